@@ -1,0 +1,39 @@
+"""How kernels are compiled: without the GIL, and cached on disk.
+
+numba keeps its cache beside the source, or in the user's cache folder where the install is read-only.
+It notices an edit only in the kernel's own file, so delete `__pycache__` after editing a kernel that
+another file calls.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+F = TypeVar("F", bound=Callable[..., Any])
+
+# Reordering and fusing arithmetic lets loops vectorise. Infinities and NaN keep their meaning.
+_FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+
+
+def _compile(function: F, **options: Any) -> F:
+    options |= {"nogil": True, "error_model": "numpy"}
+    try:
+        return cast(F, numba.njit(cache=True, **options)(function))
+    except RuntimeError:  # No folder can be written: compile in every process.
+        return cast(F, numba.njit(**options)(function))
+
+
+def kernel(function: F) -> F:
+    """Compile `function` with strict floating point."""
+    return _compile(function)
+
+
+def vector_kernel(function: F) -> F:
+    """Compile `function`, allowing arithmetic to be reordered."""
+    return _compile(function, fastmath=_FAST_MATH)
+
+
+def inlined(function: F) -> F:
+    """Compile a small helper into each kernel that calls it."""
+    return _compile(function, fastmath=_FAST_MATH, inline="always")

@@ -1,0 +1,1 @@
+"""Ground points, passes, gaps and dilution of precision."""

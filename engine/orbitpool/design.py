@@ -1,0 +1,73 @@
+"""A constellation with its scores."""
+
+from dataclasses import asdict, dataclass
+from datetime import datetime
+from typing import Any, Self
+
+from orbitpool.orbits.fleet import Plane
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A stretch without coverage at one point, in hours from the design's epoch."""
+
+    lat_deg: float
+    lon_deg: float
+    start_h: float
+    end_h: float
+
+
+@dataclass(frozen=True)
+class Design:
+    satellites: int
+    """How many are bought. Those of `existing_planes` are not counted."""
+    mean_tag_h: float
+    max_revisit_h: float
+    degraded_max_revisit_h: float
+    removed: list[int]
+    """The worst loss. Satellites are numbered from 0 along `planes`, then along `existing_planes`."""
+    cost_usd: float
+    planes: tuple[Plane, ...]
+    existing_planes: tuple[Plane, ...]
+    epoch: datetime
+    """When the planes' elements hold and scoring starts."""
+    passes: int
+    longest_gap: Gap
+    degraded_gap: Gap
+    degraded_bound_h: float
+    """No loss does worse. Above `degraded_max_revisit_h` only where a time limit cut the proof short."""
+    dedicated: bool = False
+    """Whether each plane has a launch of its own, as in a Walker design."""
+
+    @property
+    def all_planes(self) -> tuple[Plane, ...]:
+        return self.planes + self.existing_planes
+
+    @property
+    def launches(self) -> int:
+        return len({plane.launch for plane in self.planes})
+
+    @property
+    def degraded_exact(self) -> bool:
+        return self.degraded_bound_h <= self.degraded_max_revisit_h
+
+    def value(self, key: str) -> float:
+        """The value of one objective, by its key."""
+        return len(self.planes) if key == "planes" else getattr(self, key)
+
+    def to_json(self) -> dict[str, Any]:
+        return asdict(self) | {
+            "planes": [asdict(plane) for plane in self.planes],
+            "existing_planes": [asdict(plane) for plane in self.existing_planes],
+            "epoch": self.epoch.isoformat().replace("+00:00", "Z"),
+            "degraded_exact": self.degraded_exact,
+        }
+
+    def __hash__(self) -> int:
+        return hash((self.planes, self.epoch))
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> Self:
+        from pydantic import TypeAdapter
+
+        return TypeAdapter(cls).validate_python(data)

@@ -1,0 +1,1 @@
+"""Orbit files, regions, studies, run files and exports."""

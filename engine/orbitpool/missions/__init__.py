@@ -1,0 +1,1 @@
+"""Kinds of constellation. A mission turns a genome into a constellation and its scores."""

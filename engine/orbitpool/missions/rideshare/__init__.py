@@ -1,0 +1,1 @@
+"""Constellations built from seats on launches that others booked."""

@@ -1,0 +1,1 @@
+"""Central bodies, mean elements, propagation and Walker patterns."""

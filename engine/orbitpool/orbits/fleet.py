@@ -1,0 +1,79 @@
+"""Planes of evenly spaced satellites, and fleets made of them."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import Self
+
+from orbitpool.orbits.bodies import EARTH, Body
+from orbitpool.orbits.elements import Elements, advance
+
+
+@dataclass(frozen=True)
+class Plane:
+    """Satellites that share an orbit, evenly spaced in mean anomaly from the first."""
+
+    launch: str
+    satellites: int
+    a_km: float
+    e: float
+    i_deg: float
+    raan_deg: float
+    argp_deg: float
+    mean_anomaly_deg: float = 0.0
+    dv_m_s: float = 0.0
+    """What each satellite spends to get here from its launch."""
+
+    @property
+    def elements(self) -> Elements:
+        return Elements(self.a_km, self.e, self.i_deg, self.raan_deg, self.argp_deg, self.mean_anomaly_deg)
+
+    def advanced(self, seconds: float, body: Body = EARTH) -> Self:
+        return replace(self, **advance(self.elements, seconds, body)._asdict())
+
+
+@dataclass(frozen=True)
+class ElementSet:
+    """What SGP4 needs of one TLE or OMM, as it was published."""
+
+    name: str
+    epoch: datetime
+    mean_motion_rev_day: float
+    """Kozai's mean motion."""
+    e: float
+    i_deg: float
+    raan_deg: float
+    argp_deg: float
+    mean_anomaly_deg: float
+    bstar: float = 0.0
+    number: int = 0
+    designator: str = ""
+
+
+@dataclass(frozen=True)
+class Fleet:
+    """Planes to be scored.
+
+    The elements hold at `epoch`, or at the study's epoch if there is none. A fleet read from TLEs or
+    OMMs keeps them in `element_sets`, one for each plane, for the check with SGP4.
+    """
+
+    planes: tuple[Plane, ...]
+    epoch: datetime | None = None
+    element_sets: tuple[ElementSet, ...] = field(default=(), repr=False)
+
+    def planes_at(self, epoch: datetime) -> tuple[Plane, ...]:
+        if self.epoch is None or self.epoch == epoch:
+            return self.planes
+        return tuple(plane.advanced((epoch - self.epoch).total_seconds()) for plane in self.planes)
+
+
+def satellite_orbits(planes: Iterable[Plane]) -> list[Elements]:
+    """Every satellite's elements, in the order in which satellites are numbered."""
+    return [
+        plane.elements._replace(
+            mean_anomaly_deg=(plane.mean_anomaly_deg + 360 * slot / plane.satellites) % 360
+        )
+        for plane in planes
+        for slot in range(plane.satellites)
+    ]

@@ -1,0 +1,58 @@
+"""Where the Sun is, and orbits that keep step with it."""
+
+import math
+import warnings
+from datetime import datetime
+
+import erfa
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from orbitpool.errors import InputError
+from orbitpool.orbits.elements import secular_rates
+from orbitpool.orbits.time import J2000_JD, days_since_j2000
+from orbitpool.units import AU_KM, DAY_S
+
+MEAN_SUN_DEG_DAY = 0.98564736629
+_TT_MINUS_UTC_S = 69.184  # Since 2017. A minute's error moves the Sun by 0.0007 degrees.
+
+
+def sun_km(epoch: datetime, seconds: ArrayLike) -> NDArray[np.float64]:
+    """The Sun's apparent position in the frame of a TLE, `seconds` after `epoch`, shaped (times, 3)."""
+    days = days_since_j2000(epoch) + (np.atleast_1d(np.asarray(seconds, float)) + _TT_MINUS_UTC_S) / DAY_S
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", erfa.ErfaWarning)  # The series degrades slowly outside 1900-2100.
+        earth, _ = erfa.epv00(J2000_JD, days)
+    light_days = np.linalg.norm(earth["p"], axis=-1, keepdims=True) / erfa.DC
+    apparent_au = earth["v"] * light_days - earth["p"]
+    to_teme = erfa.rz(erfa.eqeq94(J2000_JD, days), erfa.pnm80(J2000_JD, days))
+    return np.asarray(erfa.rxp(to_teme, apparent_au) * AU_KM)
+
+
+def _mean_sun_deg(epoch: datetime) -> float:
+    return 280.46061837 + MEAN_SUN_DEG_DAY * days_since_j2000(epoch)
+
+
+def local_time_h(raan_deg: float, epoch: datetime) -> float:
+    """Mean local time of the ascending node."""
+    return (12 + (raan_deg - _mean_sun_deg(epoch)) / 15) % 24
+
+
+def raan_for_local_time(ascending_h: float, epoch: datetime) -> float:
+    return (_mean_sun_deg(epoch) + 15 * (ascending_h - 12)) % 360
+
+
+def local_time_drift_min_day(a_km: float, e: float, i_deg: float) -> float:
+    return 4 * (math.degrees(secular_rates(a_km, e, i_deg).raan) * DAY_S - MEAN_SUN_DEG_DAY)
+
+
+def sun_synchronous_i_deg(a_km: float, e: float = 0.0) -> float:
+    low, high = 90.0, 180.0
+    if local_time_drift_min_day(a_km, e, high) < 0:
+        raise InputError(
+            f"No orbit with a = {a_km:,.0f} km is Sun-synchronous. Stay below 5,970 km altitude."
+        )
+    for _ in range(48):
+        middle = (low + high) / 2
+        low, high = (middle, high) if local_time_drift_min_day(a_km, e, middle) < 0 else (low, middle)
+    return (low + high) / 2

@@ -1,0 +1,58 @@
+"""Walker delta and star patterns."""
+
+import re
+from dataclasses import dataclass
+from typing import Self
+
+from orbitpool.errors import InputError
+from orbitpool.orbits.fleet import Plane
+
+_NOTATION = re.compile(r"\s*(\d+(?:\.\d*)?)\s*°?\s*:\s*(\d{1,6})\s*/\s*(\d{1,6})\s*/\s*(\d{1,6})\s*")
+
+
+@dataclass(frozen=True)
+class Walker:
+    """The pattern I:T/P/F. A delta spreads its nodes over 360 degrees, a star over 180."""
+
+    i_deg: float
+    satellites: int
+    planes: int
+    phasing: int
+    star: bool = False
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.i_deg <= 180:
+            raise InputError(f"Walker pattern {self}: give an inclination from 0 to 180 degrees.")
+        if self.planes < 1 or self.satellites < 1 or self.satellites % self.planes:
+            raise InputError(f"Walker pattern {self}: the satellites T must be a multiple of the planes P.")
+        if not 0 <= self.phasing < self.planes:
+            raise InputError(f"Walker pattern {self}: give a phasing F from 0 to {self.planes - 1}.")
+
+    def __str__(self) -> str:
+        return f"{self.i_deg:g}:{self.satellites}/{self.planes}/{self.phasing}"
+
+    @classmethod
+    def parse(cls, text: str, star: bool = False) -> Self:
+        match = _NOTATION.fullmatch(text)
+        if match is None:
+            raise InputError(f"{text!r} is not a Walker pattern. Write I:T/P/F, such as 50.73:12/3/1.")
+        return cls(float(match[1]), int(match[2]), int(match[3]), int(match[4]), star)
+
+    def at(
+        self, a_km: float, raan_deg: float = 0.0, phase_deg: float = 0.0, name: str | None = None
+    ) -> tuple[Plane, ...]:
+        """The pattern's circular planes; the first has its node at `raan_deg` and a satellite at `phase_deg`."""
+        spread_deg = 180 if self.star else 360
+        return tuple(
+            Plane(
+                launch=name or f"Dedicated {index + 1}",
+                satellites=self.satellites // self.planes,
+                a_km=a_km,
+                e=0.0,
+                i_deg=self.i_deg,
+                raan_deg=(raan_deg + spread_deg * index / self.planes) % 360,
+                argp_deg=0.0,
+                mean_anomaly_deg=(phase_deg + 360 * self.phasing * index / self.satellites) % 360,
+            )
+            for index in range(self.planes)
+        )

@@ -1,0 +1,1 @@
+"""Which orbits a satellite can reach from its launch."""

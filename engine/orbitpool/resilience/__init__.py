@@ -1,0 +1,1 @@
+"""Worst-case and random losses of satellites."""

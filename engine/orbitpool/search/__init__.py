@@ -1,0 +1,1 @@
+"""The genetic algorithms. Nothing here knows of orbits."""

@@ -1,0 +1,87 @@
+"""A study of revisit over a region of Earth."""
+
+from datetime import UTC, datetime, timedelta
+from typing import Literal, Self
+
+from pydantic import Field, model_validator
+
+from orbitpool.study.base import STUDY_FORMAT, Epoch, Settings, setting
+from orbitpool.study.inputs import Baseline, ExistingFleet, Launches, Region
+from orbitpool.study.sections import Access, Cost, Limits, Loss, Search, WalkerRange
+from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite
+from orbitpool.units import DAY_S
+
+MAX_DAYS = 3660
+FALLBACK_EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
+"""The epoch of a study in which nothing is dated."""
+
+
+class Study(Settings):
+    """Everything that decides a design's scores. Load one with `orbitpool.load_study`."""
+
+    format: int = setting(STUDY_FORMAT, "Format", "The version of the study format.", ge=1, le=STUDY_FORMAT)
+    mission: Literal["rideshare", "walker"] = setting(
+        "rideshare", "Mission", "Seats on the launches on offer, or a Walker pattern on dedicated launches."
+    )
+    name: str = setting("Untitled study", "Name", "Shown on pages and reports.", common=True, max_length=200)
+    epoch: Epoch | None = setting(None, "Epoch (UTC)", "When scoring starts; by default the newest launch's.")
+    days: float = setting(30, "Window (days)", "How long coverage is scored.", common=True, gt=0, le=MAX_DAYS)
+    launches: Launches = Field(default_factory=Launches, title="Launches")
+    region: Region = Field(title="Region")
+    access: Access = Field(default_factory=Access, title="Access")
+    satellite: Satellite = Field(default_factory=Satellite, title="Satellite")
+    limits: Limits = Field(default_factory=Limits, title="Limits")
+    loss: Loss = Field(default_factory=Loss, title="Losses")
+    cost: Cost = Field(default_factory=Cost, title="Cost")
+    lifetime: Lifetime = Field(default_factory=Lifetime, title="Lifetime")
+    deployment: Deployment = Field(default_factory=Deployment, title="Deployment")
+    fleet: ExistingFleet = Field(default_factory=ExistingFleet, title="Fleet in orbit")
+    baseline: Baseline = Field(default_factory=Baseline, title="Baseline design")
+    walker: WalkerRange = Field(default_factory=WalkerRange, title="Walker rival")
+    search: Search = Field(default_factory=Search, title="Search")
+
+    @model_validator(mode="after")
+    def _resolution_is_known(self) -> Self:
+        if self.access.max_gsd_m is not None and None in (
+            self.satellite.gsd_m,
+            self.satellite.gsd_altitude_km,
+        ):
+            raise ValueError("access.max_gsd_m needs satellite.gsd_m and satellite.gsd_altitude_km; add them")
+        return self
+
+    @property
+    def dated_start(self) -> datetime | None:
+        """When scoring starts, if anything in the study says.
+
+        That is the epoch, or else the newest epoch among the launches, or else among the given planes.
+        It is never before the last dated launch has flown and its satellites have deployed.
+        """
+        deployment = timedelta(days=self.deployment.days or 0)
+        offers = self.launches.offers
+        complete = [launch.date + deployment for launch in offers if launch.enabled and launch.date]
+        if self.epoch is not None:
+            return max([self.epoch + deployment, *complete])
+        launched = [launch.epoch + deployment for launch in offers if launch.epoch and not launch.date]
+        given = [plane.epoch for plane in self.fleet.planes + self.baseline.planes if plane.epoch]
+        return max(launched + complete or given, default=None)
+
+    @property
+    def start(self) -> datetime:
+        """When scoring starts. A design's elements hold then."""
+        return self.dated_start or FALLBACK_EPOCH
+
+    @property
+    def window_s(self) -> float:
+        return self.days * DAY_S
+
+    @property
+    def loss_window_s(self) -> float:
+        return min(self.loss.days, self.days) * DAY_S
+
+    @property
+    def max_range_km(self) -> float | None:
+        """The tighter of the range limit and the range at which resolution becomes too coarse."""
+        limits = [self.access.max_range_km]
+        if self.access.max_gsd_m and self.satellite.gsd_m and self.satellite.gsd_altitude_km:
+            limits.append(self.satellite.gsd_altitude_km * self.access.max_gsd_m / self.satellite.gsd_m)
+        return min((limit for limit in limits if limit is not None), default=None)

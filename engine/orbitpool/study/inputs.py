@@ -1,0 +1,128 @@
+"""The parts of a study that come from files. Loading puts them inline, so a study names no file."""
+
+from datetime import datetime
+from typing import Annotated, Any, Self
+
+from pydantic import Field, model_validator
+
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.elements import Elements, advance
+from orbitpool.orbits.fleet import Plane
+from orbitpool.study.base import Epoch, Settings, setting
+from orbitpool.units import MILE_KM
+
+MAX_LAUNCHES = 20_000
+MAX_POINTS = 200_000
+MAX_SATELLITES = 50_000
+MAX_A_KM = 1_000_000
+
+
+class Orbit(Settings):
+    name: str = setting(..., "Name", "What the manifest calls it.", min_length=1, max_length=200)
+    a_km: float = setting(..., "Semi-major axis (km)", "Brouwer mean value.", gt=0, le=MAX_A_KM)
+    e: float = setting(0.0, "Eccentricity", "0 is a circle.", ge=0, lt=1)
+    i_deg: float = setting(..., "Inclination (deg)", "Tilt from the equator.", ge=0, le=180)
+    raan_deg: float = setting(0.0, "Node (deg)", "Right ascension of the ascending node.")
+    argp_deg: float = setting(0.0, "Perigee (deg)", "Argument of perigee.")
+    mean_anomaly_deg: float = setting(0.0, "Mean anomaly (deg)", "Phase along the orbit.")
+    epoch: Epoch | None = setting(
+        None, "Epoch (UTC)", "When the elements hold; by default the study's epoch."
+    )
+
+    @model_validator(mode="after")
+    def _clears_the_ground(self) -> Self:
+        if self.perigee_km <= 0:
+            raise ValueError(
+                f"the perigee is {-self.perigee_km:,.0f} km underground; "
+                "a_km counts from Earth's centre, so add 6378.137 to an altitude"
+            )
+        return self
+
+    @property
+    def perigee_km(self) -> float:
+        return self.a_km * (1 - self.e) - EARTH.radius_km
+
+    @property
+    def elements(self) -> Elements:
+        return Elements(self.a_km, self.e, self.i_deg, self.raan_deg, self.argp_deg, self.mean_anomaly_deg)
+
+    @property
+    def holds_at(self) -> datetime | None:
+        return self.epoch
+
+    def elements_at(self, epoch: datetime) -> Elements:
+        return advance(self.elements, (epoch - (self.holds_at or epoch)).total_seconds())
+
+
+class Launch(Orbit):
+    """One launch on offer, and the orbit where it drops its passengers."""
+
+    objects: int = setting(1, "Objects", "How many element sets this row stands for.", ge=1)
+    enabled: bool = setting(True, "On", "Whether the search may book this launch.")
+    required: bool = setting(False, "Must use", "Every design books this launch.")
+    date: Epoch | None = setting(None, "Launch date (UTC)", "Its elements hold then, unless it has an epoch.")
+    capacity_kg: float | None = setting(None, "Capacity (kg)", "The most mass that can be booked.", ge=0)
+    price_usd_kg: float | None = setting(None, "Price ($/kg)", "In place of the study's price.", ge=0)
+    min_booking_usd: float | None = setting(None, "Minimum ($)", "In place of the study's minimum.", ge=0)
+    flags: tuple[str, ...] = setting((), "Flags", "Why this orbit deserves a second look.")
+
+    @property
+    def holds_at(self) -> datetime | None:
+        return self.epoch or self.date
+
+
+class Launches(Settings):
+    offers: tuple[Launch, ...] = setting((), "Launches", "The launches on offer.", max_length=MAX_LAUNCHES)
+
+    @model_validator(mode="after")
+    def _names_differ(self) -> Self:
+        seen: set[str] = set()
+        for launch in self.offers:
+            if launch.name in seen:
+                raise ValueError(f"two launches are named {launch.name!r}; give each its own name")
+            seen.add(launch.name)
+        return self
+
+    @property
+    def enabled(self) -> tuple[Launch, ...]:
+        return tuple(launch for launch in self.offers if launch.enabled)
+
+
+class GivenPlane(Orbit):
+    satellites: int = setting(1, "Satellites", "Evenly spaced along the orbit.", ge=1, le=MAX_SATELLITES)
+
+    def plane_at(self, epoch: datetime) -> Plane:
+        return Plane(self.name, self.satellites, *self.elements_at(epoch))
+
+
+class ExistingFleet(Settings):
+    planes: tuple[GivenPlane, ...] = setting(
+        (), "Fleet in orbit", "They cover and can be lost, and are not bought.", max_length=MAX_SATELLITES
+    )
+
+
+class Baseline(Settings):
+    """The design that `evaluate` scores when it is given no fleet."""
+
+    planes: tuple[GivenPlane, ...] = setting((), "Planes", "The design's planes.", max_length=MAX_SATELLITES)
+    walker: str | None = setting(None, "Walker pattern", "I:T/P/F, in place of planes.")
+    a_km: float | None = setting(None, "Semi-major axis (km)", "Of the Walker pattern.", gt=EARTH.radius_km)
+    star: bool = setting(False, "Star", "Spread the pattern's nodes over 180 degrees, not 360.")
+
+    @model_validator(mode="after")
+    def _pattern_is_whole(self) -> Self:
+        if (self.walker is None) != (self.a_km is None):
+            raise ValueError("give walker and a_km together")
+        return self
+
+
+LatLon = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
+
+
+class Region(Settings):
+    name: str | None = setting(None, "Region", "A state, a country or `global`.", common=True, max_length=200)
+    spacing_km: float = setting(100 * MILE_KM, "Grid spacing (km)", "Between points.", common=True, gt=0)
+    coordinates: tuple[LatLon, ...] = setting(
+        ..., "Points", "Latitude and longitude of each scored point.", min_length=1, max_length=MAX_POINTS
+    )
+    outline: dict[str, Any] | None = setting(None, "Outline", "The GeoJSON geometry that the points fill.")

@@ -1,0 +1,119 @@
+"""Settings for what counts as coverage, what may be built, what it costs and how it is searched for."""
+
+import math
+from fractions import Fraction
+from typing import Literal, Self
+
+from pydantic import model_validator
+
+from orbitpool.study.base import Settings, setting
+
+LossMethod = Literal["fast", "milp", "enumerate"]
+ObjectiveKey = Literal[
+    "satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h", "cost_usd", "planes", "launches"
+]
+
+
+class Access(Settings):
+    min_elevation_deg: float = setting(
+        5,
+        "Minimum elevation (deg)",
+        "How high above the horizon a satellite must be.",
+        common=True,
+        ge=0,
+        lt=90,
+    )
+    max_gsd_m: float | None = setting(
+        None,
+        "Coarsest resolution (m)",
+        "Limits slant range, with which resolution worsens.",
+        common=True,
+        gt=0,
+    )
+    max_range_km: float | None = setting(None, "Maximum range (km)", "From the point to the satellite.", gt=0)
+    max_off_nadir_deg: float | None = setting(
+        None, "Maximum off-nadir (deg)", "How far from straight down the sensor can look.", gt=0, le=90
+    )
+    min_sun_elevation_deg: float | None = setting(
+        None, "Minimum Sun elevation (deg)", "Set it to count passes in daylight only.", ge=-90, le=90
+    )
+    fold: int = setting(1, "Fold", "How many satellites must be in view at once.", ge=1, le=32)
+
+
+class Limits(Settings):
+    max_satellites: int = setting(
+        50, "Most satellites", "The largest fleet to buy.", common=True, ge=1, le=2000
+    )
+    max_planes: int = setting(20, "Most planes", "The most distinct final orbits.", ge=1, le=200)
+    transfer_orbits: float = setting(
+        10, "Transfer time (orbits)", "How long a satellite has to reach its final orbit.", gt=0, le=200
+    )
+    min_perigee_km: float = setting(300, "Lowest perigee (km)", "No final orbit dips below this.", ge=0)
+    max_launches: int | None = setting(None, "Most launches", "The most launches to book.", ge=1)
+    budget_usd: float | None = setting(None, "Budget ($)", "The most that a design may cost.", gt=0)
+
+
+class Loss(Settings):
+    fraction: float = setting(
+        0.2, "Fraction lost", "The worst case removes this share, rounded up.", common=True, ge=0, le=1
+    )
+    count: int | None = setting(
+        None, "Number lost", "A number of satellites, in place of the fraction.", ge=0
+    )
+    days: float = setting(10, "Loss window (days)", "The worst case is sought over the first days.", gt=0)
+    method: LossMethod = setting(
+        "fast", "Method", "`milp` is the paper's program; `enumerate` tries every set."
+    )
+    time_limit_s: float = setting(60, "Time limit (s)", "After it, `milp` reports bounds.", gt=0)
+
+    def lost(self, satellites: int) -> int:
+        """How many of `satellites` the worst case removes."""
+        if self.count is not None:
+            return min(self.count, satellites)
+        # In floating point 0.07 * 100 is just over 7.
+        return math.ceil(Fraction(self.fraction).limit_denominator(10**9) * satellites)
+
+
+class Cost(Settings):
+    satellite_usd: float = setting(400_000, "Satellite ($)", "To build one.", ge=0)
+    launch_mass_kg: float | None = setting(
+        10,
+        "Launched mass (kg)",
+        "Billed for each satellite, with its dispenser; never less than its mass.",
+        gt=0,
+    )
+    rideshare_usd_kg: float = setting(30_000, "Rideshare ($/kg)", "Unless a launch has its own price.", ge=0)
+    min_booking_usd: float = setting(0, "Minimum booking ($)", "The least that a launch charges.", ge=0)
+    dedicated_usd: float = setting(18_400_000, "Dedicated launch ($)", "One for each Walker plane.", ge=0)
+
+
+class WalkerRange(Settings):
+    min_altitude_km: float = setting(300, "Lowest altitude (km)", "Of a Walker design.", gt=0)
+    max_altitude_km: float = setting(2000, "Highest altitude (km)", "Of a Walker design.", gt=0, le=100_000)
+    min_i_deg: float = setting(0, "Lowest inclination (deg)", "Of a Walker design.", ge=0, le=180)
+    max_i_deg: float = setting(180, "Highest inclination (deg)", "Of a Walker design.", ge=0, le=180)
+
+    @model_validator(mode="after")
+    def _in_order(self) -> Self:
+        if self.min_altitude_km > self.max_altitude_km or self.min_i_deg > self.max_i_deg:
+            raise ValueError("each min_ key must be at most its max_ key")
+        return self
+
+
+class Search(Settings):
+    algorithm: Literal["adaptive", "paper", "nsga2", "random"] = setting(
+        "adaptive", "Algorithm", "`paper` is Wagner and Black's epsilon-NSGA-II; the last two are yardsticks."
+    )
+    objectives: tuple[ObjectiveKey, ...] | None = setting(
+        None,
+        "Objectives",
+        "What to minimise; by default satellites and the three revisit figures.",
+        min_length=1,
+    )
+    epsilon: float = setting(
+        0.03,
+        "Resolution of the front",
+        "Revisit times within this fraction count as equal.",
+        ge=0.002,
+        le=0.5,
+    )

@@ -1,0 +1,1 @@
+"""Link budget, mass, cost and lifetime."""
