@@ -1,0 +1,80 @@
+"""Why a launch deserves a second look."""
+
+import math
+from collections.abc import Sequence
+
+from orbitpool.formats.fleets import STALE_DAYS
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.study import Launch, Study
+
+DECAYING_PERIGEE_KM = 250
+_TRANSFER_ORBIT_E = 0.1
+
+
+def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
+    """What can be said of each launch without a study: its own flags, and whether it is decaying or stale."""
+    # A booked launch's date lies ahead by design, and says nothing of how fresh the others are.
+    newest = max((launch.epoch for launch in launches if launch.epoch and not launch.date), default=None)
+    flags = {}
+    for launch in launches:
+        found = list(launch.flags)
+        if launch.perigee_km < DECAYING_PERIGEE_KM:
+            pace = "drag lowers the apogee" if launch.e > _TRANSFER_ORBIT_E else "it re-enters within weeks"
+            found.append(
+                f"decaying: the perigee is at {launch.perigee_km:.0f} km, so {pace} unless it is raised"
+            )
+        if newest and launch.epoch and not launch.date and (age := (newest - launch.epoch).days) > STALE_DAYS:
+            found.append(f"stale: its elements are {age:,} days older than the newest in the list")
+        flags[launch.name] = tuple(found)
+    return flags
+
+
+def launch_flags(study: Study) -> dict[str, tuple[str, ...]]:
+    """Every launch's flags in a study. They describe the drop-off orbit, before any manoeuvre."""
+    flags = orbit_flags(study.launches.offers)
+    nearest_lat_deg = min(abs(lat) for lat, _ in study.region.coordinates)
+    for launch in study.launches.offers:
+        found = list(flags[launch.name])
+        if launch.epoch and not launch.date and not any(flag.startswith("stale") for flag in found):
+            days = abs((study.start - launch.epoch).days) - (study.deployment.days or 0)
+            if days > STALE_DAYS:
+                found.append(
+                    f"stale: its elements are carried {days:,.0f} days to the study's epoch, without drag"
+                )
+        if DECAYING_PERIGEE_KM <= launch.perigee_km < study.limits.min_perigee_km:
+            found.append(
+                f"low: the perigee, {launch.perigee_km:.0f} km, must be raised to {study.limits.min_perigee_km:g} km"
+            )
+        if reason := _blindness(launch, study, nearest_lat_deg):
+            found.append(f"cannot see the region: {reason}")
+        flags[launch.name] = tuple(found)
+    return flags
+
+
+def _blindness(launch: Launch, study: Study, nearest_lat_deg: float) -> str | None:
+    max_range_km = study.max_range_km or math.inf
+    if launch.perigee_km > max_range_km:
+        return (
+            f"it never comes below {launch.perigee_km:,.0f} km, and the range limit is {max_range_km:,.0f} km"
+        )
+    radii_km = (launch.a_km * (1 + launch.e * step / 16) for step in range(-16, 17))
+    reach_deg = min(launch.i_deg, 180 - launch.i_deg) + max(
+        _footprint_deg(radius, study) for radius in radii_km
+    )
+    if reach_deg + 0.5 < nearest_lat_deg:  # The margin covers Earth's flattening.
+        return f"it sees up to latitude {reach_deg:.0f}°, and the region starts at {nearest_lat_deg:.0f}°"
+    return None
+
+
+def _footprint_deg(radius_km: float, study: Study) -> float:
+    """The angle at Earth's centre from a satellite to the farthest point that it can see."""
+    ratio = EARTH.radius_km / radius_km
+    elevation = math.radians(study.access.min_elevation_deg)
+    if study.access.max_off_nadir_deg is not None:
+        cos_elevation = math.sin(math.radians(study.access.max_off_nadir_deg)) / ratio
+        elevation = max(elevation, math.acos(min(cos_elevation, 1)))
+    angle = math.acos(ratio * math.cos(elevation)) - elevation
+    if study.max_range_km is not None:
+        cosine = (1 + ratio**2 - min(study.max_range_km / radius_km, 2) ** 2) / (2 * ratio)
+        angle = min(angle, math.acos(max(-1, min(cosine, 1))))
+    return math.degrees(angle)

@@ -1,0 +1,123 @@
+"""Fleets: any orbit file, read whole or not at all."""
+
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from orbitpool.errors import InputError
+from orbitpool.formats.element_sets import OrbitFile, mean_elements
+from orbitpool.formats.keys import reasons
+from orbitpool.formats.orbit_files import parse_orbits
+from orbitpool.formats.text import Note, read_bytes, warn, warn_of
+from orbitpool.orbits.fleet import ElementSet, Fleet, Plane
+from orbitpool.study.inputs import MAX_SATELLITES, GivenPlane
+
+STALE_DAYS = 30
+"""Carried further than this without drag, an element set no longer says where its satellite is."""
+
+
+def read_fleet(path: str | Path, study: Any = None) -> Fleet:
+    """The fleet in any orbit file, carried to the start of `study` if that is dated."""
+    return parse_fleet(read_bytes(path), str(path), study)
+
+
+def parse_fleet(data: bytes | str, source: str, study: Any = None) -> Fleet:
+    """A fleet whose dated orbits are carried to the study's start, or else to the newest among them."""
+    found = _whole(data, source)
+    start: datetime | None = getattr(study, "dated_start", None)
+    if found.sets:
+        sets = _one_set_each(found, source)
+        epoch = start or max(item.epoch for item in sets)
+        _warn_if_stale([item.epoch for item in sets], epoch, source)
+        return Fleet(tuple(Plane(item.name, 1, *mean_elements(item, epoch)) for item in sets), epoch, sets)
+    given = _row_planes(found, source)
+    dates = [plane.epoch for plane in given if plane.epoch]
+    at = (start or max(dates)) if dates else None
+    planes = (
+        Plane(plane.name, plane.satellites, *(plane.elements_at(at) if at else plane.elements), _dv_m_s(row))
+        for plane, (_, row) in zip(given, found.rows, strict=True)
+    )
+    return Fleet(tuple(planes), at)
+
+
+def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
+    """A fleet as a study holds it, each plane at its own epoch."""
+    found = _whole(data, source)
+    if found.rows:
+        return _row_planes(found, source)
+    return tuple(
+        GivenPlane(name=item.name, epoch=item.epoch, **mean_elements(item)._asdict())
+        for item in _one_set_each(found, source)
+    )
+
+
+def _whole(data: bytes | str, source: str) -> OrbitFile:
+    found = parse_orbits(data, source)
+    if found.skipped:
+        raise _bad_line(found.skipped, source)
+    satellites = len(found.sets) + sum(row.get("satellites", 1) for _, row in found.rows)
+    if satellites > MAX_SATELLITES:
+        raise InputError(
+            f"{source}: {satellites:,.6g} satellites are over the limit of {MAX_SATELLITES:,}. Use a smaller fleet."
+        )
+    warn_of(found.warnings, source)
+    return found
+
+
+def _bad_line(notes: list[Note], source: str) -> InputError:
+    more = f" ({len(notes) - 1:,} more lines are bad too.)" if len(notes) > 1 else ""
+    return InputError(
+        f"{source}, line {notes[0].line}: {notes[0].reason}. A fleet is scored whole, so mend or remove it.{more}"
+    )
+
+
+def _dv_m_s(row: dict[str, Any]) -> float:
+    return float(max(row.get("dv_m_s", 0), 0))
+
+
+def _row_planes(found: OrbitFile, source: str) -> tuple[GivenPlane, ...]:
+    planes, bad = [], []
+    for line, row in found.rows:
+        values = {key: value for key, value in row.items() if key in GivenPlane.model_fields}
+        try:
+            planes.append(GivenPlane.model_validate({"epoch": row.get("date")} | values))
+        except ValidationError as error:
+            bad.append(Note(line, reasons(error)))
+    if bad:
+        raise _bad_line(bad, source)
+    return tuple(planes)
+
+
+def _one_set_each(found: OrbitFile, source: str) -> tuple[ElementSet, ...]:
+    """The sets, less those that repeat a satellite: counting it twice would flatter the fleet.
+
+    People make satellites by copying a TLE and editing its angles, so sets that share a number and an
+    epoch but differ in orbit are all kept.
+    """
+    newest: dict[tuple[int, str], datetime] = {}
+    for _, item in found.sets:
+        key = (item.number, item.designator)
+        newest[key] = max(item.epoch, newest.get(key, item.epoch))
+    kept: dict[object, ElementSet] = {}
+    repeats = []
+    for line, item in found.sets:
+        identity = (item.number or item.name, item.epoch, mean_elements(item))
+        older = item.number and item.designator and item.epoch < newest[item.number, item.designator]
+        if older or identity in kept:
+            repeats.append(Note(line, f"{item.name} is listed again; only its newest element set counts"))
+        else:
+            kept[identity] = item
+    warn_of(repeats, source)
+    return tuple(kept.values())
+
+
+def _warn_if_stale(epochs: list[datetime], start: datetime, source: str) -> None:
+    days = [abs((start - epoch).days) for epoch in epochs]
+    if stale := sum(age > STALE_DAYS for age in days):
+        warn(
+            f"{source}: {stale:,} of {len(days):,} element sets are up to {max(days):,} days from the start "
+            f"of scoring, {start:%Y-%m-%d}, and are carried there without drag. For the fleet as it really "
+            "flies, set the study's epoch near theirs."
+        )
