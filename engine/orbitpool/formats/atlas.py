@@ -13,7 +13,7 @@ from orbitpool_assets import ROOT
 
 GLOBAL = "global"
 _GLOBAL_ALIASES = ("globe", "world", "earth", "worldwide")
-_STEPS_PER_DEG = 1000
+STEPS_PER_DEG = 1000
 
 
 @cache
@@ -49,7 +49,7 @@ def find(name: str) -> tuple[str, dict[str, Any] | None]:
         meant = nearest(_key(name), _titles(), 0.7)
         hint = f"Did you mean {' or '.join(_titles()[meant])}? " if meant else ""
         raise InputError(
-            f"no region is named {shown(name)}. {hint}Give a US state, a country or global, or use a GeoJSON file."
+            f"No region is named {shown(name)}. {hint}Give a US state, a country or global, or use a GeoJSON file."
         )
     if len(titles) > 1:
         raise InputError(
@@ -71,4 +71,4 @@ def _ring(text: str) -> list[list[float]]:
     """A ring is stored as steps in longitude and latitude, in thousandths of a degree."""
     steps = [int(step) for step in text.split()]
     corners = zip(accumulate(steps[0::2]), accumulate(steps[1::2]), strict=True)
-    return [[lon / _STEPS_PER_DEG, lat / _STEPS_PER_DEG] for lon, lat in corners]
+    return [[lon / STEPS_PER_DEG, lat / STEPS_PER_DEG] for lon, lat in corners]

@@ -29,14 +29,16 @@ def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
     return flags
 
 
-def launch_flags(study: Study) -> dict[str, tuple[str, ...]]:
-    """Every launch's flags in a study. They describe the drop-off orbit, before any manoeuvre."""
-    flags = orbit_flags(study.launches.offers)
+def launch_flags(study: Study, launches: Sequence[Launch] | None = None) -> dict[str, tuple[str, ...]]:
+    """The flags of a study's launches, or of others in it. They describe the drop-off, before any burn."""
+    launches = study.launches.offers if launches is None else launches
+    flags = orbit_flags(launches)
+    start = study.dated_start
     nearest_lat_deg = min(abs(lat) for lat, _ in study.region.coordinates)
-    for launch in study.launches.offers:
+    for launch in launches:
         found = list(flags[launch.name])
-        if launch.epoch and not launch.date and not any(flag.startswith("stale") for flag in found):
-            days = abs((study.start - launch.epoch).days) - (study.deployment.days or 0)
+        if start and launch.epoch and not launch.date and not any(flag.startswith("stale") for flag in found):
+            days = abs((start - launch.epoch).days) - (study.deployment.days or 0)
             if days > STALE_DAYS:
                 found.append(
                     f"stale: its elements are carried {days:,.0f} days to the study's epoch, without drag"

@@ -47,9 +47,14 @@ def box_region(
     start = (west + 180) % 360 - 180 if not -180 <= west < 180 else west
     end = start + ((east - west) % 360 or 360)
     spans = [(start, end)] if end <= 180 else [(start, 180.0), (-180.0, end - 360)]
-    rings = [[[[w, south], [e, south], [e, north], [w, north], [w, south]]] for w, e in spans]
-    outline = {"type": "MultiPolygon", "coordinates": rings}
+    outline = {"type": "MultiPolygon", "coordinates": [[_box_ring(south, w, north, e)] for w, e in spans]}
     return _region(None, spacing_km, _grid(outline, spacing_km, "The box"), outline, "The box")
+
+
+def _box_ring(south: float, west: float, north: float, east: float) -> list[list[float]]:
+    """A corner halfway along a wide box's edges says which way round the globe they go."""
+    along = [west, east] if east - west <= 180 else [west, (west + east) / 2, east]
+    return [*([lon, south] for lon in along), *([lon, north] for lon in reversed(along)), [west, south]]
 
 
 def respaced(region: Region, spacing_km: float) -> Region:

@@ -1,0 +1,108 @@
+"""`orbitpool launches`: what was understood of an orbit file."""
+
+import sys
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from orbitpool.errors import InputError
+from orbitpool_app.cli.common import JsonOption, print_json
+
+if TYPE_CHECKING:
+    from orbitpool.formats.launches import LaunchList
+
+Flags = dict[str, tuple[str, ...]]
+
+
+def command(
+    file: Annotated[
+        str | None,
+        typer.Argument(metavar="FILE", help="TLEs, OMMs or an element table; - is standard input."),
+    ] = None,
+    fetch: Annotated[
+        bool, typer.Option("--fetch", help="Get CelesTrak's last 30 days, in place of FILE.")
+    ] = False,
+    study: Annotated[
+        str | None,
+        typer.Option("--study", metavar="STUDY", help="Also flag launches that are no use to this study."),
+    ] = None,
+    csv: Annotated[
+        bool, typer.Option("--csv", help="Print a launch table to edit and use in a study.")
+    ] = False,
+    json: JsonOption = False,
+) -> None:
+    """Group the objects in an orbit file into launches."""
+    from orbitpool.formats.launches import launch_table
+    from orbitpool.formats.text import warn
+
+    if csv and json:
+        raise InputError("--csv and --json both choose the output. Give one.")
+    source, found = _read(file, fetch)
+    flags = _flags(found, study)
+    for line, reason in found.warnings:
+        warn(f"{source}, line {line}: {reason}.")
+    for line, reason in found.skipped:
+        warn(f"{source}, line {line}: skipped: {reason}.")
+    if json:
+        print_json(_document(found, flags))
+    elif csv:
+        sys.stdout.buffer.write(launch_table(found.launches).encode())
+    else:
+        _show(found, flags)
+
+
+def _read(file: str | None, fetch: bool) -> tuple[str, "LaunchList"]:
+    from orbitpool.formats.launches import parse_launches
+    from orbitpool.formats.text import MAX_FILE_BYTES, read_bytes
+
+    if (file is None) != fetch:
+        raise InputError("Give either an orbit file, or --fetch for CelesTrak's last 30 days.")
+    if file is None:
+        from orbitpool.formats.celestrak import SOURCE, fetch_recent
+
+        source, data = SOURCE, fetch_recent()
+    elif file == "-":
+        source, data = "standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
+    else:
+        source, data = file, read_bytes(file)
+    return source, parse_launches(data, source)
+
+
+def _flags(found: "LaunchList", name: str | None) -> Flags:
+    from orbitpool.formats.flags import launch_flags, orbit_flags
+    from orbitpool.formats.studies import load_study
+    from orbitpool.study import Study
+
+    if name is None:
+        return orbit_flags(found.launches)
+    study = load_study(name)
+    if not isinstance(study, Study):
+        raise InputError(f"{name}: this study books no rideshare launches. Give a study of Earth.")
+    return launch_flags(study, found.launches)
+
+
+def _document(found: "LaunchList", flags: Flags) -> dict[str, Any]:
+    return {
+        "objects": found.objects,
+        "launches": [
+            launch.model_dump(mode="json") | {"flags": flags[launch.name]} for launch in found.launches
+        ],
+        "skipped": [note._asdict() for note in found.skipped],
+        "warnings": [note._asdict() for note in found.warnings],
+    }
+
+
+def _show(found: "LaunchList", flags: Flags) -> None:
+    """Plain columns, since a whole catalogue has thousands of rows."""
+    width = max(6, *(len(launch.name) for launch in found.launches))
+    print(f"{'Launch':{width}}  Objects  Epoch (UTC)       Perigee x apogee (km)  i (deg)  Node (deg)")
+    for launch in found.launches:
+        epoch = f"{launch.holds_at:%Y-%m-%d %H:%M}" if launch.holds_at else "the study's"
+        heights = f"{launch.perigee_km:,.0f} x {launch.perigee_km + 2 * launch.a_km * launch.e:,.0f}"
+        print(
+            f"{launch.name:{width}}  {launch.objects:7}  {epoch:16}  {heights:>21}  "
+            f"{launch.i_deg:7.2f}  {launch.raan_deg:10.2f}"
+        )
+        for flag in flags[launch.name]:
+            print(f"    {flag}")
+    print(f"Objects: {found.objects:,}. Launches: {len(found.launches):,}. Skipped: {len(found.skipped):,}.")
