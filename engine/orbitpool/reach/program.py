@@ -1,0 +1,210 @@
+"""Wagner and Black's linear program for a transfer, iterated on its reference orbit.
+
+As in the paper, each axis has its own thrust limit and delta-v is the sum over the axes. Units are
+those of `gauss`.
+"""
+
+import math
+
+import numpy as np
+
+from orbitpool.compiled import kernel
+from orbitpool.reach.gauss import (
+    COS_MIDDLE,
+    SIN_MIDDLE,
+    STEP,
+    STEPS_PER_ORBIT,
+    Floats,
+    State,
+    effect,
+    fly,
+    moved,
+    step_time,
+)
+from orbitpool.reach.simplex import solve
+
+ARRIVED, TOO_WEAK, UNSETTLED, TOO_LOW = range(4)
+
+_AS_DV = np.array([0.5, 0.5, 0.5, 2.0, 2.0])
+"""What a unit change of each element costs on a circular orbit. It puts the five rows on one scale."""
+_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+_SMEAR = math.sin(STEP / 2) / (STEP / 2)
+"""What is left of a burn's effect on f, g, h and k when it is spread over a step."""
+_MISS_COST = 200.0
+_NO_CHANGE = 1e-11
+_MOST_ORBITS = 3000
+_MOST_PASSES = 40
+
+
+@kernel
+def _gap(z: State, end: State) -> Floats:
+    return np.array(moved(end, -1.0, z)) * _AS_DV
+
+
+@kernel
+def _length(gap: Floats) -> float:
+    return math.sqrt((gap * gap).sum())
+
+
+@kernel
+def _column(z: State, root_p: float, step: int, axis: int) -> State:
+    place = step % STEPS_PER_ORBIT
+    b = effect(z, root_p, COS_MIDDLE[place], SIN_MIDDLE[place], _AXES[axis])
+    return b[0], b[1] * _SMEAR, b[2] * _SMEAR, b[3] * _SMEAR, b[4] * _SMEAR
+
+
+@kernel
+def _cheapest(
+    effects: Floats, room: Floats, plan: Floats, gap: Floats, size: float, slack: float, reluctance: float
+) -> tuple[Floats, float]:
+    """The cheapest plan that moves the end of `plan` by `gap`, and how far it still misses.
+
+    A miss of `slack` in each element is free. Each unit of change to the plan costs `reluctance` more,
+    which keeps the new plan near the reference orbit that `effects` were worked out on.
+    """
+    most = 2 * plan.size + np.count_nonzero(plan) + 20
+    columns, cost, upper = np.zeros((5, most)), np.zeros(most), np.zeros(most)
+    owner, signs = np.zeros(most, np.int64), np.zeros(most)
+    n = 0
+    for j in range(len(plan)):
+        for axis in range(3):
+            for sign in (1.0, -1.0):
+                ahead = sign * plan[j, axis]
+                # Undoing an opposite burn saves delta-v; going on from there spends it.
+                for price, length in ((-1.0, -ahead), (1.0, room[j] - max(ahead, 0.0))):
+                    if length > 0:
+                        for k in range(5):
+                            columns[k, n] = sign * effects[j, axis, k] * _AS_DV[k]
+                        # The last term breaks ties, in favour of early burns.
+                        cost[n] = price + reluctance + 1e-6 * j / len(plan)
+                        upper[n], owner[n], signs[n] = min(length / size, 100.0), 3 * j + axis, sign
+                        n += 1
+    for k in range(5):
+        for side, sign in enumerate((1.0, -1.0)):
+            free = n + 2 * k + side
+            columns[k, free], upper[free] = sign, slack / size
+            columns[k, free + 10], upper[free + 10], cost[free + 10] = sign, 1e3, _MISS_COST
+    solved, x = solve(cost, columns, gap / size, upper)
+    better = plan.copy()
+    for c in range(n):
+        if x[c] > 0:
+            better[owner[c] // 3, owner[c] % 3] += signs[c] * x[c] * size
+    for j in range(len(plan)):
+        for axis in range(3):
+            if abs(better[j, axis]) < 1e-9 * size:
+                better[j, axis] = 0.0
+    return better, x[n + 10 : n + 20].sum() * size if solved else math.inf
+
+
+@kernel
+def folded(start: State, end: State, accel: float, limit: float) -> tuple[Floats, Floats, float]:
+    """The program on the orbit halfway between the two, with all its revolutions folded into one.
+
+    Returns the delta-v by step and axis, what one revolution can give in each step, and the miss.
+    """
+    gap = _gap(start, end)
+    effects, each = np.empty((STEPS_PER_ORBIT, 3, 5)), np.empty(STEPS_PER_ORBIT)
+    plan = np.zeros((STEPS_PER_ORBIT, 3))
+    z = moved(start, 0.5, moved(end, -1.0, start))
+    root_p = math.exp(z[0] / 2)
+    for j in range(STEPS_PER_ORBIT):
+        each[j] = accel * step_time(z, root_p, COS_MIDDLE[j], SIN_MIDDLE[j])
+        for axis in range(3):
+            column = _column(z, root_p, j, axis)
+            for k in range(5):
+                effects[j, axis, k] = column[k]
+    if _length(gap) < _NO_CHANGE or accel == 0:
+        return plan, each, 0.0 if _length(gap) < _NO_CHANGE else math.inf
+    revolutions, left = divmod(accel * limit, each.sum())
+    room = each * revolutions
+    for j in range(STEPS_PER_ORBIT):
+        room[j] += min(max(left, 0.0), each[j])
+        left -= each[j]
+    plan, miss = _cheapest(effects, room, plan, gap, _length(gap), 0.0, 0.0)
+    return plan, each, miss
+
+
+@kernel
+def _first_plan(start: State, end: State, accel: float, limit: float) -> Floats:
+    """The folded plan, unfolded so as to stay high: climb first, descend last, and tilt where it is slow."""
+    totals, each, _ = folded(start, end, accel, limit)
+    end_a = math.exp(end[0]) / (1 - end[1] ** 2 - end[2] ** 2)
+    revolutions = min(limit / (2 * math.pi) / min(1.0, end_a) ** 1.5, _MOST_ORBITS)
+    plan = np.zeros((int(revolutions * STEPS_PER_ORBIT) + STEPS_PER_ORBIT, 3))
+    in_time = min(int(accel * limit / each.sum() * STEPS_PER_ORBIT) + 1, len(plan))
+    for axis in range(3):
+        for place in range(STEPS_PER_ORBIT):
+            left, steps = totals[place, axis], np.arange(place, in_time, STEPS_PER_ORBIT)
+            late = end_a > 1 + 1e-3 if axis == 2 else axis == 1 and left < 0 and totals[:, 1].max() > 0
+            if late and abs(left) <= each[place] * (len(steps) - 1):
+                steps = steps[:-1][::-1]  # The last revolution may not fit in the time.
+            for j in steps:
+                plan[j, axis] = min(max(left, -each[place]), each[place])
+                left -= plan[j, axis]
+    return plan
+
+
+@kernel
+def _effects(middles: Floats, plan: Floats) -> Floats:
+    """How the last state answers to delta-v in each step and axis, about a flown reference orbit.
+
+    An early burn also changes what later ones do. `onward` carries that back from the end.
+    """
+    effects, onward, nudge = np.empty((len(plan), 3, 5)), np.eye(5), 1e-7
+    for j in range(len(plan) - 1, -1, -1):
+        z = (middles[j, 0], middles[j, 1], middles[j, 2], middles[j, 3], middles[j, 4])
+        root_p = math.exp(z[0] / 2)
+        for axis in range(3):
+            column = _column(z, root_p, j, axis)
+            for row in range(5):
+                total = 0.0
+                for k in range(5):
+                    total += onward[row, k] * column[k]
+                effects[j, axis, row] = total
+        push = (plan[j, 0], plan[j, 1], plan[j, 2])
+        if push != (0.0, 0.0, 0.0):
+            cos_l, sin_l = COS_MIDDLE[j % STEPS_PER_ORBIT], SIN_MIDDLE[j % STEPS_PER_ORBIT]
+            base, later = effect(z, root_p, cos_l, sin_l, push), onward.copy()
+            for k in range(5):
+                near = moved(
+                    z, nudge, (1.0 * (k == 0), 1.0 * (k == 1), 1.0 * (k == 2), 1.0 * (k == 3), 1.0 * (k == 4))
+                )
+                shift = moved(effect(near, math.exp(near[0] / 2), cos_l, sin_l, push), -1.0, base)
+                for row in range(5):
+                    for m in range(5):
+                        onward[row, k] += later[row, m] * shift[m] / nudge
+    return effects
+
+
+@kernel
+def settle(
+    start: State, end: State, accel: float, limit: float, tolerance: float, floor: float, reluctance: float
+) -> tuple[int, Floats]:
+    """Solve, fly the plan, and solve again about that flight, until it arrives above the radius `floor`.
+
+    Each element may miss by `tolerance` of the whole change. Returns the outcome, and the steps as `fly`
+    gives them.
+    """
+    size = _length(_gap(start, end))
+    if size < _NO_CHANGE or accel == 0:
+        return ARRIVED if size < _NO_CHANGE else TOO_WEAK, np.zeros((0, 4))
+    plan = _first_plan(start, end, accel, limit)
+    kept, kept_miss, short, halvings = np.zeros_like(plan), math.inf, 0.0, 0
+    for attempt in range(_MOST_PASSES):
+        z, middles, steps, lowest = fly(start, plan, accel, limit)
+        gap = _gap(z, end)
+        miss = _length(gap)
+        if math.isnan(miss) or (miss > max(kept_miss, 0.1 * size) and halvings < 4):
+            plan, halvings = (plan + kept) / 2, halvings + 1  # That step outran the linearisation.
+            continue
+        if attempt > 0 and np.abs(gap).max() <= tolerance * size:
+            return ARRIVED if lowest >= floor else TOO_LOW, steps
+        if attempt > 3 and short > tolerance * size and miss > 0.98 * kept_miss:
+            break
+        kept, kept_miss, halvings = plan, miss, 0
+        slack = tolerance * size / 2
+        plan, short = _cheapest(
+            _effects(middles, plan), accel * steps[:, 0], plan, gap, size, slack, reluctance
+        )
+        reluctance = min(3 * reluctance, 2.0)
+    return TOO_WEAK if short > 0 else UNSETTLED, steps
