@@ -1,10 +1,13 @@
 """Between published element sets, which carry Kozai's mean motion, and Brouwer mean elements."""
 
 import math
+import re
+import unicodedata
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
 
+from orbitpool.formats.cells import clean_name
 from orbitpool.formats.text import Note
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance
@@ -61,6 +64,22 @@ def drag_free_set(name: str, orbit: Elements, epoch: datetime, number: int) -> E
     return ElementSet(
         name, epoch, kozai_rev_day(a_km, e, i_deg), e, i_deg, raan, argp, anomaly, number=number
     )
+
+
+def satellite_name(number: int, launch: str) -> str:
+    """What an exported satellite is called. It keeps its launch's name, which decides its price."""
+    return f"ORBITPOOL-{number} {ascii_name(launch)}"
+
+
+def launch_of(name: str) -> str:
+    """The launch in a name from `satellite_name`. Any other name is its own launch."""
+    return re.sub(r"^ORBITPOOL-\d+ ", "", name)
+
+
+def ascii_name(name: str) -> str:
+    """Other tools read TLEs as ASCII."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return clean_name(letters.encode("ascii", "backslashreplace").decode())[:180].strip()
 
 
 def possible(item: ElementSet) -> ElementSet:

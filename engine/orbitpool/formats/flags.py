@@ -7,7 +7,7 @@ from orbitpool.formats.fleets import STALE_DAYS
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.study import Launch, Study
 
-DECAYING_PERIGEE_KM = 250
+DECAYING_PERIGEE_KM = 300
 _TRANSFER_ORBIT_E = 0.1
 
 
@@ -19,7 +19,11 @@ def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
     for launch in launches:
         found = list(launch.flags)
         if launch.perigee_km < DECAYING_PERIGEE_KM:
-            pace = "drag lowers the apogee" if launch.e > _TRANSFER_ORBIT_E else "it re-enters within weeks"
+            pace = (
+                "drag lowers the apogee"
+                if launch.e > _TRANSFER_ORBIT_E
+                else "it re-enters within months at most"
+            )
             found.append(
                 f"decaying: the perigee is at {launch.perigee_km:.0f} km, so {pace} unless it is raised"
             )

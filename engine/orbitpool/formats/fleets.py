@@ -7,11 +7,12 @@ from typing import Any
 from pydantic import ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.formats.element_sets import OrbitFile, mean_elements
+from orbitpool.formats.element_sets import OrbitFile, ascii_name, launch_of, mean_elements
 from orbitpool.formats.keys import reasons
 from orbitpool.formats.orbit_files import parse_orbits
 from orbitpool.formats.text import Note, read_bytes, warn, warn_of
 from orbitpool.orbits.fleet import ElementSet, Fleet, Plane
+from orbitpool.study import Study
 from orbitpool.study.inputs import MAX_SATELLITES, GivenPlane
 
 STALE_DAYS = 30
@@ -26,12 +27,22 @@ def read_fleet(path: str | Path, study: Any = None) -> Fleet:
 def parse_fleet(data: bytes | str, source: str, study: Any = None) -> Fleet:
     """A fleet whose dated orbits are carried to the study's start, or else to the newest among them."""
     found = _whole(data, source)
-    start: datetime | None = getattr(study, "dated_start", None)
+    if found.sets and not isinstance(study, Study | None):
+        raise InputError(
+            f"{source}: TLEs and OMMs are orbits of Earth. For this study give an element table."
+        )
+    start = study.dated_start if isinstance(study, Study) else None
     if found.sets:
         sets = _one_set_each(found, source)
         epoch = start or max(item.epoch for item in sets)
         _warn_if_stale([item.epoch for item in sets], epoch, source)
-        return Fleet(tuple(Plane(item.name, 1, *mean_elements(item, epoch)) for item in sets), epoch, sets)
+        offers = study.launches.offers if isinstance(study, Study) else ()
+        spelled = {ascii_name(launch.name): launch.name for launch in offers}
+        launches = (spelled.get(launch_of(item.name), launch_of(item.name)) for item in sets)
+        orbits = (mean_elements(item, epoch) for item in sets)
+        return Fleet(
+            tuple(Plane(name, 1, *orbit) for name, orbit in zip(launches, orbits, strict=True)), epoch, sets
+        )
     given = _row_planes(found, source)
     dates = [plane.epoch for plane in given if plane.epoch]
     at = (start or max(dates)) if dates else None

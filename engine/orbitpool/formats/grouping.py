@@ -23,7 +23,7 @@ E_TOLERANCE = 0.01
 I_TOLERANCE_DEG = 0.5
 PLANE_TOLERANCE_DEG = 5.0
 
-_NOT_PAYLOAD = re.compile(r"\b(?:DEB|R/B|AKM|PKM)\b")
+_NOT_PAYLOAD = re.compile(r"^[^&]*\b(?:DEB|R/B|AKM|PKM)\b")  # With &, a payload rides on the stage.
 _PLACEHOLDER = re.compile(r"\d{4}-\d{3}[A-Z]*$|OBJECT\b|TBA\b|UNKNOWN$", re.IGNORECASE)
 _SERIAL = re.compile(r"(?:[ -]+OBJECT [A-Z]+|[ -]+\d[\w-]*)?(?: \(.*\))?$")
 
@@ -39,7 +39,7 @@ def group_launches(sets: Sequence[ElementSet]) -> list[Launch]:
         groups = _distinct_orbits(members)
         for typical, group in groups:
             orbit = mean_elements(typical)
-            where = f" ({_altitude(orbit)}, {orbit.i_deg:.1f}°)" if len(groups) > 1 else ""
+            where = f" ({_altitude(orbit)}, {orbit.i_deg:.1f} deg)" if len(groups) > 1 else ""
             debris = all(_NOT_PAYLOAD.search(item.name) for item in group)
             launches.append(
                 Launch(

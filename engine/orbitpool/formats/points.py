@@ -41,7 +41,7 @@ def read_points(table: Table) -> tuple[tuple[float, float], ...]:
 
 def _angle(text: str, sides: str, low: float, high: float) -> float:
     """Degrees as -116.5, 116.5 W or 116°30'W."""
-    body, sign = text, 1
+    body, sign = text, 1.0
     if text and text[-1].upper() in sides and text[0].isdigit():
         body, sign = text[:-1].strip(), 1 if text[-1].upper() == sides[0] else -1
     if parts := _DEGREES_MINUTES.fullmatch(body):

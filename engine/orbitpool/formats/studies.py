@@ -156,7 +156,7 @@ def _check_depth(values: dict[str, Any], source: str) -> None:
 
 def _earth_study(given: dict[str, Any], source: str, opener: Opener) -> Study:
     misplaced(Study, given, source)
-    inline, named = dict(given), {}
+    inline, named = dict(given), dict[str, Any]()
     for section, keys in FILE_KEYS.items():
         if isinstance(given.get(section), dict):
             inline[section] = {key: value for key, value in given[section].items() if key not in keys}

@@ -163,8 +163,4 @@ def write_tle(item: ElementSet) -> str:
         f"2 {number} {item.i_deg:8.4f} {raan % 360:8.4f} {round(item.e * 1e7):07} {argp % 360:8.4f} "
         f"{anomaly % 360:8.4f} {item.mean_motion_rev_day:11.8f}    0",
     )
-    # A name that starts like another kind of line takes the prefix that marks a name.
-    name = (
-        f"0 {item.name}" if item.name[:2] in ("0 ", "1 ", "2 ") or not item.name[:1].isalnum() else item.name
-    )
-    return name + "\n" + "".join(f"{line}{checksum(line)}\n" for line in lines)
+    return item.name + "\n" + "".join(f"{line}{checksum(line)}\n" for line in lines)
