@@ -1,0 +1,160 @@
+"""A Mars constellation with its scores."""
+
+import math
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cache
+from typing import Any, Literal, Self
+
+from pydantic import TypeAdapter
+
+from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.walker import Walker
+from orbitpool.study.mars import MarsStudy
+from orbitpool.study.mars_catalogue import Centre, Radio, Service
+from orbitpool.systems.launchers import Flights
+from orbitpool.systems.link import Hop
+from orbitpool.systems.mass import MassBudget
+
+
+@dataclass(frozen=True)
+class Group:
+    """The satellites of one type, in circular planes of one radius."""
+
+    type: str
+    centre: Centre
+    walker: Walker | None
+    """None if the planes form no delta pattern."""
+    planes: tuple[Plane, ...]
+    radios: tuple[Radio, ...]
+
+    @classmethod
+    def of(cls, study: MarsStudy, name: str, walker: Walker, a_km: float, radios: tuple[Radio, ...]) -> Self:
+        return cls(name, study.satellite_type(name).centre, walker, walker.at(a_km, name=name), radios)
+
+    @property
+    def a_km(self) -> float:
+        return self.planes[0].a_km
+
+    @property
+    def satellites(self) -> int:
+        return sum(plane.satellites for plane in self.planes)
+
+    @property
+    def orbits(self) -> str:
+        """The orbits in a few words."""
+        if self.centre == "sun":
+            return f"{self.satellites} at {self.a_km / 1e6:,.1f} million km from the Sun"
+        return f"{self.walker or f'{self.satellites} in {len(self.planes)} planes'} at {self.a_km:,.0f} km"
+
+    def radio(self, study: MarsStudy, service: Service) -> Radio | None:
+        return next((each for each in self.radios if service in study.payload(each.payload).services), None)
+
+
+@dataclass(frozen=True)
+class Bill:
+    """What one group weighs and costs."""
+
+    mass: MassBudget
+    first_unit_usd: float
+    development_usd: float
+    production_usd: float
+    flights: tuple[Flights, ...]
+    """Empty if no launcher can lift a satellite."""
+
+    @property
+    def launch_usd(self) -> float:
+        return sum(each.cost_usd for each in self.flights)
+
+    @property
+    def total_usd(self) -> float:
+        return self.development_usd + self.production_usd + self.launch_usd
+
+    @property
+    def manifest(self) -> str:
+        return ", ".join(f"{each.launches} × {each.launcher}" for each in self.flights) or "too heavy"
+
+
+@dataclass(frozen=True)
+class Requirement:
+    key: str
+    label: str
+    value: float | None
+    """None if the design has nothing that could meet it."""
+    bound: Literal["at least", "at most"]
+    limit: float
+    unit: str
+    shortfall: float = 0.0
+    """How badly it is missed, in the search's terms: 1 is about as bad as not trying."""
+
+    @property
+    def margin(self) -> float | None:
+        if self.value is None:
+            return None
+        return self.value - self.limit if self.bound == "at least" else self.limit - self.value
+
+    @property
+    def met(self) -> bool:
+        return self.margin is not None and self.margin >= 0
+
+    def cells(self) -> tuple[str, str, str]:
+        """The value, the limit and the margin as text."""
+        digits = {"dB": 2, "": 2, "h": 2}.get(self.unit, 0)
+        unit = f" {self.unit}".rstrip()
+        limit = f"{self.bound} {self.limit:,.{digits}f}"
+        if self.value is None or self.margin is None:
+            return "none", limit + unit, ""
+        margin = math.floor(self.margin * 10**digits + 1e-6) / 10**digits  # A miss never reads as zero.
+        return f"{self.value:,.{digits}f}{unit}", limit, f"{margin:+,.{digits}f}"
+
+
+@dataclass(frozen=True)
+class MarsDesign:
+    satellites: int
+    cost_usd: float
+    feasible: bool
+    min_in_view: int
+    """The fewest navigation signals heard anywhere at any time."""
+    max_gdop: float
+    """The worst anywhere at any time; 1,000 where there is no fix."""
+    best_latitude_gdop: float
+    """The worst GDOP at the latitude where that is least."""
+    losable_satellites: int
+    """So many may fail, whichever they are, and leave navigation its fold."""
+    voice_downlink_ebn0_db: float | None
+    earth_path: tuple[str, ...]
+    """The types that carry data to Earth, in order."""
+    groups: tuple[Group, ...]
+    bills: tuple[Bill, ...] = field(hash=False)
+    """One for each group."""
+    requirements: tuple[Requirement, ...] = field(hash=False)
+    links: tuple[Hop, ...] = field(hash=False)
+    epoch: datetime
+
+    @property
+    def planes(self) -> tuple[Plane, ...]:
+        """Those that orbit Mars. Each plane's `launch` is its type's name."""
+        return tuple(plane for group in self.groups if group.centre == "mars" for plane in group.planes)
+
+    def value(self, key: str) -> float:
+        """The value of one objective, by its key."""
+        return getattr(self, key)
+
+    def to_json(self) -> dict[str, Any]:
+        document = _adapter().dump_python(self, mode="json")
+        for entry, bill in zip(document["bills"], self.bills, strict=True):
+            entry |= {"mass_kg": bill.mass.total_kg, "launch_usd": bill.launch_usd}
+        for entry, requirement in zip(document["requirements"], self.requirements, strict=True):
+            entry |= {"margin": requirement.margin, "met": requirement.met}
+        for entry, hop in zip(document["links"], self.links, strict=True):
+            entry |= {"ebn0_db": hop.ebn0_db, "margin_db": hop.margin_db}
+        return document
+
+    @classmethod
+    def from_json(cls, data: dict[str, Any]) -> "MarsDesign":
+        return _adapter().validate_python(data)
+
+
+@cache
+def _adapter() -> TypeAdapter[MarsDesign]:
+    return TypeAdapter(MarsDesign)

@@ -1,0 +1,170 @@
+"""How a constellation stands against each requirement."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+
+import numpy as np
+
+from orbitpool.coverage.dop import NO_FIX, Beams, lattice
+from orbitpool.missions.mars.budgets import Relay, earth_hops, relay_paths, voice_link
+from orbitpool.missions.mars.design import Bill, Group, Requirement
+from orbitpool.missions.mars.services import Effort, Source, fewest, navigation_sources, survey, voice_sources
+from orbitpool.orbits.moons import MOONS
+from orbitpool.study.mars import MarsStudy
+from orbitpool.systems.launchers import cheapest_manifest
+from orbitpool.systems.link import Hop, end_to_end_ebn0_db, required_ebn0_db
+from orbitpool.systems.mass import mass_budget
+from orbitpool.systems.programme import development_usd, first_unit_usd, production_usd
+
+_HOPELESS_DB = 30.0
+_ABSENT = 3.0
+"""The shortfall of a requirement that nothing in the design addresses."""
+
+
+def bill(study: MarsStudy, group: Group) -> Bill:
+    mass = mass_budget(study.mass, [(study.payload(radio.payload), radio) for radio in group.radios])
+    first_usd = first_unit_usd(study.cost, mass.total_kg)
+    batches = [group.satellites] if study.cost.share_launches else [p.satellites for p in group.planes]
+    return Bill(
+        mass,
+        first_usd,
+        development_usd(study.cost, first_usd) * study.satellite_type(group.type).development_factor,
+        production_usd(study.cost, first_usd, group.satellites),
+        cheapest_manifest(study.launchers, mass.total_kg, batches),
+    )
+
+
+def _ebn0(key: str, label: str, value_db: float | None, limit_db: float) -> Requirement:
+    shortfall = _ABSENT if value_db is None else min(max(limit_db - value_db, 0) / _HOPELESS_DB, 2)
+    return Requirement(key, label, value_db, "at least", limit_db, "dB", shortfall)
+
+
+def _ceiling(key: str, label: str, value: float | None, limit: float, unit: str) -> Requirement:
+    shortfall = _ABSENT if value is None else math.log10(max(value / limit, 1))
+    return Requirement(key, label, value, "at most", limit, unit, shortfall)
+
+
+@dataclass
+class Assessment:
+    """The figures of a design, gathered service by service."""
+
+    study: MarsStudy
+    groups: Sequence[Group]
+    effort: Effort
+    requirements: list[Requirement] = field(default_factory=list)
+    links: list[Hop] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        self.bills = tuple(bill(self.study, group) for group in self.groups)
+        self.cost_usd = sum(each.total_usd for each in self.bills)
+        self.voice_downlink_ebn0_db = self._voice()
+        self.min_in_view, self.max_gdop = self._navigation()
+        self.earth_path = self._earth()
+        self._placement()
+
+    @property
+    def feasible(self) -> bool:
+        return all(requirement.met for requirement in self.requirements)
+
+    @property
+    def penalty_usd(self) -> float:
+        unmet = sum(1 + each.shortfall for each in self.requirements if not each.met)
+        return self.study.search.penalty_usd * unmet
+
+    @property
+    def losable_satellites(self) -> int:
+        return max(self.min_in_view - self.study.navigation.fold, 0)
+
+    def _voice(self) -> float | None:
+        study, voice = self.study, self.study.voice
+        sources = voice_sources(study, self.groups)
+        patch = lattice(self.effort.points, -voice.max_latitude_deg, voice.max_latitude_deg)
+        found = survey(study, sources, patch, self.effort)
+        beams, shortfall = fewest(found, 1, self.effort)
+        users, channels = None, 1.0
+        if sources:
+            offered = np.repeat([s.beams.weight for s in sources], [s.group.satellites for s in sources])
+            busiest = np.argmax(found.busiest_share / offered)
+            users, channels = math.ceil(found.busiest_share[busiest] * voice.users), float(offered[busiest])
+        self.requirements += [
+            Requirement("voice_coverage", "Voice: over a user", beams, "at least", 1, "beams", shortfall),
+            _ceiling("voice_capacity", "Voice: busiest satellite", users, channels, "users"),
+        ]
+        limit_db, worst_db = required_ebn0_db(voice.max_ber) + voice.margin_db, {}
+        for way in ("downlink", "uplink"):
+            hops = [
+                voice_link(study, group.type, group.a_km, radio, up=way == "uplink")
+                for group in self.groups
+                if (radio := group.radio(study, "voice"))
+            ]
+            self.links += hops
+            worst_db[way] = min((hop.ebn0_db for hop in hops), default=None)
+            self.requirements.append(_ebn0(f"voice_{way}", f"Voice: {way} Eb/N0", worst_db[way], limit_db))
+        return worst_db["downlink"]
+
+    def _navigation(self) -> tuple[int, float]:
+        study, navigation, effort = self.study, self.study.navigation, self.effort
+        sources, hops = navigation_sources(study, self.groups)
+        self.links += hops
+        found = survey(study, sources, lattice(effort.points), effort, gdop=True)
+        count, shortfall = fewest(found, navigation.fold, effort)
+        gdop = found.worst_gdop(effort.starts, effort.steps) if count >= 4 else NO_FIX
+        label = "Navigation: signals heard"
+        self.requirements.append(
+            Requirement("navigation_fold", label, count, "at least", navigation.fold, "signals", shortfall)
+        )
+        if navigation.max_gdop is not None:
+            limit = _ceiling("gdop", "Navigation: worst GDOP", gdop, navigation.max_gdop, "")
+            if not limit.met:  # The worst GDOP soon saturates; how much of Mars exceeds the limit does not.
+                limit = replace(
+                    limit, shortfall=limit.shortfall / 30 + float((found.gdop > limit.limit).mean())
+                )
+            self.requirements.append(limit)
+        # A signal that reaches no one is not counted above, and so fails nothing while another does.
+        closing = [hop.ebn0_db for hop in hops if hop.margin_db >= 0]
+        weakest_db = min(closing) if closing else max((hop.ebn0_db for hop in hops), default=None)
+        limit_db = required_ebn0_db(navigation.max_ber)
+        self.requirements.append(_ebn0("navigation_link", "Navigation: weakest Eb/N0", weakest_db, limit_db))
+        return count, gdop
+
+    def _earth(self) -> tuple[str, ...]:
+        """Of the paths whose first relays the station always sees, the one with the fewest errors."""
+        study, latitude_deg = self.study, self.study.earth_link.station_latitude_deg
+        relays = [Relay(group, radio) for group in self.groups if (radio := group.radio(study, "relay"))]
+        ring = lattice(self.effort.points // 10, latitude_deg, latitude_deg)
+        seen = {
+            group.type: fewest(
+                survey(study, [Source(group, Beams(group.planes))], ring, self.effort), 1, self.effort
+            )
+            for group, _ in relays
+            if group.centre == "mars"
+        }
+        options = []
+        for path in relay_paths(relays):
+            hops, (count, shortfall) = earth_hops(study, path), seen[path[0].group.type]
+            options.append(((count > 0, -shortfall, end_to_end_ebn0_db(hops)), count, path, hops))
+        count, shortfall, ebn0_db, path = 0, _ABSENT, None, ()
+        if options:
+            (_, closeness, ebn0_db), count, path, hops = max(options, key=lambda option: option[0])
+            shortfall = abs(closeness)
+            self.links += hops
+        label, limit_db = "Earth link: over the station", required_ebn0_db(study.earth_link.max_ber)
+        self.requirements += [
+            Requirement("relay_coverage", label, count, "at least", 1, "relays", shortfall),
+            _ebn0("earth_link", "Earth link: end-to-end Eb/N0", ebn0_db, limit_db),
+        ]
+        return tuple(relay.group.type for relay in path)
+
+    def _placement(self) -> None:
+        study = self.study
+        heaviest_kg = max(each.mass.total_kg for each in self.bills)
+        lift_kg = max(launcher.capacity_kg for launcher in study.launchers)
+        self.requirements.append(_ceiling("launch", "Launch: heaviest satellite", heaviest_kg, lift_kg, "kg"))
+        radii_km = [group.a_km for group in self.groups if group.centre == "mars"]
+        if (band_km := study.moons.keep_out_km) and radii_km:
+            clear_km = min(moon.clearance_km(a_km) for moon in MOONS for a_km in radii_km)
+            shortfall = max(band_km - clear_km, 0) / (band_km + 1000)
+            self.requirements.append(
+                Requirement("keep_out", "Moons: clearance", clear_km, "at least", band_km, "km", shortfall)
+            )

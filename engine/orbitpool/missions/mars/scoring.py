@@ -1,0 +1,99 @@
+"""The full scores of one Mars constellation."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from orbitpool.coverage.dop import Patch
+from orbitpool.errors import InputError
+from orbitpool.missions.mars.design import Group, MarsDesign, Requirement
+from orbitpool.missions.mars.requirements import Assessment
+from orbitpool.missions.mars.services import Effort, longest_gap_h, navigation_sources, survey, voice_sources
+from orbitpool.orbits.bodies import MARS
+from orbitpool.orbits.fleet import Fleet, Plane
+from orbitpool.orbits.walker import Walker
+from orbitpool.study.mars import MarsStudy
+from orbitpool.study.mars_catalogue import MAX_PER_TYPE, check_radius
+
+
+def evaluate_mars(study: MarsStudy, fleet: Fleet | None = None) -> MarsDesign:
+    """Score the study's baseline. `fleet` replaces the orbits of its first type at Mars, and keeps the radios."""
+    groups = baseline_groups(study)
+    if fleet is not None:
+        first = next((index for index, group in enumerate(groups) if group.centre == "mars"), None)
+        if first is None:
+            raise InputError(
+                f"{study.name}: add a [[baseline]] type that orbits Mars, to give the fleet radios."
+            )
+        groups[first] = _moved(study, groups[first], fleet)
+    return design_of(Assessment(study, groups, Effort.check(study)))
+
+
+def baseline_groups(study: MarsStudy) -> list[Group]:
+    if not study.baseline:
+        raise InputError(
+            f"{study.name}: there is no design to score. Add a [[baseline]], as in the study mars."
+        )
+    return [
+        Group.of(study, each.type, Walker.parse(each.walker), each.a_km, each.radios)
+        for each in study.baseline
+    ]
+
+
+def _moved(study: MarsStudy, group: Group, fleet: Fleet) -> Group:
+    if fleet.element_sets:
+        raise InputError(
+            "TLEs and OMMs describe orbits of Earth. For Mars give an element table, or --walker."
+        )
+    elapsed_s = (study.epoch - fleet.epoch).total_seconds() if fleet.epoch else 0.0
+    if not 0 < sum(plane.satellites for plane in fleet.planes) <= MAX_PER_TYPE:
+        raise InputError(f"Give a Mars fleet of 1 to {MAX_PER_TYPE:,} satellites.")
+    for plane in fleet.planes:
+        if plane.e or plane.a_km != fleet.planes[0].a_km:
+            raise InputError(
+                f"Plane {plane.launch!r}: a Mars fleet needs e = 0 and the same a_km in every plane."
+            )
+    try:
+        check_radius(fleet.planes[0].a_km, "mars")
+    except ValueError as error:
+        raise InputError(f"The fleet's {error}.") from None
+    planes = tuple(replace(plane.advanced(elapsed_s, MARS), launch=group.type) for plane in fleet.planes)
+    return replace(group, walker=_pattern(planes), planes=planes)
+
+
+def _pattern(planes: tuple[Plane, ...]) -> Walker | None:
+    first, count = planes[0], len(planes)
+    patterns = (Walker(first.i_deg, first.satellites * count, count, phasing) for phasing in range(count))
+    return next((walker for walker in patterns if walker.at(first.a_km, name=first.launch) == planes), None)
+
+
+def design_of(found: Assessment) -> MarsDesign:
+    """Add what the search has no time for: the gaps pass by pass, and GDOP by latitude."""
+    study, groups = found.study, found.groups
+    navigation, _ = navigation_sources(study, groups)
+    voice_h = longest_gap_h(study, voice_sources(study, groups), 1, study.voice.max_latitude_deg)
+    navigation_h = longest_gap_h(study, navigation, study.navigation.fold, 90)
+    requirements = list(found.requirements)
+    for key, label, gap_h in [("voice", "Voice", voice_h), ("navigation", "Navigation", navigation_h)]:
+        after = max(index for index, each in enumerate(requirements) if each.label.startswith(label))
+        requirements.insert(
+            after + 1, Requirement(f"{key}_gap", f"{label}: longest gap", gap_h, "at most", 0, "h")
+        )
+    rings = np.stack(np.meshgrid(np.linspace(-90, 90, 19), np.arange(0, 360, 5.0), indexing="ij"), axis=-1)
+    gdop = survey(study, navigation, Patch(rings.reshape(-1, 2)), found.effort, gdop=True).gdop
+    return MarsDesign(
+        satellites=sum(group.satellites for group in groups),
+        cost_usd=found.cost_usd,
+        feasible=all(requirement.met for requirement in requirements),
+        min_in_view=found.min_in_view,
+        max_gdop=found.max_gdop,
+        best_latitude_gdop=float(gdop.reshape(len(gdop), len(rings), -1).max(axis=(0, 2)).min()),
+        losable_satellites=found.losable_satellites,
+        voice_downlink_ebn0_db=found.voice_downlink_ebn0_db,
+        earth_path=found.earth_path,
+        groups=tuple(groups),
+        bills=found.bills,
+        requirements=tuple(requirements),
+        links=tuple(found.links),
+        epoch=study.epoch,
+    )

@@ -1,0 +1,127 @@
+"""Where and when a Mars constellation is heard."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from orbitpool.coverage.dop import Array, Beams, Patch, Sky, Survey
+from orbitpool.missions.mars.budgets import navigation_link
+from orbitpool.missions.mars.design import Group
+from orbitpool.orbits.bodies import MARS
+from orbitpool.orbits.elements import period_s
+from orbitpool.study.mars import MarsStudy
+from orbitpool.systems.link import Hop
+from orbitpool.units import DAY_S, HOUR_S
+
+UNPATTERNED_MOMENTS = 8
+"""A fleet with no short repeat is sampled this many times as often."""
+_GOLDEN = (math.sqrt(5) - 1) / 2
+_DEEP_HOLE_RAD = 0.5
+
+
+class Effort(NamedTuple):
+    """How hard to look for the worst case."""
+
+    points: int
+    moments: int
+    days: float
+    starts: int
+    steps: int
+    spare_rad: float
+    """Stands in for what a quick look misses."""
+
+    @classmethod
+    def search(cls, study: MarsStudy) -> Self:
+        return cls(study.sampling.points, study.sampling.moments, study.days, 4, 60, 0.002)
+
+    @classmethod
+    def check(cls, study: MarsStudy) -> Self:
+        sampling = study.sampling
+        return cls(sampling.check_points, sampling.check_moments, sampling.check_days, 32, 400, 0.0)
+
+
+class Source(NamedTuple):
+    """A group that offers a service, and the beams in which it does."""
+
+    group: Group
+    beams: Beams
+
+
+def navigation_sources(study: MarsStudy, groups: Sequence[Group]) -> tuple[list[Source], list[Hop]]:
+    """The groups whose navigation signal reaches the ground, and the budget of each that sends one."""
+    sources, hops = [], []
+    for group in groups:
+        if radio := group.radio(study, "navigation"):
+            hop, off_nadir_deg = navigation_link(study, group, radio)
+            hops.append(hop)
+            if off_nadir_deg:
+                sources.append(Source(group, Beams(group.planes, off_nadir_deg)))
+    return sources, hops
+
+
+def voice_sources(study: MarsStudy, groups: Sequence[Group]) -> list[Source]:
+    return [
+        Source(group, Beams(group.planes, radio.beamwidth_deg / 2, radio.channels))
+        for group in groups
+        if (radio := group.radio(study, "voice"))
+    ]
+
+
+def sky_of(study: MarsStudy, sources: Sequence[Source], epoch: datetime | None = None) -> Sky:
+    """Longitudes are inertial, unless `epoch` fixes them to the ground."""
+    rotation_rad = None if epoch is None else MARS.rotation_rad(epoch)
+    return Sky.of(MARS, [source.beams for source in sources], study.links.min_elevation_deg, rotation_rad)
+
+
+def scattered_s(count: int, days: float) -> Array:
+    """Moments that fill a window without falling into step with an orbit."""
+    index = np.arange(count)
+    return (index + index**2 * _GOLDEN % 1) * days * DAY_S / count
+
+
+def survey(
+    study: MarsStudy, sources: Sequence[Source], patch: Patch, effort: Effort, *, gdop: bool = False
+) -> Survey:
+    """One Walker pattern returns to its shape, only turned, so one repeat stands for all time."""
+    if len(sources) == 1 and (walker := sources[0].group.walker):
+        slots = math.gcd(walker.phasing, walker.planes)
+        repeat_s = period_s(sources[0].group.a_km, MARS) * slots / walker.satellites
+        count = effort.moments * min(slots, UNPATTERNED_MOMENTS)
+        seconds = np.arange(count) * (repeat_s / count)
+    else:
+        seconds = scattered_s(effort.moments * UNPATTERNED_MOMENTS if sources else 1, effort.days)
+    return Survey(sky_of(study, sources), patch, seconds, gdop=gdop)
+
+
+def fewest(found: Survey, fold: int, effort: Effort) -> tuple[int, float]:
+    """The fewest satellites in view, and how far that is from `fold`: the share missed and the deepest hole."""
+    missed = 0.0
+    if (count := int(found.in_view.min())) < fold:
+        missed = float(np.maximum(fold - found.in_view, 0).mean()) / fold
+    if missed > 0.05:
+        return count, missed + _DEEP_HOLE_RAD
+    count = found.fewest_in_view(effort.starts, effort.steps, effort.spare_rad)
+    if count >= fold:
+        return count, 0.0
+    hole_rad = effort.spare_rad - found.slack_rad(fold, effort.starts, effort.steps)
+    return count, missed + min(max(hole_rad, 0.0), _DEEP_HOLE_RAD)
+
+
+def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_latitude_deg: float) -> float:
+    """From every rise and set over the window, at 19 latitudes: a check that samples no moments."""
+    from orbitpool.coverage.gaps import gap_scores
+    from orbitpool.coverage.passes import Sight, merge, plane_passes
+
+    window_s = study.days * DAY_S
+    if not sources:
+        return window_s / HOUR_S
+    points = np.column_stack([np.linspace(-1, 1, 19) * max_latitude_deg, np.arange(19) * 360 * _GOLDEN % 360])
+    found = []
+    for _, (planes, off_nadir_deg, _) in sources:
+        mask_deg = study.links.min_elevation_deg
+        sight = Sight(MARS, study.epoch, window_s, points, mask_deg, max_off_nadir_deg=off_nadir_deg)
+        found += [plane_passes(sight, plane.elements, plane.satellites) for plane in planes]
+    return float(gap_scores(merge(found, window_s), window_s, fold).longest_s.max()) / HOUR_S
