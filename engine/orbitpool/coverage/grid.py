@@ -46,7 +46,7 @@ def grid(outline: dict[str, Any] | None, spacing_km: float, radius_km: float = E
     edges, owners = _edges(polygons)
     if np.hypot(*(edges[:, 1] - edges[:, 0]).T).sum() > _MAX_BORDER_SPACINGS * step_deg:
         raise InputError(
-            f"the outline is too long for a grid of {spacing_km:g} km. Raise spacing_km, or simplify the outline."
+            f"the outline is too long for a grid of {spacing_km:g} km. Raise spacing_km, or simplify it."
         )
     inside = np.unique(_along_rings(*_spans(edges, owners, bands), step_deg, spacing_km), axis=0)
     points = np.concatenate([inside, _outliers(polygons, edges, owners, inside, step_deg)])

@@ -49,7 +49,8 @@ def find(name: str) -> tuple[str, dict[str, Any] | None]:
         meant = nearest(_key(name), _titles(), 0.7)
         hint = f"Did you mean {' or '.join(_titles()[meant])}? " if meant else ""
         raise InputError(
-            f"No region is named {shown(name)}. {hint}Give a US state, a country or global, or use a GeoJSON file."
+            f"No region is named {shown(name)}. {hint}"
+            "Give a US state, a country or global, or use a GeoJSON file."
         )
     if len(titles) > 1:
         raise InputError(

@@ -42,7 +42,7 @@ def fetch_recent() -> bytes:
             return copy.read_bytes() if _is_recent(copy) else _refresh(url, copy)
         except OSError as error:
             raise InputError(
-                f"{copy.parent}: downloads cannot be kept here ({error.strerror}), and CelesTrak requires it. "
+                f"{copy.parent}: a download cannot be kept here ({error.strerror}), as CelesTrak requires. "
                 "Set ORBITPOOL_HOME to a folder that can be written."
             ) from None
         except InputError as error:

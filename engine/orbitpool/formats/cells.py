@@ -17,13 +17,14 @@ T = TypeVar("T")
 
 MAX_NAME = 200
 
-_TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "°": None, "$": None})
+_TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\uff0e": ".", "\uff0d": "-", "°": None, "$": None})
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ \xa0\u202f\u2009'’]\d{3})+(?:[.,]\d+)?")
 _GROUPED = {
     ".": re.compile(r"[+-]?[1-9]\d{0,2}(?:,\d{3})+(?:\.\d*)?"),
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
+_CELL_UNITS = ("km", "deg", "kg", "usd", "h")
 _FORMULA = re.compile(r"'*[=+\-@\t\r]")
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0", "falsch", "faux"), False
@@ -46,6 +47,12 @@ def named(name: str, read: Callable[[str], T], text: str) -> T:
         return read(text)
     except ValueError as error:
         raise ValueError(f"{name} {error}") from None
+
+
+def without_unit(text: str, column: str) -> str:
+    """`525 km` as `525`, in a column whose name ends in that unit."""
+    unit = column.rpartition("_")[2]
+    return text[: -len(unit)].strip() or text if unit in _CELL_UNITS and text.lower().endswith(unit) else text
 
 
 def number(text: str) -> float:

@@ -8,7 +8,7 @@ from typing import Any
 from orbitpool.formats import cells
 from orbitpool.formats.tables import Table
 from orbitpool.formats.text import Note
-from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.bodies import EARTH, Body
 
 _ALSO_HEADED = {
     "name": ("launch", "launch_name", "object_name", "satellite_name"),
@@ -53,7 +53,7 @@ _LARGE = (
 _AGREEMENT_KM = 1.0
 
 
-def read_rows(table: Table) -> list[tuple[int, dict[str, Any]]]:
+def read_rows(table: Table, body: Body) -> list[tuple[int, dict[str, Any]]]:
     """Each good row's line and settings. Bad rows are added to `table.skipped`."""
     columns = table.columns(HEADINGS)
     _check_header(table, set(columns))
@@ -78,9 +78,9 @@ def read_rows(table: Table) -> list[tuple[int, dict[str, Any]]]:
         try:
             for name, index in columns.items():
                 if row[index] and not (name == "i_deg" and row[index].upper() == "SSO"):
-                    values[name] = cells.named(name, readers[name], row[index])
+                    values[name] = cells.named(name, readers[name], cells.without_unit(row[index], name))
             values["name"] = values.get("name") or str(position)
-            rows.append((line, _settings(values, set(columns))))
+            rows.append((line, _settings(values, set(columns), body)))
         except ValueError as error:
             table.skipped.append(Note(line, str(error).rstrip(".")))
     return rows
@@ -95,23 +95,26 @@ def _check_header(table: Table, columns: set[str]) -> None:
     }
     if missing := [name for name, met in needs.items() if not met]:
         raise table.error(
-            f"the header lacks {' and '.join(missing)}. An element table has name,a_km,e,i_deg,raan_deg,argp_deg"
+            f"the header lacks {' and '.join(missing)}. "
+            "An element table has name,a_km,e,i_deg,raan_deg,argp_deg"
         )
     if "a_km" in columns and not columns & {"e", "apogee_km"}:
         table.warnings.append(Note(table.line, "there is no column e, so the orbits are taken as circles"))
 
 
-def _settings(values: dict[str, Any], columns: set[str]) -> dict[str, Any]:
+def _settings(values: dict[str, Any], columns: set[str], body: Body) -> dict[str, Any]:
     """A row with its altitudes and local time turned into elements."""
     if "e" in columns and "a_km" in values and not values.keys() & {"e", "apogee_km"}:
         raise ValueError("e is empty; write 0 for a circle")
-    _size(values)
+    _size(values, body.radius_km)
     e = values.get("e", 0)
     if "argp_deg" not in values and 0 < e < 1 and (e > 0.01 or "argp_deg" in columns):
         raise ValueError("argp_deg is missing, and the orbit is not a circle; fill it in")
     if "ltdn_h" in values:
         values.setdefault("ltan_h", values.pop("ltdn_h") + 12)
     if "ltan_h" in values:
+        if body is not EARTH:
+            raise ValueError("a local time is for orbits of Earth; give raan_deg")
         if "raan_deg" in values:
             raise ValueError("raan_deg and a local time both give the node; leave one empty")
         when = values.get("epoch") or values.get("date")
@@ -124,15 +127,15 @@ def _settings(values: dict[str, Any], columns: set[str]) -> dict[str, Any]:
     return values
 
 
-def _size(values: dict[str, Any]) -> None:
+def _size(values: dict[str, Any], radius_km: float) -> None:
     sizes = [values["a_km"]] if "a_km" in values else []
     if "altitude_km" in values:
-        sizes.append(EARTH.radius_km + values.pop("altitude_km"))
+        sizes.append(radius_km + values.pop("altitude_km"))
     perigee, apogee = values.pop("perigee_km", None), values.pop("apogee_km", None)
     if perigee is not None and apogee is not None:
         if not 0 < perigee <= apogee:
             raise ValueError("perigee_km must be above 0 and at most apogee_km; mend them")
-        sizes.append(EARTH.radius_km + (perigee + apogee) / 2)
+        sizes.append(radius_km + (perigee + apogee) / 2)
         e = (apogee - perigee) / (2 * sizes[-1])
         if abs(values.setdefault("e", e) - e) * sizes[-1] > _AGREEMENT_KM:
             raise ValueError("e disagrees with perigee_km and apogee_km; give one or the other")

@@ -20,13 +20,11 @@ def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
         found = list(launch.flags)
         if launch.perigee_km < DECAYING_PERIGEE_KM:
             pace = (
-                "drag lowers the apogee"
+                "drag lowers its apogee"
                 if launch.e > _TRANSFER_ORBIT_E
-                else "it re-enters within months at most"
+                else "it soon re-enters unless raised"
             )
-            found.append(
-                f"decaying: the perigee is at {launch.perigee_km:.0f} km, so {pace} unless it is raised"
-            )
+            found.append(f"decaying: with its perigee at {launch.perigee_km:.0f} km, {pace}")
         if newest and launch.epoch and not launch.date and (age := (newest - launch.epoch).days) > STALE_DAYS:
             found.append(f"stale: its elements are {age:,} days older than the newest in the list")
         flags[launch.name] = tuple(found)
@@ -44,9 +42,7 @@ def launch_flags(study: Study, launches: Sequence[Launch] | None = None) -> dict
         if start and launch.epoch and not launch.date and not any(flag.startswith("stale") for flag in found):
             days = abs((start - launch.epoch).days) - (study.deployment.days or 0)
             if days > STALE_DAYS:
-                found.append(
-                    f"stale: its elements are carried {days:,.0f} days to the study's epoch, without drag"
-                )
+                found.append(f"stale: it is carried {days:,.0f} days to the study's epoch, without drag")
         if DECAYING_PERIGEE_KM <= launch.perigee_km < study.limits.min_perigee_km:
             found.append(
                 f"low: the perigee, {launch.perigee_km:.0f} km, must be raised to {study.limits.min_perigee_km:g} km"

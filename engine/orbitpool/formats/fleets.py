@@ -11,9 +11,10 @@ from orbitpool.formats.element_sets import OrbitFile, ascii_name, launch_of, mea
 from orbitpool.formats.keys import reasons
 from orbitpool.formats.orbit_files import parse_orbits
 from orbitpool.formats.text import Note, read_bytes, warn, warn_of
+from orbitpool.orbits.bodies import EARTH, MARS, Body
 from orbitpool.orbits.fleet import ElementSet, Fleet, Plane
 from orbitpool.study import Study
-from orbitpool.study.inputs import MAX_SATELLITES, GivenPlane
+from orbitpool.study.inputs import MAX_SATELLITES, GivenPlane, Launch
 
 STALE_DAYS = 30
 """Carried further than this without drag, an element set no longer says where its satellite is."""
@@ -26,23 +27,12 @@ def read_fleet(path: str | Path, study: Any = None) -> Fleet:
 
 def parse_fleet(data: bytes | str, source: str, study: Any = None) -> Fleet:
     """A fleet whose dated orbits are carried to the study's start, or else to the newest among them."""
+    if not isinstance(study, Study | None):
+        return _mars_fleet(_whole(data, source, MARS), source)
     found = _whole(data, source)
-    if found.sets and not isinstance(study, Study | None):
-        raise InputError(
-            f"{source}: TLEs and OMMs are orbits of Earth. For this study give an element table."
-        )
-    start = study.dated_start if isinstance(study, Study) else None
+    start = study.dated_start if study else None
     if found.sets:
-        sets = _one_set_each(found, source)
-        epoch = start or max(item.epoch for item in sets)
-        _warn_if_stale([item.epoch for item in sets], epoch, source)
-        offers = study.launches.offers if isinstance(study, Study) else ()
-        spelled = {ascii_name(launch.name): launch.name for launch in offers}
-        launches = (spelled.get(launch_of(item.name), launch_of(item.name)) for item in sets)
-        orbits = (mean_elements(item, epoch) for item in sets)
-        return Fleet(
-            tuple(Plane(name, 1, *orbit) for name, orbit in zip(launches, orbits, strict=True)), epoch, sets
-        )
+        return _set_fleet(_one_set_each(found, source), start, study.launches.offers if study else (), source)
     given = _row_planes(found, source)
     dates = [plane.epoch for plane in given if plane.epoch]
     at = (start or max(dates)) if dates else None
@@ -51,6 +41,38 @@ def parse_fleet(data: bytes | str, source: str, study: Any = None) -> Fleet:
         for plane, (_, row) in zip(given, found.rows, strict=True)
     )
     return Fleet(tuple(planes), at)
+
+
+def _set_fleet(
+    sets: tuple[ElementSet, ...], start: datetime | None, offers: tuple[Launch, ...], source: str
+) -> Fleet:
+    epoch = start or max(item.epoch for item in sets)
+    warn_if_stale([item.epoch for item in sets], epoch, source)
+    spelled = {ascii_name(launch.name): launch.name for launch in offers}
+    planes = []
+    for item in sets:
+        launch = launch_of(item.name)
+        planes.append(Plane(spelled.get(launch, launch), 1, *mean_elements(item, epoch)))
+    return Fleet(tuple(planes), epoch, sets)
+
+
+def _mars_fleet(found: OrbitFile, source: str) -> Fleet:
+    if found.sets:
+        raise InputError(f"{source}: TLEs and OMMs are orbits of Earth. For Mars give an element table.")
+    sizes_km = [row["a_km"] for _, row in found.rows]
+    for line, row in found.rows:
+        if row["a_km"] * (1 - row.get("e", 0)) <= MARS.radius_km:
+            raise _bad_line(
+                [Note(line, f"the orbit dips inside Mars, whose radius is {MARS.radius_km} km")], source
+            )
+        row["a_km"] *= EARTH.radius_km / MARS.radius_km  # The other checks are those of an orbit of Earth.
+    given = _row_planes(found, source)
+    epoch = max((plane.epoch for plane in given if plane.epoch), default=None)
+    planes = []
+    for plane, a_km in zip(given, sizes_km, strict=True):
+        since_s = (epoch - plane.epoch).total_seconds() if epoch and plane.epoch else 0.0
+        planes.append(Plane(plane.name, plane.satellites, a_km, *plane.elements[1:]).advanced(since_s, MARS))
+    return Fleet(tuple(planes), epoch)
 
 
 def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
@@ -64,14 +86,14 @@ def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
     )
 
 
-def _whole(data: bytes | str, source: str) -> OrbitFile:
-    found = parse_orbits(data, source)
+def _whole(data: bytes | str, source: str, body: Body = EARTH) -> OrbitFile:
+    found = parse_orbits(data, source, body)
     if found.skipped:
         raise _bad_line(found.skipped, source)
     satellites = len(found.sets) + sum(row.get("satellites", 1) for _, row in found.rows)
     if satellites > MAX_SATELLITES:
         raise InputError(
-            f"{source}: {satellites:,.6g} satellites are over the limit of {MAX_SATELLITES:,}. Use a smaller fleet."
+            f"{source}: {satellites:,.9g} satellites are over the limit of {MAX_SATELLITES:,}. Use fewer."
         )
     warn_of(found.warnings, source)
     return found
@@ -80,7 +102,8 @@ def _whole(data: bytes | str, source: str) -> OrbitFile:
 def _bad_line(notes: list[Note], source: str) -> InputError:
     more = f" ({len(notes) - 1:,} more lines are bad too.)" if len(notes) > 1 else ""
     return InputError(
-        f"{source}, line {notes[0].line}: {notes[0].reason}. A fleet is scored whole, so mend or remove it.{more}"
+        f"{source}, line {notes[0].line}: {notes[0].reason}. "
+        f"A fleet is scored whole, so mend or remove it.{more}"
     )
 
 
@@ -124,7 +147,7 @@ def _one_set_each(found: OrbitFile, source: str) -> tuple[ElementSet, ...]:
     return tuple(kept.values())
 
 
-def _warn_if_stale(epochs: list[datetime], start: datetime, source: str) -> None:
+def warn_if_stale(epochs: list[datetime], start: datetime, source: str) -> None:
     days = [abs((start - epoch).days) for epoch in epochs]
     if stale := sum(age > STALE_DAYS for age in days):
         warn(

@@ -45,7 +45,8 @@ def read_geojson(document: Any, source: str) -> tuple[dict[str, Any] | None, tup
                 vertices += sum(map(len, rings))
                 if vertices > MAX_VERTICES or len(polygons) >= MAX_PARTS:
                     raise InputError(
-                        f"{source}: the outline has over {MAX_VERTICES:,} vertices or {MAX_PARTS:,} parts. Simplify it."
+                        f"{source}: the outline has over {MAX_VERTICES:,} vertices "
+                        f"or {MAX_PARTS:,} parts. Simplify it."
                     )
                 polygons += _polygons(rings, where)
     if not polygons and not points:

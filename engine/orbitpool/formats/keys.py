@@ -47,7 +47,7 @@ def section_of(model: type[BaseModel], key: str) -> type[BaseModel] | None:
 def checked(
     model: type[BaseModel], values: Mapping[str, Any], source: str, at: Location = ()
 ) -> dict[str, Any]:
-    """`values` with dates read. Refuses unknown keys, and slips that pydantic would take for numbers or dates."""
+    """`values` with dates read. Refuses unknown keys, and slips that pydantic would let through."""
     result = {}
     for key, value in values.items():
         if key in model.model_fields:

@@ -39,7 +39,7 @@ def read_launches(path: str | Path) -> LaunchList:
 
 
 def parse_launches(data: bytes | str, source: str) -> LaunchList:
-    """The launches in any orbit file. Element sets are grouped by launch; a table's rows are taken as given."""
+    """The launches in any orbit file. Element sets are grouped; a table's rows are taken as given."""
     found = parse_orbits(data, source)
     launches = group_launches([item for _, item in found.sets]) if found.sets else _row_launches(found)
     if not launches:

@@ -100,7 +100,7 @@ def from_table(table: Table) -> OrbitFile:
     day_first = cells.day_comes_first(row[columns["EPOCH"]] for _, row in table.rows)
     found = element_sets(records, table.source, day_first)
     if found.sets and all(row[columns["EPOCH"]].count(":") < 2 for _, row in table.rows):
-        reason = "the epochs have no seconds, which moves satellites along their orbits; use the file as downloaded"
+        reason = "the epochs have no seconds, which moves the satellites; use the file as downloaded"
         found.warnings.append(Note(table.line, reason))
     return found
 

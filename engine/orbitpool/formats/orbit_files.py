@@ -9,6 +9,7 @@ from orbitpool.formats import element_tables, omm, tle
 from orbitpool.formats.element_sets import OrbitFile
 from orbitpool.formats.tables import Table, heading_key, is_workbook, text_table, workbook_table
 from orbitpool.formats.text import Note, decode, shown
+from orbitpool.orbits.bodies import EARTH, Body
 
 _HEADINGS = (*element_tables.HEADINGS, *omm.HEADINGS)
 _KINDS = "Give TLEs, OMMs (CSV, JSON, XML or KVN) or a table headed name,a_km,e,i_deg,raan_deg,argp_deg."
@@ -16,9 +17,9 @@ _JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{])')
 _WEB_PAGE = re.compile(r"\s*<(?:!doctype html|html|pre|body|head)\b", re.IGNORECASE)
 
 
-def parse_orbits(data: bytes | str, source: str) -> OrbitFile:
-    """Every orbit in a file. Raises `InputError` if there is none."""
-    found = _parse(data, source)
+def parse_orbits(data: bytes | str, source: str, body: Body = EARTH) -> OrbitFile:
+    """Every orbit in a file. Altitudes are above `body`. Raises `InputError` if there is none."""
+    found = _parse(data, source, body)
     found.skipped.sort()
     found.warnings.sort()
     if not found.sets and not found.rows:
@@ -37,10 +38,10 @@ def nothing_read(skipped: list[Note], source: str) -> InputError:
     return InputError(f"{source}, line {line}: {reason}. No orbit in the file could be read.")
 
 
-def _parse(data: bytes | str, source: str) -> OrbitFile:
+def _parse(data: bytes | str, source: str, body: Body) -> OrbitFile:
     if isinstance(data, bytes) and is_workbook(data):
         table = workbook_table(data, source, _HEADINGS)
-        return _from_table(table) if table else OrbitFile()
+        return _from_table(table, body) if table else OrbitFile()
     text = decode(data, source)
     if _JSON_START.match(text):
         return omm.element_sets(omm.json_records(text, source), source)
@@ -55,7 +56,7 @@ def _parse(data: bytes | str, source: str) -> OrbitFile:
     table = text_table(text, source, _HEADINGS)
     # Words in a heading above TLEs can look like a header, but name no column for the orbit's size.
     if table and (_gives_size(table) or not tle.has_tles(text)):
-        return _from_table(table)
+        return _from_table(table, body)
     if tle.has_tles(text):
         return tle.read_tles(text, source)
     start = text.lstrip()[:200].partition("\n")[0]
@@ -72,10 +73,10 @@ def _gives_size(table: Table) -> bool:
     return any(heading_key(heading).endswith(("_km", "mean_motion")) for heading in table.header)
 
 
-def _from_table(table: Table) -> OrbitFile:
+def _from_table(table: Table, body: Body) -> OrbitFile:
     keys = set(map(heading_key, table.header))
     is_omm = "mean_motion" in keys or ("norad_cat_id" in keys and not keys & {"a_km", "altitude_km"})
-    found = omm.from_table(table) if is_omm else OrbitFile(rows=element_tables.read_rows(table))
+    found = omm.from_table(table) if is_omm else OrbitFile(rows=element_tables.read_rows(table, body))
     found.skipped += table.skipped
     found.warnings += table.warnings
     return found

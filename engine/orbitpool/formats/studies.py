@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from orbitpool.errors import InputError
 from orbitpool.formats import regions
-from orbitpool.formats.fleets import parse_planes
+from orbitpool.formats.fleets import parse_planes, warn_if_stale
 from orbitpool.formats.keys import FILE_KEYS, UNSET, checked, explain, misplaced
 from orbitpool.formats.launches import parse_launches
 from orbitpool.formats.text import (
@@ -46,7 +46,7 @@ def bundled_studies() -> dict[str, str]:
 
 
 def load_study(path: str | Path) -> Any:
-    """The `Study` or `MarsStudy` in a TOML file, or a bundled one by name, with every file it names read in."""
+    """The `Study` or `MarsStudy` in a TOML file, or a bundled one by name, with its files read in."""
     file, source = Path(path), str(path)
     if re.fullmatch(r"[\w -]{1,100}", source) and not file.is_file():
         names = bundled_studies()
@@ -116,7 +116,8 @@ def _syntax_error(message: str, text: str, source: str) -> InputError:
     if "\\" in line:
         remedy = "Write paths with / or in single quotes."
     return InputError(
-        f"{source}, line {place[1]}: {shown(line.strip())} is not valid TOML ({message[: place.start()][:100]}). {remedy}"
+        f"{source}, line {place[1]}: {shown(line.strip())} is not valid TOML "
+        f"({message[: place.start()][:100]}). {remedy}"
     )
 
 
@@ -127,8 +128,8 @@ def _build(values: Any, source: str, opener: Opener) -> Any:
     version, mission = values.get("format"), values.get("mission", "rideshare")
     if isinstance(version, int) and version > STUDY_FORMAT:
         raise InputError(
-            f"{source}: the study is in format {version}, and this Orbitpool reads up to format {STUDY_FORMAT}. "
-            "Upgrade Orbitpool."
+            f"{source}: the study is in format {version}, and this Orbitpool reads up to format "
+            f"{STUDY_FORMAT}. Upgrade Orbitpool."
         )
     if mission not in _MISSIONS:
         raise InputError(f"{source}: mission is {shown(mission)}; write one of {', '.join(_MISSIONS)}.")
@@ -180,7 +181,11 @@ def _earth_study(given: dict[str, Any], source: str, opener: Opener) -> Study:
         values["region"] = regions.resolved(
             values["region"], files.get("region.points"), files.get("region.file"), source
         )
-    return Study.model_validate(values)
+    study = Study.model_validate(values)
+    for key, planes in (("fleet.file", study.fleet.planes), ("baseline.file", study.baseline.planes)):
+        if key in files:
+            warn_if_stale([plane.epoch for plane in planes if plane.epoch], study.start, files[key][1])
+    return study
 
 
 def dump_study(study: BaseModel) -> str:

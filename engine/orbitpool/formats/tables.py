@@ -18,6 +18,8 @@ Row = tuple[int, list[str]]
 MAX_COLUMNS = 256
 _TITLE_ROWS = 100
 _DELIMITERS = ",;\t| "
+_UNITS = {"km", "deg", "degrees", "kg"}
+_FOREIGN_UNITS = {"m", "mi", "miles", "nmi", "ft", "rad", "radians", "lb"}
 
 
 @dataclass
@@ -42,7 +44,8 @@ class Table:
             if key in names and found.setdefault(names[key], index) != index:
                 first = self.header[found[names[key]]]
                 raise self.error(
-                    f"the columns {shown(first)} and {shown(self.header[index])} both give {names[key]}. Keep one"
+                    f"the columns {shown(first)} and {shown(self.header[index])} both give "
+                    f"{names[key]}. Keep one"
                 )
         if unused is None:
             return found
@@ -106,7 +109,7 @@ def _split(lines: Iterable[str], delimiter: str, first: int, source: str = "") -
             line = first + reader.line_num
     except csv.Error:
         raise InputError(
-            f"{source}, line {line}: a quotation mark is never closed, or a cell is far too long. Mend that line."
+            f"{source}, line {line}: a quotation mark is never closed, or a cell is far too long. Mend it."
         ) from None
 
 
@@ -139,7 +142,11 @@ def _filled(table: Table, rows: Iterable[Row]) -> Table:
         raise table.error(f"the table has more than {MAX_COLUMNS} columns. Remove those that are not needed")
     for count, (line, cells) in enumerate(row for row in rows if any(row[1])):
         check_count(count + 1, table.source)
-        if cells == table.header or (cells[0].startswith("#") and not any(cells[1:])):
+        if (
+            cells == table.header
+            or _is_decoration(cells)
+            or (not table.rows and _is_units(table, line, cells))
+        ):
             continue
         if any(cells[width:]):
             reason = "the row has more cells than the header; put quotes round any value that holds a comma"
@@ -151,9 +158,30 @@ def _filled(table: Table, rows: Iterable[Row]) -> Table:
     return table
 
 
+def _is_decoration(cells: list[str]) -> bool:
+    """A comment, or the rule under a Markdown header."""
+    if cells[0].startswith("#") and not any(cells[1:]):
+        return True
+    return "--" in max(cells[:2], key=len) and not "".join(cells).strip("-=:+")
+
+
+def _is_units(table: Table, line: int, cells: list[str]) -> bool:
+    """Whether a row only repeats the units. Other units are refused, since every value would be misread."""
+    if any(character.isdigit() for character in "".join(cells)):
+        return False
+    units = set(map(heading_key, cells))
+    if foreign := sorted(units & _FOREIGN_UNITS):
+        raise InputError(
+            f"{table.source}, line {line}: a column is in {foreign[0]}. Convert it to km, deg or kg."
+        )
+    return bool(units & _UNITS)
+
+
 def _footer(cells: list[str]) -> str | None:
-    """The text of a row that holds words in one cell and nothing else."""
+    """The text of a row of totals, or of one that holds words in one cell and nothing else."""
     text, *others = filter(None, cells)
+    if heading_key(text) in ("total", "totals", "sum", "grand_total"):
+        return text
     return text if not others and sum(map(str.isalpha, text)) > len(text) / 3 else None
 
 

@@ -68,6 +68,8 @@ def decode(data: bytes | str, source: str) -> str:
         raise InputError(f"{source}: this is not a text file. Save it as UTF-8 text.")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "```" in text:  # The fence round a block that was copied from a chat or a wiki.
+        text = re.sub(r"(?m)^```\w*[ \t]*$", "", text)
     if text.count("\n") > MAX_LINES:
         raise InputError(f"{source}: the file has over {MAX_LINES:,} lines. Use a smaller one.")
     if not text or text.isspace():
@@ -93,7 +95,7 @@ def _decoded(data: bytes, source: str) -> str:
         except (LookupError, ValueError):
             pass
     encoding = _code_page(data)
-    warn(f"{source}: not UTF-8, so it was read as {encoding}. If names look wrong, save it as UTF-8.")
+    warn(f"{source}: not valid UTF-8, so it was read as {encoding}. If names look wrong, save it again.")
     return data.decode(encoding, errors="replace")
 
 
@@ -107,6 +109,9 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 def _code_page(data: bytes) -> str:
     """Western text has accents here and there. Whole words outside ASCII mean another script."""
+    sample = data[:1_000_000].decode("utf-8", errors="replace")
+    if len(sample) - len(sample.encode("ascii", "ignore")) > 3 * sample.count("\ufffd"):
+        return "utf-8"  # With a few stray bytes.
     words = re.findall(rb"[\x80-\xff]{4,}", data[:1_000_000].replace(b"\xa0", b" "))
     if not words:
         return "cp1252"

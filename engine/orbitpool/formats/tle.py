@@ -15,7 +15,8 @@ _POWER = r"([+-]?\d{1,6}) ?([+-]\d|(?<= )0(?= \d+ \d))"
 
 # Lines are matched after their spaces are collapsed, so that pasted sets read like clean ones.
 _LINE_1 = re.compile(
-    rf"1 {_NUMBER} ?[A-Z]? (?:(\d\d) ?(\d{{1,3}}) ?([A-Z]{{0,3}}) |\S{{1,8}} )??(\d\d) ?(\d{{1,3}}\.\d{{1,12}}) ?"
+    rf"1 {_NUMBER} ?[A-Z]? (?:(\d\d) ?(\d{{1,3}}) ?([A-Z]{{0,3}}) |\S{{1,8}} )??"
+    r"(\d\d) ?(\d{1,3}\.\d{1,12}) ?"
     rf"[+-]?\d?\.\d+ ?(?:{_POWER} ?)?{_POWER}(?: (\d))?((?: ?\d){{0,6}})",
     re.ASCII,
 )

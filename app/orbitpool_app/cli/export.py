@@ -1,0 +1,70 @@
+"""`orbitpool export`: a run's design as a file for other tools."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from orbitpool.errors import InputError
+
+
+def command(
+    run: Annotated[Path, typer.Argument(metavar="RUN", help="A run file.")],
+    design: Annotated[int, typer.Option("--design", metavar="N", help="Its place in the run, from 0.")] = 0,
+    format: Annotated[
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="F",
+            help="csv, tle, omm, czml, geojson, passes, front or report; by default, what FILE's ending says.",
+        ),
+    ] = None,
+    out: Annotated[
+        Path | None,
+        typer.Option(
+            "--out",
+            metavar="FILE",
+            help="Where to write; by default, standard output. An OMM is XML, or else CSV, JSON or KVN by its ending.",
+        ),
+    ] = None,
+) -> None:
+    """Write a design, its coverage or the whole front in a format that other tools read."""
+    from orbitpool.formats.runs import read_run
+
+    from orbitpool.exports import export
+
+    saved = read_run(run)
+    if out is not None and out.exists() and out.samefile(run):
+        raise InputError(f"{out}: this is the run itself, which would be lost. Give --out another name.")
+    suffix = out.suffix.lower() if out else ".csv"
+    format = format.lower() if format else _FORMAT_OF.get(suffix)
+    if format is None:
+        raise InputError(f"{out}: its ending does not say which format to write. Add --format.")
+    try:
+        result = export(saved.study, saved.designs, design, format, suffix=suffix if out else None)
+    except InputError as error:
+        raise InputError(f"{run}: {error}") from None
+    if out is None or str(out) == "-":
+        sys.stdout.buffer.write(result.data)
+        return
+    target = out / result.filename if out.is_dir() else out
+    try:
+        target.parent.mkdir(parents=True, exist_ok=True)
+        target.write_bytes(result.data)
+    except OSError as error:
+        raise InputError(
+            f"{target}: cannot be written ({error.strerror}). Give --out another place."
+        ) from None
+    print(f"Wrote {target}.", file=sys.stderr)
+
+
+_FORMAT_OF = {
+    ".csv": "csv",
+    ".tle": "tle",
+    ".xml": "omm",
+    ".kvn": "omm",
+    ".czml": "czml",
+    ".geojson": "geojson",
+    ".html": "report",
+}

@@ -1,0 +1,122 @@
+"""Designs, passes and coverage as tables and GeoJSON."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from orbitpool.design import Design
+from orbitpool.errors import InputError
+from orbitpool.formats.cells import iso
+from orbitpool.formats.tables import write_table
+from orbitpool.orbits.elements import Elements
+from orbitpool.study import Study
+
+MAX_PASSES = 2_000_000
+_EARTH_SCORES = ("satellites", "planes", "launches", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+_MARS_SCORES = (
+    "satellites",
+    "feasible",
+    "min_in_view",
+    "max_gdop",
+    "losable_satellites",
+    "voice_downlink_ebn0_db",
+)
+
+
+def design_table(study: Any, design: Any) -> str:
+    """The bought planes as an element table. A fleet already in orbit stays in the study."""
+    header = ("name", *Elements._fields, "satellites")
+    if not isinstance(design, Design):
+        rows = (
+            (group.type, *plane.elements, plane.satellites, design.epoch, group.centre, _radios(group))
+            for group in design.groups
+            for plane in group.planes
+        )
+        return write_table((*header, "epoch", "centre", "radios"), rows)
+    epoch = design.epoch if study.dated_start else None
+    return write_table(
+        (*header, "epoch", "dv_m_s"),
+        ((plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s) for plane in design.planes),
+    )
+
+
+def _radios(group: Any) -> str:
+    return "; ".join(
+        f"{radio.payload}: {radio.frequency_ghz} GHz, {radio.power_w} W, {radio.beamwidth_deg} deg, "
+        f"{radio.channels} channels"
+        for radio in group.radios
+    )
+
+
+def front_table(designs: Sequence[Any]) -> str:
+    """A row for each design, under the number that `export --design` takes."""
+    earth = isinstance(designs[0], Design)
+    keys = (*(_EARTH_SCORES if earth else _MARS_SCORES), "cost_usd")
+    rows = ((index, *map(design.value, keys), _fleet(design)) for index, design in enumerate(designs))
+    return write_table(("design", *keys, "fleet"), rows)
+
+
+def _fleet(design: Any) -> str:
+    if isinstance(design, Design):
+        return "; ".join(f"{plane.satellites} on {plane.launch}" for plane in design.planes)
+    return "; ".join(f"{group.type} {group.orbits}" for group in design.groups)
+
+
+def pass_table(study: Study, design: Design) -> str:
+    """Passes by point and then by rise. Points and satellites are numbered from 0."""
+    from orbitpool.coverage.passes import Sight, passes_in_parts
+
+    if design.passes > MAX_PASSES:
+        raise InputError(
+            f"The design makes {design.passes:,} passes, and a table may hold {MAX_PASSES:,}. "
+            "Shorten `days`, or use fewer points."
+        )
+    by_point = {
+        int(point): passes.at(place)
+        for points, passes in passes_in_parts(Sight.of(study), design.all_planes)
+        for place, point in enumerate(points)
+    }
+    launches = [plane.launch for plane in design.all_planes for _ in range(plane.satellites)]
+    start = np.datetime64(design.epoch.replace(tzinfo=None), "ms")
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for point, (lat, lon) in enumerate(study.region.coordinates):
+            edges_s = by_point[point][:, :2].round(3)
+            clock = np.datetime_as_string(start + (edges_s * 1000).round().astype("m8[ms]"), timezone="UTC")
+            numbers = by_point[point][:, 2].astype(int).tolist()
+            for number, edges, (rise_s, set_s) in zip(numbers, clock.tolist(), edges_s.tolist(), strict=True):
+                yield (
+                    point,
+                    lat,
+                    lon,
+                    number,
+                    launches[number],
+                    *edges,
+                    rise_s,
+                    set_s,
+                    round(set_s - rise_s, 3),
+                )
+
+    where = ("point", "lat_deg", "lon_deg", "satellite", "launch")
+    return write_table((*where, "rise_utc", "set_utc", "rise_s", "set_s", "duration_s"), rows())
+
+
+def coverage_geojson(study: Study, design: Design) -> str:
+    """A point feature for each scored point. Its degraded figure is that point's own worst case."""
+    from orbitpool.analysis.coverage import coverage_map
+
+    found = coverage_map(study, design)
+    keys = ("tag_h", "max_revisit_h", "degraded_max_revisit_h")
+    columns = (getattr(found, key).tolist() for key in ("lat_deg", "lon_deg", *keys))
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [lon, lat]},
+            "properties": dict(zip(keys, scores, strict=True)),
+        }
+        for lat, lon, *scores in zip(*columns, strict=True)
+    ]
+    about = {"name": study.name, "epoch": iso(design.epoch), "days": study.days}
+    return json.dumps({"type": "FeatureCollection", **about, "features": features}, allow_nan=False) + "\n"
