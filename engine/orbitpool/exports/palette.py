@@ -1,0 +1,28 @@
+"""The colours of launches, the same in every view and export."""
+
+from collections.abc import Iterable
+from itertools import cycle
+
+from orbitpool.design import Design
+from orbitpool.study import Study
+
+# From Okabe and Ito's and Paul Tol's colour-blind-safe schemes, without their reds, which mark losses,
+# and without the shades that vanish on a white or a black ground.
+PALETTE = (
+    "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0077BB", "#DDCC77", "#AA4499", "#44BB99", "#999933",
+    "#EE8866", "#77AADD", "#117733", "#FFAABB", "#BBCC33", "#6F63BB", "#66CCEE", "#A6761D", "#99DDCC",
+)  # fmt: skip
+EXISTING = "#9AA3AF"
+LOST = "#E5383B"
+
+
+def launch_colours(names: Iterable[str]) -> dict[str, str]:
+    """A colour for each name, by its place in the list."""
+    return dict(zip(dict.fromkeys(names), cycle(PALETTE), strict=False))
+
+
+def plane_colours(study: Study, design: Design) -> list[str]:
+    """A colour for each of the design's `all_planes`: its launch's, or grey if it is already in orbit."""
+    offered = [] if design.dedicated else [launch.name for launch in study.launches.offers]
+    colours = launch_colours([*offered, *(plane.launch for plane in design.planes)])
+    return [colours[plane.launch] for plane in design.planes] + [EXISTING] * len(design.existing_planes)
