@@ -23,6 +23,7 @@ NO_DRAG = np.zeros(0)
 
 _SHORTFALL_COST = 20.0
 _POLISH_STEPS = 60
+_SWEEP_TOLERANCE = 1e-3
 
 
 class _Task(NamedTuple):
@@ -56,7 +57,7 @@ class _Route(NamedTuple):
 
 @kernel
 def _route(task: _Task, drag: Floats, x: Floats) -> _Route:
-    """The route by the drift orbit of speed x[0] * task.speed and inclination x[1], thrusting for share x[2]."""
+    """`x` is the drift orbit's speed over the first's, its inclination, and the share of time in legs."""
     speed = min(max(x[0] * task.speed, 0.01 * task.speed), task.fastest)
     i, share = min(max(x[1], 0.0), math.pi), min(max(x[2], task.least_share), 1.0)
     outside = abs(x[0] - speed / task.speed) + abs(x[1] - i) + 0.01 * abs(x[2] - share)
@@ -69,17 +70,19 @@ def _route(task: _Task, drag: Floats, x: Floats) -> _Route:
     out = leg_drift(task.speed, task.i, speed, i, out_sweep, task.e, out_s, drag)
     wait = coast(speed, task.e, i, (1 - share) * task.seconds, drag)
     on_sweep = leg_sweep(speed, task.end_speed, abs(task.end_i - i), task.accel * on_s)
-    for _ in range(2):  # Thrusting at the node bends the last leg, which changes its drift a little.
+    for _ in range(4):  # Thrusting at the node bends the last leg, which changes its drift a little.
         on = leg_drift(speed, i, task.end_speed, task.end_i, on_sweep, task.e, on_s, drag)
         left = task.node - out.node - wait.node - on.node
         before = on_sweep
         on_sweep = leg_sweep(speed, task.end_speed, plane_angle(i, task.end_i, left), task.accel * on_s)
-        if on_sweep - before < 1e-3:
+        unsettled = max(abs(on_sweep - before) - _SWEEP_TOLERANCE, 0.0)
+        if unsettled == 0:
             break
 
     out_dv, on_dv = edelbaum(task.speed, speed, out_sweep), edelbaum(speed, task.end_speed, on_sweep)
     shortfall = (
-        max(out_dv + out.drag_km_s - task.accel * out_s, 0.0)
+        unsettled * speed / _SHORTFALL_COST
+        + max(out_dv + out.drag_km_s - task.accel * out_s, 0.0)
         + max(wait.drag_km_s - task.accel * (1 - share) * task.seconds, 0.0)
         + max(on_dv + on.drag_km_s - task.accel * on_s, 0.0)
     )
@@ -233,7 +236,7 @@ def plan_route(
     turn = math.radians(end.argp_deg - coasted.argp_deg) + staying.perigee - trim.perigee - route.perigee
     trim_dv = speed / 2 * math.hypot(end.e * math.cos(turn) - start.e, end.e * math.sin(turn))
     trim_dv *= arc_loss(trim_dv, accel * trim_s)
-    if route.shortfall + max(trim_dv + trim.drag_km_s - accel * trim_s, 0.0) > 1e-9:
+    if not route.shortfall + max(trim_dv + trim.drag_km_s - accel * trim_s, 0.0) < 1e-9:
         return None
     drift_orbit = (MU / route.speed**2, math.degrees(route.i))
     stages = [
@@ -245,7 +248,7 @@ def plan_route(
     stages.insert(0 if trim_first else 3, ("trim", trim_s, trim_dv, (trimmed.a_km, trimmed.i_deg)))
     legs, clock_s = [], 0.0
     for kind, stage_s, dv, orbit in stages:
-        if dv > 1e-9 or (kind == "wait" and stage_s > 1):
+        if dv > 1e-7 or (kind == "wait" and stage_s > 1):
             legs.append(Leg(kind, clock_s / DAY_S, stage_s / DAY_S, 1000 * dv, *orbit))
         clock_s += stage_s
     return Route(tuple(legs), 1000 * (route.drag_dv + trim.drag_km_s), math.degrees(route.node_left))

@@ -25,7 +25,7 @@ def _as_change(genes: Sequence[float]) -> Change:
 def last_inside(
     spare: Callable[[float], float], low: float, low_spare: float, high: float, high_spare: float, near: float
 ) -> float:
-    """The furthest point from `low` (inside) to `high` (outside) with something to spare, but under `near`."""
+    """A point between `low` (inside) and `high` (outside) that has something to spare, but under `near`."""
     for attempt in range(24):
         if (low_spare <= near and attempt > 0) or high - low <= _EDGE * low:
             break
@@ -47,7 +47,7 @@ class Seats:
     genes = tuple(Gene(name, -1.0, 1.0) for name in ("a", "e", "i", "perigee", "node"))
 
     def __init__(self, study: Study) -> None:
-        self._study = study
+        self._study, self._start = study, study.start
         self._rides: list[Ride] = []
         self._havens: list[Change] = []
         self.excluded: dict[str, str] = {}
@@ -149,12 +149,14 @@ class Seats:
     def confirm(self, launch: int, change: Sequence[float], satellites: int) -> float | None:
         """The transfer's delta-v in m/s by the full model, if the whole budget closes."""
         ride = self._rides[launch]
-        return ride.confirmed_m_s(ride.arrival(_as_change(change)), satellites)
+        # Going by the final orbit gives the very numbers that a manifest will find, rounding and all.
+        arrival = ride.arrival_of(self.final_orbit(launch, change, 0.0), self._start)
+        return ride.confirmed_m_s(arrival, satellites)
 
     def change_for(self, launch: int, orbit: Elements) -> Change:
         """The genes of a final orbit. They may lie outside their bounds, until `fit` has seen them."""
         ride = self._rides[launch]
-        return ride.change_to(advance(orbit, -ride.wait_s))
+        return ride.change_to(ride.arrival_of(orbit, self._start))
 
 
 def weak_thruster_warning(study: Study) -> str | None:
@@ -165,7 +167,7 @@ def weak_thruster_warning(study: Study) -> str | None:
     if ride.usable_m_s >= _WEAK * ride.budget_m_s or ride.usable_m_s == 0:
         return None
     return (
-        f"In {study.limits.transfer_orbits:g} orbits this thruster gives only {ride.usable_m_s:,.3g} m/s of its "
-        f"{ride.budget_m_s:,.0f} m/s, so satellites stay almost where they are dropped. "
+        f"In {study.limits.transfer_orbits:g} orbits this thruster gives only {ride.usable_m_s:,.3g} m/s "
+        f"of its {ride.budget_m_s:,.0f} m/s, so satellites stay almost where they are dropped. "
         "Set deployment.days (180, say) to allow slow transfers."
     )

@@ -57,6 +57,10 @@ class Ride:
     def arrival(self, change: Change) -> Elements:
         return Elements(*changed(self._base, self._scale, change))
 
+    def arrival_of(self, orbit: Elements, epoch: datetime) -> Elements:
+        """The arrival orbit that has drifted to `orbit` by `epoch`."""
+        return advance(orbit, -(epoch - self.arrives).total_seconds())
+
     def change_to(self, arrival: Elements) -> Change:
         return change_to(self._base, self._scale, shape(arrival))
 
