@@ -9,11 +9,32 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 F = TypeVar("F", bound=Callable[..., Any])
 
 # Reordering and fusing arithmetic lets loops vectorise. Infinities and NaN keep their meaning.
 _FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
+
+
+class _Watch(event.Listener):
+    """Counts the compilations under way. Loading a kernel from the cache is not one."""
+
+    depth = 0
+
+    def on_start(self, _: event.Event) -> None:
+        self.depth += 1
+
+    def on_end(self, _: event.Event) -> None:
+        self.depth -= 1
+
+
+_WATCH = _Watch()
+event.register("numba:compile", _WATCH)
+
+
+def compiling() -> bool:
+    return _WATCH.depth > 0
 
 
 def _compile(function: F, **options: Any) -> F:

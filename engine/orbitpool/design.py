@@ -38,6 +38,8 @@ class Design:
     """No loss does worse. Above `degraded_max_revisit_h` only where a time limit cut the proof short."""
     dedicated: bool = False
     """Whether each plane has a launch of its own, as in a Walker design."""
+    pattern: str | None = None
+    """The Walker pattern that a search chose, such as `delta 53:12/3/1`."""
 
     @property
     def all_planes(self) -> tuple[Plane, ...]:

@@ -2,10 +2,13 @@
 
 import json
 import sys
+from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
 from rich.console import Console
+
+from orbitpool.errors import InputError
 
 # Users' names must print as they are, so markup is off.
 out = Console(markup=False, highlight=False, emoji=False)
@@ -15,6 +18,40 @@ StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a bundled study's name.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+class LossMethod(StrEnum):
+    fast = "fast"
+    milp = "milp"
+    enumerate = "enumerate"
+
+
+LossMethodOption = Annotated[
+    LossMethod | None, typer.Option(help="How to find the worst loss; milp is the paper's.")
+]
+
+
+def changed(study: Any, section: str, **options: Any) -> Any:
+    """`study` with those `options` that were given put into one of its sections."""
+    from pydantic import ValidationError
+
+    from orbitpool.formats.studies import explain
+
+    given = {key: getattr(value, "value", value) for key, value in options.items() if value is not None}
+    if given and not hasattr(study, section):
+        raise InputError(
+            f"The study {study.name!r} has no [{section}] settings. Leave out the options for them."
+        )
+    try:
+        return study.changed(**{section: given}) if given else study
+    except ValidationError as error:
+        raise explain(error, "The options") from None
+
+
+def study_with_loss(name: str, **options: Any) -> Any:
+    from orbitpool.formats.studies import load_study
+
+    return changed(load_study(name), "loss", **options)
 
 
 def print_json(document: Any) -> None:

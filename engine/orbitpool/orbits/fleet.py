@@ -61,6 +61,8 @@ class Fleet:
     planes: tuple[Plane, ...]
     epoch: datetime | None = None
     element_sets: tuple[ElementSet, ...] = field(default=(), repr=False)
+    dedicated: bool = False
+    """Whether each plane is priced as a launch of its own."""
 
     def planes_at(self, epoch: datetime) -> tuple[Plane, ...]:
         if self.epoch is None or self.epoch == epoch:

@@ -31,6 +31,15 @@ class Space:
     max_segments: int = 1
 
 
+def fits(space: Space, genome: Genome) -> bool:
+    """Whether a genome from a file has this space's shape and bounds."""
+    return space.min_segments <= len(genome) <= space.max_segments and all(
+        len(segment) == len(space.genes)
+        and all(gene.low <= value <= gene.high for gene, value in zip(space.genes, segment, strict=True))
+        for segment in genome
+    )
+
+
 @dataclass(frozen=True)
 class Objective:
     """A score to minimise. Values within `epsilon` of each other, or that fraction if `relative`, tie.

@@ -1,7 +1,6 @@
 """Settings for what counts as coverage, what may be built, what it costs and how it is searched for."""
 
 import math
-from fractions import Fraction
 from typing import Literal, Self
 
 from pydantic import model_validator
@@ -71,7 +70,7 @@ class Loss(Settings):
         if self.count is not None:
             return min(self.count, satellites)
         # In floating point 0.07 * 100 is just over 7.
-        return math.ceil(Fraction(self.fraction).limit_denominator(10**9) * satellites)
+        return math.ceil(self.fraction * satellites * (1 - 1e-12))
 
 
 class Cost(Settings):

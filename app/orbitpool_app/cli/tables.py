@@ -1,0 +1,108 @@
+"""Designs and fronts as tables for the terminal."""
+
+from collections.abc import Iterable, Sequence
+from itertools import groupby
+
+from rich import box
+from rich.table import Table
+
+from orbitpool.design import Design, Gap
+from orbitpool.formats.text import printable
+from orbitpool_app.cli.common import out
+
+REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+
+
+def table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> Table:
+    """Figures to the right; a first column of words to the left."""
+    cells = [[printable(str(cell)) for cell in row] for row in rows]
+    wordy = any(character.isalpha() for row in cells for character in row[0])
+    result = Table(
+        title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True
+    )
+    for column, heading in enumerate(headings):
+        result.add_column(heading, justify="left" if wordy and column == 0 else "right", overflow="fold")
+    for row in cells:
+        result.add_row(*row)
+    return result
+
+
+def money(usd: float) -> str:
+    return f"${usd / 1e6:,.2f}M"
+
+
+def place(gap: Gap) -> str:
+    return f"{gap.lat_deg:.2f}, {gap.lon_deg:.2f} deg, from hour {gap.start_h:.2f} to {gap.end_h:.2f}"
+
+
+def degraded(design: Design) -> str:
+    if design.degraded_exact:
+        return f"{design.degraded_max_revisit_h:.4f}"
+    return f"{design.degraded_max_revisit_h:.4f} to {design.degraded_bound_h:.4f}"
+
+
+def show_scores(columns: dict[str, Design]) -> None:
+    """One column of scores for each way of scoring."""
+    designs = columns.values()
+    rows = [
+        ("Satellites", *(design.satellites for design in designs)),
+        ("Passes", *(f"{design.passes:,}" for design in designs)),
+        ("Mean TAG (h)", *(f"{design.mean_tag_h:.4f}" for design in designs)),
+        ("Max revisit (h)", *(f"{design.max_revisit_h:.4f}" for design in designs)),
+        ("Degraded max revisit (h)", *map(degraded, designs)),
+        ("Cost", *(money(design.cost_usd) for design in designs)),
+    ]
+    out.print(table(["", *columns], rows))
+
+
+def show_design(design: Design, most_planes: int = 40) -> None:
+    if design.max_revisit_h > 0:
+        out.print(f"Longest gap: {place(design.longest_gap)}")
+    if design.removed:
+        harm = (
+            f"its gap: {place(design.degraded_gap)}" if design.degraded_max_revisit_h else "it opens no gap"
+        )
+        out.print(f"Worst loss: satellites {', '.join(map(str, design.removed))}; {harm}")
+    for title, planes in (("Planes", design.planes), ("Already in orbit", design.existing_planes)):
+        rows = [
+            (
+                p.launch,
+                p.satellites,
+                f"{p.a_km:.1f}",
+                f"{p.e:.4f}",
+                *(f"{angle:.2f}" for angle in p.elements[2:]),
+            )
+            for p in planes[:most_planes]
+        ]
+        if rows:
+            headings = ("Launch", "Sats", "a (km)", "e", "i (deg)", "Node", "Perigee", "Anomaly")
+            out.print()
+            out.print(table(headings, rows, f"{title} at {design.epoch:%Y-%m-%d %H:%M} UTC"))
+        if len(planes) > most_planes:
+            out.print(f"... and {len(planes) - most_planes:,} more; --json lists them all.")
+
+
+def show_front(designs: Sequence[Design]) -> None:
+    """For each fleet size, the design that is nearest to that size's best in all three revisit figures."""
+    rows = []
+    ordered = sorted(enumerate(designs), key=lambda each: each[1].satellites)
+    for satellites, group in groupby(ordered, lambda each: each[1].satellites):
+        alike = list(group)
+        best = {key: min(design.value(key) for _, design in alike) + 1e-3 for key in REVISIT}
+        index, design = min(alike, key=lambda each: sum(each[1].value(key) / best[key] for key in REVISIT))
+        figures = (f"{design.value(key):.2f}" for key in REVISIT)
+        rows.append(
+            (index, satellites, len(design.planes), design.launches, *figures, money(design.cost_usd))
+        )
+    headings = (
+        "Design",
+        "Sats",
+        "Planes",
+        "Launches",
+        "Mean TAG (h)",
+        "Max revisit (h)",
+        "Degraded (h)",
+        "Cost",
+    )
+    out.print(table(headings, rows, "The best-balanced design of each size"))
+    out.print(f"The front has {len(designs):,} designs. --json lists them all, and --out saves them.")

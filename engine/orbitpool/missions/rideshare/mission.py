@@ -1,0 +1,179 @@
+"""The rideshare mission: each segment of a genome books seats on one launch and moves them to one plane."""
+
+from collections.abc import Iterator
+from functools import lru_cache
+
+import numpy as np
+from numpy.random import Generator
+
+from orbitpool.coverage.passes import Sight, passes_in_parts
+from orbitpool.design import Design
+from orbitpool.errors import InputError
+from orbitpool.missions.revisit import PlaneKey, RevisitScorer, objectives_of
+from orbitpool.missions.rideshare.booking import BookingRules
+from orbitpool.missions.rideshare.seats import Seats
+from orbitpool.orbits.fleet import Plane
+from orbitpool.search.operators import below, pick, put, random_value
+from orbitpool.search.problem import Gene, Genome, Move, Scores, Segment, Space
+from orbitpool.study import Study
+
+LAUNCH, SATELLITES, CHANGE, PHASE = 0, 1, slice(2, -1), -1
+EDGE_SHARE = 0.7
+"""How many random planes are drawn on the edge of reach, where good designs lie."""
+_REMEMBERED = 20_000
+
+
+class RideshareMission:
+    def __init__(self, study: Study) -> None:
+        self._study, limits = study, study.limits
+        if not study.launches.enabled:
+            raise InputError(f"The study {study.name!r} has no launches. Add [launches], or switch some on.")
+        self._seats = seats = Seats(study)
+        self._check_launches()
+        self.warning = seats.warning
+        self._rules = BookingRules(study, seats.launches)
+        self.space = Space(
+            (
+                Gene("launch", 0, len(seats.launches) - 1, "choice"),
+                Gene("satellites", 1, limits.max_satellites, "count"),
+                *seats.genes,
+                Gene("phase", 0, 360, "cycle"),
+            ),
+            max_segments=limits.max_planes,
+        )
+        dearest_usd = limits.max_satellites * max(
+            self._rules.cost_usd([i], [1]) for i in self._rules.bookable
+        )
+        self.objectives = objectives_of(study, limits.budget_usd or dearest_usd)
+        self.moves: dict[str, Move] = {
+            "stretch": self._stretch,
+            "split": self._split,
+            "rephase": self._rephase,
+        }
+        self._scorer = RevisitScorer(study, self.objectives)
+        self._fitted = lru_cache(_REMEMBERED)(self._fit)
+        self._key = lru_cache(_REMEMBERED)(self._plane_key)
+        self._dv_m_s = lru_cache(_REMEMBERED)(seats.confirm)
+
+    def draw(self, rng: Generator) -> Genome:
+        satellites = 1 + below(self._study.limits.max_satellites, rng)
+        planes = 1 + below(min(satellites, self.space.max_segments), rng)
+        counts = [satellites // planes + (plane < satellites % planes) for plane in range(planes)]
+        return tuple(self._random_segment(pick(self._rules.bookable, rng), count, rng) for count in counts)
+
+    def repair(self, genome: Genome, rng: Generator) -> Genome | None:
+        segments = list(dict.fromkeys(genome))
+        for launch in self._rules.required:
+            if all(segment[LAUNCH] != launch for segment in segments):
+                segments.append(self._random_segment(launch, 1, rng))
+        launches = [int(segment[LAUNCH]) for segment in segments]
+        counts = [int(segment[SATELLITES]) for segment in segments]
+        if not self._rules.trim(launches, counts, rng):
+            return None
+        fitted = [
+            self._fitted(segment if count == segment[SATELLITES] else put(segment, SATELLITES, count))
+            for segment, count in zip(segments, counts, strict=True)
+            if count
+        ]
+        kept = sorted({segment for segment in fitted if segment})
+        return (
+            tuple(kept)
+            if kept and {segment[LAUNCH] for segment in kept} >= set(self._rules.required)
+            else None
+        )
+
+    def score(self, genome: Genome) -> Scores:
+        launches = self._seats.launches
+        names = [launches[int(segment[LAUNCH])].name for segment in genome]
+        return self._scorer.scores([self._key(segment) for segment in genome], names)
+
+    def confirm(self, genome: Genome) -> bool:
+        return all(self._transfer_m_s(segment) is not None for segment in genome)
+
+    def design(self, genome: Genome) -> Design:
+        planes = []
+        for segment in genome:
+            (orbit, satellites), dv_m_s = self._key(segment), self._transfer_m_s(segment)
+            assert dv_m_s is not None, "only a confirmed genome has a design"
+            planes.append(Plane(self._seats.launches[int(segment[LAUNCH])].name, satellites, *orbit, dv_m_s))
+        return self._scorer.design(planes)
+
+    def adopt(self, design: Design) -> Genome | None:
+        if not isinstance(design, Design):
+            return None
+        indices = {launch.name: index for index, launch in enumerate(self._seats.launches)}
+        segments = []
+        for plane in design.planes:
+            if (launch := indices.get(plane.launch)) is not None:
+                orbit = plane.advanced((self._study.start - design.epoch).total_seconds()).elements
+                phase_deg = (orbit.argp_deg + orbit.mean_anomaly_deg) % 360
+                segments.append((launch, plane.satellites, *self._seats.change_for(launch, orbit), phase_deg))
+        return tuple(segments) or None
+
+    def _transfer_m_s(self, segment: Segment) -> float | None:
+        return self._dv_m_s(int(segment[LAUNCH]), segment[CHANGE], int(segment[SATELLITES]))
+
+    def _plane_key(self, segment: Segment) -> PlaneKey:
+        orbit = self._seats.final_orbit(int(segment[LAUNCH]), segment[CHANGE], segment[PHASE])
+        return orbit, int(segment[SATELLITES])
+
+    def _fit(self, segment: Segment, to_edge: bool = False) -> Segment | None:
+        launch, satellites = int(segment[LAUNCH]), int(segment[SATELLITES])
+        change = self._seats.fit(launch, segment[CHANGE], satellites, to_edge)
+        return None if change is None else (launch, satellites, *change, segment[PHASE])
+
+    def _random_segment(self, launch: int, satellites: int, rng: Generator) -> Segment:
+        """A change in only some elements, since propellant spent on all of them buys little of each."""
+        change = (random_value(gene, rng) if rng.random() < 0.6 else 0.0 for gene in self._seats.genes)
+        segment = (launch, satellites, *change, 360 * rng.random())
+        return (self._fit(segment, to_edge=True) or segment) if rng.random() < EDGE_SHARE else segment
+
+    def _stretch(self, genome: Genome, rng: Generator) -> Genome:
+        """Give up one element's change, or none, and spend what is left on the others."""
+        index = below(len(genome), rng)
+        segment = genome[index]
+        if rng.random() < 0.7:
+            place = CHANGE.start + below(len(self._seats.genes), rng)
+            segment = put(segment, place, segment[place] * pick((0.0, 0.5), rng))
+        return put(genome, index, self._fit(segment, to_edge=True) or segment)
+
+    def _split(self, genome: Genome, rng: Generator) -> Genome:
+        """Send some of a plane's satellites to a new plane, from the same launch or another."""
+        index = below(len(genome), rng)
+        old = genome[index]
+        moved = 1 + below(int(old[SATELLITES]) // 2, rng)
+        launch = int(old[LAUNCH]) if rng.random() < 0.5 else int(pick(genome, rng)[LAUNCH])
+        left = put(old, SATELLITES, max(1, old[SATELLITES] - moved))
+        return put(genome, index, left, self._random_segment(launch, moved, rng))
+
+    def _rephase(self, genome: Genome, rng: Generator) -> Genome:
+        index = below(len(genome), rng)
+        return put(genome, index, (*genome[index][:PHASE], 360 * rng.random()))
+
+    def _check_launches(self) -> None:
+        study, seats = self._study, self._seats
+        for launch in study.launches.enabled:
+            if launch.required and launch.name in seats.excluded:
+                raise InputError(f"Launch {launch.name!r} is required, but {seats.excluded[launch.name]}")
+        if not seats.launches:
+            name, reason = next(iter(seats.excluded.items()))
+            raise InputError(f"None of the launches can be used. Launch {name!r}, for one: {reason}")
+        sight = Sight.of(study)
+        if not any(
+            len(found.table) for plane in self._probes() for _, found in passes_in_parts(sight, [plane])
+        ):
+            raise InputError(
+                f"No launch can see the region of {study.name!r}, even at the edge of the satellite's reach: the "
+                "orbits are too high for the range or resolution limit, or pass too far from the region or in "
+                "the dark. Relax [access], or add other launches."
+            )
+
+    def _probes(self) -> Iterator[Plane]:
+        """Each launch's own orbit, and then orbits all round the edge of its reach."""
+        rng = np.random.default_rng(0)
+        launches = range(len(self._seats.launches))
+        for attempt in range(max(12, 2000 // len(launches))):
+            for launch in launches:
+                stay = (launch, 1, *(0.0 for _ in self._seats.genes), 0.0)
+                if segment := self._fit(self._random_segment(launch, 1, rng) if attempt else stay):
+                    yield Plane("", 4, *self._plane_key(segment)[0])

@@ -1,0 +1,103 @@
+"""The rival to rideshare: a Walker pattern, each plane on a launch of its own, with no manoeuvre."""
+
+import math
+from dataclasses import replace
+
+from numpy.random import Generator
+
+from orbitpool.design import Design
+from orbitpool.errors import InputError
+from orbitpool.missions.revisit import RevisitScorer, objectives_of
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.walker import Walker
+from orbitpool.search.operators import bounded, random_value
+from orbitpool.search.problem import Gene, Genome, Move, Scores, Space
+from orbitpool.study import Study
+
+
+class WalkerMission:
+    """A genome is one segment: planes, satellites a plane, phasing, star, altitude, inclination, node, phase."""
+
+    def __init__(self, study: Study) -> None:
+        self._study, limits, span = study, study.limits, study.walker
+        lowest_km = max(span.min_altitude_km, limits.min_perigee_km)
+        highest_km = min(span.max_altitude_km, study.max_range_km or math.inf)
+        if lowest_km > highest_km:
+            raise InputError(
+                f"No Walker orbit can see the region: the lowest allowed is {lowest_km:,.0f} km, and the highest "
+                f"that is allowed and within range is {highest_km:,.0f} km. Change [walker] or relax [access]."
+            )
+        cheapest_usd = study.cost.dedicated_usd + study.cost.satellite_usd
+        if limits.budget_usd is not None and limits.budget_usd < cheapest_usd:
+            raise InputError(
+                f"One satellite on a dedicated launch costs ${cheapest_usd:,.0f}. Raise limits.budget_usd."
+            )
+        most_planes = min(limits.max_planes, limits.max_satellites, limits.max_launches or limits.max_planes)
+        self.space = Space(
+            (
+                Gene("planes", 1, most_planes, "count"),
+                Gene("satellites a plane", 1, limits.max_satellites, "count"),
+                Gene("phasing", 0, 1, "cycle"),
+                Gene("star", 0, 1, "choice"),
+                Gene("altitude", lowest_km, highest_km),
+                Gene("inclination", span.min_i_deg, span.max_i_deg),
+                Gene("node", 0, 360, "cycle"),
+                Gene("phase", 0, 360, "cycle"),
+            )
+        )
+        self.objectives = objectives_of(study, self._cost_usd(most_planes, limits.max_satellites))
+        self.moves: dict[str, Move] = {}
+        self._scorer = RevisitScorer(study, self.objectives, cache_bytes=32 * 2**20)
+
+    def draw(self, rng: Generator) -> Genome:
+        _, _, *rest = (random_value(gene, rng) for gene in self.space.genes)
+        planes = int((self.space.genes[0].high + 1) ** rng.random())
+        return ((planes, int((self._study.limits.max_satellites // planes + 1) ** rng.random()), *rest),)
+
+    def repair(self, genome: Genome, rng: Generator) -> Genome | None:
+        planes, each, phasing, star, *rest = map(bounded, self.space.genes, genome[0])
+        limits = self._study.limits
+        each = min(each, limits.max_satellites // planes)
+        while self._cost_usd(planes, planes * each) > (limits.budget_usd or math.inf):
+            planes, each = (planes - 1, each) if planes > 1 else (1, each - 1)
+        phasing = (int(phasing * planes) % planes + 0.5) / planes
+        return ((planes, each, phasing, star if planes > 1 else 0, *rest),)
+
+    def score(self, genome: Genome) -> Scores:
+        planes = self._pattern(genome)[1]
+        keys = [(plane.elements, plane.satellites) for plane in planes]
+        return self._scorer.scores(keys, [plane.launch for plane in planes])
+
+    def confirm(self, genome: Genome) -> bool:
+        """A dedicated launch goes where it is asked to."""
+        return True
+
+    def design(self, genome: Genome) -> Design:
+        pattern, planes = self._pattern(genome)
+        return replace(
+            self._scorer.design(planes), pattern=f"{'star' if pattern.star else 'delta'} {pattern}"
+        )
+
+    def adopt(self, design: Design) -> Genome | None:
+        if not isinstance(design, Design) or design.pattern is None:
+            return None
+        kind, _, notation = design.pattern.partition(" ")
+        pattern = Walker.parse(notation)
+        first = design.planes[0].advanced((self._study.start - design.epoch).total_seconds())
+        shape = (
+            pattern.planes,
+            first.satellites,
+            (pattern.phasing + 0.5) / pattern.planes,
+            int(kind == "star"),
+        )
+        phase_deg = first.argp_deg + first.mean_anomaly_deg
+        return ((*shape, first.a_km - EARTH.radius_km, first.i_deg, first.raan_deg, phase_deg),)
+
+    def _cost_usd(self, planes: float, satellites: float) -> float:
+        return planes * self._study.cost.dedicated_usd + satellites * self._study.cost.satellite_usd
+
+    def _pattern(self, genome: Genome) -> tuple[Walker, tuple[Plane, ...]]:
+        planes, each, phasing, star, altitude_km, i_deg, raan_deg, phase_deg = genome[0]
+        pattern = Walker(i_deg, int(planes * each), int(planes), int(phasing * planes), bool(star))
+        return pattern, pattern.at(EARTH.radius_km + altitude_km, raan_deg, phase_deg)

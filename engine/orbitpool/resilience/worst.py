@@ -1,0 +1,74 @@
+"""The loss of k satellites that opens the longest gap, by the chosen method."""
+
+import math
+
+import numpy as np
+
+from orbitpool.coverage.motion import Array
+from orbitpool.coverage.passes import Passes
+from orbitpool.resilience.covering import covering_loss
+from orbitpool.resilience.enumeration import enumerated_loss
+from orbitpool.resilience.outage import NO_OUTAGE, Outage
+from orbitpool.resilience.single import single_fold_loss, single_fold_windows
+from orbitpool.study.sections import LossMethod
+
+
+def worst_loss(
+    passes: Passes,
+    window_s: float,
+    satellites: int,
+    lost: int,
+    fold: int = 1,
+    method: LossMethod = "fast",
+    deadline: float = math.inf,
+    so_far: Outage = NO_OUTAGE,
+) -> Outage:
+    """The worst outage in the first `window_s`, with exactly `lost` satellites removed.
+
+    `so_far` is an outage known from other points. It is returned, with `point` set to -1, unless beaten.
+    """
+    if method == "milp":
+        from orbitpool.resilience.program import program_loss
+
+        found = program_loss(passes, window_s, satellites, lost, fold, deadline)
+    elif method == "enumerate":
+        found = enumerated_loss(passes, window_s, lost, fold, deadline)
+    elif fold == 1:
+        found = single_fold_loss(passes, window_s, satellites, lost)
+    else:
+        found = covering_loss(
+            passes, window_s, satellites, lost, fold, beat_s=so_far.length_s, deadline=deadline
+        )
+    bound_s = max(found.bound_s, so_far.bound_s)
+    if so_far.length_s >= found.length_s and so_far.length_s > 0:
+        found = so_far._replace(point=-1)
+    # Where fewer removals open the gap, more cannot shorten it.
+    needed = set(found.removed)
+    spare = [satellite for satellite in range(min(satellites, 2 * lost)) if satellite not in needed]
+    removed = sorted([*needed, *spare[: lost - len(needed)]])
+    return found._replace(removed=tuple(removed), bound_s=bound_s)
+
+
+def worst_gap_s(
+    passes: Passes,
+    window_s: float,
+    satellites: int,
+    lost: int,
+    fold: int,
+    method: LossMethod,
+    deadline: float,
+) -> float:
+    """The worst outage's length alone, or its upper bound if time ran out."""
+    if fold == 1 and method == "fast":
+        windows = single_fold_windows(passes, window_s, satellites, lost)
+        return max(end - start for start, end in windows.tolist())
+    outage = worst_loss(passes, window_s, satellites, lost, fold, method, deadline)
+    return max(outage.length_s, outage.bound_s)
+
+
+def worst_gaps_by_point_s(passes: Passes, window_s: float, satellites: int, lost: int, fold: int) -> Array:
+    """Each point's longest gap under the loss that is worst for it."""
+    if fold == 1:
+        return np.diff(single_fold_windows(passes, window_s, satellites, lost))[:, 0]
+    alone = (Passes.from_rows([passes.at(point)]) for point in range(passes.points))
+    return np.array([covering_loss(each, window_s, satellites, lost, fold).length_s for each in alone])

@@ -1,0 +1,288 @@
+"""A search in a background thread: start, pause, stop, and snapshots of its front."""
+
+import math
+import os
+import threading
+import time
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any, Literal, Self
+
+from orbitpool.compiled import compiling
+from orbitpool.errors import InputError
+from orbitpool.formats.runs import Progress, SavedRun, read_run, write_run
+from orbitpool.missions.catalogue import mission_for
+from orbitpool.search.driver import Search
+from orbitpool.search.problem import fits
+
+State = Literal["starting", "compiling", "running", "paused", "stopped", "finished", "failed"]
+
+PUBLISH_EVERY_S = 0.25
+SAVE_EVERY_S = 3.0
+DEFAULT_SECONDS = 60.0
+_HISTORY = 400
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A run at one moment. Every design is within the limits, and scored on `study`."""
+
+    study: Any = field(repr=False)
+    designs: tuple[Any, ...] = field(default=(), repr=False)
+    evaluations: int = 0
+    seconds: float = 0.0
+    state: State = "starting"
+    error: Exception | None = None
+    warning: str | None = None
+    history: tuple[Progress, ...] = field(default=(), repr=False)
+    version: int = 0
+    """Rises whenever `designs` changes."""
+    unsaved: bool = False
+    """Whether saving this snapshot was tried and failed."""
+
+    @property
+    def ended(self) -> bool:
+        return self.state in ("stopped", "finished", "failed")
+
+    def to_json(self) -> dict[str, Any]:
+        return {"evaluations": self.evaluations, "designs": [design.to_json() for design in self.designs]}
+
+
+def default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+    return min(cores, 8)  # Beyond this, threads mostly wait for the interpreter.
+
+
+class Run:
+    """`seconds` and `evaluations` count from this start, also when resuming; with neither it runs until stopped.
+
+    `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped.
+    """
+
+    def __init__(
+        self,
+        study: Any,
+        *,
+        seed: int = 0,
+        seconds: float | None = None,
+        evaluations: int | None = None,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        out: Path | None = None,
+        resume: SavedRun | None = None,
+        carry: Sequence[Any] = (),
+    ) -> None:
+        for name, value in (("seconds", seconds), ("evaluations", evaluations), ("workers", workers)):
+            if value is not None and not value > 0:
+                raise InputError(f"{name} is {value}; give a number above zero.")
+        if seed < 0 or (workers or 1) > 256:
+            raise InputError("Give a seed of 0 or more, and at most 256 workers.")
+        self.study, self.seed, self.out = study, seed, out
+        self._seconds, self._evaluations = seconds or math.inf, evaluations
+        self._workers, self._scheduler = workers or default_workers(), scheduler
+        if resume is not None and resume.study != study:
+            carry, resume = (*resume.designs, *carry), None
+        self._carry = carry
+        self._before = before = resume or SavedRun(study, seed, 0, 0.0, ())
+        self._snapshot = Snapshot(
+            study, before.designs, before.evaluations, before.seconds, history=before.history
+        )
+        self._genomes = before.genomes
+        self._stopping, self._pausing = threading.Event(), threading.Event()
+        self._wishes: list[Any] = []
+        self._began = self._measured = 0.0
+        self._has_compiled = False
+        self._save_warning: str | None = None
+        self._thread = threading.Thread(target=self._run, name="orbitpool-run", daemon=True)
+
+    def start(self) -> Self:
+        self._thread.start()
+        return self
+
+    def pause(self) -> None:
+        self._pausing.set()
+
+    def resume(self) -> None:
+        self._pausing.clear()
+
+    def stop(self) -> None:
+        self._stopping.set()
+
+    def wait(self, timeout: float | None = None) -> bool:
+        """Wait for the run to end, and say whether it has."""
+        if self._thread.is_alive():
+            self._thread.join(timeout)
+        return not self._thread.is_alive()
+
+    def focus(self, design: Any | None) -> None:
+        """Search mostly near `design`, or with None everywhere again."""
+        self._wishes.append(design)
+
+    def snapshot(self) -> Snapshot:
+        if self._snapshot.state == "starting" and compiling():
+            self._has_compiled = True
+        if self._snapshot.state == "starting" and self._has_compiled:
+            return replace(self._snapshot, state="compiling")
+        return self._snapshot
+
+    def done_share(self) -> float:
+        """How much of the nearer limit is used up, from 0 to 1."""
+        now, before = self._snapshot, self._before
+        scored = (now.evaluations - before.evaluations) / (self._evaluations or math.inf)
+        return min(1.0, max(scored, (now.seconds - before.seconds) / self._seconds))
+
+    def saved(self) -> SavedRun:
+        """The run as it would be saved now."""
+        now, genomes = self._snapshot, self._genomes
+        return SavedRun(
+            self.study, self.seed, now.evaluations, now.seconds, now.designs, genomes, now.history
+        )
+
+    def _run(self) -> None:
+        search = None
+        try:
+            search = self._new_search()
+            self._inherit(search)
+            if not self._stopping.is_set():
+                self._loop(search)
+            self._snapshot = replace(
+                self._snapshot, state="stopped" if self._stopping.is_set() else "finished"
+            )
+        except Exception as error:  # Whoever reads the snapshots shows it to the user.
+            self._snapshot = replace(self._snapshot, state="failed", error=error)
+        finally:
+            if search is not None:
+                search.close()
+
+    def _new_search(self) -> Search:
+        mission, algorithm = mission_for(self.study), self.study.search.algorithm
+        seed = (self.seed, self._before.evaluations)
+        if self._scheduler is None:
+            return Search(mission, algorithm, seed, self._workers)
+        from orbitpool.islands import Islands
+
+        return Islands(self.study, mission, seed, self._scheduler)
+
+    def _inherit(self, search: Search) -> None:
+        """Score a resumed run's genomes afresh, and adopt whatever designs they do not give back."""
+        mission, stopping = search.mission, self._stopping.is_set
+        search.offer(
+            [search.repaired(each) for each in self._before.genomes if fits(mission.space, each)], stopping
+        )
+        regained = {member.design for member in search.archive.front()}
+        missing = [design for design in (*self._before.designs, *self._carry) if design not in regained]
+        search.offer([search.repaired(mission.adopt(design)) for design in missing], stopping)
+
+    def _loop(self, search: Search) -> None:
+        if not len(search.archive):
+            search.warm_up()  # The clock starts once the kernels are compiled.
+        self._began = published = time.monotonic()
+        saved = -math.inf
+        self._publish(search)
+        try:
+            while not (search.finished or self._interrupted() or search.evaluations == self._evaluations):
+                while self._wishes:
+                    design = self._wishes.pop(0)
+                    search.focus(search.repaired(search.mission.adopt(design)) if design else None)
+                search.step(self._evaluations and self._evaluations - search.evaluations, self._interrupted)
+                if time.monotonic() - published > PUBLISH_EVERY_S or not self._snapshot.designs:
+                    self._publish(search)
+                    published = time.monotonic()
+                if time.monotonic() - saved > SAVE_EVERY_S:
+                    self._save()
+                    saved = time.monotonic()
+                if self._pausing.is_set():
+                    self._rest(search)
+        finally:
+            self._publish(search, measure=True)
+            self._save()
+
+    def _interrupted(self) -> bool:
+        return self._stopping.is_set() or time.monotonic() - self._began > self._seconds
+
+    def _rest(self, search: Search) -> None:
+        self._publish(search, "paused")
+        since = time.monotonic()
+        self._save()
+        while self._pausing.is_set() and not self._stopping.wait(0.05):
+            pass
+        self._began += time.monotonic() - since
+        self._publish(search)
+
+    def _publish(self, search: Search, state: State = "running", measure: bool = False) -> None:
+        last, front = self._snapshot, search.archive.front()
+        evaluations = self._before.evaluations + search.evaluations
+        elapsed = time.monotonic() - self._began
+        seconds, history = self._before.seconds + elapsed, last.history
+        if front and (measure or elapsed >= self._measured * 1.03):
+            history = history[::2] if len(history) >= _HISTORY else history
+            history, self._measured = (
+                (*history, (evaluations, seconds, search.archive.hypervolume())),
+                elapsed,
+            )
+        designs = tuple(member.design for member in front)
+        self._genomes = tuple(member.genome for member in front)
+        version = last.version + (designs != last.designs)
+        warning = self._save_warning or getattr(search.mission, "warning", None)
+        if measure and not any(getattr(design, "feasible", True) for design in designs):
+            warning = (
+                warning or "No design that meets every requirement was found. Search longer, or relax them."
+            )
+        self._snapshot = Snapshot(
+            self.study, designs, evaluations, seconds, state, None, warning, history, version
+        )
+
+    def _save(self) -> None:
+        if self.out is None:
+            return
+        try:
+            write_run(self.saved(), self.out)
+            self._save_warning = None
+        except OSError as error:
+            reason = error.strerror or error
+            self._save_warning = (
+                f"{self.out}: the run could not be saved ({reason}). Any earlier save is intact."
+            )
+            self._snapshot = replace(self._snapshot, warning=self._save_warning, unsaved=True)
+
+
+def optimize(
+    study: Any,
+    seed: int = 0,
+    *,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    resume: str | Path | None = None,
+    scheduler: str | None = None,
+) -> Iterator[Snapshot]:
+    """Search `study`, yielding snapshots as the front grows. The last one is the result.
+
+    The search ends after `seconds` or `evaluations`, whichever is first; with neither, after a minute.
+    Leaving the loop stops it. `out` names a run file to keep up to date, and `resume` one to go on from.
+    """
+    run = Run(
+        study,
+        seed=seed,
+        seconds=DEFAULT_SECONDS if seconds is None and evaluations is None else seconds,
+        evaluations=evaluations,
+        workers=workers,
+        scheduler=scheduler,
+        out=None if out is None else Path(out),
+        resume=None if resume is None else read_run(resume),
+    ).start()
+    try:
+        version = 0
+        while not run.wait(PUBLISH_EVERY_S / 5):
+            snapshot = run.snapshot()
+            if snapshot.version != version and not snapshot.ended:
+                version = snapshot.version
+                yield snapshot
+        if error := run.snapshot().error:
+            raise error
+        yield run.snapshot()
+    finally:
+        run.stop()
+        run.wait()

@@ -1,0 +1,126 @@
+"""NSGA-II on pymoo for genomes of any length, and Wagner and Black's epsilon-NSGA-II around it."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.random import Generator
+from pymoo.core.population import Population
+from pymoo.core.problem import Problem as PymooProblem
+from pymoo.operators.crossover.sbx import cross_sbx
+from pymoo.operators.mutation.pm import mut_pm
+from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
+
+from orbitpool.search.archive import Archive
+from orbitpool.search.operators import below, bounded, random_value, splice
+from orbitpool.search.problem import Candidate, Genome, Problem
+
+POPULATION = 200
+STAGNANT_GENERATIONS = 10
+ARCHIVE_MULTIPLE = 4
+RUNS = 10
+SBX_INDEX, MUTATION_INDEX = 15.0, 20.0
+
+
+class Nsga2:
+    def __init__(self, problem: Problem, rng: Generator) -> None:
+        self._problem, self._rng = problem, rng
+        self._size = POPULATION
+        self._population: list[Candidate] = []
+        self._fitness: list[tuple[int, float]] = []
+        self._fresh = POPULATION
+        genes = problem.space.genes
+        self._low, self._high = np.array([(gene.low, max(gene.high, gene.low + 1e-9)) for gene in genes]).T
+
+    def ask(self) -> Sequence[Genome]:
+        drawing = self._fresh or not self._population
+        wanted, self._fresh = self._fresh or self._size, 0
+        known = {candidate.genome for candidate in self._population}
+        batch: dict[Genome, None] = {}
+        for _ in range(10 * wanted):
+            child = self._problem.repair(
+                self._problem.draw(self._rng) if drawing else self._breed(), self._rng
+            )
+            if child and child not in known:
+                batch[child] = None
+            if len(batch) == wanted:
+                break
+        return list(batch)
+
+    def tell(self, candidates: Sequence[Candidate]) -> None:
+        pool = self._population + [candidate for candidate in candidates if candidate.scores is not None]
+        if not pool:
+            return
+        ranked = Population.new(
+            F=np.array([candidate.scores for candidate in pool]), index=np.arange(len(pool))
+        )
+        shape = PymooProblem(n_obj=len(self._problem.objectives))
+        kept = RankAndCrowding().do(shape, ranked, n_survive=self._size, random_state=self._rng)
+        self._population = [pool[index] for index in kept.get("index")]
+        self._fitness = list(zip(kept.get("rank").tolist(), (-kept.get("crowding")).tolist(), strict=True))
+
+    def _select(self) -> Genome:
+        rivals = (below(len(self._population), self._rng) for _ in range(2))
+        return self._population[min(rivals, key=self._fitness.__getitem__)].genome
+
+    def _breed(self) -> Genome:
+        """Splice two parents or cross their paired segments, then mutate about one gene."""
+        space, rng = self._problem.space, self._rng
+        parent, mate = self._select(), self._select()
+        if space.max_segments > space.min_segments and rng.random() < 0.5:
+            child = np.array(splice(parent, mate, rng), dtype=float)
+        else:
+            child, paired = np.array(parent, dtype=float), min(len(parent), len(mate))
+            both = np.clip(np.array([parent[:paired], mate[:paired]], dtype=float), self._low, self._high)
+            each = np.ones((paired, 1))
+            child[:paired] = cross_sbx(
+                both, self._low, self._high, SBX_INDEX * each, 0.5 * each, 0.5 * each, random_state=rng
+            )[0]
+        each, chance = np.ones(len(child)), 1 / child.size
+        rows: Any = mut_pm(
+            np.clip(child, self._low, self._high),
+            self._low,
+            self._high,
+            MUTATION_INDEX * each,
+            chance * each,
+            at_least_once=False,
+            random_state=rng,
+        )
+        return tuple(
+            tuple(
+                random_value(gene, rng)
+                if gene.kind == "choice" and rng.random() < chance
+                else bounded(gene, value)
+                for gene, value in zip(space.genes, row, strict=True)
+            )
+            for row in rows.tolist()
+        )
+
+
+class EpsilonNsga2(Nsga2):
+    """When the archive stops gaining boxes, restart from it and three times as many random genomes."""
+
+    def __init__(self, problem: Problem, archive: Archive, rng: Generator) -> None:
+        super().__init__(problem, rng)
+        self._archive = archive
+        self._progress = self._stagnant = 0
+        self.runs = 1
+        self._population = self._archived()
+
+    def ask(self) -> Sequence[Genome]:
+        if self._stagnant >= STAGNANT_GENERATIONS:
+            if self.runs == RUNS:
+                return []
+            self.runs, self._stagnant = self.runs + 1, 0
+            self._population = self._archived()
+            self._size = ARCHIVE_MULTIPLE * len(self._population) or POPULATION
+            self._fresh = self._size - len(self._population)
+        return super().ask()
+
+    def tell(self, candidates: Sequence[Candidate]) -> None:
+        super().tell(candidates)
+        self._stagnant = self._stagnant + 1 if self._archive.progress == self._progress else 0
+        self._progress = self._archive.progress
+
+    def _archived(self) -> list[Candidate]:
+        return [Candidate(member.genome, member.scores, True) for member in self._archive.boxed]

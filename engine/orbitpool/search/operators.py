@@ -1,0 +1,140 @@
+"""Ways to vary a genome of segments. Each returns a child that still has to be repaired."""
+
+from collections.abc import Callable, Sequence
+from typing import TypeVar
+
+from numpy.random import Generator
+
+from orbitpool.search.problem import Gene, Genome, Problem, Segment
+
+T = TypeVar("T")
+Operator = Callable[[Genome, Genome, Generator], Genome]
+"""From a parent and a mate to a child."""
+
+
+def below(count: int, rng: Generator) -> int:
+    """A random index. Several times quicker than `Generator.integers`."""
+    return int(rng.random() * count)
+
+
+def pick(items: Sequence[T], rng: Generator) -> T:
+    return items[int(rng.random() * len(items))]
+
+
+def put(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
+    """`items` with the one at `index` replaced by `new`."""
+    return (*items[:index], *new, *items[index + 1 :])
+
+
+def random_value(gene: Gene, rng: Generator) -> float:
+    if gene.kind in ("count", "choice"):
+        return gene.low + below(int(gene.high - gene.low) + 1, rng)
+    return gene.low + (gene.high - gene.low) * rng.random()
+
+
+def bounded(gene: Gene, value: float) -> float:
+    if gene.kind == "cycle":
+        return gene.low + (value - gene.low) % (gene.high - gene.low)
+    value = min(gene.high, max(gene.low, value))
+    return value if gene.kind == "real" else round(value)
+
+
+def splice(parent: Genome, mate: Genome, rng: Generator) -> Genome:
+    """Variable-length crossover: cut each parent anywhere, and join one's head to the other's tail."""
+    return parent[: 1 + below(len(parent), rng)] + mate[below(len(mate) + 1, rng) :]
+
+
+class Operators:
+    """The general operators that suit a problem's genes, and the problem's own moves."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.genes = problem, problem.space.genes
+        self.smooth = [index for index, gene in enumerate(self.genes) if gene.kind in ("real", "cycle")]
+        self.counts = [index for index, gene in enumerate(self.genes) if gene.kind == "count"]
+        self.named: dict[str, Operator] = {
+            "redraw": self.redraw,
+            "renew": self.renew,
+            "borrow": self.borrow,
+            "blend": self.blend,
+        }
+        if self.smooth:
+            self.named |= {"polish": self.polish, "nudge": self.nudge, "shake": self.shake}
+        if self.counts:
+            self.named["recount"] = self.recount
+        if problem.space.max_segments > problem.space.min_segments:
+            self.named |= {"splice": splice, "grow": self.grow, "drop": self.drop}
+        for name, move in problem.moves.items():
+            self.named[name] = lambda parent, _, rng, move=move: move(parent, rng)  # type: ignore[misc]
+
+    def polish(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Move one gene, on any scale."""
+        index = below(len(parent), rng)
+        return put(parent, index, self._jitter(parent[index], [pick(self.smooth, rng)], -3.0, -0.5, rng))
+
+    def nudge(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Move one segment in all its smooth genes."""
+        index = below(len(parent), rng)
+        return put(parent, index, self._jitter(parent[index], self.smooth, -2.5, -0.7, rng))
+
+    def shake(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        """Polish twice, to leave a corner where no single move helps."""
+        return self.polish(self.polish(parent, mate, rng), mate, rng)
+
+    def redraw(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        index, place = below(len(parent), rng), below(len(self.genes), rng)
+        return put(parent, index, put(parent[index], place, random_value(self.genes[place], rng)))
+
+    def renew(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Swap a segment for a random one."""
+        return self._swap(parent, self.problem.draw(rng), rng)
+
+    def borrow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        """Swap a segment for one of the mate's."""
+        return self._swap(parent, mate, rng)
+
+    def blend(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        """Take some genes of one segment from the mate."""
+        index = below(len(parent), rng)
+        theirs = mate[index] if len(mate) == len(parent) else pick(mate, rng)
+        mixed = tuple(a if rng.random() < 0.5 else b for a, b in zip(parent[index], theirs, strict=True))
+        return put(parent, index, mixed)
+
+    def recount(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Raise or lower a count by one, or move one from a segment to another."""
+        place, step = pick(self.counts, rng), pick((-1, 1), rng)
+        for change in (step, -step)[: 1 + below(2, rng)]:
+            index = below(len(parent), rng)
+            count = parent[index][place] + change
+            if count < self.genes[place].low and len(parent) > self.problem.space.min_segments:
+                parent = put(parent, index)
+            else:
+                parent = put(parent, index, put(parent[index], place, bounded(self.genes[place], count)))
+        return parent
+
+    def grow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        return (*parent, pick(mate if rng.random() < 0.6 else self.problem.draw(rng), rng))
+
+    def drop(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        return put(parent, below(len(parent), rng)) or parent
+
+    def _swap(self, parent: Genome, donor: Genome, rng: Generator) -> Genome:
+        index = below(len(parent), rng)
+        if self.problem.space.min_segments == self.problem.space.max_segments:
+            return put(parent, index, donor[index])
+        new = pick(donor, rng)
+        if rng.random() < 0.7:  # Keeping the counts keeps the child in its parent's niche.
+            for place in self.counts:
+                new = put(new, place, parent[index][place])
+        return put(parent, index, new)
+
+    def _jitter(
+        self, segment: Segment, places: Sequence[int], low: float, high: float, rng: Generator
+    ) -> Segment:
+        """A normal step, its size between 10**low and 10**high of each gene's range."""
+        scale, values = 10 ** (low + (high - low) * rng.random()), list(segment)
+        for place in places:
+            gene = self.genes[place]
+            values[place] = bounded(
+                gene, values[place] + scale * (gene.high - gene.low) * rng.standard_normal()
+            )
+        return tuple(values)
