@@ -1,12 +1,12 @@
 """What a Mars constellation must do, and the coefficients of the models that judge it."""
 
-from typing import Literal
+from typing import Any, Literal
 
 from orbitpool.study.base import Settings, setting
 
-_RATE = {"ge": 1, "le": 1e12}
-_ERRORS = {"ge": 1e-15, "le": 0.1}
-_LOSS = {"ge": 0, "le": 100}
+_RATE: dict[str, Any] = {"ge": 1, "le": 1e12}
+_ERRORS: dict[str, Any] = {"ge": 1e-15, "le": 0.1}
+_LOSS: dict[str, Any] = {"ge": 0, "le": 100}
 
 
 class Voice(Settings):
@@ -125,10 +125,10 @@ class Moons(Settings):
 
 
 class Sampling(Settings):
-    points: int = setting(400, "Points", "On Mars, during the search.", ge=50, le=5000)
-    moments: int = setting(5, "Moments", "In each repeat of a pattern, during the search.", ge=2, le=50)
+    points: int = setting(448, "Points", "On Mars, during the search.", ge=50, le=5000)
+    moments: int = setting(3, "Moments", "In half a repeat of a pattern, during the search.", ge=2, le=50)
     check_points: int = setting(4000, "Points in the check", "The finer grid.", ge=50, le=20_000)
-    check_moments: int = setting(24, "Moments in the check", "In each repeat of a pattern.", ge=2, le=100)
+    check_moments: int = setting(16, "Moments in the check", "In half a repeat of a pattern.", ge=2, le=100)
     check_days: float = setting(687, "Window of the check (days)", "The longer window.", gt=0, le=3660)
 
 

@@ -59,7 +59,7 @@ class MarsMission:
         for service in ("voice", "navigation", "relay"):
             if service not in offered:
                 raise InputError(
-                    f"{self.study.name}: no type in orbit at Mars offers {service!r}, so no design can succeed. "
+                    f"{self.study.name}: no type in orbit at Mars offers {service!r}, so every design fails. "
                     'In [[types]], give one such a payload, or change its presence from "never".'
                 )
 
@@ -142,7 +142,7 @@ class MarsMission:
         row[chosen] = round(wanted ** rng.uniform(0, 0.6))
         row[other] = round(wanted / row[chosen])
         row = self._layout.clamped(row)
-        row[index[name, "phasing"]] = float(rng.integers(row[planes]))
+        row[index[name, "phasing"]] = float(rng.integers(int(row[planes])))
         for place in self._places(name, "channels"):
             row[place] += math.log(before / (row[planes] * row[per_plane])) + rng.uniform(0, 0.15)
         return (tuple(row),)

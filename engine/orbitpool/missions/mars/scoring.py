@@ -17,7 +17,7 @@ from orbitpool.study.mars_catalogue import MAX_PER_TYPE, check_radius
 
 
 def evaluate_mars(study: MarsStudy, fleet: Fleet | None = None) -> MarsDesign:
-    """Score the study's baseline. `fleet` replaces the orbits of its first type at Mars, and keeps the radios."""
+    """Score the study's baseline. `fleet` replaces the orbits, not the radios, of its first type at Mars."""
     groups = baseline_groups(study)
     if fleet is not None:
         first = next((index for index, group in enumerate(groups) if group.centre == "mars"), None)

@@ -11,7 +11,7 @@ from orbitpool.coverage.dop import Array, Beams, Patch, Sky, Survey
 from orbitpool.missions.mars.budgets import navigation_link
 from orbitpool.missions.mars.design import Group
 from orbitpool.orbits.bodies import MARS
-from orbitpool.orbits.elements import period_s
+from orbitpool.orbits.elements import secular_rates
 from orbitpool.study.mars import MarsStudy
 from orbitpool.systems.link import Hop
 from orbitpool.units import DAY_S, HOUR_S
@@ -82,22 +82,28 @@ def scattered_s(count: int, days: float) -> Array:
     return (index + index**2 * _GOLDEN % 1) * days * DAY_S / count
 
 
+def _nodal_period_s(a_km: float, i_deg: float) -> float:
+    rates = secular_rates(a_km, 0.0, i_deg, MARS)
+    return math.tau / (rates.argp + rates.mean_anomaly)
+
+
 def survey(
     study: MarsStudy, sources: Sequence[Source], patch: Patch, effort: Effort, *, gdop: bool = False
 ) -> Survey:
-    """One Walker pattern returns to its shape, only turned, so one repeat stands for all time."""
+    """One Walker pattern returns to its shape, only turned, so half a repeat stands for all time."""
     if len(sources) == 1 and (walker := sources[0].group.walker):
         slots = math.gcd(walker.phasing, walker.planes)
-        repeat_s = period_s(sources[0].group.a_km, MARS) * slots / walker.satellites
         count = effort.moments * min(slots, UNPATTERNED_MOMENTS)
-        seconds = np.arange(count) * (repeat_s / count)
+        # The pattern runs the same way forwards and backwards from a quarter of an orbit, in a mirror.
+        orbits = 0.25 + np.arange(count) * (slots / walker.satellites / 2 / (count - 1))
+        seconds = np.asarray(orbits * _nodal_period_s(sources[0].group.a_km, walker.i_deg), dtype=float)
     else:
         seconds = scattered_s(effort.moments * UNPATTERNED_MOMENTS if sources else 1, effort.days)
     return Survey(sky_of(study, sources), patch, seconds, gdop=gdop)
 
 
 def fewest(found: Survey, fold: int, effort: Effort) -> tuple[int, float]:
-    """The fewest satellites in view, and how far that is from `fold`: the share missed and the deepest hole."""
+    """The fewest satellites in view, and the shortfall from `fold`: the share missed plus the deepest hole."""
     missed = 0.0
     if (count := int(found.in_view.min())) < fold:
         missed = float(np.maximum(fold - found.in_view, 0).mean()) / fold
