@@ -17,7 +17,7 @@ def command(
         typer.Option(
             "--format",
             metavar="F",
-            help="csv, tle, omm, czml, geojson, passes, front or report; by default, what FILE's ending says.",
+            help="csv, tle, omm, czml, geojson, passes, front or report; by default, as FILE ends.",
         ),
     ] = None,
     out: Annotated[
@@ -25,14 +25,13 @@ def command(
         typer.Option(
             "--out",
             metavar="FILE",
-            help="Where to write; by default, standard output. An OMM is XML, or else CSV, JSON or KVN by its ending.",
+            help="By default, standard output. An OMM is XML unless FILE ends in .csv, .json or .kvn.",
         ),
     ] = None,
 ) -> None:
     """Write a design, its coverage or the whole front in a format that other tools read."""
-    from orbitpool.formats.runs import read_run
-
     from orbitpool.exports import export
+    from orbitpool.formats.runs import read_run
 
     saved = read_run(run)
     if out is not None and out.exists() and out.samefile(run):

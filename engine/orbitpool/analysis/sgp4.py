@@ -19,7 +19,7 @@ from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.formats.element_sets import drag_free_set
 from orbitpool.formats.text import warn
-from orbitpool.missions.catalogue import baseline_fleet
+from orbitpool.missions.catalogue import baseline_fleet, dated_by
 from orbitpool.missions.scoring import existing_planes, score_passes
 from orbitpool.orbits.fleet import ElementSet, Fleet, Plane, satellite_orbits
 from orbitpool.orbits.sun import sun_km
@@ -43,12 +43,11 @@ _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
 def evaluate_sgp4(study: Study, fleet: Fleet | None = None) -> Design:
-    """Score `fleet` from its own element sets, drag and all, or else from drag-free sets made of its planes."""
+    """Score `fleet` from its own element sets, drag and all, or else from drag-free ones of its planes."""
     if not isinstance(study, Study):
         raise InputError("SGP4 models orbits of Earth only. Score this study without it.")
     fleet = fleet or baseline_fleet(study)
-    if study.dated_start is None and fleet.epoch is not None:
-        study = study.model_copy(update={"epoch": fleet.epoch})
+    study = dated_by(study, fleet)
     planes = fleet.planes_at(study.start)
     sets = [
         *(fleet.element_sets or _drag_free(planes, study.start)),
@@ -70,7 +69,7 @@ def sgp4_passes(sight: Sight, sets: Sequence[ElementSet]) -> Passes:
     points, satellite_days = len(sight.points), len(sets) * sight.window_s / DAY_S
     if satellite_days > MAX_SATELLITE_DAYS or satellite_days * points > MAX_SATELLITE_POINT_DAYS:
         raise InputError(
-            f"{len(sets):,} satellites over {points:,} points is too much to check with SGP4. Keep satellites x "
+            f"{len(sets):,} satellites over {points:,} points is too much for SGP4. Keep satellites x "
             f"days within {MAX_SATELLITE_DAYS:,.0f} and satellites x points x days within "
             f"{MAX_SATELLITE_POINT_DAYS:,.0f}: shorten `days` or widen `region.spacing_km`."
         )

@@ -1,4 +1,4 @@
-"""A design's satellites as drag-free TLEs and OMMs. Those already in orbit have published sets of their own."""
+"""A design's satellites as drag-free TLEs and OMMs. Those already in orbit have sets of their own."""
 
 import json
 from datetime import UTC, datetime

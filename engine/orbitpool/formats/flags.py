@@ -44,9 +44,7 @@ def launch_flags(study: Study, launches: Sequence[Launch] | None = None) -> dict
             if days > STALE_DAYS:
                 found.append(f"stale: it is carried {days:,.0f} days to the study's epoch, without drag")
         if DECAYING_PERIGEE_KM <= launch.perigee_km < study.limits.min_perigee_km:
-            found.append(
-                f"low: the perigee, {launch.perigee_km:.0f} km, must be raised to {study.limits.min_perigee_km:g} km"
-            )
+            found.append(f"low: its perigee must be raised to {study.limits.min_perigee_km:g} km")
         if reason := _blindness(launch, study, nearest_lat_deg):
             found.append(f"cannot see the region: {reason}")
         flags[launch.name] = tuple(found)

@@ -122,7 +122,10 @@ def _reason(item: Mapping[str, Any]) -> str:
     if kind == "model_type":
         return f"{key} must be a section of keys, headed [{key}]"
     if kind == "value_error":
-        return (f"{key}: " if key else "") + message.removeprefix("Value error, ").rstrip(".")
+        message = printable(message.removeprefix("Value error, ").rstrip("."))
+        return (f"{key}: " if key else "") + (
+            message if len(message) < 300 else f"{message[:100]}...{message[-100:]}"
+        )
     if kind in ("too_long", "too_short"):
         context = item["ctx"]
         bound = (
