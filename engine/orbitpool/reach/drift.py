@@ -15,6 +15,7 @@ from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance, period_s
 from orbitpool.reach.averaged import MU, arc_loss, coast, edelbaum, leg_drift, leg_sweep, plane_angle
 from orbitpool.reach.gauss import Floats
+from orbitpool.reach.geometry import Vector, mix
 from orbitpool.units import DAY_S, TAU
 
 MAX_ECCENTRICITY = 0.025
@@ -56,7 +57,7 @@ class _Route(NamedTuple):
 
 
 @kernel
-def _route(task: _Task, drag: Floats, x: Floats) -> _Route:
+def _route(task: _Task, drag: Floats, x: Vector) -> _Route:
     """`x` is the drift orbit's speed over the first's, its inclination, and the share of time in legs."""
     speed = min(max(x[0] * task.speed, 0.01 * task.speed), task.fastest)
     i, share = min(max(x[1], 0.0), math.pi), min(max(x[2], task.least_share), 1.0)
@@ -95,77 +96,71 @@ def _route(task: _Task, drag: Floats, x: Floats) -> _Route:
 
 
 @kernel
-def _aimed(task: _Task, drag: Floats, x: Floats, left: float) -> Floats:
-    """`x` moved, the way that turns the node fastest, until the wait makes up the angle `left`."""
-    x = x.copy()
-    for attempt in range(3):
-        rate = coast(x[0] * task.speed, task.e, 0.0, task.seconds * (1 - x[2] / 2), drag).node
-        by_speed, by_tilt = 7 * rate * math.cos(x[1]) / x[0], -rate * math.sin(x[1])
-        if by_speed * left > 0 and x[0] * task.speed >= task.fastest:
+def _aimed(task: _Task, drag: Floats, x: Vector, left: float) -> tuple[float, Vector]:
+    """`x` moved, the way that turns the node fastest, until the wait makes up the angle `left`; its score."""
+    (speed, i, share), fastest, score = x, task.fastest / task.speed, math.inf
+    for _ in range(3):
+        rate = coast(speed * task.speed, task.e, 0.0, task.seconds * (1 - share / 2), drag).node
+        by_speed, by_tilt = 7 * rate * math.cos(i) / speed, -rate * math.sin(i)
+        if by_speed * left > 0 and speed >= fastest:
             by_speed = 0.0
         step = left / (by_speed**2 + by_tilt**2 + 1e-12)
-        x[0] = min(max(x[0] + step * by_speed, x[0] / 2), task.fastest / task.speed)
-        x[1] = min(max(x[1] + step * by_tilt, 0.0), math.pi)
-        if attempt < 2:
-            left = _route(task, drag, x).node_left
-    return x
+        speed = min(max(speed + step * by_speed, speed / 2), fastest)
+        i = min(max(i + step * by_tilt, 0.0), math.pi)
+        route = _route(task, drag, (speed, i, share))
+        score, left = route.score, route.node_left
+    return score, (speed, i, share)
 
 
 @kernel
-def _best_guess(task: _Task, drag: Floats) -> Floats:
+def _best_guess(task: _Task, drag: Floats) -> Vector:
     """The best of a few routes: by either end or the middle, and round either way to the node."""
-    best, best_score = np.zeros(3), math.inf
+    best, best_score = (1.0, task.i, 1.0), math.inf
     for share in (task.least_share, 0.4, 1.0):
         for way in (0.0, 0.5, 1.0):
-            x = np.array(
-                [1 + way * (task.end_speed / task.speed - 1), task.i + way * (task.end_i - task.i), share]
-            )
+            x = mix(1 - way, (1.0, task.i, share), way, (task.end_speed / task.speed, task.end_i, share))
             route = _route(task, drag, x)
             if route.score < best_score:
                 best, best_score = x, route.score
             for left in (route.node_left, route.node_left - math.copysign(TAU, route.node_left)):
                 if abs(left) < 1.6 * math.pi:
-                    aimed = _aimed(task, drag, x, left)
-                    score = _route(task, drag, aimed).score
+                    score, aimed = _aimed(task, drag, x, left)
                     if score < best_score:
                         best, best_score = aimed, score
     return best
 
 
 @kernel
-def _polished(task: _Task, drag: Floats, x: Floats) -> Floats:
+def _polished(task: _Task, drag: Floats, x: Vector) -> Vector:
     """Nelder and Mead's search from `x`. It is compiled because it runs for every plane that is bred."""
-    points, scores = np.empty((4, 3)), np.empty(4)
     stride = min(0.1 * _route(task, drag, x).score / task.speed, 0.01)
-    for n in range(4):
-        points[n] = x
-        if n < 3:
-            points[n, n] += -stride if n < 2 else 0.1 if x[2] < 0.8 else -0.1
-        scores[n] = _route(task, drag, points[n]).score
-    tried, further = np.empty(3), np.empty(3)
-    for _ in range(_POLISH_STEPS):
-        best, worst = scores.argmin(), scores.argmax()
-        if scores[worst] - scores[best] <= 1e-4 * scores[best]:
-            break
-        for k in range(3):
-            tried[k] = 2 * (points[:, k].sum() - points[worst, k]) / 3 - points[worst, k]
-        score, beaten = _route(task, drag, tried).score, 0
+    longer = x[2] + (0.1 if x[2] < 0.8 else -0.1)
+    points = [x, (x[0] - stride, x[1], x[2]), (x[0], x[1] - stride, x[2]), (x[0], x[1], longer)]
+    scores = [_route(task, drag, point).score for point in points]
+    for step in range(_POLISH_STEPS + 1):
+        best, worst, total = 0, 0, (0.0, 0.0, 0.0)
         for n in range(4):
-            beaten += score < scores[n]
+            best, worst = n if scores[n] < scores[best] else best, n if scores[n] > scores[worst] else worst
+            total = mix(1.0, total, 1.0, points[n])
+        if step == _POLISH_STEPS or scores[worst] - scores[best] <= 1e-4 * scores[best]:
+            break
+        tried = mix(2 / 3, total, -5 / 3, points[worst])
+        score, beaten = _route(task, drag, tried).score, 0
+        for other in scores:
+            beaten += score < other
         if beaten == 4 or beaten < 2:
             reach = 1.5 if beaten == 4 else 0.75 if beaten == 1 else 0.25
-            for k in range(3):
-                further[k] = points[worst, k] + reach * (tried[k] - points[worst, k])
+            further = mix(1 - reach, points[worst], reach, tried)
             other = _route(task, drag, further).score
             if other < score:
-                tried[:], score = further, other
+                tried, score = further, other
         if score < scores[worst]:
             points[worst], scores[worst] = tried, score
             continue
         for n in range(4):
-            points[n] = (points[n] + points[best]) / 2
+            points[n] = mix(0.5, points[n], 0.5, points[best])
             scores[n] = _route(task, drag, points[n]).score
-    return points[scores.argmin()].copy()
+    return points[best]
 
 
 @kernel

@@ -25,9 +25,10 @@ from orbitpool.reach.simplex import solve
 
 ARRIVED, TOO_WEAK, UNSETTLED, TOO_LOW = range(4)
 
-_AS_DV = np.array([0.5, 0.5, 0.5, 2.0, 2.0])
+_AS_DV = (0.5, 0.5, 0.5, 2.0, 2.0)
 """What a unit change of each element costs on a circular orbit. It puts the five rows on one scale."""
 _AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+_IDENTITY = np.eye(5)
 _SMEAR = math.sin(STEP / 2) / (STEP / 2)
 """What is left of a burn's effect on f, g, h and k when it is spread over a step."""
 _MISS_COST = 200.0
@@ -37,13 +38,14 @@ _MOST_PASSES = 40
 
 
 @kernel
-def _gap(z: State, end: State) -> Floats:
-    return np.array(moved(end, -1.0, z)) * _AS_DV
-
-
-@kernel
-def _length(gap: Floats) -> float:
-    return math.sqrt((gap * gap).sum())
+def _gap(z: State, end: State) -> tuple[State, float, float]:
+    """What is left to do as delta-v, then its length and its largest part."""
+    d = moved(end, -1.0, z)
+    gap = (d[0] * _AS_DV[0], d[1] * _AS_DV[1], d[2] * _AS_DV[2], d[3] * _AS_DV[3], d[4] * _AS_DV[4])
+    squares = largest = 0.0
+    for part in gap:
+        squares, largest = squares + part**2, max(largest, abs(part))
+    return gap, math.sqrt(squares), largest
 
 
 @kernel
@@ -55,16 +57,18 @@ def _column(z: State, root_p: float, step: int, axis: int) -> State:
 
 @kernel
 def _cheapest(
-    effects: Floats, room: Floats, plan: Floats, gap: Floats, size: float, slack: float, reluctance: float
+    effects: Floats, room: Floats, plan: Floats, gap: State, size: float, slack: float, reluctance: float
 ) -> tuple[Floats, float]:
     """The cheapest plan that moves the end of `plan` by `gap`, and how far it still misses.
 
     A miss of `slack` in each element is free. Each unit of change to the plan costs `reluctance` more,
     which keeps the new plan near the reference orbit that `effects` were worked out on.
     """
-    most = 2 * plan.size + np.count_nonzero(plan) + 20
+    most = 2 * plan.size + 20
+    for dv in plan.flat:
+        most += dv != 0
     columns, cost, upper = np.zeros((5, most)), np.zeros(most), np.zeros(most)
-    owner, signs = np.zeros(most, np.int64), np.zeros(most)
+    owner, signs = np.empty(most, np.int64), np.zeros(most)
     n = 0
     for j in range(len(plan)):
         for axis in range(3):
@@ -79,69 +83,82 @@ def _cheapest(
                         cost[n] = price + reluctance + 1e-6 * j / len(plan)
                         upper[n], owner[n], signs[n] = min(length / size, 100.0), 3 * j + axis, sign
                         n += 1
+    target = np.empty(5)
     for k in range(5):
-        for side, sign in enumerate((1.0, -1.0)):
-            free = n + 2 * k + side
+        target[k] = gap[k] / size
+        for side in range(2):
+            free, sign = n + 2 * k + side, 1.0 - 2 * side
             columns[k, free], upper[free] = sign, slack / size
             columns[k, free + 10], upper[free + 10], cost[free + 10] = sign, 1e3, _MISS_COST
-    solved, x = solve(cost, columns, gap / size, upper)
-    better = plan.copy()
+    solved, x = solve(cost, columns, target, upper)
+    better, miss = plan.copy(), 0.0 if solved else math.inf
     for c in range(n):
         if x[c] > 0:
-            better[owner[c] // 3, owner[c] % 3] += signs[c] * x[c] * size
-    for j in range(len(plan)):
-        for axis in range(3):
-            if abs(better[j, axis]) < 1e-9 * size:
-                better[j, axis] = 0.0
-    return better, x[n + 10 : n + 20].sum() * size if solved else math.inf
+            j, axis = owner[c] // 3, owner[c] % 3
+            dv = better[j, axis] + signs[c] * x[c] * size
+            better[j, axis] = dv if abs(dv) > 1e-9 * size else 0.0
+    for c in range(n + 10, n + 20):
+        miss += x[c] * size
+    return better, miss
 
 
 @kernel
-def folded(start: State, end: State, accel: float, limit: float) -> tuple[Floats, Floats, float]:
+def folded(start: State, end: State, accel: float, limit: float) -> tuple[float, Floats, Floats, float]:
     """The program on the orbit halfway between the two, with all its revolutions folded into one.
 
-    Returns the delta-v by step and axis, what one revolution can give in each step, and the miss.
+    Returns the delta-v (infinite if thrust falls short), its parts by step and axis, what one revolution
+    can give in each step, and how many revolutions fit in the time.
     """
-    gap = _gap(start, end)
+    gap, size, _ = _gap(start, end)
     effects, each = np.empty((STEPS_PER_ORBIT, 3, 5)), np.empty(STEPS_PER_ORBIT)
-    plan = np.zeros((STEPS_PER_ORBIT, 3))
+    plan, room = np.zeros((STEPS_PER_ORBIT, 3)), np.empty(STEPS_PER_ORBIT)
     z = moved(start, 0.5, moved(end, -1.0, start))
-    root_p = math.exp(z[0] / 2)
+    root_p, period = math.exp(z[0] / 2), 0.0
     for j in range(STEPS_PER_ORBIT):
-        each[j] = accel * step_time(z, root_p, COS_MIDDLE[j], SIN_MIDDLE[j])
+        time = step_time(z, root_p, COS_MIDDLE[j], SIN_MIDDLE[j])
+        each[j], period = accel * time, period + time
         for axis in range(3):
             column = _column(z, root_p, j, axis)
             for k in range(5):
                 effects[j, axis, k] = column[k]
-    if _length(gap) < _NO_CHANGE or accel == 0:
-        return plan, each, 0.0 if _length(gap) < _NO_CHANGE else math.inf
-    revolutions, left = divmod(accel * limit, each.sum())
-    room = each * revolutions
+    if size < _NO_CHANGE or accel == 0:
+        return 0.0 if size < _NO_CHANGE else math.inf, plan, each, limit / period
+    whole = math.floor(limit / period)
+    left = accel * (limit - whole * period)
     for j in range(STEPS_PER_ORBIT):
-        room[j] += min(max(left, 0.0), each[j])
+        room[j] = whole * each[j] + min(max(left, 0.0), each[j])
         left -= each[j]
-    plan, miss = _cheapest(effects, room, plan, gap, _length(gap), 0.0, 0.0)
-    return plan, each, miss
+    plan, miss = _cheapest(effects, room, plan, gap, size, 0.0, 0.0)
+    total = math.inf if miss > 0 else 0.0
+    for dv in plan.flat:
+        total += abs(dv)
+    return total, plan, each, limit / period
 
 
 @kernel
-def _first_plan(start: State, end: State, accel: float, limit: float) -> Floats:
+def _first_plan(totals: Floats, each: Floats, revolutions: float, end_a: float, limit: float) -> Floats:
     """The folded plan, unfolded so as to stay high: climb first, descend last, and tilt where it is slow."""
-    totals, each, _ = folded(start, end, accel, limit)
-    end_a = math.exp(end[0]) / (1 - end[1] ** 2 - end[2] ** 2)
-    revolutions = min(limit / (2 * math.pi) / min(1.0, end_a) ** 1.5, _MOST_ORBITS)
-    plan = np.zeros((int(revolutions * STEPS_PER_ORBIT) + STEPS_PER_ORBIT, 3))
-    in_time = min(int(accel * limit / each.sum() * STEPS_PER_ORBIT) + 1, len(plan))
+    most = min(limit / (2 * math.pi) / min(1.0, end_a) ** 1.5, _MOST_ORBITS)
+    plan = np.zeros((int(most * STEPS_PER_ORBIT) + STEPS_PER_ORBIT, 3))
+    in_time, climbs = min(int(revolutions * STEPS_PER_ORBIT) + 1, len(plan)), False
+    for place in range(STEPS_PER_ORBIT):
+        climbs |= totals[place, 1] > 0
     for axis in range(3):
-        for place in range(STEPS_PER_ORBIT):
-            left, steps = totals[place, axis], np.arange(place, in_time, STEPS_PER_ORBIT)
-            late = end_a > 1 + 1e-3 if axis == 2 else axis == 1 and left < 0 and totals[:, 1].max() > 0
-            if late and abs(left) <= each[place] * (len(steps) - 1):
-                steps = steps[:-1][::-1]  # The last revolution may not fit in the time.
-            for j in steps:
+        for place in range(min(STEPS_PER_ORBIT, in_time)):
+            left, visits = totals[place, axis], (in_time - 1 - place) // STEPS_PER_ORBIT + 1
+            late = end_a > 1 + 1e-3 if axis == 2 else axis == 1 and left < 0 and climbs
+            # Late burns leave out the last revolution, which may not fit in the time.
+            late &= abs(left) <= each[place] * (visits - 1)
+            for visit in range(visits - late):
+                j = place + STEPS_PER_ORBIT * (visits - 2 - visit if late else visit)
                 plan[j, axis] = min(max(left, -each[place]), each[place])
                 left -= plan[j, axis]
     return plan
+
+
+@kernel
+def _row(states: Floats, j: int) -> State:
+    return states[j, 0], states[j, 1], states[j, 2], states[j, 3], states[j, 4]
 
 
 @kernel
@@ -150,9 +167,9 @@ def _effects(middles: Floats, plan: Floats) -> Floats:
 
     An early burn also changes what later ones do. `onward` carries that back from the end.
     """
-    effects, onward, nudge = np.empty((len(plan), 3, 5)), np.eye(5), 1e-7
+    effects, onward, nudge = np.empty((len(plan), 3, 5)), _IDENTITY.copy(), 1e-7
     for j in range(len(plan) - 1, -1, -1):
-        z = (middles[j, 0], middles[j, 1], middles[j, 2], middles[j, 3], middles[j, 4])
+        z = _row(middles, j)
         root_p = math.exp(z[0] / 2)
         for axis in range(3):
             column = _column(z, root_p, j, axis)
@@ -162,13 +179,11 @@ def _effects(middles: Floats, plan: Floats) -> Floats:
                     total += onward[row, k] * column[k]
                 effects[j, axis, row] = total
         push = (plan[j, 0], plan[j, 1], plan[j, 2])
-        if push != (0.0, 0.0, 0.0):
+        if push[0] != 0 or push[1] != 0 or push[2] != 0:
             cos_l, sin_l = COS_MIDDLE[j % STEPS_PER_ORBIT], SIN_MIDDLE[j % STEPS_PER_ORBIT]
             base, later = effect(z, root_p, cos_l, sin_l, push), onward.copy()
             for k in range(5):
-                near = moved(
-                    z, nudge, (1.0 * (k == 0), 1.0 * (k == 1), 1.0 * (k == 2), 1.0 * (k == 3), 1.0 * (k == 4))
-                )
+                near = moved(z, nudge, _row(_IDENTITY, k))
                 shift = moved(effect(near, math.exp(near[0] / 2), cos_l, sin_l, push), -1.0, base)
                 for row in range(5):
                     for m in range(5):
@@ -176,7 +191,6 @@ def _effects(middles: Floats, plan: Floats) -> Floats:
     return effects
 
 
-@kernel
 def settle(
     start: State, end: State, accel: float, limit: float, tolerance: float, floor: float, reluctance: float
 ) -> tuple[int, Floats]:
@@ -185,19 +199,19 @@ def settle(
     Each element may miss by `tolerance` of the whole change. Returns the outcome, and the steps as `fly`
     gives them.
     """
-    size = _length(_gap(start, end))
+    size = _gap(start, end)[1]
     if size < _NO_CHANGE or accel == 0:
         return ARRIVED if size < _NO_CHANGE else TOO_WEAK, np.zeros((0, 4))
-    plan = _first_plan(start, end, accel, limit)
+    end_a = math.exp(end[0]) / (1 - end[1] ** 2 - end[2] ** 2)
+    plan = _first_plan(*folded(start, end, accel, limit)[1:], end_a, limit)
     kept, kept_miss, short, halvings = np.zeros_like(plan), math.inf, 0.0, 0
     for attempt in range(_MOST_PASSES):
         z, middles, steps, lowest = fly(start, plan, accel, limit)
-        gap = _gap(z, end)
-        miss = _length(gap)
+        gap, miss, largest = _gap(z, end)
         if math.isnan(miss) or (miss > max(kept_miss, 0.1 * size) and halvings < 4):
             plan, halvings = (plan + kept) / 2, halvings + 1  # That step outran the linearisation.
             continue
-        if attempt > 0 and np.abs(gap).max() <= tolerance * size:
+        if attempt > 0 and largest <= tolerance * size:
             return ARRIVED if lowest >= floor else TOO_LOW, steps
         if attempt > 3 and short > tolerance * size and miss > 0.98 * kept_miss:
             break

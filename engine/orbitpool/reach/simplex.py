@@ -51,13 +51,20 @@ def _entering(ratio: Floats, weight: Floats, order: NDArray[np.int64], slope: fl
 
 
 @kernel
+def _basic_value(inverse: Floats, rest: Floats, row: int) -> float:
+    value = 0.0
+    for k in range(len(rest)):
+        value += inverse[row, k] * rest[k]
+    return value
+
+
+@kernel
 def _leaving(inverse: Floats, rest: Floats, basic_upper: Floats) -> tuple[int, float]:
     """The row whose basic variable is furthest outside its bounds, and by how much; -1 if none is."""
     row, excess, worst = -1, 0.0, 0.0
     for r in range(len(rest)):
-        value, length = 0.0, 0.0
+        value, length = _basic_value(inverse, rest, r), 0.0
         for k in range(len(rest)):
-            value += inverse[r, k] * rest[k]
             length += inverse[r, k] ** 2
         outside = min(value, 0.0) + max(value - basic_upper[r], 0.0)
         if abs(outside) > _FEASIBLE and outside**2 > worst * length:
@@ -97,14 +104,19 @@ def solve(cost: Floats, columns: Floats, target: Floats, upper: Floats) -> tuple
     The bounds must be finite, and the target of order 1.
     """
     rows, count = columns.shape
-    x, rest, reduced = np.zeros(count), target.copy(), cost.copy()
-    side = np.ones(count)  # 1 at the lower bound, -1 at the upper, 0 in the basis.
+    x, rest, reduced = np.empty(count), np.empty(rows), np.empty(count)
+    side = np.empty(count)  # 1 at the lower bound, -1 at the upper, 0 in the basis.
+    # The first basis is artificial: variables held at zero, which leave and never return.
+    basis, basic_upper, inverse = np.empty(rows, np.int64), np.empty(rows), np.empty((rows, rows))
+    for r in range(rows):
+        rest[r], basis[r], basic_upper[r] = target[r], -1, 0.0
+        for k in range(rows):
+            inverse[r, k] = r == k
     for j in range(count):
+        x[j], reduced[j], side[j] = 0.0, cost[j], 1.0
         if cost[j] < 0:
             side[j] = -1
             _move(x, rest, columns, j, upper[j])
-    # The first basis is artificial: variables held at zero, which leave and never return.
-    basis, basic_upper, inverse = np.full(rows, -1), np.zeros(rows), np.eye(rows)
     rate, ratio, weight = np.empty(count), np.empty(count), np.empty(count)
     order = np.empty(count, np.int64)
 
@@ -113,7 +125,7 @@ def solve(cost: Floats, columns: Floats, target: Floats, upper: Floats) -> tuple
         if row < 0:
             for r in range(rows):
                 if basis[r] >= 0:
-                    x[basis[r]] = min(max((inverse[r] * rest).sum(), 0.0), basic_upper[r])
+                    x[basis[r]] = min(max(_basic_value(inverse, rest, r), 0.0), basic_upper[r])
             return True, x
         sign = 1.0 if excess > 0 else -1.0
         rate[:] = 0.0
@@ -131,7 +143,8 @@ def solve(cost: Floats, columns: Floats, target: Floats, upper: Floats) -> tuple
         if place < 0:
             break
 
-        for j in order[:place]:
+        for passed in range(place):
+            j = order[passed]
             side[j] = -side[j]
             _move(x, rest, columns, j, upper[j] if side[j] < 0 else 0.0)
         entering, leaving = order[place], basis[row]

@@ -6,7 +6,6 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitpool.compiled import kernel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.reach import program
@@ -98,10 +97,10 @@ def plan_transfer(
     return Transfer(None, _OBSTACLES[outcome], departure, np.zeros((0, 4)))
 
 
-@kernel
 def quick_dv_m_s(start: Shape, end: Shape, accel_m_s2: float, orbits: float) -> float:
     """An estimate of `plan_transfer`'s delta-v from one folded program; infinite if thrust falls short."""
     first, last, _ = end_states(start, end)
     speed_m_s = 1000 * math.sqrt(_MU / start[0])
-    plan, _, miss = program.folded(first, last, accel_m_s2 * 1000 * start[0] / speed_m_s**2, TAU * orbits)
-    return math.inf if miss > 0 else np.abs(plan).sum() * speed_m_s
+    return (
+        program.folded(first, last, accel_m_s2 * 1000 * start[0] / speed_m_s**2, TAU * orbits)[0] * speed_m_s
+    )

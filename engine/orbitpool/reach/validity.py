@@ -8,6 +8,7 @@ import numpy as np
 from orbitpool.compiled import kernel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
+from orbitpool.reach.averaged import plane_angle
 from orbitpool.reach.gauss import Floats, effect
 
 RATIO_LIMIT = 0.1
@@ -68,12 +69,29 @@ def element_bounds(z: Floats) -> Floats:
     bounds = np.empty(5)
     for j, nudge in enumerate(np.diag(1e-6 * np.maximum(1, np.abs(z)))):
         slope = (_input_matrix(z + nudge) - _input_matrix(z - nudge)) / (2 * nudge[j])
-        bounds[j] = RATIO_LIMIT / (np.linalg.norm(slope, axis=2).max(axis=0) / usual).max()
+        steepest = (np.linalg.norm(slope, axis=2).max(axis=0) / usual).max()
+        bounds[j] = RATIO_LIMIT / steepest if steepest > 0 else math.inf
     return bounds
 
 
+def _outside_survey(start: Elements, end: Elements) -> list[str]:
+    """The limits that the paper draws from Eq. 10 over many orbits. Eq. 10 alone can be laxer at one."""
+    e, i_deg = max(start.e, end.e), max(start.i_deg, end.i_deg)
+    tilt = plane_angle(*map(math.radians, (start.i_deg, end.i_deg, end.raan_deg - start.raan_deg)))
+    limits = (
+        ("An eccentricity", e, 0.5, ""),
+        ("An inclination", i_deg, 120, " degrees"),
+        ("A plane change", math.degrees(tilt), 10 if start.i_deg <= 90 else 5, " degrees"),
+    )
+    return [
+        f"{name} of {value:.4g}{unit} is beyond the paper's general limit of {limit:g}{unit}."
+        for name, value, limit, unit in limits
+        if value > limit + 1e-9
+    ]
+
+
 def validity(start: Elements, end: Elements, accel_m_s2: float) -> Validity:
-    """The paper's two tests. Eq. 10 is taken about the orbit halfway between `start` and `end`."""
+    """The paper's tests. Eq. 10 is taken about the orbit halfway between `start` and `end`."""
     first, last = equinoctial(start), equinoctial(end)
     bounds, changes = element_bounds((first + last) / 2), np.abs(last - first)
     most = min(max_accel_m_s2(start), max_accel_m_s2(end))
@@ -90,6 +108,8 @@ def validity(start: Elements, end: Elements, accel_m_s2: float) -> Validity:
             f"The thrust is too strong for the paper's linearisation (Eq. 5): {accel_m_s2:.3g} m/s², "
             f"and the bound is {most:.3g} m/s²."
         )
+    if changes.any():
+        warnings += _outside_survey(start, end)
     return Validity(
         most,
         dict(zip(_ELEMENTS, bounds.tolist(), strict=True)),

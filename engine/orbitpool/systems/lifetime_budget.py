@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.compiled import kernel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.reach.averaged import DRAG_STEP_KM
@@ -50,14 +49,13 @@ def _reentry_tables(solar_activity: str, ballistic_m2_kg: float, years: float) -
     )
 
 
-@kernel
 def _disposal_perigee_km(tables: Floats, a_km: float, e: float, cos_i: float) -> float:
     extra_km = extra_height_km(cos_i)
     apogee_km = a_km * (1 + e) - _RADIUS_KM + extra_km
     prograde = np.interp(apogee_km, tables[0, 0], tables[0, 1])
     retrograde = np.interp(apogee_km, tables[1, 0], tables[1, 1])
     allowed_km = (prograde * (1 + cos_i) + retrograde * (1 - cos_i)) / 2 - extra_km
-    return min(allowed_km, a_km * (1 - e) - _RADIUS_KM)
+    return min(float(allowed_km), a_km * (1 - e) - _RADIUS_KM)
 
 
 def _apsis_speed_m_s(radius_km: float, opposite_km: float) -> float:

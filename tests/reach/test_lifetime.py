@@ -1,0 +1,144 @@
+import math
+import socket
+
+import numpy as np
+import pymsis
+import pytest
+from pyproj import Transformer
+from scipy.integrate import solve_ivp
+from sgp4.api import WGS84, Satrec
+
+from orbitpool.errors import InputWarning
+from orbitpool.orbits.elements import Elements, secular_rates
+from orbitpool.study.spacecraft import Lifetime, Satellite
+from orbitpool.systems.lifetime import atmosphere, density_kg_m3, extra_height_km
+from orbitpool.systems.lifetime_budget import Upkeep
+
+MU, RADIUS, SPIN, YEAR = 398600.4418, 6378.137, 7.292115e-5, 365.25 * 86400
+SIX_U = Satellite(mass_kg=12, propellant_kg=1.4, drag_area_m2=0.08)
+
+
+def orbit_of(perigee_km, apogee_km, i_deg):
+    a_km = RADIUS + (perigee_km + apogee_km) / 2
+    return Elements(a_km, (apogee_km - perigee_km) / 2 / a_km, i_deg, 0, 0)
+
+
+def test_the_atmosphere_needs_no_network_and_thickens_with_the_sun(monkeypatch):
+    monkeypatch.setattr(socket, "socket", None)
+    low, medium, high = (
+        density_kg_m3(atmosphere.__wrapped__(sun), 500.0) for sun in ("low", "medium", "high")
+    )
+    assert 2 * low < medium < high / 2
+
+
+@pytest.mark.parametrize(("altitude_km", "i_deg"), [(400, 5), (550, 45), (520, 97.5)])
+def test_mean_drag_against_msis_along_an_sgp4_track(altitude_km, i_deg):
+    rng, drags = np.random.default_rng(0), []
+    to_geodetic = Transformer.from_crs("EPSG:4978", "EPSG:4979", always_xy=True)
+    for month in range(24):
+        satellite, kozai = Satrec(), math.sqrt(MU / (RADIUS + altitude_km) ** 3) * 60
+        for _ in range(3):  # Find the Kozai mean motion whose Brouwer semi-major axis is ours.
+            satellite.sgp4init(
+                WGS84, "i", 1, 18000, 0, 0, 0, 1e-6, 0, math.radians(i_deg), 0, kozai, month * 2.4
+            )
+            kozai *= (satellite.a * RADIUS / (RADIUS + altitude_km)) ** 1.5
+        r, v = np.array([satellite.sgp4_tsince(minute)[1:] for minute in rng.uniform(0, 1440, 150)]).swapaxes(
+            0, 1
+        )
+        lon, lat, height_m = to_geodetic.transform(*(1000 * r.T))
+        dates, each = (
+            np.full(150, np.datetime64("2001-01-01") + np.timedelta64(365 * month, "h")),
+            np.ones(150),
+        )
+        air = pymsis.calculate(
+            dates, lon, lat, height_m / 1000, 140 * each, 140 * each, np.full((150, 7), 15)
+        )
+        wind = v - np.cross([0, 0, SPIN], r)
+        along = np.linalg.norm(wind, axis=1) * (wind * v).sum(axis=1) / np.linalg.norm(v, axis=1)
+        drags.append(0.5 * 2.2 * 0.08 / 10.6 * air[:, 0] * 1e6 * along)
+    modelled = Upkeep(SIX_U, Lifetime()).drag_m_s2(RADIUS + altitude_km, 0.0, i_deg)
+    assert modelled == pytest.approx(np.mean(drags), rel=0.1)
+
+
+@pytest.mark.parametrize("orbit", [orbit_of(260, 260, 0), orbit_of(250, 250, 180), orbit_of(170, 900, 0)])
+def test_lifetime_against_integrating_newtons_law(orbit):
+    satellite, air = Satellite(drag_area_m2=0.15), atmosphere("medium")
+    ballistic, way = 2.2 * 0.15 / 6.4, math.cos(math.radians(orbit.i_deg))
+    ground_km = RADIUS - extra_height_km(way)
+
+    def rates(_, state):
+        x, y, u, v = state.tolist()
+        r, wind_u, wind_v = math.hypot(x, y), u + SPIN * y, v - SPIN * x
+        drag = 500 * ballistic * density_kg_m3(air, r - ground_km) * math.hypot(wind_u, wind_v)
+        return [u, v, -MU * x / r**3 - drag * wind_u, -MU * y / r**3 - drag * wind_v]
+
+    def down(_, state):
+        return math.hypot(*state[:2]) - ground_km - 110
+
+    down.terminal = True
+    perigee_km = orbit.a_km * (1 - orbit.e)
+    first = [perigee_km, 0, 0, way * math.sqrt(MU * (1 + orbit.e) / perigee_km)]
+    flight = solve_ivp(rates, (0, YEAR), first, "DOP853", events=down, rtol=1e-8, atol=1e-8)
+    assert Upkeep(satellite, Lifetime()).life_years(orbit) == pytest.approx(flight.t[-1] / YEAR, rel=0.02)
+
+
+@pytest.mark.parametrize(("sun", "years"), [("low", 5), ("medium", 5), ("high", 25), ("medium", 0.5)])
+def test_disposal_meets_the_rule_and_little_more(sun, years):
+    upkeep, rng = Upkeep(SIX_U, Lifetime(solar_activity=sun, disposal_years=years)), np.random.default_rng(3)
+    burned = 0
+    for _ in range(150):
+        perigee_km = rng.uniform(300, 1000)
+        orbit = orbit_of(perigee_km, perigee_km + 10 ** rng.uniform(-1, 4.5), rng.uniform(0, 180))
+        life_years = upkeep.life_years(upkeep.disposal_orbit(orbit))
+        assert life_years <= years
+        if upkeep.disposal_m_s(orbit) > 0:
+            burned += 1
+            assert life_years > (0.9 if years > 1 else 0.75) * years
+    assert 50 < burned < 150
+
+
+def test_disposal_costs_one_burn_at_apogee_and_up_to_twice_that_on_a_weak_thruster():
+    orbit = orbit_of(800, 800, 98)
+    last = Upkeep(SIX_U, Lifetime()).disposal_orbit(orbit)
+    impulse_m_s = 1000 * (math.sqrt(MU / orbit.a_km) - math.sqrt(MU * (2 / orbit.a_km - 1 / last.a_km)))
+
+    def cost(thrust_n):
+        return Upkeep(SIX_U.changed(thrust_n=thrust_n), Lifetime()).disposal_m_s(orbit)
+
+    spiral_n = 12 * 2 * impulse_m_s / (180 * 86400)
+    assert cost(1.25) == pytest.approx(impulse_m_s, rel=1e-4)
+    assert 1.7 * impulse_m_s < cost(1.001 * spiral_n) < 2 * impulse_m_s
+    assert cost(0.99 * spiral_n) == math.inf
+
+
+def test_high_orbits_have_no_reentry_rule_but_the_geostationary_belt_is_cleared():
+    upkeep = Upkeep(SIX_U, Lifetime())
+    assert upkeep.disposal_m_s(orbit_of(20_000, 20_000, 55)) == 0
+    assert upkeep.disposal_m_s(orbit_of(35_786, 35_786, 0)) == pytest.approx(10.9, abs=0.1)
+    assert upkeep.life_years(orbit_of(35_786, 35_786, 0)) == math.inf
+
+
+@pytest.mark.parametrize("thrust_n", [1.25, 6e-5])
+def test_spreading_carries_the_last_satellite_to_its_slot(thrust_n):
+    dv_m_s = Upkeep(SIX_U.changed(thrust_n=thrust_n), Lifetime()).spread_m_s(7000, 4)
+    times = np.linspace(0, 30 * 86400, 4001)
+    gained = np.minimum(np.minimum(times, times[-1] - times) * thrust_n / 12, dv_m_s / 2) / 1000
+    sizes_km = MU / (math.sqrt(MU / 7000) - gained) ** 2
+    rates = [secular_rates(a_km, 0, 55).mean_anomaly for a_km in sizes_km]
+    assert math.degrees(np.trapezoid(rates[0] - np.array(rates), times)) == pytest.approx(135, rel=0.005)
+
+
+def test_holding_pays_for_the_mission_and_the_wait_before_it():
+    upkeep, orbit = Upkeep(SIX_U, Lifetime(mission_years=3)), orbit_of(450, 450, 97)
+    drag_m_s2 = upkeep.drag_m_s2(orbit.a_km, 0.0, 97)
+    assert upkeep.reserve(orbit, 1, YEAR) == pytest.approx((0, 4 * YEAR * drag_m_s2, 0))
+    weak = Upkeep(SIX_U.changed(thrust_n=12 * drag_m_s2, duty_cycle=0.5), Lifetime(mission_years=3))
+    assert weak.reserve(orbit, 1, 0).hold_m_s == math.inf
+
+
+def test_a_preset_sets_the_thruster_and_says_when_it_overrides():
+    ion = Satellite().changed(thruster="ion")
+    assert (ion.thrust_n, ion.isp_s) == (0.001, 2100)
+    assert ion.changed(thruster="hall").isp_s == 800
+    with pytest.warns(InputWarning, match="replaces thrust_n"):
+        assert Satellite(thruster="ion", thrust_n=0.5).thrust_n == 0.001
