@@ -9,7 +9,6 @@ from typing import Any
 import erfa
 import numpy as np
 from czml3 import CZML_VERSION, Packet
-from czml3.types import TimeInterval
 from numpy.typing import NDArray
 
 from orbitpool.design import Design
@@ -25,6 +24,10 @@ MAX_OFFERS_DRAWN = 100
 _SAMPLES_PER_ORBIT = 16
 _DEGREE = 7
 _MAX_OUTLINE_VERTICES = 3000
+
+
+def _iso(moment: datetime) -> str:
+    return f"{moment:%Y-%m-%dT%H:%M:%S.%f}Z"
 
 
 def _colour(code: str, alpha: float = 1.0) -> dict[str, Any]:
@@ -52,8 +55,8 @@ class Scene:
         self.epoch, self.start_s, self.span_s, self.body = epoch, start_s, span_s, body
         self.packets: list[dict[str, Any]] = []
         self._inertial = _to_inertial(body, epoch)
-        start, end = (epoch + timedelta(seconds=t) for t in (start_s, start_s + span_s))
-        clock = {"interval": TimeInterval(start=start, end=end), "currentTime": start, "multiplier": 120}
+        start, end = (_iso(epoch + timedelta(seconds=t)) for t in (start_s, start_s + span_s))
+        clock = {"interval": f"{start}/{end}", "currentTime": start, "multiplier": 120}
         self._add(id="document", name=name, version=CZML_VERSION, clock=clock)
 
     def _add(self, **fields: Any) -> None:

@@ -1,0 +1,134 @@
+"""The web server: one state and one page for each tab."""
+
+import errno
+import secrets
+import signal
+import sys
+import threading
+import webbrowser
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+import panel as pn
+from bokeh.document import Document
+from panel.io.server import get_server
+from tornado.netutil import bind_sockets
+from tornado.web import RequestHandler
+
+from orbitpool.errors import InputError
+from orbitpool.formats.runs import is_run, read_run
+from orbitpool.formats.studies import load_study
+from orbitpool_app.access import Access, BrowserCookie
+from orbitpool_app.cli.common import err
+from orbitpool_app.components.globe import cesium_folder
+from orbitpool_app.page import page
+from orbitpool_app.state import Library, Searches, State
+from orbitpool_app.state.jobs import route_warnings
+from orbitpool_app.state.library import Saved
+from orbitpool_app.warmup import warm_up
+
+POLL_MS = 250
+
+
+class Health(RequestHandler):
+    def initialize(self, searches: Searches) -> None:
+        self.searches = searches
+
+    def get(self) -> None:
+        self.write({"status": "ok", "searches": len(self.searches)})
+
+
+def _opening(start: str) -> Saved:
+    """What a new tab shows. A run is not tied to its file, which is left as it is."""
+    with suppress(OSError), Path(start).open("rb") as file:
+        if is_run(file.read(4096)):
+            run = read_run(Path(start))
+            return Saved("", run.study, run)
+    return Saved("", load_study(start))
+
+
+def _tab(opening: Saved, access: Access, searches: Searches) -> Any:
+    document: Document = pn.state.curdoc
+    library = Library(access.owner(pn.state.user if access.passwords else None, pn.state.cookies))
+    problem = None
+    if keys := pn.state.session_args.get("open"):
+        try:
+            opening = library.open(keys[0].decode(errors="replace"))
+        except InputError as error:
+            problem = error
+    state = State(opening, library, searches)
+    if problem:
+        state.report(problem)
+
+    def deliver() -> None:
+        with pn.io.hold(document):
+            state.jobs.deliver()
+
+    def poll() -> None:
+        with pn.io.hold(document):
+            state.poll()
+
+    state.jobs.wake = lambda: document.add_next_tick_callback(deliver)
+    document.add_periodic_callback(poll, POLL_MS)
+    document.on_session_destroyed(lambda _: state.close())
+    return page(state)
+
+
+def serve(
+    start: str, port: int, access: Access, max_searches: int, scheduler: str | None, browser: bool
+) -> None:
+    """Serve until interrupted."""
+    opening = _opening(start)
+    searches = Searches(max_searches, scheduler, access.shared)
+    host = f"[{access.address}]" if ":" in access.address else access.address
+    try:
+        port = port or _free_port(access.address)
+        server = get_server(
+            {"/": lambda: _tab(opening, access, searches)},
+            address=access.address,
+            port=port,
+            title="Orbitpool",
+            static_dirs={"cesium": str(cesium_folder())},
+            extra_patterns=[("/health", Health, {"searches": searches})],
+            transforms=[BrowserCookie] if access.shared else [],
+            # A shared server is reached by names that it cannot know. Its sessions are signed, so only
+            # its own pages can open one.
+            websocket_origin=["*"]
+            if access.shared
+            else [f"{name}:{port}" for name in ("localhost", access.address) if ":" not in name],
+            sign_sessions=True,
+            secret_key=secrets.token_bytes(32),
+            basic_auth=access.passwords,  # type: ignore[arg-type]
+            cookie_secret=secrets.token_hex(32),
+            login_template=str(Path(__file__).parent / "templates" / "login.html"),
+            check_unused_sessions_milliseconds=1000,
+            unused_session_lifetime_milliseconds=5000,
+            websocket_max_message_size=64 * 2**20,
+        )
+    except OSError as error:
+        remedy = "Give another --port." if error.errno == errno.EADDRINUSE else "Check --address and --port."
+        raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. {remedy}") from error
+    # The page's thread takes the interpreter back from a search sooner than the default 5 ms.
+    sys.setswitchinterval(0.001)
+    route_warnings()
+    threading.Thread(target=warm_up, args=[opening.study], name="warm-up", daemon=True).start()
+    loop = server.io_loop
+    signal.signal(signal.SIGTERM, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
+    server.start()
+    url = f"http://{'localhost' if access.address in ('0.0.0.0', '::', '::1') else host}:{port}"
+    err.print(f"Orbitpool is at {url} (Ctrl+C stops it)", soft_wrap=True)
+    if browser:
+        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+    try:
+        loop.start()
+    finally:
+        searches.close()
+
+
+def _free_port(address: str) -> int:
+    sockets = bind_sockets(0, address)
+    port = int(sockets[0].getsockname()[1])
+    for socket in sockets:
+        socket.close()
+    return port

@@ -1,0 +1,99 @@
+"""Slow work in threads, with the results handed back on the page's own thread."""
+
+import queue
+import threading
+import warnings
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, TypeVar
+
+from orbitpool.errors import InputWarning
+
+T = TypeVar("T")
+_here = threading.local()
+
+
+@dataclass(eq=False)
+class _Job:
+    key: str
+    work: Callable[[], Any]
+    done: Callable[[Any], object]
+    failed: Callable[[Exception], object]
+    warnings: list[str] = field(default_factory=list)
+
+
+def route_warnings() -> None:
+    """Send each warning about input to the tab whose job raised it. `catch_warnings` is not safe in threads."""
+    otherwise = warnings.showwarning
+
+    def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
+        if issubclass(category, InputWarning) and hasattr(_here, "job"):
+            _here.job.warnings.append(str(message))
+        else:
+            otherwise(message, category, *rest, **more)
+
+    warnings.simplefilter("always", InputWarning)
+    warnings.showwarning = show
+
+
+class Jobs:
+    """One job of each key runs at a time. A newer one overtakes it, and its result is then dropped."""
+
+    def __init__(self, failed: Callable[[Exception], object], warned: Callable[[str], object]) -> None:
+        self.wake: Callable[[], object] = lambda: None
+        """Called from a worker when there is something to `deliver`."""
+        self._failed, self._warned = failed, warned
+        self._wanted: dict[str, _Job] = {}
+        self._running: set[str] = set()
+        self._results: queue.SimpleQueue[tuple[_Job, Callable[[Any], object], Any]] = queue.SimpleQueue()
+
+    def submit(
+        self,
+        key: str,
+        work: Callable[[], T],
+        done: Callable[[T], object],
+        failed: Callable[[Exception], object] | None = None,
+    ) -> None:
+        """Run `work` in a thread, where it must touch no view, then `done(result)` on the page's thread."""
+        self._wanted[key] = _Job(key, work, done, failed or self._failed)
+        self._start(key)
+
+    def cancel(self, key: str) -> None:
+        self._wanted.pop(key, None)
+
+    def cancel_all(self) -> None:
+        """Drop every job but those that save something."""
+        self._wanted = {key: job for key, job in self._wanted.items() if key.startswith("save")}
+
+    def close(self) -> None:
+        self.wake = lambda: None
+        self.cancel_all()
+
+    def deliver(self, wait: bool = False) -> None:
+        """Hand over the results that are ready, or with `wait` all that are to come."""
+        while not self._results.empty() or (wait and self._running):
+            job, handler, result = self._results.get()
+            self._running.remove(job.key)
+            if self._wanted.get(job.key) is job:
+                del self._wanted[job.key]
+                try:
+                    handler(result)
+                except Exception as error:
+                    job.failed(error)
+                if job.warnings:
+                    self._warned("\n".join(job.warnings))
+            else:
+                self._start(job.key)
+
+    def _start(self, key: str) -> None:
+        if key in self._wanted and key not in self._running:
+            self._running.add(key)
+            threading.Thread(target=self._work, args=[self._wanted[key]], name=key, daemon=True).start()
+
+    def _work(self, job: _Job) -> None:
+        _here.job = job
+        try:
+            self._results.put((job, job.done, job.work()))
+        except Exception as error:
+            self._results.put((job, job.failed, error))
+        self.wake()

@@ -1,0 +1,44 @@
+"""Edits of the launch list."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from pydantic import ValidationError
+
+from orbitpool.formats.studies import explain
+from orbitpool.formats.text import shown
+from orbitpool.study import Launch
+from orbitpool_app.state.session import Session
+
+_TERMS = ("enabled", "required", "date", "capacity_kg", "price_usd_kg", "min_booking_usd")
+
+
+def replace_launches(state: Session, launches: Sequence[Launch]) -> None:
+    """Start a new list. If it is dated, scoring follows its dates and no longer the study's epoch."""
+    dated = any(launch.holds_at for launch in launches)
+    state.edit(launches={"offers": tuple(launches)}, **{"epoch": None} if dated else {})
+
+
+def add_launches(state: Session, launches: Sequence[Launch]) -> None:
+    """Add to the list. A launch of a known name gets the new orbit, and keeps the terms that are not given anew."""
+    offers = {launch.name: launch for launch in state.study.launches.offers}
+    for launch in launches:
+        old, fields = offers.get(launch.name, launch), Launch.model_fields
+        kept = {key: getattr(old, key) for key in _TERMS if getattr(launch, key) == fields[key].default}
+        offers[launch.name] = launch.model_copy(update=kept)
+    state.edit(launches={"offers": tuple(offers.values())})
+
+
+def change_launches(state: Session, names: Sequence[str], **changes: Any) -> None:
+    chosen = set(names)
+    try:
+        offers = [
+            each.changed(**changes) if each.name in chosen else each for each in state.study.launches.offers
+        ]
+    except ValidationError as error:
+        raise explain(error, f"Launch {shown(names[0])}") from None
+    state.edit(launches={"offers": tuple(offers)})
+
+
+def remove_launch(state: Session, name: str) -> None:
+    state.edit(launches={"offers": tuple(each for each in state.study.launches.offers if each.name != name)})

@@ -1,0 +1,183 @@
+"""What the user is looking at: one design, one point, one moment and the satellites that are out."""
+
+import math
+import time
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import param
+
+from orbitpool.analysis.coverage import flying
+from orbitpool.analysis.losses import WorstLoss, loss_curve, worst_loss_at
+from orbitpool.analysis.rival import walker_study
+from orbitpool.design import Design
+from orbitpool.units import HOUR_S
+from orbitpool_app.state.session import Session
+
+KNEE_KEYS = ("satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+KNEE_EVERY_S = 4
+
+
+def knee(designs: Sequence[Design]) -> Design:
+    """The design that best balances fleet size against revisit, each scaled to its range on the front."""
+    values = np.array([[design.value(key) for key in KNEE_KEYS] for design in designs], dtype=float)
+    values[:, 1:] = np.log(values[:, 1:] + 0.01)
+    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-12)
+    return designs[int(np.hypot(scaled[:, 0], scaled[:, 1:].mean(axis=1)).argmin())]
+
+
+class State(Session):
+    """One tab's state. Views read it, watch it with `param`, and change it through its methods."""
+
+    selected: Any = param.Parameter(None)
+    pinned: tuple[Any, ...] = param.Parameter((), doc="Up to two designs to compare.")
+    limits: dict[str, tuple[float, float]] = param.Dict(
+        {}, doc="The least and most wanted of each objective."
+    )
+    point: tuple[float, float] | None = param.Parameter(None, doc="The picked latitude and longitude.")
+    lost: int | None = param.Parameter(
+        None, doc="How many the worst case removes, if not the study's number."
+    )
+    loss: WorstLoss | None = param.Parameter(
+        None, doc="At the picked point, or else anywhere. None while it is worked out."
+    )
+    curve: tuple[WorstLoss, ...] = param.Parameter((), doc="The worst loss of 0, 1, 2... satellites.")
+    failed: frozenset[int] = param.Parameter(frozenset(), doc="The satellites failed by hand, for a what-if.")
+    clock_s: float = param.Number(0.0)
+    dark: bool = param.Boolean(False)
+    pasted: str = param.String(doc="The launch text, kept whether or not it can be read.")
+    sheet: str = param.String(doc="The name of the open side sheet, if any.")
+
+    @property
+    def shown_designs(self) -> tuple[Any, ...]:
+        return self.designs + (self.rival_designs if self.rival else ())
+
+    @property
+    def lost_count(self) -> int:
+        """How many of the selected design's satellites the worst case removes."""
+        total = flying(self.selected)
+        return self.study.loss.lost(total) if self.lost is None else min(self.lost, total)
+
+    def study_of(self, design: Any) -> Any:
+        """The study for which a design was scored: the Walker rival's designs have their own."""
+        return walker_study(self.study) if self.is_rival(design) else self.study
+
+    def is_rival(self, design: Any) -> bool:
+        return self.study.mission == "rideshare" and design.dedicated
+
+    def meets_limits(self, design: Any) -> bool:
+        return all(low <= design.value(key) <= high for key, (low, high) in self.limits.items())
+
+    def limit(self, key: str, low: float = -math.inf, high: float = math.inf) -> None:
+        """Want `key` between two values. With neither, drop its limit."""
+        others = {other: span for other, span in self.limits.items() if other != key}
+        self.limits = others if (low, high) == (-math.inf, math.inf) else others | {key: (low, high)}
+
+    def select(self, design: Any) -> None:
+        self._chosen = design is not None
+        self._select(design)
+
+    def pin(self, design: Any) -> None:
+        """Pin a design, in place of the older of two, or unpin it."""
+        self._chosen = True
+        others = tuple(other for other in self.pinned if other != design)
+        self.pinned = others if design in self.pinned else (*others[-1:], design)
+
+    def pick_point(self, point: tuple[float, float] | None) -> None:
+        self._ask_loss(point=point)
+
+    def set_lost(self, lost: int | None) -> None:
+        self._ask_loss(lost=lost)
+
+    def toggle_satellite(self, number: int) -> None:
+        """Fail a satellite of the selected design, or restore it."""
+        self._chosen = True
+        if self.selected and 0 <= number < flying(self.selected):
+            self.failed = self.failed ^ {number}
+
+    def show_moment(self, time_h: float) -> None:
+        self._chosen = True
+        self.clock_s = min(max(time_h, 0), self.study.days * 24) * HOUR_S
+
+    def show_rival(self, shown: bool) -> None:
+        super().show_rival(shown)
+        if not self.rival and self.selected is not None and self.is_rival(self.selected):
+            self._chosen = False
+            self._select(knee(self.designs) if self.designs else None)
+
+    def poll(self) -> None:
+        super().poll()
+        self._follow_knee()
+
+    def _show(self, **values: Any) -> None:
+        self._chosen = False
+        self._knee_at, self._settled = -math.inf, False
+        opened = "seed" in values
+        if opened:
+            self.jobs.cancel_all()
+        self.jobs.cancel("loss")
+        self.jobs.cancel("curve")
+        fresh = {"selected": None, "pinned": (), "loss": None, "curve": (), "failed": frozenset()}
+        cleared = {
+            "point": None,
+            "lost": None,
+            "clock_s": 0.0,
+        } | ({"limits": {}, "sheet": ""} if opened else {})
+        super()._show(**values | fresh | cleared)
+        self._follow_knee()
+
+    def _follow_knee(self) -> None:
+        """Until the user takes an interest in a design, keep one of the present front selected."""
+        if self._chosen or not self.designs:
+            return
+        if self.live and (self.selected in self.designs or time.monotonic() - self._knee_at < KNEE_EVERY_S):
+            return
+        if self.progress.state != "running" and self.selected in self.designs and self._settled:
+            return
+        self._knee_at, self._settled = time.monotonic(), not self.live
+        self._select(knee(self.designs) if isinstance(self.designs[0], Design) else self.designs[0])
+
+    def _select(self, design: Any) -> None:
+        if design == self.selected:
+            return
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(selected=design, failed=frozenset(), curve=(), loss=None)
+            self.jobs.cancel("curve")
+            self._find_loss()
+        if isinstance(design, Design):
+            study = self.study_of(design)
+            self.jobs.submit("curve", lambda: tuple(loss_curve(study, design)), self._take_curve)
+
+    def _ask_loss(self, **changes: Any) -> None:
+        self._chosen = True
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(changes | {"loss": None})
+            self._find_loss()
+
+    def _take_curve(self, curve: tuple[WorstLoss, ...]) -> None:
+        self.curve = curve
+        if self.loss is None and self.point is None:
+            self._find_loss()
+
+    def _find_loss(self) -> None:
+        self.jobs.cancel("loss")
+        design, point = self.selected, self.point
+        if not isinstance(design, Design):
+            return
+        lost, study = self.lost_count, self.study_of(design)
+        if point is not None:
+            self.jobs.submit("loss", lambda: worst_loss_at(study, design, point, lost), self._take_loss)
+        elif lost == study.loss.lost(flying(design)):
+            self.loss = WorstLoss(
+                lost,
+                design.degraded_max_revisit_h,
+                design.removed,
+                design.degraded_gap,
+                design.degraded_exact,
+            )
+        elif self.curve:
+            self._take_loss(self.curve[lost])
+
+    def _take_loss(self, worst: WorstLoss) -> None:
+        self.loss = worst

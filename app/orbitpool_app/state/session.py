@@ -1,0 +1,249 @@
+"""The open study and its searches."""
+
+import logging
+import time
+from collections import deque
+from typing import Any, NamedTuple
+
+import param
+from pydantic import ValidationError
+
+from orbitpool.analysis.rival import walker_study
+from orbitpool.errors import InputError
+from orbitpool.formats.runs import SavedRun
+from orbitpool.formats.studies import explain
+from orbitpool.run import Run
+from orbitpool_app.state.jobs import Jobs
+from orbitpool_app.state.library import RIVAL, RUN, Library, Saved
+from orbitpool_app.state.searches import LIVE, Searches
+
+RIVAL_SECONDS = 30
+REDRAW_S = 0.7
+PASSING_VERSION_S = 30
+"""A version of the study that one edit made, and the next replaced within this time, is not kept."""
+
+
+class Notice(NamedTuple):
+    text: str
+    kind: str = "info"
+
+
+class Progress(NamedTuple):
+    state: str = "ready"
+    evaluations: int = 0
+    seconds: float = 0.0
+    rate: float = 0.0
+    """Designs scored a second, of late."""
+    history: tuple[tuple[int, float, float], ...] = ()
+
+
+class Session(param.Parameterized):
+    study: Any = param.Parameter(doc="A Study or a MarsStudy.")
+    key: str = param.String(doc="What the library calls this version of the study, once it is saved.")
+    progress: Progress = param.Parameter(Progress())
+    designs: tuple[Any, ...] = param.Parameter((), doc="The front, scored for `study`.")
+    old_designs: tuple[Any, ...] = param.Parameter(
+        (), doc="The front before the last edit. Its scores are stale."
+    )
+    rival: bool = param.Boolean(False, doc="Whether the Walker front is laid over this one.")
+    rival_designs: tuple[Any, ...] = param.Parameter(())
+    rival_searching: bool = param.Boolean(False)
+    focused: Any = param.Parameter(None, doc="The design around which the search looks, if any.")
+    notice: Notice | None = param.Parameter(None)
+    seed: int = param.Integer(0)
+    scheduler: str = param.String()
+
+    def __init__(self, saved: Saved, library: Library, searches: Searches) -> None:
+        super().__init__(scheduler=searches.scheduler or "")
+        self.library, self.searches = library, searches
+        self.jobs = Jobs(self.report, lambda text: self.tell(text, "warning"))
+        self._run: Run | None = None
+        self._rival_run: Run | None = None
+        self.open(saved)
+
+    @property
+    def live(self) -> bool:
+        return self.progress.state in LIVE
+
+    @property
+    def searching(self) -> bool:
+        return self.live and self.progress.state != "paused"
+
+    def tell(self, text: str, kind: str = "info") -> None:
+        self.notice = Notice(text, kind)
+
+    def report(self, error: Exception) -> None:
+        if isinstance(error, InputError):
+            self.tell(str(error), "error")
+        else:
+            logging.getLogger("orbitpool").error("Unexpected error", exc_info=error)
+            self.tell(f"Something went wrong ({type(error).__name__}: {error}). Your work is kept.", "error")
+
+    def open(self, saved: Saved) -> None:
+        """Put the present work away, and show a study with what was found for it."""
+        self._stop_all()
+        run = saved.run
+        self._saved, self._saved_rival = run, saved.rival
+        self._carry: tuple[Any, ...] = ()
+        self._edited_at = -float("inf")
+        self._passing: list[str] = []
+        self._show(
+            study=saved.study,
+            key=saved.key,
+            seed=run.seed if run else 0,
+            progress=Progress("stopped", run.evaluations, run.seconds, 0, run.history) if run else Progress(),
+            designs=tuple(run.designs) if run else (),
+            old_designs=(),
+            rival=False,
+            rival_designs=tuple(saved.rival.designs) if saved.rival else (),
+            notice=None,
+        )
+
+    def edit(self, **changes: Any) -> None:
+        """Change the study as `Settings.changed` does, or raise InputError and change nothing.
+
+        Designs found so far are carried into a new search, and shown only once it has scored them afresh.
+        """
+        try:
+            study = self.study.changed(**changes)
+        except ValidationError as error:
+            raise explain(error, "Settings") from error
+        if study == self.study:
+            return
+        old = self.designs or self.old_designs
+        searched = self.progress.state != "ready"
+        if searched and time.monotonic() - self._edited_at < PASSING_VERSION_S:
+            self._passing.append(self.key)
+        # An edit that leaves no design, or comes before any is scored, passes on what it was given.
+        self._carry = (self._run.snapshot().designs if self._run else self.designs) or self._carry
+        self._stop_all()
+        self._saved = self._saved_rival = None
+        self._edited_at = time.monotonic()
+        key = self.key if self.key and not searched else self.library.new_key()
+        self._show(
+            study=study,
+            key=key,
+            progress=Progress(),
+            designs=(),
+            old_designs=old,
+            rival_designs=(),
+            notice=None,
+        )
+        self.jobs.submit(f"save {key}", lambda: self.library.save_study(key, study), lambda _: None)
+        if searched:
+            self.start()
+        self.show_rival(self.rival)
+
+    def start(self) -> None:
+        """Run, or go on from a pause or a stop."""
+        if self._run is not None and self.live:
+            self._run.resume()
+            return self.poll()
+        self.notice = None
+        self._start(RUN, self.study, self._saved, self._carry)
+
+    def pause(self) -> None:
+        if self._run is not None:
+            self._run.pause()
+            self.poll()
+
+    def stop(self) -> None:
+        self.searches.stop(self._run)
+        self.searches.stop(self._rival_run)
+        self.poll()
+
+    def focus(self, design: Any) -> None:
+        """Search around `design`, or with None everywhere again."""
+        self.focused = design
+        if design is not None:
+            self.start()
+        if self._run is not None:
+            self._run.focus(design)
+
+    def show_rival(self, shown: bool) -> None:
+        self.rival = shown and self.study.mission == "rideshare"
+        if not self.rival:
+            self.searches.stop(self._rival_run)
+        elif not self.rival_searching and not self._rival_is_done():
+            self._start(RIVAL, walker_study(self.study), self._saved_rival, ())
+
+    def poll(self) -> None:
+        """Take in what the searches and the jobs have found. The page calls this several times a second."""
+        if self._run is not None:
+            self._poll_search(self._run)
+        if self._rival_run is not None:
+            self._poll_rival(self._rival_run)
+        self.jobs.deliver()
+
+    def close(self) -> None:
+        self._stop_all()
+        self.jobs.close()
+
+    def _show(self, **values: Any) -> None:
+        """Set another study and all that goes with it in one step, so that no view sees a mixture."""
+        self.param.update(values | {"focused": None, "rival_searching": False})
+
+    def _stop_all(self) -> None:
+        self.searches.stop(self._run)
+        self.searches.stop(self._rival_run)
+        self._run = self._rival_run = None
+
+    def _rival_is_done(self) -> bool:
+        if self._rival_run is not None:
+            return self._rival_run.snapshot().state == "finished"
+        return self._saved_rival is not None and self._saved_rival.seconds >= RIVAL_SECONDS
+
+    def _start(self, kind: str, study: Any, saved: SavedRun | None, carry: tuple[Any, ...]) -> None:
+        earlier = self._run if kind == RUN else self._rival_run
+        if earlier is not None and earlier.snapshot().designs:
+            saved = earlier.saved()
+        key, own = self.key or self.library.new_key(), self.study
+        path = self.library.path(key, kind)
+        options: dict[str, Any] = {"scheduler": self.scheduler or None}
+        if kind == RIVAL:
+            options = {"seconds": RIVAL_SECONDS, "workers": 1}
+        try:
+            run = Run(study, seed=self.seed, out=path, resume=saved, carry=() if saved else carry, **options)
+            self.searches.start(run, path)
+        except InputError as error:
+            self.rival = self.rival and kind == RUN
+            return self.report(error)
+        self.jobs.submit(f"save {key}", lambda: self.library.save_study(key, own), lambda _: None)
+        if kind == RUN:
+            self._run, self._version, self._drawn_at = run, -1, 0.0
+            self._warning: str | None = None
+            self._counts: deque[tuple[float, int]] = deque(maxlen=12)
+        else:
+            self._rival_run = run
+        self.key = key
+        self.poll()
+
+    def _poll_search(self, run: Run) -> None:
+        now = run.snapshot()
+        due = now.state != "running" or not self.designs or time.monotonic() - self._drawn_at > REDRAW_S
+        if now.version != self._version and now.designs and due:
+            self._version, self._drawn_at = now.version, time.monotonic()
+            self.designs = tuple(now.designs)
+        if now.state == "running":
+            self._counts.append((now.seconds, now.evaluations))
+        (from_s, first), (to_s, last) = (self._counts[0], self._counts[-1]) if self._counts else [(0, 0)] * 2
+        rate = (last - first) / (to_s - from_s) if to_s > from_s else 0.0
+        progress = Progress(now.state, now.evaluations, now.seconds, rate, now.history)
+        if now.error is not None and self.progress.state != now.state:
+            self.report(now.error)
+        if now.warning and now.warning != self._warning:
+            self.tell(now.warning, "warning")
+        self._warning = now.warning
+        if progress != self.progress:
+            self.progress = progress
+        if self._passing and now.designs and self.library.path(self.key, RUN).is_file():
+            while self._passing:
+                self.library.delete(self._passing.pop())
+
+    def _poll_rival(self, run: Run) -> None:
+        now = run.snapshot()
+        if now.designs and now.designs != self.rival_designs:
+            self.rival_designs = tuple(now.designs)
+        if now.error is not None and self.rival_searching:
+            self.report(now.error)
+        self.rival_searching = now.state in LIVE

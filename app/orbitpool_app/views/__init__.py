@@ -1,0 +1,1 @@
+"""Small views. Each watches the state, draws one thing, and changes the state through its methods."""

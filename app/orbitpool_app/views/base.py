@@ -1,0 +1,141 @@
+"""What views are made of: tiles, plots and a way to follow the state."""
+
+from collections.abc import Callable
+from typing import Any
+
+import panel as pn
+from bokeh.models import BoxSelectTool, BoxZoomTool, CustomJS, PanTool, ResetTool, WheelZoomTool
+from bokeh.plotting import figure
+from panel.viewable import Viewable
+
+from orbitpool.errors import InputError
+from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool_app.components.html import Html
+from orbitpool_app.state import State
+
+_TILE = {
+    "background": "var(--mui-palette-background-paper)",
+    "border-radius": "8px",
+    "box-shadow": "0 1px 3px #0002",
+    "min-width": "0",
+    "min-height": "0",
+    "overflow": "hidden",
+}
+
+
+class View:
+    """A part of the page, in `layout`. Call `close` when it is taken off the page."""
+
+    layout: Viewable
+
+    def __init__(self, state: State) -> None:
+        self.state = state
+        self._watchers: list[Any] = []
+        self._parts: list[View] = []
+
+    def follow(self, draw: Callable[[], object], *names: str) -> None:
+        """Call `draw` now, and whenever one of these parameters of the state changes."""
+        self._watchers.append(self.state.param.watch(lambda *_: self._watchers and draw(), list(names)))
+        draw()
+
+    def part(self, view: "View") -> Viewable:
+        """Adopt a view, to be closed with this one."""
+        self._parts.append(view)
+        return view.layout
+
+    def html(self, sizing_mode: str = "stretch_width", **actions: Callable[..., object]) -> Html:
+        """Markup whose actions may raise InputError, which is then shown."""
+        return Html({name: self.guarded(act) for name, act in actions.items()}, sizing_mode=sizing_mode)
+
+    def guarded(self, action: Callable[..., object]) -> Callable[..., None]:
+        def attempt(*arguments: Any) -> None:
+            try:
+                with pn.io.hold():
+                    action(*arguments)
+            except InputError as error:
+                self.state.report(error)
+
+        return attempt
+
+    def on_event(self, action: Callable[[Any], object]) -> Callable[[Any], None]:
+        """`guarded`, with the signature that Bokeh asks of an event's callback."""
+        return lambda event: self.guarded(action)(event)
+
+    def close(self) -> None:
+        for view in self._parts:
+            view.close()
+        while self._watchers:
+            self.state.param.unwatch(self._watchers.pop())
+
+
+def column(*parts: Any, **params: Any) -> pn.Column:
+    return pn.Column(
+        *parts, **{"sizing_mode": "stretch_both", "margin": 0, "styles": {"min-height": "0"}} | params
+    )
+
+
+def tile(name: str, *parts: Any) -> pn.Column:
+    """A panel of the main screen, placed in the grid area `name`."""
+    return column(*parts, styles=_TILE | {"grid-area": name}, css_classes=[f"tile-{name}"])
+
+
+def grid(areas: list[str], columns: str, rows: str, *tiles: Viewable) -> pn.Column:
+    """Tiles that fill the screen, as CSS grid areas such as `["front globe", "map timeline"]`."""
+    styles = {
+        "display": "grid",
+        "grid-template-areas": " ".join(f'"{row}"' for row in areas),
+        "grid-template-columns": columns,
+        "grid-template-rows": rows,
+        "gap": "8px",
+        "padding": "8px",
+        "min-height": "0",
+    }
+    return column(*tiles, styles=styles)
+
+
+def heading(view: View, **actions: Callable[..., object]) -> Html:
+    """A tile's top line. A `cover` in it spreads over the rest of the tile."""
+    head = view.html(**actions)
+    head.styles = {"position": "static"}
+    return head
+
+
+def plot(name: str, zoom: bool = True, **options: Any) -> figure:
+    """A figure that fills its place. With `zoom`: drag to pan, scroll to zoom."""
+    defaults = {"sizing_mode": "stretch_both", "outline_line_color": None, "min_border_right": 14}
+    drawn = figure(name=name, tools="", toolbar_location=None, **defaults | options)
+    if zoom:
+        wheel = WheelZoomTool(maintain_focus=False)
+        drawn.add_tools(PanTool(), BoxZoomTool(), wheel, ResetTool())
+        drawn.toolbar.update(active_scroll=wheel, logo=None)
+        drawn.toolbar_location = "right"
+        drawn.min_border_right = 5
+    return drawn
+
+
+def brush(drawn: Any, description: str = "Drag a box to filter") -> None:
+    """Make dragging draw a box, which selects nothing itself but is reported as an event."""
+    anchor = drawn.scatter([], [])
+    tool = BoxSelectTool(renderers=[anchor], description=description)
+    drawn.add_tools(tool)
+    drawn.toolbar.active_drag = tool
+
+
+def reset_with(drawn: Any, model: Any, attribute: str) -> None:
+    """Forget the user's zoom when an attribute changes."""
+    model.js_on_change(attribute, CustomJS(args={"plot": drawn}, code="plot.reset.emit()"))
+
+
+def pane(drawn: figure, **params: Any) -> pn.pane.Bokeh:
+    sizing = {"sizing_mode": drawn.sizing_mode, "margin": (0, 2, 0, 6), "styles": {"min-height": "0"}}
+    return pn.pane.Bokeh(drawn, **sizing | params)
+
+
+def axis_label(key: str) -> str:
+    label, unit, _ = OBJECTIVE_LABELS[key]
+    return f"{label} ({'$M' if unit == '$' else unit})" if unit else label
+
+
+def axis_scale(key: str) -> float:
+    """What an objective is divided by on an axis: cost is shown in millions."""
+    return 1e6 if key.endswith("_usd") else 1.0

@@ -1,0 +1,160 @@
+"""The selected design's card: its scores, its losses and its manifest."""
+
+from itertools import accumulate
+from typing import Any
+
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource, HoverTool
+
+from orbitpool.analysis.losses import what_if
+from orbitpool.analysis.manifest import manifest
+from orbitpool.analysis.rival import cheapest_match
+from orbitpool.exports import FORMATS, formats_for
+from orbitpool.exports.palette import LOST, plane_colours
+from orbitpool.missions.catalogue import evaluate
+from orbitpool_app.components.html import Html
+from orbitpool_app.state import State
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View, heading, pane, plot, tile
+from orbitpool_app.views.exporting import export_selected
+
+CURVE_SHARE = 0.5
+"""The card's curve runs to this share of the fleet, or just past the slider. Beyond, it dwarfs the rest."""
+
+
+class LossCurve(View):
+    """The worst revisit against the number of satellites lost. A click sets that number."""
+
+    def __init__(self, state: State, whole: bool, height: int) -> None:
+        super().__init__(state)
+        self._whole = whole
+        name = "loss_curve_whole" if whole else "loss_curve"
+        drawn = plot(
+            name, zoom=False, sizing_mode="stretch_width", height=height, min_border_left=48,
+            y_axis_label="Max revisit (h)" if whole else "Revisit (h)", x_axis_label="Satellites lost",
+            y_axis_type="log" if whole else "linear",
+        )  # fmt: skip
+        self.line = ColumnDataSource({"lost": [], "hours": []}, name=f"{name}_line")
+        self.now = ColumnDataSource({"lost": [], "hours": []})
+        drawn.line("lost", "hours", source=self.line, color=LOST, line_width=1.5)
+        dots = drawn.scatter("lost", "hours", source=self.line, color=LOST, size=4)
+        drawn.scatter("lost", "hours", source=self.now, color=LOST, fill_alpha=0.3, size=12)
+        drawn.add_tools(
+            HoverTool(renderers=[dots], tooltips="@lost lost: @hours{0.00} h", mode="vline", limit=1)
+        )
+        drawn.xaxis.ticker.min_interval = 1
+        if not whole:
+            drawn.yaxis.ticker.desired_num_ticks = 3
+        drawn.on_event(Tap, self.on_event(self._tap))
+        self.layout = pane(drawn)
+        self.follow(self._draw, "curve", "lost")
+
+    def _draw(self) -> None:
+        curve = self.state.curve
+        lost = self.state.lost_count if curve else 0
+        if not self._whole:
+            curve = curve[: max(round(CURVE_SHARE * len(curve)), lost + 2)]
+        for source, steps in ((self.line, curve), (self.now, curve[lost : lost + 1])):
+            source.data = {
+                "lost": [step.lost for step in steps],
+                "hours": [step.max_revisit_h for step in steps],
+            }
+
+    def _tap(self, event: Any) -> None:
+        if self.state.curve:
+            self.state.set_lost(min(max(round(event.x), 0), len(self.state.curve) - 1))
+
+
+class Card(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._rows: list[Any] | None = None
+        self._what_if: Any = None
+        self.scores = heading(self, baseline=self._score_baseline, match=self._select_match)
+        self.losses = self.html(lost=lambda text: state.set_lost(int(text)), restore=self._restore)
+        self.planes = self.html("stretch_both", toggle=lambda number: state.toggle_satellite(int(number)))
+        self.actions: Html = self.html(
+            pin=lambda: state.pin(state.selected),
+            more=lambda: state.focus(None if state.focused == state.selected else state.selected),
+            sheet=self._open,
+            export=lambda kind: export_selected(state, kind, self.actions),
+        )
+        curve = self.part(LossCurve(state, whole=False, height=132))
+        self.layout = tile("card", self.scores, self.losses, curve, self.planes, self.actions)
+        self.follow(self._ask_manifest, "selected")
+        self.follow(self._ask_what_if, "selected", "failed")
+        self.follow(
+            self._draw_scores, "study", "selected", "designs", "rival", "rival_designs", "rival_searching"
+        )
+        self.follow(self._draw_losses, "loss", "curve")
+        self.follow(self._draw_actions, "selected", "pinned", "focused")
+
+    def _open(self, sheet: str) -> None:
+        self.state.sheet = sheet
+
+    def _restore(self) -> None:
+        self.state.failed = frozenset()
+
+    def _score_baseline(self) -> None:
+        state, study = self.state, self.state.study
+        state.jobs.submit(
+            "baseline", lambda: evaluate(study), lambda found: state.study is study and state.select(found)
+        )
+
+    def _match(self) -> Any:
+        state = self.state
+        wanted = state.rival and state.selected is not None and not state.selected.dedicated
+        return cheapest_match(state.selected, state.rival_designs) if wanted else None
+
+    def _select_match(self) -> None:
+        if match := self._match():
+            self.state.select(match)
+
+    def _ask_manifest(self) -> None:
+        state, design = self.state, self.state.selected
+        self._rows = None
+        if design is None:
+            return state.jobs.cancel("manifest")
+        study = state.study_of(design)
+
+        def take(rows: list[Any]) -> None:
+            self._rows = rows
+            self._draw_losses()
+
+        state.jobs.submit("manifest", lambda: manifest(study, design), take)
+
+    def _ask_what_if(self) -> None:
+        state, design, failed = self.state, self.state.selected, sorted(self.state.failed)
+        self._take_what_if(None)
+        if not failed:
+            return state.jobs.cancel("what-if")
+        study = state.study_of(design)
+        state.jobs.submit("what-if", lambda: what_if(study, design, failed), self._take_what_if)
+
+    def _take_what_if(self, found: Any) -> None:
+        self._what_if = found
+        self._draw_losses()
+
+    def _draw_scores(self) -> None:
+        study = self.state.study
+        given = bool(study.baseline.walker or study.baseline.planes or study.fleet.planes)
+        self.scores.html = render("card.html", state=self.state, match=self._match(), given=given)
+
+    def _draw_losses(self) -> None:
+        state, design = self.state, self.state.selected
+        if design is None:
+            self.losses.html = self.planes.html = ""
+            return
+        ends = list(accumulate((plane.satellites for plane in design.all_planes), initial=0))
+        self.losses.html = render("card_losses.html", state=state, total=ends[-1], what_if=self._what_if)
+        self.planes.html = render(
+            "card_planes.html",
+            state=state,
+            planes=zip(design.all_planes, plane_colours(state.study, design), ends, strict=False),
+            rows=self._rows or [],
+            removed=set(state.loss.removed if state.loss else ()),
+        )
+
+    def _draw_actions(self) -> None:
+        formats = {kind: FORMATS[kind] for kind in formats_for(self.state.study)}
+        self.actions.html = render("card_actions.html", state=self.state, formats=formats)

@@ -1,0 +1,95 @@
+"""The front's tile: a scatter plot, parallel coordinates, a table and the search's progress."""
+
+import math
+
+from orbitpool.errors import InputError
+from orbitpool.formats.cells import number
+from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool_app.state import State
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View, axis_label, axis_scale, column, heading, tile
+from orbitpool_app.views.convergence import Convergence
+from orbitpool_app.views.front_table import FrontTable
+from orbitpool_app.views.parallel import Parallel
+from orbitpool_app.views.scatter import Scatter
+
+MODES = {
+    "Plot": "Two objectives against each other, and a third as colour.",
+    "Parallel": "Every objective at once: each line is a design.",
+    "Table": "Every design, sortable.",
+    "Progress": "How the front has improved as designs were scored.",
+}
+
+
+class FrontTile(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.mode = "Plot"
+        self.scatter = Scatter(state)
+        self._other: View | None = None
+        self.head = heading(
+            self,
+            mode=self._set_mode,
+            rival=state.show_rival,
+            x=lambda key: self._set_axis("x", key),
+            y=lambda key: self._set_axis("y", key),
+            colour=lambda key: self._set_axis("colour", key),
+            require=lambda text: self._set_limit(f"high {self.scatter.keys['y']}", text),
+        )
+        self.foot = self.html(drop=state.limit, unfocus=lambda: state.focus(None))
+        self._slot = column(visible=False)
+        self.layout = tile("front", self.head, self.part(self.scatter), self._slot, self.foot)
+        self.follow(
+            self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
+            "progress", "focused",
+        )  # fmt: skip
+
+    def close(self) -> None:
+        super().close()
+        if self._other:
+            self._other.close()
+
+    def _set_mode(self, mode: str) -> None:
+        if self._other:
+            self._other.close()
+        makers = {
+            "Parallel": Parallel,
+            "Table": lambda state: FrontTable(state, self._set_limit),
+            "Progress": Convergence,
+        }
+        self.mode, self._other = mode, makers[mode](self.state) if mode in makers else None  # type: ignore[operator]
+        self.scatter.layout.visible = self._other is None
+        self._slot.param.update(
+            objects=[self._other.layout] if self._other else [], visible=bool(self._other)
+        )
+        self._draw()
+
+    def _set_axis(self, axis: str, key: str) -> None:
+        self.scatter.set_key(axis, key)
+        self._draw()
+
+    def _set_limit(self, which: str, text: str) -> None:
+        end, key = which.split()
+        span = dict(zip(("low", "high"), self.state.limits.get(key, (-math.inf, math.inf)), strict=True))
+        try:
+            span[end] = (
+                number(text) * axis_scale(key) if text.strip() else {"low": -math.inf, "high": math.inf}[end]
+            )
+        except ValueError as error:
+            raise InputError(f"The limit on {axis_label(key)} {error}.") from None
+        self.state.limit(key, **span)
+
+    def _draw(self) -> None:
+        state, keys = self.state, self.scatter.keys
+        most = state.limits.get(keys["y"], (0, math.inf))[1] / axis_scale(keys["y"])
+        self.head.html = render(
+            "front.html",
+            state=state,
+            modes=MODES,
+            mode=self.mode,
+            keys=keys,
+            options={key: label for key, (label, *_) in OBJECTIVE_LABELS.items()},
+            most=f"{most:.4g}" if math.isfinite(most) else "",
+        )
+        meeting = sum(map(state.meets_limits, state.shown_designs))
+        self.foot.html = render("front_foot.html", state=state, mode=self.mode, meeting=meeting, inf=math.inf)

@@ -1,0 +1,50 @@
+"""The front as a sortable table, with a least and a most for each column."""
+
+import math
+from collections.abc import Callable
+
+from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool_app.state import State
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View, axis_label, axis_scale
+
+MAX_ROWS = 300
+
+
+class FrontTable(View):
+    def __init__(self, state: State, set_limit: Callable[[str, str], None]) -> None:
+        super().__init__(state)
+        self.order, self.descending = "satellites", False
+        self.layout = self.table = self.html(
+            "stretch_both", sort=self._sort, select=self._select, limit=set_limit
+        )
+        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected")
+
+    def _sort(self, key: str) -> None:
+        self.order, self.descending = key, key == self.order and not self.descending
+        self._draw()
+
+    def _select(self, tag: str) -> None:
+        # Rows are named by their design, since the front may have grown since they were drawn.
+        if design := next((each for each in self.state.shown_designs if str(hash(each)) == tag), None):
+            self.state.select(design)
+
+    def _draw(self) -> None:
+        state = self.state
+        designs = sorted(
+            filter(state.meets_limits, state.shown_designs),
+            key=lambda design: (design.value(self.order), design.mean_tag_h),
+            reverse=self.descending,
+        )
+        limits = {
+            key: [f"{end / axis_scale(key):.4g}" if math.isfinite(end) else "" for end in span]
+            for key, span in state.limits.items()
+        }
+        self.table.html = render(
+            "front_table.html",
+            view=self,
+            rows=[(hash(design), design) for design in designs[:MAX_ROWS]],
+            more=len(designs) - MAX_ROWS,
+            labels={key: axis_label(key) for key in OBJECTIVE_LABELS},
+            limits=limits,
+        )

@@ -1,0 +1,205 @@
+"""The coverage map's tile."""
+
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import (
+    ColorBar,
+    ColumnDataSource,
+    CustomJSTickFormatter,
+    DataRange1d,
+    HoverTool,
+    LinearColorMapper,
+)
+from bokeh.palettes import Inferno256
+from numpy.typing import NDArray
+
+from orbitpool.analysis.coverage import CoverageMap, coverage_map, flying
+from orbitpool_app.state import State
+from orbitpool_app.style import MUTED, PAPER, render
+from orbitpool_app.views.base import View, heading, pane, plot, reset_with, tile
+from orbitpool_app.views.cells import Cells, Land, borders, polygon_columns
+
+
+class Layer(NamedTuple):
+    label: str
+    help: str
+    values_h: Callable[[CoverageMap], NDArray[np.float64]]
+
+
+LAYERS = {
+    "tag": Layer("TAG", "The length of the gap that a random moment falls in.", lambda found: found.tag_h),
+    "revisit": Layer("Max revisit", "The longest gap at each point.", lambda found: found.max_revisit_h),
+    "degraded": Layer(
+        "Degraded max revisit",
+        "The longest gap at each point after the loss that is worst for that point.",
+        lambda found: found.degraded_max_revisit_h,
+    ),
+    "loss": Layer(
+        "Cost of the losses",
+        "How much the worst loss lengthens each point's longest gap within the loss window.",
+        lambda found: found.loss_cost_h,
+    ),
+}
+# A first, coarse map answers a click at once. Each pair is the most cells, and the most cell-satellite-days.
+STAGES = ((70, 1e5), (900, 3e6))
+_DEGREES = """const turned = ((tick + 180) % 360 + 360) % 360 - 180
+return `${+Math.abs(turned).toFixed(3)}°${turned % 180 == 0 ? "" : sides[+(turned < 0)]}`"""
+
+
+def label_degrees(drawn: Any) -> None:
+    for axis, sides in ((drawn.xaxis, "EW"), (drawn.yaxis, "NS")):
+        axis.formatter = CustomJSTickFormatter(args={"sides": sides}, code=_DEGREES)
+        axis.ticker.desired_num_ticks = 4
+
+
+class MapTile(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.layer = "tag"
+        self._region: Any = None
+        self._cells: dict[int, Cells] = {}
+        self._found: tuple[Cells | None, CoverageMap] | None = None
+        self._busy = False
+        self.head = heading(self, layer=self._set_layer)
+        self.foot = self.html(worst=lambda: state.pick_point(None))
+        self.layout = tile("map", self.head, pane(self._plot()), self.foot)
+        self.follow(self._draw_region, "study")
+        self.follow(self._ask, "study", "selected", "lost")
+        self.follow(self._mark, "loss", "point")
+        self.follow(self._label, "progress")
+        self.follow(lambda: self._mask.glyph.update(fill_color=PAPER[state.dark]), "dark")
+
+    def _plot(self) -> Any:
+        self.frame, self.world, self.worst, self.picked = (
+            ColumnDataSource({"x": [], "y": []}, name=f"map_{name}", syncable=False)
+            for name in ("frame", "world", "worst", "picked")
+        )
+        self.image = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")}, name="map_image")
+        self.dots = ColumnDataSource({"x": [], "y": [], "value": []}, name="map_dots")
+        self.outside = ColumnDataSource({"xs": [], "ys": []}, name="map_outline")
+        self.plot = drawn = plot("map", match_aspect=True, x_range=DataRange1d(), y_range=DataRange1d())
+        self.mapper = LinearColorMapper(Inferno256[50:248][::-1], low=0, high=1, nan_color="#0000")
+        image = drawn.image(source=self.image, color_mapper=self.mapper, level="glyph")
+        self._mask = drawn.multi_polygons("xs", "ys", source=self.outside, line_color=MUTED)
+        drawn.line("x", "y", source=self.world, line_color=MUTED, line_alpha=0.3)
+        colour = {"field": "value", "transform": self.mapper}
+        dots = drawn.scatter("x", "y", source=self.dots, size=13, fill_color=colour, line_color=MUTED)
+        drawn.scatter("x", "y", source=self.picked, size=15, fill_color=None, line_color="#FFF", line_width=5)
+        drawn.scatter(
+            "x", "y", source=self.picked, size=15, fill_color=None, line_color="#2F7DE1", line_width=2.5
+        )
+        drawn.scatter("x", "y", source=self.worst, marker="diamond", size=14, color="#FFF", line_color="#000")
+        frame = drawn.scatter("x", "y", source=self.frame, alpha=0)
+        for span in (drawn.x_range, drawn.y_range):
+            span.update(renderers=[frame], range_padding=0.08)
+        self.bar = ColorBar(color_mapper=self.mapper, width=9, padding=6, title_text_font_size="11px")
+        drawn.add_layout(self.bar, "right")
+        for renderer, field in ((image, "image"), (dots, "value")):
+            drawn.add_tools(HoverTool(renderers=[renderer], tooltips=f"@{field}{{0.00}} h", visible=False))
+        drawn.grid.visible = False
+        label_degrees(drawn)
+        reset_with(drawn, self.frame, "data")
+        drawn.on_event(Tap, self.on_event(self._tap))
+        return drawn
+
+    def _draw_region(self) -> None:
+        region = self.state.study.region
+        if region == self._region:
+            return
+        self._region, self._cells = region, {}
+        self.land = land = Land(region)
+        west, south, east, north = land.bounds
+        spare = 0 if land.has_area else 1
+        self.plot.aspect_scale = land.squash
+        self.frame.data = {"x": [west - spare, east + spare], "y": [south - spare, north + spare]}
+        self.outside.data = polygon_columns(land.outside()) if land.has_area else {"xs": [], "ys": []}
+        self.world.data = borders(land.wraps)
+
+    def _ask(self, stage: int = 0) -> None:
+        state, design, land, kept = self.state, self.state.selected, self.land, self._cells
+        if stage == 0:
+            self._found, self._busy = None, design is not None
+            self._label()
+        if design is None:
+            state.jobs.cancel("map 0")
+            return state.jobs.cancel("map 1")
+        study, lost = state.study_of(design), state.lost_count
+        own = np.array(study.region.coordinates)
+        most, work = STAGES[stage]
+        satellite_days = flying(design) * study.days
+        count = int(np.clip(2 ** np.floor(np.log2(work / satellite_days)), 32, most))
+        if stage:
+            count = max(count, min(2 * len(own), 20_000))
+
+        def score() -> tuple[Cells | None, CoverageMap]:
+            if not land.has_area:
+                return None, coverage_map(study, design, own, lost)
+            cells = kept[count] = kept.get(count) or Cells(land, count)
+            # The study's own points come too, so that the map's worst is never better than the card's.
+            points = np.vstack([cells.points, own]) if stage or len(own) < 100 else cells.points
+            return cells, coverage_map(study, design, points, lost)
+
+        def take(found: tuple[Cells | None, CoverageMap]) -> None:
+            self._found, self._busy = found, False
+            self._draw()
+            if stage == 0 and land.has_area:
+                self._ask(1)
+
+        state.jobs.submit(f"map {stage}", score, take)
+        state.jobs.cancel(f"map {1 - stage}")
+
+    def _set_layer(self, layer: str) -> None:
+        self.layer = layer
+        self._draw()
+
+    def _draw(self) -> None:
+        if self._found:
+            cells, found = self._found
+            values = LAYERS[self.layer].values_h(found)
+            x, worst = self.land.x(found.lon_deg), int(values.argmax())
+            low, high = float(values.min()), float(values[worst])
+            self.mapper.update(low=low, high=max(high, low + 0.01))
+            self.bar.title = f"{LAYERS[self.layer].label} (h)"
+            blank = {key: [] for key in self.image.data}
+            self.image.data = (
+                cells.frame | {"image": [cells.image(values[: len(cells.points)])]} if cells else blank
+            )
+            lone = slice(0 if cells else None)
+            self.dots.data = {"x": x[lone], "y": found.lat_deg[lone], "value": values[lone]}
+            self.worst.data = {"x": [x[worst]], "y": [found.lat_deg[worst]]}
+        self._label()
+
+    def _mark(self) -> None:
+        loss = self.state.loss
+        point = self.state.point or (loss and (loss.gap.lat_deg, loss.gap.lon_deg))
+        self.picked.data = {"x": [self.land.x(point[1])], "y": [point[0]]} if point else {"x": [], "y": []}
+        self._label()
+
+    def _label(self) -> None:
+        worst = None
+        if self._found:
+            found = self._found[1]
+            values = LAYERS[self.layer].values_h(found)
+            at = values.argmax()
+            worst = (values[at], found.lat_deg[at], found.lon_deg[at])
+        self.head.html = render(
+            "map.html",
+            state=self.state,
+            options={key: layer.label for key, layer in LAYERS.items()},
+            layer=self.layer,
+            help=LAYERS[self.layer].help,
+            working=self._busy,
+        )
+        self.foot.html = render("map_foot.html", state=self.state, worst=worst)
+
+    def _tap(self, event: Any) -> None:
+        if self.state.selected is None or not -90 <= event.y <= 90:
+            return
+        lat, lon = event.y, (event.x + 180) % 360 - 180
+        if not self.land.has_area:
+            points = np.array(self.state.study.region.coordinates)
+            lat, lon = points[np.hypot(points[:, 0] - lat, self.land.x(points[:, 1]) - event.x).argmin()]
+        self.state.pick_point((float(lat), float(lon)))

@@ -1,0 +1,76 @@
+"""The globe's tile: the selected design in orbit, or before a run the launches on offer."""
+
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from orbitpool.exports.czml import MAX_OFFERS_DRAWN, design_czml, offers_czml
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.units import HOUR_S
+from orbitpool_app.components.globe import Globe
+from orbitpool_app.state import State
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View, heading, tile
+
+SCENE_S = 2 * HOUR_S
+
+
+class GlobeTile(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.globe = Globe(on_satellite=self.guarded(state.toggle_satellite), clock_s=state.clock_s)
+        self.head = heading(
+            self, footprints=partial(self._switch, "footprints"), night=partial(self._switch, "night")
+        )
+        self.foot = self.html()
+        self.layout = tile("globe", self.head, self.globe, self.foot)
+        self._region: Any = None
+        self._daylight = False
+        self._from_s = 0.0
+        self.globe.param.watch(lambda event: setattr(state, "clock_s", event.new), "clock_s")
+        self.follow(self._aim, "study")
+        self.follow(self._draw, "study", "selected", "loss", "failed")
+        self.follow(self._keep_time, "clock_s")
+
+    def _switch(self, name: str, on: bool) -> None:
+        setattr(self.globe, name, on)
+        self._label()
+
+    def _aim(self) -> None:
+        study = self.state.study
+        if self._daylight != (study.access.min_sun_elevation_deg is not None):
+            self.globe.night = self._daylight = not self._daylight
+        if study.region != self._region:
+            self._region = study.region
+            x, y, z = EARTH.surface(study.region.coordinates)[1].mean(axis=0)
+            lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
+            self.globe.look_at = (
+                [float(lat), float(lon), 2.75] if np.linalg.norm([x, y, z]) > 0.1 else [20, 0, 2.75]
+            )
+
+    def _keep_time(self) -> None:
+        self.globe.clock_s = clock_s = self.state.clock_s
+        if not self._from_s <= clock_s <= self._from_s + 0.75 * SCENE_S:
+            self._draw()
+
+    def _label(self) -> None:
+        self.head.html = render("globe.html", state=self.state, globe=self.globe)
+        self.foot.html = render("globe_foot.html", state=self.state, most=MAX_OFFERS_DRAWN)
+
+    def _draw(self) -> None:
+        state, design, loss = self.state, self.state.selected, self.state.loss
+        self._label()
+        self._from_s = max(state.clock_s - 0.1 * SCENE_S, 0)
+        stretch = {"start_s": self._from_s, "span_s": SCENE_S}
+        if design is None:
+            study, epoch = state.study, state.study.start
+            work = partial(offers_czml, study, **stretch)
+        elif loss is None:
+            return state.jobs.cancel("globe")
+        else:
+            study, epoch, point = state.study_of(design), design.epoch, (loss.gap.lat_deg, loss.gap.lon_deg)
+            work = partial(
+                design_czml, study, design, removed=loss.removed, failed=state.failed, point=point, **stretch
+            )
+        state.jobs.submit("globe", work, lambda czml: self.globe.show(czml, epoch, study.window_s))

@@ -1,0 +1,126 @@
+"""The front as a scatter plot."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from bokeh.events import SelectionGeometry, Tap
+from bokeh.models import (
+    ColorBar,
+    ColumnDataSource,
+    DataRange1d,
+    HoverTool,
+    LinearColorMapper,
+)
+from bokeh.palettes import Viridis256
+
+from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool_app.state import State
+from orbitpool_app.style import ACCENT, MUTED
+from orbitpool_app.views.base import View, axis_label, axis_scale, brush, pane, plot, reset_with
+
+RIVAL_COLOUR = "#E69F00"
+FRONT_PALETTE = Viridis256[30:245][::-1]
+_REACH_PX = 16
+
+
+class Scatter(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.keys = {"x": "satellites", "y": "max_revisit_h", "colour": "degraded_max_revisit_h"}
+        self.plot = drawn = plot("front", x_range=DataRange1d(), y_range=DataRange1d(), min_border_left=52)
+        self.old, self.own, self.rival, self.marks = (
+            ColumnDataSource(
+                self._columns(()) | {"ring": [], "tag": []}, name=f"front_{name}", syncable=False
+            )
+            for name in ("old", "own", "rival", "marks")
+        )
+        self.lines = {axis: ColumnDataSource({"at": []}, name=f"limits_{axis}") for axis in "xy"}
+        self.mapper = LinearColorMapper(FRONT_PALETTE, low=0, high=1)
+        colour = {"field": "colour", "transform": self.mapper}
+        line = {"line_color": ACCENT, "line_dash": "dashed", "line_width": 1.5}
+        drawn.vspan(x="at", source=self.lines["x"], **line)
+        drawn.hspan(y="at", source=self.lines["y"], **line)
+        drawn.scatter("x", "y", source=self.old, size=6, color=MUTED, alpha=0.22)
+        dots = [
+            drawn.scatter("x", "y", source=self.own, size=8, fill_color=colour, line_color="#0006", alpha="alpha"),
+            drawn.scatter(
+                "x", "y", source=self.rival, marker="diamond", size=12, fill_color=RIVAL_COLOUR,
+                line_color="#0008", alpha="alpha",
+            ),
+        ]  # fmt: skip
+        drawn.scatter(
+            "x", "y", source=self.marks, size=17, fill_color=None, line_color="ring", line_width=2.5
+        )
+        drawn.text("x", "y", text="tag", source=self.marks, x_offset=10, y_offset=-6, text_color=MUTED)
+        self.bar = ColorBar(color_mapper=self.mapper, width=9, padding=6, title_text_font_size="11px")
+        drawn.add_layout(self.bar, "right")
+        tips = [(axis_label(key), f"@{key}{{0,0.[00]}}") for key in OBJECTIVE_LABELS]
+        drawn.add_tools(HoverTool(renderers=dots, tooltips=tips, limit=1, visible=False))
+        brush(drawn)
+        for axis in (drawn.xaxis[0], drawn.yaxis[0]):
+            reset_with(drawn, axis, "axis_label")
+        drawn.on_event(Tap, self.on_event(self._tap))
+        drawn.on_event(SelectionGeometry, self.on_event(self._brush))
+        self.layout = pane(drawn)
+        self.follow(self._draw, "designs", "rival", "rival_designs", "limits")
+        self.follow(self._draw_old, "old_designs")
+        self.follow(self._mark, "selected", "pinned")
+
+    def set_key(self, axis: str, key: str) -> None:
+        self.keys[axis] = key
+        self._draw()
+        self._draw_old()
+        self._mark()
+
+    def _columns(self, designs: Sequence[Any]) -> dict[str, Any]:
+        values = {
+            key: np.array([design.value(key) for design in designs], float) / axis_scale(key)
+            for key in OBJECTIVE_LABELS
+        }
+        alpha = np.array([0.95 if self.state.meets_limits(design) else 0.12 for design in designs])
+        return values | {axis: values[key] for axis, key in self.keys.items()} | {"alpha": alpha}
+
+    def _draw(self) -> None:
+        state, keys = self.state, self.keys
+        self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = axis_label(keys["x"]), axis_label(keys["y"])
+        self.bar.title = axis_label(keys["colour"])
+        self.own.data = own = self._columns(state.designs)
+        self.rival.data = self._columns(state.rival_designs if state.rival else ())
+        if state.designs:
+            # A few very poor designs must not use up the colour scale.
+            low, high = np.percentile(own["colour"], [0, 92 if keys["colour"].endswith("_h") else 100])
+            self.mapper.update(low=math.floor(low), high=math.floor(high) + 1)
+        for axis, source in self.lines.items():
+            ends = state.limits.get(keys[axis], ())
+            source.data = {"at": [end / axis_scale(keys[axis]) for end in ends if math.isfinite(end)]}
+
+    def _draw_old(self) -> None:
+        self.old.data = self._columns(self.state.old_designs)
+
+    def _mark(self) -> None:
+        state = self.state
+        chosen = [] if state.selected is None else [state.selected]
+        self.marks.data = self._columns([*state.pinned, *chosen]) | {
+            "ring": [MUTED] * len(state.pinned) + ["#E5383B"] * len(chosen),
+            "tag": [*"AB"[: len(state.pinned)], *[""] * len(chosen)],
+        }
+
+    def _tap(self, event: Tap) -> None:
+        designs, drawn = self.state.shown_designs, self.plot
+        if not designs:
+            return
+        at = self._columns(designs)
+        across = (at["x"] - event.x) / (drawn.x_range.end - drawn.x_range.start) * drawn.inner_width
+        up = (at["y"] - event.y) / (drawn.y_range.end - drawn.y_range.start) * drawn.inner_height
+        pixels = np.hypot(across, up)
+        nearest = int((pixels + 6 * (at["alpha"] < 0.5)).argmin())
+        if pixels[nearest] <= _REACH_PX:
+            self.state.select(designs[nearest])
+
+    def _brush(self, event: Any) -> None:
+        if event.final and event.geometry["type"] == "rect":
+            for axis in "xy":
+                key = self.keys[axis]
+                self.state.limit(key, *sorted(event.geometry[axis + end] * axis_scale(key) for end in "01"))

@@ -1,0 +1,212 @@
+"""The gap timeline's tile: every pass over one point, and the gaps between them."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PanTool, Range1d, WheelZoomTool
+from numpy.typing import NDArray
+
+from orbitpool.analysis.coverage import Timeline, timeline
+from orbitpool.exports.palette import LOST, plane_colours
+from orbitpool.units import HOUR_S
+from orbitpool_app.state import State
+from orbitpool_app.style import ACCENT, MUTED, WHAT_IF, hours, render
+from orbitpool_app.views.base import View, heading, pane, plot, tile
+
+BAND = 0.105
+"""The share of the plot's height that each row of gaps takes."""
+ROWS = (("As built", ACCENT), ("Worst loss", LOST), ("What-if", WHAT_IF))
+_BARS = ("left", "right", "top", "bottom", "colour", "alpha")
+
+
+class Lines(NamedTuple):
+    worst: Timeline
+    what_if: Timeline | None
+
+    def gaps_h(self, loss_window_h: float) -> list[NDArray[np.float64]]:
+        """The gaps of each row. Losses are judged over the loss window only, so theirs are cut there."""
+        degraded = [line.degraded_gaps_h for line in self if line is not None]
+        cut = [np.minimum(gaps[gaps[:, 0] < loss_window_h], loss_window_h) for gaps in degraded]
+        return [self.worst.gaps_h, *cut]
+
+
+class TimelineTile(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._gaps_h: list[NDArray[np.float64]] = []
+        self._about: Any = None
+        self._satellites, self._busy = 0, False
+        self.head = heading(self, zoom=self._zoom)
+        self.foot = self.html()
+        self.layout = tile("timeline", self.head, pane(self._plot()), self.foot)
+        self.follow(self._ask, "study", "selected", "loss", "failed")
+        self.follow(lambda: self.clock.update(data={"x": [state.clock_s / HOUR_S]}), "clock_s")
+        self.follow(self._label, "progress")
+
+    def _plot(self) -> Any:
+        def source(name: str, *columns: str) -> ColumnDataSource:
+            return ColumnDataSource({key: [] for key in columns}, name=f"timeline_{name}", syncable=False)
+
+        self.nights, self.clock = source("nights", "left", "right"), source("clock", "x")
+        self.passes = source("passes", "left", "right", "top", "bottom", "satellite", "minutes", "colour")
+        self.missing = source("missing", "x", "y", "colour", "satellite")
+        self.gaps = source("gaps", *_BARS, "hours")
+        self.longest = source("longest", "left", "right", "x", "y", "text", "colour")
+        self.plot = drawn = plot(
+            "timeline", zoom=False, x_range=Range1d(0, 1), y_range=Range1d(1, 0), min_border_left=84,
+            x_axis_label="Hours from the start",
+        )  # fmt: skip
+        drawn.vstrip(
+            "left", "right", source=self.nights, fill_color="#4A5A9A", fill_alpha=0.18, line_color=None
+        )
+        drawn.vstrip(
+            "left", "right", source=self.longest, fill_color="colour", fill_alpha=0.09, line_color=None
+        )
+        box = {key: key for key in ("left", "right", "top", "bottom")}
+        gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_color=None)
+        passes = drawn.quad(**box, source=self.passes, color="colour", line_width=2)
+        missing = drawn.scatter(
+            "x", "y", source=self.missing, marker="x", size=6, color="colour", line_width=1.3
+        )
+        drawn.text(
+            "x", "y", "text", source=self.longest, text_align="center", text_baseline="middle",
+            text_color="#FFF", text_font_size="11px", text_font_style="bold",
+        )  # fmt: skip
+        drawn.vspan("x", source=self.clock, line_color=MUTED, line_width=1.5, line_dash="dotted")
+        wheel = WheelZoomTool(dimensions="width", maintain_focus=False)
+        tips = {
+            gaps: "A gap of @hours{0.00} h. Click to set the globe's clock.",
+            passes: "Satellite @satellite: a pass of @minutes{0.0} min. Click to fail it.",
+            missing: "Satellite @satellite is out, so this pass is missing.",
+        }
+        hovers = [HoverTool(renderers=[each], tooltips=tip, limit=1) for each, tip in tips.items()]
+        drawn.add_tools(PanTool(dimensions="width"), wheel, *hovers)
+        drawn.toolbar.active_scroll = wheel
+        drawn.yaxis.ticker = FixedTicker(ticks=[])
+        drawn.ygrid.visible = False
+        drawn.on_event(Tap, self.on_event(self._tap))
+        return drawn
+
+    def _ask(self) -> None:
+        state, design, loss, failed = self.state, self.state.selected, self.state.loss, self.state.failed
+        self._busy = design is not None
+        self._label()
+        if loss is None:
+            return state.jobs.cancel("timeline")
+        study, point = state.study_of(design), (loss.gap.lat_deg, loss.gap.lon_deg)
+
+        def work() -> Lines:
+            what_if = timeline(study, design, point, sorted(failed)) if failed else None
+            return Lines(timeline(study, design, point, loss.removed), what_if)
+
+        state.jobs.submit("timeline", work, self._draw)
+
+    def _draw(self, lines: Lines) -> None:
+        state, design, loss = self.state, self.state.selected, self.state.loss
+        assert loss is not None
+        study = state.study_of(design)
+        counts = [plane.satellites for plane in design.all_planes]
+        self._satellites, self._gaps_h = sum(counts), lines.gaps_h(study.loss_window_s / HOUR_S)
+        self._draw_passes(lines.worst.passes_h, np.repeat(plane_colours(study, design), counts), loss.removed)
+        self._draw_gaps()
+        self._draw_axis()
+        nights = lines.worst.nights_h
+        self.nights.data = {"left": nights[:, 0], "right": nights[:, 1]}
+        if self._about != (design, loss):
+            self._about = (design, loss)
+            self._zoom("Worst gap")
+        self._busy = False
+        self._label()
+
+    @property
+    def _top(self) -> float:
+        """Where the satellites' rows begin."""
+        return BAND * len(self._gaps_h) + 0.02
+
+    def _row(self, satellite: Any) -> Any:
+        return self._top + (1 - self._top) * (satellite + 0.5) / self._satellites
+
+    def _draw_passes(self, passes_h: NDArray[np.float64], colours: Any, removed: list[int]) -> None:
+        rise, fall, who = passes_h[:, 0], passes_h[:, 1], passes_h[:, 2].astype(np.int32)
+        failed = np.isin(who, list(self.state.failed))
+        out = failed | np.isin(who, removed)
+        y, half = self._row(who), min(0.3 * (1 - self._top) / self._satellites, 0.03)
+        numbers = {
+            "left": rise,
+            "right": fall,
+            "top": y - half,
+            "bottom": y + half,
+            "minutes": 60 * (fall - rise),
+        }
+        self.passes.data = {key: value[~out].astype(np.float32) for key, value in numbers.items()} | {
+            "satellite": who[~out],
+            "colour": _packed(colours)[who[~out]],
+        }
+        self.missing.data = {
+            "x": ((rise + fall) / 2)[out],
+            "y": y[out],
+            "satellite": who[out],
+            "colour": _packed([LOST, WHAT_IF])[failed[out].astype(int)],
+        }
+
+    def _draw_gaps(self) -> None:
+        left, right = np.vstack(self._gaps_h).T
+        row = np.repeat(np.arange(len(self._gaps_h)), [len(gaps) for gaps in self._gaps_h])
+        length = right - left
+        longest = [int(np.where(row == each, length, -1).argmax()) for each in np.unique(row)]
+        colours = _packed([colour for _, colour in ROWS])[row]
+        self.gaps.data = {
+            "left": left,
+            "right": right,
+            "top": BAND * (row + 0.14),
+            "bottom": BAND * (row + 0.86),
+            "colour": colours,
+            "alpha": np.where(np.isin(np.arange(len(row)), longest), 1, 0.3),
+            "hours": length,
+        }
+        self.longest.data = {
+            "left": left[longest],
+            "right": right[longest],
+            "x": (left + length / 2)[longest],
+            "y": BAND * (row[longest] + 0.52),
+            "text": [hours(value) for value in length[longest]],
+            "colour": colours[longest],
+        }
+
+    def _draw_axis(self) -> None:
+        names = {BAND * (row + 0.5): ROWS[row][0] for row in range(len(self._gaps_h))}
+        step = next((step for step in (1, 2, 5, 10, 20, 50, 100) if self._satellites <= 11 * step), 1000)
+        names |= {self._row(number): f"Sat {number}" for number in range(0, self._satellites, step)}
+        self.plot.yaxis.ticker.ticks = list(names)
+        self.plot.yaxis.major_label_overrides = names
+
+    def _zoom(self, where: str) -> None:
+        window_h, loss = self.state.study.days * 24, self.state.loss
+        start_h, end_h = 0.0, window_h
+        if where != "All" and loss is not None and self._gaps_h:
+            gaps = self._gaps_h[{"As built": 0, "Worst gap": 1, "What-if": -1}[where]]
+            first, last = gaps[np.diff(gaps).argmax()] if len(gaps) else (0, 24)
+            width_h = min(max(7 * (last - first), 1), window_h)
+            start_h = float(np.clip((first + last - width_h) / 2, 0, window_h - width_h))
+            end_h = start_h + width_h
+        self.plot.x_range.update(start=start_h, end=end_h, bounds=(0, window_h))
+
+    def _label(self) -> None:
+        longest = [float(np.diff(gaps).max(initial=0)) for gaps in self._gaps_h]
+        self.head.html = render("timeline.html", state=self.state, longest=longest, working=self._busy)
+        self.foot.html = render("timeline_foot.html", night=len(self.nights.data["left"]) > 0)
+
+    def _tap(self, event: Any) -> None:
+        if self._busy or not self._gaps_h or not 0 <= event.y <= 1:
+            return
+        if event.y >= self._top:
+            return self.state.toggle_satellite(
+                int((event.y - self._top) / (1 - self._top) * self._satellites)
+            )
+        self.state.show_moment(event.x)
+
+
+def _packed(colours: Any) -> NDArray[np.uint32]:
+    """Colours as Bokeh's 32-bit RGBA, which travel far more lightly than text."""
+    return np.array([int(f"{colour[1:]}ff", 16) for colour in colours], np.uint32)
