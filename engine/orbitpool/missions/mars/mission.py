@@ -17,8 +17,13 @@ from orbitpool.missions.mars.services import Effort
 from orbitpool.search.problem import Algorithm, Genome, Move, Objective, Scores, Space
 from orbitpool.study.mars import MarsStudy
 
-WORST_COST_USD = 2e10
-"""Progress is measured from here."""
+BEST_COST_USD, WORST_COST_USD = 1e7, 2e10
+"""Progress is measured between these."""
+
+
+def cost_at_progress_usd(hypervolume: float) -> float:
+    """The least cost so far, from the hypervolume of a search for the cheapest design."""
+    return WORST_COST_USD * (BEST_COST_USD / WORST_COST_USD) ** hypervolume
 
 
 class MarsMission:
@@ -34,11 +39,11 @@ class MarsMission:
         self._front = search.algorithm == "front"
         cost_epsilon = search.epsilon if self._front else max(search.tolerance, 1e-6)
         self.objectives: tuple[Objective, ...] = (
-            Objective("cost_usd", cost_epsilon, 0, WORST_COST_USD, relative=True),
+            Objective("cost_usd", cost_epsilon, BEST_COST_USD, WORST_COST_USD, relative=True),
         )
         if self._front:
             self.objectives += (
-                Objective("max_gdop", search.epsilon, 0, study.navigation.max_gdop or 20, relative=True),
+                Objective("max_gdop", search.epsilon, 0.1, study.navigation.max_gdop or 20, relative=True),
                 Objective("losable_satellites", 1, -100, 1),  # Scored as its negative.
             )
         # Genomes that differ only in the genes of absent types are the same constellation.

@@ -90,7 +90,7 @@ def _nodal_period_s(a_km: float, i_deg: float) -> float:
 def survey(
     study: MarsStudy, sources: Sequence[Source], patch: Patch, effort: Effort, *, gdop: bool = False
 ) -> Survey:
-    """One Walker pattern returns to its shape, only turned, so half a repeat stands for all time."""
+    """A Walker pattern returns to its shape, only turned, so half a repeat stands for all time."""
     if len(sources) == 1 and (walker := sources[0].group.walker):
         slots = math.gcd(walker.phasing, walker.planes)
         count = effort.moments * min(slots, UNPATTERNED_MOMENTS)
@@ -103,7 +103,7 @@ def survey(
 
 
 def fewest(found: Survey, fold: int, effort: Effort) -> tuple[int, float]:
-    """The fewest satellites in view, and the shortfall from `fold`: the share missed plus the deepest hole."""
+    """The fewest satellites in view, and the shortfall from `fold`: the share missed plus the worst hole."""
     missed = 0.0
     if (count := int(found.in_view.min())) < fold:
         missed = float(np.maximum(fold - found.in_view, 0).mean()) / fold
