@@ -22,7 +22,8 @@ Indices = NDArray[np.int64]
 FARTHEST_SPACINGS = 2
 """No part of a region is much farther than this from a point: remote islands and thin arms get their own."""
 MIN_SPACING_KM = 0.001
-_MAX_BORDER_SPACINGS = 1_000_000
+_MAX_BORDER_SPACINGS = 400_000
+_MAX_CLIPPED_VERTICES = 2e8
 
 
 def grid(outline: dict[str, Any] | None, spacing_km: float, radius_km: float = EARTH.radius_km) -> Array:
@@ -45,13 +46,15 @@ def grid(outline: dict[str, Any] | None, spacing_km: float, radius_km: float = E
     polygons = [[np.asarray(ring, dtype=float)[:, :2] for ring in rings] for rings in parts]
     edges, owners = _edges(polygons)
     if np.hypot(*(edges[:, 1] - edges[:, 0]).T).sum() > _MAX_BORDER_SPACINGS * step_deg:
-        raise InputError(
-            f"the outline is too long for a grid of {spacing_km:g} km. Raise spacing_km, or simplify it."
-        )
+        raise _too_intricate()
     inside = np.unique(_along_rings(*_spans(edges, owners, bands), step_deg, spacing_km), axis=0)
     points = np.concatenate([inside, _outliers(polygons, edges, owners, inside, step_deg)])
     _check_count(len(points), spacing_km)
     return points
+
+
+def _too_intricate() -> InputError:
+    return InputError("the outline is too intricate for so fine a grid. Raise spacing_km, or simplify it.")
 
 
 def _check_count(count: float, spacing_km: float) -> None:
@@ -148,10 +151,12 @@ def _outliers(
     border = edges[edge, 0] + (edges[edge, 1] - edges[edge, 0]) * (piece / pieces[edge])[:, None]
     places = _directions(border[:, ::-1])
     _, thinned = np.unique(places // (reach / 4), axis=0, return_index=True)
-    margin = step_deg / 20
+    margin, clipped, vertices = step_deg / 20, 0, np.bincount(owners)
     for index in thinned:
         if not served.covers(places[index].tolist()):
-            lon, lat = border[index]
+            (lon, lat), owner = border[index], owners[edge[index]]
+            if (clipped := clipped + max(vertices[owner], 2000)) > _MAX_CLIPPED_VERTICES:
+                raise _too_intricate()
             corners = (lon - margin, lat - margin, lon + margin, lat + margin)
-            serve(shapely.clip_by_rect(shapes[owners[edge[index]]], *corners))
+            serve(shapely.clip_by_rect(shapes[owner], *corners))
     return np.array(added, dtype=float).reshape(-1, 2)

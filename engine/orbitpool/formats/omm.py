@@ -12,7 +12,7 @@ from orbitpool.errors import InputError
 from orbitpool.formats import cells
 from orbitpool.formats.element_sets import OrbitFile, possible
 from orbitpool.formats.tables import Table
-from orbitpool.formats.text import MAX_DEPTH, Note, check_count, parse_json, shown, too_deep
+from orbitpool.formats.text import MAX_DEPTH, Note, check_count, check_json_size, parse_json, shown, too_deep
 from orbitpool.formats.tle import catalogue_number, designator
 from orbitpool.orbits.fleet import ElementSet
 
@@ -107,6 +107,7 @@ def from_table(table: Table) -> OrbitFile:
 
 def json_records(text: str, source: str) -> Iterator[Record]:
     """Messages from one object, a list, several of either in a row, or a list inside an object."""
+    check_json_size(text, source)
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     line, counted, position, depth = 1, 0, 0, 0
     while True:

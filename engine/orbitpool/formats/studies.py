@@ -33,7 +33,10 @@ __all__ = ["bundled_studies", "dump_study", "explain", "load_study", "parse_stud
 MAX_STUDY_BYTES = 32 * 2**20
 _BUNDLED = ROOT / "studies"
 _MISSIONS = ("rideshare", "walker", "mars")
-_LONG_KEY = re.compile(rf"^[ \t\[]*(?:[\w\"'-]+ *\. *){{{MAX_DEPTH}}}", re.MULTILINE)
+_LONG_KEY = re.compile(
+    rf"""(?:\.[ \t]*+(?:[\w-]++|"(?:[^"\\\n]|\\.){{0,99}}+"|'[^'\n]{{0,99}}+')[ \t]*+){{{MAX_DEPTH}}}"""
+)
+_KEY_AND_EQUALS = re.compile(r"^[ \t\xa0]*+(?:[\w.-]++[ \t\xa0]*+=[ \t\xa0]*+)?", re.MULTILINE)
 
 Opener = Callable[[str, Any], tuple[bytes, str]]
 """Given a key and its value, the bytes and the name of the file that it names."""
@@ -86,7 +89,9 @@ def study_from_dict(values: dict[str, Any], source: str) -> Any:
 
 def _toml(data: bytes | str, source: str) -> dict[str, Any]:
     check_size(data, source, MAX_STUDY_BYTES)
-    text = re.sub(r"(?m)^[ \t\xa0]+|[ \t\xa0]*=\xa0[ \xa0]*|\xa0=", _plain_spaces, decode(data, source))
+    text = decode(data, source)
+    if "\xa0" in text:  # As in text that was copied from a web page.
+        text = _KEY_AND_EQUALS.sub(lambda match: match[0].replace("\xa0", " "), text)
     if _LONG_KEY.search(text):
         raise too_deep(source)
     try:
@@ -99,10 +104,6 @@ def _toml(data: bytes | str, source: str) -> dict[str, Any]:
     if isinstance(loss, dict) and {"count", "fraction"} <= loss.keys() and loss["count"] != UNSET:
         warn(f"{source}: loss.count is used, and loss.fraction is not. Remove one of them.")
     return values
-
-
-def _plain_spaces(match: re.Match[str]) -> str:
-    return match[0].replace("\xa0", " ")
 
 
 def _syntax_error(message: str, text: str, source: str) -> InputError:

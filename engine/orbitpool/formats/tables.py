@@ -10,7 +10,7 @@ from itertools import chain, islice
 
 from orbitpool.errors import InputError
 from orbitpool.formats.cells import guarded, iso
-from orbitpool.formats.text import Note, check_count, nearest, shown
+from orbitpool.formats.text import MAX_CELLS, Note, check_count, nearest, shown, too_many_cells
 
 Row = tuple[int, list[str]]
 """A line number, and that line's cells."""
@@ -89,6 +89,8 @@ def text_table(text: str, source: str, headings: Iterable[str]) -> Table | None:
     if not candidates or max(candidates)[0] < 2:
         return None
     _, before, choice, header = max(candidates)
+    if _DELIMITERS[-choice] != " " and text.count(_DELIMITERS[-choice]) > MAX_CELLS:
+        raise too_many_cells(source)
     stream.seek(0)
     rows = _split(islice(stream, -before, None), _DELIMITERS[-choice], 1 - before, source)
     return _filled(Table(source, -before, header), rows)
@@ -142,6 +144,8 @@ def _filled(table: Table, rows: Iterable[Row]) -> Table:
         raise table.error(f"the table has more than {MAX_COLUMNS} columns. Remove those that are not needed")
     for count, (line, cells) in enumerate(row for row in rows if any(row[1])):
         check_count(count + 1, table.source)
+        if count * width > MAX_CELLS:
+            raise too_many_cells(table.source)
         if (
             cells == table.header
             or _is_decoration(cells)

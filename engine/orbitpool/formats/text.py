@@ -15,6 +15,9 @@ MAX_FILE_BYTES = 256 * 2**20
 MAX_OBJECTS = 500_000
 MAX_LINES = 16_000_000
 MAX_DEPTH = 32
+MAX_CELLS = 30_000_000
+"""In a table, or values in a JSON file."""
+MAX_BRACKETS = 5_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),  # Before UTF-16, whose mark it starts with.
@@ -123,7 +126,20 @@ def _code_page(data: bytes) -> str:
     return best.encoding if best else "cp1252"
 
 
+def check_json_size(text: str, source: str) -> None:
+    """Parsed JSON can take thirty times the memory of its text, so its parts are counted first."""
+    if text.count("[") + text.count("{") > MAX_BRACKETS or text.count(",") > MAX_CELLS:
+        raise InputError(
+            f"{source}: it holds over {MAX_BRACKETS:,} lists and objects or {MAX_CELLS:,} values. Use a smaller file."
+        )
+
+
+def too_many_cells(source: str) -> InputError:
+    return InputError(f"{source}: it has over {MAX_CELLS:,} cells. Remove the rows and columns not needed.")
+
+
 def parse_json(text: str, source: str, **options: Any) -> Any:
+    check_json_size(text, source)
     try:
         return json.loads(text, **options)
     except json.JSONDecodeError as error:

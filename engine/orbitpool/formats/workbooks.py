@@ -6,18 +6,19 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from datetime import date, time
-from itertools import count, islice
+from itertools import islice
 from typing import Any
 
 import openpyxl
 
 from orbitpool.errors import InputError
-from orbitpool.formats.text import MAX_FILE_BYTES, check_size
+from orbitpool.formats.text import MAX_CELLS, MAX_FILE_BYTES, check_size, too_many_cells
 
 MAX_PARTS = 2000
 MAX_PACKING = 200
 """How many times its own size a workbook may unpack to. Real ones reach about 20."""
-_SHEET_ROWS = 2**20
+_CELLS_A_ROW = 12
+"""What an empty row counts for, so that a file of far-apart rows is bounded too."""
 
 
 def sheets(data: bytes, source: str, columns: int) -> Iterator[tuple[str, Iterator[tuple[int, list[str]]]]]:
@@ -27,8 +28,18 @@ def sheets(data: bytes, source: str, columns: int) -> Iterator[tuple[str, Iterat
         _check_archive(data, source)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    cells = 0
+
+    def rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:
+        nonlocal cells
+        for line, row in enumerate(_values(sheet, source), 1):
+            if (cells := cells + max(len(row), _CELLS_A_ROW)) > MAX_CELLS:
+                raise too_many_cells(source)
+            if row:
+                yield line, [_text(value) for value in row[:columns]]
+
     for sheet in visible:
-        yield sheet.title, _rows(sheet, source, columns)
+        yield sheet.title, rows(sheet)
 
 
 def _check_archive(data: bytes, source: str) -> None:
@@ -47,12 +58,12 @@ def _check_archive(data: bytes, source: str) -> None:
         )
 
 
-def _rows(sheet: Any, source: str, columns: int) -> Iterator[tuple[int, list[str]]]:
+def _values(sheet: Any, source: str) -> Iterator[tuple[Any, ...]]:
     sheet.reset_dimensions()  # Some writers state them wrongly, which would hide rows.
-    rows = zip(count(1), islice(sheet.iter_rows(values_only=True), _SHEET_ROWS), strict=False)
+    rows = sheet.iter_rows(values_only=True)
     while True:
         with _refusing_damage(source):
-            batch = [(line, [_text(value) for value in row[:columns]]) for line, row in islice(rows, 500)]
+            batch = list(islice(rows, 500))
         if not batch:
             return
         yield from batch

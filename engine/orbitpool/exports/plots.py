@@ -1,0 +1,236 @@
+"""The report's plots, as SVG to go inline in a page. No text in them comes from the user."""
+
+import io
+import math
+import re
+import threading
+from collections.abc import Callable, Sequence
+from functools import wraps
+from typing import Any, ParamSpec
+
+import matplotlib
+import numpy as np
+from markupsafe import Markup
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullFormatter
+
+from orbitpool.analysis.coverage import CoverageMap, Timeline
+from orbitpool.analysis.durability import Month
+from orbitpool.analysis.losses import WorstLoss
+from orbitpool.design import Gap
+from orbitpool.exports.palette import LOST
+from orbitpool.formats.atlas import world_outline
+from orbitpool.study import Region
+
+P = ParamSpec("P")
+
+INK, MUTED, ACCENT = "#1c2430", "#a3adba", "#0077BB"
+_WIDTH_IN = 9.6
+_STYLE: Any = {
+    "svg.fonttype": "none",
+    "font.size": 9,
+    "text.parse_math": False,
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.edgecolor": MUTED,
+    "axes.titlesize": 10,
+    "axes.titlelocation": "left",
+    "xtick.color": MUTED,
+    "ytick.color": MUTED,
+    "xtick.labelcolor": INK,
+    "ytick.labelcolor": INK,
+    "legend.frameon": False,
+}
+_MOST_MARKS = 3000
+"""More marks than this in one plot are drawn as a picture inside it, to keep the file small."""
+_MOST_ROWS = 60
+_style_is_global = threading.Lock()
+
+
+def _svg(draw: Callable[P, Figure]) -> Callable[P, Markup]:
+    @wraps(draw)
+    def drawn(*args: P.args, **kwargs: P.kwargs) -> Markup:
+        out = io.StringIO()
+        with _style_is_global, matplotlib.rc_context(_STYLE | {"svg.hashsalt": draw.__name__}):
+            unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
+            draw(*args, **kwargs).savefig(out, format="svg", dpi=160, metadata=unsigned)
+        text = out.getvalue()
+        # A page needs no namespaces, has its own font, and may not repeat the ids that groups get.
+        text = re.sub(
+            r' xmlns(?::xlink)?="[^"]*"|(?<=<g) id="[^"]*"|font-family: [^;"]*;? ?',
+            "",
+            text[text.index("<svg") :],
+        )
+        return Markup(text.replace("<svg", '<svg role="img"', 1))
+
+    return drawn
+
+
+def _figure(height_in: float, columns: int = 1, rows: int = 1, **options: Any) -> tuple[Figure, list[Any]]:
+    figure = Figure((_WIDTH_IN, height_in), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
+
+
+def _scale_y(axes: Any, values: Sequence[float]) -> None:
+    """From zero, or by ratios if the values span more than a factor of ten."""
+    axes.grid(axis="y", color="#e8ebef")
+    axes.set_axisbelow(True)
+    if 0 < 10 * min(values) < max(values):
+        axes.set_yscale("log")
+        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
+        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
+        axes.yaxis.set_minor_formatter(NullFormatter())
+    else:
+        axes.set_ylim(0, 1.1 * max(values) or 1)
+
+
+@_svg
+def front(cost_label: str, costs: Sequence[float], scores: dict[str, list[float]], index: int) -> Figure:
+    figure, panels = _figure(2.9, len(scores))
+    for axes, (label, values) in zip(panels, scores.items(), strict=True):
+        axes.scatter(costs, values, 14, MUTED, linewidths=0, rasterized=len(costs) > _MOST_MARKS)
+        axes.scatter(costs[index], values[index], 80, ACCENT, edgecolors="white", zorder=3, clip_on=False)
+        axes.set(title=label, xlabel=cost_label)
+        _scale_y(axes, values)
+    return figure
+
+
+@_svg
+def coverage(found: CoverageMap, region: Region, worst: Gap) -> Figure:
+    # The map is cut where the points leave their widest gap in longitude.
+    east = np.sort(found.lon_deg)
+    gaps = np.diff(east, append=east[0] + 360)
+    seam = east[gaps.argmax()] + gaps.max() / 2 - 360 if gaps.max() > max(gaps[-1], 30) else -180.0
+
+    def unwrapped(lon_deg: Any) -> Any:
+        return (lon_deg - seam) % 360 + seam
+
+    lon, lat = unwrapped(found.lon_deg), found.lat_deg
+    squeeze = max(math.cos(math.radians((lat.min() + lat.max()) / 2)), 0.3)
+    step_deg = region.spacing_km / 111.3
+    margin = max(0.12 * np.ptp(lat), 0.12 * np.ptp(lon) * squeeze, 1.2 * min(step_deg, 10))
+    x = (max(lon.min() - margin / squeeze, seam), min(lon.max() + margin / squeeze, seam + 360))
+    y = (max(lat.min() - margin, -90), min(lat.max() + margin, 90))
+    shape = (y[1] - y[0]) / ((x[1] - x[0]) * squeeze)
+    wide = shape < 0.55
+    panel_in = 7.0 if wide else min(2.6, 4 / shape)
+    figure, panels = (
+        _figure(3 * (panel_in * shape + 0.6), 1, 3) if wide else _figure(panel_in * shape + 1.2, 3)
+    )
+    dot_pt = (
+        np.clip(0.9 * 72 * panel_in * step_deg / ((x[1] - x[0]) * squeeze), 1, 18)
+        if region.outline or wide
+        else 10
+    )
+    rings = [
+        np.array(ring) for polygon in (region.outline or world_outline())["coordinates"] for ring in polygon
+    ]
+    shifted = (ring + np.array([turn, 0]) for ring in rings for turn in (-360, 0, 360))
+    borders = [
+        ring
+        for ring in shifted
+        if (ring.min(axis=0) < (x[1], y[1])).all() and (ring.max(axis=0) > (x[0], y[0])).all()
+    ]
+    layers = {
+        "Time-average gap (h)": found.tag_h,
+        "Max revisit (h)": found.max_revisit_h,
+        "Degraded max revisit (h)": found.degraded_max_revisit_h,
+    }
+    for axes, (label, values) in zip(panels, layers.items(), strict=True):
+        busy = sum(map(len, borders)) > _MOST_MARKS
+        dots = axes.scatter(
+            lon, lat, dot_pt**2, values, cmap="viridis_r", linewidths=0, rasterized=len(lon) > _MOST_MARKS / 3
+        )
+        axes.add_collection(LineCollection(borders, colors=INK, linewidths=0.6, rasterized=busy))
+        if values is found.degraded_max_revisit_h:
+            ring_pt = max(1.4 * dot_pt, 10)
+            axes.scatter(
+                unwrapped(worst.lon_deg),
+                worst.lat_deg,
+                ring_pt**2,
+                "none",
+                edgecolors=LOST,
+                linewidths=2,
+                zorder=4,
+                clip_on=False,
+            )
+        axes.set(title=label, xlim=x, ylim=y, aspect=1 / squeeze)
+        axes.xaxis.set_major_locator(MaxNLocator(8 if wide else 4, steps=[1, 2, 3, 5, 6, 10]))
+        axes.xaxis.set_major_formatter(lambda value, _: _degrees((value + 180) % 360 - 180, "EW"))
+        axes.yaxis.set_major_formatter(lambda value, _: _degrees(value, "NS"))
+        bar = figure.colorbar(dots, location="right" if wide else "bottom", ticks=MaxNLocator(4), shrink=0.85)
+        bar.formatter.set_useOffset(False)  # type: ignore[attr-defined]
+    return figure
+
+
+def _degrees(value: float, sides: str) -> str:
+    return f"{abs(value):g}°{sides[int(value < 0)] if abs(value) % 180 else ''}"
+
+
+@_svg
+def timeline(
+    line: Timeline, colours: Sequence[str], removed: Sequence[int], worst: Gap, span_h: tuple[float, float]
+) -> Figure:
+    rows = len(colours)
+    height = min(max(rows, 16), _MOST_ROWS)
+    figure, (above, below) = _figure(
+        1.7 + 0.09 * height,
+        1,
+        2,
+        sharex=True,
+        height_ratios=(height, 7),
+    )
+
+    def bars(axes: Any, spans_h: Any, middles: Any, height: float, fills: Any, edge: float = 0.0) -> None:
+        inside = (spans_h[:, 1] > span_h[0]) & (spans_h[:, 0] < span_h[1])
+        middles = np.broadcast_to(middles, len(spans_h))[inside]
+        corners = np.stack(
+            [spans_h[inside][:, [0, 1, 1, 0]], middles[:, None] + height / 2 * np.array([-1, -1, 1, 1])], 2
+        )
+        fills = fills if isinstance(fills, str) else fills[inside].tolist()
+        axes.add_collection(
+            PolyCollection(list(corners), color=fills, linewidths=edge, rasterized=len(corners) > _MOST_MARKS)
+        )
+
+    bars(above, line.nights_h, (rows - 1) / 2, rows + 1, "#eef1f5")
+    fills = np.array([LOST if number in set(removed) else colour for number, colour in enumerate(colours)])
+    bars(above, line.passes_h[:, :2], line.passes_h[:, 2], 0.7, fills[line.passes_h[:, 2].astype(int)], 1.2)
+    above.set(ylim=(rows - 0.3, -0.7), ylabel="Satellite", title="Passes")
+    above.yaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    bars(below, line.gaps_h, 1, 0.7, MUTED)
+    bars(below, line.degraded_gaps_h, 0, 0.7, MUTED)
+    bars(below, np.array([[worst.start_h, worst.end_h]]), 0, 0.7, LOST)
+    below.set(xlim=span_h, ylim=(-0.6, 1.6), xlabel="Hours from the epoch", title="Gaps")
+    below.set_yticks([0, 1], ["After the loss", "Whole fleet"])
+    return figure
+
+
+@_svg
+def losses(curve: Sequence[WorstLoss], lost: int) -> Figure:
+    figure, (axes,) = _figure(2.7)
+    values = [each.max_revisit_h for each in curve]
+    axes.plot(
+        [each.lost for each in curve], values, color=MUTED, marker="o" if len(curve) < 80 else None, ms=4
+    )
+    axes.scatter(lost, values[lost], 80, LOST, edgecolors="white", zorder=3, clip_on=False)
+    axes.set(title="Max revisit (h)", xlabel="Satellites lost, in the worst combination")
+    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+    _scale_y(axes, values)
+    return figure
+
+
+@_svg
+def months(series: Sequence[Month]) -> Figure:
+    figure, panels = _figure(2.6, 2)
+    starts, tag_h, revisit_h = zip(*series, strict=True)
+    for axes, label, values in zip(
+        panels, ("Mean TAG (h)", "Max revisit (h)"), (tag_h, revisit_h), strict=True
+    ):
+        axes.plot(starts, values, color=ACCENT, marker="o", ms=3)
+        axes.set_title(label)
+        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=8))
+        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
+        _scale_y(axes, values)
+    return figure

@@ -1,0 +1,240 @@
+import csv
+import io
+import json
+import re
+from dataclasses import replace
+from datetime import UTC, datetime
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from sgp4 import omm
+from sgp4.api import Satrec
+from sgp4.io import verify_checksum
+from skyfield.iokit import parse_tle_file
+from typer.testing import CliRunner
+
+from orbitpool import InputError, evaluate, load_study, read_fleet
+from orbitpool.exports import FORMATS, export
+from orbitpool.formats.fleets import parse_fleet
+from orbitpool.formats.regions import box_region, named_region, parse_region
+from orbitpool.orbits.elements import positions_km
+from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
+from orbitpool.study import Launch
+from orbitpool_app.cli import app
+
+NAMES = ['=HYPERLINK("x","é")', "<script>alert(1)</script>", "1", "発射 $a^$"]
+SCORES = ("satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h", "cost_usd")
+
+
+@pytest.fixture(scope="module")
+def study(reference_study, data):
+    """Awkward names, each with its own price, and an epoch that no TLE can state."""
+    planes = read_fleet(data / "reference" / "fleet-8.csv").planes
+    offers = [
+        Launch(name=name, price_usd_kg=1000 * (place + 1), min_booking_usd=50_000, **plane.elements._asdict())
+        for place, (name, plane) in enumerate(zip(NAMES, planes, strict=True))
+    ]
+    epoch = datetime(2027, 12, 31, 23, 59, 59, 999_900, tzinfo=UTC)
+    return reference_study.changed(name="</title><b>Fire", days=5, epoch=epoch, launches={"offers": offers})
+
+
+@pytest.fixture(scope="module")
+def design(study):
+    return evaluate(
+        study, Fleet(tuple(Plane(each.name, 2, *each.elements) for each in study.launches.offers))
+    )
+
+
+def text(study, design, format, suffix=None):
+    return export(study, [design], 0, format, suffix=suffix).data.decode()
+
+
+def rows(table):
+    return list(csv.DictReader(io.StringIO(table)))
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize(
+    ("format", "suffix", "within_h"),
+    [
+        ("csv", None, 0),
+        ("tle", None, 1e-4),
+        *(("omm", end, 1e-6) for end in (".xml", ".csv", ".json", ".kvn")),
+    ],
+)
+def test_an_exported_design_reads_back_to_the_same_scores(study, design, format, suffix, within_h):
+    again = evaluate(study, parse_fleet(text(study, design, format, suffix).encode(), "export", study))
+    assert [again.value(key) for key in SCORES] == pytest.approx(
+        [design.value(key) for key in SCORES], abs=within_h
+    )
+    assert list(dict.fromkeys(plane.launch for plane in again.planes)) == NAMES
+
+
+def test_a_fleet_in_orbit_is_not_exported_and_so_not_counted_twice(data):
+    study = load_study(data / "formats" / "study-1.toml").changed(mission="walker")
+    design = evaluate(study)
+    for format in ("csv", "tle"):
+        again = evaluate(study, parse_fleet(text(study, design, format), "export", study))
+        assert [again.value(key) for key in SCORES] == pytest.approx(
+            [design.value(key) for key in SCORES], abs=1e-4
+        )
+
+
+def test_sgp4_loads_the_sets_and_flies_them_where_we_do(study, design):
+    edge = Plane("edge", 1, 6900, 0, 97.99999, 359.99999, -0.00001, 359.99999)
+    design = replace(design, planes=(*design.planes, edge))
+    lines = text(study, design, "tle").splitlines()
+    assert {len(line) for line in lines[1::3] + lines[2::3]} == {69}
+    verify_checksum(*lines[1::3], *lines[2::3])
+    loaded = [[each.model for each in parse_tle_file(line.encode() for line in lines)]]
+    for parse, suffix in ((omm.parse_xml, ".xml"), (omm.parse_csv, ".csv")):
+        loaded.append([])
+        for fields in parse(io.StringIO(text(study, design, "omm", suffix))):
+            omm.initialize(model := Satrec(), fields)
+            loaded[-1].append(model)
+    for models in loaded:
+        assert len({model.satnum for model in models}) == 9
+        for model, orbit in zip(models, satellite_orbits(design.planes), strict=True):
+            # Periodic terms make about 20 km. The wrong kind of mean motion would make thousands by day 10.
+            error, km, _ = model.sgp4_tsince(14400)
+            assert not error and np.linalg.norm(km - positions_km(orbit, 864_000)[0]) < 25
+
+
+def test_no_table_holds_a_formula(study, design):
+    for format in ("csv", "front", "passes"):
+        cells = {cell for row in rows(text(study, design, format)) for cell in row.values()}
+        assert any(NAMES[0] in cell for cell in cells)
+        assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)]
+
+
+def test_the_pass_table_gives_the_max_revisit(study, design):
+    table = rows(text(study, design, "passes"))
+    assert len(table) == design.passes
+    longest_s = 0
+    for point in {row["point"] for row in table}:
+        covered_s = 0
+        for row in (row for row in table if row["point"] == point):
+            longest_s, covered_s = (
+                max(longest_s, float(row["rise_s"]) - covered_s),
+                max(covered_s, float(row["set_s"])),
+            )
+        longest_s = max(longest_s, study.window_s - covered_s)
+    assert longest_s / 3600 == pytest.approx(design.max_revisit_h, abs=1e-6)
+    since = datetime.fromisoformat(table[-1]["set_utc"]) - design.epoch
+    assert since.total_seconds() == pytest.approx(float(table[-1]["set_s"]), abs=2e-3)
+
+
+def test_the_geojson_has_each_points_scores_and_reads_back_as_the_region(study, design):
+    document = text(study, design, "geojson")
+    scores = [feature["properties"] for feature in json.loads(document)["features"]]
+    assert np.mean([each["tag_h"] for each in scores]) == pytest.approx(design.mean_tag_h)
+    assert max(each["degraded_max_revisit_h"] for each in scores) == pytest.approx(
+        design.degraded_max_revisit_h
+    )
+    assert parse_region(document, "export").coordinates == study.region.coordinates
+
+
+class Page(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.tags, self.links, self.text = [], [], ""
+        self.feed(html)
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.append(tag)
+        self.links += [value for name, value in attributes if name.endswith(("src", "href"))]
+
+    def handle_data(self, data):
+        self.text += data + "\n"
+
+
+def test_the_report_is_one_file_in_which_names_stay_text(study, design):
+    other = replace(design, cost_usd=1e6, mean_tag_h=9.0)
+    page = Page(export(study, [other, design], 1, "report").data.decode())
+    assert page.tags.count("svg") == 4 and "script" not in page.tags
+    assert all(link.startswith(("#", "data:")) for link in page.links)
+    for expected in (
+        *NAMES,
+        study.name,
+        f"{design.degraded_max_revisit_h:.2f} h",
+        f"{design.cost_usd:,.0f}",
+        "1,302 km",
+    ):
+        assert expected in page.text
+    assert "Will it hold?" not in page.text and "Build-up" not in page.text
+
+
+def test_the_report_follows_a_dated_mission_through_its_life(data):
+    study = load_study(data / "formats" / "study-1.toml").changed(lifetime={"mission_years": 0.5})
+    planes = (Plane("Morning", 2, *study.launches.offers[0].elements_at(study.start)),)
+    page = Page(text(study, evaluate(study, Fleet(planes)), "report"))
+    for expected in (
+        "Build-up",
+        "2026-12-01",
+        "Will it hold?",
+        "Launch slips",
+        "Disposal",
+        "beside 2 in orbit",
+    ):
+        assert expected in page.text
+
+
+@pytest.mark.parametrize(
+    "region", [named_region("global", 4000), box_region(60, 170, 90, -170, 900)], ids=range(2)
+)
+def test_a_report_says_when_a_region_is_never_covered(study, region):
+    study = study.changed(region=region, days=1)
+    assert "is never covered" in text(
+        study, evaluate(study, Fleet((Plane("x", 1, 7000, 0, 5, 0, 0),))), "report"
+    )
+
+
+def test_a_mars_design_exports_what_applies():
+    study = load_study("mars")
+    design = evaluate(study)
+    assert sum(int(row["satellites"]) for row in rows(text(study, design, "csv"))) == design.satellites
+    assert float(rows(text(study, design, "front"))[0]["cost_usd"]) == design.cost_usd
+    assert f"{design.max_gdop:.2f}" in Page(text(study, design, "report")).text
+    with pytest.raises(InputError, match="For Mars, choose from csv, front, report"):
+        text(study, design, "tle")
+
+
+def test_what_cannot_be_exported_is_refused(study, design):
+    late = replace(design, epoch=datetime(2060, 1, 1, tzinfo=UTC))
+    cases = [
+        ([design], 1, "csv", "from 0 to 0"),
+        ([design], -1, "csv", "no design -1"),
+        ([], 0, "front", "yet"),
+    ]
+    cases += [([design], 0, "tel", "Did you mean tle"), ([late], 0, "tle", "Export omm")]
+    for designs, index, format, message in cases:
+        with pytest.raises(InputError, match=message):
+            export(study, designs, index, format)
+
+
+def test_the_command_writes_every_format_of_a_run(tmp_path, data):
+    run, invoke = tmp_path / "run.orbitpool.json", CliRunner().invoke
+    search = ["optimize", str(data / "formats" / "study-1.toml"), "--evaluations", "60", "--workers", "1"]
+    designs = json.loads(invoke(app, [*search, "--out", str(run), "--json"]).stdout)["designs"]
+    (out := tmp_path / "out").mkdir()
+    for format in FORMATS:
+        arguments = [
+            "export",
+            str(run),
+            "--design",
+            str(len(designs) - 1),
+            "--format",
+            format,
+            "--out",
+            str(out),
+        ]
+        assert invoke(app, arguments).exit_code == 0
+    assert len(list(out.iterdir())) == len(FORMATS)
+    front = rows((out / "format-1-front.csv").read_text())
+    assert [float(row["mean_tag_h"]) for row in front] == [design["mean_tag_h"] for design in designs]
+    planes = rows(invoke(app, ["export", str(run), "--design", "1"]).stdout)
+    assert [float(row["a_km"]) for row in planes] == [plane["a_km"] for plane in designs[1]["planes"]]
+    assert "run itself" in str(
+        invoke(app, ["export", str(run), "--format", "csv", "--out", str(run)]).exception
+    )
