@@ -5,7 +5,7 @@ from datetime import timedelta
 import numpy as np
 import pytest
 
-from orbitpool import InputError, evaluate, load_study
+from orbitpool import InputError, evaluate, load_study, optimize
 from orbitpool.analysis.durability import (
     Upsets,
     build_up,
@@ -156,3 +156,11 @@ def test_spread_is_seeded_and_vanishes_without_upsets(paper):
     for first, second in zip(*(perturbed_spread(study, design, 4, seed=1) for _ in range(2)), strict=True):
         assert first.mean_tag_h.tolist() == second.mean_tag_h.tolist()
         assert np.ptp(first.mean_tag_h) > 0
+
+
+def test_the_market_study_gives_a_front_of_compliant_designs():
+    study = load_study("market").changed(days=10)
+    *_, last = optimize(study, seed=0, evaluations=300, workers=1)
+    rows = [row for design in last.designs for row in manifest(study, design)]
+    assert len({design.satellites for design in last.designs}) > 5
+    assert all(row.compliant and row.reentry_years <= 5 for row in rows)

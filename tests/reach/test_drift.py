@@ -133,3 +133,13 @@ def test_rounding_an_orbit_costs_half_its_eccentricity_in_speed():
     route = plan_route(start, advance(start, 90 * DAY)._replace(e=0), 0.2, 90, 300)
     assert route.legs[0].kind == "trim"
     assert route.dv_m_s == pytest.approx(0.005 * speed_m_s(7090), rel=0.02)
+
+
+def test_the_perigee_that_a_route_carries_along_is_free():
+    start = Elements(6900, 0.01, 45, 0, 30)
+    # Climbing at once and coasting: the node says when the climb was, and the perigee must agree.
+    end = advance(start._replace(a_km=7000), 60 * DAY)
+    climb_m_s = speed_m_s(6900) - speed_m_s(7000)
+    assert plan_route(start, end, 0.2, 60, 300).dv_m_s == pytest.approx(climb_m_s, rel=0.03)
+    flipped = plan_route(start, end._replace(argp_deg=end.argp_deg + 180), 0.2, 60, 300)
+    assert flipped.dv_m_s == pytest.approx(climb_m_s + 0.01 * speed_m_s(7000), rel=0.03)

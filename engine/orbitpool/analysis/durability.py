@@ -95,7 +95,7 @@ def _departures(study: Study, design: Design) -> dict[str, datetime]:
     """When each of the design's launches that the study offers lets its satellites go."""
     offers = () if design.dedicated else study.launches.offers
     names = {plane.launch for plane in design.planes}
-    return {launch.name: departure(study, launch) for launch in offers if launch.name in names}
+    return {launch.name: departure(study, launch, study.start) for launch in offers if launch.name in names}
 
 
 def build_up(study: Study, design: Design) -> list[Stage]:

@@ -86,10 +86,14 @@ class ManifestRow:
         return not self.problems
 
 
-def rides_of(study: Study, design: Design) -> dict[str, Ride]:
+def _rides(study: Study, design: Design) -> dict[str, Ride]:
     """The design's launches that are on offer in the study, by name."""
     names = set() if design.dedicated else {plane.launch for plane in design.planes}
-    return {launch.name: Ride(study, launch) for launch in study.launches.offers if launch.name in names}
+    return {
+        launch.name: Ride(study, launch, study.start)
+        for launch in study.launches.offers
+        if launch.name in names
+    }
 
 
 def _finite(value: float) -> float | None:
@@ -175,5 +179,5 @@ def _row(study: Study, design: Design, plane: Plane, ride: Ride | None, upkeep: 
 
 def manifest(study: Study, design: Design) -> list[ManifestRow]:
     """A row for each bought plane, worked out afresh from its launch and its final orbit."""
-    rides, upkeep = rides_of(study, design), Upkeep(study.satellite, study.lifetime)
+    rides, upkeep = _rides(study, design), Upkeep(study.satellite, study.lifetime)
     return [_row(study, design, plane, rides.get(plane.launch), upkeep) for plane in design.planes]

@@ -137,7 +137,7 @@ def reach_envelope(study: Study, launch: str, design: Design | None = None) -> R
     offer = next((each for each in study.launches.offers if each.name == launch), None)
     if offer is None:
         raise InputError(f"The study has no launch named {launch!r}. Give a name from its launch list.")
-    ride = Ride(study, offer)
+    ride = Ride(study, offer, study.start)
     rows = np.array([_limits(ride, size) for size in _sizes(ride).tolist()]).reshape(-1, 6)
     chosen = [
         _point(ride, ride.arrival_of(plane.elements, design.epoch))

@@ -53,7 +53,7 @@ class Seats:
         self.excluded: dict[str, str] = {}
         """Why each enabled launch that is not among `launches` is of no use."""
         for launch in study.launches.enabled:
-            ride = Ride(study, launch)
+            ride = Ride(study, launch, self._start)
             haven = self._haven(ride)
             if haven is None:
                 self.excluded[launch.name] = self._objection(ride)
@@ -79,7 +79,8 @@ class Seats:
         if not ride.clears_floor(ride.coasted):
             return (
                 f"its perigee is at {launch.perigee_km:,.0f} km, and no orbit that is above "
-                f"limits.min_perigee_km and meets the study's other rules is within reach on {means}"
+                f"limits.min_perigee_km and meets the study's other rules is within reach on {means}. "
+                "Lower that limit, or give the satellite more propellant or time."
             )
         reserve = ride.reserve(ride.coasted, 1)
         hold, disposal = (
@@ -87,7 +88,8 @@ class Seats:
         )
         return (
             f"holding its orbit for {study.lifetime.mission_years:g} years takes {hold} and disposal takes "
-            f"{disposal}; no other orbit closes the budget of {means}"
+            f"{disposal}; no other orbit closes the budget of {means}. "
+            "Give the satellite more propellant or less drag area, or shorten lifetime.mission_years."
         )
 
     def _spare_m_s(self, launch: int, change: Change, satellites: int) -> float:
@@ -163,7 +165,7 @@ def weak_thruster_warning(study: Study) -> str | None:
     """What to tell a user whose thruster has no time to move the satellite, if that is so."""
     if study.deployment.days or not study.launches.enabled:
         return None
-    ride = Ride(study, min(study.launches.enabled, key=lambda launch: launch.a_km))
+    ride = Ride(study, min(study.launches.enabled, key=lambda launch: launch.a_km), study.start)
     if ride.usable_m_s >= _WEAK * ride.budget_m_s or ride.usable_m_s == 0:
         return None
     return (

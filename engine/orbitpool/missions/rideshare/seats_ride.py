@@ -17,13 +17,12 @@ from orbitpool.units import DAY_S
 STAY: Change = (0.0, 0.0, 0.0, 0.0, 0.0)
 
 _QUICK_THRUST = 0.97
-_QUICK_MARGIN = 1.002
-"""The quick estimate has a little less thrust than the full program and pays a little more."""
+"""The quick estimate has a little less thrust than the full program, which keeps it cautious."""
 
 
-def departure(study: Study, launch: Launch) -> datetime:
+def departure(study: Study, launch: Launch, start: datetime) -> datetime:
     """When a launch's satellites begin to move: on its date, or else at the study's epoch."""
-    return launch.date or study.epoch or study.start - timedelta(days=study.deployment.days or 0)
+    return launch.date or study.epoch or start - timedelta(days=study.deployment.days or 0)
 
 
 class Ride:
@@ -33,14 +32,15 @@ class Ride:
     takes no time in this reckoning, as in the paper. A slow one takes all the days of the deployment.
     """
 
-    def __init__(self, study: Study, launch: Launch) -> None:
+    def __init__(self, study: Study, launch: Launch, start: datetime) -> None:
+        """`start` is the study's, which is slow to find afresh for each of thousands of launches."""
         self.launch, self._satellite, self._limits = launch, study.satellite, study.limits
-        self.departs = departure(study, launch)
+        self.departs = departure(study, launch, start)
         self.orbit = launch.elements_at(self.departs)
         self.days = (study.deployment.days or 0.0) if launch.e <= MAX_ECCENTRICITY else 0.0
         """The length of a slow route, or 0 if the transfer is the linear program's."""
         self.arrives = self.departs + timedelta(days=self.days)
-        self.wait_s = (study.start - self.arrives).total_seconds()
+        self.wait_s = (start - self.arrives).total_seconds()
         self.budget_m_s = study.satellite.dv_budget_m_s
         if self.days:
             in_time_m_s = study.satellite.mean_accel_m_s2 * self.days * DAY_S
@@ -93,7 +93,7 @@ class Ride:
             route = self.route(arrival)
             return spare_m_s - route.dv_m_s - route.drag_m_s if route else -math.inf
         accel_m_s2, orbits = _QUICK_THRUST * self._satellite.accel_m_s2, float(self._limits.transfer_orbits)
-        return spare_m_s - _QUICK_MARGIN * quick_dv_m_s(self._start, arrival[:5], accel_m_s2, orbits)
+        return spare_m_s - quick_dv_m_s(self._start, arrival[:5], accel_m_s2, orbits)
 
     def confirmed_m_s(self, arrival: Elements, satellites: int) -> float | None:
         """The transfer's delta-v, if the orbit is allowed and the whole budget closes."""
