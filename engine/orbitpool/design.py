@@ -1,10 +1,15 @@
 """A constellation with its scores."""
 
-from dataclasses import asdict, dataclass
+import math
+from dataclasses import dataclass, replace
 from datetime import datetime
-from typing import Any, Self
+from functools import cache
+from typing import Any
+
+from pydantic import TypeAdapter
 
 from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.time import as_utc
 
 
 @dataclass(frozen=True)
@@ -58,9 +63,12 @@ class Design:
         return len(self.planes) if key == "planes" else getattr(self, key)
 
     def to_json(self) -> dict[str, Any]:
-        return asdict(self) | {
-            "planes": [asdict(plane) for plane in self.planes],
-            "existing_planes": [asdict(plane) for plane in self.existing_planes],
+        return vars(self) | {
+            "removed": list(self.removed),
+            "longest_gap": dict(vars(self.longest_gap)),
+            "degraded_gap": dict(vars(self.degraded_gap)),
+            "planes": [dict(vars(plane)) for plane in self.planes],
+            "existing_planes": [dict(vars(plane)) for plane in self.existing_planes],
             "epoch": self.epoch.isoformat().replace("+00:00", "Z"),
             "degraded_exact": self.degraded_exact,
         }
@@ -68,8 +76,23 @@ class Design:
     def __hash__(self) -> int:
         return hash((self.planes, self.epoch))
 
-    @classmethod
-    def from_json(cls, data: dict[str, Any]) -> Self:
-        from pydantic import TypeAdapter
+    @staticmethod
+    def from_json(data: dict[str, Any]) -> "Design":
+        """Raises ValueError if `data` cannot be a design."""
+        design = _adapter().validate_python(data)
+        satellites = sum(plane.satellites for plane in design.all_planes)
+        figures = (design.mean_tag_h, design.max_revisit_h, design.degraded_max_revisit_h, design.cost_usd)
+        if not all(0 <= figure < math.inf for figure in figures):
+            raise ValueError("a score is negative or not a number")
+        if not design.all_planes or not all(plane.possible for plane in design.all_planes):
+            raise ValueError("it has no planes, or an impossible one")
+        if design.satellites != sum(plane.satellites for plane in design.planes):
+            raise ValueError("its planes do not add up to its satellites")
+        if not all(0 <= satellite < satellites for satellite in design.removed):
+            raise ValueError("it removes a satellite that it does not have")
+        return replace(design, epoch=as_utc(design.epoch))
 
-        return TypeAdapter(cls).validate_python(data)
+
+@cache
+def _adapter() -> TypeAdapter[Design]:
+    return TypeAdapter(Design)

@@ -73,8 +73,7 @@ def command(
 
 def _fleet(study: Any, path: Path | None, walker: str | None, a_km: float | None, star: bool) -> Any:
     from orbitpool.orbits.bodies import EARTH, MARS
-    from orbitpool.orbits.fleet import Fleet
-    from orbitpool.orbits.walker import Walker
+    from orbitpool.orbits.walker import walker_fleet
     from orbitpool.study.inputs import MAX_A_KM
 
     if walker is None:
@@ -91,4 +90,4 @@ def _fleet(study: Any, path: Path | None, walker: str | None, a_km: float | None
             f"--walker needs --a-km, the distance from the centre of {body.name}: "
             f"above {body.radius_km} and at most {MAX_A_KM:,}."
         )
-    return Fleet(Walker.parse(walker, star).at(a_km), dedicated=True)
+    return walker_fleet(walker, a_km, star)

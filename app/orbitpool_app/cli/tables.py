@@ -7,6 +7,7 @@ from rich import box
 from rich.table import Table
 
 from orbitpool.design import Design, Gap
+from orbitpool.exports.wording import money, place
 from orbitpool.formats.text import printable
 from orbitpool_app.cli.common import out
 
@@ -27,12 +28,8 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str 
     return result
 
 
-def money(usd: float) -> str:
-    return f"${usd / 1e6:,.2f}M"
-
-
-def place(gap: Gap) -> str:
-    return f"{gap.lat_deg:.2f}, {gap.lon_deg:.2f} deg, from hour {gap.start_h:.2f} to {gap.end_h:.2f}"
+def _where(gap: Gap) -> str:
+    return f"{place(gap.lat_deg, gap.lon_deg)}, from hour {gap.start_h:.2f} to {gap.end_h:.2f}"
 
 
 def degraded(design: Design) -> str:
@@ -57,10 +54,10 @@ def show_scores(columns: dict[str, Design]) -> None:
 
 def show_design(design: Design, most_planes: int = 40) -> None:
     if design.max_revisit_h > 0:
-        out.print(f"Longest gap: {place(design.longest_gap)}")
+        out.print(f"Longest gap: {_where(design.longest_gap)}")
     if design.removed:
         harm = (
-            f"its gap: {place(design.degraded_gap)}" if design.degraded_max_revisit_h else "it opens no gap"
+            f"its gap: {_where(design.degraded_gap)}" if design.degraded_max_revisit_h else "it opens no gap"
         )
         out.print(f"Worst loss: satellites {', '.join(map(str, design.removed))}; {harm}")
     for title, planes in (("Planes", design.planes), ("Already in orbit", design.existing_planes)):

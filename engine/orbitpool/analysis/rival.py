@@ -15,6 +15,22 @@ def walker_study(study: Study) -> Study:
     )
 
 
+def why_not_rivals(study: Study, rival: Study) -> str | None:
+    """Why the designs of `rival` cannot be set against those of `study`, if they cannot."""
+    if rival.mission != "walker" or not isinstance(study, Study):
+        return "a rival is a Walker search of an Earth study"
+    terms = {
+        "region": lambda each: each.region.coordinates,
+        "window": lambda each: each.days,
+        "access limits": lambda each: (each.access, each.max_range_km),
+        "losses": lambda each: (each.loss.fraction, each.loss.count, each.loss_window_s),
+        "fleet in orbit": lambda each: each.fleet,
+    }
+    return next(
+        (f"it differs in its {name}" for name, term in terms.items() if term(study) != term(rival)), None
+    )
+
+
 def cheapest_match(design: Design, walker_designs: Iterable[Design]) -> Design | None:
     """The cheapest Walker design that is no worse in any of the three revisit figures."""
     matches = [

@@ -22,7 +22,7 @@ _TIMES = np.cos(np.arange(NODES) * np.pi / (NODES - 1))  # Chebyshev-Lobatto, in
 _ODD = np.linalg.inv(2 * _TIMES[:4, None] ** np.array([1, 3, 5, 7]))
 _EVEN = np.linalg.inv(2 * _TIMES[:4, None] ** np.array([2, 4, 6, 8]))
 _SETTLED_S = 0.2  # Newton's last step; the error left is far smaller.
-_SMOOTH = 2e-3  # The highest terms' share of the parabola's, beyond which nine nodes may be too few.
+_SMOOTH = 5e-4  # The highest terms' share of the parabola's, beyond which nine nodes may be too few.
 
 # Rows of a block of samples.
 _X, _Y, _Z = 0, NODES * BLOCK, 2 * NODES * BLOCK
@@ -58,9 +58,10 @@ def sample_visits(track: Track, satellites: int, visits: Array, half_s: float) -
 def range_margins(samples: Array, count: int, site: Array, range_km: float, work: Array) -> None:
     px, py, pz = site[0], site[1], site[2]
     for node in range(NODES):
-        for v in range(node * BLOCK, node * BLOCK + count):
-            x, y, z = samples[_X + v] - px, samples[_Y + v] - py, samples[_Z + v] - pz
-            work[v] = range_km * range_km - x * x - y * y - z * z
+        at, margins = samples[node * BLOCK :], work[node * BLOCK :]
+        for v in range(count):
+            x, y, z = at[_X + v] - px, at[_Y + v] - py, at[_Z + v] - pz
+            margins[v] = range_km * range_km - x * x - y * y - z * z
 
 
 @vector_kernel
@@ -72,9 +73,10 @@ def elevation_margins(samples: Array, count: int, site: Array, elevation: float,
     cx, cy, cz = site[0] - radius * ux, site[1] - radius * uy, site[2] - radius * uz
     sin, floor = math.sin(elevation), radius * math.cos(elevation) ** 2
     for node in range(NODES):
-        for v in range(node * BLOCK, node * BLOCK + count):
-            x, y, z = samples[_X + v] - cx, samples[_Y + v] - cy, samples[_Z + v] - cz
-            work[v] = (
+        at, margins = samples[node * BLOCK :], work[node * BLOCK :]
+        for v in range(count):
+            x, y, z = at[_X + v] - cx, at[_Y + v] - cy, at[_Z + v] - cz
+            margins[v] = (
                 x * ux + y * uy + z * uz - floor - sin * math.sqrt(x * x + y * y + z * z - radius * floor)
             )
 
@@ -85,10 +87,11 @@ def off_nadir_margins(samples: Array, count: int, site: Array, off_nadir: float,
     px, py, pz = site[0], site[1], site[2]
     p2, sin2, cos = px * px + py * py + pz * pz, math.sin(off_nadir) ** 2, math.cos(off_nadir)
     for node in range(NODES):
-        for v in range(node * BLOCK, node * BLOCK + count):
-            x, y, z = samples[_X + v], samples[_Y + v], samples[_Z + v]
+        at, margins = samples[node * BLOCK :], work[node * BLOCK :]
+        for v in range(count):
+            x, y, z = at[_X + v], at[_Y + v], at[_Z + v]
             r2 = x * x + y * y + z * z
-            work[v] = x * px + y * py + z * pz - r2 * sin2 - cos * math.sqrt(r2 * (p2 - r2 * sin2))
+            margins[v] = x * px + y * py + z * pz - r2 * sin2 - cos * math.sqrt(r2 * (p2 - r2 * sin2))
 
 
 @inlined

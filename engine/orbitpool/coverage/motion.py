@@ -76,7 +76,7 @@ def dot(a: Vector, b: Vector) -> float:
 
 @inlined
 def low_eccentricity_position(track: Track, phase: float, t: float) -> Vector:
-    """Position of the satellite `phase` ahead of the plane's first; good to a millimetre for e below 0.1."""
+    """Position of the satellite `phase` ahead of the plane's first; good to a centimetre for e up to 0.15."""
     e = track.e
     mean = track.anomaly + phase + track.anomaly_rate * t
     sin, cos = sin_cos(mean)

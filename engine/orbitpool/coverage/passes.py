@@ -24,6 +24,10 @@ MAX_SATELLITE_POINT_DAYS = 2e9
 _PART_SATELLITE_POINT_DAYS = 2e5  # About a million passes of 24 bytes.
 _PLANE_SATELLITE_DAYS = 2e4  # A larger plane is taken one satellite at a time, to bound its samples.
 
+# glibc hands large freed blocks back to the system, and faulting them in again costs as much as finding
+# the passes. Freeing one larger block, never touched, raises its threshold for doing so.
+np.empty(30 * 2**20, np.uint8)
+
 
 class PlanePasses(NamedTuple):
     """One plane's rows in no set order, with satellites numbered within it, and each point's span of rows."""

@@ -13,12 +13,10 @@ from numpy.typing import ArrayLike
 from orbitpool.coverage.daylight import daylight_rows
 from orbitpool.coverage.motion import Array, Indices
 from orbitpool.coverage.stepping import Optics
+from orbitpool.coverage.tiles import Tiling, tile
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
-
-TILE_RADIUS_RAD = 0.13
-"""Points this near a centre share a satellite's positions. Wider tiles try more visits in vain."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -74,17 +72,8 @@ class Sight:
         )
 
     @cached_property
-    def tiling(self) -> tuple[Array, Indices, Indices]:
-        """The tiles (see `plane`), their points in a row, and each tile's offset into that row."""
-        radii = np.linalg.norm(self.sites[:, :3], axis=1)
-        directions = self.sites[:, :3] / radii[:, None]
-        leans = np.linalg.norm(np.cross(directions, self.sites[:, 3:]), axis=1) * 1.001
-        tiles, groups = [], []
-        for group, (x, y, z), radius in _compact_groups(directions, np.arange(len(radii))):
-            centre = math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
-            tiles.append((*centre, radius, radii[group].min(), radii[group].max(), leans[group].max()))
-            groups.append(group)
-        return np.array(tiles), np.concatenate(groups), np.cumsum([0, *map(len, groups)])
+    def tiling(self) -> Tiling:
+        return tile(self.sites)
 
     @cached_property
     def daylight(self) -> tuple[Array, Indices] | None:
@@ -105,23 +94,7 @@ class Sight:
         if len(self.points) <= most_points:
             yield np.arange(len(self.points)), self
             return
-        members = self.tiling[1]
+        members = self.tiling.members
         for first in range(0, len(members), most_points):
             chosen = members[first : first + most_points]
             yield chosen, replace(self, lat_lon_deg=self.points[chosen])
-
-
-def _compact_groups(directions: Array, group: Indices) -> Iterator[tuple[Indices, Array, float]]:
-    """Halve `group` along its longest axis until each part fits a tile; yield it, its centre and radius."""
-    chosen = directions[group]
-    low, high = chosen.min(axis=0), chosen.max(axis=0)
-    if (high - low).max() <= 2 * TILE_RADIUS_RAD:
-        centre = (low + high) / np.linalg.norm(low + high)
-        radius = 2 * math.asin(np.linalg.norm(chosen - centre, axis=1).max() / 2)
-        if radius <= TILE_RADIUS_RAD:
-            yield group, centre, radius
-            return
-    axis = np.argmax(high - low)
-    lower = chosen[:, axis] < (low[axis] + high[axis]) / 2
-    yield from _compact_groups(directions, group[lower])
-    yield from _compact_groups(directions, group[~lower])

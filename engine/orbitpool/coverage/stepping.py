@@ -2,7 +2,7 @@
 
 Each limit is a margin, positive where it holds. Its value, its slope and a bound on its second
 derivative give a time within which it cannot change sign. Steps shrink towards an edge, and the
-shortest step, one second, crosses it.
+shortest step, half a second, crosses it.
 """
 
 import math
@@ -12,7 +12,7 @@ from orbitpool.compiled import inlined, kernel
 from orbitpool.coverage.motion import Array, Track, dot, motion_bounds, state
 from orbitpool.coverage.rows import put, with_room
 
-SHORTEST_STEP_S = 1.0
+SHORTEST_STEP_S = 0.5
 
 
 class Optics(NamedTuple):
@@ -57,7 +57,8 @@ def step_through(
     point, up = (site[0], site[1], site[2]), (site[3], site[4], site[5])
     speed, accel = motion_bounds(track)
     perigee = track.a_km * (1 - track.e)
-    sin_mask = math.sin(optics.elevation)
+    masked = optics.elevation < math.inf
+    sin_mask = math.sin(optics.elevation) if masked else 0.0
     cos_cone = math.cos(min(optics.off_nadir, math.pi))
     nadir_bend = accel + speed**2 / perigee
     nadir_bend += math.sqrt(dot(point, point)) * (2 * accel / perigee + 3 * (speed / perigee) ** 2)
@@ -71,8 +72,10 @@ def step_through(
         receding = dot(line, v) / distance
         # The bound on the distance's second derivative holds while the distance has not halved.
         bend = accel + 2 * speed**2 / distance
-        margin = dot(line, up) - sin_mask * distance
-        step = safe_step(margin, dot(v, up) - sin_mask * receding, accel + sin_mask * bend)
+        margin = step = math.inf
+        if masked:
+            margin = dot(line, up) - sin_mask * distance
+            step = safe_step(margin, dot(v, up) - sin_mask * receding, accel + abs(sin_mask) * bend)
         if optics.range_km < math.inf:
             margin, step = _joined(margin, step, optics.range_km - distance, -receding, bend)
         if optics.off_nadir < math.inf:

@@ -12,7 +12,7 @@ from orbitpool.compiled import inlined, kernel
 from orbitpool.coverage.motion import Array, Track, sin_cos, wrapped
 from orbitpool.units import TAU
 
-MAX_ECCENTRICITY = 0.1
+MAX_ECCENTRICITY = 0.15
 MAX_SWEEP_RAD = 1.15
 """The most that a satellite may travel either side of a conjunction for one polynomial to follow it."""
 MAX_DRIFT = 0.2

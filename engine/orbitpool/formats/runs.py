@@ -75,9 +75,9 @@ def parse_run(data: bytes, source: str) -> SavedRun:
     try:
         document = _Document.model_validate(values)
         study = study_from_dict(document.study, source)
-        designs = tuple(design_from_json(study, design) for design in document.designs)
     except ValidationError as error:
         raise explain(error, source) from None
+    designs = tuple(_design(study, each, f"{source}, design {n}") for n, each in enumerate(document.designs))
     return SavedRun(
         study,
         document.seed,
@@ -88,6 +88,15 @@ def parse_run(data: bytes, source: str) -> SavedRun:
         document.history,
         document.saved_at,
     )
+
+
+def _design(study: Any, data: dict[str, Any], source: str) -> Any:
+    try:
+        return design_from_json(study, data)
+    except ValidationError as error:
+        raise explain(error, source) from None
+    except ValueError as error:
+        raise InputError(f"{source}: {error}. The file is damaged; open an earlier copy.") from None
 
 
 def dump_run(run: SavedRun) -> bytes:

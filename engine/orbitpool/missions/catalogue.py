@@ -7,7 +7,7 @@ from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.missions.scoring import score_planes
 from orbitpool.orbits.fleet import Fleet
-from orbitpool.orbits.walker import Walker
+from orbitpool.orbits.walker import walker_fleet
 from orbitpool.search.problem import Mission
 from orbitpool.study import Study
 
@@ -41,7 +41,6 @@ def mission_for(study: "Study | MarsStudy") -> Mission:
 
         return MarsMission(study)
     if study.mission == "walker":
-        from orbitpool.missions.walker import WalkerMission
 
         return WalkerMission(study)
     from orbitpool.missions.rideshare.mission import RideshareMission
@@ -61,7 +60,7 @@ def baseline_fleet(study: Study) -> Fleet:
     """The study's own design: its baseline, or nothing beyond the fleet that it already has."""
     baseline = study.baseline
     if baseline.walker is not None and baseline.a_km is not None:
-        return Fleet(Walker.parse(baseline.walker, baseline.star).at(baseline.a_km), dedicated=True)
+        return walker_fleet(baseline.walker, baseline.a_km, baseline.star)
     if not baseline.planes and not study.fleet.planes:
         raise InputError(
             f"The study {study.name!r} has no baseline design to score. Give a fleet file or a Walker "
@@ -88,5 +87,10 @@ def evaluate(study: "Study | MarsStudy", fleet: Fleet | None = None) -> "Design 
 
         return evaluate_mars(study, fleet)
     fleet = fleet or baseline_fleet(study)
+    if impossible := next((plane for plane in fleet.planes if not plane.possible), None):
+        raise InputError(
+            f"{impossible.launch!r} is not a closed orbit clear of Earth: a = {impossible.a_km:,.1f} km, "
+            f"e = {impossible.e:g}. Count a_km from Earth's centre."
+        )
     study = dated_by(study, fleet)
     return score_planes(study, fleet.planes_at(study.start), fleet.dedicated or None)

@@ -14,10 +14,11 @@ from orbitpool.orbits.walker import Walker
 from orbitpool.search.operators import bounded, random_value
 from orbitpool.search.problem import Gene, Genome, Move, Scores, Space
 from orbitpool.study import Study
+from orbitpool.systems.lifetime_budget import Upkeep
 
 
 class WalkerMission:
-    """A genome is one segment: planes, satellites a plane, phasing, star, altitude, inclination, node, phase."""
+    """A genome is one segment, which holds the whole pattern."""
 
     def __init__(self, study: Study) -> None:
         self._study, limits, span = study, study.limits, study.walker
@@ -47,6 +48,7 @@ class WalkerMission:
             )
         )
         self.objectives = objectives_of(study, self._cost_usd(most_planes, limits.max_satellites))
+        self._upkeep = Upkeep(study.satellite, study.lifetime) if study.lifetime.mission_years else None
         self.moves: dict[str, Move] = {}
         self._scorer = RevisitScorer(study, self.objectives, cache_bytes=32 * 2**20)
 
@@ -64,14 +66,20 @@ class WalkerMission:
         phasing = (int(phasing * planes) % planes + 0.5) / planes
         return ((planes, each, phasing, star if planes > 1 else 0, *rest),)
 
-    def score(self, genome: Genome) -> Scores:
+    def score(self, genome: Genome) -> Scores | None:
+        if not self.confirm(genome):
+            return None
         planes = self._pattern(genome)[1]
         keys = [(plane.elements, plane.satellites) for plane in planes]
         return self._scorer.scores(keys, [plane.launch for plane in planes])
 
     def confirm(self, genome: Genome) -> bool:
-        """A dedicated launch goes where it is asked to."""
-        return True
+        """A dedicated launch goes where it is asked to, but the satellites must still last there."""
+        if self._upkeep is None:
+            return True
+        plane = self._pattern(genome)[1][0]
+        reserve = self._upkeep.reserve(plane.elements, plane.satellites, 0.0)
+        return sum(reserve) <= self._study.satellite.dv_budget_m_s
 
     def design(self, genome: Genome) -> Design:
         pattern, planes = self._pattern(genome)

@@ -1,5 +1,6 @@
 """Planes of evenly spaced satellites, and fleets made of them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
@@ -27,6 +28,12 @@ class Plane:
     @property
     def elements(self) -> Elements:
         return Elements(self.a_km, self.e, self.i_deg, self.raan_deg, self.argp_deg, self.mean_anomaly_deg)
+
+    @property
+    def possible(self) -> bool:
+        """Whether this is a closed orbit clear of Earth, with satellites on it."""
+        closed = 0 <= self.e < 1 and 0 <= self.i_deg <= 180 and all(map(math.isfinite, self.elements))
+        return closed and self.satellites > 0 and self.a_km * (1 - self.e) > EARTH.radius_km
 
     def advanced(self, seconds: float, body: Body = EARTH) -> Self:
         return replace(self, **advance(self.elements, seconds, body)._asdict())

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from orbitpool.errors import InputError
-from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.fleet import Fleet, Plane
 
 _NOTATION = re.compile(r"\s*(\d+(?:\.\d*)?)\s*°?\s*:\s*(\d{1,6})\s*/\s*(\d{1,6})\s*/\s*(\d{1,6})\s*")
 
@@ -41,7 +41,7 @@ class Walker:
     def at(
         self, a_km: float, raan_deg: float = 0.0, phase_deg: float = 0.0, name: str | None = None
     ) -> tuple[Plane, ...]:
-        """The pattern's circular planes; the first has its node at `raan_deg` and a satellite at `phase_deg`."""
+        """Its circular planes; the first has its node at `raan_deg` and a satellite at `phase_deg`."""
         spread_deg = 180 if self.star else 360
         return tuple(
             Plane(
@@ -56,3 +56,8 @@ class Walker:
             )
             for index in range(self.planes)
         )
+
+
+def walker_fleet(pattern: str, a_km: float, star: bool = False) -> Fleet:
+    """The pattern I:T/P/F on circular orbits of radius `a_km`, each plane on a dedicated launch."""
+    return Fleet(Walker.parse(pattern, star).at(a_km), dedicated=True)

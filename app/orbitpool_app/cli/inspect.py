@@ -1,0 +1,74 @@
+"""`orbitpool inspect`: a closer look at one design."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from orbitpool.errors import InputError
+from orbitpool_app.cli.common import JsonOption, print_json
+
+
+def command(
+    source: Annotated[str, typer.Argument(metavar="RUN or STUDY", help="A run file, or a study.")],
+    fleet: Annotated[
+        Path | None, typer.Argument(metavar="[FLEET]", help="With a study; by default its baseline design.")
+    ] = None,
+    design: Annotated[
+        int, typer.Option(metavar="N", help="With a run, the design's place in it, from 0.")
+    ] = 0,
+    show: Annotated[
+        str, typer.Option(help="Any of manifest, reach, losses and hold, with commas between.")
+    ] = "manifest,losses",
+    failure_rate: Annotated[float, typer.Option(help="Each satellite's chance of failing at random.")] = 0.2,
+    rival: Annotated[
+        Path | None, typer.Option(metavar="RUN", help="A Walker run, in which to find the cheapest match.")
+    ] = None,
+    as_json: JsonOption = False,
+) -> None:
+    """Show a design's manifest and reach, what losses do to it, and whether it will hold."""
+    from orbitpool.analysis.summary import inspect
+
+    study, chosen = _design(source, fleet, design)
+    topics = [topic.strip() for topic in show.split(",") if topic.strip()]
+    rivals = None if rival is None else _rivals(rival, study)
+    found = inspect(study, chosen, topics, failure_rate=failure_rate, rivals=rivals)
+    if as_json:
+        return print_json({"design": chosen.to_json()} | found)
+    from orbitpool_app.cli import findings
+    from orbitpool_app.cli.tables import show_design, show_scores
+
+    show_scores({"Score": chosen})
+    show_design(chosen)
+    for topic, values in found.items():
+        findings.SHOW[topic](values)
+
+
+def _design(source: str, fleet: Path | None, index: int) -> tuple[Any, Any]:
+    from orbitpool.formats.fleets import read_fleet
+    from orbitpool.formats.runs import is_run, parse_run
+    from orbitpool.formats.studies import load_study
+    from orbitpool.formats.text import read_bytes
+    from orbitpool.missions.catalogue import evaluate
+
+    if not (Path(source).is_file() and is_run(data := read_bytes(source))):
+        study = load_study(source)
+        return study, evaluate(study, None if fleet is None else read_fleet(fleet, study))
+    saved = parse_run(data, source)
+    if fleet is not None:
+        return saved.study, evaluate(saved.study, read_fleet(fleet, saved.study))
+    if not 0 <= index < len(saved.designs):
+        raise InputError(
+            f"{source}: it has {len(saved.designs)} designs, from 0, so there is no design {index}."
+        )
+    return saved.study, saved.designs[index]
+
+
+def _rivals(path: Path, study: Any) -> tuple[Any, ...]:
+    from orbitpool.analysis.rival import why_not_rivals
+    from orbitpool.formats.runs import read_run
+
+    saved = read_run(path)
+    if reason := why_not_rivals(study, saved.study):
+        raise InputError(f'{path}: {reason}. Search a copy of this study with mission = "walker".')
+    return saved.designs

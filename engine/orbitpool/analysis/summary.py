@@ -1,0 +1,144 @@
+"""The closer looks at one design, gathered as plain data."""
+
+from collections.abc import Collection, Iterable
+from typing import Any
+
+import numpy as np
+
+from orbitpool.analysis import durability, losses
+from orbitpool.analysis.manifest import manifest
+from orbitpool.analysis.reach import reach_envelope
+from orbitpool.analysis.rival import cheapest_match
+from orbitpool.coverage.motion import Array
+from orbitpool.design import Design
+from orbitpool.errors import InputError
+from orbitpool.study import Study
+from orbitpool.systems.cost import bookings
+
+TOPICS = ("manifest", "reach", "losses", "hold")
+
+
+def inspect(
+    study: Study,
+    design: Design,
+    topics: Collection[str] = ("manifest", "losses"),
+    *,
+    failure_rate: float = 0.2,
+    rivals: Iterable[Design] | None = None,
+) -> dict[str, Any]:
+    """One JSON-ready entry for each of `topics`: `manifest`, `reach`, `losses` or `hold`.
+
+    With `rivals`, the designs of a Walker search, the entry `rival` is the cheapest that does as well.
+    """
+    if not isinstance(study, Study):
+        raise InputError(
+            "Only Earth designs can be inspected. `orbitpool evaluate` shows all of a Mars design."
+        )
+    if unknown := [topic for topic in topics if topic not in TOPICS]:
+        raise InputError(f"{unknown[0]!r} is not a topic. Choose from {', '.join(TOPICS)}.")
+    found: dict[str, Any] = {}
+    if "manifest" in topics:
+        found["manifest"] = _manifest(study, design)
+    if "reach" in topics:
+        found["reach"] = _reach(study, design)
+    if "losses" in topics:
+        found["losses"] = _losses(study, design, failure_rate)
+    if "hold" in topics:
+        found["hold"] = _hold(study, design)
+    if rivals is not None:
+        match = cheapest_match(design, rivals)
+        found["rival"] = match and match.to_json()
+    return found
+
+
+def _manifest(study: Study, design: Design) -> dict[str, Any]:
+    planes = [
+        {
+            "launch": row.launch,
+            "satellites": row.satellites,
+            "transfer_m_s": row.transfer_m_s,
+            "spread_m_s": row.spread_m_s,
+            "hold_m_s": row.hold_m_s,
+            "disposal_m_s": row.disposal_m_s,
+            "budget_m_s": row.budget_m_s,
+            "lifetime_years": row.lifetime_years,
+            "local_time_h": row.local_time_h,
+            "local_time_drift_min_day": row.local_time_drift_min_day,
+            "problems": list(row.problems),
+            "warnings": list(row.warnings),
+        }
+        for row in manifest(study, design)
+    ]
+    booked = bookings(study, design.planes, design.dedicated)
+    return {"bookings": [booking._asdict() for booking in booked], "planes": planes}
+
+
+def _reach(study: Study, design: Design) -> list[dict[str, Any]]:
+    offered = set() if design.dedicated else {launch.name for launch in study.launches.offers}
+    names = dict.fromkeys(plane.launch for plane in design.planes if plane.launch in offered)
+    return [
+        {
+            "launch": envelope.launch,
+            "altitude_km": envelope.altitude_km.tolist(),
+            "plane_change_deg": envelope.plane_change_deg.tolist(),
+            "node_change_deg": envelope.node_change_deg.tolist(),
+            "chosen": [point._asdict() for point in envelope.chosen],
+        }
+        for envelope in (reach_envelope(study, name, design) for name in names)
+    ]
+
+
+def _losses(study: Study, design: Design, failure_rate: float) -> dict[str, Any]:
+    random = _spread(losses.random_losses(study, design, failure_rate))
+    return {
+        "worst": [
+            {
+                "lost": each.lost,
+                "max_revisit_h": each.max_revisit_h,
+                "removed": each.removed,
+                "exact": each.exact,
+            }
+            for each in losses.loss_curve(study, design)
+        ],
+        "satellites": [each._asdict() for each in losses.criticality(study, design)],
+        "random": {"failure_rate": failure_rate, "max_revisit_h": random},
+    }
+
+
+def _hold(study: Study, design: Design) -> dict[str, Any]:
+    launch, without = losses.worst_launch_loss(study, design)
+    return {
+        "months": [
+            month._asdict() | {"start": month.start.isoformat()}
+            for month in durability.monthly_revisit(study, design)
+        ],
+        "upsets": [
+            {
+                "cause": each.cause,
+                "mean_tag_h": _spread(each.mean_tag_h),
+                "max_revisit_h": _spread(each.max_revisit_h),
+            }
+            for each in durability.perturbed_spread(study, design)
+        ],
+        "build_up": [
+            {
+                "launch": stage.launch,
+                "ready": stage.ready.isoformat(),
+                "satellites": stage.satellites,
+                "mean_tag_h": stage.mean_tag_h,
+                "max_revisit_h": stage.max_revisit_h,
+            }
+            for stage in durability.build_up(study, design)
+        ],
+        "launch_lost": {
+            "launch": launch,
+            "mean_tag_h": without.mean_tag_h,
+            "max_revisit_h": without.max_revisit_h,
+        },
+    }
+
+
+def _spread(values: Array) -> dict[str, float]:
+    return dict(
+        zip(("least", "median", "p90", "most"), np.percentile(values, [0, 50, 90, 100]).tolist(), strict=True)
+    )

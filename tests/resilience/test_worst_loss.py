@@ -1,0 +1,116 @@
+"""Every method against plain enumeration, which shares no code with them."""
+
+import time
+from datetime import UTC, datetime
+from itertools import combinations
+
+import numpy as np
+import pytest
+
+from orbitpool.coverage.passes import Passes, Sight, find_passes
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.fleet import Plane
+from orbitpool.resilience.covering import covering_loss
+from orbitpool.resilience.program import program_loss
+from orbitpool.resilience.worst import worst_gaps_by_point_s, worst_loss
+from orbitpool.study.sections import Loss
+
+WINDOW = 100
+
+
+def random_case(rng, most_satellites=9, points=2):
+    """Whole-second passes, so that edges often coincide, and who is in view in each second."""
+    satellites = int(rng.integers(1, most_satellites + 1))
+    rows, seen = [], np.zeros((points, satellites, WINDOW + 20), bool)
+    for point in range(points):
+        rows.append([])
+        for satellite in range(satellites):
+            for rise, end in np.sort(rng.choice(WINDOW + 20, 2 * rng.integers(0, 7), replace=False)).reshape(
+                -1, 2
+            ):
+                rows[-1].append((rise, end, satellite))
+                seen[point, satellite, rise:end] = True
+    return Passes.from_rows(rows), seen[:, :, :WINDOW], satellites, int(rng.integers(0, satellites + 1))
+
+
+def longest_gap(seen, removed, fold):
+    lit = np.delete(seen, list(removed), axis=1).sum(axis=1) >= fold
+    return max(np.diff([-1, *np.flatnonzero(row), WINDOW]).max() - 1 for row in lit)
+
+
+def enumerate_all(seen, lost, fold):
+    return max(longest_gap(seen, removed, fold) for removed in combinations(range(seen.shape[1]), lost))
+
+
+@pytest.mark.parametrize("method", ["fast", "enumerate"])
+@pytest.mark.parametrize("fold", [1, 2, 3, 4])
+def test_random_cases_against_enumeration(method, fold):
+    rng = np.random.default_rng(fold)
+    for _ in range(200):
+        passes, seen, satellites, lost = random_case(rng)
+        outage = worst_loss(passes, WINDOW, satellites, lost, fold, method)
+        assert outage.length_s == enumerate_all(seen, lost, fold) == longest_gap(seen, outage.removed, fold)
+        assert len(set(outage.removed)) == lost
+        left = np.delete(seen[outage.point], outage.removed, axis=0).sum(axis=0)
+        assert (left[int(outage.start_s) : int(outage.end_s)] < fold).all()
+
+
+@pytest.mark.parametrize("fold", [1, 2, 3])
+def test_the_papers_program_against_enumeration(fold):
+    rng = np.random.default_rng(fold)
+    for _ in range(8):
+        passes, seen, satellites, lost = random_case(rng, most_satellites=6)
+        outage = program_loss(passes, WINDOW, satellites, lost, fold, enumerate_up_to=0)
+        assert (outage.length_s, outage.bound_s) == (enumerate_all(seen, lost, fold), 0)
+
+
+def test_windows_handed_to_the_solver_against_enumeration():
+    rng = np.random.default_rng(7)
+    for _ in range(25):
+        passes, seen, satellites, lost = random_case(rng)
+        outage = covering_loss(passes, WINDOW, satellites, lost, 2, branches=1)
+        assert outage.length_s == enumerate_all(seen, lost, 2)
+
+
+@pytest.mark.parametrize("fold", [1, 3])
+def test_each_points_own_worst_case(fold):
+    rng = np.random.default_rng(5)
+    for _ in range(30):
+        passes, seen, satellites, lost = random_case(rng, points=3)
+        expected = [enumerate_all(seen[point : point + 1], lost, fold) for point in range(3)]
+        assert worst_gaps_by_point_s(passes, WINDOW, satellites, lost, fold).tolist() == expected
+
+
+@pytest.mark.parametrize("method", ["fast", "milp", "enumerate"])
+def test_out_of_time_gives_bounds_that_hold(method):
+    rng, open_cases = np.random.default_rng(3), 0
+    for _ in range(40):
+        passes, seen, satellites, lost = random_case(rng, most_satellites=11)
+        outage = worst_loss(passes, WINDOW, satellites, lost, 2, method, deadline=time.monotonic() - 1)
+        assert outage.length_s <= enumerate_all(seen, lost, 2) <= max(outage.bound_s, outage.length_s)
+        open_cases += outage.bound_s > outage.length_s
+    assert open_cases > 5
+
+
+@pytest.mark.parametrize("method", ["fast", "milp", "enumerate"])
+def test_the_papers_figure_1_where_removing_greedily_is_wrong(method):
+    # An uneven equatorial ring, A to F. The widest gap is from C to D.
+    anomalies = dict(zip("ABCDEF", (0, 10, 75, 175, 215, 320), strict=True))
+    planes = [Plane(name, 1, 7000, 0, 0, 0, 0, anomaly) for name, anomaly in anomalies.items()]
+    passes = find_passes(Sight(EARTH, datetime(2020, 1, 1, tzinfo=UTC), 20_000, [(0, 0)], 60), planes)
+    one, two = (worst_loss(passes, 20_000, 6, lost, 1, method) for lost in (1, 2))
+    assert (one.removed, two.removed) == ((2,), (3, 4))
+    assert worst_loss(passes.without([2]), 20_000, 6, 1).length_s < two.length_s
+
+
+@pytest.mark.parametrize(
+    ("loss", "satellites", "lost"),
+    [
+        ({"fraction": 0.07}, 100, 7),
+        ({"fraction": 0.2}, 1, 1),
+        ({"fraction": 0.2}, 11, 3),
+        ({"count": 9}, 4, 4),
+    ],
+)
+def test_how_many_are_lost(loss, satellites, lost):
+    assert Loss(**loss).lost(satellites) == lost

@@ -1,0 +1,97 @@
+"""The search on problems that have nothing to do with orbits."""
+
+import math
+
+import numpy as np
+import pytest
+
+from orbitpool.search.archive import Archive, Member, hypervolume
+from orbitpool.search.driver import Search
+from orbitpool.search.operators import bounded, random_value
+from orbitpool.search.problem import Gene, Objective, Space
+
+
+class Beacons:
+    """Put n beacons on a ring so that the widest gap is narrow. The best is 1 / n."""
+
+    def __init__(self, allowed=lambda genome: True):
+        self.space = Space((Gene("place", 0, 1, "cycle"),), 1, 4)
+        self.objectives = (Objective("beacons", 1, 0, 7), Objective("gap", 0.01, 0.1, 1.01, relative=True))
+        self.moves, self.confirm = {}, allowed
+
+    def draw(self, rng):
+        return tuple((random_value(self.space.genes[0], rng),) for _ in range(rng.integers(1, 5)))
+
+    def repair(self, genome, rng):
+        return tuple(sorted({(bounded(self.space.genes[0], place),) for (place,) in genome[:4]}))
+
+    def score(self, genome):
+        places = [place for (place,) in genome]
+        return len(genome), float(np.diff([*places, places[0] + 1]).max())
+
+    def design(self, genome):
+        return genome
+
+
+def searched(problem, algorithm, evaluations, workers=1):
+    search = Search(problem, algorithm, 0, workers)
+    while search.evaluations < evaluations and not search.finished:
+        search.step(evaluations - search.evaluations)
+    search.close()
+    return search
+
+
+@pytest.mark.parametrize(("algorithm", "within"), [("adaptive", 0.02), ("paper", 0.1)])
+def test_it_finds_a_known_front(algorithm, within):
+    found = dict(member.scores for member in searched(Beacons(), algorithm, 4000).archive.front())
+    assert found == pytest.approx({n: 1 / n for n in range(1, 5)}, rel=within)
+
+
+@pytest.mark.parametrize("algorithm", ["adaptive", "paper", "random"])
+def test_workers_do_not_change_the_front(algorithm):
+    alone, together = (searched(Beacons(), algorithm, 1001, workers) for workers in (1, 3))
+    assert alone.evaluations == together.evaluations == 1001
+    assert alone.archive.front() == together.archive.front()
+
+
+def test_nothing_unconfirmed_is_archived():
+    search = searched(Beacons(lambda genome: all(place < 0.5 for (place,) in genome)), "adaptive", 2000)
+    assert all(place < 0.5 for member in search.archive.front() for (place,) in member.genome)
+    assert search.archive.front()[-1].scores[1] == pytest.approx(0.5, abs=0.02)
+
+
+def test_the_papers_algorithm_ends_after_ten_runs():
+    problem = Beacons()
+    problem.objectives = (problem.objectives[0], Objective("gap", 0.5, 0, 1))
+    search = searched(problem, "paper", 10**6)
+    assert search.finished and search._algorithm.runs == 10
+
+
+def test_the_archive_against_brute_force():
+    objectives = [
+        Objective("a", 1, 0, 9),
+        Objective("b", 0.1, 0, 1),
+        Objective("c", 0.2, 0.1, 9, relative=True),
+    ]
+    rng, archive = np.random.default_rng(0), Archive(objectives)
+    offered = [(int(a), b, (2 - b) * (1 + c) * 5 / (a + 1)) for a, b, c in rng.random((500, 3)) * [5, 1, 1]]
+    for scores in offered:
+        assert archive.would_keep(scores) == archive.add(Member((), scores, None))
+    boxes = {tuple(map(math.floor, archive.place(scores))) for scores in offered}
+    best = {
+        box for box in boxes if not any(other != box and np.less_equal(other, box).all() for other in boxes)
+    }
+    assert sorted(tuple(map(math.floor, archive.place(member.scores))) for member in archive.boxed) == sorted(
+        best
+    )
+    kept = [member.scores for member in archive.front()]
+    for size in range(5):
+        for column in (1, 2):
+            assert min(s[column] for s in kept if s[0] <= size) == min(
+                s[column] for s in offered if s[0] <= size
+            )
+
+
+def test_hypervolume_of_a_staircase():
+    objectives = [Objective("a", 1, 0, 4), Objective("b", 1, 0, 4)]
+    assert hypervolume([(1, 3), (2, 2), (3, 1)], objectives) == pytest.approx(6 / 16)
