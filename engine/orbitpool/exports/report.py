@@ -182,9 +182,10 @@ def _model(study: Study) -> Section:
     light = "by day or night"
     if access.min_sun_elevation_deg is not None:
         light = f"with the Sun at {access.min_sun_elevation_deg:g}° or higher"
+    who = "a satellite is" if access.fold == 1 else f"{access.fold} satellites are"
     points = [
-        f"A point is covered while {'a satellite is' if access.fold == 1 else f'{access.fold} satellites are'} "
-        f"{' and '.join(limits)}, {light}. Cloud, terrain, slewing, power and downlink are ignored.",
+        f"A point is covered while {who} {' and '.join(limits)}, {light}. "
+        "Cloud, terrain, slewing, power and downlink are ignored.",
         "The time-average gap (TAG) is the sum of the squared gaps, divided by the window. "
         "Gaps at its ends count, cut there.",
         "Orbits are Brouwer mean elements that drift under J2, J2 squared and J4. "

@@ -130,7 +130,8 @@ def check_json_size(text: str, source: str) -> None:
     """Parsed JSON can take thirty times the memory of its text, so its parts are counted first."""
     if text.count("[") + text.count("{") > MAX_BRACKETS or text.count(",") > MAX_CELLS:
         raise InputError(
-            f"{source}: it holds over {MAX_BRACKETS:,} lists and objects or {MAX_CELLS:,} values. Use a smaller file."
+            f"{source}: it holds over {MAX_BRACKETS:,} lists and objects or {MAX_CELLS:,} values. "
+            "Use a smaller file."
         )
 
 
