@@ -48,7 +48,7 @@ class Report(NamedTuple):
 @dataclass
 class _Island:
     spell: int = 0
-    worker: str | None = None
+    worker: str = ""
     known: set[Genome] = field(default_factory=set)
     future: Any = None
     allotted: int = 0
@@ -128,10 +128,13 @@ class Islands(Search):
         order = Order(
             self._run, index, island.spell, self._study, self._seed, migrants, evaluations, self._focus
         )
-        island.future = self._client.submit(
-            search_a_spell, _Parcel(order), workers=[island.worker], allow_other_workers=True, pure=False
-        )
+        island.future = self._submit(order, island.worker)
         island.spell, island.allotted = island.spell + 1, evaluations or 0
+
+    def _submit(self, order: Order, worker: str) -> Any:
+        return self._client.submit(
+            search_a_spell, _Parcel(order), workers=[worker], allow_other_workers=True, pure=False
+        )
 
     def _receive(self, island: _Island) -> None:
         from distributed import KilledWorker
@@ -141,10 +144,11 @@ class Islands(Search):
             island.known = set()
             return
         try:
-            report = future.result(timeout=PATIENCE_S).content
+            self._take(island, future.result(timeout=PATIENCE_S).content)
         except (KilledWorker, TimeoutError):
             island.known = set()
-            return
+
+    def _take(self, island: _Island, report: Report) -> None:
         self.evaluations += report.evaluations
         island.finished = report.finished
         for member in report.members:

@@ -41,7 +41,6 @@ def mission_for(study: "Study | MarsStudy") -> Mission:
 
         return MarsMission(study)
     if study.mission == "walker":
-
         return WalkerMission(study)
     from orbitpool.missions.rideshare.mission import RideshareMission
 
