@@ -46,6 +46,8 @@ _STYLE: Any = {
 _MOST_MARKS = 3000
 """More marks than this in one plot are drawn as a picture inside it, to keep the file small."""
 _MOST_ROWS = 60
+_FINEST_H = 0.01
+"""A map's colours span at least this, so that differences of seconds do not look large."""
 _style_is_global = threading.Lock()
 
 
@@ -74,10 +76,10 @@ def _figure(height_in: float, columns: int = 1, rows: int = 1, **options: Any) -
 
 
 def _scale_y(axes: Any, values: Sequence[float]) -> None:
-    """From zero, or by ratios if the values span more than a factor of ten."""
+    """From zero, or by ratios if the values span more than a factor of ten and none is all but zero."""
     axes.grid(axis="y", color="#e8ebef")
     axes.set_axisbelow(True)
-    if 0 < 10 * min(values) < max(values):
+    if 10 * min(values) < max(values) < 3000 * min(values):
         axes.set_yscale("log")
         axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
         axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
@@ -114,7 +116,7 @@ def coverage(found: CoverageMap, region: Region, worst: Gap) -> Figure:
     x = (max(lon.min() - margin / squeeze, seam), min(lon.max() + margin / squeeze, seam + 360))
     y = (max(lat.min() - margin, -90), min(lat.max() + margin, 90))
     shape = (y[1] - y[0]) / ((x[1] - x[0]) * squeeze)
-    wide = shape < 0.55
+    wide = shape < 0.7
     panel_in = 7.0 if wide else min(2.6, 4 / shape)
     figure, panels = (
         _figure(3 * (panel_in * shape + 0.6), 1, 3) if wide else _figure(panel_in * shape + 1.2, 3)
@@ -143,6 +145,7 @@ def coverage(found: CoverageMap, region: Region, worst: Gap) -> Figure:
         dots = axes.scatter(
             lon, lat, dot_pt**2, values, cmap="viridis_r", linewidths=0, rasterized=len(lon) > _MOST_MARKS / 3
         )
+        dots.set_clim(values.min(), max(values.max(), values.min() + _FINEST_H))
         axes.add_collection(LineCollection(borders, colors=INK, linewidths=0.6, rasterized=busy))
         if values is found.degraded_max_revisit_h:
             ring_pt = max(1.4 * dot_pt, 10)

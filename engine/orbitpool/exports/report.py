@@ -42,7 +42,7 @@ def report_html(study: Any, designs: Sequence[Any], index: int) -> str:
     points = count(len(study.region.coordinates), "point")
     about = (
         f"Design {index}{f' (Walker {design.pattern})' if design.pattern else ''}, scored over "
-        f"{f'{study.region.name} ({points})' if study.region.name else points} for {study.days:g} days "
+        f"{f'{study.region.name} ({points})' if study.region.name else points} for {_days(study.days)} "
         f"from {design.epoch:%Y-%m-%d %H:%M} UTC."
     )
     return render(study, about, _cards(study, design), cautions, [*sections, _model(study)], _idle(study))
@@ -79,8 +79,12 @@ def _cards(study: Study, design: Design) -> list[Card]:
     ]
 
 
+def _days(days: float) -> str:
+    return f"{days:g} day{'s' * (days != 1)}"
+
+
 def _loss_days(study: Study) -> str:
-    return f"{min(study.loss.days, study.days):g} days"
+    return _days(min(study.loss.days, study.days))
 
 
 def _cautions(study: Study, design: Design, rows: list[ManifestRow]) -> list[str]:
@@ -150,7 +154,7 @@ def _losses(study: Study, design: Design) -> Section:
             f"Without it, max revisit is {case.max_revisit_h:.2f} h."
         )
     curve = losses.loss_curve(study, design)
-    caption = f"The longest gap in the first {_loss_days(study)}, with the study's number of losses in red. "
+    caption = f"The longest gap over {_loss_days(study)}, with the study's number of losses in red. "
     exact = all(each.exact for each in curve)
     caption += "Each figure is exact." if exact else "A time limit left some figures as lower bounds."
     svg = plots.losses(curve, study.loss.lost(flying(design)))
