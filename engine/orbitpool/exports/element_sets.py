@@ -12,7 +12,7 @@ from orbitpool.formats.tle import tle_epoch, write_tle
 from orbitpool.orbits.fleet import ElementSet, satellite_orbits
 
 FIRST_NUMBER = 90_000
-"""Satellite 0's catalogue number. Numbers from here to 99,999 are given to no catalogued object."""
+"""Satellite 0's catalogue number. The numbers are placeholders."""
 _LAST_TLE_YEAR = 2056
 
 Message = dict[str, dict[str, str | float]]
