@@ -2,7 +2,7 @@
 
 Run: uv run --group benchmark python benchmarks/peers.py [--every N]
 The peers run full SGP4 and only find the passes. Orbitpool runs SGP4's secular terms, and also scores the
-gaps and the worst loss. TAT-C and skyfield have no range limit, so they are set against Orbitpool without one.
+gaps and the worst loss. TAT-C and skyfield have no range limit, so we drop ours beside them.
 """
 
 import argparse
@@ -33,6 +33,7 @@ def tles(study: Study, fleet: Fleet) -> list[Tle]:
         drag_free_set("S", orbit, study.start, n + 1)
         for n, orbit in enumerate(satellite_orbits(fleet.planes))
     ]
+    sets = [replace(each, designator="2018-001A") for each in sets]  # TAT-C needs one.
     return [(lines[-2], lines[-1]) for lines in (write_tle(each).splitlines() for each in sets)]
 
 

@@ -78,6 +78,4 @@ if __name__ == "__main__":
         timed(lambda: subprocess.run([sys.executable, *arguments], capture_output=True, check=True), 7)[0]
         for arguments in (ours, ["-c", "import numba, scipy.linalg"])
     )
-    print(
-        f"\nA cold `orbitpool evaluate`: {ours_s:.2f} s, {ours_s / floor_s:.1f} times what numba takes to import."
-    )
+    print(f"\nA cold `orbitpool evaluate`: {ours_s:.2f} s, {ours_s / floor_s:.1f} times numba's import.")

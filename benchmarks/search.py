@@ -126,12 +126,14 @@ def cluster(study: Study, seconds: float) -> None:
         islands.close()
     rate = (islands.evaluations - before) / seconds
     print(
-        f"Two threads: {threads.evaluations / seconds:,.0f} designs a second, hypervolume {threads.history[-1][2]:.4f}."
+        f"Two threads: {threads.evaluations / seconds:,.0f} designs a second, "
+        f"hypervolume {threads.history[-1][2]:.4f}."
     )
     print(f"Two islands: {rate:,.0f} designs a second, hypervolume {islands.archive.hypervolume():.4f}.")
     for kind, each in sizes.items():
         print(
-            f"{len(each) / seconds:.2f} {kind}s a second: mean {np.mean(each) / 1e3:.0f} kB, most {max(each) / 1e3:.0f} kB."
+            f"{len(each) / seconds:.2f} {kind}s a second: "
+            f"mean {np.mean(each) / 1e3:.0f} kB, most {max(each) / 1e3:.0f} kB."
         )
     print(f"The client spends {busy / len(sizes['report']) * 1e3:.0f} ms on each trade.")
 

@@ -55,7 +55,7 @@ def default_workers() -> int:
 
 
 class Run:
-    """`seconds` and `evaluations` count from this start, also when resuming; with neither it runs until stopped.
+    """`seconds` and `evaluations` count from this start, even on resuming. With neither it never ends.
 
     `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped.
     """

@@ -72,7 +72,7 @@ def random_case(seed):
     lat, lon = np.degrees(
         [np.arcsin(under[:, 2] / np.linalg.norm(under, axis=1)), np.arctan2(under[:, 1], under[:, 0])]
     )
-    cluster = np.clip([lat[1], lon[1]] + rng.uniform(-6, 6, (4, 2)), [-90, -180], [90, 180])
+    cluster = np.clip(rng.normal([lat[1], lon[1]], 3, (4, 2)), [-90, -180], [90, 180])
     points = [(lat[0], lon[0]), *cluster, (90, 0), (-89, 40), (lat[1], 180), (lat[1], -179.5)]
     altitude = plane.a_km - R
     widest_deg = np.degrees(np.arcsin(R / plane.a_km))

@@ -73,10 +73,8 @@ def _losses(found: dict[str, Any]) -> None:
     out.print(table(("Lost", _HOURS[1], "Satellites"), worst, "The worst loss of each number"))
     missed = [(each["satellite"], *_hours(each)) for each in found["satellites"][:10]]
     out.print(table(("Satellite", *_HOURS), missed, "The satellites most missed, each alone"))
-    random = found["random"]
-    out.print(
-        f"If each fails with chance {random['failure_rate']:g}: max revisit {_range(random['max_revisit_h'])} h."
-    )
+    rate, spread = found["random"]["failure_rate"], found["random"]["max_revisit_h"]
+    out.print(f"If each fails with chance {rate:g}: max revisit {_range(spread)} h.")
 
 
 def _hold(found: dict[str, Any]) -> None:

@@ -67,7 +67,7 @@ def criticality(study: Study, design: Design) -> list[Criticality]:
 
 
 def random_losses(study: Study, design: Design, rate: float, samples: int = 200, seed: int = 0) -> Array:
-    """The max revisit in hours of each of `samples` fleets, in which every satellite fails with chance `rate`."""
+    """The max revisit (h) of each of `samples` fleets, in which each satellite fails with chance `rate`."""
     if not 0 <= rate <= 1 or not 1 <= samples <= 100_000:
         raise InputError("Give a failure rate from 0 to 1, and from 1 to 100,000 samples.")
     rng = np.random.default_rng(seed)

@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitpool.compiled import kernel
 from orbitpool.coverage.motion import Array, Indices, dot, sin_cos, turned
-from orbitpool.coverage.rows import RISE, SATELLITE, SET, put, trimmed, with_room
+from orbitpool.coverage.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.coverage.stepping import SHORTEST_STEP_S, safe_step
 from orbitpool.units import DAY_S
 
@@ -16,7 +16,7 @@ def daylight_rows(
     sun_km: Array, rotation: float, spin: float, sites: Array, elevation: float, window_s: float
 ) -> tuple[Array, Indices]:
     """Rows of (dawn, dusk, 0), and each point's offset into them. `sun_km` is inertial, one row a day."""
-    table, used = np.empty((0, 3)), np.int64(0)
+    table, used = np.empty((0, 3)), NO_ROWS
     offsets = np.zeros(len(sites) + 1, np.int64)
     for point in range(len(sites)):
         site = sites[point]
@@ -57,7 +57,7 @@ def daylight_rows(
 @kernel
 def cut_to_daylight(table: Array, spans: Indices, days: Array, day_offsets: Indices) -> tuple[Array, Indices]:
     """The parts of each pass that lie in its point's daylight."""
-    lit, used = np.empty((len(table), 3)), np.int64(0)
+    lit, used = np.empty((len(table), 3)), NO_ROWS
     lit_spans = np.empty_like(spans)
     for point in range(len(spans)):
         lit_spans[point, 0] = used

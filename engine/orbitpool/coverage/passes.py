@@ -134,9 +134,9 @@ def _sorted(rows: Array, spans: Indices, sizes: Indices, window_s: float) -> tup
                 starts[np.uint32(theirs[row, RISE] * scale + 1)] += 1
             base += sizes[plane, 0]
         total = np.uint32(0)
-        for bucket in range(buckets + 2):
-            total += starts[bucket]
-            starts[bucket] = total
+        for each in range(buckets + 2):
+            total += starts[each]
+            starts[each] = total
         base = first = 0
         for plane in range(planes):
             theirs = rows[base + spans[plane, point, 0] : base + spans[plane, point, 1]]

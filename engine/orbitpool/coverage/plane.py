@@ -8,7 +8,7 @@ from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.coverage import fitted
 from orbitpool.coverage.fitted import BLOCK, DOUBT, FIRST, LAST, WORK
 from orbitpool.coverage.motion import Array, Indices, Track
-from orbitpool.coverage.rows import RISE, SATELLITE, SET, put, trimmed, with_room
+from orbitpool.coverage.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.coverage.stepping import Optics, step_through
 from orbitpool.coverage.tiles import FURTHEST, LAT, LON, NEAREST, RADIUS, binding_limits
 from orbitpool.coverage.visits import find_visits, visit_span
@@ -30,7 +30,7 @@ def plane_rows(
     window_s: float,
 ) -> tuple[Array, Indices]:
     """The passes as rows, and each point's (first, past last) row. A point's rows are in no set order."""
-    table, used = np.empty((0, 3)), np.int64(0)
+    table, used = np.empty((0, 3)), NO_ROWS
     spans = np.zeros((len(sites), 2), np.int64)
     work = np.empty(WORK)
     for index in range(len(tiles)):
@@ -91,7 +91,7 @@ def _collect(
         put(table, row, rise, end, visits[v, 1])
         row += np.uint64((end > rise) & (work[DOUBT + v] == 0))
         doubts += work[DOUBT + v]
-    return np.int64(row), doubts > 0
+    return int(np.int64(row)), doubts > 0
 
 
 @kernel
@@ -120,14 +120,14 @@ def _tile_windows(
     )
     if cap_rad + _SPARE_RAD < math.pi:  # From the body's centre, the cap is an elevation mask.
         in_cap = Optics(math.pi / 2 - cap_rad - _SPARE_RAD, math.inf, math.inf)
-        found, count = _step_within(track, satellites, windows, site, in_cap, np.empty((0, 3)), np.int64(0))
+        found, count = _step_within(track, satellites, windows, site, in_cap, np.empty((0, 3)), NO_ROWS)
         windows = found[:count]
     if range_km < math.inf:
         for axis in range(3):
             site[axis] = tile[FURTHEST] * site[3 + axis]
         reach_km = range_km + tile[FURTHEST] * (1 + tile[RADIUS]) - tile[NEAREST] + _SPARE_KM
         in_range = Optics(math.inf, reach_km, math.inf)
-        found, count = _step_within(track, satellites, windows, site, in_range, np.empty((0, 3)), np.int64(0))
+        found, count = _step_within(track, satellites, windows, site, in_range, np.empty((0, 3)), NO_ROWS)
         windows = found[:count]
     return windows
 

@@ -1,11 +1,15 @@
 """The growing table of (rise, set, satellite) rows that the pass kernels write."""
 
+from typing import Any, cast
+
 import numpy as np
 
 from orbitpool.compiled import inlined, kernel
 from orbitpool.coverage.motion import Array
 
 RISE, SET, SATELLITE = 0, 1, 2
+NO_ROWS = cast(int, np.int64(0))
+"""A plain 0 would make numba compile each callee a second time, for that literal."""
 
 
 @kernel
@@ -32,7 +36,7 @@ def _copied(table: Array, used: int, rows: int) -> Array:
 
 
 @inlined
-def put(table: Array, row: int, rise: float, end: float, satellite: float) -> None:
+def put(table: Array, row: Any, rise: float, end: float, satellite: float) -> None:
     table[row, RISE] = rise
     table[row, SET] = end
     table[row, SATELLITE] = satellite

@@ -70,7 +70,7 @@ def parse_run(data: bytes, source: str) -> SavedRun:
     values = parse_json(decode(data, source), source)
     if isinstance(values.get("format"), int) and values["format"] > RUN_FORMAT:
         raise InputError(
-            f"{source}: run format {values['format']} is newer than this Orbitpool reads ({RUN_FORMAT}). Upgrade it."
+            f"{source}: run format {values['format']} is newer than this Orbitpool reads. Upgrade Orbitpool."
         )
     try:
         document = _Document.model_validate(values)

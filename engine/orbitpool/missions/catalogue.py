@@ -41,6 +41,8 @@ def mission_for(study: "Study | MarsStudy") -> Mission:
 
         return MarsMission(study)
     if study.mission == "walker":
+        from orbitpool.missions.walker import WalkerMission
+
         return WalkerMission(study)
     from orbitpool.missions.rideshare.mission import RideshareMission
 

@@ -1,6 +1,7 @@
 """The rival to rideshare: a Walker pattern, each plane on a launch of its own, with no manoeuvre."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import replace
 
 from numpy.random import Generator
@@ -26,8 +27,9 @@ class WalkerMission:
         highest_km = min(span.max_altitude_km, study.max_range_km or math.inf)
         if lowest_km > highest_km:
             raise InputError(
-                f"No Walker orbit can see the region: the lowest allowed is {lowest_km:,.0f} km, and the highest "
-                f"that is allowed and within range is {highest_km:,.0f} km. Change [walker] or relax [access]."
+                f"No Walker orbit can see the region: the lowest allowed is {lowest_km:,.0f} km, and "
+                f"the highest that is allowed and within range is {highest_km:,.0f} km. Change [walker] or "
+                "relax [access]."
             )
         cheapest_usd = study.cost.dedicated_usd + study.cost.satellite_usd
         if limits.budget_usd is not None and limits.budget_usd < cheapest_usd:
@@ -49,7 +51,7 @@ class WalkerMission:
         )
         self.objectives = objectives_of(study, self._cost_usd(most_planes, limits.max_satellites))
         self._upkeep = Upkeep(study.satellite, study.lifetime) if study.lifetime.mission_years else None
-        self.moves: dict[str, Move] = {}
+        self.moves: Mapping[str, Move] = {}
         self._scorer = RevisitScorer(study, self.objectives, cache_bytes=32 * 2**20)
 
     def draw(self, rng: Generator) -> Genome:

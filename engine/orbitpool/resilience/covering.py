@@ -41,7 +41,7 @@ def covering_loss(
         rows = passes.at(point)
         steps = covered_steps(rows, window_s, fold, lost)
         owners = rows[:, SATELLITE].astype(np.int64)
-        found, chosen = np.array([0.0, max(beat_s, best.length_s)]), np.zeros(satellites, np.int8)
+        found, chosen = np.array([0.0, max(beat_s, best.length_s)]), np.zeros(satellites, np.int64)
         to_beat, first = found[1], 0
         problem = (*steps, owners, float(window_s), lost, fold)
         while time.monotonic() < deadline:
@@ -59,7 +59,8 @@ def covering_loss(
             _search(*problem, first, 0, hoped, chosen.copy())
             bound_s = max(bound_s, hoped[1] - hoped[0])
         if found[1] - found[0] > to_beat:
-            best = Outage(point, *found.tolist(), tuple(np.flatnonzero(chosen == _REMOVED).tolist()))
+            start, end = found.tolist()
+            best = Outage(point, start, end, tuple(np.flatnonzero(chosen == _REMOVED).tolist()))
     return best._replace(bound_s=float(bound_s))
 
 
@@ -213,7 +214,7 @@ def _branch(
     urgency: Array,
     branches: int,
 ) -> int:
-    """Depth first: remove the most urgent satellite, and failing that keep it. `status` ends as the answer."""
+    """Depth first: remove the most urgent satellite, or failing that keep it. `status` is the answer."""
     trail, depth, budget = np.empty(len(status), np.int64), 0, lost
     for _ in range(branches):
         if budget >= 0 and (

@@ -42,7 +42,7 @@ def program_loss(
 
 
 def _access_array(rows: Array, window_s: float, lost: int, fold: int) -> list[tuple[float, list[int] | bool]]:
-    """Each step's length, with the satellites in view, or with whether it is covered if no loss changes that."""
+    """Each step's length, with who is in view, or with whether it is covered if no loss changes that."""
     steps = covered_steps(rows, window_s, fold, lost)
     owners = rows[steps.members, SATELLITE].astype(int).tolist()
     array: list[tuple[float, list[int] | bool]] = []

@@ -1,4 +1,4 @@
-"""The default algorithm: breed from the archive, with operators chosen by their recent success, as in Borg."""
+"""The default algorithm: breed from the archive, choosing operators by recent success as Borg does."""
 
 from bisect import bisect
 from collections.abc import Sequence

@@ -67,7 +67,7 @@ class Archive:
             boxes, box = np.floor(self._places), np.floor(place)
             self.progress += not (boxes == box).all(axis=1).any()
             staying = (boxes < box).any(axis=1)
-            self.boxed = [old for old, stays in zip(self.boxed, staying.tolist(), strict=True) if stays]
+            self.boxed = list(compress(self.boxed, np.ravel(staying).tolist()))
             self.boxed.append(member)
             self._places = np.vstack([self._places[staying], place])
         if admitted or titles:
@@ -101,7 +101,7 @@ def undominated(distinct: Iterable[Scores]) -> list[Scores]:
 
 
 def hypervolume(front: Sequence[Scores], objectives: Sequence[Objective]) -> float:
-    """The share of the box from `best` to `worst` that `front` dominates; relative objectives on a log scale."""
+    """The share of the box from `best` to `worst` that `front` dominates, with relative objectives logged."""
     import moocore
 
     if not front:

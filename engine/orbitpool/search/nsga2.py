@@ -76,13 +76,13 @@ class Nsga2:
             child[:paired] = cross_sbx(
                 both, self._low, self._high, SBX_INDEX * each, 0.5 * each, 0.5 * each, random_state=rng
             )[0]
-        each, chance = np.ones(len(child)), 1 / child.size
+        ones, chance = np.ones(len(child)), 1 / child.size
         rows: Any = mut_pm(
             np.clip(child, self._low, self._high),
             self._low,
             self._high,
-            MUTATION_INDEX * each,
-            chance * each,
+            MUTATION_INDEX * ones,
+            chance * ones,
             at_least_once=False,
             random_state=rng,
         )

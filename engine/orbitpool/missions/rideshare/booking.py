@@ -37,7 +37,7 @@ class BookingRules:
         return fares + sum(counts) * study.cost.satellite_usd
 
     def trim(self, launches: Sequence[int], counts: list[int], rng: Generator) -> bool:
-        """Lower `counts`, to zero where a plane must go, until the limits hold. Says whether any plane is left.
+        """Lower `counts`, to zero where a plane must go, until the limits hold. Says whether any is left.
 
         Each required launch must be among `launches`, and keeps a satellite.
         """
@@ -90,8 +90,8 @@ class BookingRules:
                 )
         if len(self.required) > self._most_launches:
             raise InputError(
-                f"{len(self.required)} launches are required, but the limits allow {self._most_launches}. Require "
-                "fewer, or raise limits.max_launches, max_planes or max_satellites."
+                f"{len(self.required)} launches are required, but the limits allow {self._most_launches}. "
+                "Require fewer, or raise limits.max_launches, max_planes or max_satellites."
             )
         options = [self.required] if self.required else [[index] for index in self.bookable]
         cheapest_usd = min(self.cost_usd(option, [1] * len(option)) for option in options)

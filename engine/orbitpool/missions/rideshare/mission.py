@@ -1,6 +1,6 @@
 """The rideshare mission: each segment of a genome books seats on one launch and moves them to one plane."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 import numpy as np
@@ -45,7 +45,7 @@ class RideshareMission:
             self._rules.cost_usd([i], [1]) for i in self._rules.bookable
         )
         self.objectives = objectives_of(study, limits.budget_usd or dearest_usd)
-        self.moves: dict[str, Move] = {
+        self.moves: Mapping[str, Move] = {
             "stretch": self._stretch,
             "split": self._split,
             "rephase": self._rephase,
@@ -163,9 +163,9 @@ class RideshareMission:
             len(found.table) for plane in self._probes() for _, found in passes_in_parts(sight, [plane])
         ):
             raise InputError(
-                f"No launch can see the region of {study.name!r}, even at the edge of the satellite's reach: the "
-                "orbits are too high for the range or resolution limit, or pass too far from the region or in "
-                "the dark. Relax [access], or add other launches."
+                f"No launch can see the region of {study.name!r}, even at the edge of reach: the "
+                "orbits are too high for the range or resolution limit, or pass too far from the region "
+                "or in the dark. Relax [access], or add other launches."
             )
 
     def _probes(self) -> Iterator[Plane]:
