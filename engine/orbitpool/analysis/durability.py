@@ -14,7 +14,7 @@ from orbitpool.coverage.gaps import gap_scores
 from orbitpool.coverage.passes import Sight, passes_in_parts
 from orbitpool.design import Design
 from orbitpool.errors import InputError
-from orbitpool.missions.rideshare.seats_ride import departure
+from orbitpool.missions.rideshare.ride import departure
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane, satellite_orbits

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from datetime import datetime
 
 from orbitpool.design import Design
-from orbitpool.missions.rideshare.seats_ride import Ride
+from orbitpool.missions.rideshare.ride import Ride
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane

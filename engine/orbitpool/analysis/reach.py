@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from orbitpool.design import Design
 from orbitpool.errors import InputError
+from orbitpool.missions.rideshare.ride import Ride
+from orbitpool.missions.rideshare.scale import Change
 from orbitpool.missions.rideshare.seats import last_inside, weak_thruster_warning
-from orbitpool.missions.rideshare.seats_ride import Ride
-from orbitpool.missions.rideshare.seats_scale import Change
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.reach.averaged import plane_angle

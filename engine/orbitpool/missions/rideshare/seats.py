@@ -4,8 +4,8 @@ import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 
-from orbitpool.missions.rideshare.seats_ride import STAY, Ride
-from orbitpool.missions.rideshare.seats_scale import Change
+from orbitpool.missions.rideshare.ride import STAY, Ride
+from orbitpool.missions.rideshare.scale import Change
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.search.problem import Gene
 from orbitpool.study import Launch, Study

@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from orbitpool.missions.rideshare.seats_scale import Change, change_to, changed, lifted, scale_for
+from orbitpool.missions.rideshare.scale import Change, change_to, changed, lifted, scale_for
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance, period_s, secular_rates
 from orbitpool.reach.drift import MAX_ECCENTRICITY, NO_DRAG, Route, plan_route
