@@ -6,6 +6,7 @@ import re
 import secrets
 from collections.abc import Mapping
 from dataclasses import dataclass
+from http.cookies import SimpleCookie
 from pathlib import Path
 from typing import Self
 
@@ -45,7 +46,7 @@ class Access:
         return self.passwords is not None or self.allow_anyone
 
     def owner(self, user: str | None, cookies: Mapping[str, str]) -> str | None:
-        """Whose library a request sees. A name proves nothing without its own password, so the browser stands in."""
+        """Whose library a request sees. Where names have no passwords of their own, the browser's."""
         if not self.shared:
             return None
         if isinstance(self.passwords, dict) and user in self.passwords:
@@ -61,7 +62,7 @@ class BrowserCookie(OutputTransform):
         known = COOKIE in request.cookies and _TOKEN.fullmatch(request.cookies[COOKIE].value)
         self._token = None if known or request.path != "/" else secrets.token_hex(16)
         if self._token:
-            request.cookies[COOKIE] = self._token
+            request.cookies.update(SimpleCookie({COOKIE: self._token}))
 
     def transform_first_chunk(
         self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool

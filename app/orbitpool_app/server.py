@@ -1,10 +1,12 @@
 """The web server: one state and one page for each tab."""
 
 import errno
+import logging
 import secrets
 import signal
 import sys
 import threading
+import warnings
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
@@ -15,6 +17,7 @@ from bokeh.document import Document
 from panel.io.server import get_server
 from tornado.netutil import bind_sockets
 from tornado.web import RequestHandler
+from tornado.websocket import WebSocketClosedError
 
 from orbitpool.errors import InputError
 from orbitpool.formats.runs import is_run, read_run
@@ -112,6 +115,7 @@ def serve(
     # The page's thread takes the interpreter back from a search sooner than the default 5 ms.
     sys.setswitchinterval(0.001)
     route_warnings()
+    _hush()
     threading.Thread(target=warm_up, args=[opening.study], name="warm-up", daemon=True).start()
     loop = server.io_loop
     signal.signal(signal.SIGTERM, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
@@ -124,6 +128,15 @@ def serve(
         loop.start()
     finally:
         searches.close()
+
+
+def _hush() -> None:
+    """Keep off the terminal what Bokeh reports of ordinary use: a tab that closes, a plot that is clicked."""
+    warnings.filterwarnings("ignore", "reference already known")
+    logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
+    logging.getLogger("asyncio").addFilter(
+        lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
+    )
 
 
 def _free_port(address: str) -> int:

@@ -1,10 +1,10 @@
 """The look of the page: its stylesheet, theme, templates and how numbers are written."""
 
-import math
 from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from orbitpool.exports.wording import clock, count, money, place, years
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool.orbits.bodies import EARTH
 from orbitpool_assets import ROOT
@@ -37,34 +37,9 @@ def hours(value: float) -> str:
     return f"{value:,.{2 if value < 10 else 1 if value < 1000 else 0}f} h"
 
 
-def money(usd: float) -> str:
-    if usd >= 1e9:
-        return f"${usd / 1e9:,.2f}B"
-    return f"${usd / 1e6:,.{2 if usd < 1e7 else 1}f}M" if usd >= 1e6 else f"${usd:,.0f}"
-
-
-def place(lat_deg: float, lon_deg: float) -> str:
-    return (
-        f"{abs(lat_deg):.1f}°{'N' if lat_deg >= 0 else 'S'} {abs(lon_deg):.1f}°{'E' if lon_deg >= 0 else 'W'}"
-    )
-
-
-def clock(time_h: float) -> str:
-    minutes = math.floor(time_h * 60 + 0.5) % 1440
-    return f"{minutes // 60:02d}:{minutes % 60:02d}"
-
-
-def years(value: float | None) -> str:
-    if value is None:
-        return "over 1,000 years"
-    if value < 1:
-        return count(round(365.25 * value), "day")
-    return f"{value:,.{1 if value < 10 else 0}f} years"
-
-
-def count(number: int, noun: str) -> str:
-    ending = "" if number == 1 else "es" if noun.endswith(("ch", "s")) else "s"
-    return f"{number:,} {noun}{ending}"
+def launch(name: str) -> str:
+    """A launch's name, which reads badly if it is a bare number."""
+    return f"Launch {name}" if name.isdecimal() else name
 
 
 def score(value: float, key: str) -> str:
@@ -84,7 +59,9 @@ TEMPLATES = Environment(
     lstrip_blocks=True,
     auto_reload=False,
 )
-TEMPLATES.filters |= {each.__name__: each for each in (hours, years, money, clock, count, score, figure)}
+TEMPLATES.filters |= {
+    each.__name__: each for each in (hours, years, launch, money, clock, count, score, figure)
+}
 TEMPLATES.globals |= {"place": place, "objectives": OBJECTIVE_LABELS, "earth_km": EARTH.radius_km}
 
 

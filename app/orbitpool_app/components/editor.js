@@ -11,7 +11,7 @@ export function render({model, el}) {
   const number = () => (numbers.textContent = area.value.split("\n").map((_, index) => index + 1).join("\n"))
   const mark = () => marks.replaceChildren(...model.marks.map(([line, kind]) => {
     const band = document.createElement("div")
-    band.className = `mark ${kind}`
+    band.className = `mark is-${kind}`
     band.dataset.line = line
     band.style.top = `${(line - 1) * LINE_PX}px`
     return band

@@ -34,10 +34,12 @@ function makeWidget(Cesium, container, body) {
     showRenderLoopErrors: false,
     automaticallyTrackDataSourceClocks: false,
     creditContainer: document.createElement("div"),
+    creditViewport: document.createElement("div"),
   })
   const {scene} = widget
   scene.backgroundColor = Cesium.Color.fromCssColorString("#0a0f1a")
   scene.fog.enabled = false
+  scene.globe.loadingDescendantLimit = 64
   Object.assign(scene.globe, {
     baseColor: Cesium.Color.fromCssColorString(body.colour),
     showGroundAtmosphere: false,
@@ -67,15 +69,14 @@ async function start(model, el) {
   let clock_s = model.clock_s
   let playing = false
   let loads = 0
+  let loaded = 0
 
   // Frames are drawn only while something changes: software WebGL would otherwise take a whole core.
   let frame = null
   let awakeUntil = 0
-  let spareFrames = 0
   let last = 0
   function wake(ms = 0) {
     awakeUntil = Math.max(awakeUntil, performance.now() + ms)
-    spareFrames = 2
     el.dataset.idle = false
     frame ??= requestAnimationFrame(draw)
   }
@@ -87,10 +88,10 @@ async function start(model, el) {
     if (shown) widget.clock.currentTime = at(Math.min(Math.max(clock_s, shown.from_s), shown.to_s))
     widget.resize()
     widget.render()
-    const loading = canvas.clientWidth > 0 && !(scene.globe.tilesLoaded && widget.dataSourceDisplay.ready)
-    if (playing || now < awakeUntil || --spareFrames > 0) frame = requestAnimationFrame(draw)
-    else if (loading) frame = setTimeout(() => requestAnimationFrame(draw), 60)
-    else el.dataset.idle = true
+    const loading = canvas.clientWidth > 0 && !scene.globe.tilesLoaded
+    if (playing || now < awakeUntil) frame = requestAnimationFrame(draw)
+    else if (loading) frame = setTimeout(() => requestAnimationFrame(draw), 150)
+    else el.dataset.idle = loaded === loads
   }
 
   const at = (seconds) => JulianDate.addSeconds(shown.epoch, seconds, new JulianDate())
@@ -121,8 +122,16 @@ async function start(model, el) {
   async function load() {
     if (!model.scene) return
     const turn = ++loads
+    el.dataset.idle = false
+    await new Promise((resolve) => setTimeout(resolve, 250))  // The other views answer a click first.
+    if (turn !== loads) return
     const data = JSON.parse(model.scene)
     const source = await Cesium.CzmlDataSource.load(data.czml)
+    // A line that claims to change is drawn at once. A constant one would wait for a web worker.
+    for (const {polyline} of source.entities.values.filter((entity) => entity.polyline)) {
+      const positions = polyline.positions.getValue()
+      polyline.positions = new Cesium.CallbackProperty(() => positions, false)
+    }
     const {startTime, stopTime} = source.clock
     if (model.body.earth) {
       const days = (time, count) => JulianDate.addDays(time, count, new JulianDate())
@@ -136,6 +145,7 @@ async function start(model, el) {
     shown = {source, epoch, epoch_ms: Date.parse(data.epoch), from_s, to_s, window_s: data.window_s}
     slider.max = data.window_s
     await widget.dataSources.add(source)
+    loaded = turn
     style()
     setClock(clock_s)
   }
@@ -198,7 +208,6 @@ async function start(model, el) {
   })
   slider.addEventListener("input", () => setClock(slider.valueAsNumber))
   slider.addEventListener("change", () => (model.clock_s = slider.valueAsNumber))
-  scene.globe.tileLoadProgressEvent.addEventListener(() => frame ?? wake())
   new ResizeObserver(() => wake()).observe(canvas)
 
   model.on("scene", load)

@@ -55,7 +55,7 @@ class Globe(JSComponent):
         super().__init__(**defaults | params)
         self._body, self._on_satellite = body, on_satellite
 
-    def show(self, czml: list[dict[str, Any]], epoch: datetime, window_s: float) -> None:
+    def show(self, czml: list[dict[str, Any]], epoch: datetime, window_s: float) -> None:  # type: ignore[override]
         spin = {"rotation_rad": self._body.rotation_rad(epoch), "spin_rad_s": self._body.spin_rad_s}
         clock = {"epoch": epoch.isoformat(), "window_s": math.floor(window_s)}
         self.scene = json.dumps({"czml": czml} | clock | spin, separators=(",", ":"))

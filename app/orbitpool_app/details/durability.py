@@ -9,10 +9,11 @@ from orbitpool.analysis import durability
 from orbitpool.analysis.losses import worst_launch_loss
 from orbitpool.design import Design
 from orbitpool.exports.palette import plane_colours
+from orbitpool.exports.wording import count
 from orbitpool.study import Study
 from orbitpool_app.details.base import Analysis, chart
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, hours
+from orbitpool_app.style import ACCENT, hours, launch
 from orbitpool_app.views.base import pane
 
 
@@ -32,7 +33,7 @@ class _Revisits(Analysis):
                 (label, [drawn.line("x", key, source=self.source, color=colour, line_width=2), dots])
             )
             drawn.add_tools(HoverTool(renderers=[dots], tooltips=f"{label}: @{key}{{0.00}} h"))
-        drawn.add_layout(Legend(items=items, location="top"), "right")
+        drawn.add_layout(Legend(items=items, location="top", border_line_color=None), "right")
         drawn.xaxis.ticker.min_interval = 1
         drawn.y_range.start = 0
         super().__init__(state, pane(drawn))
@@ -55,9 +56,10 @@ class Monthly(_Revisits):
         self.plot(range(1, len(found) + 1), found)
         revisits = [month.max_revisit_h for month in found]
         text = (
-            f"The search scored a max revisit of {hours(self.state.selected.max_revisit_h)}. Over {len(found)} "
-            f"months the median is {hours(float(np.median(revisits)))}, and the worst is {hours(max(revisits))}, "
-            f"in month {np.argmax(revisits) + 1}. Altitudes and spacing are taken to be held."
+            f"The search scored a max revisit of {hours(self.state.selected.max_revisit_h)}. "
+            f"Over {count(len(found), 'month')} the median is {hours(float(np.median(revisits)))}, "
+            f"and the worst is {hours(max(revisits))}, in month {np.argmax(revisits) + 1}. "
+            "Altitudes and spacing are taken to be held."
         )
         self.show("text", text=text)
 
@@ -107,7 +109,7 @@ class WholeLaunch(Analysis):
     def draw(self, found: Any) -> None:
         name, left = found
         text = (
-            f"The worst to lose is {name}. Without it, max revisit is {hours(left.max_revisit_h)} "
+            f"The worst to lose is {launch(name)}. Without it, max revisit is {hours(left.max_revisit_h)} "
             f"and mean TAG {hours(left.mean_tag_h)}, over the loss window."
         )
         self.show("text", text=text)

@@ -9,11 +9,12 @@ from orbitpool.analysis.losses import criticality, random_losses
 from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.exports.palette import LOST, plane_colours
+from orbitpool.exports.wording import count
 from orbitpool.formats.cells import number
 from orbitpool.study import Study
 from orbitpool_app.details.base import Analysis, chart
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, count, hours, render
+from orbitpool_app.style import ACCENT, hours, render
 from orbitpool_app.views.base import View, column, pane
 from orbitpool_app.views.card import LossCurve
 
@@ -98,7 +99,8 @@ class RandomLosses(Analysis):
         self.worst.data = {"hours": [design.degraded_max_revisit_h]}
         median, high = np.percentile(found, [50, 95])
         text = (
-            f"Over {len(found)} trials the median is {hours(median)}, and 95% stay within {hours(high)}. The dashed "
-            f"line is the worst loss of {count(len(design.removed), 'satellite')}; a trial may lose more than that."
+            f"Over {len(found)} trials the median is {hours(median)}, and 95% stay within {hours(high)}. "
+            f"The dashed line is the worst loss of {count(len(design.removed), 'satellite')}; "
+            "a trial may lose more."
         )
         self.show("random", text=text)

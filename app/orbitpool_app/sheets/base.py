@@ -1,34 +1,40 @@
 """What side sheets share: a title with tabs, and uploads."""
 
 from collections.abc import Callable, Mapping
+from html import escape
 from typing import Any
 
+import panel as pn
 import panel_material_ui as pmui
 
+from orbitpool.formats.text import MAX_FILE_BYTES
+from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.style import render
-from orbitpool_app.views.base import View, column
-
-MAX_UPLOAD = "100MB"
+from orbitpool_app.views.base import Slot, View, column
 
 
 def body(*parts: Any) -> Any:
     """A sheet's contents, which scroll."""
     return column(
         *parts,
-        styles={"overflow": "hidden auto", "min-height": "0", "gap": "10px", "padding": "6px 18px 16px"},
+        styles={"overflow": "hidden auto", "min-height": "0", "gap": "12px", "padding": "6px 18px 16px"},
     )
 
 
 def row(*parts: Any) -> Any:
-    return pmui.Row(*parts, sizing_mode="stretch_width", margin=0, sx={"gap": "8px"})
+    return pn.Row(*parts, sizing_mode="stretch_width", margin=0, styles={"gap": "10px"})
 
 
-def upload(label: str, take: Callable[[bytes, str], object], description: str) -> pmui.FileInput:
+def hint(text: str) -> Html:
+    return Html(html=f"<small>{escape(text)}</small>", align="center")
+
+
+def upload(label: str, take: Callable[[bytes, str], object]) -> pmui.FileInput:
     """A button that hands `take` a file's bytes and name."""
     button = pmui.FileInput(
-        label=label, uploaded_label=label, description=description, variant="outlined", margin=0,
-        max_file_size=MAX_UPLOAD,
+        label=label, uploaded_label=label, variant="outlined", icon="upload", margin=0,
+        max_file_size=MAX_FILE_BYTES,
     )  # fmt: skip
 
     def arrived(event: Any) -> None:
@@ -47,20 +53,11 @@ class Sheet(View):
     def __init__(self, state: State, title: str, tabs: Mapping[str, Callable[[State], View]]) -> None:
         super().__init__(state)
         self._title, self._tabs = title, tabs
-        self._tab: View | None = None
         self._head = self.html(tab=self.show, close=lambda: setattr(state, "sheet", ""))
-        self._slot = column()
-        self.layout = column(self._head, self._slot)
+        self._slot = Slot(state)
+        self.layout = column(self._head, self.part(self._slot))
         self.show(next(iter(tabs)))
 
     def show(self, name: str) -> None:
-        if self._tab:
-            self._tab.close()
         self._head.html = render("sheets/head.html", title=self._title, tabs=self._tabs, shown=name)
-        self._tab = self._tabs[name](self.state)
-        self._slot.objects = [self._tab.layout]
-
-    def close(self) -> None:
-        super().close()
-        if self._tab:
-            self._tab.close()
+        self._slot.show(self._tabs[name])

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from orbitpool.errors import InputError
 from orbitpool.formats.studies import bundled_studies, dump_study, load_study
 from orbitpool_app.components.html import Html
-from orbitpool_app.sheets.base import Sheet, body, upload
+from orbitpool_app.sheets.base import Sheet, body, hint, row, upload
 from orbitpool_app.state import State
 from orbitpool_app.state.library import RUN, Entry, Saved
 from orbitpool_app.style import render
@@ -32,9 +32,10 @@ class FilesTab(View):
         file = upload(
             "Upload a study or a run",
             lambda data, name: self._open(lambda: library.add(data, name)),
-            "A .toml study that names no other file, or a .orbitpool.json run.",
         )
-        self.layout = body(file, self.listing)
+        self.layout = body(
+            row(file, hint("A .toml study that names no other file, or a .orbitpool.json run.")), self.listing
+        )
         self._draw(None)
         self.follow(self._list, "key")
 

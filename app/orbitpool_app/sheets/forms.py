@@ -23,7 +23,7 @@ FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
 
 def fields(*widgets: Any) -> Any:
     """Widgets in two columns."""
-    styles = {"display": "grid", "grid-template-columns": "1fr 1fr", "gap": "14px 18px", "padding-top": "8px"}
+    styles = {"display": "grid", "grid-template-columns": "1fr 1fr", "gap": "18px", "padding-top": "8px"}
     return column(*widgets, sizing_mode="stretch_width", styles=styles)
 
 
@@ -40,7 +40,7 @@ def _is_list(annotation: Any) -> bool:
 
 
 def settings(model: BaseModel, at: Path = ()) -> Iterator[tuple[Path, FieldInfo]]:
-    """Every setting that a field of a form can hold. The region and lists of things have editors of their own."""
+    """Every setting that a form can hold. The region and lists of things have editors of their own."""
     for key, field in type(model).model_fields.items():
         if isinstance(value := getattr(model, key), BaseModel):
             if key != "region":
@@ -81,7 +81,7 @@ def from_text(model: type[BaseModel], key: str, text: str) -> Any:
 
 
 class Form(View):
-    """A change takes effect at once. One that is refused stays in its field, and is tried again with the next."""
+    """A change takes effect at once. A refused one stays in its field, to be tried with the next."""
 
     def __init__(self, state: State, chosen: Sequence[tuple[Path, FieldInfo]]) -> None:
         super().__init__(state)
@@ -96,7 +96,9 @@ class Form(View):
         return reduce(getattr, path[:-1], self.state.study)
 
     def _widget(self, path: Path, field: FieldInfo) -> Any:
-        kinds, choices = field_types(type(self._owner(path)), path[-1]), [*_literals(field.annotation)]
+        model: Any = type(self._owner(path))
+        kinds, choices = field_types(model, path[-1]), [*_literals(field.annotation)]
+        widget: Any
         shared = FIELD | {"label": field.title, "helper_text": field.description}
         if choices and _is_list(field.annotation):
             widget = pmui.MultiChoice(options=choices, **shared)

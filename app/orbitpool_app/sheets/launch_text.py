@@ -8,14 +8,15 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
+from orbitpool.exports.wording import count
 from orbitpool.formats import celestrak
 from orbitpool.formats.launches import LaunchList, parse_launches
 from orbitpool.formats.text import Note, decode
 from orbitpool_app.components.editor import Editor
-from orbitpool_app.sheets.base import body, row, upload
+from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.state import State
 from orbitpool_app.state.launches import add_launches, replace_launches
-from orbitpool_app.style import count, render
+from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
 SOURCE = "The text"
@@ -45,13 +46,14 @@ class TextTab(View):
         )
         fetch = pmui.Button(
             label="Fetch recent launches", icon="cloud_download", variant="outlined", margin=0,
-            description="Download the last 30 days' launches from CelesTrak. This needs the network.",
             on_click=self.on_event(lambda _: self._read(celestrak.fetch_recent, celestrak.SOURCE)),
         )  # fmt: skip
-        file = upload(
-            "Upload a file", lambda data, name: self._read(lambda: data, name), "TLE, OMM, CSV or xlsx."
+        file = upload("Upload a file", lambda data, name: self._read(lambda: data, name))
+        self.layout = body(
+            row(file, fetch, hint("TLE, OMM, CSV or xlsx. Fetching asks CelesTrak for the last 30 days.")),
+            self.editor,
+            self.report,
         )
-        self.layout = body(row(file, fetch), self.editor, self.report)
         self.editor.param.watch(self.on_event(self._typed), "value")
         self._read_text()
 

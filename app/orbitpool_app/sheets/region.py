@@ -8,12 +8,13 @@ import panel_material_ui as pmui
 from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, Range1d
 
+from orbitpool.exports.wording import count
 from orbitpool.formats.regions import box_region, named_region, parse_region, region_names, respaced
 from orbitpool.study import Region
-from orbitpool_app.sheets.base import body, upload
+from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, MUTED, count
+from orbitpool_app.style import ACCENT, MUTED
 from orbitpool_app.views.base import View, brush, pane, plot
 from orbitpool_app.views.cells import borders
 from orbitpool_app.views.heatmap import label_degrees
@@ -62,7 +63,7 @@ class RegionTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         drawn = plot(
-            "region", sizing_mode="stretch_width", height=430, title="Drag a box to make it the region; scroll to zoom",
+            "region", sizing_mode="stretch_width", height=430, min_border_top=8,
             x_range=Range1d(-180, 180, bounds=(-180, 360)), y_range=Range1d(-90, 90, bounds="auto"),
         )  # fmt: skip
         self.points = ColumnDataSource({"x": [], "y": []}, name="region_points")
@@ -71,7 +72,10 @@ class RegionTab(View):
         label_degrees(drawn)
         brush(drawn, "Drag a box to make it the region")
         drawn.on_event(SelectionGeometry, self.on_event(self._box))
-        file = upload("Upload a region", self._upload, "GeoJSON, or a table of lat_deg,lon_deg.")
+        file = row(
+            upload("Upload a region", self._upload),
+            hint("GeoJSON, or a table of lat_deg,lon_deg. Or drag a box on the map; scroll to zoom."),
+        )
         self.layout = body(self.part(RegionFields(state)), file, pane(drawn))
         self.follow(self._draw, "study")
 

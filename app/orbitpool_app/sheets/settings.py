@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
 from orbitpool.formats.fleets import parse_planes
-from orbitpool_app.sheets.base import Sheet, body, upload
+from orbitpool_app.sheets.base import Sheet, body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, Form, fields, is_common, settings
 from orbitpool_app.sheets.region import RegionFields, RegionTab
 from orbitpool_app.state import State
@@ -72,7 +72,7 @@ class FleetTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.table = self.html(clear=lambda: state.edit(fleet={"planes": ()}))
-        file = upload("Upload a fleet", self._upload, "TLEs, OMMs or an element table.")
+        file = row(upload("Upload a fleet", self._upload), hint("TLEs, OMMs or an element table."))
         self.layout = body(file, self.table)
         self.follow(self._draw, "study")
 

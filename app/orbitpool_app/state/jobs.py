@@ -23,7 +23,7 @@ class _Job:
 
 
 def route_warnings() -> None:
-    """Send each warning about input to the tab whose job raised it. `catch_warnings` is not safe in threads."""
+    """Send each warning about input to the tab whose job raised it, as `catch_warnings` cannot."""
     otherwise = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:

@@ -20,7 +20,7 @@ def replace_launches(state: Session, launches: Sequence[Launch]) -> None:
 
 
 def add_launches(state: Session, launches: Sequence[Launch]) -> None:
-    """Add to the list. A launch of a known name gets the new orbit, and keeps the terms that are not given anew."""
+    """A launch of a known name gets the new orbit, and keeps the terms that are not given anew."""
     offers = {launch.name: launch for launch in state.study.launches.offers}
     for launch in launches:
         old, fields = offers.get(launch.name, launch), Launch.model_fields

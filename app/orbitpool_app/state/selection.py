@@ -27,27 +27,32 @@ def knee(designs: Sequence[Design]) -> Design:
     return designs[int(np.hypot(scaled[:, 0], scaled[:, 1:].mean(axis=1)).argmin())]
 
 
+def _in_daylight(study: Any) -> bool:
+    return study.mission != "mars" and study.access.min_sun_elevation_deg is not None
+
+
 class State(Session):
     """One tab's state. Views read it, watch it with `param`, and change it through its methods."""
 
-    selected: Any = param.Parameter(None)
-    pinned: tuple[Any, ...] = param.Parameter((), doc="Up to two designs to compare.")
-    limits: dict[str, tuple[float, float]] = param.Dict(
+    selected = param.Parameter[Any](None)
+    pinned = param.Parameter[tuple[Any, ...]]((), doc="Up to two designs to compare.")
+    limits = param.Parameter[dict[str, tuple[float, float]]](
         {}, doc="The least and most wanted of each objective."
     )
-    point: tuple[float, float] | None = param.Parameter(None, doc="The picked latitude and longitude.")
-    lost: int | None = param.Parameter(
+    point = param.Parameter[tuple[float, float] | None](None, doc="The picked latitude and longitude.")
+    lost = param.Parameter[int | None](
         None, doc="How many the worst case removes, if not the study's number."
     )
-    loss: WorstLoss | None = param.Parameter(
+    loss = param.Parameter[WorstLoss | None](
         None, doc="At the picked point, or else anywhere. None while it is worked out."
     )
-    curve: tuple[WorstLoss, ...] = param.Parameter((), doc="The worst loss of 0, 1, 2... satellites.")
-    failed: frozenset[int] = param.Parameter(frozenset(), doc="The satellites failed by hand, for a what-if.")
-    clock_s: float = param.Number(0.0)
-    dark: bool = param.Boolean(False)
-    pasted: str = param.String(doc="The launch text, kept whether or not it can be read.")
-    sheet: str = param.String(doc="The name of the open side sheet, if any.")
+    curve = param.Parameter[tuple[WorstLoss, ...]]((), doc="The worst loss of 0, 1, 2... satellites.")
+    failed = param.Parameter[frozenset[int]](frozenset(), doc="The satellites failed by hand, for a what-if.")
+    clock_s = param.Number(0.0)
+    night = param.Boolean(False, doc="Whether night is shaded, as it is if only daylight counts.")
+    dark = param.Boolean(False)
+    pasted = param.String(doc="The launch text, kept whether or not it can be read.")
+    sheet = param.String(doc="The name of the open side sheet, if any.")
 
     @property
     def shown_designs(self) -> tuple[Any, ...]:
@@ -118,12 +123,20 @@ class State(Session):
             self.jobs.cancel_all()
         self.jobs.cancel("loss")
         self.jobs.cancel("curve")
-        fresh = {"selected": None, "pinned": (), "loss": None, "curve": (), "failed": frozenset()}
+        fresh: dict[str, Any] = {
+            "selected": None,
+            "pinned": (),
+            "loss": None,
+            "curve": (),
+            "failed": frozenset(),
+        }
         cleared = {
             "point": None,
             "lost": None,
             "clock_s": 0.0,
         } | ({"limits": {}, "sheet": ""} if opened else {})
+        if opened or _in_daylight(values["study"]) != _in_daylight(self.study):
+            values["night"] = _in_daylight(values["study"])
         super()._show(**values | fresh | cleared)
         self._follow_knee()
 

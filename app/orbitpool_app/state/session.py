@@ -38,20 +38,20 @@ class Progress(NamedTuple):
 
 
 class Session(param.Parameterized):
-    study: Any = param.Parameter(doc="A Study or a MarsStudy.")
-    key: str = param.String(doc="What the library calls this version of the study, once it is saved.")
-    progress: Progress = param.Parameter(Progress())
-    designs: tuple[Any, ...] = param.Parameter((), doc="The front, scored for `study`.")
-    old_designs: tuple[Any, ...] = param.Parameter(
+    study = param.Parameter[Any](doc="A Study or a MarsStudy.")
+    key = param.String(doc="What the library calls this version of the study, once it is saved.")
+    progress = param.Parameter[Progress](Progress())
+    designs = param.Parameter[tuple[Any, ...]]((), doc="The front, scored for `study`.")
+    old_designs = param.Parameter[tuple[Any, ...]](
         (), doc="The front before the last edit. Its scores are stale."
     )
-    rival: bool = param.Boolean(False, doc="Whether the Walker front is laid over this one.")
-    rival_designs: tuple[Any, ...] = param.Parameter(())
-    rival_searching: bool = param.Boolean(False)
-    focused: Any = param.Parameter(None, doc="The design around which the search looks, if any.")
-    notice: Notice | None = param.Parameter(None)
-    seed: int = param.Integer(0)
-    scheduler: str = param.String()
+    rival = param.Boolean(False, doc="Whether the Walker front is laid over this one.")
+    rival_designs = param.Parameter[tuple[Any, ...]](())
+    rival_searching = param.Boolean(False)
+    focused = param.Parameter[Any](None, doc="The design around which the search looks, if any.")
+    notice = param.Parameter[Notice | None](None)
+    seed = param.Integer(0)
+    scheduler = param.String()
 
     def __init__(self, saved: Saved, library: Library, searches: Searches) -> None:
         super().__init__(scheduler=searches.scheduler or "")
@@ -59,15 +59,17 @@ class Session(param.Parameterized):
         self.jobs = Jobs(self.report, lambda text: self.tell(text, "warning"))
         self._run: Run | None = None
         self._rival_run: Run | None = None
+        self._asked = ""
+        """`pausing` or `stopping`, which a search does at the end of its step."""
         self.open(saved)
 
     @property
     def live(self) -> bool:
-        return self.progress.state in LIVE
+        return self.progress.state in (*LIVE, "pausing", "stopping")
 
     @property
     def searching(self) -> bool:
-        return self.live and self.progress.state != "paused"
+        return self.live and self.progress.state not in ("pausing", "paused", "stopping")
 
     def tell(self, text: str, kind: str = "info") -> None:
         self.notice = Notice(text, kind)
@@ -136,7 +138,8 @@ class Session(param.Parameterized):
 
     def start(self) -> None:
         """Run, or go on from a pause or a stop."""
-        if self._run is not None and self.live:
+        stopping, self._asked = self._asked == "stopping", ""
+        if self._run is not None and self.live and not stopping:
             self._run.resume()
             return self.poll()
         self.notice = None
@@ -145,9 +148,11 @@ class Session(param.Parameterized):
     def pause(self) -> None:
         if self._run is not None:
             self._run.pause()
+            self._asked = "pausing"
             self.poll()
 
     def stop(self) -> None:
+        self._asked = "stopping"
         self.searches.stop(self._run)
         self.searches.stop(self._rival_run)
         self.poll()
@@ -228,7 +233,10 @@ class Session(param.Parameterized):
             self._counts.append((now.seconds, now.evaluations))
         (from_s, first), (to_s, last) = (self._counts[0], self._counts[-1]) if self._counts else [(0, 0)] * 2
         rate = (last - first) / (to_s - from_s) if to_s > from_s else 0.0
-        progress = Progress(now.state, now.evaluations, now.seconds, rate, now.history)
+        heeded = now.ended or not self._asked or (self._asked, now.state) == ("pausing", "paused")
+        progress = Progress(
+            now.state if heeded else self._asked, now.evaluations, now.seconds, rate, now.history
+        )
         if now.error is not None and self.progress.state != now.state:
             self.report(now.error)
         if now.warning and now.warning != self._warning:

@@ -4,11 +4,20 @@ from collections.abc import Callable
 from typing import Any
 
 import panel as pn
-from bokeh.models import BoxSelectTool, BoxZoomTool, CustomJS, PanTool, ResetTool, WheelZoomTool
+from bokeh.models import (
+    BoxSelectTool,
+    BoxZoomTool,
+    ColorBar,
+    CustomJS,
+    FixedTicker,
+    NumeralTickFormatter,
+    PanTool,
+    ResetTool,
+    WheelZoomTool,
+)
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
-from orbitpool.errors import InputError
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
@@ -44,7 +53,7 @@ class View:
         return view.layout
 
     def html(self, sizing_mode: str = "stretch_width", **actions: Callable[..., object]) -> Html:
-        """Markup whose actions may raise InputError, which is then shown."""
+        """Markup whose actions may raise: the user is then told."""
         return Html({name: self.guarded(act) for name, act in actions.items()}, sizing_mode=sizing_mode)
 
     def guarded(self, action: Callable[..., object]) -> Callable[..., None]:
@@ -52,7 +61,7 @@ class View:
             try:
                 with pn.io.hold():
                     action(*arguments)
-            except InputError as error:
+            except Exception as error:
                 self.state.report(error)
 
         return attempt
@@ -66,6 +75,20 @@ class View:
             view.close()
         while self._watchers:
             self.state.param.unwatch(self._watchers.pop())
+
+
+class Slot(View):
+    """A place for one view at a time."""
+
+    def __init__(self, state: State, **params: Any) -> None:
+        super().__init__(state)
+        self.layout = self._column = column(**params)
+
+    def show(self, make: Callable[[State], View] | None) -> None:
+        """Close the present view before the next is made, since they may share the keys of their jobs."""
+        self.close()
+        self._parts = [make(self.state)] if make else []
+        self._column.param.update(objects=[view.layout for view in self._parts], visible=make is not None)
 
 
 def column(*parts: Any, **params: Any) -> pn.Column:
@@ -95,7 +118,7 @@ def grid(areas: list[str], columns: str, rows: str, *tiles: Viewable) -> pn.Colu
 
 def heading(view: View, **actions: Callable[..., object]) -> Html:
     """A tile's top line. A `cover` in it spreads over the rest of the tile."""
-    head = view.html(**actions)
+    head = view.html("stretch_width", **actions)
     head.styles = {"position": "static"}
     return head
 
@@ -104,6 +127,11 @@ def plot(name: str, zoom: bool = True, **options: Any) -> figure:
     """A figure that fills its place. With `zoom`: drag to pan, scroll to zoom."""
     defaults = {"sizing_mode": "stretch_both", "outline_line_color": None, "min_border_right": 14}
     drawn = figure(name=name, tools="", toolbar_location=None, **defaults | options)
+    if options.get("y_axis_type") == "log":
+        drawn.yaxis.ticker = FixedTicker(
+            ticks=[step * 10.0**power for power in range(-3, 6) for step in (1, 2, 5)]
+        )
+        drawn.yaxis.formatter = NumeralTickFormatter(format="0,0.[000]")
     if zoom:
         wheel = WheelZoomTool(maintain_focus=False)
         drawn.add_tools(PanTool(), BoxZoomTool(), wheel, ResetTool())
@@ -124,6 +152,10 @@ def brush(drawn: Any, description: str = "Drag a box to filter") -> None:
 def reset_with(drawn: Any, model: Any, attribute: str) -> None:
     """Forget the user's zoom when an attribute changes."""
     model.js_on_change(attribute, CustomJS(args={"plot": drawn}, code="plot.reset.emit()"))
+
+
+def colour_bar(mapper: Any, title: str) -> ColorBar:
+    return ColorBar(color_mapper=mapper, title=title, width=9, padding=6, title_standoff=4)
 
 
 def pane(drawn: figure, **params: Any) -> pn.pane.Bokeh:

@@ -97,9 +97,12 @@ class Card(View):
 
     def _score_baseline(self) -> None:
         state, study = self.state, self.state.study
-        state.jobs.submit(
-            "baseline", lambda: evaluate(study), lambda found: state.study is study and state.select(found)
-        )
+
+        def take(design: Any) -> None:
+            if state.study is study:
+                state.select(design)
+
+        state.jobs.submit("baseline", lambda: evaluate(study), take)
 
     def _match(self) -> Any:
         state = self.state

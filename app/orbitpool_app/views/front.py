@@ -1,13 +1,14 @@
 """The front's tile: a scatter plot, parallel coordinates, a table and the search's progress."""
 
 import math
+from collections.abc import Callable
 
 from orbitpool.errors import InputError
 from orbitpool.formats.cells import number
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.state import State
 from orbitpool_app.style import render
-from orbitpool_app.views.base import View, axis_label, axis_scale, column, heading, tile
+from orbitpool_app.views.base import Slot, View, axis_label, axis_scale, heading, tile
 from orbitpool_app.views.convergence import Convergence
 from orbitpool_app.views.front_table import FrontTable
 from orbitpool_app.views.parallel import Parallel
@@ -24,49 +25,48 @@ MODES = {
 class FrontTile(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.mode = "Plot"
-        self.scatter = Scatter(state)
-        self._other: View | None = None
+        self.mode, self.log = "Plot", False
+        self.keys = {"x": "satellites", "y": "max_revisit_h", "colour": "degraded_max_revisit_h"}
         self.head = heading(
             self,
             mode=self._set_mode,
             rival=state.show_rival,
+            log=self._set_log,
             x=lambda key: self._set_axis("x", key),
             y=lambda key: self._set_axis("y", key),
             colour=lambda key: self._set_axis("colour", key),
-            require=lambda text: self._set_limit(f"high {self.scatter.keys['y']}", text),
         )
-        self.foot = self.html(drop=state.limit, unfocus=lambda: state.focus(None))
-        self._slot = column(visible=False)
-        self.layout = tile("front", self.head, self.part(self.scatter), self._slot, self.foot)
+        self.foot = self.html(
+            require=lambda text: self._set_limit(f"high {self.keys['y']}", text),
+            drop=state.limit,
+            unfocus=lambda: state.focus(None),
+        )
+        self._slot = Slot(state)
+        self.layout = tile("front", self.head, self.part(self._slot), self.foot)
+        self._set_mode(self.mode)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
             "progress", "focused",
         )  # fmt: skip
 
-    def close(self) -> None:
-        super().close()
-        if self._other:
-            self._other.close()
-
     def _set_mode(self, mode: str) -> None:
-        if self._other:
-            self._other.close()
-        makers = {
+        makers: dict[str, Callable[[State], View]] = {
+            "Plot": lambda state: Scatter(state, self.keys, self.log),
             "Parallel": Parallel,
             "Table": lambda state: FrontTable(state, self._set_limit),
             "Progress": Convergence,
         }
-        self.mode, self._other = mode, makers[mode](self.state) if mode in makers else None  # type: ignore[operator]
-        self.scatter.layout.visible = self._other is None
-        self._slot.param.update(
-            objects=[self._other.layout] if self._other else [], visible=bool(self._other)
-        )
+        self.mode = mode
+        self._slot.show(makers[mode])
         self._draw()
 
     def _set_axis(self, axis: str, key: str) -> None:
-        self.scatter.set_key(axis, key)
-        self._draw()
+        self.keys = self.keys | {axis: key}
+        self._set_mode("Plot")
+
+    def _set_log(self, log: bool) -> None:
+        self.log = log
+        self._set_mode("Plot")
 
     def _set_limit(self, which: str, text: str) -> None:
         end, key = which.split()
@@ -80,16 +80,24 @@ class FrontTile(View):
         self.state.limit(key, **span)
 
     def _draw(self) -> None:
-        state, keys = self.state, self.scatter.keys
+        state, keys = self.state, self.keys
         most = state.limits.get(keys["y"], (0, math.inf))[1] / axis_scale(keys["y"])
         self.head.html = render(
             "front.html",
             state=state,
             modes=MODES,
+            log=self.log,
             mode=self.mode,
             keys=keys,
             options={key: label for key, (label, *_) in OBJECTIVE_LABELS.items()},
-            most=f"{most:.4g}" if math.isfinite(most) else "",
         )
         meeting = sum(map(state.meets_limits, state.shown_designs))
-        self.foot.html = render("front_foot.html", state=state, mode=self.mode, meeting=meeting, inf=math.inf)
+        self.foot.html = render(
+            "front_foot.html",
+            state=state,
+            mode=self.mode,
+            meeting=meeting,
+            keys=keys,
+            most=f"{most:.4g}" if math.isfinite(most) else "",
+            inf=math.inf,
+        )

@@ -8,11 +8,7 @@ from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
-SHEETS = {
-    "Launches": ("rocket_launch", "Paste, upload or edit the launches on offer."),
-    "Settings": ("tune", "The region, the satellite and every other setting."),
-    "Files": ("folder_open", "Examples, and your saved studies and runs."),
-}
+SHEETS = {"Launches": "rocket_launch", "Settings": "tune", "Files": "folder_open"}
 _LIGHT = {"color": "#fff", "whiteSpace": "nowrap", "&.Mui-disabled": {"color": "#ffffff55"}}
 
 
@@ -27,8 +23,8 @@ class Header(View):
         )
         self.stop = self._button("Stop", "stop", state.stop)
         self.sheets = {
-            name: self._button(name, icon, lambda name=name: self._toggle(name), description=help)
-            for name, (icon, help) in SHEETS.items()
+            name: self._button(name, icon, lambda name=name: self._toggle(name))
+            for name, icon in SHEETS.items()
         }
         self.parts = [self.status, self.run, self.stop, *self.sheets.values()]
         self.follow(self._draw, "study", "progress", "rival_searching")
@@ -51,7 +47,7 @@ class Header(View):
     def _draw(self) -> None:
         state, now = self.state, self.state.progress.state
         busy = state.searching
-        label = "Pause" if busy else "Resume" if now in ("paused", "stopped", "finished") else "Run"
+        label = "Pause" if busy else "Run" if now in ("ready", "failed") else "Resume"
         self.run.param.update(label=label, icon="pause" if busy else "play_arrow")
         self.stop.disabled = not (state.live or state.rival_searching)
         self.sheets["Launches"].visible = state.study.mission == "rideshare"

@@ -6,7 +6,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from bokeh.events import Tap
 from bokeh.models import (
-    ColorBar,
     ColumnDataSource,
     CustomJSTickFormatter,
     DataRange1d,
@@ -19,7 +18,7 @@ from numpy.typing import NDArray
 from orbitpool.analysis.coverage import CoverageMap, coverage_map, flying
 from orbitpool_app.state import State
 from orbitpool_app.style import MUTED, PAPER, render
-from orbitpool_app.views.base import View, heading, pane, plot, reset_with, tile
+from orbitpool_app.views.base import View, colour_bar, heading, pane, plot, reset_with, tile
 from orbitpool_app.views.cells import Cells, Land, borders, polygon_columns
 
 
@@ -95,7 +94,7 @@ class MapTile(View):
         frame = drawn.scatter("x", "y", source=self.frame, alpha=0)
         for span in (drawn.x_range, drawn.y_range):
             span.update(renderers=[frame], range_padding=0.08)
-        self.bar = ColorBar(color_mapper=self.mapper, width=9, padding=6, title_text_font_size="11px")
+        self.bar = colour_bar(self.mapper, "TAG (h)")
         drawn.add_layout(self.bar, "right")
         for renderer, field in ((image, "image"), (dots, "value")):
             drawn.add_tools(HoverTool(renderers=[renderer], tooltips=f"@{field}{{0.00}} h", visible=False))
@@ -163,7 +162,7 @@ class MapTile(View):
             low, high = float(values.min()), float(values[worst])
             self.mapper.update(low=low, high=max(high, low + 0.01))
             self.bar.title = f"{LAYERS[self.layer].label} (h)"
-            blank = {key: [] for key in self.image.data}
+            blank: dict[str, Any] = {key: [] for key in self.image.data}
             self.image.data = (
                 cells.frame | {"image": [cells.image(values[: len(cells.points)])]} if cells else blank
             )

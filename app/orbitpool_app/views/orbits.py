@@ -21,32 +21,34 @@ class GlobeTile(View):
         super().__init__(state)
         self.globe = Globe(on_satellite=self.guarded(state.toggle_satellite), clock_s=state.clock_s)
         self.head = heading(
-            self, footprints=partial(self._switch, "footprints"), night=partial(self._switch, "night")
+            self, footprints=self._show_footprints, night=lambda on: setattr(state, "night", on)
         )
         self.foot = self.html()
         self.layout = tile("globe", self.head, self.globe, self.foot)
         self._region: Any = None
-        self._daylight = False
         self._from_s = 0.0
         self.globe.param.watch(lambda event: setattr(state, "clock_s", event.new), "clock_s")
+        self.follow(self._shade, "night")
         self.follow(self._aim, "study")
         self.follow(self._draw, "study", "selected", "loss", "failed")
         self.follow(self._keep_time, "clock_s")
 
-    def _switch(self, name: str, on: bool) -> None:
-        setattr(self.globe, name, on)
+    def _shade(self) -> None:
+        self.globe.night = self.state.night
+        self._label()
+
+    def _show_footprints(self, on: bool) -> None:
+        self.globe.footprints = on
         self._label()
 
     def _aim(self) -> None:
         study = self.state.study
-        if self._daylight != (study.access.min_sun_elevation_deg is not None):
-            self.globe.night = self._daylight = not self._daylight
         if study.region != self._region:
             self._region = study.region
             x, y, z = EARTH.surface(study.region.coordinates)[1].mean(axis=0)
             lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
             self.globe.look_at = (
-                [float(lat), float(lon), 2.75] if np.linalg.norm([x, y, z]) > 0.1 else [20, 0, 2.75]
+                [float(lat), float(lon), 2.3] if np.linalg.norm([x, y, z]) > 0.1 else [20, 0, 2.3]
             )
 
     def _keep_time(self) -> None:

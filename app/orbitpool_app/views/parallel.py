@@ -16,6 +16,9 @@ from orbitpool_app.views.base import View, axis_label, brush, pane, plot
 from orbitpool_app.views.scatter import RIVAL_COLOUR
 
 KEYS = tuple(OBJECTIVE_LABELS)
+_LOGGED = np.array([key.endswith(("_h", "_usd")) for key in KEYS])
+"""Times and costs span decades, so their axes are logarithmic."""
+_FLOOR = 0.1
 AXES = np.arange(len(KEYS), dtype=float)
 
 
@@ -53,15 +56,16 @@ class Parallel(View):
         self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected")
 
     def _heights(self, designs: Any) -> NDArray[np.float64]:
-        return np.asarray((_values(designs) - self._low) / self._span)
+        return np.asarray((_scaled(_values(designs)) - self._low) / self._span)
 
     def _draw(self) -> None:
         state = self.state
         chosen = [] if state.selected is None else [state.selected]
         designs = state.shown_designs
         values = _values([*designs, *chosen]) if designs else np.zeros((1, len(KEYS)))
-        self._low, high = values.min(axis=0), values.max(axis=0)
-        self._span = np.maximum(high - self._low, 1e-9)
+        least, most = values.min(axis=0), values.max(axis=0)
+        self._low = _scaled(least)
+        self._span = np.maximum(_scaled(most) - self._low, 1e-9)
         self.lines.data = {
             "xs": [AXES.tolist()] * len(designs),
             "ys": self._heights(designs).round(4).tolist(),
@@ -72,10 +76,10 @@ class Parallel(View):
         self.ends.data = {
             "x": [*AXES, *AXES],
             "y": [-0.045] * len(KEYS) + [1.045] * len(KEYS),
-            "text": [score(value, key) for value, key in zip([*self._low, *high], KEYS * 2, strict=True)],
+            "text": [score(value, key) for value, key in zip([*least, *most], KEYS * 2, strict=True)],
         }
         spans = np.array([state.limits.get(key, (math.nan, math.nan)) for key in KEYS]).T
-        low, top = np.clip((spans - self._low) / self._span, 0, 1)
+        low, top = np.clip((_scaled(spans) - self._low) / self._span, 0, 1)
         self.bands.data = {"x": AXES, "low": low, "high": top}
 
     def _tap(self, event: Any) -> None:
@@ -91,12 +95,17 @@ class Parallel(View):
             axis = int(np.abs(AXES - (box["x0"] + box["x1"]) / 2).argmin())
             low, high = sorted((box["y0"], box["y1"]))
             value = self._low[axis] + self._span[axis] * np.array([low, high])
+            value = np.exp(value) - _FLOOR if _LOGGED[axis] else value
             # A drag past the end of an axis leaves that side open, for designs still to be found.
             self.state.limit(
                 KEYS[axis],
                 float(value[0]) if low > 0 else -math.inf,
                 float(value[1]) if high < 1 else math.inf,
             )
+
+
+def _scaled(values: NDArray[np.float64]) -> NDArray[np.float64]:
+    return np.where(_LOGGED, np.log(np.maximum(values, 0) + _FLOOR), values)
 
 
 def _values(designs: Any) -> NDArray[np.float64]:

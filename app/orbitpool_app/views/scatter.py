@@ -7,29 +7,30 @@ from typing import Any
 import numpy as np
 from bokeh.events import SelectionGeometry, Tap
 from bokeh.models import (
-    ColorBar,
     ColumnDataSource,
-    DataRange1d,
     HoverTool,
     LinearColorMapper,
 )
 from bokeh.palettes import Viridis256
 
+from orbitpool.exports.palette import LOST
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.state import State
 from orbitpool_app.style import ACCENT, MUTED
-from orbitpool_app.views.base import View, axis_label, axis_scale, brush, pane, plot, reset_with
+from orbitpool_app.views.base import View, axis_label, axis_scale, brush, colour_bar, pane, plot
 
 RIVAL_COLOUR = "#E69F00"
 FRONT_PALETTE = Viridis256[30:245][::-1]
 _REACH_PX = 16
+_LOG_FLOOR = 1e-3
 
 
 class Scatter(View):
-    def __init__(self, state: State) -> None:
+    def __init__(self, state: State, keys: dict[str, str], log: bool) -> None:
+        """`keys` names the objective on `x`, on `y` and as `colour`. With `log`, y is logarithmic."""
         super().__init__(state)
-        self.keys = {"x": "satellites", "y": "max_revisit_h", "colour": "degraded_max_revisit_h"}
-        self.plot = drawn = plot("front", x_range=DataRange1d(), y_range=DataRange1d(), min_border_left=52)
+        self.keys, self.log = keys, log
+        self.plot = drawn = plot("front", y_axis_type="log" if log else "linear", min_border_left=52)
         self.old, self.own, self.rival, self.marks = (
             ColumnDataSource(
                 self._columns(()) | {"ring": [], "tag": []}, name=f"front_{name}", syncable=False
@@ -44,7 +45,9 @@ class Scatter(View):
         drawn.hspan(y="at", source=self.lines["y"], **line)
         drawn.scatter("x", "y", source=self.old, size=6, color=MUTED, alpha=0.22)
         dots = [
-            drawn.scatter("x", "y", source=self.own, size=8, fill_color=colour, line_color="#0006", alpha="alpha"),
+            drawn.scatter(
+                "x", "y", source=self.own, size=8, fill_color=colour, line_color="#0006", alpha="alpha"
+            ),
             drawn.scatter(
                 "x", "y", source=self.rival, marker="diamond", size=12, fill_color=RIVAL_COLOUR,
                 line_color="#0008", alpha="alpha",
@@ -54,13 +57,11 @@ class Scatter(View):
             "x", "y", source=self.marks, size=17, fill_color=None, line_color="ring", line_width=2.5
         )
         drawn.text("x", "y", text="tag", source=self.marks, x_offset=10, y_offset=-6, text_color=MUTED)
-        self.bar = ColorBar(color_mapper=self.mapper, width=9, padding=6, title_text_font_size="11px")
-        drawn.add_layout(self.bar, "right")
+        drawn.add_layout(colour_bar(self.mapper, axis_label(keys["colour"])), "right")
+        drawn.xaxis.axis_label, drawn.yaxis.axis_label = axis_label(keys["x"]), axis_label(keys["y"])
         tips = [(axis_label(key), f"@{key}{{0,0.[00]}}") for key in OBJECTIVE_LABELS]
         drawn.add_tools(HoverTool(renderers=dots, tooltips=tips, limit=1, visible=False))
         brush(drawn)
-        for axis in (drawn.xaxis[0], drawn.yaxis[0]):
-            reset_with(drawn, axis, "axis_label")
         drawn.on_event(Tap, self.on_event(self._tap))
         drawn.on_event(SelectionGeometry, self.on_event(self._brush))
         self.layout = pane(drawn)
@@ -68,24 +69,17 @@ class Scatter(View):
         self.follow(self._draw_old, "old_designs")
         self.follow(self._mark, "selected", "pinned")
 
-    def set_key(self, axis: str, key: str) -> None:
-        self.keys[axis] = key
-        self._draw()
-        self._draw_old()
-        self._mark()
-
     def _columns(self, designs: Sequence[Any]) -> dict[str, Any]:
         values = {
             key: np.array([design.value(key) for design in designs], float) / axis_scale(key)
             for key in OBJECTIVE_LABELS
         }
         alpha = np.array([0.95 if self.state.meets_limits(design) else 0.12 for design in designs])
-        return values | {axis: values[key] for axis, key in self.keys.items()} | {"alpha": alpha}
+        axes = {axis: values[key] for axis, key in self.keys.items()}
+        return values | axes | {"y": np.maximum(axes["y"], _LOG_FLOOR * self.log), "alpha": alpha}
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys
-        self.plot.xaxis.axis_label, self.plot.yaxis.axis_label = axis_label(keys["x"]), axis_label(keys["y"])
-        self.bar.title = axis_label(keys["colour"])
         self.own.data = own = self._columns(state.designs)
         self.rival.data = self._columns(state.rival_designs if state.rival else ())
         if state.designs:
@@ -103,7 +97,7 @@ class Scatter(View):
         state = self.state
         chosen = [] if state.selected is None else [state.selected]
         self.marks.data = self._columns([*state.pinned, *chosen]) | {
-            "ring": [MUTED] * len(state.pinned) + ["#E5383B"] * len(chosen),
+            "ring": [MUTED] * len(state.pinned) + [LOST] * len(chosen),
             "tag": [*"AB"[: len(state.pinned)], *[""] * len(chosen)],
         }
 
@@ -113,7 +107,9 @@ class Scatter(View):
             return
         at = self._columns(designs)
         across = (at["x"] - event.x) / (drawn.x_range.end - drawn.x_range.start) * drawn.inner_width
-        up = (at["y"] - event.y) / (drawn.y_range.end - drawn.y_range.start) * drawn.inner_height
+        height: Any = np.log if self.log else np.asarray
+        span = height(drawn.y_range.end) - height(drawn.y_range.start)
+        up = (height(at["y"]) - height(event.y)) / span * drawn.inner_height
         pixels = np.hypot(across, up)
         nearest = int((pixels + 6 * (at["alpha"] < 0.5)).argmin())
         if pixels[nearest] <= _REACH_PX:

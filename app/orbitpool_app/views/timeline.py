@@ -11,7 +11,7 @@ from orbitpool.analysis.coverage import Timeline, timeline
 from orbitpool.exports.palette import LOST, plane_colours
 from orbitpool.units import HOUR_S
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, MUTED, WHAT_IF, hours, render
+from orbitpool_app.style import ACCENT, MUTED, PAPER, WHAT_IF, hours, render
 from orbitpool_app.views.base import View, heading, pane, plot, tile
 
 BAND = 0.105
@@ -35,6 +35,7 @@ class TimelineTile(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._gaps_h: list[NDArray[np.float64]] = []
+        self._nights_h = np.zeros((0, 2))
         self._about: Any = None
         self._satellites, self._busy = 0, False
         self.head = heading(self, zoom=self._zoom)
@@ -43,6 +44,13 @@ class TimelineTile(View):
         self.follow(self._ask, "study", "selected", "loss", "failed")
         self.follow(lambda: self.clock.update(data={"x": [state.clock_s / HOUR_S]}), "clock_s")
         self.follow(self._label, "progress")
+        self.follow(self._shade, "night")
+        self.follow(lambda: self._gap_bars.glyph.update(line_color=PAPER[state.dark]), "dark")
+
+    def _shade(self) -> None:
+        left, right = (self._nights_h if self.state.night else self._nights_h[:0]).T
+        self.nights.data = {"left": left, "right": right}
+        self._label()
 
     def _plot(self) -> Any:
         def source(name: str, *columns: str) -> ColumnDataSource:
@@ -64,7 +72,8 @@ class TimelineTile(View):
             "left", "right", source=self.longest, fill_color="colour", fill_alpha=0.09, line_color=None
         )
         box = {key: key for key in ("left", "right", "top", "bottom")}
-        gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_color=None)
+        gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_width=1.5)
+        self._gap_bars = gaps
         passes = drawn.quad(**box, source=self.passes, color="colour", line_width=2)
         missing = drawn.scatter(
             "x", "y", source=self.missing, marker="x", size=6, color="colour", line_width=1.3
@@ -111,8 +120,8 @@ class TimelineTile(View):
         self._draw_passes(lines.worst.passes_h, np.repeat(plane_colours(study, design), counts), loss.removed)
         self._draw_gaps()
         self._draw_axis()
-        nights = lines.worst.nights_h
-        self.nights.data = {"left": nights[:, 0], "right": nights[:, 1]}
+        self._nights_h = lines.worst.nights_h
+        self._shade()
         if self._about != (design, loss):
             self._about = (design, loss)
             self._zoom("Worst gap")
@@ -195,7 +204,7 @@ class TimelineTile(View):
     def _label(self) -> None:
         longest = [float(np.diff(gaps).max(initial=0)) for gaps in self._gaps_h]
         self.head.html = render("timeline.html", state=self.state, longest=longest, working=self._busy)
-        self.foot.html = render("timeline_foot.html", night=len(self.nights.data["left"]) > 0)
+        self.foot.html = render("timeline_foot.html", night=self.state.night)
 
     def _tap(self, event: Any) -> None:
         if self._busy or not self._gaps_h or not 0 <= event.y <= 1:

@@ -39,7 +39,7 @@ def _solid(code: str, alpha: float = 1.0) -> dict[str, Any]:
 
 
 def _to_inertial(body: Body, epoch: datetime) -> NDArray[np.float64]:
-    """Turns row vectors from the frame of the elements to CZML's inertial one, which for Earth is the ICRF."""
+    """Turns row vectors from the elements' frame to CZML's inertial one: for Earth, the ICRF."""
     if body is not EARTH:
         return np.eye(3)
     days = days_since_j2000(epoch)
@@ -63,7 +63,7 @@ class Scene:
         self.packets.append(Packet(**fields).model_dump(mode="json", exclude_none=True))
 
     def _times_s(self, orbit: Elements, margin_s: float = 0.0) -> NDArray[np.float64]:
-        # An eccentric orbit needs closer samples at perigee, and a high one must still follow the body's spin.
+        # An eccentric orbit needs closer samples for its perigee, and a high one for the body's spin.
         turn_s = min(period_s(orbit.a_km, self.body) * (1 - orbit.e) ** 1.5, DAY_S)
         step_s = turn_s / _SAMPLES_PER_ORBIT
         margin_s += step_s * (_DEGREE + 1) / 2
@@ -110,7 +110,7 @@ class Scene:
         failed: bool = False,
         sees: "Footprint | None" = None,
     ) -> None:
-        """A moving dot with the id `satellite/NUMBER`: ringed in red if `lost`, and black inside if `failed`."""
+        """A moving dot, `satellite/NUMBER`: ringed in red if `lost`, and black inside if `failed`."""
         times_s = self._times_s(orbit)
         km = positions_km(orbit, times_s, self.body, self.body.rotation_rad(self.epoch))
         out = lost or failed

@@ -6,11 +6,11 @@ from itertools import cycle
 from orbitpool.design import Design
 from orbitpool.study import Study
 
-# From Okabe and Ito's and Paul Tol's colour-blind-safe schemes, without their reds, which mark losses,
-# and without the shades that vanish on a white or a black ground.
+# Okabe and Ito's colour-blind-safe colours first, then mostly Paul Tol's. Pure red is left to mark losses,
+# and shades that vanish on a white or a black ground are left out.
 PALETTE = (
     "#E69F00", "#56B4E9", "#009E73", "#CC79A7", "#0077BB", "#DDCC77", "#AA4499", "#44BB99", "#999933",
-    "#EE8866", "#77AADD", "#117733", "#FFAABB", "#BBCC33", "#6F63BB", "#66CCEE", "#A6761D", "#99DDCC",
+    "#EE8866", "#D55E00", "#117733", "#FFAABB", "#BBCC33", "#6F63BB", "#EE3377", "#A6761D", "#99DDCC",
 )  # fmt: skip
 EXISTING = "#9AA3AF"
 LOST = "#E5383B"
