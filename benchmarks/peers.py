@@ -20,7 +20,7 @@ from tatc.utils import compute_field_of_regard
 
 import orbitpool
 from orbitpool.formats.element_sets import drag_free_set
-from orbitpool.formats.tle import write_tle
+from orbitpool.formats.tle import checksum, write_tle
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Fleet, satellite_orbits
 from orbitpool.study import Study
@@ -33,8 +33,11 @@ def tles(study: Study, fleet: Fleet) -> list[Tle]:
         drag_free_set("S", orbit, study.start, n + 1)
         for n, orbit in enumerate(satellite_orbits(fleet.planes))
     ]
-    sets = [replace(each, designator="2018-001A") for each in sets]  # TAT-C needs one.
-    return [(lines[-2], lines[-1]) for lines in (write_tle(each).splitlines() for each in sets)]
+    lines = [write_tle(each).splitlines()[1:] for each in sets]
+    named = [
+        (first[:9] + "18001A  " + first[17:68], second) for first, second in lines
+    ]  # TAT-C needs a launch.
+    return [(f"{first}{checksum(first)}", second) for first, second in named]
 
 
 def by_brahe(study: Study, lines: list[Tle]) -> int:

@@ -10,6 +10,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import intrinsic
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -58,3 +59,19 @@ def vector_kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """Compile a small helper into each kernel that calls it."""
     return _compile(function, fastmath=_FAST_MATH, inline="always")
+
+
+def address_of(array: Any) -> int:
+    """Where a contiguous array's data lies, so that a kernel can read a varying number of arrays uncopied."""
+    return int(array.__array_interface__["data"][0])
+
+
+def _pointer_to(_: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        return builder.inttoptr(arguments[0], context.get_value_type(signature.return_type))
+
+    return numba.types.voidptr(address), generate
+
+
+pointer_to: Callable[[int], Any] = intrinsic(_pointer_to)
+"""Inside a kernel, an address as the pointer that `numba.carray` takes."""

@@ -4,9 +4,10 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
+from numba import carray
 from numpy.typing import ArrayLike
 
-from orbitpool.compiled import kernel
+from orbitpool.compiled import address_of, inlined, kernel, pointer_to
 from orbitpool.coverage.daylight import cut_to_daylight
 from orbitpool.coverage.motion import Array, Indices, track_of
 from orbitpool.coverage.plane import plane_rows
@@ -29,12 +30,15 @@ _PLANE_SATELLITE_DAYS = 2e4  # A larger plane is taken one satellite at a time, 
 np.empty(30 * 2**20, np.uint8)
 
 
-class PlanePasses(NamedTuple):
+class PlanePasses:
     """One plane's rows in no set order, with satellites numbered within it, and each point's span of rows."""
 
-    table: Array
-    spans: Indices
-    satellites: int
+    __slots__ = ("handle", "spans", "table")
+
+    def __init__(self, table: Array, spans: Indices, satellites: int) -> None:
+        self.table, self.spans = table, spans
+        self.handle = (address_of(table), address_of(spans), len(table), satellites)
+        """What `_sorted` needs to read the arrays where they lie. It is good while this object lives."""
 
 
 class Passes(NamedTuple):
@@ -73,10 +77,9 @@ def plane_passes(sight: Sight, orbit: Elements, satellites: int) -> PlanePasses:
 
 
 def merge(planes: Sequence[PlanePasses], window_s: float) -> Passes:
-    """The passes of all of `planes`, with their satellites numbered in turn."""
-    sizes = np.array([(len(plane.table), plane.satellites) for plane in planes])
-    rows = np.concatenate([plane.table for plane in planes])
-    return Passes(*_sorted(rows, np.array([plane.spans for plane in planes]), sizes, float(window_s)))
+    """The passes of `planes`, all found in one sight, with their satellites numbered in turn."""
+    handles = np.array([plane.handle for plane in planes], np.int64)
+    return Passes(*_sorted(handles, len(planes[0].spans), float(window_s)))
 
 
 def find_passes(sight: Sight, planes: Sequence[Plane]) -> Passes:
@@ -110,41 +113,43 @@ def passes_in_parts(sight: Sight, planes: Sequence[Plane]) -> Iterator[tuple[Ind
         yield indices, find_passes(part, planes)
 
 
+@inlined
+def _rows_at(handle: Indices, point: int, points: int) -> Array:
+    spans = carray(pointer_to(handle[1]), (points, 2), np.int64)
+    return carray(pointer_to(handle[0]), (handle[2], 3), np.float64)[spans[point, 0] : spans[point, 1]]
+
+
 @kernel
-def _sorted(rows: Array, spans: Indices, sizes: Indices, window_s: float) -> tuple[Array, Indices]:
+def _sorted(handles: Indices, points: int, window_s: float) -> tuple[Array, Indices]:
     """Deal each point's rows into time buckets, which leaves an insertion sort little to do."""
-    planes, points = spans.shape[:2]
-    table, offsets = np.empty_like(rows), np.zeros(points + 1, np.int64)
-    most = 0
+    offsets, most = np.zeros(points + 1, np.int64), 0
     for point in range(points):
         count = 0
-        for plane in range(planes):
-            count += spans[plane, point, 1] - spans[plane, point, 0]
+        for plane in range(len(handles)):
+            count += len(_rows_at(handles[plane], point, points))
         offsets[point + 1], most = offsets[point] + count, max(most, count)
-    starts = np.empty(2 * most + 2, np.uint32)
+    table, starts = np.empty((offsets[points], 3)), np.empty(2 * most + 2, np.uint32)
     for point in range(points):
         mine = table[offsets[point] : offsets[point + 1]]
         buckets = 2 * len(mine)
         scale = buckets / window_s
         starts[: buckets + 2] = 0
-        base = 0
-        for plane in range(planes):
-            theirs = rows[base + spans[plane, point, 0] : base + spans[plane, point, 1]]
+        for plane in range(len(handles)):
+            theirs = _rows_at(handles[plane], point, points)
             for row in range(len(theirs)):
                 starts[np.uint32(theirs[row, RISE] * scale + 1)] += 1
-            base += sizes[plane, 0]
         total = np.uint32(0)
         for each in range(buckets + 2):
             total += starts[each]
             starts[each] = total
-        base = first = 0
-        for plane in range(planes):
-            theirs = rows[base + spans[plane, point, 0] : base + spans[plane, point, 1]]
+        first = 0
+        for plane in range(len(handles)):
+            theirs = _rows_at(handles[plane], point, points)
             for row in range(len(theirs)):
                 bucket = np.uint32(np.uint32(theirs[row, RISE] * scale + 1) - 1)
                 put(mine, starts[bucket], theirs[row, RISE], theirs[row, SET], theirs[row, SATELLITE] + first)
                 starts[bucket] += 1
-            base, first = base + sizes[plane, 0], first + sizes[plane, 1]
+            first += handles[plane, 3]
         _insertion_sort(mine)
     return table, offsets
 

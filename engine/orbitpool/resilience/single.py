@@ -8,19 +8,27 @@ from orbitpool.coverage.passes import Passes
 from orbitpool.coverage.rows import RISE, SATELLITE, SET
 from orbitpool.resilience.outage import Outage
 
+LENGTH = 2
+
 
 def single_fold_windows(passes: Passes, window_s: float, satellites: int, lost: int) -> Array:
-    """Each point's own worst (start, end)."""
+    """Each point's own worst (start, end, length)."""
     return _sweep(passes.table, passes.offsets, float(window_s), satellites, lost)
 
 
 def single_fold_loss(passes: Passes, window_s: float, satellites: int, lost: int) -> Outage:
     windows = single_fold_windows(passes, window_s, satellites, lost)
-    point = int(np.argmax(windows[:, 1] - windows[:, 0]))
-    start, end = windows[point].tolist()
-    rows = passes.at(point)
-    inside = rows[(rows[:, RISE] < end) & (rows[:, SET] > start), SATELLITE] if end > start else rows[:0, 0]
-    return Outage(point, start, end, tuple(sorted(set(map(int, inside.tolist())))))
+    point = int(windows[:, LENGTH].argmax())
+    start, end, _ = windows[point].tolist()
+    return Outage(point, start, end, tuple(_seen_within(passes.at(point), start, end, satellites).tolist()))
+
+
+@kernel
+def _seen_within(rows: Array, start: float, end: float, satellites: int) -> Indices:
+    seen = np.zeros(satellites, np.bool_)
+    for row in range(len(rows)):
+        seen[int(rows[row, SATELLITE])] |= max(start, rows[row, RISE]) < min(end, rows[row, SET])
+    return np.flatnonzero(seen)
 
 
 @kernel
@@ -29,7 +37,7 @@ def _sweep(table: Array, offsets: Indices, window_s: float, satellites: int, los
 
     The ring starts full of placeholders that set at time zero, and is joined through `head`.
     """
-    windows = np.zeros((len(offsets) - 1, 2))
+    windows = np.zeros((len(offsets) - 1, 3))
     head = np.uint32(satellites + lost + 1)
     older, newer = np.empty(head + 1, np.uint32), np.empty(head + 1, np.uint32)
     sets = np.empty(head + 1)
@@ -60,4 +68,5 @@ def _sweep(table: Array, offsets: Indices, window_s: float, satellites: int, los
             start = sets[newer[head]]
         if window_s - start > longest:
             windows[point, 0], windows[point, 1] = start, window_s
+        windows[point, LENGTH] = windows[point, 1] - windows[point, 0]
     return windows

@@ -9,7 +9,7 @@ from orbitpool.coverage.passes import Passes
 from orbitpool.resilience.covering import covering_loss
 from orbitpool.resilience.enumeration import enumerated_loss
 from orbitpool.resilience.outage import NO_OUTAGE, Outage
-from orbitpool.resilience.single import single_fold_loss, single_fold_windows
+from orbitpool.resilience.single import LENGTH, single_fold_loss, single_fold_windows
 from orbitpool.study.sections import LossMethod
 
 
@@ -60,8 +60,7 @@ def worst_gap_s(
 ) -> float:
     """The worst outage's length alone, or its upper bound if time ran out."""
     if fold == 1 and method == "fast":
-        windows = single_fold_windows(passes, window_s, satellites, lost)
-        return max(end - start for start, end in windows.tolist())
+        return max(single_fold_windows(passes, window_s, satellites, lost)[:, LENGTH].tolist())
     outage = worst_loss(passes, window_s, satellites, lost, fold, method, deadline)
     return max(outage.length_s, outage.bound_s)
 
@@ -69,6 +68,6 @@ def worst_gap_s(
 def worst_gaps_by_point_s(passes: Passes, window_s: float, satellites: int, lost: int, fold: int) -> Array:
     """Each point's longest gap under the loss that is worst for it."""
     if fold == 1:
-        return np.diff(single_fold_windows(passes, window_s, satellites, lost))[:, 0]
+        return single_fold_windows(passes, window_s, satellites, lost)[:, LENGTH]
     alone = (Passes.from_rows([passes.at(point)]) for point in range(passes.points))
     return np.array([covering_loss(each, window_s, satellites, lost, fold).length_s for each in alone])

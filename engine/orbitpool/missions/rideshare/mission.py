@@ -29,6 +29,7 @@ class RideshareMission:
         if not study.launches.enabled:
             raise InputError(f"The study {study.name!r} has no launches. Add [launches], or switch some on.")
         self._seats = seats = Seats(study)
+        self._within_reach: set[Segment] = set()
         self._check_launches()
         self.warning = seats.warning
         self._rules = BookingRules(study, seats.launches)
@@ -51,7 +52,6 @@ class RideshareMission:
             "rephase": self._rephase,
         }
         self._scorer = RevisitScorer(study, self.objectives)
-        self._fitted = lru_cache(_REMEMBERED)(self._fit)
         self._key = lru_cache(_REMEMBERED)(self._plane_key)
         self._dv_m_s = lru_cache(_REMEMBERED)(seats.confirm)
 
@@ -71,7 +71,7 @@ class RideshareMission:
         if not self._rules.trim(launches, counts, rng):
             return None
         fitted = [
-            self._fitted(segment if count == segment[SATELLITES] else put(segment, SATELLITES, count))
+            self._fit(segment if count == segment[SATELLITES] else put(segment, SATELLITES, count))
             for segment, count in zip(segments, counts, strict=True)
             if count
         ]
@@ -118,9 +118,17 @@ class RideshareMission:
         return orbit, int(segment[SATELLITES])
 
     def _fit(self, segment: Segment, to_edge: bool = False) -> Segment | None:
+        """`segment` within reach. Most come from a parent, and are known to be so already."""
+        if not to_edge and segment[:PHASE] in self._within_reach:
+            return segment
         launch, satellites = int(segment[LAUNCH]), int(segment[SATELLITES])
         change = self._seats.fit(launch, segment[CHANGE], satellites, to_edge)
-        return None if change is None else (launch, satellites, *change, segment[PHASE])
+        if change is None:
+            return None
+        if len(self._within_reach) > _REMEMBERED:
+            self._within_reach.clear()
+        self._within_reach.add((launch, satellites, *change))
+        return launch, satellites, *change, segment[PHASE]
 
     def _random_segment(self, launch: int, satellites: int, rng: Generator) -> Segment:
         """A change in only some elements, since propellant spent on all of them buys little of each."""
