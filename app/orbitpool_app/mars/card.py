@@ -10,7 +10,7 @@ from orbitpool_app.views.base import heading, tile
 MEANINGS = {
     "voice_coverage": "The fewest half-power beams over any user at any time.",
     "voice_capacity": "The most users on one satellite, against its channels. Overlapping beams share users.",
-    "voice_downlink": "Energy per bit over noise at the beam's edge, against what the error rate and margin need.",
+    "voice_downlink": "Energy per bit over noise at the beam's edge, against its limit plus the margin.",
     "voice_uplink": "Energy per bit over noise from a handset at the beam's edge.",
     "voice_gap": "The longest wait for a beam, from every rise and set at 19 latitudes.",
     "navigation_fold": "The fewest navigation signals strong enough to use, anywhere at any time.",

@@ -4,7 +4,8 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from bokeh.models import BasicTicker, ColorBar, ColumnDataSource, FixedTicker, HoverTool, LinearColorMapper
+from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, LinearColorMapper
+from bokeh.models.annotations import ColorBar
 from bokeh.palettes import Viridis256, linear_palette
 
 from orbitpool.analysis.mars_map import MarsMap, mars_map
@@ -30,12 +31,12 @@ class MapTile(MarsTile):
         self.head, self.foot = heading(self, layer=self._set_layer, when=self._set_when), self.html()
         self.layout = tile("map", self.head, pane(self._plot()), self.foot)
         self.follow_design(self._ask)
-        self.follow(lambda: self.when == "Now" and self._ask(), "clock_s")
+        self.follow(lambda: self._ask() if self.when == "Now" else None, "clock_s")
 
     def _plot(self) -> Any:
-        drawn = plot("mars_map", zoom=False, x_range=(-180, 180), y_range=(-90, 90))
+        drawn: Any = plot("mars_map", zoom=False, x_range=(-180, 180), y_range=(-90, 90))
         self.image = ColumnDataSource({"image": []}, name="mars_map_image")
-        self.mapper = LinearColorMapper(Viridis256, low=0, high=1)
+        self.mapper = LinearColorMapper(palette=Viridis256, low=0, high=1)
         drawn.image(source=self.image, x=-180, y=-90, dw=360, dh=180, color_mapper=self.mapper)
         self.bar = ColorBar(color_mapper=self.mapper, height=9, padding=4, title_text_font_size="11px")
         drawn.add_layout(self.bar, "below")

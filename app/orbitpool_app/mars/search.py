@@ -5,13 +5,12 @@ from typing import Any
 from bokeh.events import Tap
 from bokeh.models import (
     BasicTicker,
-    ColorBar,
     ColumnDataSource,
     HoverTool,
     LinearColorMapper,
     NumeralTickFormatter,
-    Span,
 )
+from bokeh.models.annotations import ColorBar, Span
 from bokeh.palettes import Viridis256
 
 from orbitpool.missions.mars.mission import cost_at_progress_usd
@@ -35,7 +34,9 @@ class SearchTile(MarsTile):
         self.follow(self._draw_progress, "progress")
 
     def _cost_plot(self) -> Any:
-        drawn = plot("mars_cost", zoom=False, x_axis_label="Designs scored", y_axis_label="Least cost ($B)")
+        drawn: Any = plot(
+            "mars_cost", zoom=False, x_axis_label="Designs scored", y_axis_label="Least cost ($B)"
+        )
         drawn.xaxis.formatter, drawn.x_range.start = NumeralTickFormatter(format="0,0"), 0
         self.costs = ColumnDataSource({"evaluations": [], "cost": []}, name="mars_costs")
         drawn.step("evaluations", "cost", source=self.costs, mode="after", line_color=ACCENT, line_width=2)
@@ -46,10 +47,11 @@ class SearchTile(MarsTile):
         return drawn
 
     def _front_plot(self) -> Any:
-        self._front = drawn = plot("mars_front", x_axis_label="Cost ($B)", y_axis_label="Worst GDOP")
+        drawn: Any = plot("mars_front", x_axis_label="Cost ($B)", y_axis_label="Worst GDOP")
+        self._front = drawn
         self.front = ColumnDataSource({"cost": [], "gdop": [], "losable": []}, name="mars_front_designs")
         self._baseline, self._ring = (ColumnDataSource({"cost": [], "gdop": []}) for _ in range(2))
-        self._mapper = LinearColorMapper(Viridis256[30:], low=0, high=1)
+        self._mapper = LinearColorMapper(palette=Viridis256[30:], low=0, high=1)
         colour = {"field": "losable", "transform": self._mapper}
         dots = drawn.scatter("cost", "gdop", source=self.front, size=9, fill_color=colour, line_color=MUTED)
         drawn.scatter("cost", "gdop", source=self._baseline, marker="diamond", size=13, color=MUTED)

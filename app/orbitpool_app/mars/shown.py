@@ -1,6 +1,7 @@
 """Which design the Mars tiles show."""
 
 from collections.abc import Callable
+from typing import Any
 
 import param
 
@@ -14,11 +15,9 @@ from orbitpool_app.views.base import View
 class Shown(param.Parameterized):
     """The selected design, or until there is one the study's baseline."""
 
-    study: MarsStudy = param.Parameter(
-        doc="The state's, which stays a Mars study while the page changes over."
-    )
-    baseline: MarsDesign | None = param.Parameter(None, doc="None while it is scored, or if there is none.")
-    design: MarsDesign | None = param.Parameter(None)
+    study: Any = param.Parameter(doc="The state's, which stays a Mars study while the page changes over.")
+    baseline: Any = param.Parameter(None, doc="None while it is scored, or if there is none.")
+    design: Any = param.Parameter(None)
 
     def __init__(self, state: State) -> None:
         super().__init__()

@@ -19,12 +19,18 @@ def verdict(design: MarsDesign) -> str:
     return f"Misses {missed} requirement{'s' * (missed > 1)}" if missed else "Meets every requirement"
 
 
+def assurance(design: MarsDesign) -> str:
+    if design.bounded:
+        return "Coverage and GDOP were bounded over all places and times."
+    return "Coverage and GDOP are the worst found at sampled times; a rare alignment may be worse."
+
+
 def summary(design: MarsDesign) -> str:
     return (
         f"{verdict(design)}: {design.satellites} satellites for ${design.cost_usd / 1e9:,.3f}B.\n"
         f"At least {design.min_in_view} in view, so navigation survives the loss of any "
         f"{design.losable_satellites}.\nWorst GDOP, from the best latitude to the worst: "
-        f"{gdop_text(design.best_latitude_gdop)} to {gdop_text(design.max_gdop)}."
+        f"{gdop_text(design.best_latitude_gdop)} to {gdop_text(design.max_gdop)}.\n{assurance(design)}"
     )
 
 

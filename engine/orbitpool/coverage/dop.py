@@ -1,7 +1,7 @@
 """Satellites in view and dilution of precision, for circular orbits with beams that point straight down.
 
-A survey samples points and moments. The worst case lies between samples, so the worst samples are
-then followed downhill in latitude, longitude and time.
+A survey samples points and moments. The worst case lies between samples, often in a spot that lasts
+seconds, so it is then sought by branch and bound over latitude, longitude and time.
 """
 
 import math
@@ -12,14 +12,17 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.coverage.dop_kernels import NO_FIX, WORST_GDOP, Array, descend, sky_table, survey
+from orbitpool.coverage.dop_search import bound, descend
+from orbitpool.coverage.dop_survey import NO_FIX, Array, sky_table, survey
 from orbitpool.orbits.bodies import Body
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
 
-__all__ = ["NO_FIX", "Array", "Beams", "Patch", "Sky", "Survey", "lattice"]
+__all__ = ["NO_FIX", "Array", "Beams", "Patch", "Sky", "Survey", "Worst", "lattice"]
 
-_TRIAL_STEPS = np.random.default_rng(0).normal(size=(512, 3)) / math.sqrt(3)
+_TRIAL_STEPS = np.random.default_rng(0).normal(size=(50, 3)) / math.sqrt(3)
+_STARTS = 3
+_AROUND_S = 300.0
 
 
 class Beams(NamedTuple):
@@ -108,37 +111,59 @@ def lattice(points: int, south_deg: float = -90.0, north_deg: float = 90.0) -> P
     return Patch(np.column_stack([lat_deg, lon_deg]), south_deg, north_deg)
 
 
+class Worst(NamedTuple):
+    in_view: int
+    gdop: float
+    bounded: bool
+    """Whether every place and time was accounted for."""
+
+
 class Survey:
     """The sky from every point at every moment. `in_view` and `gdop` are shaped (moments, points).
 
-    The samples are in single precision, and the search between them in double.
+    With `repeats`, the time from the first moment to the last stands for all time. The samples are in
+    single precision, and the search between them in double.
     """
 
-    def __init__(self, sky: Sky, patch: Patch, seconds: Array, *, gdop: bool = False) -> None:
-        self.sky, self.patch, self.seconds = sky, patch, seconds
+    def __init__(
+        self, sky: Sky, patch: Patch, seconds: Array, *, gdop: bool = False, repeats: bool = False
+    ) -> None:
+        self.sky, self.patch, self.seconds, self.repeats = sky, patch, seconds, repeats
         self.in_view, self._thinness, self.gdop, shares = survey(
             sky.table, sky.ground, patch.ups, seconds, gdop
         )
         self.busiest_share: Array = shares / len(patch.ups)
-        """The largest share of the patch that each satellite ever has to serve."""
+        """The largest share of the patch that each satellite has to serve; zero with `gdop`."""
 
-    def fewest_in_view(self, starts: int, steps: int, spare_rad: float = 0.0) -> int:
-        """The least count, between samples too. A satellite within `spare_rad` of a limit is not counted."""
-        count = int(self.in_view.min())
-        while count and self.slack_rad(count, starts, steps) < spare_rad:
-            count -= 1
-        return count
+    def worst(
+        self, tolerance: float, looks: int, enough_in_view: float = math.inf, enough_gdop: float = 0.0
+    ) -> Worst:
+        """The fewest in view, and the worst GDOP to within the fraction `tolerance`.
 
-    def slack_rad(self, rank: int, starts: int, steps: int) -> float:
-        """About how far the `rank`-th best satellite stays inside its limits; negative if it does not."""
-        return self._worst(self._thinness, rank, starts, steps)
+        It is quicker to show that a figure is good enough; the result is then that bound. Unless the sky
+        repeats, only the time around each moment is searched, the worst first, until `looks` run out.
+        """
+        sky, seconds = self.sky, self.seconds
+        south, north = math.radians(self.patch.south_deg), math.radians(self.patch.north_deg)
+        if self.repeats:
+            middles_s, half_s = [(seconds[0] + seconds[-1]) / 2], (seconds[-1] - seconds[0]) / 2
+        else:
+            middles_s = seconds[np.lexsort((self._thinness.min(axis=1), -self.gdop.max(axis=1)))].tolist()
+            half_s = _AROUND_S
+        boxes = np.array(
+            [((south + north) / 2, 0, t, (north - south) / 2, math.pi, half_s) for t in middles_s]
+        )
+        count = float(min(self.in_view.min(), enough_in_view))
+        gdop = max(float(self.gdop.max()), enough_gdop / (1 + tolerance))
+        count, gdop, complete = bound(sky.table, sky.ground, boxes, count, gdop, tolerance, looks)
+        return Worst(int(count), gdop, complete and (self.repeats or not len(sky.table)))
 
-    def worst_gdop(self, starts: int, steps: int) -> float:
-        return -self._worst(-self.gdop, WORST_GDOP, starts, steps)
-
-    def _worst(self, order: Array, rank: int, starts: int, steps: int) -> float:
-        sky, patch, starts = self.sky, self.patch, min(starts, order.size)
-        chosen = order.argpartition(starts - 1, axis=None)[:starts]
+    def hole_rad(self, fold: int) -> float:
+        """About how far the `fold`-th best satellite falls outside its limits, near the thinnest samples."""
+        sky, patch, starts = self.sky, self.patch, min(_STARTS, self._thinness.size)
+        chosen = self._thinness.argpartition(starts - 1, axis=None)[:starts]
         band = math.radians(patch.south_deg), math.radians(patch.north_deg)
-        trials = _TRIAL_STEPS[:steps] * (patch.spacing_rad / 2)
-        return descend(sky.table, sky.ground, patch.lat_lon, self.seconds, chosen, band, rank, trials)
+        trials = _TRIAL_STEPS * (patch.spacing_rad / 2)
+        return max(
+            -descend(sky.table, sky.ground, patch.lat_lon, self.seconds, chosen, band, fold, trials), 0.0
+        )

@@ -104,6 +104,7 @@ class Requirement:
         limit = f"{self.bound} {self.limit:,.{digits}f}"
         if self.value is None or self.margin is None:
             return "none", limit + unit, ""
+        unit = unit.removesuffix("s") if self.value == 1 else unit
         margin = math.floor(self.margin * 10**digits + 1e-6) / 10**digits  # A miss never reads as zero.
         return f"{self.value:,.{digits}f}{unit}", limit, f"{margin:+,.{digits}f}"
 
@@ -121,6 +122,8 @@ class MarsDesign:
     """The worst GDOP at the latitude where that is least."""
     losable_satellites: int
     """So many may fail, whichever they are, and leave navigation its fold."""
+    bounded: bool
+    """Whether the worst cases hold for all places and times, or are only the worst that were found."""
     voice_downlink_ebn0_db: float | None
     earth_path: tuple[str, ...]
     """The types that carry data to Earth, in order."""

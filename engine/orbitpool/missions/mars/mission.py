@@ -34,7 +34,11 @@ class MarsMission:
         self._layout = Layout(study)
         self._require_services()
         self.space = Space(self._layout.genes)
-        self.moves: Mapping[str, Move] = {"regroup": self._regroup, "climb": self._climb}
+        self.moves: Mapping[str, Move] = {
+            "regroup": self._regroup,
+            "climb": self._climb,
+            "hand over": self._hand_over,
+        }
         search = study.search
         self._front = search.algorithm == "front"
         cost_epsilon = search.epsilon if self._front else max(search.tolerance, 1e-6)
@@ -117,7 +121,7 @@ class MarsMission:
         found = self._checked(groups)
         if not self._front or not found.feasible:
             return found.feasible
-        return found.max_gdop <= scores[1] * (1 + self.study.search.epsilon) and (
+        return found.max_gdop <= scores[1] * (1 + max(self.study.search.epsilon, 0.02)) and (
             found.losable_satellites >= -scores[2]
         )
 
@@ -159,4 +163,24 @@ class MarsMission:
         row[self._layout.index[name, "radius"]] += step
         for place in self._places(name, "beamwidth"):
             row[place] -= step
+        return (tuple(row),)
+
+    def _hand_over(self, genome: Genome, rng: Generator) -> Genome:
+        """Drop a type, and have another carry its payloads where it may; or the reverse."""
+        row, index = list(genome[0]), self._layout.index
+        pairs = [
+            (host.name, specialist.name, payload)
+            for host in self._layout.types
+            for specialist in self._layout.types
+            for payload in host.optional_payloads
+            if payload in specialist.payloads and specialist.centre == host.centre
+        ]
+        if pairs:
+            host, specialist, payload = pairs[rng.integers(len(pairs))]
+            carried = row[index[host, payload, "carried"]]
+            giver, taker = (host, specialist) if carried else (specialist, host)
+            for key, place in index.items():
+                if key[:2] == (giver, payload) and len(key) == 3:
+                    row[index[taker, *key[1:]]] = row[place]
+            row[index[host, payload, "carried"]], row[index[specialist, "present"]] = 1 - carried, carried
         return (tuple(row),)

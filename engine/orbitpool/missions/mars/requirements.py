@@ -6,10 +6,17 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from orbitpool.coverage.dop import NO_FIX, Beams, lattice
+from orbitpool.coverage.dop import Beams, Survey, Worst, lattice
 from orbitpool.missions.mars.budgets import Relay, earth_hops, relay_paths, voice_link
 from orbitpool.missions.mars.design import Bill, Group, Requirement
-from orbitpool.missions.mars.services import Effort, Source, fewest, navigation_sources, survey, voice_sources
+from orbitpool.missions.mars.services import (
+    Effort,
+    Source,
+    navigation_sources,
+    survey,
+    voice_sources,
+    worst_case,
+)
 from orbitpool.orbits.moons import MOONS
 from orbitpool.study.mars import MarsStudy
 from orbitpool.systems.launchers import cheapest_manifest
@@ -54,6 +61,7 @@ class Assessment:
     effort: Effort
     requirements: list[Requirement] = field(default_factory=list)
     links: list[Hop] = field(default_factory=list)
+    bounded: bool = True
 
     def __post_init__(self) -> None:
         self.bills = tuple(bill(self.study, group) for group in self.groups)
@@ -76,12 +84,17 @@ class Assessment:
     def losable_satellites(self) -> int:
         return max(self.min_in_view - self.study.navigation.fold, 0)
 
+    def _worst(self, found: Survey, fold: int, max_gdop: float | None = None) -> tuple[Worst, float]:
+        worst, shortfall = worst_case(found, fold, self.effort, max_gdop)
+        self.bounded &= worst.bounded
+        return worst, shortfall
+
     def _voice(self) -> float | None:
         study, voice = self.study, self.study.voice
         sources = voice_sources(study, self.groups)
         patch = lattice(self.effort.points, -voice.max_latitude_deg, voice.max_latitude_deg)
         found = survey(study, sources, patch, self.effort)
-        beams, shortfall = fewest(found, 1, self.effort)
+        (beams, _, _), shortfall = self._worst(found, 1)
         users, channels = None, 1.0
         if sources:
             offered = np.repeat([s.beams.weight for s in sources], [s.group.satellites for s in sources])
@@ -108,8 +121,7 @@ class Assessment:
         sources, hops = navigation_sources(study, self.groups)
         self.links += hops
         found = survey(study, sources, lattice(effort.points), effort, gdop=True)
-        count, shortfall = fewest(found, navigation.fold, effort)
-        gdop = found.worst_gdop(effort.starts, effort.steps) if count >= 4 else NO_FIX
+        (count, gdop, _), shortfall = self._worst(found, navigation.fold, navigation.max_gdop)
         label = "Navigation: signals heard"
         self.requirements.append(
             Requirement("navigation_fold", label, count, "at least", navigation.fold, "signals", shortfall)
@@ -134,15 +146,13 @@ class Assessment:
         relays = [Relay(group, radio) for group in self.groups if (radio := group.radio(study, "relay"))]
         ring = lattice(self.effort.points // 10, latitude_deg, latitude_deg)
         seen = {
-            group.type: fewest(
-                survey(study, [Source(group, Beams(group.planes))], ring, self.effort), 1, self.effort
-            )
+            group.type: self._worst(survey(study, [Source(group, Beams(group.planes))], ring, self.effort), 1)
             for group, _ in relays
             if group.centre == "mars"
         }
         options = []
         for path in relay_paths(relays):
-            hops, (count, shortfall) = earth_hops(study, path), seen[path[0].group.type]
+            hops, ((count, _, _), shortfall) = earth_hops(study, path), seen[path[0].group.type]
             options.append(((count > 0, -shortfall, end_to_end_ebn0_db(hops)), count, path, hops))
         count, shortfall, ebn0_db, path = 0, _ABSENT, None, ()
         if options:

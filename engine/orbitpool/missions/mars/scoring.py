@@ -89,6 +89,7 @@ def design_of(found: Assessment) -> MarsDesign:
         max_gdop=found.max_gdop,
         best_latitude_gdop=float(gdop.reshape(len(gdop), len(rings), -1).max(axis=(0, 2)).min()),
         losable_satellites=found.losable_satellites,
+        bounded=found.bounded,
         voice_downlink_ebn0_db=found.voice_downlink_ebn0_db,
         earth_path=found.earth_path,
         groups=tuple(groups),

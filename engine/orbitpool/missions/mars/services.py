@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.coverage.dop import Array, Beams, Patch, Sky, Survey
+from orbitpool.coverage.dop import NO_FIX, Array, Beams, Patch, Sky, Survey, Worst
 from orbitpool.missions.mars.budgets import navigation_link
 from orbitpool.missions.mars.design import Group
 from orbitpool.orbits.bodies import MARS
@@ -20,6 +20,7 @@ UNPATTERNED_MOMENTS = 8
 """A fleet with no short repeat is sampled this many times as often."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _DEEP_HOLE_RAD = 0.5
+_UNPATTERNED_LOOKS = 10  # Its search can never be complete, so it is given a tenth of the looks.
 
 
 class Effort(NamedTuple):
@@ -28,19 +29,20 @@ class Effort(NamedTuple):
     points: int
     moments: int
     days: float
-    starts: int
-    steps: int
-    spare_rad: float
-    """Stands in for what a quick look misses."""
+    tolerance: float
+    looks: int
+    exact: bool
+    """Whether to find how good a figure is, and not only that it is good enough."""
 
     @classmethod
     def search(cls, study: MarsStudy) -> Self:
-        return cls(study.sampling.points, study.sampling.moments, study.days, 4, 60, 0.002)
+        sampling, front = study.sampling, study.search.algorithm == "front"
+        return cls(sampling.points, sampling.moments, study.days, 0.01, 100_000, front)
 
     @classmethod
     def check(cls, study: MarsStudy) -> Self:
         sampling = study.sampling
-        return cls(sampling.check_points, sampling.check_moments, sampling.check_days, 32, 400, 0.0)
+        return cls(sampling.check_points, sampling.check_moments, sampling.check_days, 0.002, 2_000_000, True)
 
 
 class Source(NamedTuple):
@@ -97,23 +99,28 @@ def survey(
         # The pattern runs the same way forwards and backwards from a quarter of an orbit, in a mirror.
         orbits = 0.25 + np.arange(count) * (slots / walker.satellites / 2 / (count - 1))
         seconds = np.asarray(orbits * _nodal_period_s(sources[0].group.a_km, walker.i_deg), dtype=float)
-    else:
-        seconds = scattered_s(effort.moments * UNPATTERNED_MOMENTS if sources else 1, effort.days)
+        return Survey(sky_of(study, sources), patch, seconds, gdop=gdop, repeats=True)
+    seconds = scattered_s(effort.moments * UNPATTERNED_MOMENTS if sources else 1, effort.days)
     return Survey(sky_of(study, sources), patch, seconds, gdop=gdop)
 
 
-def fewest(found: Survey, fold: int, effort: Effort) -> tuple[int, float]:
-    """The fewest satellites in view, and the shortfall from `fold`: the share missed plus the worst hole."""
-    missed = 0.0
-    if (count := int(found.in_view.min())) < fold:
-        missed = float(np.maximum(fold - found.in_view, 0).mean()) / fold
-    if missed > 0.05:
-        return count, missed + _DEEP_HOLE_RAD
-    count = found.fewest_in_view(effort.starts, effort.steps, effort.spare_rad)
-    if count >= fold:
-        return count, 0.0
-    hole_rad = effort.spare_rad - found.slack_rad(fold, effort.starts, effort.steps)
-    return count, missed + min(max(hole_rad, 0.0), _DEEP_HOLE_RAD)
+def worst_case(
+    found: Survey, fold: int, effort: Effort, max_gdop: float | None = None
+) -> tuple[Worst, float]:
+    """The worst case, and its shortfall from `fold`: the share of samples missed plus the deepest hole."""
+    sampled = int(found.in_view.min())
+    worst = Worst(sampled, float(found.gdop.max()), bounded=sampled == 0)  # Nothing is worse than none.
+    missed = float(np.maximum(fold - found.in_view, 0).mean()) / fold if worst.in_view < fold else 0.0
+    looks = effort.looks if found.repeats else effort.looks // _UNPATTERNED_LOOKS
+    if effort.exact and worst.in_view:
+        worst = found.worst(effort.tolerance, looks)
+    elif worst.in_view >= fold:
+        enough_gdop = max_gdop if max_gdop and worst.gdop <= max_gdop else NO_FIX
+        settled = found.worst(effort.tolerance, looks, fold, enough_gdop)
+        worst = settled if enough_gdop < NO_FIX else worst._replace(in_view=settled.in_view)
+    if worst.in_view >= fold:
+        return worst, 0.0
+    return worst, missed + (_DEEP_HOLE_RAD if missed > 0.05 else min(found.hole_rad(fold), _DEEP_HOLE_RAD))
 
 
 def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_latitude_deg: float) -> float:
