@@ -123,8 +123,6 @@ async function start(model, el) {
     if (!model.scene) return
     const turn = ++loads
     el.dataset.idle = false
-    await new Promise((resolve) => setTimeout(resolve, 250))  // The other views answer a click first.
-    if (turn !== loads) return
     const data = JSON.parse(model.scene)
     const source = await Cesium.CzmlDataSource.load(data.czml)
     // A line that claims to change is drawn at once. A constant one would wait for a web worker.

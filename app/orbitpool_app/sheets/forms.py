@@ -101,7 +101,7 @@ class Form(View):
         widget: Any
         shared = FIELD | {"label": field.title, "helper_text": field.description}
         if choices and _is_list(field.annotation):
-            widget = pmui.MultiChoice(options=choices, **shared)
+            widget = pmui.MultiChoice(options=choices, visual_size=shared.pop("size"), **shared)
         elif choices:
             widget = pmui.Select(options=[NONE] * (type(None) in kinds) + choices, **shared)
         elif bool in kinds:

@@ -2,8 +2,10 @@
 
 import queue
 import threading
+import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
@@ -19,16 +21,27 @@ class _Job:
     work: Callable[[], Any]
     done: Callable[[Any], object]
     failed: Callable[[Exception], object]
+    delay_s: float
     warnings: list[str] = field(default_factory=list)
 
 
+@contextmanager
+def hearing(heard: list[str]) -> Iterator[None]:
+    """Gather this thread's warnings about input, once `route_warnings` has been called."""
+    outer, _here.heard = getattr(_here, "heard", None), heard
+    try:
+        yield
+    finally:
+        _here.heard = outer
+
+
 def route_warnings() -> None:
-    """Send each warning about input to the tab whose job raised it, as `catch_warnings` cannot."""
+    """Send each warning about input to the tab whose work raised it, as `catch_warnings` cannot."""
     otherwise = warnings.showwarning
 
     def show(message: Warning | str, category: type[Warning], *rest: Any, **more: Any) -> None:
-        if issubclass(category, InputWarning) and hasattr(_here, "job"):
-            _here.job.warnings.append(str(message))
+        if issubclass(category, InputWarning) and getattr(_here, "heard", None) is not None:
+            _here.heard.append(str(message))
         else:
             otherwise(message, category, *rest, **more)
 
@@ -53,9 +66,13 @@ class Jobs:
         work: Callable[[], T],
         done: Callable[[T], object],
         failed: Callable[[Exception], object] | None = None,
+        delay_s: float = 0.0,
     ) -> None:
-        """Run `work` in a thread, where it must touch no view, then `done(result)` on the page's thread."""
-        self._wanted[key] = _Job(key, work, done, failed or self._failed)
+        """Run `work` in a thread, where it must touch no view, then `done(result)` on the page's thread.
+
+        A delay lets work that the user is waiting for go first, and spares the job if it is overtaken.
+        """
+        self._wanted[key] = _Job(key, work, done, failed or self._failed, delay_s)
         self._start(key)
 
     def cancel(self, key: str) -> None:
@@ -91,9 +108,11 @@ class Jobs:
             threading.Thread(target=self._work, args=[self._wanted[key]], name=key, daemon=True).start()
 
     def _work(self, job: _Job) -> None:
-        _here.job = job
+        time.sleep(job.delay_s)
         try:
-            self._results.put((job, job.done, job.work()))
+            with hearing(job.warnings):
+                result = job.work() if self._wanted.get(job.key) is job else None
+            self._results.put((job, job.done, result))
         except Exception as error:
             self._results.put((job, job.failed, error))
         self.wake()

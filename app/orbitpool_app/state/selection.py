@@ -81,6 +81,7 @@ class State(Session):
 
     def select(self, design: Any) -> None:
         self._chosen = design is not None
+        self._drawn_at = time.monotonic()  # The front holds still while the views follow.
         self._select(design)
 
     def pin(self, design: Any) -> None:

@@ -18,7 +18,7 @@ from orbitpool_app.state.library import RIVAL, RUN, Library, Saved
 from orbitpool_app.state.searches import LIVE, Searches
 
 RIVAL_SECONDS = 30
-REDRAW_S = 0.7
+REDRAW_S = 1.0
 PASSING_VERSION_S = 30
 """A version of the study that one edit made, and the next replaced within this time, is not kept."""
 
@@ -59,6 +59,7 @@ class Session(param.Parameterized):
         self.jobs = Jobs(self.report, lambda text: self.tell(text, "warning"))
         self._run: Run | None = None
         self._rival_run: Run | None = None
+        self._drawn_at = 0.0
         self._asked = ""
         """`pausing` or `stopping`, which a search does at the end of its step."""
         self.open(saved)
@@ -215,7 +216,7 @@ class Session(param.Parameterized):
             return self.report(error)
         self.jobs.submit(f"save {key}", lambda: self.library.save_study(key, own), lambda _: None)
         if kind == RUN:
-            self._run, self._version, self._drawn_at = run, -1, 0.0
+            self._run, self._version = run, -1
             self._warning: str | None = None
             self._counts: deque[tuple[float, int]] = deque(maxlen=12)
         else:

@@ -21,6 +21,7 @@ from panel.viewable import Viewable
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
+from orbitpool_app.state.jobs import hearing
 
 _TILE = {
     "background": "var(--mui-palette-background-paper)",
@@ -58,9 +59,12 @@ class View:
 
     def guarded(self, action: Callable[..., object]) -> Callable[..., None]:
         def attempt(*arguments: Any) -> None:
+            heard: list[str] = []
             try:
-                with pn.io.hold():
+                with pn.io.hold(), hearing(heard):
                     action(*arguments)
+                if heard:
+                    self.state.tell("\n".join(heard), "warning")
             except Exception as error:
                 self.state.report(error)
 

@@ -124,7 +124,7 @@ class Card(View):
             self._rows = rows
             self._draw_losses()
 
-        state.jobs.submit("manifest", lambda: manifest(study, design), take)
+        state.jobs.submit("manifest", lambda: manifest(study, design), take, delay_s=0.3)
 
     def _ask_what_if(self) -> None:
         state, design, failed = self.state, self.state.selected, sorted(self.state.failed)

@@ -147,7 +147,7 @@ class MapTile(View):
             if stage == 0 and land.has_area:
                 self._ask(1)
 
-        state.jobs.submit(f"map {stage}", score, take)
+        state.jobs.submit(f"map {stage}", score, take, delay_s=0.4 * stage)
         state.jobs.cancel(f"map {1 - stage}")
 
     def _set_layer(self, layer: str) -> None:

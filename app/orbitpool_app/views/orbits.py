@@ -75,4 +75,6 @@ class GlobeTile(View):
             work = partial(
                 design_czml, study, design, removed=loss.removed, failed=state.failed, point=point, **stretch
             )
-        state.jobs.submit("globe", work, lambda czml: self.globe.show(czml, epoch, study.window_s))
+        state.jobs.submit(
+            "globe", work, lambda czml: self.globe.show(czml, epoch, study.window_s), delay_s=0.35
+        )

@@ -1,0 +1,31 @@
+import threading
+import warnings
+
+from orbitpool import InputError, InputWarning
+from orbitpool_app.state.jobs import Jobs, route_warnings
+
+
+def test_an_overtaken_job_is_dropped_and_one_that_waited_is_skipped():
+    started, release, ran, results = threading.Event(), threading.Event(), [], []
+    jobs = Jobs(results.append, results.append)
+    jobs.submit("key", lambda: started.set() or (release.wait() and "first"), results.append)
+    started.wait()
+    for name in ("second", "third"):
+        jobs.submit("key", lambda name=name: ran.append(name) or name, results.append)
+    release.set()
+    jobs.deliver(wait=True)
+    assert results == ran == ["third"]
+
+
+def test_errors_and_warnings_reach_the_tab_whose_job_raised_them():
+    def work():
+        warnings.warn("stale elements", InputWarning, stacklevel=1)
+        raise InputError("bad file")
+
+    errors, notes = [], []
+    with warnings.catch_warnings():
+        route_warnings()
+        jobs = Jobs(errors.append, notes.append)
+        jobs.submit("key", work, errors.append)
+        jobs.deliver(wait=True)
+    assert [str(error) for error in errors] == ["bad file"] and notes == ["stale elements"]
