@@ -51,7 +51,7 @@ def test_mean_drag_against_msis_along_an_sgp4_track(altitude_km, i_deg):
             np.ones(150),
         )
         air = pymsis.calculate(
-            dates, lon, lat, height_m / 1000, 140 * each, 140 * each, np.full((150, 7), 15)
+            dates, lon, lat, height_m / 1000, 140 * each, 140 * each, np.full((150, 7), 15), version=0
         )
         wind = v - np.cross([0, 0, SPIN], r)
         along = np.linalg.norm(wind, axis=1) * (wind * v).sum(axis=1) / np.linalg.norm(v, axis=1)

@@ -1,6 +1,6 @@
 """Drag, and how long an orbit lasts under it.
 
-The air is NRLMSIS 2.1 at steady solar activity, averaged over the globe, the day and the year. It turns
+The air is NRLMSISE-00 at steady solar activity, averaged over the globe, the day and the year. It turns
 with Earth. Drag's effect on size and eccentricity is averaged over each revolution.
 """
 
@@ -42,6 +42,7 @@ def atmosphere(solar_activity: str) -> Floats:
     air = pymsis.calculate(  # Given all three indices, pymsis downloads nothing.
         dates, np.arange(0, 360, 72), np.degrees(np.arcsin(sines)), heights_km,
         flux * each, flux * each, ap * np.ones((len(dates), 7)),
+        version=0,  # NRLMSIS 2 may not be used commercially without leave.
     )  # fmt: skip
     mean = weights / 2 @ air[..., pymsis.Variable.MASS_DENSITY].astype(float).mean(axis=(0, 1))
     return np.interp(np.arange(0, _AIR_TOP_KM + 1, _AIR_STEP_KM), heights_km, np.log(mean))
