@@ -144,3 +144,20 @@ def test_a_damaged_run_names_its_fault(study, damage, cause):
     data = dump_run(finished(study, evaluations=20).saved())
     with pytest.raises(orbitpool.InputError, match=cause):
         parse_run(damage(data), "run.json")
+
+
+@pytest.mark.parametrize("name", ["run-1", "run-1-mars"])
+def test_the_sample_of_each_format_opens_whole_and_resumes(data, name):
+    path = data / "formats" / f"{name}.orbitpool.json"
+    saved, stored = read_run(path), json.loads(path.read_text())
+    written = json.loads(dump_run(saved))
+    for key in ("seed", "evaluations", "genomes", "history"):
+        assert written[key] == stored[key]
+    assert all(
+        new.items() >= old.items() for new, old in zip(written["designs"], stored["designs"], strict=True)
+    )
+    resumed = finished(saved.study, resume=saved, evaluations=1).snapshot().designs
+    assert min(each.cost_usd for each in resumed) <= min(each.cost_usd for each in saved.designs) * (1 + 1e-9)
+    if name == "run-1":
+        again = [orbitpool.evaluate(saved.study, Fleet(each.planes)).mean_tag_h for each in saved.designs]
+        assert again == pytest.approx([each.mean_tag_h for each in saved.designs], abs=1e-3)
