@@ -14,6 +14,8 @@ from orbitpool.search.problem import Candidate, Genome, Problem
 
 Array = NDArray[np.float64]
 
+TOURNAMENT = 12
+"""So many of the possible parents compete for each place in a pair."""
 CROSSOVER_INDEX = 5.0
 MUTATION_INDEX = 15.0
 
@@ -25,7 +27,7 @@ class Rules(NamedTuple):
     elite: float = 0.01
     """The share carried over. The best goes unchanged; the others are mutated."""
     parents: float = 0.7
-    """The best share, among which pairs compete to breed."""
+    """The best share, which may breed."""
     generations: int = 600
     patience: int = 50
     tolerance: float = 0.0
@@ -78,7 +80,7 @@ class Elitist:
         elite = rows[1 : round(rules.elite * rules.population)]
         count = rules.population - 1 - len(elite)
         pool = math.ceil(rules.parents * len(rows))
-        pairs = rows[rng.integers(pool, size=(2, 2, count)).min(axis=0)]
+        pairs = rows[rng.integers(pool, size=(TOURNAMENT, 2, count)).min(axis=0)]
         genomes: list[Genome] = []
         for row in self._mutate(np.concatenate([elite, self._cross(pairs)])).tolist():
             genome: Genome = (tuple(row),)

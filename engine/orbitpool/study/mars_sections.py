@@ -128,7 +128,7 @@ class Sampling(Settings):
     points: int = setting(448, "Points", "On Mars, during the search.", ge=50, le=5000)
     moments: int = setting(3, "Moments", "In half a repeat of a pattern, during the search.", ge=2, le=50)
     check_points: int = setting(4000, "Points in the check", "The finer grid.", ge=50, le=20_000)
-    check_moments: int = setting(16, "Moments in the check", "In half a repeat of a pattern.", ge=2, le=100)
+    check_moments: int = setting(12, "Moments in the check", "In half a repeat of a pattern.", ge=2, le=100)
     check_days: float = setting(687, "Window of the check (days)", "The longer window.", gt=0, le=3660)
 
 
@@ -151,6 +151,9 @@ class MarsSearch(Settings):
     )
     size_voice_power: bool = setting(
         True, "Size the voice power", "Use the least that closes the downlink, instead of searching for it."
+    )
+    front_budget_usd: float | None = setting(
+        None, "Budget of the front ($)", "The front ends at this cost; empty for no end.", common=True, gt=0
     )
     epsilon: float = setting(
         0.02, "Resolution of the front", "Costs and GDOPs within this fraction tie.", ge=0.002, le=0.5

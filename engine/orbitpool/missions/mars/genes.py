@@ -8,7 +8,7 @@ from orbitpool.missions.mars.design import Group
 from orbitpool.orbits.walker import Walker
 from orbitpool.search.problem import Gene, Segment
 from orbitpool.study.mars import MarsStudy
-from orbitpool.study.mars_catalogue import Payload, Radio, SatelliteType
+from orbitpool.study.mars_catalogue import Payload, Radio, SatelliteType, Service
 
 Key = tuple[str, ...]
 """(type, quantity), or (type, payload, quantity)."""
@@ -53,6 +53,15 @@ class Layout:
 
     def _sized(self, payload: Payload) -> bool:
         return self.study.search.size_voice_power and "voice" in payload.services
+
+    def providers(self, service: Service) -> list[tuple[str, str]]:
+        """The types at Mars that may offer `service`, each with the payload that would."""
+        return [
+            (kind.name, name)
+            for kind in self.types
+            for name in kind.payloads + kind.optional_payloads
+            if kind.centre == "mars" and service in self.study.payload(name).services
+        ]
 
     def clamped(self, row: Iterable[float]) -> list[float]:
         """Within bounds, with whole genes whole."""

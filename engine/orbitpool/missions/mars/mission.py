@@ -3,12 +3,13 @@
 import math
 from collections.abc import Mapping
 from functools import lru_cache
-from typing import Any
+from typing import Any, get_args
 
 from numpy.random import Generator
 
 from orbitpool.coverage.dop import NO_FIX
 from orbitpool.errors import InputError
+from orbitpool.missions.mars.breeding import Breeder
 from orbitpool.missions.mars.design import Group, MarsDesign
 from orbitpool.missions.mars.genes import Layout
 from orbitpool.missions.mars.requirements import Assessment
@@ -16,6 +17,7 @@ from orbitpool.missions.mars.scoring import design_of
 from orbitpool.missions.mars.services import Effort
 from orbitpool.search.problem import Algorithm, Genome, Move, Objective, Scores, Space
 from orbitpool.study.mars import MarsStudy
+from orbitpool.study.mars_catalogue import Service
 
 BEST_COST_USD, WORST_COST_USD = 1e7, 2e10
 """Progress is measured between these."""
@@ -34,10 +36,11 @@ class MarsMission:
         self._layout = Layout(study)
         self._require_services()
         self.space = Space(self._layout.genes)
+        self._breeder = breeder = Breeder(self._layout)
         self.moves: Mapping[str, Move] = {
-            "regroup": self._regroup,
-            "climb": self._climb,
-            "hand over": self._hand_over,
+            "regroup": breeder.regroup,
+            "climb": breeder.climb,
+            "hand over": breeder.hand_over,
         }
         search = study.search
         self._front = search.algorithm == "front"
@@ -58,15 +61,8 @@ class MarsMission:
         return type(self), (self.study,)
 
     def _require_services(self) -> None:
-        offered = {
-            service
-            for kind in self._layout.types
-            if kind.centre == "mars"
-            for name in kind.payloads + kind.optional_payloads
-            for service in self.study.payload(name).services
-        }
-        for service in ("voice", "navigation", "relay"):
-            if service not in offered:
+        for service in get_args(Service):
+            if not self._layout.providers(service):
                 raise InputError(
                     f"{self.study.name}: no type in orbit at Mars offers {service!r}, so every design fails. "
                     'In [[types]], give one such a payload, or change its presence from "never".'
@@ -81,15 +77,7 @@ class MarsMission:
         return Elitist(self, rng, Rules(*(getattr(self.study.search, name) for name in Rules._fields)))
 
     def draw(self, rng: Generator) -> Genome:
-        row = []
-        for gene, share in zip(self.space.genes, rng.random(len(self.space.genes)).tolist(), strict=True):
-            if gene.kind == "real":
-                row.append(gene.low + share * (gene.high - gene.low))
-            elif gene.kind == "count":  # Log-uniform: an even draw of both counts gives a hundred satellites.
-                row.append(math.floor(gene.low * ((gene.high + 1) / gene.low) ** share))
-            else:
-                row.append(math.floor(gene.low + share * (gene.high + 1 - gene.low)))
-        return (tuple(row),)
+        return self._breeder.draw(rng)
 
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         row, index = self._layout.clamped(genome[0]), self._layout.index
@@ -102,11 +90,14 @@ class MarsMission:
         return self._quick(self._layout.groups(genome[0]))
 
     def _quick_scores(self, groups: tuple[Group, ...]) -> Scores:
-        found = Assessment(self.study, groups, Effort.search(self.study))
+        search, found = self.study.search, Assessment(self.study, groups, Effort.search(self.study))
         if not self._front:
             return (found.cost_usd + found.penalty_usd,)
-        if not found.feasible:
-            return found.cost_usd + found.penalty_usd, NO_FIX, 0.0
+        excess = max(found.cost_usd / (search.front_budget_usd or math.inf) - 1, 0)
+        if excess or not found.feasible:
+            # Misses share one cost, so that the front keeps only the nearest, until a design succeeds.
+            miss = found.penalty_usd / search.penalty_usd + excess / (1 + excess)
+            return search.penalty_usd, NO_FIX * (1 + miss), 0.0
         return found.cost_usd, found.max_gdop, float(-found.losable_satellites)
 
     def _check(self, groups: tuple[Group, ...]) -> Assessment:
@@ -130,57 +121,3 @@ class MarsMission:
 
     def adopt(self, design: Any) -> Genome | None:
         return (tuple(self._layout.row(design.groups)),) if isinstance(design, MarsDesign) else None
-
-    def _pick(self, row: list[float], rng: Generator) -> str:
-        """One of the types present."""
-        names = [kind.name for kind in self._layout.types]
-        present = [name for name in names if row[self._layout.index[name, "present"]]] or names
-        return present[rng.integers(len(present))]
-
-    def _places(self, name: str, quantity: str) -> list[int]:
-        return [place for key, place in self._layout.index.items() if (key[0], key[-1]) == (name, quantity)]
-
-    def _regroup(self, genome: Genome, rng: Generator) -> Genome:
-        """Deal about as many satellites into new planes, and keep the fleet's number of channels."""
-        row, index = list(genome[0]), self._layout.index
-        name = self._pick(row, rng)
-        planes, per_plane = index[name, "planes"], index[name, "per plane"]
-        before = max(row[planes] * row[per_plane], 1)
-        wanted = max(before * rng.uniform(0.7, 1.15), 1)
-        chosen, other = (planes, per_plane) if rng.random() < 0.5 else (per_plane, planes)
-        row[chosen] = round(wanted ** rng.uniform(0, 0.6))
-        row[other] = round(wanted / row[chosen])
-        row = self._layout.clamped(row)
-        row[index[name, "phasing"]] = float(rng.integers(int(row[planes])))
-        for place in self._places(name, "channels"):
-            row[place] += math.log(before / (row[planes] * row[per_plane])) + rng.uniform(0, 0.15)
-        return (tuple(row),)
-
-    def _climb(self, genome: Genome, rng: Generator) -> Genome:
-        """Change a type's radius, and its beams so that they light about the same ground."""
-        row = list(genome[0])
-        name, step = self._pick(row, rng), rng.normal(0, 0.15)
-        row[self._layout.index[name, "radius"]] += step
-        for place in self._places(name, "beamwidth"):
-            row[place] -= step
-        return (tuple(row),)
-
-    def _hand_over(self, genome: Genome, rng: Generator) -> Genome:
-        """Drop a type, and have another carry its payloads where it may; or the reverse."""
-        row, index = list(genome[0]), self._layout.index
-        pairs = [
-            (host.name, specialist.name, payload)
-            for host in self._layout.types
-            for specialist in self._layout.types
-            for payload in host.optional_payloads
-            if payload in specialist.payloads and specialist.centre == host.centre
-        ]
-        if pairs:
-            host, specialist, payload = pairs[rng.integers(len(pairs))]
-            carried = row[index[host, payload, "carried"]]
-            giver, taker = (host, specialist) if carried else (specialist, host)
-            for key, place in index.items():
-                if key[:2] == (giver, payload) and len(key) == 3:
-                    row[index[taker, *key[1:]]] = row[place]
-            row[index[host, payload, "carried"]], row[index[specialist, "present"]] = 1 - carried, carried
-        return (tuple(row),)

@@ -85,7 +85,8 @@ class Assessment:
         return max(self.min_in_view - self.study.navigation.fold, 0)
 
     def _worst(self, found: Survey, fold: int, max_gdop: float | None = None) -> tuple[Worst, float]:
-        worst, shortfall = worst_case(found, fold, self.effort, max_gdop)
+        effort = self.effort._replace(looks=0) if self.effort.hurried and not self.feasible else self.effort
+        worst, shortfall = worst_case(found, fold, effort, max_gdop)
         self.bounded &= worst.bounded
         return worst, shortfall
 
@@ -120,7 +121,7 @@ class Assessment:
         study, navigation, effort = self.study, self.study.navigation, self.effort
         sources, hops = navigation_sources(study, self.groups)
         self.links += hops
-        found = survey(study, sources, lattice(effort.points), effort, gdop=True)
+        found = survey(study, sources, lattice(effort.points // 2), effort, gdop=True)
         (count, gdop, _), shortfall = self._worst(found, navigation.fold, navigation.max_gdop)
         label = "Navigation: signals heard"
         self.requirements.append(

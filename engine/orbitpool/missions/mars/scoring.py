@@ -68,18 +68,22 @@ def _pattern(planes: tuple[Plane, ...]) -> Walker | None:
 
 
 def design_of(found: Assessment) -> MarsDesign:
-    """Add what the search has no time for: the gaps pass by pass, and GDOP by latitude."""
+    """Add what the search has no time for: GDOP by latitude, and any gaps, pass by pass."""
     study, groups = found.study, found.groups
     navigation, _ = navigation_sources(study, groups)
-    voice_h = longest_gap_h(study, voice_sources(study, groups), 1, study.voice.max_latitude_deg)
-    navigation_h = longest_gap_h(study, navigation, study.navigation.fold, 90)
+    proven = {each.key for each in found.requirements if found.bounded and each.met}
+    voice_h = navigation_h = 0.0
+    if "voice_coverage" not in proven:
+        voice_h = longest_gap_h(study, voice_sources(study, groups), 1, study.voice.max_latitude_deg)
+    if "navigation_fold" not in proven:
+        navigation_h = longest_gap_h(study, navigation, study.navigation.fold, 90)
     requirements = list(found.requirements)
     for key, label, gap_h in [("voice", "Voice", voice_h), ("navigation", "Navigation", navigation_h)]:
         after = max(index for index, each in enumerate(requirements) if each.label.startswith(label))
         requirements.insert(
             after + 1, Requirement(f"{key}_gap", f"{label}: longest gap", gap_h, "at most", 0, "h")
         )
-    rings = np.stack(np.meshgrid(np.linspace(-90, 90, 19), np.arange(0, 360, 5.0), indexing="ij"), axis=-1)
+    rings = np.stack(np.meshgrid(np.linspace(0, 90, 19), np.arange(0, 360, 5.0), indexing="ij"), axis=-1)
     gdop = survey(study, navigation, Patch(rings.reshape(-1, 2)), found.effort, gdop=True).gdop
     return MarsDesign(
         satellites=sum(group.satellites for group in groups),

@@ -16,11 +16,11 @@ from orbitpool.study.mars import MarsStudy
 from orbitpool.systems.link import Hop
 from orbitpool.units import DAY_S, HOUR_S
 
-UNPATTERNED_MOMENTS = 8
+UNPATTERNED_MOMENTS = 4
 """A fleet with no short repeat is sampled this many times as often."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _DEEP_HOLE_RAD = 0.5
-_UNPATTERNED_LOOKS = 10  # Its search can never be complete, so it is given a tenth of the looks.
+_UNPATTERNED_LOOKS = 20  # The search of such a fleet can never be complete, so it gets this many times fewer.
 
 
 class Effort(NamedTuple):
@@ -33,16 +33,26 @@ class Effort(NamedTuple):
     looks: int
     exact: bool
     """Whether to find how good a figure is, and not only that it is good enough."""
+    hurried: bool
+    """Whether samples will do, once the design is known to fail."""
 
     @classmethod
     def search(cls, study: MarsStudy) -> Self:
         sampling, front = study.sampling, study.search.algorithm == "front"
-        return cls(sampling.points, sampling.moments, study.days, 0.01, 100_000, front)
+        return cls(sampling.points, sampling.moments, study.days, 0.01, 40_000, exact=front, hurried=True)
 
     @classmethod
     def check(cls, study: MarsStudy) -> Self:
         sampling = study.sampling
-        return cls(sampling.check_points, sampling.check_moments, sampling.check_days, 0.002, 2_000_000, True)
+        return cls(
+            sampling.check_points,
+            sampling.check_moments,
+            sampling.check_days,
+            0.002,
+            2_000_000,
+            exact=True,
+            hurried=False,
+        )
 
 
 class Source(NamedTuple):
@@ -95,7 +105,7 @@ def survey(
     """A Walker pattern returns to its shape, only turned, so half a repeat stands for all time."""
     if len(sources) == 1 and (walker := sources[0].group.walker):
         slots = math.gcd(walker.phasing, walker.planes)
-        count = effort.moments * min(slots, UNPATTERNED_MOMENTS)
+        count = effort.moments * min(slots, 2)
         # The pattern runs the same way forwards and backwards from a quarter of an orbit, in a mirror.
         orbits = 0.25 + np.arange(count) * (slots / walker.satellites / 2 / (count - 1))
         seconds = np.asarray(orbits * _nodal_period_s(sources[0].group.a_km, walker.i_deg), dtype=float)
@@ -124,14 +134,14 @@ def worst_case(
 
 
 def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_latitude_deg: float) -> float:
-    """From every rise and set over the window, at 19 latitudes: a check that samples no moments."""
+    """From every rise and set over the window, at seven latitudes: a check that samples no moments."""
     from orbitpool.coverage.gaps import gap_scores
     from orbitpool.coverage.passes import Sight, merge, plane_passes
 
     window_s = study.days * DAY_S
     if not sources:
         return window_s / HOUR_S
-    points = np.column_stack([np.linspace(-1, 1, 19) * max_latitude_deg, np.arange(19) * 360 * _GOLDEN % 360])
+    points = np.column_stack([np.linspace(0, max_latitude_deg, 7), np.arange(7) * 360 * _GOLDEN % 360])
     found = []
     for _, (planes, off_nadir_deg, _) in sources:
         mask_deg = study.links.min_elevation_deg

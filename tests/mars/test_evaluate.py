@@ -1,0 +1,189 @@
+import json
+import math
+
+import numpy as np
+import pytest
+from typer.testing import CliRunner
+
+from orbitpool import InputError
+from orbitpool.analysis.mars_map import mars_map
+from orbitpool.coverage.passes import Sight, find_passes
+from orbitpool.formats.studies import dump_study, parse_study, study_from_dict
+from orbitpool.missions.mars import MarsDesign, evaluate_mars
+from orbitpool.orbits.bodies import MARS
+from orbitpool.orbits.fleet import Fleet, Plane
+from orbitpool.orbits.walker import Walker
+from orbitpool.units import AU_KM
+from orbitpool_app.cli import app
+
+
+def missed(design):
+    return {requirement.key for requirement in design.requirements if not requirement.met}
+
+
+def relay(name, walker, a_km, power_w):
+    radio = {"payload": "deep space", "frequency_ghz": 8, "power_w": power_w, "beamwidth_deg": 0.36}
+    return {"type": name, "walker": walker, "a_km": a_km, "radios": [radio]}
+
+
+def comms(study, deep_space_w=29.3, **voice):
+    transponder, deep_space = study.baseline[0].radios
+    radios = [
+        transponder.changed(**voice),
+        *([deep_space.changed(power_w=deep_space_w)] if deep_space_w else []),
+    ]
+    return study.baseline[0].changed(radios=radios)
+
+
+def test_the_published_design_scores_as_in_the_paper(published):
+    assert published.feasible and published.bounded and published.satellites == 45
+    assert (published.min_in_view, published.losable_satellites) == (9, 5)
+    assert (published.best_latitude_gdop, published.max_gdop) == pytest.approx((1.2, 2.1), abs=0.05)
+    assert published.voice_downlink_ebn0_db == pytest.approx(7.29, abs=0.02)
+
+
+def test_the_fitted_coefficients_still_give_the_papers_totals(published):
+    (bill,) = published.bills
+    found = bill.mass.total_kg, bill.first_unit_usd, bill.development_usd, bill.launch_usd, published.cost_usd
+    assert found == pytest.approx((120, 32e6, 1.5e9, 266e6, 2.9e9), rel=0.015)
+    assert bill.manifest == "15 × PSLV"
+
+
+@pytest.mark.parametrize(
+    ("change", "keys"),
+    [
+        ({"voice": {"users": 5200}}, {"voice_capacity"}),
+        ({"voice": {"max_ber": 1e-4}}, {"voice_downlink"}),
+        ({"voice": {"handset_power_w": 0.01}}, {"voice_uplink"}),
+        ({"navigation": {"fold": 10}}, {"navigation_fold", "navigation_gap"}),
+        ({"navigation": {"max_gdop": 2}}, {"gdop"}),
+        (
+            {"navigation": {"rate_bit_s": 1e6}},
+            {"navigation_link", "navigation_fold", "navigation_gap", "gdop"},
+        ),
+        ({"earth_link": {"distance_au": 2.6}}, {"earth_link"}),
+        ({"moons": {"keep_out_km": 301}}, {"keep_out"}),
+        ({"launchers": [{"name": "Small", "capacity_kg": 100, "cost_usd": 1}]}, {"launch"}),
+    ],
+)
+def test_each_requirement_fails_when_tightened(mars, change, keys):
+    design = evaluate_mars(mars.changed(**change))
+    assert missed(design) == keys and not design.feasible
+
+
+def test_sampling_and_passes_agree_that_a_narrower_beam_leaves_holes(mars):
+    design = evaluate_mars(mars.changed(baseline=[comms(mars, beamwidth_deg=23, channels=180)]))
+    assert missed(design) == {"voice_coverage", "voice_gap"}
+
+
+@pytest.mark.parametrize(("beamwidth_deg", "covered"), [(25.3, False), (25.6, True)])
+def test_the_beam_must_reach_the_farthest_user(mars, beamwidth_deg, covered):
+    """Dense sampling puts that user 12.7 degrees off the nearest satellite's axis."""
+    design = evaluate_mars(mars.changed(baseline=[comms(mars, beamwidth_deg=beamwidth_deg)]))
+    assert ("voice_coverage" not in missed(design)) == covered
+
+
+def test_a_weak_navigation_signal_is_counted_only_where_it_closes(mars):
+    design = evaluate_mars(mars.changed(navigation={"rate_bit_s": 2500}))
+    hop = next(hop for hop in design.links if hop.name.startswith("Navigation"))
+    assert 0 <= hop.margin_db < 0.01 and 6990 < hop.range_km < 9200
+    assert design.min_in_view < 9
+
+
+def test_the_map_agrees_with_the_passes(mars, published):
+    at_s = 123_456.0
+    points = np.array([[1.5, 1.5], [-58.5, 100.5], [88.5, -178.5], [31.5, -40.5]])
+    cells = tuple(((points + np.array([90, 180])) // 3).astype(int).T)
+    found = mars_map(mars, published, at_s)
+    for counts, beam_deg in [(found.in_view, None), (found.voice_beams, 13)]:
+        passes = find_passes(
+            Sight(MARS, mars.epoch, 2e5, points, max_off_nadir_deg=beam_deg), published.planes
+        )
+        rows = [passes.at(point) for point in range(len(points))]
+        assert counts[cells].tolist() == [((row[:, 0] < at_s) & (at_s < row[:, 1])).sum() for row in rows]
+
+
+def test_a_ring_of_relays_must_always_be_over_the_station(mars):
+    def scored(count, **earth_link):
+        baseline = [comms(mars, None), relay("Mars relay", f"2:{count}/1/0", 15_000, 30)]
+        return evaluate_mars(mars.changed(baseline=baseline, earth_link=earth_link))
+
+    assert scored(3).feasible and scored(3).earth_path == ("Mars relay",)
+    assert missed(scored(2)) == missed(scored(3, station_latitude_deg=-70)) == {"relay_coverage"}
+    assert missed(evaluate_mars(mars.changed(baseline=[comms(mars, None)]))) == {
+        "relay_coverage",
+        "earth_link",
+    }
+
+
+def test_weak_relays_hand_over_to_strong_ones(mars):
+    design = evaluate_mars(
+        mars.changed(baseline=[comms(mars, 10), relay("Mars relay", "2:2/1/0", 15_000, 30)])
+    )
+    assert design.feasible and design.earth_path == ("COMMS", "Mars relay")
+    assert [hop.range_km for hop in design.links[-2:]] == [24_818, 2.5 * AU_KM]
+
+
+def test_relays_around_the_sun_win_when_earths_dish_is_small(mars):
+    baseline = [comms(mars, 500), relay("Sun relay", "0:10/1/0", 1.8e8, 500)]
+    study = mars.changed(baseline=baseline, earth_link={"earth_g_over_t_db_k": 25, "rate_bit_s": 5e4})
+    design = evaluate_mars(study)
+    assert design.feasible and design.earth_path == ("COMMS", "Sun relay")
+
+    def farthest_km(radius_km):
+        """From the nearest relay, wherever the planet is on its circle."""
+        planet = radius_km * np.exp(1j * np.linspace(0, math.tau, 2001))
+        return np.abs(planet[:, None] - 1.8e8 * np.exp(1j * math.tau * np.arange(10) / 10)).min(1).max()
+
+    across_km = abs(1.8e8 * (1 - np.exp(1j * math.tau / 10)))
+    expected = [farthest_km(1.5237 * AU_KM), *[across_km] * 5, farthest_km(AU_KM)]
+    assert [hop.range_km for hop in design.links[-7:]] == pytest.approx(expected, rel=1e-3)
+
+
+def test_a_given_fleet_takes_the_baselines_radios(mars, published):
+    assert evaluate_mars(mars, Fleet(Walker.parse("85.2:45/5/1").at(9818))) == published
+    turned = evaluate_mars(mars, Fleet(Walker.parse("85.2:45/5/1").at(9818, raan_deg=10, phase_deg=3)))
+    assert turned.groups[0].walker is None and not turned.bounded and turned.min_in_view == 9
+    assert turned.max_gdop == pytest.approx(published.max_gdop, rel=0.02)
+    sparse = evaluate_mars(mars, Fleet(Walker.parse("60:6/3/1").at(9818)))
+    assert {"navigation_fold", "voice_coverage"} <= missed(sparse)
+
+
+@pytest.mark.parametrize(("a_km", "e", "words"), [(9818, 0.1, "e = 0"), (500, 0, "centre of Mars")])
+def test_a_fleet_beyond_the_model_is_refused(mars, a_km, e, words):
+    with pytest.raises(InputError, match=words):
+        evaluate_mars(mars, Fleet((Plane("Mine", 4, a_km, e, 50, 0, 0),)))
+
+
+@pytest.mark.parametrize(
+    ("table", "change", "words"),
+    [
+        ("types", {"payloads": ["laser"]}, "'laser' is unknown; choose from 'beacon'"),
+        ("types", {"a_km": [400, 800]}, "from the centre of Mars"),
+        ("types", {"per_plane": [9, 2]}, "least, most"),
+        ("types", {"name": "COMMS"}, "appears 2 times"),
+        ("types", {"payloads": ["beacon", "transponder"]}, "'navigation' appears 2 times"),
+        ("payloads", {"services": ["relay", "voice"]}, "payload of its own"),
+        ("baseline", {"walker": "85:45/7/1"}, "multiple of the planes"),
+        ("baseline", {"type": "NAV"}, "'transponder' is unknown"),
+    ],
+)
+def test_a_bad_study_is_explained(mars, table, change, words):
+    values = mars.model_dump(mode="json", exclude_none=True)
+    values[table][0] |= change
+    with pytest.raises(InputError, match=f"mine.toml.*{words}"):
+        study_from_dict(values, "mine.toml")
+
+
+def test_studies_and_designs_survive_saving(mars, published):
+    assert parse_study(dump_study(mars).encode(), "saved.toml") == mars
+    again = MarsDesign.from_json(json.loads(json.dumps(published.to_json(), allow_nan=False)))
+    assert again == published and hash(again) == hash(published)
+
+
+def test_the_command_prints_the_design():
+    document = json.loads(CliRunner().invoke(app, ["evaluate", "mars", "--json"]).stdout)
+    keys = "satellites", "cost_usd", "feasible", "min_in_view", "max_gdop", "voice_downlink_ebn0_db"
+    assert [document[key] for key in keys] == pytest.approx([45, 2.87e9, True, 9, 2.11, 7.3], rel=0.005)
+    text = CliRunner().invoke(app, ["evaluate", "mars", "--walker", "60:6/3/1", "--a-km", "9000"]).stdout
+    assert "Misses" in text and "60:6/3/1 at 9,000 km" in text and "no fix" in text

@@ -1,0 +1,132 @@
+import pickle
+
+import numpy as np
+import pytest
+
+from orbitpool import InputError, optimize
+from orbitpool.missions.mars import MarsMission, evaluate_mars
+from orbitpool.missions.mars.mission import cost_at_progress_usd
+from orbitpool.search.elitist import Elitist, Rules
+from orbitpool.search.problem import Candidate, Gene, Space
+
+
+class Bowl:
+    """Least, at zero, where the real gene is 0.3, the count 7 and the choice 2."""
+
+    space = Space(
+        (Gene("x", -1, 1), Gene("n", 0, 30, "count"), Gene("c", 0, 4, "choice"), Gene("fixed", 5, 5))
+    )
+
+    def __init__(self):
+        self.moves = {}
+
+    def draw(self, rng):
+        return ((rng.uniform(-1, 1), float(rng.integers(20, 31)), float(rng.integers(2)), 5.0),)
+
+    def repair(self, genome, rng):
+        return genome
+
+    def score(self, genome):
+        x, count, choice, _ = genome[0]
+        return (abs(x - 0.3) + abs(count - 7) + (choice != 2),)
+
+
+def breed(rules, score):
+    algorithm, batches = Elitist(Bowl(), np.random.default_rng(1), rules), []
+    while batch := algorithm.ask():
+        batches.append(batch)
+        algorithm.tell([Candidate(genome, score(genome)) for genome in batch])
+    return batches
+
+
+def test_the_genetic_algorithm_finds_a_known_minimum_within_bounds():
+    batches = breed(Rules(population=60, generations=80), Bowl().score)
+    rows = np.array([genome[0] for batch in batches for genome in batch])
+    assert (rows >= [-1, 0, 0, 5]).all() and (rows <= [1, 30, 4, 5]).all() and (rows[:, 1:] % 1 == 0).all()
+    assert min(Bowl().score((row,)) for row in rows)[0] < 0.002
+
+
+def test_it_ends_at_the_last_generation_or_when_nothing_changes():
+    assert len(breed(Rules(population=10, generations=7), Bowl().score)) == 7
+    assert len(breed(Rules(population=10, patience=5), lambda _: (1.0,))) == 6
+    assert len(breed(Rules(population=10, patience=5), lambda _: None)) == 5
+
+
+def result(study, evaluations, **options):
+    *_, last = optimize(study, evaluations=evaluations, **options)
+    return last
+
+
+def test_the_search_beats_the_published_design(mars, published):
+    last = result(mars.changed(search={"population": 60}), 2500)
+    (best,) = last.designs
+    assert best.feasible and best.cost_usd < published.cost_usd
+    assert cost_at_progress_usd(last.history[-1][2]) == pytest.approx(best.cost_usd)
+    baseline = [
+        {"type": g.type, "walker": str(g.walker), "a_km": g.a_km, "radios": g.radios} for g in best.groups
+    ]
+    assert evaluate_mars(mars.changed(baseline=baseline)) == best
+
+
+def test_a_mixed_fleet_wins_when_types_are_cheap_to_develop(mars, retyped):
+    """With off-the-shelf satellites, it is wasteful to give every one a seven-metre dish."""
+    cheap = mars.changed(cost={"development_usd": 0, "development_units": 0}, search={"population": 60})
+    cheap = retyped(cheap, {"NAV": {"presence": "never"}, "Sun relay": {"presence": "never"}})
+    (mixed,) = result(cheap, 1800).designs
+    (single,) = result(retyped(cheap, {"Mars relay": {"presence": "never"}}), 1800).designs
+    assert mixed.feasible and single.feasible and mixed.cost_usd < 0.9 * single.cost_usd
+    assert [group.type for group in mixed.groups] == ["COMMS", "Mars relay"]
+
+
+def test_the_front_trades_cost_for_gdop_and_spares(mars, retyped):
+    study = retyped(
+        mars.changed(search={"algorithm": "front", "epsilon": 0.2}), {"NAV": {"presence": "never"}}
+    )
+    designs = sorted(result(study, 400).designs, key=lambda design: design.cost_usd)
+    assert len(designs) > 2 and all(design.feasible for design in designs)
+    assert designs[-1].max_gdop < designs[0].max_gdop
+    assert designs[-1].losable_satellites > designs[0].losable_satellites
+
+
+def test_threads_do_not_change_the_result(mars):
+    small = mars.changed(search={"population": 30})
+    assert result(small, 120, workers=1).designs == result(small, 120, workers=3).designs
+
+
+def test_a_design_is_adopted_as_it_was(mars, published):
+    mission = pickle.loads(pickle.dumps(MarsMission(mars.changed(search={"size_voice_power": False}))))
+    assert mission.design(mission.repair(mission.adopt(published), np.random.default_rng(0))) == published
+
+
+def test_the_finer_check_rejects_what_coarse_samples_pass(mars, published):
+    """The published design's busiest satellite has 34 of every 1,000 users; 50 points cannot always tell."""
+    verdicts = []
+    for points in range(50, 56):
+        rough = {"points": points, "moments": 2}
+        study = mars.changed(voice={"users": 5200}, sampling=rough, search={"size_voice_power": False})
+        mission = MarsMission(study)
+        genome = mission.adopt(published)
+        verdicts.append((mission.score(genome)[0] < study.search.penalty_usd, mission.confirm(genome)))
+    assert (True, False) in verdicts and (True, True) not in verdicts
+
+
+def test_moves_keep_to_the_studys_ranges(mars, retyped):
+    extra = dict(mars.types[0]) | {"name": "High NAV", "a_km": (30_000, 40_000), "presence": "always"}
+    study = retyped(mars.changed(types=[*mars.types, extra]), {"Sun relay": {"presence": "never"}})
+    mission, rng = MarsMission(study), np.random.default_rng(0)
+    genome = mission.repair(mission.draw(rng), rng)
+    for move in [*mission.moves.values()] * 60:
+        genome = mission.repair(move(genome, rng), rng)
+        groups = {group.type: group for group in mission._layout.groups(genome[0])}
+        assert "High NAV" in groups and "Sun relay" not in groups
+        for name, group in groups.items():
+            kind = study.satellite_type(name)
+            assert kind.a_km[0] <= group.a_km <= kind.a_km[1] and len(group.planes) <= kind.planes[1]
+            for radio in group.radios:
+                low, high = study.payload(radio.payload).power_w
+                assert low <= radio.power_w <= high
+
+
+def test_a_study_that_cannot_offer_a_service_is_refused(mars, retyped):
+    with pytest.raises(InputError, match="offers 'voice'"):
+        MarsMission(retyped(mars, {"COMMS": {"presence": "never"}}))
