@@ -5,6 +5,7 @@ import os
 import threading
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
@@ -90,6 +91,7 @@ class Run:
         )
         self._genomes = before.genomes
         self._stopping, self._pausing = threading.Event(), threading.Event()
+        self._ended = threading.Event()
         self._wishes: list[Any] = []
         self._began = self._measured = 0.0
         self._has_compiled = False
@@ -111,9 +113,12 @@ class Run:
 
     def wait(self, timeout: float | None = None) -> bool:
         """Wait for the run to end, and say whether it has."""
-        if self._thread.is_alive():
-            self._thread.join(timeout)
-        return not self._thread.is_alive()
+        # Not `join` alone: before Python 3.13, Ctrl-C inside it marks a live thread as ended.
+        if self._thread.ident is not None:
+            if not self._ended.wait(timeout):
+                return False
+            self._thread.join()
+        return True
 
     def focus(self, design: Any | None) -> None:
         """Search mostly near `design`, or with None everywhere again."""
@@ -152,8 +157,10 @@ class Run:
         except Exception as error:  # Whoever reads the snapshots shows it to the user.
             self._snapshot = replace(self._snapshot, state="failed", error=error)
         finally:
-            if search is not None:
-                search.close()
+            with ExitStack() as last:
+                last.callback(self._ended.set)
+                if search is not None:
+                    search.close()
 
     def _new_search(self) -> Search:
         mission, algorithm = mission_for(self.study), self.study.search.algorithm
@@ -225,7 +232,11 @@ class Run:
         self._genomes = tuple(member.genome for member in front)
         version = last.version + (designs != last.designs)
         warning = self._save_warning or getattr(search.mission, "warning", None)
-        if measure and not any(getattr(design, "feasible", True) for design in designs):
+        if (
+            measure
+            and search.evaluations
+            and not any(getattr(design, "feasible", True) for design in designs)
+        ):
             warning = (
                 warning or "No design that meets every requirement was found. Search longer, or relax them."
             )

@@ -1,8 +1,10 @@
 """The keys and exit codes that programs rely on."""
 
 import json
+import signal
 import subprocess
 import sys
+import time
 
 import pytest
 
@@ -75,12 +77,14 @@ def test_a_time_limit_gives_bounds_and_never_calls_them_exact(run):
     ("line", "cause"),
     [
         ("evaluate missing.toml", "missing.toml"),
-        ("evaluate california", "no baseline design"),
+        ("evaluate small.toml", "small.toml: The study"),
+        ("evaluate california --walker 50:999999/1/0 --a-km 7000", "at most 50,000"),
         ("evaluate california --walker 50:12/3/1", "--a-km"),
         ("evaluate california --walker 50:12/3/1 --a-km 500", "centre of Earth"),
         ("evaluate california --walker 50:12/3/1 --a-km nan", "centre of Earth"),
         ("evaluate iridium --time-limit -1", "time_limit_s"),
         ("optimize small.toml", "has no launches"),
+        ("optimize", "Name a study"),
         ("optimize california --seconds 0", "above zero"),
         ("optimize california --algorithm best", "adaptive"),
         ("optimize california --out small.toml", "not a run file"),
@@ -93,3 +97,32 @@ def test_bad_input_exits_with_2_and_one_message(run, tmp_path, line, cause):
     assert (code, out, err.count("\n")) == (2, "", 1)
     assert cause in err
     assert (tmp_path / "small.toml").read_text() == SMALL
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGTERM])
+def test_a_search_that_is_stopped_saves_what_it_prints(tmp_path, stop):
+    out = tmp_path / "run.json"
+    command = [sys.executable, "-m", "orbitpool_app", "optimize", "california", "--out", out, "--json"]
+
+    def listen():  # A shell's background jobs inherit an ignored Ctrl-C.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    with subprocess.Popen(command, stdout=subprocess.PIPE, preexec_fn=listen) as process:
+        while not out.exists() and process.poll() is None:
+            time.sleep(0.05)
+        time.sleep(0.5)
+        process.send_signal(stop)
+        printed = json.loads(process.communicate()[0])
+    saved = json.loads(out.read_text())
+    assert (saved["evaluations"], saved["designs"]) == (printed["evaluations"], printed["designs"])
+
+
+def test_a_run_file_stands_for_its_study_and_is_saved_where_it_lies(run, tmp_path):
+    run("optimize california --evaluations 20 --out run.json")
+    run("optimize run.json --evaluations 5")
+    assert json.loads((tmp_path / "run.json").read_text())["evaluations"] == 25
+
+
+def test_a_fleet_that_sees_nothing_is_warned_of(run):
+    code, _, err = run("evaluate california --walker 0:1/1/0 --a-km 7000")
+    assert code == 0 and "No satellite ever sees the region" in err

@@ -2,7 +2,8 @@
 
 import json
 import sys
-from enum import StrEnum
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Annotated, Any
 
 import typer
@@ -12,23 +13,12 @@ from orbitpool.errors import InputError
 
 # Users' names must print as they are, so markup is off.
 out = Console(markup=False, highlight=False, emoji=False)
-err = Console(stderr=True, markup=False, highlight=False, emoji=False)
+err = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a bundled study's name.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
-
-
-class LossMethod(StrEnum):
-    fast = "fast"
-    milp = "milp"
-    enumerate = "enumerate"
-
-
-LossMethodOption = Annotated[
-    LossMethod | None, typer.Option(help="How to find the worst loss; milp is the paper's.")
-]
 
 
 def changed(study: Any, section: str, **options: Any) -> Any:
@@ -48,10 +38,13 @@ def changed(study: Any, section: str, **options: Any) -> Any:
         raise explain(error, "The options") from None
 
 
-def study_with_loss(name: str, **options: Any) -> Any:
-    from orbitpool.formats.studies import load_study
-
-    return changed(load_study(name), "loss", **options)
+@contextmanager
+def about(source: object) -> Iterator[None]:
+    """Name `source` in an error that the engine raises with no file to point to."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
 
 
 def print_json(document: Any) -> None:

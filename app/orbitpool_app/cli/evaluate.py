@@ -9,12 +9,18 @@ import typer
 from orbitpool.errors import InputError
 from orbitpool_app.cli.common import (
     JsonOption,
-    LossMethodOption,
     StudyArgument,
+    about,
+    changed,
     err,
     print_json,
-    study_with_loss,
 )
+
+
+class LossMethod(StrEnum):
+    fast = "fast"
+    milp = "milp"
+    enumerate = "enumerate"
 
 
 class Propagator(StrEnum):
@@ -36,7 +42,9 @@ def command(
     propagator: Annotated[
         Propagator, typer.Option(help="With sgp4, score through skyfield and show both sets of figures.")
     ] = Propagator.secular,
-    loss_method: LossMethodOption = None,
+    loss_method: Annotated[
+        LossMethod | None, typer.Option(help="How to find the worst loss; milp is the paper's.")
+    ] = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="After this, report bounds on the worst loss.")
     ] = None,
@@ -44,13 +52,15 @@ def command(
 ) -> None:
     """Score a fleet: its revisit as built and after the worst loss, and its cost."""
     from orbitpool.design import Design
+    from orbitpool.formats.studies import load_study
     from orbitpool.missions.catalogue import evaluate
 
-    settings = study_with_loss(study, method=loss_method, time_limit_s=time_limit)
+    settings = changed(load_study(study), "loss", method=loss_method, time_limit_s=time_limit)
     given = _fleet(settings, fleet, walker, a_km, star)
     if propagator is Propagator.sgp4 and settings.mission == "mars":
         raise InputError("SGP4 is a theory of Earth orbits. Leave out --propagator for a Mars study.")
-    design: Any = evaluate(settings, given)
+    with about(study):
+        design: Any = evaluate(settings, given)
     if not isinstance(design, Design):
         from orbitpool_app.cli import mars_report
 
@@ -63,6 +73,11 @@ def command(
         document = columns["SGP4"].to_json() | {"secular": document}
     if not all(each.degraded_exact for each in columns.values()):
         err.print("Warning: the time limit was hit, so the worst loss is only bounded. Raise --time-limit.")
+    if design.max_revisit_h >= 24 * settings.days * (1 - 1e-12):
+        blind = (
+            "At least one point is never covered" if design.passes else "No satellite ever sees the region"
+        )
+        err.print(f"Warning: {blind}. Check the orbits against the study's [access].")
     if as_json:
         return print_json(document)
     from orbitpool_app.cli.tables import show_design, show_scores

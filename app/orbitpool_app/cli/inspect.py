@@ -46,15 +46,14 @@ def command(
 
 def _design(source: str, fleet: Path | None, index: int) -> tuple[Any, Any]:
     from orbitpool.formats.fleets import read_fleet
-    from orbitpool.formats.runs import is_run, parse_run
+    from orbitpool.formats.runs import is_run_file, read_run
     from orbitpool.formats.studies import load_study
-    from orbitpool.formats.text import read_bytes
     from orbitpool.missions.catalogue import evaluate
 
-    if not (Path(source).is_file() and is_run(data := read_bytes(source))):
+    if not is_run_file(source):
         study = load_study(source)
         return study, evaluate(study, None if fleet is None else read_fleet(fleet, study))
-    saved = parse_run(data, source)
+    saved = read_run(source)
     if fleet is not None:
         return saved.study, evaluate(saved.study, read_fleet(fleet, saved.study))
     if not 0 <= index < len(saved.designs):

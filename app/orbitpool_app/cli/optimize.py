@@ -1,21 +1,14 @@
 """`orbitpool optimize`: search for the front."""
 
+import signal
 import time
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import (
-    JsonOption,
-    LossMethodOption,
-    StudyArgument,
-    changed,
-    err,
-    print_json,
-    study_with_loss,
-)
+from orbitpool_app.cli.common import JsonOption, about, changed, err, print_json
 
 if TYPE_CHECKING:
     from orbitpool.run import Run, Snapshot
@@ -24,7 +17,9 @@ _LOG_EVERY_S = 10.0
 
 
 def command(
-    study: StudyArgument,
+    study: Annotated[
+        str | None, typer.Argument(metavar="STUDY", help="A study file or name; by default that of --resume.")
+    ] = None,
     seed: Annotated[
         int | None, typer.Option(help="The same seed and --evaluations give the same front.")
     ] = None,
@@ -36,24 +31,26 @@ def command(
     out: Annotated[
         Path | None, typer.Option(metavar="RUN", help="Save the run here every few seconds.")
     ] = None,
-    resume: Annotated[Path | None, typer.Option(metavar="RUN", help="Go on from this run file.")] = None,
+    resume: Annotated[
+        Path | None, typer.Option(metavar="RUN", help="Go on from this run file, and save there.")
+    ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
     ] = None,
     algorithm: Annotated[str | None, typer.Option(help="In place of the study's search.algorithm.")] = None,
-    loss_method: LossMethodOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
-    from orbitpool.formats.runs import check_destination, read_run
+    from orbitpool.formats.runs import check_destination
     from orbitpool.run import DEFAULT_SECONDS, Run
 
-    settings = changed(study_with_loss(study, method=loss_method), "search", algorithm=algorithm)
-    saved = None if resume is None else read_run(resume)
-    if saved is not None and saved.study != settings:
-        err.print(
-            f"Warning: {resume} is of a different study. Its designs are scored afresh, repaired or dropped."
-        )
+    settings, resume, saved = _start(study, resume)
+    if saved is not None and saved.study == settings:
+        out = out or resume
+    elif saved is not None:
+        unsaved = "" if out else " It is left as it is; give --out to save this search."
+        err.print(f"Warning: {resume} is of a different study, so its designs are scored afresh.{unsaved}")
+    settings = changed(settings, "search", algorithm=algorithm)
     if out is not None:
         check_destination(out)
     run = Run(
@@ -66,14 +63,18 @@ def command(
         out=out,
         resume=saved,
     ).start()
+    usual = signal.signal(signal.SIGTERM, lambda *_: run.stop())
     try:
         _follow(run)
     except KeyboardInterrupt:
         run.stop()
         run.wait()
+    finally:
+        signal.signal(signal.SIGTERM, usual)
     snapshot = run.snapshot()
     if snapshot.error:
-        raise snapshot.error
+        with about(study or resume):
+            raise snapshot.error
     err.print(_status(snapshot))
     if as_json:
         print_json(snapshot.to_json())
@@ -89,6 +90,21 @@ def command(
         raise InputError(str(snapshot.warning))
     if snapshot.warning:
         err.print(f"Warning: {snapshot.warning}")
+
+
+def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, Any]:
+    """The study, and the run to go on from with its path. A run file may stand for its own study."""
+    from orbitpool.formats.runs import is_run_file, read_run
+    from orbitpool.formats.studies import load_study
+
+    if study is not None and resume is None and is_run_file(study):
+        study, resume = None, Path(study)
+    saved = None if resume is None else read_run(resume)
+    if study is not None:
+        return load_study(study), resume, saved
+    if saved is None:
+        raise InputError("Name a study, such as `orbitpool optimize california`, or a run with --resume.")
+    return saved.study, resume, saved
 
 
 def _follow(run: "Run") -> None:
@@ -113,8 +129,10 @@ def _status(snapshot: "Snapshot") -> str:
         return "Starting"
     if snapshot.state == "compiling":
         return "Compiling the kernels, which happens once"
+    from orbitpool.exports.wording import count
+
     rate = snapshot.evaluations / max(snapshot.seconds, 1e-3)
     return (
-        f"{snapshot.evaluations:,} designs scored in {snapshot.seconds:.0f} s ({rate:,.0f}/s), "
+        f"{count(snapshot.evaluations, 'design')} scored in {snapshot.seconds:.0f} s ({rate:,.0f}/s), "
         f"{len(snapshot.designs):,} on the front"
     )

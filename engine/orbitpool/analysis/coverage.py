@@ -1,5 +1,6 @@
 """Where and when a design covers its region: scores point by point, and one point's timeline."""
 
+import time
 from collections.abc import Collection
 from typing import NamedTuple
 
@@ -53,9 +54,10 @@ def coverage_map(
     sight, fold, satellites = sight_of(study, design, points), study.access.fold, flying(design)
     lost = study.loss.lost(satellites) if lost is None else min(lost, satellites)
     scores = np.zeros((4, len(sight.points)))
+    deadline = time.monotonic() + study.loss.time_limit_s
     for indices, passes in passes_in_parts(sight, design.all_planes):
         gaps = gap_scores(passes, study.window_s, fold)
-        degraded = worst_gaps_by_point_s(passes, study.loss_window_s, satellites, lost, fold)
+        degraded = worst_gaps_by_point_s(passes, study.loss_window_s, satellites, lost, fold, deadline)
         added = degraded - gap_scores(passes, study.loss_window_s, fold).longest_s
         scores[:, indices] = gaps.tag_s, gaps.longest_s, degraded, added
     return CoverageMap(*sight.points.T, *(scores / HOUR_S))

@@ -58,6 +58,10 @@ def is_run(data: bytes) -> bool:
     return text.startswith(b"{") and _KIND.encode() in text
 
 
+def is_run_file(path: str | Path) -> bool:
+    return Path(path).is_file() and is_run(read_bytes(path))
+
+
 def read_run(path: str | Path) -> SavedRun:
     return parse_run(read_bytes(Path(path)), str(path))
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 from orbitpool.coverage.gaps import gap_scores
 from orbitpool.coverage.passes import Passes, PlanePasses, Sight, merge, plane_passes
 from orbitpool.design import Design
+from orbitpool.errors import InputError
 from orbitpool.missions.scoring import existing_planes, score_passes, score_planes
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
@@ -47,10 +48,16 @@ class RevisitScorer:
     """Scores designs of one study. Safe to share between threads."""
 
     def __init__(self, study: Study, objectives: Sequence[Objective], cache_bytes: int = CACHE_BYTES) -> None:
-        self._study, self._sight = study, Sight.of(study)
+        # Every method gives the same figure, and only this one is quick enough for a search.
+        self._study, self._sight = study.changed(loss={"method": "fast"}), Sight.of(study)
         self._keys = [objective.key for objective in objectives]
         self._existing = [(plane.elements, plane.satellites) for plane in existing_planes(study)]
         self._owned = sum(satellites for _, satellites in self._existing)
+        if study.access.fold > study.limits.max_satellites + self._owned:
+            raise InputError(
+                f"access.fold asks for {study.access.fold} satellites in view, more than a design may have. "
+                "Lower it, or raise limits.max_satellites."
+            )
         self._most_cached = CACHED_SATELLITE_POINT_DAYS / (len(self._sight.points) * study.days) - self._owned
         self._loss_window_s = study.loss_window_s
         self._cache: OrderedDict[PlaneKey, PlanePasses] = OrderedDict()
@@ -75,9 +82,7 @@ class RevisitScorer:
         if "degraded_max_revisit_h" in self._keys:
             loss = study.loss
             deadline = time.monotonic() + loss.time_limit_s
-            gap_s = worst_gap_s(
-                passes, self._loss_window_s, flying, loss.lost(flying), fold, loss.method, deadline
-            )
+            gap_s = worst_gap_s(passes, self._loss_window_s, flying, loss.lost(flying), fold, deadline)
             values["degraded_max_revisit_h"] = gap_s / HOUR_S
         return tuple(values[key] for key in self._keys)
 

@@ -9,6 +9,8 @@ from typing import Self
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, advance
 
+MAX_SATELLITES = 50_000
+
 
 @dataclass(frozen=True)
 class Plane:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Self
 
 from orbitpool.errors import InputError
-from orbitpool.orbits.fleet import Fleet, Plane
+from orbitpool.orbits.fleet import MAX_SATELLITES, Fleet, Plane
 
 _NOTATION = re.compile(r"\s*(\d+(?:\.\d*)?)\s*°?\s*:\s*(\d{1,6})\s*/\s*(\d{1,6})\s*/\s*(\d{1,6})\s*")
 
@@ -23,6 +23,8 @@ class Walker:
     def __post_init__(self) -> None:
         if not 0 <= self.i_deg <= 180:
             raise InputError(f"Walker pattern {self}: give an inclination from 0 to 180 degrees.")
+        if self.satellites > MAX_SATELLITES:
+            raise InputError(f"Walker pattern {self}: give at most {MAX_SATELLITES:,} satellites.")
         if self.planes < 1 or self.satellites < 1 or self.satellites % self.planes:
             raise InputError(f"Walker pattern {self}: the satellites T must be a multiple of the planes P.")
         if not 0 <= self.phasing < self.planes:

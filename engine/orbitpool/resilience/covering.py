@@ -14,12 +14,14 @@ from orbitpool.compiled import inlined, kernel
 from orbitpool.coverage.motion import Array, Indices
 from orbitpool.coverage.passes import Passes
 from orbitpool.coverage.rows import SATELLITE
+from orbitpool.resilience.enumeration import outage_without
 from orbitpool.resilience.outage import NO_OUTAGE, Outage
-from orbitpool.resilience.steps import Steps, covered_steps
+from orbitpool.resilience.steps import Steps, covered_steps, longest_open_s
 
 BRANCHES = 20_000
 """How many branches a window gets before the MILP takes over."""
 
+_WINDOWS_A_CALL = 128  # The clock is read between calls.
 _FREE, _REMOVED, _KEPT = 0, 1, 2
 _DARK, _LIT, _OPEN = 0, 1, 2
 
@@ -46,8 +48,10 @@ def covering_loss(
         problem = (*steps, owners, float(window_s), lost, fold)
         while time.monotonic() < deadline:
             first, past = _search(*problem, first, branches, found, chosen)
-            if past < 0:
+            if first > len(steps.times):
                 break
+            if past < 0:
+                continue
             verdict, removed = _settle(steps, owners, first, past, lost, fold, deadline)
             if verdict == _DARK:
                 found[:] = _opening(steps.times, first), _closing(steps.times, past, float(window_s))
@@ -55,13 +59,13 @@ def covering_loss(
                 chosen[removed] = _REMOVED
             first += verdict == _LIT
         else:
-            hoped = found.copy()
-            _search(*problem, first, 0, hoped, chosen.copy())
-            bound_s = max(bound_s, hoped[1] - hoped[0])
+            bound_s = max(bound_s, longest_open_s(steps, window_s))
         if found[1] - found[0] > to_beat:
             start, end = found.tolist()
             best = Outage(point, start, end, tuple(np.flatnonzero(chosen == _REMOVED).tolist()))
-    return best._replace(bound_s=float(bound_s))
+    if bound_s:  # Points that were not reached may do worse under the same loss.
+        best = outage_without(passes, window_s, fold, best.removed)
+    return best._replace(bound_s=bound_s)
 
 
 def _settle(
@@ -115,29 +119,29 @@ def _search(
 ) -> tuple[int, int]:
     """Lengthen `found` (start, end), trying windows from step `first` on, with the removals in `chosen`.
 
-    Returns the steps of a window that it could not decide, or (0, -1) when done. With no `branches`, a
-    window that the bound allows is taken to be dark, so that `found` becomes an upper bound.
+    Returns the steps of a window that it could not decide, or else the step to go on from and -1. That
+    step is beyond the last once every window has been tried.
     """
     status = np.zeros_like(chosen)
     claims, urgency = np.empty((2, len(chosen)), np.int64), np.empty(len(chosen))
     past = first
-    while first <= len(times):
+    for _ in range(_WINDOWS_A_CALL):
+        if first > len(times):
+            break
         past = max(past, first)
         start = _opening(times, first)
         while _closing(times, past, window_s) - start <= found[1] - found[0]:
             past += 1
             if past > len(times):
-                return 0, -1
+                return past, -1
         status[:] = _FREE
         blocked = _first_blocked(offsets, members, owners, first, past, lost, fold, status, claims, urgency)
         if blocked >= 0:
             first = blocked + 1
             continue
-        verdict = _DARK
-        if branches > 0:
-            verdict = _branch(
-                offsets, members, owners, first, past, lost, fold, status, claims, urgency, branches
-            )
+        verdict = _branch(
+            offsets, members, owners, first, past, lost, fold, status, claims, urgency, branches
+        )
         if verdict == _OPEN:
             return first, past
         if verdict == _LIT:
@@ -146,7 +150,7 @@ def _search(
             found[0], found[1] = start, _closing(times, past, window_s)
             for satellite in range(len(chosen)):
                 chosen[satellite] = status[satellite]
-    return 0, -1
+    return first, -1
 
 
 @kernel

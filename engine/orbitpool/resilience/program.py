@@ -4,19 +4,20 @@ import math
 import time
 from itertools import pairwise
 
-import numpy as np
-
 from orbitpool.coverage.motion import Array
 from orbitpool.coverage.passes import Passes
 from orbitpool.coverage.rows import SATELLITE
 from orbitpool.resilience.enumeration import enumerated_loss, outage_without
 from orbitpool.resilience.outage import Outage
 from orbitpool.resilience.solver import mip, new_model, solve
-from orbitpool.resilience.steps import covered_steps
+from orbitpool.resilience.steps import Steps, covered_steps, longest_open_s
 
 ENUMERATE_UP_TO = 200
 """Trying this many sets of removals is quicker than building one program."""
-_SCALE = 1000.0  # The window's length in the program's unit of time.
+_BIG = 1000.0
+
+AccessArray = list[tuple[float, list[int] | bool]]
+"""Each step's length, with who is in view, or with whether it is covered if no loss changes that."""
 
 
 def program_loss(
@@ -33,19 +34,22 @@ def program_loss(
         return enumerated_loss(passes, window_s, lost, fold, deadline)
     best, bound_s = outage_without(passes, window_s, fold, range(lost)), 0.0
     for point in range(passes.points):
-        if time.monotonic() > deadline:
-            return best._replace(bound_s=window_s)
-        removed, open_s = _solve_point(passes.at(point), window_s, satellites, lost, fold, deadline)
-        best = max(best, outage_without(passes, window_s, fold, removed), key=lambda outage: outage.length_s)
-        bound_s = max(bound_s, open_s)
+        steps = covered_steps(passes.at(point), window_s, fold, lost)
+        most_s = longest_open_s(steps, window_s)
+        if most_s <= best.length_s:
+            continue
+        # A solve that was cut short, by the clock or by Ctrl-C, ends the solving.
+        if not bound_s and time.monotonic() < deadline:
+            array = _access_array(passes.at(point), steps, window_s)
+            removed, most_s = _solve_point(array, most_s, satellites, lost, fold, deadline)
+            best = max(best, outage_without(passes, window_s, fold, removed), key=lambda each: each.length_s)
+        bound_s = max(bound_s, most_s)
     return best._replace(bound_s=bound_s)
 
 
-def _access_array(rows: Array, window_s: float, lost: int, fold: int) -> list[tuple[float, list[int] | bool]]:
-    """Each step's length, with who is in view, or with whether it is covered if no loss changes that."""
-    steps = covered_steps(rows, window_s, fold, lost)
+def _access_array(rows: Array, steps: Steps, window_s: float) -> AccessArray:
     owners = rows[steps.members, SATELLITE].astype(int).tolist()
-    array: list[tuple[float, list[int] | bool]] = []
+    array: AccessArray = []
     t = 0.0
     for (start, end), (low, high) in zip(steps.times.tolist(), pairwise(steps.offsets.tolist()), strict=True):
         if start > t:
@@ -56,16 +60,10 @@ def _access_array(rows: Array, window_s: float, lost: int, fold: int) -> list[tu
 
 
 def _solve_point(
-    rows: Array, window_s: float, satellites: int, lost: int, fold: int, deadline: float
+    array: AccessArray, most_s: float, satellites: int, lost: int, fold: int, deadline: float
 ) -> tuple[list[int], float]:
     """The best removals found, and a bound on the gap if they are not proved worst."""
-    array = _access_array(rows, window_s, lost, fold)
-    # No gap outlasts the longest stretch between steps that stay covered, which makes a tight big M.
-    stretches = np.bincount(
-        np.cumsum([view is True for _, view in array]), [0 if view is True else span for span, view in array]
-    )
-    unit_s = window_s / _SCALE
-    big = stretches.max() / unit_s + 1e-3
+    unit_s, big = most_s / _BIG, _BIG * 1.001  # No gap outlasts `most_s`, which makes a tight big M.
     model = new_model()
     active = [model.add_var(var_type=mip.BINARY) for _ in range(satellites)]
     model.add_constr(mip.xsum(active) == satellites - lost)  # Eq. 19
@@ -89,8 +87,6 @@ def _solve_point(
         model.add_constr(longest <= wait + big * (1 - pick))  # Eq. 28
         picks.append(pick)
         waited = wait
-    if not picks:
-        return [], 0.0
     model.add_constr(mip.xsum(picks) == 1)  # Eq. 29
     model.objective = mip.maximize(longest)
     solve(model, deadline)
@@ -98,4 +94,4 @@ def _solve_point(
     if model.status == mip.OptimizationStatus.OPTIMAL:
         return removed, 0.0
     proved = model.objective_bound if model.status == mip.OptimizationStatus.FEASIBLE else math.inf
-    return removed, float(min(stretches.max(), proved * unit_s))
+    return removed, min(most_s, proved * unit_s)

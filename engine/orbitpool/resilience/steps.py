@@ -35,6 +35,12 @@ def covered_steps(rows: Array, window_s: float, fold: int, lost: int) -> Steps:
     return steps
 
 
+def longest_open_s(steps: Steps, window_s: float) -> float:
+    """The longest stretch between steps that are always covered. No loss opens a longer gap."""
+    walls = steps.times[np.diff(steps.offsets) == 0]
+    return float(np.diff([0.0, *walls.ravel(), window_s])[::2].max())
+
+
 @kernel
 def _covered_steps(rows: Array, window_s: float, fold: int, lost: int) -> tuple[Array, Indices, Indices]:
     most = 2 * np.searchsorted(rows[:, RISE], window_s) + 1

@@ -6,6 +6,7 @@ import numpy as np
 
 from orbitpool.coverage.motion import Array
 from orbitpool.coverage.passes import Passes
+from orbitpool.errors import InputError
 from orbitpool.resilience.covering import covering_loss
 from orbitpool.resilience.enumeration import enumerated_loss
 from orbitpool.resilience.outage import NO_OUTAGE, Outage
@@ -50,24 +51,26 @@ def worst_loss(
 
 
 def worst_gap_s(
-    passes: Passes,
-    window_s: float,
-    satellites: int,
-    lost: int,
-    fold: int,
-    method: LossMethod,
-    deadline: float,
+    passes: Passes, window_s: float, satellites: int, lost: int, fold: int, deadline: float
 ) -> float:
-    """The worst outage's length alone, or its upper bound if time ran out."""
-    if fold == 1 and method == "fast":
+    """The worst outage's length alone, by the fast method, or its upper bound if time ran out."""
+    if fold == 1:
         return max(single_fold_windows(passes, window_s, satellites, lost)[:, LENGTH].tolist())
-    outage = worst_loss(passes, window_s, satellites, lost, fold, method, deadline)
+    outage = covering_loss(passes, window_s, satellites, lost, fold, deadline=deadline)
     return max(outage.length_s, outage.bound_s)
 
 
-def worst_gaps_by_point_s(passes: Passes, window_s: float, satellites: int, lost: int, fold: int) -> Array:
+def worst_gaps_by_point_s(
+    passes: Passes, window_s: float, satellites: int, lost: int, fold: int, deadline: float = math.inf
+) -> Array:
     """Each point's longest gap under the loss that is worst for it."""
     if fold == 1:
         return single_fold_windows(passes, window_s, satellites, lost)[:, LENGTH]
-    alone = (Passes.from_rows([passes.at(point)]) for point in range(passes.points))
-    return np.array([covering_loss(each, window_s, satellites, lost, fold).length_s for each in alone])
+    gaps_s = np.empty(passes.points)
+    for point in range(passes.points):
+        alone = Passes.from_rows([passes.at(point)])
+        outage = covering_loss(alone, window_s, satellites, lost, fold, deadline=deadline)
+        if outage.bound_s > outage.length_s:
+            raise InputError("The worst loss at every point was not found in time. Raise loss.time_limit_s.")
+        gaps_s[point] = outage.length_s
+    return gaps_s

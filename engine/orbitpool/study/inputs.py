@@ -7,13 +7,12 @@ from pydantic import Field, model_validator
 
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance
-from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.fleet import MAX_SATELLITES, Plane
 from orbitpool.study.base import Epoch, Settings, setting
 from orbitpool.units import MILE_KM
 
 MAX_LAUNCHES = 20_000
 MAX_POINTS = 200_000
-MAX_SATELLITES = 50_000
 MAX_A_KM = 1_000_000
 
 

@@ -61,9 +61,9 @@ class Loss(Settings):
     )
     days: float = setting(10, "Loss window (days)", "The worst case is sought over the first days.", gt=0)
     method: LossMethod = setting(
-        "fast", "Method", "`milp` is the paper's program; `enumerate` tries every set."
+        "fast", "Method", "For scoring one fleet: `milp` is the paper's, and `enumerate` tries every set."
     )
-    time_limit_s: float = setting(60, "Time limit (s)", "After it, `milp` reports bounds.", gt=0)
+    time_limit_s: float = setting(60, "Time limit (s)", "After it, the worst loss is given as bounds.", gt=0)
 
     def lost(self, satellites: int) -> int:
         """How many of `satellites` the worst case removes."""
