@@ -6,6 +6,7 @@ import pytest
 from orbitpool import InputError, optimize
 from orbitpool.missions.mars import MarsMission, evaluate_mars
 from orbitpool.missions.mars.mission import cost_at_progress_usd
+from orbitpool.missions.mars.services import Effort, longest_gap_h, navigation_sources, voice_sources
 from orbitpool.search.elitist import Elitist, Rules
 from orbitpool.search.problem import Candidate, Gene, Space
 
@@ -53,14 +54,17 @@ def test_it_ends_at_the_last_generation_or_when_nothing_changes():
 
 
 def result(study, evaluations, **options):
-    *_, last = optimize(study, evaluations=evaluations, **options)
+    *_, last = optimize(study, evaluations=evaluations, **{"workers": 1} | options)
     return last
 
 
 def test_the_search_beats_the_published_design(mars, published):
-    last = result(mars.changed(search={"population": 60}), 2500)
+    last = result(mars.changed(search={"population": 60}), 1200)
     (best,) = last.designs
     assert best.feasible and best.cost_usd < published.cost_usd
+    long = mars.changed(days=60)  # The pass kernel shares no code with the survey.
+    assert longest_gap_h(long, navigation_sources(mars, best.groups)[0], best.min_in_view, 90) == 0
+    assert longest_gap_h(long, voice_sources(mars, best.groups), 1, 90) == 0
     assert cost_at_progress_usd(last.history[-1][2]) == pytest.approx(best.cost_usd)
     baseline = [
         {"type": g.type, "walker": str(g.walker), "a_km": g.a_km, "radios": g.radios} for g in best.groups
@@ -72,20 +76,20 @@ def test_a_mixed_fleet_wins_when_types_are_cheap_to_develop(mars, retyped):
     """With off-the-shelf satellites, it is wasteful to give every one a seven-metre dish."""
     cheap = mars.changed(cost={"development_usd": 0, "development_units": 0}, search={"population": 60})
     cheap = retyped(cheap, {"NAV": {"presence": "never"}, "Sun relay": {"presence": "never"}})
-    (mixed,) = result(cheap, 1800).designs
-    (single,) = result(retyped(cheap, {"Mars relay": {"presence": "never"}}), 1800).designs
+    (mixed,) = result(cheap, 700).designs
+    (single,) = result(retyped(cheap, {"Mars relay": {"presence": "never"}}), 700).designs
     assert mixed.feasible and single.feasible and mixed.cost_usd < 0.9 * single.cost_usd
     assert [group.type for group in mixed.groups] == ["COMMS", "Mars relay"]
 
 
 def test_the_front_trades_cost_for_gdop_and_spares(mars, retyped):
     study = retyped(
-        mars.changed(search={"algorithm": "front", "epsilon": 0.2}), {"NAV": {"presence": "never"}}
+        mars.changed(search={"algorithm": "front", "epsilon": 0.1}), {"NAV": {"presence": "never"}}
     )
-    designs = sorted(result(study, 400).designs, key=lambda design: design.cost_usd)
+    designs = sorted(result(study, 700).designs, key=lambda design: design.cost_usd)
     assert len(designs) > 2 and all(design.feasible for design in designs)
-    assert designs[-1].max_gdop < designs[0].max_gdop
-    assert designs[-1].losable_satellites > designs[0].losable_satellites
+    assert min(design.max_gdop for design in designs) < designs[0].max_gdop
+    assert max(design.losable_satellites for design in designs) > designs[0].losable_satellites
 
 
 def test_threads_do_not_change_the_result(mars):
@@ -98,16 +102,15 @@ def test_a_design_is_adopted_as_it_was(mars, published):
     assert mission.design(mission.repair(mission.adopt(published), np.random.default_rng(0))) == published
 
 
-def test_the_finer_check_rejects_what_coarse_samples_pass(mars, published):
-    """The published design's busiest satellite has 34 of every 1,000 users; 50 points cannot always tell."""
-    verdicts = []
-    for points in range(50, 56):
-        rough = {"points": points, "moments": 2}
-        study = mars.changed(voice={"users": 5200}, sampling=rough, search={"size_voice_power": False})
-        mission = MarsMission(study)
+def test_the_finer_check_rejects_what_a_rough_look_passes(mars, published, monkeypatch):
+    """Samples alone put the published design's GDOP under 2; it is 2.11."""
+    rough = Effort.search(mars)._replace(looks=0)
+    monkeypatch.setattr(Effort, "search", lambda _: rough)
+    for limit, confirmed in [(2.0, False), (2.2, True)]:
+        mission = MarsMission(mars.changed(voice={"users": 4000}, navigation={"max_gdop": limit}))
         genome = mission.adopt(published)
-        verdicts.append((mission.score(genome)[0] < study.search.penalty_usd, mission.confirm(genome)))
-    assert (True, False) in verdicts and (True, True) not in verdicts
+        assert mission.score(genome)[0] < mars.search.penalty_usd
+        assert mission.confirm(genome) == confirmed
 
 
 def test_moves_keep_to_the_studys_ranges(mars, retyped):

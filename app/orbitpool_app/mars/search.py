@@ -10,13 +10,13 @@ from bokeh.models import (
     LinearColorMapper,
     NumeralTickFormatter,
 )
-from bokeh.models.annotations import ColorBar, Span
+from bokeh.models.annotations import Span
 from bokeh.palettes import Viridis256
 
 from orbitpool.missions.mars.mission import cost_at_progress_usd
 from orbitpool_app.mars.shown import MarsTile, Shown
 from orbitpool_app.style import ACCENT, MUTED, render
-from orbitpool_app.views.base import heading, pane, plot, tile
+from orbitpool_app.views.base import colour_bar, heading, pane, plot, tile
 
 GOALS = {"Cheapest": "paper", "Front": "front"}
 BILLION = 1e9
@@ -58,8 +58,8 @@ class SearchTile(MarsTile):
         drawn.scatter(
             "cost", "gdop", source=self._ring, size=17, fill_color=None, line_color=ACCENT, line_width=2
         )
-        bar = ColorBar(color_mapper=self._mapper, width=9, padding=6, ticker=BasicTicker(min_interval=1))
-        bar.update(title="Satellites that may be lost", title_text_font_size="11px")
+        bar = colour_bar(self._mapper, "Satellites that may be lost")
+        bar.ticker = BasicTicker(min_interval=1)
         drawn.add_layout(bar, "right")
         tip = "@cost{$0.000}B, GDOP @gdop{0.00}, may lose @losable"
         drawn.add_tools(HoverTool(renderers=[dots], tooltips=tip, visible=False))

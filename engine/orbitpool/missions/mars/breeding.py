@@ -122,4 +122,6 @@ class Breeder:
                 if key[:2] == (giver, payload) and len(key) == 3:
                     row[index[taker, *key[1:]]] = row[place]
             row[index[host, payload, "carried"]], row[index[specialist, "present"]] = 1 - carried, carried
+            if rng.random() < 0.5:  # Heavier satellites call for fewer, and lighter ones allow more.
+                self._suit(row, self._layout.study.satellite_type(host), rng)
         return (tuple(row),)
