@@ -136,6 +136,12 @@ def test_holding_pays_for_the_mission_and_the_wait_before_it():
     assert weak.reserve(orbit, 1, 0).hold_m_s == math.inf
 
 
+def test_propellant_without_thrust_holds_nothing_and_high_orbits_need_neither():
+    passive = Upkeep(SIX_U.changed(thrust_n=0), Lifetime(mission_years=3))
+    assert passive.reserve(orbit_of(450, 450, 97), 1, 0).hold_m_s == math.inf
+    assert passive.reserve(orbit_of(8000, 8000, 55), 1, 0) == (0, 0, 0)
+
+
 def test_a_preset_sets_the_thruster_and_says_when_it_overrides():
     ion = Satellite().changed(thruster="ion")
     assert (ion.thrust_n, ion.isp_s) == (0.001, 2100)

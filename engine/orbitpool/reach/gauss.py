@@ -107,14 +107,16 @@ def _burn(z: State, longitude: float, arc: float, accel: Vector, substeps: int) 
 
 
 @kernel
-def fly(z: State, plan: Floats, most_accel: float, limit: float) -> tuple[State, Floats, Floats, float]:
+def fly(
+    z: State, plan: Floats, most_accel: float, limit: float
+) -> tuple[State, Floats, Floats, Floats, float]:
     """Fly a plan of delta-v by step and axis on the full equations, until the time `limit`.
 
     The plan is cut, in place, to what the thruster gives in each step. Returns the last state (NaN if
     the orbit opens), each step's middle state, each step's duration and the delta-v really given on each
-    axis, and the least radius on the way.
+    axis, the most that a plan may ask of each step, and the least radius on the way.
     """
-    middles, steps = np.zeros((len(plan), 5)), np.zeros((len(plan), 4))
+    middles, steps, room = np.zeros((len(plan), 5)), np.zeros((len(plan), 4)), np.zeros(len(plan))
     clock, lowest, root_p = 0.0, math.inf, math.exp(z[0] / 2)
     for j in range(len(plan)):
         cos_l, sin_l = COS_MIDDLE[j % STEPS_PER_ORBIT], SIN_MIDDLE[j % STEPS_PER_ORBIT]
@@ -123,15 +125,16 @@ def fly(z: State, plan: Floats, most_accel: float, limit: float) -> tuple[State,
         if time <= 1e-6 * whole:
             plan[j:] = 0.0
             break
+        room[j] = most_accel * time
         before, spent = z, abs(plan[j, 0]) + abs(plan[j, 1]) + abs(plan[j, 2])
         if spent > 0:
             for axis in range(3):
-                plan[j, axis] = min(max(plan[j, axis], -most_accel * time), most_accel * time)
+                plan[j, axis] = min(max(plan[j, axis], -room[j]), room[j])
             accel = (plan[j, 0] / time, plan[j, 1] / time, plan[j, 2] / time)
             substeps = 1 + int(min(spent / _MOST_DV_PER_SUBSTEP, 100))
             z, time = _burn(z, FIRST_LONGITUDE + j * STEP, STEP * time / whole, accel, substeps)
             if not (z[1] ** 2 + z[2] ** 2 < 1 and time > 0):
-                return moved(z, math.nan, z), middles, steps, 0.0
+                return moved(z, math.nan, z), middles, steps, room, 0.0
             for axis in range(3):
                 steps[j, 1 + axis] = accel[axis] * time
             root_p = math.exp(z[0] / 2)
@@ -140,4 +143,4 @@ def fly(z: State, plan: Floats, most_accel: float, limit: float) -> tuple[State,
         steps[j, 0] = time
         clock += time
         lowest = min(lowest, root_p**2 / (1 + z[1] * cos_l + z[2] * sin_l))
-    return z, middles, steps, lowest
+    return z, middles, steps, room, lowest

@@ -5,6 +5,7 @@ those of `gauss`.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -35,6 +36,14 @@ _MISS_COST = 200.0
 _NO_CHANGE = 1e-11
 _MOST_ORBITS = 3000
 _MOST_PASSES = 40
+
+
+class Tactic(NamedTuple):
+    reluctance: float
+    """What each unit of change to the first plan costs at first."""
+    spare_time: float = 0.0
+    """The share of the time to leave unplanned. Burns move the step at which time runs out, and the
+    program does not see that, so a plan that fires until the last moment may never settle."""
 
 
 @kernel
@@ -192,7 +201,7 @@ def _effects(middles: Floats, plan: Floats) -> Floats:
 
 
 def settle(
-    start: State, end: State, accel: float, limit: float, tolerance: float, floor: float, reluctance: float
+    start: State, end: State, accel: float, limit: float, tolerance: float, floor: float, tactic: Tactic
 ) -> tuple[int, Floats]:
     """Solve, fly the plan, and solve again about that flight, until it arrives above the radius `floor`.
 
@@ -203,10 +212,14 @@ def settle(
     if size < _NO_CHANGE or accel == 0:
         return ARRIVED if size < _NO_CHANGE else TOO_WEAK, np.zeros((0, 4))
     end_a = math.exp(end[0]) / (1 - end[1] ** 2 - end[2] ** 2)
-    plan = _first_plan(*folded(start, end, accel, limit)[1:], end_a, limit)
+    reluctance, planned = tactic.reluctance, limit * (1 - tactic.spare_time)
+    plan = _first_plan(*folded(start, end, accel, planned)[1:], end_a, planned)
+    if tactic.spare_time:
+        begun = np.count_nonzero(fly(start, plan, accel, planned)[2][:, 0])
+        plan = plan[: max(begun - 1, 1)]
     kept, kept_miss, short, halvings = np.zeros_like(plan), math.inf, 0.0, 0
     for attempt in range(_MOST_PASSES):
-        z, middles, steps, lowest = fly(start, plan, accel, limit)
+        z, middles, steps, room, lowest = fly(start, plan, accel, limit)
         gap, miss, largest = _gap(z, end)
         if math.isnan(miss) or (miss > max(kept_miss, 0.1 * size) and halvings < 4):
             plan, halvings = (plan + kept) / 2, halvings + 1  # That step outran the linearisation.
@@ -217,8 +230,6 @@ def settle(
             break
         kept, kept_miss, halvings = plan, miss, 0
         slack = tolerance * size / 2
-        plan, short = _cheapest(
-            _effects(middles, plan), accel * steps[:, 0], plan, gap, size, slack, reluctance
-        )
+        plan, short = _cheapest(_effects(middles, plan), room, plan, gap, size, slack, reluctance)
         reluctance = min(3 * reluctance, 2.0)
     return TOO_WEAK if short > 0 else UNSETTLED, steps

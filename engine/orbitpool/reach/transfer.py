@@ -11,6 +11,7 @@ from orbitpool.orbits.elements import Elements
 from orbitpool.reach import program
 from orbitpool.reach.gauss import Floats, end_states
 from orbitpool.reach.geometry import Shape
+from orbitpool.reach.program import Tactic
 from orbitpool.units import TAU
 
 TOLERANCE = 5e-4
@@ -19,8 +20,8 @@ LOWEST_FLIGHT_KM = 150.0
 """No transfer dips below this altitude, unless one of its two orbits does."""
 
 _MU = EARTH.mu_km3_s2
-_RELUCTANCES = (0.01, 1.0)
-"""First let the program rearrange the burns. If that plan fails, keep close to the first one."""
+_TACTICS = (Tactic(0.01), Tactic(1.0), Tactic(0.01, 0.001), Tactic(1.0, 0.02), Tactic(1.0, 0.1))
+"""First let the program rearrange the burns. Failing that, keep close to the first plan, or end early."""
 _OBSTACLES = {
     program.TOO_WEAK: "the thruster cannot make this change in the time allowed",
     program.UNSETTLED: "the change is too large for the linear program to settle on a plan",
@@ -87,13 +88,15 @@ def plan_transfer(
     perigees_km = [0.999 * orbit.a_km * (1 - orbit.e) for orbit in (start, end)]
     floor = min(EARTH.radius_km + LOWEST_FLIGHT_KM, *perigees_km) / start.a_km
     departure = start._replace(mean_anomaly_deg=_mean_anomaly_deg(true_anomaly, start.e))
-    for reluctance in _RELUCTANCES:
+    for attempt, tactic in enumerate(_TACTICS):
         outcome, steps = program.settle(
-            first, last, accel_m_s2 * time_s / speed_m_s, TAU * orbits, tolerance, floor, reluctance
+            first, last, accel_m_s2 * time_s / speed_m_s, TAU * orbits, tolerance, floor, tactic
         )
         if outcome == program.ARRIVED:
             steps = steps[steps[:, 0] > 0] * [time_s, speed_m_s, speed_m_s, speed_m_s]
             return Transfer(float(np.abs(steps[:, 1:]).sum()), None, departure, steps)
+        if outcome == program.TOO_WEAK and attempt > 0:  # Less time will not help.
+            break
     return Transfer(None, _OBSTACLES[outcome], departure, np.zeros((0, 4)))
 
 

@@ -28,6 +28,8 @@ LONGEST_LIFE_YEARS = 1000.0
 _MU, _RADIUS_KM = EARTH.mu_km3_s2, EARTH.radius_km
 _GEOSTATIONARY_KM, _PROTECTED_KM, _GRAVEYARD_KM = 42_164.0, 200.0, 300.0
 _DISPOSAL_BURN_S = 180 * DAY_S
+_NEGLIGIBLE_M_S = 0.01
+"""Drag that takes less than this over the mission, some 20 m of altitude, needs no thruster."""
 _TABLE_MARGIN = 0.97
 """The table aims at this share of the years allowed, which covers its interpolation."""
 
@@ -152,6 +154,8 @@ class Upkeep:
         """What a satellite needs if it holds `orbit` for `wait_s` before the mission, and then through it."""
         drag_m_s2 = self.drag_m_s2(float(orbit.a_km), float(orbit.e), orbit.i_deg)
         hold_m_s = abs(drag_m_s2) * (wait_s + (self._lifetime.mission_years or 0) * YEAR_S)
-        if drag_m_s2 > self._accel_m_s2 > 0:
+        if hold_m_s < _NEGLIGIBLE_M_S:
+            hold_m_s = 0.0
+        elif abs(drag_m_s2) > self._accel_m_s2:
             hold_m_s = math.inf
         return Reserve(self.spread_m_s(orbit.a_km, satellites), hold_m_s, self.disposal_m_s(orbit))
