@@ -54,12 +54,14 @@ class Screen(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._on_mars: bool | None = None
-        self.main, sheet = Slot(state), Slot(state, styles=_SHEET)
+        self.main, sheet = (
+            Slot(state, styles={"min-height": "0", "overflow": "auto"}),
+            Slot(state, styles=_SHEET),
+        )
         notice = self.html(dismiss=lambda: setattr(state, "notice", None))
         self.layout = column(self.part(self.main), self.part(sheet), notice)
-        # These watchers come before the views', so that none is shown a study of the other planet.
-        self.follow(lambda: sheet.show(_SHEETS.get(state.sheet)), "sheet")
-        self.follow(self._show_main, "study")
+        self.follow(lambda: sheet.show(_SHEETS.get(state.sheet)), "sheet", first=True)
+        self.follow(self._show_main, "study", first=True)
         self.follow(lambda: notice.param.update(html=render("notice.html", notice=state.notice)), "notice")
 
     def _show_main(self) -> None:

@@ -14,6 +14,7 @@ from typing import Any
 
 import panel as pn
 from bokeh.document import Document
+from bokeh.models import CustomJS
 from panel.io.server import get_server
 from tornado.netutil import bind_sockets
 from tornado.web import RequestHandler
@@ -29,9 +30,11 @@ from orbitpool_app.page import page
 from orbitpool_app.state import Library, Searches, State
 from orbitpool_app.state.jobs import route_warnings
 from orbitpool_app.state.library import Saved
+from orbitpool_app.style import render
 from orbitpool_app.warmup import warm_up
 
 POLL_MS = 250
+_SHOW = 'document.body.insertAdjacentHTML("beforeend", html)'
 
 
 class Health(RequestHandler):
@@ -75,6 +78,7 @@ def _tab(opening: Saved, access: Access, searches: Searches) -> Any:
     state.jobs.wake = lambda: document.add_next_tick_callback(deliver)
     document.add_periodic_callback(poll, POLL_MS)
     document.on_session_destroyed(lambda _: state.close())
+    document.js_on_event("connection_lost", CustomJS(args={"html": render("lost.html")}, code=_SHOW))
     return page(state)
 
 

@@ -7,6 +7,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from orbitpool.exports.wording import clock, count, money, place, years
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.units import DAY_S
 from orbitpool_assets import ROOT
 
 CSS = (ROOT / "css" / "app.css").read_text(encoding="utf-8")
@@ -33,7 +34,13 @@ def _theme(dark: bool) -> dict[str, Any]:
 THEME = {"light": _theme(False), "dark": _theme(True)}
 
 
+def days(seconds: float) -> str:
+    return "1 day" if seconds == DAY_S else f"{seconds / DAY_S:g} days"
+
+
 def hours(value: float) -> str:
+    if value < 0.1:  # A gap of seconds must not read as no gap.
+        return "< 0.001 h" if 0 < value < 0.001 else f"{value:.2g} h"
     return f"{value:,.{2 if value < 10 else 1 if value < 1000 else 0}f} h"
 
 
@@ -60,7 +67,7 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.filters |= {
-    each.__name__: each for each in (hours, years, launch, money, clock, count, score, figure)
+    each.__name__: each for each in (days, hours, years, launch, money, clock, count, score, figure)
 }
 TEMPLATES.globals |= {"place": place, "objectives": OBJECTIVE_LABELS, "earth_km": EARTH.radius_km}
 

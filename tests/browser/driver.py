@@ -147,7 +147,7 @@ class Tab:
             self.button(name).first.click()
 
     def enter(self, label, text):
-        field = self.page.get_by_label(label, exact=True)
+        field = self.page.get_by_label(label, exact=True).first
         field.fill(text)
         field.press("Enter")
 

@@ -50,3 +50,6 @@ def test_tabs_have_their_own_runs_and_closing_one_ends_its_search(new_tab, share
     ana.until(lambda: process.cpu_percent(1) < 10)
     assert ana.data("front_own")["x"]
     assert "Traceback" not in shared.log.read_text()
+
+    shared.process.kill()
+    ana.sees("The connection to the server is lost")

@@ -95,7 +95,7 @@ def test_the_slider_sets_how_many_are_lost(tab, run, design):
         [step.max_revisit_h for step in curve[:3]]
     )
     tab.page.get_by_label("Satellites lost").fill("1")
-    tab.until(lambda: tab.text("[data-part=loss]").endswith(f"without {curve[1].removed[0]}"))
+    tab.until(lambda: tab.text("[data-part=loss]").endswith(f"without sat {curve[1].removed[0]}"))
     assert tab.text("[data-part=loss]").startswith(hours(curve[1].max_revisit_h))
 
 
@@ -120,7 +120,7 @@ def test_a_click_on_the_globe_fails_a_satellite_and_another_restores_it(tab, run
         }
     number, pixel = in_sight.popitem()
     tab.page.mouse.click(*pixel)
-    expected = f"{hours(what_if(run.study, design, [number]).max_revisit_h)} what-if, without {number}"
+    expected = f"{hours(what_if(run.study, design, [number]).max_revisit_h)} in 10 days, without sat {number}"
     tab.until(lambda: tab.text("[data-part=what-if]").startswith(expected))
     tab.until(lambda: set(satellites_on_globe(tab, "failed")) == {number})
     tab.until(lambda: len(tab.data("timeline_longest")["x"]) == 3)

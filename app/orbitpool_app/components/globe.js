@@ -81,7 +81,6 @@ async function start(model, el) {
     frame ??= requestAnimationFrame(draw)
   }
   function draw(now) {
-    frame = null
     if (widget.isDestroyed()) return
     if (playing && shown) advance(Math.min(now - last, 250) / 1000 * SPEED)
     last = now
@@ -89,6 +88,7 @@ async function start(model, el) {
     widget.resize()
     widget.render()
     const loading = canvas.clientWidth > 0 && !scene.globe.tilesLoaded
+    frame = null
     if (playing || now < awakeUntil) frame = requestAnimationFrame(draw)
     else if (loading) frame = setTimeout(() => requestAnimationFrame(draw), 150)
     else el.dataset.idle = loaded === loads

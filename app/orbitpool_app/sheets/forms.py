@@ -12,18 +12,19 @@ from pydantic.fields import FieldInfo
 from orbitpool.errors import InputError
 from orbitpool.formats.cells import large_number, moment
 from orbitpool.formats.keys import field_types, section_of
+from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, column
 
 Path = tuple[str, ...]
 NONE = "(none)"
-FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": 0}
+FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "sx": {"mt": "4px"}}
 
 
 def fields(*widgets: Any) -> Any:
     """Widgets in two columns."""
-    styles = {"display": "grid", "grid-template-columns": "1fr 1fr", "gap": "18px", "padding-top": "8px"}
+    styles = {"display": "grid", "grid-template-columns": "1fr 1fr", "gap": "14px 18px", "padding-top": "4px"}
     return column(*widgets, sizing_mode="stretch_width", styles=styles)
 
 
@@ -99,9 +100,10 @@ class Form(View):
         model: Any = type(self._owner(path))
         kinds, choices = field_types(model, path[-1]), [*_literals(field.annotation)]
         widget: Any
-        shared = FIELD | {"label": field.title, "helper_text": field.description}
+        shared = FIELD | {"label": field.title, "helper_text": (field.description or "").replace("`", "")}
         if choices and _is_list(field.annotation):
-            widget = pmui.MultiChoice(options=choices, visual_size=shared.pop("size"), **shared)
+            options = {OBJECTIVE_LABELS.get(key, (key,))[0]: key for key in choices}
+            widget = pmui.MultiChoice(options=options, visual_size=shared.pop("size"), **shared)
         elif choices:
             widget = pmui.Select(options=[NONE] * (type(None) in kinds) + choices, **shared)
         elif bool in kinds:

@@ -54,7 +54,7 @@ class SectionTab(View):
             label="Dask scheduler",
             value=state.scheduler,
             disabled=shared,
-            helper_text="On a shared server, `orbitpool serve --scheduler` sets it." if shared else help,
+            helper_text="On a shared server, orbitpool serve --scheduler sets it." if shared else help,
             **FIELD,
         )
         seed.param.watch(self.on_event(self._set_seed), "value")

@@ -17,6 +17,8 @@ from orbitpool_app.state.session import Session
 
 KNEE_KEYS = ("satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
 KNEE_EVERY_S = 4
+CURVE_LIMIT_S = 15
+"""With a fold above 1, proving every worst loss can take minutes. What is not proved by now is a bound."""
 
 
 def knee(designs: Sequence[Design]) -> Design:
@@ -161,6 +163,7 @@ class State(Session):
             self._find_loss()
         if isinstance(design, Design):
             study = self.study_of(design)
+            study = study.changed(loss={"time_limit_s": min(study.loss.time_limit_s, CURVE_LIMIT_S)})
             self.jobs.submit("curve", lambda: tuple(loss_curve(study, design)), self._take_curve)
 
     def _ask_loss(self, **changes: Any) -> None:

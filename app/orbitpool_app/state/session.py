@@ -19,6 +19,7 @@ from orbitpool_app.state.searches import LIVE, Searches
 
 RIVAL_SECONDS = 30
 REDRAW_S = 1.0
+INFO_S = 8
 PASSING_VERSION_S = 30
 """A version of the study that one edit made, and the next replaced within this time, is not kept."""
 
@@ -73,7 +74,7 @@ class Session(param.Parameterized):
         return self.live and self.progress.state not in ("pausing", "paused", "stopping")
 
     def tell(self, text: str, kind: str = "info") -> None:
-        self.notice = Notice(text, kind)
+        self.notice, self._told_at = Notice(text, kind), time.monotonic()
 
     def report(self, error: Exception) -> None:
         if isinstance(error, InputError):
@@ -179,6 +180,8 @@ class Session(param.Parameterized):
             self._poll_search(self._run)
         if self._rival_run is not None:
             self._poll_rival(self._rival_run)
+        if self.notice and self.notice.kind == "info" and time.monotonic() - self._told_at > INFO_S:
+            self.notice = None
         self.jobs.deliver()
 
     def close(self) -> None:

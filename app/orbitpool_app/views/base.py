@@ -43,9 +43,16 @@ class View:
         self._watchers: list[Any] = []
         self._parts: list[View] = []
 
-    def follow(self, draw: Callable[[], object], *names: str) -> None:
-        """Call `draw` now, and whenever one of these parameters of the state changes."""
-        self._watchers.append(self.state.param.watch(lambda *_: self._watchers and draw(), list(names)))
+    def follow(self, draw: Callable[[], object], *names: str, first: bool = False) -> None:
+        """Call `draw` now, and whenever one of these parameters of the state changes.
+
+        What puts views on the page goes `first`, so that a view is closed before it sees what replaces it.
+        """
+        self._watchers.append(
+            self.state.param.watch(
+                lambda *_: self._watchers and draw(), list(names), precedence=0 if first else 1
+            )
+        )
         draw()
 
     def part(self, view: "View") -> Viewable:

@@ -34,13 +34,13 @@ class LossCurve(View):
             y_axis_label="Max revisit (h)" if whole else "Revisit (h)", x_axis_label="Satellites lost",
             y_axis_type="log" if whole else "linear",
         )  # fmt: skip
-        self.line = ColumnDataSource({"lost": [], "hours": []}, name=f"{name}_line")
-        self.now = ColumnDataSource({"lost": [], "hours": []})
+        self.line = ColumnDataSource({"lost": [], "hours": [], "bound": []}, name=f"{name}_line")
+        self.now = ColumnDataSource({"lost": [], "hours": [], "bound": []})
         drawn.line("lost", "hours", source=self.line, color=LOST, line_width=1.5)
         dots = drawn.scatter("lost", "hours", source=self.line, color=LOST, size=4)
         drawn.scatter("lost", "hours", source=self.now, color=LOST, fill_alpha=0.3, size=12)
         drawn.add_tools(
-            HoverTool(renderers=[dots], tooltips="@lost lost: @hours{0.00} h", mode="vline", limit=1)
+            HoverTool(renderers=[dots], tooltips="@lost lost: @bound @hours{0.00} h", mode="vline", limit=1)
         )
         drawn.xaxis.ticker.min_interval = 1
         if not whole:
@@ -58,6 +58,7 @@ class LossCurve(View):
             source.data = {
                 "lost": [step.lost for step in steps],
                 "hours": [step.max_revisit_h for step in steps],
+                "bound": ["" if step.exact else "at least" for step in steps],
             }
 
     def _tap(self, event: Any) -> None:

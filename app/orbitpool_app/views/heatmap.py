@@ -52,6 +52,7 @@ def label_degrees(drawn: Any) -> None:
     for axis, sides in ((drawn.xaxis, "EW"), (drawn.yaxis, "NS")):
         axis.formatter = CustomJSTickFormatter(args={"sides": sides}, code=_DEGREES)
         axis.ticker.desired_num_ticks = 4
+    drawn.yaxis.bounds = (-90, 90)
 
 
 class MapTile(View):

@@ -1,5 +1,6 @@
 """The globe's tile: the selected design in orbit, or before a run the launches on offer."""
 
+import math
 from functools import partial
 from typing import Any
 
@@ -29,7 +30,7 @@ class GlobeTile(View):
         self._from_s = 0.0
         self.globe.param.watch(lambda event: setattr(state, "clock_s", event.new), "clock_s")
         self.follow(self._shade, "night")
-        self.follow(self._aim, "study")
+        self.follow(self._aim, "study", "selected")
         self.follow(self._draw, "study", "selected", "loss", "failed")
         self.follow(self._keep_time, "clock_s")
 
@@ -42,14 +43,16 @@ class GlobeTile(View):
         self._label()
 
     def _aim(self) -> None:
-        study = self.state.study
+        study, design = self.state.study, self.state.selected
         if study.region != self._region:
             self._region = study.region
             x, y, z = EARTH.surface(study.region.coordinates)[1].mean(axis=0)
-            lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)])
-            self.globe.look_at = (
-                [float(lat), float(lon), 2.3] if np.linalg.norm([x, y, z]) > 0.1 else [20, 0, 2.3]
-            )
+            lat, lon = np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]).tolist()
+            self._over = [lat, lon] if np.linalg.norm([x, y, z]) > 0.1 else [20.0, 0.0]
+        # The camera moves in coarse steps, so that a click on a like design leaves the user's view alone.
+        sizes = [plane.a_km * (1 + plane.e) for plane in design.all_planes] if design else [EARTH.radius_km]
+        steps = max(math.ceil(math.log(np.median(sizes) / EARTH.radius_km, 1.25)), 1)
+        self.globe.look_at = [*self._over, 1.85 * 1.25**steps]
 
     def _keep_time(self) -> None:
         self.globe.clock_s = clock_s = self.state.clock_s

@@ -58,7 +58,7 @@ class TimelineTile(View):
 
         self.nights, self.clock = source("nights", "left", "right"), source("clock", "x")
         self.passes = source("passes", "left", "right", "top", "bottom", "satellite", "minutes", "colour")
-        self.missing = source("missing", "x", "y", "colour", "satellite")
+        self.missing = source("missing", "left", "right", "x", "y", "colour", "satellite")
         self.gaps = source("gaps", *_BARS, "hours")
         self.longest = source("longest", "left", "right", "x", "y", "text", "colour")
         self.plot = drawn = plot(
@@ -75,12 +75,14 @@ class TimelineTile(View):
         gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_width=1.5)
         self._gap_bars = gaps
         passes = drawn.quad(**box, source=self.passes, color="colour", line_width=2)
+        drawn.segment("left", "y", "right", "y", source=self.missing, color="colour", line_alpha=0.6)
         missing = drawn.scatter(
             "x", "y", source=self.missing, marker="x", size=6, color="colour", line_width=1.3
         )
         drawn.text(
             "x", "y", "text", source=self.longest, text_align="center", text_baseline="middle",
             text_color="#FFF", text_font_size="11px", text_font_style="bold",
+            background_fill_color="colour", padding=(0, 4), text_line_height=1, border_radius=3,
         )  # fmt: skip
         drawn.vspan("x", source=self.clock, line_color=MUTED, line_width=1.5, line_dash="dotted")
         wheel = WheelZoomTool(dimensions="width", maintain_focus=False)
@@ -153,6 +155,8 @@ class TimelineTile(View):
             "colour": _packed(colours)[who[~out]],
         }
         self.missing.data = {
+            "left": rise[out],
+            "right": fall[out],
             "x": ((rise + fall) / 2)[out],
             "y": y[out],
             "satellite": who[out],
@@ -178,7 +182,7 @@ class TimelineTile(View):
             "left": left[longest],
             "right": right[longest],
             "x": (left + length / 2)[longest],
-            "y": BAND * (row[longest] + 0.52),
+            "y": BAND * (row[longest] + 0.5),
             "text": [hours(value) for value in length[longest]],
             "colour": colours[longest],
         }

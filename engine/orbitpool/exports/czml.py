@@ -127,11 +127,12 @@ class Scene:
             return
         radii_m = np.maximum(sees.radius_km(np.linalg.norm(km, axis=1), self.body) * 1000, 1).round()
         radius = {"epoch": self.epoch, "number": np.column_stack([times_s, radii_m]).ravel().tolist()}
+        alpha = 0.22 * min(1.0, 2e6 / float(radii_m.mean())) ** 1.3  # Wide footprints lie many deep.
         ellipse = {"semiMajorAxis": radius, "semiMinorAxis": radius, "height": 0, "granularity": 0.04}
         self._add(
             id=f"footprint/{number}",
             position={"reference": f"{id}#position"},
-            ellipse=ellipse | {"material": _solid(colour, 0.22)},
+            ellipse=ellipse | {"material": _solid(colour, alpha)},
         )
 
     def marker(
