@@ -41,7 +41,7 @@ def searched(problem, algorithm, evaluations, workers=1):
     return search
 
 
-@pytest.mark.parametrize(("algorithm", "within"), [("adaptive", 0.02), ("paper", 0.1)])
+@pytest.mark.parametrize(("algorithm", "within"), [("adaptive", 0.02), ("paper", 0.05)])
 def test_it_finds_a_known_front(algorithm, within):
     found = dict(member.scores for member in searched(Beacons(), algorithm, 4000).archive.front())
     assert found == pytest.approx({n: 1 / n for n in range(1, 5)}, rel=within)

@@ -48,7 +48,8 @@ class Nsga2:
         return list(batch)
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
-        pool = self._population + [candidate for candidate in candidates if candidate.scores is not None]
+        # Genomes with equal scores share a rank, and would crowd out all others.
+        pool = list({each.scores: each for each in (*self._population, *candidates) if each.scores}.values())
         if not pool:
             return
         ranked = Population.new(
