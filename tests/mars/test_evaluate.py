@@ -10,8 +10,10 @@ from orbitpool.analysis.mars_map import mars_map
 from orbitpool.coverage.passes import Sight, find_passes
 from orbitpool.formats.studies import dump_study, parse_study, study_from_dict
 from orbitpool.missions.mars import MarsDesign, evaluate_mars
+from orbitpool.missions.mars.design import Group
 from orbitpool.orbits.bodies import MARS
-from orbitpool.orbits.fleet import Fleet, Plane
+from orbitpool.orbits.elements import period_s, positions_km
+from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
 from orbitpool.orbits.walker import Walker
 from orbitpool.units import AU_KM
 from orbitpool_app.cli import app
@@ -88,6 +90,19 @@ def test_a_weak_navigation_signal_is_counted_only_where_it_closes(mars):
     hop = next(hop for hop in design.links if hop.name.startswith("Navigation"))
     assert 0 <= hop.margin_db < 0.01 and 6990 < hop.range_km < 9200
     assert design.min_in_view < 9
+
+
+@pytest.mark.parametrize("pattern", ["85.2:45/5/1", "56:24/4/2", "120:7/7/3", "2:3/1/0", "70:20/2/1"])
+def test_the_separation_matches_a_fine_propagation(pattern):
+    walker = Walker.parse(pattern)
+    group = Group("any", "mars", walker, walker.at(9000), ())
+    seconds = np.linspace(0, period_s(9000, MARS), 20_000)
+    first, *others = (positions_km(orbit, seconds, MARS) for orbit in satellite_orbits(group.planes))
+    assert group.separation_km == pytest.approx(np.linalg.norm(others - first, axis=-1).min(), abs=3)
+
+
+def test_a_pattern_whose_satellites_collide_is_infeasible(mars):
+    assert "separation" in missed(evaluate_mars(mars, Fleet(Walker.parse("85:60/6/0").at(9818))))
 
 
 def test_the_map_agrees_with_the_passes(mars, published):

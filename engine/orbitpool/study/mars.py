@@ -31,6 +31,9 @@ class MarsStudy(Settings):
     name: str = setting("Untitled study", "Name", "Shown on pages and reports.", common=True, max_length=200)
     epoch: Epoch = setting(datetime(2030, 1, 1, tzinfo=UTC), "Epoch (UTC)", "When the elements hold.")
     days: float = setting(10, "Window (days)", "How long coverage is followed in the search.", gt=0, le=100)
+    min_separation_km: float = setting(
+        10, "Least separation (km)", "Between satellites of one pattern; 0 for no rule.", ge=0, le=10_000
+    )
     voice: Voice = Field(default_factory=Voice, title="Voice")
     navigation: Navigation = Field(default_factory=Navigation, title="Navigation")
     earth_link: EarthLink = Field(default_factory=EarthLink, title="Link to Earth")

@@ -47,6 +47,23 @@ class Group:
             return f"{self.satellites} at {self.a_km / 1e6:,.1f} million km from the Sun"
         return f"{self.walker or f'{self.satellites} in {len(self.planes)} planes'} at {self.a_km:,.0f} km"
 
+    @property
+    def separation_km(self) -> float | None:
+        """How near two satellites of the pattern come; None for a lone one, or if there is no pattern."""
+        if self.walker is None or self.walker.satellites == 1:
+            return None
+        i, first = math.radians(self.walker.i_deg), self.planes[0]
+        slot = math.tau / first.satellites
+        half_chords = [math.sin(slot / 2)] if first.satellites > 1 else []
+        for plane in self.planes[1:]:
+            # The lead of one satellite over another at the crossing of their planes sets the miss distance.
+            half_node = math.radians(plane.raan_deg - first.raan_deg) / 2
+            lead = math.radians(plane.mean_anomaly_deg - first.mean_anomaly_deg)
+            lead += 2 * math.atan2(math.cos(i) * math.sin(half_node), math.cos(half_node))
+            tilt = math.sqrt(1 - (math.sin(i) * math.sin(half_node)) ** 2)
+            half_chords.append(abs(math.sin(math.remainder(lead, slot) / 2)) * tilt)
+        return 2 * self.a_km * min(half_chords)
+
     def radio(self, study: MarsStudy, service: Service) -> Radio | None:
         return next((each for each in self.radios if service in study.payload(each.payload).services), None)
 
@@ -105,8 +122,7 @@ class Requirement:
         if self.value is None or self.margin is None:
             return "none", limit + unit, ""
         unit = unit.removesuffix("s") if self.value == 1 else unit
-        margin = math.floor(self.margin * 10**digits + 1e-6) / 10**digits  # A miss never reads as zero.
-        return f"{self.value:,.{digits}f}{unit}", limit, f"{margin:+,.{digits}f}"
+        return f"{self.value:,.{digits}f}{unit}", limit, f"{self.margin:+,.{digits}f}"
 
 
 @dataclass(frozen=True)

@@ -172,10 +172,18 @@ class Assessment:
         heaviest_kg = max(each.mass.total_kg for each in self.bills)
         lift_kg = max(launcher.capacity_kg for launcher in study.launchers)
         self.requirements.append(_ceiling("launch", "Launch: heaviest satellite", heaviest_kg, lift_kg, "kg"))
+        apart_km = [km for group in self.groups if (km := group.separation_km) is not None]
+        if (least_km := study.min_separation_km) and apart_km:
+            label, shortfall = "Orbits: closest two satellites", max(1 - min(apart_km) / least_km, 0) / 10
+            self.requirements.append(
+                Requirement("separation", label, min(apart_km), "at least", least_km, "km", shortfall)
+            )
         radii_km = [group.a_km for group in self.groups if group.centre == "mars"]
         if (band_km := study.moons.keep_out_km) and radii_km:
             clear_km = min(moon.clearance_km(a_km) for moon in MOONS for a_km in radii_km)
             shortfall = max(band_km - clear_km, 0) / (band_km + 1000)
             self.requirements.append(
-                Requirement("keep_out", "Moons: clearance", clear_km, "at least", band_km, "km", shortfall)
+                Requirement(
+                    "keep_out", "Orbits: clear of the moons", clear_km, "at least", band_km, "km", shortfall
+                )
             )
