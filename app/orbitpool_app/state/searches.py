@@ -1,9 +1,5 @@
 """The searches of all tabs on one server."""
 
-import os
-import sys
-import threading
-from contextlib import suppress
 from pathlib import Path
 
 from orbitpool.errors import InputError
@@ -11,21 +7,6 @@ from orbitpool.exports.wording import count
 from orbitpool.run import Run
 
 LIVE = ("starting", "compiling", "running", "paused")
-NICENESS = int(os.environ.get("N", 5))
-
-
-def _start_gently(run: Run) -> None:
-    """Start a search below the priority of the pages, where threads inherit a priority of their own."""
-
-    def start() -> None:
-        if sys.platform == "linux":
-            with suppress(OSError):
-                os.nice(NICENESS)
-        run.start()
-
-    starter = threading.Thread(target=start)
-    starter.start()
-    starter.join()
 
 
 class Searches:
@@ -47,7 +28,7 @@ class Searches:
         if len(self) >= self.limit:
             most = count(self.limit, "search")
             raise InputError(f"This server runs at most {most} at once. Stop one, or try again later.")
-        _start_gently(run)
+        run.start()
         self._runs[path] = run
 
     def stop(self, run: Run | None) -> None:

@@ -12,7 +12,7 @@ from orbitpool.analysis.rival import walker_study
 from orbitpool.errors import InputError
 from orbitpool.formats.runs import SavedRun
 from orbitpool.formats.studies import explain
-from orbitpool.run import Run
+from orbitpool.run import Run, default_workers
 from orbitpool_app.state.jobs import Jobs
 from orbitpool_app.state.library import RIVAL, RUN, Library, Saved
 from orbitpool_app.state.searches import LIVE, Searches
@@ -208,7 +208,11 @@ class Session(param.Parameterized):
             saved = earlier.saved()
         key, own = self.key or self.library.new_key(), self.study
         path = self.library.path(key, kind)
-        options: dict[str, Any] = {"scheduler": self.scheduler or None}
+        # One core is left to the page and the browser.
+        options: dict[str, Any] = {
+            "scheduler": self.scheduler or None,
+            "workers": max(default_workers() - 1, 1),
+        }
         if kind == RIVAL:
             options = {"seconds": RIVAL_SECONDS, "workers": 1}
         try:
