@@ -48,6 +48,15 @@ def test_days_plan_a_slow_route():
     assert "transfer" in reach(**options).stdout
 
 
+def test_days_say_where_the_node_drifts_by_itself():
+    sun_synchronous = "7078.137,0,98.21,10,0"
+    options = {"from": sun_synchronous, "to": sun_synchronous, "accel": "1e-4", "orbits": None, "days": "30"}
+    answer = json.loads(reach("--json", **options).stdout)
+    assert not answer["reachable"]
+    assert answer["coasting_raan_deg"] == pytest.approx(10 + 30 * 360 / 365.2422, abs=0.05)
+    assert "drifts to 39.5" in reach(**options).stdout
+
+
 @pytest.mark.parametrize(
     ("changes", "words"),
     [

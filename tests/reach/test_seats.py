@@ -104,6 +104,8 @@ def test_lifetime_rules_keep_satellites_out_of_thick_air(reference_study):
     assert seats.final_orbit(0, seats.fit(0, (-1, 0, 0, 0, 0), 2), 0).a_km > RADIUS + 380
     starved = Seats(study.changed(satellite={"propellant_kg": 0.02}))
     assert "holding its orbit for 5 years" in starved.excluded["1"]
+    assert "more propellant" in starved.excluded["1"]
+    assert "more thrust or less" in Seats(study.changed(satellite={"thrust_n": 0})).excluded["1"]
 
 
 def test_a_weak_thruster_is_told_to_take_its_time(reference_study):

@@ -98,8 +98,10 @@ def _transfer(start: "Elements", end: "Elements", accel_m_s2: float, orbits: flo
 
 
 def _route(start: "Elements", end: "Elements", accel_m_s2: float, days: float) -> dict[str, Any]:
+    from orbitpool.orbits.elements import advance
     from orbitpool.reach.drift import MAX_ECCENTRICITY, plan_route
     from orbitpool.study.sections import Limits
+    from orbitpool.units import DAY_S
 
     if not 1 <= days <= 3650:
         raise InputError(f"--days {days:g}: give from 1 to 3,650, or use --orbits.")
@@ -112,15 +114,21 @@ def _route(start: "Elements", end: "Elements", accel_m_s2: float, days: float) -
         "valid": True,
         "reason": None if route else "the thruster cannot make this change in the time allowed",
         "warnings": [],
+        "coasting_raan_deg": advance(start, days * DAY_S).raan_deg,
         "legs": [asdict(leg) for leg in route.legs] if route else [],
     }
 
 
 def _show(document: dict[str, Any]) -> None:
-    if not document["reachable"]:
+    if document["reachable"]:
+        out.print(f"Reachable for {document['dv_m_s']:,.1f} m/s.")
+    else:
         out.print(f"Not reachable: {document['reason']}.", soft_wrap=True)
-        return
-    out.print(f"Reachable for {document['dv_m_s']:,.1f} m/s.")
+    if (node_deg := document.get("coasting_raan_deg")) is not None:
+        out.print(
+            f"--to holds on the last day. By then the first orbit's node drifts to {node_deg:.2f} degrees.",
+            soft_wrap=True,
+        )
     if burns := document.get("burns"):
         phase_deg = document["start_mean_anomaly_deg"]
         out.print(f"Burns, timed from a mean anomaly of {phase_deg:.1f} degrees on the first orbit:")

@@ -74,22 +74,24 @@ class Seats:
     def _objection(self, ride: Ride) -> str:
         study, launch = self._study, ride.launch
         means = f"{ride.budget_m_s:,.0f} m/s"
-        if ride.usable_m_s < ride.budget_m_s:
+        weak = ride.usable_m_s < ride.budget_m_s
+        if weak:
             means += f", of which the thruster can give {ride.usable_m_s:,.3g} m/s in the time allowed"
         if not ride.clears_floor(ride.coasted):
             return (
                 f"its perigee is at {launch.perigee_km:,.0f} km, and no orbit that is above "
                 f"limits.min_perigee_km and meets the study's other rules is within reach on {means}. "
-                "Lower that limit, or give the satellite more propellant or time."
+                f"Lower that limit, or give the satellite more {'thrust or time' if weak else 'propellant'}."
             )
         reserve = ride.reserve(ride.coasted, 1)
         hold, disposal = (
             f"{dv:,.0f} m/s" if math.isfinite(dv) else "more thrust than there is" for dv in reserve[1:]
         )
+        lack = "propellant" if math.isfinite(sum(reserve)) else "thrust"
         return (
             f"holding its orbit for {study.lifetime.mission_years:g} years takes {hold} and disposal takes "
             f"{disposal}; no other orbit closes the budget of {means}. "
-            "Give the satellite more propellant or less drag area, or shorten lifetime.mission_years."
+            f"Give the satellite more {lack} or less drag area, or shorten lifetime.mission_years."
         )
 
     def _spare_m_s(self, launch: int, change: Change, satellites: int) -> float:
