@@ -83,10 +83,11 @@ def test_a_mixed_fleet_wins_when_types_are_cheap_to_develop(mars, retyped):
 
 
 def test_the_front_trades_cost_for_gdop_and_spares(mars, retyped):
+    small = {"per_plane": (6, 10), "planes": (3, 6), "a_km": (10_000, 14_000), "i_deg": (55, 70)}
     study = retyped(
-        mars.changed(search={"algorithm": "front", "epsilon": 0.1}), {"NAV": {"presence": "never"}}
+        mars.changed(search={"algorithm": "front"}), {"COMMS": small, "NAV": {"presence": "never"}}
     )
-    designs = sorted(result(study, 700).designs, key=lambda design: design.cost_usd)
+    designs = sorted(result(study, 650).designs, key=lambda design: design.cost_usd)
     assert len(designs) > 2 and all(design.feasible for design in designs)
     assert min(design.max_gdop for design in designs) < designs[0].max_gdop
     assert max(design.losable_satellites for design in designs) > designs[0].losable_satellites

@@ -50,7 +50,7 @@ class MarsMission:
         )
         if self._front:
             self.objectives += (
-                Objective("max_gdop", search.epsilon, 0.1, study.navigation.max_gdop or 20, relative=True),
+                Objective("max_gdop", search.epsilon, 0.1, 20, relative=True),
                 Objective("losable_satellites", 1, -100, 1),  # Scored as its negative.
             )
         # Genomes that differ only in the genes of absent types are the same constellation.
