@@ -143,3 +143,11 @@ def test_the_perigee_that_a_route_carries_along_is_free():
     assert plan_route(start, end, 0.2, 60, 300).dv_m_s == pytest.approx(climb_m_s, rel=0.03)
     flipped = plan_route(start, end._replace(argp_deg=end.argp_deg + 180), 0.2, 60, 300)
     assert flipped.dv_m_s == pytest.approx(climb_m_s + 0.01 * speed_m_s(7000), rel=0.03)
+
+
+def test_a_year_to_climb_is_not_spent_lapping_the_node():
+    start = Elements(7482, 0, 45, 205, 0)
+    end = advance(start, 365 * 86400)._replace(a_km=7610.3)
+    climb_m_s = 1000 * (math.sqrt(MU / start.a_km) - math.sqrt(MU / end.a_km))
+    # Waiting on the first orbit and climbing last loses under a degree of the node.
+    assert climb_m_s <= plan_route(start, end, 1e-4, 365, 300).dv_m_s < 1.1 * climb_m_s

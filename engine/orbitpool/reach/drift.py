@@ -23,6 +23,7 @@ MAX_ECCENTRICITY = 0.025
 NO_DRAG = np.zeros(0)
 
 _SHORTFALL_COST = 20.0
+_STARTS = 8
 _POLISH_STEPS = 60
 _SWEEP_TOLERANCE = 1e-3
 
@@ -113,21 +114,18 @@ def _aimed(task: _Task, drag: Floats, x: Vector, left: float) -> tuple[float, Ve
 
 
 @kernel
-def _best_guess(task: _Task, drag: Floats) -> Vector:
-    """The best of a few routes: by either end or the middle, and round either way to the node."""
-    best, best_score = (1.0, task.i, 1.0), math.inf
+def _guesses(task: _Task, drag: Floats) -> list[tuple[float, Vector]]:
+    """A few routes, each after its score: by either end or the middle, and round either way to the node."""
+    guesses = []
     for share in (task.least_share, 0.4, 1.0):
         for way in (0.0, 0.5, 1.0):
             x = mix(1 - way, (1.0, task.i, share), way, (task.end_speed / task.speed, task.end_i, share))
             route = _route(task, drag, x)
-            if route.score < best_score:
-                best, best_score = x, route.score
+            guesses.append((route.score, x))
             for left in (route.node_left, route.node_left - math.copysign(TAU, route.node_left)):
                 if abs(left) < 1.6 * math.pi:
-                    score, aimed = _aimed(task, drag, x, left)
-                    if score < best_score:
-                        best, best_score = aimed, score
-    return best
+                    guesses.append(_aimed(task, drag, x, left))
+    return guesses
 
 
 @kernel
@@ -164,8 +162,19 @@ def _polished(task: _Task, drag: Floats, x: Vector) -> Vector:
 
 
 @kernel
-def _cheapest(task: _Task, drag: Floats) -> _Route:
-    return _route(task, drag, _polished(task, drag, _polished(task, drag, _best_guess(task, drag))))
+def _cheapest(task: _Task, drag: Floats, starts: int) -> _Route:
+    """The best route polished from that many guesses. The best guess may go round a turn too many."""
+    guesses = _guesses(task, drag)
+    scores = np.array([score for score, _ in guesses])
+    best, best_score = guesses[0][1], math.inf
+    for _ in range(min(starts, len(guesses))):
+        start = np.argmin(scores)
+        scores[start], x = math.inf, _polished(task, drag, guesses[start][1])
+        score = _route(task, drag, x).score
+        if score < 0.99 * best_score:
+            best = _polished(task, drag, x)
+            best_score = _route(task, drag, best).score
+    return _route(task, drag, best)
 
 
 @dataclass(frozen=True)
@@ -201,11 +210,12 @@ def plan_route(
     days: float,
     min_perigee_km: float,
     drag: Floats = NO_DRAG,
+    quick: bool = False,
 ) -> Route | None:
     """The route from `start` to the elements `end`, which hold `days` later; None if thrust falls short.
 
     Both orbits must be rounder than `MAX_ECCENTRICITY`. The drift orbit's perigee stays above
-    `min_perigee_km`, or above that of the lower end.
+    `min_perigee_km`, or above that of the lower end. A `quick` search now and then misses a cheaper route.
     """
     seconds, accel, coasted = days * DAY_S, accel_m_s2 / 1000, advance(start, days * DAY_S)
     first = (math.sqrt(MU / start.a_km), start.e, math.radians(start.i_deg))
@@ -226,7 +236,7 @@ def plan_route(
     task = _Task(
         first[0], first[2], last[0], last[2], e, node, accel, cruise_s, math.sqrt(MU / lowest_km), least_share
     )
-    route = _cheapest(task, drag)
+    route = _cheapest(task, drag, 1 if quick else _STARTS)
 
     turn = math.radians(end.argp_deg - coasted.argp_deg) + staying.perigee - trim.perigee - route.perigee
     trim_dv = speed / 2 * math.hypot(end.e * math.cos(turn) - start.e, end.e * math.sin(turn))

@@ -74,9 +74,9 @@ class Ride:
     def _drag(self) -> Floats:
         return self._upkeep.drag_table(self.orbit.e, self.orbit.i_deg) if self._upkeep else NO_DRAG
 
-    def route(self, arrival: Elements) -> Route | None:
+    def route(self, arrival: Elements, quick: bool = False) -> Route | None:
         accel_m_s2, floor_km = self._satellite.mean_accel_m_s2, self._limits.min_perigee_km
-        return plan_route(self.orbit, arrival, accel_m_s2, self.days, floor_km, self._drag)
+        return plan_route(self.orbit, arrival, accel_m_s2, self.days, floor_km, self._drag, quick)
 
     def transfer(self, arrival: Elements) -> Transfer:
         return plan_transfer(self.orbit, arrival, self._satellite.accel_m_s2, self._limits.transfer_orbits)
@@ -90,7 +90,7 @@ class Ride:
             return -math.inf
         spare_m_s = self.budget_m_s - sum(self.reserve(arrival, satellites))
         if self.days:
-            route = self.route(arrival)
+            route = self.route(arrival, quick=True)
             return spare_m_s - route.dv_m_s - route.drag_m_s if route else -math.inf
         accel_m_s2, orbits = _QUICK_THRUST * self._satellite.accel_m_s2, float(self._limits.transfer_orbits)
         return spare_m_s - quick_dv_m_s(self._start, arrival[:5], accel_m_s2, orbits)
