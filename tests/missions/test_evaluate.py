@@ -76,3 +76,11 @@ def test_a_minimum_booking_is_paid_once_a_launch(reference_study):
     study = reference_study.changed(launches={"offers": [offer]}, cost={"satellite_usd": 0})
     assert cost_usd(study, Walker.parse("50:4/2/0").at(7000, name="A")) == 350_000
     assert cost_usd(study, Walker.parse("50:6/2/0").at(7000, name="A")) == 420_000
+
+
+def test_an_undated_fleet_in_orbit_drifts_during_the_deployment(reference_study, fleet_8):
+    plane = {"name": "ours", "a_km": 7000, "i_deg": 50, "raan_deg": 100}
+    study = reference_study.changed(fleet={"planes": [plane]}, deployment={"days": 10})
+    (ours,) = orbitpool.evaluate(study, fleet_8).existing_planes
+    # First-order J2: -9.964 (R / a)^3.5 cos i degrees a day.
+    assert ours.raan_deg == pytest.approx(100 - 10 * 9.964 * (6378.137 / 7000) ** 3.5 * 0.64279, abs=0.1)

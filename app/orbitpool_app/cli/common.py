@@ -4,6 +4,7 @@ import json
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from enum import StrEnum
 from typing import Annotated, Any
 
 import typer
@@ -19,6 +20,17 @@ StudyArgument = Annotated[
     str, typer.Argument(metavar="STUDY", help="A study file, or a bundled study's name.")
 ]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+class LossMethod(StrEnum):
+    fast = "fast"
+    milp = "milp"
+    enumerate = "enumerate"
+
+
+LossMethodOption = Annotated[
+    LossMethod | None, typer.Option(help="How to find the worst loss; milp is the paper's.")
+]
 
 
 def changed(study: Any, section: str, **options: Any) -> Any:

@@ -9,18 +9,13 @@ import typer
 from orbitpool.errors import InputError
 from orbitpool_app.cli.common import (
     JsonOption,
+    LossMethodOption,
     StudyArgument,
     about,
     changed,
     err,
     print_json,
 )
-
-
-class LossMethod(StrEnum):
-    fast = "fast"
-    milp = "milp"
-    enumerate = "enumerate"
 
 
 class Propagator(StrEnum):
@@ -42,9 +37,7 @@ def command(
     propagator: Annotated[
         Propagator, typer.Option(help="With sgp4, score through skyfield and show both sets of figures.")
     ] = Propagator.secular,
-    loss_method: Annotated[
-        LossMethod | None, typer.Option(help="How to find the worst loss; milp is the paper's.")
-    ] = None,
+    loss_method: LossMethodOption = None,
     time_limit: Annotated[
         float | None, typer.Option(metavar="SECONDS", help="After this, report bounds on the worst loss.")
     ] = None,

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import JsonOption, about, changed, err, print_json
+from orbitpool_app.cli.common import JsonOption, LossMethodOption, about, changed, err, print_json
 
 if TYPE_CHECKING:
     from orbitpool.run import Run, Snapshot
@@ -38,6 +38,7 @@ def command(
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
     ] = None,
     algorithm: Annotated[str | None, typer.Option(help="In place of the study's search.algorithm.")] = None,
+    loss_method: LossMethodOption = None,
     as_json: JsonOption = False,
 ) -> None:
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
@@ -50,7 +51,12 @@ def command(
     elif saved is not None:
         unsaved = "" if out else " It is left as it is; give --out to save this search."
         err.print(f"Warning: {resume} is of a different study, so its designs are scored afresh.{unsaved}")
-    settings = changed(settings, "search", algorithm=algorithm)
+    settings = changed(changed(settings, "search", algorithm=algorithm), "loss", method=loss_method)
+    if settings.mission != "mars" and settings.loss.method != "fast":
+        err.print(
+            "Warning: a search ranks by the fast method, which gives the same figures. "
+            f"The run keeps {settings.loss.method} for scoring one design."
+        )
     if out is not None:
         check_destination(out)
     run = Run(

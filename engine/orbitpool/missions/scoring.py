@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Iterable, Sequence
+from datetime import timedelta
 
 import numpy as np
 
@@ -18,8 +19,12 @@ from orbitpool.units import HOUR_S
 
 
 def existing_planes(study: Study) -> tuple[Plane, ...]:
+    """The fleet in orbit when scoring starts. Undated planes drift from the study's epoch, as launches do."""
     start = study.start
-    return tuple(plane.plane_at(start) for plane in study.fleet.planes)
+    epoch = study.epoch or start - timedelta(days=study.deployment.days or 0)
+    return tuple(
+        plane.plane_at(epoch).advanced((start - epoch).total_seconds()) for plane in study.fleet.planes
+    )
 
 
 def gap_at(lat_lon_deg: Sequence[float], start_s: float, end_s: float) -> Gap:

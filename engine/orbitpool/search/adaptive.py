@@ -41,7 +41,8 @@ class Adaptive:
         rates = [wins / tries for wins, tries in zip(self._wins, self._tries, strict=True)]
         even = FLOOR / (1 - FLOOR) * sum(rates) / len(rates)
         self._shares = list(accumulate(rate + even for rate in rates))
-        return LazyBatch(self._breed, self._generators)
+        # The first batches are small, so that a front shows at once.
+        return LazyBatch(self._breed, self._generators[: self._batches * BATCH // RANDOM_BATCHES])
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
         self._tries = [MEMORY * tries + 0.01 for tries in self._tries]
