@@ -26,10 +26,11 @@ def assurance(design: MarsDesign) -> str:
 
 
 def summary(design: MarsDesign) -> str:
+    spare = f", so navigation survives the loss of any {design.losable_satellites}"
     return (
         f"{verdict(design)}: {design.satellites} satellites for ${design.cost_usd / 1e9:,.3f}B.\n"
-        f"At least {design.min_in_view} in view, so navigation survives the loss of any "
-        f"{design.losable_satellites}.\nWorst GDOP, from the best latitude to the worst: "
+        f"At least {design.min_in_view} in view{spare if design.losable_satellites else ''}.\n"
+        f"Worst GDOP, from the best latitude to the worst: "
         f"{gdop_text(design.best_latitude_gdop)} to {gdop_text(design.max_gdop)}.\n{assurance(design)}"
     )
 

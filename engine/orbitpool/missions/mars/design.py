@@ -8,6 +8,7 @@ from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter
 
+from orbitpool.coverage.dop import NO_FIX
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.walker import Walker
 from orbitpool.study.mars import MarsStudy
@@ -121,6 +122,8 @@ class Requirement:
         limit = f"{self.bound} {self.limit:,.{digits}f}"
         if self.value is None or self.margin is None:
             return "none", limit + unit, ""
+        if self.key == "gdop" and self.value >= NO_FIX:
+            return "no fix", limit, ""
         unit = unit.removesuffix("s") if self.value == 1 else unit
         return f"{self.value:,.{digits}f}{unit}", limit, f"{self.margin:+,.{digits}f}"
 
