@@ -73,5 +73,5 @@ def _pointer_to(_: Any, address: Any) -> Any:
     return numba.types.voidptr(address), generate
 
 
-pointer_to: Callable[[int], Any] = intrinsic(_pointer_to)
+pointer_to = cast(Callable[[int], Any], intrinsic(_pointer_to))
 """Inside a kernel, an address as the pointer that `numba.carray` takes."""

@@ -92,6 +92,11 @@ def test_walker_designs_are_walker_patterns(study):
             {"launches": {"offers": [{"name": "Low", "a_km": 6900, "i_deg": 2}]}},
             "No launch can see the region",
         ),
+        ({"mission": "walker", "walker": {"max_i_deg": 5}}, "can see the region"),
+        (
+            {"mission": "walker", "satellite": {"propellant_kg": 0}, "lifetime": {"mission_years": 3}},
+            "be held",
+        ),
         ({"access": {"fold": 13}}, "access.fold"),
         ({"limits": {"budget_usd": 1000}}, "cheapest possible design"),
         ({"mission": "walker", "walker": {"min_altitude_km": 1500}}, "No Walker orbit"),

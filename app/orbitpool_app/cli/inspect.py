@@ -30,6 +30,10 @@ def command(
     from orbitpool.analysis.summary import inspect
 
     study, chosen = _design(source, fleet, design)
+    if study.mission == "mars":
+        from orbitpool_app.cli import mars_report
+
+        return print_json({"design": chosen.to_json()}) if as_json else mars_report.show_design(chosen)
     topics = [topic.strip() for topic in show.split(",") if topic.strip()]
     rivals = None if rival is None else _rivals(rival, study)
     found = inspect(study, chosen, topics, failure_rate=failure_rate, rivals=rivals)

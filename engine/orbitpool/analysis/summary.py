@@ -31,9 +31,7 @@ def inspect(
     With `rivals`, the designs of a Walker search, the entry `rival` is the cheapest that does as well.
     """
     if not isinstance(study, Study):
-        raise InputError(
-            "Only Earth designs can be inspected. `orbitpool evaluate` shows all of a Mars design."
-        )
+        raise InputError("Only Earth designs can be inspected. A Mars design's own fields hold all of it.")
     if unknown := [topic for topic in topics if topic not in TOPICS]:
         raise InputError(f"{unknown[0]!r} is not a topic. Choose from {', '.join(TOPICS)}.")
     found: dict[str, Any] = {}

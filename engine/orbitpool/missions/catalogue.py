@@ -10,6 +10,7 @@ from orbitpool.orbits.fleet import Fleet
 from orbitpool.orbits.walker import walker_fleet
 from orbitpool.search.problem import Mission
 from orbitpool.study import Study
+from orbitpool.study.base import Settings
 
 if TYPE_CHECKING:
     from orbitpool.missions.mars import MarsDesign
@@ -35,7 +36,13 @@ OBJECTIVE_LABELS = {
 """Each objective's label, unit and one-line explanation."""
 
 
+def _check_loaded(study: object) -> None:
+    if not isinstance(study, Settings):
+        raise TypeError(f"{study!r} is not a study. Load one with orbitpool.load_study(path).")
+
+
 def mission_for(study: "Study | MarsStudy") -> Mission:
+    _check_loaded(study)
     if not isinstance(study, Study):
         from orbitpool.missions.mars import MarsMission
 
@@ -83,6 +90,7 @@ def evaluate(study: Study, fleet: Fleet | None = None) -> Design: ...
 def evaluate(study: "MarsStudy", fleet: Fleet | None = None) -> "MarsDesign": ...
 def evaluate(study: "Study | MarsStudy", fleet: Fleet | None = None) -> "Design | MarsDesign":
     """Score `fleet`, or the study's baseline design. Nothing is kept between calls."""
+    _check_loaded(study)
     if not isinstance(study, Study):
         from orbitpool.missions.mars import evaluate_mars
 

@@ -4,8 +4,10 @@ import math
 from collections.abc import Mapping
 from dataclasses import replace
 
+import numpy as np
 from numpy.random import Generator
 
+from orbitpool.coverage.passes import Sight, passes_in_parts
 from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.missions.revisit import RevisitScorer, objectives_of
@@ -53,6 +55,7 @@ class WalkerMission:
         self._upkeep = Upkeep(study.satellite, study.lifetime) if study.lifetime.mission_years else None
         self.moves: Mapping[str, Move] = {}
         self._scorer = RevisitScorer(study, self.objectives, cache_bytes=32 * 2**20)
+        self._check_orbits(lowest_km, highest_km)
 
     def draw(self, rng: Generator) -> Genome:
         _, _, *rest = (random_value(gene, rng) for gene in self.space.genes)
@@ -103,6 +106,29 @@ class WalkerMission:
         )
         phase_deg = first.argp_deg + first.mean_anomaly_deg
         return ((*shape, first.a_km - EARTH.radius_km, first.i_deg, first.raan_deg, phase_deg),)
+
+    def _check_orbits(self, lowest_km: float, highest_km: float) -> None:
+        """Refuse a study in which no allowed orbit can be held, or none that can sees the region."""
+        study, span = self._study, self._study.walker
+        lasting = [
+            genome
+            for altitude_km in np.geomspace(lowest_km, highest_km, 60).tolist()
+            for i_deg in np.linspace(span.min_i_deg, span.max_i_deg, 7).tolist()
+            if self.confirm(genome := ((1, 1, 0.5, 0, altitude_km, i_deg, 0, 0),))
+        ]
+        if not lasting:
+            raise InputError(
+                f"No Walker orbit from {lowest_km:,.0f} to {highest_km:,.0f} km can be held for "
+                "lifetime.mission_years and then left in time. Add propellant or thrust, or change [walker]."
+            )
+        sight = Sight.of(study)
+        for ((*_, altitude_km, i_deg, _, _),) in lasting:
+            probe = Walker(i_deg, 12, 12, 5).at(EARTH.radius_km + altitude_km)
+            if any(len(found.table) for _, found in passes_in_parts(sight, probe)):
+                return
+        raise InputError(
+            "No Walker orbit that is allowed can see the region. Change [walker] or relax [access]."
+        )
 
     def _cost_usd(self, planes: float, satellites: float) -> float:
         return planes * self._study.cost.dedicated_usd + satellites * self._study.cost.satellite_usd
