@@ -104,7 +104,7 @@ def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, An
     from orbitpool.formats.studies import load_study
 
     if study is not None and resume is None and is_run_file(study):
-        study, resume = None, Path(study)
+        resume, study = Path(study), None
     saved = None if resume is None else read_run(resume)
     if study is not None:
         return load_study(study), resume, saved

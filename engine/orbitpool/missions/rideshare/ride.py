@@ -4,7 +4,7 @@ import math
 from datetime import datetime, timedelta
 from functools import cached_property
 
-from orbitpool.missions.rideshare.scale import Change, change_to, changed, lifted, scale_for
+from orbitpool.missions.rideshare.scale import Change, change_to, changed, lifted, lifted_along, scale_for
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance, period_s, secular_rates
 from orbitpool.reach.drift import MAX_ECCENTRICITY, NO_DRAG, Route, plan_route
@@ -66,6 +66,9 @@ class Ride:
 
     def lifted(self, change: Change) -> Change:
         return lifted(self._base, self._scale, change, self._floor_km)
+
+    def lifted_along(self, first: Change, last: Change, length: float) -> Change:
+        return lifted_along(self._base, self._scale, first, last, float(length), self._floor_km)
 
     def clears_floor(self, arrival: Elements) -> bool:
         return arrival.a_km * (1 - arrival.e) >= self._floor_km - 1e-9

@@ -93,3 +93,17 @@ def lifted(base: Shape, scale: Scale, change: Change, floor_km: float) -> Change
     shrink = min(1 - floor_km / a_km, scale.max_e - 1e-12) / e if e > 0 else 0.0
     size = math.log(a_km / base[0]) / scale.log_a
     return size, (along * shrink - base[1]) / scale.e, change[2], across * shrink / scale.e, change[4]
+
+
+@kernel
+def lifted_along(base: Shape, scale: Scale, a: Change, b: Change, length: float, floor_km: float) -> Change:
+    """The lifted change that lies `length` of the way from `a` to `b`."""
+    if length != 1:
+        b = (
+            a[0] + length * (b[0] - a[0]),
+            a[1] + length * (b[1] - a[1]),
+            a[2] + length * (b[2] - a[2]),
+            a[3] + length * (b[3] - a[3]),
+            a[4] + length * (b[4] - a[4]),
+        )
+    return lifted(base, scale, b, floor_km)

@@ -121,10 +121,12 @@ class Seats:
         """The change on the line from the launch's haven through `wanted` that `fit` asks for."""
         ride, haven = self._rides[launch], self._havens[launch]
 
+        tried: dict[float, Change] = {}
+
         def at(length: float) -> Change:
-            if length == 1:
-                return ride.lifted(wanted)
-            return ride.lifted(_as_change([h + length * (w - h) for h, w in zip(haven, wanted, strict=True)]))
+            if length not in tried:
+                tried[length] = ride.lifted_along(haven, wanted, length)
+            return tried[length]
 
         def spare(length: float) -> float:
             genes = at(length)
