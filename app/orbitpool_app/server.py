@@ -1,6 +1,7 @@
 """The web server: one state and one page for each tab."""
 
 import errno
+import gc
 import logging
 import secrets
 import signal
@@ -118,6 +119,7 @@ def serve(
         raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. {remedy}") from error
     # The page's thread takes the interpreter back from a search sooner than the default 5 ms.
     sys.setswitchinterval(0.001)
+    gc.freeze()  # Collections then skip the libraries, and do not stall the pages.
     route_warnings()
     _hush()
     threading.Thread(target=warm_up, args=[opening.study], name="warm-up", daemon=True).start()

@@ -162,3 +162,20 @@ def test_two_pinned_designs_are_compared(tab, run, design):
     row = tab.page.locator("tr", has_text="Mean TAG").filter(has=tab.page.locator("td"))
     assert row.locator("td").nth(1).inner_text() == hours(design.mean_tag_h)
     tab.click("Close", "Plot")
+
+
+def test_the_front_grows_without_disturbing_the_zoom_or_the_selection(tab, run):
+    span = """() => {
+        const {x_range, y_range} = Bokeh.documents[0].get_model_by_name("front")
+        return [x_range.start, x_range.end, y_range.start, y_range.end]
+    }"""
+    tab.page.mouse.move(*tab.pixel("front", run.designs[-1].satellites, run.designs[-1].max_revisit_h))
+    whole = tab.page.evaluate(span)
+    tab.page.mouse.wheel(0, -300)
+    zoomed = tab.until(lambda: (now := tab.page.evaluate(span)) != whole and now)
+    front, chosen = tab.data("front_own")["y"], tab.text(".scores")
+    tab.click("More like this")
+    tab.sees("Searching near one design")
+    tab.until(lambda: tab.data("front_own")["y"] != front)
+    tab.stop()
+    assert tab.page.evaluate(span) == zoomed and tab.text(".scores") == chosen

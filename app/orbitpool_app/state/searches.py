@@ -1,5 +1,9 @@
 """The searches of all tabs on one server."""
 
+import ctypes
+import gc
+import platform
+import threading
 from pathlib import Path
 
 from orbitpool.errors import InputError
@@ -7,6 +11,14 @@ from orbitpool.exports.wording import count
 from orbitpool.run import Run
 
 LIVE = ("starting", "compiling", "running", "paused")
+
+
+def _clear_away(run: Run) -> None:
+    """Free a search's cache of passes at once. Otherwise a series of edits piles up one for each."""
+    run.wait()
+    gc.collect()
+    if platform.libc_ver()[0] == "glibc":  # It keeps what each thread has freed, unless it is asked.
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 class Searches:
@@ -32,9 +44,10 @@ class Searches:
         self._runs[path] = run
 
     def stop(self, run: Run | None) -> None:
-        if run is not None:
+        if run is not None and run in self._runs.values():
             run.stop()
             self._runs = {path: other for path, other in self._runs.items() if other is not run}
+            threading.Thread(target=_clear_away, args=[run], daemon=True).start()
 
     def writes(self, path: Path) -> bool:
         return len(self) > 0 and path in self._runs

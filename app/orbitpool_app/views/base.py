@@ -10,6 +10,7 @@ from bokeh.models import (
     ColorBar,
     CustomJS,
     FixedTicker,
+    LogAxis,
     NumeralTickFormatter,
     PanTool,
     ResetTool,
@@ -138,11 +139,9 @@ def plot(name: str, zoom: bool = True, **options: Any) -> figure:
     """A figure that fills its place. With `zoom`: drag to pan, scroll to zoom."""
     defaults = {"sizing_mode": "stretch_both", "outline_line_color": None, "min_border_right": 14}
     drawn = figure(name=name, tools="", toolbar_location=None, **defaults | options)
-    if options.get("y_axis_type") == "log":
-        drawn.yaxis.ticker = FixedTicker(
-            ticks=[step * 10.0**power for power in range(-3, 6) for step in (1, 2, 5)]
-        )
-        drawn.yaxis.formatter = NumeralTickFormatter(format="0,0.[000]")
+    for axis in drawn.select(LogAxis):
+        axis.ticker = FixedTicker(ticks=[step * 10.0**power for power in range(-3, 6) for step in (1, 2, 5)])
+        axis.formatter = NumeralTickFormatter(format="0,0.[000]")
     if zoom:
         wheel = WheelZoomTool(maintain_focus=False)
         drawn.add_tools(PanTool(), BoxZoomTool(), wheel, ResetTool())

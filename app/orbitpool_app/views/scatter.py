@@ -27,10 +27,12 @@ _LOG_FLOOR = 1e-3
 
 class Scatter(View):
     def __init__(self, state: State, keys: dict[str, str], log: bool) -> None:
-        """`keys` names the objective on `x`, on `y` and as `colour`. With `log`, y is logarithmic."""
+        """`keys` names the objectives of x, y and colour. With `log`, times and costs are logarithmic."""
         super().__init__(state)
-        self.keys, self.log = keys, log
-        self.plot = drawn = plot("front", y_axis_type="log" if log else "linear", min_border_left=52)
+        self.keys = keys
+        self.logged = {axis for axis in "xy" if log and keys[axis].endswith(("_h", "_usd"))}
+        scales: dict[str, Any] = {f"{axis}_axis_type": "log" for axis in self.logged}
+        self.plot = drawn = plot("front", min_border_left=52, **scales)
         self.old, self.own, self.rival, self.marks = (
             ColumnDataSource(
                 self._columns(()) | {"ring": [], "tag": []}, name=f"front_{name}", syncable=False
@@ -76,7 +78,12 @@ class Scatter(View):
         }
         alpha = np.array([0.95 if self.state.meets_limits(design) else 0.12 for design in designs])
         axes = {axis: values[key] for axis, key in self.keys.items()}
-        return values | axes | {"y": np.maximum(axes["y"], _LOG_FLOOR * self.log), "alpha": alpha}
+        return (
+            values
+            | axes
+            | {axis: np.maximum(axes[axis], _LOG_FLOOR) for axis in self.logged}
+            | {"alpha": alpha}
+        )
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys
@@ -106,11 +113,15 @@ class Scatter(View):
         if not designs:
             return
         at = self._columns(designs)
-        across = (at["x"] - event.x) / (drawn.x_range.end - drawn.x_range.start) * drawn.inner_width
-        height: Any = np.log if self.log else np.asarray
-        span = height(drawn.y_range.end) - height(drawn.y_range.start)
-        up = (height(at["y"]) - height(event.y)) / span * drawn.inner_height
-        pixels = np.hypot(across, up)
+
+        def apart(axis: str, span: Any, length_px: int) -> Any:
+            scale: Any = np.log if axis in self.logged else np.asarray
+            share = (scale(at[axis]) - scale(getattr(event, axis))) / (scale(span.end) - scale(span.start))
+            return share * length_px
+
+        pixels = np.hypot(
+            apart("x", drawn.x_range, drawn.inner_width), apart("y", drawn.y_range, drawn.inner_height)
+        )
         nearest = int((pixels + 6 * (at["alpha"] < 0.5)).argmin())
         if pixels[nearest] <= _REACH_PX:
             self.state.select(designs[nearest])

@@ -82,7 +82,7 @@ class TimelineTile(View):
         drawn.text(
             "x", "y", "text", source=self.longest, text_align="center", text_baseline="middle",
             text_color="#FFF", text_font_size="11px", text_font_style="bold",
-            background_fill_color="colour", padding=(0, 4), text_line_height=1, border_radius=3,
+            background_fill_color="colour", padding=(0, 4), text_line_height=0.9, border_radius=3,
         )  # fmt: skip
         drawn.vspan("x", source=self.clock, line_color=MUTED, line_width=1.5, line_dash="dotted")
         wheel = WheelZoomTool(dimensions="width", maintain_focus=False)
