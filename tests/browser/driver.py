@@ -84,8 +84,8 @@ def serving(home, *arguments, **environment):
     log = Path(home) / "server.log"
     command = [
         sys.executable,
-        "-c",
-        "from orbitpool_app.cli import main; main()",
+        "-m",
+        "orbitpool_app",
         "serve",
         *map(str, arguments),
     ]
@@ -108,7 +108,8 @@ def serving(home, *arguments, **environment):
             process.kill()
 
 
-_MODEL = "Bokeh.documents[0].get_model_by_name(name)"
+# The newest of that name: Bokeh keeps the models of a closed view for a while.
+MODEL = "[...Bokeh.documents[0].all_models].findLast((model) => model.name === name)"
 
 
 class Tab:
@@ -167,16 +168,16 @@ class Tab:
 
     def data(self, name):
         """The columns of a named Bokeh source, as the browser holds them."""
-        columns = f"Object.entries({_MODEL}?.data ?? {{}}).map(([key, column]) => [key, Array.from(column)])"
+        columns = f"Object.entries({MODEL}?.data ?? {{}}).map(([key, column]) => [key, Array.from(column)])"
         return self.page.evaluate(f"name => Object.fromEntries({columns})", name)
 
     def pixel(self, name, x, y):
         """Where on screen a named plot has drawn the point (x, y)."""
-        self.page.wait_for_function(f"name => {_MODEL} && Bokeh.index.find_one({_MODEL})?.is_idle", arg=name)
+        self.page.wait_for_function(f"name => {MODEL} && Bokeh.index.find_one({MODEL})?.is_idle", arg=name)
         self.page.evaluate("() => new Promise(done => requestAnimationFrame(() => setTimeout(done, 100)))")
         return self.page.evaluate(
             f"""([name, x, y]) => {{
-                const view = Bokeh.index.find_one({_MODEL})
+                const view = Bokeh.index.find_one({MODEL})
                 const box = view.canvas_view.el.getBoundingClientRect()
                 return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
             }}""",

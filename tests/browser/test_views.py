@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from PIL import Image
 
+from browser.driver import MODEL
 from orbitpool.analysis.losses import loss_curve, what_if
 from orbitpool.formats.runs import read_run
 from orbitpool_app.style import hours
@@ -165,17 +166,17 @@ def test_two_pinned_designs_are_compared(tab, run, design):
 
 
 def test_the_front_grows_without_disturbing_the_zoom_or_the_selection(tab, run):
-    span = """() => {
-        const {x_range, y_range} = Bokeh.documents[0].get_model_by_name("front")
+    span = f"""name => {{
+        const {{x_range, y_range}} = {MODEL}
         return [x_range.start, x_range.end, y_range.start, y_range.end]
-    }"""
+    }}"""
     tab.page.mouse.move(*tab.pixel("front", run.designs[-1].satellites, run.designs[-1].max_revisit_h))
-    whole = tab.page.evaluate(span)
+    whole = tab.page.evaluate(span, "front")
     tab.page.mouse.wheel(0, -300)
-    zoomed = tab.until(lambda: (now := tab.page.evaluate(span)) != whole and now)
+    zoomed = tab.until(lambda: (now := tab.page.evaluate(span, "front")) != whole and now)
     front, chosen = tab.data("front_own")["y"], tab.text(".scores")
     tab.click("More like this")
     tab.sees("Searching near one design")
     tab.until(lambda: tab.data("front_own")["y"] != front)
     tab.stop()
-    assert tab.page.evaluate(span) == zoomed and tab.text(".scores") == chosen
+    assert tab.page.evaluate(span, "front") == zoomed and tab.text(".scores") == chosen
