@@ -88,6 +88,7 @@ def serve(
 ) -> None:
     """Serve until interrupted."""
     opening = _opening(start)
+    _hush()
     searches = Searches(max_searches, scheduler, access.shared)
     host = f"[{access.address}]" if ":" in access.address else access.address
     try:
@@ -121,7 +122,6 @@ def serve(
     sys.setswitchinterval(0.001)
     gc.freeze()  # Collections then skip the libraries, and do not stall the pages.
     route_warnings()
-    _hush()
     threading.Thread(target=warm_up, args=[opening.study], name="warm-up", daemon=True).start()
     loop = server.io_loop
     signal.signal(signal.SIGTERM, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
@@ -139,7 +139,7 @@ def serve(
 def _hush() -> None:
     """Keep off the terminal what Bokeh reports of ordinary use: a tab that closes, a plot that is clicked."""
     warnings.filterwarnings("ignore", "reference already known")
-    logging.getLogger("bokeh.server.views.ws").setLevel(logging.ERROR)
+    logging.getLogger("bokeh.server").setLevel(logging.ERROR)
     logging.getLogger("asyncio").addFilter(
         lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
     )

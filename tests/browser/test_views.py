@@ -44,6 +44,7 @@ def design(tab, run):
     tab.click_plot("front", design.satellites, design.max_revisit_h)
     tab.until(lambda: tab.data("front_marks")["mean_tag_h"] == [design.mean_tag_h])
     tab.until(lambda: not tab.page.get_by_text("Working…").count())
+    tab.page.locator(".waiting").wait_for(state="detached")
     return design
 
 

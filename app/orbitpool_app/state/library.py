@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.folders import home
-from orbitpool.formats.runs import RUN_SUFFIX, SavedRun, is_run, parse_run, read_run
+from orbitpool.formats.runs import RUN_SUFFIX, SavedRun, dump_run, is_run, parse_run, read_run
 from orbitpool.formats.studies import dump_study, parse_study
 
 _KEY = re.compile(r"\d{8}-\d{6}-[0-9a-f]{6}")
@@ -66,6 +66,9 @@ class Library:
 
     def save_study(self, key: str, study: Any) -> None:
         self._write(self.path(key, STUDY), dump_study(study).encode())
+
+    def save_run(self, path: Path, run: SavedRun) -> None:
+        self._write(path, dump_run(run))
 
     def add(self, data: bytes, source: str) -> Saved:
         """Check an uploaded study or run, and keep it."""

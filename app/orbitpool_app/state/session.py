@@ -216,6 +216,8 @@ class Session(param.Parameterized):
         if kind == RIVAL:
             options = {"seconds": RIVAL_SECONDS, "workers": 1}
         try:
+            if saved and not path.exists():  # A run from elsewhere must be here for a reload.
+                self.library.save_run(path, saved)
             run = Run(study, seed=self.seed, out=path, resume=saved, carry=() if saved else carry, **options)
             self.searches.start(run, path)
         except InputError as error:

@@ -18,6 +18,7 @@ from orbitpool_app.style import render
 from orbitpool_app.views.base import View, heading, pane, plot, tile
 from orbitpool_app.views.exporting import export_selected
 
+CURVE_PX = 132
 CURVE_SHARE = 0.5
 """The card's curve runs to this share of the fleet, or just past the slider. Beyond, it dwarfs the rest."""
 
@@ -51,6 +52,8 @@ class LossCurve(View):
 
     def _draw(self) -> None:
         curve = self.state.curve
+        if not curve and not self._whole:
+            return  # The card covers it meanwhile, which is quicker than drawing it empty.
         lost = self.state.lost_count if curve else 0
         if not self._whole:
             curve = curve[: max(round(CURVE_SHARE * len(curve)), lost + 2)]
@@ -80,7 +83,7 @@ class Card(View):
             sheet=self._open,
             export=lambda kind: export_selected(state, kind, self.actions),
         )
-        curve = self.part(LossCurve(state, whole=False, height=132))
+        curve = self.part(LossCurve(state, whole=False, height=CURVE_PX))
         self.layout = tile("card", self.scores, self.losses, curve, self.planes, self.actions)
         self.follow(self._ask_manifest, "selected")
         self.follow(self._ask_what_if, "selected", "failed")
@@ -150,7 +153,9 @@ class Card(View):
             self.losses.html = self.planes.html = ""
             return
         ends = list(accumulate((plane.satellites for plane in design.all_planes), initial=0))
-        self.losses.html = render("card_losses.html", state=state, total=ends[-1], what_if=self._what_if)
+        self.losses.html = render(
+            "card_losses.html", state=state, total=ends[-1], curve_px=CURVE_PX, what_if=self._what_if
+        )
         self.planes.html = render(
             "card_planes.html",
             state=state,

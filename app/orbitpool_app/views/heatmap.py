@@ -145,8 +145,10 @@ class MapTile(View):
         def take(found: tuple[Cells | None, CoverageMap]) -> None:
             self._found, self._busy = found, False
             self._draw()
-            if stage == 0 and land.has_area:
-                self._ask(1)
+            if stage == 0:
+                self._mark()
+                if land.has_area:
+                    self._ask(1)
 
         state.jobs.submit(f"map {stage}", score, take, delay_s=0.4 * stage)
         state.jobs.cancel(f"map {1 - stage}")
@@ -173,6 +175,8 @@ class MapTile(View):
         self._label()
 
     def _mark(self) -> None:
+        if self._busy:  # The mark comes with the new map, to spare drawing the old one again.
+            return
         loss = self.state.loss
         point = self.state.point or (loss and (loss.gap.lat_deg, loss.gap.lon_deg))
         self.picked.data = {"x": [self.land.x(point[1])], "y": [point[0]]} if point else {"x": [], "y": []}
