@@ -16,6 +16,8 @@ MEMORY = 0.99
 """How much of an operator's record survives each batch."""
 FLOOR = 0.25
 """The share of effort that is spread evenly, so that no operator dies out."""
+TOKEN_GAIN = 0.02
+"""What entering the archive is worth, in boxes, beside how far it moves the front."""
 CHAMPION_SHARE = 0.6
 _SEEN_LIMIT = 200_000
 
@@ -53,7 +55,7 @@ class Adaptive:
             self._seen.add(hash(candidate.genome))
             if operator is not None:
                 self._tries[operator] += 1
-                self._wins[operator] += candidate.archived
+                self._wins[operator] += candidate.archived * (candidate.gain + TOKEN_GAIN)
 
     def _sort_into_niches(self) -> None:
         archive, self._version = self._archive, self._archive.version

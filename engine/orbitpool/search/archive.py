@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from orbitpool.compiled import kernel
 from orbitpool.search.problem import Genome, Objective, Scores
 
+_LONGEST_LEAD = 5.0  # So that one stroke of luck does not rule the choice of operators.
 _SMALLEST = 1e-3  # A relative objective's boxes stop shrinking near zero.
 
 
@@ -57,6 +58,10 @@ class Archive:
         """Safe to call from many threads while nothing is being added."""
         place = self.place(scores)
         return bool(self._titles(scores, place)) or _admits(self._places, np.array(place))
+
+    def gain(self, scores: Scores) -> float:
+        """By how many boxes `scores` beats, in its best other objective, each member that is no larger."""
+        return _lead(self._places, np.array(self.place(scores)))
 
     def add(self, member: Member) -> bool:
         place = self.place(member.scores)
@@ -132,6 +137,18 @@ def _admits(places: NDArray[np.float64], place: NDArray[np.float64]) -> bool:
         if no_worse and (not same or nearer <= 0):
             return False
     return True
+
+
+@kernel
+def _lead(places: NDArray[np.float64], place: NDArray[np.float64]) -> float:
+    least = _LONGEST_LEAD
+    for row in range(len(places)):
+        if np.floor(places[row, 0]) <= np.floor(place[0]):
+            lead = 0.0
+            for column in range(1, len(place)):
+                lead = max(lead, places[row, column] - place[column])
+            least = min(least, lead)
+    return least
 
 
 @kernel

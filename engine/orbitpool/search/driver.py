@@ -87,7 +87,9 @@ class Search:
 
     def _enter(self, candidates: list[Candidate], interrupted: Callable[[], bool]) -> list[Candidate]:
         """Confirm and archive in rounds, the undominated first, since each one archived may spare others."""
-        waiting = {scores: place for place, (_, scores, _) in reversed(list(enumerate(candidates))) if scores}
+        waiting = {
+            scores: place for place, (_, scores, *_) in reversed(list(enumerate(candidates))) if scores
+        }
         while waiting := {
             scores: place for scores, place in waiting.items() if self.archive.would_keep(scores)
         }:
@@ -96,7 +98,10 @@ class Search:
                 if member is None:
                     candidates[place] = Candidate(candidates[place].genome, None)
                 else:
-                    candidates[place] = candidates[place]._replace(archived=self.archive.add(member))
+                    gain = self.archive.gain(member.scores)
+                    candidates[place] = Candidate(
+                        member.genome, member.scores, self.archive.add(member), gain
+                    )
             if interrupted():
                 break
         return candidates

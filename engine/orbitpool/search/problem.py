@@ -59,6 +59,8 @@ class Candidate(NamedTuple):
     scores: Scores | None
     """None if the genome proved infeasible."""
     archived: bool = False
+    gain: float = 0.0
+    """If archived, by how many boxes it moved the front."""
 
 
 class Problem(Protocol):
