@@ -18,7 +18,7 @@ from orbitpool.study import Study
 from orbitpool.systems.cost import cost_usd
 from orbitpool.units import HOUR_S
 
-CACHE_BYTES = 256 * 2**20
+CACHE_BYTES = 192 * 2**20
 CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
 DEFAULT_OBJECTIVES = ("satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")

@@ -12,13 +12,13 @@ from orbitpool.search.operators import Operators, below, pick
 from orbitpool.search.problem import Candidate, Genome, Problem
 
 RANDOM_BATCHES = 8
-MEMORY = 0.99
+MEMORY = 0.98
 """How much of an operator's record survives each batch."""
-FLOOR = 0.25
+FLOOR = 0.2
 """The share of effort that is spread evenly, so that no operator dies out."""
 TOKEN_GAIN = 0.02
 """What entering the archive is worth, in boxes, beside how far it moves the front."""
-CHAMPION_SHARE = 0.6
+CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000
 
 
