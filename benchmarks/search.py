@@ -92,9 +92,9 @@ def hypervolumes(study: Study, marks: list[int], algorithm: str, seed: int) -> l
     return found
 
 
-def algorithms(study: Study, marks: list[int], seeds: int) -> Iterator[tuple[object, ...]]:
+def algorithms(study: Study, marks: list[int], seeds: int, names: str) -> Iterator[tuple[object, ...]]:
     with ProcessPoolExecutor(2) as pool:
-        for name in ("adaptive", "paper", "nsga2", "random"):
+        for name in names.split(","):
             found = np.array(list(pool.map(partial(hypervolumes, study, marks, name), range(1, seeds + 1))))
             yield name, *(f"{each.mean():.4f} ± {each.std(ddof=1):.4f}" for each in found.T)
 
@@ -144,6 +144,7 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--only", default="adaptive,paper,nsga2,random")
     parser.add_argument("--launches")
     parser.add_argument("--region")
     given = parser.parse_args()
@@ -168,7 +169,8 @@ if __name__ == "__main__":
     elif given.part == "algorithms":
         marks = [given.evaluations // 10, given.evaluations // 4, given.evaluations]
         print_table(
-            ("Designs scored", *(f"{mark:,}" for mark in marks)), algorithms(problem, marks, given.seeds)
+            ("Designs scored", *(f"{mark:,}" for mark in marks)),
+            algorithms(problem, marks, given.seeds, given.only),
         )
     else:
         cluster(problem, given.seconds)

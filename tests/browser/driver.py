@@ -9,11 +9,12 @@ import sys
 import time
 import urllib.request
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
 
 from playwright.sync_api import Error
 
-PATIENCE_S = 240
+PATIENCE_S = 120
 """Long enough for a first start to compile its kernels on a busy machine. Nothing waits for it in full."""
 # Only WebGL goes through the software GPU. Drawing the whole page that way is several times slower.
 ARGUMENTS = ["--use-angle=swiftshader-webgl", "--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
@@ -211,6 +212,12 @@ class Tab:
                 }))
             }"""
         )
+
+    def globe_shows_its_clock(self):
+        """After a jump of the clock, the old scene stays until the server has sent the new one."""
+        drawn = self.page.locator(".globe").evaluate("({widget}) => String(widget.clock.currentTime)")
+        apart = datetime.fromisoformat(drawn[:19]) - datetime.fromisoformat(self.text(".globe time")[:16])
+        return abs(apart.total_seconds()) <= 61
 
     def run(self, designs=8):
         """Press Run, and wait for a front of this many designs."""

@@ -113,20 +113,20 @@ def test_the_map_picks_the_point_and_a_gap_sets_the_clock(tab, design):
 
 
 def test_a_click_on_the_globe_fails_a_satellite_and_another_restores_it(tab, run, design):
-    in_sight = {number: each["pixel"] for number, each in satellites_on_globe(tab).items() if each["pixel"]}
-    while not in_sight:
+    def in_sight():
+        tab.until(tab.globe_shows_its_clock)
+        return {number: each["pixel"] for number, each in satellites_on_globe(tab).items() if each["pixel"]}
+
+    while not in_sight():
         clock = tab.page.get_by_label("Clock", exact=True)
         clock.fill(str(round(float(clock.input_value())) + 900))
-        in_sight = {
-            number: each["pixel"] for number, each in satellites_on_globe(tab).items() if each["pixel"]
-        }
-    number, pixel = in_sight.popitem()
+    number, pixel = in_sight().popitem()
     tab.page.mouse.click(*pixel)
     expected = f"{hours(what_if(run.study, design, [number]).max_revisit_h)} in 10 days, without sat {number}"
     tab.until(lambda: tab.text("[data-part=what-if]").startswith(expected))
     tab.until(lambda: set(satellites_on_globe(tab, "failed")) == {number})
     tab.until(lambda: len(tab.data("timeline_longest")["x"]) == 3)
-    tab.page.mouse.click(*pixel)
+    tab.page.mouse.click(*in_sight()[number])
     tab.page.locator("[data-part=what-if]").wait_for(state="detached")
 
 

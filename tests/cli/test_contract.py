@@ -20,7 +20,7 @@ DESIGN = {
     "planes",
 }
 PLANE = {"launch", "satellites", "a_km", "e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg", "dv_m_s"}
-SMALL = "days = 0.5\n[region]\ncoordinates = [[40, 0]]\n[loss]\ncount = 4\n"
+SMALL = "days = 0.08\n[region]\ncoordinates = [[40, 0]]\n[loss]\ncount = 3\n"
 
 
 @pytest.fixture

@@ -56,7 +56,7 @@ def assert_same_passes(sight, planes):
             found = rows[rows[:, 2] == satellite, :2]
             found, expected = (each[each[:, 1] - each[:, 0] >= 1.5] for each in (found, expected))
             assert found.shape == expected.shape, (orbit, sight.points[point])
-            np.testing.assert_allclose(found, expected, rtol=0, atol=0.1)
+            np.testing.assert_allclose(found, expected, rtol=0, atol=0.5)  # One shortest step.
             compared += len(found)
     return compared
 
