@@ -73,7 +73,7 @@ def workers(study: Study, evaluations: int) -> None:
     kernels = {
         (each.py_func.__code__.co_filename, each.py_func.__name__)
         for each in gc.get_objects()
-        if type(each).__module__.startswith("numba") and isinstance(each, Dispatcher)
+        if issubclass(type(each), Dispatcher)
     }
     timings = pstats.Stats(profile).stats  # type: ignore[attr-defined]
     compiled = {name: row[2] for (file, _, name), row in timings.items() if (file, name) in kernels}

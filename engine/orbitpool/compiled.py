@@ -39,7 +39,7 @@ def compiling() -> bool:
 
 
 def _compile(function: F, **options: Any) -> F:
-    options |= {"nogil": True, "error_model": "numpy"}
+    options = {"nogil": True, "error_model": "numpy"} | options
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder can be written: compile in every process.
@@ -49,6 +49,11 @@ def _compile(function: F, **options: Any) -> F:
 def kernel(function: F) -> F:
     """Compile `function` with strict floating point."""
     return _compile(function)
+
+
+def brief_kernel(function: F) -> F:
+    """Compile a function of a few microseconds, which keeps the GIL: getting it back would take longer."""
+    return _compile(function, nogil=False)
 
 
 def vector_kernel(function: F) -> F:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from orbitpool.compiled import kernel
+from orbitpool.compiled import brief_kernel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.reach import program
@@ -101,7 +101,7 @@ def plan_transfer(
     return Transfer(None, _OBSTACLES[outcome], departure, np.zeros((0, 4)))
 
 
-@kernel
+@brief_kernel
 def quick_dv_m_s(start: Shape, end: Shape, accel_m_s2: float, orbits: float) -> float:
     """An estimate of `plan_transfer`'s delta-v from one folded program; infinite if thrust falls short."""
     first, last, _ = end_states(start, end)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orbitpool.compiled import kernel
+from orbitpool.compiled import brief_kernel, kernel
 from orbitpool.coverage.motion import Array, Indices
 from orbitpool.coverage.passes import Passes
 from orbitpool.coverage.rows import RISE, SATELLITE, SET
@@ -23,7 +23,7 @@ def single_fold_loss(passes: Passes, window_s: float, satellites: int, lost: int
     return Outage(point, start, end, tuple(_seen_within(passes.at(point), start, end, satellites).tolist()))
 
 
-@kernel
+@brief_kernel
 def _seen_within(rows: Array, start: float, end: float, satellites: int) -> Indices:
     seen = np.zeros(satellites, np.bool_)
     for row in range(len(rows)):

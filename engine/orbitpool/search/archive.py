@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitpool.compiled import kernel
+from orbitpool.compiled import brief_kernel, kernel
 from orbitpool.search.problem import Genome, Objective, Scores
 
 _LONGEST_LEAD = 5.0  # So that one stroke of luck does not rule the choice of operators.
@@ -122,7 +122,7 @@ def hypervolume(front: Sequence[Scores], objectives: Sequence[Objective]) -> flo
     return float(moocore.hypervolume(scaled, ref=np.ones(len(objectives))))
 
 
-@kernel
+@brief_kernel
 def _admits(places: NDArray[np.float64], place: NDArray[np.float64]) -> bool:
     """Whether no member's box dominates this one, and no member of the same box is nearer its corner."""
     for row in range(len(places)):
@@ -139,7 +139,7 @@ def _admits(places: NDArray[np.float64], place: NDArray[np.float64]) -> bool:
     return True
 
 
-@kernel
+@brief_kernel
 def _lead(places: NDArray[np.float64], place: NDArray[np.float64]) -> float:
     least = _LONGEST_LEAD
     for row in range(len(places)):

@@ -7,7 +7,7 @@ vector across perigee (which turns the perigee), and the node.
 import math
 from typing import NamedTuple
 
-from orbitpool.compiled import kernel
+from orbitpool.compiled import brief_kernel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, secular_rates
 from orbitpool.reach.drift import MAX_ECCENTRICITY
@@ -42,7 +42,7 @@ def scale_for(orbit: Elements, dv_m_s: float, drift_s: float = 0.0) -> Scale:
     return Scale(log_a, min(2 * share, 2 * MAX_ECCENTRICITY), tilt, node, MAX_ECCENTRICITY)
 
 
-@kernel
+@brief_kernel
 def changed(base: Shape, scale: Scale, change: Change) -> Shape:
     """The orbit that `change` stands for."""
     along, across = base[1] + scale.e * change[1], scale.e * change[3]
@@ -62,7 +62,7 @@ def changed(base: Shape, scale: Scale, change: Change) -> Shape:
     return a_km, e, i_deg, raan_deg % 360, (argp_deg + math.degrees(math.atan2(across, along))) % 360
 
 
-@kernel
+@brief_kernel
 def change_to(base: Shape, scale: Scale, orbit: Shape) -> Change:
     """The inverse of `changed`."""
     if scale.node > 0:
@@ -81,7 +81,7 @@ def change_to(base: Shape, scale: Scale, orbit: Shape) -> Change:
     return math.log(orbit[0] / base[0]) / scale.log_a, along / scale.e, tilt, across / scale.e, sideways
 
 
-@kernel
+@brief_kernel
 def lifted(base: Shape, scale: Scale, change: Change, floor_km: float) -> Change:
     """`change`, made rounder and if need be higher until its perigee's radius is at least `floor_km`."""
     along, across = base[1] + scale.e * change[1], scale.e * change[3]
@@ -95,7 +95,7 @@ def lifted(base: Shape, scale: Scale, change: Change, floor_km: float) -> Change
     return size, (along * shrink - base[1]) / scale.e, change[2], across * shrink / scale.e, change[4]
 
 
-@kernel
+@brief_kernel
 def lifted_along(base: Shape, scale: Scale, a: Change, b: Change, length: float, floor_km: float) -> Change:
     """The lifted change that lies `length` of the way from `a` to `b`."""
     if length != 1:
