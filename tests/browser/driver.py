@@ -1,4 +1,7 @@
-"""Starts the server and Chromium, and reads what a tab has drawn. The app's benchmark uses it too."""
+"""Starts the server and Chromium, and reads what a tab has drawn. The app's benchmark uses it too.
+
+Run as a script, it only finds or installs Chromium.
+"""
 
 import json
 import os
@@ -12,9 +15,9 @@ from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 
-from playwright.sync_api import Error
+from playwright.sync_api import Error, sync_playwright
 
-PATIENCE_S = 120
+PATIENCE_S = 180
 """Long enough for a first start to compile its kernels on a busy machine. Nothing waits for it in full."""
 # Only WebGL goes through the software GPU. Drawing the whole page that way is several times slower.
 ARGUMENTS = ["--use-angle=swiftshader-webgl", "--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
@@ -44,7 +47,7 @@ def launch_chromium(playwright):
     def run(command):
         try:
             done = subprocess.run(
-                command, capture_output=True, text=True, timeout=300, stdin=subprocess.DEVNULL
+                command, capture_output=True, text=True, timeout=150, stdin=subprocess.DEVNULL
             )
         except subprocess.TimeoutExpired:
             problems.append(f"`{' '.join(command)}` took too long")
@@ -235,3 +238,8 @@ class Tab:
 
     def upload(self, name, data):
         self.page.locator("input[type=file]").set_input_files({"name": name, "mimeType": "", "buffer": data})
+
+
+if __name__ == "__main__":
+    with sync_playwright() as started:
+        print("Chromium", launch_chromium(started).version)
