@@ -38,8 +38,8 @@ def compiling() -> bool:
     return _WATCH.depth > 0
 
 
-def _compile(function: F, **options: Any) -> F:
-    options = {"nogil": True, "error_model": "numpy"} | options
+def _compile(function: F, **changes: Any) -> F:
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"} | changes
     try:
         return cast(F, numba.njit(cache=True, **options)(function))
     except RuntimeError:  # No folder can be written: compile in every process.
