@@ -2,21 +2,22 @@
 
 Run: uv run python benchmarks/search.py PART, where PART is one of
   front        the reference study for 120 s, for each of five seeds
-  workers      two workers beside one, and the share of time outside the kernels and the LP
+  workers      two workers beside one, and beside two separate processes
+  shares       the share of time in each kernel, and outside them
   algorithms   hypervolume against designs scored; --launches FILE --region NAME for another problem
   cluster      a local Dask cluster beside threads, with the size and rate of its messages
 """
 
 import argparse
-import cProfile
-import gc
 import pickle
-import pstats
 import resource
+import sys
 import time
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from typing import Any
 
 import numpy as np
 from common import REFERENCE, print_table
@@ -55,32 +56,54 @@ def advance(search: Search, evaluations: int) -> None:
         search.step(evaluations - search.evaluations)
 
 
-def workers(study: Study, evaluations: int) -> None:
-    seconds = []
-    for count in (1, 2):
-        search = Search(mission_for(study), "adaptive", 1, count)
-        search.warm_up()
-        began = time.perf_counter()
-        advance(search, evaluations)
-        seconds.append(time.perf_counter() - began)
-        search.close()
-    rates = " and ".join(f"{evaluations / each:,.0f}" for each in seconds)
-    print(f"One and two workers: {rates} designs a second, a ratio of {seconds[0] / seconds[1]:.2f}.")
+def search_s(study: Study, evaluations: int, workers: int = 1) -> float:
+    search = Search(mission_for(study), "adaptive", 1, workers)
+    search.warm_up()
+    began = time.perf_counter()
+    advance(search, evaluations)
+    search.close()
+    return time.perf_counter() - began
 
-    # The profiler slows Python and not compiled code, so only the kernels' times are taken from it.
-    profile = cProfile.Profile()
-    profile.runcall(advance, Search(mission_for(study), "adaptive", 1), evaluations)
-    kernels = {
-        (each.py_func.__code__.co_filename, each.py_func.__name__)
-        for each in gc.get_objects()
-        if issubclass(type(each), Dispatcher)
-    }
-    timings = pstats.Stats(profile).stats  # type: ignore[attr-defined]
-    compiled = {name: row[2] for (file, _, name), row in timings.items() if (file, name) in kernels}
-    shares = ", ".join(
-        f"{name} {spent / seconds[0]:.0%}" for name, spent in compiled.items() if spent > seconds[0] / 100
-    )
-    print(f"Outside the kernels and the LP: {1 - sum(compiled.values()) / seconds[0]:.0%}. Inside: {shares}.")
+
+def workers(study: Study, evaluations: int, rounds: int) -> Iterator[tuple[object, ...]]:
+    """Two whole searches in two processes share nothing, and so show the most that this machine can give."""
+    found = []
+    with ProcessPoolExecutor(2) as pool:
+        list(pool.map(search_s, [study] * 2, [500] * 2))
+        for each in range(1, rounds + 1):
+            one, two = (search_s(study, evaluations, count) for count in (1, 2))
+            apart = max(pool.map(search_s, [study] * 2, [evaluations] * 2))
+            found.append((evaluations / one, evaluations / two, one / two, 2 * one / apart))
+            yield each, *(f"{value:,.{0 if value > 20 else 2}f}" for value in found[-1])
+    yield "Median", *(f"{value:,.{0 if value > 20 else 2}f}" for value in np.median(found, axis=0))
+
+
+def shares(study: Study, evaluations: int) -> Iterator[tuple[object, ...]]:
+    """Time every call from Python into a kernel, in the same run as the whole."""
+    search_s(study, 1000)  # A kernel cannot be compiled once those that it calls are wrapped.
+    search = Search(mission_for(study), "adaptive", 1)
+    spent: Counter[str] = Counter()
+
+    def clocked(kernel: Dispatcher) -> Callable[..., Any]:
+        name = f"{kernel.py_func.__module__.removeprefix('orbitpool.')}.{kernel.__name__}"
+
+        def call(*arguments: Any) -> Any:
+            began = time.perf_counter_ns()
+            result = kernel(*arguments)
+            spent[name] += time.perf_counter_ns() - began
+            return result
+
+        return call
+
+    for module in [module for name, module in sys.modules.items() if name.startswith("orbitpool")]:
+        vars(module).update({k: clocked(v) for k, v in vars(module).items() if isinstance(v, Dispatcher)})
+    began = time.perf_counter_ns()
+    advance(search, evaluations)
+    whole = time.perf_counter_ns() - began
+    large = {name: ns for name, ns in spent.most_common() if ns > whole / 100}
+    yield from ((name, f"{ns / whole:.1%}") for name, ns in large.items())
+    yield "Smaller kernels", f"{(spent.total() - sum(large.values())) / whole:.1%}"
+    yield "Outside the kernels and the LP", f"{1 - spent.total() / whole:.1%}"
 
 
 def hypervolumes(study: Study, marks: list[int], algorithm: str, seed: int) -> list[float]:
@@ -140,10 +163,11 @@ def cluster(study: Study, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("part", choices=("front", "workers", "algorithms", "cluster"))
+    parser.add_argument("part", choices=("front", "workers", "shares", "algorithms", "cluster"))
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", default="adaptive,paper,nsga2,random")
     parser.add_argument("--launches")
     parser.add_argument("--region")
@@ -165,7 +189,10 @@ if __name__ == "__main__":
         )
         print_table(headings, front(problem, given.seconds, given.seeds))
     elif given.part == "workers":
-        workers(problem, given.evaluations)
+        headings = ("Round", "One worker (designs/s)", "Two", "Ratio", "Two processes' ratio")
+        print_table(headings, workers(problem, given.evaluations, given.rounds))
+    elif given.part == "shares":
+        print_table(("Where the time goes", "Share"), shares(problem, given.evaluations))
     elif given.part == "algorithms":
         marks = [given.evaluations // 10, given.evaluations // 4, given.evaluations]
         print_table(

@@ -66,9 +66,10 @@ def inlined(function: F) -> F:
     return _compile(function, fastmath=_FAST_MATH, inline="always")
 
 
-def address_of(array: Any) -> int:
+@inlined
+def address_of(array: Any) -> Any:
     """Where a contiguous array's data lies, so that a kernel can read a varying number of arrays uncopied."""
-    return int(array.__array_interface__["data"][0])
+    return array.ctypes.data
 
 
 def _pointer_to(_: Any, address: Any) -> Any:

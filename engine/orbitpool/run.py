@@ -231,12 +231,8 @@ class Run:
         designs = tuple(member.design for member in front)
         self._genomes = tuple(member.genome for member in front)
         version = last.version + (designs != last.designs)
-        warning = self._save_warning or getattr(search.mission, "warning", None)
-        if (
-            measure
-            and search.evaluations
-            and not any(getattr(design, "feasible", True) for design in designs)
-        ):
+        warning = self._save_warning or search.mission.warning
+        if measure and search.evaluations and not any(map(search.mission.acceptable, designs)):
             warning = (
                 warning or "No design that meets every requirement was found. Search longer, or relax them."
             )

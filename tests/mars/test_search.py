@@ -110,7 +110,7 @@ def test_the_finer_check_rejects_what_a_rough_look_passes(mars, published, monke
     for limit, confirmed in [(2.0, False), (2.2, True)]:
         mission = MarsMission(mars.changed(voice={"users": 4000}, navigation={"max_gdop": limit}))
         genome = mission.adopt(published)
-        assert mission.score(genome)[0] < mars.search.penalty_usd
+        assert mission.score([genome])[0][0] < mars.search.penalty_usd
         assert mission.confirm(genome) == confirmed
 
 

@@ -93,6 +93,24 @@ def test_random_orbits_against_dense_sampling(first):
     assert sum(assert_same_passes(*random_case(seed)) for seed in range(first, first + 16)) > 150
 
 
+def perigee_case(seed):
+    """An eccentric orbit whose range limit hides its apogee, with points under its first perigees."""
+    rng = np.random.default_rng(seed)
+    e, altitude = rng.uniform(0.02, (0.15, 0.3, 0.9)[seed % 3]), rng.uniform(200, 900)
+    anomaly = rng.uniform(-10, 10) if seed % 4 == 0 else rng.uniform(0, 360)  # Some start in mid pass.
+    plane = Plane("p", 3, (R + altitude) / (1 - e), e, *rng.uniform(0, (180, 360, 360)), anomaly)
+    r = positions_km(plane.elements, np.arange(0, 43_200, 20), EARTH, EARTH.rotation_rad(EPOCH))
+    r = r[[0, *np.argsort(np.linalg.norm(r, axis=1))[:40:10]]]
+    under = np.degrees([np.arcsin(r[:, 2] / np.linalg.norm(r, axis=1)), np.arctan2(r[:, 1], r[:, 0])]).T
+    points = np.clip(rng.normal(under, 5), [-90, -180], [90, 180])
+    range_km = altitude + rng.uniform(0.1, 1.1) * min(2 * plane.a_km * e, 3000)
+    return Sight(EARTH, EPOCH, 43_200, points, rng.choice([0, 5, 20]), range_km), [plane]
+
+
+def test_orbits_seen_only_near_perigee_against_dense_sampling():
+    assert sum(assert_same_passes(*perigee_case(seed)) for seed in range(18)) > 60
+
+
 def test_geostationary_is_seen_throughout_or_never():
     under = Plane("geo", 1, 42_166.3, 0, 0, 0, 0, np.degrees(EARTH.rotation_rad(EPOCH)))
     passes = find_passes(Sight(EARTH, EPOCH, 864_000, [(0, 0), (60, 20), (0, 180), (85, 0)], 5), [under])

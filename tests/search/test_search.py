@@ -6,12 +6,13 @@ import numpy as np
 import pytest
 
 from orbitpool.search.archive import Archive, Member, hypervolume
+from orbitpool.search.crew import Crew
 from orbitpool.search.driver import Search
 from orbitpool.search.operators import bounded, random_value
-from orbitpool.search.problem import Gene, Objective, Space
+from orbitpool.search.problem import Gene, Mission, Objective, Space
 
 
-class Beacons:
+class Beacons(Mission):
     """Put n beacons on a ring so that the widest gap is narrow. The best is 1 / n."""
 
     def __init__(self, allowed=lambda genome: True):
@@ -25,12 +26,18 @@ class Beacons:
     def repair(self, genome, rng):
         return tuple(sorted({(bounded(self.space.genes[0], place),) for (place,) in genome[:4]}))
 
-    def score(self, genome):
+    def score(self, genomes):
+        return [self.scores(genome) for genome in genomes]
+
+    def scores(self, genome):
         places = [place for (place,) in genome]
         return len(genome), float(np.diff([*places, places[0] + 1]).max())
 
     def design(self, genome):
         return genome
+
+    def adopt(self, design):
+        return design
 
 
 def searched(problem, algorithm, evaluations, workers=1):
@@ -95,3 +102,18 @@ def test_the_archive_against_brute_force():
 def test_hypervolume_of_a_staircase():
     objectives = [Objective("a", 1, 0, 4), Objective("b", 1, 0, 4)]
     assert hypervolume([(1, 3), (2, 2), (3, 1)], objectives) == pytest.approx(6 / 16)
+
+
+@pytest.mark.parametrize("workers", [1, 2, 5])
+def test_an_interrupted_crew_gives_an_unbroken_run_of_results(workers):
+    crew, done = Crew(workers), []
+
+    def task(places):
+        done.extend(places)
+        return list(places)
+
+    assert crew.share(task, 200) == sorted(done) == list(range(200))
+    done.clear()
+    cut_short = crew.share(task, 200, lambda: len(done) >= 50)
+    crew.close()
+    assert cut_short == list(range(len(done))) and 50 <= len(done) < 200

@@ -19,8 +19,11 @@ from orbitpool.units import TAU
 BLOCK = 64
 NODES = 9
 _TIMES = np.cos(np.arange(NODES) * np.pi / (NODES - 1))  # Chebyshev-Lobatto, in half visits.
-_ODD = np.linalg.inv(2 * _TIMES[:4, None] ** np.array([1, 3, 5, 7]))
-_EVEN = np.linalg.inv(2 * _TIMES[:4, None] ** np.array([2, 4, 6, 8]))
+# From pairs of margins to the odd and the even coefficients. As tuples, they compile to constants.
+_ODD, _EVEN = (
+    tuple(map(tuple, np.linalg.inv(2 * _TIMES[:4, None] ** np.arange(lowest, 9, 2)).tolist()))
+    for lowest in (1, 2)
+)
 _SETTLED_S = 0.2  # Newton's last step; the error left is far smaller.
 _SMOOTH = 5e-4  # The highest terms' share of the parabola's, beyond which nine nodes may be too few.
 
@@ -95,8 +98,8 @@ def off_nadir_margins(samples: Array, count: int, site: Array, off_nadir: float,
 
 
 @inlined
-def _mix(weights: Array, row: int, a: float, b: float, c: float, d: float) -> float:
-    return weights[row, 0] * a + weights[row, 1] * b + weights[row, 2] * c + weights[row, 3] * d
+def _mix(weights: tuple[float, ...], pairs: tuple[float, ...]) -> float:
+    return weights[0] * pairs[0] + weights[1] * pairs[1] + weights[2] * pairs[2] + weights[3] * pairs[3]
 
 
 @inlined
@@ -138,13 +141,14 @@ def _fit(work: Array, count: int) -> None:
     """Turn the margins at the nodes into coefficients, in place."""
     for v in range(count):
         m = _coefficients(work, v)
-        o0, o1, o2, o3 = m[0] - m[8], m[1] - m[7], m[2] - m[6], m[3] - m[5]
-        twice = 2 * m[4]
-        e0, e1, e2, e3 = m[0] + m[8] - twice, m[1] + m[7] - twice, m[2] + m[6] - twice, m[3] + m[5] - twice
+        odd, twice = (m[0] - m[8], m[1] - m[7], m[2] - m[6], m[3] - m[5]), 2 * m[4]
+        even = m[0] + m[8] - twice, m[1] + m[7] - twice, m[2] + m[6] - twice, m[3] + m[5] - twice
+        # Written out, since an inner loop here keeps the outer one from vectorising.
         work[v] = m[4]
-        for k in range(4):
-            work[(2 * k + 1) * BLOCK + v] = _mix(_ODD, k, o0, o1, o2, o3)
-            work[(2 * k + 2) * BLOCK + v] = _mix(_EVEN, k, e0, e1, e2, e3)
+        work[BLOCK + v], work[2 * BLOCK + v] = _mix(_ODD[0], odd), _mix(_EVEN[0], even)
+        work[3 * BLOCK + v], work[4 * BLOCK + v] = _mix(_ODD[1], odd), _mix(_EVEN[1], even)
+        work[5 * BLOCK + v], work[6 * BLOCK + v] = _mix(_ODD[2], odd), _mix(_EVEN[2], even)
+        work[7 * BLOCK + v], work[8 * BLOCK + v] = _mix(_ODD[3], odd), _mix(_EVEN[3], even)
 
 
 @inlined

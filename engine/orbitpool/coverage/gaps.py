@@ -72,19 +72,24 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
 
 
 @kernel
-def _gap_scores(table: Array, offsets: Indices, window_s: float, fold: int) -> tuple[Array, Array, Array]:
-    points = len(offsets) - 1
-    tag, longest, longest_start = np.zeros(points), np.zeros(points), np.zeros(points)
-    most = 0
+def point_scores(rows: Array, window_s: float, latest: Array, gaps: Array) -> tuple[float, float, float]:
+    """One point's `GapScores`. `latest` and `gaps` are work space, as for `find_gaps`."""
+    squares = longest = longest_start = 0.0
+    for gap in range(find_gaps(rows, window_s, latest, gaps)):
+        length = gaps[gap, 1] - gaps[gap, 0]
+        squares += length * length
+        if length > longest:
+            longest, longest_start = length, gaps[gap, 0]
+    return squares / window_s, longest, longest_start
+
+
+@kernel
+def _gap_scores(table: Array, offsets: Indices, window_s: float, fold: int) -> Array:
+    points, most = len(offsets) - 1, 0
     for point in range(points):
         most = max(most, offsets[point + 1] - offsets[point])
-    latest, gaps = np.empty(fold), np.empty((most + 1, 2))
+    scores, latest, gaps = np.empty((3, points)), np.empty(fold), np.empty((most + 1, 2))
     for point in range(points):
-        squares = worst = 0.0
-        for gap in range(find_gaps(table[offsets[point] : offsets[point + 1]], window_s, latest, gaps)):
-            length = gaps[gap, 1] - gaps[gap, 0]
-            squares += length * length
-            if length > worst:
-                worst, longest_start[point] = length, gaps[gap, 0]
-        tag[point], longest[point] = squares / window_s, worst
-    return tag, longest, longest_start
+        rows = table[offsets[point] : offsets[point + 1]]
+        scores[0, point], scores[1, point], scores[2, point] = point_scores(rows, window_s, latest, gaps)
+    return scores

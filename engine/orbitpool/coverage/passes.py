@@ -1,20 +1,20 @@
 """Passes of a fleet over a set of points."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple, Self
 
 import numpy as np
-from numba import carray
 from numpy.typing import ArrayLike
 
-from orbitpool.compiled import address_of, inlined, kernel, pointer_to
+from orbitpool.compiled import address_of, kernel
 from orbitpool.coverage.daylight import cut_to_daylight
-from orbitpool.coverage.motion import Array, Indices, track_of
+from orbitpool.coverage.motion import Array, Indices, Track, track_of
 from orbitpool.coverage.plane import plane_rows
-from orbitpool.coverage.rows import RISE, SATELLITE, SET, put
+from orbitpool.coverage.rows import RISE, SATELLITE
 from orbitpool.coverage.sight import Sight
+from orbitpool.coverage.sorting import ROWS, SATELLITES, SPANS, TABLE, gather_all
+from orbitpool.coverage.stepping import Optics
 from orbitpool.errors import InputError
-from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane, satellite_orbits
 from orbitpool.units import DAY_S
 
@@ -24,21 +24,21 @@ MAX_SATELLITE_DAYS = 2e6
 MAX_SATELLITE_POINT_DAYS = 2e9
 _PART_SATELLITE_POINT_DAYS = 2e5  # About a million passes of 24 bytes.
 _PLANE_SATELLITE_DAYS = 2e4  # A larger plane is taken one satellite at a time, to bound its samples.
+_ANY_LIGHT = np.empty((0, 3)), np.empty(0, np.int64)
 
 # glibc hands large freed blocks back to the system, and faulting them in again costs as much as finding
 # the passes. Freeing one larger block, never touched, raises its threshold for doing so.
 np.empty(30 * 2**20, np.uint8)
 
 
-class PlanePasses:
+class PlanePasses(NamedTuple):
     """One plane's rows in no set order, with satellites numbered within it, and each point's span of rows."""
 
-    __slots__ = ("handle", "spans", "table")
-
-    def __init__(self, table: Array, spans: Indices, satellites: int) -> None:
-        self.table, self.spans = table, spans
-        self.handle = (address_of(table), address_of(spans), len(table), satellites)
-        """What `_sorted` needs to read the arrays where they lie. It is good while this object lives."""
+    table: Array
+    spans: Indices
+    satellites: int
+    handle: bytes
+    """The row that `sorting` needs to read the arrays where they lie. It is good while they live."""
 
 
 class Passes(NamedTuple):
@@ -66,37 +66,60 @@ class Passes(NamedTuple):
         return type(self)(self.table[kept], np.searchsorted(kept, self.offsets))
 
 
-def plane_passes(sight: Sight, orbit: Elements, satellites: int) -> PlanePasses:
-    track = track_of(orbit, sight.body, sight.rotation_rad)
-    table, spans = plane_rows(
-        track, satellites, sight.sites, *sight.tiling, sight.optics, float(sight.window_s)
+def plane_passes(sight: Sight, planes: Sequence[Plane]) -> list[PlanePasses]:
+    """Each plane's passes. One kernel finds them all, free of the GIL."""
+    if not planes:
+        return []
+    body, rotation_rad, sizes = sight.body, sight.rotation_rad, [plane.satellites for plane in planes]
+    tracks = np.array([track_of(plane.elements, body, rotation_rad) for plane in planes])
+    found, handles = _all_rows(
+        tracks,
+        np.array(sizes, np.int64),
+        sight.sites,
+        *sight.tiling,
+        sight.optics,
+        float(sight.window_s),
+        *(sight.daylight or _ANY_LIGHT),
     )
-    if sight.daylight is not None:
-        table, spans = cut_to_daylight(table, spans, *sight.daylight)
-    return PlanePasses(table, spans, satellites)
+    return [
+        PlanePasses(table, spans, size, handle.tobytes())
+        for (table, spans), size, handle in zip(found, sizes, handles, strict=True)
+    ]
 
 
-def merge(planes: Sequence[PlanePasses], window_s: float) -> Passes:
-    """The passes of `planes`, all found in one sight, with their satellites numbered in turn."""
-    handles = np.array([plane.handle for plane in planes], np.int64)
-    return Passes(*_sorted(handles, len(planes[0].spans), float(window_s)))
+def handles_of(planes: Iterable[PlanePasses]) -> Indices:
+    return np.frombuffer(b"".join([plane.handle for plane in planes]), np.int64).reshape(-1, 4)
+
+
+def merge(planes: Sequence[PlanePasses], sight: Sight) -> Passes:
+    """The passes of `planes`, all found in `sight`, with their satellites numbered in turn."""
+    return Passes(*gather_all(handles_of(planes), len(sight.points), float(sight.window_s)))
+
+
+def passes_by_plane(sight: Sight, planes: Sequence[Plane]) -> list[PlanePasses]:
+    """`plane_passes`, with very large planes split up."""
+    pieces = []
+    for plane in planes:
+        if plane.satellites * sight.window_s > _PLANE_SATELLITE_DAYS * DAY_S:
+            pieces += [Plane(plane.launch, 1, *orbit) for orbit in satellite_orbits([plane])]
+        else:
+            pieces.append(plane)
+    return plane_passes(sight, pieces)
 
 
 def find_passes(sight: Sight, planes: Sequence[Plane]) -> Passes:
     """Every pass of `planes`, whose elements hold at the sight's epoch."""
-    if not planes:
-        return Passes(np.empty((0, 3)), np.zeros(len(sight.points) + 1, np.int64))
-    found = []
-    for plane in planes:
-        if plane.satellites * sight.window_s > _PLANE_SATELLITE_DAYS * DAY_S:
-            found += [plane_passes(sight, orbit, 1) for orbit in satellite_orbits([plane])]
-        else:
-            found.append(plane_passes(sight, plane.elements, plane.satellites))
-    return merge(found, sight.window_s)
+    return merge(passes_by_plane(sight, planes), sight)
 
 
 def passes_in_parts(sight: Sight, planes: Sequence[Plane]) -> Iterator[tuple[Indices, Passes]]:
     """The passes over a few points at a time, with those points' indices, so that memory stays bounded."""
+    for indices, part in parts_for(sight, planes):
+        yield indices, find_passes(part, planes)
+
+
+def parts_for(sight: Sight, planes: Sequence[Plane]) -> Iterator[tuple[Indices, Sight]]:
+    """`sight` in parts small enough to hold all the passes of `planes`, each with its points' indices."""
     satellites, days, points = (
         sum(plane.satellites for plane in planes),
         sight.window_s / DAY_S,
@@ -109,58 +132,32 @@ def passes_in_parts(sight: Sight, planes: Sequence[Plane]) -> Iterator[tuple[Ind
             f"{MAX_SATELLITE_POINT_DAYS:,.0f}: shorten `days` or widen `region.spacing_km`."
         )
     most_points = int(_PART_SATELLITE_POINT_DAYS / max(1.0, satellites * max(days, 0.5)))
-    for indices, part in sight.parts(max(1, most_points)):
-        yield indices, find_passes(part, planes)
-
-
-@inlined
-def _rows_at(handle: Indices, point: int, points: int) -> Array:
-    spans = carray(pointer_to(handle[1]), (points, 2), np.int64)
-    return carray(pointer_to(handle[0]), (handle[2], 3), np.float64)[spans[point, 0] : spans[point, 1]]
+    return sight.parts(max(1, most_points))
 
 
 @kernel
-def _sorted(handles: Indices, points: int, window_s: float) -> tuple[Array, Indices]:
-    """Deal each point's rows into time buckets, which leaves an insertion sort little to do."""
-    offsets, most = np.zeros(points + 1, np.int64), 0
-    for point in range(points):
-        count = 0
-        for plane in range(len(handles)):
-            count += len(_rows_at(handles[plane], point, points))
-        offsets[point + 1], most = offsets[point] + count, max(most, count)
-    table, starts = np.empty((offsets[points], 3)), np.empty(2 * most + 2, np.uint32)
-    for point in range(points):
-        mine = table[offsets[point] : offsets[point + 1]]
-        buckets = 2 * len(mine)
-        scale = buckets / window_s
-        starts[: buckets + 2] = 0
-        for plane in range(len(handles)):
-            theirs = _rows_at(handles[plane], point, points)
-            for row in range(len(theirs)):
-                starts[np.uint32(theirs[row, RISE] * scale + 1)] += 1
-        total = np.uint32(0)
-        for each in range(buckets + 2):
-            total += starts[each]
-            starts[each] = total
-        first = 0
-        for plane in range(len(handles)):
-            theirs = _rows_at(handles[plane], point, points)
-            for row in range(len(theirs)):
-                bucket = np.uint32(np.uint32(theirs[row, RISE] * scale + 1) - 1)
-                put(mine, starts[bucket], theirs[row, RISE], theirs[row, SET], theirs[row, SATELLITE] + first)
-                starts[bucket] += 1
-            first += handles[plane, 3]
-        _insertion_sort(mine)
-    return table, offsets
-
-
-@kernel
-def _insertion_sort(table: Array) -> None:
-    for row in range(1, len(table)):
-        rise = table[row, RISE]
-        if rise < table[row - 1, RISE]:
-            end, satellite, to = table[row, SET], table[row, SATELLITE], row
-            while to > 0 and table[to - 1, RISE] > rise:
-                put(table, to, table[to - 1, RISE], table[to - 1, SET], table[to - 1, SATELLITE])
-                to -= 1
-            put(table, to, rise, end, satellite)
+def _all_rows(
+    tracks: Array,
+    sizes: Indices,
+    sites: Array,
+    tiles: Array,
+    members: Indices,
+    member_offsets: Indices,
+    optics: Optics,
+    window_s: float,
+    days: Array,
+    day_offsets: Indices,
+) -> tuple[list[tuple[Array, Indices]], Indices]:
+    found, handles = [], np.empty((len(tracks), 4), np.int64)
+    for plane in range(len(tracks)):
+        t = tracks[plane]
+        track = Track(t[0], t[1], t[2], t[3], t[4], t[5], t[6], t[7], t[8], t[9])
+        table, spans = plane_rows(
+            track, sizes[plane], sites, tiles, members, member_offsets, optics, window_s
+        )
+        if len(day_offsets):
+            table, spans = cut_to_daylight(table, spans, days, day_offsets)
+        found.append((table, spans))
+        handles[plane, TABLE], handles[plane, SPANS] = address_of(table), address_of(spans)
+        handles[plane, ROWS], handles[plane, SATELLITES] = len(table), sizes[plane]
+    return found, handles

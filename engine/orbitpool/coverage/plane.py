@@ -8,6 +8,7 @@ from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.coverage import fitted
 from orbitpool.coverage.fitted import BLOCK, DOUBT, FIRST, LAST, WORK
 from orbitpool.coverage.motion import Array, Indices, Track
+from orbitpool.coverage.perigees import low_visits, low_windows
 from orbitpool.coverage.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.coverage.stepping import Optics, step_through
 from orbitpool.coverage.tiles import FURTHEST, LAT, LON, NEAREST, RADIUS, binding_limits
@@ -47,6 +48,7 @@ def plane_rows(
                 spans[point, 1] = used
             continue
         visits = find_visits(track, satellites, tile, band, -half_s, window_s + half_s)
+        visits = low_visits(track, satellites, visits, half_s, _highest_km(tile, optics.range_km))
         samples = fitted.sample_visits(track, satellites, visits, half_s)
         table = with_room(table, used, len(visits) * len(points))
         for point in points:
@@ -62,6 +64,12 @@ def plane_rows(
                     table = with_room(table, used, len(visits) * len(points))
             spans[point, 1] = used
     return trimmed(table, used), spans
+
+
+@inlined
+def _highest_km(tile: Array, range_km: float) -> float:
+    """The radius beyond which a satellite is out of range of the whole tile."""
+    return tile[FURTHEST] + range_km + _SPARE_KM
 
 
 @inlined
@@ -109,14 +117,11 @@ def _tile_windows(
     track: Track, satellites: int, tile: Array, cap_rad: float, range_km: float, window_s: float
 ) -> Array:
     """Rows of (start, end, satellite) outside which no point of the tile sees that satellite."""
-    windows = np.empty((satellites, 3))
-    for slot in range(satellites):
-        put(windows, slot, 0.0, window_s, slot)
     site, cos_lat = np.zeros(6), math.cos(tile[LAT])
-    site[3], site[4], site[5] = (
-        cos_lat * math.cos(tile[LON]),
-        cos_lat * math.sin(tile[LON]),
-        math.sin(tile[LAT]),
+    centre = cos_lat * math.cos(tile[LON]), cos_lat * math.sin(tile[LON]), math.sin(tile[LAT])
+    site[3], site[4], site[5] = centre
+    windows = low_windows(
+        track, satellites, centre, cap_rad + _SPARE_RAD, _highest_km(tile, range_km), window_s
     )
     if cap_rad + _SPARE_RAD < math.pi:  # From the body's centre, the cap is an elevation mask.
         in_cap = Optics(math.pi / 2 - cap_rad - _SPARE_RAD, math.inf, math.inf)

@@ -1,18 +1,16 @@
 """What the Earth missions share: their objectives, and scoring with each plane's passes cached."""
 
-import threading
-import time
-from collections import OrderedDict
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import compress
+from typing import Generic
 
-from orbitpool.coverage.gaps import gap_scores
-from orbitpool.coverage.passes import Passes, PlanePasses, Sight, merge, plane_passes
+from orbitpool.coverage.passes import passes_by_plane
 from orbitpool.design import Design
 from orbitpool.errors import InputError
-from orbitpool.missions.scoring import existing_planes, score_passes, score_planes
-from orbitpool.orbits.elements import Elements
+from orbitpool.missions.measures import Measures, measure_fleets
+from orbitpool.missions.plane_cache import Entry, K, PlaneCache
+from orbitpool.missions.scoring import Scoring, revisit_h
 from orbitpool.orbits.fleet import Plane
-from orbitpool.resilience.worst import worst_gap_s
 from orbitpool.search.problem import Objective, Scores
 from orbitpool.study import Study
 from orbitpool.systems.cost import cost_usd
@@ -21,10 +19,9 @@ from orbitpool.units import HOUR_S
 CACHE_BYTES = 192 * 2**20
 CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
+_MEASURES_KEPT = 256
+"""Enough that a design which enters the archive is seldom measured again."""
 DEFAULT_OBJECTIVES = ("satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
-
-PlaneKey = tuple[Elements, int]
-"""An orbit, and how many satellites share it."""
 
 
 def objectives_of(study: Study, dearest_usd: float) -> tuple[Objective, ...]:
@@ -44,75 +41,69 @@ def objectives_of(study: Study, dearest_usd: float) -> tuple[Objective, ...]:
     return tuple(objective for objective in known if objective.key in keys)
 
 
-class RevisitScorer:
-    """Scores designs of one study. Safe to share between threads."""
+class RevisitScorer(Generic[K]):
+    """Scores designs of one study, each given as a key for each plane. Safe to share between threads."""
 
-    def __init__(self, study: Study, objectives: Sequence[Objective], cache_bytes: int = CACHE_BYTES) -> None:
+    def __init__(
+        self,
+        study: Study,
+        objectives: Sequence[Objective],
+        plane_for: Callable[[K], Plane],
+        cache_bytes: int = CACHE_BYTES,
+    ) -> None:
         # Every method gives the same figure, and only this one is quick enough for a search.
-        self._study, self._sight = study.changed(loss={"method": "fast"}), Sight.of(study)
-        self._keys = [objective.key for objective in objectives]
-        self._existing = [(plane.elements, plane.satellites) for plane in existing_planes(study)]
-        self._owned = sum(satellites for _, satellites in self._existing)
-        if study.access.fold > study.limits.max_satellites + self._owned:
+        self._scoring = scoring = Scoring(study.changed(loss={"method": "fast"}))
+        if study.access.fold > study.limits.max_satellites + scoring.owned:
             raise InputError(
                 f"access.fold asks for {study.access.fold} satellites in view, more than a design may have. "
                 "Lower it, or raise limits.max_satellites."
             )
-        self._most_cached = CACHED_SATELLITE_POINT_DAYS / (len(self._sight.points) * study.days) - self._owned
-        self._loss_window_s = study.loss_window_s
-        self._cache: OrderedDict[PlaneKey, PlanePasses] = OrderedDict()
-        self._room, self._lock = cache_bytes, threading.Lock()
+        self._keys = [objective.key for objective in objectives]
+        # Where the worst loss is costly and no objective, it is found only for the archive's designs.
+        lossless = study.access.fold > 1 and "degraded_max_revisit_h" not in self._keys
+        self._ranking = Scoring(scoring.study.changed(loss={"count": 0})) if lossless else scoring
+        sight = scoring.sight
+        self._most_cached = CACHED_SATELLITE_POINT_DAYS / (len(sight.points) * study.days) - scoring.owned
+        self._existing = passes_by_plane(sight, scoring.existing if self._most_cached >= 1 else ())
+        self._cache = PlaneCache(sight, plane_for, cache_bytes)
+        self._measured: dict[tuple[Entry, ...], Measures] = {}
 
-    def scores(self, keys: Sequence[PlaneKey], launches: Sequence[str]) -> Scores:
-        """The objectives of the planes `keys`, each from the launch of that name."""
-        study, bought = self._study, sum(satellites for _, satellites in keys)
-        values: dict[str, float] = {"satellites": bought, "planes": len(keys), "launches": len(set(launches))}
+    def scores(self, designs: Sequence[Sequence[K]]) -> list[Scores]:
+        fleets = [tuple(self._cache.entries(keys)) for keys in designs]
+        measures = self._measure(self._ranking, fleets)
+        if self._ranking is self._scoring:
+            if len(self._measured) > _MEASURES_KEPT:
+                self._measured = {}
+            self._measured.update(zip(fleets, measures, strict=True))
+        return list(map(self._objectives, fleets, measures))
+
+    def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
+        """`planes` are those of `keys`, with their delta-v."""
+        fleet = tuple(self._cache.entries(keys))
+        measures = self._measured.get(fleet) or self._measure(self._scoring, [fleet])[0]
+        return self._scoring.design(planes, measures)
+
+    def _objectives(self, fleet: Sequence[Entry], measures: Measures) -> Scores:
+        planes = [entry.plane for entry in fleet]
+        tag_h, longest_h, degraded_h = revisit_h(measures)
+        values = {
+            "satellites": sum([plane.satellites for plane in planes]),
+            "planes": len(planes),
+            "mean_tag_h": tag_h,
+            "max_revisit_h": longest_h,
+            "degraded_max_revisit_h": degraded_h,
+        }
+        if "launches" in self._keys:
+            values["launches"] = len({plane.launch for plane in planes})
         if "cost_usd" in self._keys:
-            values["cost_usd"] = cost_usd(study, planes_of(keys, launches))
-        if bought > self._most_cached:
-            design = score_planes(study, planes_of(keys, launches))
-            values["mean_tag_h"], values["max_revisit_h"] = design.mean_tag_h, design.max_revisit_h
-            values["degraded_max_revisit_h"] = design.degraded_bound_h
-            return tuple(values[key] for key in self._keys)
-        passes, fold, flying = self._passes(keys), study.access.fold, bought + self._owned
-        gaps = gap_scores(passes, self._sight.window_s, fold)
-        tags = gaps.tag_s.tolist()
-        values["mean_tag_h"] = sum(tags) / len(tags) / HOUR_S
-        values["max_revisit_h"] = max(gaps.longest_s.tolist()) / HOUR_S
-        if "degraded_max_revisit_h" in self._keys:
-            loss = study.loss
-            deadline = time.monotonic() + loss.time_limit_s
-            gap_s = worst_gap_s(passes, self._loss_window_s, flying, loss.lost(flying), fold, deadline)
-            values["degraded_max_revisit_h"] = gap_s / HOUR_S
-        return tuple(values[key] for key in self._keys)
+            values["cost_usd"] = cost_usd(self._scoring.study, planes)
+        return tuple([values[key] for key in self._keys])
 
-    def design(self, planes: Sequence[Plane]) -> Design:
-        if sum(plane.satellites for plane in planes) > self._most_cached:
-            return score_planes(self._study, planes)
-        passes = self._passes([(plane.elements, plane.satellites) for plane in planes])
-        return score_passes(self._study, planes, passes)
-
-    def _passes(self, keys: Sequence[PlaneKey]) -> Passes:
-        return merge([self._plane(key) for key in (*keys, *self._existing)], self._sight.window_s)
-
-    def _plane(self, key: PlaneKey) -> PlanePasses:
-        with self._lock:
-            if (found := self._cache.get(key)) is not None:
-                self._cache.move_to_end(key)
-                return found
-        found = plane_passes(self._sight, *key)
-        with self._lock:
-            if key not in self._cache:
-                self._cache[key] = found
-                self._room -= _size(found)
-            while self._room < 0:
-                self._room += _size(self._cache.popitem(last=False)[1])
-        return found
-
-
-def planes_of(keys: Sequence[PlaneKey], launches: Sequence[str]) -> list[Plane]:
-    return [Plane(name, satellites, *orbit) for (orbit, satellites), name in zip(keys, launches, strict=True)]
-
-
-def _size(passes: PlanePasses) -> int:
-    return passes.table.nbytes + passes.spans.nbytes + 1000
+    def _measure(self, scoring: Scoring, fleets: Sequence[Sequence[Entry]]) -> list[Measures]:
+        small = [sum([entry.plane.satellites for entry in fleet]) <= self._most_cached for fleet in fleets]
+        passes = [found + self._existing for found in self._cache.passes(list(compress(fleets, small)))]
+        cached = iter(measure_fleets(scoring.study, scoring.sight, passes, scoring.study.loss.time_limit_s))
+        return [
+            next(cached) if is_small else scoring.measure([entry.plane for entry in fleet])
+            for fleet, is_small in zip(fleets, small, strict=True)
+        ]

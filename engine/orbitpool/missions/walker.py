@@ -1,7 +1,7 @@
 """The rival to rideshare: a Walker pattern, each plane on a launch of its own, with no manoeuvre."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -15,12 +15,12 @@ from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.walker import Walker
 from orbitpool.search.operators import bounded, random_value
-from orbitpool.search.problem import Gene, Genome, Move, Scores, Space
+from orbitpool.search.problem import Gene, Genome, Mission, Move, Scores, Space
 from orbitpool.study import Study
 from orbitpool.systems.lifetime_budget import Upkeep
 
 
-class WalkerMission:
+class WalkerMission(Mission):
     """A genome is one segment, which holds the whole pattern."""
 
     def __init__(self, study: Study) -> None:
@@ -54,7 +54,7 @@ class WalkerMission:
         self.objectives = objectives_of(study, self._cost_usd(most_planes, limits.max_satellites))
         self._upkeep = Upkeep(study.satellite, study.lifetime) if study.lifetime.mission_years else None
         self.moves: Mapping[str, Move] = {}
-        self._scorer = RevisitScorer(study, self.objectives, cache_bytes=32 * 2**20)
+        self._scorer = RevisitScorer[Plane](study, self.objectives, lambda plane: plane, 32 * 2**20)
         self._check_orbits(lowest_km, highest_km)
 
     def draw(self, rng: Generator) -> Genome:
@@ -71,12 +71,10 @@ class WalkerMission:
         phasing = (int(phasing * planes) % planes + 0.5) / planes
         return ((planes, each, phasing, star if planes > 1 else 0, *rest),)
 
-    def score(self, genome: Genome) -> Scores | None:
-        if not self.confirm(genome):
-            return None
-        planes = self._pattern(genome)[1]
-        keys = [(plane.elements, plane.satellites) for plane in planes]
-        return self._scorer.scores(keys, [plane.launch for plane in planes])
+    def score(self, genomes: Sequence[Genome]) -> Sequence[Scores | None]:
+        lasting = list(filter(self.confirm, genomes))
+        scores = self._scorer.scores([self._pattern(genome)[1] for genome in lasting])
+        return list(map(dict(zip(lasting, scores, strict=True)).get, genomes))
 
     def confirm(self, genome: Genome) -> bool:
         """A dedicated launch goes where it is asked to, but the satellites must still last there."""
@@ -89,7 +87,7 @@ class WalkerMission:
     def design(self, genome: Genome) -> Design:
         pattern, planes = self._pattern(genome)
         return replace(
-            self._scorer.design(planes), pattern=f"{'star' if pattern.star else 'delta'} {pattern}"
+            self._scorer.design(planes, planes), pattern=f"{'star' if pattern.star else 'delta'} {pattern}"
         )
 
     def adopt(self, design: Design) -> Genome | None:

@@ -1,6 +1,7 @@
 """The loss of k satellites that opens the longest gap, by the chosen method."""
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -26,7 +27,7 @@ def worst_loss(
 ) -> Outage:
     """The worst outage in the first `window_s`, with exactly `lost` satellites removed.
 
-    `so_far` is an outage known from other points. It is returned, with `point` set to -1, unless beaten.
+    `so_far` is an outage known from other points, and is returned as by `worse_of` unless beaten.
     """
     if method == "milp":
         from orbitpool.resilience.program import program_loss
@@ -40,24 +41,23 @@ def worst_loss(
         found = covering_loss(
             passes, window_s, satellites, lost, fold, beat_s=so_far.length_s, deadline=deadline
         )
+    worse = worse_of(found, so_far)
+    return worse._replace(removed=tuple(filled_out(worse.removed, satellites, lost)))
+
+
+def worse_of(found: Outage, so_far: Outage) -> Outage:
+    """The longer outage. If it is `so_far`, its `point` is -1."""
     bound_s = max(found.bound_s, so_far.bound_s)
     if so_far.length_s >= found.length_s and so_far.length_s > 0:
         found = so_far._replace(point=-1)
-    # Where fewer removals open the gap, more cannot shorten it.
-    needed = set(found.removed)
-    spare = [satellite for satellite in range(min(satellites, 2 * lost)) if satellite not in needed]
-    removed = sorted([*needed, *spare[: lost - len(needed)]])
-    return found._replace(removed=tuple(removed), bound_s=bound_s)
+    return found._replace(bound_s=bound_s)
 
 
-def worst_gap_s(
-    passes: Passes, window_s: float, satellites: int, lost: int, fold: int, deadline: float
-) -> float:
-    """The worst outage's length alone, by the fast method, or its upper bound if time ran out."""
-    if fold == 1:
-        return max(single_fold_windows(passes, window_s, satellites, lost)[:, LENGTH].tolist())
-    outage = covering_loss(passes, window_s, satellites, lost, fold, deadline=deadline)
-    return max(outage.length_s, outage.bound_s)
+def filled_out(needed: Sequence[int], satellites: int, lost: int) -> list[int]:
+    """Exactly `lost` satellites. Where fewer removals open a gap, more cannot shorten it."""
+    removed = set(needed)
+    spare = sorted(set(range(min(satellites, 2 * lost))) - removed)
+    return sorted([*removed, *spare[: lost - len(removed)]])
 
 
 def worst_gaps_by_point_s(

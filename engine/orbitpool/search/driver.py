@@ -5,9 +5,6 @@ depends on the seed and the number of evaluations, and not on the threads.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from itertools import count
-from typing import TypeVar
 
 import numpy as np
 from numpy.random import Generator
@@ -16,12 +13,14 @@ from orbitpool.search.adaptive import Adaptive
 from orbitpool.search.archive import Archive, Member, undominated
 from orbitpool.search.baselines import Neighbourhood, RandomSearch
 from orbitpool.search.batch import NO_GENOME
+from orbitpool.search.crew import Crew
 from orbitpool.search.problem import Algorithm, Candidate, Genome, Mission, Scores
 
 BARREN_BATCHES = 50
 """This many batches in a row with nothing new to score mean that the space is exhausted."""
-
-T = TypeVar("T")
+EAGER_WASTE = 0.25
+"""Threads confirm a promising genome as soon as they have scored it, and so wait for each other once a
+batch, while at most this share of such genomes is then beaten by another of the same batch."""
 
 
 class Search:
@@ -35,19 +34,20 @@ class Search:
         self._algorithm: Algorithm | None = None
         self._nearby: Algorithm | None = None
         self._batches = self._barren = 0
-        self._workers = workers
-        self._pool = ThreadPoolExecutor(workers - 1, "orbitpool-score") if workers > 1 else None
+        self._eager = False
+        self._members: dict[Genome, Member | None] = {}
+        """What came of confirming genomes of this batch."""
+        self._crew = Crew(workers)
 
     def close(self) -> None:
-        if self._pool is not None:
-            self._pool.shutdown()
+        self._crew.close()
 
     def warm_up(self) -> None:
         """Try a few genomes and keep nothing, so that the kernels are compiled or loaded."""
         rng, spare = np.random.default_rng(0), Archive(self.mission.objectives)
         for _ in range(20):
             genome = self.mission.repair(self.mission.draw(rng), rng)
-            if genome and (scores := self.mission.score(genome)):
+            if genome and (scores := self.mission.score([genome])[0]):
                 self.mission.confirm(genome)
                 spare.add(Member(genome, scores, None))
                 spare.hypervolume()
@@ -79,62 +79,61 @@ class Search:
             algorithm.tell(self._enter(candidates, interrupted))
 
     def _score(self, batch: Sequence[Genome], size: int, interrupted: Callable[[], bool]) -> list[Candidate]:
-        def score(place: int) -> Candidate:
-            genome = batch[place]
-            return Candidate(genome, self.mission.score(genome) if genome else None)
+        def score(places: range) -> list[Candidate]:
+            genomes = [batch[place] for place in places]
+            found = iter(self.mission.score([genome for genome in genomes if genome]))
+            candidates = [Candidate(genome, next(found) if genome else None) for genome in genomes]
+            if self._eager:
+                keep = self.archive.would_keep
+                self._confirm(
+                    [(genome, scores) for genome, scores, *_ in candidates if scores and keep(scores)]
+                )
+            return candidates
 
-        return self._map(score, size, interrupted)
+        self._members.clear()
+        return self._crew.share(score, size, interrupted)
 
     def _enter(self, candidates: list[Candidate], interrupted: Callable[[], bool]) -> list[Candidate]:
         """Confirm and archive in rounds, the undominated first, since each one archived may spare others."""
         waiting = {
-            scores: place for place, (_, scores, *_) in reversed(list(enumerate(candidates))) if scores
+            scores: place
+            for place, (genome, scores, *_) in reversed(list(enumerate(candidates)))
+            if scores and (genome in self._members if self._eager else self.archive.would_keep(scores))
         }
-        while waiting := {
-            scores: place for scores, place in waiting.items() if self.archive.would_keep(scores)
-        }:
+        promising, needed = len(waiting), 0
+        while waiting:
             leaders = [(waiting.pop(scores), scores) for scores in undominated(waiting)]
-            for (place, _), member in zip(leaders, self._confirm(candidates, leaders), strict=True):
-                if member is None:
-                    candidates[place] = Candidate(candidates[place].genome, None)
+            self._confirm_all([(candidates[place].genome, scores) for place, scores in leaders])
+            needed += len(leaders)
+            for place, scores in leaders:
+                genome = candidates[place].genome
+                if (member := self._members[genome]) is None:
+                    candidates[place] = Candidate(genome, None)
                 else:
-                    gain = self.archive.gain(member.scores)
-                    candidates[place] = Candidate(
-                        member.genome, member.scores, self.archive.add(member), gain
-                    )
+                    gain = self.archive.gain(scores)
+                    candidates[place] = Candidate(genome, scores, self.archive.add(member), gain)
             if interrupted():
                 break
+            waiting = {scores: place for scores, place in waiting.items() if self.archive.would_keep(scores)}
+        self._eager = self._batches > 1 and needed >= (1 - EAGER_WASTE) * promising
         return candidates
 
-    def _confirm(self, candidates: list[Candidate], leaders: list[tuple[int, Scores]]) -> list[Member | None]:
-        def confirm(index: int) -> Member | None:
-            genome, scores = candidates[leaders[index][0]].genome, leaders[index][1]
-            return (
-                Member(genome, scores, self.mission.design(genome)) if self.mission.confirm(genome) else None
-            )
+    def _confirm_all(self, scored: list[tuple[Genome, Scores]]) -> None:
+        new = [each for each in scored if each[0] not in self._members]
+        self._crew.share(lambda places: self._confirm([new[place] for place in places]), len(new), most=1)
 
-        return self._map(confirm, len(leaders), bool)
-
-    def _map(self, task: Callable[[int], T], size: int, interrupted: Callable[[], bool]) -> list[T]:
-        """`task` of 0, 1, 2... up to `size` or an interruption, shared between this thread and the pool."""
-        results: dict[int, T] = {}
-        places = count()
-
-        def work() -> None:
-            while not interrupted() and (place := next(places)) < size:
-                results[place] = task(place)
-
-        helpers = [self._pool.submit(work) for _ in range(min(self._workers, size) - 1)] if self._pool else []
-        work()
-        for helper in helpers:
-            helper.result()
-        return [results[place] for place in range(len(results))]
+    def _confirm(self, scored: list[tuple[Genome, Scores]]) -> list[bool]:
+        mission = self.mission
+        verdicts = [mission.confirm(genome) for genome, _ in scored]
+        for (genome, scores), confirmed in zip(scored, verdicts, strict=True):
+            self._members[genome] = Member(genome, scores, mission.design(genome)) if confirmed else None
+        return verdicts
 
 
 def _algorithm(name: str, mission: Mission, archive: Archive, rng: Generator) -> Algorithm:
     """The mission's own algorithm, if it has one, or else the named one."""
-    if own := getattr(mission, "algorithm", lambda _: None)(rng):
-        return own  # type: ignore[no-any-return]
+    if own := mission.algorithm(rng):
+        return own
     if name == "random":
         return RandomSearch(mission, rng)
     if name in ("paper", "nsga2"):

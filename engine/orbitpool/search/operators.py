@@ -86,7 +86,7 @@ class Operators:
 
     def renew(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         """Swap a segment for a random one."""
-        return self._swap(parent, self.problem.draw(rng), rng)
+        return self._swap(parent, self.problem.donor(rng), rng)
 
     def borrow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
         """Swap a segment for one of the mate's."""
@@ -112,7 +112,7 @@ class Operators:
         return parent
 
     def grow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
-        return (*parent, pick(mate if rng.random() < 0.6 else self.problem.draw(rng), rng))
+        return (*parent, pick(mate if rng.random() < 0.6 else self.problem.donor(rng), rng))
 
     def drop(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         return put(parent, below(len(parent), rng)) or parent

@@ -74,18 +74,33 @@ class Problem(Protocol):
     def draw(self, rng: Generator) -> Genome:
         """A random genome, to be repaired."""
 
+    def donor(self, rng: Generator) -> Genome:
+        """A random genome of which only one segment will be used, and so which need have no more."""
+        return self.draw(rng)
+
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         """A genome like this one within the limits that are cheap to check, or None."""
 
-    def score(self, genome: Genome) -> Scores | None:
-        """The objectives of a repaired genome, or None if it is infeasible."""
+    def score(self, genomes: Sequence[Genome]) -> Sequence[Scores | None]:
+        """The objectives of each repaired genome, or None if it is infeasible."""
 
     def confirm(self, genome: Genome) -> bool:
         """The costly check that a genome passes before it enters the archive."""
 
 
 class Mission(Problem, Protocol):
-    """A problem whose genomes stand for constellations."""
+    """A problem whose genomes stand for constellations. Inherit from it, to have its defaults."""
+
+    warning: str | None = None
+    """What the user should know about searching this study."""
+
+    def algorithm(self, rng: Generator) -> "Algorithm | None":
+        """An algorithm of the mission's own, to be used in place of the study's choice."""
+        return None
+
+    def acceptable(self, design: Any) -> bool:
+        """False for a design that misses a requirement, and was kept only for want of a better one."""
+        return True
 
     def design(self, genome: Genome) -> Any:
         """The design of a confirmed genome: a frozen object with `to_json()` and `value(key)`."""

@@ -1,7 +1,7 @@
 """The search's view of a Mars study."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, get_args
 
@@ -15,7 +15,7 @@ from orbitpool.missions.mars.genes import Layout
 from orbitpool.missions.mars.requirements import Assessment
 from orbitpool.missions.mars.scoring import design_of
 from orbitpool.missions.mars.services import Effort
-from orbitpool.search.problem import Algorithm, Genome, Move, Objective, Scores, Space
+from orbitpool.search.problem import Algorithm, Genome, Mission, Move, Objective, Scores, Space
 from orbitpool.study.mars import MarsStudy
 from orbitpool.study.mars_catalogue import Service
 
@@ -28,7 +28,7 @@ def cost_at_progress_usd(hypervolume: float) -> float:
     return WORST_COST_USD * (BEST_COST_USD / WORST_COST_USD) ** hypervolume
 
 
-class MarsMission:
+class MarsMission(Mission):
     """A design that misses a requirement is scored with penalties, so that the search can climb out of it."""
 
     def __init__(self, study: MarsStudy) -> None:
@@ -86,8 +86,8 @@ class MarsMission:
             row[at_mars[rng.integers(len(at_mars))]] = 1.0
         return (tuple(row),)
 
-    def score(self, genome: Genome) -> Scores:
-        return self._quick(self._layout.groups(genome[0]))
+    def score(self, genomes: Sequence[Genome]) -> Sequence[Scores]:
+        return [self._quick(self._layout.groups(genome[0])) for genome in genomes]
 
     def _quick_scores(self, groups: tuple[Group, ...]) -> Scores:
         search, found = self.study.search, Assessment(self.study, groups, Effort.search(self.study))
@@ -118,6 +118,9 @@ class MarsMission:
 
     def design(self, genome: Genome) -> MarsDesign:
         return design_of(self._checked(self._layout.groups(genome[0])))
+
+    def acceptable(self, design: MarsDesign) -> bool:
+        return design.feasible
 
     def adopt(self, design: Any) -> Genome | None:
         return (tuple(self._layout.row(design.groups)),) if isinstance(design, MarsDesign) else None

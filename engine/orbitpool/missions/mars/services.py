@@ -146,5 +146,5 @@ def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_la
     for _, (planes, off_nadir_deg, _) in sources:
         mask_deg = study.links.min_elevation_deg
         sight = Sight(MARS, study.epoch, window_s, points, mask_deg, max_off_nadir_deg=off_nadir_deg)
-        found += [plane_passes(sight, plane.elements, plane.satellites) for plane in planes]
-    return float(gap_scores(merge(found, window_s), window_s, fold).longest_s.max()) / HOUR_S
+        found += plane_passes(sight, planes)
+    return float(gap_scores(merge(found, sight), window_s, fold).longest_s.max()) / HOUR_S

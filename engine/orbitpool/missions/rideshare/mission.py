@@ -1,6 +1,7 @@
 """The rideshare mission: each segment of a genome books seats on one launch and moves them to one plane."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from functools import lru_cache
 
 import numpy as np
@@ -9,12 +10,12 @@ from numpy.random import Generator
 from orbitpool.coverage.passes import Sight, passes_in_parts
 from orbitpool.design import Design
 from orbitpool.errors import InputError
-from orbitpool.missions.revisit import PlaneKey, RevisitScorer, objectives_of
+from orbitpool.missions.revisit import RevisitScorer, objectives_of
 from orbitpool.missions.rideshare.booking import BookingRules
 from orbitpool.missions.rideshare.seats import Seats
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.operators import below, pick, put, random_value
-from orbitpool.search.problem import Gene, Genome, Move, Scores, Segment, Space
+from orbitpool.search.problem import Gene, Genome, Mission, Move, Scores, Segment, Space
 from orbitpool.study import Study
 
 LAUNCH, SATELLITES, CHANGE, PHASE = 0, 1, slice(2, -1), -1
@@ -23,7 +24,7 @@ EDGE_SHARE = 0.7
 _REMEMBERED = 20_000
 
 
-class RideshareMission:
+class RideshareMission(Mission):
     def __init__(self, study: Study) -> None:
         self._study, limits = study, study.limits
         if not study.launches.enabled:
@@ -51,15 +52,15 @@ class RideshareMission:
             "split": self._split,
             "rephase": self._rephase,
         }
-        self._scorer = RevisitScorer(study, self.objectives)
-        self._key = lru_cache(_REMEMBERED)(self._plane_key)
+        self._scorer = RevisitScorer(study, self.objectives, self._plane)
+        self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
         self._dv_m_s = lru_cache(_REMEMBERED)(seats.confirm)
 
     def draw(self, rng: Generator) -> Genome:
-        satellites = 1 + below(self._study.limits.max_satellites, rng)
-        planes = 1 + below(min(satellites, self.space.max_segments), rng)
-        counts = [satellites // planes + (plane < satellites % planes) for plane in range(planes)]
-        return tuple(self._random_segment(pick(self._rules.bookable, rng), count, rng) for count in counts)
+        return tuple(self._random_booking(count, rng) for count in self._random_counts(rng))
+
+    def donor(self, rng: Generator) -> Genome:
+        return (self._random_booking(pick(self._random_counts(rng), rng), rng),)
 
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         segments = list(dict.fromkeys(genome))
@@ -70,33 +71,26 @@ class RideshareMission:
         counts = [int(segment[SATELLITES]) for segment in segments]
         if not self._rules.trim(launches, counts, rng):
             return None
-        fitted = [
+        fitted = {
             self._fit(segment if count == segment[SATELLITES] else put(segment, SATELLITES, count))
             for segment, count in zip(segments, counts, strict=True)
             if count
-        ]
-        kept = sorted({segment for segment in fitted if segment})
-        return (
-            tuple(kept)
-            if kept and {segment[LAUNCH] for segment in kept} >= set(self._rules.required)
-            else None
-        )
+        }
+        kept, required = sorted(filter(None, fitted)), self._rules.required
+        if required and not {segment[LAUNCH] for segment in kept}.issuperset(required):
+            return None
+        return tuple(kept) or None
 
-    def score(self, genome: Genome) -> Scores:
-        launches = self._seats.launches
-        names = [launches[int(segment[LAUNCH])].name for segment in genome]
-        return self._scorer.scores([self._key(segment) for segment in genome], names)
+    def score(self, genomes: Sequence[Genome]) -> Sequence[Scores]:
+        return self._scorer.scores(genomes)
 
     def confirm(self, genome: Genome) -> bool:
-        return all(self._transfer_m_s(segment) is not None for segment in genome)
+        return all(map(self._flown, genome))
 
     def design(self, genome: Genome) -> Design:
-        planes = []
-        for segment in genome:
-            (orbit, satellites), dv_m_s = self._key(segment), self._transfer_m_s(segment)
-            assert dv_m_s is not None, "only a confirmed genome has a design"
-            planes.append(Plane(self._seats.launches[int(segment[LAUNCH])].name, satellites, *orbit, dv_m_s))
-        return self._scorer.design(planes)
+        planes = [plane for plane in map(self._flown, genome) if plane]
+        assert len(planes) == len(genome), "only a confirmed genome has a design"
+        return self._scorer.design(genome, planes)
 
     def adopt(self, design: Design) -> Genome | None:
         if not isinstance(design, Design):
@@ -110,12 +104,15 @@ class RideshareMission:
                 segments.append((launch, plane.satellites, *self._seats.change_for(launch, orbit), phase_deg))
         return tuple(segments) or None
 
-    def _transfer_m_s(self, segment: Segment) -> float | None:
-        return self._dv_m_s(int(segment[LAUNCH]), segment[CHANGE], int(segment[SATELLITES]))
+    def _plane(self, segment: Segment, dv_m_s: float = 0.0) -> Plane:
+        launch = int(segment[LAUNCH])
+        orbit = self._seats.final_orbit(launch, segment[CHANGE], segment[PHASE])
+        return Plane(self._seats.launches[launch].name, int(segment[SATELLITES]), *orbit, dv_m_s)
 
-    def _plane_key(self, segment: Segment) -> PlaneKey:
-        orbit = self._seats.final_orbit(int(segment[LAUNCH]), segment[CHANGE], segment[PHASE])
-        return orbit, int(segment[SATELLITES])
+    def _flown_plane(self, segment: Segment) -> Plane | None:
+        """The plane with its delta-v, if the full model reaches it."""
+        dv_m_s = self._dv_m_s(int(segment[LAUNCH]), segment[CHANGE], int(segment[SATELLITES]))
+        return None if dv_m_s is None else self._plane(segment, dv_m_s)
 
     def _fit(self, segment: Segment, to_edge: bool = False) -> Segment | None:
         """`segment` within reach. Most come from a parent, and are known to be so already."""
@@ -129,6 +126,14 @@ class RideshareMission:
             self._within_reach.clear()
         self._within_reach.add((launch, satellites, *change))
         return launch, satellites, *change, segment[PHASE]
+
+    def _random_counts(self, rng: Generator) -> list[int]:
+        satellites = 1 + below(self._study.limits.max_satellites, rng)
+        planes = 1 + below(min(satellites, self.space.max_segments), rng)
+        return [satellites // planes + (plane < satellites % planes) for plane in range(planes)]
+
+    def _random_booking(self, satellites: int, rng: Generator) -> Segment:
+        return self._random_segment(pick(self._rules.bookable, rng), satellites, rng)
 
     def _random_segment(self, launch: int, satellites: int, rng: Generator) -> Segment:
         """A change in only some elements, since propellant spent on all of them buys little of each."""
@@ -184,4 +189,4 @@ class RideshareMission:
             for launch in launches:
                 stay = (launch, 1, *(0.0 for _ in self._seats.genes), 0.0)
                 if segment := self._fit(self._random_segment(launch, 1, rng) if attempt else stay):
-                    yield Plane("", 4, *self._plane_key(segment)[0])
+                    yield replace(self._plane(segment), satellites=4)

@@ -51,6 +51,7 @@ class Ride:
         """The arrival orbit of a satellite that stays where it was dropped."""
         self._start, self._base = shape(self.orbit), shape(self.coasted)
         self._scale = scale_for(self.orbit, self.usable_m_s, self.days * DAY_S)
+        self._quick_limits = _QUICK_THRUST * study.satellite.accel_m_s2, float(study.limits.transfer_orbits)
         self._floor_km = EARTH.radius_km + study.limits.min_perigee_km
         self._upkeep = Upkeep(study.satellite, study.lifetime) if study.lifetime.mission_years else None
 
@@ -87,22 +88,24 @@ class Ride:
     def reserve(self, arrival: Elements, satellites: int) -> Reserve:
         return self._upkeep.reserve(arrival, satellites, self.wait_s) if self._upkeep else Reserve()
 
+    def _for_transfer_m_s(self, arrival: Elements, satellites: int) -> float:
+        return self.budget_m_s - sum(self.reserve(arrival, satellites)) if self._upkeep else self.budget_m_s
+
     def spare_m_s(self, arrival: Elements, satellites: int) -> float:
         """A quick and cautious figure for what is left of the budget; negative if it does not close."""
         if not (self.clears_floor(arrival) and arrival.e <= self._scale.max_e):
             return -math.inf
-        spare_m_s = self.budget_m_s - sum(self.reserve(arrival, satellites))
+        spare_m_s = self._for_transfer_m_s(arrival, satellites)
         if self.days:
             route = self.route(arrival, quick=True)
             return spare_m_s - route.dv_m_s - route.drag_m_s if route else -math.inf
-        accel_m_s2, orbits = _QUICK_THRUST * self._satellite.accel_m_s2, float(self._limits.transfer_orbits)
-        return spare_m_s - quick_dv_m_s(self._start, arrival[:5], accel_m_s2, orbits)
+        return spare_m_s - quick_dv_m_s(self._start, arrival[:5], *self._quick_limits)
 
     def confirmed_m_s(self, arrival: Elements, satellites: int) -> float | None:
         """The transfer's delta-v, if the orbit is allowed and the whole budget closes."""
         if not self.clears_floor(arrival):
             return None
-        spare_m_s = self.budget_m_s - sum(self.reserve(arrival, satellites))
+        spare_m_s = self._for_transfer_m_s(arrival, satellites)
         if self.days:
             route = self.route(arrival) if arrival.e <= MAX_ECCENTRICITY else None
             return route.dv_m_s if route and spare_m_s - route.dv_m_s - route.drag_m_s >= 0 else None
