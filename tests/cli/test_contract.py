@@ -44,7 +44,7 @@ def test_optimize_prints_the_agreed_keys(run):
     assert all(set(each) >= DESIGN and set(each["planes"][0]) == PLANE for each in document["designs"])
 
 
-def test_the_solver_keeps_off_standard_output_and_panel_is_not_imported(run, tmp_path):
+def test_the_solver_keeps_off_standard_output(run, tmp_path):
     line = "evaluate small.toml --walker 50:12/3/1 --a-km 7000 --json"
     command = [
         sys.executable,
@@ -61,7 +61,26 @@ def test_the_solver_keeps_off_standard_output_and_panel_is_not_imported(run, tmp
     assert json.loads(by_program.stdout)["degraded_max_revisit_h"] == pytest.approx(
         fast["degraded_max_revisit_h"]
     )
-    assert " mip\n" in by_program.stderr and " panel\n" not in by_program.stderr
+    assert " mip\n" in by_program.stderr
+
+
+def test_scoring_a_fleet_imports_only_what_it_needs(data):
+    files = [data / "reference" / name for name in ("california.toml", "fleet-8.csv")]
+    command = [sys.executable, "-X", "importtime", "-m", "orbitpool_app", "evaluate", *files, "--json"]
+    log = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.rpartition("|")[2].strip() for line in log.splitlines()}
+    libraries = "bokeh czml3 distributed erfa jinja2 matplotlib mip moocore openpyxl panel pymoo pymsis rich"
+    libraries += " scipy.optimize sgp4 shapely skyfield tomli_w"
+    ours = ["analysis", "exports", "missions.mars", "missions.rideshare", "reach", "run", "study.mars"]
+    assert "numba" in loaded
+    assert not loaded & {*libraries.split(), *(f"orbitpool.{name}" for name in ours)}
+
+
+@pytest.mark.parametrize("command", ["inspect", "export", "phobos"])
+def test_a_design_that_a_run_lacks_is_refused_alike(run, data, tmp_path, command):
+    (tmp_path / "run.json").write_bytes((data / "formats" / "run-1-mars.orbitpool.json").read_bytes())
+    code, _, err = run(f"{command} run.json --design 99")
+    assert code == 2 and "run.json: There is no design 99. Give one from 0 to" in err
 
 
 def test_a_time_limit_gives_bounds_and_never_calls_them_exact(run):
@@ -90,6 +109,9 @@ def test_a_time_limit_gives_bounds_and_never_calls_them_exact(run):
         ("optimize california --out small.toml", "not a run file"),
         ("optimize california --resume small.toml", "not a run file"),
         ("inspect iridium --show everything", "not a topic"),
+        ("inspect small.toml", "small.toml: The study"),
+        ("inspect iridium --design 3", "a study has no design 3"),
+        ("phobos --design 1", "a study has no design 1"),
     ],
 )
 def test_bad_input_exits_with_2_and_one_message(run, tmp_path, line, cause):

@@ -1,5 +1,8 @@
 """The `orbitpool` command. Each subcommand has a module, which imports the engine only when it runs."""
 
+import atexit
+import gc
+import os
 import sys
 import warnings
 from importlib import import_module
@@ -8,8 +11,10 @@ from typing import Annotated, Any
 import typer
 
 from orbitpool.errors import InputError, InputWarning
+from orbitpool_app.cli.output import caution, note
 
 COMMANDS = ("serve", "optimize", "evaluate", "inspect", "reach", "launches", "grid", "export", "phobos")
+_OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 app = typer.Typer(
     help="Design satellite constellations from rideshare launches.",
@@ -39,10 +44,21 @@ for _name in COMMANDS:
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-    print(f"Warning: {message}", file=sys.stderr)
+    caution(message)
+
+
+def _start_quickly() -> None:
+    """Most of a short command is spent importing libraries, and these settings make that cheaper."""
+    # No matrix here is large enough for BLAS's threads, which spin while numpy and scipy load.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # The collector would otherwise walk the libraries' objects again and again, and once more on the way out.
+    if sys.argv[1:2] != ["serve"]:
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+    atexit.register(gc.freeze)
 
 
 def main() -> None:
+    _start_quickly()
     warnings.simplefilter("always", InputWarning)
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
@@ -51,5 +67,5 @@ def main() -> None:
     try:
         app()
     except InputError as error:
-        print(f"Error: {error}", file=sys.stderr)
+        note(f"Error: {error}")
         sys.exit(2)

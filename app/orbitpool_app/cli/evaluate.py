@@ -7,15 +7,13 @@ from typing import Annotated, Any
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import (
+from orbitpool_app.cli.arguments import (
     JsonOption,
     LossMethodOption,
-    StudyArgument,
     about,
     changed,
-    err,
-    print_json,
 )
+from orbitpool_app.cli.output import caution, print_json
 
 
 class Propagator(StrEnum):
@@ -24,7 +22,7 @@ class Propagator(StrEnum):
 
 
 def command(
-    study: StudyArgument,
+    study: Annotated[str, typer.Argument(metavar="STUDY", help="A study file, or a bundled study's name.")],
     fleet: Annotated[
         Path | None,
         typer.Argument(metavar="[FLEET]", help="Any orbit file; by default the study's baseline."),
@@ -65,12 +63,12 @@ def command(
         columns = {"Secular": design, "SGP4": evaluate_sgp4(settings, given)}
         document = columns["SGP4"].to_json() | {"secular": document}
     if not all(each.degraded_exact for each in columns.values()):
-        err.print("Warning: the time limit was hit, so the worst loss is only bounded. Raise --time-limit.")
+        caution("the time limit was hit, so the worst loss is only bounded. Raise --time-limit.")
     if design.max_revisit_h >= 24 * settings.days * (1 - 1e-12):
         blind = (
             "At least one point is never covered" if design.passes else "No satellite ever sees the region"
         )
-        err.print(f"Warning: {blind}. Check the orbits against the study's [access].")
+        caution(f"{blind}. Check the orbits against the study's [access].")
     if as_json:
         return print_json(document)
     from orbitpool_app.cli.tables import show_design, show_scores

@@ -7,11 +7,26 @@ from typing import Annotated
 import typer
 
 from orbitpool.errors import InputError
+from orbitpool_app.cli.arguments import (
+    DesignOption,
+    about,
+)
+from orbitpool_app.cli.output import note
+
+_FORMAT_OF = {
+    ".csv": "csv",
+    ".tle": "tle",
+    ".xml": "omm",
+    ".kvn": "omm",
+    ".czml": "czml",
+    ".geojson": "geojson",
+    ".html": "report",
+}
 
 
 def command(
     run: Annotated[Path, typer.Argument(metavar="RUN", help="A run file.")],
-    design: Annotated[int, typer.Option("--design", metavar="N", help="Its place in the run, from 0.")] = 0,
+    design: DesignOption = 0,
     format: Annotated[
         str | None,
         typer.Option(
@@ -40,10 +55,8 @@ def command(
     format = format.lower() if format else _FORMAT_OF.get(suffix)
     if format is None:
         raise InputError(f"{out}: its ending does not say which format to write. Add --format.")
-    try:
+    with about(run):
         result = export(saved.study, saved.designs, design, format, suffix=suffix if out else None)
-    except InputError as error:
-        raise InputError(f"{run}: {error}") from None
     if out is None or str(out) == "-":
         sys.stdout.buffer.write(result.data)
         return
@@ -55,15 +68,4 @@ def command(
         raise InputError(
             f"{target}: cannot be written ({error.strerror}). Give --out another place."
         ) from None
-    print(f"Wrote {target}.", file=sys.stderr)
-
-
-_FORMAT_OF = {
-    ".csv": "csv",
-    ".tle": "tle",
-    ".xml": "omm",
-    ".kvn": "omm",
-    ".czml": "czml",
-    ".geojson": "geojson",
-    ".html": "report",
-}
+    note(f"Wrote {target}.")

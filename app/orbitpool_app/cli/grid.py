@@ -7,7 +7,10 @@ from typing import Annotated
 
 import typer
 
-from orbitpool_app.cli.common import JsonOption, print_json
+from orbitpool_app.cli.arguments import (
+    JsonOption,
+)
+from orbitpool_app.cli.output import note, print_json
 
 
 def command(
@@ -20,7 +23,7 @@ def command(
     spacing_km: Annotated[
         float | None, typer.Option("--spacing-km", help="Between points; 160.9344 (100 miles) by default.")
     ] = None,
-    json: JsonOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """List the points at which a region is scored, as a table that a study can use."""
     from orbitpool.formats.regions import DEFAULT_SPACING_KM, named_region, parse_region
@@ -32,9 +35,9 @@ def command(
         found = parse_region(read_bytes(region), region, spacing_km)
     else:
         found = named_region(region, spacing_km)
-    if json:
+    if as_json:
         print_json({"points": found.coordinates})
         return
     sys.stdout.write(write_table(("lat_deg", "lon_deg"), found.coordinates))
     apart = f", {spacing_km:g} km apart" if found.outline or found.name else ""
-    print(f"{found.name or region}: {len(found.coordinates):,} points{apart}.", file=sys.stderr)
+    note(f"{found.name or region}: {len(found.coordinates):,} points{apart}.")

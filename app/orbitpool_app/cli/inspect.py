@@ -6,17 +6,22 @@ from typing import Annotated, Any
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import JsonOption, print_json
+from orbitpool_app.cli.arguments import (
+    DesignOption,
+    JsonOption,
+    about,
+    study_and_design,
+)
+from orbitpool_app.cli.output import print_json
 
 
 def command(
     source: Annotated[str, typer.Argument(metavar="RUN or STUDY", help="A run file, or a study.")],
     fleet: Annotated[
-        Path | None, typer.Argument(metavar="[FLEET]", help="With a study; by default its baseline design.")
+        Path | None,
+        typer.Argument(metavar="[FLEET]", help="Any orbit file, in place of the baseline or design."),
     ] = None,
-    design: Annotated[
-        int, typer.Option(metavar="N", help="With a run, the design's place in it, from 0.")
-    ] = 0,
+    design: DesignOption = 0,
     show: Annotated[
         str, typer.Option(help="Any of manifest, reach, losses and hold, with commas between.")
     ] = "manifest,losses",
@@ -28,8 +33,14 @@ def command(
 ) -> None:
     """Show a design's manifest and reach, what losses do to it, and whether it will hold."""
     from orbitpool.analysis.summary import inspect
+    from orbitpool.formats.fleets import read_fleet
+    from orbitpool.missions.catalogue import evaluate
 
-    study, chosen = _design(source, fleet, design)
+    study, chosen = study_and_design(source, design)
+    if fleet is not None or chosen is None:
+        given = None if fleet is None else read_fleet(fleet, study)
+        with about(source):
+            chosen = evaluate(study, given)
     if study.mission == "mars":
         from orbitpool_app.cli import mars_report
 
@@ -46,25 +57,6 @@ def command(
     show_design(chosen)
     for topic, values in found.items():
         findings.SHOW[topic](values)
-
-
-def _design(source: str, fleet: Path | None, index: int) -> tuple[Any, Any]:
-    from orbitpool.formats.fleets import read_fleet
-    from orbitpool.formats.runs import is_run_file, read_run
-    from orbitpool.formats.studies import load_study
-    from orbitpool.missions.catalogue import evaluate
-
-    if not is_run_file(source):
-        study = load_study(source)
-        return study, evaluate(study, None if fleet is None else read_fleet(fleet, study))
-    saved = read_run(source)
-    if fleet is not None:
-        return saved.study, evaluate(saved.study, read_fleet(fleet, saved.study))
-    if not 0 <= index < len(saved.designs):
-        raise InputError(
-            f"{source}: it has {len(saved.designs)} designs, from 0, so there is no design {index}."
-        )
-    return saved.study, saved.designs[index]
 
 
 def _rivals(path: Path, study: Any) -> tuple[Any, ...]:

@@ -6,7 +6,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import JsonOption, print_json
+from orbitpool_app.cli.arguments import (
+    JsonOption,
+)
+from orbitpool_app.cli.output import print_json
 
 if TYPE_CHECKING:
     from orbitpool.formats.launches import LaunchList
@@ -29,13 +32,13 @@ def command(
     csv: Annotated[
         bool, typer.Option("--csv", help="Print a launch table to edit and use in a study.")
     ] = False,
-    json: JsonOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Group the objects in an orbit file into launches."""
     from orbitpool.formats.launches import launch_table
     from orbitpool.formats.text import warn
 
-    if csv and json:
+    if csv and as_json:
         raise InputError("--csv and --json both choose the output. Give one.")
     source, found = _read(file, fetch)
     flags = _flags(found, study)
@@ -43,7 +46,7 @@ def command(
         warn(f"{source}, line {line}: {reason}.")
     for line, reason in found.skipped:
         warn(f"{source}, line {line}: skipped: {reason}.")
-    if json:
+    if as_json:
         print_json(_document(found, flags))
     elif csv:
         sys.stdout.buffer.write(launch_table(found.launches).encode())

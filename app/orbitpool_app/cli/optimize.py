@@ -8,7 +8,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import JsonOption, LossMethodOption, about, changed, err, print_json
+from orbitpool_app.cli.arguments import (
+    JsonOption,
+    LossMethodOption,
+    about,
+    changed,
+)
+from orbitpool_app.cli.output import caution, note, print_json
 
 if TYPE_CHECKING:
     from orbitpool.run import Run, Snapshot
@@ -50,11 +56,11 @@ def command(
         out = out or resume
     elif saved is not None:
         unsaved = "" if out else " It is left as it is; give --out to save this search."
-        err.print(f"Warning: {resume} is of a different study, so its designs are scored afresh.{unsaved}")
+        caution(f"{resume} is of a different study, so its designs are scored afresh.{unsaved}")
     settings = changed(changed(settings, "search", algorithm=algorithm), "loss", method=loss_method)
     if settings.mission != "mars" and settings.loss.method != "fast":
-        err.print(
-            "Warning: a search ranks by the fast method, which gives the same figures. "
+        caution(
+            "a search ranks by the fast method, which gives the same figures. "
             f"The run keeps {settings.loss.method} for scoring one design."
         )
     if out is not None:
@@ -81,7 +87,7 @@ def command(
     if snapshot.error:
         with about(study or resume):
             raise snapshot.error
-    err.print(_status(snapshot))
+    note(_status(snapshot))
     if as_json:
         print_json(snapshot.to_json())
     elif settings.mission == "mars":
@@ -95,16 +101,16 @@ def command(
     if snapshot.unsaved:
         raise InputError(str(snapshot.warning))
     if snapshot.warning:
-        err.print(f"Warning: {snapshot.warning}")
+        caution(snapshot.warning)
 
 
 def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, Any]:
     """The study, and the run to go on from with its path. A run file may stand for its own study."""
-    from orbitpool.formats.runs import is_run_file, read_run
+    from orbitpool.formats.runs import read_run, run_in
     from orbitpool.formats.studies import load_study
 
-    if study is not None and resume is None and is_run_file(study):
-        resume, study = Path(study), None
+    if study is not None and resume is None and (own := run_in(study)):
+        return own.study, Path(study), own
     saved = None if resume is None else read_run(resume)
     if study is not None:
         return load_study(study), resume, saved
@@ -117,6 +123,8 @@ def _follow(run: "Run") -> None:
     """A live bar on a terminal, or else a line now and then."""
     from rich.progress import BarColumn, Progress, TextColumn
 
+    from orbitpool_app.cli.common import err
+
     columns = BarColumn(bar_width=16), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
         task, logged, state = bar.add_task("", total=1), time.monotonic(), "starting"
@@ -125,7 +133,7 @@ def _follow(run: "Run") -> None:
             bar.update(task, completed=run.done_share(), description=_status(snapshot))
             compiles = snapshot.state == "compiling" != state
             if not err.is_terminal and (compiles or time.monotonic() - logged > _LOG_EVERY_S):
-                err.print(_status(snapshot))
+                note(_status(snapshot))
                 logged = time.monotonic()
             state = snapshot.state
 

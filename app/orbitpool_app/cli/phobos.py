@@ -1,12 +1,12 @@
 """`orbitpool phobos`: how near a Mars design comes to Phobos."""
 
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import JsonOption, err, out, print_json
+from orbitpool_app.cli.arguments import DesignOption, JsonOption, study_and_design
+from orbitpool_app.cli.output import caution, note, print_json
 
 if TYPE_CHECKING:
     from orbitpool.analysis.phobos import Approaches
@@ -16,7 +16,7 @@ def command(
     source: Annotated[
         str, typer.Argument(metavar="[STUDY or RUN]", help="A Mars study's baseline, or a design of a run.")
     ] = "mars",
-    design: Annotated[int, typer.Option(metavar="N", help="The design's place in the run, from 0.")] = 0,
+    design: DesignOption = 0,
     a_km: Annotated[float | None, typer.Option(help="In place of the design's orbit radius.")] = None,
     i_deg: Annotated[float | None, typer.Option(help="In place of the design's inclination.")] = None,
     samples: Annotated[int, typer.Option(help="Random nodes and phases; the paper has 10,000.")] = 128,
@@ -30,6 +30,7 @@ def command(
 
     from orbitpool.analysis.phobos import RESOLVED_KM, closest_approaches
     from orbitpool.run import default_workers
+    from orbitpool_app.cli.common import err
 
     radius_km, inclination_deg = _nearest_orbit(source, design)
     with Progress(console=err, transient=True, disable=not err.is_terminal) as bar:
@@ -40,7 +41,7 @@ def command(
             bar.update(task, completed=share)
             if not err.is_terminal and int(share * 10) > tenths:
                 tenths = int(share * 10)
-                err.print(f"{share:.0%} done")
+                note(f"{share:.0%} done")
 
         found = closest_approaches(
             radius_km if a_km is None else a_km,
@@ -56,29 +57,23 @@ def command(
     else:
         _show(found)
     if near := int((found.closest_km < RESOLVED_KM).sum()):
-        err.print(
-            f"Warning: {near:,} of {samples:,} came within {RESOLVED_KM:.0f} km of Phobos, where the figures "
+        caution(
+            f"{near:,} of {samples:,} came within {RESOLVED_KM:.0f} km of Phobos, where the figures "
             "are rough and a collision cannot be ruled out. Move the orbit, or raise moons.keep_out_km."
         )
 
 
 def _nearest_orbit(source: str, index: int) -> tuple[float, float]:
     """The radius and inclination of the plane nearest to the radii that Phobos sweeps."""
-    from orbitpool.formats.runs import is_run, read_run
-    from orbitpool.formats.studies import load_study
-    from orbitpool.formats.text import read_bytes
     from orbitpool.missions.mars.scoring import baseline_groups
     from orbitpool.orbits.moons import PHOBOS
     from orbitpool.study.mars import MarsStudy
 
-    saved = read_run(source) if Path(source).is_file() and is_run(read_bytes(Path(source))) else None
-    study = saved.study if saved else load_study(source)
+    study, design = study_and_design(source, index)
     if not isinstance(study, MarsStudy):
         raise InputError(f"{source}: this is about Earth. Give a Mars study or run, such as `mars`.")
-    fleets = [design.groups for design in saved.designs] if saved else [baseline_groups(study)]
-    if not 0 <= index < len(fleets):
-        raise InputError(f"{source}: there is no design {index}. It has {len(fleets)}, numbered from 0.")
-    planes = [plane for group in fleets[index] if group.centre == "mars" for plane in group.planes]
+    groups = design.groups if design else baseline_groups(study)
+    planes = [plane for group in groups if group.centre == "mars" for plane in group.planes]
     if not planes:
         raise InputError(f"{source}: nothing in this design orbits Mars. Add a type that does.")
     nearest = min(planes, key=lambda plane: PHOBOS.clearance_km(plane.a_km))
@@ -86,6 +81,7 @@ def _nearest_orbit(source: str, index: int) -> tuple[float, float]:
 
 
 def _show(found: "Approaches") -> None:
+    from orbitpool_app.cli.common import out
     from orbitpool_app.cli.tables import table
 
     figures = found.to_json()

@@ -7,7 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.common import JsonOption, err, out, print_json
+from orbitpool_app.cli.arguments import (
+    JsonOption,
+)
+from orbitpool_app.cli.output import caution, print_json
 
 if TYPE_CHECKING:
     from orbitpool.orbits.elements import Elements
@@ -31,7 +34,7 @@ def command(
             metavar="D", help="Plan a slow route, with drift, to the elements that hold D days later."
         ),
     ] = None,
-    json: JsonOption = False,
+    as_json: JsonOption = False,
 ) -> None:
     """Plan a transfer between two orbits, and give its delta-v."""
     first, last = _orbit("--from", start), _orbit("--to", end)
@@ -44,8 +47,8 @@ def command(
     else:
         raise InputError("--orbits and --days both set the time allowed. Give one.")
     for warning in document["warnings"]:
-        err.print(f"Warning: {warning}", soft_wrap=True)
-    if json:
+        caution(warning)
+    if as_json:
         print_json(document)
     else:
         _show(document)
@@ -121,23 +124,22 @@ def _route(start: "Elements", end: "Elements", accel_m_s2: float, days: float) -
 
 def _show(document: dict[str, Any]) -> None:
     if document["reachable"]:
-        out.print(f"Reachable for {document['dv_m_s']:,.1f} m/s.")
+        print(f"Reachable for {document['dv_m_s']:,.1f} m/s.")
     else:
-        out.print(f"Not reachable: {document['reason']}.", soft_wrap=True)
+        print(f"Not reachable: {document['reason']}.")
     if (node_deg := document.get("coasting_raan_deg")) is not None:
-        out.print(
+        print(
             f"--to holds on the last day. By then the first orbit's node drifts to {node_deg:.2f} degrees.",
-            soft_wrap=True,
         )
     if burns := document.get("burns"):
         phase_deg = document["start_mean_anomaly_deg"]
-        out.print(f"Burns, timed from a mean anomaly of {phase_deg:.1f} degrees on the first orbit:")
-        out.print("  Start (s)  Length (s)  Radial (m/s)  Along (m/s)  Normal (m/s)")
+        print(f"Burns, timed from a mean anomaly of {phase_deg:.1f} degrees on the first orbit:")
+        print("  Start (s)  Length (s)  Radial (m/s)  Along (m/s)  Normal (m/s)")
         for burn in burns[:MOST_BURNS_SHOWN]:
-            out.print("{:11,.0f} {:11,.0f} {:13.2f} {:12.2f} {:13.2f}".format(*burn.values()))
+            print("{:11,.0f} {:11,.0f} {:13.2f} {:12.2f} {:13.2f}".format(*burn.values()))
         if len(burns) > MOST_BURNS_SHOWN:
-            out.print(f"and {len(burns) - MOST_BURNS_SHOWN:,} more; --json lists them all.")
+            print(f"and {len(burns) - MOST_BURNS_SHOWN:,} more; --json lists them all.")
     if legs := document.get("legs"):
-        out.print("Stage     From day    Days  Delta-v (m/s)  Then a (km)  i (deg)")
+        print("Stage     From day    Days  Delta-v (m/s)  Then a (km)  i (deg)")
         for leg in legs:
-            out.print("{:8} {:9.1f} {:7.1f} {:14,.1f} {:12,.1f} {:8.2f}".format(*leg.values()))
+            print("{:8} {:9.1f} {:7.1f} {:14,.1f} {:12,.1f} {:8.2f}".format(*leg.values()))

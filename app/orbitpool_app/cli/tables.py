@@ -5,26 +5,34 @@ from itertools import groupby
 
 from rich import box
 from rich.table import Table
+from rich.text import Text
 
+from orbitpool.analysis.rival import REVISIT
 from orbitpool.design import Design, Gap
 from orbitpool.exports.wording import money, place
 from orbitpool.formats.text import printable
 from orbitpool_app.cli.common import out
 
-REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+_MOST_PLANES = 40
 
 
-def table(headings: Sequence[str], rows: Iterable[Sequence[object]], title: str | None = None) -> Table:
-    """Figures to the right; a first column of words to the left."""
+def table(
+    headings: Sequence[str],
+    rows: Iterable[Sequence[object]],
+    title: str | None = None,
+    words: int | None = None,
+) -> Table:
+    """The first `words` columns go to the left, and figures to the right. A cell that says NO is red."""
     cells = [[printable(str(cell)) for cell in row] for row in rows]
-    wordy = any(character.isalpha() for row in cells for character in row[0])
+    if words is None:
+        words = int(any(character.isalpha() for row in cells for character in row[0]))
     result = Table(
         title=title, title_justify="left", box=box.SIMPLE_HEAD, pad_edge=False, collapse_padding=True
     )
     for column, heading in enumerate(headings):
-        result.add_column(heading, justify="left" if wordy and column == 0 else "right", overflow="fold")
+        result.add_column(printable(heading), justify="left" if column < words else "right", overflow="fold")
     for row in cells:
-        result.add_row(*row)
+        result.add_row(*(Text(cell, style="bold red" if cell == "NO" else "") for cell in row))
     return result
 
 
@@ -32,7 +40,7 @@ def _where(gap: Gap) -> str:
     return f"{place(gap.lat_deg, gap.lon_deg)}, from hour {gap.start_h:.2f} to {gap.end_h:.2f}"
 
 
-def degraded(design: Design) -> str:
+def _degraded(design: Design) -> str:
     if design.degraded_exact:
         return f"{design.degraded_max_revisit_h:.4f}"
     return f"{design.degraded_max_revisit_h:.4f} to {design.degraded_bound_h:.4f}"
@@ -46,13 +54,13 @@ def show_scores(columns: dict[str, Design]) -> None:
         ("Passes", *(f"{design.passes:,}" for design in designs)),
         ("Mean TAG (h)", *(f"{design.mean_tag_h:.4f}" for design in designs)),
         ("Max revisit (h)", *(f"{design.max_revisit_h:.4f}" for design in designs)),
-        ("Degraded max revisit (h)", *map(degraded, designs)),
+        ("Degraded max revisit (h)", *map(_degraded, designs)),
         ("Cost", *(money(design.cost_usd) for design in designs)),
     ]
     out.print(table(["", *columns], rows))
 
 
-def show_design(design: Design, most_planes: int = 40) -> None:
+def show_design(design: Design) -> None:
     if design.max_revisit_h > 0:
         out.print(f"Longest gap: {_where(design.longest_gap)}")
     if design.removed:
@@ -69,14 +77,14 @@ def show_design(design: Design, most_planes: int = 40) -> None:
                 f"{p.e:.4f}",
                 *(f"{angle:.2f}" for angle in p.elements[2:]),
             )
-            for p in planes[:most_planes]
+            for p in planes[:_MOST_PLANES]
         ]
         if rows:
             headings = ("Launch", "Sats", "a (km)", "e", "i (deg)", "Node", "Perigee", "Anomaly")
             out.print()
             out.print(table(headings, rows, f"{title} at {design.epoch:%Y-%m-%d %H:%M} UTC"))
-        if len(planes) > most_planes:
-            out.print(f"... and {len(planes) - most_planes:,} more; --json lists them all.")
+        if len(planes) > _MOST_PLANES:
+            out.print(f"... and {len(planes) - _MOST_PLANES:,} more; --json lists them all.")
 
 
 def show_front(designs: Sequence[Design]) -> None:

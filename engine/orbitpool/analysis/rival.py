@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from orbitpool.design import Design
 from orbitpool.study import Study
 
-_REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
 
 
 def walker_study(study: Study) -> Study:
@@ -34,6 +34,6 @@ def why_not_rivals(study: Study, rival: Study) -> str | None:
 def cheapest_match(design: Design, walker_designs: Iterable[Design]) -> Design | None:
     """The cheapest Walker design that is no worse in any of the three revisit figures."""
     matches = [
-        rival for rival in walker_designs if all(rival.value(key) <= design.value(key) for key in _REVISIT)
+        rival for rival in walker_designs if all(rival.value(key) <= design.value(key) for key in REVISIT)
     ]
     return min(matches, key=lambda rival: (rival.cost_usd, rival.mean_tag_h), default=None)

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError
+from orbitpool.formats.runs import design_at
 from orbitpool.formats.text import nearest, shown
 from orbitpool.study import Study
 
@@ -59,10 +60,7 @@ def export(
         raise InputError(
             f"The {format} format is for orbits of Earth. For Mars, choose from {', '.join(MARS_FORMATS)}."
         )
-    if not designs:
-        raise InputError("There is no design to export yet. Let the search run for longer.")
-    if not 0 <= index < len(designs):
-        raise InputError(f"There is no design {index}. Give one from 0 to {len(designs) - 1}.")
+    design_at(designs, index)
     if format != "omm" or suffix not in OMM_SUFFIXES:
         suffix = _SUFFIXES.get(format, ".csv")
     assert suffix is not None

@@ -3,6 +3,7 @@
 import json
 import os
 import tempfile
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
@@ -12,7 +13,8 @@ from uuid import uuid4
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.formats.studies import explain, study_from_dict
+from orbitpool.formats.keys import explain
+from orbitpool.formats.studies import study_from_dict
 from orbitpool.formats.text import decode, parse_json, read_bytes
 from orbitpool.missions.catalogue import design_from_json
 from orbitpool.search.problem import Genome
@@ -58,12 +60,23 @@ def is_run(data: bytes) -> bool:
     return text.startswith(b"{") and _KIND.encode() in text
 
 
-def is_run_file(path: str | Path) -> bool:
-    return Path(path).is_file() and is_run(read_bytes(path))
+def run_in(path: str | Path) -> SavedRun | None:
+    """The run in `path`, or None if that names something else, such as a study."""
+    data = read_bytes(path) if Path(path).is_file() else b""
+    return parse_run(data, str(path)) if is_run(data) else None
+
+
+def design_at(designs: Sequence[Any], index: int) -> Any:
+    """A front's design, counting from 0."""
+    if not designs:
+        raise InputError("There is no design yet. Let the search run for longer.")
+    if not 0 <= index < len(designs):
+        raise InputError(f"There is no design {index}. Give one from 0 to {len(designs) - 1}.")
+    return designs[index]
 
 
 def read_run(path: str | Path) -> SavedRun:
-    return parse_run(read_bytes(Path(path)), str(path))
+    return parse_run(read_bytes(path), str(path))
 
 
 def parse_run(data: bytes, source: str) -> SavedRun:

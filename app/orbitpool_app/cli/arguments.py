@@ -1,0 +1,64 @@
+"""The arguments that several commands take, and what they stand for."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from enum import StrEnum
+from typing import Annotated, Any
+
+import typer
+
+from orbitpool.errors import InputError
+
+DesignOption = Annotated[int, typer.Option(metavar="N", help="The design's place in the run, from 0.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
+
+
+class LossMethod(StrEnum):
+    fast = "fast"
+    milp = "milp"
+    enumerate = "enumerate"
+
+
+LossMethodOption = Annotated[
+    LossMethod | None, typer.Option(help="How to find the worst loss; milp is the paper's.")
+]
+
+
+def changed(study: Any, section: str, **options: Any) -> Any:
+    """`study` with those `options` that were given put into one of its sections."""
+    from pydantic import ValidationError
+
+    from orbitpool.formats.keys import explain
+
+    given = {key: getattr(value, "value", value) for key, value in options.items() if value is not None}
+    if given and not hasattr(study, section):
+        raise InputError(
+            f"The study {study.name!r} has no [{section}] settings. Leave out the options for them."
+        )
+    try:
+        return study.changed(**{section: given}) if given else study
+    except ValidationError as error:
+        raise explain(error, "The options") from None
+
+
+@contextmanager
+def about(source: object) -> Iterator[None]:
+    """Name `source` in an error that the engine raises with no file to point to."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{source}: {error}") from None
+
+
+def study_and_design(source: str, index: int) -> tuple[Any, Any]:
+    """A run's study and its design `index`; or a study and None, which stands for its baseline."""
+    from orbitpool.formats.runs import design_at, run_in
+    from orbitpool.formats.studies import load_study
+
+    if saved := run_in(source):
+        with about(source):
+            return saved.study, design_at(saved.designs, index)
+    study = load_study(source)
+    if index:
+        raise InputError(f"{source}: a study has no design {index}. Give a run, or leave out --design.")
+    return study, None
