@@ -1,5 +1,6 @@
 import json
 import math
+import re
 
 import numpy as np
 import pytest
@@ -8,6 +9,8 @@ from typer.testing import CliRunner
 from orbitpool import InputError
 from orbitpool.analysis.mars_map import mars_map
 from orbitpool.coverage.passes import Sight, find_passes
+from orbitpool.exports import export
+from orbitpool.formats.fleets import parse_fleet
 from orbitpool.formats.studies import dump_study, parse_study, study_from_dict
 from orbitpool.missions.mars import MarsDesign, evaluate_mars
 from orbitpool.missions.mars.design import Group
@@ -202,3 +205,47 @@ def test_the_command_prints_the_design():
     assert [document[key] for key in keys] == pytest.approx([45, 2.87e9, True, 9, 2.11, 7.3], rel=0.005)
     text = CliRunner().invoke(app, ["evaluate", "mars", "--walker", "60:6/3/1", "--a-km", "9000"]).stdout
     assert "Misses" in text and "60:6/3/1 at 9,000 km" in text and "no fix" in text
+
+
+@pytest.fixture(scope="module")
+def mixed(mars):
+    """A design of three types that is not the baseline, and its table."""
+    baseline = [
+        comms(mars, None, power_w=7.125).changed(walker="80:49/7/2"),
+        relay("Mars relay", "2:3/1/0", 15_000, 30),
+        relay("Sun relay", "0:10/1/0", 1.8e8, 500),
+    ]
+    design = evaluate_mars(mars.changed(baseline=baseline))
+    return design, export(mars, [design], 0, "csv").data.decode()
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_exported_design_reads_back_whole(mars, mixed):
+    design, table = mixed
+    assert evaluate_mars(mars.changed(baseline=[]), parse_fleet(table, "export", mars)) == design
+    rounded = evaluate_mars(mars, parse_fleet(re.sub(r"(\.\d{7})\d+", r"\1", table), "sheet", mars))
+    assert rounded.bounded and rounded.outline == design.outline and rounded.cost_usd == design.cost_usd
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("Mars relay", "Moon relay", "line 9: type: 'Moon relay' is unknown"),
+        ("7.125 W", "8 W", "line 3: every plane of 'COMMS' must have the same radios"),
+        ("30.0 W", "30 kW", "line 9: radios is 'deep space"),
+        ("30.0 W", "-1 W", "line 9: power_w is -1"),
+        (",sun,", ",mars,", "line 10: centre is 'mars'"),
+        ("15000.0", "150", "line 9: a_km is measured from the centre of Mars"),
+        ("9818.0", "9819", "one a_km in all the planes of a type"),
+        ("180000000.0,0.0,0.0", "180000000,0,5", "with i_deg = 0"),
+    ],
+)
+def test_an_edited_table_that_is_no_design_is_refused(mars, mixed, old, new, words):
+    with pytest.raises(InputError, match=words):
+        evaluate_mars(mars, parse_fleet(mixed[1].replace(old, new, 1), "export", mars))
+
+
+def test_a_table_without_radios_is_carried_to_the_studys_epoch(mars):
+    (plane,) = parse_fleet("a_km,e,i_deg,raan_deg,epoch\n5000,0,60,0,2029-12-31", "table", mars).planes
+    by_j2 = -1.5 * MARS.j2 * (3396 / 5000) ** 2 * math.sqrt(MARS.mu_km3_s2 / 5000**3) * 0.5 * 86400
+    assert plane.raan_deg - 360 == pytest.approx(math.degrees(by_j2), rel=0.01)

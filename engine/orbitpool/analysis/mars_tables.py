@@ -94,7 +94,7 @@ def front(designs: Sequence[MarsDesign]) -> Table:
     return ["Design", "Fleet", "Cost ($B)", "GDOP", "May lose", "Feasible"], [
         [
             str(index),
-            "; ".join(f"{group.type} {group.orbits}" for group in design.groups),
+            design.outline,
             f"{design.cost_usd / 1e9:,.3f}",
             gdop_text(design.max_gdop),
             str(design.losable_satellites),

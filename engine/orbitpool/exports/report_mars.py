@@ -11,7 +11,6 @@ from orbitpool.study.mars import MarsStudy
 
 _ASSUMPTIONS = [
     "Orbits are circular, and drift under Mars's J2, J2 squared and J4. They are taken as held.",
-    "Coverage and dilution of precision (GDOP) are the worst found at the sampled places and times.",
     "Masses and costs come from parametric relationships with the coefficients below. They rank designs; "
     "they are not quotes.",
     "The search is heuristic: better designs may exist.",
@@ -35,7 +34,7 @@ def mars_report_html(study: MarsStudy, designs: Sequence[MarsDesign], index: int
         ),
         Section("Cost, in millions of dollars", [Table(*mars_tables.costs(design))]),
         Section("Link budgets", [Table(*mars_tables.budgets(design.links))]),
-        Section("Assumptions", [_ASSUMPTIONS]),
+        Section("Assumptions", [[mars_tables.assurance(design), *_ASSUMPTIONS]]),
     ]
     if len(designs) > 1:
         scores = {

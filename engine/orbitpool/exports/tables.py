@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from orbitpool.analysis.coverage import coverage_map, sight_of
+from orbitpool.coverage.passes import passes_in_parts
 from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.formats.cells import iso
@@ -27,26 +29,14 @@ _MARS_SCORES = (
 
 def design_table(study: Any, design: Any) -> str:
     """The bought planes as an element table. A fleet already in orbit stays in the study."""
-    header = ("name", *Elements._fields, "satellites")
     if not isinstance(design, Design):
-        rows = (
-            (group.type, *plane.elements, plane.satellites, design.epoch, group.centre, _radios(group))
-            for group in design.groups
-            for plane in group.planes
-        )
-        return write_table((*header, "epoch", "centre", "radios"), rows)
-    epoch = design.epoch if study.dated_start else None
+        from orbitpool.formats import mars_fleets
+
+        return mars_fleets.design_table(design)
+    epoch = design.epoch if study.dated_start or design.epoch != study.start else None
     return write_table(
-        (*header, "epoch", "dv_m_s"),
+        ("name", *Elements._fields, "satellites", "epoch", "dv_m_s"),
         ((plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s) for plane in design.planes),
-    )
-
-
-def _radios(group: Any) -> str:
-    return "; ".join(
-        f"{radio.payload}: {radio.frequency_ghz} GHz, {radio.power_w} W, {radio.beamwidth_deg} deg, "
-        f"{radio.channels} channels"
-        for radio in group.radios
     )
 
 
@@ -61,13 +51,11 @@ def front_table(designs: Sequence[Any]) -> str:
 def _fleet(design: Any) -> str:
     if isinstance(design, Design):
         return "; ".join(f"{plane.satellites} on {plane.launch}" for plane in design.planes)
-    return "; ".join(f"{group.type} {group.orbits}" for group in design.groups)
+    return design.outline
 
 
 def pass_table(study: Study, design: Design) -> str:
     """Passes by point and then by rise. Points and satellites are numbered from 0."""
-    from orbitpool.coverage.passes import Sight, passes_in_parts
-
     if design.passes > MAX_PASSES:
         raise InputError(
             f"The design makes {design.passes:,} passes, and a table may hold {MAX_PASSES:,}. "
@@ -75,7 +63,7 @@ def pass_table(study: Study, design: Design) -> str:
         )
     by_point = {
         int(point): passes.at(place)
-        for points, passes in passes_in_parts(Sight.of(study), design.all_planes)
+        for points, passes in passes_in_parts(sight_of(study, design), design.all_planes)
         for place, point in enumerate(points)
     }
     launches = [plane.launch for plane in design.all_planes for _ in range(plane.satellites)]
@@ -105,8 +93,6 @@ def pass_table(study: Study, design: Design) -> str:
 
 def coverage_geojson(study: Study, design: Design) -> str:
     """A point feature for each scored point. Its degraded figure is that point's own worst case."""
-    from orbitpool.analysis.coverage import coverage_map
-
     found = coverage_map(study, design)
     keys = ("tag_h", "max_revisit_h", "degraded_max_revisit_h")
     columns = (getattr(found, key).tolist() for key in ("lat_deg", "lon_deg", *keys))

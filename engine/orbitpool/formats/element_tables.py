@@ -1,5 +1,6 @@
 """Tables with one orbit a row."""
 
+import math
 from collections.abc import Callable
 from datetime import datetime
 from functools import partial
@@ -43,6 +44,7 @@ _ALSO_HEADED = {
     "dv_m_s": (),
 }
 HEADINGS = {heading: name for name, others in _ALSO_HEADED.items() for heading in (name, *others)}
+_MARS_HEADINGS = HEADINGS | {"centre": "centre", "radios": "radios"}
 FLAG_SEPARATOR = " | "
 
 _SMALL = ("e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
@@ -51,11 +53,12 @@ _LARGE = (
     *("capacity_kg", "price_usd_kg", "min_booking_usd"),
 )
 _AGREEMENT_KM = 1.0
+_AGREEMENT_H = 1 / 60
 
 
 def read_rows(table: Table, body: Body) -> list[tuple[int, dict[str, Any]]]:
     """Each good row's line and settings. Bad rows are added to `table.skipped`."""
-    columns = table.columns(HEADINGS)
+    columns = table.columns(HEADINGS if body is EARTH else _MARS_HEADINGS)
     _check_header(table, set(columns))
 
     def texts(*names: str) -> list[str]:
@@ -65,6 +68,7 @@ def read_rows(table: Table, body: Body) -> list[tuple[int, dict[str, Any]]]:
     day_first = cells.day_comes_first(texts("epoch", "date"))
     readers: dict[str, Callable[[str], Any]] = {
         "name": lambda text: cells.clean_name(cells.unguarded(text)),
+        **dict.fromkeys(("centre", "radios"), cells.unguarded),
         "flags": lambda text: tuple(map(cells.clean_name, cells.unguarded(text).split(FLAG_SEPARATOR))),
         **dict.fromkeys(_SMALL, cells.number),
         **dict.fromkeys(_LARGE, partial(cells.large_number, mark=mark)),
@@ -111,7 +115,9 @@ def _settings(values: dict[str, Any], columns: set[str], body: Body) -> dict[str
     if "argp_deg" not in values and 0 < e < 1 and (e > 0.01 or "argp_deg" in columns):
         raise ValueError("argp_deg is missing, and the orbit is not a circle; fill it in")
     if "ltdn_h" in values:
-        values.setdefault("ltan_h", values.pop("ltdn_h") + 12)
+        ltan_h = values.pop("ltdn_h") + 12
+        if abs(math.remainder(values.setdefault("ltan_h", ltan_h) - ltan_h, 24)) > _AGREEMENT_H:
+            raise ValueError("ltan_h and ltdn_h are not 12 hours apart; give one or the other")
     if "ltan_h" in values:
         if body is not EARTH:
             raise ValueError("a local time is for orbits of Earth; give raan_deg")

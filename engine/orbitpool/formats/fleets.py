@@ -9,12 +9,12 @@ from pydantic import ValidationError
 from orbitpool.errors import InputError
 from orbitpool.formats.element_sets import OrbitFile, ascii_name, launch_of, mean_elements
 from orbitpool.formats.keys import reasons
-from orbitpool.formats.orbit_files import parse_orbits
+from orbitpool.formats.orbit_files import bad_lines, parse_orbits
 from orbitpool.formats.text import Note, read_bytes, warn, warn_of
 from orbitpool.orbits.bodies import EARTH, MARS, Body
-from orbitpool.orbits.fleet import ElementSet, Fleet, Plane
+from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet, Plane
 from orbitpool.study import Study
-from orbitpool.study.inputs import MAX_SATELLITES, GivenPlane, Launch
+from orbitpool.study.inputs import GivenPlane, Launch
 
 STALE_DAYS = 30
 """Carried further than this without drag, an element set no longer says where its satellite is."""
@@ -28,7 +28,9 @@ def read_fleet(path: str | Path, study: Any = None) -> Fleet:
 def parse_fleet(data: bytes | str, source: str, study: Any = None) -> Fleet:
     """A fleet whose dated orbits are carried to the study's start, or else to the newest among them."""
     if not isinstance(study, Study | None):
-        return _mars_fleet(_whole(data, source, MARS), source)
+        from orbitpool.formats.mars_fleets import mars_fleet
+
+        return mars_fleet(_whole(data, source, MARS), source, study)
     found = _whole(data, source)
     start = study.dated_start if study else None
     if found.sets:
@@ -56,25 +58,6 @@ def _set_fleet(
     return Fleet(tuple(planes), epoch, sets)
 
 
-def _mars_fleet(found: OrbitFile, source: str) -> Fleet:
-    if found.sets:
-        raise InputError(f"{source}: TLEs and OMMs are orbits of Earth. For Mars give an element table.")
-    sizes_km = [row["a_km"] for _, row in found.rows]
-    for line, row in found.rows:
-        if row["a_km"] * (1 - row.get("e", 0)) <= MARS.radius_km:
-            raise _bad_line(
-                [Note(line, f"the orbit dips inside Mars, whose radius is {MARS.radius_km} km")], source
-            )
-        row["a_km"] *= EARTH.radius_km / MARS.radius_km  # The other checks are those of an orbit of Earth.
-    given = _row_planes(found, source)
-    epoch = max((plane.epoch for plane in given if plane.epoch), default=None)
-    planes = []
-    for plane, a_km in zip(given, sizes_km, strict=True):
-        since_s = (epoch - plane.epoch).total_seconds() if epoch and plane.epoch else 0.0
-        planes.append(Plane(plane.name, plane.satellites, a_km, *plane.elements[1:]).advanced(since_s, MARS))
-    return Fleet(tuple(planes), epoch)
-
-
 def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
     """A fleet as a study holds it, each plane at its own epoch."""
     found = _whole(data, source)
@@ -89,7 +72,7 @@ def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
 def _whole(data: bytes | str, source: str, body: Body = EARTH) -> OrbitFile:
     found = parse_orbits(data, source, body)
     if found.skipped:
-        raise _bad_line(found.skipped, source)
+        raise bad_lines(found.skipped, source)
     satellites = len(found.sets) + sum(row.get("satellites", 1) for _, row in found.rows)
     if satellites > MAX_SATELLITES:
         raise InputError(
@@ -97,14 +80,6 @@ def _whole(data: bytes | str, source: str, body: Body = EARTH) -> OrbitFile:
         )
     warn_of(found.warnings, source)
     return found
-
-
-def _bad_line(notes: list[Note], source: str) -> InputError:
-    more = f" ({len(notes) - 1:,} more lines are bad too.)" if len(notes) > 1 else ""
-    return InputError(
-        f"{source}, line {notes[0].line}: {notes[0].reason}. "
-        f"A fleet is scored whole, so mend or remove it.{more}"
-    )
 
 
 def _dv_m_s(row: dict[str, Any]) -> float:
@@ -120,7 +95,7 @@ def _row_planes(found: OrbitFile, source: str) -> tuple[GivenPlane, ...]:
         except ValidationError as error:
             bad.append(Note(line, reasons(error)))
     if bad:
-        raise _bad_line(bad, source)
+        raise bad_lines(bad, source)
     return tuple(planes)
 
 

@@ -38,6 +38,14 @@ def nothing_read(skipped: list[Note], source: str) -> InputError:
     return InputError(f"{source}, line {line}: {reason}. No orbit in the file could be read.")
 
 
+def bad_lines(notes: list[Note], source: str) -> InputError:
+    more = f" ({len(notes) - 1:,} more lines are bad too.)" if len(notes) > 1 else ""
+    return InputError(
+        f"{source}, line {notes[0].line}: {notes[0].reason}. "
+        f"A fleet is scored whole, so mend or remove it.{more}"
+    )
+
+
 def _parse(data: bytes | str, source: str, body: Body) -> OrbitFile:
     if isinstance(data, bytes) and is_workbook(data):
         table = workbook_table(data, source, _HEADINGS)

@@ -9,7 +9,14 @@ from pydantic import Field, model_validator
 
 from orbitpool.orbits.walker import Walker
 from orbitpool.study.base import STUDY_FORMAT, Epoch, Settings, setting
-from orbitpool.study.mars_catalogue import BaselineGroup, Launcher, Payload, SatelliteType, check_radius
+from orbitpool.study.mars_catalogue import (
+    BaselineGroup,
+    Launcher,
+    Payload,
+    Radio,
+    SatelliteType,
+    check_radius,
+)
 from orbitpool.study.mars_sections import (
     EarthLink,
     Links,
@@ -84,17 +91,26 @@ class MarsStudy(Settings):
             raise ValueError(f"{where} orbits the Sun: give it one relay payload and no other")
 
     def _check_baseline(self, group: BaselineGroup) -> None:
-        _known("baseline", [group.type], [kind.name for kind in self.types])
-        kind, where = self.satellite_type(group.type), f"baseline {group.type!r}"
-        carried = [radio.payload for radio in group.radios]
-        _once(where, carried)
-        _known(where, carried, [*kind.payloads, *kind.optional_payloads])
-        if missing := [name for name in kind.payloads if name not in carried]:
-            raise ValueError(f"{where}: add a radio for the payload {missing[0]!r}")
-        check_radius(group.a_km, kind.centre)
+        kind = self.checked_type(group.type, group.a_km, group.radios, "baseline")
         pattern = Walker.parse(group.walker)
         if kind.centre == "sun" and (pattern.planes > 1 or pattern.i_deg):
-            raise ValueError(f"{where} orbits the Sun: write one ring, such as 0:{pattern.satellites}/1/0")
+            raise ValueError(
+                f"baseline {kind.name!r} orbits the Sun: write one ring, such as 0:{pattern.satellites}/1/0"
+            )
+
+    def checked_type(
+        self, name: str, a_km: float, radios: Iterable[Radio], where: str = "type"
+    ) -> SatelliteType:
+        """The type called `name`. Raises ValueError unless it can fly at `a_km` with `radios`."""
+        _known(where, [name], [kind.name for kind in self.types])
+        kind, where = self.satellite_type(name), f"{where} {name!r}"
+        carried = [radio.payload for radio in radios]
+        _once(where, carried)
+        _known(where, carried, [*kind.payloads, *kind.optional_payloads])
+        if missing := [payload for payload in kind.payloads if payload not in carried]:
+            raise ValueError(f"{where}: add a radio for the payload {missing[0]!r}")
+        check_radius(a_km, kind.centre)
+        return kind
 
 
 def _once(where: str, names: Iterable[str]) -> None:

@@ -9,13 +9,20 @@ from typing import Any, Literal, Self
 from pydantic import TypeAdapter
 
 from orbitpool.coverage.dop import NO_FIX
-from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import Walker
 from orbitpool.study.mars import MarsStudy
 from orbitpool.study.mars_catalogue import Centre, Radio, Service
 from orbitpool.systems.launchers import Flights
 from orbitpool.systems.link import Hop
 from orbitpool.systems.mass import MassBudget
+
+
+@dataclass(frozen=True)
+class MarsFleet(Fleet):
+    """A whole design to be scored. Each plane's `launch` names its type, and `radios` has each type's."""
+
+    radios: dict[str, tuple[Radio, ...]] = field(default_factory=dict, hash=False)
 
 
 @dataclass(frozen=True)
@@ -157,6 +164,11 @@ class MarsDesign:
     def planes(self) -> tuple[Plane, ...]:
         """Those that orbit Mars. Each plane's `launch` is its type's name."""
         return tuple(plane for group in self.groups if group.centre == "mars" for plane in group.planes)
+
+    @property
+    def outline(self) -> str:
+        """Each type's orbits, in a few words."""
+        return "; ".join(f"{group.type} {group.orbits}" for group in self.groups)
 
     def value(self, key: str) -> float:
         """The value of one objective, by its key."""

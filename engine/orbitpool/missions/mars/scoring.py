@@ -6,26 +6,29 @@ import numpy as np
 
 from orbitpool.coverage.dop import Patch
 from orbitpool.errors import InputError
-from orbitpool.missions.mars.design import Group, MarsDesign, Requirement
+from orbitpool.missions.mars.design import Group, MarsDesign, MarsFleet, Requirement
 from orbitpool.missions.mars.requirements import Assessment
 from orbitpool.missions.mars.services import Effort, longest_gap_h, navigation_sources, survey, voice_sources
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import Walker
 from orbitpool.study.mars import MarsStudy
-from orbitpool.study.mars_catalogue import MAX_PER_TYPE, check_radius
+from orbitpool.study.mars_catalogue import MAX_PER_TYPE, Radio
 
 
 def evaluate_mars(study: MarsStudy, fleet: Fleet | None = None) -> MarsDesign:
-    """Score the study's baseline. `fleet` replaces the orbits, not the radios, of its first type at Mars."""
-    groups = baseline_groups(study)
-    if fleet is not None:
-        first = next((index for index, group in enumerate(groups) if group.centre == "mars"), None)
-        if first is None:
-            raise InputError(
-                f"{study.name}: add a [[baseline]] type that orbits Mars, to give the fleet radios."
-            )
-        groups[first] = _moved(study, groups[first], fleet)
+    """Score a `MarsFleet`, or the baseline. Any other fleet replaces the orbits of its first type at Mars."""
+    if isinstance(fleet, MarsFleet):
+        groups = _own_groups(study, fleet)
+    else:
+        groups = baseline_groups(study)
+        if fleet is not None:
+            first = next((index for index, group in enumerate(groups) if group.centre == "mars"), None)
+            if first is None:
+                raise InputError(
+                    f"{study.name}: add a [[baseline]] type that orbits Mars, to give the fleet radios."
+                )
+            groups[first] = _group(study, groups[first].type, groups[first].radios, fleet)
     return design_of(Assessment(study, groups, Effort.check(study)))
 
 
@@ -40,31 +43,48 @@ def baseline_groups(study: MarsStudy) -> list[Group]:
     ]
 
 
-def _moved(study: MarsStudy, group: Group, fleet: Fleet) -> Group:
+def _own_groups(study: MarsStudy, fleet: MarsFleet) -> list[Group]:
+    groups = []
+    for name, radios in fleet.radios.items():
+        planes = tuple(plane for plane in fleet.planes if plane.launch == name)
+        groups.append(_group(study, name, radios, replace(fleet, planes=planes)))
+    return groups
+
+
+def _group(study: MarsStudy, name: str, radios: tuple[Radio, ...], fleet: Fleet) -> Group:
+    """The type `name` on the planes of `fleet`, at the study's epoch."""
     if fleet.element_sets:
         raise InputError(
             "TLEs and OMMs describe orbits of Earth. For Mars give an element table, or --walker."
         )
-    elapsed_s = (study.epoch - fleet.epoch).total_seconds() if fleet.epoch else 0.0
     if not 0 < sum(plane.satellites for plane in fleet.planes) <= MAX_PER_TYPE:
-        raise InputError(f"Give a Mars fleet of 1 to {MAX_PER_TYPE:,} satellites.")
+        raise InputError(f"Give a Mars fleet of 1 to {MAX_PER_TYPE:,} satellites of each type.")
     for plane in fleet.planes:
         if plane.e or plane.a_km != fleet.planes[0].a_km:
             raise InputError(
-                f"Plane {plane.launch!r}: a Mars fleet needs e = 0 and the same a_km in every plane."
+                f"Plane {plane.launch!r}: a Mars fleet needs e = 0, and one a_km in all the planes of a type."
             )
     try:
-        check_radius(fleet.planes[0].a_km, "mars")
+        centre = study.checked_type(name, fleet.planes[0].a_km, radios).centre
     except ValueError as error:
         raise InputError(f"The fleet's {error}.") from None
-    planes = tuple(replace(plane.advanced(elapsed_s, MARS), launch=group.type) for plane in fleet.planes)
-    return replace(group, walker=_pattern(planes), planes=planes)
+    if centre == "sun" and (len(fleet.planes) > 1 or fleet.planes[0].i_deg):
+        raise InputError(f"The type {name!r} orbits the Sun. Give it one plane, with i_deg = 0.")
+    elapsed_s = (study.epoch - fleet.epoch).total_seconds() if fleet.epoch and centre == "mars" else 0.0
+    planes = tuple(replace(plane.advanced(elapsed_s, MARS), launch=name) for plane in fleet.planes)
+    return Group(name, centre, _pattern(planes), planes, radios)
 
 
 def _pattern(planes: tuple[Plane, ...]) -> Walker | None:
+    """The delta pattern that `planes` form, to the digits that a spreadsheet keeps."""
     first, count = planes[0], len(planes)
-    patterns = (Walker(first.i_deg, first.satellites * count, count, phasing) for phasing in range(count))
-    return next((walker for walker in patterns if walker.at(first.a_km, name=first.launch) == planes), None)
+    given = [(plane.satellites, *plane.elements) for plane in planes]
+    for phasing in range(count):
+        walker = Walker(first.i_deg, first.satellites * count, count, phasing)
+        exact = [(plane.satellites, *plane.elements) for plane in walker.at(first.a_km)]
+        if np.allclose(given, exact, rtol=0, atol=1e-6):
+            return walker
+    return None
 
 
 def design_of(found: Assessment) -> MarsDesign:
