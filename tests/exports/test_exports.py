@@ -18,6 +18,7 @@ from orbitpool import InputError, evaluate, load_study, read_fleet
 from orbitpool.exports import FORMATS, export
 from orbitpool.formats.fleets import parse_fleet
 from orbitpool.formats.regions import box_region, named_region, parse_region
+from orbitpool.formats.studies import dump_study
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
 from orbitpool.study import Launch
@@ -69,6 +70,15 @@ def test_an_exported_design_reads_back_to_the_same_scores(study, design, format,
         [design.value(key) for key in SCORES], abs=within_h
     )
     assert list(dict.fromkeys(plane.launch for plane in again.planes)) == NAMES
+
+
+@pytest.mark.parametrize("format", ["csv", "tle", "omm"])
+def test_an_export_costs_the_same_as_a_studys_baseline(study, design, format, tmp_path):
+    (tmp_path / "export").write_text(text(study, design, format), "utf-8")
+    keys = dump_study(study).replace("[baseline]", '[baseline]\nfile = "export"')
+    (tmp_path / "study.toml").write_text(keys, "utf-8")
+    # Eight satellites, a minimum booking on the first two launches, and 20 kg on each of the others.
+    assert evaluate(load_study(tmp_path / "study.toml")).cost_usd == 8 * 400_000 + 2 * 50_000 + 20 * 7000
 
 
 def test_a_fleet_in_orbit_is_not_exported_and_so_not_counted_twice(data):

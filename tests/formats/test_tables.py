@@ -227,3 +227,11 @@ def test_an_unsafe_workbook_is_refused(change, message):
 
 def test_a_workbook_that_understates_its_size_is_read_whole():
     assert parse_launches(repacked(lambda xml: xml.replace(b"A1:F3", b"A1:B2")), "file").launches == EXPECTED
+
+
+def test_two_local_times_must_be_of_one_plane():
+    rows = "A,2027-03-01,525,22:30,10:30\nB,2027-03-01,525,10:30,10:30\n"
+    found = parse_launches(f"name,date,altitude_km,ltan_h,ltdn_h\n{rows}", "table")
+    # The mean Sun is then at 338.57 degrees, and the node 10.5 hours east of it.
+    assert [launch.raan_deg for launch in found.launches] == [pytest.approx(338.57 + 157.5 - 360, abs=0.01)]
+    assert found.skipped == [(3, "ltan_h and ltdn_h are not 12 hours apart; give one or the other")]

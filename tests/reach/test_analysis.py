@@ -53,7 +53,7 @@ def paper(reference_study):
 def test_manifest_repeats_the_searchs_delta_v_and_closes_the_budget(market, paper):
     for study, design in (market, paper):
         for row, plane in zip(manifest(study, design), design.planes, strict=True):
-            assert row.compliant
+            assert not row.problems
             assert row.transfer_m_s == plane.dv_m_s
             assert sum(step.dv_m_s for step in row.move.burns + row.move.legs) == pytest.approx(plane.dv_m_s)
             assert 0.97 * row.budget_m_s < row.total_m_s <= row.budget_m_s
@@ -75,7 +75,7 @@ def test_manifest_says_what_a_given_fleet_breaks(reference_study):
     assert backwards.total_m_s is None
     assert "cannot be reached" in backwards.problems[0]
     assert other.move is None
-    assert other.compliant
+    assert not other.problems
 
 
 def test_walker_designs_pay_for_their_upkeep_and_no_transfer(market):
@@ -83,7 +83,7 @@ def test_walker_designs_pay_for_their_upkeep_and_no_transfer(market):
     for altitude_km, compliant in ((550, True), (300, False)):
         design = evaluate(study, Fleet(Walker(50, 4, 2, 1).at(RADIUS + altitude_km), dedicated=True))
         rows = manifest(study, design)
-        assert [(row.move, row.transfer_m_s, row.compliant) for row in rows] == [(None, 0, compliant)] * 2
+        assert [(row.move, row.transfer_m_s, not row.problems) for row in rows] == [(None, 0, compliant)] * 2
     assert [stage.satellites for stage in build_up(study, design)] == [2, 4]
     assert perturbed_spread(study, design, 2)[0].mean_tag_h == pytest.approx(design.mean_tag_h)
 
@@ -163,4 +163,4 @@ def test_the_market_study_gives_a_front_of_compliant_designs():
     *_, last = optimize(study, seed=0, evaluations=300, workers=1)
     rows = [row for design in last.designs for row in manifest(study, design)]
     assert len({design.satellites for design in last.designs}) > 5
-    assert all(row.compliant and row.reentry_years <= 5 for row in rows)
+    assert all(not row.problems and row.reentry_years <= 5 for row in rows)

@@ -70,7 +70,9 @@ def _losses(found: dict[str, Any]) -> None:
         )
         for w in found["worst"]
     ]
-    out.print(table(("Lost", _HOURS[1], "Satellites"), worst, "The worst loss of each number"))
+    out.print(
+        table(("Lost", _HOURS[1], "Satellites"), worst, "The worst loss of each number, over the loss window")
+    )
     missed = [(each["satellite"], *_hours(each)) for each in found["satellites"][:10]]
     out.print(table(("Satellite", *_HOURS), missed, "The satellites most missed, each alone"))
     rate, spread = found["random"]["failure_rate"], found["random"]["max_revisit_h"]
@@ -87,7 +89,8 @@ def _hold(found: dict[str, Any]) -> None:
     upsets = [(u["cause"], _range(u["mean_tag_h"]), _range(u["max_revisit_h"])) for u in found["upsets"]]
     out.print(table(("Cause", *_HOURS), upsets, "When things go astray: median (least to most)"))
     lost = found["launch_lost"]
-    out.print(printable(f"The worst launch to lose is {lost['launch']}: max revisit {_hours(lost)[1]} h."))
+    harm = f"max revisit {_hours(lost)[1]} h over the loss window"
+    out.print(printable(f"The worst launch to lose is {lost['launch']}: {harm}."))
 
 
 def _rival(match: dict[str, Any] | None) -> None:

@@ -10,6 +10,8 @@ import numpy as np
 from numpy.random import Generator
 from numpy.typing import NDArray
 
+from orbitpool.analysis.booked import as_scored, booked_offers
+from orbitpool.analysis.coverage import sight_of
 from orbitpool.coverage.gaps import gap_scores
 from orbitpool.coverage.passes import Sight, passes_in_parts
 from orbitpool.design import Design
@@ -75,7 +77,7 @@ def _revisit_from(
     study: Study, design: Design, planes: Sequence[Plane], start: datetime, days: float
 ) -> tuple[float, float]:
     seconds = (start - design.epoch).total_seconds()
-    sight = replace(Sight.of(study, window_s=days * DAY_S), epoch=start)
+    sight = Sight.of(study, window_s=days * DAY_S, epoch=start)
     return _revisit_h(sight, [plane.advanced(seconds) for plane in planes], study.access.fold)
 
 
@@ -93,15 +95,16 @@ def monthly_revisit(study: Study, design: Design, months: int | None = None) -> 
 
 def _departures(study: Study, design: Design) -> dict[str, datetime]:
     """When each of the design's launches that the study offers lets its satellites go."""
-    offers = () if design.dedicated else study.launches.offers
-    names = {plane.launch for plane in design.planes}
-    return {launch.name: departure(study, launch, study.start) for launch in offers if launch.name in names}
+    study = as_scored(study, design)
+    return {
+        name: departure(study, launch, study.start) for name, launch in booked_offers(study, design).items()
+    }
 
 
 def build_up(study: Study, design: Design) -> list[Stage]:
     """Coverage after each launch, by date. Launches that are ready together come largest first."""
     deployment, dates = timedelta(days=study.deployment.days or 0), _departures(study, design)
-    dated = {launch.name for launch in study.launches.offers if launch.date and launch.name in dates}
+    dated = {name for name, launch in booked_offers(study, design).items() if launch.date}
     groups: dict[str, list[Plane]] = {}
     for plane in design.planes:
         groups.setdefault(plane.launch, []).append(plane)
@@ -157,7 +160,7 @@ def perturbed_spread(
     """Random trials under launch slips, insertion errors and unheld phasing: each alone, then all three."""
     if samples < 1:
         raise InputError(f"{samples} trials give no spread. Ask for at least one.")
-    rng, sight = np.random.default_rng(seed), replace(Sight.of(study), epoch=design.epoch)
+    rng, sight = np.random.default_rng(seed), sight_of(study, design)
     flown_s = {
         name: (design.epoch - date).total_seconds() for name, date in _departures(study, design).items()
     }

@@ -4,6 +4,7 @@ import math
 from dataclasses import dataclass
 from datetime import datetime
 
+from orbitpool.analysis.booked import as_scored, booked_offers
 from orbitpool.design import Design
 from orbitpool.missions.rideshare.ride import Ride
 from orbitpool.orbits.bodies import EARTH
@@ -26,9 +27,6 @@ class Move:
     departs: datetime
     launch_orbit: Elements
     """At `departs`. The burns are timed from this phase."""
-    arrives: datetime
-    arrival_orbit: Elements
-    """At `arrives`. It becomes the final orbit as its node and perigee drift."""
     dv_m_s: float | None
     """None if the orbit cannot be reached; `obstacle` then says why."""
     obstacle: str | None = None
@@ -81,40 +79,25 @@ class ManifestRow:
         parts = [dv for dv in self.dv_by_purpose.values() if dv is not None]
         return sum(parts) if len(parts) == len(self.dv_by_purpose) else None
 
-    @property
-    def compliant(self) -> bool:
-        return not self.problems
-
-
-def _rides(study: Study, design: Design) -> dict[str, Ride]:
-    """The design's launches that are on offer in the study, by name."""
-    names = set() if design.dedicated else {plane.launch for plane in design.planes}
-    return {
-        launch.name: Ride(study, launch, study.start)
-        for launch in study.launches.offers
-        if launch.name in names
-    }
-
 
 def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
 def _move(study: Study, ride: Ride, arrival: Elements) -> Move:
-    ends = (ride.departs, ride.orbit, ride.arrives, arrival)
+    start = (ride.departs, ride.orbit)
     if ride.days:
         if arrival.e > MAX_ECCENTRICITY:
-            return Move(*ends, None, f"a slow route ends on an eccentricity of {MAX_ECCENTRICITY} at most")
+            return Move(*start, None, f"a slow route ends on an eccentricity of {MAX_ECCENTRICITY} at most")
         route = ride.route(arrival)
         if route is None:
-            return Move(*ends, None, "the thruster cannot make this change in deployment.days")
-        return Move(*ends, route.dv_m_s, legs=route.legs, drag_m_s=route.drag_m_s)
+            return Move(*start, None, "the thruster cannot make this change in deployment.days")
+        return Move(*start, route.dv_m_s, legs=route.legs, drag_m_s=route.drag_m_s)
     transfer = ride.transfer(arrival)
     warnings = validity(ride.orbit, arrival, study.satellite.accel_m_s2).warnings if transfer.burns else ()
     return Move(
         ride.departs,
         transfer.departure if transfer.burns else ride.orbit,
-        *ends[2:],
         transfer.dv_m_s,
         transfer.obstacle,
         transfer.burns,
@@ -179,5 +162,6 @@ def _row(study: Study, design: Design, plane: Plane, ride: Ride | None, upkeep: 
 
 def manifest(study: Study, design: Design) -> list[ManifestRow]:
     """A row for each bought plane, worked out afresh from its launch and its final orbit."""
-    rides, upkeep = _rides(study, design), Upkeep(study.satellite, study.lifetime)
+    study, upkeep = as_scored(study, design), Upkeep(study.satellite, study.lifetime)
+    rides = {name: Ride(study, launch, study.start) for name, launch in booked_offers(study, design).items()}
     return [_row(study, design, plane, rides.get(plane.launch), upkeep) for plane in design.planes]

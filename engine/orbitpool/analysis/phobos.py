@@ -151,9 +151,8 @@ def _drift(block: Array, seconds: float) -> None:
 @inlined
 def _kick(block: Array, moon_x: float, moon_y: float, moon_z: float, seconds: float) -> None:
     moon_km2 = moon_x * moon_x + moon_y * moon_y + moon_z * moon_z
-    on_mars = _MOON_MU / (
-        moon_km2 * math.sqrt(moon_km2)
-    )  # The frame is centred on Mars, which the moon pulls too.
+    # The frame is centred on Mars, which the moon pulls too.
+    on_mars = _MOON_MU / (moon_km2 * math.sqrt(moon_km2))
     for j in range(_BLOCK):
         x, y, z = block[_X + j], block[_Y + j], block[_Z + j]
         inverse = 1 / math.sqrt(x * x + y * y + z * z)

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from orbitpool.analysis.booked import as_scored
 from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.missions.rideshare.ride import Ride
@@ -137,6 +138,7 @@ def reach_envelope(study: Study, launch: str, design: Design | None = None) -> R
     offer = next((each for each in study.launches.offers if each.name == launch), None)
     if offer is None:
         raise InputError(f"The study has no launch named {launch!r}. Give a name from its launch list.")
+    study = as_scored(study, design)
     ride = Ride(study, offer, study.start)
     rows = np.array([_limits(ride, size) for size in _sizes(ride).tolist()]).reshape(-1, 6)
     chosen = [

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from orbitpool.analysis import durability, losses
+from orbitpool.analysis.booked import booked_offers
 from orbitpool.analysis.manifest import manifest
 from orbitpool.analysis.reach import reach_envelope
 from orbitpool.analysis.rival import cheapest_match
@@ -72,8 +73,6 @@ def _manifest(study: Study, design: Design) -> dict[str, Any]:
 
 
 def _reach(study: Study, design: Design) -> list[dict[str, Any]]:
-    offered = set() if design.dedicated else {launch.name for launch in study.launches.offers}
-    names = dict.fromkeys(plane.launch for plane in design.planes if plane.launch in offered)
     return [
         {
             "launch": envelope.launch,
@@ -82,7 +81,7 @@ def _reach(study: Study, design: Design) -> list[dict[str, Any]]:
             "node_change_deg": envelope.node_change_deg.tolist(),
             "chosen": [point._asdict() for point in envelope.chosen],
         }
-        for envelope in (reach_envelope(study, name, design) for name in names)
+        for envelope in (reach_envelope(study, name, design) for name in booked_offers(study, design))
     ]
 
 

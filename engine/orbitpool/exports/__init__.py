@@ -25,21 +25,10 @@ MARS_FORMATS = ("csv", "front", "report")
 OMM_SUFFIXES = (".xml", ".csv", ".json", ".kvn")
 
 _SUFFIXES = {"tle": ".tle", "omm": ".xml", "czml": ".czml", "geojson": ".geojson", "report": ".html"}
-_MEDIA_TYPES = {
-    ".csv": "text/csv",
-    ".czml": "application/json",
-    ".geojson": "application/geo+json",
-    ".html": "text/html",
-    ".json": "application/json",
-    ".kvn": "text/plain",
-    ".tle": "text/plain",
-    ".xml": "application/xml",
-}
 
 
 class Export(NamedTuple):
     filename: str
-    media_type: str
     data: bytes
 
 
@@ -67,7 +56,7 @@ def export(
     stem = "-".join(re.findall(r"[a-z0-9]+", study.name.lower()))[:60] or "study"
     part = "front" if format == "front" else f"design-{index}" + f"-{format}" * (format in ("omm", "passes"))
     text = _text(study, designs, index, format, suffix)
-    return Export(f"{stem}-{part}{suffix}", _MEDIA_TYPES[suffix], text.encode(errors="replace"))
+    return Export(f"{stem}-{part}{suffix}", text.encode(errors="replace"))
 
 
 def _text(study: Any, designs: Sequence[Any], index: int, format: str, suffix: str) -> str:
@@ -89,6 +78,5 @@ def _text(study: Any, designs: Sequence[Any], index: int, format: str, suffix: s
 
     if format == "front":
         return tables.front_table(designs)
-    return {"csv": tables.design_table, "passes": tables.pass_table, "geojson": tables.coverage_geojson}[
-        format
-    ](study, design)
+    writers = {"csv": tables.design_table, "passes": tables.pass_table, "geojson": tables.coverage_geojson}
+    return writers[format](study, design)

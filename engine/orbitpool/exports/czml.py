@@ -1,22 +1,23 @@
 """Scenes for CesiumJS, as CZML: satellites, orbits, footprints and the region."""
 
 import math
-import warnings
 from collections.abc import Collection, Iterator, Sequence
 from datetime import datetime, timedelta
 from typing import Any
 
-import erfa
 import numpy as np
 from czml3 import CZML_VERSION, Packet
 from numpy.typing import NDArray
 
+from orbitpool.analysis.booked import booked_offers
 from orbitpool.design import Design
 from orbitpool.exports.palette import LOST, launch_colours, plane_colours
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, period_s, positions_km
 from orbitpool.orbits.fleet import satellite_orbits
-from orbitpool.orbits.time import J2000_JD, days_since_j2000
+from orbitpool.orbits.footprint import Footprint
+from orbitpool.orbits.sun import icrf_to_teme
+from orbitpool.orbits.time import days_since_j2000
 from orbitpool.study import Region, Study
 from orbitpool.units import DAY_S
 
@@ -40,12 +41,7 @@ def _solid(code: str, alpha: float = 1.0) -> dict[str, Any]:
 
 def _to_inertial(body: Body, epoch: datetime) -> NDArray[np.float64]:
     """Turns row vectors from the elements' frame to CZML's inertial one: for Earth, the ICRF."""
-    if body is not EARTH:
-        return np.eye(3)
-    days = days_since_j2000(epoch)
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", erfa.ErfaWarning)
-        return np.asarray(erfa.rz(erfa.eqeq94(J2000_JD, days), erfa.pnm80(J2000_JD, days)))
+    return icrf_to_teme(days_since_j2000(epoch)) if body is EARTH else np.eye(3)
 
 
 class Scene:
@@ -108,7 +104,7 @@ class Scene:
         *,
         lost: bool = False,
         failed: bool = False,
-        sees: "Footprint | None" = None,
+        sees: Footprint | None = None,
     ) -> None:
         """A moving dot, `satellite/NUMBER`: ringed in red if `lost`, and black inside if `failed`."""
         times_s = self._times_s(orbit)
@@ -158,33 +154,6 @@ class Scene:
                 self.marker(f"region/{index}", region.name or "Region", lat, lon, "#FFFFFF", 3)
 
 
-class Footprint:
-    """How much ground a satellite sees, on a sphere."""
-
-    def __init__(
-        self,
-        min_elevation_deg: float,
-        max_range_km: float | None = None,
-        max_off_nadir_deg: float | None = None,
-    ) -> None:
-        self.elevation = math.radians(min_elevation_deg)
-        self.max_range_km, self.max_off_nadir_deg = max_range_km, max_off_nadir_deg
-
-    def radius_km(self, distance_km: NDArray[np.float64], body: Body = EARTH) -> NDArray[np.float64]:
-        """The footprint's radius along the ground, for a satellite `distance_km` from the centre."""
-        ground_km = body.radius_km
-        ratio = np.maximum(distance_km / ground_km, 1)
-        angle = np.arccos(math.cos(self.elevation) / ratio) - self.elevation
-        if self.max_range_km is not None:
-            cosine = (1 + ratio**2 - (self.max_range_km / ground_km) ** 2) / (2 * ratio)
-            angle = np.minimum(angle, np.arccos(np.clip(cosine, -1, 1)))
-        if self.max_off_nadir_deg is not None:
-            nadir = math.radians(self.max_off_nadir_deg)
-            sine = ratio * math.sin(nadir)
-            angle = np.where(sine < 1, np.minimum(angle, np.arcsin(np.minimum(sine, 1)) - nadir), angle)
-        return np.asarray(angle * ground_km)
-
-
 def _rings(geometry: dict[str, Any]) -> Iterator[Sequence[Sequence[float]]]:
     if geometry.get("type") == "Polygon":
         yield from geometry["coordinates"]
@@ -208,7 +177,7 @@ def design_czml(
     scene = Scene(study.name, design.epoch, start_s, min(span_s, study.window_s))
     lost = set(design.removed if removed is None else removed)
     sees = Footprint(study.access.min_elevation_deg, study.max_range_km, study.access.max_off_nadir_deg)
-    offers = {} if design.dedicated else {launch.name: launch for launch in study.launches.offers}
+    offers = booked_offers(study, design)
     number = 0
     for index, (plane, colour) in enumerate(
         zip(design.all_planes, plane_colours(study, design), strict=True)

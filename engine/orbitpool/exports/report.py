@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from orbitpool.analysis import durability, losses
+from orbitpool.analysis.booked import booked_offers
 from orbitpool.analysis.coverage import coverage_map, flying, timeline
 from orbitpool.analysis.manifest import ManifestRow, manifest
 from orbitpool.design import Design
@@ -98,7 +99,7 @@ def _cautions(study: Study, design: Design, rows: list[ManifestRow]) -> list[str
         cautions.append(
             f"A time limit cut the search for the worst loss short. It may reach {bound_h:.2f} h."
         )
-    names = set() if design.dedicated else {row.launch for row in rows}
+    names = booked_offers(study, design)
     flags = launch_flags(study)
     cautions += [
         f"Launch {name}: {flag}."
@@ -151,7 +152,7 @@ def _losses(study: Study, design: Design) -> Section:
         launch, case = losses.worst_launch_loss(study, design)
         section.parts.append(
             f"The launch whose failure would matter most is {launch}. "
-            f"Without it, max revisit is {case.max_revisit_h:.2f} h."
+            f"Without it, max revisit over {_loss_days(study)} is {case.max_revisit_h:.2f} h."
         )
     curve = losses.loss_curve(study, design)
     caption = f"The longest gap over {_loss_days(study)}, with the study's number of losses in red. "

@@ -3,6 +3,7 @@
 from collections.abc import Iterator, Sequence
 from itertools import accumulate
 
+from orbitpool.analysis.booked import booked_offers
 from orbitpool.analysis.manifest import ManifestRow
 from orbitpool.design import Design
 from orbitpool.exports.page import Keyed, Section, Table
@@ -30,7 +31,7 @@ def _dv(dv_m_s: float | None) -> str:
 
 def booking_section(study: Study, design: Design) -> Section:
     names = {each.name: each for each in _names(study, design)}
-    offers = {} if design.dedicated else {launch.name: launch for launch in study.launches.offers}
+    offers = booked_offers(study, design)
     booked, unit_usd = bookings(study, design.planes, design.dedicated), study.cost.satellite_usd
 
     def figures(satellites: int, mass_kg: float, launch_usd: float) -> list[str]:

@@ -3,6 +3,7 @@
 import math
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -71,9 +72,15 @@ def satellite_name(number: int, launch: str) -> str:
     return f"ORBITPOOL-{number} {ascii_name(launch)}"
 
 
-def launch_of(name: str) -> str:
-    """The launch in a name from `satellite_name`. Any other name is its own launch."""
-    return re.sub(r"^ORBITPOOL-\d+ ", "", name)
+def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
+    """The inverse of `satellite_name`, spelled as in `launches`. Any other name is its own launch."""
+    spelled = {ascii_name(name): name for name in launches} | {name: name for name in launches}
+
+    def launch_of(name: str) -> str:
+        launch = re.sub(r"^ORBITPOOL-\d+ ", "", name)
+        return spelled.get(launch, launch)
+
+    return launch_of
 
 
 def ascii_name(name: str) -> str:

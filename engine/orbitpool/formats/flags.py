@@ -3,8 +3,11 @@
 import math
 from collections.abc import Sequence
 
+import numpy as np
+
 from orbitpool.formats.fleets import STALE_DAYS
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.footprint import Footprint
 from orbitpool.study import Launch, Study
 
 DECAYING_PERIGEE_KM = 300
@@ -57,24 +60,9 @@ def _blindness(launch: Launch, study: Study, nearest_lat_deg: float) -> str | No
         return (
             f"it never comes below {launch.perigee_km:,.0f} km, and the range limit is {max_range_km:,.0f} km"
         )
-    radii_km = (launch.a_km * (1 + launch.e * step / 16) for step in range(-16, 17))
-    reach_deg = min(launch.i_deg, 180 - launch.i_deg) + max(
-        _footprint_deg(radius, study) for radius in radii_km
-    )
+    sees = Footprint(study.access.min_elevation_deg, study.max_range_km, study.access.max_off_nadir_deg)
+    widest_km = sees.radius_km(launch.a_km * (1 + launch.e * np.linspace(-1, 1, 33))).max()
+    reach_deg = min(launch.i_deg, 180 - launch.i_deg) + math.degrees(widest_km / EARTH.radius_km)
     if reach_deg + 0.5 < nearest_lat_deg:  # The margin covers Earth's flattening.
         return f"it sees up to latitude {reach_deg:.0f}°, and the region starts at {nearest_lat_deg:.0f}°"
     return None
-
-
-def _footprint_deg(radius_km: float, study: Study) -> float:
-    """The angle at Earth's centre from a satellite to the farthest point that it can see."""
-    ratio = EARTH.radius_km / radius_km
-    elevation = math.radians(study.access.min_elevation_deg)
-    if study.access.max_off_nadir_deg is not None:
-        cos_elevation = math.sin(math.radians(study.access.max_off_nadir_deg)) / ratio
-        elevation = max(elevation, math.acos(min(cos_elevation, 1)))
-    angle = math.acos(ratio * math.cos(elevation)) - elevation
-    if study.max_range_km is not None:
-        cosine = (1 + ratio**2 - min(study.max_range_km / radius_km, 2) ** 2) / (2 * ratio)
-        angle = min(angle, math.acos(max(-1, min(cosine, 1))))
-    return math.degrees(angle)

@@ -7,7 +7,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.formats.element_sets import OrbitFile, ascii_name, launch_of, mean_elements
+from orbitpool.formats.element_sets import OrbitFile, launch_finder, mean_elements
 from orbitpool.formats.keys import reasons
 from orbitpool.formats.orbit_files import bad_lines, parse_orbits
 from orbitpool.formats.text import Note, read_bytes, warn, warn_of
@@ -50,11 +50,8 @@ def _set_fleet(
 ) -> Fleet:
     epoch = start or max(item.epoch for item in sets)
     warn_if_stale([item.epoch for item in sets], epoch, source)
-    spelled = {ascii_name(launch.name): launch.name for launch in offers}
-    planes = []
-    for item in sets:
-        launch = launch_of(item.name)
-        planes.append(Plane(spelled.get(launch, launch), 1, *mean_elements(item, epoch)))
+    launch_of = launch_finder([launch.name for launch in offers])
+    planes = (Plane(launch_of(item.name), 1, *mean_elements(item, epoch)) for item in sets)
     return Fleet(tuple(planes), epoch, sets)
 
 

@@ -64,9 +64,8 @@ class UniqueNames:
         self._uses[name] += 1
         if self._uses[name] == 1:
             return name
-        while (numbered := f"{name[: MAX_NAME - 10]} #{self._uses[name]}") in self._reserved or self._uses[
-            numbered
-        ]:
+        stem = name[: MAX_NAME - 10]
+        while (numbered := f"{stem} #{self._uses[name]}") in self._reserved or self._uses[numbered]:
             self._uses[name] += 1
         self._uses[numbered] += 1
         return numbered

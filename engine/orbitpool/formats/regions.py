@@ -125,7 +125,7 @@ def _shapes(data: bytes | str, source: str) -> tuple[Geometry | None, Points]:
 
 
 def _grid(outline: Geometry | None, spacing_km: Any, source: str) -> Points:
-    from orbitpool.coverage.grid import grid
+    from orbitpool.coverage.grid import grid  # With shapely, which a list of points does not need.
 
     if not isinstance(spacing_km, int | float) or not 0 < spacing_km < math.inf:
         raise InputError(f"{source}: spacing_km is {shown(spacing_km)}; give a number of kilometres above 0.")

@@ -10,6 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from orbitpool.errors import InputError
 from orbitpool.formats import regions
+from orbitpool.formats.element_sets import launch_finder
 from orbitpool.formats.fleets import parse_planes, warn_if_stale
 from orbitpool.formats.keys import FILE_KEYS, UNSET, checked, explain, misplaced
 from orbitpool.formats.launches import parse_launches
@@ -183,6 +184,10 @@ def _earth_study(given: dict[str, Any], source: str, opener: Opener) -> Study:
             values["region"], files.get("region.points"), files.get("region.file"), source
         )
     study = Study.model_validate(values)
+    if "baseline.file" in files:  # A plane is priced by the launch that it names.
+        launch_of = launch_finder([launch.name for launch in study.launches.offers])
+        planes = tuple(plane.changed(name=launch_of(plane.name)) for plane in study.baseline.planes)
+        study = study.changed(baseline={"planes": planes})
     for key, planes in (("fleet.file", study.fleet.planes), ("baseline.file", study.baseline.planes)):
         if key in files:
             warn_if_stale([plane.epoch for plane in planes if plane.epoch], study.start, files[key][1])

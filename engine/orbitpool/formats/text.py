@@ -139,10 +139,10 @@ def too_many_cells(source: str) -> InputError:
     return InputError(f"{source}: it has over {MAX_CELLS:,} cells. Remove the rows and columns not needed.")
 
 
-def parse_json(text: str, source: str, **options: Any) -> Any:
+def parse_json(text: str, source: str) -> Any:
     check_json_size(text, source)
     try:
-        return json.loads(text, **options)
+        return json.loads(text)
     except json.JSONDecodeError as error:
         raise InputError(
             f"{source}, line {error.lineno}: this is not valid JSON ({error.msg}, column {error.colno}). "

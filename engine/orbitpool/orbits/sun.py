@@ -17,6 +17,11 @@ MEAN_SUN_DEG_DAY = 0.98564736629
 _TT_MINUS_UTC_S = 69.184  # Since 2017. A minute's error moves the Sun by 0.0007 degrees.
 
 
+def icrf_to_teme(days: ArrayLike) -> NDArray[np.float64]:
+    """The rotation into the frame of a TLE, `days` after J2000."""
+    return np.asarray(erfa.rz(erfa.eqeq94(J2000_JD, days), erfa.pnm80(J2000_JD, days)))
+
+
 def sun_km(epoch: datetime, seconds: ArrayLike) -> NDArray[np.float64]:
     """The Sun's apparent position in the frame of a TLE, `seconds` after `epoch`, shaped (times, 3)."""
     days = days_since_j2000(epoch) + (np.atleast_1d(np.asarray(seconds, float)) + _TT_MINUS_UTC_S) / DAY_S
@@ -25,8 +30,7 @@ def sun_km(epoch: datetime, seconds: ArrayLike) -> NDArray[np.float64]:
         earth, _ = erfa.epv00(J2000_JD, days)
     light_days = np.linalg.norm(earth["p"], axis=-1, keepdims=True) / erfa.DC
     apparent_au = earth["v"] * light_days - earth["p"]
-    to_teme = erfa.rz(erfa.eqeq94(J2000_JD, days), erfa.pnm80(J2000_JD, days))
-    return np.asarray(erfa.rxp(to_teme, apparent_au) * AU_KM)
+    return np.asarray(erfa.rxp(icrf_to_teme(days), apparent_au) * AU_KM)
 
 
 def _mean_sun_deg(epoch: datetime) -> float:
