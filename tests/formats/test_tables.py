@@ -93,6 +93,10 @@ def test_a_bad_row_is_reported_by_line(row, reason):
         (CLEAN.replace("\n", "\n,km,-,rad,rad,rad\n", 1), "line 2: a column is in rad"),
         (CLEAN.replace("Électron", '"Électron'), "line 2: a quotation mark"),
         ("a_km;i_deg;raan_deg;price_usd_kg\n7000;50;0;7,000", "may or may not be thousands"),
+        ("a_km;i_deg;raan_deg;price_usd_kg\n7000;50;0;7.000", "write 7000, or 7.0000 for a decimal"),
+        ("a_km;i_deg;raan_deg;min_booking_usd\n7000;45.6;0;350.000", "write 350000"),
+        ("a_km;i_deg;raan_deg;capacity_kg\n7000;50;0;1.200", "write 1200"),
+        ("altitude_km;i_deg;raan_deg\n1.200;50;0", "write 1200"),
         (CLEAN.splitlines()[0], "holds no orbits"),
     ],
 )
@@ -235,3 +239,14 @@ def test_two_local_times_must_be_of_one_plane():
     # The mean Sun is then at 338.57 degrees, and the node 10.5 hours east of it.
     assert [launch.raan_deg for launch in found.launches] == [pytest.approx(338.57 + 157.5 - 360, abs=0.01)]
     assert found.skipped == [(3, "ltan_h and ltdn_h are not 12 hours apart; give one or the other")]
+
+
+def test_three_decimals_are_read_where_they_can_mean_one_thing():
+    def read(row):
+        return parse_launches(f"altitude_km;i_deg;raan_deg;capacity_kg;price_usd_kg\n{row}", "table").launches
+
+    assert read("525.125;50;0;80;7000")[0].perigee_km == pytest.approx(525.125)
+    assert read("525;45,6;0;80;7.000")[0].price_usd_kg == 7000
+    (launch,) = read("525;45.6;0;12.125;7.1250")
+    assert (launch.capacity_kg, launch.price_usd_kg) == (12.125, 7.125)
+    assert parse_launches(launch_table([launch]), "saved").launches == (launch,)

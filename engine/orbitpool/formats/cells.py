@@ -88,6 +88,26 @@ def large_number(text: str, mark: str | None) -> float:
     return number(text)
 
 
+def quantity(text: str, mark: str | None, money: bool = False) -> float:
+    """A `large_number` in a table, where 7.000 must not be taken for 7 if it could as well be 7,000.
+
+    Money has no three decimals. Another quantity may, if the table shows a point or it is 100 or more.
+    """
+    value = large_number(text, mark)
+    plain = text.translate(_TIDY).strip()
+    if _EITHER_WAY.fullmatch(plain) and abs(value) < (1000 if money else 0 if mark else 100):
+        raise ValueError(
+            f"is {shown(text)}, which may or may not be thousands; "
+            f"write {1000 * value:.0f}, or {plain}0 for a decimal"
+        )
+    return value
+
+
+def unmistakable(value: float) -> str:
+    """`value` in full, and never with just three decimals, which could be taken for thousands."""
+    return f"{value}0" if len(repr(value).partition(".")[2]) == 3 and "e" not in repr(value) else repr(value)
+
+
 def decimal_mark(small: Iterable[str], large: Iterable[str]) -> str | None:
     """The one decimal mark that a table's numbers show, if they do."""
     telling = [

@@ -46,12 +46,10 @@ _ALSO_HEADED = {
 HEADINGS = {heading: name for name, others in _ALSO_HEADED.items() for heading in (name, *others)}
 _MARS_HEADINGS = HEADINGS | {"centre": "centre", "radios": "radios"}
 FLAG_SEPARATOR = " | "
+MONEY = ("price_usd_kg", "min_booking_usd")
 
 _SMALL = ("e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
-_LARGE = (
-    *("a_km", "altitude_km", "perigee_km", "apogee_km", "satellites", "objects", "dv_m_s"),
-    *("capacity_kg", "price_usd_kg", "min_booking_usd"),
-)
+_LARGE = ("a_km", "altitude_km", "perigee_km", "apogee_km", "satellites", "objects", "dv_m_s", "capacity_kg")
 _AGREEMENT_KM = 1.0
 _AGREEMENT_H = 1 / 60
 
@@ -64,14 +62,15 @@ def read_rows(table: Table, body: Body) -> list[tuple[int, dict[str, Any]]]:
     def texts(*names: str) -> list[str]:
         return [row[columns[name]] for name in names if name in columns for _, row in table.rows]
 
-    mark = cells.decimal_mark(texts(*_SMALL), texts(*_LARGE))
+    mark = cells.decimal_mark(texts(*_SMALL), texts(*_LARGE, *MONEY))
     day_first = cells.day_comes_first(texts("epoch", "date"))
     readers: dict[str, Callable[[str], Any]] = {
         "name": lambda text: cells.clean_name(cells.unguarded(text)),
         **dict.fromkeys(("centre", "radios"), cells.unguarded),
         "flags": lambda text: tuple(map(cells.clean_name, cells.unguarded(text).split(FLAG_SEPARATOR))),
         **dict.fromkeys(_SMALL, cells.number),
-        **dict.fromkeys(_LARGE, partial(cells.large_number, mark=mark)),
+        **dict.fromkeys(_LARGE, partial(cells.quantity, mark=mark)),
+        **dict.fromkeys(MONEY, partial(cells.quantity, mark=mark, money=True)),
         **dict.fromkeys(("epoch", "date"), partial(cells.moment, day_first=day_first)),
         **dict.fromkeys(("ltan_h", "ltdn_h"), cells.hours),
         **dict.fromkeys(("required", "enabled"), cells.switch),

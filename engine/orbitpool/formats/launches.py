@@ -9,8 +9,9 @@ from typing import Any
 from pydantic import ValidationError
 
 from orbitpool.errors import InputError
+from orbitpool.formats.cells import unmistakable
 from orbitpool.formats.element_sets import OrbitFile
-from orbitpool.formats.element_tables import FLAG_SEPARATOR, timed_plane
+from orbitpool.formats.element_tables import FLAG_SEPARATOR, MONEY, timed_plane
 from orbitpool.formats.flags import launch_flags
 from orbitpool.formats.grouping import UniqueNames, group_launches
 from orbitpool.formats.keys import explain, reasons
@@ -74,8 +75,10 @@ def launch_table(launches: Iterable[Launch]) -> str:
         for key, field in Launch.model_fields.items()
         if key in _ALWAYS_WRITTEN or any(row[key] != field.default for row in rows)
     ]
-    flat = (row | {"flags": FLAG_SEPARATOR.join(row["flags"])} for row in rows)
-    return write_table(keys, ([row[key] for key in keys] for row in flat))
+    for row in rows:
+        row["flags"] = FLAG_SEPARATOR.join(row["flags"])
+        row |= {key: unmistakable(row[key]) for key in MONEY if row[key]}
+    return write_table(keys, ([row[key] for key in keys] for row in rows))
 
 
 def quoted_launch(

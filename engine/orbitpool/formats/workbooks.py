@@ -12,6 +12,7 @@ from typing import Any
 import openpyxl
 
 from orbitpool.errors import InputError
+from orbitpool.formats.cells import unmistakable
 from orbitpool.formats.text import MAX_CELLS, MAX_FILE_BYTES, check_size, too_many_cells
 
 MAX_PARTS = 2000
@@ -72,8 +73,8 @@ def _values(sheet: Any, source: str) -> Iterator[tuple[Any, ...]]:
 def _text(value: object) -> str:
     if isinstance(value, date | time):
         return value.isoformat()
-    if isinstance(value, float) and len(repr(value).partition(".")[2]) == 3:
-        return f"{value}0"  # Three decimals could be taken for thousands.
+    if isinstance(value, float):
+        return unmistakable(value)
     return "" if value is None else str(value).strip()
 
 
