@@ -6,7 +6,9 @@ import pytest
 from formats import samples
 from orbitpool import InputError, InputWarning, load_study
 from orbitpool.formats.regions import box_region, named_region
+from orbitpool.formats.runs import RUN_FORMAT, read_run
 from orbitpool.formats.studies import bundled_studies, dump_study, parse_study, study_from_dict
+from orbitpool.study.base import STUDY_FORMAT
 
 REGION = '[region]\nname = "Ohio"\n'
 
@@ -153,3 +155,17 @@ def test_missing_files_are_named(tmp_path):
         load_study(path)
     with pytest.raises(InputError, match="cannot be read"):
         load_study(tmp_path)
+
+
+def test_a_mars_study_of_format_1_loads_as_its_run_holds_it(data):
+    study = load_study(data / "formats" / "study-1-mars.toml")
+    assert study == read_run(data / "formats" / "run-1-mars.orbitpool.json").study
+    assert (study.baseline[0].walker, study.voice.users) == ("85.2:45/5/1", 5000)
+
+
+def test_every_stored_format_has_its_samples(data):
+    names = [f"study-{number}{{}}.toml" for number in range(1, STUDY_FORMAT + 1)]
+    names += [f"run-{number}{{}}.orbitpool.json" for number in range(1, RUN_FORMAT + 1)]
+    assert all(
+        (data / "formats" / name.format(planet)).is_file() for name in names for planet in ("", "-mars")
+    )
