@@ -11,7 +11,9 @@ from orbitpool.search.batch import BATCH, LazyBatch
 from orbitpool.search.operators import Operators, below, pick
 from orbitpool.search.problem import Candidate, Genome, Problem
 
-RANDOM_BATCHES = 8
+RANDOM_BATCHES = 4
+FIRST_BATCH = 8
+"""Batches double from this size, so that a front shows at once."""
 MEMORY = 0.98
 """How much of an operator's record survives each batch."""
 FLOOR = 0.2
@@ -43,8 +45,7 @@ class Adaptive:
         rates = [wins / tries for wins, tries in zip(self._wins, self._tries, strict=True)]
         even = FLOOR / (1 - FLOOR) * sum(rates) / len(rates)
         self._shares = list(accumulate(rate + even for rate in rates))
-        # The first batches are small, so that a front shows at once.
-        return LazyBatch(self._breed, self._generators[: self._batches * BATCH // RANDOM_BATCHES])
+        return LazyBatch(self._breed, self._generators[: FIRST_BATCH << min(self._batches - 1, 8)])
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
         self._tries = [MEMORY * tries + 0.01 for tries in self._tries]

@@ -44,6 +44,14 @@ def splice(parent: Genome, mate: Genome, rng: Generator) -> Genome:
     return parent[: 1 + below(len(parent), rng)] + mate[below(len(mate) + 1, rng) :]
 
 
+def remix(parent: Genome, mate: Genome, rng: Generator) -> Genome:
+    """Uniform crossover: keep the segments that both have, and each other one by the toss of a coin."""
+    shared = set(parent).intersection(mate)
+    return (
+        tuple(each for each in dict.fromkeys(parent + mate) if each in shared or rng.random() < 0.5) or parent
+    )
+
+
 class Operators:
     """The general operators that suit a problem's genes, and the problem's own moves."""
 
@@ -62,7 +70,11 @@ class Operators:
         if self.counts:
             self.named["recount"] = self.recount
         if problem.space.max_segments > problem.space.min_segments:
-            self.named |= {"splice": splice, "grow": self.grow, "drop": self.drop}
+            self.named |= {"splice": splice, "remix": remix, "grow": self.grow, "drop": self.drop}
+            if self.counts:
+                self.named |= {
+                    each.__name__: each for each in (self.rescale, self.level, self.absorb, self.share)
+                }
         for name, move in problem.moves.items():
             self.named[name] = lambda parent, _, rng, move=move: move(parent, rng)  # type: ignore[misc]
 
@@ -108,14 +120,47 @@ class Operators:
             if count < self.genes[place].low and len(parent) > self.problem.space.min_segments:
                 parent = put(parent, index)
             else:
-                parent = put(parent, index, put(parent[index], place, bounded(self.genes[place], count)))
+                parent = put(parent, index, self._counted(parent[index], place, count))
         return parent
 
     def grow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
-        return (*parent, pick(mate if rng.random() < 0.6 else self.problem.donor(rng), rng))
+        return (*parent, self._stranger(mate, rng))
 
     def drop(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         return put(parent, below(len(parent), rng)) or parent
+
+    def rescale(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Multiply every count by one factor, which carries a good arrangement to a distant niche."""
+        place, factor = pick(self.counts, rng), 2 ** (2 * rng.random() - 1)
+        return tuple(self._counted(each, place, each[place] * factor + rng.random() - 0.5) for each in parent)
+
+    def level(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Make the counts about equal."""
+        place = pick(self.counts, rng)
+        mean = sum(each[place] for each in parent) / len(parent)
+        return tuple(self._counted(each, place, mean + rng.random() - 0.5) for each in parent)
+
+    def absorb(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Drop a segment, and give its count to another."""
+        index, place = below(len(parent), rng), pick(self.counts, rng)
+        if not (rest := put(parent, index)):
+            return parent
+        heir = below(len(rest), rng)
+        return put(rest, heir, self._counted(rest[heir], place, rest[heir][place] + parent[index][place]))
+
+    def share(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        """Give half of a large count to a new segment."""
+        place = pick(self.counts, rng)
+        index = max((below(len(parent), rng) for _ in range(2)), key=lambda each: parent[each][place])
+        count = parent[index][place]
+        new = self._counted(self._stranger(mate, rng), place, count // 2)
+        return put(parent, index, self._counted(parent[index], place, count - new[place]), new)
+
+    def _counted(self, segment: Segment, place: int, count: float) -> Segment:
+        return put(segment, place, bounded(self.genes[place], count))
+
+    def _stranger(self, mate: Genome, rng: Generator) -> Segment:
+        return pick(mate if rng.random() < 0.6 else self.problem.donor(rng), rng)
 
     def _swap(self, parent: Genome, donor: Genome, rng: Generator) -> Genome:
         index = below(len(parent), rng)
