@@ -28,7 +28,6 @@ def tab(new_tab):
     tab.click("Settings")
     tab.enter("Region", "Greece")
     tab.until(lambda: tab.data("map_frame")["x"][1] > -10)
-    tab.enter("Name", "Greece fire watch")
     tab.enter("Most satellites", "24")
     tab.click("Close")
     tab.run()

@@ -1,6 +1,6 @@
 """The region: by name, from a file, or as a box drawn on a map."""
 
-from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,16 +14,13 @@ from orbitpool.study import Region
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text
 from orbitpool_app.state import State
+from orbitpool_app.state.regions import MANY_POINTS, choose_region
 from orbitpool_app.style import ACCENT, MUTED
 from orbitpool_app.views.base import View, brush, pane, plot
 from orbitpool_app.views.cells import borders
 from orbitpool_app.views.heatmap import label_degrees
 
 _MAX_DRAWN = 5000
-
-
-def set_region(state: State, make: Callable[[], Region]) -> None:
-    state.jobs.submit("region", make, lambda region: state.edit(region=region))
 
 
 class RegionFields(View):
@@ -43,20 +40,23 @@ class RegionFields(View):
         region = self.state.study.region
         self.name.value = region.name or ""
         points = count(len(region.coordinates), "point")
+        advice = " Fewer would be faster." if len(region.coordinates) > MANY_POINTS else ""
         self.spacing.param.update(
-            value=as_text(region.spacing_km), helper_text=f"The search scores {points}."
+            value=as_text(region.spacing_km), helper_text=f"The search scores {points}.{advice}"
         )
 
     def _rename(self, event: Any) -> None:
         region = self.state.study.region
         if event.new and event.new != region.name:
-            set_region(self.state, lambda: named_region(event.new, region.spacing_km))
+            choose_region(self.state, partial(named_region, event.new))
 
     def _respace(self, event: Any) -> None:
         region = self.state.study.region
         if event.new != as_text(region.spacing_km):
             spacing_km = from_text(Region, "spacing_km", event.new)
-            set_region(self.state, lambda: respaced(region, spacing_km))
+            self.state.jobs.submit(
+                "region", lambda: respaced(region, spacing_km), lambda made: self.state.edit(region=made)
+            )
 
 
 class RegionTab(View):
@@ -85,12 +85,11 @@ class RegionTab(View):
         self.points.data = {"x": np.r_[lon, lon + 360], "y": np.r_[lat, lat]}
 
     def _upload(self, data: bytes, name: str) -> None:
-        spacing_km = self.state.study.region.spacing_km
-        set_region(self.state, lambda: parse_region(data, name, spacing_km))
+        choose_region(self.state, partial(parse_region, data, name))
 
     def _box(self, event: Any) -> None:
-        box, spacing_km = event.geometry, self.state.study.region.spacing_km
+        box = event.geometry
         if event.final and box["type"] == "rect":
             south, north = np.clip(sorted((box["y0"], box["y1"])), -90, 90).round(2).tolist()
             west, east = np.clip(sorted((box["x0"], box["x1"])), -180, 360).round(2).tolist()
-            set_region(self.state, lambda: box_region(south, west, north, min(east, west + 360), spacing_km))
+            choose_region(self.state, partial(box_region, south, west, north, min(east, west + 360)))

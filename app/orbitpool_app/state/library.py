@@ -33,6 +33,7 @@ class Entry(NamedTuple):
     designs: int | None = None
     evaluations: int = 0
     problem: str = ""
+    region: str = ""
 
 
 class Library:
@@ -109,9 +110,11 @@ class Library:
 def _entry(key: str, path: Path, modified: float) -> Entry:
     saved_at = datetime.fromtimestamp(modified, UTC)
     try:
-        if not path.name.endswith(RUN):
-            return Entry(key, parse_study(path.read_bytes(), path.name).name, saved_at)
-        run = read_run(path)
+        run = read_run(path) if path.name.endswith(RUN) else None
+        study = run.study if run else parse_study(path.read_bytes(), path.name)
     except InputError as error:
         return Entry(key, path.name, saved_at, problem=str(error))
-    return Entry(key, run.study.name, saved_at, len(run.designs), run.evaluations)
+    region = "Mars" if study.mission == "mars" else study.region.name or ""
+    if run is None:
+        return Entry(key, study.name, saved_at, region=region)
+    return Entry(key, study.name, saved_at, len(run.designs), run.evaluations, region=region)

@@ -1,0 +1,52 @@
+"""A change of region, with a grid and a study's name that suit the new one."""
+
+import re
+from collections.abc import Callable
+
+from orbitpool.coverage.grid import grid
+from orbitpool.exports.wording import count
+from orbitpool.formats.atlas import GLOBAL
+from orbitpool.formats.regions import DEFAULT_SPACING_KM, respaced
+from orbitpool.study import Region
+from orbitpool_app.state.session import Session
+
+FEW_POINTS, MANY_POINTS = 20, 60
+"""A search slows in proportion to its points. The map has a finer grid of its own."""
+SPACINGS_KM = (1500.0, 1000.0, 800.0, 600.0, 500.0, 400.0, 300.0, 250.0, 200.0, DEFAULT_SPACING_KM)
+UNNAMED = "Custom region"
+
+
+def region_label(region: Region) -> str:
+    return "Global" if region.name == GLOBAL else region.name or UNNAMED
+
+
+def choose_region(state: Session, make: Callable[[float], Region]) -> None:
+    """Move the study to the region that `make` gives for a spacing in km."""
+    before_km = state.study.region.spacing_km
+
+    def take(region: Region) -> None:
+        old = rf"(?<!\w){re.escape(region_label(state.study.region))}(?!\w)"
+        name = re.sub(old, lambda _: region_label(region), state.study.name, count=1)
+        state.edit(region=region, name=name[:200])
+        if region.spacing_km != before_km and state.notice is None:
+            points = count(len(region.coordinates), "point")
+            state.tell(f"Grid spacing is now {region.spacing_km:.0f} km, to suit this region: {points}.")
+
+    state.jobs.submit("region", lambda: _fitted(make(SPACINGS_KM[0]), before_km), take)
+
+
+def _fitted(region: Region, spacing_km: float) -> Region:
+    """Keep the spacing, unless it gives this area many points, or is wide and gives it few."""
+    if region.outline is None and region.name != GLOBAL:
+        return region.changed(spacing_km=spacing_km)
+
+    def points(step_km: float) -> int:
+        return len(grid(region.outline, step_km))
+
+    finest_km = SPACINGS_KM[0]
+    for step_km in sorted({*SPACINGS_KM, spacing_km}, reverse=True):
+        if step_km < finest_km and points(step_km) > MANY_POINTS:
+            break
+        finest_km = step_km
+    suits = spacing_km >= finest_km and points(spacing_km) >= FEW_POINTS
+    return respaced(region, spacing_km if suits else finest_km)
