@@ -6,6 +6,7 @@ import pytest
 from orbitpool import InputError, evaluate
 from orbitpool.analysis.losses import worst_loss_at
 from orbitpool.orbits.fleet import Fleet
+from orbitpool.run import Run
 from orbitpool_app.state import Searches, State
 from orbitpool_app.state.launches import add_launches, change_launches, replace_launches
 from orbitpool_app.state.library import Saved
@@ -168,3 +169,13 @@ def test_a_dated_list_sets_the_start(state):
     dated = state.study.launches.offers[0].changed(epoch="2027-03-01T00:00:00Z")
     replace_launches(state, [dated])
     assert state.study.start == dated.epoch
+
+
+def test_a_search_near_one_design_stays_there_after_a_stop(searched, until, monkeypatch):
+    design, asked = searched.selected, []
+    monkeypatch.setattr(Run, "focus", lambda run, near: asked.append((run, near)))
+    searched.focus(design)
+    searched.stop()
+    until(searched, lambda: not searched.live)
+    searched.start()
+    assert asked[-1] == (searched._run, design)

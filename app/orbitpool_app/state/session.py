@@ -36,6 +36,8 @@ class Progress(NamedTuple):
     rate: float = 0.0
     """Designs scored a second, of late."""
     history: tuple[tuple[int, float, float], ...] = ()
+    scheduler: str = ""
+    """Where the search runs, if not here."""
 
 
 class Session(param.Parameterized):
@@ -141,7 +143,8 @@ class Session(param.Parameterized):
     def start(self) -> None:
         """Run, or go on from a pause or a stop."""
         stopping, self._asked = self._asked == "stopping", ""
-        if self._run is not None and self.live and not stopping:
+        moved = self.scheduler != self.progress.scheduler
+        if self._run is not None and self.live and not stopping and not moved:
             self._run.resume()
             return self.poll()
         self.notice = None
@@ -225,7 +228,9 @@ class Session(param.Parameterized):
             return self.report(error)
         self.jobs.submit(f"save {key}", lambda: self.library.save_study(key, own), lambda _: None)
         if kind == RUN:
-            self._run, self._version = run, -1
+            self._run, self._version, self._run_scheduler = run, -1, self.scheduler
+            if self.focused is not None:
+                run.focus(self.focused)
             self._warning: str | None = None
             self._counts: deque[tuple[float, int]] = deque(maxlen=12)
         else:
@@ -245,7 +250,12 @@ class Session(param.Parameterized):
         rate = (last - first) / (to_s - from_s) if to_s > from_s else 0.0
         heeded = now.ended or not self._asked or (self._asked, now.state) == ("pausing", "paused")
         progress = Progress(
-            now.state if heeded else self._asked, now.evaluations, now.seconds, rate, now.history
+            now.state if heeded else self._asked,
+            now.evaluations,
+            now.seconds,
+            rate,
+            now.history,
+            self._run_scheduler,
         )
         if now.error is not None and self.progress.state != now.state:
             self.report(now.error)
