@@ -2,7 +2,7 @@ import threading
 import warnings
 
 from orbitpool import InputError, InputWarning
-from orbitpool_app.state.jobs import Jobs, route_warnings
+from orbitpool_app.state.jobs import MOST_OVERTAKEN, Jobs, route_warnings
 
 
 def test_an_overtaken_job_is_dropped_and_one_that_waited_is_skipped():
@@ -29,3 +29,16 @@ def test_errors_and_warnings_reach_the_tab_whose_job_raised_them():
         jobs.submit("key", work, errors.append)
         jobs.deliver(wait=True)
     assert [str(error) for error in errors] == ["bad file"] and notes == ["stale elements"]
+
+
+def test_an_urgent_job_does_not_wait_for_an_overtaken_one_but_they_cannot_pile_up():
+    started, release, results = threading.Semaphore(0), threading.Event(), []
+    jobs = Jobs(results.append, results.append)
+    for _ in range(MOST_OVERTAKEN + 1):
+        jobs.submit("key", lambda: started.release() or release.wait(), results.append, urgent=True)
+        assert started.acquire(timeout=30)
+    jobs.submit("key", lambda: started.release() or "last", results.append, urgent=True)
+    assert not started.acquire(timeout=0.05)
+    release.set()
+    jobs.deliver(wait=True)
+    assert results == ["last"]

@@ -40,7 +40,7 @@ class Analysis(View):
         if design is None:
             return jobs.cancel(self.title)
         study = self.state.study_of(design)
-        jobs.submit(self.title, lambda: self.work(study, design), self._take, self._fail)
+        jobs.submit(self.title, lambda: self.work(study, design), self._take, self._fail, urgent=True)
 
     def close(self) -> None:
         super().close()

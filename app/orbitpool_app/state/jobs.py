@@ -12,6 +12,8 @@ from typing import Any, TypeVar
 from orbitpool.errors import InputWarning
 
 T = TypeVar("T")
+MOST_OVERTAKEN = 2
+"""How many overtaken jobs of one key may still run beside an urgent one. A thread cannot be stopped."""
 _here = threading.local()
 
 
@@ -22,6 +24,7 @@ class _Job:
     done: Callable[[Any], object]
     failed: Callable[[Exception], object]
     delay_s: float
+    urgent: bool
     warnings: list[str] = field(default_factory=list)
 
 
@@ -50,14 +53,14 @@ def route_warnings() -> None:
 
 
 class Jobs:
-    """One job of each key runs at a time. A newer one overtakes it, and its result is then dropped."""
+    """One job of each key is wanted at a time. A newer one overtakes it, and its result is then dropped."""
 
     def __init__(self, failed: Callable[[Exception], object], warned: Callable[[str], object]) -> None:
         self.wake: Callable[[], object] = lambda: None
         """Called from a worker when there is something to `deliver`."""
         self._failed, self._warned = failed, warned
         self._wanted: dict[str, _Job] = {}
-        self._running: set[str] = set()
+        self._running: set[_Job] = set()
         self._results: queue.SimpleQueue[tuple[_Job, Callable[[Any], object], Any]] = queue.SimpleQueue()
 
     def submit(
@@ -67,12 +70,14 @@ class Jobs:
         done: Callable[[T], object],
         failed: Callable[[Exception], object] | None = None,
         delay_s: float = 0.0,
+        urgent: bool = False,
     ) -> None:
         """Run `work` in a thread, where it must touch no view, then `done(result)` on the page's thread.
 
         A delay lets work that the user is waiting for go first, and spares the job if it is overtaken.
+        A job waits for the one that it overtakes to end, unless it is `urgent`.
         """
-        self._wanted[key] = _Job(key, work, done, failed or self._failed, delay_s)
+        self._wanted[key] = _Job(key, work, done, failed or self._failed, delay_s, urgent)
         self._start(key)
 
     def cancel(self, key: str) -> None:
@@ -90,7 +95,7 @@ class Jobs:
         """Hand over the results that are ready, or with `wait` all that are to come."""
         while not self._results.empty() or (wait and self._running):
             job, handler, result = self._results.get()
-            self._running.remove(job.key)
+            self._running.remove(job)
             if self._wanted.get(job.key) is job:
                 del self._wanted[job.key]
                 try:
@@ -103,9 +108,12 @@ class Jobs:
                 self._start(job.key)
 
     def _start(self, key: str) -> None:
-        if key in self._wanted and key not in self._running:
-            self._running.add(key)
-            threading.Thread(target=self._work, args=[self._wanted[key]], name=key, daemon=True).start()
+        job = self._wanted.get(key)
+        if job is None or job in self._running:
+            return
+        if sum(other.key == key for other in self._running) <= (MOST_OVERTAKEN if job.urgent else 0):
+            self._running.add(job)
+            threading.Thread(target=self._work, args=[job], name=key, daemon=True).start()
 
     def _work(self, job: _Job) -> None:
         time.sleep(job.delay_s)

@@ -164,7 +164,9 @@ class State(Session):
         if isinstance(design, Design):
             study = self.study_of(design)
             study = study.changed(loss={"time_limit_s": min(study.loss.time_limit_s, CURVE_LIMIT_S)})
-            self.jobs.submit("curve", lambda: tuple(loss_curve(study, design)), self._take_curve, delay_s=0.3)
+            self.jobs.submit(
+                "curve", lambda: tuple(loss_curve(study, design)), self._take_curve, delay_s=0.3, urgent=True
+            )
 
     def _ask_loss(self, **changes: Any) -> None:
         self._chosen = True
