@@ -16,6 +16,7 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from bokeh.models import CustomJS
+from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.netutil import bind_sockets
 from tornado.web import RequestHandler
@@ -139,6 +140,7 @@ def serve(
 def _hush() -> None:
     """Keep off the terminal what Bokeh reports of ordinary use: a tab that closes, a plot that is clicked."""
     warnings.filterwarnings("ignore", "reference already known")
+    settings.log_level = "error"  # The browser's console: it warns of each plot that has no data yet.
     logging.getLogger("bokeh.server").setLevel(logging.ERROR)
     logging.getLogger("asyncio").addFilter(
         lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))

@@ -30,3 +30,10 @@ def test_cells_cover_the_region_and_score_points_inside_it(name):
 def test_the_globe_fills_the_whole_map():
     cells = Cells(Land(named_region("global", 2000)), 200)
     assert cells.used.all() and (cells.frame["dw"], cells.frame["dh"]) == ([360], [180])
+
+
+def test_islands_too_small_to_see_get_dots():
+    cells = Cells(Land(named_region("Portugal")), 900)
+    lon_deg = cells.points[cells.specks, 1]
+    assert lon_deg.min() < -30 and lon_deg.max() < -15
+    assert not len(Cells(Land(named_region("Chad")), 200).specks)

@@ -1,15 +1,18 @@
 """The side sheets and the main screen, built and driven without a browser."""
 
 import threading
+from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
 import panel_material_ui as pmui
 import pytest
 
-from orbitpool import load_study
+from orbitpool import evaluate, load_study
 from orbitpool.formats.element_sets import drag_free_set
+from orbitpool.formats.regions import named_region
 from orbitpool.formats.tle import write_tle
 from orbitpool.orbits.elements import Elements
+from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h
 from orbitpool_app.components.html import Html
 from orbitpool_app.details.sheet import TABS, CompareSheet, Stack
@@ -18,9 +21,12 @@ from orbitpool_app.sheets.files import FilesTab
 from orbitpool_app.sheets.launch_table import TableTab
 from orbitpool_app.sheets.launch_text import TextTab
 from orbitpool_app.sheets.quote import QuoteTab
-from orbitpool_app.sheets.settings import FleetTab
-from orbitpool_app.state.launches import replace_launches
+from orbitpool_app.sheets.settings import CommonTab, FleetTab
+from orbitpool_app.state import State
+from orbitpool_app.state.launches import debris_off, replace_launches
 from orbitpool_app.state.library import Saved
+from orbitpool_app.views.card import Card
+from orbitpool_app.views.front import FrontTile
 
 HOSTILE = '"><img src=x>'
 
@@ -104,3 +110,83 @@ def test_recent_launches_are_fetched_only_on_request(state, monkeypatch):
     assert requests == ["/recent"] and tab.editor.value == tle and len(state.study.launches.offers) == 18
     act(tab.report, "replace")
     assert ["FRESH" in launch.name for launch in state.study.launches.offers] == [True]
+
+
+def test_a_spent_stage_comes_in_switched_off(state):
+    sets = (
+        drag_free_set(name, Elements(a_km, 0.001, i_deg, 10, 0), state.study.start, 90000 + i_deg)
+        for name, a_km, i_deg in (("PROGRESS", 6900, 51), ("SL-4 R/B", 6540, 65))
+    )
+    state.pasted = "\n".join(write_tle(each).strip() for each in sets)
+    tab = TextTab(state)
+    act(tab.report, "replace")
+    state.jobs.deliver(wait=True)
+    payload, stage = state.study.launches.offers
+    assert payload.enabled and not stage.enabled and "Switched off as debris: 1" in tab.report.html
+    assert debris_off([stage.changed(enabled=True)])[0].enabled
+
+
+def test_a_baseline_goes_with_the_launches_that_it_rides(state):
+    state.open(Saved("", load_study("california")))
+    offers = state.study.launches.offers
+    replace_launches(state, offers[::-1])
+    assert state.study.baseline.planes
+    replace_launches(state, [offers[0].changed(name="New")])
+    assert not state.study.baseline.planes
+
+
+def test_a_new_tab_offers_the_latest_work(state, small_study, library, searches):
+    assert library.latest() is None
+    state.edit(name=HOSTILE)
+    state.jobs.deliver(wait=True)
+    fresh = State(Saved("", small_study), library, searches)
+    front = FrontTile(fresh)
+    fresh.jobs.deliver(wait=True)
+    assert "Reopen &#34;&gt;&lt;img" in front.head.html
+    act(front.head, "reopen", state.key)
+    fresh.jobs.deliver(wait=True)
+    assert fresh.study == state.study and "Reopen" not in front.head.html
+
+
+def test_the_card_warns_of_planes_that_soon_fall(state):
+    card = Card(state)
+    planes = tuple(Plane(f"At {a_km}", 1, a_km, 0, 53, 0, 0, 0) for a_km in (6680, 6950, 12000))
+    state.select(evaluate(state.study, Fleet(planes, state.study.start)))
+    state.jobs.deliver(wait=True)
+    assert "brings 1 plane down" in card.planes.html and state.notice is None
+    assert "Mission (years)" in [field.label for field in CommonTab(state).layout.select(pmui.TextInput)]
+
+
+def test_the_axes_suit_the_front_until_the_user_chooses(state):
+    design = evaluate(state.study, Fleet((Plane("One", 1, 6950, 0, 53, 0, 0, 0),), state.study.start))
+    front, designs = FrontTile(state), tuple(replace(design, max_revisit_h=hours) for hours in (3, 5, 12))
+    state.designs = (*designs, replace(design, max_revisit_h=720))
+    assert (front.keys["x"], front.log) == ("satellites", True)
+    state.designs = designs
+    assert not front.log
+    state.rival = True
+    assert (front.keys["x"], front.log) == ("cost_usd", True)
+    act(front.head, "x", "mean_tag_h")
+    state.rival = False
+    assert front.keys["x"] == "mean_tag_h"
+
+
+def test_a_wide_region_gets_a_wide_map(state):
+    screen = Screen(state)
+    for name, wide in (("global", True), ("Chile", False)):
+        state.edit(region=named_region(name, 1500))
+        assert ("map map" in screen.main.layout[0].styles["grid-template-areas"]) == wide
+
+
+def test_a_mars_design_is_exported_from_its_card(state, monkeypatch):
+    saved = {}
+    monkeypatch.setattr(Html, "download", lambda _, name, data: saved.update({name: data}))
+    state.open(Saved("", load_study("mars")))
+    screen = Screen(state)
+    state.jobs.deliver(wait=True)
+    [head] = [part for part in screen.layout.select(Html) if 'data-act="export"' in part.html]
+    act(head, "export", "csv")
+    assert "Preparing" in state.notice.text
+    state.jobs.deliver(wait=True)
+    [(name, table)] = saved.items()
+    assert b"COMMS" in table and state.notice.text == f"Exported {name}"

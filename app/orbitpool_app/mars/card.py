@@ -6,6 +6,7 @@ from orbitpool.analysis import mars_tables
 from orbitpool_app.mars.shown import MarsTile, Shown
 from orbitpool_app.style import render
 from orbitpool_app.views.base import heading, tile
+from orbitpool_app.views.exporting import export_design, export_menu
 
 MEANINGS = {
     "voice_coverage": "The fewest half-power beams over any user at any time.",
@@ -28,7 +29,7 @@ MEANINGS = {
 class CardTile(MarsTile):
     def __init__(self, shown: Shown) -> None:
         super().__init__(shown)
-        self.head = heading(self, side=self._choose, save=self._save)
+        self.head = heading(self, side=self._choose, save=self._save, export=self._export)
         self.body = self.html("stretch_both")
         self.layout = tile("card", self.head, self.body)
         self.follow_design(self._draw)
@@ -42,8 +43,14 @@ class CardTile(MarsTile):
         if self.shown.design:
             self.head.download("mars-design.json", json.dumps(self.shown.design.to_json(), indent=1).encode())
 
+    def _export(self, kind: str) -> None:
+        if self.shown.design:
+            export_design(self.state, self.shown.design, kind, self.head)
+
     def _label(self) -> None:
-        self.head.html = render("mars/card_head.html", shown=self.shown)
+        self.head.html = render(
+            "mars/card_head.html", shown=self.shown, formats=export_menu(self.shown.study)
+        )
 
     def _draw(self) -> None:
         self._label()

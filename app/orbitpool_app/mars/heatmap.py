@@ -38,7 +38,7 @@ class MapTile(MarsTile):
         self.image = ColumnDataSource({"image": []}, name="mars_map_image")
         self.mapper = LinearColorMapper(palette=Viridis256, low=0, high=1)
         drawn.image(source=self.image, x=-180, y=-90, dw=360, dh=180, color_mapper=self.mapper)
-        self.bar = ColorBar(color_mapper=self.mapper, height=9, padding=4, title_text_font_size="11px")
+        self.bar = ColorBar(color_mapper=self.mapper, height=9, padding=4)
         drawn.add_layout(self.bar, "below")
         drawn.add_tools(
             HoverTool(tooltips="@image{0.[00]} at latitude $y{0}°, longitude $x{0}°", visible=False)
@@ -74,7 +74,7 @@ class MapTile(MarsTile):
         if self._found is not None:
             values = getattr(self._found, self.layer)
             span, red = self._scale_gdop(values) if self.layer == "gdop" else self._scale_count(values)
-            self.image.data, self.bar.title = {"image": [values.astype(np.float32)]}, LAYERS[self.layer]
+            self.image.data = {"image": [values.astype(np.float32)]}
         self.head.html = render("mars/map.html", tile=self, layers=LAYERS, working=self._found is None)
         self.foot.html = render("mars/map_foot.html", tile=self, span=span, red=red, lost=LOST)
 

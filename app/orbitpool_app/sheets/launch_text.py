@@ -15,7 +15,7 @@ from orbitpool.formats.text import Note, decode
 from orbitpool_app.components.editor import Editor
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.state import State
-from orbitpool_app.state.launches import add_launches, replace_launches
+from orbitpool_app.state.launches import add_launches, debris_off, replace_launches
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
@@ -106,8 +106,11 @@ class TextTab(View):
         if self.reading:  # The click came hard on the heels of the typing.
             self._then = lambda: self._use(apply, verb)
         elif self.found:
-            apply(self.state, self.found.launches)
-            self.outcome = f"{verb} {count(len(self.found.launches), 'launch')}."
+            launches = debris_off(self.found.launches)
+            apply(self.state, launches)
+            self.outcome = f"{verb} {count(len(launches), 'launch')}."
+            if off := sum(new != old for new, old in zip(launches, self.found.launches, strict=True)):
+                self.outcome += f" Switched off as debris: {off}."
             self._draw()
 
     def _notes(self) -> list[tuple[Note, str]]:

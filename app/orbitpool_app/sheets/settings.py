@@ -15,6 +15,9 @@ from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
+MISSION = ("lifetime", "mission_years")
+"""The card sends the user here to set it."""
+
 
 class SettingsSheet(Sheet):
     def __init__(self, state: State) -> None:
@@ -32,7 +35,10 @@ class CommonTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         region = [] if state.study.mission == "mars" else [self.part(RegionFields(state))]
-        form = Form(state, [(path, field) for path, field in settings(state.study) if is_common(field)])
+        chosen = [
+            (path, field) for path, field in settings(state.study) if is_common(field) or path == MISSION
+        ]
+        form = Form(state, chosen)
         self.layout = body(*region, self.part(form))
 
 

@@ -14,9 +14,26 @@ _TERMS = ("enabled", "required", "date", "capacity_kg", "price_usd_kg", "min_boo
 
 
 def replace_launches(state: Session, launches: Sequence[Launch]) -> None:
-    """Start a new list. If it is dated, scoring follows its dates and no longer the study's epoch."""
-    dated = any(launch.holds_at for launch in launches)
-    state.edit(launches={"offers": tuple(launches)}, **{"epoch": None} if dated else {})
+    """Start a new list. If it is dated, scoring follows its dates and no longer the study's epoch.
+
+    A baseline that rides a launch of the old list goes with it.
+    """
+    study, changes = state.study, dict[str, Any]()
+    if any(launch.holds_at for launch in launches):
+        changes["epoch"] = None
+    gone = {launch.name for launch in study.launches.offers} - {launch.name for launch in launches}
+    if any(plane.name in gone for plane in study.baseline.planes):
+        changes["baseline"] = {"planes": ()}
+    state.edit(launches={"offers": tuple(launches)}, **changes)
+
+
+def debris_off(launches: Sequence[Launch]) -> list[Launch]:
+    """Switch off the orbits of spent stages, where no seat is sold, unless there is nothing else."""
+    debris = [any(flag.startswith("debris") for flag in launch.flags) for launch in launches]
+    return [
+        launch.model_copy(update={"enabled": False}) if spent and not all(debris) else launch
+        for launch, spent in zip(launches, debris, strict=True)
+    ]
 
 
 def add_launches(state: Session, launches: Sequence[Launch]) -> None:

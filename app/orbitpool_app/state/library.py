@@ -94,6 +94,17 @@ class Library:
                 continue
         return sorted(found, key=lambda entry: entry.saved_at, reverse=True)
 
+    def latest(self) -> Entry | None:
+        """What was saved last, if it can be read."""
+        try:
+            path = max(self.folder.glob("[0-9]*"), key=lambda path: path.stat().st_mtime)
+            key = path.name.partition(".")[0]
+            path = self.file(key)
+            entry = _entry(key, path, path.stat().st_mtime)
+        except (ValueError, InputError, FileNotFoundError):  # There is none, or it has just been deleted.
+            return None
+        return None if entry.problem else entry
+
     def _write(self, path: Path, data: bytes) -> None:
         partial = path.with_name(f".{path.name}.part")
         try:

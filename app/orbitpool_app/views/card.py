@@ -9,14 +9,13 @@ from bokeh.models import ColumnDataSource, HoverTool
 from orbitpool.analysis.losses import what_if
 from orbitpool.analysis.manifest import manifest
 from orbitpool.analysis.rival import cheapest_match
-from orbitpool.exports import FORMATS, formats_for
 from orbitpool.exports.palette import LOST, plane_colours
 from orbitpool.missions.catalogue import evaluate
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, heading, pane, plot, tile
-from orbitpool_app.views.exporting import export_selected
+from orbitpool_app.views.exporting import export_design, export_menu
 
 CURVE_PX = 132
 CURVE_SHARE = 0.5
@@ -76,20 +75,23 @@ class Card(View):
         self._what_if: Any = None
         self.scores = heading(self, baseline=self._score_baseline, match=self._select_match)
         self.losses = self.html(lost=lambda text: state.set_lost(int(text)), restore=self._restore)
-        self.planes = self.html("stretch_both", toggle=lambda number: state.toggle_satellite(int(number)))
+        self.planes = self.html(
+            "stretch_both", toggle=lambda number: state.toggle_satellite(int(number)), sheet=self._open
+        )
         self.actions: Html = self.html(
             pin=lambda: state.pin(state.selected),
             more=lambda: state.focus(None if state.focused == state.selected else state.selected),
             sheet=self._open,
-            export=lambda kind: export_selected(state, kind, self.actions),
+            export=lambda kind: export_design(state, state.selected, kind, self.actions),
         )
         curve = self.part(LossCurve(state, whole=False, height=CURVE_PX))
         self.layout = tile("card", self.scores, self.losses, curve, self.planes, self.actions)
         self.follow(self._ask_manifest, "selected")
         self.follow(self._ask_what_if, "selected", "failed")
         self.follow(
-            self._draw_scores, "study", "selected", "designs", "rival", "rival_designs", "rival_searching"
-        )
+            self._draw_scores, "study", "selected", "designs", "progress", "rival", "rival_designs",
+            "rival_searching",
+        )  # fmt: skip
         self.follow(self._draw_losses, "loss", "curve")
         self.follow(self._draw_actions, "selected", "pinned", "focused")
 
@@ -161,9 +163,16 @@ class Card(View):
             state=state,
             planes=zip(design.all_planes, plane_colours(state.study, design), ends, strict=False),
             rows=self._rows or [],
+            short_lived=self._short_lived(),
             removed=set(state.loss.removed if state.loss else ()),
         )
 
+    def _short_lived(self) -> int:
+        """How many planes would fall within a year, with nothing set aside to hold them."""
+        rows = [] if self.state.study.lifetime.mission_years else self._rows or []
+        lives = [row.lifetime_years for row in rows[: len(self.state.selected.planes)]]
+        return sum(years is not None and years < 1 for years in lives)
+
     def _draw_actions(self) -> None:
-        formats = {kind: FORMATS[kind] for kind in formats_for(self.state.study)}
+        formats = export_menu(self.state.study)
         self.actions.html = render("card_actions.html", state=self.state, formats=formats)

@@ -15,6 +15,10 @@ from orbitpool.formats.regions import world_outline
 from orbitpool.study import Region
 
 _MAX_GRID = 250_000
+WIDE = 1.6
+"""A region this many times as wide as it is tall gets a wider tile."""
+_SPECK = 1 / 100
+"""An island under this share of the map's span is all outline, with no room for a colour."""
 
 
 class Land:
@@ -34,10 +38,19 @@ class Land:
         self.bounds: tuple[float, ...] = (turned if self.wraps else plain).bounds
         self.squash = max(math.cos(math.radians((self.bounds[1] + self.bounds[3]) / 2)), 0.3)
         """The length of a degree of longitude, in degrees of latitude."""
+        west, south, east, north = self.bounds
+        self.wide = (east - west) * self.squash > WIDE * (north - south)
         shapely.prepare(self.area)
 
     def x(self, lon_deg: Any) -> Any:
         return np.mod(lon_deg, 360) if self.wraps else lon_deg
+
+    def on_specks(self, lat_deg: Any, lon_deg: Any) -> NDArray[np.bool_]:
+        """Which points lie on islands too small to see."""
+        west, south, east, north = self.bounds
+        parts = shapely.get_parts(self.area)
+        specks = parts[np.sqrt(shapely.area(parts)) < _SPECK * max(east - west, north - south)]
+        return shapely.intersects_xy(shapely.geometrycollections(specks), self.x(lon_deg), lat_deg)
 
     def outside(self) -> Any:
         """What hides the parts of cells that stick out."""
@@ -68,6 +81,8 @@ class Cells:
         spots[astray] = shapely.point_on_surface(shapely.intersection(boxes[astray], land.area))
         lon, lat = shapely.get_coordinates(spots).T
         self.points = np.column_stack([lat, (lon + 180) % 360 - 180])
+        self.specks = np.flatnonzero(land.on_specks(*self.points.T))
+        """The points that are drawn as dots too."""
 
     def image(self, values: NDArray[np.float64]) -> NDArray[np.float32]:
         image = np.full(self.used.shape, np.nan, np.float32)

@@ -1,16 +1,26 @@
-"""Exports of the selected design, saved by the browser."""
+"""Exports of a design, saved by the browser."""
 
-from orbitpool.exports import export
+from collections.abc import Sequence
+from typing import Any
+
+from orbitpool.exports import FORMATS, Export, export, formats_for
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 
 
-def export_selected(state: State, kind: str, saver: Html) -> None:
-    design = state.selected
-    study, front = state.study_of(design), state.rival_designs if state.is_rival(design) else state.designs
+def export_menu(study: Any) -> dict[str, str]:
+    """The formats on offer, with what each holds."""
+    return {kind: FORMATS[kind] for kind in formats_for(study)}
+
+
+def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
+    study = state.study_of(design)
+    front: Sequence[Any] = state.rival_designs if state.is_rival(design) else state.designs
     designs = front if design in front else (*front, design)
-    state.jobs.submit(
-        f"export {kind}",
-        lambda: export(study, designs, designs.index(design), kind),
-        lambda made: saver.download(made.filename, made.data),
-    )
+
+    def save(made: Export) -> None:
+        saver.download(made.filename, made.data)
+        state.tell(f"Exported {made.filename}")
+
+    state.tell(f"Preparing the {kind} export…", "busy")
+    state.jobs.submit(f"export {kind}", lambda: export(study, designs, designs.index(design), kind), save)

@@ -2,11 +2,14 @@
 
 import math
 from collections.abc import Callable
+from statistics import median
 
+from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.formats.cells import number
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.state import State
+from orbitpool_app.state.library import Entry
 from orbitpool_app.style import render
 from orbitpool_app.views.base import Slot, View, axis_label, axis_scale, heading, tile
 from orbitpool_app.views.convergence import Convergence
@@ -20,6 +23,8 @@ MODES = {
     "Table": "Every design, sortable.",
     "Progress": "How the front has improved as designs were scored.",
 }
+STEEP = {False: 20, True: 10}
+"""The longest max revisit over the median that takes a log axis: less if it has one, lest it flicker."""
 
 
 class FrontTile(View):
@@ -27,10 +32,13 @@ class FrontTile(View):
         super().__init__(state)
         self.mode, self.log = "Plot", False
         self.keys = {"x": "satellites", "y": "max_revisit_h", "colour": "degraded_max_revisit_h"}
+        self._axes_chosen = False
+        self._latest: Entry | None = None
         self.head = heading(
             self,
             mode=self._set_mode,
             rival=state.show_rival,
+            reopen=lambda key: state.jobs.submit("open", lambda: state.library.open(key), state.open),
             log=self._set_log,
             x=lambda key: self._set_axis("x", key),
             y=lambda key: self._set_axis("y", key),
@@ -44,10 +52,28 @@ class FrontTile(View):
         self._slot = Slot(state)
         self.layout = tile("front", self.head, self.part(self._slot), self.foot)
         self._set_mode(self.mode)
+        self.follow(self._suit_axes, "designs", "rival", first=True)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
-            "progress", "focused",
+            "progress", "focused", "key",
         )  # fmt: skip
+        if not state.key:
+            state.jobs.submit("latest", state.library.latest, self._offer)
+
+    def _offer(self, latest: Entry | None) -> None:
+        self._latest = latest
+        self._draw()
+
+    def _suit_axes(self) -> None:
+        """Until the user chooses, show the rival on cost, where it differs, and a steep front on log axes."""
+        state = self.state
+        hours = [design.max_revisit_h for design in state.designs if isinstance(design, Design)]
+        steep = max(hours) > STEEP[self.log] * median(hours) if hours else self.log
+        wanted = ("cost_usd" if state.rival else "satellites", state.rival or steep)
+        if not self._axes_chosen and wanted != (self.keys["x"], self.log):
+            self.keys, self.log = self.keys | {"x": wanted[0]}, wanted[1]
+            if self.mode == "Plot":
+                self._set_mode("Plot")
 
     def _set_mode(self, mode: str) -> None:
         makers: dict[str, Callable[[State], View]] = {
@@ -61,11 +87,11 @@ class FrontTile(View):
         self._draw()
 
     def _set_axis(self, axis: str, key: str) -> None:
-        self.keys = self.keys | {axis: key}
+        self.keys, self._axes_chosen = self.keys | {axis: key}, True
         self._set_mode("Plot")
 
     def _set_log(self, log: bool) -> None:
-        self.log = log
+        self.log, self._axes_chosen = log, True
         self._set_mode("Plot")
 
     def _set_limit(self, which: str, text: str) -> None:
@@ -85,6 +111,7 @@ class FrontTile(View):
         self.head.html = render(
             "front.html",
             state=state,
+            latest=None if state.key else self._latest,
             modes=MODES,
             log=self.log,
             mode=self.mode,

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from bokeh.events import Tap
 from bokeh.models import (
+    ColorBar,
     ColumnDataSource,
     CustomJSTickFormatter,
     DataRange1d,
@@ -44,6 +45,7 @@ LAYERS = {
 }
 # A first, coarse map answers a click at once. Each pair is the most cells, and the most cell-satellite-days.
 STAGES = ((70, 1e5), (900, 3e6))
+_HOURS = "return `${+tick.toPrecision(4)} h`"
 _DEGREES = """const turned = ((tick + 180) % 360 + 360) % 360 - 180
 return `${+Math.abs(turned).toFixed(3)}°${turned % 180 == 0 ? "" : sides[+(turned < 0)]}`"""
 
@@ -86,7 +88,7 @@ class MapTile(View):
         self._mask = drawn.multi_polygons("xs", "ys", source=self.outside, line_color=MUTED)
         drawn.line("x", "y", source=self.world, line_color=MUTED, line_alpha=0.3)
         colour = {"field": "value", "transform": self.mapper}
-        dots = drawn.scatter("x", "y", source=self.dots, size=13, fill_color=colour, line_color=MUTED)
+        self._dots = dots = drawn.scatter("x", "y", source=self.dots, fill_color=colour, line_color=MUTED)
         drawn.scatter("x", "y", source=self.picked, size=15, fill_color=None, line_color="#FFF", line_width=5)
         drawn.scatter(
             "x", "y", source=self.picked, size=15, fill_color=None, line_color="#2F7DE1", line_width=2.5
@@ -96,7 +98,15 @@ class MapTile(View):
         for span in (drawn.x_range, drawn.y_range):
             span.update(renderers=[frame], range_padding=0.08)
         self.bar = colour_bar(self.mapper, "TAG (h)")
+        self.flat_bar = ColorBar(
+            color_mapper=self.mapper,
+            height=8,
+            padding=2,
+            formatter=CustomJSTickFormatter(code=_HOURS),
+            visible=False,
+        )
         drawn.add_layout(self.bar, "right")
+        drawn.add_layout(self.flat_bar, "below")
         for renderer, field in ((image, "image"), (dots, "value")):
             drawn.add_tools(HoverTool(renderers=[renderer], tooltips=f"@{field}{{0.00}} h", visible=False))
         drawn.grid.visible = False
@@ -114,6 +124,8 @@ class MapTile(View):
         west, south, east, north = land.bounds
         spare = 0 if land.has_area else 1
         self.plot.aspect_scale = land.squash
+        self.bar.visible, self.flat_bar.visible = not land.wide, land.wide
+        self._dots.glyph.size = 6 if land.has_area else 13
         self.frame.data = {"x": [west - spare, east + spare], "y": [south - spare, north + spare]}
         self.outside.data = polygon_columns(land.outside()) if land.has_area else {"xs": [], "ys": []}
         self.world.data = borders(land.wraps)
@@ -169,7 +181,7 @@ class MapTile(View):
             self.image.data = (
                 cells.frame | {"image": [cells.image(values[: len(cells.points)])]} if cells else blank
             )
-            lone = slice(0 if cells else None)
+            lone = cells.specks if cells else slice(None)
             self.dots.data = {"x": x[lone], "y": found.lat_deg[lone], "value": values[lone]}
             self.worst.data = {"x": [x[worst]], "y": [found.lat_deg[worst]]}
         self._label()

@@ -91,7 +91,9 @@ class Scatter(View):
         self.rival.data = self._columns(state.rival_designs if state.rival else ())
         if state.designs:
             # A few very poor designs must not use up the colour scale.
-            low, high = np.percentile(own["colour"], [0, 92 if keys["colour"].endswith("_h") else 100])
+            low, middle, most, high = np.percentile(own["colour"], [0, 50, 92, 100])
+            if keys["colour"].endswith("_h"):
+                high = min(most, 4 * middle)
             self.mapper.update(low=math.floor(low), high=math.floor(high) + 1)
         for axis, source in self.lines.items():
             ends = state.limits.get(keys[axis], ())

@@ -42,7 +42,7 @@ def _long_palette() -> tuple[str, ...]:
 
     lightness, chroma = places[:, 0], np.hypot(places[:, 1], places[:, 2])
     usable = (
-        (lightness > 0.5) & (lightness < 0.84) & (chroma > 0.06) & (chroma < 0.21) & (distance(LOST) > 0.13)
+        (lightness > 0.59) & (lightness < 0.84) & (chroma > 0.06) & (chroma < 0.21) & (distance(LOST) > 0.13)
     )
     room = usable * np.min([distance(colour) for colour in (*PALETTE, EXISTING)], axis=0)
     colours: list[str] = list(PALETTE)
