@@ -52,7 +52,7 @@ class FrontTile(View):
         self._slot = Slot(state)
         self.layout = tile("front", self.head, self.part(self._slot), self.foot)
         self._set_mode(self.mode)
-        self.follow(self._suit_axes, "designs", "rival", first=True)
+        self.follow(self._suit_axes, "designs", "old_designs", "rival", first=True)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
             "progress", "focused", "key",
@@ -67,7 +67,8 @@ class FrontTile(View):
     def _suit_axes(self) -> None:
         """Until the user chooses, show the rival on cost, where it differs, and a steep front on log axes."""
         state = self.state
-        hours = [design.max_revisit_h for design in state.designs if isinstance(design, Design)]
+        drawn = (*state.designs, *state.old_designs)
+        hours = [design.max_revisit_h for design in drawn if isinstance(design, Design)]
         steep = max(hours) > STEEP[self.log] * median(hours) if hours else self.log
         wanted = ("cost_usd" if state.rival else "satellites", state.rival or steep)
         if not self._axes_chosen and wanted != (self.keys["x"], self.log):
