@@ -26,7 +26,7 @@ from orbitpool.errors import InputError
 from orbitpool.formats.runs import is_run, read_run
 from orbitpool.formats.studies import load_study
 from orbitpool_app.access import Access, BrowserCookie
-from orbitpool_app.cli.common import err
+from orbitpool_app.cli.console import err
 from orbitpool_app.components.globe import cesium_folder
 from orbitpool_app.page import page
 from orbitpool_app.state import Library, Searches, State

@@ -41,5 +41,9 @@ def test_a_refused_value_is_taken_once_the_other_field_allows_it(state):
     form.widgets["limits", "budget_usd"].value = "12,500,000"
     form.widgets["access", "max_gsd_m"].value = ""
     assert (state.study.limits.budget_usd, state.study.access.max_gsd_m) == (12.5e6, None)
+    form.widgets["cost", "rideshare_usd_kg"].value = "7.000"
+    assert "may or may not be thousands" in form.problem.html
+    form.widgets["cost", "rideshare_usd_kg"].value = "7,000"
+    assert state.study.cost.rideshare_usd_kg == 7000
     form.widgets["days",].value = "nan"
     assert "Window (days)" in form.problem.html and state.study.days == 3

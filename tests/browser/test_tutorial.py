@@ -35,6 +35,10 @@ def tab(new_tab):
     return tab
 
 
+def rows_of(tab, part):
+    return tab.page.locator(f"[data-part={part}] tbody tr").all_inner_texts()
+
+
 def test_the_exported_manifest_scores_as_the_card_says(tab):
     tab.page.get_by_text("Export", exact=True).click()
     table = tab.download(tab.page.locator("[data-act=export][data-arg=csv]"))
@@ -60,6 +64,8 @@ def test_the_details_are_drawn(tab):
     tab.click("Will it hold?")
     months = tab.until(lambda: tab.data("monthly_lines").get("max_revisit_h"))
     assert len(months) == 12 and hours(months[0]) == tab.text("[data-score=max_revisit_h]")
+    own, finer = (re.findall(r"([\d.]+) h", row) for row in tab.until(lambda: rows_of(tab, "finer")))
+    assert f"{own[1]} h" == hours(months[0]) and float(finer[1]) >= float(own[1])
     tab.click("Check with SGP4")
     ours, theirs = map(float, re.findall(r"([\d.]+) h", tab.text("[data-part=sgp4] tbody tr")))
     assert theirs == pytest.approx(ours, rel=0.05)

@@ -8,8 +8,9 @@ from formats import samples
 from formats.samples import satrec
 from orbitpool import InputError, InputWarning, evaluate, load_study
 from orbitpool.formats.element_sets import mean_elements
+from orbitpool.formats.flags import launch_flags
 from orbitpool.formats.fleets import parse_fleet
-from orbitpool.formats.launches import launch_flags, parse_launches, quoted_launch, read_launches
+from orbitpool.formats.launches import parse_launches, quoted_launch, read_launches
 from orbitpool.formats.orbit_files import parse_orbits
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h

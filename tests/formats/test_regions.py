@@ -12,14 +12,8 @@ from typer.testing import CliRunner
 from orbitpool import InputError, InputWarning
 from orbitpool.coverage.grid import grid
 from orbitpool.formats import atlas
-from orbitpool.formats.regions import (
-    box_region,
-    named_region,
-    parse_region,
-    region_names,
-    respaced,
-    world_outline,
-)
+from orbitpool.formats.atlas import region_names, world_outline
+from orbitpool.formats.regions import box_region, named_region, parse_region, respaced
 from orbitpool.orbits.bodies import EARTH
 from orbitpool_app.cli import app
 

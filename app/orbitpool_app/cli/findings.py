@@ -3,9 +3,9 @@
 from collections.abc import Callable
 from typing import Any
 
-from orbitpool.exports.wording import clock, money, years
+from orbitpool.exports.wording import clock, money, place, years
 from orbitpool.formats.text import printable
-from orbitpool_app.cli.common import out
+from orbitpool_app.cli.console import out
 from orbitpool_app.cli.tables import table
 
 _PURPOSES = ("transfer_m_s", "spread_m_s", "hold_m_s", "disposal_m_s", "budget_m_s")
@@ -81,6 +81,12 @@ def _losses(found: dict[str, Any]) -> None:
 
 def _hold(found: dict[str, Any]) -> None:
     out.print()
+    if finer := found["finer_grid"]:
+        out.print(
+            f"On a finer grid of {finer['points']:,} points, mean TAG is {_hours(finer)[0]} h, degraded max "
+            f"revisit {finer['degraded_max_revisit_h']:.2f} h, and max revisit {_hours(finer)[1]} h, at "
+            f"{place(finer['lat_deg'], finer['lon_deg'])}.\n"
+        )
     stages = [(s["launch"], s["ready"][:10], s["satellites"], *_hours(s)) for s in found["build_up"]]
     out.print(table(("Launch", "Ready", "Sats", *_HOURS), stages, "Launch by launch"))
     out.print(

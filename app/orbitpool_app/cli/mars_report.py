@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from orbitpool.analysis import mars_tables
 from orbitpool.missions.mars import MarsDesign
-from orbitpool_app.cli.common import out
+from orbitpool_app.cli.console import out
 from orbitpool_app.cli.tables import table
 
 

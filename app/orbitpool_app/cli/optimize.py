@@ -123,7 +123,7 @@ def _follow(run: "Run") -> None:
     """A live bar on a terminal, or else a line now and then."""
     from rich.progress import BarColumn, Progress, TextColumn
 
-    from orbitpool_app.cli.common import err
+    from orbitpool_app.cli.console import err
 
     columns = BarColumn(bar_width=16), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:

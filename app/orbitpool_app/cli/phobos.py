@@ -30,7 +30,7 @@ def command(
 
     from orbitpool.analysis.phobos import RESOLVED_KM, closest_approaches
     from orbitpool.run import default_workers
-    from orbitpool_app.cli.common import err
+    from orbitpool_app.cli.console import err
 
     radius_km, inclination_deg = _nearest_orbit(source, design)
     with Progress(console=err, transient=True, disable=not err.is_terminal) as bar:
@@ -81,7 +81,7 @@ def _nearest_orbit(source: str, index: int) -> tuple[float, float]:
 
 
 def _show(found: "Approaches") -> None:
-    from orbitpool_app.cli.common import out
+    from orbitpool_app.cli.console import out
     from orbitpool_app.cli.tables import table
 
     figures = found.to_json()

@@ -11,7 +11,7 @@ from orbitpool.analysis.rival import REVISIT
 from orbitpool.design import Design, Gap
 from orbitpool.exports.wording import money, place
 from orbitpool.formats.text import printable
-from orbitpool_app.cli.common import out
+from orbitpool_app.cli.console import out
 
 _MOST_PLANES = 40
 

@@ -1,4 +1,4 @@
-"""Will it hold? The design month by month, under upsets, without a whole launch, and while it is built up."""
+"""Will it hold? The design on a finer grid, month by month, under upsets, and while it is built up."""
 
 from typing import Any
 
@@ -6,6 +6,7 @@ import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Legend
 
 from orbitpool.analysis import durability
+from orbitpool.analysis.finer import finer_scores
 from orbitpool.analysis.losses import worst_launch_loss
 from orbitpool.design import Design
 from orbitpool.exports.palette import plane_colours
@@ -82,6 +83,17 @@ class BuildUp(_Revisits):
             stages=found,
             colours=dict(zip(names, plane_colours(self.state.study, design), strict=False)),
         )
+
+
+class FinerGrid(Analysis):
+    title = "Between the points"
+
+    def work(self, study: Study, design: Design) -> Any:
+        return finer_scores(study, design)
+
+    def draw(self, found: Any) -> None:
+        region = self.state.study.region
+        self.show("finer", finer=found, points=len(region.coordinates), bordered=region.outline is not None)
 
 
 class Upsets(Analysis):

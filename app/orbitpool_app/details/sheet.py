@@ -5,7 +5,7 @@ from functools import partial
 
 from orbitpool.exports.palette import plane_colours
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
-from orbitpool_app.details.durability import BuildUp, Monthly, Upsets, WholeLaunch
+from orbitpool_app.details.durability import BuildUp, FinerGrid, Monthly, Upsets, WholeLaunch
 from orbitpool_app.details.losses import Criticality, EveryLoss, RandomLosses
 from orbitpool_app.details.reach import Reach
 from orbitpool_app.details.tables import Manifest, SecondOpinion
@@ -19,7 +19,7 @@ TABS = {
     "Losses": (EveryLoss, Criticality, RandomLosses),
     "Reach": (Reach,),
     "Build-up": (BuildUp,),
-    "Will it hold?": (Monthly, Upsets, WholeLaunch),
+    "Will it hold?": (Monthly, FinerGrid, Upsets, WholeLaunch),
     "Check with SGP4": (SecondOpinion,),
 }
 

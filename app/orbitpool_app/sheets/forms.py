@@ -10,7 +10,7 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from orbitpool.errors import InputError
-from orbitpool.formats.cells import large_number, moment
+from orbitpool.formats.cells import large_number, moment, quantity
 from orbitpool.formats.keys import field_types, section_of
 from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.state import State
@@ -76,7 +76,9 @@ def from_text(model: type[BaseModel], key: str, text: str) -> Any:
             return [part.strip() for part in text.split(",")]
         if datetime in kinds:
             return moment(text)
-        return text if str in kinds else large_number(text, "." if key.endswith(("usd", "usd_kg")) else None)
+        if key.endswith(("usd", "usd_kg")):
+            return quantity(text, ".", money=True)
+        return text if str in kinds else large_number(text, None)
     except ValueError as error:
         raise InputError(f"{field.title} {error}.") from None
 

@@ -3,7 +3,8 @@
 from typing import Any
 
 from orbitpool.exports.palette import launch_colours
-from orbitpool.formats.launches import launch_flags, launch_table
+from orbitpool.formats.flags import launch_flags
+from orbitpool.formats.launches import launch_table
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.study import Launch
 from orbitpool_app.components.html import Html

@@ -1,7 +1,6 @@
 """A launch as a broker quotes it: by inclination, or Sun-synchronous with a local time."""
 
 from collections.abc import Callable
-from datetime import timedelta
 from typing import Any
 
 import panel_material_ui as pmui
@@ -75,6 +74,6 @@ class QuoteTab(View):
         name = self.name.value.strip() or f"{self.kind.value} {altitude_km:g} km {detail}"
         if any(launch.name == name for launch in study.launches.offers):
             raise InputError(f"A launch is named {shown(name)} already. Give this one another name.")
-        epoch = date or study.start - timedelta(days=study.deployment.days or 0)
+        epoch = date or study.start - study.deployment.length
         add_launches(self.state, [quoted_launch(name, altitude_km, epoch, **plane).changed(date=date)])
         self.state.tell(f"Added {name}.")

@@ -9,7 +9,8 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, Range1d
 
 from orbitpool.exports.wording import count
-from orbitpool.formats.regions import box_region, named_region, parse_region, region_names, respaced
+from orbitpool.formats.atlas import region_names
+from orbitpool.formats.regions import box_region, named_region, parse_region, respaced
 from orbitpool.study import Region
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text

@@ -5,7 +5,7 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from orbitpool.formats.studies import explain
+from orbitpool.formats.keys import explain
 from orbitpool.formats.text import shown
 from orbitpool.study import Launch
 from orbitpool_app.state.session import Session

@@ -10,8 +10,8 @@ from pydantic import ValidationError
 
 from orbitpool.analysis.rival import walker_study
 from orbitpool.errors import InputError
+from orbitpool.formats.keys import explain
 from orbitpool.formats.runs import SavedRun
-from orbitpool.formats.studies import explain
 from orbitpool.run import Run, default_workers
 from orbitpool_app.state.jobs import Jobs
 from orbitpool_app.state.library import RIVAL, RUN, Library, Saved

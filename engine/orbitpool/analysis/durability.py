@@ -103,7 +103,7 @@ def _departures(study: Study, design: Design) -> dict[str, datetime]:
 
 def build_up(study: Study, design: Design) -> list[Stage]:
     """Coverage after each launch, by date. Launches that are ready together come largest first."""
-    deployment, dates = timedelta(days=study.deployment.days or 0), _departures(study, design)
+    deployment, dates = study.deployment.length, _departures(study, design)
     dated = {name for name, launch in booked_offers(study, design).items() if launch.date}
     groups: dict[str, list[Plane]] = {}
     for plane in design.planes:

@@ -16,6 +16,7 @@ from orbitpool.reach.transfer import Burn
 from orbitpool.reach.validity import validity
 from orbitpool.study import Study
 from orbitpool.systems.lifetime_budget import Reserve, Upkeep
+from orbitpool.units import YEAR_DAYS
 
 _SHORT_LIFE_YEARS = 1.0
 
@@ -137,9 +138,11 @@ def _row(study: Study, design: Design, plane: Plane, ride: Ride | None, upkeep: 
         reserve = reserve._replace(hold_m_s=reserve.hold_m_s + (move.drag_m_s if move else 0.0))
         reentry_years = upkeep.life_years(upkeep.disposal_orbit(orbit))
     elif life_years < _SHORT_LIFE_YEARS:
+        days = round(YEAR_DAYS * life_years)
         warnings.append(
-            f"Left alone, this orbit decays in about {12 * life_years:.1f} months, and the scores assume "
-            "that it does not. Set lifetime.mission_years to pay for holding it."
+            f"Left alone, this orbit decays in about {f'{days} days' if days > 1 else 'a day'}, and the "
+            "scores assume that it does not. Give a mission length (lifetime.mission_years) to pay for "
+            "holding it."
         )
     return ManifestRow(
         launch=plane.launch,

@@ -53,7 +53,7 @@ def evaluate_sgp4(study: Study, fleet: Fleet | None = None) -> Design:
         *(fleet.element_sets or _drag_free(planes, study.start)),
         *_drag_free(existing_planes(study), study.start),
     ]
-    return score_passes(study, planes, sgp4_passes(Sight.of(study), sets), fleet.dedicated or None)
+    return score_passes(study, planes, sgp4_passes(Sight.of(study), sets), fleet.dedicated)
 
 
 def _drag_free(planes: Sequence[Plane], epoch: datetime) -> list[ElementSet]:

@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitpool.analysis import durability, losses
 from orbitpool.analysis.booked import booked_offers
+from orbitpool.analysis.finer import finer_scores
 from orbitpool.analysis.manifest import manifest
 from orbitpool.analysis.reach import reach_envelope
 from orbitpool.analysis.rival import cheapest_match
@@ -104,7 +105,9 @@ def _losses(study: Study, design: Design, failure_rate: float) -> dict[str, Any]
 
 def _hold(study: Study, design: Design) -> dict[str, Any]:
     launch, without = losses.worst_launch_loss(study, design)
+    finer = finer_scores(study, design)
     return {
+        "finer_grid": finer and finer._asdict(),
         "months": [
             month._asdict() | {"start": month.start.isoformat()}
             for month in durability.monthly_revisit(study, design)

@@ -6,6 +6,7 @@ from typing import Any
 from orbitpool.analysis import durability, losses
 from orbitpool.analysis.booked import booked_offers
 from orbitpool.analysis.coverage import coverage_map, flying, timeline
+from orbitpool.analysis.finer import Finer, finer_scores
 from orbitpool.analysis.manifest import ManifestRow, manifest
 from orbitpool.design import Design
 from orbitpool.exports import plots
@@ -20,6 +21,8 @@ from orbitpool.study import Study
 from orbitpool.units import HOUR_S
 
 _TIMELINE_H = 72
+_COARSE = 1.1
+"""A max revisit this many times as long on a finer grid gets a caution."""
 
 
 def report_html(study: Any, designs: Sequence[Any], index: int) -> str:
@@ -33,7 +36,13 @@ def report_html(study: Any, designs: Sequence[Any], index: int) -> str:
     sections = [_front(designs, index)] if len(designs) > 1 else []
     if rows:
         sections += [booking_section(study, design), manifest_section(study, design, rows)]
-    sections += [_coverage(study, design), _losses(study, design)]
+    finer = finer_scores(study, design)
+    sections += [_coverage(study, design, finer), _losses(study, design)]
+    if finer and finer.max_revisit_h > _COARSE * design.max_revisit_h:
+        cautions.append(
+            f"The figures above are for the study's points. Between them, max revisit reaches "
+            f"{finer.max_revisit_h:.2f} h."
+        )
     if rows and (study.deployment.days or any(launch.date for launch in study.launches.offers)):
         sections.append(build_up_section(study, design))
     if study.lifetime.mission_years:
@@ -126,7 +135,7 @@ def _front(designs: Sequence[Design], index: int) -> Section:
     return Section("What the money buys", [Plot(svg, caption)])
 
 
-def _coverage(study: Study, design: Design) -> Section:
+def _coverage(study: Study, design: Design, finer: Finer | None) -> Section:
     gap = design.longest_gap
     lead = (
         f"The longest gap, {design.max_revisit_h:.2f} h, is at {place(gap.lat_deg, gap.lon_deg)}, and opens "
@@ -134,10 +143,13 @@ def _coverage(study: Study, design: Design) -> Section:
     )
     svg = plots.coverage(coverage_map(study, design), study.region, design.degraded_gap)
     caption = "Darker is worse. The last map has each point's own worst loss, and rings the worst of all."
-    return Section(
-        "Where coverage is weakest",
-        [lead if design.max_revisit_h else "Coverage never breaks.", Plot(svg, caption)],
-    )
+    lead = lead if design.max_revisit_h else "Coverage never breaks at the study's points."
+    if finer:
+        lead += (
+            f" On a finer grid of {finer.points:,} points, mean TAG is {finer.mean_tag_h:.2f} h, max revisit "
+            f"{finer.max_revisit_h:.2f} h, and degraded max revisit {finer.degraded_max_revisit_h:.2f} h."
+        )
+    return Section("Where coverage is weakest", [lead, Plot(svg, caption)])
 
 
 def _losses(study: Study, design: Design) -> Section:

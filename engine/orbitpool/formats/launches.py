@@ -12,7 +12,6 @@ from orbitpool.errors import InputError
 from orbitpool.formats.cells import unmistakable
 from orbitpool.formats.element_sets import OrbitFile
 from orbitpool.formats.element_tables import FLAG_SEPARATOR, MONEY, timed_plane
-from orbitpool.formats.flags import launch_flags
 from orbitpool.formats.grouping import UniqueNames, group_launches
 from orbitpool.formats.keys import explain, reasons
 from orbitpool.formats.orbit_files import nothing_read, parse_orbits
@@ -20,8 +19,6 @@ from orbitpool.formats.tables import write_table
 from orbitpool.formats.text import Note, read_bytes, shown
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.study.inputs import Launch
-
-__all__ = ["LaunchList", "launch_flags", "launch_table", "parse_launches", "quoted_launch", "read_launches"]
 
 _ALWAYS_WRITTEN = ("name", "a_km", "e", "i_deg", "raan_deg", "argp_deg")
 

@@ -7,13 +7,11 @@ from pydantic import ValidationError
 
 from orbitpool.errors import InputError
 from orbitpool.formats import atlas, points
-from orbitpool.formats.atlas import GLOBAL, region_names, world_outline
+from orbitpool.formats.atlas import GLOBAL
 from orbitpool.formats.keys import explain
 from orbitpool.formats.tables import is_workbook, text_table, workbook_table
 from orbitpool.formats.text import decode, parse_json, shown
 from orbitpool.study.inputs import MAX_POINTS, Region
-
-__all__ = ["box_region", "named_region", "parse_region", "region_names", "respaced", "world_outline"]
 
 DEFAULT_SPACING_KM: float = Region.model_fields["spacing_km"].default
 

@@ -29,8 +29,6 @@ from orbitpool.study import Region, Study
 from orbitpool.study.base import STUDY_FORMAT
 from orbitpool_assets import ROOT
 
-__all__ = ["bundled_studies", "dump_study", "explain", "load_study", "parse_study", "study_from_dict"]
-
 MAX_STUDY_BYTES = 32 * 2**20
 _BUNDLED = ROOT / "studies"
 _MISSIONS = ("rideshare", "walker", "mars")

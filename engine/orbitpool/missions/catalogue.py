@@ -1,6 +1,5 @@
 """The kinds of mission, chosen by a study's `mission` key. Each is imported only when it is needed."""
 
-from datetime import timedelta
 from typing import TYPE_CHECKING, Any, overload
 
 from orbitpool.design import Design
@@ -81,7 +80,7 @@ def dated_by(study: Study, fleet: Fleet) -> Study:
     """`study`, starting at the fleet's epoch if nothing in it is dated."""
     if study.dated_start is not None or fleet.epoch is None:
         return study
-    return study.model_copy(update={"epoch": fleet.epoch - timedelta(days=study.deployment.days or 0)})
+    return study.model_copy(update={"epoch": fleet.epoch - study.deployment.length})
 
 
 @overload
@@ -102,4 +101,4 @@ def evaluate(study: "Study | MarsStudy", fleet: Fleet | None = None) -> "Design 
             f"e = {impossible.e:g}. Count a_km from Earth's centre."
         )
     study = dated_by(study, fleet)
-    return score_planes(study, fleet.planes_at(study.start), fleet.dedicated or None)
+    return score_planes(study, fleet.planes_at(study.start), fleet.dedicated)

@@ -2,7 +2,6 @@
 
 import time
 from collections.abc import Sequence
-from datetime import timedelta
 
 import numpy as np
 
@@ -20,7 +19,7 @@ from orbitpool.units import HOUR_S
 def existing_planes(study: Study) -> tuple[Plane, ...]:
     """The fleet in orbit when scoring starts. Undated planes drift from the study's epoch, as launches do."""
     start = study.start
-    epoch = study.epoch or start - timedelta(days=study.deployment.days or 0)
+    epoch = study.undated_epoch(start)
     return tuple(
         plane.plane_at(epoch).advanced((start - epoch).total_seconds()) for plane in study.fleet.planes
     )
@@ -30,15 +29,13 @@ def gap_at(lat_lon_deg: Sequence[float], start_s: float, end_s: float) -> Gap:
     return Gap(float(lat_lon_deg[0]), float(lat_lon_deg[1]), float(start_s) / HOUR_S, float(end_s) / HOUR_S)
 
 
-def score_planes(study: Study, planes: Sequence[Plane], dedicated: bool | None = None) -> Design:
+def score_planes(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> Design:
     """Score `planes`, which hold at the study's start, together with the study's existing fleet."""
     scoring = Scoring(study)
     return scoring.design(planes, scoring.measure(planes), dedicated)
 
 
-def score_passes(
-    study: Study, planes: Sequence[Plane], passes: Passes, dedicated: bool | None = None
-) -> Design:
+def score_passes(study: Study, planes: Sequence[Plane], passes: Passes, dedicated: bool = False) -> Design:
     """Score passes found elsewhere: those of `planes` and then of the existing fleet, over all points."""
     scoring = Scoring(study)
     flying = scoring.owned + sum(plane.satellites for plane in planes)
@@ -74,9 +71,9 @@ class Scoring:
             gaps[:, indices], passes = measures.gaps, passes + measures.passes
         return Measures(gaps, outage, passes)
 
-    def design(self, planes: Sequence[Plane], measures: Measures, dedicated: bool | None = None) -> Design:
+    def design(self, planes: Sequence[Plane], measures: Measures, dedicated: bool = False) -> Design:
         study, points, outage = self.study, self.sight.points, measures.outage
-        dedicated = study.mission == "walker" if dedicated is None else dedicated
+        dedicated = dedicated or study.mission == "walker"
         mean_tag_h, max_revisit_h, degraded_bound_h = revisit_h(measures)
         worst = int(measures.gaps[1].argmax())
         _, longest_s, start_s = measures.gaps[:, worst].tolist()

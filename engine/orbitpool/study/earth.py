@@ -1,6 +1,6 @@
 """A study of revisit over a region of Earth."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import UTC, datetime
 from typing import Literal, Self
 
 from pydantic import Field, model_validator
@@ -56,7 +56,7 @@ class Study(Settings):
         That is the epoch, or else the newest epoch among the launches, or else among the given planes.
         It is never before the last dated launch has flown and its satellites have deployed.
         """
-        deployment = timedelta(days=self.deployment.days or 0)
+        deployment = self.deployment.length
         offers = self.launches.offers
         complete = [launch.date + deployment for launch in offers if launch.enabled and launch.date]
         if self.epoch is not None:
@@ -69,6 +69,10 @@ class Study(Settings):
     def start(self) -> datetime:
         """When scoring starts. A design's elements hold then."""
         return self.dated_start or FALLBACK_EPOCH
+
+    def undated_epoch(self, start: datetime) -> datetime:
+        """When an undated orbit holds, and its satellites begin to move. `start` is the study's."""
+        return self.epoch or start - self.deployment.length
 
     @property
     def window_s(self) -> float:

@@ -22,7 +22,7 @@ class Orbit(Settings):
     e: float = setting(0.0, "Eccentricity", "0 is a circle.", ge=0, lt=1)
     i_deg: float = setting(..., "Inclination (deg)", "Tilt from the equator.", ge=0, le=180)
     raan_deg: float = setting(0.0, "Node (deg)", "Right ascension of the ascending node.")
-    argp_deg: float = setting(0.0, "Perigee (deg)", "Argument of perigee.")
+    argp_deg: float = setting(0.0, "Arg. of perigee (deg)", "From the node to the perigee.")
     mean_anomaly_deg: float = setting(0.0, "Mean anomaly (deg)", "Phase along the orbit.")
     epoch: Epoch | None = setting(
         None, "Epoch (UTC)", "When the elements hold; by default the study's epoch."

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from datetime import timedelta
 from typing import Any, Literal, Self
 
 from pydantic import model_validator
@@ -108,3 +109,7 @@ class Deployment(Settings):
         ge=1,
         le=3650,
     )
+
+    @property
+    def length(self) -> timedelta:
+        return timedelta(days=self.days or 0)

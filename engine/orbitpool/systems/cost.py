@@ -32,13 +32,13 @@ def seats_usd(study: Study, launch: Launch | None, satellites: int) -> float:
     return max(minimum, price * satellites * launched_mass_kg(study))
 
 
-def bookings(study: Study, planes: Sequence[Plane], dedicated: bool | None = None) -> list[Booking]:
-    """One booking a launch: a whole rocket if `dedicated`, which is the default in a Walker study."""
+def bookings(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> list[Booking]:
+    """One booking a launch: a whole rocket if `dedicated`, as it always is in a Walker study."""
     seats: Counter[str] = Counter()
     for plane in planes:
         seats[plane.launch] += plane.satellites
     mass_kg = launched_mass_kg(study)
-    if study.mission == "walker" if dedicated is None else dedicated:
+    if dedicated or study.mission == "walker":
         return [
             Booking(name, count, count * mass_kg, study.cost.dedicated_usd) for name, count in seats.items()
         ]
@@ -49,6 +49,6 @@ def bookings(study: Study, planes: Sequence[Plane], dedicated: bool | None = Non
     ]
 
 
-def cost_usd(study: Study, planes: Sequence[Plane], dedicated: bool | None = None) -> float:
+def cost_usd(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> float:
     booked = bookings(study, planes, dedicated)
     return float(sum(booking.cost_usd + booking.satellites * study.cost.satellite_usd for booking in booked))

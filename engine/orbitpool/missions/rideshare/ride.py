@@ -22,7 +22,7 @@ _QUICK_THRUST = 0.97
 
 def departure(study: Study, launch: Launch, start: datetime) -> datetime:
     """When a launch's satellites begin to move: on its date, or else at the study's epoch."""
-    return launch.date or study.epoch or start - timedelta(days=study.deployment.days or 0)
+    return launch.date or study.undated_epoch(start)
 
 
 class Ride:
