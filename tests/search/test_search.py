@@ -1,12 +1,14 @@
 """The search on problems that have nothing to do with orbits."""
 
 import math
+import threading
+import time
 
 import numpy as np
 import pytest
 
 from orbitpool.search.archive import Archive, Member, hypervolume
-from orbitpool.search.crew import Crew
+from orbitpool.search.crew import Crew, Job
 from orbitpool.search.driver import Search
 from orbitpool.search.operators import bounded, random_value
 from orbitpool.search.problem import Gene, Mission, Objective, Space
@@ -56,9 +58,24 @@ def test_it_finds_a_known_front(algorithm, within):
 
 @pytest.mark.parametrize("algorithm", ["adaptive", "paper", "random"])
 def test_workers_do_not_change_the_front(algorithm):
-    alone, together = (searched(Beacons(), algorithm, 1001, workers) for workers in (1, 3))
-    assert alone.evaluations == together.evaluations == 1001
+    alone, together = (searched(Beacons(), algorithm, 3001, workers) for workers in (1, 3))
+    assert alone.evaluations == together.evaluations == 3001
     assert alone.archive.front() == together.archive.front()
+
+
+def test_the_threads_timing_does_not_change_what_is_scored():
+    class Jittery(Beacons):
+        def score(self, genomes):
+            scored.extend(genomes)
+            time.sleep(0.002 * (len(scored) % 5 == 0))
+            return super().score(genomes)
+
+    found = []
+    for workers in (1, 2, 5):
+        scored = []
+        search = searched(Jittery(lambda genome: hash(genome) % 4 > 0), "adaptive", 3500, workers)
+        found.append((sorted(scored), search.archive.front()))
+    assert found[0] == found[1] == found[2] and len(found[0][0]) == 3500
 
 
 def test_nothing_unconfirmed_is_archived():
@@ -112,8 +129,27 @@ def test_an_interrupted_crew_gives_an_unbroken_run_of_results(workers):
         done.extend(places)
         return list(places)
 
-    assert crew.share(task, 200) == sorted(done) == list(range(200))
+    assert crew.finish(Job(task, 200)) == sorted(done) == list(range(200))
     done.clear()
-    cut_short = crew.share(task, 200, lambda: len(done) >= 50)
+    cut_short = crew.finish(Job(task, 200, interrupted=lambda: len(done) >= 50))
     crew.close()
     assert cut_short == list(range(len(done))) and 50 <= len(done) < 200
+
+
+def test_a_queued_job_goes_on_while_the_caller_is_away():
+    crew, reached = Crew(2), threading.Event()
+    later = Job(lambda places: [reached.set() if place == 99 else place for place in places], 100)
+    crew.queue(later)
+    assert crew.finish(Job(list, 1)) == [0]
+    assert reached.wait(30)
+    assert crew.finish(later) == [*range(99), None]
+    crew.close()
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_an_error_in_any_thread_reaches_the_caller(workers):
+    crew = Crew(workers)
+    with pytest.raises(ZeroDivisionError):
+        crew.finish(Job(lambda places: [1 / (place - 70) for place in places], 100))
+    assert crew.finish(Job(list, 40)) == list(range(40))
+    crew.close()

@@ -200,6 +200,7 @@ def _effects(middles: Floats, plan: Floats) -> Floats:
     return effects
 
 
+@kernel
 def settle(
     start: State, end: State, accel: float, limit: float, tolerance: float, floor: float, tactic: Tactic
 ) -> tuple[int, Floats]:
@@ -213,16 +214,22 @@ def settle(
         return ARRIVED if size < _NO_CHANGE else TOO_WEAK, np.zeros((0, 4))
     end_a = math.exp(end[0]) / (1 - end[1] ** 2 - end[2] ** 2)
     reluctance, planned = tactic.reluctance, limit * (1 - tactic.spare_time)
-    plan = _first_plan(*folded(start, end, accel, planned)[1:], end_a, planned)
+    _, totals, each, revolutions = folded(start, end, accel, planned)
+    plan = _first_plan(totals, each, revolutions, end_a, planned)
     if tactic.spare_time:
-        begun = np.count_nonzero(fly(start, plan, accel, planned)[2][:, 0])
+        begun = 0
+        for step in fly(start, plan, accel, planned)[2]:
+            begun += step[0] != 0
         plan = plan[: max(begun - 1, 1)]
-    kept, kept_miss, short, halvings = np.zeros_like(plan), math.inf, 0.0, 0
+    kept, kept_miss, short, halvings = np.zeros(plan.shape), math.inf, 0.0, 0
     for attempt in range(_MOST_PASSES):
         z, middles, steps, room, lowest = fly(start, plan, accel, limit)
         gap, miss, largest = _gap(z, end)
         if math.isnan(miss) or (miss > max(kept_miss, 0.1 * size) and halvings < 4):
-            plan, halvings = (plan + kept) / 2, halvings + 1  # That step outran the linearisation.
+            for j in range(len(plan)):  # That step outran the linearisation, so take half of it.
+                for axis in range(3):
+                    plan[j, axis] = (plan[j, axis] + kept[j, axis]) / 2
+            halvings += 1
             continue
         if attempt > 0 and largest <= tolerance * size:
             return ARRIVED if lowest >= floor else TOO_LOW, steps

@@ -91,7 +91,7 @@ def plan_transfer(
     departure = start._replace(mean_anomaly_deg=_mean_anomaly_deg(true_anomaly, start.e))
     for attempt, tactic in enumerate(_TACTICS):
         outcome, steps = program.settle(
-            first, last, accel_m_s2 * time_s / speed_m_s, TAU * orbits, tolerance, floor, tactic
+            first, last, accel_m_s2 * time_s / speed_m_s, TAU * orbits, float(tolerance), floor, tactic
         )
         if outcome == program.ARRIVED:
             steps = steps[steps[:, 0] > 0] * [time_s, speed_m_s, speed_m_s, speed_m_s]

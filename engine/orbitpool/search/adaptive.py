@@ -1,8 +1,11 @@
 """The default algorithm: breed from the archive, choosing operators by recent success as Borg does."""
 
 from bisect import bisect
+from collections import deque
 from collections.abc import Sequence
+from functools import partial
 from itertools import accumulate, groupby
+from typing import NamedTuple
 
 from numpy.random import Generator
 
@@ -24,71 +27,91 @@ CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000
 
 
+class _Parents(NamedTuple):
+    """The archive's members, and its champions, by niche."""
+
+    niches: list[list[Member]]
+    champions: list[list[Member]]
+
+    def pair(self, rng: Generator) -> tuple[Genome, Genome]:
+        """A parent from a random niche, so that effort is spread over them, and a mate from near it."""
+        count = len(self.niches)
+        niche = below(count, rng)
+        near = min(count - 1, max(0, niche + round(rng.standard_normal() * count / 8)))
+        pool = self.champions if rng.random() < CHAMPION_SHARE else self.niches
+        return pick(pool[niche], rng).genome, pick(self.niches[near], rng).genome
+
+
+class _Brood(NamedTuple):
+    """What a batch is bred from. News of the batch before it changes none of this."""
+
+    parents: _Parents | None
+    shares: list[float]
+    seen: dict[int, int]
+    told: int
+    """Genomes in `seen` count only up to this batch."""
+    used: list[int | None]
+    """Each place's operator, once it is bred."""
+
+
 class Adaptive:
+    """It may be asked for one more batch before it is told of the last."""
+
     def __init__(self, problem: Problem, archive: Archive, rng: Generator) -> None:
         self._problem, self._archive = problem, archive
-        self._generators = rng.spawn(BATCH)
+        self._generators = rng.spawn(BATCH), rng.spawn(BATCH)
         self._operators = list(Operators(problem).named.values())
         self._tries, self._wins = [1.0] * len(self._operators), [1.0] * len(self._operators)
-        self._shares: list[float] = []
-        self._used: list[int | None] = [None] * BATCH
-        self._seen: set[int] = set()
-        self._batches = 0
-        self._niches: list[list[Member]] = []
-        self._champions: list[list[Member]] = []
-        self._version = -1
+        self._seen: dict[int, int] = {}
+        self._out: deque[_Brood] = deque()
+        self._asked = self._told = 0
+        self._parents, self._version = _Parents([], []), -1
 
     def ask(self) -> Sequence[Genome]:
-        self._batches += 1
+        self._asked += 1
         if self._version != self._archive.version:
-            self._sort_into_niches()
+            self._parents, self._version = _by_niche(self._archive), self._archive.version
         rates = [wins / tries for wins, tries in zip(self._wins, self._tries, strict=True)]
         even = FLOOR / (1 - FLOOR) * sum(rates) / len(rates)
-        self._shares = list(accumulate(rate + even for rate in rates))
-        return LazyBatch(self._breed, self._generators[: FIRST_BATCH << min(self._batches - 1, 8)])
+        parents = self._parents if self._parents.niches and self._asked > RANDOM_BATCHES else None
+        shares = list(accumulate(rate + even for rate in rates))
+        self._out.append(brood := _Brood(parents, shares, self._seen, self._told, [None] * BATCH))
+        generators = self._generators[self._asked % 2][: FIRST_BATCH << min(self._asked - 1, 8)]
+        return LazyBatch(partial(self._breed, brood), generators)
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
+        self._told += 1
         self._tries = [MEMORY * tries + 0.01 for tries in self._tries]
         self._wins = [MEMORY * wins + 1e-4 for wins in self._wins]
         if len(self._seen) > _SEEN_LIMIT:
-            self._seen.clear()
-        for candidate, operator in zip(candidates, self._used, strict=False):
-            self._seen.add(hash(candidate.genome))
+            self._seen = {}
+        for candidate, operator in zip(candidates, self._out.popleft().used, strict=False):
+            self._seen.setdefault(hash(candidate.genome), self._told)
             if operator is not None:
                 self._tries[operator] += 1
                 self._wins[operator] += candidate.archived * (candidate.gain + TOKEN_GAIN)
 
-    def _sort_into_niches(self) -> None:
-        archive, self._version = self._archive, self._archive.version
-        if len(archive.objectives) == 1:
-            self._niches = self._champions = [archive.front()] if len(archive) else []
-            return
-        # A niche whose members are all dominated keeps its champions as parents, and so can catch up.
-        champions: dict[int, list[Member]] = {}
-        for (niche, _), member in sorted(archive.champions.items(), key=lambda item: item[0]):
-            champions.setdefault(niche, []).append(member)
-        members = {niche: list(group) for niche, group in groupby(archive.front(), archive.niche)}
-        self._champions = list(champions.values())
-        self._niches = [members.get(niche, holders) for niche, holders in champions.items()]
-
-    def _breed(self, place: int, rng: Generator) -> Genome | None:
+    def _breed(self, brood: _Brood, place: int, rng: Generator) -> Genome | None:
         for _ in range(4):
-            if not self._niches or self._batches <= RANDOM_BATCHES:
-                operator, child = None, self._problem.draw(rng)
+            if brood.parents is None:
+                child = self._problem.draw(rng)
             else:
-                operator = bisect(self._shares, rng.random() * self._shares[-1])
-                child = self._operators[operator](*self._parents(rng), rng)
-            self._used[place] = operator
+                brood.used[place] = operator = bisect(brood.shares, rng.random() * brood.shares[-1])
+                child = self._operators[operator](*brood.parents.pair(rng), rng)
             repaired = self._problem.repair(child, rng)
-            if repaired and hash(repaired) not in self._seen:
+            if repaired and brood.seen.get(hash(repaired), brood.told + 1) > brood.told:
                 return repaired
         return None
 
-    def _parents(self, rng: Generator) -> tuple[Genome, Genome]:
-        """A parent from a random niche, so that effort is spread over them, and a mate from near it."""
-        niche = below(len(self._niches), rng)
-        near = min(
-            len(self._niches) - 1, max(0, niche + round(rng.standard_normal() * len(self._niches) / 8))
-        )
-        pool = self._champions if rng.random() < CHAMPION_SHARE else self._niches
-        return pick(pool[niche], rng).genome, pick(self._niches[near], rng).genome
+
+def _by_niche(archive: Archive) -> _Parents:
+    if len(archive.objectives) == 1:
+        whole = [archive.front()] if len(archive) else []
+        return _Parents(whole, whole)
+    # A niche whose members are all dominated keeps its champions as parents, and so can catch up.
+    champions: dict[int, list[Member]] = {}
+    for (niche, _), member in sorted(archive.champions.items(), key=lambda item: item[0]):
+        champions.setdefault(niche, []).append(member)
+    members = {niche: list(group) for niche, group in groupby(archive.front(), archive.niche)}
+    niches = [members.get(niche, holders) for niche, holders in champions.items()]
+    return _Parents(niches, list(champions.values()))

@@ -55,7 +55,7 @@ class Archive:
         return math.floor(self._coordinate(member.scores[0], self.objectives[0]))
 
     def would_keep(self, scores: Scores) -> bool:
-        """Safe to call from many threads while nothing is being added."""
+        """Any thread may ask. While a member is being added, the answer may be out of date."""
         place = self.place(scores)
         return bool(self._titles(scores, place)) or _admits(self._places, np.array(place))
 

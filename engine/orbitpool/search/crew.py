@@ -1,14 +1,15 @@
-"""Threads that share a numbered job, a run of places at a time.
+"""Threads that share numbered jobs, a run of places at a time.
 
 A kernel empties the processor's cache, and Python that runs just after one is twice as slow. So each thread
-takes several places through each stage together. Runs shrink towards the end, so that all finish together.
+takes several places through each stage together. Runs shrink as work runs out, so that all finish together.
 """
 
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import TypeVar
+from dataclasses import dataclass, field
+from typing import Any, Generic, TypeVar
 
 LONGEST_RUN = 16
 RUN_S = 0.04
@@ -17,48 +18,88 @@ RUN_S = 0.04
 T = TypeVar("T")
 
 
+@dataclass(eq=False)
+class Job(Generic[T]):
+    """`task` gives the results for a run of the places 0, 1, 2... up to `size`."""
+
+    task: Callable[[range], Sequence[T]]
+    size: int
+    longest_run: int = LONGEST_RUN
+    interrupted: Callable[[], bool] = bool
+    taken: int = 0
+    running: int = 0
+    results: dict[int, Sequence[T]] = field(default_factory=dict)
+    error: Exception | None = None
+
+    @property
+    def open(self) -> bool:
+        return self.taken < self.size and not self.interrupted()
+
+
 class Crew:
-    """The calling thread is one of the `workers`."""
+    """The calling thread is one of the `workers`. The others go on with queued jobs while it is away."""
 
     def __init__(self, workers: int) -> None:
         self._workers = workers
         self._pool = ThreadPoolExecutor(workers - 1, "orbitpool-score") if workers > 1 else None
+        self._jobs: list[Job[Any]] = []
+        self._changed = threading.Condition()
         self._place_s = RUN_S
 
     def close(self) -> None:
+        with self._changed:
+            self._jobs.clear()
         if self._pool is not None:
             self._pool.shutdown()
 
-    def share(
-        self,
-        task: Callable[[range], Sequence[T]],
-        size: int,
-        interrupted: Callable[[], bool] = bool,
-        most: int = LONGEST_RUN,
-    ) -> list[T]:
-        """The results of `task` for places 0, 1, 2... up to `size` or an interruption, in order."""
-        results: dict[int, Sequence[T]] = {}
-        lock, taken = threading.Lock(), 0
+    def queue(self, job: Job[Any]) -> None:
+        """Give threads something to go on with, once the job that is being finished has no places left."""
+        with self._changed:
+            self._jobs.append(job)
 
-        def take() -> range:
-            nonlocal taken
-            with lock:
-                left = size - taken
-                fair = left if self._workers == 1 else left * 2 // (3 * self._workers)
-                first, length = taken, min(most, fair, int(RUN_S / self._place_s))
-                taken += min(left, max(1, length))
-                return range(first, taken)
+    def finish(self, job: Job[T]) -> list[T]:
+        """Put `job` first, and give its results in order, up to its size or an interruption."""
+        with self._changed:
+            self._jobs = [job, *(other for other in self._jobs if other is not job)]
+        if self._pool is not None:
+            for _ in range(self._workers - 1):
+                self._pool.submit(self._help)
+        while job.running or job.open:
+            if not self._work():
+                with self._changed:
+                    self._changed.wait_for(lambda: not job.running)
+        with self._changed:
+            self._jobs.remove(job)
+            self._changed.wait_for(lambda: not job.running)
+        if job.error is not None:
+            raise job.error
+        return [result for first in sorted(job.results) for result in job.results[first]]
 
-        def work() -> None:
-            while not interrupted() and (places := take()):
-                began = time.perf_counter()
-                results[places.start] = task(places)
-                if most > 1:  # Slow places count at once, and quick ones by degrees.
-                    each_s = (time.perf_counter() - began) / len(places)
-                    self._place_s = max(each_s, (self._place_s + each_s) / 2, 1e-6)
+    def _help(self) -> None:
+        while self._work():
+            pass
 
-        helpers = [self._pool.submit(work) for _ in range(min(self._workers, size) - 1)] if self._pool else []
-        work()
-        for helper in helpers:
-            helper.result()
-        return [result for first in sorted(results) for result in results[first]]
+    def _work(self) -> bool:
+        """Do one run of the first job that has any left, and say whether there was one."""
+        with self._changed:
+            job = next((job for job in self._jobs if job.open), None)
+            if job is None:
+                return False
+            left = sum(each.size - each.taken for each in self._jobs)
+            fair = left if self._workers == 1 else left * 2 // (3 * self._workers)
+            length = max(1, min(job.longest_run, fair, int(RUN_S / self._place_s)))
+            places = range(job.taken, min(job.size, job.taken + length))
+            job.running, job.taken = job.running + 1, places.stop
+        began = time.perf_counter()
+        try:
+            job.results[places.start] = job.task(places)
+        except Exception as error:  # `finish` raises it in the calling thread.
+            job.error, job.size = error, job.taken
+        finally:
+            with self._changed:
+                job.running -= 1
+                self._changed.notify()
+        if job.longest_run > 1:  # Slow places count at once, and quick ones by degrees.
+            each_s = (time.perf_counter() - began) / len(places)
+            self._place_s = max(each_s, (self._place_s + each_s) / 2, 1e-6)
+        return True

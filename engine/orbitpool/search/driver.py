@@ -1,10 +1,11 @@
 """Runs an algorithm's batches through threads into the archive.
 
-The archive changes only between batches, and results are entered in the batch's order. So the front
-depends on the seed and the number of evaluations, and not on the threads.
+Results are entered in the batch's order, and a batch is bred from the archive as it was when the batch was
+asked for. So the front depends on the seed and the number of evaluations, and not on the threads.
 """
 
 from collections.abc import Callable, Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -12,15 +13,25 @@ from numpy.random import Generator
 from orbitpool.search.adaptive import Adaptive
 from orbitpool.search.archive import Archive, Member, undominated
 from orbitpool.search.baselines import Neighbourhood, RandomSearch
-from orbitpool.search.batch import NO_GENOME
-from orbitpool.search.crew import Crew
-from orbitpool.search.problem import Algorithm, Candidate, Genome, Mission, Scores
+from orbitpool.search.batch import BATCH, NO_GENOME
+from orbitpool.search.crew import Crew, Job
+from orbitpool.search.problem import Algorithm, Candidate, Genome, Mission
 
 BARREN_BATCHES = 50
 """This many batches in a row with nothing new to score mean that the space is exhausted."""
+FRESH_BATCHES = 24
+"""At first the front moves so fast that each batch is worth breeding from the very latest."""
 EAGER_WASTE = 0.25
-"""Threads confirm a promising genome as soon as they have scored it, and so wait for each other once a
-batch, while at most this share of such genomes is then beaten by another of the same batch."""
+"""Threads confirm a promising genome as soon as they have scored it, while at most this share of such
+genomes is beaten by another before it can enter."""
+
+Members = dict[Genome, Member | None]
+"""What came of confirming genomes."""
+
+
+class _Batch(NamedTuple):
+    job: Job[Candidate]
+    members: Members
 
 
 class Search:
@@ -35,8 +46,8 @@ class Search:
         self._nearby: Algorithm | None = None
         self._batches = self._barren = 0
         self._eager = False
-        self._members: dict[Genome, Member | None] = {}
-        """What came of confirming genomes of this batch."""
+        self._ahead: _Batch | None = None
+        """The algorithm's next batch, which keeps the other threads busy while this one is entered."""
         self._crew = Crew(workers)
 
     def close(self) -> None:
@@ -58,7 +69,8 @@ class Search:
 
     def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
         """Score repaired genomes from elsewhere. They do not count as evaluations."""
-        self._enter(self._score(genomes, len(genomes), interrupted), interrupted)
+        batch = self._batch(genomes, interrupted)
+        self._enter(self._crew.finish(batch.job), batch.members, interrupted)
 
     def focus(self, genome: Genome | None) -> None:
         """Spend three batches in four near `genome`, or with None stop doing so."""
@@ -68,46 +80,54 @@ class Search:
         """Score one batch, or `most` genomes of it, or as many as are done before `interrupted` is true."""
         self._algorithm = self._algorithm or _algorithm(self._name, self.mission, self.archive, self._rng)
         self._batches += 1
-        algorithm = self._nearby if self._nearby and self._batches % 4 else self._algorithm
-        batch = algorithm.ask()
-        candidates = self._score(batch, len(batch) if most is None else min(len(batch), most), interrupted)
+        main, batch, self._ahead = self._algorithm, self._ahead, None
+        algorithm = self._nearby if self._nearby and self._batches % 4 and not batch else main
+        batch = batch or self._batch(algorithm.ask(), interrupted, most)
+        batch.job.interrupted = interrupted
+        room = most is None or most >= batch.job.size + BATCH
+        if isinstance(main, Adaptive) and not self._nearby and room and self._batches > FRESH_BATCHES:
+            self._ahead = self._batch(main.ask(), interrupted)
+            self._crew.queue(self._ahead.job)
+        candidates = self._crew.finish(batch.job)
         scored = sum(bool(candidate.genome) for candidate in candidates)
         self.evaluations += scored
         self._barren = 0 if scored else self._barren + 1
-        self.finished = not batch or self._barren >= BARREN_BATCHES
-        if candidates:
-            algorithm.tell(self._enter(candidates, interrupted))
+        self.finished = not batch.job.size or self._barren >= BARREN_BATCHES
+        algorithm.tell(self._enter(candidates, batch.members, interrupted))
 
-    def _score(self, batch: Sequence[Genome], size: int, interrupted: Callable[[], bool]) -> list[Candidate]:
+    def _batch(
+        self, genomes: Sequence[Genome], interrupted: Callable[[], bool], most: int | None = None
+    ) -> _Batch:
+        members: Members = {}
+
         def score(places: range) -> list[Candidate]:
-            genomes = [batch[place] for place in places]
-            found = iter(self.mission.score([genome for genome in genomes if genome]))
-            candidates = [Candidate(genome, next(found) if genome else None) for genome in genomes]
-            if self._eager:
+            run = [genomes[place] for place in places]
+            found = iter(self.mission.score([genome for genome in run if genome]))
+            candidates = [Candidate(genome, next(found) if genome else None) for genome in run]
+            if self._eager:  # The archive may be changing, so this is only a guess at what will enter.
                 keep = self.archive.would_keep
-                self._confirm(
-                    [(genome, scores) for genome, scores, *_ in candidates if scores and keep(scores)]
-                )
+                self._confirm([each for each in candidates if each.scores and keep(each.scores)], members)
             return candidates
 
-        self._members.clear()
-        return self._crew.share(score, size, interrupted)
+        return _Batch(Job(score, min(len(genomes), most or len(genomes)), interrupted=interrupted), members)
 
-    def _enter(self, candidates: list[Candidate], interrupted: Callable[[], bool]) -> list[Candidate]:
+    def _enter(
+        self, candidates: list[Candidate], members: Members, interrupted: Callable[[], bool]
+    ) -> list[Candidate]:
         """Confirm and archive in rounds, the undominated first, since each one archived may spare others."""
         waiting = {
             scores: place
-            for place, (genome, scores, *_) in reversed(list(enumerate(candidates)))
-            if scores and (genome in self._members if self._eager else self.archive.would_keep(scores))
+            for place, (_, scores, *_) in reversed(list(enumerate(candidates)))
+            if scores and self.archive.would_keep(scores)
         }
-        promising, needed = len(waiting), 0
+        promising, needed = max(len(waiting), len(members)), 0
         while waiting:
             leaders = [(waiting.pop(scores), scores) for scores in undominated(waiting)]
-            self._confirm_all([(candidates[place].genome, scores) for place, scores in leaders])
+            self._confirm_all([candidates[place] for place, _ in leaders], members)
             needed += len(leaders)
             for place, scores in leaders:
                 genome = candidates[place].genome
-                if (member := self._members[genome]) is None:
+                if (member := members[genome]) is None:
                     candidates[place] = Candidate(genome, None)
                 else:
                     gain = self.archive.gain(scores)
@@ -118,15 +138,16 @@ class Search:
         self._eager = self._batches > 1 and needed >= (1 - EAGER_WASTE) * promising
         return candidates
 
-    def _confirm_all(self, scored: list[tuple[Genome, Scores]]) -> None:
-        new = [each for each in scored if each[0] not in self._members]
-        self._crew.share(lambda places: self._confirm([new[place] for place in places]), len(new), most=1)
+    def _confirm_all(self, candidates: list[Candidate], members: Members) -> None:
+        if new := [each for each in candidates if each.genome not in members]:
+            self._crew.finish(Job(lambda at: self._confirm([new[at.start]], members), len(new), 1))
 
-    def _confirm(self, scored: list[tuple[Genome, Scores]]) -> list[bool]:
-        mission = self.mission
-        verdicts = [mission.confirm(genome) for genome, _ in scored]
-        for (genome, scores), confirmed in zip(scored, verdicts, strict=True):
-            self._members[genome] = Member(genome, scores, mission.design(genome)) if confirmed else None
+    def _confirm(self, candidates: list[Candidate], members: Members) -> list[bool]:
+        verdicts = [self.mission.confirm(each.genome) for each in candidates]
+        for (genome, scores, *_), confirmed in zip(candidates, verdicts, strict=True):
+            members[genome] = (
+                Member(genome, scores, self.mission.design(genome)) if confirmed and scores else None
+            )
         return verdicts
 
 
