@@ -127,9 +127,11 @@ def test_a_double_culmination_is_split_by_a_mask_between_its_peaks_and_its_dip()
     assert counts == [1, 2]
 
 
-@pytest.mark.parametrize("a_km", [R + 400, R + 1500, R + 8000])
-def test_a_grazing_pass_of_a_few_seconds_is_found(a_km):
-    plane = Plane("p", 1, a_km, 0.01, 70, 10, 20, 30)
+@pytest.mark.parametrize(
+    ("altitude_km", "e"), [(400, 0.01), (1500, 0.01), (8000, 0.01), (1300, 0.12), (2200, 0.2), (7000, 0.5)]
+)
+def test_a_grazing_pass_of_a_few_seconds_is_found(altitude_km, e):
+    plane = Plane("p", 1, R + altitude_km, e, 70, 10, 20, 30)
     r = positions_km(plane.elements, np.arange(0, 43_200, 0.25), EARTH, EARTH.rotation_rad(EPOCH))
     position, _ = EARTH.surface([(40, -100)])
     closest = np.sort(np.linalg.norm(r - position, axis=1))

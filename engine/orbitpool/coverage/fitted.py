@@ -13,7 +13,8 @@ import math
 import numpy as np
 
 from orbitpool.compiled import inlined, vector_kernel
-from orbitpool.coverage.motion import Array, Track, low_eccentricity_position
+from orbitpool.coverage.motion import LOW_ECCENTRICITY, Array, Track, low_eccentricity_position, state
+from orbitpool.coverage.rows import RISE, SATELLITE, SET
 from orbitpool.units import TAU
 
 BLOCK = 64
@@ -31,7 +32,7 @@ _SMOOTH = 5e-4  # The highest terms' share of the parabola's, beyond which nine 
 _X, _Y, _Z = 0, NODES * BLOCK, 2 * NODES * BLOCK
 _TIME, _PHASE = 3 * NODES * BLOCK, (3 * NODES + 1) * BLOCK
 _SAMPLES = (3 * NODES + 2) * BLOCK
-# Rows of the work space, after the margins. Edges are in half visits from the conjunction.
+# Rows of the work space, after the margins. Edges are in half visits from the visit's middle.
 FIRST, LAST, DOUBT = NODES * BLOCK, (NODES + 1) * BLOCK, (NODES + 2) * BLOCK
 _PEAK, _WIDTH = (NODES + 3) * BLOCK, (NODES + 4) * BLOCK
 WORK = (NODES + 5) * BLOCK
@@ -47,10 +48,16 @@ def sample_visits(track: Track, satellites: int, visits: Array, half_s: float) -
         row = samples[block]
         count = min(BLOCK, len(visits) - block * BLOCK)
         for v in range(count):
-            row[_TIME + v] = visits[block * BLOCK + v, 0]
-            row[_PHASE + v] = visits[block * BLOCK + v, 1] * TAU / satellites
+            visit = block * BLOCK + v
+            row[_TIME + v] = 0.5 * (visits[visit, RISE] + visits[visit, SET])
+            row[_PHASE + v] = visits[visit, SATELLITE] * TAU / satellites
         for node in range(NODES):
             shift, to = half_s * _TIMES[node], row[node * BLOCK :]
+            if track.e > LOW_ECCENTRICITY:
+                for v in range(count):
+                    position = state(track, row[_PHASE + v], row[_TIME + v] + shift)[0]
+                    to[_X + v], to[_Y + v], to[_Z + v] = position
+                continue
             for v in range(count):
                 position = low_eccentricity_position(track, row[_PHASE + v], row[_TIME + v] + shift)
                 to[_X + v], to[_Y + v], to[_Z + v] = position

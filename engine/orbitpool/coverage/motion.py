@@ -15,6 +15,9 @@ Array = NDArray[np.float64]
 Indices = NDArray[np.int64]
 Vector = tuple[float, float, float]
 
+LOW_ECCENTRICITY = 0.11
+"""Beyond this, a pass can lie so far from its conjunction that a fit around that seldom holds."""
+
 
 class Track(NamedTuple):
     """Angles in radians at time zero, and their rates a second. The node counts from the prime meridian."""

@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitpool.compiled import inlined, kernel
 from orbitpool.coverage.motion import Array, Track, Vector, dot, state, wrapped
-from orbitpool.coverage.rows import put
+from orbitpool.coverage.rows import RISE, SATELLITE, SET, put
 from orbitpool.units import TAU
 
 
@@ -30,8 +30,9 @@ def low_visits(track: Track, satellites: int, visits: Array, half_s: float, radi
     if within >= math.pi:
         return visits
     for visit in range(len(visits)):
-        t, slot = visits[visit, 0], visits[visit, 1]
-        visits[count, 0], visits[count, 1] = t, slot
+        start, slot = visits[visit, RISE], visits[visit, SATELLITE]
+        put(visits, count, start, visits[visit, SET], slot)
+        t = start + half_s
         count += abs(wrapped(track.anomaly + TAU * slot / satellites + track.anomaly_rate * t)) <= within
     return visits[:count]
 

@@ -9,10 +9,10 @@ import math
 import numpy as np
 
 from orbitpool.compiled import inlined, kernel
-from orbitpool.coverage.motion import Array, Track, sin_cos, wrapped
+from orbitpool.coverage.motion import LOW_ECCENTRICITY, Array, Track, sin_cos, wrapped
+from orbitpool.coverage.rows import put
 from orbitpool.units import TAU
 
-MAX_ECCENTRICITY = 0.15
 MAX_SWEEP_RAD = 1.15
 """The most that a satellite may travel either side of a conjunction for one polynomial to follow it."""
 MAX_DRIFT = 0.2
@@ -31,7 +31,7 @@ def visit_span(track: Track, cap_rad: float) -> tuple[float, float]:
     rate, spin = track.anomaly_rate + track.argp_rate, abs(track.node_rate)
     lead = cap_rad + 2 * track.e * (1 + track.e) + _SLACK_RAD
     furthest = cap_rad + spin * (2 * lead + _PREDICTION_RAD) / (rate * (1 - MAX_DRIFT))
-    if track.e > MAX_ECCENTRICITY or furthest > 1.3 or spin > MAX_DRIFT * rate * math.cos(furthest):
+    if track.e > LOW_ECCENTRICITY or furthest > 1.3 or spin > MAX_DRIFT * rate * math.cos(furthest):
         return 0.0, 0.0
     half_s = lead / (rate - spin / math.cos(furthest))
     if half_s * rate > MAX_SWEEP_RAD or spin < 1e-9:
@@ -84,15 +84,15 @@ def _near_spells(track: Track, tile: Array, band_rad: float, start_s: float, end
 
 @kernel
 def find_visits(
-    track: Track, satellites: int, tile: Array, band_rad: float, start_s: float, end_s: float
+    track: Track, satellites: int, tile: Array, band_rad: float, half_s: float, window_s: float
 ) -> Array:
-    """The (time, satellite) of each visit to the tile centred on latitude `tile[0]`, longitude `tile[1]`."""
-    spells = _near_spells(track, tile, band_rad, start_s, end_s)
+    """The (start, end, satellite) of each visit to the tile. A visit may reach beyond the window."""
+    spells = _near_spells(track, tile, band_rad, -half_s, window_s + half_s)
     spacing, orbit_rate = TAU / satellites, track.anomaly_rate + track.argp_rate
     most = 0
     for spell in range(len(spells)):
         most += 2 + int((spells[spell, 1] - spells[spell, 0]) * orbit_rate * (1 + MAX_DRIFT) / spacing)
-    visits = np.empty((most, 2))
+    visits = np.empty((most, 3))
     count = 0
     sin_lat, cos_lat, lon = math.sin(tile[0]), math.cos(tile[0]), tile[1]
     for spell in range(len(spells)):
@@ -109,7 +109,7 @@ def find_visits(
                     break
             if t > last:
                 break
-            visits[count, 0], visits[count, 1] = t, -turn % satellites
+            put(visits, count, t - half_s, t + half_s, -turn % satellites)
             count += 1
             turn += 1
             t += spacing / rate
