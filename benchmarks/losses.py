@@ -10,7 +10,8 @@ from collections.abc import Iterator
 from common import REFERENCE, print_table, timed
 
 import orbitpool
-from orbitpool.coverage.passes import Sight, find_passes
+from orbitpool.coverage.passes import find_passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.resilience.program import program_loss
 from orbitpool.resilience.worst import worst_loss
 

@@ -8,7 +8,8 @@ from skyfield.api import EarthSatellite, load, wgs84
 from formats import samples
 from orbitpool import InputError, InputWarning, evaluate, read_fleet
 from orbitpool.analysis.sgp4 import evaluate_sgp4, sgp4_passes
-from orbitpool.coverage.passes import Sight, find_passes
+from orbitpool.coverage.passes import find_passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.formats.fleets import parse_fleet
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.units import DAY_S

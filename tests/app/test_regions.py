@@ -16,10 +16,15 @@ def move(state, make):
 def test_the_grid_widens_for_a_large_region_and_narrows_again(state):
     state.edit(region=named_region("California"))
     usual_km = state.study.region.spacing_km
-    assert move(state, "Portugal").spacing_km == usual_km and state.notice is None
+    assert move(state, "Japan").spacing_km == usual_km and state.notice is None
     assert move(state, "Brazil") == named_region("Brazil", 400) and "400 km" in state.notice.text
     assert len(move(state, "global").coordinates) < 300
-    assert move(state, "Fiji") == named_region("Fiji", usual_km)
+    assert 15 <= len(move(state, "Fiji").coordinates) <= 60
+
+
+def test_a_small_country_gets_points_enough_to_reach_its_islands(state):
+    state.edit(region=named_region("California"))
+    assert min(lat for lat, _ in move(state, "Greece").coordinates) < 35.7  # Crete.
 
 
 @pytest.mark.parametrize(("name", "spacing_km"), [("Belgium", 40), ("Brazil", 500), ("global", 2000)])

@@ -8,7 +8,8 @@ from typer.testing import CliRunner
 
 from orbitpool import InputError
 from orbitpool.analysis.mars_map import mars_map
-from orbitpool.coverage.passes import Sight, find_passes
+from orbitpool.coverage.passes import find_passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.exports import export
 from orbitpool.formats.fleets import parse_fleet
 from orbitpool.formats.studies import dump_study, parse_study, study_from_dict

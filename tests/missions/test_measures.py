@@ -4,7 +4,8 @@ import numpy as np
 import pytest
 
 from orbitpool.coverage.gaps import gap_scores
-from orbitpool.coverage.passes import Sight, find_passes, plane_passes
+from orbitpool.coverage.passes import find_passes, plane_passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.missions.measures import measure_fleets
 from orbitpool.missions.plane_cache import PlaneCache
 from orbitpool.missions.revisit import RevisitScorer, objectives_of

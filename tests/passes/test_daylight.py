@@ -7,7 +7,8 @@ import numpy as np
 import pytest
 from skyfield.api import load, load_file, wgs84
 
-from orbitpool.coverage.passes import Sight, find_passes
+from orbitpool.coverage.passes import find_passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_h, raan_for_local_time, sun_km, sun_synchronous_i_deg

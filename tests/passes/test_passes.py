@@ -5,7 +5,8 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from orbitpool.coverage.passes import Sight, find_passes, passes_in_parts
+from orbitpool.coverage.passes import find_passes, passes_in_parts
+from orbitpool.coverage.sight import Sight
 from orbitpool.errors import InputError
 from orbitpool.orbits.bodies import EARTH, MARS
 from orbitpool.orbits.elements import positions_km

@@ -7,7 +7,8 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from orbitpool.coverage.passes import Passes, Sight, find_passes
+from orbitpool.coverage.passes import Passes, find_passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.resilience.covering import covering_loss

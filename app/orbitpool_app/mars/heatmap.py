@@ -9,7 +9,7 @@ from bokeh.models.annotations import ColorBar
 from bokeh.palettes import Viridis256, linear_palette
 
 from orbitpool.analysis.mars_map import MarsMap, mars_map
-from orbitpool.coverage.dop import NO_FIX
+from orbitpool.coverage.dop_survey import NO_FIX
 from orbitpool.exports.palette import LOST
 from orbitpool_app.mars.shown import MarsTile, Shown
 from orbitpool_app.style import render

@@ -6,13 +6,13 @@ from collections.abc import Callable
 from orbitpool.coverage.grid import grid
 from orbitpool.exports.wording import count
 from orbitpool.formats.atlas import GLOBAL
-from orbitpool.formats.regions import DEFAULT_SPACING_KM, respaced
+from orbitpool.formats.regions import respaced
 from orbitpool.study import Region
 from orbitpool_app.state.session import Session
 
-FEW_POINTS, MANY_POINTS = 20, 60
-"""A search slows in proportion to its points. The map has a finer grid of its own."""
-SPACINGS_KM = (1500.0, 1000.0, 800.0, 600.0, 500.0, 400.0, 300.0, 250.0, 200.0, DEFAULT_SPACING_KM)
+FEW_POINTS, MANY_POINTS = 15, 60
+"""A search slows in proportion to its points, and with few it neglects the ground between them."""
+SPACINGS_KM = tuple(map(float, (1500, 1000, 800, 600, 500, 400, 300, 250, 200, 150, 100, 75, 50, 25)))
 UNNAMED = "Custom region"
 
 
@@ -36,7 +36,7 @@ def choose_region(state: Session, make: Callable[[float], Region]) -> None:
 
 
 def _fitted(region: Region, spacing_km: float) -> Region:
-    """Keep the spacing, unless it gives this area many points, or is wide and gives it few."""
+    """Keep the spacing, unless it gives this area many points or few."""
     if region.outline is None and region.name != GLOBAL:
         return region.changed(spacing_km=spacing_km)
 

@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from orbitpool.coverage.gaps import gap_scores, gaps_at
 from orbitpool.coverage.motion import Array
-from orbitpool.coverage.passes import Sight, find_passes, passes_in_parts
+from orbitpool.coverage.passes import find_passes, passes_in_parts
+from orbitpool.coverage.sight import Sight
 from orbitpool.design import Design
 from orbitpool.resilience.worst import worst_gaps_by_point_s
 from orbitpool.study import Study

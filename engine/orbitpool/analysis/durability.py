@@ -13,7 +13,8 @@ from numpy.typing import NDArray
 from orbitpool.analysis.booked import as_scored, booked_offers
 from orbitpool.analysis.coverage import sight_of
 from orbitpool.coverage.gaps import gap_scores
-from orbitpool.coverage.passes import Sight, passes_in_parts
+from orbitpool.coverage.passes import passes_in_parts
+from orbitpool.coverage.sight import Sight
 from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.missions.rideshare.ride import departure

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.coverage.dop import Array, Patch, Survey
+from orbitpool.coverage.dop import Patch, Survey
+from orbitpool.coverage.motion import Array
 from orbitpool.missions.mars import MarsDesign
 from orbitpool.missions.mars.services import navigation_sources, scattered_s, sky_of, voice_sources
 from orbitpool.study.mars import MarsStudy

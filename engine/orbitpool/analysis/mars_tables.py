@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from orbitpool.coverage.dop import NO_FIX
+from orbitpool.coverage.dop_survey import NO_FIX
 from orbitpool.missions.mars import MarsDesign
 from orbitpool.systems.link import Hop, bit_error_rate
 

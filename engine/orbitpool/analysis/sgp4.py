@@ -14,7 +14,8 @@ from sgp4.api import WGS72, Satrec
 from skyfield.api import EarthSatellite, load, wgs84
 from skyfield.sgp4lib import theta_GMST1982
 
-from orbitpool.coverage.passes import Passes, Sight
+from orbitpool.coverage.passes import Passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.formats.element_sets import drag_free_set

@@ -13,12 +13,10 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from orbitpool.coverage.dop_search import bound, descend
-from orbitpool.coverage.dop_survey import NO_FIX, Array, sky_table, survey
+from orbitpool.coverage.dop_survey import Array, sky_table, survey
 from orbitpool.orbits.bodies import Body
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
-
-__all__ = ["NO_FIX", "Array", "Beams", "Patch", "Sky", "Survey", "Worst", "lattice"]
 
 _TRIAL_STEPS = np.random.default_rng(0).normal(size=(50, 3)) / math.sqrt(3)
 _STARTS = 3

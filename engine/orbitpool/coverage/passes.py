@@ -18,8 +18,6 @@ from orbitpool.errors import InputError
 from orbitpool.orbits.fleet import Plane, satellite_orbits
 from orbitpool.units import DAY_S
 
-__all__ = ["Passes", "PlanePasses", "Sight", "find_passes", "merge", "passes_in_parts", "plane_passes"]
-
 MAX_SATELLITE_DAYS = 2e6
 MAX_SATELLITE_POINT_DAYS = 2e9
 _PART_SATELLITE_POINT_DAYS = 2e5  # About a million passes of 24 bytes.

@@ -10,7 +10,8 @@ import numpy as np
 from orbitpool.compiled import kernel
 from orbitpool.coverage.gaps import gap_scores, point_scores
 from orbitpool.coverage.motion import Array, Indices
-from orbitpool.coverage.passes import Passes, PlanePasses, Sight, handles_of, merge
+from orbitpool.coverage.passes import Passes, PlanePasses, handles_of, merge
+from orbitpool.coverage.sight import Sight
 from orbitpool.coverage.sorting import bucket_space, count_rows, gather
 from orbitpool.resilience.outage import NO_OUTAGE, Outage
 from orbitpool.resilience.single import ring_for, seen_within, worst_window

@@ -5,7 +5,8 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import chain, count
 from typing import Generic, TypeVar
 
-from orbitpool.coverage.passes import PlanePasses, Sight, plane_passes
+from orbitpool.coverage.passes import PlanePasses, plane_passes
+from orbitpool.coverage.sight import Sight
 from orbitpool.orbits.fleet import Plane
 
 K = TypeVar("K", bound=Hashable)

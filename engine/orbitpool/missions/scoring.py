@@ -5,7 +5,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from orbitpool.coverage.passes import Passes, Sight, parts_for, passes_by_plane
+from orbitpool.coverage.passes import Passes, parts_for, passes_by_plane
+from orbitpool.coverage.sight import Sight
 from orbitpool.design import Design, Gap
 from orbitpool.missions.measures import Measures, measure_fleets, measure_passes
 from orbitpool.orbits.fleet import Plane

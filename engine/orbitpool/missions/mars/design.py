@@ -8,7 +8,7 @@ from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter
 
-from orbitpool.coverage.dop import NO_FIX
+from orbitpool.coverage.dop_survey import NO_FIX
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import Walker
 from orbitpool.study.mars import MarsStudy

@@ -7,7 +7,7 @@ from typing import Any, get_args
 
 from numpy.random import Generator
 
-from orbitpool.coverage.dop import NO_FIX
+from orbitpool.coverage.dop_survey import NO_FIX
 from orbitpool.errors import InputError
 from orbitpool.missions.mars.breeding import Breeder
 from orbitpool.missions.mars.design import Group, MarsDesign

@@ -7,7 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.coverage.dop import NO_FIX, Array, Beams, Patch, Sky, Survey, Worst
+from orbitpool.coverage.dop import Beams, Patch, Sky, Survey, Worst
+from orbitpool.coverage.dop_survey import NO_FIX
+from orbitpool.coverage.motion import Array
 from orbitpool.missions.mars.budgets import navigation_link
 from orbitpool.missions.mars.design import Group
 from orbitpool.orbits.bodies import MARS
@@ -136,7 +138,8 @@ def worst_case(
 def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_latitude_deg: float) -> float:
     """From every rise and set over the window, at seven latitudes: a check that samples no moments."""
     from orbitpool.coverage.gaps import gap_scores
-    from orbitpool.coverage.passes import Sight, merge, plane_passes
+    from orbitpool.coverage.passes import merge, plane_passes
+    from orbitpool.coverage.sight import Sight
 
     window_s = study.days * DAY_S
     if not sources:

@@ -7,7 +7,8 @@ from functools import lru_cache
 import numpy as np
 from numpy.random import Generator
 
-from orbitpool.coverage.passes import Sight, passes_in_parts
+from orbitpool.coverage.passes import passes_in_parts
+from orbitpool.coverage.sight import Sight
 from orbitpool.design import Design
 from orbitpool.errors import InputError
 from orbitpool.missions.revisit import RevisitScorer, objectives_of
