@@ -18,25 +18,25 @@ import psutil
 from playwright.sync_api import sync_playwright
 
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
-from browser.driver import Server, Tab, launch_chromium, serving
+from browser.driver import MODEL, Server, Tab, launch_chromium, serving
 
 FIRST_DESIGNS_S, CLICK_S, GROWTH = 2.0, 0.5, 1.1
 
 # Resolves to the milliseconds from the next click until each named source has new data, and is painted.
 STOPWATCH = """names => {
-    const sources = names.map((name) => Bokeh.documents[0].get_model_by_name(name))
+    const newest = (name) => MODEL  // A plot is made anew when its axes change.
     window.lap = new Promise((resolve) => addEventListener("pointerup", ({timeStamp}) => {
-        const before = sources.map((source) => source.data)
+        const before = names.map((name) => newest(name).data)
         const fresh = (source, index) => source.data !== before[index] && source.get_length() > 0
         const look = () => {
             const ms = () => performance.now() - timeStamp
-            if (sources.every(fresh)) requestAnimationFrame(() => setTimeout(() => resolve(ms())))
+            if (names.map(newest).every(fresh)) requestAnimationFrame(() => setTimeout(() => resolve(ms())))
             else if (ms() > 60000) resolve(Infinity)
             else setTimeout(look, 5)
         }
         look()
     }, {once: true, capture: true}))
-}"""
+}""".replace("MODEL", MODEL)
 
 
 def first_designs_s(tab: Tab) -> float:
