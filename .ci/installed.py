@@ -10,7 +10,7 @@ import urllib.request
 from pathlib import Path
 
 import orbitpool
-from orbitpool.formats.studies import bundled_studies
+from orbitpool.storage.studies import bundled_studies
 
 COMMAND = str(Path(sys.executable).with_name("orbitpool"))
 assert Path(orbitpool.__file__).is_relative_to(sys.prefix), "this is not the installed package"

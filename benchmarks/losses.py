@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from common import REFERENCE, print_table, timed
 
 import orbitpool
-from orbitpool.coverage.passes import find_passes
-from orbitpool.coverage.sight import Sight
-from orbitpool.resilience.program import program_loss
-from orbitpool.resilience.worst import worst_loss
+from orbitpool.access.passes import find_passes
+from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.metrics.worst_loss.program import program_loss
+from orbitpool.metrics.worst_loss.worst import worst_loss
 
 # Satellites, planes, lost, fold, points and days.
 CASES = (
@@ -29,7 +29,9 @@ def methods(limit_s: float) -> Iterator[list[str]]:
     study = orbitpool.load_study(REFERENCE / "california.toml").changed(access={"max_gsd_m": None})
     for satellites, planes, lost, fold, points, days in CASES:
         fleet = orbitpool.walker_fleet(f"55:{satellites}/{planes}/1", 7000 if fold == 1 else 8400)
-        passes = find_passes(Sight.of(study, study.region.coordinates[:points], days * 86400), fleet.planes)
+        passes = find_passes(
+            scenario_of(study, study.region.coordinates[:points], days * 86400), fleet.planes
+        )
         problem = passes, days * 86400, satellites, lost, fold
         row = [f"{lost} of {satellites}, fold {fold}, {points} x {days} days"]
         for task, repeats in (

@@ -12,11 +12,11 @@ import numpy as np
 from scipy.optimize import linprog
 
 from orbitpool import load_study
-from orbitpool.missions.rideshare.seats import Seats
+from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
-from orbitpool.reach.gauss import COS_MIDDLE, SIN_MIDDLE, STEP, effect, end_states
-from orbitpool.reach.transfer import plan_transfer, quick_dv_m_s, shape
+from orbitpool.transfers.gauss import COS_MIDDLE, SIN_MIDDLE, STEP, effect, end_states
+from orbitpool.transfers.transfer import plan_transfer, quick_dv_m_s, shape
 
 PLANES, TIMED, ORBITS = 2000, 50, 10
 
@@ -49,7 +49,7 @@ def median_ms(jobs: list[Callable[[], object]]) -> float:
 
 def main() -> None:
     study, rng = load_study("california"), np.random.default_rng(0)
-    seats, accel = Seats(study), study.satellite.accel_m_s2
+    seats, accel = ReachableSet(study), study.satellite.accel_m_s2
     ends, shares = [], []
     while len(ends) < PLANES:
         launch, wanted = int(rng.integers(len(seats.launches))), rng.uniform(-1, 1, 5) * (rng.random(5) < 0.6)

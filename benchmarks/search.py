@@ -24,9 +24,9 @@ from common import REFERENCE, print_table
 from numba.core.dispatcher import Dispatcher
 
 import orbitpool
-from orbitpool.formats.launches import read_launches
-from orbitpool.formats.regions import named_region
-from orbitpool.missions.catalogue import mission_for
+from orbitpool.io.launches import read_launches
+from orbitpool.io.regions import named_region
+from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.study import Study
 
@@ -57,7 +57,7 @@ def advance(search: Search, evaluations: int) -> None:
 
 
 def search_s(study: Study, evaluations: int, workers: int = 1) -> float:
-    search = Search(mission_for(study), "adaptive", 1, workers)
+    search = Search(kind_of(study).problem(study), "adaptive", 1, workers)
     search.warm_up()
     began = time.perf_counter()
     advance(search, evaluations)
@@ -81,7 +81,7 @@ def workers(study: Study, evaluations: int, rounds: int) -> Iterator[tuple[objec
 def shares(study: Study, evaluations: int) -> Iterator[tuple[object, ...]]:
     """Time every call from Python into a kernel, in the same run as the whole."""
     search_s(study, 1000)  # A kernel cannot be compiled once those that it calls are wrapped.
-    search = Search(mission_for(study), "adaptive", 1)
+    search = Search(kind_of(study).problem(study), "adaptive", 1)
     spent: Counter[str] = Counter()
 
     def clocked(kernel: Dispatcher) -> Callable[..., Any]:
@@ -107,7 +107,7 @@ def shares(study: Study, evaluations: int) -> Iterator[tuple[object, ...]]:
 
 
 def hypervolumes(study: Study, marks: list[int], algorithm: str, seed: int) -> list[float]:
-    search, found = Search(mission_for(study), algorithm, seed), []
+    search, found = Search(kind_of(study).problem(study), algorithm, seed), []
     for mark in marks:
         while search.evaluations < mark and not search.finished:
             search.step()
@@ -140,7 +140,7 @@ def cluster(study: Study, seconds: float) -> None:
 
     *_, threads = orbitpool.optimize(study, 1, seconds=seconds, workers=2)
     with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as local:
-        islands = Weighed(study, mission_for(study), (1,), local.scheduler_address)
+        islands = Weighed(study, kind_of(study).problem(study), (1,), local.scheduler_address)
         advance(islands, 1)
         began, busy, before = time.perf_counter(), time.thread_time(), islands.evaluations
         while time.perf_counter() - began < seconds:

@@ -10,10 +10,10 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from orbitpool.formats.cells import iso
-from orbitpool.formats.keys import section_of
+from orbitpool.io.cells import iso
+from orbitpool.io.keys import section_of
+from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.study import Study
-from orbitpool.study.mars import MarsStudy
 
 PAGE = Path(__file__).with_name("study.md")
 MARK = "<!-- Everything below is written by docs/keys.py. -->\n"

@@ -23,8 +23,8 @@ from tornado.web import RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 from orbitpool.errors import InputError
-from orbitpool.formats.runs import is_run, read_run
-from orbitpool.formats.studies import load_study
+from orbitpool.storage.runs import is_run, read_run
+from orbitpool.storage.studies import load_study
 from orbitpool_app.access import Access, BrowserCookie
 from orbitpool_app.cli.console import err
 from orbitpool_app.components.globe import cesium_folder

@@ -4,9 +4,9 @@ from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from orbitpool.exports.wording import clock, count, money, place, years
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool.metrics.registry import METRICS
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.present.wording import clock, count, money, place, years
 from orbitpool.units import DAY_S
 from orbitpool_assets import ROOT
 
@@ -69,6 +69,7 @@ TEMPLATES = Environment(
 TEMPLATES.filters |= {
     each.__name__: each for each in (days, hours, years, launch, money, clock, count, score, figure)
 }
+OBJECTIVE_LABELS = {key: (each.label, each.unit, each.help) for key, each in METRICS.items() if each.standard}
 TEMPLATES.globals |= {"place": place, "objectives": OBJECTIVE_LABELS, "earth_km": EARTH.radius_km}
 
 

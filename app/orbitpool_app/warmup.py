@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from orbitpool.analysis.coverage import coverage_map, timeline
-from orbitpool.analysis.manifest import manifest
-from orbitpool.design import Design
+from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.analysis.coverage import coverage_map, timeline
+from orbitpool.missions.earth.analysis.manifest import manifest
 from orbitpool.run import Run
 
 

@@ -7,16 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from orbitpool.analysis.sgp4 import evaluate_sgp4
-    from orbitpool.analysis.summary import inspect
-    from orbitpool.design import Design
+    from orbitpool.api import evaluate, evaluate_sgp4, inspect, read_fleet
     from orbitpool.errors import InputError, InputWarning
-    from orbitpool.formats.fleets import read_fleet
-    from orbitpool.formats.runs import read_run
-    from orbitpool.formats.studies import load_study
-    from orbitpool.missions.catalogue import evaluate
+    from orbitpool.evaluation.design import Design
     from orbitpool.orbits.walker import walker_fleet
     from orbitpool.run import optimize
+    from orbitpool.storage.runs import read_run
+    from orbitpool.storage.studies import load_study
 
 __all__ = [
     "Design",
@@ -34,16 +31,16 @@ __all__ = [
 
 # Each name is imported on first use, so that a command pays only for what it needs.
 _HOMES = {
-    "Design": "design",
+    "Design": "evaluation.design",
     "InputError": "errors",
     "InputWarning": "errors",
-    "evaluate": "missions.catalogue",
-    "evaluate_sgp4": "analysis.sgp4",
-    "inspect": "analysis.summary",
-    "load_study": "formats.studies",
+    "evaluate": "api",
+    "evaluate_sgp4": "api",
+    "inspect": "api",
+    "load_study": "storage.studies",
     "optimize": "run",
-    "read_fleet": "formats.fleets",
-    "read_run": "formats.runs",
+    "read_fleet": "api",
+    "read_run": "storage.runs",
     "walker_fleet": "orbits.walker",
 }
 

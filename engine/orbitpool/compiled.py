@@ -1,16 +1,17 @@
 """How kernels are compiled: without the GIL, and cached on disk.
 
 numba keeps its cache beside the source, or in the user's cache folder where the install is read-only.
-It notices an edit only in the kernel's own file, so delete `__pycache__` after editing a kernel that
-another file calls.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
 from numba.extending import intrinsic
+
+from orbitpool.kernel_cache import KernelCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -40,10 +41,10 @@ def compiling() -> bool:
 
 def _compile(function: F, **changes: Any) -> F:
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy"} | changes
-    try:
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except RuntimeError:  # No folder can be written: compile in every process.
-        return cast(F, numba.njit(**options)(function))
+    dispatcher: Any = numba.njit(**options)(function)
+    with suppress(RuntimeError):  # No folder can be written: compile in every process.
+        dispatcher._cache = KernelCache(function)
+    return cast(F, dispatcher)
 
 
 def kernel(function: F) -> F:

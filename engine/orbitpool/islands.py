@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 from uuid import uuid4
 
 from orbitpool.errors import InputError
-from orbitpool.missions.catalogue import mission_for
+from orbitpool.missions.registry import kind_of
 from orbitpool.search.archive import Member
 from orbitpool.search.driver import Search
-from orbitpool.search.problem import Genome, Mission
+from orbitpool.search.problem import DesignProblem, Genome
 
-SPELL_S = 2.0
+INTERVAL_S = 2.0
 """How long an island searches between trades."""
 PATIENCE_S = 60.0
 """How long a cluster may have no workers."""
@@ -28,7 +28,7 @@ class Order(NamedTuple):
 
     run: str
     island: int
-    spell: int
+    interval: int
     study: Any
     seed: tuple[int, ...]
     migrants: list[Member]
@@ -47,7 +47,7 @@ class Report(NamedTuple):
 
 @dataclass
 class _Island:
-    spell: int = 0
+    interval: int = 0
     worker: str = ""
     known: set[Genome] = field(default_factory=set)
     future: Any = None
@@ -56,8 +56,8 @@ class _Island:
 
 
 class Islands(Search):
-    def __init__(self, study: Any, mission: Mission, seed: Sequence[int], scheduler: str) -> None:
-        super().__init__(mission, study.search.algorithm, seed)
+    def __init__(self, study: Any, problem: DesignProblem, seed: Sequence[int], scheduler: str) -> None:
+        super().__init__(problem, study.search.algorithm, seed)
         try:
             from distributed import Client
         except ImportError:
@@ -126,14 +126,14 @@ class Islands(Search):
         migrants = [member._replace(design=None) for member in front if member.genome not in island.known]
         island.known = {member.genome for member in front}
         order = Order(
-            self._run, index, island.spell, self._study, self._seed, migrants, evaluations, self._focus
+            self._run, index, island.interval, self._study, self._seed, migrants, evaluations, self._focus
         )
         island.future = self._submit(order, island.worker)
-        island.spell, island.allotted = island.spell + 1, evaluations or 0
+        island.interval, island.allotted = island.interval + 1, evaluations or 0
 
     def _submit(self, order: Order, worker: str) -> Any:
         return self._client.submit(
-            search_a_spell, _Parcel(order), workers=[worker], allow_other_workers=True, pure=False
+            search_an_interval, _Parcel(order), workers=[worker], allow_other_workers=True, pure=False
         )
 
     def _receive(self, island: _Island) -> None:
@@ -164,8 +164,8 @@ class _Parcel:
         self.content = content
 
 
-# On a worker: each run's mission, which its islands share, and when it was last used.
-_runs: dict[str, tuple[Mission, dict[int, Search], float]] = {}
+# On a worker: each run's problem, which its islands share, and when it was last used.
+_runs: dict[str, tuple[DesignProblem, dict[int, Search], float]] = {}
 _lock = threading.Lock()
 
 
@@ -173,22 +173,25 @@ def _forget(run: str) -> None:
     _runs.pop(run, None)
 
 
-def search_a_spell(parcel: _Parcel) -> _Parcel:
+def search_an_interval(parcel: _Parcel) -> _Parcel:
     order: Order = parcel.content
     with _lock:
         for run in [run for run, (*_, used) in _runs.items() if time.monotonic() - used > _IDLE_S]:
             _forget(run)
-        mission, searches = _runs[order.run][:2] if order.run in _runs else (mission_for(order.study), {})
-        _runs[order.run] = mission, searches, time.monotonic()
+        problem, searches = (
+            _runs[order.run][:2] if order.run in _runs else (kind_of(order.study).problem(order.study), {})
+        )
+        _runs[order.run] = problem, searches, time.monotonic()
         kept = searches.pop(order.island, None)
-    search = kept or Search(mission, order.study.search.algorithm, (*order.seed, order.island, order.spell))
+    search = kept or Search(
+        problem, order.study.search.algorithm, (*order.seed, order.island, order.interval)
+    )
     if kept is None:
         search.warm_up()
-    for migrant in order.migrants:
-        search.archive.add(migrant)
+    search.admit(order.migrants)
     search.focus(order.focus)
     known = {member.genome for member in search.archive.front()}
-    before, until = search.evaluations, time.monotonic() + SPELL_S
+    before, until = search.evaluations, time.monotonic() + INTERVAL_S
     while (
         not search.finished and time.monotonic() < until and search.evaluations - before != order.evaluations
     ):
@@ -197,5 +200,5 @@ def search_a_spell(parcel: _Parcel) -> _Parcel:
     found = [m for m in search.archive.front() if m.design is not None and m.genome not in known]
     searches[order.island] = search
     return _Parcel(
-        Report(search.evaluations - before, found, kept is None and order.spell > 0, search.finished)
+        Report(search.evaluations - before, found, kept is None and order.interval > 0, search.finished)
     )

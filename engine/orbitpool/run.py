@@ -12,12 +12,12 @@ from typing import Any, Literal, Self
 
 from orbitpool.compiled import compiling
 from orbitpool.errors import InputError
-from orbitpool.formats.runs import Progress, SavedRun, read_run, write_run
-from orbitpool.missions.catalogue import mission_for
+from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import fits
+from orbitpool.storage.runs import Progress, Record, SavedRun, read_run, write_run
 
-State = Literal["starting", "compiling", "running", "paused", "stopped", "finished", "failed"]
+RunState = Literal["starting", "compiling", "running", "paused", "stopped", "finished", "failed"]
 
 PUBLISH_EVERY_S = 0.25
 SAVE_EVERY_S = 3.0
@@ -33,7 +33,7 @@ class Snapshot:
     designs: tuple[Any, ...] = field(default=(), repr=False)
     evaluations: int = 0
     seconds: float = 0.0
-    state: State = "starting"
+    state: RunState = "starting"
     error: Exception | None = None
     warning: str | None = None
     history: tuple[Progress, ...] = field(default=(), repr=False)
@@ -41,6 +41,8 @@ class Snapshot:
     """Rises whenever `designs` changes."""
     unsaved: bool = False
     """Whether saving this snapshot was tried and failed."""
+    records: tuple[Record, ...] = field(default=(), repr=False)
+    """Each time that the first objective's best value improved, among designs that meet the requirements."""
 
     @property
     def ended(self) -> bool:
@@ -87,7 +89,12 @@ class Run:
         self._carry = carry
         self._before = before = resume or SavedRun(study, seed, 0, 0.0, ())
         self._snapshot = Snapshot(
-            study, before.designs, before.evaluations, before.seconds, history=before.history
+            study,
+            before.designs,
+            before.evaluations,
+            before.seconds,
+            history=before.history,
+            records=before.records,
         )
         self._genomes = before.genomes
         self._stopping, self._pausing = threading.Event(), threading.Event()
@@ -141,7 +148,14 @@ class Run:
         """The run as it would be saved now."""
         now, genomes = self._snapshot, self._genomes
         return SavedRun(
-            self.study, self.seed, now.evaluations, now.seconds, now.designs, genomes, now.history
+            self.study,
+            self.seed,
+            now.evaluations,
+            now.seconds,
+            now.designs,
+            genomes,
+            now.history,
+            records=now.records,
         )
 
     def _run(self) -> None:
@@ -163,23 +177,23 @@ class Run:
                     search.close()
 
     def _new_search(self) -> Search:
-        mission, algorithm = mission_for(self.study), self.study.search.algorithm
+        problem, algorithm = kind_of(self.study).problem(self.study), self.study.search.algorithm
         seed = (self.seed, self._before.evaluations)
         if self._scheduler is None:
-            return Search(mission, algorithm, seed, self._workers)
+            return Search(problem, algorithm, seed, self._workers)
         from orbitpool.islands import Islands
 
-        return Islands(self.study, mission, seed, self._scheduler)
+        return Islands(self.study, problem, seed, self._scheduler)
 
     def _inherit(self, search: Search) -> None:
         """Score a resumed run's genomes afresh, and adopt whatever designs they do not give back."""
-        mission, stopping = search.mission, self._stopping.is_set
+        problem, stopping = search.problem, self._stopping.is_set
         search.offer(
-            [search.repaired(each) for each in self._before.genomes if fits(mission.space, each)], stopping
+            [search.repaired(each) for each in self._before.genomes if fits(problem.space, each)], stopping
         )
         regained = {member.design for member in search.archive.front()}
         missing = [design for design in (*self._before.designs, *self._carry) if design not in regained]
-        search.offer([search.repaired(mission.adopt(design)) for design in missing], stopping)
+        search.offer([search.repaired(problem.adopt(design)) for design in missing], stopping)
 
     def _loop(self, search: Search) -> None:
         if not len(search.archive):
@@ -191,7 +205,7 @@ class Run:
             while not (search.finished or self._interrupted() or search.evaluations == self._evaluations):
                 while self._wishes:
                     design = self._wishes.pop(0)
-                    search.focus(search.repaired(search.mission.adopt(design)) if design else None)
+                    search.focus(search.repaired(search.problem.adopt(design)) if design else None)
                 search.step(self._evaluations and self._evaluations - search.evaluations, self._interrupted)
                 if time.monotonic() - published > PUBLISH_EVERY_S or not self._snapshot.designs:
                     self._publish(search)
@@ -217,7 +231,7 @@ class Run:
         self._began += time.monotonic() - since
         self._publish(search)
 
-    def _publish(self, search: Search, state: State = "running", measure: bool = False) -> None:
+    def _publish(self, search: Search, state: RunState = "running", measure: bool = False) -> None:
         last, front = self._snapshot, search.archive.front()
         evaluations = self._before.evaluations + search.evaluations
         elapsed = time.monotonic() - self._began
@@ -231,13 +245,16 @@ class Run:
         designs = tuple(member.design for member in front)
         self._genomes = tuple(member.genome for member in front)
         version = last.version + (designs != last.designs)
-        warning = self._save_warning or search.mission.warning
-        if measure and search.evaluations and not any(map(search.mission.acceptable, designs)):
+        warning = self._save_warning or search.problem.warning
+        if measure and search.evaluations and not search.archive.boxed:
             warning = (
                 warning or "No design that meets every requirement was found. Search longer, or relax them."
             )
+        records, sign = last.records, search.problem.objectives[0].sign
+        if search.archive.boxed and (not records or front[0].scores[0] < sign * records[-1][1]):
+            records = (*records[-_HISTORY:], (evaluations, sign * front[0].scores[0]))
         self._snapshot = Snapshot(
-            self.study, designs, evaluations, seconds, state, None, warning, history, version
+            self.study, designs, evaluations, seconds, state, None, warning, history, version, records=records
         )
 
     def _save(self) -> None:

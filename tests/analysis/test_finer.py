@@ -4,9 +4,9 @@ import pytest
 from skyfield.api import load
 
 from orbitpool import evaluate, inspect
-from orbitpool.analysis.finer import finer_scores
 from orbitpool.exports import export
-from orbitpool.formats.regions import box_region, named_region
+from orbitpool.io.regions import box_region, named_region
+from orbitpool.missions.earth.analysis.finer import finer_scores
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.study import Study
 

@@ -6,38 +6,40 @@ import pytest
 from skyfield.api import EarthSatellite, load, wgs84
 
 from formats import samples
-from orbitpool import InputError, InputWarning, evaluate, read_fleet
-from orbitpool.analysis.sgp4 import evaluate_sgp4, sgp4_passes
-from orbitpool.coverage.passes import find_passes
-from orbitpool.coverage.sight import Sight
-from orbitpool.formats.fleets import parse_fleet
+from orbitpool import InputError, InputWarning, evaluate, evaluate_sgp4, read_fleet
+from orbitpool.access.passes import find_passes
+from orbitpool.io.fleets import parse_fleet
+from orbitpool.missions.earth.analysis.sgp4 import sgp4_passes
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.units import DAY_S
+from scenarios import scenario_at
 
 TIMESCALE = load.timescale(builtin=True)
 POINTS = [(36.0, -120.0), (-17.0, 180.0), (89.0, 10.0)]
 
 
-def skyfield_passes(model, point, sight):
+def skyfield_passes(model, point, scenario):
     """Rise and set by skyfield's own search, with passes cut at the window's ends."""
     satellite, site = EarthSatellite.from_satrec(model, TIMESCALE), wgs84.latlon(*point)
-    start, end = (TIMESCALE.from_datetime(sight.epoch + timedelta(seconds=s)) for s in (0, sight.window_s))
-    times, events = satellite.find_events(site, start, end, sight.min_elevation_deg)
+    start, end = (
+        TIMESCALE.from_datetime(scenario.epoch + timedelta(seconds=s)) for s in (0, scenario.span_s)
+    )
+    times, events = satellite.find_events(site, start, end, scenario.constraints.min_elevation_deg)
     edges = list(((times - start) * DAY_S)[events != 1])
-    if (satellite - site).at(start).altaz()[0].degrees > sight.min_elevation_deg:
+    if (satellite - site).at(start).altaz()[0].degrees > scenario.constraints.min_elevation_deg:
         edges.insert(0, 0.0)
-    return np.reshape(edges + [sight.window_s] * (len(edges) % 2), (-1, 2))
+    return np.reshape(edges + [scenario.span_s] * (len(edges) % 2), (-1, 2))
 
 
 def test_passes_are_skyfields_own():
     fleet = parse_fleet(samples.tle_text(), "file")
-    sight = Sight(EARTH, fleet.epoch, 2 * DAY_S, POINTS, 10)
-    found = sgp4_passes(sight, fleet.element_sets)
+    scenario = scenario_at(EARTH, fleet.epoch, 2 * DAY_S, POINTS, 10)
+    found = sgp4_passes(scenario, fleet.element_sets)
     assert len(found.table) > 100
     for place, point in enumerate(POINTS):
         for number, model in enumerate(samples.SATELLITES.values()):
             ours = found.at(place)[found.at(place)[:, 2] == number, :2]
-            assert ours == pytest.approx(skyfield_passes(model, point, sight), abs=0.6)
+            assert ours == pytest.approx(skyfield_passes(model, point, scenario), abs=0.6)
 
 
 def test_a_pass_far_shorter_than_a_step_is_found():
@@ -46,8 +48,8 @@ def test_a_pass_far_shorter_than_a_step_is_found():
     start = TIMESCALE.from_datetime(fleet.epoch)
     times, events = satellite.find_events(site, start, start + 1)
     peak_deg = (satellite - site).at(times[events == 1]).altaz()[0].degrees.max()
-    sight = Sight(EARTH, fleet.epoch, DAY_S, POINTS[:1], peak_deg - 0.02)
-    ((rise_s, set_s, _),) = sgp4_passes(sight, fleet.element_sets).table
+    scenario = scenario_at(EARTH, fleet.epoch, DAY_S, POINTS[:1], peak_deg - 0.02)
+    ((rise_s, set_s, _),) = sgp4_passes(scenario, fleet.element_sets).table
     assert 1 < set_s - rise_s < 15
 
 
@@ -66,13 +68,13 @@ def test_our_model_gives_skyfields_passes_of_real_satellites(public_data):
     lines = (public_data / "orbits" / "iridium-NEXT_2026-04.tle").read_text().splitlines()
     sets = [lines[start : start + 3] for start in range(0, 180, 15)]
     fleet = parse_fleet("\n".join(line for three in sets for line in three), "file")
-    sight = Sight(EARTH, fleet.epoch, 3 * DAY_S, POINTS[:2], 5)
-    found, errors = find_passes(sight, fleet.planes), []
+    scenario = scenario_at(EARTH, fleet.epoch, 3 * DAY_S, POINTS[:2], 5)
+    found, errors = find_passes(scenario, fleet.planes), []
     for place, point in enumerate(POINTS[:2]):
         for number, (_, one, two) in enumerate(sets):
             ours = found.at(place)[found.at(place)[:, 2] == number, :2]
             errors += assert_pass_by_pass(
-                ours, skyfield_passes(EarthSatellite(one, two).model, point, sight), 80
+                ours, skyfield_passes(EarthSatellite(one, two).model, point, scenario), 80
             )
     print(f"{len(errors) // 2} passes; median and 99th percentile:", np.percentile(errors, [50, 99]), "s")
     assert len(errors) > 500 and np.median(errors) < 2 and np.percentile(errors, 99) < 20
@@ -86,9 +88,9 @@ def test_each_limit_cuts_the_passes_as_it_does_in_our_model(limits):
         str(n): samples.satrec(n, i=i, raan=70 * n, bstar=0) for n, i in enumerate((53, 97.5, 140), 1)
     }
     fleet = parse_fleet(samples.tle_text(drag_free), "file")
-    free = Sight(EARTH, fleet.epoch, 5 * DAY_S, POINTS[:2], 5)
-    sight = replace(free, **limits)
-    ours, theirs, errors = find_passes(sight, fleet.planes), sgp4_passes(sight, fleet.element_sets), []
+    free = scenario_at(EARTH, fleet.epoch, 5 * DAY_S, POINTS[:2], 5)
+    scenario = replace(free, constraints=free.constraints._replace(**limits))
+    ours, theirs, errors = find_passes(scenario, fleet.planes), sgp4_passes(scenario, fleet.element_sets), []
     assert 20 < len(theirs.table) < 0.8 * len(find_passes(free, fleet.planes).table)
     for place in range(2):
         for number in range(3):
@@ -119,14 +121,14 @@ def test_the_baseline_and_the_fleet_in_orbit_are_flown_too(reference_study):
 def test_a_satellite_that_re_enters_stops_passing():
     fleet = parse_fleet(samples.tle_text({"LOW": samples.satrec(1, motion=16.2, bstar=2e-3)}), "file")
     with pytest.warns(InputWarning, match="1 of 1 satellites re-enter. The first is LOW, on day"):
-        table = sgp4_passes(Sight(EARTH, fleet.epoch, 60 * DAY_S, POINTS), fleet.element_sets).table
+        table = sgp4_passes(scenario_at(EARTH, fleet.epoch, 60 * DAY_S, POINTS), fleet.element_sets).table
     assert 0 < table[:, 1].max() < 10 * DAY_S
     with pytest.warns(InputWarning, match="before the window"):
-        late = Sight(EARTH, fleet.epoch + timedelta(days=400), DAY_S, POINTS)
+        late = scenario_at(EARTH, fleet.epoch + timedelta(days=400), DAY_S, POINTS)
         assert not len(sgp4_passes(late, fleet.element_sets).table)
 
 
 def test_too_much_work_is_refused_at_once():
     fleet = parse_fleet(samples.tle_text(), "file")
     with pytest.raises(InputError, match="shorten"):
-        sgp4_passes(Sight(EARTH, fleet.epoch, 3000 * DAY_S, POINTS), fleet.element_sets * 100)
+        sgp4_passes(scenario_at(EARTH, fleet.epoch, 3000 * DAY_S, POINTS), fleet.element_sets * 100)

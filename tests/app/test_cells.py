@@ -3,7 +3,7 @@ import pytest
 import shapely
 from shapely.geometry import shape
 
-from orbitpool.formats.regions import named_region
+from orbitpool.io.regions import named_region
 from orbitpool_app.views.cells import Cells, Land
 
 

@@ -11,11 +11,12 @@ from skyfield.api import load
 from skyfield.framelib import itrs
 
 from orbitpool import evaluate, read_fleet
-from orbitpool.analysis.coverage import timeline
-from orbitpool.exports.czml import Footprint, Scene, design_czml
-from orbitpool.exports.palette import launch_colours, plane_colours
+from orbitpool.missions.earth.analysis.coverage import timeline
+from orbitpool.missions.earth.exports.czml import design_czml
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, positions_km
+from orbitpool.present.czml import Scene
+from orbitpool.present.palette import launch_colours, plane_colours
 
 
 @pytest.fixture(scope="module")
@@ -56,7 +57,7 @@ def test_interpolated_positions_are_the_engines(design, orbit):
 @pytest.mark.parametrize("access", [{}, {"max_gsd_m": None}, {"max_off_nadir_deg": 40}])
 def test_a_pass_begins_as_the_footprint_reaches_the_point(reference_study, design, access):
     study, point = reference_study.changed(days=2, access=access), (36.0, -119.0)
-    sees = Footprint(study.access.min_elevation_deg, study.max_range_km, study.access.max_off_nadir_deg)
+    sees = study.access_constraints
     packets = {packet["id"]: packet for packet in design_czml(study, design, span_s=study.window_s)}
     ground = EARTH.surface(point)[0][0]
     passes = [each for each in timeline(study, design, point).passes_h if each[0] > 0]
@@ -64,7 +65,7 @@ def test_a_pass_begins_as_the_footprint_reaches_the_point(reference_study, desig
     for rise_h, _, satellite in passes:
         at = position_km(packets[f"satellite/{satellite:.0f}"], rise_h * 3600)
         along_km = EARTH.radius_km * np.arccos(at @ ground / np.linalg.norm(at) / np.linalg.norm(ground))
-        assert sees.radius_km(np.linalg.norm(at)) == pytest.approx(along_km, abs=45)
+        assert sees.footprint_km(np.linalg.norm(at)) == pytest.approx(along_km, abs=45)
 
 
 def test_names_go_where_cesium_shows_text_and_not_markup(reference_study, design):

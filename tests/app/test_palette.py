@@ -1,7 +1,7 @@
 from itertools import combinations
 from math import dist
 
-from orbitpool.exports.palette import EXISTING, LOST, MOST_COLOURS, PALETTE, launch_colours
+from orbitpool.present.palette import EXISTING, LOST, MOST_COLOURS, PALETTE, launch_colours
 
 
 def colours(launches):

@@ -2,7 +2,7 @@ from functools import partial
 
 import pytest
 
-from orbitpool.formats.regions import box_region, named_region, parse_region
+from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool_app.sheets.files import FilesTab
 from orbitpool_app.state.regions import choose_region
 

@@ -8,9 +8,9 @@ import panel_material_ui as pmui
 import pytest
 
 from orbitpool import evaluate, load_study
-from orbitpool.formats.element_sets import drag_free_set
-from orbitpool.formats.regions import named_region
-from orbitpool.formats.tle import write_tle
+from orbitpool.io.element_sets import drag_free_set
+from orbitpool.io.regions import named_region
+from orbitpool.io.tle import write_tle
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from orbitpool import InputError, evaluate
-from orbitpool.analysis.losses import worst_loss_at
+from orbitpool.missions.earth.analysis.losses import worst_loss_at
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.run import Run
 from orbitpool_app.state import Searches, State

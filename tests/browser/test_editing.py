@@ -4,10 +4,10 @@ from datetime import UTC, datetime
 
 import pytest
 
-from orbitpool.formats.element_sets import drag_free_set
-from orbitpool.formats.runs import parse_run
-from orbitpool.formats.tle import write_tle
+from orbitpool.io.element_sets import drag_free_set
+from orbitpool.io.tle import write_tle
 from orbitpool.orbits.elements import Elements
+from orbitpool.storage.runs import parse_run
 
 HOSTILE = "<img src=//example.invalid/x onerror=alert(1)>"
 

@@ -6,8 +6,8 @@ from pathlib import Path
 import pytest
 
 from orbitpool import evaluate
-from orbitpool.formats.fleets import parse_fleet
-from orbitpool.formats.studies import parse_study
+from orbitpool.io.fleets import parse_fleet
+from orbitpool.storage.studies import parse_study
 from orbitpool_app.style import hours
 
 TUTORIAL = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")

@@ -8,8 +8,8 @@ import pytest
 from PIL import Image
 
 from browser.driver import MODEL
-from orbitpool.analysis.losses import loss_curve, what_if
-from orbitpool.formats.runs import read_run
+from orbitpool.missions.earth.analysis.losses import loss_curve, what_if
+from orbitpool.storage.runs import read_run
 from orbitpool_app.style import hours
 
 

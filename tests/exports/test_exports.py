@@ -16,11 +16,11 @@ from typer.testing import CliRunner
 
 from orbitpool import InputError, evaluate, load_study, read_fleet
 from orbitpool.exports import FORMATS, export
-from orbitpool.formats.fleets import parse_fleet
-from orbitpool.formats.regions import box_region, named_region, parse_region
-from orbitpool.formats.studies import dump_study
+from orbitpool.io.fleets import parse_fleet
+from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
+from orbitpool.storage.studies import dump_study
 from orbitpool.study import Launch
 from orbitpool_app.cli import app
 

@@ -7,9 +7,9 @@ import pytest
 
 from orbitpool import load_study
 from orbitpool.exports import FORMATS
-from orbitpool.formats.element_tables import HEADINGS
-from orbitpool.formats.launches import parse_launches
-from orbitpool.formats.studies import bundled_studies
+from orbitpool.io.element_tables import HEADINGS
+from orbitpool.io.launches import parse_launches
+from orbitpool.storage.studies import bundled_studies
 
 DOCS = Path(__file__).parents[2] / "docs"
 STUDY_PAGE, FORMATS_PAGE = ((DOCS / name).read_text("utf-8") for name in ("study.md", "formats.md"))

@@ -10,10 +10,10 @@ import pytest
 
 from formats import samples
 from orbitpool import InputError, load_study
-from orbitpool.formats.fleets import parse_fleet
-from orbitpool.formats.launches import launch_table, parse_launches
-from orbitpool.formats.regions import parse_region
-from orbitpool.formats.studies import dump_study, parse_study
+from orbitpool.io.fleets import parse_fleet
+from orbitpool.io.launches import launch_table, parse_launches
+from orbitpool.io.regions import parse_region
+from orbitpool.storage.studies import dump_study, parse_study
 
 ROUNDS = int(os.environ.get("ORBITPOOL_FUZZ_ROUNDS", "250"))
 TOKENS = [

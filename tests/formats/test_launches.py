@@ -7,11 +7,12 @@ from typer.testing import CliRunner
 from formats import samples
 from formats.samples import satrec
 from orbitpool import InputError, InputWarning, evaluate, load_study
-from orbitpool.formats.element_sets import mean_elements
-from orbitpool.formats.flags import launch_flags
-from orbitpool.formats.fleets import parse_fleet
-from orbitpool.formats.launches import parse_launches, quoted_launch, read_launches
-from orbitpool.formats.orbit_files import parse_orbits
+from orbitpool.io.element_sets import mean_elements
+from orbitpool.io.flags import launch_flags
+from orbitpool.io.fleets import parse_fleet
+from orbitpool.io.launches import parse_launches, quoted_launch, read_launches
+from orbitpool.io.orbit_files import parse_orbits
+from orbitpool.missions.mars.kind import MarsKind
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h
 from orbitpool_app.cli import app
@@ -169,5 +170,7 @@ def test_a_satellite_listed_twice_counts_once_but_an_edited_copy_counts():
 
 
 def test_altitudes_in_a_mars_fleet_are_above_mars():
-    fleet = parse_fleet("altitude_km,i_deg,raan_deg,satellites\n1000,85,0,9", "file", load_study("mars"))
+    fleet = MarsKind().read_fleet(
+        "altitude_km,i_deg,raan_deg,satellites\n1000,85,0,9", "file", load_study("mars")
+    )
     assert fleet.planes == (Plane("1", 9, pytest.approx(4396.19), 0, 85, 0, 0),)

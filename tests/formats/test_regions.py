@@ -10,10 +10,10 @@ from scipy.spatial import KDTree
 from typer.testing import CliRunner
 
 from orbitpool import InputError, InputWarning
-from orbitpool.coverage.grid import grid
-from orbitpool.formats import atlas
-from orbitpool.formats.atlas import region_names, world_outline
-from orbitpool.formats.regions import box_region, named_region, parse_region, respaced
+from orbitpool.access.grid import grid
+from orbitpool.io import atlas
+from orbitpool.io.atlas import region_names, world_outline
+from orbitpool.io.regions import box_region, named_region, parse_region, respaced
 from orbitpool.orbits.bodies import EARTH
 from orbitpool_app.cli import app
 

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from formats import samples
 from orbitpool import InputError, InputWarning
-from orbitpool.formats import cells
-from orbitpool.formats.launches import launch_table, parse_launches
-from orbitpool.formats.regions import parse_region
+from orbitpool.io import cells
+from orbitpool.io.launches import launch_table, parse_launches
+from orbitpool.io.regions import parse_region
 from orbitpool.study import Launch
 
 ROWS = [

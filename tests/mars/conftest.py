@@ -1,7 +1,7 @@
 import pytest
 
 from orbitpool import load_study
-from orbitpool.missions.mars import evaluate_mars
+from orbitpool.missions.mars.scoring import evaluate_mars
 
 
 @pytest.fixture(scope="session")

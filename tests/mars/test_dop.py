@@ -3,8 +3,8 @@
 import numpy as np
 import pytest
 
-from orbitpool.coverage.dop import Beams, Patch, Sky, Survey, lattice
-from orbitpool.coverage.dop_survey import NO_FIX
+from orbitpool.access.dop import Beams, Patch, Sky, Survey, lattice
+from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.missions.mars.design import Group
 from orbitpool.missions.mars.services import Effort, Source, survey
 from orbitpool.orbits.bodies import MARS

@@ -7,20 +7,20 @@ import pytest
 from typer.testing import CliRunner
 
 from orbitpool import InputError
-from orbitpool.analysis.mars_map import mars_map
-from orbitpool.coverage.passes import find_passes
-from orbitpool.coverage.sight import Sight
+from orbitpool.access.passes import find_passes
 from orbitpool.exports import export
-from orbitpool.formats.fleets import parse_fleet
-from orbitpool.formats.studies import dump_study, parse_study, study_from_dict
-from orbitpool.missions.mars import MarsDesign, evaluate_mars
-from orbitpool.missions.mars.design import Group
+from orbitpool.missions.mars.design import Group, MarsDesign
+from orbitpool.missions.mars.kind import MarsKind
+from orbitpool.missions.mars.map import mars_map
+from orbitpool.missions.mars.scoring import evaluate_mars
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import period_s, positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
 from orbitpool.orbits.walker import Walker
+from orbitpool.storage.studies import dump_study, parse_study, study_from_dict
 from orbitpool.units import AU_KM
 from orbitpool_app.cli import app
+from scenarios import scenario_at
 
 
 def missed(design):
@@ -116,7 +116,7 @@ def test_the_map_agrees_with_the_passes(mars, published):
     found = mars_map(mars, published, at_s)
     for counts, beam_deg in [(found.in_view, None), (found.voice_beams, 13)]:
         passes = find_passes(
-            Sight(MARS, mars.epoch, 2e5, points, max_off_nadir_deg=beam_deg), published.planes
+            scenario_at(MARS, mars.epoch, 2e5, points, max_off_nadir_deg=beam_deg), published.planes
         )
         rows = [passes.at(point) for point in range(len(points))]
         assert counts[cells].tolist() == [((row[:, 0] < at_s) & (at_s < row[:, 1])).sum() for row in rows]
@@ -223,8 +223,8 @@ def mixed(mars):
 @pytest.mark.filterwarnings("error")
 def test_an_exported_design_reads_back_whole(mars, mixed):
     design, table = mixed
-    assert evaluate_mars(mars.changed(baseline=[]), parse_fleet(table, "export", mars)) == design
-    rounded = evaluate_mars(mars, parse_fleet(re.sub(r"(\.\d{7})\d+", r"\1", table), "sheet", mars))
+    assert evaluate_mars(mars.changed(baseline=[]), MarsKind().read_fleet(table, "export", mars)) == design
+    rounded = evaluate_mars(mars, MarsKind().read_fleet(re.sub(r"(\.\d{7})\d+", r"\1", table), "sheet", mars))
     assert rounded.bounded and rounded.outline == design.outline and rounded.cost_usd == design.cost_usd
 
 
@@ -243,10 +243,12 @@ def test_an_exported_design_reads_back_whole(mars, mixed):
 )
 def test_an_edited_table_that_is_no_design_is_refused(mars, mixed, old, new, words):
     with pytest.raises(InputError, match=words):
-        evaluate_mars(mars, parse_fleet(mixed[1].replace(old, new, 1), "export", mars))
+        evaluate_mars(mars, MarsKind().read_fleet(mixed[1].replace(old, new, 1), "export", mars))
 
 
 def test_a_table_without_radios_is_carried_to_the_studys_epoch(mars):
-    (plane,) = parse_fleet("a_km,e,i_deg,raan_deg,epoch\n5000,0,60,0,2029-12-31", "table", mars).planes
+    (plane,) = (
+        MarsKind().read_fleet("a_km,e,i_deg,raan_deg,epoch\n5000,0,60,0,2029-12-31", "table", mars).planes
+    )
     by_j2 = -1.5 * MARS.j2 * (3396 / 5000) ** 2 * math.sqrt(MARS.mu_km3_s2 / 5000**3) * 0.5 * 86400
     assert plane.raan_deg - 360 == pytest.approx(math.degrees(by_j2), rel=0.01)

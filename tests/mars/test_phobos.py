@@ -7,10 +7,10 @@ from scipy.integrate import solve_ivp
 from typer.testing import CliRunner
 
 from orbitpool import InputError
-from orbitpool.analysis.phobos import MARS_J3, circular_states, closest_approaches, fly
+from orbitpool.missions.mars.moons import PHOBOS
+from orbitpool.missions.mars.phobos import MARS_J3, circular_states, closest_approaches, fly
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import positions_km
-from orbitpool.orbits.moons import PHOBOS
 from orbitpool_app.cli import app
 
 

@@ -4,11 +4,11 @@ import numpy as np
 import pytest
 
 from orbitpool import InputError, optimize
-from orbitpool.missions.mars import MarsMission, evaluate_mars
-from orbitpool.missions.mars.mission import cost_at_progress_usd
+from orbitpool.missions.mars.problem import MarsProblem
+from orbitpool.missions.mars.scoring import evaluate_mars
 from orbitpool.missions.mars.services import Effort, longest_gap_h, navigation_sources, voice_sources
 from orbitpool.search.elitist import Elitist, Rules
-from orbitpool.search.problem import Candidate, Gene, Space
+from orbitpool.search.problem import Candidate, Gene, Outcome, Space
 
 
 class Bowl:
@@ -36,7 +36,7 @@ def breed(rules, score):
     algorithm, batches = Elitist(Bowl(), np.random.default_rng(1), rules), []
     while batch := algorithm.ask():
         batches.append(batch)
-        algorithm.tell([Candidate(genome, score(genome)) for genome in batch])
+        algorithm.tell([Candidate(genome, score(genome) and Outcome(score(genome))) for genome in batch])
     return batches
 
 
@@ -65,7 +65,7 @@ def test_the_search_beats_the_published_design(mars, published):
     long = mars.changed(days=60)  # The pass kernel shares no code with the survey.
     assert longest_gap_h(long, navigation_sources(mars, best.groups)[0], best.min_in_view, 90) == 0
     assert longest_gap_h(long, voice_sources(mars, best.groups), 1, 90) == 0
-    assert cost_at_progress_usd(last.history[-1][2]) == pytest.approx(best.cost_usd)
+    assert last.records[-1][1] == pytest.approx(best.cost_usd)
     baseline = [
         {"type": g.type, "walker": str(g.walker), "a_km": g.a_km, "radios": g.radios} for g in best.groups
     ]
@@ -99,7 +99,7 @@ def test_threads_do_not_change_the_result(mars):
 
 
 def test_a_design_is_adopted_as_it_was(mars, published):
-    mission = pickle.loads(pickle.dumps(MarsMission(mars.changed(search={"size_voice_power": False}))))
+    mission = pickle.loads(pickle.dumps(MarsProblem(mars.changed(search={"size_voice_power": False}))))
     assert mission.design(mission.repair(mission.adopt(published), np.random.default_rng(0))) == published
 
 
@@ -108,16 +108,16 @@ def test_the_finer_check_rejects_what_a_rough_look_passes(mars, published, monke
     rough = Effort.search(mars)._replace(looks=0)
     monkeypatch.setattr(Effort, "search", lambda _: rough)
     for limit, confirmed in [(2.0, False), (2.2, True)]:
-        mission = MarsMission(mars.changed(voice={"users": 4000}, navigation={"max_gdop": limit}))
+        mission = MarsProblem(mars.changed(voice={"users": 4000}, navigation={"max_gdop": limit}))
         genome = mission.adopt(published)
-        assert mission.score([genome])[0][0] < mars.search.penalty_usd
+        assert mission.score([genome])[0].violation == 0
         assert mission.confirm(genome) == confirmed
 
 
 def test_moves_keep_to_the_studys_ranges(mars, retyped):
     extra = dict(mars.types[0]) | {"name": "High NAV", "a_km": (30_000, 40_000), "presence": "always"}
     study = retyped(mars.changed(types=[*mars.types, extra]), {"Sun relay": {"presence": "never"}})
-    mission, rng = MarsMission(study), np.random.default_rng(0)
+    mission, rng = MarsProblem(study), np.random.default_rng(0)
     genome = mission.repair(mission.draw(rng), rng)
     for move in [*mission.moves.values()] * 60:
         genome = mission.repair(move(genome, rng), rng)
@@ -133,4 +133,4 @@ def test_moves_keep_to_the_studys_ranges(mars, retyped):
 
 def test_a_study_that_cannot_offer_a_service_is_refused(mars, retyped):
     with pytest.raises(InputError, match="offers 'voice'"):
-        MarsMission(retyped(mars, {"COMMS": {"presence": "never"}}))
+        MarsProblem(retyped(mars, {"COMMS": {"presence": "never"}}))

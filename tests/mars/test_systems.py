@@ -5,10 +5,10 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from orbitpool.study.mars_catalogue import Launcher
-from orbitpool.systems.launchers import cheapest_manifest
-from orbitpool.systems.link import bit_error_rate, end_to_end_ebn0_db, required_ebn0_db
-from orbitpool.systems.programme import first_unit_usd, production_usd
+from orbitpool.missions.mars.catalogue import Launcher
+from orbitpool.missions.mars.launchers import cheapest_manifest
+from orbitpool.missions.mars.programme import first_unit_usd, production_usd
+from orbitpool.spacecraft.link import bit_error_rate, end_to_end_ebn0_db, required_ebn0_db
 
 
 @pytest.mark.parametrize(("ber", "ebn0_db"), [(1e-3, 6.79), (1e-5, 9.59), (1e-7, 11.31)])

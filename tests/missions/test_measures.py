@@ -1,17 +1,22 @@
 """The search's short cuts against the plain route: merge every pass, then score."""
 
+from dataclasses import replace
+from datetime import timedelta
+
 import numpy as np
 import pytest
 
-from orbitpool.coverage.gaps import gap_scores
-from orbitpool.coverage.passes import find_passes, plane_passes
-from orbitpool.coverage.sight import Sight
-from orbitpool.missions.measures import measure_fleets
-from orbitpool.missions.plane_cache import PlaneCache
-from orbitpool.missions.revisit import RevisitScorer, objectives_of
-from orbitpool.missions.scoring import score_planes
+from orbitpool.access.constraints import AccessConstraints
+from orbitpool.access.gaps import gap_scores
+from orbitpool.access.passes import find_passes, plane_passes
+from orbitpool.access.targets import Targets
+from orbitpool.evaluation.cache import PlaneCache
+from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.scoring import loss_case_of, scenario_of, score_planes
+from orbitpool.metrics.revisit import AS_BUILT, METRICS
+from orbitpool.metrics.worst_loss.enumeration import enumerated_loss
+from orbitpool.missions.earth.problem import DesignScorer, objectives_of
 from orbitpool.orbits.fleet import Plane
-from orbitpool.resilience.enumeration import enumerated_loss
 
 
 def random_plane(seed):
@@ -23,13 +28,15 @@ def random_plane(seed):
 @pytest.mark.parametrize("fraction", [0, 0.3, 1])
 def test_many_fleets_at_once_against_enumeration(reference_study, fraction):
     study = reference_study.changed(days=2, loss={"fraction": fraction, "days": 1})
-    sight = Sight.of(study, study.region.coordinates[:4])
+    scenario = scenario_of(study, study.region.coordinates[:4])
     fleets = [[random_plane(10 * fleet + plane) for plane in range(1 + fleet % 3)] for fleet in range(9)]
-    found = measure_fleets(study, sight, [plane_passes(sight, fleet) for fleet in fleets], 60)
-    for fleet, (gaps, outage, count) in zip(fleets, found, strict=True):
-        passes, lost = find_passes(sight, fleet), study.loss.lost(sum(plane.satellites for plane in fleet))
+    found = Evaluator(scenario, METRICS, loss_case_of(study)).measure_found(
+        fleets, [plane_passes(scenario, fleet) for fleet in fleets]
+    )
+    for fleet, (_, _, _, gaps, outage, count, *_) in zip(fleets, found, strict=True):
+        passes, lost = find_passes(scenario, fleet), study.loss.lost(sum(plane.satellites for plane in fleet))
         assert count == len(passes.table)
-        assert gaps.tolist() == np.array(gap_scores(passes, study.window_s)).tolist()
+        assert np.array(gaps).tolist() == np.array(gap_scores(passes, study.window_s)).tolist()
         assert outage.length_s == enumerated_loss(passes, study.loss_window_s, lost, 1, np.inf).length_s
         assert len(outage.removed) <= lost
         left = gap_scores(passes.without(outage.removed), study.loss_window_s)
@@ -43,7 +50,7 @@ def test_a_full_cache_keeps_what_is_in_use_and_stays_within_its_size(reference_s
         made.append(seed)
         return random_plane(seed)
 
-    cache = PlaneCache(Sight.of(reference_study.changed(days=3)), plane_for, 200_000)
+    cache = PlaneCache(scenario_of(reference_study.changed(days=3)), plane_for, 200_000)
     for seed in range(1, 200):
         cache.passes([cache.entries([0, seed])])
         assert sum(entry.passes.table.nbytes for entry in cache._entries.values()) <= 200_000
@@ -56,9 +63,57 @@ def test_a_design_has_its_worst_loss_even_where_that_is_no_objective(reference_s
     search = {"objectives": ["satellites", "max_revisit_h"]}
     access = {"fold": fold, "max_gsd_m": None}
     study = reference_study.changed(days=1, access=access, search=search)
-    scorer = RevisitScorer(study, objectives_of(study, 1e9), random_plane)
+    scorer = DesignScorer(study, objectives_of(study, 1e9), random_plane)
     planes = [random_plane(seed) for seed in range(12)]
     alone = score_planes(study, planes)
     assert alone.degraded_max_revisit_h > alone.max_revisit_h
-    assert scorer.scores([range(12)]) == [(alone.satellites, alone.max_revisit_h)]
+    assert scorer.outcomes([range(12)]) == [((alone.satellites, alone.max_revisit_h), 0)]
     assert scorer.design(range(12), planes) == alone
+
+
+@pytest.mark.parametrize(("loss_days", "sun_deg"), [(100, None), (40, 10)])
+def test_a_long_span_in_segments_is_as_one_unbroken_span(reference_study, loss_days, sun_deg):
+    study = reference_study.changed(
+        days=100, loss={"days": loss_days, "fraction": 0.3}, access={"min_sun_elevation_deg": sun_deg}
+    )
+    scenario = scenario_of(study, [(36, -119), (0, 0), (89, 0), (-60, 40)])
+    for seed in range(4):
+        fleet = [random_plane(10 * seed + plane) for plane in range(1 + seed)]
+        evaluator = Evaluator(scenario, METRICS, loss_case_of(study))
+        found, whole = (
+            evaluator.measure(fleet),
+            evaluator.measure_found([fleet], [plane_passes(scenario, fleet)])[0],
+        )
+        for key, values in whole.at_points.items():
+            assert found.at_points[key] == pytest.approx(values, rel=1e-3, abs=1e-3), key
+        assert found.passes == pytest.approx(whole.passes, abs=3)
+        assert found.worst_loss.removed == whole.worst_loss.removed
+
+
+def test_several_weighted_spans_and_targets_are_as_each_alone(reference_study):
+    fleet, points, starts_s = (
+        [random_plane(seed) for seed in range(3)],
+        [(36, -119), (10, 5)],
+        (0.0, 3e6, 4e7),
+    )
+    base = scenario_of(reference_study.changed(days=2), points)
+    mixed = replace(base, targets=Targets(points, weights=[3, 1]), starts_s=starts_s, span_weights=(1, 0, 4))
+    alone = [
+        Evaluator(replace(base, epoch=base.epoch + timedelta(seconds=start_s)), AS_BUILT)
+        .measure([plane.advanced(start_s) for plane in fleet])
+        .at_points
+        for start_s in starts_s
+    ]
+    tag_h, longest_h = ([each[metric.key] for each in alone] for metric in AS_BUILT)
+    expected = np.dot([0.2, 0, 0.8], tag_h) @ [0.75, 0.25], np.max(longest_h)
+    assert tuple(Evaluator(mixed, AS_BUILT).measure(fleet).scores.values()) == pytest.approx(
+        expected, rel=1e-3
+    )
+
+
+def test_each_kind_of_spacecraft_has_its_own_sensor(reference_study):
+    base, narrow = scenario_of(reference_study.changed(days=2)), AccessConstraints(40)
+    first, second = random_plane(1), replace(random_plane(2), spacecraft="narrow")
+    both = plane_passes(replace(base, sensors={"narrow": narrow}), [first, second])
+    apart = plane_passes(base, [first]) + plane_passes(replace(base, constraints=narrow), [second])
+    assert [each.table.tolist() for each in both] == [each.table.tolist() for each in apart]

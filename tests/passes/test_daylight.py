@@ -7,11 +7,11 @@ import numpy as np
 import pytest
 from skyfield.api import load, load_file, wgs84
 
-from orbitpool.coverage.passes import find_passes
-from orbitpool.coverage.sight import Sight
+from orbitpool.access.passes import find_passes
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_h, raan_for_local_time, sun_km, sun_synchronous_i_deg
+from scenarios import scenario_at
 
 POINTS = [(37, -120), (-33, 151), (0, 179.9), (69, 20), (-90, 0)]
 
@@ -33,7 +33,7 @@ def sun_elevation_deg():
 @pytest.mark.parametrize(("month", "limit_deg"), [(3, 0), (6, 10), (12, -6)])
 def test_dawn_and_dusk_within_a_second_of_skyfield(sun_elevation_deg, month, limit_deg):
     epoch, window_s = datetime(2025, month, 10, tzinfo=UTC), 4 * 86_400
-    days, offsets = Sight(EARTH, epoch, window_s, POINTS).daylight_above(limit_deg)
+    days, offsets = scenario_at(EARTH, epoch, window_s, POINTS).daylight(limit_deg)
     t = np.arange(300, window_s, 1800)
     for index, point in enumerate(POINTS):
         edges = days[offsets[index] : offsets[index + 1], :2].ravel()
@@ -48,8 +48,10 @@ def test_dawn_and_dusk_within_a_second_of_skyfield(sun_elevation_deg, month, lim
 def test_passes_are_those_of_the_night_and_day_cut_to_daylight(sun_elevation_deg):
     epoch, window_s = datetime(2025, 5, 1, tzinfo=UTC), 3 * 86_400
     planes = [Plane("low", 3, 7000, 0.001, 60, 0, 0), Plane("high", 1, 42_164, 0.01, 5, 100, 0)]
-    always = find_passes(Sight(EARTH, epoch, window_s, POINTS[:1], 5), planes).table
-    by_day = find_passes(Sight(EARTH, epoch, window_s, POINTS[:1], 5, min_sun_elevation_deg=10), planes).table
+    always = find_passes(scenario_at(EARTH, epoch, window_s, POINTS[:1], 5), planes).table
+    by_day = find_passes(
+        scenario_at(EARTH, epoch, window_s, POINTS[:1], 5, min_sun_elevation_deg=10), planes
+    ).table
     t = np.arange(7.0, window_s, 240)
 
     def in_view(rows):

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from orbitpool.coverage.gaps import gap_scores, gaps_at
-from orbitpool.coverage.passes import Passes
+from orbitpool.access.gaps import gap_scores, gaps_at
+from orbitpool.access.passes import Passes
 
 
 def test_gaps_of_5_10_and_15_in_100_give_a_tag_of_3_5():

@@ -5,58 +5,58 @@ from datetime import UTC, datetime
 import numpy as np
 import pytest
 
-from orbitpool.coverage.passes import find_passes, passes_in_parts
-from orbitpool.coverage.sight import Sight
+from orbitpool.access.passes import find_passes, passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.orbits.bodies import EARTH, MARS
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Plane, satellite_orbits
+from scenarios import scenario_at
 
 EPOCH = datetime(2026, 3, 1, 5, 30, tzinfo=UTC)
 R = EARTH.radius_km
 
 
-def in_view(sight, point, r):
-    position, up = (each[0] for each in sight.body.surface(sight.points[point]))
+def in_view(scenario, point, r):
+    position, up = (each[0] for each in scenario.body.surface(scenario.points[point]))
     line = r - position
     distance = np.linalg.norm(line, axis=1)
-    seen = np.degrees(np.arcsin(line @ up / distance)) >= sight.min_elevation_deg
-    if sight.max_range_km:
-        seen &= distance <= sight.max_range_km
-    if sight.max_off_nadir_deg:
+    seen = np.degrees(np.arcsin(line @ up / distance)) >= scenario.constraints.min_elevation_deg
+    if scenario.constraints.max_range_km:
+        seen &= distance <= scenario.constraints.max_range_km
+    if scenario.constraints.max_off_nadir_deg:
         cosine = (r * line).sum(axis=1) / np.linalg.norm(r, axis=1) / distance
-        seen &= cosine >= np.cos(np.radians(sight.max_off_nadir_deg))
+        seen &= cosine >= np.cos(np.radians(scenario.constraints.max_off_nadir_deg))
     return seen
 
 
-def sampled_passes(sight, orbit):
+def sampled_passes(scenario, orbit):
     """For each point, every pass that holds a whole second."""
 
     def where(t):
-        return positions_km(orbit, t, sight.body, sight.rotation_rad)
+        return positions_km(orbit, t, scenario.body, scenario.rotation_rad)
 
-    t = np.arange(sight.window_s + 1.0)
+    t = np.arange(scenario.span_s + 1.0)
     r = where(t)
-    for point in range(len(sight.points)):
-        seen = in_view(sight, point, r)
+    for point in range(len(scenario.points)):
+        seen = in_view(scenario, point, r)
         flips = np.flatnonzero(seen[1:] != seen[:-1])
         low, high = t[flips], t[flips + 1]
         for _ in range(12 if len(flips) else 0):
             middle = (low + high) / 2
-            before = in_view(sight, point, where(middle)) == seen[flips]
+            before = in_view(scenario, point, where(middle)) == seen[flips]
             low, high = np.where(before, middle, low), np.where(before, high, middle)
         yield np.concatenate([t[:1][seen[:1]], low, t[-1:][seen[-1:]]]).reshape(-1, 2)
 
 
-def assert_same_passes(sight, planes):
-    passes, compared = find_passes(sight, planes), 0
+def assert_same_passes(scenario, planes):
+    passes, compared = find_passes(scenario, planes), 0
     for satellite, orbit in enumerate(satellite_orbits(planes)):
-        for point, expected in enumerate(sampled_passes(sight, orbit)):
+        for point, expected in enumerate(sampled_passes(scenario, orbit)):
             rows = passes.at(point)
             assert (np.diff(rows[:, 0]) >= 0).all()
             found = rows[rows[:, 2] == satellite, :2]
             found, expected = (each[each[:, 1] - each[:, 0] >= 1.5] for each in (found, expected))
-            assert found.shape == expected.shape, (orbit, sight.points[point])
+            assert found.shape == expected.shape, (orbit, scenario.points[point])
             np.testing.assert_allclose(found, expected, rtol=0, atol=0.5)  # One shortest step.
             compared += len(found)
     return compared
@@ -77,7 +77,7 @@ def random_case(seed):
     points = [(lat[0], lon[0]), *cluster, (90, 0), (-89, 40), (lat[1], 180), (lat[1], -179.5)]
     altitude = plane.a_km - R
     widest_deg = np.degrees(np.arcsin(R / plane.a_km))
-    sight = Sight(
+    scenario = scenario_at(
         EARTH,
         EPOCH,
         43_200,
@@ -86,7 +86,7 @@ def random_case(seed):
         altitude * rng.uniform(1, 3.5) if rng.random() < 0.5 else None,
         min(90, widest_deg * rng.uniform(0.4, 1.1)) if rng.random() < 0.4 else None,
     )
-    return sight, [plane]
+    return scenario, [plane]
 
 
 @pytest.mark.parametrize("first", range(0, 64, 16))
@@ -105,7 +105,7 @@ def perigee_case(seed):
     under = np.degrees([np.arcsin(r[:, 2] / np.linalg.norm(r, axis=1)), np.arctan2(r[:, 1], r[:, 0])]).T
     points = np.clip(rng.normal(under, 5), [-90, -180], [90, 180])
     range_km = altitude + rng.uniform(0.1, 1.1) * min(2 * plane.a_km * e, 3000)
-    return Sight(EARTH, EPOCH, 43_200, points, rng.choice([0, 5, 20]), range_km), [plane]
+    return scenario_at(EARTH, EPOCH, 43_200, points, rng.choice([0, 5, 20]), range_km), [plane]
 
 
 def test_orbits_seen_only_near_perigee_against_dense_sampling():
@@ -114,7 +114,9 @@ def test_orbits_seen_only_near_perigee_against_dense_sampling():
 
 def test_geostationary_is_seen_throughout_or_never():
     under = Plane("geo", 1, 42_166.3, 0, 0, 0, 0, np.degrees(EARTH.rotation_rad(EPOCH)))
-    passes = find_passes(Sight(EARTH, EPOCH, 864_000, [(0, 0), (60, 20), (0, 180), (85, 0)], 5), [under])
+    passes = find_passes(
+        scenario_at(EARTH, EPOCH, 864_000, [(0, 0), (60, 20), (0, 180), (85, 0)], 5), [under]
+    )
     assert [passes.at(point).tolist() for point in range(4)] == [[[0, 864_000, 0]]] * 2 + [[], []]
 
 
@@ -124,7 +126,7 @@ def test_a_double_culmination_is_split_by_a_mask_between_its_peaks_and_its_dip()
     point = (30, np.degrees(np.arctan2(r[360, 1], r[360, 0])))
     counts = []
     for mask in (10, 65):
-        counts.append(assert_same_passes(Sight(EARTH, EPOCH, 43_000, [point], mask), [molniya]))
+        counts.append(assert_same_passes(scenario_at(EARTH, EPOCH, 43_000, [point], mask), [molniya]))
     assert counts == [1, 2]
 
 
@@ -136,21 +138,21 @@ def test_a_grazing_pass_of_a_few_seconds_is_found(altitude_km, e):
     r = positions_km(plane.elements, np.arange(0, 43_200, 0.25), EARTH, EARTH.rotation_rad(EPOCH))
     position, _ = EARTH.surface([(40, -100)])
     closest = np.sort(np.linalg.norm(r - position, axis=1))
-    sight = Sight(EARTH, EPOCH, 43_200, [(40, -100)], 0, closest[9])  # Ten samples, so about 2.3 s.
-    ((rise, end, _),) = find_passes(sight, [plane]).table
+    scenario = scenario_at(EARTH, EPOCH, 43_200, [(40, -100)], 0, closest[9])  # Ten samples, so about 2.3 s.
+    ((rise, end, _),) = find_passes(scenario, [plane]).table
     assert 2 < end - rise < 2.6
-    assert assert_same_passes(sight, [plane]) == 1
+    assert assert_same_passes(scenario, [plane]) == 1
 
 
 def test_mars_against_dense_sampling():
     planes = [Plane("low", 2, 3800, 0.01, 93, 5, 6, 7), Plane("high", 2, 9818, 0, 85.2, 50, 0, 0)]
-    assert assert_same_passes(Sight(MARS, EPOCH, 43_200, [(0, 0), (45, 100), (-90, 0)], 5), planes) > 20
+    assert assert_same_passes(scenario_at(MARS, EPOCH, 43_200, [(0, 0), (45, 100), (-90, 0)], 5), planes) > 20
 
 
 def test_parts_give_the_same_passes_as_the_whole():
     points = np.random.default_rng(0).uniform([-90, -180], [90, 180], (400, 2))
-    sight, planes = Sight(EARTH, EPOCH, 20 * 86_400, points, 10), [Plane("p", 40, 7000, 0, 80, 0, 0)]
-    whole, parts = find_passes(sight, planes), list(passes_in_parts(sight, planes))
+    scenario, planes = scenario_at(EARTH, EPOCH, 20 * 86_400, points, 10), [Plane("p", 40, 7000, 0, 80, 0, 0)]
+    whole, parts = find_passes(scenario, planes), list(passes_in_parts(scenario, planes))
     assert len(parts) > 1
     assert sorted(np.concatenate([indices for indices, _ in parts])) == list(range(400))
     for indices, passes in parts:
@@ -159,6 +161,6 @@ def test_parts_give_the_same_passes_as_the_whole():
 
 
 def test_too_much_work_is_refused_at_once():
-    sight = Sight(EARTH, EPOCH, 3000 * 86_400, [(0, 0)])
+    scenario = scenario_at(EARTH, EPOCH, 3000 * 86_400, [(0, 0)])
     with pytest.raises(InputError, match="too much to score"):
-        next(passes_in_parts(sight, [Plane("p", 10_000, 7000, 0, 80, 0, 0)]))
+        next(passes_in_parts(scenario, [Plane("p", 10_000, 7000, 0, 80, 0, 0)]))

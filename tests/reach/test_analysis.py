@@ -6,18 +6,18 @@ import numpy as np
 import pytest
 
 from orbitpool import InputError, evaluate, load_study, optimize
-from orbitpool.analysis.durability import (
-    Upsets,
+from orbitpool.evaluation.scoring import score_planes
+from orbitpool.missions.earth.analysis.durability import (
+    Dispersions,
     build_up,
-    misplaced,
     monthly_revisit,
     perturbed_spread,
     slipped,
+    with_injection_error,
 )
-from orbitpool.analysis.manifest import manifest
-from orbitpool.analysis.reach import reach_envelope
-from orbitpool.missions.rideshare.seats import Seats
-from orbitpool.missions.scoring import score_planes
+from orbitpool.missions.earth.analysis.manifest import manifest
+from orbitpool.missions.earth.analysis.reach import reach_envelope
+from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h
 from orbitpool.orbits.walker import Walker
@@ -26,7 +26,7 @@ MU, RADIUS, DAY = 398600.4418, 6378.137, 86400
 
 
 def design_on_the_edge(study, launches):
-    seats, rng, planes = Seats(study), np.random.default_rng(4), []
+    seats, rng, planes = ReachableSet(study), np.random.default_rng(4), []
     for launch in launches:
         change = seats.fit(launch, rng.uniform(-1, 1, 5) * [0.2, 0.02, 1, 0.02, 1], 2, to_edge=True)
         orbit = seats.final_orbit(launch, change, rng.uniform(0, 360))
@@ -142,15 +142,15 @@ def test_a_slipped_launch_keeps_its_local_time_on_its_new_date(paper):
 def test_an_insertion_error_drifts_from_the_day_it_was_made():
     dropped = Plane("", 1, 6900, 0, 97, 100, 0)
     expected = replace(dropped, a_km=6905, i_deg=97.1, raan_deg=100.2).advanced(200 * DAY)
-    got = misplaced(dropped.advanced(200 * DAY), (5, 0.1, 0.2), 200 * DAY)
+    got = with_injection_error(dropped.advanced(200 * DAY), (5, 0.1, 0.2), 200 * DAY)
     assert (got.raan_deg, got.mean_anomaly_deg) == pytest.approx(
         (expected.raan_deg, expected.mean_anomaly_deg)
     )
 
 
-def test_spread_is_seeded_and_vanishes_without_upsets(paper):
+def test_spread_is_seeded_and_vanishes_without_dispersions(paper):
     study, design = paper
-    slips, errors, phasing, _ = perturbed_spread(study, design, 4, upsets=Upsets(0, 0, 0, 0))
+    slips, errors, phasing, _ = perturbed_spread(study, design, 4, dispersions=Dispersions(0, 0, 0, 0))
     assert np.r_[slips.mean_tag_h, errors.mean_tag_h] == pytest.approx(design.mean_tag_h)
     assert len(set(phasing.mean_tag_h)) == 4
     for first, second in zip(*(perturbed_spread(study, design, 4, seed=1) for _ in range(2)), strict=True):

@@ -5,9 +5,9 @@ import pytest
 from scipy.optimize import brentq
 
 from orbitpool.orbits.elements import Elements, advance, secular_rates
-from orbitpool.reach.drift import plan_route
+from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study.spacecraft import Lifetime, Satellite
-from orbitpool.systems.lifetime_budget import Upkeep
+from orbitpool.transfers.drift import plan_route
 
 MU, RADIUS, DAY = 398600.4418, 6378.137, 86400.0
 ARC = np.linspace(-1, 1, 41)[1::2]
@@ -89,7 +89,7 @@ def fly(start, route, accel, days, drag_m_s2):
 
 
 def test_random_routes_arrive_when_integrated():
-    rng, upkeep, flown = np.random.default_rng(2), Upkeep(Satellite(), Lifetime()), 0
+    rng, keeping, flown = np.random.default_rng(2), StationKeeping(Satellite(), Lifetime()), 0
     for _ in range(50):
         start = Elements(
             rng.uniform(6800, 7200), 0, rng.choice([30, 45.6, 70, 97.6, 130]), rng.uniform(0, 360), 0
@@ -101,11 +101,11 @@ def test_random_routes_arrive_when_integrated():
             i_deg=start.i_deg + rng.normal(0, 0.7),
             raan_deg=end.raan_deg + rng.uniform(-1, 1) * days * rng.choice([0.2, 1]),
         )
-        route = plan_route(start, end, accel, days, 350, upkeep.drag_table(0.0, start.i_deg))
+        route = plan_route(start, end, accel, days, 350, keeping.drag_table(0.0, start.i_deg))
         if route is None or route.dv_m_s > 1500:
             continue
         flown += 1
-        a_km, i_deg, raan_deg, drag_m_s = fly(start, route, accel, days, upkeep.drag_m_s2)
+        a_km, i_deg, raan_deg, drag_m_s = fly(start, route, accel, days, keeping.drag_m_s2)
         assert a_km == pytest.approx(end.a_km, abs=0.5)
         assert i_deg == pytest.approx(end.i_deg, abs=0.02)
         # The plan uses J2 alone for the difference in drift, which is right to half a percent.
@@ -121,7 +121,7 @@ def test_drag_keeps_the_drift_orbit_high():
     start = Elements(6878, 0, 45, 0, 0)
     end = advance(start, 180 * DAY)
     end = end._replace(raan_deg=end.raan_deg - 150)
-    drag = Upkeep(Satellite(drag_area_m2=0.2), Lifetime(solar_activity="high")).drag_table(0.0, 45)
+    drag = StationKeeping(Satellite(drag_area_m2=0.2), Lifetime(solar_activity="high")).drag_table(0.0, 45)
     lowest_km = [
         min(leg.a_km for leg in plan_route(start, end, 0.2, 180, 200, *more).legs) for more in ([], [drag])
     ]

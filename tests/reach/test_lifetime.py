@@ -10,9 +10,9 @@ from sgp4.api import WGS84, Satrec
 
 from orbitpool.errors import InputWarning
 from orbitpool.orbits.elements import Elements, secular_rates
+from orbitpool.spacecraft.drag import atmosphere, density_kg_m3, extra_height_km
+from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study.spacecraft import Lifetime, Satellite
-from orbitpool.systems.lifetime import atmosphere, density_kg_m3, extra_height_km
-from orbitpool.systems.lifetime_budget import Upkeep
 
 MU, RADIUS, SPIN, YEAR = 398600.4418, 6378.137, 7.292115e-5, 365.25 * 86400
 SIX_U = Satellite(mass_kg=12, propellant_kg=1.4, drag_area_m2=0.08)
@@ -56,7 +56,7 @@ def test_mean_drag_against_msis_along_an_sgp4_track(altitude_km, i_deg):
         wind = v - np.cross([0, 0, SPIN], r)
         along = np.linalg.norm(wind, axis=1) * (wind * v).sum(axis=1) / np.linalg.norm(v, axis=1)
         drags.append(0.5 * 2.2 * 0.08 / 10.6 * air[:, 0] * 1e6 * along)
-    modelled = Upkeep(SIX_U, Lifetime()).drag_m_s2(RADIUS + altitude_km, 0.0, i_deg)
+    modelled = StationKeeping(SIX_U, Lifetime()).drag_m_s2(RADIUS + altitude_km, 0.0, i_deg)
     assert modelled == pytest.approx(np.mean(drags), rel=0.1)
 
 
@@ -79,19 +79,24 @@ def test_lifetime_against_integrating_newtons_law(orbit):
     perigee_km = orbit.a_km * (1 - orbit.e)
     first = [perigee_km, 0, 0, way * math.sqrt(MU * (1 + orbit.e) / perigee_km)]
     flight = solve_ivp(rates, (0, YEAR), first, "DOP853", events=down, rtol=1e-8, atol=1e-8)
-    assert Upkeep(satellite, Lifetime()).life_years(orbit) == pytest.approx(flight.t[-1] / YEAR, rel=0.02)
+    assert StationKeeping(satellite, Lifetime()).life_years(orbit) == pytest.approx(
+        flight.t[-1] / YEAR, rel=0.02
+    )
 
 
 @pytest.mark.parametrize(("sun", "years"), [("low", 5), ("medium", 5), ("high", 25), ("medium", 0.5)])
 def test_disposal_meets_the_rule_and_little_more(sun, years):
-    upkeep, rng = Upkeep(SIX_U, Lifetime(solar_activity=sun, disposal_years=years)), np.random.default_rng(3)
+    keeping, rng = (
+        StationKeeping(SIX_U, Lifetime(solar_activity=sun, disposal_years=years)),
+        np.random.default_rng(3),
+    )
     burned = 0
     for _ in range(150):
         perigee_km = rng.uniform(300, 1000)
         orbit = orbit_of(perigee_km, perigee_km + 10 ** rng.uniform(-1, 4.5), rng.uniform(0, 180))
-        life_years = upkeep.life_years(upkeep.disposal_orbit(orbit))
+        life_years = keeping.life_years(keeping.disposal_orbit(orbit))
         assert life_years <= years
-        if upkeep.disposal_m_s(orbit) > 0:
+        if keeping.disposal_m_s(orbit) > 0:
             burned += 1
             assert life_years > (0.9 if years > 1 else 0.75) * years
     assert 50 < burned < 150
@@ -99,11 +104,11 @@ def test_disposal_meets_the_rule_and_little_more(sun, years):
 
 def test_disposal_costs_one_burn_at_apogee_and_up_to_twice_that_on_a_weak_thruster():
     orbit = orbit_of(800, 800, 98)
-    last = Upkeep(SIX_U, Lifetime()).disposal_orbit(orbit)
+    last = StationKeeping(SIX_U, Lifetime()).disposal_orbit(orbit)
     impulse_m_s = 1000 * (math.sqrt(MU / orbit.a_km) - math.sqrt(MU * (2 / orbit.a_km - 1 / last.a_km)))
 
     def cost(thrust_n):
-        return Upkeep(SIX_U.changed(thrust_n=thrust_n), Lifetime()).disposal_m_s(orbit)
+        return StationKeeping(SIX_U.changed(thrust_n=thrust_n), Lifetime()).disposal_m_s(orbit)
 
     spiral_n = 12 * 2 * impulse_m_s / (180 * 86400)
     assert cost(1.25) == pytest.approx(impulse_m_s, rel=1e-4)
@@ -112,15 +117,15 @@ def test_disposal_costs_one_burn_at_apogee_and_up_to_twice_that_on_a_weak_thrust
 
 
 def test_high_orbits_have_no_reentry_rule_but_the_geostationary_belt_is_cleared():
-    upkeep = Upkeep(SIX_U, Lifetime())
-    assert upkeep.disposal_m_s(orbit_of(20_000, 20_000, 55)) == 0
-    assert upkeep.disposal_m_s(orbit_of(35_786, 35_786, 0)) == pytest.approx(10.9, abs=0.1)
-    assert upkeep.life_years(orbit_of(35_786, 35_786, 0)) == math.inf
+    keeping = StationKeeping(SIX_U, Lifetime())
+    assert keeping.disposal_m_s(orbit_of(20_000, 20_000, 55)) == 0
+    assert keeping.disposal_m_s(orbit_of(35_786, 35_786, 0)) == pytest.approx(10.9, abs=0.1)
+    assert keeping.life_years(orbit_of(35_786, 35_786, 0)) == math.inf
 
 
 @pytest.mark.parametrize("thrust_n", [1.25, 6e-5])
 def test_spreading_carries_the_last_satellite_to_its_slot(thrust_n):
-    dv_m_s = Upkeep(SIX_U.changed(thrust_n=thrust_n), Lifetime()).spread_m_s(7000, 4)
+    dv_m_s = StationKeeping(SIX_U.changed(thrust_n=thrust_n), Lifetime()).spread_m_s(7000, 4)
     times = np.linspace(0, 30 * 86400, 4001)
     gained = np.minimum(np.minimum(times, times[-1] - times) * thrust_n / 12, dv_m_s / 2) / 1000
     sizes_km = MU / (math.sqrt(MU / 7000) - gained) ** 2
@@ -129,17 +134,17 @@ def test_spreading_carries_the_last_satellite_to_its_slot(thrust_n):
 
 
 def test_holding_pays_for_the_mission_and_the_wait_before_it():
-    upkeep, orbit = Upkeep(SIX_U, Lifetime(mission_years=3)), orbit_of(450, 450, 97)
-    drag_m_s2 = upkeep.drag_m_s2(orbit.a_km, 0.0, 97)
-    assert upkeep.reserve(orbit, 1, YEAR) == pytest.approx((0, 4 * YEAR * drag_m_s2, 0))
-    weak = Upkeep(SIX_U.changed(thrust_n=12 * drag_m_s2, duty_cycle=0.5), Lifetime(mission_years=3))
-    assert weak.reserve(orbit, 1, 0).hold_m_s == math.inf
+    keeping, orbit = StationKeeping(SIX_U, Lifetime(mission_years=3)), orbit_of(450, 450, 97)
+    drag_m_s2 = keeping.drag_m_s2(orbit.a_km, 0.0, 97)
+    assert keeping.budget(orbit, 1, YEAR) == pytest.approx((0, 4 * YEAR * drag_m_s2, 0))
+    weak = StationKeeping(SIX_U.changed(thrust_n=12 * drag_m_s2, duty_cycle=0.5), Lifetime(mission_years=3))
+    assert weak.budget(orbit, 1, 0).hold_m_s == math.inf
 
 
 def test_propellant_without_thrust_holds_nothing_and_high_orbits_need_neither():
-    passive = Upkeep(SIX_U.changed(thrust_n=0), Lifetime(mission_years=3))
-    assert passive.reserve(orbit_of(450, 450, 97), 1, 0).hold_m_s == math.inf
-    assert passive.reserve(orbit_of(8000, 8000, 55), 1, 0) == (0, 0, 0)
+    passive = StationKeeping(SIX_U.changed(thrust_n=0), Lifetime(mission_years=3))
+    assert passive.budget(orbit_of(450, 450, 97), 1, 0).hold_m_s == math.inf
+    assert passive.budget(orbit_of(8000, 8000, 55), 1, 0) == (0, 0, 0)
 
 
 def test_a_preset_sets_the_thruster_and_says_when_it_overrides():

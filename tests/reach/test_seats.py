@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from orbitpool import load_study
-from orbitpool.missions.rideshare.seats import Seats
+from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.orbits.elements import advance
-from orbitpool.reach.transfer import plan_transfer
 from orbitpool.study import Launch
+from orbitpool.transfers.transfer import plan_transfer
 
 RADIUS = 6378.137
 STAY = (0, 0, 0, 0, 0)
@@ -41,7 +41,7 @@ def index_of(seats, name):
 @pytest.mark.parametrize("variant", VARIANTS)
 def test_fitted_changes_keep_the_rules_and_are_nearly_all_confirmed(reference_study, variant):
     study = reference_study.changed(**VARIANTS[variant])
-    seats, confirmed = Seats(study), []
+    seats, confirmed = ReachableSet(study), []
     assert not seats.excluded
     for n, (launch, wanted) in enumerate(draws(seats, 150)):
         change = seats.fit(launch, wanted, 3, to_edge=n % 2 == 0)
@@ -61,7 +61,7 @@ def test_fitted_changes_keep_the_rules_and_are_nearly_all_confirmed(reference_st
 
 
 def test_the_edge_gives_away_little_and_agrees_with_a_transfer_planned_afresh(reference_study):
-    seats, satellite, used = Seats(reference_study), reference_study.satellite, []
+    seats, satellite, used = ReachableSet(reference_study), reference_study.satellite, []
     for launch, wanted in draws(seats, 200):
         if seats.launches[launch].a_km < 8000 and wanted[2]:
             change = seats.fit(launch, wanted, 1, to_edge=True)
@@ -74,7 +74,7 @@ def test_the_edge_gives_away_little_and_agrees_with_a_transfer_planned_afresh(re
 
 
 def test_confirm_refuses_what_is_beyond_the_budget_or_below_the_floor(reference_study):
-    seats = Seats(reference_study)
+    seats = ReachableSet(reference_study)
     edge = np.array(seats.fit(0, (0, 0, 0.5, 0, 0.5), 1, to_edge=True))
     assert seats.confirm(0, edge, 1) > 560
     assert seats.confirm(0, 1.02 * edge, 1) is None
@@ -82,7 +82,7 @@ def test_confirm_refuses_what_is_beyond_the_budget_or_below_the_floor(reference_
 
 
 def test_staying_is_free_but_launch_13_must_climb(reference_study):
-    seats = Seats(reference_study)
+    seats = ReachableSet(reference_study)
     assert seats.fit(0, STAY, 5, to_edge=True) == STAY
     assert seats.confirm(0, STAY, 5) == 0
     assert seats.final_orbit(0, STAY, 0)[:5] == seats.launches[0].elements[:5]
@@ -92,7 +92,7 @@ def test_staying_is_free_but_launch_13_must_climb(reference_study):
 
 
 def test_without_propellant_satellites_stay_and_low_launches_drop_out(reference_study):
-    seats = Seats(reference_study.changed(satellite={"propellant_kg": 0}))
+    seats = ReachableSet(reference_study.changed(satellite={"propellant_kg": 0}))
     assert set(seats.excluded) == {"10", "11", "13"}
     assert "min_perigee_km" in seats.excluded["13"]
     assert seats.confirm(0, seats.fit(0, (1, 1, 1, 1, 1), 4), 4) == 0
@@ -100,19 +100,19 @@ def test_without_propellant_satellites_stay_and_low_launches_drop_out(reference_
 
 def test_lifetime_rules_keep_satellites_out_of_thick_air(reference_study):
     study = reference_study.changed(lifetime={"mission_years": 5, "solar_activity": "high"})
-    seats = Seats(study)
+    seats = ReachableSet(study)
     assert seats.final_orbit(0, seats.fit(0, (-1, 0, 0, 0, 0), 2), 0).a_km > RADIUS + 380
-    starved = Seats(study.changed(satellite={"propellant_kg": 0.02}))
+    starved = ReachableSet(study.changed(satellite={"propellant_kg": 0.02}))
     assert "holding its orbit for 5 years" in starved.excluded["1"]
     assert "more propellant" in starved.excluded["1"]
-    assert "more thrust or less" in Seats(study.changed(satellite={"thrust_n": 0})).excluded["1"]
+    assert "more thrust or less" in ReachableSet(study.changed(satellite={"thrust_n": 0})).excluded["1"]
 
 
 def test_a_weak_thruster_is_told_to_take_its_time(reference_study):
     study = reference_study.changed(satellite={"thruster": "ion"})
-    assert "deployment.days" in Seats(study).warning
-    assert Seats(study.changed(deployment={"days": 180})).warning is None
-    assert Seats(reference_study).warning is None
+    assert "deployment.days" in ReachableSet(study).warning
+    assert ReachableSet(study.changed(deployment={"days": 180})).warning is None
+    assert ReachableSet(reference_study).warning is None
 
 
 def test_a_plane_drifts_at_its_own_rate_from_its_launch_date(reference_study):
@@ -120,7 +120,7 @@ def test_a_plane_drifts_at_its_own_rate_from_its_launch_date(reference_study):
         Launch(name=str(month), a_km=6900, i_deg=50, date=datetime(2027, month, 1, tzinfo=UTC))
         for month in (1, 7)
     )
-    seats = Seats(reference_study.changed(epoch=None, launches={"offers": (early, late)}))
+    seats = ReachableSet(reference_study.changed(epoch=None, launches={"offers": (early, late)}))
     orbit = seats.final_orbit(0, (0.3, 0, 0, 0, 0), 0)
     assert orbit.raan_deg == pytest.approx(
         advance(early.elements._replace(a_km=orbit.a_km), 181 * 86400).raan_deg
@@ -129,7 +129,7 @@ def test_a_plane_drifts_at_its_own_rate_from_its_launch_date(reference_study):
 
 
 def test_every_launch_of_the_market_study_has_compliant_seats():
-    seats = Seats(load_study("market"))
+    seats = ReachableSet(load_study("market"))
     assert len(seats.launches) == 12
     assert all("Illustrative" in launch.name for launch in seats.launches)
     assert all(seats.confirm(n, seats.fit(n, STAY, 6), 6) is not None for n in range(12))

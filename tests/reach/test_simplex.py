@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from orbitpool.reach import program
-from orbitpool.reach.gauss import end_states
-from orbitpool.reach.simplex import solve
+from orbitpool.transfers import program
+from orbitpool.transfers.gauss import end_states
+from orbitpool.transfers.simplex import solve
 
 
 def highs(cost, columns, target, upper):

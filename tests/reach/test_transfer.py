@@ -7,8 +7,8 @@ from scipy.optimize import brentq
 from scipy.spatial.transform import Rotation
 
 from orbitpool.orbits.elements import Elements, period_s
-from orbitpool.reach.transfer import plan_transfer, quick_dv_m_s, shape
-from orbitpool.reach.validity import element_bounds, equinoctial, max_accel_m_s2, validity
+from orbitpool.transfers.transfer import plan_transfer, quick_dv_m_s, shape
+from orbitpool.transfers.validity import element_bounds, equinoctial, max_accel_m_s2, validity
 
 MU, RADIUS = 398600.4418, 6378.137
 CUBESAT = 1.25 / 6.4

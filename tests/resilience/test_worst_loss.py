@@ -7,14 +7,14 @@ from itertools import combinations
 import numpy as np
 import pytest
 
-from orbitpool.coverage.passes import Passes, find_passes
-from orbitpool.coverage.sight import Sight
+from orbitpool.access.passes import Passes, find_passes
+from orbitpool.metrics.worst_loss.covering import covering_loss
+from orbitpool.metrics.worst_loss.program import program_loss
+from orbitpool.metrics.worst_loss.worst import worst_gaps_by_point_s, worst_loss
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
-from orbitpool.resilience.covering import covering_loss
-from orbitpool.resilience.program import program_loss
-from orbitpool.resilience.worst import worst_gaps_by_point_s, worst_loss
 from orbitpool.study.sections import Loss
+from scenarios import scenario_at
 
 WINDOW = 100
 
@@ -98,7 +98,7 @@ def test_the_papers_figure_1_where_removing_greedily_is_wrong(method):
     # An uneven equatorial ring, A to F. The widest gap is from C to D.
     anomalies = dict(zip("ABCDEF", (0, 10, 75, 175, 215, 320), strict=True))
     planes = [Plane(name, 1, 7000, 0, 0, 0, 0, anomaly) for name, anomaly in anomalies.items()]
-    passes = find_passes(Sight(EARTH, datetime(2020, 1, 1, tzinfo=UTC), 20_000, [(0, 0)], 60), planes)
+    passes = find_passes(scenario_at(EARTH, datetime(2020, 1, 1, tzinfo=UTC), 20_000, [(0, 0)], 60), planes)
     one, two = (worst_loss(passes, 20_000, 6, lost, 1, method) for lost in (1, 2))
     assert (one.removed, two.removed) == ((2,), (3, 4))
     assert worst_loss(passes.without([2]), 20_000, 6, 1).length_s < two.length_s

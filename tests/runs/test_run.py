@@ -9,11 +9,11 @@ import time
 import pytest
 
 import orbitpool
-from orbitpool.formats.runs import dump_run, parse_run, read_run
-from orbitpool.formats.studies import dump_study
-from orbitpool.missions.rideshare.mission import RideshareMission
+from orbitpool.missions.earth.rideshare.problem import RideshareProblem
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.run import Run
+from orbitpool.storage.runs import dump_run, parse_run, read_run
+from orbitpool.storage.studies import dump_study
 
 
 @pytest.fixture(scope="module")
@@ -62,7 +62,7 @@ def test_pause_resume_and_stop(study):
 
 
 def test_an_error_in_the_search_reaches_the_caller(study, monkeypatch):
-    monkeypatch.setattr(RideshareMission, "design", lambda *_: 1 / 0)
+    monkeypatch.setattr(RideshareProblem, "design", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         list(orbitpool.optimize(study, evaluations=100))
 

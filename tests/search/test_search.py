@@ -8,13 +8,14 @@ import numpy as np
 import pytest
 
 from orbitpool.search.archive import Archive, Member, hypervolume
-from orbitpool.search.crew import Crew, Job
 from orbitpool.search.driver import Search
+from orbitpool.search.elitist import Elitist, Rules
 from orbitpool.search.operators import bounded, random_value
-from orbitpool.search.problem import Gene, Mission, Objective, Space
+from orbitpool.search.pool import Job, WorkerPool
+from orbitpool.search.problem import DesignProblem, Gene, Objective, Outcome, Space
 
 
-class Beacons(Mission):
+class Beacons(DesignProblem):
     """Put n beacons on a ring so that the widest gap is narrow. The best is 1 / n."""
 
     def __init__(self, allowed=lambda genome: True):
@@ -29,7 +30,7 @@ class Beacons(Mission):
         return tuple(sorted({(bounded(self.space.genes[0], place),) for (place,) in genome[:4]}))
 
     def score(self, genomes):
-        return [self.scores(genome) for genome in genomes]
+        return [Outcome(self.scores(genome)) for genome in genomes]
 
     def scores(self, genome):
         places = [place for (place,) in genome]
@@ -100,14 +101,14 @@ def test_the_archive_against_brute_force():
     rng, archive = np.random.default_rng(0), Archive(objectives)
     offered = [(int(a), b, (2 - b) * (1 + c) * 5 / (a + 1)) for a, b, c in rng.random((500, 3)) * [5, 1, 1]]
     for scores in offered:
-        assert archive.would_keep(scores) == archive.add(Member((), scores, None))
-    boxes = {tuple(map(math.floor, archive.place(scores))) for scores in offered}
+        assert archive.would_keep(Outcome(scores)) == archive.add(Member((), Outcome(scores), None))
+    boxes = {tuple(map(math.floor, archive.position(scores))) for scores in offered}
     best = {
         box for box in boxes if not any(other != box and np.less_equal(other, box).all() for other in boxes)
     }
-    assert sorted(tuple(map(math.floor, archive.place(member.scores))) for member in archive.boxed) == sorted(
-        best
-    )
+    assert sorted(
+        tuple(map(math.floor, archive.position(member.scores))) for member in archive.boxed
+    ) == sorted(best)
     kept = [member.scores for member in archive.front()]
     for size in range(5):
         for column in (1, 2):
@@ -122,34 +123,108 @@ def test_hypervolume_of_a_staircase():
 
 
 @pytest.mark.parametrize("workers", [1, 2, 5])
-def test_an_interrupted_crew_gives_an_unbroken_run_of_results(workers):
-    crew, done = Crew(workers), []
+def test_an_interrupted_pool_gives_an_unbroken_run_of_results(workers):
+    pool, done = WorkerPool(workers), []
 
     def task(places):
         done.extend(places)
         return list(places)
 
-    assert crew.finish(Job(task, 200)) == sorted(done) == list(range(200))
+    assert pool.finish(Job(task, 200)) == sorted(done) == list(range(200))
     done.clear()
-    cut_short = crew.finish(Job(task, 200, interrupted=lambda: len(done) >= 50))
-    crew.close()
+    cut_short = pool.finish(Job(task, 200, interrupted=lambda: len(done) >= 50))
+    pool.close()
     assert cut_short == list(range(len(done))) and 50 <= len(done) < 200
 
 
 def test_a_queued_job_goes_on_while_the_caller_is_away():
-    crew, reached = Crew(2), threading.Event()
+    pool, reached = WorkerPool(2), threading.Event()
     later = Job(lambda places: [reached.set() if place == 99 else place for place in places], 100)
-    crew.queue(later)
-    assert crew.finish(Job(list, 1)) == [0]
+    pool.queue(later)
+    assert pool.finish(Job(list, 1)) == [0]
     assert reached.wait(30)
-    assert crew.finish(later) == [*range(99), None]
-    crew.close()
+    assert pool.finish(later) == [*range(99), None]
+    pool.close()
 
 
 @pytest.mark.parametrize("workers", [1, 3])
 def test_an_error_in_any_thread_reaches_the_caller(workers):
-    crew = Crew(workers)
+    pool = WorkerPool(workers)
     with pytest.raises(ZeroDivisionError):
-        crew.finish(Job(lambda places: [1 / (place - 70) for place in places], 100))
-    assert crew.finish(Job(list, 40)) == list(range(40))
-    crew.close()
+        pool.finish(Job(lambda places: [1 / (place - 70) for place in places], 100))
+    assert pool.finish(Job(list, 40)) == list(range(40))
+    pool.close()
+
+
+class Demanding(Beacons):
+    """The widest gap may be at most `limit`."""
+
+    def __init__(self, limit):
+        super().__init__()
+        self.limit = limit
+
+    def score(self, genomes):
+        return [Outcome(scores, max(scores[1] - self.limit, 0)) for scores in map(self.scores, genomes)]
+
+
+@pytest.mark.parametrize("algorithm", ["adaptive", "paper", "nsga2"])
+def test_the_front_holds_only_what_meets_a_requirement(algorithm):
+    front = searched(Demanding(0.45), algorithm, 4000).archive.front()
+    assert [member.scores[0] for member in front] == [3, 4]
+    assert all(member.scores[1] <= 0.45 and member.design for member in front)
+
+
+def test_while_nothing_meets_a_requirement_the_front_holds_the_nearest():
+    archive = searched(Demanding(0.1), "adaptive", 4000).archive
+    found = {member.scores[0]: member.outcome.violation for member in archive.front()}
+    assert found == pytest.approx({n: 1 / n - 0.1 for n in range(1, 5)}, abs=0.01)
+    assert archive.hypervolume() == 0 and all(member.design for member in archive.front())
+
+
+@pytest.mark.parametrize("relative", [False, True])
+def test_more_can_be_better(relative):
+    objectives = [Objective("size", 1, 0, 4), Objective("looks", 0.01, 1, 4, relative, -1)]
+    archive = Archive(objectives)
+    for size, looks in [(1, 2), (1, 3), (1, 1.5), (2, 2.5), (3, 4)]:
+        archive.add(Member((), Outcome((size, -looks)), None))
+    assert [member.scores for member in archive.front()] == [(1, -3), (3, -4)]
+    share = math.log(3) / math.log(4) if relative else 2 / 3
+    assert archive.hypervolume() == pytest.approx(share / 2 + 1 / 4, abs=1e-3)
+
+
+@pytest.mark.parametrize("algorithm", ["adaptive", "paper", "nsga2", "elitist"])
+@pytest.mark.parametrize("source", ["a run", "an island"])
+def test_inherited_genomes_are_bred_from(algorithm, source):
+    """Only near the inherited genome is there a slope, and random genomes do not land there."""
+    heir = ((0.7,) * 8,)
+
+    class Needle(DesignProblem):
+        space = Space((Gene("x", 0, 1),) * 8)
+        objectives = (Objective("miss", 1e-6, 0, 1),)
+        moves = {}  # noqa: RUF012
+
+        def algorithm(self, rng):
+            return Elitist(self, rng, Rules(population=100)) if algorithm == "elitist" else None
+
+        def draw(self, rng):
+            return (tuple(rng.random(8) / 2),)
+
+        def repair(self, genome, rng):
+            return genome
+
+        def score(self, genomes):
+            misses = [np.abs(np.subtract(genome[0], 0.71)).sum() for genome in genomes]
+            return [
+                Outcome((miss if miss < 0.2 else 1 + sum(genome[0]),))
+                for miss, genome in zip(misses, genomes, strict=True)
+            ]
+
+        def design(self, genome):
+            return genome
+
+    search = Search(problem := Needle(), algorithm, 0)
+    (outcome,) = problem.score([heir])
+    search.offer([heir]) if source == "a run" else search.admit([Member(heir, outcome, None)])
+    while search.evaluations < 3000:
+        search.step()
+    assert search.archive.front()[0].scores < outcome.scores

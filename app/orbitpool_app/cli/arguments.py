@@ -28,7 +28,7 @@ def changed(study: Any, section: str, **options: Any) -> Any:
     """`study` with those `options` that were given put into one of its sections."""
     from pydantic import ValidationError
 
-    from orbitpool.formats.keys import explain
+    from orbitpool.io.keys import explain
 
     given = {key: getattr(value, "value", value) for key, value in options.items() if value is not None}
     if given and not hasattr(study, section):
@@ -52,8 +52,8 @@ def about(source: object) -> Iterator[None]:
 
 def study_and_design(source: str, index: int) -> tuple[Any, Any]:
     """A run's study and its design `index`; or a study and None, which stands for its baseline."""
-    from orbitpool.formats.runs import design_at, run_in
-    from orbitpool.formats.studies import load_study
+    from orbitpool.storage.runs import design_at, run_in
+    from orbitpool.storage.studies import load_study
 
     if saved := run_in(source):
         with about(source):

@@ -42,9 +42,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Score a fleet: its revisit as built and after the worst loss, and its cost."""
-    from orbitpool.design import Design
-    from orbitpool.formats.studies import load_study
-    from orbitpool.missions.catalogue import evaluate
+    from orbitpool.api import evaluate
+    from orbitpool.evaluation.design import Design
+    from orbitpool.storage.studies import load_study
 
     settings = changed(load_study(study), "loss", method=loss_method, time_limit_s=time_limit)
     given = _fleet(settings, fleet, walker, a_km, star)
@@ -58,7 +58,7 @@ def command(
         return print_json(design.to_json()) if as_json else mars_report.show_design(design)
     columns, document = {"Score": design}, design.to_json()
     if propagator is Propagator.sgp4:
-        from orbitpool.analysis.sgp4 import evaluate_sgp4
+        from orbitpool.api import evaluate_sgp4
 
         columns = {"Secular": design, "SGP4": evaluate_sgp4(settings, given)}
         document = columns["SGP4"].to_json() | {"secular": document}
@@ -85,7 +85,7 @@ def _fleet(study: Any, path: Path | None, walker: str | None, a_km: float | None
     if walker is None:
         if a_km is not None or star:
             raise InputError("--a-km and --star describe a Walker pattern. Add --walker I:T/P/F.")
-        from orbitpool.formats.fleets import read_fleet
+        from orbitpool.api import read_fleet
 
         return None if path is None else read_fleet(path, study)
     if path is not None:

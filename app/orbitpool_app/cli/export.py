@@ -46,7 +46,7 @@ def command(
 ) -> None:
     """Write a design, its coverage or the whole front in a format that other tools read."""
     from orbitpool.exports import export
-    from orbitpool.formats.runs import read_run
+    from orbitpool.storage.runs import read_run
 
     saved = read_run(run)
     if out is not None and out.exists() and out.samefile(run):

@@ -3,8 +3,8 @@
 from collections.abc import Callable
 from typing import Any
 
-from orbitpool.exports.wording import clock, money, place, years
-from orbitpool.formats.text import printable
+from orbitpool.io.text import printable
+from orbitpool.present.wording import clock, money, place, years
 from orbitpool_app.cli.console import out
 from orbitpool_app.cli.tables import table
 

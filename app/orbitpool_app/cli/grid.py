@@ -26,9 +26,9 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """List the points at which a region is scored, as a table that a study can use."""
-    from orbitpool.formats.regions import DEFAULT_SPACING_KM, named_region, parse_region
-    from orbitpool.formats.tables import write_table
-    from orbitpool.formats.text import read_bytes
+    from orbitpool.io.regions import DEFAULT_SPACING_KM, named_region, parse_region
+    from orbitpool.io.tables import write_table
+    from orbitpool.io.text import read_bytes
 
     spacing_km = DEFAULT_SPACING_KM if spacing_km is None else spacing_km
     if re.search(r"[/\\]|\.\w{3,7}$", region) or Path(region[:60]).is_file():

@@ -32,9 +32,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show a design's manifest and reach, what losses do to it, and whether it will hold."""
-    from orbitpool.analysis.summary import inspect
-    from orbitpool.formats.fleets import read_fleet
-    from orbitpool.missions.catalogue import evaluate
+    from orbitpool.api import evaluate, read_fleet
+    from orbitpool.missions.earth.analysis.summary import inspect
 
     study, chosen = study_and_design(source, design)
     if fleet is not None or chosen is None:
@@ -60,8 +59,8 @@ def command(
 
 
 def _rivals(path: Path, study: Any) -> tuple[Any, ...]:
-    from orbitpool.analysis.rival import why_not_rivals
-    from orbitpool.formats.runs import read_run
+    from orbitpool.missions.earth.analysis.rival import why_not_rivals
+    from orbitpool.storage.runs import read_run
 
     saved = read_run(path)
     if reason := why_not_rivals(study, saved.study):

@@ -12,7 +12,7 @@ from orbitpool_app.cli.arguments import (
 from orbitpool_app.cli.output import print_json
 
 if TYPE_CHECKING:
-    from orbitpool.formats.launches import LaunchList
+    from orbitpool.io.launches import LaunchList
 
 Flags = dict[str, tuple[str, ...]]
 
@@ -35,8 +35,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Group the objects in an orbit file into launches."""
-    from orbitpool.formats.launches import launch_table
-    from orbitpool.formats.text import warn
+    from orbitpool.io.launches import launch_table
+    from orbitpool.io.text import warn
 
     if csv and as_json:
         raise InputError("--csv and --json both choose the output. Give one.")
@@ -55,13 +55,13 @@ def command(
 
 
 def _read(file: str | None, fetch: bool) -> tuple[str, "LaunchList"]:
-    from orbitpool.formats.launches import parse_launches
-    from orbitpool.formats.text import MAX_FILE_BYTES, read_bytes
+    from orbitpool.io.launches import parse_launches
+    from orbitpool.io.text import MAX_FILE_BYTES, read_bytes
 
     if (file is None) != fetch:
         raise InputError("Give either an orbit file, or --fetch for CelesTrak's last 30 days.")
     if file is None:
-        from orbitpool.formats.celestrak import SOURCE, fetch_recent
+        from orbitpool.io.celestrak import SOURCE, fetch_recent
 
         source, data = SOURCE, fetch_recent()
     elif file == "-":
@@ -72,8 +72,8 @@ def _read(file: str | None, fetch: bool) -> tuple[str, "LaunchList"]:
 
 
 def _flags(found: "LaunchList", name: str | None) -> Flags:
-    from orbitpool.formats.flags import launch_flags, orbit_flags
-    from orbitpool.formats.studies import load_study
+    from orbitpool.io.flags import launch_flags, orbit_flags
+    from orbitpool.storage.studies import load_study
     from orbitpool.study import Study
 
     if name is None:

@@ -2,8 +2,8 @@
 
 from collections.abc import Sequence
 
-from orbitpool.analysis import mars_tables
-from orbitpool.missions.mars import MarsDesign
+from orbitpool.missions.mars import tables as mars_tables
+from orbitpool.missions.mars.design import MarsDesign
 from orbitpool_app.cli.console import out
 from orbitpool_app.cli.tables import table
 

@@ -48,8 +48,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
-    from orbitpool.formats.runs import check_destination
     from orbitpool.run import DEFAULT_SECONDS, Run
+    from orbitpool.storage.runs import check_destination
 
     settings, resume, saved = _start(study, resume)
     if saved is not None and saved.study == settings:
@@ -106,8 +106,8 @@ def command(
 
 def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, Any]:
     """The study, and the run to go on from with its path. A run file may stand for its own study."""
-    from orbitpool.formats.runs import read_run, run_in
-    from orbitpool.formats.studies import load_study
+    from orbitpool.storage.runs import read_run, run_in
+    from orbitpool.storage.studies import load_study
 
     if study is not None and resume is None and (own := run_in(study)):
         return own.study, Path(study), own
@@ -143,7 +143,7 @@ def _status(snapshot: "Snapshot") -> str:
         return "Starting"
     if snapshot.state == "compiling":
         return "Compiling the kernels, which happens once"
-    from orbitpool.exports.wording import count
+    from orbitpool.present.wording import count
 
     rate = snapshot.evaluations / max(snapshot.seconds, 1e-3)
     return (

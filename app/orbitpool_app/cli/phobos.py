@@ -9,7 +9,7 @@ from orbitpool_app.cli.arguments import DesignOption, JsonOption, study_and_desi
 from orbitpool_app.cli.output import caution, note, print_json
 
 if TYPE_CHECKING:
-    from orbitpool.analysis.phobos import Approaches
+    from orbitpool.missions.mars.phobos import Approaches
 
 
 def command(
@@ -28,7 +28,7 @@ def command(
     """Find closest approaches to Phobos, for the design's orbit that lies nearest to it."""
     from rich.progress import Progress
 
-    from orbitpool.analysis.phobos import RESOLVED_KM, closest_approaches
+    from orbitpool.missions.mars.phobos import RESOLVED_KM, closest_approaches
     from orbitpool.run import default_workers
     from orbitpool_app.cli.console import err
 
@@ -65,9 +65,9 @@ def command(
 
 def _nearest_orbit(source: str, index: int) -> tuple[float, float]:
     """The radius and inclination of the plane nearest to the radii that Phobos sweeps."""
+    from orbitpool.missions.mars.moons import PHOBOS
     from orbitpool.missions.mars.scoring import baseline_groups
-    from orbitpool.orbits.moons import PHOBOS
-    from orbitpool.study.mars import MarsStudy
+    from orbitpool.missions.mars.study import MarsStudy
 
     study, design = study_and_design(source, index)
     if not isinstance(study, MarsStudy):

@@ -83,8 +83,8 @@ def _orbit(option: str, text: str) -> "Elements":
 
 
 def _transfer(start: "Elements", end: "Elements", accel_m_s2: float, orbits: float) -> dict[str, Any]:
-    from orbitpool.reach.transfer import plan_transfer
-    from orbitpool.reach.validity import validity
+    from orbitpool.transfers.transfer import plan_transfer
+    from orbitpool.transfers.validity import validity
 
     if not 0 < orbits <= MOST_ORBITS:
         raise InputError(f"--orbits {orbits:g}: give more than 0 and at most {MOST_ORBITS:,}, or use --days.")
@@ -102,8 +102,8 @@ def _transfer(start: "Elements", end: "Elements", accel_m_s2: float, orbits: flo
 
 def _route(start: "Elements", end: "Elements", accel_m_s2: float, days: float) -> dict[str, Any]:
     from orbitpool.orbits.elements import advance
-    from orbitpool.reach.drift import MAX_ECCENTRICITY, plan_route
     from orbitpool.study.sections import Limits
+    from orbitpool.transfers.drift import MAX_ECCENTRICITY, plan_route
     from orbitpool.units import DAY_S
 
     if not 1 <= days <= 3650:

@@ -7,10 +7,10 @@ from rich import box
 from rich.table import Table
 from rich.text import Text
 
-from orbitpool.analysis.rival import REVISIT
-from orbitpool.design import Design, Gap
-from orbitpool.exports.wording import money, place
-from orbitpool.formats.text import printable
+from orbitpool.evaluation.design import Design, Gap
+from orbitpool.io.text import printable
+from orbitpool.missions.earth.analysis.rival import REVISIT
+from orbitpool.present.wording import money, place
 from orbitpool_app.cli.console import out
 
 _MOST_PLANES = 40

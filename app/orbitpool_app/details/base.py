@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orbitpool.design import Design
+from orbitpool.evaluation.design import Design
 from orbitpool.study import Study
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State

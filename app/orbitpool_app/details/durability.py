@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool, Legend
 
-from orbitpool.analysis import durability
-from orbitpool.analysis.finer import finer_scores
-from orbitpool.analysis.losses import worst_launch_loss
-from orbitpool.design import Design
-from orbitpool.exports.palette import plane_colours
-from orbitpool.exports.wording import count
+from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.analysis import durability
+from orbitpool.missions.earth.analysis.finer import finer_scores
+from orbitpool.missions.earth.analysis.losses import worst_launch_loss
+from orbitpool.present.palette import plane_colours
+from orbitpool.present.wording import count
 from orbitpool.study import Study
 from orbitpool_app.details.base import Analysis, chart
 from orbitpool_app.state import State
@@ -96,7 +96,7 @@ class FinerGrid(Analysis):
         self.show("finer", finer=found, points=len(region.coordinates), bordered=region.outline is not None)
 
 
-class Upsets(Analysis):
+class Dispersions(Analysis):
     title = "When things go astray"
 
     def work(self, study: Study, design: Design) -> Any:
@@ -109,7 +109,7 @@ class Upsets(Analysis):
             ).T.ravel()
             for spread in found
         }
-        self.show("upsets", rows=rows, trials=len(found[0].mean_tag_h), upsets=durability.Upsets())
+        self.show("upsets", rows=rows, trials=len(found[0].mean_tag_h), upsets=durability.Dispersions())
 
 
 class WholeLaunch(Analysis):

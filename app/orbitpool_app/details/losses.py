@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool
 
-from orbitpool.analysis.losses import criticality, random_losses
-from orbitpool.design import Design
 from orbitpool.errors import InputError
-from orbitpool.exports.palette import LOST, plane_colours
-from orbitpool.exports.wording import count
-from orbitpool.formats.cells import number
+from orbitpool.evaluation.design import Design
+from orbitpool.io.cells import number
+from orbitpool.missions.earth.analysis.losses import criticality, random_losses
+from orbitpool.present.palette import LOST, plane_colours
+from orbitpool.present.wording import count
 from orbitpool.study import Study
 from orbitpool_app.details.base import Analysis, chart
 from orbitpool_app.state import State

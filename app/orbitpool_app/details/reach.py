@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 from bokeh.models import ColumnDataSource
 
-from orbitpool.analysis.reach import ReachEnvelope, reach_envelope
-from orbitpool.design import Design
-from orbitpool.exports.palette import LOST, launch_colours
+from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.analysis.reach import ReachEnvelope, reach_envelope
+from orbitpool.present.palette import LOST, launch_colours
 from orbitpool.study import Study
 from orbitpool_app.details.base import Analysis, chart
 from orbitpool_app.state import State

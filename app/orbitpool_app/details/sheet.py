@@ -3,15 +3,14 @@
 from collections.abc import Callable
 from functools import partial
 
-from orbitpool.exports.palette import plane_colours
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
-from orbitpool_app.details.durability import BuildUp, FinerGrid, Monthly, Upsets, WholeLaunch
+from orbitpool.present.palette import plane_colours
+from orbitpool_app.details.durability import BuildUp, Dispersions, FinerGrid, Monthly, WholeLaunch
 from orbitpool_app.details.losses import Criticality, EveryLoss, RandomLosses
 from orbitpool_app.details.reach import Reach
 from orbitpool_app.details.tables import Manifest, SecondOpinion
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.state import State
-from orbitpool_app.style import render
+from orbitpool_app.style import OBJECTIVE_LABELS, render
 from orbitpool_app.views.base import View
 
 TABS = {
@@ -19,7 +18,7 @@ TABS = {
     "Losses": (EveryLoss, Criticality, RandomLosses),
     "Reach": (Reach,),
     "Build-up": (BuildUp,),
-    "Will it hold?": (Monthly, FinerGrid, Upsets, WholeLaunch),
+    "Will it hold?": (Monthly, FinerGrid, Dispersions, WholeLaunch),
     "Check with SGP4": (SecondOpinion,),
 }
 

@@ -2,13 +2,13 @@
 
 from typing import Any
 
-from orbitpool.analysis.manifest import manifest
-from orbitpool.analysis.sgp4 import evaluate_sgp4
-from orbitpool.design import Design
-from orbitpool.exports.palette import plane_colours
+from orbitpool.api import evaluate_sgp4
+from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.analysis.manifest import manifest
 from orbitpool.orbits.fleet import Fleet
+from orbitpool.present.palette import plane_colours
+from orbitpool.spacecraft.cost import bookings
 from orbitpool.study import Study
-from orbitpool.systems.cost import bookings
 from orbitpool_app.details.base import Analysis
 
 

@@ -2,7 +2,7 @@
 
 import json
 
-from orbitpool.analysis import mars_tables
+from orbitpool.missions.mars import tables as mars_tables
 from orbitpool_app.mars.shown import MarsTile, Shown
 from orbitpool_app.style import render
 from orbitpool_app.views.base import heading, tile

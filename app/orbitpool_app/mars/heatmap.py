@@ -8,9 +8,9 @@ from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, 
 from bokeh.models.annotations import ColorBar
 from bokeh.palettes import Viridis256, linear_palette
 
-from orbitpool.analysis.mars_map import MarsMap, mars_map
-from orbitpool.coverage.dop_survey import NO_FIX
-from orbitpool.exports.palette import LOST
+from orbitpool.access.dop_survey import NO_FIX
+from orbitpool.missions.mars.map import MarsMap, mars_map
+from orbitpool.present.palette import LOST
 from orbitpool_app.mars.shown import MarsTile, Shown
 from orbitpool_app.style import render
 from orbitpool_app.views.base import heading, pane, plot, tile

@@ -3,12 +3,13 @@
 from functools import partial
 from typing import Any
 
-from orbitpool.exports.czml import Footprint, Scene
-from orbitpool.missions.mars import MarsDesign
+from orbitpool.access.constraints import AccessConstraints
+from orbitpool.missions.mars.design import MarsDesign
+from orbitpool.missions.mars.moons import MOONS, PHOBOS
+from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import satellite_orbits
-from orbitpool.orbits.moons import MOONS, PHOBOS
-from orbitpool.study.mars import MarsStudy
+from orbitpool.present.czml import Scene
 from orbitpool.units import DAY_S, HOUR_S
 from orbitpool_app.components.globe import Globe
 from orbitpool_app.mars.shown import MarsTile, Shown
@@ -30,7 +31,9 @@ def mars_czml(
         if group.centre != "mars":
             continue
         colour, voice = colours[group.type], group.radio(study, "voice")
-        beam = Footprint(study.links.min_elevation_deg, None, voice.beamwidth_deg / 2) if voice else None
+        beam = (
+            AccessConstraints(study.links.min_elevation_deg, None, voice.beamwidth_deg / 2) if voice else None
+        )
         for plane in group.planes:
             scene.orbit(f"plane/{number}", f"{group.type}, {group.orbits}", plane.elements, colour)
             for orbit in satellite_orbits([plane]):

@@ -13,7 +13,6 @@ from bokeh.models import (
 from bokeh.models.annotations import Span
 from bokeh.palettes import Viridis256
 
-from orbitpool.missions.mars.mission import cost_at_progress_usd
 from orbitpool_app.mars.shown import MarsTile, Shown
 from orbitpool_app.style import ACCENT, MUTED, render
 from orbitpool_app.views.base import colour_bar, heading, pane, plot, tile
@@ -28,7 +27,7 @@ class SearchTile(MarsTile):
         self.head, self.foot = heading(self, goal=self._set_goal, presence=self._set_presence), self.html()
         self._panes = {"paper": pane(self._cost_plot()), "front": pane(self._front_plot())}
         self.layout = tile("search", self.head, *self._panes.values(), self.foot)
-        self._history: object = None
+        self._drawn: object = None
         self.follow_design(self._draw)
         self.follow(self._draw, "designs")
         self.follow(self._draw_progress, "progress")
@@ -104,11 +103,13 @@ class SearchTile(MarsTile):
 
     def _draw_progress(self) -> None:
         front = self.shown.study.search.algorithm == "front"
-        if (history := () if front else self.state.progress.history) != self._history:
-            self._history, steps = history, [step for step in history if step[2] > 0]
+        records = () if front else self.state.progress.records
+        steps = [*records, *((self.state.progress.evaluations, usd) for _, usd in records[-1:])]
+        if steps != self._drawn:
+            self._drawn = steps
             self.costs.data = {
-                "evaluations": [evaluations for evaluations, _, _ in steps],
-                "cost": [cost_at_progress_usd(share) / BILLION for _, _, share in steps],
+                "evaluations": [evaluations for evaluations, _ in steps],
+                "cost": [usd / BILLION for _, usd in steps],
             }
         found = len(self._designs())
         self.head.html = render("mars/search.html", shown=self.shown, front=front, found=found)

@@ -5,9 +5,10 @@ from typing import Any
 
 import param
 
-from orbitpool.exports.palette import launch_colours
-from orbitpool.missions.mars import MarsDesign, evaluate_mars
-from orbitpool.study.mars import MarsStudy
+from orbitpool.missions.mars.design import MarsDesign
+from orbitpool.missions.mars.scoring import evaluate_mars
+from orbitpool.missions.mars.study import MarsStudy
+from orbitpool.present.palette import launch_colours
 from orbitpool_app.state import State
 from orbitpool_app.views.base import View
 

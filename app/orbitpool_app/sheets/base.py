@@ -7,7 +7,7 @@ from typing import Any
 import panel as pn
 import panel_material_ui as pmui
 
-from orbitpool.formats.text import MAX_FILE_BYTES
+from orbitpool.io.text import MAX_FILE_BYTES
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.style import render

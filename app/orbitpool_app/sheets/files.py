@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from orbitpool.errors import InputError
-from orbitpool.formats.studies import bundled_studies, dump_study, load_study
+from orbitpool.storage.studies import bundled_studies, dump_study, load_study
 from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.base import Sheet, body, hint, row, upload
 from orbitpool_app.state import State

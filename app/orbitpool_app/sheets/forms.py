@@ -10,11 +10,10 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from orbitpool.errors import InputError
-from orbitpool.formats.cells import large_number, moment, quantity
-from orbitpool.formats.keys import field_types, section_of
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool.io.cells import large_number, moment, quantity
+from orbitpool.io.keys import field_types, section_of
 from orbitpool_app.state import State
-from orbitpool_app.style import render
+from orbitpool_app.style import OBJECTIVE_LABELS, render
 from orbitpool_app.views.base import View, column
 
 Path = tuple[str, ...]

@@ -2,10 +2,10 @@
 
 from typing import Any
 
-from orbitpool.exports.palette import launch_colours
-from orbitpool.formats.flags import launch_flags
-from orbitpool.formats.launches import launch_table
+from orbitpool.io.flags import launch_flags
+from orbitpool.io.launches import launch_table
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.present.palette import launch_colours
 from orbitpool.study import Launch
 from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.base import body

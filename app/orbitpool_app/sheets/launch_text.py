@@ -8,10 +8,10 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
-from orbitpool.exports.wording import count
-from orbitpool.formats import celestrak
-from orbitpool.formats.launches import LaunchList, parse_launches
-from orbitpool.formats.text import Note, decode
+from orbitpool.io import celestrak
+from orbitpool.io.launches import LaunchList, parse_launches
+from orbitpool.io.text import Note, decode
+from orbitpool.present.wording import count
 from orbitpool_app.components.editor import Editor
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.state import State

@@ -6,9 +6,9 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
-from orbitpool.formats.cells import hours, moment, number
-from orbitpool.formats.launches import quoted_launch
-from orbitpool.formats.text import shown
+from orbitpool.io.cells import hours, moment, number
+from orbitpool.io.launches import quoted_launch
+from orbitpool.io.text import shown
 from orbitpool_app.sheets.base import body
 from orbitpool_app.sheets.forms import FIELD, as_text, fields
 from orbitpool_app.state import State

@@ -8,9 +8,9 @@ import panel_material_ui as pmui
 from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, Range1d
 
-from orbitpool.exports.wording import count
-from orbitpool.formats.atlas import region_names
-from orbitpool.formats.regions import box_region, named_region, parse_region, respaced
+from orbitpool.io.atlas import region_names
+from orbitpool.io.regions import box_region, named_region, parse_region, respaced
+from orbitpool.present.wording import count
 from orbitpool.study import Region
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text

@@ -7,7 +7,7 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
-from orbitpool.formats.fleets import parse_planes
+from orbitpool.io.fleets import parse_planes
 from orbitpool_app.sheets.base import Sheet, body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, Form, fields, is_common, settings
 from orbitpool_app.sheets.region import RegionFields, RegionTab

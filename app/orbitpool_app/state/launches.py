@@ -5,8 +5,8 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from orbitpool.formats.keys import explain
-from orbitpool.formats.text import shown
+from orbitpool.io.keys import explain
+from orbitpool.io.text import shown
 from orbitpool.study import Launch
 from orbitpool_app.state.session import Session
 

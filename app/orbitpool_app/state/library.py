@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.folders import home
-from orbitpool.formats.runs import RUN_SUFFIX, SavedRun, dump_run, is_run, parse_run, read_run
-from orbitpool.formats.studies import dump_study, parse_study
+from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, dump_run, is_run, parse_run, read_run
+from orbitpool.storage.studies import dump_study, parse_study
 
 _KEY = re.compile(r"\d{8}-\d{6}-[0-9a-f]{6}")
 RUN, STUDY, RIVAL = RUN_SUFFIX, ".toml", f".walker{RUN_SUFFIX}"

@@ -3,10 +3,10 @@
 import re
 from collections.abc import Callable
 
-from orbitpool.coverage.grid import grid
-from orbitpool.exports.wording import count
-from orbitpool.formats.atlas import GLOBAL
-from orbitpool.formats.regions import respaced
+from orbitpool.access.grid import grid
+from orbitpool.io.atlas import GLOBAL
+from orbitpool.io.regions import respaced
+from orbitpool.present.wording import count
 from orbitpool.study import Region
 from orbitpool_app.state.session import Session
 

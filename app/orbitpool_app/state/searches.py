@@ -7,7 +7,7 @@ import threading
 from pathlib import Path
 
 from orbitpool.errors import InputError
-from orbitpool.exports.wording import count
+from orbitpool.present.wording import count
 from orbitpool.run import Run
 
 LIVE = ("starting", "compiling", "running", "paused")

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 import param
 
-from orbitpool.analysis.coverage import flying
-from orbitpool.analysis.losses import WorstLoss, loss_curve, worst_loss_at
-from orbitpool.analysis.rival import walker_study
-from orbitpool.design import Design
+from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.analysis.coverage import flying
+from orbitpool.missions.earth.analysis.losses import WorstLoss, loss_curve, worst_loss_at
+from orbitpool.missions.earth.analysis.rival import walker_study
 from orbitpool.units import HOUR_S
 from orbitpool_app.state.session import Session
 

@@ -8,11 +8,11 @@ from typing import Any, NamedTuple
 import param
 from pydantic import ValidationError
 
-from orbitpool.analysis.rival import walker_study
 from orbitpool.errors import InputError
-from orbitpool.formats.keys import explain
-from orbitpool.formats.runs import SavedRun
+from orbitpool.io.keys import explain
+from orbitpool.missions.earth.analysis.rival import walker_study
 from orbitpool.run import Run, default_workers
+from orbitpool.storage.runs import SavedRun
 from orbitpool_app.state.jobs import Jobs
 from orbitpool_app.state.library import RIVAL, RUN, Library, Saved
 from orbitpool_app.state.searches import LIVE, Searches
@@ -38,6 +38,7 @@ class Progress(NamedTuple):
     history: tuple[tuple[int, float, float], ...] = ()
     scheduler: str = ""
     """Where the search runs, if not here."""
+    records: tuple[tuple[int, float], ...] = ()
 
 
 class Session(param.Parameterized):
@@ -97,7 +98,9 @@ class Session(param.Parameterized):
             study=saved.study,
             key=saved.key,
             seed=run.seed if run else 0,
-            progress=Progress("stopped", run.evaluations, run.seconds, 0, run.history) if run else Progress(),
+            progress=Progress("stopped", run.evaluations, run.seconds, 0, run.history, "", run.records)
+            if run
+            else Progress(),
             designs=tuple(run.designs) if run else (),
             old_designs=(),
             rival=False,
@@ -256,6 +259,7 @@ class Session(param.Parameterized):
             rate,
             now.history,
             self._run_scheduler,
+            now.records,
         )
         if now.error is not None and self.progress.state != now.state:
             self.report(now.error)

@@ -19,10 +19,10 @@ from bokeh.models import (
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
+from orbitpool_app.style import OBJECTIVE_LABELS
 
 _TILE = {
     "background": "var(--mui-palette-background-paper)",

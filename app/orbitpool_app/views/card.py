@@ -6,11 +6,11 @@ from typing import Any
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool
 
-from orbitpool.analysis.losses import what_if
-from orbitpool.analysis.manifest import manifest
-from orbitpool.analysis.rival import cheapest_match
-from orbitpool.exports.palette import LOST, plane_colours
-from orbitpool.missions.catalogue import evaluate
+from orbitpool.api import evaluate
+from orbitpool.missions.earth.analysis.losses import what_if
+from orbitpool.missions.earth.analysis.manifest import manifest
+from orbitpool.missions.earth.analysis.rival import cheapest_match
+from orbitpool.present.palette import LOST, plane_colours
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.style import render

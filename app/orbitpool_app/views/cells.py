@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 from shapely.affinity import translate
 from shapely.geometry import shape
 
-from orbitpool.formats.atlas import GLOBAL, world_outline
+from orbitpool.io.atlas import GLOBAL, world_outline
 from orbitpool.study import Region
 
 _MAX_GRID = 250_000

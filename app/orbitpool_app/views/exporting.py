@@ -3,14 +3,15 @@
 from collections.abc import Sequence
 from typing import Any
 
-from orbitpool.exports import FORMATS, Export, export, formats_for
+from orbitpool.exports import FORMATS, Export, export
+from orbitpool.missions.registry import kind_of
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 
 
 def export_menu(study: Any) -> dict[str, str]:
     """The formats on offer, with what each holds."""
-    return {kind: FORMATS[kind] for kind in formats_for(study)}
+    return {kind: FORMATS[kind] for kind in kind_of(study).export_formats}
 
 
 def export_design(state: State, design: Any, kind: str, saver: Html) -> None:

@@ -4,13 +4,12 @@ import math
 from collections.abc import Callable
 from statistics import median
 
-from orbitpool.design import Design
 from orbitpool.errors import InputError
-from orbitpool.formats.cells import number
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool.evaluation.design import Design
+from orbitpool.io.cells import number
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Entry
-from orbitpool_app.style import render
+from orbitpool_app.style import OBJECTIVE_LABELS, render
 from orbitpool_app.views.base import Slot, View, axis_label, axis_scale, heading, tile
 from orbitpool_app.views.convergence import Convergence
 from orbitpool_app.views.front_table import FrontTable

@@ -3,9 +3,8 @@
 import math
 from collections.abc import Callable
 
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
 from orbitpool_app.state import State
-from orbitpool_app.style import render
+from orbitpool_app.style import OBJECTIVE_LABELS, render
 from orbitpool_app.views.base import View, axis_label, axis_scale
 
 MAX_ROWS = 300

@@ -16,7 +16,7 @@ from bokeh.models import (
 from bokeh.palettes import Inferno256
 from numpy.typing import NDArray
 
-from orbitpool.analysis.coverage import CoverageMap, coverage_map, flying
+from orbitpool.missions.earth.analysis.coverage import CoverageMap, coverage_map, flying
 from orbitpool_app.state import State
 from orbitpool_app.style import MUTED, PAPER, render
 from orbitpool_app.views.base import View, colour_bar, heading, pane, plot, reset_with, tile

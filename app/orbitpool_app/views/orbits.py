@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from orbitpool.exports.czml import MAX_OFFERS_DRAWN, design_czml, offers_czml
+from orbitpool.missions.earth.exports.czml import MAX_OFFERS_DRAWN, design_czml, offers_czml
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.units import HOUR_S
 from orbitpool_app.components.globe import Globe

@@ -8,10 +8,9 @@ from bokeh.events import SelectionGeometry, Tap
 from bokeh.models import ColumnDataSource, FixedTicker
 from numpy.typing import NDArray
 
-from orbitpool.exports.palette import LOST
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool.present.palette import LOST
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, MUTED, score
+from orbitpool_app.style import ACCENT, MUTED, OBJECTIVE_LABELS, score
 from orbitpool_app.views.base import View, axis_label, brush, pane, plot
 from orbitpool_app.views.scatter import RIVAL_COLOUR
 

@@ -13,10 +13,9 @@ from bokeh.models import (
 )
 from bokeh.palettes import Viridis256
 
-from orbitpool.exports.palette import LOST
-from orbitpool.missions.catalogue import OBJECTIVE_LABELS
+from orbitpool.present.palette import LOST
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, MUTED
+from orbitpool_app.style import ACCENT, MUTED, OBJECTIVE_LABELS
 from orbitpool_app.views.base import View, axis_label, axis_scale, brush, colour_bar, pane, plot
 
 RIVAL_COLOUR = "#E69F00"

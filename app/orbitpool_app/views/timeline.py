@@ -7,8 +7,8 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PanTool, Range1d, WheelZoomTool
 from numpy.typing import NDArray
 
-from orbitpool.analysis.coverage import Timeline, timeline
-from orbitpool.exports.palette import LOST, plane_colours
+from orbitpool.missions.earth.analysis.coverage import Timeline, timeline
+from orbitpool.present.palette import LOST, plane_colours
 from orbitpool.units import HOUR_S
 from orbitpool_app.state import State
 from orbitpool_app.style import ACCENT, MUTED, PAPER, WHAT_IF, hours, render

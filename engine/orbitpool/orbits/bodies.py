@@ -10,6 +10,9 @@ from numpy.typing import ArrayLike, NDArray
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.units import DAY_S
 
+MAX_POINTS = 200_000
+"""The most points of a surface that a study may score."""
+
 
 @dataclass(frozen=True)
 class Body:

@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Self
+from typing import Any, Self
 
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, advance
@@ -26,6 +26,8 @@ class Plane:
     mean_anomaly_deg: float = 0.0
     dv_m_s: float = 0.0
     """What each satellite spends to get here from its launch."""
+    spacecraft: str | None = None
+    """The kind of spacecraft, in a study that has several."""
 
     @property
     def elements(self) -> Elements:
@@ -36,6 +38,9 @@ class Plane:
         """Whether this is a closed orbit clear of Earth, with satellites on it."""
         closed = 0 <= self.e < 1 and 0 <= self.i_deg <= 180 and all(map(math.isfinite, self.elements))
         return closed and self.satellites > 0 and self.a_km * (1 - self.e) > EARTH.radius_km
+
+    def to_json(self) -> dict[str, Any]:
+        return {key: value for key, value in vars(self).items() if value is not None}
 
     def advanced(self, seconds: float, body: Body = EARTH) -> Self:
         return replace(self, **advance(self.elements, seconds, body)._asdict())

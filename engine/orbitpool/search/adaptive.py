@@ -12,7 +12,7 @@ from numpy.random import Generator
 from orbitpool.search.archive import Archive, Member
 from orbitpool.search.batch import BATCH, LazyBatch
 from orbitpool.search.operators import Operators, below, pick
-from orbitpool.search.problem import Candidate, Genome, Problem
+from orbitpool.search.problem import Algorithm, Candidate, Genome, Problem
 
 RANDOM_BATCHES = 4
 FIRST_BATCH = 8
@@ -42,7 +42,7 @@ class _Parents(NamedTuple):
         return pick(pool[niche], rng).genome, pick(self.niches[near], rng).genome
 
 
-class _Brood(NamedTuple):
+class _Generation(NamedTuple):
     """What a batch is bred from. News of the batch before it changes none of this."""
 
     parents: _Parents | None
@@ -51,10 +51,10 @@ class _Brood(NamedTuple):
     told: int
     """Genomes in `seen` count only up to this batch."""
     used: list[int | None]
-    """Each place's operator, once it is bred."""
+    """Each genome's operator, once it is bred."""
 
 
-class Adaptive:
+class Adaptive(Algorithm):
     """It may be asked for one more batch before it is told of the last."""
 
     def __init__(self, problem: Problem, archive: Archive, rng: Generator) -> None:
@@ -63,7 +63,7 @@ class Adaptive:
         self._operators = list(Operators(problem).named.values())
         self._tries, self._wins = [1.0] * len(self._operators), [1.0] * len(self._operators)
         self._seen: dict[int, int] = {}
-        self._out: deque[_Brood] = deque()
+        self._out: deque[_Generation] = deque()
         self._asked = self._told = 0
         self._parents, self._version = _Parents([], []), -1
 
@@ -75,9 +75,9 @@ class Adaptive:
         even = FLOOR / (1 - FLOOR) * sum(rates) / len(rates)
         parents = self._parents if self._parents.niches and self._asked > RANDOM_BATCHES else None
         shares = list(accumulate(rate + even for rate in rates))
-        self._out.append(brood := _Brood(parents, shares, self._seen, self._told, [None] * BATCH))
+        self._out.append(generation := _Generation(parents, shares, self._seen, self._told, [None] * BATCH))
         generators = self._generators[self._asked % 2][: FIRST_BATCH << min(self._asked - 1, 8)]
-        return LazyBatch(partial(self._breed, brood), generators)
+        return LazyBatch(partial(self._breed, generation), generators)
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
         self._told += 1
@@ -91,27 +91,31 @@ class Adaptive:
                 self._tries[operator] += 1
                 self._wins[operator] += candidate.archived * (candidate.gain + TOKEN_GAIN)
 
-    def _breed(self, brood: _Brood, place: int, rng: Generator) -> Genome | None:
+    def _breed(self, generation: _Generation, index: int, rng: Generator) -> Genome | None:
         for _ in range(4):
-            if brood.parents is None:
+            if generation.parents is None:
                 child = self._problem.draw(rng)
             else:
-                brood.used[place] = operator = bisect(brood.shares, rng.random() * brood.shares[-1])
-                child = self._operators[operator](*brood.parents.pair(rng), rng)
+                generation.used[index] = operator = bisect(
+                    generation.shares, rng.random() * generation.shares[-1]
+                )
+                child = self._operators[operator](*generation.parents.pair(rng), rng)
             repaired = self._problem.repair(child, rng)
-            if repaired and brood.seen.get(hash(repaired), brood.told + 1) > brood.told:
+            if repaired and generation.seen.get(hash(repaired), generation.told + 1) > generation.told:
                 return repaired
         return None
 
 
 def _by_niche(archive: Archive) -> _Parents:
+    misses = [[miss] for miss in sorted(archive.misses, key=lambda miss: miss.scores)]
+    front = archive.front() if archive.boxed else []
     if len(archive.objectives) == 1:
-        whole = [archive.front()] if len(archive) else []
+        whole = misses + [front] * bool(front)
         return _Parents(whole, whole)
     # A niche whose members are all dominated keeps its champions as parents, and so can catch up.
     champions: dict[int, list[Member]] = {}
     for (niche, _), member in sorted(archive.champions.items(), key=lambda item: item[0]):
         champions.setdefault(niche, []).append(member)
-    members = {niche: list(group) for niche, group in groupby(archive.front(), archive.niche)}
+    members = {niche: list(group) for niche, group in groupby(front, lambda each: archive.niche(each.scores))}
     niches = [members.get(niche, holders) for niche, holders in champions.items()]
-    return _Parents(niches, list(champions.values()))
+    return _Parents(misses + niches, misses + list(champions.values()))

@@ -9,94 +9,151 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.compiled import brief_kernel, kernel
-from orbitpool.search.problem import Genome, Objective, Scores
+from orbitpool.search.problem import Genome, Objective, Outcome, Scores
 
+MOST_MISSES = 8
+_VIOLATION_BOX = 0.03  # A miss that is this much nearer counts as one box of progress.
 _LONGEST_LEAD = 5.0  # So that one stroke of luck does not rule the choice of operators.
 _SMALLEST = 1e-3  # A relative objective's boxes stop shrinking near zero.
 
 
 class Member(NamedTuple):
     genome: Genome
-    scores: Scores
+    outcome: Outcome
     design: Any
+
+    @property
+    def scores(self) -> Scores:
+        return self.outcome.scores
 
 
 class Archive:
-    """One member to a box, and no box dominated by another.
+    """The best members that meet the requirements: one to a box, and no box dominated by another.
 
-    A niche is one box of the first objective. Boxes alone would let a niche's best value of another
-    objective slip by up to epsilon, so its holder, the champion, is kept too.
+    A niche is one box of the first objective, such as one number of satellites. Boxes alone would let a
+    niche's best value of another objective slip by up to epsilon, so its holder, the champion, is kept too.
+
+    A few near misses are kept apart, from niches better than any in which the requirements have been met.
+    They are parents from which to meet them there, and the front while nothing meets them.
     """
 
     def __init__(self, objectives: Sequence[Objective]) -> None:
         self.objectives = tuple(objectives)
         self.boxed: list[Member] = []
         self.champions: dict[tuple[int, int], Member] = {}
+        """By niche and objective."""
+        self.misses: list[Member] = []
+        """The nearest first. No other is both nearer and in as good a niche."""
         self.progress = 0
         """How many times a new box was filled."""
         self.version = 0
-        self._places = np.empty((0, len(objectives)))
+        self._positions = np.empty((0, len(objectives)))
+        self._best_niche = math.inf
         self._front: list[Member] | None = []
 
     def __len__(self) -> int:
         return len(self.front())
 
-    def place(self, scores: Scores) -> tuple[float, ...]:
+    def position(self, scores: Scores) -> tuple[float, ...]:
         """`scores` in units of boxes."""
-        return tuple(map(self._coordinate, scores, self.objectives))
+        return tuple(map(_coordinate, scores, self.objectives))
 
-    @staticmethod
-    def _coordinate(score: float, objective: Objective) -> float:
-        if objective.relative:
-            return math.log(score + _SMALLEST) / math.log1p(objective.epsilon)
-        return score / objective.epsilon
+    def niche(self, scores: Scores) -> int:
+        return math.floor(_coordinate(scores[0], self.objectives[0]))
 
-    def niche(self, member: Member) -> int:
-        return math.floor(self._coordinate(member.scores[0], self.objectives[0]))
-
-    def would_keep(self, scores: Scores) -> bool:
+    def would_keep(self, outcome: Outcome) -> bool:
         """Any thread may ask. While a member is being added, the answer may be out of date."""
-        place = self.place(scores)
-        return bool(self._titles(scores, place)) or _admits(self._places, np.array(place))
+        if outcome.violation:
+            return self._nearer_by(outcome) > 0
+        position = self.position(outcome.scores)
+        return bool(self._titles(outcome.scores, position)) or _admits(self._positions, np.array(position))
 
-    def gain(self, scores: Scores) -> float:
-        """By how many boxes `scores` beats, in its best other objective, each member that is no larger."""
-        return _lead(self._places, np.array(self.place(scores)))
+    def gain(self, outcome: Outcome) -> float:
+        """By how many boxes `outcome` beats, in its best other objective, each member that is no larger."""
+        if outcome.violation:
+            return min(max(self._nearer_by(outcome), 0.0) / _VIOLATION_BOX, _LONGEST_LEAD)
+        return _lead(self._positions, np.array(self.position(outcome.scores)))
 
     def add(self, member: Member) -> bool:
-        place = self.place(member.scores)
-        titles = self._titles(member.scores, place)
-        self.champions.update(dict.fromkeys(titles, member))
-        admitted = _admits(self._places, np.array(place))
-        if admitted:
-            boxes, box = np.floor(self._places), np.floor(place)
-            self.progress += not (boxes == box).all(axis=1).any()
-            staying = (boxes < box).any(axis=1)
-            self.boxed = list(compress(self.boxed, np.ravel(staying).tolist()))
-            self.boxed.append(member)
-            self._places = np.vstack([self._places[staying], place])
-        if admitted or titles:
+        """Keep `member` if it deserves it, and say whether it does."""
+        kept = self._add_miss(member) if member.outcome.violation else self._add_feasible(member)
+        if kept:
             self._front = None
             self.version += 1
-        return admitted or bool(titles)
+        return kept
 
     def front(self) -> list[Member]:
-        """The members that no other dominates, ordered by their scores."""
-        if self._front is None:
+        """The members that no other dominates, ordered by their scores; or else the near misses."""
+        if self._front is None and self.boxed:
             unique = {member.scores: member for member in (*self.champions.values(), *self.boxed)}
             self._front = [unique[scores] for scores in undominated(unique)]
+        elif self._front is None:
+            nearest = self.misses[:1] if len(self.objectives) == 1 else self.misses
+            self._front = sorted(nearest, key=lambda member: member.scores)
         return self._front
 
-    def hypervolume(self) -> float:
-        return hypervolume([member.scores for member in self.front()], self.objectives)
+    def members(self) -> list[Member]:
+        """Every member once, champions and near misses included."""
+        every = (*self.boxed, *self.champions.values(), *self.misses)
+        return list({member.genome: member for member in every}.values())
 
-    def _titles(self, scores: Scores, place: Sequence[float]) -> list[tuple[int, int]]:
-        niche, titles = math.floor(place[0]), []
+    def hypervolume(self) -> float:
+        """It is 0 until a member meets the requirements."""
+        return hypervolume([member.scores for member in self.front()] if self.boxed else [], self.objectives)
+
+    def _add_feasible(self, member: Member) -> bool:
+        position = self.position(member.scores)
+        titles = self._titles(member.scores, position)
+        self.champions.update(dict.fromkeys(titles, member))
+        if not _admits(self._positions, np.array(position)):
+            return bool(titles)
+        boxes, box = np.floor(self._positions), np.floor(position)
+        self.progress += not (boxes == box).all(axis=1).any()
+        staying = (boxes < box).any(axis=1)
+        self.boxed = [*compress(self.boxed, np.ravel(staying).tolist()), member]
+        self._positions = np.vstack([self._positions[staying], position])
+        if box[0] < self._best_niche:
+            self._best_niche = box[0]
+            self.misses = [miss for miss in self.misses if self.niche(miss.scores) < box[0]]
+        return True
+
+    def _add_miss(self, member: Member) -> bool:
+        if (nearer := self._nearer_by(member.outcome)) <= 0:
+            return False
+        self.progress += nearer > _VIOLATION_BOX
+        niche, violation = self.niche(member.scores), member.outcome.violation
+        staying = [
+            miss
+            for miss in self.misses
+            if miss.outcome.violation < violation or self.niche(miss.scores) < niche
+        ]
+        self.misses = sorted([*staying, member], key=lambda miss: miss.outcome.violation)[:MOST_MISSES]
+        return True
+
+    def _nearer_by(self, outcome: Outcome) -> float:
+        """By how much a miss beats the one that it must beat to be kept."""
+        niche, misses = self.niche(outcome.scores), self.misses
+        if niche >= self._best_niche:
+            return 0.0
+        rivals = [miss.outcome.violation for miss in misses if self.niche(miss.scores) <= niche]
+        if len(misses) == MOST_MISSES:
+            rivals.append(misses[-1].outcome.violation)
+        return min(rivals, default=math.inf) - outcome.violation
+
+    def _titles(self, scores: Scores, position: Sequence[float]) -> list[tuple[int, int]]:
+        """The keys of `champions` that `scores` would take."""
+        niche, titles = math.floor(position[0]), []
         for index in range(1, len(scores)):
             holder = self.champions.get((niche, index))
             if holder is None or (scores[index], scores) < (holder.scores[index], holder.scores):
                 titles.append((niche, index))
         return titles
+
+
+def _coordinate(score: float, objective: Objective) -> float:
+    if objective.relative:
+        return objective.sign * math.log(objective.sign * score + _SMALLEST) / math.log1p(objective.epsilon)
+    return score / objective.epsilon
 
 
 def undominated(distinct: Iterable[Scores]) -> list[Scores]:
@@ -106,15 +163,17 @@ def undominated(distinct: Iterable[Scores]) -> list[Scores]:
 
 
 def hypervolume(front: Sequence[Scores], objectives: Sequence[Objective]) -> float:
-    """The share of the box from `best` to `worst` that `front` dominates, with relative objectives logged."""
+    """The share of the objectives' box that `front` dominates, with relative objectives logged."""
     import moocore
 
     if not front:
         return 0.0
-    values = np.array([[o.best for o in objectives], [o.worst for o in objectives], *front], dtype=float)
+    signs = np.array([objective.sign for objective in objectives])
+    values = np.array([[o.least for o in objectives], [o.most for o in objectives], *(signs * front)], float)
     logged = [objective.relative for objective in objectives]
     values[:, logged] = np.log(values[:, logged] + _SMALLEST)
     scaled = np.clip((values[2:] - values[0]) / (values[1] - values[0]), 0, 1)
+    scaled = np.where(signs > 0, scaled, 1 - scaled)
     if len(objectives) == 1:
         return float(1 - scaled.min())
     if len(objectives) > 5:  # The exact figure takes too long.
@@ -123,30 +182,30 @@ def hypervolume(front: Sequence[Scores], objectives: Sequence[Objective]) -> flo
 
 
 @brief_kernel
-def _admits(places: NDArray[np.float64], place: NDArray[np.float64]) -> bool:
+def _admits(positions: NDArray[np.float64], position: NDArray[np.float64]) -> bool:
     """Whether no member's box dominates this one, and no member of the same box is nearer its corner."""
-    for row in range(len(places)):
+    for row in range(len(positions)):
         no_worse, same, nearer = True, True, 0.0
-        for column in range(len(place)):
-            theirs, ours = np.floor(places[row, column]), np.floor(place[column])
+        for column in range(len(position)):
+            theirs, ours = np.floor(positions[row, column]), np.floor(position[column])
             if theirs > ours:
                 no_worse = False
                 break
             same &= theirs == ours
-            nearer += (places[row, column] - theirs) ** 2 - (place[column] - ours) ** 2
+            nearer += (positions[row, column] - theirs) ** 2 - (position[column] - ours) ** 2
         if no_worse and (not same or nearer <= 0):
             return False
     return True
 
 
 @brief_kernel
-def _lead(places: NDArray[np.float64], place: NDArray[np.float64]) -> float:
+def _lead(positions: NDArray[np.float64], position: NDArray[np.float64]) -> float:
     least = _LONGEST_LEAD
-    for row in range(len(places)):
-        if np.floor(places[row, 0]) <= np.floor(place[0]):
+    for row in range(len(positions)):
+        if np.floor(positions[row, 0]) <= np.floor(position[0]):
             lead = 0.0
-            for column in range(1, len(place)):
-                lead = max(lead, places[row, column] - place[column])
+            for column in range(1, len(position)):
+                lead = max(lead, positions[row, column] - position[column])
             least = min(least, lead)
     return least
 

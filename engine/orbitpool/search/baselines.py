@@ -6,12 +6,12 @@ from numpy.random import Generator
 
 from orbitpool.search.batch import BATCH, LazyBatch
 from orbitpool.search.operators import Operators, pick
-from orbitpool.search.problem import Candidate, Genome, Problem
+from orbitpool.search.problem import Algorithm, Candidate, Genome, Problem
 
 LOCAL_OPERATORS = ("polish", "nudge", "shake", "recount", "redraw")
 
 
-class RandomSearch:
+class RandomSearch(Algorithm):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self._batch = LazyBatch(lambda _, rng: problem.repair(problem.draw(rng), rng), rng.spawn(BATCH))
 
@@ -22,7 +22,7 @@ class RandomSearch:
         """Nothing is learnt."""
 
 
-class Neighbourhood:
+class Neighbourhood(Algorithm):
     """Breeds from one genome and from those of its descendants that the archive took."""
 
     def __init__(self, problem: Problem, centre: Genome, rng: Generator) -> None:

@@ -13,7 +13,7 @@ NO_GENOME: Genome = ()
 
 
 class LazyBatch(Sequence[Genome]):
-    """Each place has a generator of its own, so its genome does not depend on which thread asks, or when."""
+    """Each index has a generator of its own, so its genome does not depend on which thread asks, or when."""
 
     def __init__(
         self, breed: Callable[[int, Generator], Genome | None], generators: Sequence[Generator]
@@ -23,5 +23,5 @@ class LazyBatch(Sequence[Genome]):
     def __len__(self) -> int:
         return len(self._generators)
 
-    def __getitem__(self, place: Any) -> Any:
-        return self._breed(place, self._generators[place]) or NO_GENOME
+    def __getitem__(self, index: Any) -> Any:
+        return self._breed(index, self._generators[index]) or NO_GENOME

@@ -5,6 +5,7 @@ asked for. So the front depends on the seed and the number of evaluations, and n
 """
 
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from orbitpool.search.adaptive import Adaptive
 from orbitpool.search.archive import Archive, Member, undominated
 from orbitpool.search.baselines import Neighbourhood, RandomSearch
 from orbitpool.search.batch import BATCH, NO_GENOME
-from orbitpool.search.crew import Crew, Job
-from orbitpool.search.problem import Algorithm, Candidate, Genome, Mission
+from orbitpool.search.pool import Job, WorkerPool
+from orbitpool.search.problem import Algorithm, Candidate, DesignProblem, Genome, Outcome
 
 BARREN_BATCHES = 50
 """This many batches in a row with nothing new to score mean that the space is exhausted."""
@@ -35,50 +36,62 @@ class _Batch(NamedTuple):
 
 
 class Search:
-    def __init__(self, mission: Mission, algorithm: str, seed: int | Sequence[int], workers: int = 1) -> None:
-        self.mission = mission
-        self.archive = Archive(mission.objectives)
+    def __init__(
+        self, problem: DesignProblem, algorithm: str, seed: int | Sequence[int], workers: int = 1
+    ) -> None:
+        self.problem = problem
+        self.archive = Archive(problem.objectives)
         self.evaluations = 0
         self.finished = False
         self._rng = np.random.default_rng(seed)
         self._name = algorithm
-        self._algorithm: Algorithm | None = None
         self._nearby: Algorithm | None = None
         self._batches = self._barren = 0
         self._eager = False
         self._ahead: _Batch | None = None
         """The algorithm's next batch, which keeps the other threads busy while this one is entered."""
-        self._crew = Crew(workers)
+        self._pool = WorkerPool(workers)
+
+    @cached_property
+    def _algorithm(self) -> Algorithm:
+        return _named_algorithm(self._name, self.problem, self.archive, self._rng)
 
     def close(self) -> None:
-        self._crew.close()
+        self._pool.close()
 
     def warm_up(self) -> None:
         """Try a few genomes and keep nothing, so that the kernels are compiled or loaded."""
-        rng, spare = np.random.default_rng(0), Archive(self.mission.objectives)
+        rng, spare = np.random.default_rng(0), Archive(self.problem.objectives)
         for _ in range(20):
-            genome = self.mission.repair(self.mission.draw(rng), rng)
-            if genome and (scores := self.mission.score([genome])[0]):
-                self.mission.confirm(genome)
-                spare.add(Member(genome, scores, None))
+            genome = self.problem.repair(self.problem.draw(rng), rng)
+            if genome and (outcome := self.problem.score([genome])[0]):
+                self.problem.confirm(genome)
+                spare.add(Member(genome, Outcome(outcome.scores), None))
                 spare.hypervolume()
                 return
 
     def repaired(self, genome: Genome | None) -> Genome:
-        return (genome and self.mission.repair(genome, self._rng)) or NO_GENOME
+        return (genome and self.problem.repair(genome, self._rng)) or NO_GENOME
 
     def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
         """Score repaired genomes from elsewhere. They do not count as evaluations."""
         batch = self._batch(genomes, interrupted)
-        self._enter(self._crew.finish(batch.job), batch.members, interrupted)
+        candidates = self._enter(self._pool.finish(batch.job), batch.members, interrupted)
+        if candidates:
+            self._algorithm.inherit(candidates)
+
+    def admit(self, members: Sequence[Member]) -> None:
+        """Take in members that another island has scored and confirmed."""
+        self._algorithm.inherit(
+            [Candidate(each.genome, each.outcome, self.archive.add(each)) for each in members]
+        )
 
     def focus(self, genome: Genome | None) -> None:
         """Spend three batches in four near `genome`, or with None stop doing so."""
-        self._nearby = Neighbourhood(self.mission, genome, self._rng) if genome else None
+        self._nearby = Neighbourhood(self.problem, genome, self._rng) if genome else None
 
     def step(self, most: int | None = None, interrupted: Callable[[], bool] = bool) -> None:
         """Score one batch, or `most` genomes of it, or as many as are done before `interrupted` is true."""
-        self._algorithm = self._algorithm or _algorithm(self._name, self.mission, self.archive, self._rng)
         self._batches += 1
         main, batch, self._ahead = self._algorithm, self._ahead, None
         algorithm = self._nearby if self._nearby and self._batches % 4 and not batch else main
@@ -87,8 +100,8 @@ class Search:
         room = most is None or most >= batch.job.size + BATCH
         if isinstance(main, Adaptive) and not self._nearby and room and self._batches > FRESH_BATCHES:
             self._ahead = self._batch(main.ask(), interrupted)
-            self._crew.queue(self._ahead.job)
-        candidates = self._crew.finish(batch.job)
+            self._pool.queue(self._ahead.job)
+        candidates = self._pool.finish(batch.job)
         scored = sum(bool(candidate.genome) for candidate in candidates)
         self.evaluations += scored
         self._barren = 0 if scored else self._barren + 1
@@ -100,13 +113,13 @@ class Search:
     ) -> _Batch:
         members: Members = {}
 
-        def score(places: range) -> list[Candidate]:
-            run = [genomes[place] for place in places]
-            found = iter(self.mission.score([genome for genome in run if genome]))
+        def score(indices: range) -> list[Candidate]:
+            run = [genomes[index] for index in indices]
+            found = iter(self.problem.score([genome for genome in run if genome]))
             candidates = [Candidate(genome, next(found) if genome else None) for genome in run]
             if self._eager:  # The archive may be changing, so this is only a guess at what will enter.
                 keep = self.archive.would_keep
-                self._confirm([each for each in candidates if each.scores and keep(each.scores)], members)
+                self._confirm([each for each in candidates if each.outcome and keep(each.outcome)], members)
             return candidates
 
         return _Batch(Job(score, min(len(genomes), most or len(genomes)), interrupted=interrupted), members)
@@ -115,50 +128,54 @@ class Search:
         self, candidates: list[Candidate], members: Members, interrupted: Callable[[], bool]
     ) -> list[Candidate]:
         """Confirm and archive in rounds, the undominated first, since each one archived may spare others."""
+        keep = self.archive.would_keep
         waiting = {
-            scores: place
-            for place, (_, scores, *_) in reversed(list(enumerate(candidates)))
-            if scores and self.archive.would_keep(scores)
+            (*outcome.scores, outcome.violation): (index, outcome)
+            for index, (_, outcome, *_) in reversed(list(enumerate(candidates)))
+            if outcome and keep(outcome)
         }
         promising, needed = max(len(waiting), len(members)), 0
         while waiting:
-            leaders = [(waiting.pop(scores), scores) for scores in undominated(waiting)]
-            self._confirm_all([candidates[place] for place, _ in leaders], members)
+            leaders = [waiting.pop(key) for key in undominated(waiting)]
+            self._confirm_all([candidates[index] for index, _ in leaders], members)
             needed += len(leaders)
-            for place, scores in leaders:
-                genome = candidates[place].genome
+            for index, outcome in leaders:
+                genome = candidates[index].genome
                 if (member := members[genome]) is None:
-                    candidates[place] = Candidate(genome, None)
+                    candidates[index] = Candidate(genome, None)
                 else:
-                    gain = self.archive.gain(scores)
-                    candidates[place] = Candidate(genome, scores, self.archive.add(member), gain)
+                    gain = self.archive.gain(outcome)
+                    candidates[index] = Candidate(genome, outcome, self.archive.add(member), gain)
             if interrupted():
                 break
-            waiting = {scores: place for scores, place in waiting.items() if self.archive.would_keep(scores)}
+            waiting = {key: entry for key, entry in waiting.items() if keep(entry[1])}
         self._eager = self._batches > 1 and needed >= (1 - EAGER_WASTE) * promising
         return candidates
 
     def _confirm_all(self, candidates: list[Candidate], members: Members) -> None:
         if new := [each for each in candidates if each.genome not in members]:
-            self._crew.finish(Job(lambda at: self._confirm([new[at.start]], members), len(new), 1))
+            self._pool.finish(Job(lambda at: self._confirm([new[at.start]], members), len(new), 1))
 
     def _confirm(self, candidates: list[Candidate], members: Members) -> list[bool]:
-        verdicts = [self.mission.confirm(each.genome) for each in candidates]
-        for (genome, scores, *_), confirmed in zip(candidates, verdicts, strict=True):
-            members[genome] = (
-                Member(genome, scores, self.mission.design(genome)) if confirmed and scores else None
-            )
+        verdicts = [self.problem.confirm(each.genome) for each in candidates]
+        for (genome, outcome, *_), confirmed in zip(candidates, verdicts, strict=True):
+            members[genome] = self._member(genome, outcome) if confirmed and outcome else None
         return verdicts
 
+    def _member(self, genome: Genome, outcome: Outcome) -> Member:
+        """A near miss is never shown once a design meets the requirements, so it then needs no design."""
+        hidden = outcome.violation and self.archive.boxed
+        return Member(genome, outcome, None if hidden else self.problem.design(genome))
 
-def _algorithm(name: str, mission: Mission, archive: Archive, rng: Generator) -> Algorithm:
-    """The mission's own algorithm, if it has one, or else the named one."""
-    if own := mission.algorithm(rng):
+
+def _named_algorithm(name: str, problem: DesignProblem, archive: Archive, rng: Generator) -> Algorithm:
+    """The problem's own algorithm, if it has one, or else the named one."""
+    if own := problem.algorithm(rng):
         return own
     if name == "random":
-        return RandomSearch(mission, rng)
+        return RandomSearch(problem, rng)
     if name in ("paper", "nsga2"):
         from orbitpool.search.nsga2 import EpsilonNsga2, Nsga2
 
-        return EpsilonNsga2(mission, archive, rng) if name == "paper" else Nsga2(mission, rng)
-    return Adaptive(mission, archive, rng)
+        return EpsilonNsga2(problem, archive, rng) if name == "paper" else Nsga2(problem, rng)
+    return Adaptive(problem, archive, rng)

@@ -10,12 +10,12 @@ from numpy.typing import NDArray
 from pymoo.operators.crossover.sbx import cross_sbx
 from pymoo.operators.mutation.pm import mut_pm
 
-from orbitpool.search.problem import Candidate, Genome, Problem
+from orbitpool.search.problem import Algorithm, Candidate, Genome, Problem
 
 Array = NDArray[np.float64]
 
 TOURNAMENT = 12
-"""So many of the possible parents compete for each place in a pair."""
+"""So many of the possible parents compete to be each of a pair."""
 CROSSOVER_INDEX = 5.0
 MUTATION_INDEX = 15.0
 
@@ -32,10 +32,16 @@ class Rules(NamedTuple):
     patience: int = 50
     tolerance: float = 0.0
     """The fraction by which the best score must fall to count as a change."""
+    penalty: float = 1e11
+    """In the unit of the score, for a violation of 1."""
 
 
-class Elitist:
-    """Minimises the first score of a problem whose genomes have one segment."""
+class Elitist(Algorithm):
+    """Minimises the first score of a problem whose genomes have one segment.
+
+    As in the paper, parents are ranked by that score plus `penalty` times their violation. The archive,
+    from which results are reported, still puts any genome that meets the requirements first.
+    """
 
     def __init__(self, problem: Problem, rng: Generator, rules: Rules) -> None:
         self._problem, self._rng, self._rules = problem, rng, rules
@@ -46,14 +52,12 @@ class Elitist:
         self._high = np.array([gene.high for gene in genes], dtype=float)
         self._ranked: list[tuple[float, Genome]] = []
         self._mark = math.inf
-        self._asked = False
         self.generation = self._unchanged = 0
 
     def ask(self) -> Sequence[Genome]:
         rules = self._rules
         if self.generation >= rules.generations or self._unchanged >= rules.patience:
             return []
-        self._asked = True
         if self.generation and self._ranked:
             genomes = self._breed()
         else:
@@ -62,15 +66,23 @@ class Elitist:
         return [genome for genome in repaired if genome is not None]
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
-        """Candidates that were not asked for, such as those of an earlier run, join the population."""
-        scored = [(each.scores[0], each.genome) for each in candidates if each.scores is not None]
-        kept = self._ranked[:1] if self._asked and self.generation else self._ranked
+        if self.generation:
+            del self._ranked[1:]
+        self.generation += 1
+        self._unchanged += 1
+        self._rank(candidates)
+
+    def inherit(self, candidates: Sequence[Candidate]) -> None:
+        self._rank(candidates)
+
+    def _rank(self, candidates: Sequence[Candidate]) -> None:
+        scored = [
+            (outcome.scores[0] + self._rules.penalty * outcome.violation, genome)
+            for genome, outcome, *_ in candidates
+            if outcome
+        ]
         # Designs that score the same are as a rule the same, and would crowd out the rest.
-        self._ranked = sorted(dict(scored + kept).items())
-        if self._asked:
-            self._asked = False
-            self.generation += 1
-            self._unchanged += 1
+        self._ranked = sorted(dict(scored + self._ranked).items())
         if self._ranked and (best := self._ranked[0][0]) < self._mark:
             self._mark, self._unchanged = best - abs(best) * self._rules.tolerance, 0
 

@@ -13,7 +13,7 @@ from pymoo.operators.survival.rank_and_crowding import RankAndCrowding
 
 from orbitpool.search.archive import Archive
 from orbitpool.search.operators import below, bounded, random_value, splice
-from orbitpool.search.problem import Candidate, Genome, Problem
+from orbitpool.search.problem import Algorithm, Candidate, Genome, Outcome, Problem
 
 POPULATION = 200
 STAGNANT_GENERATIONS = 10
@@ -22,12 +22,12 @@ RUNS = 10
 SBX_INDEX, MUTATION_INDEX = 15.0, 20.0
 
 
-class Nsga2:
+class Nsga2(Algorithm):
     def __init__(self, problem: Problem, rng: Generator) -> None:
         self._problem, self._rng = problem, rng
         self._size = POPULATION
         self._population: list[Candidate] = []
-        self._fitness: list[tuple[int, float]] = []
+        self._fitness: list[tuple[float, ...]] = []
         self._fresh = POPULATION
         genes = problem.space.genes
         self._low, self._high = np.array([(gene.low, max(gene.high, gene.low + 1e-9)) for gene in genes]).T
@@ -48,17 +48,26 @@ class Nsga2:
         return list(batch)
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
-        # Genomes with equal scores share a rank, and would crowd out all others.
-        pool = list({each.scores: each for each in (*self._population, *candidates) if each.scores}.values())
-        if not pool:
-            return
-        ranked = Population.new(
-            F=np.array([candidate.scores for candidate in pool]), index=np.arange(len(pool))
-        )
-        shape = PymooProblem(n_obj=len(self._problem.objectives))
-        kept = RankAndCrowding().do(shape, ranked, n_survive=self._size, random_state=self._rng)
-        self._population = [pool[index] for index in kept.get("index")]
-        self._fitness = list(zip(kept.get("rank").tolist(), (-kept.get("crowding")).tolist(), strict=True))
+        self.inherit(candidates)
+
+    def inherit(self, candidates: Sequence[Candidate]) -> None:
+        """Keep the best by Deb's rule: feasible genomes by rank and crowding, then the least violation."""
+        # Genomes with equal outcomes share a rank, and would crowd out all others.
+        pool = {each.outcome: each for each in (*self._population, *candidates) if each.outcome}
+        feasible = [outcome for outcome in pool if not outcome.violation]
+        ranked: list[tuple[Outcome, tuple[float, ...]]] = []
+        if feasible:
+            population = Population.new(
+                F=np.array([each.scores for each in feasible]), index=np.arange(len(feasible))
+            )
+            shape = PymooProblem(n_obj=len(self._problem.objectives))
+            kept = RankAndCrowding().do(shape, population, n_survive=self._size, random_state=self._rng)
+            rows = zip(*(kept.get(key).tolist() for key in ("index", "rank", "crowding")), strict=True)
+            ranked = [(feasible[index], (0.0, rank, -crowding)) for index, rank, crowding in rows]
+        misses = sorted((outcome for outcome in pool if outcome.violation), key=lambda each: each.violation)
+        ranked += [(outcome, (outcome.violation,)) for outcome in misses[: self._size - len(ranked)]]
+        self._population = [pool[outcome] for outcome, _ in ranked]
+        self._fitness = [fitness for _, fitness in ranked]
 
     def _select(self) -> Genome:
         rivals = (below(len(self._population), self._rng) for _ in range(2))
@@ -106,7 +115,6 @@ class EpsilonNsga2(Nsga2):
         self._archive = archive
         self._progress = self._stagnant = 0
         self.runs = 1
-        self._population = self._archived()
 
     def ask(self) -> Sequence[Genome]:
         if self._stagnant >= STAGNANT_GENERATIONS:
@@ -124,4 +132,7 @@ class EpsilonNsga2(Nsga2):
         self._progress = self._archive.progress
 
     def _archived(self) -> list[Candidate]:
-        return [Candidate(member.genome, member.scores, True) for member in self._archive.boxed]
+        return [
+            Candidate(member.genome, member.outcome, True)
+            for member in self._archive.boxed or self._archive.misses
+        ]

@@ -1,4 +1,7 @@
-"""Ways to vary a genome of segments. Each returns a child that still has to be repaired."""
+"""Ways to vary a genome of segments. Each returns a child that still has to be repaired.
+
+An `index` picks a segment of a genome, and a `locus` a gene of a segment.
+"""
 
 from collections.abc import Callable, Sequence
 from typing import TypeVar
@@ -93,8 +96,8 @@ class Operators:
         return self.polish(self.polish(parent, mate, rng), mate, rng)
 
     def redraw(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
-        index, place = below(len(parent), rng), below(len(self.genes), rng)
-        return put(parent, index, put(parent[index], place, random_value(self.genes[place], rng)))
+        index, locus = below(len(parent), rng), below(len(self.genes), rng)
+        return put(parent, index, put(parent[index], locus, random_value(self.genes[locus], rng)))
 
     def renew(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         """Swap a segment for a random one."""
@@ -113,14 +116,14 @@ class Operators:
 
     def recount(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         """Raise or lower a count by one, or move one from a segment to another."""
-        place, step = pick(self.counts, rng), pick((-1, 1), rng)
+        locus, step = pick(self.counts, rng), pick((-1, 1), rng)
         for change in (step, -step)[: 1 + below(2, rng)]:
             index = below(len(parent), rng)
-            count = parent[index][place] + change
-            if count < self.genes[place].low and len(parent) > self.problem.space.min_segments:
+            count = parent[index][locus] + change
+            if count < self.genes[locus].low and len(parent) > self.problem.space.min_segments:
                 parent = put(parent, index)
             else:
-                parent = put(parent, index, self._counted(parent[index], place, count))
+                parent = put(parent, index, self._counted(parent[index], locus, count))
         return parent
 
     def grow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
@@ -131,33 +134,33 @@ class Operators:
 
     def rescale(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         """Multiply every count by one factor, which carries a good arrangement to a distant niche."""
-        place, factor = pick(self.counts, rng), 2 ** (2 * rng.random() - 1)
-        return tuple(self._counted(each, place, each[place] * factor + rng.random() - 0.5) for each in parent)
+        locus, factor = pick(self.counts, rng), 2 ** (2 * rng.random() - 1)
+        return tuple(self._counted(each, locus, each[locus] * factor + rng.random() - 0.5) for each in parent)
 
     def level(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         """Make the counts about equal."""
-        place = pick(self.counts, rng)
-        mean = sum(each[place] for each in parent) / len(parent)
-        return tuple(self._counted(each, place, mean + rng.random() - 0.5) for each in parent)
+        locus = pick(self.counts, rng)
+        mean = sum(each[locus] for each in parent) / len(parent)
+        return tuple(self._counted(each, locus, mean + rng.random() - 0.5) for each in parent)
 
     def absorb(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         """Drop a segment, and give its count to another."""
-        index, place = below(len(parent), rng), pick(self.counts, rng)
+        index, locus = below(len(parent), rng), pick(self.counts, rng)
         if not (rest := put(parent, index)):
             return parent
         heir = below(len(rest), rng)
-        return put(rest, heir, self._counted(rest[heir], place, rest[heir][place] + parent[index][place]))
+        return put(rest, heir, self._counted(rest[heir], locus, rest[heir][locus] + parent[index][locus]))
 
     def share(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
         """Give half of a large count to a new segment."""
-        place = pick(self.counts, rng)
-        index = max((below(len(parent), rng) for _ in range(2)), key=lambda each: parent[each][place])
-        count = parent[index][place]
-        new = self._counted(self._stranger(mate, rng), place, count // 2)
-        return put(parent, index, self._counted(parent[index], place, count - new[place]), new)
+        locus = pick(self.counts, rng)
+        index = max((below(len(parent), rng) for _ in range(2)), key=lambda each: parent[each][locus])
+        count = parent[index][locus]
+        new = self._counted(self._stranger(mate, rng), locus, count // 2)
+        return put(parent, index, self._counted(parent[index], locus, count - new[locus]), new)
 
-    def _counted(self, segment: Segment, place: int, count: float) -> Segment:
-        return put(segment, place, bounded(self.genes[place], count))
+    def _counted(self, segment: Segment, locus: int, count: float) -> Segment:
+        return put(segment, locus, bounded(self.genes[locus], count))
 
     def _stranger(self, mate: Genome, rng: Generator) -> Segment:
         return pick(mate if rng.random() < 0.6 else self.problem.donor(rng), rng)
@@ -168,18 +171,18 @@ class Operators:
             return put(parent, index, donor[index])
         new = pick(donor, rng)
         if rng.random() < 0.7:  # Keeping the counts keeps the child in its parent's niche.
-            for place in self.counts:
-                new = put(new, place, parent[index][place])
+            for locus in self.counts:
+                new = put(new, locus, parent[index][locus])
         return put(parent, index, new)
 
     def _jitter(
-        self, segment: Segment, places: Sequence[int], low: float, high: float, rng: Generator
+        self, segment: Segment, loci: Sequence[int], low: float, high: float, rng: Generator
     ) -> Segment:
         """A normal step, its size between 10**low and 10**high of each gene's range."""
         scale, values = 10 ** (low + (high - low) * rng.random()), list(segment)
-        for place in places:
-            gene = self.genes[place]
-            values[place] = bounded(
-                gene, values[place] + scale * (gene.high - gene.low) * rng.standard_normal()
+        for locus in loci:
+            gene = self.genes[locus]
+            values[locus] = bounded(
+                gene, values[locus] + scale * (gene.high - gene.low) * rng.standard_normal()
             )
         return tuple(values)

@@ -6,15 +6,18 @@ from typing import Any, Literal, NamedTuple, Protocol
 
 from numpy.random import Generator
 
+from orbitpool.metrics.metric import Extent, Metric
+
 Segment = tuple[float, ...]
 Genome = tuple[Segment, ...]
 Scores = tuple[float, ...]
+"""One for each objective, and all to be minimised: a value of which more is better is negated."""
 Move = Callable[[Genome, Generator], Genome]
 
 
 @dataclass(frozen=True)
 class Gene:
-    """One place in a segment. A count or a choice is whole and includes `high`; a cycle wraps round."""
+    """One variable of a segment. A count or a choice is whole and includes `high`; a cycle wraps round."""
 
     name: str
     low: float
@@ -42,22 +45,39 @@ def fits(space: Space, genome: Genome) -> bool:
 
 @dataclass(frozen=True)
 class Objective:
-    """A score to minimise. Values within `epsilon` of each other, or that fraction if `relative`, tie.
+    """A figure to trade off. Values within `epsilon` of each other, or that fraction if `relative`, tie.
 
-    The hypervolume is measured from `worst`, and scaled by the distance to `best`.
+    Its values lie from about `least` to `most`, which is the box in which the hypervolume is measured.
     """
 
     key: str
     epsilon: float
-    best: float
-    worst: float
+    least: float
+    most: float
     relative: bool = False
+    sign: Literal[1, -1] = 1
+    """The score is the value times this: -1 if more is better."""
+
+    @classmethod
+    def of(cls, metric: Metric, extent: Extent, fraction: float) -> "Objective":
+        """The objective for a metric. Unless it has its own epsilon, values within `fraction` tie."""
+        least, most = metric.value_range(extent)
+        sign: Literal[1, -1] = 1 if metric.sense == "min" else -1
+        return cls(metric.key, metric.epsilon or fraction, least, most, metric.epsilon is None, sign)
+
+
+class Outcome(NamedTuple):
+    """How a genome did."""
+
+    scores: Scores
+    violation: float = 0.0
+    """How far it is from meeting the requirements. Any genome at 0 ranks before any above it."""
 
 
 class Candidate(NamedTuple):
     genome: Genome
-    scores: Scores | None
-    """None if the genome proved infeasible."""
+    outcome: Outcome | None
+    """None if the genome stands for nothing that can be built."""
     archived: bool = False
     gain: float = 0.0
     """If archived, by how many boxes it moved the front."""
@@ -81,29 +101,26 @@ class Problem(Protocol):
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         """A genome like this one within the limits that are cheap to check, or None."""
 
-    def score(self, genomes: Sequence[Genome]) -> Sequence[Scores | None]:
-        """The objectives of each repaired genome, or None if it is infeasible."""
+    def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
+        """The outcome of each repaired genome, or None if it cannot be built."""
 
     def confirm(self, genome: Genome) -> bool:
-        """The costly check that a genome passes before it enters the archive."""
+        """A costly check that a genome must pass before it enters the archive."""
+        return True
 
 
-class Mission(Problem, Protocol):
+class DesignProblem(Problem, Protocol):
     """A problem whose genomes stand for constellations. Inherit from it, to have its defaults."""
 
     warning: str | None = None
     """What the user should know about searching this study."""
 
     def algorithm(self, rng: Generator) -> "Algorithm | None":
-        """An algorithm of the mission's own, to be used in place of the study's choice."""
+        """An algorithm of the problem's own, to be used in place of the study's choice."""
         return None
 
-    def acceptable(self, design: Any) -> bool:
-        """False for a design that misses a requirement, and was kept only for want of a better one."""
-        return True
-
     def design(self, genome: Genome) -> Any:
-        """The design of a confirmed genome: a frozen object with `to_json()` and `value(key)`."""
+        """The design of a confirmed genome."""
 
     def adopt(self, design: Any) -> Genome | None:
         """A genome, to be repaired, for a design that may come from an earlier version of the study."""
@@ -115,4 +132,12 @@ class Algorithm(Protocol):
     def ask(self) -> Sequence[Genome]:
         """The next batch. An empty one ends the search."""
 
-    def tell(self, candidates: Sequence[Candidate]) -> None: ...
+    def tell(self, candidates: Sequence[Candidate]) -> None:
+        """The results of the oldest batch that is still out, in its order."""
+
+    def inherit(self, candidates: Sequence[Candidate]) -> None:
+        """Take in scored genomes from an earlier run or another island.
+
+        An algorithm that breeds straight from the archive has nothing to do.
+        """
+        return None

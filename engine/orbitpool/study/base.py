@@ -41,3 +41,11 @@ class Settings(BaseModel):
                 dict(current) | value if isinstance(current, Settings) and isinstance(value, dict) else value
             )
         return self.model_validate(values)
+
+
+class BaseStudy(Settings):
+    """What the study of every kind of mission has. A subclass narrows `mission` to its own names."""
+
+    format: int = setting(STUDY_FORMAT, "Format", "The version of the study format.", ge=1, le=STUDY_FORMAT)
+    mission: str
+    name: str = setting("Untitled study", "Name", "Shown on pages and reports.", common=True, max_length=200)

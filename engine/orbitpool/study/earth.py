@@ -5,9 +5,13 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
-from orbitpool.study.base import STUDY_FORMAT, Epoch, Settings, setting
+from orbitpool.access.constraints import AccessConstraints
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.registry import METRICS
+from orbitpool.study.base import BaseStudy, Epoch, setting
 from orbitpool.study.inputs import Baseline, ExistingFleet, Launches, Region
-from orbitpool.study.sections import Access, Cost, Limits, Loss, Search, WalkerRange
+from orbitpool.study.requirements import Requirements
+from orbitpool.study.sections import Access, Cost, Limits, Loss, MetricKey, Search, WalkerRange
 from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite
 from orbitpool.units import DAY_S
 
@@ -16,16 +20,15 @@ FALLBACK_EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
 """The epoch of a study in which nothing is dated."""
 
 
-class Study(Settings):
+class Study(BaseStudy):
     """Everything that decides a design's scores. Load one with `orbitpool.load_study`."""
 
-    format: int = setting(STUDY_FORMAT, "Format", "The version of the study format.", ge=1, le=STUDY_FORMAT)
     mission: Literal["rideshare", "walker"] = setting(
         "rideshare", "Mission", "Seats on the launches on offer, or a Walker pattern on dedicated launches."
     )
-    name: str = setting("Untitled study", "Name", "Shown on pages and reports.", common=True, max_length=200)
     epoch: Epoch | None = setting(None, "Epoch (UTC)", "When scoring starts; by default the newest launch's.")
     days: float = setting(30, "Window (days)", "How long coverage is scored.", common=True, gt=0, le=MAX_DAYS)
+    metrics: tuple[MetricKey, ...] = setting((), "Also report", "Metrics to report beside the objectives.")
     launches: Launches = Field(default_factory=Launches, title="Launches")
     region: Region = Field(title="Region")
     access: Access = Field(default_factory=Access, title="Access")
@@ -38,6 +41,7 @@ class Study(Settings):
     fleet: ExistingFleet = Field(default_factory=ExistingFleet, title="Fleet in orbit")
     baseline: Baseline = Field(default_factory=Baseline, title="Baseline design")
     walker: WalkerRange = Field(default_factory=WalkerRange, title="Walker rival")
+    requirements: Requirements = Field(default_factory=Requirements, title="Requirements")
     search: Search = Field(default_factory=Search, title="Search")
 
     @model_validator(mode="after")
@@ -89,3 +93,20 @@ class Study(Settings):
         if self.access.max_gsd_m and self.satellite.gsd_m and self.satellite.gsd_altitude_km:
             limits.append(self.satellite.gsd_altitude_km * self.access.max_gsd_m / self.satellite.gsd_m)
         return min((limit for limit in limits if limit is not None), default=None)
+
+    @property
+    def access_constraints(self) -> AccessConstraints:
+        access = self.access
+        return AccessConstraints(
+            access.min_elevation_deg,
+            self.max_range_km,
+            access.max_off_nadir_deg,
+            access.min_sun_elevation_deg,
+        )
+
+    @property
+    def reported_metrics(self) -> tuple[Metric, ...]:
+        """What its designs are scored on: the standard metrics, and any that the study names."""
+        named = {*self.metrics, *(self.search.objectives or ())}
+        named.update(requirement.metric.key for requirement in self.requirements.listed)
+        return tuple(metric for key, metric in METRICS.items() if metric.standard or key in named)

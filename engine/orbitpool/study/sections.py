@@ -1,16 +1,18 @@
 """Settings for what counts as coverage, what may be built, what it costs and how it is searched for."""
 
 import math
-from typing import Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import model_validator
 
+from orbitpool.metrics.registry import METRICS
+from orbitpool.metrics.worst_loss.outage import LossMethod
 from orbitpool.study.base import Settings, setting
 
-LossMethod = Literal["fast", "milp", "enumerate"]
-ObjectiveKey = Literal[
-    "satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h", "cost_usd", "planes", "launches"
-]
+if TYPE_CHECKING:
+    MetricKey = str
+else:
+    MetricKey = Literal[tuple(METRICS)]
 
 
 class Access(Settings):
@@ -103,10 +105,10 @@ class Search(Settings):
     algorithm: Literal["adaptive", "paper", "nsga2", "random"] = setting(
         "adaptive", "Algorithm", "`paper` is Wagner and Black's epsilon-NSGA-II; the last two are yardsticks."
     )
-    objectives: tuple[ObjectiveKey, ...] | None = setting(
+    objectives: tuple[MetricKey, ...] | None = setting(
         None,
         "Objectives",
-        "What to minimise; by default satellites and the three revisit figures.",
+        "What to trade off; by default satellites and the three revisit figures.",
         min_length=1,
     )
     epsilon: float = setting(

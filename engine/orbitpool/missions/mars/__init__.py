@@ -1,7 +1,5 @@
 """Mixed fleets at Mars: navigation, voice and the link to Earth."""
 
-from orbitpool.missions.mars.design import MarsDesign
-from orbitpool.missions.mars.mission import MarsMission
-from orbitpool.missions.mars.scoring import evaluate_mars
+from orbitpool.missions.mars.kind import MarsKind
 
-__all__ = ["MarsDesign", "MarsMission", "evaluate_mars"]
+KINDS = (MarsKind(),)

@@ -5,10 +5,10 @@ from typing import get_args
 
 from numpy.random import Generator
 
+from orbitpool.missions.mars.catalogue import SatelliteType, Service
 from orbitpool.missions.mars.genes import Layout
 from orbitpool.orbits.bodies import MARS
 from orbitpool.search.problem import Genome
-from orbitpool.study.mars_catalogue import SatelliteType, Service
 
 SPARE_SHARE = 0.15
 """How often a draw holds a type or a payload that no service asked for."""

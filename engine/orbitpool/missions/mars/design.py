@@ -8,14 +8,14 @@ from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter
 
-from orbitpool.coverage.dop_survey import NO_FIX
+from orbitpool.access.dop_survey import NO_FIX
+from orbitpool.missions.mars.catalogue import Centre, Radio, Service
+from orbitpool.missions.mars.launchers import Flights
+from orbitpool.missions.mars.mass import MassBudget
+from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import Walker
-from orbitpool.study.mars import MarsStudy
-from orbitpool.study.mars_catalogue import Centre, Radio, Service
-from orbitpool.systems.launchers import Flights
-from orbitpool.systems.link import Hop
-from orbitpool.systems.mass import MassBudget
+from orbitpool.spacecraft.link import Hop
 
 
 @dataclass(frozen=True)
@@ -176,6 +176,8 @@ class MarsDesign:
 
     def to_json(self) -> dict[str, Any]:
         document = _adapter().dump_python(self, mode="json")
+        for entry, group in zip(document["groups"], self.groups, strict=True):
+            entry["planes"] = [plane.to_json() for plane in group.planes]
         for entry, bill in zip(document["bills"], self.bills, strict=True):
             entry |= {"mass_kg": bill.mass.total_kg, "launch_usd": bill.launch_usd}
         for entry, requirement in zip(document["requirements"], self.requirements, strict=True):

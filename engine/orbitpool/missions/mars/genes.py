@@ -4,11 +4,11 @@ import math
 from collections.abc import Iterable, Sequence
 
 from orbitpool.missions.mars.budgets import voice_link
+from orbitpool.missions.mars.catalogue import Payload, Radio, SatelliteType, Service
 from orbitpool.missions.mars.design import Group
+from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.walker import Walker
 from orbitpool.search.problem import Gene, Segment
-from orbitpool.study.mars import MarsStudy
-from orbitpool.study.mars_catalogue import Payload, Radio, SatelliteType, Service
 
 Key = tuple[str, ...]
 """(type, quantity), or (type, payload, quantity)."""

@@ -6,9 +6,13 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from orbitpool.coverage.dop import Beams, Survey, Worst, lattice
+from orbitpool.access.dop import Beams, Survey, Worst, lattice
 from orbitpool.missions.mars.budgets import Relay, earth_hops, relay_paths, voice_link
 from orbitpool.missions.mars.design import Bill, Group, Requirement
+from orbitpool.missions.mars.launchers import cheapest_manifest
+from orbitpool.missions.mars.mass import mass_budget
+from orbitpool.missions.mars.moons import MOONS
+from orbitpool.missions.mars.programme import development_usd, first_unit_usd, production_usd
 from orbitpool.missions.mars.services import (
     Effort,
     Source,
@@ -17,12 +21,8 @@ from orbitpool.missions.mars.services import (
     voice_sources,
     worst_case,
 )
-from orbitpool.orbits.moons import MOONS
-from orbitpool.study.mars import MarsStudy
-from orbitpool.systems.launchers import cheapest_manifest
-from orbitpool.systems.link import Hop, end_to_end_ebn0_db, required_ebn0_db
-from orbitpool.systems.mass import mass_budget
-from orbitpool.systems.programme import development_usd, first_unit_usd, production_usd
+from orbitpool.missions.mars.study import MarsStudy
+from orbitpool.spacecraft.link import Hop, end_to_end_ebn0_db, required_ebn0_db
 
 _HOPELESS_DB = 30.0
 _ABSENT = 3.0

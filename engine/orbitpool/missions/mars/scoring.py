@@ -4,16 +4,16 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitpool.coverage.dop import Patch
+from orbitpool.access.dop import Patch
 from orbitpool.errors import InputError
+from orbitpool.missions.mars.catalogue import MAX_PER_TYPE, Radio
 from orbitpool.missions.mars.design import Group, MarsDesign, MarsFleet, Requirement
 from orbitpool.missions.mars.requirements import Assessment
 from orbitpool.missions.mars.services import Effort, longest_gap_h, navigation_sources, survey, voice_sources
+from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import Walker
-from orbitpool.study.mars import MarsStudy
-from orbitpool.study.mars_catalogue import MAX_PER_TYPE, Radio
 
 
 def evaluate_mars(study: MarsStudy, fleet: Fleet | None = None) -> MarsDesign:

@@ -7,15 +7,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.coverage.dop import Beams, Patch, Sky, Survey, Worst
-from orbitpool.coverage.dop_survey import NO_FIX
-from orbitpool.coverage.motion import Array
+from orbitpool.access.dop import Beams, Patch, Sky, Survey, Worst
+from orbitpool.access.dop_survey import NO_FIX
+from orbitpool.arrays import Array
 from orbitpool.missions.mars.budgets import navigation_link
 from orbitpool.missions.mars.design import Group
+from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import secular_rates
-from orbitpool.study.mars import MarsStudy
-from orbitpool.systems.link import Hop
+from orbitpool.spacecraft.link import Hop
 from orbitpool.units import DAY_S, HOUR_S
 
 UNPATTERNED_MOMENTS = 4
@@ -137,9 +137,11 @@ def worst_case(
 
 def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_latitude_deg: float) -> float:
     """From every rise and set over the window, at seven latitudes: a check that samples no moments."""
-    from orbitpool.coverage.gaps import gap_scores
-    from orbitpool.coverage.passes import merge, plane_passes
-    from orbitpool.coverage.sight import Sight
+    from orbitpool.access.constraints import AccessConstraints
+    from orbitpool.access.gaps import gap_scores
+    from orbitpool.access.passes import merge, plane_passes
+    from orbitpool.access.scenario import Scenario
+    from orbitpool.access.targets import Targets
 
     window_s = study.days * DAY_S
     if not sources:
@@ -148,6 +150,8 @@ def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_la
     found = []
     for _, (planes, off_nadir_deg, _) in sources:
         mask_deg = study.links.min_elevation_deg
-        sight = Sight(MARS, study.epoch, window_s, points, mask_deg, max_off_nadir_deg=off_nadir_deg)
-        found += plane_passes(sight, planes)
-    return float(gap_scores(merge(found, sight), window_s, fold).longest_s.max()) / HOUR_S
+        scenario = Scenario(
+            Targets(points, MARS), study.epoch, window_s, AccessConstraints(mask_deg, None, off_nadir_deg)
+        )
+        found += plane_passes(scenario, planes)
+    return float(gap_scores(merge(found, scenario), window_s, fold).longest_s.max()) / HOUR_S

@@ -1,0 +1,1 @@
+"""The pass finder's kernels. Outside `access`, use `access.passes`."""

@@ -1,0 +1,71 @@
+"""Where a range limit lets an eccentric orbit be seen only near its perigee."""
+
+import math
+
+import numpy as np
+
+from orbitpool.access._finder.motion import Track, Vector, dot, state, wrapped
+from orbitpool.access.rows import RISE, SATELLITE, SET, put
+from orbitpool.arrays import Array
+from orbitpool.compiled import inlined, kernel
+from orbitpool.units import TAU
+
+
+@kernel
+def low_arc(track: Track, radius_km: float) -> tuple[float, float]:
+    """The mean and the true anomaly within which the orbit is below `radius_km`. Both are pi if it all is."""
+    a, e = track.a_km, track.e
+    if radius_km >= a * (1 + e):
+        return math.pi, math.pi
+    if radius_km <= a * (1 - e):
+        return 0.0, 0.0
+    anomaly = math.acos(min(1.0, max(-1.0, (1 - radius_km / a) / e)))
+    true = math.atan2(math.sqrt(1 - e * e) * math.sin(anomaly), math.cos(anomaly) - e)
+    return anomaly - e * math.sin(anomaly), true
+
+
+@kernel
+def low_visits(track: Track, satellites: int, visits: Array, half_s: float, radius_km: float) -> Array:
+    """Those of `visits` in which the satellite comes below `radius_km`. It overwrites `visits`."""
+    within, count = low_arc(track, radius_km)[0] + half_s * track.anomaly_rate, 0
+    if within >= math.pi:
+        return visits
+    for visit in range(len(visits)):
+        start, slot = visits[visit, RISE], visits[visit, SATELLITE]
+        put(visits, count, start, visits[visit, SET], slot)
+        t = start + half_s
+        count += abs(wrapped(track.anomaly + TAU * slot / satellites + track.anomaly_rate * t)) <= within
+    return visits[:count]
+
+
+@inlined
+def _whole_windows(satellites: int, window_s: float) -> Array:
+    windows = np.empty((satellites, 3))
+    for slot in range(satellites):
+        put(windows, slot, 0.0, window_s, slot)
+    return windows
+
+
+@kernel
+def low_windows(
+    track: Track, satellites: int, centre: Vector, cap_rad: float, radius_km: float, window_s: float
+) -> Array:
+    """Rows of (start, end, satellite) that hold every moment below `radius_km` in the cap at `centre`."""
+    mean, true = low_arc(track, radius_km)
+    if mean > 0.9 * math.pi:  # Little is gained, and windows that touch would cut a pass in two.
+        return _whole_windows(satellites, window_s)
+    rate = track.anomaly_rate
+    half_s = mean / rate
+    widest = cap_rad + true + (abs(track.node_rate) + abs(track.argp_rate)) * half_s
+    least = math.cos(widest) * track.a_km * (1 - track.e) if widest < math.pi else -math.inf
+    windows, count = np.empty((satellites * (int(window_s * rate / TAU) + 3), 3)), 0
+    for slot in range(satellites):
+        phase = TAU * slot / satellites
+        first_s = -wrapped(track.anomaly + phase) / rate
+        for turn in range(int((window_s + half_s - first_s) * rate / TAU) + 1):
+            t = first_s + turn * TAU / rate
+            start, end = max(0.0, t - half_s), min(window_s, t + half_s)
+            if end > start and dot(state(track, phase, t)[0], centre) >= least:
+                put(windows, count, start, end, slot)
+                count += 1
+    return windows[:count]

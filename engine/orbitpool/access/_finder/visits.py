@@ -1,0 +1,117 @@
+"""When the satellites of a low, near-circular plane sweep past a tile of points.
+
+A visit is one conjunction: a satellite's mean argument of latitude passes that of the tile's centre,
+projected on the plane. Every pass over the tile lies within a fixed time of exactly one visit.
+"""
+
+import math
+
+import numpy as np
+
+from orbitpool.access._finder.motion import LOW_ECCENTRICITY, Track, sin_cos, wrapped
+from orbitpool.access.rows import put
+from orbitpool.arrays import Array
+from orbitpool.compiled import inlined, kernel
+from orbitpool.units import TAU
+
+MAX_SWEEP_RAD = 1.15
+"""The most that a satellite may travel either side of a conjunction for one polynomial to follow it."""
+MAX_DRIFT = 0.2
+"""The fastest that the tile may move along the plane, as a share of the satellite's rate."""
+_SLACK_RAD = 0.01  # Covers the error of a conjunction's time.
+_PREDICTION_RAD = 0.3  # Covers the error of the first guess at it.
+
+
+@kernel
+def visit_span(track: Track, cap_rad: float) -> tuple[float, float]:
+    """Half a visit's length, and the furthest from the plane that a visited tile's centre can be.
+
+    `cap_rad` is the furthest from that centre that a satellite can be seen. The length is zero if the
+    orbit is too high or too eccentric to be cut into visits.
+    """
+    rate, spin = track.anomaly_rate + track.argp_rate, abs(track.node_rate)
+    lead = cap_rad + 2 * track.e * (1 + track.e) + _SLACK_RAD
+    furthest = cap_rad + spin * (2 * lead + _PREDICTION_RAD) / (rate * (1 - MAX_DRIFT))
+    if track.e > LOW_ECCENTRICITY or furthest > 1.3 or spin > MAX_DRIFT * rate * math.cos(furthest):
+        return 0.0, 0.0
+    half_s = lead / (rate - spin / math.cos(furthest))
+    if half_s * rate > MAX_SWEEP_RAD or spin < 1e-9:
+        return 0.0, 0.0
+    return half_s, cap_rad + spin * half_s
+
+
+@inlined
+def _lead(track: Track, sin_lat: float, cos_lat: float, lon: float, t: float) -> tuple[float, float]:
+    """How far the plane's first satellite is ahead of the tile's centre, and how fast that grows."""
+    sin, cos = sin_cos(lon - track.node - track.node_rate * t)
+    x, y = cos_lat * cos, cos_lat * sin * track.cos_i + sin_lat * track.sin_i
+    turning = -track.node_rate * cos_lat * (x * cos * track.cos_i + y * sin) / (x * x + y * y)
+    rate = track.anomaly_rate + track.argp_rate
+    return track.anomaly + track.argp + rate * t - math.atan2(y, x), rate - turning
+
+
+@kernel
+def _near_spells(track: Track, tile: Array, band_rad: float, start_s: float, end_s: float) -> Array:
+    """The (start, end) times, in order, at which the tile's centre is within `band_rad` of the plane."""
+    # The sine of its angle from the plane is offset - swing * sin(x), with x its longitude from the node.
+    offset, swing = track.cos_i * math.sin(tile[0]), max(track.sin_i * math.cos(tile[0]), 1e-15)
+    low, high = (offset - math.sin(band_rad)) / swing, (offset + math.sin(band_rad)) / swing
+    if low >= 1 or high <= -1:
+        return np.empty((0, 2))
+    if low <= -1 and high >= 1:
+        whole = np.empty((1, 2))
+        whole[0, 0], whole[0, 1] = start_s, end_s
+        return whole
+    x0, rate = wrapped(tile[1] - track.node), -track.node_rate
+    if rate < 0:  # Make x grow with time: sin(pi - x) is sin(x).
+        x0, rate = math.pi - x0, -rate
+    a, b = math.asin(max(low, -1.0)), math.asin(min(high, 1.0))
+    if high >= 1:
+        arcs = ((a, math.pi - a), (0.0, 0.0))
+    elif low <= -1:
+        arcs = ((math.pi - b, TAU + b), (0.0, 0.0))
+    else:
+        arcs = ((a, b), (math.pi - b, math.pi - a))
+    first, last = math.floor((x0 + rate * start_s) / TAU) - 1, math.floor((x0 + rate * end_s) / TAU) + 1
+    spells = np.empty((2 * (last - first + 1), 2))
+    count = 0
+    for turn in range(first, last + 1):
+        for enter, leave in arcs:
+            spells[count, 0] = max(start_s, (enter + TAU * turn - x0) / rate)
+            spells[count, 1] = min(end_s, (leave + TAU * turn - x0) / rate)
+            count += spells[count, 1] > spells[count, 0]
+    return spells[:count]
+
+
+@kernel
+def find_visits(
+    track: Track, satellites: int, tile: Array, band_rad: float, half_s: float, window_s: float
+) -> Array:
+    """The (start, end, satellite) of each visit to the tile. A visit may reach beyond the window."""
+    spells = _near_spells(track, tile, band_rad, -half_s, window_s + half_s)
+    spacing, orbit_rate = TAU / satellites, track.anomaly_rate + track.argp_rate
+    most = 0
+    for spell in range(len(spells)):
+        most += 2 + int((spells[spell, 1] - spells[spell, 0]) * orbit_rate * (1 + MAX_DRIFT) / spacing)
+    visits = np.empty((most, 3))
+    count = 0
+    sin_lat, cos_lat, lon = math.sin(tile[0]), math.cos(tile[0]), tile[1]
+    for spell in range(len(spells)):
+        t, last = spells[spell, 0], spells[spell, 1]
+        lead, rate = _lead(track, sin_lat, cos_lat, lon, t)
+        turn = math.ceil(lead / spacing)
+        t += (turn * spacing - lead) / rate
+        while t <= last + _PREDICTION_RAD / orbit_rate:
+            for _ in range(8):
+                lead, rate = _lead(track, sin_lat, cos_lat, lon, t)
+                miss = wrapped(turn * spacing - lead)
+                t += miss / rate
+                if abs(miss) < 0.05:
+                    break
+            if t > last:
+                break
+            put(visits, count, t - half_s, t + half_s, -turn % satellites)
+            count += 1
+            turn += 1
+            t += spacing / rate
+    return visits[:count]

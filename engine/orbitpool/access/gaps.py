@@ -1,0 +1,95 @@
+"""Gaps: stretches with fewer than `fold` satellites in view. Those at the window's ends count, cut there."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitpool.access.passes import Passes
+from orbitpool.access.rows import RISE, SET
+from orbitpool.arrays import Array, Indices
+from orbitpool.compiled import inlined, kernel
+
+
+class GapScores(NamedTuple):
+    """One value a point."""
+
+    tag_s: Array
+    longest_s: Array
+    longest_start_s: Array
+
+
+def gap_scores(passes: Passes, window_s: float, fold: int = 1) -> GapScores:
+    """Score the first `window_s` of `passes`."""
+    return GapScores(*_gap_scores(passes.table, passes.offsets, float(window_s), fold))
+
+
+def gaps_at(passes: Passes, point: int, window_s: float, fold: int = 1) -> Array:
+    """The (start, end) of each gap at one point."""
+    rows = passes.at(point)
+    gaps = np.empty((len(rows) + 1, 2))
+    return gaps[: find_gaps(rows, float(window_s), np.empty(fold), gaps)]
+
+
+@inlined
+def _keep_latest(latest: Array, end: float) -> None:
+    """Enter `end` in `latest`, which holds the greatest so far in rising order."""
+    if end > latest[0]:
+        place = 0
+        while place + 1 < len(latest) and latest[place + 1] < end:
+            latest[place] = latest[place + 1]
+            place += 1
+        latest[place] = end
+
+
+@kernel
+def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
+    """Write one point's gaps into `gaps` and count them. `latest` is work space, as long as the fold.
+
+    Coverage holds until the fold-th latest set among the passes that have risen.
+    """
+    latest[:] = 0.0
+    count, start = 0, 0.0
+    if len(latest) == 1:
+        for row in range(len(rows)):
+            rise = rows[row, RISE]
+            if rise >= window_s:
+                break
+            gaps[count, 0], gaps[count, 1] = start, rise
+            count += rise > start
+            start = max(start, rows[row, SET])
+    else:
+        for row in range(len(rows)):
+            rise = rows[row, RISE]
+            if rise >= window_s:
+                break
+            _keep_latest(latest, rows[row, SET])
+            if latest[0] > rise:
+                gaps[count, 0], gaps[count, 1] = start, rise
+                count += rise > start
+                start = latest[0]
+    gaps[count, 0], gaps[count, 1] = start, window_s
+    return count + (window_s > start)
+
+
+@kernel
+def point_scores(rows: Array, window_s: float, latest: Array, gaps: Array) -> tuple[float, float, float]:
+    """One point's `GapScores`. `latest` and `gaps` are work space, as for `find_gaps`."""
+    squares = longest = longest_start = 0.0
+    for gap in range(find_gaps(rows, window_s, latest, gaps)):
+        length = gaps[gap, 1] - gaps[gap, 0]
+        squares += length * length
+        if length > longest:
+            longest, longest_start = length, gaps[gap, 0]
+    return squares / window_s, longest, longest_start
+
+
+@kernel
+def _gap_scores(table: Array, offsets: Indices, window_s: float, fold: int) -> Array:
+    points, most = len(offsets) - 1, 0
+    for point in range(points):
+        most = max(most, offsets[point + 1] - offsets[point])
+    scores, latest, gaps = np.empty((3, points)), np.empty(fold), np.empty((most + 1, 2))
+    for point in range(points):
+        rows = table[offsets[point] : offsets[point + 1]]
+        scores[0, point], scores[1, point], scores[2, point] = point_scores(rows, window_s, latest, gaps)
+    return scores

@@ -1,0 +1,185 @@
+"""Passes: the intervals during which a satellite meets its access constraints from a point."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from orbitpool.access._finder.motion import track_of
+from orbitpool.access._finder.spans import rows_by_plane
+from orbitpool.access._finder.stepping import ViewLimits
+from orbitpool.access.constraints import AccessConstraints
+from orbitpool.access.rows import RISE, SATELLITE
+from orbitpool.access.scenario import Scenario
+from orbitpool.access.sorting import gather_all
+from orbitpool.arrays import Array, Indices
+from orbitpool.compiled import kernel
+from orbitpool.errors import InputError
+from orbitpool.orbits.fleet import Plane, satellite_orbits
+from orbitpool.units import DAY_S
+
+MAX_SATELLITE_DAYS = 2e6
+MAX_SATELLITE_POINT_DAYS = 2e9
+_PART_SATELLITE_POINT_DAYS = 2e5  # About a million passes of 24 bytes.
+_PLANE_SATELLITE_DAYS = 2e4  # A larger plane is taken one satellite at a time, to bound its samples.
+_ANY_LIGHT = np.empty((0, 3)), np.empty(0, np.int64)
+_OWN_PHASES = np.empty((0, 0))
+
+# glibc hands large freed blocks back to the system, and faulting them in again costs as much as finding
+# the passes. Freeing one larger block, never touched, raises its threshold for doing so.
+np.empty(30 * 2**20, np.uint8)
+
+
+class PlanePasses(NamedTuple):
+    """One plane's passes as rows of (rise_s, set_s, satellite), with satellites numbered within it."""
+
+    table: Array
+    ranges: Indices
+    """Each sample's first row and one past its last. Its rows are in no set order."""
+    satellites: int
+    handle: bytes
+    """The addresses by which `sorting` reads the two arrays uncopied. They are good while those live."""
+
+
+class Passes(NamedTuple):
+    """Rows of (rise_s, set_s, satellite). Sample p's are `offsets[p]` up to `offsets[p + 1]`, by rise."""
+
+    table: Array
+    offsets: Indices
+
+    @classmethod
+    def from_rows(cls, rows: Sequence[ArrayLike]) -> Self:
+        """From one (passes, 3) array for each sample, in any order."""
+        tables = [np.asarray(each, dtype=float).reshape(-1, 3) for each in rows]
+        ordered = [table[np.argsort(table[:, RISE], kind="stable")] for table in tables]
+        return cls(np.concatenate(ordered), np.cumsum([0, *map(len, tables)]))
+
+    @property
+    def points(self) -> int:
+        return len(self.offsets) - 1
+
+    def at(self, point: int) -> Array:
+        return self.table[self.offsets[point] : self.offsets[point + 1]]
+
+    def without(self, satellites: ArrayLike) -> Self:
+        """The passes that are left when these satellites have failed."""
+        numbers = np.asarray(satellites, np.int64)
+        failed = np.zeros(numbers.max(initial=-1) + 2, np.bool_)
+        failed[numbers] = True
+        return type(self)(*_without(self.table, self.offsets, failed))
+
+
+def find_passes(scenario: Scenario, planes: Sequence[Plane]) -> Passes:
+    """Every pass of `planes` over the scenario's targets, to within half a second.
+
+    The planes' elements hold at the scenario's epoch, and satellites are numbered from 0 along them. A
+    pass that is under way at an end of its span is cut there, and so is one that meets the end of
+    daylight. All are held in memory at once: for a large job use `passes_in_parts`.
+    """
+    return merge(passes_by_plane(scenario, planes), scenario)
+
+
+def passes_in_parts(scenario: Scenario, planes: Sequence[Plane]) -> Iterator[tuple[Indices, Passes]]:
+    """`find_passes` for a few targets at a time, with their samples' indices, so that memory is bounded."""
+    for indices, part in parts_for(scenario, planes):
+        yield indices, find_passes(part, planes)
+
+
+def parts_for(
+    scenario: Scenario, planes: Sequence[Plane], held_s: float = math.inf
+) -> Iterator[tuple[Indices, Scenario]]:
+    """`scenario` in parts small enough to hold `held_s` of the passes of `planes`, with their samples.
+
+    Raises InputError if the whole job is too large to finish.
+    """
+    satellites, points = sum(plane.satellites for plane in planes), len(scenario.targets)
+    days = scenario.span_s * len(scenario.starts_s) / DAY_S
+    if satellites * days > MAX_SATELLITE_DAYS or satellites * days * points > MAX_SATELLITE_POINT_DAYS:
+        raise InputError(
+            f"{satellites:,} satellites over {points:,} points for {days:g} days is too much to score. "
+            f"Keep satellites x days within {MAX_SATELLITE_DAYS:,.0f} and satellites x points x days within "
+            f"{MAX_SATELLITE_POINT_DAYS:,.0f}: score a shorter span or widen `region.spacing_km`."
+        )
+    held_days = max(min(days, held_s / DAY_S), 0.5)
+    return scenario.parts(max(1, int(_PART_SATELLITE_POINT_DAYS / max(1.0, satellites * held_days))))
+
+
+def passes_by_plane(scenario: Scenario, planes: Sequence[Plane]) -> list[PlanePasses]:
+    """`plane_passes`, with a very large plane split into its satellites."""
+    pieces = []
+    for plane in planes:
+        if plane.satellites * scenario.span_s > _PLANE_SATELLITE_DAYS * DAY_S:
+            pieces += [
+                Plane(plane.launch, 1, *orbit, spacecraft=plane.spacecraft)
+                for orbit in satellite_orbits([plane])
+            ]
+        else:
+            pieces.append(plane)
+    return plane_passes(scenario, pieces)
+
+
+def plane_passes(
+    scenario: Scenario, planes: Sequence[Plane], phases_rad: Array | None = None
+) -> list[PlanePasses]:
+    """Each plane's passes. One kernel call, free of the GIL, finds all those of one sensor.
+
+    `phases_rad`, shaped (planes, spans), puts each plane's first satellite at that argument of latitude
+    at the start of each span, in place of where it would be.
+    """
+    found: list[PlanePasses] = []
+    for constraints, group in groupby(planes, lambda plane: scenario.sensors.get(plane.spacecraft)):
+        alike = list(group)
+        phases = _OWN_PHASES if phases_rad is None else phases_rad[len(found) : len(found) + len(alike)]
+        found += _sensor_passes(scenario, constraints or scenario.constraints, alike, phases)
+    return found
+
+
+def _sensor_passes(
+    scenario: Scenario, constraints: AccessConstraints, planes: Sequence[Plane], phases_rad: Array
+) -> list[PlanePasses]:
+    body, rotation_rad, sizes = scenario.body, scenario.rotation_rad, [plane.satellites for plane in planes]
+    sun_deg = constraints.min_sun_elevation_deg
+    found, handles = rows_by_plane(
+        np.array([track_of(plane.elements, body, rotation_rad) for plane in planes]),
+        np.array(sizes, np.int64),
+        phases_rad,
+        scenario.targets.sites,
+        *scenario.targets.tiling,
+        ViewLimits(
+            math.radians(constraints.min_elevation_deg),
+            float(constraints.max_range_km or math.inf),
+            math.radians(constraints.max_off_nadir_deg or math.inf),
+        ),
+        np.array(scenario.starts_s, float),
+        float(scenario.span_s),
+        *(_ANY_LIGHT if sun_deg is None else scenario.daylight(sun_deg)),
+    )
+    return [
+        PlanePasses(table, ranges, size, handle.tobytes())
+        for (table, ranges), size, handle in zip(found, sizes, handles, strict=True)
+    ]
+
+
+def handles_of(planes: Iterable[PlanePasses]) -> Indices:
+    return np.frombuffer(b"".join([plane.handle for plane in planes]), np.int64).reshape(-1, 4)
+
+
+def merge(planes: Sequence[PlanePasses], scenario: Scenario) -> Passes:
+    """The passes of `planes`, all found in `scenario`, with their satellites numbered in turn."""
+    return Passes(*gather_all(handles_of(planes), scenario.samples, float(scenario.span_s)))
+
+
+@kernel
+def _without(table: Array, offsets: Indices, failed: NDArray[np.bool_]) -> tuple[Array, Indices]:
+    """The last entry of `failed` stands for every later satellite."""
+    kept, kept_offsets, used = np.empty_like(table), np.zeros_like(offsets), 0
+    for point in range(len(offsets) - 1):
+        for row in range(offsets[point], offsets[point + 1]):
+            for column in range(3):
+                kept[used, column] = table[row, column]
+            used += not failed[min(int(table[row, SATELLITE]), len(failed) - 1)]
+        kept_offsets[point + 1] = used
+    return kept[:used], kept_offsets

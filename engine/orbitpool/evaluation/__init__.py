@@ -1,0 +1,1 @@
+"""Scoring a fleet in a scenario, and the design that results."""

@@ -1,0 +1,67 @@
+"""The passes of the planes that a search used lately. Most children differ from a parent in one plane."""
+
+import threading
+from collections.abc import Callable, Hashable, Sequence
+from itertools import chain, count
+from typing import Generic, TypeVar
+
+from orbitpool.access.passes import PlanePasses, plane_passes
+from orbitpool.access.scenario import Scenario
+from orbitpool.orbits.fleet import Plane
+
+K = TypeVar("K", bound=Hashable)
+
+_ENTRY_BYTES = 1500
+_REFILL = 8
+"""A full cache frees one part in this many at once, so that it is seldom sorted."""
+
+
+class Entry:
+    __slots__ = ("passes", "plane", "size", "used")
+
+    def __init__(self, plane: Plane, used: int) -> None:
+        self.plane, self.used, self.size = plane, used, _ENTRY_BYTES
+        self.passes: PlanePasses | None = None
+
+
+class PlaneCache(Generic[K]):
+    """Planes by key, with their passes once those are asked for. Safe to share between threads."""
+
+    def __init__(self, scenario: Scenario, plane_for: Callable[[K], Plane], most_bytes: int) -> None:
+        self._scenario, self._plane_for, self._most_bytes = scenario, plane_for, most_bytes
+        self._entries: dict[K, Entry] = {}
+        self._bytes, self._clock, self._lock = 0, count(), threading.Lock()
+
+    def entries(self, keys: Sequence[K]) -> list[Entry]:
+        known, now = self._entries, next(self._clock)
+        found = [known.get(key) or self._new(key, now) for key in keys]
+        for entry in found:
+            entry.used = now
+        return found
+
+    def passes(self, fleets: Sequence[Sequence[Entry]]) -> list[list[PlanePasses]]:
+        new = list(dict.fromkeys([entry for entry in chain.from_iterable(fleets) if entry.passes is None]))
+        for entry, found in zip(
+            new, plane_passes(self._scenario, [entry.plane for entry in new]), strict=True
+        ):
+            entry.passes, entry.size = found, _ENTRY_BYTES + found.table.nbytes + found.ranges.nbytes
+        self._spend(sum([entry.size - _ENTRY_BYTES for entry in new]))
+        return [[entry.passes for entry in fleet] for fleet in fleets]  # type: ignore[misc]
+
+    def _new(self, key: K, now: int) -> Entry:
+        entry = Entry(self._plane_for(key), now)
+        with self._lock:
+            entry = self._entries.setdefault(key, entry)
+        self._spend(_ENTRY_BYTES)
+        return entry
+
+    def _spend(self, more_bytes: int) -> None:
+        with self._lock:
+            self._bytes += more_bytes
+            if self._bytes > self._most_bytes:
+                self._bytes, room = 0, self._most_bytes - self._most_bytes // _REFILL
+                for key, entry in sorted(self._entries.items(), key=lambda item: -item[1].used):
+                    if self._bytes > room:
+                        del self._entries[key]
+                    else:
+                        self._bytes += entry.size

@@ -1,0 +1,127 @@
+"""A constellation with its scores."""
+
+import math
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from pydantic import TypeAdapter
+
+from orbitpool.metrics.registry import METRICS
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
+from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.time import as_utc
+
+
+@dataclass(frozen=True)
+class Gap:
+    """A stretch without coverage at one point, in hours from the design's epoch."""
+
+    lat_deg: float
+    lon_deg: float
+    start_h: float
+    end_h: float
+
+
+@dataclass(frozen=True)
+class Design:
+    satellites: int
+    """How many are bought. Those of `existing_planes` are not counted."""
+    mean_tag_h: float
+    max_revisit_h: float
+    degraded_max_revisit_h: float
+    removed: list[int]
+    """The worst loss. Satellites are numbered from 0 along `planes`, then along `existing_planes`."""
+    cost_usd: float
+    planes: tuple[Plane, ...]
+    existing_planes: tuple[Plane, ...]
+    epoch: datetime
+    """When the planes' elements hold and scoring starts."""
+    passes: int
+    longest_gap: Gap
+    degraded_gap: Gap
+    degraded_bound_h: float
+    """No loss does worse. Above `degraded_max_revisit_h` only where a time limit cut the proof short."""
+    dedicated: bool = False
+    """Whether each plane has a launch of its own, as in a Walker design."""
+    pattern: str | None = None
+    """The Walker pattern that a search chose, such as `delta 53:12/3/1`."""
+    scored_days: float | None = None
+    """The span that the scores cover, from `epoch`."""
+    degraded_days: float | None = None
+    """The span within which the worst loss was sought."""
+    named: dict[str, float] = field(default_factory=dict)
+    """The other metrics that the study names, by key. Each is also an attribute."""
+    meets: bool | None = None
+    """Whether it meets the study's requirements; None if there are none."""
+
+    if not TYPE_CHECKING:
+
+        def __getattr__(self, key: str) -> float:
+            if key in vars(self).get("named", ()):
+                return self.named[key]
+            raise AttributeError(f"The design has no {key!r}. A metric must be named by its study.")
+
+    @property
+    def all_planes(self) -> tuple[Plane, ...]:
+        return self.planes + self.existing_planes
+
+    @property
+    def launches(self) -> int:
+        return len({plane.launch for plane in self.planes})
+
+    @property
+    def degraded_exact(self) -> bool:
+        return self.degraded_bound_h <= self.degraded_max_revisit_h
+
+    def value(self, key: str) -> float:
+        """The value of one metric, by its key."""
+        return len(self.planes) if key == "planes" else getattr(self, key)
+
+    def bounds(self, key: str) -> tuple[float, float]:
+        """The least and the most that a metric can be. They differ only if a time limit cut a proof short."""
+        value = self.value(key)
+        return value, max(value, self.degraded_bound_h) if key == DEGRADED_MAX_REVISIT.key else value
+
+    def to_json(self) -> dict[str, Any]:
+        own = {key: value for key, value in vars(self).items() if key not in ("named", "meets")}
+        return (
+            own
+            | self.named
+            | ({} if self.meets is None else {"meets": self.meets})
+            | {
+                "removed": list(self.removed),
+                "longest_gap": dict(vars(self.longest_gap)),
+                "degraded_gap": dict(vars(self.degraded_gap)),
+                "planes": [plane.to_json() for plane in self.planes],
+                "existing_planes": [plane.to_json() for plane in self.existing_planes],
+                "epoch": self.epoch.isoformat().replace("+00:00", "Z"),
+                "degraded_exact": self.degraded_exact,
+            }
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.planes, self.epoch))
+
+    @staticmethod
+    def from_json(data: dict[str, Any]) -> "Design":
+        """Raises ValueError if `data` cannot be a design."""
+        named = {key: data[key] for key, metric in METRICS.items() if key in data and not metric.standard}
+        design = _adapter().validate_python(data | {"named": named})
+        satellites = sum(plane.satellites for plane in design.all_planes)
+        figures = [design.value(key) for key, metric in METRICS.items() if metric.standard]
+        if not all(0 <= figure < math.inf for figure in figures):
+            raise ValueError("a score is negative or not a number")
+        if not design.all_planes or not all(plane.possible for plane in design.all_planes):
+            raise ValueError("it has no planes, or an impossible one")
+        if design.satellites != sum(plane.satellites for plane in design.planes):
+            raise ValueError("its planes do not add up to its satellites")
+        if not all(0 <= satellite < satellites for satellite in design.removed):
+            raise ValueError("it removes a satellite that it does not have")
+        return replace(design, epoch=as_utc(design.epoch))
+
+
+@cache
+def _adapter() -> TypeAdapter[Design]:
+    return TypeAdapter(Design)

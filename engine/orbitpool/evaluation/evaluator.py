@@ -1,0 +1,270 @@
+"""The one evaluator: a fleet in a scenario, to the values of some metrics.
+
+The search, `evaluate`, the map, the months, the losses and the finer grid all score through it. They differ
+only in the scenario, the metrics and the loss that they give it.
+"""
+
+import time
+from collections.abc import Callable, Collection, Sequence
+from dataclasses import dataclass
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitpool.access.gaps import GapScores, gap_scores
+from orbitpool.access.passes import Passes, PlanePasses, find_passes, merge, parts_for, passes_by_plane
+from orbitpool.access.scenario import SEGMENT_S, Scenario
+from orbitpool.arrays import Array, Indices
+from orbitpool.evaluation.design import Gap
+from orbitpool.evaluation.fused import Sweep, sweep_fleets, sweep_segments
+from orbitpool.metrics.coverage import Coverage
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, LossMethod, Outage
+from orbitpool.metrics.worst_loss.worst import filled_out, worse_of, worst_gaps_by_point_s, worst_loss
+from orbitpool.orbits.fleet import Plane
+from orbitpool.units import HOUR_S
+
+_LONG_SPAN_S = 3 * SEGMENT_S
+
+
+@dataclass(frozen=True)
+class LossCase:
+    """The worst loss to look for: `lost(satellites)` of them, within the first `span_s` of each span."""
+
+    lost: Callable[[int], int]
+    span_s: float
+    method: LossMethod = "fast"
+    time_limit_s: float = 60.0
+    at_every_point: bool = False
+    """Whether each point needs its own worst case, as for a map. Else only the worst of all is sure."""
+
+
+class WorstLoss(NamedTuple):
+    """The longest gap that the loss of `lost` satellites can open."""
+
+    lost: int
+    max_revisit_h: float
+    removed: list[int]
+    gap: Gap
+    bound_h: float
+    """No loss does worse. It is above `max_revisit_h` only if a time limit cut the proof short."""
+
+    @property
+    def exact(self) -> bool:
+        return self.bound_h <= self.max_revisit_h
+
+
+class Measurement(NamedTuple):
+    """What the evaluator found for one fleet."""
+
+    scenario: Scenario
+    scores: dict[str, float]
+    """Each metric's value, by its key. One that a time limit left unproved is at its cautious bound."""
+    at_points: dict[str, Array]
+    """Each metric's value at each sample of the scenario."""
+    gaps: GapScores
+    outage: Outage
+    passes: int
+    satellites: int
+    lost: int
+
+    @property
+    def longest_gap(self) -> Gap:
+        sample = int(self.gaps.longest_s.argmax())
+        start_s = self.gaps.longest_start_s[sample]
+        return _gap(self.scenario, sample, start_s, start_s + self.gaps.longest_s[sample])
+
+    @property
+    def worst_loss(self) -> WorstLoss:
+        return _worst_loss(self.scenario, self.outage, self.satellites, self.lost)
+
+
+class _Part(NamedTuple):
+    """The results for some of a scenario's samples."""
+
+    at_points: dict[str, Array]
+    gaps: GapScores
+    outage: Outage
+    passes: int
+
+
+class Evaluator:
+    """Scores fleets whose elements hold at the scenario's epoch. Any thread may call it.
+
+    Metrics of procurement are left out of `metrics`. With no `loss`, no worst case is sought.
+    """
+
+    def __init__(self, scenario: Scenario, metrics: Sequence[Metric], loss: LossCase | None = None) -> None:
+        self.scenario, self.loss = scenario, loss
+        self.metrics = [metric for metric in metrics if metric.at_points is not None]
+        self._fused = scenario.fold == 1 and (loss is None or loss.method == "fast")
+        self._segmented = (
+            self._fused
+            and len(scenario.starts_s) == 1
+            and scenario.span_s > _LONG_SPAN_S
+            and not any(metric.reads_passes for metric in self.metrics)
+        )
+
+    def measure(self, planes: Sequence[Plane]) -> Measurement:
+        """Score `planes`, a few points or a month at a time, so that memory stays bounded."""
+        parts, outage = [], NO_OUTAGE
+        allowed_s = self._time_limit_s
+        for indices, scenario in parts_for(self.scenario, planes, SEGMENT_S if self._segmented else np.inf):
+            if self._segmented:
+                part = self._segmented_part(scenario, planes)
+            else:
+                found = passes_by_plane(scenario, planes)
+                began = time.monotonic()
+                (part,) = self._parts(scenario, [planes], [found], allowed_s, outage)
+                allowed_s -= time.monotonic() - began
+            outage = _worse(part.outage, indices, outage)
+            parts.append((indices, part))
+        return self._whole(planes, _assembled(parts, self.scenario.samples, outage))
+
+    def measure_found(
+        self, fleets: Sequence[Sequence[Plane]], found: Sequence[Sequence[PlanePasses]]
+    ) -> list[Measurement]:
+        """Score several fleets whose planes' passes in this scenario are at hand, as a search's are."""
+        return list(map(self._whole, fleets, self._parts(self.scenario, fleets, found, self._time_limit_s)))
+
+    def measure_passes(self, planes: Sequence[Plane], passes: Passes) -> Measurement:
+        """Score passes of `planes` that another propagator found."""
+        sweep = self._sweep(passes, _size(planes), self._time_limit_s)
+        return self._whole(planes, self._part(self.scenario, planes, sweep, lambda: passes))
+
+    def measure_without(
+        self, planes: Sequence[Plane], failures: Sequence[Collection[int]]
+    ) -> list[Measurement]:
+        """Score `planes` with each of these sets of satellites failed. The passes are found once."""
+        cases: list[list[tuple[Indices, _Part]]] = [[] for _ in failures]
+        outages = [NO_OUTAGE] * len(failures)
+        for indices, scenario in parts_for(self.scenario, planes):
+            passes = find_passes(scenario, planes)
+            for case, failed in enumerate(failures):
+                left = passes.without(list(failed))
+                sweep = self._sweep(left, _size(planes), self._time_limit_s, outages[case])
+                cases[case].append((indices, self._part(scenario, planes, sweep, partial(Passes, *left))))
+                outages[case] = _worse(sweep.outage, indices, outages[case])
+        return [
+            self._whole(planes, _assembled(parts, self.scenario.samples, outage))
+            for parts, outage in zip(cases, outages, strict=True)
+        ]
+
+    def worst_losses(self, planes: Sequence[Plane], counts: Sequence[int]) -> list[WorstLoss]:
+        """The worst loss of each of a rising series of numbers of satellites, within one time limit."""
+        assert self.loss is not None
+        satellites, span_s, fold = _size(planes), self.loss.span_s, self.scenario.fold
+        outages, deadline = [NO_OUTAGE] * len(counts), time.monotonic() + self.loss.time_limit_s
+        for indices, scenario in parts_for(self.scenario, planes):
+            passes = find_passes(scenario, planes)
+            for case, lost in enumerate(counts):
+                known = outages[case]
+                if case and outages[case - 1].length_s > known.length_s:  # More losses do no less harm.
+                    known = outages[case - 1]._replace(bound_s=known.bound_s)
+                found = worst_loss(passes, span_s, satellites, lost, fold, "fast", deadline, known)
+                outages[case] = _worse(found, indices, known)
+        return [
+            _worst_loss(self.scenario, outage, satellites, lost)
+            for outage, lost in zip(outages, counts, strict=True)
+        ]
+
+    @property
+    def _time_limit_s(self) -> float:
+        return self.loss.time_limit_s if self.loss else 0.0
+
+    @property
+    def _loss_span_s(self) -> float:
+        return self.loss.span_s if self.loss else 0.0
+
+    def _lost(self, satellites: int) -> int:
+        return min(self.loss.lost(satellites), satellites) if self.loss else 0
+
+    def _parts(
+        self,
+        scenario: Scenario,
+        fleets: Sequence[Sequence[Plane]],
+        found: Sequence[Sequence[PlanePasses]],
+        allowed_s: float,
+        so_far: Outage = NO_OUTAGE,
+    ) -> list[_Part]:
+        if self._fused:
+            lost = [self._lost(_size(planes)) for planes in fleets]
+            sweeps = sweep_fleets(found, lost, scenario.samples, scenario.span_s, self._loss_span_s)
+        else:
+            sweeps = [
+                self._sweep(merge(own, scenario), _size(planes), allowed_s, so_far)
+                for planes, own in zip(fleets, found, strict=True)
+            ]
+        return [
+            self._part(scenario, planes, sweep, partial(merge, own, scenario))
+            for planes, own, sweep in zip(fleets, found, sweeps, strict=True)
+        ]
+
+    def _segmented_part(self, scenario: Scenario, planes: Sequence[Plane]) -> _Part:
+        satellites = _size(planes)
+        segments = ((segment.span_s, passes_by_plane(segment, planes)) for segment in scenario.segments)
+        sweep = sweep_segments(
+            segments, satellites, self._lost(satellites), scenario.samples, scenario.span_s, self._loss_span_s
+        )
+        return self._part(scenario, planes, sweep, partial(find_passes, scenario, planes))
+
+    def _sweep(self, passes: Passes, satellites: int, allowed_s: float, so_far: Outage = NO_OUTAGE) -> Sweep:
+        """The general route, for any fold and method. Only a worst loss that beats `so_far` is sought."""
+        fold, loss, lost = self.scenario.fold, self.loss, self._lost(satellites)
+        degraded_s, outage, deadline = np.zeros(passes.points), NO_OUTAGE, time.monotonic() + allowed_s
+        if loss is not None and loss.at_every_point:
+            degraded_s = worst_gaps_by_point_s(passes, loss.span_s, satellites, lost, fold, deadline)
+        elif loss is not None:
+            outage = worst_loss(passes, loss.span_s, satellites, lost, fold, loss.method, deadline, so_far)
+            degraded_s[outage.point] = max(outage.length_s, outage.bound_s)
+        return Sweep(gap_scores(passes, self.scenario.span_s, fold), degraded_s, outage, len(passes.table))
+
+    def _part(
+        self, scenario: Scenario, planes: Sequence[Plane], sweep: Sweep, passes: Callable[[], Passes]
+    ) -> _Part:
+        coverage = Coverage(scenario, planes, sweep.gaps, sweep.degraded_s, passes)
+        values = {metric.key: metric.at_points(coverage) for metric in self.metrics if metric.at_points}
+        return _Part(values, sweep.gaps, sweep.outage, sweep.passes)
+
+    def _whole(self, planes: Sequence[Plane], part: _Part) -> Measurement:
+        weights, satellites = self.scenario.weights, _size(planes)
+        scores = {metric.key: metric.reduce(part.at_points[metric.key], weights) for metric in self.metrics}
+        return Measurement(self.scenario, scores, *part, satellites, self._lost(satellites))
+
+
+def _size(planes: Sequence[Plane]) -> int:
+    return sum([plane.satellites for plane in planes])
+
+
+def _worse(found: Outage, indices: Indices, so_far: Outage) -> Outage:
+    """The longer of a part's outage and the one so far, with its sample numbered in the whole scenario."""
+    worse = worse_of(found, so_far)
+    return worse._replace(point=so_far.point if worse.point < 0 else int(indices[worse.point]))
+
+
+def _assembled(parts: Sequence[tuple[Indices, _Part]], samples: int, outage: Outage) -> _Part:
+    order = np.empty(samples, np.int64)
+    order[np.concatenate([indices for indices, _ in parts])] = np.arange(samples)
+    found = [part for _, part in parts]
+    return _Part(
+        {key: np.concatenate([part.at_points[key] for part in found])[order] for key in found[0].at_points},
+        GapScores(*np.hstack([part.gaps for part in found])[:, order]),
+        outage,
+        sum(part.passes for part in found),
+    )
+
+
+def _gap(scenario: Scenario, sample: int, start_s: float, end_s: float) -> Gap:
+    lat_deg, lon_deg, span_start_s = scenario.locate(sample)
+    return Gap(lat_deg, lon_deg, float(span_start_s + start_s) / HOUR_S, float(span_start_s + end_s) / HOUR_S)
+
+
+def _worst_loss(scenario: Scenario, outage: Outage, satellites: int, lost: int) -> WorstLoss:
+    return WorstLoss(
+        lost,
+        outage.length_s / HOUR_S,
+        filled_out(outage.removed, satellites, lost),
+        _gap(scenario, outage.point, outage.start_s, outage.end_s),
+        max(outage.length_s, outage.bound_s) / HOUR_S,
+    )

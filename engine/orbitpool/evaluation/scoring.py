@@ -1,0 +1,115 @@
+"""From an Earth study to its scenario, and from planes to a scored design."""
+
+from collections.abc import Sequence
+from dataclasses import fields
+from datetime import datetime
+from typing import Any, NamedTuple
+
+from numpy.typing import ArrayLike
+
+from orbitpool.access.scenario import Scenario
+from orbitpool.access.targets import Targets
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.evaluator import Evaluator, LossCase, Measurement
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
+from orbitpool.orbits.fleet import Plane
+from orbitpool.spacecraft.cost import cost_usd
+from orbitpool.study import Study
+from orbitpool.units import DAY_S
+
+_DESIGN_FIELDS = frozenset(field.name for field in fields(Design)) - {"planes"}
+
+
+def scenario_of(
+    study: Study, points: ArrayLike | None = None, span_s: float | None = None, epoch: datetime | None = None
+) -> Scenario:
+    """The study's scenario, with any of its points, its span and its start replaced."""
+    return Scenario(
+        Targets(study.region.coordinates if points is None else points),
+        epoch or study.start,
+        span_s or study.window_s,
+        study.access_constraints,
+        study.access.fold,
+    )
+
+
+def loss_case_of(study: Study) -> LossCase:
+    return LossCase(study.loss.lost, study.loss_window_s, study.loss.method, study.loss.time_limit_s)
+
+
+def existing_planes(study: Study) -> tuple[Plane, ...]:
+    """The fleet in orbit when scoring starts. Undated planes drift from the study's epoch, as launches do."""
+    start = study.start
+    epoch = study.undated_epoch(start)
+    return tuple(
+        plane.plane_at(epoch).advanced((start - epoch).total_seconds()) for plane in study.fleet.planes
+    )
+
+
+def score_planes(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> Design:
+    """Score `planes`, which hold at the study's start, together with the study's fleet in orbit."""
+    return Scoring(study, dedicated).score(planes)
+
+
+class Procurement(NamedTuple):
+    """What is bought for a design. A figure is worked out only if a metric reads it."""
+
+    study: Study
+    planes: Sequence[Plane]
+    dedicated: bool
+
+    @property
+    def launches(self) -> int:
+        return len({plane.launch for plane in self.planes})
+
+    @property
+    def cost_usd(self) -> float:
+        return cost_usd(self.study, self.planes, self.dedicated)
+
+
+class Scoring:
+    """Makes the designs of one study. With `dedicated`, each plane is priced as a launch of its own."""
+
+    def __init__(self, study: Study, dedicated: bool = False) -> None:
+        self.study, self.dedicated, self.existing = study, dedicated, existing_planes(study)
+        self.metrics, self.requirements = study.reported_metrics, study.requirements.listed
+        self.evaluator = Evaluator(scenario_of(study), self.metrics, loss_case_of(study))
+
+    def score(self, planes: Sequence[Plane]) -> Design:
+        return self.design(planes, self.evaluator.measure((*planes, *self.existing)))
+
+    def values(
+        self, planes: Sequence[Plane], measured: Measurement, metrics: Sequence[Metric]
+    ) -> dict[str, float]:
+        """The value of each metric, for the bought `planes` and the whole fleet's measurement."""
+        bought, scores = Procurement(self.study, planes, self.dedicated), measured.scores
+        return {
+            metric.key: metric.of_procurement(bought) if metric.of_procurement else scores[metric.key]
+            for metric in metrics
+        }
+
+    def violation(self, values: dict[str, float]) -> float:
+        """By how much `values` miss the study's requirements; 0 if they meet them all."""
+        return sum([each.violation(values[each.metric.key]) for each in self.requirements], 0.0)
+
+    def design(self, planes: Sequence[Plane], measured: Measurement) -> Design:
+        values, loss = self.values(planes, measured, self.metrics), measured.worst_loss
+        own: dict[str, Any] = {key: value for key, value in values.items() if key in _DESIGN_FIELDS}
+        own[DEGRADED_MAX_REVISIT.key] = loss.max_revisit_h
+        return Design(
+            **own,
+            removed=loss.removed,
+            planes=tuple(planes),
+            existing_planes=self.existing,
+            epoch=measured.scenario.epoch,
+            passes=measured.passes,
+            longest_gap=measured.longest_gap,
+            degraded_gap=loss.gap,
+            degraded_bound_h=loss.bound_h,
+            dedicated=self.dedicated,
+            scored_days=self.study.window_s / DAY_S,
+            degraded_days=self.study.loss_window_s / DAY_S,
+            named={metric.key: values[metric.key] for metric in self.metrics if not metric.standard},
+            meets=not self.violation(values) if self.requirements else None,
+        )

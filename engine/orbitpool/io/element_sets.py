@@ -1,0 +1,112 @@
+"""Between published element sets, which carry Kozai's mean motion, and Brouwer mean elements."""
+
+import math
+import re
+import unicodedata
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from orbitpool.io.cells import clean_name
+from orbitpool.io.text import Note
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.elements import Elements, advance
+from orbitpool.orbits.fleet import ElementSet
+from orbitpool.study.inputs import MAX_A_KM
+from orbitpool.units import DAY_S, TAU
+
+# Element sets are fitted with the WGS 72 constants, so the conversion uses them too.
+_MU_KM3_S2, _RADIUS_KM, _J2 = 398600.8, 6378.135, 0.001082616
+_SLOWEST_REV_DAY = math.sqrt(EARTH.mu_km3_s2 / MAX_A_KM**3) * DAY_S / TAU * 1.001
+
+
+@dataclass
+class OrbitFile:
+    """What a file of orbits held: element sets or table rows, each with its line."""
+
+    sets: list[tuple[int, ElementSet]] = field(default_factory=list)
+    rows: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
+    skipped: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+
+
+def _kozai_excess(kozai_rad_s: float, e: float, i_deg: float) -> float:
+    """Kozai's mean motion over Brouwer's, as SGP4 starts by computing it (Spacetrack Report 3)."""
+    a = (_MU_KM3_S2 / kozai_rad_s**2) ** (1 / 3) / _RADIUS_KM
+    oblateness = 0.75 * _J2 * (3 * math.cos(math.radians(i_deg)) ** 2 - 1) / (1 - e * e) ** 1.5
+    delta = oblateness / a**2
+    return 1 + oblateness / (a * (1 - delta / 3 - delta**2 - 134 * delta**3 / 81)) ** 2
+
+
+def brouwer_a_km(mean_motion_rev_day: float, e: float, i_deg: float) -> float:
+    kozai_rad_s = mean_motion_rev_day * TAU / DAY_S
+    return (EARTH.mu_km3_s2 * (_kozai_excess(kozai_rad_s, e, i_deg) / kozai_rad_s) ** 2) ** (1 / 3)
+
+
+def kozai_rev_day(a_km: float, e: float, i_deg: float) -> float:
+    """The inverse of `brouwer_a_km`. Each round gains three digits."""
+    brouwer_rad_s = kozai_rad_s = math.sqrt(EARTH.mu_km3_s2 / a_km**3)
+    for _ in range(6):
+        kozai_rad_s = brouwer_rad_s * _kozai_excess(kozai_rad_s, e, i_deg)
+    return kozai_rad_s * DAY_S / TAU
+
+
+def mean_elements(item: ElementSet, epoch: datetime | None = None) -> Elements:
+    """A set's Brouwer elements, at its own epoch or carried to another."""
+    a_km = brouwer_a_km(item.mean_motion_rev_day, item.e, item.i_deg)
+    own = Elements(a_km, item.e, item.i_deg, item.raan_deg, item.argp_deg, item.mean_anomaly_deg)
+    return own if epoch is None else advance(own, (epoch - item.epoch).total_seconds())
+
+
+def drag_free_set(name: str, orbit: Elements, epoch: datetime, number: int) -> ElementSet:
+    a_km, e, i_deg, *angles = orbit
+    raan, argp, anomaly = (angle % 360 for angle in angles)
+    return ElementSet(
+        name, epoch, kozai_rev_day(a_km, e, i_deg), e, i_deg, raan, argp, anomaly, number=number
+    )
+
+
+def satellite_name(number: int, launch: str) -> str:
+    """What an exported satellite is called. It keeps its launch's name, which decides its price."""
+    return f"ORBITPOOL-{number} {ascii_name(launch)}"
+
+
+def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
+    """The inverse of `satellite_name`, spelled as in `launches`. Any other name is its own launch."""
+    spelled = {ascii_name(name): name for name in launches} | {name: name for name in launches}
+
+    def launch_of(name: str) -> str:
+        launch = re.sub(r"^ORBITPOOL-\d+ ", "", name)
+        return spelled.get(launch, launch)
+
+    return launch_of
+
+
+def ascii_name(name: str) -> str:
+    """Other tools read TLEs as ASCII."""
+    letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
+    return clean_name(letters.encode("ascii", "backslashreplace").decode())[:180].strip()
+
+
+def possible(item: ElementSet) -> ElementSet:
+    """`item`, if it is an orbit of Earth; otherwise a `ValueError` that says why not."""
+    motion = item.mean_motion_rev_day
+    if not 0 <= item.e < 1:
+        raise ValueError(f"the eccentricity is {item.e:g}; it must be from 0 to below 1")
+    if not 0 <= item.i_deg <= 180:
+        raise ValueError(f"the inclination is {item.i_deg:g}; it must be from 0 to 180 degrees")
+    if max(abs(item.raan_deg), abs(item.argp_deg), abs(item.mean_anomaly_deg)) > 360:
+        raise ValueError("the node, perigee or mean anomaly is beyond 360 degrees; mend it")
+    if not _SLOWEST_REV_DAY <= motion <= 20:
+        raise ValueError(
+            f"the mean motion is {motion:g}; an orbit of Earth makes 0.01 to 17 revolutions a day"
+        )
+    perigee_km = (EARTH.mu_km3_s2 / (motion * TAU / DAY_S) ** 2) ** (1 / 3) * (1 - item.e) - EARTH.radius_km
+    if abs(perigee_km) < 50:  # Only here can the conversion tip the answer.
+        perigee_km = mean_elements(item).a_km * (1 - item.e) - EARTH.radius_km
+    if perigee_km <= 0:
+        raise ValueError(
+            f"the perigee is {-perigee_km:,.0f} km underground; check mean motion and eccentricity"
+        )
+    return item

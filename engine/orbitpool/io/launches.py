@@ -1,0 +1,111 @@
+"""Launch lists: from any orbit file or a quote, and back to a table."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from orbitpool.errors import InputError
+from orbitpool.io.cells import unmistakable
+from orbitpool.io.element_sets import OrbitFile
+from orbitpool.io.element_tables import FLAG_SEPARATOR, MONEY, timed_plane
+from orbitpool.io.grouping import UniqueNames, group_launches
+from orbitpool.io.keys import explain, reasons
+from orbitpool.io.orbit_files import nothing_read, parse_orbits
+from orbitpool.io.tables import write_table
+from orbitpool.io.text import Note, read_bytes, shown
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.study.inputs import Launch
+
+_ALWAYS_WRITTEN = ("name", "a_km", "e", "i_deg", "raan_deg", "argp_deg")
+
+
+@dataclass(frozen=True)
+class LaunchList:
+    objects: int
+    """How many element sets or rows were read."""
+    launches: tuple[Launch, ...]
+    skipped: list[Note]
+    warnings: list[Note]
+
+
+def read_launches(path: str | Path) -> LaunchList:
+    return parse_launches(read_bytes(path), str(path))
+
+
+def parse_launches(data: bytes | str, source: str) -> LaunchList:
+    """The launches in any orbit file. Element sets are grouped; a table's rows are taken as given."""
+    found = parse_orbits(data, source)
+    launches = group_launches([item for _, item in found.sets]) if found.sets else _row_launches(found)
+    if not launches:
+        raise nothing_read(found.skipped, source)
+    objects = sum(launch.objects for launch in launches)
+    return LaunchList(objects, tuple(launches), sorted(found.skipped), sorted(found.warnings))
+
+
+def _row_launches(found: OrbitFile) -> list[Launch]:
+    names = UniqueNames(row["name"] for _, row in found.rows)
+    launches = []
+    for line, row in found.rows:
+        try:
+            launch = Launch.model_validate({key: row[key] for key in row if key in Launch.model_fields})
+        except ValidationError as error:
+            found.skipped.append(Note(line, reasons(error)))
+            continue
+        if (name := names.take(launch.name)) != launch.name:
+            found.warnings.append(
+                Note(line, f"the name {shown(launch.name)} is taken, so this is {shown(name)}")
+            )
+            launch = launch.changed(name=name)
+        launches.append(launch)
+    return launches
+
+
+def launch_table(launches: Iterable[Launch]) -> str:
+    """CSV that reads back to the same launches. Columns that hold only defaults are left out."""
+    rows = [dict(launch) for launch in launches]
+    keys = [
+        key
+        for key, field in Launch.model_fields.items()
+        if key in _ALWAYS_WRITTEN or any(row[key] != field.default for row in rows)
+    ]
+    for row in rows:
+        row["flags"] = FLAG_SEPARATOR.join(row["flags"])
+        row |= {key: unmistakable(row[key]) for key in MONEY if row[key]}
+    return write_table(keys, ([row[key] for key in keys] for row in rows))
+
+
+def quoted_launch(
+    name: str,
+    altitude_km: float,
+    epoch: datetime,
+    *,
+    i_deg: float | None = None,
+    raan_deg: float = 0.0,
+    local_time_h: float | None = None,
+    descending: bool = False,
+) -> Launch:
+    """A circular orbit as a broker quotes it: by inclination and node, or by the local time of a node.
+
+    With a local time and no inclination the orbit is Sun-synchronous.
+    """
+    source = f"Launch {shown(name)}"
+    if not altitude_km > 0:
+        raise InputError(f"{source}: the altitude is {altitude_km:g} km; give one above 0.")
+    values: dict[str, Any] = {"name": name, "a_km": EARTH.radius_km + altitude_km, "epoch": epoch}
+    if local_time_h is None and i_deg is None:
+        raise InputError(f"{source}: give an inclination, or a local time for a Sun-synchronous orbit.")
+    if local_time_h is not None and not 0 <= local_time_h <= 24:
+        raise InputError(f"{source}: the local time is {local_time_h:g}; give one from 0 to 24 hours.")
+    try:
+        if local_time_h is None:
+            return Launch.model_validate(values | {"i_deg": i_deg, "raan_deg": raan_deg})
+        plane = timed_plane(values["a_km"], 0.0, i_deg, local_time_h + 12 * descending, epoch)
+        return Launch.model_validate(values | plane)
+    except ValidationError as error:
+        raise explain(error, source) from None
+    except ValueError as error:
+        raise InputError(f"{source}: {str(error).rstrip('.')}.") from None

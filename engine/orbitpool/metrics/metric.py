@@ -1,0 +1,113 @@
+"""The record from which the search, the views, the tables and the JSON learn all about a metric."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
+
+if TYPE_CHECKING:
+    from orbitpool.arrays import Array
+    from orbitpool.metrics.coverage import Coverage
+    from orbitpool.orbits.fleet import Plane
+
+
+class Procurement(Protocol):
+    """What is bought for a design."""
+
+    @property
+    def planes(self) -> "Sequence[Plane]": ...
+
+    @property
+    def launches(self) -> int: ...
+
+    @property
+    def cost_usd(self) -> float: ...
+
+
+class Extent(NamedTuple):
+    """How large a study's designs can be, which sets the scale on which a search's progress is measured."""
+
+    satellites: int
+    planes: int
+    cost_usd: float
+    span_h: float
+
+
+def weighted_mean(values: "Array", weights: "Array") -> float:
+    return float(values @ weights)
+
+
+def greatest(values: "Array", _: "Array") -> float:
+    return float(values.max())
+
+
+def hours_range(extent: Extent) -> tuple[float, float]:
+    return extent.span_h / 7200, extent.span_h * 1.01
+
+
+@dataclass(frozen=True)
+class Metric:
+    """A figure of merit. Give `at_points` for one of coverage, `of_procurement` for one of size or cost."""
+
+    key: str
+    """Its name in a study and in JSON, ending in its unit."""
+    label: str
+    unit: str
+    help: str
+    """One sentence, for a tooltip."""
+    sense: Literal["min", "max"] = "min"
+    """Whether less or more is better."""
+    epsilon: float | None = None
+    """Values this close tie in a search. None takes the fraction `search.epsilon` of the value."""
+    value_range: Callable[[Extent], tuple[float, float]] = hours_range
+    """About the least and the most that it can be."""
+    of_procurement: Callable[[Procurement], float] | None = None
+    at_points: "Callable[[Coverage], Array] | None" = None
+    """Its value at each sample of the coverage."""
+    reduce: "Callable[[Array, Array], float]" = weighted_mean
+    """From those values and their weights, which add up to 1, to the design's score."""
+    point_name: tuple[str, str, str] | None = None
+    """Its key, label and help at a single point, as on a map, if they differ."""
+    reads_passes: bool = True
+    """False if `at_points` reads only the gaps, which lets a long span be scored a month at a time."""
+    after_loss: bool = False
+    """Whether it is scored after the worst loss, and so over the loss window."""
+    standard: bool = False
+    """Whether every design has it. Any other is computed only if the study names it."""
+    default_objective: bool = False
+    order: int = 100
+    """Metrics are listed by this. A search spreads its effort over the first of its objectives."""
+
+    def __repr__(self) -> str:
+        return f"Metric({self.key!r})"
+
+    @property
+    def title(self) -> str:
+        return f"{self.label} ({self.unit})" if self.unit else self.label
+
+    @property
+    def point_key(self) -> str:
+        return self.point_name[0] if self.point_name else self.key
+
+    @property
+    def point_label(self) -> str:
+        return self.point_name[1] if self.point_name else self.label
+
+    @property
+    def point_help(self) -> str:
+        return self.point_name[2] if self.point_name else self.help
+
+
+class Requirement(NamedTuple):
+    """A metric must be at most `limit`, or at least `limit` if more is better."""
+
+    metric: Metric
+    limit: float
+
+    def margin(self, value: float) -> float:
+        """In the metric's unit. It is negative if the requirement is missed."""
+        return self.limit - value if self.metric.sense == "min" else value - self.limit
+
+    def violation(self, value: float) -> float:
+        """0 if it is met. Otherwise ln(1 + miss / limit), so that misses in different units can be added."""
+        return math.log1p(max(-self.margin(value), 0.0) / (abs(self.limit) or 1.0))

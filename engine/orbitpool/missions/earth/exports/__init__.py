@@ -1,0 +1,30 @@
+"""An Earth design as files for other tools."""
+
+import json
+from collections.abc import Sequence
+
+from orbitpool.evaluation.design import Design
+from orbitpool.study import Study
+
+
+def export_text(study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str:
+    """Each writer is imported only when it is asked for."""
+    design = designs[index]
+    if format == "report":
+        from orbitpool.missions.earth.exports.report import report_html
+
+        return report_html(study, designs, index)
+    if format == "czml":
+        from orbitpool.missions.earth.exports.czml import design_czml
+
+        return json.dumps(design_czml(study, design), allow_nan=False)
+    if format in ("tle", "omm"):
+        from orbitpool.missions.earth.exports.element_sets import omm_text, tle_text
+
+        return tle_text(design) if format == "tle" else omm_text(design, suffix)
+    from orbitpool.missions.earth.exports import tables
+
+    if format == "front":
+        return tables.front_table(designs)
+    writers = {"csv": tables.design_table, "passes": tables.pass_table, "geojson": tables.coverage_geojson}
+    return writers[format](study, design)

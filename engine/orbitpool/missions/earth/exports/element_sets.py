@@ -1,0 +1,100 @@
+"""A design's satellites as drag-free TLEs and OMMs. Those already in orbit have sets of their own."""
+
+import json
+from datetime import UTC, datetime
+from xml.etree import ElementTree
+
+from orbitpool.errors import InputError
+from orbitpool.evaluation.design import Design
+from orbitpool.io.element_sets import drag_free_set, satellite_name
+from orbitpool.io.tables import write_table
+from orbitpool.io.tle import tle_epoch, write_tle
+from orbitpool.orbits.fleet import ElementSet, satellite_orbits
+
+FIRST_NUMBER = 90_000
+"""Satellite 0's catalogue number. The numbers are placeholders."""
+_LAST_TLE_YEAR = 2056
+
+Message = dict[str, dict[str, str | float]]
+"""An OMM's keywords, under the XML element that holds them."""
+
+
+def design_sets(design: Design, epoch: datetime) -> list[ElementSet]:
+    if not design.planes:
+        raise InputError("This design buys no satellite, so it has no element sets. Choose another design.")
+    planes = [plane.advanced((epoch - design.epoch).total_seconds()) for plane in design.planes]
+    satellites = ((plane.launch, orbit) for plane in planes for orbit in satellite_orbits([plane]))
+    return [
+        drag_free_set(satellite_name(number, launch), orbit, epoch, FIRST_NUMBER + number)
+        for number, (launch, orbit) in enumerate(satellites)
+    ]
+
+
+def tle_text(design: Design) -> str:
+    epoch = tle_epoch(design.epoch)
+    if epoch.year > _LAST_TLE_YEAR:
+        raise InputError(
+            f"A TLE cannot be dated after {_LAST_TLE_YEAR}, and the design is of {epoch.year}. Export omm."
+        )
+    return "".join(map(write_tle, design_sets(design, epoch)))
+
+
+def omm_text(design: Design, suffix: str) -> str:
+    messages = [_message(item) for item in design_sets(design, design.epoch)]
+    if suffix == ".xml":
+        return _xml(messages)
+    flat = [{key: value for part in message.values() for key, value in part.items()} for message in messages]
+    if suffix == ".json":
+        return json.dumps(flat, indent=1) + "\n"
+    if suffix == ".csv":
+        return write_table(list(flat[0]), (keywords.values() for keywords in flat))
+    lines = ("".join(f"{key:19} = {value}\n" for key, value in keywords.items()) for keywords in flat)
+    return "\n".join(f"{'CCSDS_OMM_VERS':19} = 2.0\n{text}" for text in lines)
+
+
+def _message(item: ElementSet) -> Message:
+    return {
+        "header": {"CREATION_DATE": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%S}", "ORIGINATOR": "Orbitpool"},
+        "metadata": {
+            "OBJECT_NAME": item.name,
+            "OBJECT_ID": "UNKNOWN",
+            "CENTER_NAME": "EARTH",
+            "REF_FRAME": "TEME",
+            "TIME_SYSTEM": "UTC",
+            "MEAN_ELEMENT_THEORY": "SGP4",
+        },
+        "meanElements": {
+            "EPOCH": f"{item.epoch:%Y-%m-%dT%H:%M:%S.%f}",
+            "MEAN_MOTION": item.mean_motion_rev_day,
+            "ECCENTRICITY": item.e,
+            "INCLINATION": item.i_deg,
+            "RA_OF_ASC_NODE": item.raan_deg,
+            "ARG_OF_PERICENTER": item.argp_deg,
+            "MEAN_ANOMALY": item.mean_anomaly_deg,
+        },
+        "tleParameters": {
+            "EPHEMERIS_TYPE": 0,
+            "CLASSIFICATION_TYPE": "U",
+            "NORAD_CAT_ID": item.number,
+            "ELEMENT_SET_NO": 999,
+            "REV_AT_EPOCH": 0,
+            "BSTAR": 0,
+            "MEAN_MOTION_DOT": 0,
+            "MEAN_MOTION_DDOT": 0,
+        },
+    }
+
+
+def _xml(messages: list[Message]) -> str:
+    add = ElementTree.SubElement
+    root = ElementTree.Element("ndm")
+    for message in messages:
+        omm = add(root, "omm", id="CCSDS_OMM_VERS", version="2.0")
+        header, segment = add(omm, "header"), add(add(omm, "body"), "segment")
+        metadata, data = add(segment, "metadata"), add(segment, "data")
+        holders = (header, metadata, add(data, "meanElements"), add(data, "tleParameters"))
+        for holder in holders:
+            for key, value in message[holder.tag].items():
+                add(holder, key).text = str(value)
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"

@@ -1,0 +1,94 @@
+"""Designs, passes and coverage as tables and GeoJSON."""
+
+import json
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+import numpy as np
+
+from orbitpool.access.passes import passes_in_parts
+from orbitpool.errors import InputError
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.io.cells import iso
+from orbitpool.io.tables import write_table
+from orbitpool.missions.earth.analysis.coverage import coverage_map
+from orbitpool.orbits.elements import Elements
+from orbitpool.study import Study
+
+MAX_PASSES = 2_000_000
+_EARTH_SCORES = ("satellites", "planes", "launches", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+
+
+def design_table(study: Study, design: Design) -> str:
+    """The bought planes as an element table. A fleet already in orbit stays in the study."""
+    epoch = design.epoch if study.dated_start or design.epoch != study.start else None
+    return write_table(
+        ("name", *Elements._fields, "satellites", "epoch", "dv_m_s"),
+        ((plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s) for plane in design.planes),
+    )
+
+
+def front_table(designs: Sequence[Design]) -> str:
+    """A row for each design, under the number that `export --design` takes."""
+    keys = (*_EARTH_SCORES, "cost_usd")
+    rows = ((index, *map(design.value, keys), _fleet(design)) for index, design in enumerate(designs))
+    return write_table(("design", *keys, "fleet"), rows)
+
+
+def _fleet(design: Design) -> str:
+    return "; ".join(f"{plane.satellites} on {plane.launch}" for plane in design.planes)
+
+
+def pass_table(study: Study, design: Design) -> str:
+    """Passes by point and then by rise. Points and satellites are numbered from 0."""
+    if design.passes > MAX_PASSES:
+        raise InputError(
+            f"The design makes {design.passes:,} passes, and a table may hold {MAX_PASSES:,}. "
+            "Shorten `days`, or use fewer points."
+        )
+    by_point = {
+        int(point): passes.at(place)
+        for points, passes in passes_in_parts(scenario_of(study, epoch=design.epoch), design.all_planes)
+        for place, point in enumerate(points)
+    }
+    launches = [plane.launch for plane in design.all_planes for _ in range(plane.satellites)]
+    start = np.datetime64(design.epoch.replace(tzinfo=None), "ms")
+
+    def rows() -> Iterator[tuple[Any, ...]]:
+        for point, (lat, lon) in enumerate(study.region.coordinates):
+            edges_s = by_point[point][:, :2].round(3)
+            clock = np.datetime_as_string(start + (edges_s * 1000).round().astype("m8[ms]"), timezone="UTC")
+            numbers = by_point[point][:, 2].astype(int).tolist()
+            for number, edges, (rise_s, set_s) in zip(numbers, clock.tolist(), edges_s.tolist(), strict=True):
+                yield (
+                    point,
+                    lat,
+                    lon,
+                    number,
+                    launches[number],
+                    *edges,
+                    rise_s,
+                    set_s,
+                    round(set_s - rise_s, 3),
+                )
+
+    where = ("point", "lat_deg", "lon_deg", "satellite", "launch")
+    return write_table((*where, "rise_utc", "set_utc", "rise_s", "set_s", "duration_s"), rows())
+
+
+def coverage_geojson(study: Study, design: Design) -> str:
+    """A point feature for each scored point. Its degraded figure is that point's own worst case."""
+    found = coverage_map(study, design)
+    keys = ("tag_h", "max_revisit_h", "degraded_max_revisit_h")
+    columns = (getattr(found, key).tolist() for key in ("lat_deg", "lon_deg", *keys))
+    features = [
+        {
+            "type": "Feature",
+            "geometry": {"type": "Point", "coordinates": [lon, lat]},
+            "properties": dict(zip(keys, scores, strict=True)),
+        }
+        for lat, lon, *scores in zip(*columns, strict=True)
+    ]
+    about = {"name": study.name, "epoch": iso(design.epoch), "days": study.days}
+    return json.dumps({"type": "FeatureCollection", **about, "features": features}, allow_nan=False) + "\n"

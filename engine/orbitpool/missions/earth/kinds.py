@@ -1,0 +1,107 @@
+"""The two kinds of Earth mission, which share their study, their design and their analyses."""
+
+from collections.abc import Collection, Iterable, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
+
+from orbitpool.evaluation.design import Design
+from orbitpool.metrics.metric import Metric
+from orbitpool.missions.kind import MissionKind, Opener
+from orbitpool.orbits.fleet import Fleet
+from orbitpool.study import Study
+from orbitpool.units import DAY_S
+
+if TYPE_CHECKING:
+    from orbitpool.search.problem import DesignProblem
+
+
+class EarthKind(MissionKind[Study, Design]):
+    export_formats = ("csv", "tle", "omm", "czml", "geojson", "passes", "front", "report")
+
+    @property
+    def study_type(self) -> type[Study]:
+        return Study
+
+    def metrics(self, study: Study) -> Sequence[Metric]:
+        return study.reported_metrics
+
+    def evaluate(self, study: Study, fleet: Fleet | None) -> Design:
+        from orbitpool.evaluation.scoring import score_planes
+        from orbitpool.missions.earth.given import given_fleet
+
+        study, fleet = given_fleet(study, fleet)
+        return score_planes(study, fleet.planes_at(study.start), fleet.dedicated or not self.uses_launches)
+
+    def evaluate_sgp4(self, study: Study, fleet: Fleet | None) -> Design:
+        from orbitpool.missions.earth.analysis.sgp4 import score_by_sgp4
+        from orbitpool.missions.earth.given import given_fleet
+
+        study, fleet = given_fleet(study, fleet)
+        return score_by_sgp4(study, fleet, fleet.dedicated or not self.uses_launches)
+
+    def read_design(self, study: Study, data: dict[str, Any]) -> Design:
+        design = Design.from_json(data)
+        if design.scored_days is None:  # The first release did not write the spans, which were the study's.
+            return replace(
+                design, scored_days=study.window_s / DAY_S, degraded_days=study.loss_window_s / DAY_S
+            )
+        return design
+
+    def read_study(self, values: dict[str, Any], source: str, opener: Opener) -> Study:
+        from orbitpool.missions.earth.study_file import read_study
+
+        return read_study(values, source, opener)
+
+    def keys_to_write(self, study: Study, values: dict[str, Any]) -> dict[str, Any]:
+        from orbitpool.missions.earth.study_file import fewest_keys
+
+        return fewest_keys(study, values)
+
+    def read_fleet(self, data: bytes | str, source: str, study: Study) -> Fleet:
+        from orbitpool.io.fleets import parse_fleet
+
+        return parse_fleet(data, source, study)
+
+    def place(self, study: Study) -> str:
+        return study.region.name or ""
+
+    def inspect(
+        self,
+        study: Study,
+        design: Design,
+        topics: Collection[str],
+        failure_rate: float,
+        rivals: Iterable[Design] | None,
+    ) -> dict[str, Any]:
+        from orbitpool.missions.earth.analysis.summary import inspect
+
+        return inspect(study, design, topics, failure_rate, rivals)
+
+    def export(self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str:
+        from orbitpool.missions.earth.exports import export_text
+
+        return export_text(study, designs, index, format, suffix)
+
+
+class RideshareKind(EarthKind):
+    name = "rideshare"
+    uses_launches = True
+
+    def problem(self, study: Study) -> "DesignProblem":
+        from orbitpool.missions.earth.rideshare.problem import RideshareProblem
+
+        return RideshareProblem(study)
+
+    def rival(self, study: Study) -> Study:
+        from orbitpool.missions.earth.analysis.rival import walker_study
+
+        return walker_study(study)
+
+
+class WalkerKind(EarthKind):
+    name = "walker"
+
+    def problem(self, study: Study) -> "DesignProblem":
+        from orbitpool.missions.earth.walker import WalkerProblem
+
+        return WalkerProblem(study)

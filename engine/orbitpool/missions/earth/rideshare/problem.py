@@ -1,0 +1,195 @@
+"""The rideshare mission: each segment of a genome books seats on one launch and moves them to one plane."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+from numpy.random import Generator
+
+from orbitpool.access.passes import passes_in_parts
+from orbitpool.errors import InputError
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.missions.earth.problem import DesignScorer, objectives_of
+from orbitpool.missions.earth.rideshare.booking import BookingRules
+from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.orbits.fleet import Plane
+from orbitpool.search.operators import below, pick, put, random_value
+from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
+from orbitpool.study import Study
+
+LAUNCH, SATELLITES, CHANGE, PHASE = 0, 1, slice(2, -1), -1
+EDGE_SHARE = 0.7
+"""How many random planes are drawn on the edge of reach, where good designs lie."""
+_REMEMBERED = 20_000
+
+
+class RideshareProblem(DesignProblem):
+    def __init__(self, study: Study) -> None:
+        self._study, limits = study, study.limits
+        if not study.launches.enabled:
+            raise InputError(f"The study {study.name!r} has no launches. Add [launches], or switch some on.")
+        self._reachable = reachable = ReachableSet(study)
+        self._within_reach: set[Segment] = set()
+        self._check_launches()
+        self.warning = reachable.warning
+        self._rules = BookingRules(study, reachable.launches)
+        self.space = Space(
+            (
+                Gene("launch", 0, len(reachable.launches) - 1, "choice"),
+                Gene("satellites", 1, limits.max_satellites, "count"),
+                *reachable.genes,
+                Gene("phase", 0, 360, "cycle"),
+            ),
+            max_segments=limits.max_planes,
+        )
+        dearest_usd = limits.max_satellites * max(
+            self._rules.cost_usd([i], [1]) for i in self._rules.bookable
+        )
+        self.objectives = objectives_of(study, limits.budget_usd or dearest_usd)
+        self.moves: Mapping[str, Move] = {
+            "stretch": self._stretch,
+            "split": self._split,
+            "rephase": self._rephase,
+        }
+        self._scorer = DesignScorer(study, self.objectives, self._plane)
+        self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
+        self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
+
+    def draw(self, rng: Generator) -> Genome:
+        return tuple(self._random_booking(count, rng) for count in self._random_counts(rng))
+
+    def donor(self, rng: Generator) -> Genome:
+        return (self._random_booking(pick(self._random_counts(rng), rng), rng),)
+
+    def repair(self, genome: Genome, rng: Generator) -> Genome | None:
+        segments = list(dict.fromkeys(genome))
+        for launch in self._rules.required:
+            if all(segment[LAUNCH] != launch for segment in segments):
+                segments.append(self._random_segment(launch, 1, rng))
+        launches = [int(segment[LAUNCH]) for segment in segments]
+        counts = [int(segment[SATELLITES]) for segment in segments]
+        if not self._rules.trim(launches, counts, rng):
+            return None
+        fitted = {
+            self._fit(segment if count == segment[SATELLITES] else put(segment, SATELLITES, count))
+            for segment, count in zip(segments, counts, strict=True)
+            if count
+        }
+        kept, required = sorted(filter(None, fitted)), self._rules.required
+        if required and not {segment[LAUNCH] for segment in kept}.issuperset(required):
+            return None
+        return tuple(kept) or None
+
+    def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome]:
+        return self._scorer.outcomes(genomes)
+
+    def confirm(self, genome: Genome) -> bool:
+        return all(map(self._flown, genome))
+
+    def design(self, genome: Genome) -> Design:
+        planes = [plane for plane in map(self._flown, genome) if plane]
+        assert len(planes) == len(genome), "only a confirmed genome has a design"
+        return self._scorer.design(genome, planes)
+
+    def adopt(self, design: Design) -> Genome | None:
+        if not isinstance(design, Design):
+            return None
+        indices = {launch.name: index for index, launch in enumerate(self._reachable.launches)}
+        segments = []
+        for plane in design.planes:
+            if (launch := indices.get(plane.launch)) is not None:
+                orbit = plane.advanced((self._study.start - design.epoch).total_seconds()).elements
+                phase_deg = (orbit.argp_deg + orbit.mean_anomaly_deg) % 360
+                segments.append(
+                    (launch, plane.satellites, *self._reachable.change_for(launch, orbit), phase_deg)
+                )
+        return tuple(segments) or None
+
+    def _plane(self, segment: Segment, dv_m_s: float = 0.0) -> Plane:
+        launch = int(segment[LAUNCH])
+        orbit = self._reachable.final_orbit(launch, segment[CHANGE], segment[PHASE])
+        return Plane(self._reachable.launches[launch].name, int(segment[SATELLITES]), *orbit, dv_m_s)
+
+    def _flown_plane(self, segment: Segment) -> Plane | None:
+        """The plane with its delta-v, if the full model reaches it."""
+        dv_m_s = self._dv_m_s(int(segment[LAUNCH]), segment[CHANGE], int(segment[SATELLITES]))
+        return None if dv_m_s is None else self._plane(segment, dv_m_s)
+
+    def _fit(self, segment: Segment, to_edge: bool = False) -> Segment | None:
+        """`segment` within reach. Most come from a parent, and are known to be so already."""
+        if not to_edge and segment[:PHASE] in self._within_reach:
+            return segment
+        launch, satellites = int(segment[LAUNCH]), int(segment[SATELLITES])
+        change = self._reachable.fit(launch, segment[CHANGE], satellites, to_edge)
+        if change is None:
+            return None
+        if len(self._within_reach) > _REMEMBERED:
+            self._within_reach.clear()
+        self._within_reach.add((launch, satellites, *change))
+        return launch, satellites, *change, segment[PHASE]
+
+    def _random_counts(self, rng: Generator) -> list[int]:
+        satellites = 1 + below(self._study.limits.max_satellites, rng)
+        planes = 1 + below(min(satellites, self.space.max_segments), rng)
+        return [satellites // planes + (plane < satellites % planes) for plane in range(planes)]
+
+    def _random_booking(self, satellites: int, rng: Generator) -> Segment:
+        return self._random_segment(pick(self._rules.bookable, rng), satellites, rng)
+
+    def _random_segment(self, launch: int, satellites: int, rng: Generator) -> Segment:
+        """A change in only some elements, since propellant spent on all of them buys little of each."""
+        change = (random_value(gene, rng) if rng.random() < 0.6 else 0.0 for gene in self._reachable.genes)
+        segment = (launch, satellites, *change, 360 * rng.random())
+        return (self._fit(segment, to_edge=True) or segment) if rng.random() < EDGE_SHARE else segment
+
+    def _stretch(self, genome: Genome, rng: Generator) -> Genome:
+        """Give up one element's change, or none, and spend what is left on the others."""
+        index = below(len(genome), rng)
+        segment = genome[index]
+        if rng.random() < 0.7:
+            locus = CHANGE.start + below(len(self._reachable.genes), rng)
+            segment = put(segment, locus, segment[locus] * pick((0.0, 0.5), rng))
+        return put(genome, index, self._fit(segment, to_edge=True) or segment)
+
+    def _split(self, genome: Genome, rng: Generator) -> Genome:
+        """Send some of a plane's satellites to a new plane, from the same launch or another."""
+        index = below(len(genome), rng)
+        old = genome[index]
+        moved = 1 + below(int(old[SATELLITES]) // 2, rng)
+        launch = int(old[LAUNCH]) if rng.random() < 0.5 else int(pick(genome, rng)[LAUNCH])
+        left = put(old, SATELLITES, max(1, old[SATELLITES] - moved))
+        return put(genome, index, left, self._random_segment(launch, moved, rng))
+
+    def _rephase(self, genome: Genome, rng: Generator) -> Genome:
+        index = below(len(genome), rng)
+        return put(genome, index, (*genome[index][:PHASE], 360 * rng.random()))
+
+    def _check_launches(self) -> None:
+        study, reachable = self._study, self._reachable
+        for launch in study.launches.enabled:
+            if launch.required and launch.name in reachable.excluded:
+                raise InputError(f"Launch {launch.name!r} is required, but {reachable.excluded[launch.name]}")
+        if not reachable.launches:
+            name, reason = next(iter(reachable.excluded.items()))
+            raise InputError(f"None of the launches can be used. Launch {name!r}, for one: {reason}")
+        scenario = scenario_of(study)
+        if not any(
+            len(found.table) for plane in self._probes() for _, found in passes_in_parts(scenario, [plane])
+        ):
+            raise InputError(
+                f"No launch can see the region of {study.name!r}, even at the edge of reach: the "
+                "orbits are too high for the range or resolution limit, or pass too far from the region "
+                "or in the dark. Relax [access], or add other launches."
+            )
+
+    def _probes(self) -> Iterator[Plane]:
+        """Each launch's own orbit, and then orbits all round the edge of its reach."""
+        rng = np.random.default_rng(0)
+        launches = range(len(self._reachable.launches))
+        for attempt in range(max(12, 2000 // len(launches))):
+            for launch in launches:
+                stay = (launch, 1, *(0.0 for _ in self._reachable.genes), 0.0)
+                if segment := self._fit(self._random_segment(launch, 1, rng) if attempt else stay):
+                    yield replace(self._plane(segment), satellites=4)

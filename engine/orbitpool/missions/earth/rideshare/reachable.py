@@ -1,0 +1,181 @@
+"""The final orbits that a seat on each launch can buy."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from orbitpool.missions.earth.rideshare.scale import Change
+from orbitpool.missions.earth.rideshare.transfer_model import STAY, TransferModel
+from orbitpool.orbits.elements import Elements, advance
+from orbitpool.search.problem import Gene
+from orbitpool.study import Launch, Study
+
+_EDGE = 0.003
+"""A change is on the edge of reach if it leaves less than this share of the budget, or of its own length."""
+_MOST_BENDS = 6
+_WEAK = 0.1
+"""A thruster that can spend less than this share of its propellant in the time allowed gets a warning."""
+
+
+def _as_change(genes: Sequence[float]) -> Change:
+    a, e, i, perigee, node = genes
+    return float(a), float(e), float(i), float(perigee), float(node)
+
+
+def last_inside(
+    spare: Callable[[float], float], low: float, low_spare: float, high: float, high_spare: float, near: float
+) -> float:
+    """A point between `low` (inside) and `high` (outside) that has something to spare, but under `near`."""
+    for attempt in range(24):
+        if (low_spare <= near and attempt > 0) or high - low <= _EDGE * low:
+            break
+        share = (low_spare - near / 2) / (low_spare - high_spare)
+        # A false position is exact on a cone, which the cost nearly is. Halving is the safeguard.
+        if not 0 < share < 1 or attempt % 3 == 2:
+            share = 0.5
+        middle = low + share * (high - low)
+        if (left := spare(middle)) >= 0:
+            low, low_spare = middle, left
+        else:
+            high, high_spare = middle, left
+    return low
+
+
+class ReachableSet:
+    """Turns genes into final orbits and keeps them within reach. Any thread may call it."""
+
+    genes = tuple(Gene(name, -1.0, 1.0) for name in ("a", "e", "i", "perigee", "node"))
+
+    def __init__(self, study: Study) -> None:
+        self._study, self._start = study, study.start
+        self._models: list[TransferModel] = []
+        self._anchors: list[Change] = []
+        self.excluded: dict[str, str] = {}
+        """Why each enabled launch that is not among `launches` is of no use."""
+        for launch in study.launches.enabled:
+            model = TransferModel(study, launch, self._start)
+            anchor = self._anchor(model)
+            if anchor is None:
+                self.excluded[launch.name] = self._objection(model)
+            else:
+                self._models.append(model)
+                self._anchors.append(anchor)
+        self.launches: tuple[Launch, ...] = tuple(model.launch for model in self._models)
+        self.warning: str | None = weak_thruster_warning(study)
+        self._spare = lru_cache(maxsize=50_000)(self._spare_m_s)
+
+    def _anchor(self, model: TransferModel) -> Change | None:
+        """A change that is within reach, towards which others are pulled: none at all, if that will do."""
+        if model.spare_m_s(model.coasted, self._study.limits.max_satellites) >= 0:
+            return STAY
+        spare, change = max(
+            (model.spare_m_s(model.arrival(each), 1), each) for each in [STAY, *model.anchor_candidates()]
+        )
+        return change if spare >= 0 else None
+
+    def _objection(self, model: TransferModel) -> str:
+        study, launch = self._study, model.launch
+        means = f"{model.budget_m_s:,.0f} m/s"
+        weak = model.usable_m_s < model.budget_m_s
+        if weak:
+            means += f", of which the thruster can give {model.usable_m_s:,.3g} m/s in the time allowed"
+        if not model.clears_floor(model.coasted):
+            return (
+                f"its perigee is at {launch.perigee_km:,.0f} km, and no orbit that is above "
+                f"limits.min_perigee_km and meets the study's other rules is within reach on {means}. "
+                f"Lower that limit, or give the satellite more {'thrust or time' if weak else 'propellant'}."
+            )
+        reserve = model.budget(model.coasted, 1)
+        hold, disposal = (
+            f"{dv:,.0f} m/s" if math.isfinite(dv) else "more thrust than there is" for dv in reserve[1:]
+        )
+        lack = "propellant" if math.isfinite(sum(reserve)) else "thrust"
+        return (
+            f"holding its orbit for {study.lifetime.mission_years:g} years takes {hold} and disposal takes "
+            f"{disposal}; no other orbit closes the budget of {means}. "
+            f"Give the satellite more {lack} or less drag area, or shorten lifetime.mission_years."
+        )
+
+    def _spare_m_s(self, launch: int, change: Change, satellites: int) -> float:
+        model = self._models[launch]
+        return model.spare_m_s(model.arrival(change), satellites)
+
+    def fit(
+        self, launch: int, change: Sequence[float], satellites: int, to_edge: bool = False
+    ) -> Change | None:
+        """`change` if the quick estimate allows it, or else the furthest towards it that it does allow.
+
+        With `to_edge`, a change that is inside goes on in its direction as far as it can.
+        """
+        if self._study.lifetime.mission_years is None:
+            satellites = 1  # Nothing then depends on it, and the cache serves more calls.
+        wanted = _as_change([min(max(gene, -1.0), 1.0) for gene in change])
+        fitted = self._slid(launch, wanted, satellites, to_edge)
+        # The perigee floor bends a change aside, and there may be room to go on in the new direction.
+        for _ in range(_MOST_BENDS if to_edge else 0):
+            further = fitted and self._slid(launch, fitted, satellites, to_edge)
+            if further is None or further == fitted:
+                break
+            fitted = further
+        return fitted
+
+    def _slid(self, launch: int, wanted: Change, satellites: int, to_edge: bool) -> Change | None:
+        """The change on the line from the launch's anchor through `wanted` that `fit` asks for."""
+        model, anchor = self._models[launch], self._anchors[launch]
+
+        tried: dict[float, Change] = {}
+
+        def at(length: float) -> Change:
+            if length not in tried:
+                tried[length] = model.clamp_perigee_along(anchor, wanted, length)
+            return tried[length]
+
+        def spare(length: float) -> float:
+            genes = at(length)
+            return self._spare(launch, genes, satellites) if max(map(abs, genes)) <= 1 else -math.inf
+
+        near, left = _EDGE * model.usable_m_s, spare(1)
+        if left < 0:
+            if (at_anchor := spare(0)) < 0:
+                return None
+            return at(last_inside(spare, 0, at_anchor, 1, left, near))
+        if not to_edge or left <= near or wanted == anchor or spare(1 + 2 * _EDGE) < 0:
+            return at(1)
+        longest = (1 - 1e-12) * min(
+            (math.copysign(1, w - h) - h) / (w - h) for h, w in zip(anchor, wanted, strict=True) if w != h
+        )
+        beyond = spare(longest)
+        edge = at(longest if beyond >= 0 else last_inside(spare, 1, left, longest, beyond, near))
+        return edge if math.dist(edge, at(1)) > 1e-6 else at(1)
+
+    def final_orbit(self, launch: int, change: Sequence[float], phase_deg: float) -> Elements:
+        """The elements when scoring starts, with the satellite `phase_deg` past the ascending node."""
+        model = self._models[launch]
+        orbit = advance(model.arrival(_as_change(change)), model.wait_s)
+        return orbit._replace(mean_anomaly_deg=(phase_deg - orbit.argp_deg) % 360)
+
+    def confirm(self, launch: int, change: Sequence[float], satellites: int) -> float | None:
+        """The transfer's delta-v in m/s by the full model, if the whole budget closes."""
+        model = self._models[launch]
+        # Going by the final orbit gives the very numbers that a manifest will find, rounding and all.
+        arrival = model.arrival_of(self.final_orbit(launch, change, 0.0), self._start)
+        return model.confirmed_m_s(arrival, satellites)
+
+    def change_for(self, launch: int, orbit: Elements) -> Change:
+        """The genes of a final orbit. They may lie outside their bounds, until `fit` has seen them."""
+        model = self._models[launch]
+        return model.change_to(model.arrival_of(orbit, self._start))
+
+
+def weak_thruster_warning(study: Study) -> str | None:
+    """What to tell a user whose thruster has no time to move the satellite, if that is so."""
+    if study.deployment.days or not study.launches.enabled:
+        return None
+    model = TransferModel(study, min(study.launches.enabled, key=lambda launch: launch.a_km), study.start)
+    if model.usable_m_s >= _WEAK * model.budget_m_s or model.usable_m_s == 0:
+        return None
+    return (
+        f"In {study.limits.transfer_orbits:g} orbits this thruster gives only {model.usable_m_s:,.3g} m/s "
+        f"of its {model.budget_m_s:,.0f} m/s, so satellites stay almost where they are dropped. "
+        "Set deployment.days (180, say) to allow slow transfers."
+    )

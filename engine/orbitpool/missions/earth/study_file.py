@@ -1,0 +1,73 @@
+"""An Earth study's keys: reading in the files that they name, and writing as few as give the same study."""
+
+from typing import Any
+
+from pydantic import BaseModel, ValidationError
+
+from orbitpool.errors import InputError
+from orbitpool.io import regions
+from orbitpool.io.element_sets import launch_finder
+from orbitpool.io.fleets import parse_planes, warn_if_stale
+from orbitpool.io.keys import FILE_KEYS, checked, misplaced
+from orbitpool.io.launches import parse_launches
+from orbitpool.io.text import warn_of
+from orbitpool.missions.kind import Opener
+from orbitpool.study import Region, Study
+
+
+def read_study(given: dict[str, Any], source: str, opener: Opener) -> Study:
+    """The study with these keys, and the contents of each file that they name put inline."""
+    misplaced(Study, given, source)
+    inline, named = dict(given), dict[str, Any]()
+    for section, keys in FILE_KEYS.items():
+        if isinstance(given.get(section), dict):
+            inline[section] = {key: value for key, value in given[section].items() if key not in keys}
+            named |= {f"{section}.{key}": given[section][key] for key in keys if key in given[section]}
+    values = checked(Study, inline, source)
+    files = {key: opener(key, name) for key, name in named.items()}
+
+    def extend(section: str, key: str, items: tuple[BaseModel, ...]) -> None:
+        if isinstance(beside := values[section].get(key, []), list):
+            values[section][key] = [*beside, *items]  # Inline first, so that messages count as the file does.
+
+    if "launches.file" in files:
+        found = parse_launches(*files["launches.file"])
+        warn_of(found.skipped, files["launches.file"][1], "skipped: ")
+        warn_of(found.warnings, files["launches.file"][1])
+        extend("launches", "offers", found.launches)
+    for section in ("fleet", "baseline"):
+        if f"{section}.file" in files:
+            extend(section, "planes", parse_planes(*files[f"{section}.file"]))
+    if isinstance(values.setdefault("region", {}), dict):
+        values["region"] = regions.resolved(
+            values["region"], files.get("region.points"), files.get("region.file"), source
+        )
+    study = Study.model_validate(values)
+    if "baseline.file" in files:  # A plane is priced by the launch that it names.
+        launch_of = launch_finder([launch.name for launch in study.launches.offers])
+        planes = tuple(plane.changed(name=launch_of(plane.name)) for plane in study.baseline.planes)
+        study = study.changed(baseline={"planes": planes})
+    for key, planes in (("fleet.file", study.fleet.planes), ("baseline.file", study.baseline.planes)):
+        if key in files:
+            warn_if_stale([plane.epoch for plane in planes if plane.epoch], study.start, files[key][1])
+    return study
+
+
+def fewest_keys(study: Study, values: dict[str, Any]) -> dict[str, Any]:
+    """`values`, which spell out `study`, less the keys that would override an edit of another."""
+    values["region"] = _region_keys(study.region, values["region"])
+    if study.loss.count is not None and study.loss.fraction == type(study.loss)().fraction:
+        del values["loss"]["fraction"]
+    return values
+
+
+def _region_keys(region: Region, whole: dict[str, Any]) -> dict[str, Any]:
+    """The fewest keys that give the region, so that editing its name or spacing in the file takes effect."""
+    for left_out in (("coordinates", "outline"), ("coordinates",)):
+        keys = {key: value for key, value in whole.items() if key not in left_out}
+        try:
+            if Region.model_validate(regions.resolved(keys, None, None, "")) == region:
+                return keys
+        except (InputError, ValidationError):
+            continue
+    return dict(whole)

@@ -1,0 +1,104 @@
+"""What a kind of mission gives the rest of Orbitpool. `docs/architecture.md` shows how to add one."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Collection, Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
+
+from orbitpool.errors import InputError
+from orbitpool.io.keys import checked, misplaced
+from orbitpool.metrics.metric import Metric
+from orbitpool.orbits.bodies import EARTH, Body
+from orbitpool.orbits.fleet import Fleet
+from orbitpool.study.base import BaseStudy
+
+if TYPE_CHECKING:
+    from orbitpool.search.problem import DesignProblem
+
+Opener = Callable[[str, Any], tuple[bytes, str]]
+"""Given a key and its value, the bytes and the name of the file that it names."""
+
+
+class AnyDesign(Protocol):
+    """What the designs of every kind have. They are frozen and hashable."""
+
+    def value(self, key: str) -> float:
+        """The value of one of the kind's metrics."""
+
+    def to_json(self) -> dict[str, Any]: ...
+
+
+S = TypeVar("S", bound=BaseStudy)
+D = TypeVar("D", bound=AnyDesign)
+
+
+class MissionKind(ABC, Generic[S, D]):
+    """One value of a study's `mission` key, with studies of type S and designs of type D.
+
+    Every kind is imported to load any study, so a method imports what is heavy only when it is called.
+    """
+
+    name: str
+    body: Body = EARTH
+    screen: str = "earth"
+    """The package of the app that shows it."""
+    uses_launches: bool = False
+    """Whether it books seats on the study's launches."""
+    export_formats: tuple[str, ...] = ()
+    """Those of `orbitpool.exports.FORMATS` that `export` writes."""
+
+    @property
+    @abstractmethod
+    def study_type(self) -> type[S]: ...
+
+    @abstractmethod
+    def metrics(self, study: S) -> Sequence[Metric]:
+        """The figures that the study's designs have, in the order in which they are shown."""
+
+    @abstractmethod
+    def problem(self, study: S) -> "DesignProblem":
+        """What the search works on."""
+
+    @abstractmethod
+    def evaluate(self, study: S, fleet: Fleet | None) -> D:
+        """Score `fleet`, or with None the study's own design."""
+
+    @abstractmethod
+    def read_design(self, study: S, data: dict[str, Any]) -> D:
+        """The design whose `to_json` gave `data`. Raises ValueError if there can be none."""
+
+    def read_study(self, values: dict[str, Any], source: str, opener: Opener) -> S:
+        """The study with these keys, from the file `source`. `opener` reads any file that a key names."""
+        misplaced(self.study_type, values, source)
+        return self.study_type.model_validate(checked(self.study_type, values, source))
+
+    def keys_to_write(self, study: S, values: dict[str, Any]) -> dict[str, Any]:
+        """The keys of a file that holds `study`, given all of them."""
+        return values
+
+    def read_fleet(self, data: bytes | str, source: str, study: S) -> Fleet:
+        """The fleet in an orbit file, for `evaluate`."""
+        from orbitpool.io.fleets import parse_fleet
+
+        return parse_fleet(data, source)
+
+    def place(self, study: S) -> str:
+        """Where the study is, in a word or two."""
+        return self.body.name
+
+    def rival(self, study: S) -> S | None:
+        """A study of another way to meet the same need, whose front is drawn beside this one's."""
+        return None
+
+    def evaluate_sgp4(self, study: S, fleet: Fleet | None) -> D:
+        raise InputError("SGP4 models orbits of Earth only. Score this study without it.")
+
+    def inspect(
+        self, study: S, design: D, topics: Collection[str], failure_rate: float, rivals: Iterable[D] | None
+    ) -> dict[str, Any]:
+        raise InputError(
+            f"Only Earth designs can be inspected. A {self.name} design's own fields hold all of it."
+        )
+
+    def export(self, study: S, designs: Sequence[D], index: int, format: str, suffix: str) -> str:
+        """The text of design `index` in one of `export_formats`, for a file that ends in `suffix`."""
+        raise NotImplementedError(format)

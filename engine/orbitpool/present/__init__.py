@@ -1,0 +1,1 @@
+"""Results as people read them: wording, colours, sections, charts and the report's page."""

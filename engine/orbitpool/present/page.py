@@ -1,0 +1,110 @@
+"""A report as sections of text, tables and plots, and the one HTML file that they make."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from datetime import UTC, datetime
+from importlib.metadata import version
+from typing import Any, NamedTuple
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+from markupsafe import Markup
+from pydantic import BaseModel
+
+
+class Keyed(NamedTuple):
+    """A launch's name, behind its colour."""
+
+    name: str
+    colour: str
+
+
+class Card(NamedTuple):
+    label: str
+    value: str
+    note: str
+
+
+@dataclass(frozen=True)
+class Table:
+    header: Sequence[str]
+    rows: Sequence[Sequence[str | Keyed]]
+    caption: str = ""
+    words: int = 1
+    """How many leading columns hold words, not numbers."""
+    folded: bool = False
+
+
+@dataclass(frozen=True)
+class Plot:
+    svg: Markup
+    caption: str
+
+
+@dataclass(frozen=True)
+class Section:
+    title: str
+    parts: list[str | list[str] | Table | Plot] = field(default_factory=list)
+    """A string is a paragraph, and a list of them is a list of points."""
+
+
+def render(
+    study: Any,
+    about: str,
+    cards: list[Card],
+    cautions: list[str],
+    sections: list[Section],
+    idle: Sequence[str] = (),
+) -> str:
+    """Everything but the plots is escaped, so names stay text. `idle` settings are not listed."""
+    environment = Environment(
+        loader=PackageLoader("orbitpool.present", ""),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    environment.tests |= {kind.__name__.lower(): _instance_of(kind) for kind in (Table, Plot, Keyed)}
+    return environment.get_template("report.html.j2").render(
+        title=study.name,
+        about=about,
+        cards=cards,
+        cautions=cautions,
+        sections=sections,
+        settings=list(_settings(study, "Study", "", {"format", "name", "baseline", "search", *idle})),
+        made=f"Orbitpool {version('orbitpool')}, {datetime.now(UTC):%Y-%m-%d}",
+    )
+
+
+def _instance_of(kind: type) -> Any:
+    return lambda value: isinstance(value, kind)
+
+
+def _settings(
+    section: BaseModel, title: str, path: str, idle: set[str]
+) -> Iterator[tuple[str, list[tuple[str, str]]]]:
+    """Each section's title, and the title and value of each single setting that is in force."""
+    fields, rows = type(section).model_fields, []
+    inner: list[tuple[str, list[tuple[str, str]]]] = []
+    for key, value in section:
+        label = fields[key].title or key
+        if path + key in idle:
+            continue
+        if isinstance(value, BaseModel):
+            inner += _settings(value, label, f"{path}{key}.", idle)
+        elif isinstance(value, tuple) and not all(isinstance(item, str) for item in value):
+            rows.append((label, f"{len(value):,}"))
+        elif value not in (None, ()) and not isinstance(value, dict):
+            rows.append((label, _text(value)))
+    if rows:
+        yield title, rows
+    yield from inner
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, int | float):
+        return f"{value:,.10g}"
+    if isinstance(value, datetime):
+        return f"{value:%Y-%m-%d %H:%M}"
+    return ", ".join(value) if isinstance(value, tuple) else str(value)

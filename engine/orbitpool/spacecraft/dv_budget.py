@@ -1,0 +1,161 @@
+"""What a satellite spends after its transfer: spreading along the plane, holding altitude, and disposal."""
+
+import math
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.elements import Elements
+from orbitpool.spacecraft.drag import (
+    YEAR_S,
+    Floats,
+    atmosphere,
+    decay_years,
+    extra_height_km,
+    highest_perigees,
+    mean_drag,
+)
+from orbitpool.study.spacecraft import Lifetime, Satellite
+from orbitpool.transfers.averaged import DRAG_STEP_KM
+from orbitpool.units import DAY_S
+
+LOW_ORBIT_KM = 2000.0
+"""The re-entry rule applies to an orbit whose perigee is below this."""
+LONGEST_LIFE_YEARS = 1000.0
+
+_MU, _RADIUS_KM = EARTH.mu_km3_s2, EARTH.radius_km
+_GEOSTATIONARY_KM, _PROTECTED_KM, _GRAVEYARD_KM = 42_164.0, 200.0, 300.0
+_DISPOSAL_BURN_S = 180 * DAY_S
+_NEGLIGIBLE_M_S = 0.01
+"""Drag that takes less than this over the mission, some 20 m of altitude, needs no thruster."""
+_TABLE_MARGIN = 0.97
+"""The table aims at this share of the years allowed, which covers its interpolation."""
+
+
+class DvBudget(NamedTuple):
+    """Delta-v by purpose. A part is infinite if the thruster is too weak for it."""
+
+    spread_m_s: float = 0.0
+    hold_m_s: float = 0.0
+    disposal_m_s: float = 0.0
+
+
+@lru_cache(maxsize=16)
+def _reentry_tables(solar_activity: str, ballistic_m2_kg: float, years: float) -> Floats:
+    """For a prograde and a retrograde equatorial orbit; the air's turning puts all others in between."""
+    air = atmosphere(solar_activity)
+    return np.array(
+        [highest_perigees(air, ballistic_m2_kg, way, _TABLE_MARGIN * years) for way in (1.0, -1.0)]
+    )
+
+
+def _disposal_perigee_km(tables: Floats, a_km: float, e: float, cos_i: float) -> float:
+    extra_km = extra_height_km(cos_i)
+    apogee_km = a_km * (1 + e) - _RADIUS_KM + extra_km
+    prograde = np.interp(apogee_km, tables[0, 0], tables[0, 1])
+    retrograde = np.interp(apogee_km, tables[1, 0], tables[1, 1])
+    allowed_km = (prograde * (1 + cos_i) + retrograde * (1 - cos_i)) / 2 - extra_km
+    return min(float(allowed_km), a_km * (1 - e) - _RADIUS_KM)
+
+
+def _apsis_speed_m_s(radius_km: float, opposite_km: float) -> float:
+    return 1000 * math.sqrt(2 * _MU * opposite_km / (radius_km * (radius_km + opposite_km)))
+
+
+def _on_arcs(impulse_m_s: float, available_m_s: float) -> float:
+    """What an impulse at apogee costs when a weak thruster must spread it over an arc of half-angle x.
+
+    Such arcs give x / pi of the available delta-v, and (1 + sin(x) / x) / 2 of that moves the perigee.
+    """
+    if impulse_m_s <= 0:
+        return 0.0
+    if 2 * impulse_m_s > available_m_s:
+        return math.inf
+    needed = 2 * math.pi * impulse_m_s / available_m_s
+    arc = needed / 2
+    while (short := needed - arc - math.sin(arc)) > 1e-6 * needed:
+        arc += short / (1 + math.cos(arc))
+    return available_m_s * arc / math.pi
+
+
+class StationKeeping:
+    """Drag and disposal for one kind of satellite.
+
+    Each figure takes the cautious mass: dry for the drag to be cancelled, full for the time to come down.
+    """
+
+    def __init__(self, satellite: Satellite, lifetime: Lifetime) -> None:
+        self._lifetime = lifetime
+        self._air = atmosphere(lifetime.solar_activity)
+        self._accel_m_s2 = satellite.mean_accel_m_s2
+        area_m2 = satellite.drag_coefficient * satellite.drag_area_m2
+        self._full_m2_kg = area_m2 / satellite.mass_kg
+        self._dry_m2_kg = area_m2 / (satellite.mass_kg - satellite.propellant_kg)
+
+    def drag_m_s2(self, a_km: float, e: float, i_deg: float) -> float:
+        return 1000 * mean_drag(self._air, self._dry_m2_kg, a_km, e, math.cos(math.radians(i_deg)))[0]
+
+    def drag_table(self, e: float, i_deg: float) -> Floats:
+        """Drag by altitude, as a slow route needs it."""
+        sizes_km = _RADIUS_KM + np.arange(0, LOW_ORBIT_KM, DRAG_STEP_KM)
+        return np.log([self.drag_m_s2(a_km, e, i_deg) / 1000 for a_km in sizes_km.tolist()])
+
+    def life_years(self, orbit: Elements) -> float:
+        """How long the orbit lasts with no thrust; infinite past `LONGEST_LIFE_YEARS`."""
+        cos_i = math.cos(math.radians(orbit.i_deg))
+        return decay_years(
+            self._air, self._full_m2_kg, float(orbit.a_km), float(orbit.e), cos_i, LONGEST_LIFE_YEARS
+        )
+
+    def disposal_orbit(self, orbit: Elements) -> Elements:
+        """Where the satellite is left: low enough to come down in time, or above the geostationary belt."""
+        apogee_km = orbit.a_km * (1 + orbit.e)
+        if abs(orbit.a_km - _GEOSTATIONARY_KM) < _PROTECTED_KM and orbit.e < 0.01 and orbit.i_deg < 15:
+            return orbit._replace(a_km=(_GEOSTATIONARY_KM + _GRAVEYARD_KM) / (1 - orbit.e))
+        if orbit.a_km * (1 - orbit.e) - _RADIUS_KM >= LOW_ORBIT_KM:
+            return orbit
+        tables = _reentry_tables(
+            self._lifetime.solar_activity, self._full_m2_kg, self._lifetime.disposal_years
+        )
+        cos_i = math.cos(math.radians(orbit.i_deg))
+        perigee_km = _RADIUS_KM + _disposal_perigee_km(tables, float(orbit.a_km), float(orbit.e), cos_i)
+        if perigee_km > orbit.a_km * (1 - orbit.e) - 1e-6:
+            return orbit
+        return Elements(
+            (apogee_km + perigee_km) / 2, (apogee_km - perigee_km) / (apogee_km + perigee_km), *orbit[2:]
+        )
+
+    def disposal_m_s(self, orbit: Elements) -> float:
+        last, available_m_s = self.disposal_orbit(orbit), self._accel_m_s2 * _DISPOSAL_BURN_S
+        if last.a_km > orbit.a_km:
+            climb_m_s = _apsis_speed_m_s(orbit.a_km, orbit.a_km) - _apsis_speed_m_s(last.a_km, last.a_km)
+            return climb_m_s if climb_m_s <= available_m_s else math.inf
+        apogee_km = orbit.a_km * (1 + orbit.e)
+        before, after = (_apsis_speed_m_s(apogee_km, each.a_km * (1 - each.e)) for each in (orbit, last))
+        return _on_arcs(before - after, available_m_s)
+
+    def spread_m_s(self, a_km: float, satellites: int) -> float:
+        """For the satellite with furthest to go from where the plane's satellites arrive together.
+
+        A change of speed dv drifts it along the orbit at 3 dv. It pays that twice, to start and to stop.
+        """
+        if satellites < 2:
+            return 0.0
+        distance_m, seconds = 1000 * a_km * math.pi * (1 - 1 / satellites), self._lifetime.spread_days * DAY_S
+        if 3 * self._accel_m_s2 * seconds**2 < 4 * distance_m:
+            return math.inf
+        return (
+            4 * distance_m / 3 / (seconds + math.sqrt(seconds**2 - 4 * distance_m / (3 * self._accel_m_s2)))
+        )
+
+    def budget(self, orbit: Elements, satellites: int, wait_s: float) -> DvBudget:
+        """What a satellite needs if it holds `orbit` for `wait_s` before the mission, and then through it."""
+        drag_m_s2 = self.drag_m_s2(float(orbit.a_km), float(orbit.e), orbit.i_deg)
+        hold_m_s = abs(drag_m_s2) * (wait_s + (self._lifetime.mission_years or 0) * YEAR_S)
+        if hold_m_s < _NEGLIGIBLE_M_S:
+            hold_m_s = 0.0
+        elif abs(drag_m_s2) > self._accel_m_s2:
+            hold_m_s = math.inf
+        return DvBudget(self.spread_m_s(orbit.a_km, satellites), hold_m_s, self.disposal_m_s(orbit))

@@ -1,0 +1,1 @@
+"""Study files and run files, of any kind of mission."""

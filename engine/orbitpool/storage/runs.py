@@ -1,0 +1,167 @@
+"""Run files: one JSON document with the study and its inputs, the seed, the front and its genomes."""
+
+import json
+import os
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+from typing import Any, Literal
+from uuid import uuid4
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from orbitpool.errors import InputError
+from orbitpool.io.keys import explain
+from orbitpool.io.text import decode, parse_json, read_bytes
+from orbitpool.missions.registry import kind_of
+from orbitpool.search.problem import Genome
+from orbitpool.storage.studies import study_from_dict
+
+RUN_FORMAT = 1
+RUN_SUFFIX = ".orbitpool.json"
+_KIND = "orbitpool run"
+
+Progress = tuple[int, float, float]
+"""Evaluations, seconds and hypervolume."""
+Record = tuple[int, float]
+"""Evaluations, and the best value of the first objective by then."""
+
+
+@dataclass(frozen=True)
+class SavedRun:
+    study: Any
+    seed: int
+    evaluations: int
+    seconds: float
+    designs: tuple[Any, ...]
+    genomes: tuple[Genome, ...] = ()
+    history: tuple[Progress, ...] = ()
+    saved_at: datetime | None = None
+    records: tuple[Record, ...] = ()
+
+
+class _Document(BaseModel):
+    model_config = ConfigDict(extra="forbid", allow_inf_nan=False, defer_build=True)
+
+    kind: Literal["orbitpool run"]
+    format: int = Field(ge=1)
+    saved_at: datetime
+    seed: int = Field(ge=0)
+    evaluations: int = Field(ge=0)
+    seconds: float = Field(ge=0)
+    study: dict[str, Any]
+    designs: list[dict[str, Any]]
+    genomes: tuple[Genome, ...]
+    history: tuple[Progress, ...]
+    records: tuple[Record, ...] = ()
+
+
+def is_run(data: bytes) -> bool:
+    """Whether `data` means to be a run file, even a damaged one."""
+    text = data.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
+    return text.startswith(b"{") and _KIND.encode() in text
+
+
+def run_in(path: str | Path) -> SavedRun | None:
+    """The run in `path`, or None if that names something else, such as a study."""
+    data = read_bytes(path) if Path(path).is_file() else b""
+    return parse_run(data, str(path)) if is_run(data) else None
+
+
+def design_at(designs: Sequence[Any], index: int) -> Any:
+    """A front's design, counting from 0."""
+    if not designs:
+        raise InputError("There is no design yet. Let the search run for longer.")
+    if not 0 <= index < len(designs):
+        raise InputError(f"There is no design {index}. Give one from 0 to {len(designs) - 1}.")
+    return designs[index]
+
+
+def read_run(path: str | Path) -> SavedRun:
+    return parse_run(read_bytes(path), str(path))
+
+
+def parse_run(data: bytes, source: str) -> SavedRun:
+    if not is_run(data):
+        raise InputError(
+            f"{source}: this is not a run file. `orbitpool optimize --out` and the app write them."
+        )
+    values = parse_json(decode(data, source), source)
+    if isinstance(values.get("format"), int) and values["format"] > RUN_FORMAT:
+        raise InputError(
+            f"{source}: run format {values['format']} is newer than this Orbitpool reads. Upgrade Orbitpool."
+        )
+    try:
+        document = _Document.model_validate(values)
+        study = study_from_dict(document.study, source)
+    except ValidationError as error:
+        raise explain(error, source) from None
+    designs = tuple(_design(study, each, f"{source}, design {n}") for n, each in enumerate(document.designs))
+    return SavedRun(
+        study,
+        document.seed,
+        document.evaluations,
+        document.seconds,
+        designs,
+        document.genomes,
+        document.history,
+        document.saved_at,
+        document.records,
+    )
+
+
+def _design(study: Any, data: dict[str, Any], source: str) -> Any:
+    try:
+        return kind_of(study).read_design(study, data)
+    except ValidationError as error:
+        raise explain(error, source) from None
+    except ValueError as error:
+        raise InputError(f"{source}: {error}. The file is damaged; open an earlier copy.") from None
+
+
+def dump_run(run: SavedRun) -> bytes:
+    document = {
+        "kind": _KIND,
+        "format": RUN_FORMAT,
+        "saved_at": (run.saved_at or datetime.now(UTC)).isoformat(),
+        "seed": run.seed,
+        "evaluations": run.evaluations,
+        "seconds": run.seconds,
+        "study": run.study.model_dump(mode="json"),
+        "designs": [design.to_json() for design in run.designs],
+        "genomes": run.genomes,
+        "history": run.history,
+        "records": run.records,
+    }
+    return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
+
+
+def check_destination(path: Path) -> None:
+    """Refuse, before a search begins, a place where its run would be lost or would replace something else."""
+    try:
+        if path.exists() and not (path.is_file() and (not path.stat().st_size or is_run(read_bytes(path)))):
+            raise InputError(f"{path}: this exists and is not a run file. Choose another name.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write here ({error.strerror}). Choose another folder.") from None
+
+
+def write_run(run: SavedRun, path: Path) -> None:
+    """Replace `path` atomically: whatever happens, it holds either the old run or the new one."""
+    data = dump_run(run)
+    path = path.resolve()
+    if path.exists() and not path.is_file():
+        raise OSError("it is not an ordinary file")
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{path.name}.{uuid4().hex[:8]}.tmp")
+    try:
+        with draft.open("wb") as file:
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
