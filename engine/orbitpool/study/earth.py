@@ -13,7 +13,7 @@ from orbitpool.study.inputs import Baseline, ExistingFleet, Launches, Region
 from orbitpool.study.requirements import Requirements
 from orbitpool.study.sections import Access, Cost, Limits, Loss, MetricKey, Search, WalkerRange
 from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite
-from orbitpool.units import DAY_S
+from orbitpool.units import DAY_S, YEAR_DAYS
 
 MAX_DAYS = 3660
 FALLBACK_EPOCH = datetime(2026, 1, 1, tzinfo=UTC)
@@ -27,7 +27,20 @@ class Study(BaseStudy):
         "rideshare", "Mission", "Seats on the launches on offer, or a Walker pattern on dedicated launches."
     )
     epoch: Epoch | None = setting(None, "Epoch (UTC)", "When scoring starts; by default the newest launch's.")
-    days: float = setting(30, "Window (days)", "How long coverage is scored.", common=True, gt=0, le=MAX_DAYS)
+    horizon: Literal["window", "mission"] = setting(
+        "window",
+        "Horizon",
+        "Score over the window, or over the whole mission, for which planes drift apart.",
+        common=True,
+    )
+    days: float = setting(
+        30,
+        "Window (days)",
+        "How long coverage is scored, unless the horizon is the mission.",
+        common=True,
+        gt=0,
+        le=MAX_DAYS,
+    )
     metrics: tuple[MetricKey, ...] = setting((), "Also report", "Metrics to report beside the objectives.")
     launches: Launches = Field(default_factory=Launches, title="Launches")
     region: Region = Field(title="Region")
@@ -51,6 +64,12 @@ class Study(BaseStudy):
             self.satellite.gsd_altitude_km,
         ):
             raise ValueError("access.max_gsd_m needs satellite.gsd_m and satellite.gsd_altitude_km; add them")
+        return self
+
+    @model_validator(mode="after")
+    def _mission_has_a_length(self) -> Self:
+        if self.horizon == "mission" and self.lifetime.mission_years is None:
+            raise ValueError('horizon = "mission" needs lifetime.mission_years; add it, or use "window"')
         return self
 
     @property
@@ -79,12 +98,19 @@ class Study(BaseStudy):
         return self.epoch or start - self.deployment.length
 
     @property
+    def mission_s(self) -> float:
+        """The mission's length, or a year if the study gives none."""
+        return (self.lifetime.mission_years or 1) * YEAR_DAYS * DAY_S
+
+    @property
     def window_s(self) -> float:
-        return self.days * DAY_S
+        """The span that scores cover, from the start."""
+        return self.mission_s if self.horizon == "mission" else self.days * DAY_S
 
     @property
     def loss_window_s(self) -> float:
-        return min(self.loss.days, self.days) * DAY_S
+        """The span within which the worst loss is sought, from the start."""
+        return self.mission_s if self.horizon == "mission" else min(self.loss.days, self.days) * DAY_S
 
     @property
     def max_range_km(self) -> float | None:
