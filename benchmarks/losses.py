@@ -12,7 +12,7 @@ from common import REFERENCE, print_table, timed
 import orbitpool
 from orbitpool.access.passes import find_passes
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.metrics.worst_loss.program import program_loss
+from orbitpool.metrics.worst_loss.milp import milp_loss
 from orbitpool.metrics.worst_loss.worst import worst_loss
 
 # Satellites, planes, lost, fold, points and days.
@@ -37,7 +37,7 @@ def methods(limit_s: float) -> Iterator[list[str]]:
         for task, repeats in (
             (lambda deadline: worst_loss(*problem, "fast", deadline), 3),
             (lambda deadline: worst_loss(*problem, "enumerate", deadline), 1),
-            (lambda deadline: program_loss(*problem, deadline, enumerate_up_to=0), 1),
+            (lambda deadline: milp_loss(*problem, deadline, enumerate_up_to=0), 1),
         ):
             seconds, outage = timed(lambda: task(time.monotonic() + limit_s), repeats)
             bound = f" to {outage.bound_s / 3600:.3f}" if outage.bound_s > outage.length_s else ""

@@ -3,10 +3,10 @@
 import numpy as np
 import pytest
 
-from orbitpool.access.dop import Beams, Patch, Sky, Survey, lattice
+from orbitpool.access.dop import Beams, Constellation, SurfaceGrid, Survey, lattice
 from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.missions.mars.design import Group
-from orbitpool.missions.mars.services import Effort, Source, survey
+from orbitpool.missions.mars.services import Fidelity, Source, survey
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import period_s, positions_km
 from orbitpool.orbits.fleet import satellite_orbits
@@ -17,10 +17,10 @@ def slow_sky(beams, mask_deg, points, seconds, rotation_rad=None):
     """Who is in view, shaped (moments, points, satellites), and the GDOP."""
     orbits = [(orbit, each.max_off_nadir_deg) for each in beams for orbit in satellite_orbits(each.planes)]
     km = np.stack([positions_km(orbit, seconds, MARS, rotation_rad) for orbit, _ in orbits], axis=1)[:, None]
-    sites, ups = MARS.surface(points)
+    sites, normals = MARS.surface(points)
     towards = km - sites[:, None]
     towards /= np.linalg.norm(towards, axis=-1, keepdims=True)
-    elevation = np.degrees(np.arcsin((towards * ups[:, None]).sum(-1).clip(-1, 1)))
+    elevation = np.degrees(np.arcsin((towards * normals[:, None]).sum(-1).clip(-1, 1)))
     off_nadir = np.degrees(np.arccos(((towards * km).sum(-1) / np.linalg.norm(km, axis=-1)).clip(-1, 1)))
     seen = (elevation >= mask_deg) & (off_nadir <= [limit for _, limit in orbits])
     rows = np.concatenate([towards, np.ones_like(towards[..., :1])], axis=-1) * seen[..., None]
@@ -47,17 +47,19 @@ def test_counts_gdop_and_loads_match_the_slow_twin(seed):
         for weight in (1.0, 3.0)
     ]
     mask_deg, rotation_rad = rng.uniform(0, 15), rng.uniform(0, 6)
-    patch, seconds = lattice(150), rng.uniform(0, 5e7, 5)
-    sky = Sky.of(MARS, beams, mask_deg, rotation_rad)
-    seen, gdop = slow_sky(beams, mask_deg, patch.lat_lon_deg, seconds, rotation_rad)
+    grid, seconds = lattice(150), rng.uniform(0, 5e7, 5)
+    constellation = Constellation.of(MARS, beams, mask_deg, rotation_rad)
+    seen, gdop = slow_sky(beams, mask_deg, grid.lat_lon_deg, seconds, rotation_rad)
 
-    found = Survey(sky, patch, seconds, gdop=True)
+    found = Survey(constellation, grid, seconds, gdop=True)
     np.testing.assert_array_equal(found.in_view, seen.sum(-1))
     np.testing.assert_allclose(np.minimum(found.gdop, 30), np.minimum(gdop, 30), rtol=2e-3)
 
     weights = seen * np.array([each.weight for each in beams for _ in satellite_orbits(each.planes)])
     shares = weights / np.maximum(weights.sum(-1, keepdims=True), 1e-9)
-    np.testing.assert_allclose(Survey(sky, patch, seconds).busiest_share, shares.mean(1).max(0), atol=1e-6)
+    np.testing.assert_allclose(
+        Survey(constellation, grid, seconds).busiest_share, shares.mean(1).max(0), atol=1e-6
+    )
 
 
 @pytest.mark.parametrize("seed", range(6))
@@ -65,13 +67,13 @@ def test_half_a_repeat_is_no_kinder_than_random_times_and_places(mars, seed):
     rng = np.random.default_rng(seed)
     walker, a_km = random_walker(rng), rng.uniform(8000, 21000)
     group = Group("any", "mars", walker, walker.at(a_km), ())
-    source, effort = Source(group, Beams(group.planes, rng.uniform(12, 30))), Effort.check(mars)
+    source, fidelity = Source(group, Beams(group.planes, rng.uniform(12, 30))), Fidelity.check(mars)
     found = survey(
-        mars.changed(links={"min_elevation_deg": 2 * seed}), [source], lattice(50), effort, gdop=True
+        mars.changed(links={"min_elevation_deg": 2 * seed}), [source], lattice(50), fidelity, gdop=True
     )
-    dense = Survey(found.sky, lattice(3001), rng.uniform(0, 1e8, 300), gdop=True)
+    dense = Survey(found.constellation, lattice(3001), rng.uniform(0, 1e8, 300), gdop=True)
 
-    worst = found.worst(effort.tolerance, effort.looks)
+    worst = found.worst(fidelity.tolerance, fidelity.max_boxes)
     assert worst.bounded and dense.in_view.min() - 1 <= worst.in_view <= dense.in_view.min()
     assert min(worst.gdop, 30) >= 0.997 * min(dense.gdop.max(), 30)
 
@@ -80,8 +82,13 @@ def test_a_hole_between_samples_is_found_at_its_analytic_edge():
     # An equatorial ring of n covers latitude L while cos(L) cos(pi / n) >= R / a.
     critical_km = MARS.radius_km / np.cos(np.pi / 5)
     for a_km, expected in [(critical_km * 0.998, 0), (critical_km * 1.002, 1)]:
-        sky = Sky.of(MARS, [Beams(Walker(0, 5, 1, 0).at(a_km))], 0)
-        found = Survey(sky, Patch(np.array([[0.0, 5], [0, 20], [0, 30]]), 0, 0), np.zeros(1), repeats=True)
+        constellation = Constellation.of(MARS, [Beams(Walker(0, 5, 1, 0).at(a_km))], 0)
+        found = Survey(
+            constellation,
+            SurfaceGrid(np.array([[0.0, 5], [0, 20], [0, 30]]), 0, 0),
+            np.zeros(1),
+            repeats=True,
+        )
         assert found.in_view.min() == 1
         assert found.worst(0.01, 10**6).in_view == expected
 
@@ -94,5 +101,5 @@ def test_the_published_designs_worst_gdop_is_a_real_spike(published):
 
 
 def test_an_empty_sky_gives_no_fix():
-    found = Survey(Sky.of(MARS, [], 0), lattice(70), np.zeros(2), gdop=True)
+    found = Survey(Constellation.of(MARS, [], 0), lattice(70), np.zeros(2), gdop=True)
     assert (found.in_view == 0).all() and (found.gdop == NO_FIX).all()

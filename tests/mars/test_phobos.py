@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from orbitpool import InputError
 from orbitpool.missions.mars.moons import PHOBOS
-from orbitpool.missions.mars.phobos import MARS_J3, circular_states, closest_approaches, fly
+from orbitpool.missions.mars.phobos import MARS_J3, circular_states, closest_approaches, propagate
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import positions_km
 from orbitpool_app.cli import app
@@ -36,7 +36,7 @@ def reference(state, moon, seconds, moon_mu=PHOBOS.mu_km3_s2):
 def test_a_close_pass_matches_scipy():
     moon = PHOBOS.orbit._replace(argp_deg=180, mean_anomaly_deg=150)
     states = circular_states(9818, 85.2, np.zeros(1), np.array([-28.0]))
-    (end,), (closest_km,) = fly(states, moon, 86_400)
+    (end,), (closest_km,) = propagate(states, moon, 86_400)
     expected, expected_km = reference(states[0], moon, 86_400)
     unpulled, _ = reference(states[0], moon, 86_400, moon_mu=0)
 

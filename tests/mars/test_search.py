@@ -6,7 +6,7 @@ import pytest
 from orbitpool import InputError, optimize
 from orbitpool.missions.mars.problem import MarsProblem
 from orbitpool.missions.mars.scoring import evaluate_mars
-from orbitpool.missions.mars.services import Effort, longest_gap_h, navigation_sources, voice_sources
+from orbitpool.missions.mars.services import Fidelity, longest_gap_h, navigation_sources, voice_sources
 from orbitpool.search.elitist import Elitist, Rules
 from orbitpool.search.problem import Candidate, Gene, Outcome, Space
 
@@ -105,8 +105,8 @@ def test_a_design_is_adopted_as_it_was(mars, published):
 
 def test_the_finer_check_rejects_what_a_rough_look_passes(mars, published, monkeypatch):
     """Samples alone put the published design's GDOP under 2; it is 2.11."""
-    rough = Effort.search(mars)._replace(looks=0)
-    monkeypatch.setattr(Effort, "search", lambda _: rough)
+    rough = Fidelity.search(mars)._replace(max_boxes=0)
+    monkeypatch.setattr(Fidelity, "search", lambda _: rough)
     for limit, confirmed in [(2.0, False), (2.2, True)]:
         mission = MarsProblem(mars.changed(voice={"users": 4000}, navigation={"max_gdop": limit}))
         genome = mission.adopt(published)

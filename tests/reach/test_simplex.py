@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from scipy.optimize import linprog
 
-from orbitpool.transfers import program
+from orbitpool.transfers import sequential_lp
 from orbitpool.transfers.gauss import end_states
 from orbitpool.transfers.simplex import solve
 
@@ -49,4 +49,4 @@ def test_folded_program_agrees_with_highs_on_the_papers_program_written_out():
     )
     times = p**1.5 / q**2 * np.radians(1)
     expected = highs(np.ones(6 * len(q)), np.c_[b, -b], np.subtract(end, start), np.tile(accel * times, 6))
-    assert 1 <= program.folded(start, end, accel, times.sum())[0] / expected.fun < 1.004
+    assert 1 <= sequential_lp.solve_folded(start, end, accel, times.sum()).dv / expected.fun < 1.004

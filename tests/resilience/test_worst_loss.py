@@ -9,7 +9,7 @@ import pytest
 
 from orbitpool.access.passes import Passes, find_passes
 from orbitpool.metrics.worst_loss.covering import covering_loss
-from orbitpool.metrics.worst_loss.program import program_loss
+from orbitpool.metrics.worst_loss.milp import milp_loss
 from orbitpool.metrics.worst_loss.worst import worst_gaps_by_point_s, worst_loss
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
@@ -61,7 +61,7 @@ def test_the_papers_program_against_enumeration(fold):
     rng = np.random.default_rng(fold)
     for _ in range(8):
         passes, seen, satellites, lost = random_case(rng, most_satellites=6)
-        outage = program_loss(passes, WINDOW, satellites, lost, fold, enumerate_up_to=0)
+        outage = milp_loss(passes, WINDOW, satellites, lost, fold, enumerate_up_to=0)
         assert (outage.length_s, outage.bound_s) == (enumerate_all(seen, lost, fold), 0)
 
 

@@ -12,8 +12,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.access.dop_search import bound, descend
-from orbitpool.access.dop_survey import Array, sky_table, survey
+from orbitpool.access.dop_search import branch_and_bound, least_margin
+from orbitpool.access.dop_survey import Ground, satellite_table, survey
+from orbitpool.arrays import Array
 from orbitpool.orbits.bodies import Body
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
@@ -33,7 +34,9 @@ class Beams(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Sky:
+class Constellation:
+    """Satellites and their beams, as the kernels' table with a row for each, and the elevation mask."""
+
     body: Body
     table: Array
     min_elevation_deg: float
@@ -58,25 +61,24 @@ class Sky:
             for planes, off_nadir_deg, weight in beams
             for plane in planes
         ]
-        return cls(body, sky_table(np.array(rows, dtype=float).reshape(-1, 9)), min_elevation_deg)
+        return cls(body, satellite_table(np.array(rows, dtype=float).reshape(-1, 9)), min_elevation_deg)
 
     @property
-    def ground(self) -> tuple[float, float, float]:
-        """The equatorial radius, the eccentricity squared and the sine of the lowest elevation."""
+    def ground(self) -> Ground:
         flattening = self.body.flattening
         sin_mask = math.sin(math.radians(self.min_elevation_deg))
-        return self.body.radius_km, flattening * (2 - flattening), sin_mask
+        return Ground(self.body.radius_km, flattening * (2 - flattening), sin_mask)
 
 
 @lru_cache(maxsize=64)
 def _rates(body: Body, a_km: float, i_deg: float, spin_rad_s: float) -> tuple[float, float]:
-    """Of the node's longitude, and of the argument of latitude."""
+    """The rates (rad/s) of the node's longitude and of the argument of latitude."""
     rates = secular_rates(a_km, 0.0, i_deg, body)
     return rates.raan - spin_rad_s, rates.argp + rates.mean_anomaly
 
 
 @dataclass(frozen=True)
-class Patch:
+class SurfaceGrid:
     """Points between two latitudes, each standing for the same area."""
 
     lat_lon_deg: Array
@@ -88,7 +90,7 @@ class Patch:
         return np.radians(self.lat_lon_deg)
 
     @cached_property
-    def ups(self) -> Array:
+    def normals(self) -> Array:
         lat, lon = self.lat_lon.T
         return np.column_stack([np.cos(lat) * np.cos(lon), np.cos(lat) * np.sin(lon), np.sin(lat)])
 
@@ -100,16 +102,18 @@ class Patch:
 
 
 @lru_cache(maxsize=16)
-def lattice(points: int, south_deg: float = -90.0, north_deg: float = 90.0) -> Patch:
-    """A Fibonacci lattice."""
+def lattice(points: int, south_deg: float = -90.0, north_deg: float = 90.0) -> SurfaceGrid:
+    """A Fibonacci lattice of equal-area points between two latitudes."""
     index = np.arange(points)
     south, north = np.sin(np.radians([south_deg, north_deg]))
     lat_deg = np.degrees(np.arcsin(south + (north - south) * (index + 0.5) / points))
     lon_deg = index * 180 * (3 - math.sqrt(5)) % 360 - 180
-    return Patch(np.column_stack([lat_deg, lon_deg]), south_deg, north_deg)
+    return SurfaceGrid(np.column_stack([lat_deg, lon_deg]), south_deg, north_deg)
 
 
-class Worst(NamedTuple):
+class WorstCase(NamedTuple):
+    """The fewest satellites in view and the highest GDOP. They need not occur together."""
+
     in_view: int
     gdop: float
     bounded: bool
@@ -117,51 +121,71 @@ class Worst(NamedTuple):
 
 
 class Survey:
-    """The sky from every point at every moment. `in_view` and `gdop` are shaped (moments, points).
+    """Coverage sampled at each point of `grid` and each of `seconds`.
 
-    With `repeats`, the time from the first moment to the last stands for all time. The samples are in
-    single precision, and the search between them in double.
+    `in_view` and `gdop` are shaped (moments, points). `repeats` says that the geometry is periodic, so that
+    the time from the first moment to the last stands for all time. The samples are in single precision, and
+    the search between them in double.
     """
 
     def __init__(
-        self, sky: Sky, patch: Patch, seconds: Array, *, gdop: bool = False, repeats: bool = False
+        self,
+        constellation: Constellation,
+        grid: SurfaceGrid,
+        seconds: Array,
+        *,
+        gdop: bool = False,
+        repeats: bool = False,
     ) -> None:
-        self.sky, self.patch, self.seconds, self.repeats = sky, patch, seconds, repeats
-        self.in_view, self._thinness, self.gdop, shares = survey(
-            sky.table, sky.ground, patch.ups, seconds, gdop
+        self.constellation, self.grid, self.seconds, self.repeats = constellation, grid, seconds, repeats
+        self.in_view, self._graded_count, self.gdop, shares = survey(
+            constellation.table, constellation.ground, grid.normals, seconds, gdop
         )
-        self.busiest_share: Array = shares / len(patch.ups)
-        """The largest share of the patch that each satellite has to serve; zero with `gdop`."""
+        self.busiest_share: Array = shares / len(grid.normals)
+        """The largest share of the grid that each satellite has to serve; zero with `gdop`."""
 
     def worst(
-        self, tolerance: float, looks: int, enough_in_view: float = math.inf, enough_gdop: float = 0.0
-    ) -> Worst:
-        """The fewest in view, and the worst GDOP to within the fraction `tolerance`.
+        self, tolerance: float, max_boxes: int, enough_in_view: float = math.inf, enough_gdop: float = 0.0
+    ) -> WorstCase:
+        """The fewest in view, and the worst GDOP to within the fraction `tolerance`, between the samples too.
 
-        It is quicker to show that a figure is good enough; the result is then that bound. Unless the sky
-        repeats, only the time around each moment is searched, the worst first, until `looks` run out.
+        A figure better than `enough_in_view` or `enough_gdop` is returned as about that limit, which is
+        quicker to prove. Unless the geometry repeats, only the time near each sampled moment is searched, the
+        worst first. The search gives up after `max_boxes`.
         """
-        sky, seconds = self.sky, self.seconds
-        south, north = math.radians(self.patch.south_deg), math.radians(self.patch.north_deg)
+        constellation, seconds = self.constellation, self.seconds
+        south, north = math.radians(self.grid.south_deg), math.radians(self.grid.north_deg)
         if self.repeats:
             middles_s, half_s = [(seconds[0] + seconds[-1]) / 2], (seconds[-1] - seconds[0]) / 2
         else:
-            middles_s = seconds[np.lexsort((self._thinness.min(axis=1), -self.gdop.max(axis=1)))].tolist()
+            middles_s = seconds[np.lexsort((self._graded_count.min(axis=1), -self.gdop.max(axis=1)))].tolist()
             half_s = _AROUND_S
         boxes = np.array(
             [((south + north) / 2, 0, t, (north - south) / 2, math.pi, half_s) for t in middles_s]
         )
         count = float(min(self.in_view.min(), enough_in_view))
         gdop = max(float(self.gdop.max()), enough_gdop / (1 + tolerance))
-        count, gdop, complete = bound(sky.table, sky.ground, boxes, count, gdop, tolerance, looks)
-        return Worst(int(count), gdop, complete and (self.repeats or not len(sky.table)))
+        count, gdop, complete = branch_and_bound(
+            constellation.table, constellation.ground, boxes, count, gdop, tolerance, max_boxes
+        )
+        return WorstCase(int(count), gdop, complete and (self.repeats or not len(constellation.table)))
 
-    def hole_rad(self, fold: int) -> float:
-        """About how far the `fold`-th best satellite falls outside its limits, near the thinnest samples."""
-        sky, patch, starts = self.sky, self.patch, min(_STARTS, self._thinness.size)
-        chosen = self._thinness.argpartition(starts - 1, axis=None)[:starts]
-        band = math.radians(patch.south_deg), math.radians(patch.north_deg)
-        trials = _TRIAL_STEPS * (patch.spacing_rad / 2)
+    def hole_depth_rad(self, fold: int) -> float:
+        """About how far the `fold`-th best satellite is out of view, near the worst samples."""
+        constellation, grid, starts = self.constellation, self.grid, min(_STARTS, self._graded_count.size)
+        chosen = self._graded_count.argpartition(starts - 1, axis=None)[:starts]
+        band = math.radians(grid.south_deg), math.radians(grid.north_deg)
+        trials = _TRIAL_STEPS * (grid.spacing_rad / 2)
         return max(
-            -descend(sky.table, sky.ground, patch.lat_lon, self.seconds, chosen, band, fold, trials), 0.0
+            -least_margin(
+                constellation.table,
+                constellation.ground,
+                grid.lat_lon,
+                self.seconds,
+                chosen,
+                band,
+                fold,
+                trials,
+            ),
+            0.0,
         )

@@ -1,4 +1,4 @@
-"""The searches under `dop` for what lies between the samples of a survey."""
+"""The kernels under `dop` that find the worst case between samples. Margins are defined in `dop_survey`."""
 
 import math
 
@@ -11,30 +11,32 @@ from orbitpool.access.dop_survey import (
     NODE_RATE,
     PHASE_RATE,
     RADIUS,
-    Array,
     Ground,
     gdop_of,
-    place,
-    site,
+    propagate,
+    site_km,
 )
+from orbitpool.arrays import Array
 from orbitpool.compiled import vector_kernel
 
-_SLACK, _SURE = 3, 4  # The rows that follow a satellite's direction.
+_MARGIN, _BOX_MARGIN = 3, 4  # The rows of `lines` after the three of the direction.
+_LAT, _LON, _TIME, _HALF = range(4)  # A box's centre; its half size on an axis is at `_HALF` + axis.
 _SAFETY = 1.05  # For the flattening of the ground, and for angles that are not small.
 _WIDEST_BOX_RAD, _SMALLEST_BOX_RAD = 0.15, 1e-4
-_HOPELESS_GDOP = 100.0
+_UNUSABLE_GDOP = 100.0
 
 
 @vector_kernel
-def _look(
-    table: Array, xyz: Array, ground: Ground, lat: float, lon: float, reach: float, sights: Array
+def _lines_of_sight(
+    table: Array, xyz: Array, ground: Ground, lat: float, lon: float, box_rad: float, lines: Array
 ) -> None:
-    """Each satellite's direction from one point, its slack, and the least slack within `reach` radians.
+    """Fill a column of `lines` for each satellite: its direction, margin and least margin in a box.
 
-    When the point and the satellite turn by that angle in all, each moves at most its radius times it.
+    The box spans `box_rad` of rotation of the point and the satellite together, in which each moves at most
+    its radius times that angle. So at a range ρ, the line of sight turns by at most about `box_rad` r / ρ.
     """
     up_x, up_y, up_z = math.cos(lat) * math.cos(lon), math.cos(lat) * math.sin(lon), math.sin(lat)
-    site_x, site_y, site_z = site(ground, up_x, up_y, up_z)
+    site_x, site_y, site_z = site_km(ground, up_x, up_y, up_z)
     for s in range(len(table)):
         dx, dy, dz = xyz[s, 0] - site_x, xyz[s, 1] - site_y, xyz[s, 2] - site_z
         scale = 1 / math.sqrt(dx * dx + dy * dy + dz * dz)
@@ -42,22 +44,22 @@ def _look(
         sin_elevation = dx * up_x + dy * up_y + dz * up_z
         cos_off_nadir = (dx * xyz[s, 0] + dy * xyz[s, 1] + dz * xyz[s, 2]) / table[s, RADIUS]
         above, in_beam = (
-            sin_elevation - ground[2],
+            sin_elevation - ground.sin_mask,
             (cos_off_nadir - table[s, COS_BEAM]) * table[s, BEAM_SCALE],
         )
-        swing = _SAFETY * reach * table[s, RADIUS] * scale
-        sweep = _SAFETY * reach * ground[0] * scale * min(abs(sin_elevation) + swing + 0.01, 1.0)
-        sights[0, s], sights[1, s], sights[2, s] = dx, dy, dz
-        sights[_SLACK, s], sights[_SURE, s] = min(above, in_beam), min(above - swing, in_beam - sweep)
+        swing = _SAFETY * box_rad * table[s, RADIUS] * scale
+        sweep = _SAFETY * box_rad * ground.radius_km * scale * min(abs(sin_elevation) + swing + 0.01, 1.0)
+        lines[0, s], lines[1, s], lines[2, s] = dx, dy, dz
+        lines[_MARGIN, s], lines[_BOX_MARGIN, s] = min(above, in_beam), min(above - swing, in_beam - sweep)
 
 
 @vector_kernel
-def _fix(sights: Array, slack: int) -> tuple[float, float]:
-    """The count and the GDOP of the satellites whose `slack` row is not negative."""
+def _count_and_gdop(lines: Array, margin_row: int) -> tuple[float, float]:
+    """The number and the GDOP of the satellites whose margin in `margin_row` is not negative."""
     n = x = y = z = xx = yy = zz = xy = xz = yz = 0.0
-    for s in range(sights.shape[1]):
-        if sights[slack, s] >= 0:
-            dx, dy, dz = sights[0, s], sights[1, s], sights[2, s]
+    for s in range(lines.shape[1]):
+        if lines[margin_row, s] >= 0:
+            dx, dy, dz = lines[0, s], lines[1, s], lines[2, s]
             n, x, y, z = n + 1, x + dx, y + dy, z + dz
             xx, yy, zz = xx + dx * dx, yy + dy * dy, zz + dz * dz
             xy, xz, yz = xy + dx * dy, xz + dx * dz, yz + dy * dz
@@ -65,8 +67,8 @@ def _fix(sights: Array, slack: int) -> tuple[float, float]:
 
 
 @vector_kernel
-def _ranked(values: Array, best: Array) -> float:
-    """The `len(best)`-th largest of `values`."""
+def _kth_largest(values: Array, best: Array) -> float:
+    """The k-th largest of `values`, where `best` is work space of length k."""
     best.fill(-2.0)
     for value in values:
         slot = len(best) - 1
@@ -79,7 +81,7 @@ def _ranked(values: Array, best: Array) -> float:
 
 
 @vector_kernel
-def descend(
+def least_margin(
     table: Array,
     ground: Ground,
     lat_lon: Array,
@@ -89,11 +91,12 @@ def descend(
     rank: int,
     trials: Array,
 ) -> float:
-    """The least slack at `rank` that trial steps from each start can find.
+    """Minimise the `rank`-th largest margin over latitude, longitude and time, from each of `starts`.
 
-    It has creases, where gradients stall. The stride grows on a success and shrinks on a miss.
+    The function is not smooth, so this is a random local search along the steps `trials`, with a stride that
+    grows on a success and shrinks on a failure. A negative result is the depth (rad) of a hole in coverage.
     """
-    xyz, sights, best = np.empty((len(table), 3)), np.empty((5, len(table))), np.empty(rank)
+    xyz, lines, best = np.empty((len(table), 3)), np.empty((5, len(table))), np.empty(rank)
     fastest_rad_s = 1e-9
     for s in range(len(table)):
         fastest_rad_s = max(fastest_rad_s, table[s, PHASE_RATE])
@@ -107,9 +110,9 @@ def descend(
             new_lat = min(max(lat + stride * trials[k, 0], band[0]), band[1])
             new_lon = lon + stride * trials[k, 1] / max(math.cos(new_lat), 0.02)
             new_t = t + stride * trials[k, 2] / fastest_rad_s
-            place(table, new_t, xyz)
-            _look(table, xyz, ground, new_lat, new_lon, 0.0, sights)
-            value = _ranked(sights[_SLACK], best)
+            propagate(table, new_t, xyz)
+            _lines_of_sight(table, xyz, ground, new_lat, new_lon, 0.0, lines)
+            value = _kth_largest(lines[_MARGIN], best)
             if value < lowest:
                 lat, lon, t, lowest = new_lat, new_lon, new_t, value
                 stride = min(stride * 1.1, 1.0) if k else 1.0
@@ -120,16 +123,18 @@ def descend(
 
 
 @vector_kernel
-def bound(
-    table: Array, ground: Ground, boxes: Array, count: float, gdop: float, tolerance: float, looks: int
+def branch_and_bound(
+    table: Array, ground: Ground, boxes: Array, count: float, gdop: float, tolerance: float, max_boxes: int
 ) -> tuple[float, float, bool]:
-    """Lower `count` and raise `gdop` to the worst in `boxes`, and say whether `looks` sufficed.
+    """The fewest in view and the worst GDOP in `boxes`, and whether `max_boxes` sufficed to bound them.
 
-    A box is a latitude, a longitude and a time, then half its size in each. It is halved until the
-    satellites that are sure to be in view all over it do no worse than the worst found so far.
+    `count` and `gdop` are the worst known so far. A box is a latitude, a longitude and a time, then its half
+    size in each. Adding a satellite never raises GDOP, so the satellites in view throughout a box bound both
+    figures. A box is halved until those do no worse than the worst found, to within the fraction `tolerance`
+    in GDOP.
     """
-    xyz, sights, stack = np.empty((len(table), 3)), np.empty((5, len(table))), np.empty((128, 6))
-    fastest_rad_s, placed_s = 0.0, math.inf
+    xyz, lines, stack = np.empty((len(table), 3)), np.empty((5, len(table))), np.empty((128, 6))
+    fastest_rad_s, propagated_s = 0.0, math.inf
     for s in range(len(table)):
         fastest_rad_s = max(fastest_rad_s, abs(table[s, PHASE_RATE]) + abs(table[s, NODE_RATE]))
     for root in range(len(boxes)):
@@ -137,33 +142,35 @@ def bound(
             stack[0, k] = boxes[root, k]
         top = 0
         while top >= 0:
-            lat, lon, t = stack[top, 0], stack[top, 1], stack[top, 2]
-            north = stack[top, 3]
-            east = stack[top, 4] * math.cos(max(abs(lat) - north, 0.0))
-            later = stack[top, 5] * fastest_rad_s
-            reach = math.sqrt(north * north + east * east) + later
-            if reach < _WIDEST_BOX_RAD:
-                looks -= 1
-                if looks < 0:
+            lat, lon, t = stack[top, _LAT], stack[top, _LON], stack[top, _TIME]
+            north = stack[top, _HALF + _LAT]
+            east = stack[top, _HALF + _LON] * math.cos(max(abs(lat) - north, 0.0))
+            later = stack[top, _HALF + _TIME] * fastest_rad_s
+            box_rad = math.sqrt(north * north + east * east) + later
+            if box_rad < _WIDEST_BOX_RAD:
+                max_boxes -= 1
+                if max_boxes < 0:
                     return count, gdop, False
-                if t != placed_s:
-                    place(table, t, xyz)
-                    placed_s = t
-                _look(table, xyz, ground, lat, lon, reach, sights)
-                sure_count, sure_gdop = _fix(sights, _SURE)
+                if t != propagated_s:
+                    propagate(table, t, xyz)
+                    propagated_s = t
+                _lines_of_sight(table, xyz, ground, lat, lon, box_rad, lines)
+                sure_count, sure_gdop = _count_and_gdop(lines, _BOX_MARGIN)
                 if sure_count < count or sure_gdop > gdop:
-                    count_here, gdop_here = _fix(sights, _SLACK)
+                    count_here, gdop_here = _count_and_gdop(lines, _MARGIN)
                     count, gdop = min(count, count_here), max(gdop, gdop_here)
                 # Even with the same satellites, GDOP varies across the box: an allowance, not a bound.
-                settled = gdop >= _HOPELESS_GDOP or sure_gdop * (1 + reach / 2) <= gdop * (1 + tolerance)
-                if (settled and sure_count >= count) or reach < _SMALLEST_BOX_RAD:
+                gdop_bounded = gdop >= _UNUSABLE_GDOP or sure_gdop * (1 + box_rad / 2) <= gdop * (
+                    1 + tolerance
+                )
+                if (gdop_bounded and sure_count >= count) or box_rad < _SMALLEST_BOX_RAD:
                     top -= 1
                     continue
-            axis = 2 if 1.4 * later > max(north, east) else 0 if north > east else 1
-            stack[top, 3 + axis] /= 2
+            axis = _TIME if 1.4 * later > max(north, east) else _LAT if north > east else _LON
+            stack[top, _HALF + axis] /= 2
             for k in range(6):
                 stack[top + 1, k] = stack[top, k]
-            stack[top, axis] -= stack[top, 3 + axis]
-            stack[top + 1, axis] += stack[top, 3 + axis]
+            stack[top, axis] -= stack[top, _HALF + axis]
+            stack[top + 1, axis] += stack[top, _HALF + axis]
             top += 1
     return count, gdop, True

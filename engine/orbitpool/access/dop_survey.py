@@ -1,24 +1,37 @@
-"""The survey under `dop`: every satellite from every point at every moment.
+"""The sampling kernels under `dop`: every satellite from every point at every moment.
 
-A satellite's slack is about the angle by which it is inside its nearer limit: the lowest elevation or
-the edge of its beam. It is in view while that is not negative.
+A satellite at elevation el and off-nadir angle η is in view while its margin is not negative:
+
+    margin = min(sin el - sin mask, (cos η - cos beam) / sin beam)
+
+That is about the angle (rad) by which it is inside the nearer limit. Units are km, seconds and radians.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, kernel, vector_kernel
 
-Array = NDArray[np.float64]
 Singles = NDArray[np.float32]
-Ground = tuple[float, float, float]
+
+
+class Ground(NamedTuple):
+    """The body's ellipsoid, and the elevation mask on it."""
+
+    radius_km: float
+    e2: float
+    """The square of the ellipsoid's eccentricity."""
+    sin_mask: float
+
 
 NO_FIX = 1000.0
 """The GDOP reported where there are fewer than four satellites, or their geometry is this poor."""
 
-# The columns of a sky's table, which has a row for each satellite.
+# The columns of the satellite table, which has a row for each satellite.
 RADIUS, _COS_I, _SIN_I, _COS_NODE, _SIN_NODE, _COS_PHASE, _SIN_PHASE = range(7)
 NODE_RATE, PHASE_RATE, COS_BEAM, BEAM_SCALE, _WEIGHT = range(7, 12)
 
@@ -31,7 +44,7 @@ _ZERO, _ONE = np.float32(0), np.float32(1)
 
 
 @kernel
-def sky_table(planes: Array) -> Array:
+def satellite_table(planes: Array) -> Array:
     """From rows of (satellites, radius, inclination, node, phase, their two rates, beam angle, weight)."""
     table, s = np.empty((int(planes[:, 0].sum()), 12)), 0
     for p in range(len(planes)):
@@ -47,7 +60,8 @@ def sky_table(planes: Array) -> Array:
 
 
 @vector_kernel
-def place(table: Array, t: float, xyz: Array) -> None:
+def propagate(table: Array, t: float, xyz: Array) -> None:
+    """Write each satellite's position at time `t` into `xyz`. Its node and phase are linear in t."""
     node_rate = phase_rate = cos_turn = sin_turn = cos_run = sin_run = math.inf
     for s in range(len(table)):
         if table[s, NODE_RATE] != node_rate or table[s, PHASE_RATE] != phase_rate:  # A pattern moves as one.
@@ -64,7 +78,8 @@ def place(table: Array, t: float, xyz: Array) -> None:
 
 
 @inlined
-def site(ground: Ground, up_x: float, up_y: float, up_z: float) -> tuple[float, float, float]:
+def site_km(ground: Ground, up_x: float, up_y: float, up_z: float) -> tuple[float, float, float]:
+    """The point on the ellipsoid with this unit normal."""
     radius_km, e2, _ = ground
     normal_km = radius_km / math.sqrt(1 - e2 * up_z * up_z)
     return normal_km * up_x, normal_km * up_y, normal_km * (1 - e2) * up_z
@@ -72,9 +87,12 @@ def site(ground: Ground, up_x: float, up_y: float, up_z: float) -> tuple[float, 
 
 @vector_kernel
 def gdop_of(n: float, sums: tuple[float, float, float], products: tuple[float, ...]) -> float:
-    """The root of the trace of (G'G)^-1, from sums over the directions of the `n` satellites in view.
+    """GDOP = √trace((GᵀG)⁻¹), where G has a row (d, 1) for the unit vector d to each of `n` satellites.
 
-    The clock is eliminated, which leaves a 3 x 3 inverse.
+    `sums` is Σ d, and `products` is Σ d dᵀ as xx, yy, zz, xy, xz, yz. Eliminating the clock leaves a 3 x 3
+    inverse. With m = Σ d / n and C = Σ d dᵀ - n m mᵀ:
+
+        GDOP² = trace(C⁻¹) + mᵀ C⁻¹ m + 1 / n
     """
     if n < 4:
         return NO_FIX
@@ -92,7 +110,7 @@ def gdop_of(n: float, sums: tuple[float, float, float], products: tuple[float, .
 
 
 @inlined
-def _sight_block(work: Singles, row: Array, position: Array, sin_mask: float) -> None:
+def _add_satellite(work: Singles, row: Array, position: Array, sin_mask: float) -> None:
     """Count one satellite into a block, and leave its weight and direction at each point that sees it."""
     x, y, z = np.float32(position[0]), np.float32(position[1]), np.float32(position[2])
     outward, mask, weight = np.float32(1 / row[RADIUS]), np.float32(sin_mask), np.float32(row[_WEIGHT])
@@ -102,11 +120,11 @@ def _sight_block(work: Singles, row: Array, position: Array, sin_mask: float) ->
         scale = _ONE / np.sqrt(dx * dx + dy * dy + dz * dz)
         above = (dx * work[_UP_X + j] + dy * work[_UP_Y + j] + dz * work[_UP_Z + j]) * scale - mask
         in_beam = ((dx * x + dy * y + dz * z) * scale * outward - cos_beam) * beam_scale
-        slack = above if above < in_beam else in_beam
-        seen = _ONE if slack >= _ZERO else _ZERO
-        slack = slack if slack >= _ZERO else _ONE
+        margin = above if above < in_beam else in_beam
+        seen = _ONE if margin >= _ZERO else _ZERO
+        margin = margin if margin >= _ZERO else _ONE
         least = work[_LEAST + j]
-        work[_LEAST + j] = slack if slack < least else least
+        work[_LEAST + j] = margin if margin < least else least
         work[_N + j] += seen
         work[_SHARED + j] += seen * weight
         work[_SEEN + j] = seen * weight
@@ -130,29 +148,31 @@ def _sum_block(work: Singles) -> None:
 
 @vector_kernel
 def survey(
-    table: Array, ground: Ground, ups: Array, seconds: Array, with_gdop: bool
+    table: Array, ground: Ground, normals: Array, seconds: Array, with_gdop: bool
 ) -> tuple[NDArray[np.int16], Array, Array, Array]:
-    """For each moment and point: the count in view, that plus the least slack, and the GDOP.
+    """Returns the count in view, the graded count and the GDOP, shaped (moments, points), and the loads.
 
-    Last, for each satellite, the most points that it serves at once. Sharing is skipped `with_gdop`.
+    The graded count is the count plus the least margin among those in view, so it is lowest where coverage is
+    nearest to dropping. A satellite's load is the most points that it serves at once, with each point shared
+    by weight among the satellites that it sees. GDOP is computed only `with_gdop`, and loads only without.
     """
-    shape, satellites = (len(seconds), len(ups)), len(table)
-    in_view, thinness, gdop = np.empty(shape, np.int16), np.empty(shape), np.full(shape, NO_FIX)
+    shape, satellites = (len(seconds), len(normals)), len(table)
+    in_view, graded_count, gdop = np.empty(shape, np.int16), np.empty(shape), np.full(shape, NO_FIX)
     xyz, served = np.empty((len(seconds), satellites, 3)), np.zeros((len(seconds), satellites))
     for t in range(len(seconds)):
-        place(table, seconds[t], xyz[t])
+        propagate(table, seconds[t], xyz[t])
     work, weights = np.zeros(_SEEN + _BLOCK, np.float32), np.empty((satellites, _BLOCK), np.float32)
-    for first in range(0, len(ups), _BLOCK):
-        size = min(_BLOCK, len(ups) - first)
+    for first in range(0, len(normals), _BLOCK):
+        size = min(_BLOCK, len(normals) - first)
         for j in range(size):
-            x, y, z = ups[first + j, 0], ups[first + j, 1], ups[first + j, 2]
+            x, y, z = normals[first + j, 0], normals[first + j, 1], normals[first + j, 2]
             work[_UP_X + j], work[_UP_Y + j], work[_UP_Z + j] = x, y, z
-            work[_X + j], work[_Y + j], work[_Z + j] = site(ground, x, y, z)
+            work[_X + j], work[_Y + j], work[_Z + j] = site_km(ground, x, y, z)
         for t in range(len(seconds)):
             work[_LEAST:_SHARED].fill(_ONE)
             work[_SHARED:].fill(_ZERO)
             for s in range(satellites):
-                _sight_block(work, table[s], xyz[t, s], ground[2])
+                _add_satellite(work, table[s], xyz[t, s], ground.sin_mask)
                 if with_gdop:
                     _sum_block(work)
                 else:
@@ -160,7 +180,7 @@ def survey(
                         weights[s, j] = work[_SEEN + j]
             for j in range(size):
                 in_view[t, first + j] = work[_N + j]
-                thinness[t, first + j] = work[_N + j] + 0.999 * work[_LEAST + j]
+                graded_count[t, first + j] = work[_N + j] + 0.999 * work[_LEAST + j]
                 if with_gdop:
                     w = work[j:]
                     products = w[_SXX], w[_SYY], w[_SZZ], w[_SXY], w[_SXZ], w[_SYZ]
@@ -171,11 +191,12 @@ def survey(
     for t in range(len(seconds)):
         for s in range(satellites):
             busiest[s] = max(busiest[s], served[t, s])
-    return in_view, thinness, gdop, busiest
+    return in_view, graded_count, gdop, busiest
 
 
 @inlined
 def _share_block(work: Singles, weights: Singles, size: int, served: Array) -> None:
+    """Add to `served` each satellite's share of the block's points."""
     for j in range(_BLOCK):
         work[_SHARED + j] = _ONE / work[_SHARED + j] if j < size and work[_N + j] else _ZERO
     for s in range(len(served)):

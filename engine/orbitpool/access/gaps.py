@@ -1,4 +1,9 @@
-"""Gaps: stretches with fewer than `fold` satellites in view. Those at the window's ends count, cut there."""
+"""Coverage gaps: intervals with fewer than `fold` satellites in view.
+
+For gaps of length g in a window of length T, the time-average gap is TAG = Σ g² / T: the mean length of the
+gap that a random moment falls in, counting 0 while covered. A gap at either end of the window counts, cut off
+there. Times are in seconds.
+"""
 
 from typing import NamedTuple
 
@@ -11,7 +16,7 @@ from orbitpool.compiled import inlined, kernel
 
 
 class GapScores(NamedTuple):
-    """One value a point."""
+    """For each point: the time-average gap, the longest gap, and when that starts."""
 
     tag_s: Array
     longest_s: Array
@@ -34,11 +39,11 @@ def gaps_at(passes: Passes, point: int, window_s: float, fold: int = 1) -> Array
 def _keep_latest(latest: Array, end: float) -> None:
     """Enter `end` in `latest`, which holds the greatest so far in rising order."""
     if end > latest[0]:
-        place = 0
-        while place + 1 < len(latest) and latest[place + 1] < end:
-            latest[place] = latest[place + 1]
-            place += 1
-        latest[place] = end
+        index = 0
+        while index + 1 < len(latest) and latest[index + 1] < end:
+            latest[index] = latest[index + 1]
+            index += 1
+        latest[index] = end
 
 
 @kernel

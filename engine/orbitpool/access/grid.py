@@ -47,7 +47,7 @@ def grid(outline: dict[str, Any] | None, spacing_km: float, radius_km: float = E
     if np.hypot(*(edges[:, 1] - edges[:, 0]).T).sum() > _MAX_BORDER_SPACINGS * step_deg:
         raise _too_intricate()
     inside = np.unique(_along_rings(*_spans(edges, owners, bands), step_deg, spacing_km), axis=0)
-    points = np.concatenate([inside, _outliers(polygons, edges, owners, inside, step_deg)])
+    points = np.concatenate([inside, _remote_points(polygons, edges, owners, inside, step_deg)])
     _check_count(len(points), spacing_km)
     return points
 
@@ -94,9 +94,9 @@ def _along_rings(lat: Array, west: Array, east: Array, step_deg: float, spacing_
     pitch = 360 / np.maximum(np.round(360 * np.cos(np.radians(lat)) / step_deg), 1)
     starts, stops = (np.ceil((end + 180) / pitch - 0.5).astype(np.int64) for end in (west, east))
     _check_count(int((stops - starts).sum()), spacing_km)
-    span, place = _ranges(starts, stops)
+    span, index = _ranges(starts, stops)
     # Rounding keeps the points the same on every platform.
-    return np.stack([lat[span], (place + 0.5) * pitch[span] - 180], axis=1).round(9)
+    return np.stack([lat[span], (index + 0.5) * pitch[span] - 180], axis=1).round(9)
 
 
 def _directions(lat_lon_deg: Array) -> Array:
@@ -105,28 +105,28 @@ def _directions(lat_lon_deg: Array) -> Array:
 
 
 class _Neighbourhood:
-    """Answers whether any point added so far is within `reach` of a place, by sorting them into cubes."""
+    """A spatial hash of unit vectors, which tells whether any is within the chord `reach` of another."""
 
     def __init__(self, reach: float) -> None:
         self._reach = reach
         self._cubes: dict[tuple[int, ...], list[list[float]]] = defaultdict(list)
 
-    def add(self, places: Array) -> None:
-        for place, cube in zip(
-            places.tolist(), (places // (2 * self._reach)).astype(int).tolist(), strict=True
+    def add(self, positions: Array) -> None:
+        for position, cube in zip(
+            positions.tolist(), (positions // (2 * self._reach)).astype(int).tolist(), strict=True
         ):
-            self._cubes[tuple(cube)].append(place)
+            self._cubes[tuple(cube)].append(position)
 
-    def covers(self, place: list[float]) -> bool:
-        sides = ({int((x + side * self._reach) // (2 * self._reach)) for side in (-1, 1)} for x in place)
+    def covers(self, position: list[float]) -> bool:
+        sides = ({int((x + side * self._reach) // (2 * self._reach)) for side in (-1, 1)} for x in position)
         near = (point for cube in product(*sides) for point in self._cubes.get(cube, ()))
-        return any(math.dist(point, place) <= self._reach for point in near)
+        return any(math.dist(point, position) <= self._reach for point in near)
 
 
-def _outliers(
+def _remote_points(
     polygons: list[list[Array]], edges: Array, owners: Indices, points: Array, step_deg: float
 ) -> Array:
-    """A point inside each part that the rings missed by far. The largest parts are served first."""
+    """Extra points for islands and thin arms that are far from every ring point, the largest first."""
     import shapely
 
     shapes = [shapely.Polygon(rings[0], rings[1:]) for rings in polygons]
@@ -138,21 +138,21 @@ def _outliers(
     def serve(shape: Any) -> None:
         if shape.area > 0:
             inside = shape.representative_point()
-            place = _directions(np.array([[inside.y, inside.x]]))
-            if not served.covers(place[0].tolist()):
+            position = _directions(np.array([[inside.y, inside.x]]))
+            if not served.covers(position[0].tolist()):
                 added.append((inside.y, inside.x))
-                served.add(place)
+                served.add(position)
 
     for shape in sorted(shapes, key=lambda shape: -shape.area):
         serve(shape)
     pieces = np.ceil(np.hypot(*(edges[:, 1] - edges[:, 0]).T) * 2 / step_deg).astype(np.int64)
     edge, piece = _ranges(np.zeros_like(pieces), pieces)
     border = edges[edge, 0] + (edges[edge, 1] - edges[edge, 0]) * (piece / pieces[edge])[:, None]
-    places = _directions(border[:, ::-1])
-    _, thinned = np.unique(places // (reach / 4), axis=0, return_index=True)
+    positions = _directions(border[:, ::-1])
+    _, thinned = np.unique(positions // (reach / 4), axis=0, return_index=True)
     margin, clipped, vertices = step_deg / 20, 0, np.bincount(owners)
     for index in thinned:
-        if not served.covers(places[index].tolist()):
+        if not served.covers(positions[index].tolist()):
             (lon, lat), owner = border[index], owners[edge[index]]
             if (clipped := clipped + max(vertices[owner], 2000)) > _MAX_CLIPPED_VERTICES:
                 raise _too_intricate()

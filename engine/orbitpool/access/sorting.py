@@ -1,6 +1,8 @@
-"""Kernels that gather one point's passes from several planes, in order of rise.
+"""Kernels that merge one point's passes from several planes, in order of rise.
 
-A plane is a row of `handles`, as `PlanePasses.handle` gives it, so its arrays are read where they lie.
+Each plane is a row of `handles`: the addresses of its table of passes and of its points' ranges of rows, then
+its numbers of rows and satellites. So the arrays are read without being copied, and the caller must keep them
+alive.
 """
 
 import numpy as np
@@ -36,12 +38,16 @@ def count_rows(handles: Indices, points: int) -> tuple[Indices, int]:
 
 @inlined
 def bucket_space(most_rows: int) -> NDArray[np.uint32]:
+    """Work space for `gather`, for a point with up to `most_rows` passes."""
     return np.empty(_BUCKETS_A_ROW * most_rows + 2, np.uint32)
 
 
 @kernel
 def gather(handles: Indices, point: int, window_s: float, starts: NDArray[np.uint32], rows: Array) -> None:
-    """Fill `rows` by dealing the point's passes into time buckets, which leaves little to sort."""
+    """Fill `rows` with one point's passes, by a bucket sort on rise time.
+
+    Satellites are numbered on from one plane to the next.
+    """
     buckets = _BUCKETS_A_ROW * len(rows)
     scale = buckets / window_s
     starts[: buckets + 2] = 0
@@ -78,6 +84,7 @@ def _insertion_sort(table: Array) -> None:
 
 @kernel
 def gather_all(handles: Indices, points: int, window_s: float) -> tuple[Array, Indices]:
+    """Every point's sorted passes in one table, and the offset of each point's first row."""
     offsets, most = count_rows(handles, points)
     table, starts = np.empty((offsets[points], 3)), bucket_space(most)
     for point in range(points):

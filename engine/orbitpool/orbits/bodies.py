@@ -16,6 +16,8 @@ MAX_POINTS = 200_000
 
 @dataclass(frozen=True)
 class Body:
+    """A planet's zonal gravity field, reference ellipsoid and rotation. `radius_km` is equatorial."""
+
     name: str
     mu_km3_s2: float
     radius_km: float

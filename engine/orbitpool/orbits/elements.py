@@ -11,7 +11,7 @@ from orbitpool.units import TAU
 
 
 class Elements(NamedTuple):
-    """Brouwer mean elements in the frame of a TLE."""
+    """Brouwer mean elements in TEME, the frame of a TLE."""
 
     a_km: float
     e: float
@@ -30,19 +30,27 @@ class Rates(NamedTuple):
 
 
 def period_s(a_km: float, body: Body = EARTH) -> float:
+    """The two-body period, 2π √(a³ / μ)."""
     return TAU * math.sqrt(a_km**3 / body.mu_km3_s2)
 
 
 def secular_rates(a_km: float, e: float, i_deg: float, body: Body = EARTH) -> Rates:
-    # Brouwer (1959), with the terms that SGP4 keeps.
+    """The secular rates (rad/s) of Brouwer (1959), with the terms that SGP4 keeps: J2, J2² and J4.
+
+    With n = √(μ / a³), p = a (1 - e²) and K = 1.5 J2 n (R / p)², the terms of first order are
+
+        dΩ/dt = -K cos i
+        dω/dt = K (5 cos² i - 1) / 2
+        dM/dt = n + K √(1 - e²) (3 cos² i - 1) / 2
+    """
     n = math.sqrt(body.mu_km3_s2 / a_km**3)
     eta = math.sqrt(1 - e * e)
     c = math.cos(math.radians(i_deg))
     c2, c4 = c**2, c**4
-    closeness = (body.gravity_radius_km / (a_km * eta * eta)) ** 2
-    j2 = 1.5 * body.j2 * closeness * n
-    j2_squared = 0.5 * j2 * body.j2 * closeness
-    j4 = -0.46875 * body.j4 * closeness**2 * n
+    r_over_p2 = (body.gravity_radius_km / (a_km * eta * eta)) ** 2
+    j2 = 1.5 * body.j2 * r_over_p2 * n
+    j2_squared = 0.5 * j2 * body.j2 * r_over_p2
+    j4 = -0.46875 * body.j4 * r_over_p2**2 * n
     return Rates(
         raan=c * (-j2 + j2_squared * (4 - 19 * c2) / 2 + 2 * j4 * (3 - 7 * c2)),
         argp=j2 * (5 * c2 - 1) / 2
@@ -65,7 +73,7 @@ def advance(orbit: Elements, seconds: float, body: Body = EARTH) -> Elements:
 
 
 def eccentric_anomaly(mean_anomaly: NDArray[np.float64], e: float) -> NDArray[np.float64]:
-    """Solve Kepler's equation by Newton's method from Danby's starting value."""
+    """Solve Kepler's equation, M = E - e sin E (rad), by Newton's method from Danby's starting value."""
     wrapped = (mean_anomaly + math.pi) % TAU - math.pi
     anomaly = wrapped + 0.85 * e * np.sign(wrapped)
     for _ in range(50):

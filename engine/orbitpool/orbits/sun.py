@@ -1,4 +1,4 @@
-"""Where the Sun is, and orbits that keep step with it."""
+"""The Sun's position, the local time of a node, and Sun-synchronous orbits."""
 
 import math
 import warnings
@@ -18,12 +18,12 @@ _TT_MINUS_UTC_S = 69.184  # Since 2017. A minute's error moves the Sun by 0.0007
 
 
 def icrf_to_teme(days: ArrayLike) -> NDArray[np.float64]:
-    """The rotation into the frame of a TLE, `days` after J2000."""
+    """The rotation matrix from ICRF to TEME, the frame of a TLE, `days` after J2000."""
     return np.asarray(erfa.rz(erfa.eqeq94(J2000_JD, days), erfa.pnm80(J2000_JD, days)))
 
 
 def sun_km(epoch: datetime, seconds: ArrayLike) -> NDArray[np.float64]:
-    """The Sun's apparent position in the frame of a TLE, `seconds` after `epoch`, shaped (times, 3)."""
+    """The Sun's apparent geocentric position in TEME, `seconds` after `epoch`, shaped (times, 3)."""
     days = days_since_j2000(epoch) + (np.atleast_1d(np.asarray(seconds, float)) + _TT_MINUS_UTC_S) / DAY_S
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", erfa.ErfaWarning)  # The series degrades slowly outside 1900-2100.
@@ -43,14 +43,17 @@ def local_time_h(raan_deg: float, epoch: datetime) -> float:
 
 
 def raan_for_local_time(ascending_h: float, epoch: datetime) -> float:
+    """The RAAN (deg) of an orbit whose ascending node is at this mean local time."""
     return (_mean_sun_deg(epoch) + 15 * (ascending_h - 12)) % 360
 
 
 def local_time_drift_min_day(a_km: float, e: float, i_deg: float) -> float:
+    """How fast the node's local time drifts, in minutes a day; 0 if Sun-synchronous."""
     return 4 * (math.degrees(secular_rates(a_km, e, i_deg).raan) * DAY_S - MEAN_SUN_DEG_DAY)
 
 
 def sun_synchronous_i_deg(a_km: float, e: float = 0.0) -> float:
+    """The inclination at which the node follows the mean Sun. Raises `InputError` if none does."""
     low, high = 90.0, 180.0
     if local_time_drift_min_day(a_km, e, high) < 0:
         raise InputError(

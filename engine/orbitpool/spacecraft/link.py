@@ -1,4 +1,7 @@
-"""Link budgets for uncoded BPSK."""
+"""Link budgets for uncoded BPSK. In decibels, with k Boltzmann's constant:
+
+Eb/N0 = EIRP - space loss - other losses + G/T - k - 10 log10(channels × bit rate)
+"""
 
 import math
 from dataclasses import dataclass
@@ -15,6 +18,7 @@ def db(ratio: float) -> float:
 
 
 def antenna_gain_dbi(beamwidth_deg: float, efficiency: float) -> float:
+    """The peak gain, efficiency × 27,000 / beamwidth², for a half-power beamwidth in degrees."""
     return db(efficiency * 27_000 / beamwidth_deg**2)
 
 
@@ -25,10 +29,12 @@ def aperture_m2(frequency_ghz: float, beamwidth_deg: float) -> float:
 
 
 def space_loss_db(range_km: float, frequency_ghz: float) -> float:
+    """The free-space path loss, 20 log10(4π range / wavelength)."""
     return 2 * db(4 * math.pi * range_km * frequency_ghz * 1e12 / LIGHT_M_S)
 
 
 def bit_error_rate(ebn0_db: float) -> float:
+    """For uncoded BPSK: erfc(√(Eb/N0)) / 2."""
     return math.erfc(10 ** (ebn0_db / 20)) / 2
 
 

@@ -21,6 +21,7 @@ def cross(u: Vector, v: Vector) -> Vector:
 
 @kernel
 def mix(a: float, u: Vector, b: float, v: Vector) -> Vector:
+    """The linear combination a u + b v."""
     return a * u[0] + b * v[0], a * u[1] + b * v[1], a * u[2] + b * v[2]
 
 
@@ -48,7 +49,10 @@ def angle_about(pole: Vector, start: Vector, end: Vector) -> float:
 
 @kernel
 def mutual_nodes(pole: Vector, other: Vector, fallback: Vector) -> tuple[Vector, float]:
-    """The line where two planes meet and the angle between them; `fallback` is the line if they are one."""
+    """The mutual line of nodes of two planes, given their unit normals, and the angle between them (rad).
+
+    Coplanar orbits have no such line, and `fallback` is returned in its place.
+    """
     line = cross(pole, other)
     sine, cosine = math.sqrt(dot(line, line)), dot(pole, other)
     if sine < 1e-11:

@@ -18,9 +18,11 @@ _SMALLEST_PIVOT = 1e-9
 
 @kernel
 def _entering(ratio: Floats, weight: Floats, order: NDArray[np.int64], slope: float) -> int:
-    """The place in `order` of the ratio at which the weights, summed in rising ratio, reach `slope`.
+    """The bound-flipping ratio test: the index in `order` of the entering column, or -1 if infeasible.
 
-    `order` is rearranged as in quickselect, so that smaller ratios come before that place. -1 if none.
+    It is the column at which the weights, summed in order of rising ratio, reach `slope`. `order` is
+    partitioned as in quickselect, so that the columns before that index are those that flip to their other
+    bound.
     """
     low, high = 0, len(order)
     while low < high:
@@ -42,29 +44,29 @@ def _entering(ratio: Floats, weight: Floats, order: NDArray[np.int64], slope: fl
             high = below
             continue
         slope -= passed
-        for place in range(below, above):
-            slope -= weight[order[place]]
+        for index in range(below, above):
+            slope -= weight[order[index]]
             if slope <= 0:
-                return place
+                return index
         low = above
     return -1
 
 
 @kernel
-def _basic_value(inverse: Floats, rest: Floats, row: int) -> float:
+def _basic_value(inverse: Floats, rhs: Floats, row: int) -> float:
     value = 0.0
-    for k in range(len(rest)):
-        value += inverse[row, k] * rest[k]
+    for k in range(len(rhs)):
+        value += inverse[row, k] * rhs[k]
     return value
 
 
 @kernel
-def _leaving(inverse: Floats, rest: Floats, basic_upper: Floats) -> tuple[int, float]:
+def _leaving(inverse: Floats, rhs: Floats, basic_upper: Floats) -> tuple[int, float]:
     """The row whose basic variable is furthest outside its bounds, and by how much; -1 if none is."""
     row, excess, worst = -1, 0.0, 0.0
-    for r in range(len(rest)):
-        value, length = _basic_value(inverse, rest, r), 0.0
-        for k in range(len(rest)):
+    for r in range(len(rhs)):
+        value, length = _basic_value(inverse, rhs, r), 0.0
+        for k in range(len(rhs)):
             length += inverse[r, k] ** 2
         outside = min(value, 0.0) + max(value - basic_upper[r], 0.0)
         if abs(outside) > _FEASIBLE and outside**2 > worst * length:
@@ -91,9 +93,10 @@ def _exchange(inverse: Floats, row: int, columns: Floats, entering: int) -> None
 
 
 @kernel
-def _move(x: Floats, rest: Floats, columns: Floats, column: int, value: float) -> None:
-    for k in range(len(rest)):
-        rest[k] -= columns[k, column] * (value - x[column])
+def _move(x: Floats, rhs: Floats, columns: Floats, column: int, value: float) -> None:
+    """Set a nonbasic variable to `value`, and update the right-hand side that the basis must meet."""
+    for k in range(len(rhs)):
+        rhs[k] -= columns[k, column] * (value - x[column])
     x[column] = value
 
 
@@ -104,28 +107,28 @@ def solve(cost: Floats, columns: Floats, target: Floats, upper: Floats) -> tuple
     The bounds must be finite, and the target of order 1.
     """
     rows, count = columns.shape
-    x, rest, reduced = np.empty(count), np.empty(rows), np.empty(count)
+    x, rhs, reduced = np.empty(count), np.empty(rows), np.empty(count)
     side = np.empty(count)  # 1 at the lower bound, -1 at the upper, 0 in the basis.
     # The first basis is artificial: variables held at zero, which leave and never return.
     basis, basic_upper, inverse = np.empty(rows, np.int64), np.empty(rows), np.empty((rows, rows))
     for r in range(rows):
-        rest[r], basis[r], basic_upper[r] = target[r], -1, 0.0
+        rhs[r], basis[r], basic_upper[r] = target[r], -1, 0.0
         for k in range(rows):
             inverse[r, k] = r == k
     for j in range(count):
         x[j], reduced[j], side[j] = 0.0, cost[j], 1.0
         if cost[j] < 0:
             side[j] = -1
-            _move(x, rest, columns, j, upper[j])
+            _move(x, rhs, columns, j, upper[j])
     rate, ratio, weight = np.empty(count), np.empty(count), np.empty(count)
     order = np.empty(count, np.int64)
 
     for _ in range(_MAX_PIVOTS):
-        row, excess = _leaving(inverse, rest, basic_upper)
+        row, excess = _leaving(inverse, rhs, basic_upper)
         if row < 0:
             for r in range(rows):
                 if basis[r] >= 0:
-                    x[basis[r]] = min(max(_basic_value(inverse, rest, r), 0.0), basic_upper[r])
+                    x[basis[r]] = min(max(_basic_value(inverse, rhs, r), 0.0), basic_upper[r])
             return True, x
         sign = 1.0 if excess > 0 else -1.0
         rate[:] = 0.0
@@ -139,23 +142,23 @@ def solve(cost: Floats, columns: Floats, target: Floats, upper: Floats) -> tuple
         for j in range(count):
             order[candidates] = j
             candidates += rate[j] * side[j] > _SMALLEST_PIVOT
-        place = _entering(ratio, weight, order[:candidates], abs(excess) - _FEASIBLE / 2)
-        if place < 0:
+        index = _entering(ratio, weight, order[:candidates], abs(excess) - _FEASIBLE / 2)
+        if index < 0:
             break
 
-        for passed in range(place):
+        for passed in range(index):
             j = order[passed]
             side[j] = -side[j]
-            _move(x, rest, columns, j, upper[j] if side[j] < 0 else 0.0)
-        entering, leaving = order[place], basis[row]
+            _move(x, rhs, columns, j, upper[j] if side[j] < 0 else 0.0)
+        entering, leaving = order[index], basis[row]
         step = ratio[entering]
         for j in range(count):
             reduced[j] -= step * rate[j]
         if leaving >= 0:
             side[leaving] = -sign
-            _move(x, rest, columns, leaving, upper[leaving] if sign > 0 else 0.0)
+            _move(x, rhs, columns, leaving, upper[leaving] if sign > 0 else 0.0)
         side[entering] = 0
-        _move(x, rest, columns, entering, 0.0)
+        _move(x, rhs, columns, entering, 0.0)
         basis[row], basic_upper[row] = entering, upper[entering]
         _exchange(inverse, row, columns, entering)
     return False, x

@@ -9,10 +9,10 @@ import numpy as np
 from orbitpool.compiled import brief_kernel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
-from orbitpool.transfers import program
+from orbitpool.transfers import sequential_lp
 from orbitpool.transfers.gauss import Floats, end_states
 from orbitpool.transfers.geometry import Shape
-from orbitpool.transfers.program import Tactic
+from orbitpool.transfers.sequential_lp import Strategy
 from orbitpool.units import TAU
 
 TOLERANCE = 5e-4
@@ -21,12 +21,12 @@ LOWEST_FLIGHT_KM = 150.0
 """No transfer dips below this altitude, unless one of its two orbits does."""
 
 _MU = EARTH.mu_km3_s2
-_TACTICS = (Tactic(0.01), Tactic(1.0), Tactic(0.01, 0.001), Tactic(1.0, 0.02), Tactic(1.0, 0.1))
-"""First let the program rearrange the burns. Failing that, keep close to the first plan, or end early."""
+_STRATEGIES = (Strategy(0.01), Strategy(1.0), Strategy(0.01, 0.001), Strategy(1.0, 0.02), Strategy(1.0, 0.1))
+"""Tried in turn: let the LP move the burns freely; keep near the initial plan; finish the burns early."""
 _OBSTACLES = {
-    program.TOO_WEAK: "the thruster cannot make this change in the time allowed",
-    program.UNSETTLED: "the change is too large for the linear program to settle on a plan",
-    program.TOO_LOW: "the only plan found dips into the atmosphere",
+    sequential_lp.TOO_WEAK: "the thruster cannot make this change in the time allowed",
+    sequential_lp.NOT_CONVERGED: "the change is too large for the linear program to settle on a plan",
+    sequential_lp.TOO_LOW: "the only plan found dips into the atmosphere",
 }
 
 
@@ -68,6 +68,7 @@ class Transfer:
 
 
 def shape(orbit: Elements) -> Shape:
+    """The elements without the anomaly, as the plain floats that kernels take."""
     return float(orbit[0]), float(orbit[1]), float(orbit[2]), float(orbit[3]), float(orbit[4])
 
 
@@ -89,23 +90,24 @@ def plan_transfer(
     perigees_km = [0.999 * orbit.a_km * (1 - orbit.e) for orbit in (start, end)]
     floor = min(EARTH.radius_km + LOWEST_FLIGHT_KM, *perigees_km) / start.a_km
     departure = start._replace(mean_anomaly_deg=_mean_anomaly_deg(true_anomaly, start.e))
-    for attempt, tactic in enumerate(_TACTICS):
-        outcome, steps = program.settle(
-            first, last, accel_m_s2 * time_s / speed_m_s, TAU * orbits, float(tolerance), floor, tactic
+    for attempt, strategy in enumerate(_STRATEGIES):
+        outcome, steps = sequential_lp.solve_transfer(
+            first, last, accel_m_s2 * time_s / speed_m_s, TAU * orbits, float(tolerance), floor, strategy
         )
-        if outcome == program.ARRIVED:
+        if outcome == sequential_lp.ARRIVED:
             steps = steps[steps[:, 0] > 0] * [time_s, speed_m_s, speed_m_s, speed_m_s]
             return Transfer(float(np.abs(steps[:, 1:]).sum()), None, departure, steps)
-        if outcome == program.TOO_WEAK and attempt > 0:  # Less time will not help.
+        if outcome == sequential_lp.TOO_WEAK and attempt > 0:  # Less time will not help.
             break
     return Transfer(None, _OBSTACLES[outcome], departure, np.zeros((0, 4)))
 
 
 @brief_kernel
 def quick_dv_m_s(start: Shape, end: Shape, accel_m_s2: float, orbits: float) -> float:
-    """An estimate of `plan_transfer`'s delta-v from one folded program; infinite if thrust falls short."""
+    """An estimate of `plan_transfer`'s delta-v from a single LP; infinite if the thrust is too weak."""
     first, last, _ = end_states(start, end)
     speed_m_s = 1000 * math.sqrt(_MU / start[0])
     return (
-        program.folded(first, last, accel_m_s2 * 1000 * start[0] / speed_m_s**2, TAU * orbits)[0] * speed_m_s
+        sequential_lp.solve_folded(first, last, accel_m_s2 * 1000 * start[0] / speed_m_s**2, TAU * orbits).dv
+        * speed_m_s
     )

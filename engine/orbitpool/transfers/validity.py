@@ -51,24 +51,27 @@ def equinoctial(orbit: Elements) -> Floats:
 
 @kernel
 def _input_matrix(z: Floats) -> Floats:
-    """B by longitude, element and axis. A factor common to a row cancels in Eq. 10, so mu is 1."""
+    """Gauss's matrix B, shaped (longitudes, elements, axes). μ is 1, since it cancels in Eq. 10."""
     matrix, state = np.empty((72, 5, 3)), (0.0, z[1], z[2], z[3], z[4])
     for n in range(72):
         longitude = n * math.pi / 36
         for axis in range(3):
-            push = (1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2))
-            column = effect(state, math.sqrt(z[0]), math.cos(longitude), math.sin(longitude), push)
+            impulse = (1.0 * (axis == 0), 1.0 * (axis == 1), 1.0 * (axis == 2))
+            column = effect(state, math.sqrt(z[0]), math.cos(longitude), math.sin(longitude), impulse)
             for row in range(5):
                 matrix[n, row, axis] = column[row] * (z[0] if row == 0 else 1.0)
     return matrix
 
 
 def element_bounds(z: Floats) -> Floats:
-    """Eq. 10 about the equinoctial elements `z`."""
+    """Eq. 10: how far each of the equinoctial elements `z` may change while B stays nearly constant.
+
+    bound[j] = RATIO_LIMIT / max over rows r of (max over L of |∂B[r] / ∂z[j]| / mean over L of |B[r]|)
+    """
     usual = np.linalg.norm(_input_matrix(z), axis=2).mean(axis=0)
     bounds = np.empty(5)
-    for j, nudge in enumerate(np.diag(1e-6 * np.maximum(1, np.abs(z)))):
-        slope = (_input_matrix(z + nudge) - _input_matrix(z - nudge)) / (2 * nudge[j])
+    for j, step in enumerate(np.diag(1e-6 * np.maximum(1, np.abs(z)))):
+        slope = (_input_matrix(z + step) - _input_matrix(z - step)) / (2 * step[j])
         steepest = (np.linalg.norm(slope, axis=2).max(axis=0) / usual).max()
         bounds[j] = RATIO_LIMIT / steepest if steepest > 0 else math.inf
     return bounds

@@ -16,7 +16,12 @@ from orbitpool.units import DAY_S
 def daylight_rows(
     sun_km: Array, rotation: float, spin: float, sites: Array, elevation: float, window_s: float
 ) -> tuple[Array, Indices]:
-    """Rows of (dawn, dusk, 0), and each point's offset into them. `sun_km` is inertial, one row a day."""
+    """Each point's daylight as rows of (dawn, dusk, 0), and each point's offset into the rows.
+
+    The margin is sin(Sun's elevation) - sin(`elevation`), and its roots are found as in `stepping`. `sun_km`
+    has the Sun's inertial position once a day, interpolated linearly. The body has turned by `rotation` +
+    `spin` t.
+    """
     table, used = np.empty((0, 3)), NO_ROWS
     offsets = np.zeros(len(sites) + 1, np.int64)
     for point in range(len(sites)):

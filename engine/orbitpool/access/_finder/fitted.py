@@ -1,11 +1,12 @@
-"""Passes within visits, from a polynomial through each limit's margin.
+"""Rise and set times within visits, as the roots of a polynomial through each constraint's margin.
 
-Positions at nine times in a visit are shared by all of a tile's points. Each limit is written so that
-its margin is nearly a parabola in time, and the loops run across visits, so they vectorise. A fit is
-trusted only if it is concave, has converged, and needs no extrapolation; other visits are marked
-doubtful, for `stepping` to redo.
+Positions at nine Chebyshev-Lobatto nodes of a visit are shared by all of a tile's points. Each margin is
+written so that it is nearly a parabola in time. The polynomial of degree 8 through its nine values is solved
+by Newton's method, first for the peak and then for the root on each side. A fit is trusted only if it is
+concave, has converged and needs no extrapolation; other visits are marked doubtful, for `stepping` to redo.
 
-Arrays are flat, in rows of `BLOCK` visits, so that the compiler knows that rows do not overlap.
+Below, r is the satellite's position and p the site's, in km. Arrays are flat, in rows of `BLOCK` visits, so
+that the compiler knows that rows do not overlap and can vectorise across visits.
 """
 
 import math
@@ -26,7 +27,7 @@ _ODD, _EVEN = (
     tuple(map(tuple, np.linalg.inv(2 * _TIMES[:4, None] ** np.arange(lowest, 9, 2)).tolist()))
     for lowest in (1, 2)
 )
-_SETTLED_S = 0.2  # Newton's last step; the error left is far smaller.
+_TOLERANCE_S = 0.2  # Newton's last step; the error left is far smaller.
 _SMOOTH = 5e-4  # The highest terms' share of the parabola's, beyond which nine nodes may be too few.
 
 # Rows of a block of samples.
@@ -67,6 +68,7 @@ def sample_visits(track: Track, satellites: int, visits: Array, half_s: float) -
 
 @vector_kernel
 def range_margins(samples: Array, count: int, site: Array, range_km: float, work: Array) -> None:
+    """Write the margin range² - |r - p|² at each node into `work`."""
     px, py, pz = site[0], site[1], site[2]
     for node in range(NODES):
         at, margins = samples[node * BLOCK :], work[node * BLOCK :]
@@ -77,8 +79,12 @@ def range_margins(samples: Array, count: int, site: Array, range_km: float, work
 
 @vector_kernel
 def elevation_margins(samples: Array, count: int, site: Array, elevation: float, work: Array) -> None:
-    # Seen from the centre of the sphere that touches the ground at the site, the mask is a cone whose
-    # width depends only on the satellite's distance.
+    """Write the margin on the elevation mask ε at each node into `work`.
+
+    With u the site's normal, R = |p|, and s = r - (p - R u) measured from the centre of the tangent sphere:
+
+        margin = s·u - R cos² ε - sin ε √(|s|² - R² cos² ε)
+    """
     ux, uy, uz = site[3], site[4], site[5]
     radius = math.sqrt(site[0] ** 2 + site[1] ** 2 + site[2] ** 2)
     cx, cy, cz = site[0] - radius * ux, site[1] - radius * uy, site[2] - radius * uz
@@ -94,7 +100,12 @@ def elevation_margins(samples: Array, count: int, site: Array, elevation: float,
 
 @vector_kernel
 def off_nadir_margins(samples: Array, count: int, site: Array, off_nadir: float, work: Array) -> None:
-    """Valid where the sensor's cone meets the ground well inside the horizon."""
+    """Write the margin on the off-nadir angle η at each node into `work`.
+
+        margin = r·p - |r|² sin² η - |r| cos η √(|p|² - |r|² sin² η)
+
+    It is valid where the sensor's cone meets the ground well inside the horizon.
+    """
     px, py, pz = site[0], site[1], site[2]
     p2, sin2, cos = px * px + py * py + pz * pz, math.sin(off_nadir) ** 2, math.cos(off_nadir)
     for node in range(NODES):
@@ -139,7 +150,7 @@ def _slope(c: Polynomial, x: float) -> float:
 
 
 @inlined
-def _bend(c: Polynomial, x: float) -> float:
+def _curvature(c: Polynomial, x: float) -> float:
     """The second derivative, near enough to steer Newton's method."""
     return 2 * c[2] + x * (6 * c[3] + x * (12 * c[4] + x * 20 * c[5]))
 
@@ -160,26 +171,27 @@ def _fit(work: Array, count: int) -> None:
 
 
 @inlined
-def _find_peaks(work: Array, count: int, settled: float) -> None:
-    """Each margin's highest point, and the half width of a parabola there: zero if it stays negative."""
+def _find_peaks(work: Array, count: int, tolerance: float) -> None:
+    """Find each margin's maximum, and estimate the pass's half length from the parabola there (0 if none)."""
     for v in range(count):
         c = _coefficients(work, v)
         others = 3 * abs(c[3]) + 6 * abs(c[4]) + 10 * abs(c[5]) + 15 * abs(c[6])
         top = abs(c[7]) + abs(c[8])
         peak = -0.5 * c[1] / c[2]
-        peak -= _slope(c, peak) / _bend(c, peak)
-        inverse = 1 / _bend(c, peak)
+        peak -= _slope(c, peak) / _curvature(c, peak)
+        inverse = 1 / _curvature(c, peak)
         step = _slope(c, peak) * inverse
         peak -= step
         height = _value(c, peak)
         sound = (others + 28 * top < -c[2]) & (top < -_SMOOTH * c[2]) & (abs(peak) < 1)
-        work[DOUBT + v] += 0.0 if sound & (abs(step) < 10 * settled) else 1.0
+        work[DOUBT + v] += 0.0 if sound & (abs(step) < 10 * tolerance) else 1.0
         work[_PEAK + v] = peak
         work[_WIDTH + v] = math.sqrt(max(0.0, -2 * height * inverse))
 
 
 @inlined
-def _find_edges(work: Array, count: int, settled: float) -> None:
+def _find_edges(work: Array, count: int, tolerance: float) -> None:
+    """Refine rise and set by two Newton steps, and intersect the pass with FIRST to LAST."""
     for v in range(count):
         c = _coefficients(work, v)
         peak, width = work[_PEAK + v], work[_WIDTH + v]
@@ -191,7 +203,7 @@ def _find_edges(work: Array, count: int, settled: float) -> None:
             early, late = _value(c, first) * down * inverse, _value(c, last) * up * inverse
             first, last = first - early, last - late
         seen = width > 0
-        sound = (abs(early) < 10 * settled * width) & (abs(late) < 10 * settled * width)
+        sound = (abs(early) < 10 * tolerance * width) & (abs(late) < 10 * tolerance * width)
         sound &= (first > -1) & (last < 1) & (first < peak) & (peak < last)
         work[DOUBT + v] += 1.0 if seen & (not sound) else 0.0
         work[FIRST + v] = max(work[FIRST + v], first) if seen else 1.0
@@ -202,5 +214,5 @@ def _find_edges(work: Array, count: int, settled: float) -> None:
 def narrow(work: Array, count: int, half_s: float) -> None:
     """Cut each visit's FIRST to LAST down to where the margins now in `work` are positive."""
     _fit(work, count)
-    _find_peaks(work, count, _SETTLED_S / half_s)
-    _find_edges(work, count, _SETTLED_S / half_s)
+    _find_peaks(work, count, _TOLERANCE_S / half_s)
+    _find_edges(work, count, _TOLERANCE_S / half_s)

@@ -1,4 +1,10 @@
-"""A plane's motion in the frame that turns with the body, in the form that the kernels use."""
+"""A plane's motion in the body-fixed frame: a Keplerian ellipse whose angles advance at secular rates.
+
+    M = E - e sin E,    r = Rz(Ω) Rx(i) Rz(ω) (a (cos E - e), a √(1 - e²) sin E, 0)
+
+M, ω and Ω are linear in time, at the rates of `orbits.elements.secular_rates`. Ω is the longitude of the
+node, so its rate includes the body's spin.
+"""
 
 import math
 from typing import NamedTuple
@@ -17,7 +23,7 @@ LOW_ECCENTRICITY = 0.11
 
 
 class Track(NamedTuple):
-    """Angles in radians at time zero, and their rates a second. The node counts from the prime meridian."""
+    """One plane's elements: angles (rad) at time zero, and their rates (rad/s). Anomalies are mean."""
 
     a_km: float
     e: float
@@ -49,6 +55,7 @@ def track_of(orbit: Elements, body: Body, rotation_rad: float) -> Track:
 
 @inlined
 def wrapped(angle: float) -> float:
+    """The same angle within -π to π."""
     return angle - TAU * np.floor(angle / TAU + 0.5)
 
 
@@ -66,6 +73,7 @@ def sin_cos(angle: float) -> tuple[float, float]:
 
 @inlined
 def turned(x: float, y: float, sin: float, cos: float) -> tuple[float, float]:
+    """The vector (x, y) rotated by the angle with this sine and cosine."""
     return x * cos - y * sin, x * sin + y * cos
 
 
@@ -96,7 +104,7 @@ def low_eccentricity_position(track: Track, phase: float, t: float) -> Vector:
 
 @kernel
 def state(track: Track, phase: float, t: float) -> tuple[Vector, Vector]:
-    """Position and velocity on any closed orbit."""
+    """Position (km) and velocity (km/s) of the satellite `phase` ahead of the first, for any e < 1."""
     a, e = track.a_km, track.e
     mean = wrapped(track.anomaly + phase + track.anomaly_rate * t)
     anomaly = mean + math.copysign(0.85 * e, mean)
@@ -120,7 +128,10 @@ def state(track: Track, phase: float, t: float) -> tuple[Vector, Vector]:
 
 @kernel
 def motion_bounds(track: Track) -> tuple[float, float]:
-    """Upper bounds on speed and acceleration in the turning frame."""
+    """Upper bounds on the body-fixed speed (km/s) and acceleration (km/s²).
+
+    They are the values at perigee, plus the frame's transport, Coriolis and centrifugal terms.
+    """
     a, e, n = track.a_km, track.e, track.anomaly_rate
     speed = a * n * math.sqrt((1 + e) / (1 - e))
     spin = abs(track.node_rate) + abs(track.argp_rate)

@@ -12,8 +12,11 @@ from orbitpool.units import TAU
 
 
 @kernel
-def low_arc(track: Track, radius_km: float) -> tuple[float, float]:
-    """The mean and the true anomaly within which the orbit is below `radius_km`. Both are pi if it all is."""
+def perigee_arc(track: Track, radius_km: float) -> tuple[float, float]:
+    """The mean and the true anomaly at which the orbit rises through `radius_km`: r = a (1 - e cos E).
+
+    Both are π if the whole orbit is below that radius, and 0 if none of it is.
+    """
     a, e = track.a_km, track.e
     if radius_km >= a * (1 + e):
         return math.pi, math.pi
@@ -25,9 +28,9 @@ def low_arc(track: Track, radius_km: float) -> tuple[float, float]:
 
 
 @kernel
-def low_visits(track: Track, satellites: int, visits: Array, half_s: float, radius_km: float) -> Array:
+def perigee_visits(track: Track, satellites: int, visits: Array, half_s: float, radius_km: float) -> Array:
     """Those of `visits` in which the satellite comes below `radius_km`. It overwrites `visits`."""
-    within, count = low_arc(track, radius_km)[0] + half_s * track.anomaly_rate, 0
+    within, count = perigee_arc(track, radius_km)[0] + half_s * track.anomaly_rate, 0
     if within >= math.pi:
         return visits
     for visit in range(len(visits)):
@@ -39,26 +42,29 @@ def low_visits(track: Track, satellites: int, visits: Array, half_s: float, radi
 
 
 @inlined
-def _whole_windows(satellites: int, window_s: float) -> Array:
-    windows = np.empty((satellites, 3))
+def _whole_spans(satellites: int, window_s: float) -> Array:
+    intervals = np.empty((satellites, 3))
     for slot in range(satellites):
-        put(windows, slot, 0.0, window_s, slot)
-    return windows
+        put(intervals, slot, 0.0, window_s, slot)
+    return intervals
 
 
 @kernel
-def low_windows(
+def perigee_intervals(
     track: Track, satellites: int, centre: Vector, cap_rad: float, radius_km: float, window_s: float
 ) -> Array:
-    """Rows of (start, end, satellite) that hold every moment below `radius_km` in the cap at `centre`."""
-    mean, true = low_arc(track, radius_km)
-    if mean > 0.9 * math.pi:  # Little is gained, and windows that touch would cut a pass in two.
-        return _whole_windows(satellites, window_s)
+    """Rows of (start, end, satellite) around perigee passages.
+
+    They hold every moment at which a satellite is both below `radius_km` and within `cap_rad` of `centre`.
+    """
+    mean, true = perigee_arc(track, radius_km)
+    if mean > 0.9 * math.pi:  # Little is gained, and intervals that touch would cut a pass in two.
+        return _whole_spans(satellites, window_s)
     rate = track.anomaly_rate
     half_s = mean / rate
     widest = cap_rad + true + (abs(track.node_rate) + abs(track.argp_rate)) * half_s
     least = math.cos(widest) * track.a_km * (1 - track.e) if widest < math.pi else -math.inf
-    windows, count = np.empty((satellites * (int(window_s * rate / TAU) + 3), 3)), 0
+    intervals, count = np.empty((satellites * (int(window_s * rate / TAU) + 3), 3)), 0
     for slot in range(satellites):
         phase = TAU * slot / satellites
         first_s = -wrapped(track.anomaly + phase) / rate
@@ -66,6 +72,6 @@ def low_windows(
             t = first_s + turn * TAU / rate
             start, end = max(0.0, t - half_s), min(window_s, t + half_s)
             if end > start and dot(state(track, phase, t)[0], centre) >= least:
-                put(windows, count, start, end, slot)
+                put(intervals, count, start, end, slot)
                 count += 1
-    return windows[:count]
+    return intervals[:count]

@@ -6,12 +6,12 @@ import numpy as np
 
 from orbitpool.access._finder import fitted
 from orbitpool.access._finder.fitted import BLOCK, DOUBT, FIRST, LAST, WORK
+from orbitpool.access._finder.intervals import max_radius_km, split_brief, step_within, tile_intervals
 from orbitpool.access._finder.motion import Track
-from orbitpool.access._finder.perigees import low_visits
+from orbitpool.access._finder.perigees import perigee_visits
 from orbitpool.access._finder.stepping import ViewLimits
 from orbitpool.access._finder.tiles import binding_limits
 from orbitpool.access._finder.visits import find_visits, visit_span
-from orbitpool.access._finder.windows import highest_km, split_brief, step_within, tile_windows
 from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel, vector_kernel
@@ -28,7 +28,10 @@ def plane_rows(
     limits: ViewLimits,
     window_s: float,
 ) -> tuple[Array, Indices]:
-    """The passes as rows, and each point's (first, past last) row. A point's rows are in no set order."""
+    """One plane's passes as rows of (rise, set, satellite), and each point's range of rows.
+
+    A range is (first, one past the last). A point's rows are not sorted.
+    """
     table, used = np.empty((0, 3)), NO_ROWS
     ranges = np.zeros((len(sites), 2), np.int64)
     work = np.empty(WORK)
@@ -40,10 +43,10 @@ def plane_rows(
         half_s, band = visit_span(track, cap)
         if half_s > 0 and smooth:
             visits, lengthy = find_visits(track, satellites, tile, band, half_s, window_s), np.empty((0, 3))
-            visits = low_visits(track, satellites, visits, half_s, highest_km(tile, limits.range_km))
+            visits = perigee_visits(track, satellites, visits, half_s, max_radius_km(tile, limits.range_km))
         else:
-            windows = tile_windows(track, satellites, tile, cap, limits.range_km, window_s)
-            visits, half_s, lengthy = split_brief(track, windows, smooth)
+            intervals = tile_intervals(track, satellites, tile, cap, limits.range_km, window_s)
+            visits, half_s, lengthy = split_brief(track, intervals, smooth)
         samples = fitted.sample_visits(track, satellites, visits, half_s)
         table = with_room(table, used, len(visits) * len(points))
         for point in points:
@@ -57,8 +60,8 @@ def plane_rows(
                 _fit_block(samples[block], len(some), site, binding, half_s, work)
                 used, doubtful = _collect(some, work, half_s, window_s, table, used)
                 if doubtful:
-                    windows = _doubtful_windows(some, work, window_s)
-                    table, used = step_within(track, satellites, windows, site, limits, table, used)
+                    intervals = _doubtful_intervals(some, work, window_s)
+                    table, used = step_within(track, satellites, intervals, site, limits, table, used)
                     table = with_room(table, used, len(visits) * len(points))
             ranges[point, 1] = used
     return trimmed(table, used), ranges
@@ -68,6 +71,7 @@ def plane_rows(
 def _fit_block(
     samples: Array, count: int, site: Array, binding: ViewLimits, half_s: float, work: Array
 ) -> None:
+    """Leave in `work` the part of each visit during which every binding constraint holds at `site`."""
     for v in range(count):
         work[FIRST + v], work[LAST + v], work[DOUBT + v] = -1.0, 1.0, 0.0
     if binding.elevation < math.inf:
@@ -99,10 +103,11 @@ def _collect(
 
 
 @kernel
-def _doubtful_windows(visits: Array, work: Array, window_s: float) -> Array:
-    windows, count = np.empty((len(visits), 3)), 0
+def _doubtful_intervals(visits: Array, work: Array, window_s: float) -> Array:
+    """The visits whose fit is not trusted, clipped to the window."""
+    intervals, count = np.empty((len(visits), 3)), 0
     for v in range(len(visits)):
         start, end = max(0.0, visits[v, RISE]), min(window_s, visits[v, SET])
-        put(windows, count, start, end, visits[v, SATELLITE])
+        put(intervals, count, start, end, visits[v, SATELLITE])
         count += work[DOUBT + v] > 0 and end > start
-    return windows[:count]
+    return intervals[:count]

@@ -1,8 +1,14 @@
-"""Passes on any closed orbit, by steps that provably cross no edge.
+"""Passes on any closed orbit, by time steps that provably skip no rise or set.
 
-Each limit is a margin, positive where it holds. Its value, its slope and a bound on its second
-derivative give a time within which it cannot change sign. Steps shrink towards an edge, and the
-shortest step, half a second, crosses it.
+With r the satellite's position, p the site's, u its normal and d = r - p, the margins (km) are
+
+    elevation ε:   d·u - |d| sin ε
+    range:         range - |d|
+    off-nadir η:   |r| - r·p / |r| - |d| cos η
+
+A margin's value, its slope and a bound on its second derivative give a time within which it cannot change
+sign. Steps shrink towards a root, until the shortest step crosses it and it is interpolated linearly. So only
+a pass or a gap briefer than that step, half a second, can be missed.
 """
 
 import math
@@ -25,16 +31,24 @@ class ViewLimits(NamedTuple):
 
 
 @inlined
-def safe_step(margin: float, slope: float, bend: float) -> float:
-    """How long a margin whose second derivative is at most `bend` keeps its sign."""
+def safe_step(margin: float, slope: float, curvature: float) -> float:
+    """How long a margin m keeps its sign, if |m''| <= `curvature`.
+
+    It is the positive root of |m| + s t - curvature t² / 2, where s is the rate at which |m| grows.
+    """
     away = slope if margin > 0 else -slope
-    return (away + math.sqrt(away * away + 2 * bend * abs(margin))) / bend
+    return (away + math.sqrt(away * away + 2 * curvature * abs(margin))) / curvature
 
 
 @inlined
-def _joined(least: float, step: float, margin: float, slope: float, bend: float) -> tuple[float, float]:
-    """Add one limit: a view lasts until any limit fails, and its lack until every failing one holds."""
-    own = safe_step(margin, slope, bend)
+def _with_constraint(
+    least: float, step: float, margin: float, slope: float, curvature: float
+) -> tuple[float, float]:
+    """Combine one more constraint with the `least` margin and safe `step` so far, and return both.
+
+    A pass lasts until any constraint fails, and a gap until every failing one holds.
+    """
+    own = safe_step(margin, slope, curvature)
     if least > 0:
         step = min(step, own) if margin > 0 else own
     elif margin <= 0:
@@ -61,8 +75,8 @@ def step_through(
     masked = limits.elevation < math.inf
     sin_mask = math.sin(limits.elevation) if masked else 0.0
     cos_cone = math.cos(min(limits.off_nadir, math.pi))
-    nadir_bend = accel + speed**2 / perigee
-    nadir_bend += math.sqrt(dot(point, point)) * (2 * accel / perigee + 3 * (speed / perigee) ** 2)
+    nadir_curvature = accel + speed**2 / perigee
+    nadir_curvature += math.sqrt(dot(point, point)) * (2 * accel / perigee + 3 * (speed / perigee) ** 2)
 
     t = before_t = rise = start_s
     before = 0.0
@@ -72,19 +86,19 @@ def step_through(
         distance = math.sqrt(dot(line, line))
         receding = dot(line, v) / distance
         # The bound on the distance's second derivative holds while the distance has not halved.
-        bend = accel + 2 * speed**2 / distance
+        curvature = accel + 2 * speed**2 / distance
         margin = step = math.inf
         if masked:
             margin = dot(line, up) - sin_mask * distance
-            step = safe_step(margin, dot(v, up) - sin_mask * receding, accel + abs(sin_mask) * bend)
+            step = safe_step(margin, dot(v, up) - sin_mask * receding, accel + abs(sin_mask) * curvature)
         if limits.range_km < math.inf:
-            margin, step = _joined(margin, step, limits.range_km - distance, -receding, bend)
+            margin, step = _with_constraint(margin, step, limits.range_km - distance, -receding, curvature)
         if limits.off_nadir < math.inf:
             radius = math.sqrt(dot(r, r))
             climb, under = dot(r, v) / radius, dot(r, point) / radius
             slope = climb - (dot(v, point) - under * climb) / radius - cos_cone * receding
-            margin, step = _joined(
-                margin, step, radius - under - cos_cone * distance, slope, nadir_bend + bend
+            margin, step = _with_constraint(
+                margin, step, radius - under - cos_cone * distance, slope, nadir_curvature + curvature
             )
 
         if t > start_s and (margin > 0) != (before > 0):

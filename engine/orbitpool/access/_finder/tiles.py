@@ -12,11 +12,11 @@ from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import kernel
 
 TILE_RADIUS_RAD = 0.13
-"""Wider tiles share more positions, and try more visits in vain."""
+"""A wider tile shares positions among more points, but more of its visits hold no pass."""
 
 # Columns of a tile: its centre's geocentric latitude and longitude, its angular radius, its points'
-# least and greatest distance from the body's centre, and the most that "up" leans from the radial.
-LAT, LON, RADIUS, NEAREST, FURTHEST, LEAN = range(6)
+# least and greatest distance from the body's centre, and the largest angle from radial to normal.
+LAT, LON, RADIUS, NEAREST, FURTHEST, DEFLECTION = range(6)
 
 
 class Tiling(NamedTuple):
@@ -28,13 +28,14 @@ class Tiling(NamedTuple):
 
 
 def tile(sites: Array) -> Tiling:
+    """Group the sites into tiles of at most `TILE_RADIUS_RAD`."""
     radii = np.linalg.norm(sites[:, :3], axis=1)
     directions = sites[:, :3] / radii[:, None]
-    leans = np.linalg.norm(directions - sites[:, 3:], axis=1) * 1.001
+    deflections = np.linalg.norm(directions - sites[:, 3:], axis=1) * 1.001
     tiles, groups = [], []
     for group, (x, y, z), radius in _compact_groups(directions, np.arange(len(radii))):
         centre = math.atan2(z, math.hypot(x, y)), math.atan2(y, x)
-        tiles.append((*centre, radius, radii[group].min(), radii[group].max(), leans[group].max()))
+        tiles.append((*centre, radius, radii[group].min(), radii[group].max(), deflections[group].max()))
         groups.append(group)
     return Tiling(np.array(tiles), np.concatenate(groups), np.cumsum([0, *map(len, groups)]))
 
@@ -57,14 +58,20 @@ def _compact_groups(directions: Array, group: Indices) -> Iterator[tuple[Indices
 
 @kernel
 def binding_limits(track: Track, tile: Array, limits: ViewLimits) -> tuple[float, ViewLimits, bool]:
-    """How this orbit can be seen from a tile.
+    """The cap of this orbit over a tile, the constraints that bind, and whether they can be fitted.
 
-    Returns the widest angle from the tile's centre at which it is seen (negative if it never is), the
-    limits that no other implies, and whether their margins are smooth enough to be fitted.
+    The cap is negative if the orbit is never seen. A constraint that another implies is returned as infinite.
+    For a satellite at radius r and a site at radius R, each constraint limits the central angle λ:
+
+        elevation ε:   λ = acos(R cos ε / r) - ε
+        range ρ:       sin²(λ / 2) = (ρ² - (r - R)²) / (4 r R)
+        off-nadir η:   λ = asin(r sin η / R) - η
+
+    Each is taken at its widest over the orbit and the tile. The cap is the least, plus the tile's radius.
     """
     perigee, apogee = track.a_km * (1 - track.e), track.a_km * (1 + track.e)
     near, far = tile[NEAREST], tile[FURTHEST]
-    low, sure = limits.elevation - tile[LEAN], min(limits.elevation + tile[LEAN], math.pi / 2)
+    low, sure = limits.elevation - tile[DEFLECTION], min(limits.elevation + tile[DEFLECTION], math.pi / 2)
     elevation, range_km, off_nadir = limits
     if perigee < 1.005 * far:
         return math.pi, limits, False

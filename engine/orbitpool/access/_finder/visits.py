@@ -9,6 +9,7 @@ import math
 import numpy as np
 
 from orbitpool.access._finder.motion import LOW_ECCENTRICITY, Track, sin_cos, wrapped
+from orbitpool.access._finder.tiles import LAT, LON
 from orbitpool.access.rows import put
 from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, kernel
@@ -42,7 +43,12 @@ def visit_span(track: Track, cap_rad: float) -> tuple[float, float]:
 
 @inlined
 def _lead(track: Track, sin_lat: float, cos_lat: float, lon: float, t: float) -> tuple[float, float]:
-    """How far the plane's first satellite is ahead of the tile's centre, and how fast that grows."""
+    """The angle by which the plane's first satellite leads the tile's centre along the orbit, and its rate.
+
+    For a centre at latitude φ, and at longitude Δ from the node:
+
+        lead = M + ω - atan2(cos φ sin Δ cos i + sin φ sin i, cos φ cos Δ)
+    """
     sin, cos = sin_cos(lon - track.node - track.node_rate * t)
     x, y = cos_lat * cos, cos_lat * sin * track.cos_i + sin_lat * track.sin_i
     turning = -track.node_rate * cos_lat * (x * cos * track.cos_i + y * sin) / (x * x + y * y)
@@ -51,10 +57,10 @@ def _lead(track: Track, sin_lat: float, cos_lat: float, lon: float, t: float) ->
 
 
 @kernel
-def _near_spells(track: Track, tile: Array, band_rad: float, start_s: float, end_s: float) -> Array:
+def _near_plane_intervals(track: Track, tile: Array, band_rad: float, start_s: float, end_s: float) -> Array:
     """The (start, end) times, in order, at which the tile's centre is within `band_rad` of the plane."""
     # The sine of its angle from the plane is offset - swing * sin(x), with x its longitude from the node.
-    offset, swing = track.cos_i * math.sin(tile[0]), max(track.sin_i * math.cos(tile[0]), 1e-15)
+    offset, swing = track.cos_i * math.sin(tile[LAT]), max(track.sin_i * math.cos(tile[LAT]), 1e-15)
     low, high = (offset - math.sin(band_rad)) / swing, (offset + math.sin(band_rad)) / swing
     if low >= 1 or high <= -1:
         return np.empty((0, 2))
@@ -62,7 +68,7 @@ def _near_spells(track: Track, tile: Array, band_rad: float, start_s: float, end
         whole = np.empty((1, 2))
         whole[0, 0], whole[0, 1] = start_s, end_s
         return whole
-    x0, rate = wrapped(tile[1] - track.node), -track.node_rate
+    x0, rate = wrapped(tile[LON] - track.node), -track.node_rate
     if rate < 0:  # Make x grow with time: sin(pi - x) is sin(x).
         x0, rate = math.pi - x0, -rate
     a, b = math.asin(max(low, -1.0)), math.asin(min(high, 1.0))
@@ -73,14 +79,14 @@ def _near_spells(track: Track, tile: Array, band_rad: float, start_s: float, end
     else:
         arcs = ((a, b), (math.pi - b, math.pi - a))
     first, last = math.floor((x0 + rate * start_s) / TAU) - 1, math.floor((x0 + rate * end_s) / TAU) + 1
-    spells = np.empty((2 * (last - first + 1), 2))
+    intervals = np.empty((2 * (last - first + 1), 2))
     count = 0
     for turn in range(first, last + 1):
         for enter, leave in arcs:
-            spells[count, 0] = max(start_s, (enter + TAU * turn - x0) / rate)
-            spells[count, 1] = min(end_s, (leave + TAU * turn - x0) / rate)
-            count += spells[count, 1] > spells[count, 0]
-    return spells[:count]
+            intervals[count, 0] = max(start_s, (enter + TAU * turn - x0) / rate)
+            intervals[count, 1] = min(end_s, (leave + TAU * turn - x0) / rate)
+            count += intervals[count, 1] > intervals[count, 0]
+    return intervals[:count]
 
 
 @kernel
@@ -88,16 +94,18 @@ def find_visits(
     track: Track, satellites: int, tile: Array, band_rad: float, half_s: float, window_s: float
 ) -> Array:
     """The (start, end, satellite) of each visit to the tile. A visit may reach beyond the window."""
-    spells = _near_spells(track, tile, band_rad, -half_s, window_s + half_s)
+    intervals = _near_plane_intervals(track, tile, band_rad, -half_s, window_s + half_s)
     spacing, orbit_rate = TAU / satellites, track.anomaly_rate + track.argp_rate
     most = 0
-    for spell in range(len(spells)):
-        most += 2 + int((spells[spell, 1] - spells[spell, 0]) * orbit_rate * (1 + MAX_DRIFT) / spacing)
+    for interval in range(len(intervals)):
+        most += 2 + int(
+            (intervals[interval, 1] - intervals[interval, 0]) * orbit_rate * (1 + MAX_DRIFT) / spacing
+        )
     visits = np.empty((most, 3))
     count = 0
-    sin_lat, cos_lat, lon = math.sin(tile[0]), math.cos(tile[0]), tile[1]
-    for spell in range(len(spells)):
-        t, last = spells[spell, 0], spells[spell, 1]
+    sin_lat, cos_lat, lon = math.sin(tile[LAT]), math.cos(tile[LAT]), tile[LON]
+    for interval in range(len(intervals)):
+        t, last = intervals[interval, 0], intervals[interval, 1]
         lead, rate = _lead(track, sin_lat, cos_lat, lon, t)
         turn = math.ceil(lead / spacing)
         t += (turn * spacing - lead) / rate

@@ -1,8 +1,12 @@
-"""The exact worst loss at any fold.
+"""The exact worst loss at any fold, as a sequence of set multicover problems.
 
-"Can k removals darken these steps?" is a covering problem whose answer is monotone in the window. So
-the search tries only windows longer than the best so far, and skips ahead on a lower bound. Branch and
-bound settles what the bound leaves open, and hands the rare hard window to a MILP.
+Losing k satellites turns an interval of steps into a gap if there are x[i] in {0, 1} with
+
+    Σ x[i] <= k,    and for each step s:  Σ over i in V[s] of x[i] >= |V[s]| - fold + 1
+
+where V[s] is the set in view, and x[i] = 1 removes satellite i. An interval that contains an infeasible one
+is infeasible. So the search tries only intervals longer than the best so far, and skips ahead on a lower
+bound on Σ x. Branch and bound decides the rest, and hands the rare hard interval to a MILP.
 """
 
 import math
@@ -19,11 +23,11 @@ from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, Outage
 from orbitpool.metrics.worst_loss.steps import Steps, covered_steps, longest_open_s
 
 BRANCHES = 20_000
-"""How many branches a window gets before the MILP takes over."""
+"""How many branches an interval gets before the MILP takes over."""
 
-_WINDOWS_A_CALL = 128  # The clock is read between calls.
+_INTERVALS_A_CALL = 128  # The clock is read between calls.
 _FREE, _REMOVED, _KEPT = 0, 1, 2
-_DARK, _LIT, _OPEN = 0, 1, 2
+_FEASIBLE, _INFEASIBLE, _UNDECIDED = 0, 1, 2
 
 
 def covering_loss(
@@ -52,12 +56,12 @@ def covering_loss(
                 break
             if past < 0:
                 continue
-            verdict, removed = _settle(steps, owners, first, past, lost, fold, deadline)
-            if verdict == _DARK:
-                found[:] = _opening(steps.times, first), _closing(steps.times, past, float(window_s))
+            verdict, removed = _decide_by_milp(steps, owners, first, past, lost, fold, deadline)
+            if verdict == _FEASIBLE:
+                found[:] = _gap_start(steps.times, first), _gap_end(steps.times, past, float(window_s))
                 chosen[:] = _FREE
                 chosen[removed] = _REMOVED
-            first += verdict == _LIT
+            first += verdict == _INFEASIBLE
         else:
             bound_s = max(bound_s, longest_open_s(steps, window_s))
         if found[1] - found[0] > to_beat:
@@ -68,10 +72,10 @@ def covering_loss(
     return best._replace(bound_s=bound_s)
 
 
-def _settle(
+def _decide_by_milp(
     steps: Steps, owners: Indices, first: int, past: int, lost: int, fold: int, deadline: float
 ) -> tuple[int, list[int]]:
-    """Decide one window by MILP."""
+    """Whether `lost` removals can make a gap of the steps `first` to `past` - 1, and which ones."""
     from orbitpool.metrics.worst_loss.solver import mip, new_model, solve
 
     views = {
@@ -88,18 +92,18 @@ def _settle(
     model.objective = mip.minimize(mip.xsum(removes.values()))
     solve(model, deadline, max_solutions=1)
     if model.num_solutions:
-        return _DARK, [satellite for satellite, remove in removes.items() if remove.x > 0.5]
+        return _FEASIBLE, [satellite for satellite, remove in removes.items() if remove.x > 0.5]
     refuted = model.status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE)
-    return (_LIT if refuted else _OPEN), []
+    return (_INFEASIBLE if refuted else _UNDECIDED), []
 
 
 @inlined
-def _opening(times: Array, first: int) -> float:
+def _gap_start(times: Array, first: int) -> float:
     return times[first - 1, 1] if first > 0 else 0.0
 
 
 @inlined
-def _closing(times: Array, past: int, window_s: float) -> float:
+def _gap_end(times: Array, past: int, window_s: float) -> float:
     return times[past, 0] if past < len(times) else window_s
 
 
@@ -117,37 +121,38 @@ def _search(
     found: Array,
     chosen: Indices,
 ) -> tuple[int, int]:
-    """Lengthen `found` (start, end), trying windows from step `first` on, with the removals in `chosen`.
+    """Lengthen the gap `found` (start, end) by trying intervals from step `first` on.
 
-    Returns the steps of a window that it could not decide, or else the step to go on from and -1. That
-    step is beyond the last once every window has been tried.
+    `chosen` receives each satellite's status in the best gap. Returns (first, past) for an interval that it
+    could not decide, or else (the step to resume from, -1). That step is beyond the last once all have been
+    tried.
     """
     status = np.zeros_like(chosen)
-    claims, urgency = np.empty((2, len(chosen)), np.int64), np.empty(len(chosen))
+    claims, priority = np.empty((2, len(chosen)), np.int64), np.empty(len(chosen))
     past = first
-    for _ in range(_WINDOWS_A_CALL):
+    for _ in range(_INTERVALS_A_CALL):
         if first > len(times):
             break
         past = max(past, first)
-        start = _opening(times, first)
-        while _closing(times, past, window_s) - start <= found[1] - found[0]:
+        start = _gap_start(times, first)
+        while _gap_end(times, past, window_s) - start <= found[1] - found[0]:
             past += 1
             if past > len(times):
                 return past, -1
         status[:] = _FREE
-        blocked = _first_blocked(offsets, members, owners, first, past, lost, fold, status, claims, urgency)
+        blocked = _first_blocked(offsets, members, owners, first, past, lost, fold, status, claims, priority)
         if blocked >= 0:
             first = blocked + 1
             continue
         verdict = _branch(
-            offsets, members, owners, first, past, lost, fold, status, claims, urgency, branches
+            offsets, members, owners, first, past, lost, fold, status, claims, priority, branches
         )
-        if verdict == _OPEN:
+        if verdict == _UNDECIDED:
             return first, past
-        if verdict == _LIT:
+        if verdict == _INFEASIBLE:
             first += 1
         else:
-            found[0], found[1] = start, _closing(times, past, window_s)
+            found[0], found[1] = start, _gap_end(times, past, window_s)
             for satellite in range(len(chosen)):
                 chosen[satellite] = status[satellite]
     return first, -1
@@ -164,15 +169,16 @@ def _first_blocked(
     fold: int,
     status: Indices,
     claims: Indices,
-    urgency: Array,
+    priority: Array,
 ) -> int:
-    """The latest step from which `budget` more removals provably cannot darken the window, or -1.
+    """The latest step from which `budget` more removals provably cannot open a gap up to `past`, or -1.
 
-    The bound counts each free satellite in one pass only, the first that matters going backwards.
-    Removing the pass that rose earliest is then optimal. `urgency` ranks satellites for branching.
+    The lower bound relaxes the problem: each undecided satellite counts in only one of its passes, the first
+    that matters going backwards. Greedily removing the pass that rose earliest is then optimal. It also fills
+    `priority`, which ranks the satellites for branching.
     """
     claimed, dropped = claims[0], claims[1]
-    claimed[:], dropped[:], urgency[:] = -1, 0, 0.0
+    claimed[:], dropped[:], priority[:] = -1, 0, 0.0
     for step in range(past - 1, first - 1, -1):
         low, high = offsets[step], offsets[step + 1]
         kept = free = counted = 0
@@ -195,7 +201,7 @@ def _first_blocked(
         for row in members[low:high]:
             satellite = owners[row]
             if status[satellite] == _FREE:
-                urgency[satellite] += weight
+                priority[satellite] += weight
                 if excess > 0 and claimed[satellite] < 0:
                     claimed[satellite] = row
                 if to_drop > 0 and claimed[satellite] == row and not dropped[satellite]:
@@ -215,18 +221,21 @@ def _branch(
     fold: int,
     status: Indices,
     claims: Indices,
-    urgency: Array,
+    priority: Array,
     branches: int,
 ) -> int:
-    """Depth first: remove the most urgent satellite, or failing that keep it. `status` is the answer."""
+    """Depth-first branch and bound: remove the satellite of highest priority, or failing that keep it.
+
+    Returns _FEASIBLE with the removals in `status`, _INFEASIBLE, or _UNDECIDED after `branches` nodes.
+    """
     trail, depth, budget = np.empty(len(status), np.int64), 0, lost
     for _ in range(branches):
         if budget >= 0 and (
-            _first_blocked(offsets, members, owners, first, past, budget, fold, status, claims, urgency) < 0
+            _first_blocked(offsets, members, owners, first, past, budget, fold, status, claims, priority) < 0
         ):
-            satellite = np.argmax(urgency)
-            if urgency[satellite] == 0:
-                return _DARK
+            satellite = np.argmax(priority)
+            if priority[satellite] == 0:
+                return _FEASIBLE
             trail[depth], status[satellite] = satellite, _REMOVED
             depth, budget = depth + 1, budget - 1
             continue
@@ -234,7 +243,7 @@ def _branch(
             depth -= 1
             status[trail[depth]] = _FREE
         if depth == 0:
-            return _LIT
+            return _INFEASIBLE
         status[trail[depth - 1]] = _KEPT
         budget += 1
-    return _OPEN
+    return _UNDECIDED

@@ -1,4 +1,12 @@
-"""The exact worst loss at fold 1: the longest window whose passes belong to at most k satellites."""
+"""The exact worst loss at fold 1, in one sweep over each point's passes.
+
+Losing k satellites can open the gap (s, t) if and only if at most k satellites have a pass in it. So the
+longest gap that ends at a rise t starts at
+
+    s(t) = the (k + 1)-th latest set time, over satellites, of each one's last pass to rise before t
+
+and the worst gap is the greatest t - s(t), with the end of the span as a last t. Times are in seconds.
+"""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -12,23 +20,24 @@ from orbitpool.metrics.worst_loss.outage import Outage
 LENGTH = 2
 
 Ring = tuple[NDArray[np.uint32], NDArray[np.uint32], Array]
-"""Each node's older and newer neighbour, and when it set."""
+"""A circular linked list of satellites in order of set time: each one's two neighbours, and that time."""
 
 
-def single_fold_windows(passes: Passes, window_s: float, satellites: int, lost: int) -> Array:
-    """Each point's own worst (start, end, length)."""
+def single_fold_gaps(passes: Passes, window_s: float, satellites: int, lost: int) -> Array:
+    """Each point's longest gap under the loss that is worst for it, as rows of (start, end, length)."""
     return _sweep(passes.table, passes.offsets, float(window_s), satellites, lost)
 
 
 def single_fold_loss(passes: Passes, window_s: float, satellites: int, lost: int) -> Outage:
-    windows = single_fold_windows(passes, window_s, satellites, lost)
-    point = int(windows[:, LENGTH].argmax())
-    start, end, _ = windows[point].tolist()
+    gaps = single_fold_gaps(passes, window_s, satellites, lost)
+    point = int(gaps[:, LENGTH].argmax())
+    start, end, _ = gaps[point].tolist()
     return Outage(point, start, end, tuple(seen_within(passes.at(point), start, end, satellites).tolist()))
 
 
 @brief_kernel
 def seen_within(rows: Array, start: float, end: float, satellites: int) -> Indices:
+    """The satellites that have a pass between `start` and `end`."""
     seen = np.zeros(satellites, np.bool_)
     for row in range(len(rows)):
         seen[int(rows[row, SATELLITE])] |= max(start, rows[row, RISE]) < min(end, rows[row, SET])
@@ -37,15 +46,17 @@ def seen_within(rows: Array, start: float, end: float, satellites: int) -> Indic
 
 @inlined
 def ring_for(satellites: int, lost: int) -> Ring:
+    """Work space for `worst_window`."""
     nodes = satellites + lost + 2
     return np.empty(nodes, np.uint32), np.empty(nodes, np.uint32), np.empty(nodes)
 
 
 @kernel
 def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> tuple[float, float]:
-    """Keep a ring of the lost + 1 satellites that set latest; a window opens at the earliest of those.
+    """The (start, end) of one point's worst gap. `rows` are its passes in order of rise.
 
-    The ring starts full of placeholders that set at time zero, and is joined through `head`.
+    `ring` holds the k + 1 satellites that set latest, so the oldest in it gives s(t). It starts with
+    placeholders that set at time zero, and its last node is the list's head.
     """
     older, newer, sets = ring
     head = np.uint32(len(sets) - 1)
@@ -77,8 +88,8 @@ def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> t
 
 @kernel
 def _sweep(table: Array, offsets: Indices, window_s: float, satellites: int, lost: int) -> Array:
-    windows, ring = np.empty((len(offsets) - 1, 3)), ring_for(satellites, lost)
-    for point in range(len(windows)):
+    gaps, ring = np.empty((len(offsets) - 1, 3)), ring_for(satellites, lost)
+    for point in range(len(gaps)):
         start, end = worst_window(table[offsets[point] : offsets[point + 1]], window_s, satellites, ring)
-        windows[point, 0], windows[point, 1], windows[point, LENGTH] = start, end, end - start
-    return windows
+        gaps[point, 0], gaps[point, 1], gaps[point, LENGTH] = start, end, end - start
+    return gaps

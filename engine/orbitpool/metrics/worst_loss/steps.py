@@ -1,4 +1,4 @@
-"""One point's window cut into steps, within each of which the same satellites are in view."""
+"""One point's timeline cut at every rise and set, into steps during which the same satellites are in view."""
 
 from typing import NamedTuple
 
@@ -26,6 +26,7 @@ class Steps(NamedTuple):
 
 
 def covered_steps(rows: Array, window_s: float, fold: int, lost: int) -> Steps:
+    """The steps with at least `fold` satellites in view, from one point's passes in order of rise."""
     steps = Steps(*_covered_steps(rows, float(window_s), fold, lost))
     if steps.offsets[-1] > MAX_MEMBERS:
         raise InputError(
@@ -37,8 +38,8 @@ def covered_steps(rows: Array, window_s: float, fold: int, lost: int) -> Steps:
 
 def longest_open_s(steps: Steps, window_s: float) -> float:
     """The longest stretch between steps that are always covered. No loss opens a longer gap."""
-    walls = steps.times[np.diff(steps.offsets) == 0]
-    return float(np.diff([0.0, *walls.ravel(), window_s])[::2].max())
+    always_covered = steps.times[np.diff(steps.offsets) == 0]
+    return float(np.diff([0.0, *always_covered.ravel(), window_s])[::2].max())
 
 
 @kernel

@@ -11,7 +11,7 @@ from orbitpool.errors import InputError
 from orbitpool.metrics.worst_loss.covering import covering_loss
 from orbitpool.metrics.worst_loss.enumeration import enumerated_loss
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, LossMethod, Outage
-from orbitpool.metrics.worst_loss.single import LENGTH, single_fold_loss, single_fold_windows
+from orbitpool.metrics.worst_loss.single import LENGTH, single_fold_gaps, single_fold_loss
 
 
 def worst_loss(
@@ -24,14 +24,16 @@ def worst_loss(
     deadline: float = math.inf,
     so_far: Outage = NO_OUTAGE,
 ) -> Outage:
-    """The worst outage in the first `window_s`, with exactly `lost` satellites removed.
+    """The longest gap that losing `lost` satellites can open in the first `window_s`, at any point.
 
-    `so_far` is an outage known from other points, and is returned as by `worse_of` unless beaten.
+    A gap is a time with fewer than `fold` satellites in view. Every method is exact unless it reaches
+    `deadline` (on `time.monotonic`), when the result's `bound_s` says how long the gap could be. `so_far` is
+    an outage from other points; if none here is longer it is returned, with its `point` set to -1.
     """
     if method == "milp":
-        from orbitpool.metrics.worst_loss.program import program_loss
+        from orbitpool.metrics.worst_loss.milp import milp_loss
 
-        found = program_loss(passes, window_s, satellites, lost, fold, deadline)
+        found = milp_loss(passes, window_s, satellites, lost, fold, deadline)
     elif method == "enumerate":
         found = enumerated_loss(passes, window_s, lost, fold, deadline)
     elif fold == 1:
@@ -53,7 +55,7 @@ def worse_of(found: Outage, so_far: Outage) -> Outage:
 
 
 def filled_out(needed: Sequence[int], satellites: int, lost: int) -> list[int]:
-    """Exactly `lost` satellites. Where fewer removals open a gap, more cannot shorten it."""
+    """`needed`, padded with other satellites to exactly `lost`. Further losses cannot shorten a gap."""
     removed = set(needed)
     spare = sorted(set(range(min(satellites, 2 * lost))) - removed)
     return sorted([*removed, *spare[: lost - len(removed)]])
@@ -64,7 +66,7 @@ def worst_gaps_by_point_s(
 ) -> Array:
     """Each point's longest gap under the loss that is worst for it."""
     if fold == 1:
-        return single_fold_windows(passes, window_s, satellites, lost)[:, LENGTH]
+        return single_fold_gaps(passes, window_s, satellites, lost)[:, LENGTH]
     gaps_s = np.empty(passes.points)
     for point in range(passes.points):
         alone = Passes.from_rows([passes.at(point)])

@@ -94,7 +94,7 @@ def closest_approaches(
     rng = np.random.default_rng(seed)
     moon = Elements(*PHOBOS.orbit[:3], *rng.uniform(0, 360, 3).tolist())
     states = circular_states(a_km, i_deg, *rng.uniform(0, 360, (samples, 2)).T)
-    _, closest_km = fly(states, moon, years * YEAR_DAYS * DAY_S, workers, progress)
+    _, closest_km = propagate(states, moon, years * YEAR_DAYS * DAY_S, workers, progress)
     return Approaches(a_km, i_deg, years, seed, closest_km)
 
 
@@ -107,14 +107,14 @@ def circular_states(a_km: float, i_deg: float, raan_deg: Array, phase_deg: Array
     return np.hstack([position, math.sqrt(_MU / a_km) * (ahead * np.cos(phase) - to_node * np.sin(phase))])
 
 
-def fly(
+def propagate(
     states: Array,
     moon: Elements,
     seconds: float,
     workers: int = 1,
     progress: Callable[[float], object] = float,
 ) -> tuple[Array, Array]:
-    """The states `seconds` later, and each satellite's closest approach (km) to the moon."""
+    """Returns the states `seconds` later, and each satellite's closest approach (km) to the moon."""
     lowest_km = min(float(np.linalg.norm(states[:, :3], axis=1).min()), moon.a_km)
     steps = math.ceil(seconds / period_s(lowest_km, MARS) * STEPS_PER_ORBIT)
     step_s, count = seconds / steps, len(states)
@@ -144,12 +144,21 @@ def fly(
 
 @inlined
 def _drift(block: Array, seconds: float) -> None:
+    """The leapfrog's position update, r += v dt."""
     for j in range(3 * _BLOCK):
         block[_X + j] += seconds * block[_VX + j]
 
 
 @inlined
 def _kick(block: Array, moon_x: float, moon_y: float, moon_z: float, seconds: float) -> None:
+    """The leapfrog's velocity update, v += a dt, in km and seconds.
+
+    With s the sine of the latitude, P'[n] the derivative of a Legendre polynomial at s, c[n] = J[n] (R / r)^n
+    for n = 2 to 4, and m the moon's position:
+
+        a = -μ / r² ((1 - Σ c[n] P'[n + 1]) r / |r| + Σ c[n] P'[n] z_hat)
+            + μ_moon ((m - r) / |m - r|³ - m / |m|³)
+    """
     moon_km2 = moon_x * moon_x + moon_y * moon_y + moon_z * moon_z
     # The frame is centred on Mars, which the moon pulls too.
     on_mars = _MOON_MU / (moon_km2 * math.sqrt(moon_km2))
@@ -175,7 +184,7 @@ def _kick(block: Array, moon_x: float, moon_y: float, moon_z: float, seconds: fl
 
 
 @inlined
-def _note_distance(block: Array, moon_x: float, moon_y: float, moon_z: float) -> None:
+def _track_closest(block: Array, moon_x: float, moon_y: float, moon_z: float) -> None:
     """In a straight fly-by the squared distance is a parabola, so three samples give its least value."""
     for j in range(_BLOCK):
         dx, dy, dz = moon_x - block[_X + j], moon_y - block[_Y + j], moon_z - block[_Z + j]
@@ -196,4 +205,4 @@ def _advance(blocks: Array, track: Array, step_s: float) -> None:
                 moon = track[step, stage]
                 _kick(block, moon[0], moon[1], moon[2], _KICKS[stage] * step_s)
             _drift(block, _DRIFTS[-1] * step_s)
-            _note_distance(block, track[step, -1, 0], track[step, -1, 1], track[step, -1, 2])
+            _track_closest(block, track[step, -1, 0], track[step, -1, 1], track[step, -1, 2])

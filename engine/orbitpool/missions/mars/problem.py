@@ -17,7 +17,7 @@ from orbitpool.missions.mars.genes import Layout
 from orbitpool.missions.mars.metrics import COST, LOSABLE, MAX_GDOP
 from orbitpool.missions.mars.requirements import Assessment
 from orbitpool.missions.mars.scoring import design_of
-from orbitpool.missions.mars.services import Effort
+from orbitpool.missions.mars.services import Fidelity
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.search.problem import Algorithm, DesignProblem, Genome, Move, Objective, Outcome, Space
 
@@ -83,7 +83,7 @@ class MarsProblem(DesignProblem):
         return [self._quick(self._layout.groups(genome[0])) for genome in genomes]
 
     def _quick_outcome(self, groups: tuple[Group, ...]) -> Outcome:
-        search, found = self.study.search, Assessment(self.study, groups, Effort.search(self.study))
+        search, found = self.study.search, Assessment(self.study, groups, Fidelity.search(self.study))
         violation = found.penalty_usd / search.penalty_usd
         if not self._front:
             return Outcome((found.cost_usd,), violation)
@@ -94,7 +94,7 @@ class MarsProblem(DesignProblem):
         return Outcome((found.cost_usd, found.max_gdop, float(-found.losable_satellites)))
 
     def _check(self, groups: tuple[Group, ...]) -> Assessment:
-        return Assessment(self.study, groups, Effort.check(self.study))
+        return Assessment(self.study, groups, Fidelity.check(self.study))
 
     def confirm(self, genome: Genome) -> bool:
         """Whether the finer grid and longer window bear out the score. A miss claims nothing."""

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from orbitpool.access.dop import Beams, Survey, Worst, lattice
+from orbitpool.access.dop import Beams, Survey, WorstCase, lattice
 from orbitpool.missions.mars.budgets import Relay, earth_hops, relay_paths, voice_link
 from orbitpool.missions.mars.design import Bill, Group, Requirement
 from orbitpool.missions.mars.launchers import cheapest_manifest
@@ -14,7 +14,7 @@ from orbitpool.missions.mars.mass import mass_budget
 from orbitpool.missions.mars.moons import MOONS
 from orbitpool.missions.mars.programme import development_usd, first_unit_usd, production_usd
 from orbitpool.missions.mars.services import (
-    Effort,
+    Fidelity,
     Source,
     navigation_sources,
     survey,
@@ -58,7 +58,7 @@ class Assessment:
 
     study: MarsStudy
     groups: Sequence[Group]
-    effort: Effort
+    fidelity: Fidelity
     requirements: list[Requirement] = field(default_factory=list)
     links: list[Hop] = field(default_factory=list)
     bounded: bool = True
@@ -84,17 +84,21 @@ class Assessment:
     def losable_satellites(self) -> int:
         return max(self.min_in_view - self.study.navigation.fold, 0)
 
-    def _worst(self, found: Survey, fold: int, max_gdop: float | None = None) -> tuple[Worst, float]:
-        effort = self.effort._replace(looks=0) if self.effort.hurried and not self.feasible else self.effort
-        worst, shortfall = worst_case(found, fold, effort, max_gdop)
+    def _worst(self, found: Survey, fold: int, max_gdop: float | None = None) -> tuple[WorstCase, float]:
+        fidelity = (
+            self.fidelity._replace(max_boxes=0)
+            if self.fidelity.stop_on_failure and not self.feasible
+            else self.fidelity
+        )
+        worst, shortfall = worst_case(found, fold, fidelity, max_gdop)
         self.bounded &= worst.bounded
         return worst, shortfall
 
     def _voice(self) -> float | None:
         study, voice = self.study, self.study.voice
         sources = voice_sources(study, self.groups)
-        patch = lattice(self.effort.points, -voice.max_latitude_deg, voice.max_latitude_deg)
-        found = survey(study, sources, patch, self.effort)
+        grid = lattice(self.fidelity.points, -voice.max_latitude_deg, voice.max_latitude_deg)
+        found = survey(study, sources, grid, self.fidelity)
         (beams, _, _), shortfall = self._worst(found, 1)
         users, channels = None, 1.0
         if sources:
@@ -118,10 +122,10 @@ class Assessment:
         return worst_db["downlink"]
 
     def _navigation(self) -> tuple[int, float]:
-        study, navigation, effort = self.study, self.study.navigation, self.effort
+        study, navigation, fidelity = self.study, self.study.navigation, self.fidelity
         sources, hops = navigation_sources(study, self.groups)
         self.links += hops
-        found = survey(study, sources, lattice(effort.points // 2), effort, gdop=True)
+        found = survey(study, sources, lattice(fidelity.points // 2), fidelity, gdop=True)
         (count, gdop, _), shortfall = self._worst(found, navigation.fold, navigation.max_gdop)
         label = "Navigation: signals heard"
         self.requirements.append(
@@ -145,9 +149,11 @@ class Assessment:
         """Of the paths whose first relays the station always sees, the one with the fewest errors."""
         study, latitude_deg = self.study, self.study.earth_link.station_latitude_deg
         relays = [Relay(group, radio) for group in self.groups if (radio := group.radio(study, "relay"))]
-        ring = lattice(self.effort.points // 10, latitude_deg, latitude_deg)
+        ring = lattice(self.fidelity.points // 10, latitude_deg, latitude_deg)
         seen = {
-            group.type: self._worst(survey(study, [Source(group, Beams(group.planes))], ring, self.effort), 1)
+            group.type: self._worst(
+                survey(study, [Source(group, Beams(group.planes))], ring, self.fidelity), 1
+            )
             for group, _ in relays
             if group.centre == "mars"
         }

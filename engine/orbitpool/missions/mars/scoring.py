@@ -4,12 +4,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitpool.access.dop import Patch
+from orbitpool.access.dop import SurfaceGrid
 from orbitpool.errors import InputError
 from orbitpool.missions.mars.catalogue import MAX_PER_TYPE, Radio
 from orbitpool.missions.mars.design import Group, MarsDesign, MarsFleet, Requirement
 from orbitpool.missions.mars.requirements import Assessment
-from orbitpool.missions.mars.services import Effort, longest_gap_h, navigation_sources, survey, voice_sources
+from orbitpool.missions.mars.services import (
+    Fidelity,
+    longest_gap_h,
+    navigation_sources,
+    survey,
+    voice_sources,
+)
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import Fleet, Plane
@@ -29,7 +35,7 @@ def evaluate_mars(study: MarsStudy, fleet: Fleet | None = None) -> MarsDesign:
                     f"{study.name}: add a [[baseline]] type that orbits Mars, to give the fleet radios."
                 )
             groups[first] = _group(study, groups[first].type, groups[first].radios, fleet)
-    return design_of(Assessment(study, groups, Effort.check(study)))
+    return design_of(Assessment(study, groups, Fidelity.check(study)))
 
 
 def baseline_groups(study: MarsStudy) -> list[Group]:
@@ -104,7 +110,7 @@ def design_of(found: Assessment) -> MarsDesign:
             after + 1, Requirement(f"{key}_gap", f"{label}: longest gap", gap_h, "at most", 0, "h")
         )
     rings = np.stack(np.meshgrid(np.linspace(0, 90, 19), np.arange(0, 360, 5.0), indexing="ij"), axis=-1)
-    gdop = survey(study, navigation, Patch(rings.reshape(-1, 2)), found.effort, gdop=True).gdop
+    gdop = survey(study, navigation, SurfaceGrid(rings.reshape(-1, 2)), found.fidelity, gdop=True).gdop
     return MarsDesign(
         satellites=sum(group.satellites for group in groups),
         cost_usd=found.cost_usd,

@@ -7,7 +7,7 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.access.dop import Beams, Patch, Sky, Survey, Worst
+from orbitpool.access.dop import Beams, Constellation, SurfaceGrid, Survey, WorstCase
 from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.arrays import Array
 from orbitpool.missions.mars.budgets import navigation_link
@@ -22,26 +22,30 @@ UNPATTERNED_MOMENTS = 4
 """A fleet with no short repeat is sampled this many times as often."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _DEEP_HOLE_RAD = 0.5
-_UNPATTERNED_LOOKS = 20  # The search of such a fleet can never be complete, so it gets this many times fewer.
+_UNPATTERNED_DIVISOR = (
+    20  # The search of such a fleet can never be complete, so it gets this many times fewer.
+)
 
 
-class Effort(NamedTuple):
+class Fidelity(NamedTuple):
     """How hard to look for the worst case."""
 
     points: int
     moments: int
     days: float
     tolerance: float
-    looks: int
+    max_boxes: int
     exact: bool
     """Whether to find how good a figure is, and not only that it is good enough."""
-    hurried: bool
+    stop_on_failure: bool
     """Whether samples will do, once the design is known to fail."""
 
     @classmethod
     def search(cls, study: MarsStudy) -> Self:
         sampling, front = study.sampling, study.search.algorithm == "front"
-        return cls(sampling.points, sampling.moments, study.days, 0.01, 40_000, exact=front, hurried=True)
+        return cls(
+            sampling.points, sampling.moments, study.days, 0.01, 40_000, exact=front, stop_on_failure=True
+        )
 
     @classmethod
     def check(cls, study: MarsStudy) -> Self:
@@ -53,7 +57,7 @@ class Effort(NamedTuple):
             0.002,
             2_000_000,
             exact=True,
-            hurried=False,
+            stop_on_failure=False,
         )
 
 
@@ -84,10 +88,14 @@ def voice_sources(study: MarsStudy, groups: Sequence[Group]) -> list[Source]:
     ]
 
 
-def sky_of(study: MarsStudy, sources: Sequence[Source], epoch: datetime | None = None) -> Sky:
+def constellation_of(
+    study: MarsStudy, sources: Sequence[Source], epoch: datetime | None = None
+) -> Constellation:
     """Longitudes are inertial, unless `epoch` fixes them to the ground."""
     rotation_rad = None if epoch is None else MARS.rotation_rad(epoch)
-    return Sky.of(MARS, [source.beams for source in sources], study.links.min_elevation_deg, rotation_rad)
+    return Constellation.of(
+        MARS, [source.beams for source in sources], study.links.min_elevation_deg, rotation_rad
+    )
 
 
 def scattered_s(count: int, days: float) -> Array:
@@ -102,37 +110,39 @@ def _nodal_period_s(a_km: float, i_deg: float) -> float:
 
 
 def survey(
-    study: MarsStudy, sources: Sequence[Source], patch: Patch, effort: Effort, *, gdop: bool = False
+    study: MarsStudy, sources: Sequence[Source], grid: SurfaceGrid, fidelity: Fidelity, *, gdop: bool = False
 ) -> Survey:
     """A Walker pattern returns to its shape, only turned, so half a repeat stands for all time."""
     if len(sources) == 1 and (walker := sources[0].group.walker):
         slots = math.gcd(walker.phasing, walker.planes)
-        count = effort.moments * min(slots, 2)
+        count = fidelity.moments * min(slots, 2)
         # The pattern runs the same way forwards and backwards from a quarter of an orbit, in a mirror.
         orbits = 0.25 + np.arange(count) * (slots / walker.satellites / 2 / (count - 1))
         seconds = np.asarray(orbits * _nodal_period_s(sources[0].group.a_km, walker.i_deg), dtype=float)
-        return Survey(sky_of(study, sources), patch, seconds, gdop=gdop, repeats=True)
-    seconds = scattered_s(effort.moments * UNPATTERNED_MOMENTS if sources else 1, effort.days)
-    return Survey(sky_of(study, sources), patch, seconds, gdop=gdop)
+        return Survey(constellation_of(study, sources), grid, seconds, gdop=gdop, repeats=True)
+    seconds = scattered_s(fidelity.moments * UNPATTERNED_MOMENTS if sources else 1, fidelity.days)
+    return Survey(constellation_of(study, sources), grid, seconds, gdop=gdop)
 
 
 def worst_case(
-    found: Survey, fold: int, effort: Effort, max_gdop: float | None = None
-) -> tuple[Worst, float]:
+    found: Survey, fold: int, fidelity: Fidelity, max_gdop: float | None = None
+) -> tuple[WorstCase, float]:
     """The worst case, and its shortfall from `fold`: the share of samples missed plus the deepest hole."""
     sampled = int(found.in_view.min())
-    worst = Worst(sampled, float(found.gdop.max()), bounded=sampled == 0)  # Nothing is worse than none.
+    worst = WorstCase(sampled, float(found.gdop.max()), bounded=sampled == 0)  # Nothing is worse than none.
     missed = float(np.maximum(fold - found.in_view, 0).mean()) / fold if worst.in_view < fold else 0.0
-    looks = effort.looks if found.repeats else effort.looks // _UNPATTERNED_LOOKS
-    if effort.exact and worst.in_view:
-        worst = found.worst(effort.tolerance, looks)
+    max_boxes = fidelity.max_boxes if found.repeats else fidelity.max_boxes // _UNPATTERNED_DIVISOR
+    if fidelity.exact and worst.in_view:
+        worst = found.worst(fidelity.tolerance, max_boxes)
     elif worst.in_view >= fold:
         enough_gdop = max_gdop if max_gdop and worst.gdop <= max_gdop else NO_FIX
-        settled = found.worst(effort.tolerance, looks, fold, enough_gdop)
-        worst = settled if enough_gdop < NO_FIX else worst._replace(in_view=settled.in_view)
+        searched = found.worst(fidelity.tolerance, max_boxes, fold, enough_gdop)
+        worst = searched if enough_gdop < NO_FIX else worst._replace(in_view=searched.in_view)
     if worst.in_view >= fold:
         return worst, 0.0
-    return worst, missed + (_DEEP_HOLE_RAD if missed > 0.05 else min(found.hole_rad(fold), _DEEP_HOLE_RAD))
+    return worst, missed + (
+        _DEEP_HOLE_RAD if missed > 0.05 else min(found.hole_depth_rad(fold), _DEEP_HOLE_RAD)
+    )
 
 
 def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_latitude_deg: float) -> float:

@@ -1,11 +1,14 @@
-"""Windows: rows of (start, end, satellite) outside which no point of a tile sees that satellite."""
+"""Search intervals: rows of (start, end, satellite) outside which no point of a tile sees that satellite.
+
+They take the place of `visits` for orbits that are too high or too eccentric for it.
+"""
 
 import math
 
 import numpy as np
 
 from orbitpool.access._finder.motion import Track
-from orbitpool.access._finder.perigees import low_windows
+from orbitpool.access._finder.perigees import perigee_intervals
 from orbitpool.access._finder.stepping import ViewLimits, step_through
 from orbitpool.access._finder.tiles import FURTHEST, LAT, LON, NEAREST, RADIUS
 from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put
@@ -13,7 +16,7 @@ from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, kernel
 from orbitpool.units import TAU
 
-# A tile's windows are widened by more than a satellite moves in a shortest step.
+# A tile's intervals are widened by more than a satellite moves in a shortest step.
 _SPARE_KM, _SPARE_RAD = 30.0, 0.005
 # One polynomial follows any orbit for this long, and this far at its perigee's rate, either side of a time.
 _BRIEF_S, _BRIEF_RAD = 900.0, 0.7
@@ -22,58 +25,62 @@ _LEAST_HALF_S = 60.0
 
 
 @inlined
-def highest_km(tile: Array, range_km: float) -> float:
+def max_radius_km(tile: Array, range_km: float) -> float:
     """The radius beyond which a satellite is out of range of the whole tile."""
     return tile[FURTHEST] + range_km + _SPARE_KM
 
 
 @kernel
-def split_brief(track: Track, windows: Array, smooth: bool) -> tuple[Array, float, Array]:
-    """The windows that are brief enough to fit, half a length that holds any of them, and the others."""
+def split_brief(track: Track, intervals: Array, smooth: bool) -> tuple[Array, float, Array]:
+    """Split intervals into those short enough for one polynomial fit, and the rest.
+
+    Returns the short ones, half the length (s) of the longest of those, and the rest.
+    """
     rate = track.anomaly_rate * math.sqrt(1 + track.e) / (1 - track.e) ** 1.5
     most_s = min(_BRIEF_S, _BRIEF_RAD / rate) if smooth else -1.0
-    brief, others = np.empty((len(windows), 3)), np.empty((len(windows), 3))
+    brief, others = np.empty((len(intervals), 3)), np.empty((len(intervals), 3))
     count, half_s = 0, _LEAST_HALF_S
-    for row in range(len(windows)):
-        start, end, slot = windows[row, RISE], windows[row, SET], windows[row, SATELLITE]
+    for row in range(len(intervals)):
+        start, end, slot = intervals[row, RISE], intervals[row, SET], intervals[row, SATELLITE]
         put(brief, count, start, end, slot)
         put(others, row - count, start, end, slot)
         if end - start <= 2 * most_s:
             count, half_s = count + 1, max(half_s, (end - start) / 2)
-    return brief[:count], half_s, others[: len(windows) - count]
+    return brief[:count], half_s, others[: len(intervals) - count]
 
 
 @kernel
-def tile_windows(
+def tile_intervals(
     track: Track, satellites: int, tile: Array, cap_rad: float, range_km: float, window_s: float
 ) -> Array:
-    """The windows of any closed orbit, found by stepping."""
+    """The intervals in which a satellite is within the tile's cap and range, found by stepping."""
     site, cos_lat = np.zeros(6), math.cos(tile[LAT])
     centre = cos_lat * math.cos(tile[LON]), cos_lat * math.sin(tile[LON]), math.sin(tile[LAT])
     site[3], site[4], site[5] = centre
-    windows = low_windows(
-        track, satellites, centre, cap_rad + _SPARE_RAD, highest_km(tile, range_km), window_s
+    intervals = perigee_intervals(
+        track, satellites, centre, cap_rad + _SPARE_RAD, max_radius_km(tile, range_km), window_s
     )
     if cap_rad + _SPARE_RAD < math.pi:  # From the body's centre, the cap is an elevation mask.
         in_cap = ViewLimits(math.pi / 2 - cap_rad - _SPARE_RAD, math.inf, math.inf)
-        found, count = step_within(track, satellites, windows, site, in_cap, np.empty((0, 3)), NO_ROWS)
-        windows = found[:count]
+        found, count = step_within(track, satellites, intervals, site, in_cap, np.empty((0, 3)), NO_ROWS)
+        intervals = found[:count]
     if range_km < math.inf:
         for axis in range(3):
             site[axis] = tile[FURTHEST] * site[3 + axis]
         reach_km = range_km + tile[FURTHEST] * (1 + tile[RADIUS]) - tile[NEAREST] + _SPARE_KM
         in_range = ViewLimits(math.inf, reach_km, math.inf)
-        found, count = step_within(track, satellites, windows, site, in_range, np.empty((0, 3)), NO_ROWS)
-        windows = found[:count]
-    return windows
+        found, count = step_within(track, satellites, intervals, site, in_range, np.empty((0, 3)), NO_ROWS)
+        intervals = found[:count]
+    return intervals
 
 
 @kernel
 def step_within(
-    track: Track, satellites: int, windows: Array, site: Array, limits: ViewLimits, table: Array, used: int
+    track: Track, satellites: int, intervals: Array, site: Array, limits: ViewLimits, table: Array, used: int
 ) -> tuple[Array, int]:
-    for row in range(len(windows)):
-        start, end, slot = windows[row, RISE], windows[row, SET], windows[row, SATELLITE]
+    """Append to `table` the passes over `site` within each interval. Returns it, and its rows used."""
+    for row in range(len(intervals)):
+        start, end, slot = intervals[row, RISE], intervals[row, SET], intervals[row, SATELLITE]
         table, used = step_through(
             track, TAU * slot / satellites, slot, site, limits, start, end, table, used
         )

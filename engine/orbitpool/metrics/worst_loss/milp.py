@@ -13,14 +13,14 @@ from orbitpool.metrics.worst_loss.solver import mip, new_model, solve
 from orbitpool.metrics.worst_loss.steps import Steps, covered_steps, longest_open_s
 
 ENUMERATE_UP_TO = 200
-"""Trying this many sets of removals is quicker than building one program."""
+"""Trying this many sets of removals is quicker than building one MILP."""
 _BIG = 1000.0
 
 AccessArray = list[tuple[float, list[int] | bool]]
 """Each step's length, with who is in view, or with whether it is covered if no loss changes that."""
 
 
-def program_loss(
+def milp_loss(
     passes: Passes,
     window_s: float,
     satellites: int,
@@ -48,6 +48,7 @@ def program_loss(
 
 
 def _access_array(rows: Array, steps: Steps, window_s: float) -> AccessArray:
+    """The paper's access array for one point: the covered steps, and the gaps between them."""
     owners = rows[steps.members, SATELLITE].astype(int).tolist()
     array: AccessArray = []
     t = 0.0
