@@ -7,11 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from orbitpool.api import evaluate, evaluate_sgp4, inspect, read_fleet
+    from orbitpool.api import evaluate, evaluate_sgp4, inspect, optimize, read_fleet
     from orbitpool.errors import InputError, InputWarning
     from orbitpool.evaluation.design import Design
     from orbitpool.orbits.walker import walker_fleet
-    from orbitpool.run import optimize
     from orbitpool.storage.runs import read_run
     from orbitpool.storage.studies import load_study
 
@@ -38,7 +37,7 @@ _HOMES = {
     "evaluate_sgp4": "api",
     "inspect": "api",
     "load_study": "storage.studies",
-    "optimize": "run",
+    "optimize": "api",
     "read_fleet": "api",
     "read_run": "storage.runs",
     "walker_fleet": "orbits.walker",

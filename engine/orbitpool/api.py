@@ -1,15 +1,22 @@
-"""The public functions that serve any kind of mission, by handing the work to the study's kind."""
+"""The public functions that serve any kind of mission. They check arguments and call the study's kind."""
 
-from collections.abc import Collection, Iterable
+import os
+from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
-from typing import Any, overload
+from typing import TYPE_CHECKING, Any, overload
 
+from orbitpool.arguments import as_count, as_number, as_path, wrong_type
+from orbitpool.errors import InputError, warn
 from orbitpool.evaluation.design import Design
 from orbitpool.io.text import read_bytes
+from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.registry import kind_of
-from orbitpool.orbits.fleet import Fleet
+from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.study import Study
 from orbitpool.study.base import BaseStudy
+
+if TYPE_CHECKING:
+    from orbitpool.run import Run, Snapshot
 
 
 @overload
@@ -17,20 +24,21 @@ def evaluate(study: Study, fleet: Fleet | None = None) -> Design: ...
 @overload
 def evaluate(study: BaseStudy, fleet: Fleet | None = None) -> Any: ...
 def evaluate(study: BaseStudy, fleet: Fleet | None = None) -> Any:
-    """Score `fleet` on `study`, or with no fleet the study's baseline design. Returns the design.
+    """Score a fleet from `read_fleet` or `walker_fleet`, or with no fleet the study's baseline design.
 
-    The study's fleet in orbit is scored with it. A study in which nothing is dated starts at the fleet's
-    epoch. Nothing is kept between calls.
+    Returns a `Design` with its scores and cost (for a Mars study, a Mars design). The study's fleet in orbit
+    is scored with it. A study in which nothing is dated starts at the fleet's epoch. The fleet is scored as
+    given, even if it breaks the study's limits: `inspect` lists those. Nothing is kept between calls.
     """
-    return kind_of(study).evaluate(study, fleet)
+    return _kind(study).evaluate(study, _fleet(fleet))
 
 
 def evaluate_sgp4(study: Study, fleet: Fleet | None = None) -> Design:
-    """`evaluate` with SGP4 and a pass finder of its own, as a check. It is far slower.
+    """`evaluate` with SGP4 and an independent pass finder, as a check. It is far slower, and for Earth only.
 
-    A fleet read from TLEs or OMMs flies on those, drag and all. Any other flies on drag-free element sets.
+    A fleet read from TLEs or OMMs flies on those, drag included. Any other flies on drag-free element sets.
     """
-    design: Design = kind_of(study).evaluate_sgp4(study, fleet)
+    design: Design = _kind(study).evaluate_sgp4(study, _fleet(fleet))
     return design
 
 
@@ -42,22 +50,150 @@ def inspect(
     failure_rate: float = 0.2,
     rivals: Iterable[Design] | None = None,
 ) -> dict[str, Any]:
-    """Closer looks at one design: a JSON-ready entry for each of `manifest`, `reach`, `losses` or `hold`.
+    """Analyse one design of an Earth study, from `evaluate`, `optimize` or `read_run`.
 
-    `failure_rate` is each satellite's chance of failing in the random trials of `losses`. With `rivals`,
-    the designs of a Walker search, the entry `rival` is the cheapest that does as well, or None.
+    Returns a JSON-ready dict with an entry for each of `topics`:
+
+    - "manifest": the bookings, each plane's delta-v and lifetime, and the rules that the design breaks.
+    - "reach": the orbits within reach of each booked launch.
+    - "losses": the worst loss of each number of satellites, and trials in which each satellite fails with
+      the probability `failure_rate`.
+    - "hold": the scores on a finer grid, month by month, and with launch dispersions. This is the slowest.
+
+    With `rivals`, a Walker search's designs, the entry "rival" is the cheapest that does as well, or None.
     """
-    return kind_of(study).inspect(study, design, topics, failure_rate, rivals)
+    kind = _kind(study)
+    if isinstance(study, Study) and not isinstance(design, Design):
+        raise wrong_type(
+            "design", design, "Give one Earth design: evaluate(study, fleet), or run.designs[0]."
+        )
+    topics = _listed("topics", topics, str, 'Give a list of names, such as ["manifest", "losses"].')
+    remedy = "Give a probability from 0 to 1."
+    if not 0 <= as_number("failure_rate", failure_rate, remedy) <= 1:
+        raise InputError(f"failure_rate is {failure_rate:g}. {remedy}")
+    if rivals is not None:
+        rivals = _listed("rivals", rivals, Design, "Give a Walker search's designs: read_run(path).designs.")
+    return kind.inspect(study, design, topics, float(failure_rate), rivals)
 
 
 def read_fleet(path: str | Path, study: BaseStudy | None = None) -> Fleet:
-    """The fleet in an element table, or a file of TLEs or OMMs, for `evaluate`.
+    """Read an element table, or a file of TLEs or OMMs. Returns a fleet for `evaluate`.
 
-    Dated orbits are carried to the start of `study`, or else to the newest among them. A line that cannot
-    be read raises InputError: no satellite is left out in silence.
+    Dated orbits are carried without drag to the start of `study`, or else to the newest among them. Orbits of
+    Mars need their `study`. A line that cannot be read raises InputError, so no satellite is left out.
     """
-    if study is None:
+    kind = None if study is None else _kind(study)
+    data = read_bytes(as_path("path", path, "an element table or a file of TLEs or OMMs"))
+    if kind is None:
         from orbitpool.io.fleets import parse_fleet
 
-        return parse_fleet(read_bytes(path), str(path))
-    return kind_of(study).read_fleet(read_bytes(path), str(path), study)
+        return parse_fleet(data, str(path))
+    return kind.read_fleet(data, str(path), study)
+
+
+def optimize(
+    study: BaseStudy,
+    seed: int = 0,
+    *,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    resume: str | Path | None = None,
+    scheduler: str | None = None,
+) -> Iterator["Snapshot"]:
+    """Search for the study's Pareto front, yielding a snapshot whenever it changes. The last is the result.
+
+        *_, result = optimize(study, seconds=30)
+
+    A snapshot has `designs`, `evaluations` and `seconds`. Nothing runs until you iterate, and leaving the
+    loop stops the search. It ends after `seconds` or `evaluations`, whichever is first; with neither, after a
+    minute. The same `seed` and `evaluations` give the same front, whatever the number of `workers` (threads).
+    `scheduler` is the address of a Dask cluster to search on.
+
+    `out` is a run file to keep up to date. Another run of that name is first kept as a numbered copy, and any
+    other file is refused. `resume` is a run file to go on from, and is saved to unless `out` is given. If it
+    is of a different study, its designs are scored afresh and it is left as it is.
+    """
+    from orbitpool.run import DEFAULT_SECONDS, Run
+    from orbitpool.storage.destinations import check_destination
+    from orbitpool.storage.runs import read_run, same_scores
+
+    _kind(study)
+    if scheduler is not None and not isinstance(scheduler, str):
+        raise wrong_type("scheduler", scheduler, "Give a Dask scheduler's address: client.scheduler.address.")
+    if seconds is None and evaluations is None:
+        seconds = DEFAULT_SECONDS
+    target = None if out is None else as_path("out", out, "a run file to write")
+    saved = None
+    if resume is not None:
+        saved = read_run(source := as_path("resume", resume, "a run file"))
+        if same_scores(saved.study, study):
+            target = target or source
+        elif target is None:
+            warn(f"{source} is of a different study, so it is left as it is. Give out= to save this search.")
+    run = Run(
+        study,
+        seed=as_count("seed", seed, 0),
+        seconds=None if seconds is None else as_number("seconds", seconds, "Give a number above zero."),
+        evaluations=None if evaluations is None else as_count("evaluations", evaluations, 1),
+        workers=None if workers is None else as_count("workers", workers, 1, 256),
+        scheduler=scheduler,
+        out=target,
+        resume=saved,
+    )
+    if target is not None:
+        check_destination(target)
+    return _snapshots(run)
+
+
+def _snapshots(run: "Run") -> Iterator["Snapshot"]:
+    from orbitpool.run import PUBLISH_EVERY_S
+
+    run.start()
+    try:
+        version = 0
+        while not run.wait(PUBLISH_EVERY_S / 5):
+            snapshot = run.snapshot()
+            if snapshot.version != version and not snapshot.ended:
+                version = snapshot.version
+                yield snapshot
+        last = run.snapshot()
+        if last.error:
+            raise last.error
+        if last.unsaved:
+            warn(str(last.warning))
+        yield last
+    finally:
+        run.stop()
+        run.wait()
+
+
+def _kind(study: object) -> MissionKind[Any, Any]:
+    if not isinstance(study, BaseStudy):
+        held = isinstance(getattr(study, "study", None), BaseStudy)
+        raise wrong_type("study", study, "Give its .study." if held else "Load one with load_study(path).")
+    return kind_of(study)
+
+
+def _fleet(fleet: object) -> Fleet | None:
+    if fleet is None:
+        return None
+    if isinstance(fleet, Fleet):
+        _listed("fleet.planes", fleet.planes, Plane, "Give planes such as a design's.")
+        return fleet
+    if isinstance(fleet, Design):
+        raise wrong_type("fleet", fleet, "Give design.fleet, to score a design again.")
+    if isinstance(fleet, str | os.PathLike):
+        raise wrong_type("fleet", fleet, "Read a file with read_fleet(path, study), or use walker_fleet.")
+    raise wrong_type("fleet", fleet, "Give what read_fleet or walker_fleet returns.")
+
+
+def _listed(name: str, values: Any, kind: type, remedy: str) -> list[Any]:
+    if isinstance(values, str | bytes) or not isinstance(values, Iterable):
+        raise wrong_type(name, values, remedy)
+    items = list(values)
+    for index, item in enumerate(items):
+        if not isinstance(item, kind):
+            raise wrong_type(f"{name}[{index}]", item, remedy)
+    return items

@@ -4,7 +4,7 @@ import math
 import os
 import threading
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -15,7 +15,8 @@ from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import fits
-from orbitpool.storage.runs import Progress, Record, SavedRun, read_run, write_run
+from orbitpool.storage.destinations import claim_for_run
+from orbitpool.storage.runs import Progress, Record, SavedRun, same_scores, write_run
 
 RunState = Literal["starting", "compiling", "running", "paused", "stopped", "finished", "failed"]
 
@@ -84,7 +85,8 @@ class Run:
         self.study, self.seed, self.out = study, seed, out
         self._seconds, self._evaluations = seconds or math.inf, evaluations
         self._workers, self._scheduler = workers or default_workers(), scheduler
-        if resume is not None and resume.study != study:
+        self._continued = resume if resume is not None and resume.study == study else None
+        if resume is not None and not same_scores(resume.study, study):
             carry, resume = (*resume.designs, *carry), None
         self._carry = carry
         self._before = before = resume or SavedRun(study, seed, 0, 0.0, ())
@@ -106,6 +108,9 @@ class Run:
         self._thread = threading.Thread(target=self._run, name="orbitpool-run", daemon=True)
 
     def start(self) -> Self:
+        """Raises InputError if `out` is a study or some other file. Another run there is kept as a copy."""
+        if self.out is not None:
+            claim_for_run(self.out, self._continued)
         self._thread.start()
         return self
 
@@ -269,44 +274,3 @@ class Run:
                 f"{self.out}: the run could not be saved ({reason}). Any earlier save is intact."
             )
             self._snapshot = replace(self._snapshot, warning=self._save_warning, unsaved=True)
-
-
-def optimize(
-    study: Any,
-    seed: int = 0,
-    *,
-    seconds: float | None = None,
-    evaluations: int | None = None,
-    workers: int | None = None,
-    out: str | Path | None = None,
-    resume: str | Path | None = None,
-    scheduler: str | None = None,
-) -> Iterator[Snapshot]:
-    """Search `study`, yielding snapshots as the front grows. The last one is the result.
-
-    The search ends after `seconds` or `evaluations`, whichever is first; with neither, after a minute.
-    Leaving the loop stops it. `out` names a run file to keep up to date, and `resume` one to go on from.
-    """
-    run = Run(
-        study,
-        seed=seed,
-        seconds=DEFAULT_SECONDS if seconds is None and evaluations is None else seconds,
-        evaluations=evaluations,
-        workers=workers,
-        scheduler=scheduler,
-        out=None if out is None else Path(out),
-        resume=None if resume is None else read_run(resume),
-    ).start()
-    try:
-        version = 0
-        while not run.wait(PUBLISH_EVERY_S / 5):
-            snapshot = run.snapshot()
-            if snapshot.version != version and not snapshot.ended:
-                version = snapshot.version
-                yield snapshot
-        if error := run.snapshot().error:
-            raise error
-        yield run.snapshot()
-    finally:
-        run.stop()
-        run.wait()

@@ -103,8 +103,10 @@ def test_a_full_disk_leaves_the_last_save_and_says_so(study, tmp_path, monkeypat
         raise OSError(errno.ENOSPC, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", full)
-    snapshot = finished(study, evaluations=200, out=out).snapshot()
+    snapshot = finished(study, evaluations=200, out=out, resume=read_run(out)).snapshot()
     assert snapshot.unsaved and "No space left" in snapshot.warning and snapshot.designs
+    with pytest.raises(orbitpool.InputError, match="no copy of it can be kept"):
+        Run(study, out=out).start()
     assert out.read_bytes() == before and list(tmp_path.iterdir()) == [out]
 
 

@@ -46,11 +46,10 @@ def command(
 ) -> None:
     """Write a design, its coverage or the whole front in a format that other tools read."""
     from orbitpool.exports import export
+    from orbitpool.storage.destinations import write_export
     from orbitpool.storage.runs import read_run
 
     saved = read_run(run)
-    if out is not None and out.exists() and out.samefile(run):
-        raise InputError(f"{out}: this is the run itself, which would be lost. Give --out another name.")
     suffix = out.suffix.lower() if out else ".csv"
     format = format.lower() if format else _FORMAT_OF.get(suffix)
     if format is None:
@@ -61,11 +60,5 @@ def command(
         sys.stdout.buffer.write(result.data)
         return
     target = out / result.filename if out.is_dir() else out
-    try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        target.write_bytes(result.data)
-    except OSError as error:
-        raise InputError(
-            f"{target}: cannot be written ({error.strerror}). Give --out another place."
-        ) from None
+    write_export(target, result.data)
     note(f"Wrote {target}.")

@@ -49,7 +49,7 @@ def command(
 ) -> None:
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
     from orbitpool.run import DEFAULT_SECONDS, Run
-    from orbitpool.storage.runs import check_destination
+    from orbitpool.storage.destinations import check_destination
 
     settings, resume, saved = _start(study, resume)
     if saved is not None and saved.study == settings:

@@ -10,7 +10,7 @@ from pydantic import TypeAdapter
 
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
-from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.time import as_utc
 
 
@@ -66,6 +66,11 @@ class Design:
     @property
     def all_planes(self) -> tuple[Plane, ...]:
         return self.planes + self.existing_planes
+
+    @property
+    def fleet(self) -> Fleet:
+        """The bought planes, for `evaluate` to score on another study."""
+        return Fleet(self.planes, self.epoch, dedicated=self.dedicated)
 
     @property
     def launches(self) -> int:

@@ -1,15 +1,17 @@
 """Files as bytes and as text, and the limits that every reader shares."""
 
 import codecs
-import difflib
 import json
 import re
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from orbitpool.errors import InputError, InputWarning
+from orbitpool.errors import InputError
+from orbitpool.errors import nearest as nearest
+from orbitpool.errors import printable as printable
+from orbitpool.errors import shown as shown
+from orbitpool.errors import warn as warn
 
 MAX_FILE_BYTES = 256 * 2**20
 MAX_OBJECTS = 500_000
@@ -31,7 +33,6 @@ _NOT_TEXT = {
     b"PK\x03\x04": "a zip archive. Unpack it first",
     b"%PDF": "a PDF. Copy its contents into a text file",
 }
-_CONTROLS = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff\ufffe\uffff]")
 _NOTES_SHOWN = 5
 
 
@@ -161,25 +162,6 @@ def too_deep(source: str) -> InputError:
 def check_count(count: int, source: str) -> None:
     if count > MAX_OBJECTS:
         raise InputError(f"{source}: it holds more than {MAX_OBJECTS:,} objects or rows. Split the file.")
-
-
-def printable(text: str) -> str:
-    """`text` on one line, without the characters that steer a terminal."""
-    return _CONTROLS.sub(" ", text)
-
-
-def shown(value: object) -> str:
-    """A user's value, quoted and short enough for a message."""
-    text = repr(value[:80] if isinstance(value, str) else value)
-    return text if len(text) <= 60 else text[:57] + "..."
-
-
-def nearest(word: str, options: Iterable[str], cutoff: float = 0.6) -> str | None:
-    return next(iter(difflib.get_close_matches(word[:100].lower(), list(options), 1, cutoff)), None)
-
-
-def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
 
 
 def warn_of(notes: Iterable[Note], source: str, prefix: str = "") -> None:

@@ -10,6 +10,7 @@ from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, advance
 
 MAX_SATELLITES = 50_000
+MAX_A_KM = 1_000_000
 
 
 @dataclass(frozen=True)

@@ -4,8 +4,9 @@ import re
 from dataclasses import dataclass
 from typing import Self
 
+from orbitpool.arguments import as_number, wrong_type
 from orbitpool.errors import InputError
-from orbitpool.orbits.fleet import MAX_SATELLITES, Fleet, Plane
+from orbitpool.orbits.fleet import MAX_A_KM, MAX_SATELLITES, Fleet, Plane
 
 _NOTATION = re.compile(r"\s*(\d+(?:\.\d*)?)\s*°?\s*:\s*(\d{1,6})\s*/\s*(\d{1,6})\s*/\s*(\d{1,6})\s*")
 
@@ -61,5 +62,17 @@ class Walker:
 
 
 def walker_fleet(pattern: str, a_km: float, star: bool = False) -> Fleet:
-    """The pattern I:T/P/F on circular orbits of radius `a_km`, each plane on a dedicated launch."""
-    return Fleet(Walker.parse(pattern, star).at(a_km), dedicated=True)
+    """A Walker constellation on circular orbits, as a fleet for `evaluate`.
+
+    `pattern` is I:T/P/F, such as "53:12/3/1": inclination in degrees, satellites, planes and phasing.
+    `a_km` counts from the body's centre, and is not an altitude. A `star` spreads its nodes over 180 degrees
+    and not 360. Each plane is priced as a dedicated launch.
+    """
+    if not isinstance(pattern, str):
+        raise wrong_type("pattern", pattern, 'Give I:T/P/F as text, such as "53:12/3/1".')
+    remedy = "Give the orbits' radius in km, such as 6928 for 550 km above Earth."
+    if not 0 < as_number("a_km", a_km, remedy) <= MAX_A_KM:
+        raise InputError(f"a_km is {a_km:g}. {remedy}")
+    if star not in (True, False):
+        raise wrong_type("star", star, "Give True for a star pattern, or False for a delta.")
+    return Fleet(Walker.parse(pattern, bool(star)).at(float(a_km)), dedicated=True)

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tempfile
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
@@ -12,6 +11,7 @@ from uuid import uuid4
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
+from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
 from orbitpool.io.keys import explain
 from orbitpool.io.text import decode, parse_json, read_bytes
@@ -70,6 +70,12 @@ def run_in(path: str | Path) -> SavedRun | None:
     return parse_run(data, str(path)) if is_run(data) else None
 
 
+def same_scores(one: Any, other: Any) -> bool:
+    """Whether two studies differ at most in their methods, so that a run of one goes on under the other."""
+    methods = {"search": {"algorithm"}, "loss": {"method"}}
+    return bool(one == other or one.model_dump(exclude=methods) == other.model_dump(exclude=methods))
+
+
 def design_at(designs: Sequence[Any], index: int) -> Any:
     """A front's design, counting from 0."""
     if not designs:
@@ -80,13 +86,19 @@ def design_at(designs: Sequence[Any], index: int) -> Any:
 
 
 def read_run(path: str | Path) -> SavedRun:
-    return parse_run(read_bytes(path), str(path))
+    """Read a run file that `optimize`, the command line or the app saved.
+
+    Returns its `study`, `seed`, `evaluations`, `seconds` and `designs`. The designs carry the scores that
+    were saved, and are not scored again. The file holds all of its study's inputs, so it opens anywhere.
+    """
+    return parse_run(read_bytes(as_path("path", path, "a run file")), str(path))
 
 
 def parse_run(data: bytes, source: str) -> SavedRun:
     if not is_run(data):
         raise InputError(
-            f"{source}: this is not a run file. `orbitpool optimize --out` and the app write them."
+            f"{source}: this is not a run file. `orbitpool optimize --out` and the app write them. "
+            "A study is opened with load_study."
         )
     values = parse_json(decode(data, source), source)
     if isinstance(values.get("format"), int) and values["format"] > RUN_FORMAT:
@@ -138,20 +150,13 @@ def dump_run(run: SavedRun) -> bytes:
     return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
 
 
-def check_destination(path: Path) -> None:
-    """Refuse, before a search begins, a place where its run would be lost or would replace something else."""
-    try:
-        if path.exists() and not (path.is_file() and (not path.stat().st_size or is_run(read_bytes(path)))):
-            raise InputError(f"{path}: this exists and is not a run file. Choose another name.")
-        path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
-    except OSError as error:
-        raise InputError(f"{path}: cannot write here ({error.strerror}). Choose another folder.") from None
-
-
 def write_run(run: SavedRun, path: Path) -> None:
-    """Replace `path` atomically: whatever happens, it holds either the old run or the new one."""
-    data = dump_run(run)
+    """Save `run`. `destinations.claim_for_run` must have cleared `path` first."""
+    write_atomically(path, dump_run(run))
+
+
+def write_atomically(path: Path, data: bytes) -> None:
+    """Whatever happens, `path` holds either all of its old contents or all of `data`."""
     path = path.resolve()
     if path.exists() and not path.is_file():
         raise OSError("it is not an ordinary file")

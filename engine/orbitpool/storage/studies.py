@@ -7,6 +7,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
+from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
 from orbitpool.io.keys import UNSET, explain
 from orbitpool.io.text import (
@@ -39,8 +40,13 @@ def bundled_studies() -> dict[str, str]:
 
 
 def load_study(path: str | Path) -> Any:
-    """The `Study` or `MarsStudy` in a TOML file, or a bundled one by name, with its files read in."""
-    file, source = Path(path), str(path)
+    """Load the study in a TOML file, or a bundled one by its name, such as "california".
+
+    Returns a frozen `Study` or `MarsStudy`; `study.changed(...)` gives an edited copy. The files that the
+    study names are read now, from its folder, so later edits to them have no effect on it. A bad line in a
+    list of launches is skipped with an InputWarning. Any other fault raises InputError.
+    """
+    file, source = as_path("path", path, "a study file (or a bundled study's name)"), str(path)
     if re.fullmatch(r"[\w -]{1,100}", source) and not file.is_file():
         names = bundled_studies()
         if source.lower() not in names:

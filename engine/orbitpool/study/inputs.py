@@ -7,12 +7,12 @@ from pydantic import Field, model_validator
 
 from orbitpool.orbits.bodies import EARTH, MAX_POINTS
 from orbitpool.orbits.elements import Elements, advance
+from orbitpool.orbits.fleet import MAX_A_KM as MAX_A_KM
 from orbitpool.orbits.fleet import MAX_SATELLITES, Plane
 from orbitpool.study.base import Epoch, Settings, setting
 from orbitpool.units import MILE_KM
 
 MAX_LAUNCHES = 20_000
-MAX_A_KM = 1_000_000
 
 
 class Orbit(Settings):

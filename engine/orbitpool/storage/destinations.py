@@ -1,0 +1,95 @@
+"""Guards on writing files, so that no study and no run is ever lost to another file.
+
+| To write | Call | Over a study | Over a run | Over another file |
+|---|---|---|---|---|
+| A run | `claim_for_run`, as `Run.start` does | refused | a copy is kept | refused |
+| An export | `write_export` | refused | refused | replaced |
+"""
+
+import itertools
+import re
+import tempfile
+from pathlib import Path
+
+from orbitpool.errors import InputError, warn
+from orbitpool.io.text import read_bytes
+from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, is_run, parse_run, write_atomically
+
+_STUDY_KEY = re.compile(
+    rb"(?m)^(?:\xef\xbb\xbf|\xff\xfe)?[ \t]*(?:\[ *region *[\].]|(?:region|mission) *[.=])"
+)
+"""Every study has a region or names its mission."""
+_HEAD_BYTES = 32 * 2**20
+
+
+def write_export(path: Path, data: bytes) -> None:
+    """Write an exported file, making its folder. Raises InputError if `path` holds a study or a run."""
+    try:
+        if work := _work_in(path):
+            raise InputError(f"{path}: this is {work}, which would be lost. Choose another name.")
+        if path.exists() and not path.is_file():  # A pipe or a terminal cannot be replaced.
+            path.write_bytes(data)
+        else:
+            write_atomically(path, data)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a place where a run cannot be saved, or where it would replace a file that is not a run."""
+    try:
+        if path.exists() and not (path.is_file() and (not path.stat().st_size or is_run(read_bytes(path)))):
+            what = "is a study, not a run file" if _work_in(path) else "exists and is not a run file"
+            raise InputError(f"{path}: this {what}. Choose another name, such as run{RUN_SUFFIX}.")
+        path.parent.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=path.parent).close()
+    except OSError as error:
+        raise InputError(f"{path}: cannot write here ({error.strerror}). Choose another folder.") from None
+
+
+def claim_for_run(path: Path, continued: SavedRun | None) -> None:
+    """Make `path` safe for a search to save to, or raise InputError as `check_destination` does.
+
+    `continued` is the run that the search goes on from with its study unchanged, if there is one. Any other
+    run in `path` is first copied to NAME.1.orbitpool.json (or .2, and so on), and a warning says so.
+    """
+    check_destination(path)
+    if not path.exists() or not (data := read_bytes(path)) or _is_save_of(data, continued):
+        return
+    suffix = RUN_SUFFIX if path.name.endswith(RUN_SUFFIX) else path.suffix
+    for number in itertools.count(1):
+        copy = path.with_name(f"{path.name.removesuffix(suffix)}.{number}{suffix}")
+        try:
+            if not copy.exists():
+                write_atomically(copy, data)
+            elif not (copy.is_file() and copy.stat().st_size == len(data) and copy.read_bytes() == data):
+                continue
+        except OSError as error:
+            raise InputError(
+                f"{path}: this holds another run, and no copy of it can be kept ({error.strerror}). "
+                "Choose another name."
+            ) from None
+        return warn(f"{path} held an earlier run, which is kept as {copy}.")
+
+
+def _is_save_of(data: bytes, run: SavedRun | None) -> bool:
+    if run is None:
+        return False
+    try:
+        stored = parse_run(data, "")
+    except InputError:
+        return False
+    # A run handed over in memory has no time of saving. Its file may be a few seconds behind it.
+    return stored.study == run.study and run.saved_at in (None, stored.saved_at)
+
+
+def _work_in(path: Path) -> str | None:
+    """ "a run" or "a study" if that is what the file holds, even a damaged one."""
+    if not path.is_file():
+        return None
+    with path.open("rb") as file:
+        head = file.read(_HEAD_BYTES)
+    if is_run(head):
+        return "a run"
+    named_as_study = bool(head.strip()) and path.suffix.lower() == ".toml"
+    return "a study" if named_as_study or _STUDY_KEY.search(head.replace(b"\0", b"")) else None
