@@ -11,8 +11,8 @@ from typing import Any
 import numpy as np
 import shapely
 
-from orbitpool.io.atlas import STEPS_PER_DEG
 from orbitpool.io.geojson import read_geojson
+from orbitpool.study.atlas import STEPS_PER_DEG
 from orbitpool_assets import ROOT
 
 POSTAL_CODES = (
@@ -96,7 +96,7 @@ def shapes(path: Path, layer: str) -> list[tuple[str, str, Any]]:
 
 
 def packed(shape: Any) -> list[list[str]]:
-    """Polygons as `orbitpool.io.atlas` reads them."""
+    """Polygons as `orbitpool.study.atlas` reads them."""
     snapped = shapely.segmentize(shapely.set_precision(shape, 1 / STEPS_PER_DEG), 90)
     polygons = []
     for part in shapely.get_parts(shapely.orient_polygons(snapped)):

@@ -1,6 +1,7 @@
 """The page of one tab: a header, the main screen and the side sheets, all on one state."""
 
 from collections.abc import Callable
+from importlib import import_module
 from urllib.parse import urlencode
 
 import panel as pn
@@ -14,7 +15,6 @@ from orbitpool_app.sheets.settings import SettingsSheet
 from orbitpool_app.state import State
 from orbitpool_app.style import THEME, render
 from orbitpool_app.views.base import Slot, View, column
-from orbitpool_app.views.earth import EarthView
 from orbitpool_app.views.header import Header
 from orbitpool_assets import ROOT
 
@@ -44,16 +44,10 @@ _PAGE = {
 }
 
 
-def _mars_view(state: State) -> View:
-    from orbitpool_app.mars import mars_view
-
-    return mars_view(state)
-
-
 class Screen(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._on_mars: bool | None = None
+        self._screen = ""
         self.main, sheet = (
             Slot(state, styles={"min-height": "0", "overflow": "auto"}),
             Slot(state, styles=_SHEET),
@@ -65,9 +59,9 @@ class Screen(View):
         self.follow(lambda: notice.param.update(html=render("notice.html", notice=state.notice)), "notice")
 
     def _show_main(self) -> None:
-        if self._on_mars != (on_mars := self.state.study.mission == "mars"):
-            self._on_mars = on_mars
-            self.main.show(_mars_view if on_mars else EarthView)
+        if self._screen != (screen := self.state.kind.screen):
+            self._screen = screen
+            self.main.show(import_module(f"orbitpool_app.{screen}.screen").Screen)
 
 
 def page(state: State) -> pmui.Page:

@@ -2,19 +2,18 @@
 
 from typing import Any
 
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, PrefixLoader, StrictUndefined
 
-from orbitpool.metrics.registry import METRICS
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.present.wording import clock, count, money, place, years
+from orbitpool.present import figures
+from orbitpool.present.sections import PART_TESTS
+from orbitpool.present.wording import clock, count, hours, launch, money, place, span, years
 from orbitpool.units import DAY_S
 from orbitpool_assets import ROOT
 
 CSS = (ROOT / "css" / "app.css").read_text(encoding="utf-8")
 
-ACCENT = "#2F7DE1"
 WHAT_IF = "#B36BE0"
-MUTED = "#8591A3"
 PAPER = {False: "#FFFFFF", True: "#171C26"}
 """The colour of a tile, by whether the theme is dark."""
 
@@ -34,24 +33,12 @@ def _theme(dark: bool) -> dict[str, Any]:
 THEME = {"light": _theme(False), "dark": _theme(True)}
 
 
-def days(seconds: float) -> str:
-    return "1 day" if seconds == DAY_S else f"{seconds / DAY_S:g} days"
+def over(seconds: float) -> str:
+    return span(seconds / DAY_S)
 
 
-def hours(value: float) -> str:
-    if value < 0.1:  # A gap of seconds must not read as no gap.
-        return "< 0.001 h" if 0 < value < 0.001 else f"{value:.2g} h"
-    return f"{value:,.{2 if value < 10 else 1 if value < 1000 else 0}f} h"
-
-
-def launch(name: str) -> str:
-    """A launch's name, which reads badly if it is a bare number."""
-    return f"Launch {name}" if name.isdecimal() else name
-
-
-def score(value: float, key: str) -> str:
-    """An objective's value with its unit, which its key names."""
-    return hours(value) if key.endswith("_h") else money(value) if key.endswith("_usd") else f"{value:,g}"
+def plain(value: float) -> str:
+    return f"{value:,g}"
 
 
 def figure(value: float, digits: int = 0) -> str:
@@ -59,7 +46,9 @@ def figure(value: float, digits: int = 0) -> str:
 
 
 TEMPLATES = Environment(
-    loader=PackageLoader("orbitpool_app"),
+    loader=ChoiceLoader(
+        [PackageLoader("orbitpool_app"), PrefixLoader({"mars": PackageLoader("orbitpool_app.mars")})]
+    ),
     autoescape=True,
     undefined=StrictUndefined,
     trim_blocks=True,
@@ -67,10 +56,10 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.filters |= {
-    each.__name__: each for each in (days, hours, years, launch, money, clock, count, score, figure)
+    each.__name__: each for each in (over, hours, years, launch, money, clock, count, plain, figure)
 }
-OBJECTIVE_LABELS = {key: (each.label, each.unit, each.help) for key, each in METRICS.items() if each.standard}
-TEMPLATES.globals |= {"place": place, "objectives": OBJECTIVE_LABELS, "earth_km": EARTH.radius_km}
+TEMPLATES.tests |= PART_TESTS
+TEMPLATES.globals |= {"place": place, "earth_km": EARTH.radius_km, "figures": figures}
 
 
 def render(template: str, /, **values: Any) -> str:

@@ -6,12 +6,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
 from orbitpool.arguments import as_count, as_number, as_path, wrong_type
-from orbitpool.errors import InputError, warn
+from orbitpool.errors import InputError, shown, warn
 from orbitpool.evaluation.design import Design
 from orbitpool.io.text import read_bytes
 from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.registry import kind_of
 from orbitpool.orbits.fleet import Fleet, Plane
+from orbitpool.present.analysis import Analysis, Subject, document_of
 from orbitpool.study import Study
 from orbitpool.study.base import BaseStudy
 
@@ -58,7 +59,9 @@ def inspect(
     - "reach": the orbits within reach of each booked launch.
     - "losses": the worst loss of each number of satellites, and trials in which each satellite fails with
       the probability `failure_rate`.
-    - "hold": the scores on a finer grid, month by month, and with launch dispersions. This is the slowest.
+    - "hold": the planes' drift, and the scores over the mission, month by month, on a finer grid, with other
+      phases and with launch dispersions. This is the slowest.
+    - "sgp4": the scores by SGP4, over the study's window.
 
     With `rivals`, a Walker search's designs, the entry "rival" is the cheapest that does as well, or None.
     """
@@ -73,7 +76,20 @@ def inspect(
         raise InputError(f"failure_rate is {failure_rate:g}. {remedy}")
     if rivals is not None:
         rivals = _listed("rivals", rivals, Design, "Give a Walker search's designs: read_run(path).designs.")
-    return kind.inspect(study, design, topics, float(failure_rate), rivals)
+    if not kind.analyses():
+        raise InputError(
+            f"Only Earth designs can be inspected. A {kind.name} design's own fields hold all of it."
+        )
+    subject = Subject(study, design, float(failure_rate), rivals=rivals)
+    return document_of(analyses_for(kind, topics, rivals is not None), subject)
+
+
+def analyses_for(kind: MissionKind[Any, Any], topics: Collection[str], rivals: bool) -> list[Analysis[Any]]:
+    """The kind's analyses of these topics, and with `rivals` the one that takes them."""
+    offered = dict.fromkeys(each.topic for each in kind.analyses() if each.choice != "rivals")
+    if offered and (unknown := [topic for topic in topics if topic not in offered]):
+        raise InputError(f"{shown(unknown[0])} is not a topic. Choose from {', '.join(offered)}.")
+    return [each for each in kind.analyses() if (rivals if each.choice == "rivals" else each.topic in topics)]
 
 
 def read_fleet(path: str | Path, study: BaseStudy | None = None) -> Fleet:

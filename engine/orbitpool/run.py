@@ -15,6 +15,7 @@ from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import fits
+from orbitpool.search.verified import search_for
 from orbitpool.storage.destinations import claim_for_run
 from orbitpool.storage.runs import Progress, Record, SavedRun, same_scores, write_run
 
@@ -185,7 +186,7 @@ class Run:
         problem, algorithm = kind_of(self.study).problem(self.study), self.study.search.algorithm
         seed = (self.seed, self._before.evaluations)
         if self._scheduler is None:
-            return Search(problem, algorithm, seed, self._workers)
+            return search_for(problem, algorithm, seed, self._workers)
         from orbitpool.islands import Islands
 
         return Islands(self.study, problem, seed, self._scheduler)
@@ -193,15 +194,15 @@ class Run:
     def _inherit(self, search: Search) -> None:
         """Score a resumed run's genomes afresh, and adopt whatever designs they do not give back."""
         problem, stopping = search.problem, self._stopping.is_set
-        search.offer(
+        search.restore(
             [search.repaired(each) for each in self._before.genomes if fits(problem.space, each)], stopping
         )
-        regained = {member.design for member in search.archive.front()}
+        regained = {member.design for member in search.published.front()}
         missing = [design for design in (*self._before.designs, *self._carry) if design not in regained]
         search.offer([search.repaired(problem.adopt(design)) for design in missing], stopping)
 
     def _loop(self, search: Search) -> None:
-        if not len(search.archive):
+        if not len(search.published):
             search.warm_up()  # The clock starts once the kernels are compiled.
         self._began = published = time.monotonic()
         saved = -math.inf
@@ -237,26 +238,26 @@ class Run:
         self._publish(search)
 
     def _publish(self, search: Search, state: RunState = "running", measure: bool = False) -> None:
-        last, front = self._snapshot, search.archive.front()
+        last, front = self._snapshot, search.published.front()
         evaluations = self._before.evaluations + search.evaluations
         elapsed = time.monotonic() - self._began
         seconds, history = self._before.seconds + elapsed, last.history
         if front and (measure or elapsed >= self._measured * 1.03):
             history = history[::2] if len(history) >= _HISTORY else history
             history, self._measured = (
-                (*history, (evaluations, seconds, search.archive.hypervolume())),
+                (*history, (evaluations, seconds, search.published.hypervolume())),
                 elapsed,
             )
         designs = tuple(member.design for member in front)
         self._genomes = tuple(member.genome for member in front)
         version = last.version + (designs != last.designs)
         warning = self._save_warning or search.problem.warning
-        if measure and search.evaluations and not search.archive.boxed:
+        if measure and search.evaluations and not search.published.boxed:
             warning = (
                 warning or "No design that meets every requirement was found. Search longer, or relax them."
             )
         records, sign = last.records, search.problem.objectives[0].sign
-        if search.archive.boxed and (not records or front[0].scores[0] < sign * records[-1][1]):
+        if search.published.boxed and (not records or front[0].scores[0] < sign * records[-1][1]):
             records = (*records[-_HISTORY:], (evaluations, sign * front[0].scores[0]))
         self._snapshot = Snapshot(
             self.study, designs, evaluations, seconds, state, None, warning, history, version, records=records

@@ -245,6 +245,6 @@ def test_the_command_writes_every_format_of_a_run(tmp_path, data):
     assert [float(row["mean_tag_h"]) for row in front] == [design["mean_tag_h"] for design in designs]
     planes = rows(invoke(app, ["export", str(run), "--design", "1"]).stdout)
     assert [float(row["a_km"]) for row in planes] == [plane["a_km"] for plane in designs[1]["planes"]]
-    assert "run itself" in str(
+    assert "this is a run" in str(
         invoke(app, ["export", str(run), "--format", "csv", "--out", str(run)]).exception
     )

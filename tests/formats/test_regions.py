@@ -11,10 +11,10 @@ from typer.testing import CliRunner
 
 from orbitpool import InputError, InputWarning
 from orbitpool.access.grid import grid
-from orbitpool.io import atlas
-from orbitpool.io.atlas import region_names, world_outline
-from orbitpool.io.regions import box_region, named_region, parse_region, respaced
+from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.study import atlas
+from orbitpool.study.atlas import region_names, world_outline
 from orbitpool_app.cli import app
 
 
@@ -113,7 +113,7 @@ def test_points_are_kept_as_given_even_when_respaced():
         "features": [{"type": "Feature", "geometry": g} for g in features],
     }
     region = parse_region(json.dumps(collection), "file", 100)
-    finer = respaced(region, 50)
+    finer = region.changed(spacing_km=50)
     assert region.coordinates[-1] == finer.coordinates[-1] == (50, 10)
     assert len(finer.coordinates) > 3 * len(region.coordinates)
     assert points({"type": "MultiPoint", "coordinates": [[180, 1], [200, 2]]}).tolist() == [

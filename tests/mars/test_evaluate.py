@@ -1,6 +1,8 @@
 import json
 import math
 import re
+from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -13,6 +15,7 @@ from orbitpool.missions.mars.design import Group, MarsDesign
 from orbitpool.missions.mars.kind import MarsKind
 from orbitpool.missions.mars.map import mars_map
 from orbitpool.missions.mars.scoring import evaluate_mars
+from orbitpool.missions.mars.separation import closest_between_km
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import period_s, positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
@@ -107,6 +110,90 @@ def test_the_separation_matches_a_fine_propagation(pattern):
 
 def test_a_pattern_whose_satellites_collide_is_infeasible(mars):
     assert "separation" in missed(evaluate_mars(mars, Fleet(Walker.parse("85:60/6/0").at(9818))))
+
+
+def sampled_km(planes, seconds):
+    """The closest that satellites of different planes come at these times."""
+    tracks = [[positions_km(orbit, seconds, MARS) for orbit in satellite_orbits([plane])] for plane in planes]
+    return min(
+        np.linalg.norm(np.array(one)[:, None] - other, axis=-1).min()
+        for one, other in combinations(tracks, 2)
+    )
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_separation_of_any_planes_matches_a_fine_propagation(seed):
+    rng = np.random.default_rng(seed)
+    planes = tuple(
+        Plane("any", int(rng.integers(1, 5)), 30_000, 0, rng.uniform(0, 180), *rng.uniform(0, 360, 3))
+        for _ in range(3)
+    )
+    seconds = np.linspace(0, period_s(30_000, MARS), 20_000)
+    found_km = Group("any", "mars", None, planes, ()).separation_km
+    assert found_km == pytest.approx(sampled_km(planes, seconds), abs=15)  # J2 moves them 10 km in an orbit.
+
+
+def test_the_separation_follows_planes_that_drift_together():
+    planes = Plane("any", 1, 5000, 0, 50, 0, 0), Plane("any", 1, 5000, 0, 53, 20, 0, 350)
+    found_km = [closest_between_km(*planes, days * 86400) for days in (0, 3, 12)]
+    expected_km = [sampled_km(planes, np.arange(0, days * 86400, 5.0)) for days in (0.07, 3, 12)]
+    assert found_km == pytest.approx(expected_km, abs=4)  # They meet only twice an orbit.
+    assert found_km[0] > found_km[1] + 50 > 100 and found_km[2] == 0
+
+
+def test_satellites_that_collide_off_the_pattern_are_infeasible(mars):
+    first, *others = Walker.parse("85:60/6/0").at(9818)
+    design = evaluate_mars(mars, Fleet((replace(first, raan_deg=1), *others)))
+    assert design.groups[0].walker is None and "separation" in missed(design)
+
+
+@pytest.mark.parametrize(("a_km", "apart_km"), [(9818, 0), (9822, 4)])
+def test_two_types_must_keep_apart_too(mars, a_km, apart_km):
+    design = evaluate_mars(mars.changed(baseline=[comms(mars), relay("Mars relay", "2:3/1/0", a_km, 30)]))
+    (rule,) = (each for each in design.requirements if each.key == "separation")
+    assert rule.value == pytest.approx(apart_km) and not design.feasible
+
+
+def test_a_satellite_too_heavy_to_launch_still_pays(mars):
+    """Each of the 45 weighs 121 kg."""
+
+    def scored(capacity_kg):
+        tiny = {"name": "Tiny", "capacity_kg": 10, "cost_usd": 1}
+        only = {"name": "Only", "capacity_kg": capacity_kg, "cost_usd": 1e7}
+        return evaluate_mars(mars.changed(launchers=[tiny, only]))
+
+    fits, heavy = scored(125), scored(50)
+    assert (fits.bills[0].launch_usd, heavy.bills[0].launch_usd) == (45e7, 3 * 45e7)
+    assert heavy.cost_usd - fits.cost_usd == pytest.approx(2 * 45e7)
+    assert missed(heavy) == {"launch"} and "too heavy" in heavy.bills[0].manifest
+    assert MarsDesign.from_json(heavy.to_json()) == heavy
+
+
+def test_the_budget_is_a_requirement_of_the_front_alone(mars):
+    assert evaluate_mars(mars.changed(search={"front_budget_usd": 1e9})).feasible
+    design = evaluate_mars(mars.changed(search={"algorithm": "front", "front_budget_usd": 1e9}))
+    assert missed(design) == {"budget"}
+    assert design.requirements[-1].cells() == ("$2.87B", "at most $1.00B", "-$1.87B")
+
+
+def test_a_planes_type_is_its_spacecraft(mars, mixed):
+    design, table = mixed
+    assert {(plane.spacecraft, plane.launch) for plane in design.planes} == {
+        ("COMMS", "COMMS"),
+        ("Mars relay", "Mars relay"),
+    }
+    older = design.to_json()
+    for group in older["groups"]:
+        for plane in group["planes"]:
+            del plane["spacecraft"]
+    assert MarsDesign.from_json(older) == design
+    fleet = MarsKind().read_fleet(table, "export", mars)
+    relabelled = tuple(replace(plane, launch="Flight 1") for plane in fleet.planes)
+    assert evaluate_mars(mars, replace(fleet, planes=relabelled)) == design
+    with pytest.raises(InputError, match="no radios for the type 'NAV'"):
+        evaluate_mars(
+            mars, replace(fleet, planes=(*fleet.planes, replace(fleet.planes[0], spacecraft="NAV")))
+        )
 
 
 def test_the_map_agrees_with_the_passes(mars, published):

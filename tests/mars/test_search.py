@@ -4,9 +4,11 @@ import numpy as np
 import pytest
 
 from orbitpool import InputError, optimize
+from orbitpool.missions.mars import scoring
 from orbitpool.missions.mars.problem import MarsProblem
 from orbitpool.missions.mars.scoring import evaluate_mars
 from orbitpool.missions.mars.services import Fidelity, longest_gap_h, navigation_sources, voice_sources
+from orbitpool.missions.mars.tables import verdict
 from orbitpool.search.elitist import Elitist, Rules
 from orbitpool.search.problem import Candidate, Gene, Outcome, Space
 
@@ -91,6 +93,57 @@ def test_the_front_trades_cost_for_gdop_and_spares(mars, retyped):
     assert len(designs) > 2 and all(design.feasible for design in designs)
     assert min(design.max_gdop for design in designs) < designs[0].max_gdop
     assert max(design.losable_satellites for design in designs) > designs[0].losable_satellites
+
+
+def test_a_front_over_its_budget_says_so(mars):
+    designs = result(mars.changed(search={"algorithm": "front", "front_budget_usd": 1e9}), 100).designs
+    assert designs
+    for design in designs:
+        assert design.cost_usd > 1e9 and not design.feasible and verdict(design).startswith("Misses")
+        assert "budget" in [each.key for each in design.requirements if not each.met]
+
+
+@pytest.fixture
+def scored(monkeypatch):
+    """Each genome that a search scores, with its outcome."""
+    seen, score = [], MarsProblem.score
+
+    def recording(problem, genomes):
+        outcomes = score(problem, genomes)
+        seen.extend(zip(genomes, outcomes, strict=True))
+        return outcomes
+
+    monkeypatch.setattr(MarsProblem, "score", recording)
+    return seen
+
+
+def test_a_small_penalty_does_not_let_an_infeasible_design_win(mars, scored):
+    (best,) = result(mars.changed(search={"penalty_usd": 1e6, "population": 100}), 600).designs
+    assert best.feasible
+    assert min(outcome.scores[0] + 1e6 * outcome.violation for _, outcome in scored) < best.cost_usd - 1e6
+
+
+def test_a_gap_between_passes_keeps_a_design_from_winning(mars, published, monkeypatch):
+    study = mars.changed(voice={"users": 4000})
+    genome = MarsProblem(study).adopt(published)
+    assert MarsProblem(study).confirm(genome)
+    unproved = Fidelity.check(mars)._replace(max_boxes=0)
+    monkeypatch.setattr(Fidelity, "check", lambda _: unproved)
+    monkeypatch.setattr(scoring, "longest_gap_h", lambda *_: 0.01)
+    assert not MarsProblem(study).confirm(genome)
+
+
+def test_a_resumed_search_breeds_from_what_it_inherits(mars, scored, tmp_path):
+    study, path = mars.changed(search={"population": 30}), tmp_path / "run.orbitpool.json"
+    result(study, 150, out=path)
+    scored.clear()
+    result(study, 90, resume=path)
+    problem = MarsProblem(study)
+    (inherited,), _ = scored[0]
+    real = [i for i, gene in enumerate(problem.space.genes) if gene.low < inherited[i] < gene.high]
+    real = [i for i in real if problem.space.genes[i].kind == "real"]
+    shared = [sum(row[i] == inherited[i] for i in real) for (row,), _ in scored[-59:]]
+    assert sum(len(real) / 4 < count < len(real) for count in shared) > 10  # Random genes share no value.
 
 
 def test_threads_do_not_change_the_result(mars):

@@ -15,7 +15,7 @@ from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of, score_planes
 from orbitpool.metrics.revisit import AS_BUILT, METRICS
 from orbitpool.metrics.worst_loss.enumeration import enumerated_loss
-from orbitpool.missions.earth.problem import DesignScorer, objectives_of
+from orbitpool.missions.earth.scorer import DesignScorer, objectives_of
 from orbitpool.orbits.fleet import Plane
 
 

@@ -1,5 +1,6 @@
 import math
 import socket
+from datetime import UTC, datetime
 
 import numpy as np
 import pymsis
@@ -10,7 +11,8 @@ from sgp4.api import WGS84, Satrec
 
 from orbitpool.errors import InputWarning
 from orbitpool.orbits.elements import Elements, secular_rates
-from orbitpool.spacecraft.drag import atmosphere, density_kg_m3, extra_height_km
+from orbitpool.spacecraft.atmosphere import SOLAR_ACTIVITY, monthly_flux, profile
+from orbitpool.spacecraft.drag import density_kg_m3, extra_height_km
 from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study.spacecraft import Lifetime, Satellite
 
@@ -26,7 +28,7 @@ def orbit_of(perigee_km, apogee_km, i_deg):
 def test_the_atmosphere_needs_no_network_and_thickens_with_the_sun(monkeypatch):
     monkeypatch.setattr(socket, "socket", None)
     low, medium, high = (
-        density_kg_m3(atmosphere.__wrapped__(sun), 500.0) for sun in ("low", "medium", "high")
+        density_kg_m3(profile.__wrapped__(*SOLAR_ACTIVITY[sun]), 500.0) for sun in ("low", "medium", "high")
     )
     assert 2 * low < medium < high / 2
 
@@ -62,7 +64,7 @@ def test_mean_drag_against_msis_along_an_sgp4_track(altitude_km, i_deg):
 
 @pytest.mark.parametrize("orbit", [orbit_of(260, 260, 0), orbit_of(250, 250, 180), orbit_of(170, 900, 0)])
 def test_lifetime_against_integrating_newtons_law(orbit):
-    satellite, air = Satellite(drag_area_m2=0.15), atmosphere("medium")
+    satellite, air = Satellite(drag_area_m2=0.15), profile(*SOLAR_ACTIVITY["medium"])
     ballistic, way = 2.2 * 0.15 / 6.4, math.cos(math.radians(orbit.i_deg))
     ground_km = RADIUS - extra_height_km(way)
 
@@ -136,7 +138,7 @@ def test_spreading_carries_the_last_satellite_to_its_slot(thrust_n):
 def test_holding_pays_for_the_mission_and_the_wait_before_it():
     keeping, orbit = StationKeeping(SIX_U, Lifetime(mission_years=3)), orbit_of(450, 450, 97)
     drag_m_s2 = keeping.drag_m_s2(orbit.a_km, 0.0, 97)
-    assert keeping.budget(orbit, 1, YEAR) == pytest.approx((0, 4 * YEAR * drag_m_s2, 0))
+    assert keeping.budget(orbit, 1, YEAR) == pytest.approx((0, 4 * YEAR * drag_m_s2, 0, 0))
     weak = StationKeeping(SIX_U.changed(thrust_n=12 * drag_m_s2, duty_cycle=0.5), Lifetime(mission_years=3))
     assert weak.budget(orbit, 1, 0).hold_m_s == math.inf
 
@@ -144,7 +146,7 @@ def test_holding_pays_for_the_mission_and_the_wait_before_it():
 def test_propellant_without_thrust_holds_nothing_and_high_orbits_need_neither():
     passive = StationKeeping(SIX_U.changed(thrust_n=0), Lifetime(mission_years=3))
     assert passive.budget(orbit_of(450, 450, 97), 1, 0).hold_m_s == math.inf
-    assert passive.budget(orbit_of(8000, 8000, 55), 1, 0) == (0, 0, 0)
+    assert passive.budget(orbit_of(8000, 8000, 55), 1, 0) == (0, 0, 0, 0)
 
 
 def test_a_preset_sets_the_thruster_and_says_when_it_overrides():
@@ -153,3 +155,40 @@ def test_a_preset_sets_the_thruster_and_says_when_it_overrides():
     assert ion.changed(thruster="hall").isp_s == 800
     with pytest.warns(InputWarning, match="replaces thrust_n"):
         assert Satellite(thruster="ion", thrust_n=0.5).thrust_n == 0.001
+
+
+@pytest.mark.parametrize(
+    ("mass_kg", "diameter_m", "altitude_km", "i_deg", "released", "days"),
+    [
+        (39, 0.48, 387, 51.6, (1999, 6, 5), 258),
+        (39, 0.48, 386, 51.6, (2001, 12, 16), 131),
+        (91, 0.94, 470, 67, (2001, 9, 30), 479),
+    ],
+)
+def test_the_starshine_spheres_come_down_on_time_under_the_real_sun(
+    mass_kg, diameter_m, altitude_km, i_deg, released, days
+):
+    sphere = Satellite(mass_kg=mass_kg, propellant_kg=0, drag_area_m2=math.pi * diameter_m**2 / 4)
+    keeping = StationKeeping(sphere, Lifetime(solar_activity="forecast"), datetime(*released, tzinfo=UTC))
+    found = 365.25 * keeping.life_years(orbit_of(altitude_km, altitude_km, i_deg))
+    assert found == pytest.approx(days, rel=0.2)
+
+
+def test_the_forecast_falls_to_a_minimum_and_then_repeats_its_cycle():
+    years = {
+        year: monthly_flux(datetime(year, 1, 1, tzinfo=UTC), 12).mean() for year in (2027, 2030, 2052, 2063)
+    }
+    assert (years[2027], years[2030]) == pytest.approx((106, 72), abs=6)
+    assert years[2052] == pytest.approx(years[2063]) and 65 < years[2052] < 200
+
+
+def test_a_quiet_sun_is_cheap_to_hold_and_slow_to_dispose_of():
+    def budget(year):
+        lifetime = Lifetime(mission_years=2, solar_activity="forecast", disposal_years=2)
+        keeping = StationKeeping(SIX_U, lifetime, datetime(year, 1, 1, tzinfo=UTC))
+        assert keeping.life_years(keeping.disposal_orbit(orbit), after_mission=True) <= 2
+        return keeping.budget(orbit, 1, 0.0)
+
+    orbit = orbit_of(520, 520, 97)
+    assert budget(2030).hold_m_s < budget(2023).hold_m_s / 4
+    assert budget(2027).disposal_m_s > budget(2021).disposal_m_s + 10

@@ -148,6 +148,15 @@ def test_a_damaged_run_names_its_fault(study, damage, cause):
         parse_run(damage(data), "run.json")
 
 
+def holds(new, old):
+    """Whether `new` is `old`, perhaps with more keys."""
+    if isinstance(old, dict):
+        return all(key in new and holds(new[key], old[key]) for key in old)
+    if isinstance(old, list):
+        return len(new) == len(old) and all(map(holds, new, old))
+    return new == old
+
+
 @pytest.mark.parametrize("name", ["run-1", "run-1-mars"])
 def test_the_sample_of_each_format_opens_whole_and_resumes(data, name):
     path = data / "formats" / f"{name}.orbitpool.json"
@@ -155,9 +164,7 @@ def test_the_sample_of_each_format_opens_whole_and_resumes(data, name):
     written = json.loads(dump_run(saved))
     for key in ("seed", "evaluations", "genomes", "history"):
         assert written[key] == stored[key]
-    assert all(
-        new.items() >= old.items() for new, old in zip(written["designs"], stored["designs"], strict=True)
-    )
+    assert holds(written["designs"], stored["designs"])
     resumed = finished(saved.study, resume=saved, evaluations=1).snapshot().designs
     assert min(each.cost_usd for each in resumed) <= min(each.cost_usd for each in saved.designs) * (1 + 1e-9)
     if name == "run-1":

@@ -13,7 +13,9 @@ import typer
 from orbitpool.errors import InputError, InputWarning
 from orbitpool_app.cli.output import caution, note
 
-COMMANDS = ("serve", "optimize", "evaluate", "inspect", "reach", "launches", "grid", "export", "phobos")
+_OWN = ("serve", "optimize", "evaluate", "inspect", "reach", "launches", "grid", "export")
+COMMANDS = {name: f"{__name__}.{name}" for name in _OWN} | {"phobos": "orbitpool_app.mars.phobos"}
+"""Each command's module."""
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
 
 app = typer.Typer(
@@ -39,8 +41,8 @@ def _options(
     pass
 
 
-for _name in COMMANDS:
-    app.command(_name)(import_module(f"{__name__}.{_name}").command)
+for _name, _module in COMMANDS.items():
+    app.command(_name)(import_module(_module).command)
 
 
 def _show_warning(message: Warning | str, *_: Any, **__: Any) -> None:

@@ -1,13 +1,16 @@
 """The arguments that several commands take, and what they stand for."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from orbitpool.errors import InputError
+
+if TYPE_CHECKING:
+    from orbitpool.present.sections import Section
 
 DesignOption = Annotated[int, typer.Option(metavar="N", help="The design's place in the run, from 0.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -26,19 +29,13 @@ LossMethodOption = Annotated[
 
 def changed(study: Any, section: str, **options: Any) -> Any:
     """`study` with those `options` that were given put into one of its sections."""
-    from pydantic import ValidationError
-
-    from orbitpool.io.keys import explain
-
     given = {key: getattr(value, "value", value) for key, value in options.items() if value is not None}
     if given and not hasattr(study, section):
         raise InputError(
             f"The study {study.name!r} has no [{section}] settings. Leave out the options for them."
         )
-    try:
+    with about("The options"):
         return study.changed(**{section: given}) if given else study
-    except ValidationError as error:
-        raise explain(error, "The options") from None
 
 
 @contextmanager
@@ -62,3 +59,14 @@ def study_and_design(source: str, index: int) -> tuple[Any, Any]:
     if index:
         raise InputError(f"{source}: a study has no design {index}. Give a run, or leave out --design.")
     return study, None
+
+
+def headlines(study: Any, design: Any, shown: Collection[Any] = ()) -> list["Section"]:
+    """The analyses that belong beside a design's scores, but for those that are `shown` anyway."""
+    from orbitpool.missions.registry import kind_of
+    from orbitpool.present.analysis import Subject
+
+    subject = Subject(study, design, quick=True)
+    return [
+        each.section(subject) for each in kind_of(study).analyses() if each.headline and each not in shown
+    ]

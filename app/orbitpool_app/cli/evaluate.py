@@ -12,8 +12,9 @@ from orbitpool_app.cli.arguments import (
     LossMethodOption,
     about,
     changed,
+    headlines,
 )
-from orbitpool_app.cli.output import caution, print_json
+from orbitpool_app.cli.output import print_json, show_notes
 
 
 class Propagator(StrEnum):
@@ -42,43 +43,29 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Score a fleet: its revisit as built and after the worst loss, and its cost."""
-    from orbitpool.api import evaluate
-    from orbitpool.evaluation.design import Design
+    from orbitpool.api import evaluate, evaluate_sgp4
+    from orbitpool.missions.registry import kind_of
     from orbitpool.storage.studies import load_study
 
     settings = changed(load_study(study), "loss", method=loss_method, time_limit_s=time_limit)
     given = _fleet(settings, fleet, walker, a_km, star)
-    if propagator is Propagator.sgp4 and settings.mission == "mars":
-        raise InputError("SGP4 is a theory of Earth orbits. Leave out --propagator for a Mars study.")
     with about(study):
-        design: Any = evaluate(settings, given)
-    if not isinstance(design, Design):
-        from orbitpool_app.cli import mars_report
-
-        return print_json(design.to_json()) if as_json else mars_report.show_design(design)
-    columns, document = {"Score": design}, design.to_json()
-    if propagator is Propagator.sgp4:
-        from orbitpool.api import evaluate_sgp4
-
-        columns = {"Secular": design, "SGP4": evaluate_sgp4(settings, given)}
-        document = columns["SGP4"].to_json() | {"secular": document}
-    if not all(each.degraded_exact for each in columns.values()):
-        caution("the time limit was hit, so the worst loss is only bounded. Raise --time-limit.")
-    if design.max_revisit_h >= 24 * settings.days * (1 - 1e-12):
-        blind = (
-            "At least one point is never covered" if design.passes else "No satellite ever sees the region"
-        )
-        caution(f"{blind}. Check the orbits against the study's [access].")
+        second = evaluate_sgp4(settings, given) if propagator is Propagator.sgp4 else None
+        design = evaluate(settings, given)
+    columns = {"Secular": design, "SGP4": second} if second else {"Score": design}
+    sections = kind_of(settings).summary(settings, columns)
     if as_json:
-        return print_json(document)
-    from orbitpool_app.cli.tables import show_design, show_scores
+        # The checks that take time are for a reader, and for scores that claim the whole mission.
+        checks = headlines(settings, design) if getattr(settings, "horizon", None) == "mission" else []
+        show_notes([*sections, *checks])
+        return print_json(second.to_json() | {"secular": design.to_json()} if second else design.to_json())
+    from orbitpool_app.cli.terminal import show
 
-    show_scores(columns)
-    show_design(design)
+    show([*sections, *headlines(settings, design)])
 
 
 def _fleet(study: Any, path: Path | None, walker: str | None, a_km: float | None, star: bool) -> Any:
-    from orbitpool.orbits.bodies import EARTH, MARS
+    from orbitpool.missions.registry import kind_of
     from orbitpool.orbits.walker import walker_fleet
     from orbitpool.study.inputs import MAX_A_KM
 
@@ -90,7 +77,7 @@ def _fleet(study: Any, path: Path | None, walker: str | None, a_km: float | None
         return None if path is None else read_fleet(path, study)
     if path is not None:
         raise InputError("Give either a FLEET file or --walker, not both.")
-    body = MARS if study.mission == "mars" else EARTH
+    body = kind_of(study).body
     if a_km is None or not body.radius_km < a_km <= MAX_A_KM:
         raise InputError(
             f"--walker needs --a-km, the distance from the centre of {body.name}: "

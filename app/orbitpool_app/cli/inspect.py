@@ -10,9 +10,10 @@ from orbitpool_app.cli.arguments import (
     DesignOption,
     JsonOption,
     about,
+    headlines,
     study_and_design,
 )
-from orbitpool_app.cli.output import print_json
+from orbitpool_app.cli.output import print_json, show_notes
 
 
 def command(
@@ -23,7 +24,7 @@ def command(
     ] = None,
     design: DesignOption = 0,
     show: Annotated[
-        str, typer.Option(help="Any of manifest, reach, losses and hold, with commas between.")
+        str, typer.Option(help="Any of manifest, reach, losses, hold and sgp4, with commas between.")
     ] = "manifest,losses",
     failure_rate: Annotated[float, typer.Option(help="Each satellite's chance of failing at random.")] = 0.2,
     rival: Annotated[
@@ -32,37 +33,35 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show a design's manifest and reach, what losses do to it, and whether it will hold."""
-    from orbitpool.api import evaluate, read_fleet
-    from orbitpool.missions.earth.analysis.summary import inspect
+    from orbitpool.api import analyses_for, evaluate, read_fleet
+    from orbitpool.missions.registry import kind_of
+    from orbitpool.present.analysis import Subject, document_of
 
+    if not 0 <= failure_rate <= 1:
+        raise InputError(f"--failure-rate {failure_rate:g}: give a failure rate from 0 to 1.")
     study, chosen = study_and_design(source, design)
     if fleet is not None or chosen is None:
         given = None if fleet is None else read_fleet(fleet, study)
         with about(source):
             chosen = evaluate(study, given)
-    if study.mission == "mars":
-        from orbitpool_app.cli import mars_report
-
-        return print_json({"design": chosen.to_json()}) if as_json else mars_report.show_design(chosen)
-    topics = [topic.strip() for topic in show.split(",") if topic.strip()]
-    rivals = None if rival is None else _rivals(rival, study)
-    found = inspect(study, chosen, topics, failure_rate=failure_rate, rivals=rivals)
+    kind, topics = kind_of(study), [topic.strip() for topic in show.split(",") if topic.strip()]
+    subject = Subject(study, chosen, failure_rate, rivals=None if rival is None else _rivals(rival, study))
+    analyses, summary = analyses_for(kind, topics, rival is not None), kind.summary(study, {"Score": chosen})
     if as_json:
-        return print_json({"design": chosen.to_json()} | found)
-    from orbitpool_app.cli import findings
-    from orbitpool_app.cli.tables import show_design, show_scores
+        show_notes([*summary, *headlines(study, chosen)])
+        return print_json({"design": chosen.to_json()} | document_of(analyses, subject))
+    from orbitpool_app.cli import terminal
 
-    show_scores({"Score": chosen})
-    show_design(chosen)
-    for topic, values in found.items():
-        findings.SHOW[topic](values)
+    terminal.show(
+        [*summary, *headlines(study, chosen, analyses), *(each.section(subject) for each in analyses)]
+    )
 
 
 def _rivals(path: Path, study: Any) -> tuple[Any, ...]:
-    from orbitpool.missions.earth.analysis.rival import why_not_rivals
+    from orbitpool.missions.registry import kind_of
     from orbitpool.storage.runs import read_run
 
     saved = read_run(path)
-    if reason := why_not_rivals(study, saved.study):
+    if reason := kind_of(study).why_not_rivals(study, saved.study):
         raise InputError(f'{path}: {reason}. Search a copy of this study with mission = "walker".')
     return saved.designs

@@ -74,12 +74,11 @@ def _read(file: str | None, fetch: bool) -> tuple[str, "LaunchList"]:
 def _flags(found: "LaunchList", name: str | None) -> Flags:
     from orbitpool.io.flags import launch_flags, orbit_flags
     from orbitpool.storage.studies import load_study
-    from orbitpool.study import Study
 
     if name is None:
         return orbit_flags(found.launches)
     study = load_study(name)
-    if not isinstance(study, Study):
+    if not hasattr(study, "launches"):
         raise InputError(f"{name}: this study books no rideshare launches. Give a study of Earth.")
     return launch_flags(study, found.launches)
 

@@ -14,7 +14,7 @@ from orbitpool_app.cli.arguments import (
     about,
     changed,
 )
-from orbitpool_app.cli.output import caution, note, print_json
+from orbitpool_app.cli.output import caution, note, print_json, show_notes
 
 if TYPE_CHECKING:
     from orbitpool.run import Run, Snapshot
@@ -48,6 +48,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
+    from orbitpool.missions.registry import kind_of
     from orbitpool.run import DEFAULT_SECONDS, Run
     from orbitpool.storage.destinations import check_destination
 
@@ -58,7 +59,7 @@ def command(
         unsaved = "" if out else " It is left as it is; give --out to save this search."
         caution(f"{resume} is of a different study, so its designs are scored afresh.{unsaved}")
     settings = changed(changed(settings, "search", algorithm=algorithm), "loss", method=loss_method)
-    if settings.mission != "mars" and settings.loss.method != "fast":
+    if hasattr(settings, "loss") and settings.loss.method != "fast":
         caution(
             "a search ranks by the fast method, which gives the same figures. "
             f"The run keeps {settings.loss.method} for scoring one design."
@@ -88,16 +89,15 @@ def command(
         with about(study or resume):
             raise snapshot.error
     note(_status(snapshot))
+    hurried = snapshot.state == "stopped" or (as_json and getattr(settings, "horizon", None) != "mission")
+    sections = kind_of(settings).front(settings, snapshot.designs, hurried)
     if as_json:
+        show_notes(sections)
         print_json(snapshot.to_json())
-    elif settings.mission == "mars":
-        from orbitpool_app.cli import mars_report
-
-        mars_report.show_front(snapshot.designs)
     else:
-        from orbitpool_app.cli.tables import show_front
+        from orbitpool_app.cli.terminal import show
 
-        show_front(snapshot.designs)
+        show(sections)
     if snapshot.unsaved:
         raise InputError(str(snapshot.warning))
     if snapshot.warning:

@@ -2,7 +2,13 @@
 
 import json
 import sys
-from typing import Any
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+from orbitpool.errors import printable
+
+if TYPE_CHECKING:
+    from orbitpool.present.sections import Section
 
 
 def print_json(document: Any) -> None:
@@ -15,3 +21,11 @@ def note(text: str) -> None:
 
 def caution(text: object) -> None:
     note(f"Warning: {text}")
+
+
+def show_notes(sections: Iterable["Section"]) -> None:
+    """Only the cautions of some sections, to go with JSON."""
+    from orbitpool.present.analysis import notes_of
+
+    for each in notes_of(sections):
+        caution(printable(each.text))

@@ -4,23 +4,20 @@ from collections.abc import Callable
 from functools import partial
 
 from orbitpool.present.palette import plane_colours
-from orbitpool_app.details.durability import BuildUp, Dispersions, FinerGrid, Monthly, WholeLaunch
-from orbitpool_app.details.losses import Criticality, EveryLoss, RandomLosses
-from orbitpool_app.details.reach import Reach
-from orbitpool_app.details.tables import Manifest, SecondOpinion
+from orbitpool_app.details.analysis import AnalysisView
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.state import State
-from orbitpool_app.style import OBJECTIVE_LABELS, render
+from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
-TABS = {
-    "Manifest": (Manifest,),
-    "Losses": (EveryLoss, Criticality, RandomLosses),
-    "Reach": (Reach,),
-    "Build-up": (BuildUp,),
-    "Will it hold?": (Monthly, FinerGrid, Dispersions, WholeLaunch),
-    "Check with SGP4": (SecondOpinion,),
-}
+
+def tabs_of(state: State) -> dict[str, tuple[Callable[[State], View], ...]]:
+    """The makers of each tab's views: one for each analysis of the study's kind."""
+    tabs: dict[str, tuple[Callable[[State], View], ...]] = {}
+    for analysis in state.kind.analyses():
+        if analysis.tab:
+            tabs[analysis.tab] = (*tabs.get(analysis.tab, ()), partial(AnalysisView, analysis=analysis))
+    return tabs
 
 
 class Stack(View):
@@ -33,7 +30,7 @@ class DetailsSheet(Sheet):
     def __init__(self, state: State) -> None:
         state.select(state.selected)  # The design must now stay put while the search goes on.
         super().__init__(
-            state, "Details", {name: partial(Stack, parts=parts) for name, parts in TABS.items()}
+            state, "Details", {name: partial(Stack, parts=parts) for name, parts in tabs_of(state).items()}
         )
 
 
@@ -46,7 +43,7 @@ class Comparison(View):
     def _draw(self) -> None:
         state = self.state
         colours = [plane_colours(state.study, design) for design in state.pinned]
-        self.table.html = render("details/compare.html", state=state, keys=OBJECTIVE_LABELS, colours=colours)
+        self.table.html = render("details/compare.html", state=state, colours=colours)
 
 
 class CompareSheet(Sheet):

@@ -10,10 +10,11 @@ from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import satellite_orbits
 from orbitpool.present.czml import Scene
+from orbitpool.present.palette import MUTED
 from orbitpool.units import DAY_S, HOUR_S
 from orbitpool_app.components.globe import Globe
 from orbitpool_app.mars.shown import MarsTile, Shown
-from orbitpool_app.style import MUTED, render
+from orbitpool_app.style import render
 from orbitpool_app.views.base import heading, tile
 
 SCENE_S = 3 * HOUR_S

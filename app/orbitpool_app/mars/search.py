@@ -13,8 +13,9 @@ from bokeh.models import (
 from bokeh.models.annotations import Span
 from bokeh.palettes import Viridis256
 
+from orbitpool.present.palette import ACCENT, MUTED
 from orbitpool_app.mars.shown import MarsTile, Shown
-from orbitpool_app.style import ACCENT, MUTED, render
+from orbitpool_app.style import render
 from orbitpool_app.views.base import colour_bar, heading, pane, plot, tile
 
 GOALS = {"Cheapest": "paper", "Front": "front"}

@@ -56,7 +56,8 @@ class Sheet(View):
         self._head = self.html(tab=self.show, close=lambda: setattr(state, "sheet", ""))
         self._slot = Slot(state)
         self.layout = column(self._head, self.part(self._slot))
-        self.show(next(iter(tabs)))
+        self.show(state.tab if state.tab in tabs else next(iter(tabs)))
+        state.tab = ""
 
     def show(self, name: str) -> None:
         self._head.html = render("sheets/head.html", title=self._title, tabs=self._tabs, shown=name)

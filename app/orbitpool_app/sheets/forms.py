@@ -12,8 +12,9 @@ from pydantic.fields import FieldInfo
 from orbitpool.errors import InputError
 from orbitpool.io.cells import large_number, moment, quantity
 from orbitpool.io.keys import field_types, section_of
+from orbitpool.metrics.registry import METRICS
 from orbitpool_app.state import State
-from orbitpool_app.style import OBJECTIVE_LABELS, render
+from orbitpool_app.style import render
 from orbitpool_app.views.base import View, column
 
 Path = tuple[str, ...]
@@ -103,7 +104,7 @@ class Form(View):
         widget: Any
         shared = FIELD | {"label": field.title, "helper_text": (field.description or "").replace("`", "")}
         if choices and _is_list(field.annotation):
-            options = {OBJECTIVE_LABELS.get(key, (key,))[0]: key for key in choices}
+            options = {METRICS[key].label if key in METRICS else key: key for key in choices}
             widget = pmui.MultiChoice(options=options, visual_size=shared.pop("size"), **shared)
         elif choices:
             widget = pmui.Select(options=[NONE] * (type(None) in kinds) + choices, **shared)

@@ -8,15 +8,15 @@ import panel_material_ui as pmui
 from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, Range1d
 
-from orbitpool.io.atlas import region_names
-from orbitpool.io.regions import box_region, named_region, parse_region, respaced
+from orbitpool.io.regions import box_region, named_region, parse_region
+from orbitpool.present.palette import ACCENT, MUTED
 from orbitpool.present.wording import count
 from orbitpool.study import Region
+from orbitpool.study.atlas import region_names
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text
 from orbitpool_app.state import State
 from orbitpool_app.state.regions import MANY_POINTS, choose_region
-from orbitpool_app.style import ACCENT, MUTED
 from orbitpool_app.views.base import View, brush, pane, plot
 from orbitpool_app.views.cells import borders
 from orbitpool_app.views.heatmap import label_degrees
@@ -56,7 +56,9 @@ class RegionFields(View):
         if event.new != as_text(region.spacing_km):
             spacing_km = from_text(Region, "spacing_km", event.new)
             self.state.jobs.submit(
-                "region", lambda: respaced(region, spacing_km), lambda made: self.state.edit(region=made)
+                "region",
+                lambda: region.changed(spacing_km=spacing_km),
+                lambda made: self.state.edit(region=made),
             )
 
 

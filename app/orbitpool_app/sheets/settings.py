@@ -34,7 +34,7 @@ class SettingsSheet(Sheet):
 class CommonTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        region = [] if state.study.mission == "mars" else [self.part(RegionFields(state))]
+        region = [self.part(RegionFields(state))] if hasattr(state.study, "region") else []
         chosen = [
             (path, field) for path, field in settings(state.study) if is_common(field) or path == MISSION
         ]

@@ -3,9 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pydantic import ValidationError
-
-from orbitpool.io.keys import explain
+from orbitpool.errors import InputError
 from orbitpool.io.text import shown
 from orbitpool.study import Launch
 from orbitpool_app.state.session import Session
@@ -52,8 +50,8 @@ def change_launches(state: Session, names: Sequence[str], **changes: Any) -> Non
         offers = [
             each.changed(**changes) if each.name in chosen else each for each in state.study.launches.offers
         ]
-    except ValidationError as error:
-        raise explain(error, f"Launch {shown(names[0])}") from None
+    except InputError as error:
+        raise InputError(f"Launch {shown(names[0])}: {error}") from None
     state.edit(launches={"offers": tuple(offers)})
 
 

@@ -10,6 +10,7 @@ from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.folders import home
+from orbitpool.missions.registry import kind_of
 from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, dump_run, is_run, parse_run, read_run
 from orbitpool.storage.studies import dump_study, parse_study
 
@@ -63,7 +64,9 @@ class Library:
         path, rival = self.file(key), self.path(key, RIVAL)
         run = read_run(path) if path.name.endswith(RUN) else None
         study = run.study if run else parse_study(path.read_bytes(), path.name)
-        return Saved(key, study, run, read_run(rival) if rival.is_file() else None)
+        other = read_run(rival) if rival.is_file() else None
+        current = other is not None and other.study == kind_of(study).rival(study)
+        return Saved(key, study, run, other if current else None)
 
     def save_study(self, key: str, study: Any) -> None:
         self._write(self.path(key, STUDY), dump_study(study).encode())
@@ -125,7 +128,7 @@ def _entry(key: str, path: Path, modified: float) -> Entry:
         study = run.study if run else parse_study(path.read_bytes(), path.name)
     except InputError as error:
         return Entry(key, path.name, saved_at, problem=str(error))
-    region = "Mars" if study.mission == "mars" else study.region.name or ""
+    region = kind_of(study).place(study)
     if run is None:
         return Entry(key, study.name, saved_at, region=region)
     return Entry(key, study.name, saved_at, len(run.designs), run.evaluations, region=region)

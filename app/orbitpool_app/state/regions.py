@@ -4,10 +4,9 @@ import re
 from collections.abc import Callable
 
 from orbitpool.access.grid import grid
-from orbitpool.io.atlas import GLOBAL
-from orbitpool.io.regions import respaced
 from orbitpool.present.wording import count
 from orbitpool.study import Region
+from orbitpool.study.atlas import GLOBAL
 from orbitpool_app.state.session import Session
 
 FEW_POINTS, MANY_POINTS = 15, 60
@@ -37,8 +36,8 @@ def choose_region(state: Session, make: Callable[[float], Region]) -> None:
 
 def _fitted(region: Region, spacing_km: float) -> Region:
     """Keep the spacing, unless it gives this area many points or few."""
-    if region.outline is None and region.name != GLOBAL:
-        return region.changed(spacing_km=spacing_km)
+    if not region.has_area:
+        return region.model_copy(update={"spacing_km": spacing_km})
 
     def points(step_km: float) -> int:
         return len(grid(region.outline, step_km))
@@ -49,4 +48,4 @@ def _fitted(region: Region, spacing_km: float) -> Region:
             break
         finest_km = step_km
     suits = spacing_km >= finest_km and points(spacing_km) >= FEW_POINTS
-    return respaced(region, spacing_km if suits else finest_km)
+    return region.changed(spacing_km=spacing_km if suits else finest_km)

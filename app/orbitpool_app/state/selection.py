@@ -2,35 +2,24 @@
 
 import math
 import time
-from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
 import param
 
 from orbitpool.evaluation.design import Design
 from orbitpool.missions.earth.analysis.coverage import flying
 from orbitpool.missions.earth.analysis.losses import WorstLoss, loss_curve, worst_loss_at
-from orbitpool.missions.earth.analysis.rival import walker_study
+from orbitpool.missions.registry import kind_of
 from orbitpool.units import HOUR_S
 from orbitpool_app.state.session import Session
 
-KNEE_KEYS = ("satellites", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
 KNEE_EVERY_S = 4
 CURVE_LIMIT_S = 15
 """With a fold above 1, proving every worst loss can take minutes. What is not proved by now is a bound."""
 
 
-def knee(designs: Sequence[Design]) -> Design:
-    """The design that best balances fleet size against revisit, each scaled to its range on the front."""
-    values = np.array([[design.value(key) for key in KNEE_KEYS] for design in designs], dtype=float)
-    values[:, 1:] = np.log(values[:, 1:] + 0.01)
-    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-12)
-    return designs[int(np.hypot(scaled[:, 0], scaled[:, 1:].mean(axis=1)).argmin())]
-
-
 def _in_daylight(study: Any) -> bool:
-    return study.mission != "mars" and study.access.min_sun_elevation_deg is not None
+    return hasattr(study, "access") and study.access.min_sun_elevation_deg is not None
 
 
 class State(Session):
@@ -54,6 +43,7 @@ class State(Session):
     night = param.Boolean(False, doc="Whether night is shaded, as it is if only daylight counts.")
     dark = param.Boolean(False)
     pasted = param.String(doc="The launch text, kept whether or not it can be read.")
+    tab = param.String(doc="The tab on which the next sheet opens, if it has one of that name.")
     sheet = param.String(doc="The name of the open side sheet, if any.")
 
     @property
@@ -68,13 +58,16 @@ class State(Session):
 
     def study_of(self, design: Any) -> Any:
         """The study for which a design was scored: the Walker rival's designs have their own."""
-        return walker_study(self.study) if self.is_rival(design) else self.study
+        return self.kind.rival(self.study) if self.is_rival(design) else self.study
 
     def is_rival(self, design: Any) -> bool:
-        return self.study.mission == "rideshare" and design.dedicated
+        return self.kind.uses_launches and design.dedicated
 
     def meets_limits(self, design: Any) -> bool:
-        return all(low <= design.value(key) <= high for key, (low, high) in self.limits.items())
+        return all(
+            low <= min(design.bounds(key)) and max(design.bounds(key)) <= high
+            for key, (low, high) in self.limits.items()
+        )
 
     def limit(self, key: str, low: float = -math.inf, high: float = math.inf) -> None:
         """Want `key` between two values. With neither, drop its limit."""
@@ -106,13 +99,13 @@ class State(Session):
 
     def show_moment(self, time_h: float) -> None:
         self._chosen = True
-        self.clock_s = min(max(time_h, 0), self.study.days * 24) * HOUR_S
+        self.clock_s = min(max(time_h, 0), self.study.window_s / HOUR_S) * HOUR_S
 
     def show_rival(self, shown: bool) -> None:
         super().show_rival(shown)
         if not self.rival and self.selected is not None and self.is_rival(self.selected):
             self._chosen = False
-            self._select(knee(self.designs) if self.designs else None)
+            self._select(self.kind.preferred(self.study, self.designs) if self.designs else None)
 
     def poll(self) -> None:
         super().poll()
@@ -137,7 +130,9 @@ class State(Session):
             "point": None,
             "lost": None,
             "clock_s": 0.0,
-        } | ({"limits": {}, "sheet": ""} if opened else {})
+        } | ({"sheet": ""} if opened else {})
+        keys = [] if opened else [metric.key for metric in kind_of(values["study"]).metrics(values["study"])]
+        values["limits"] = {key: span for key, span in self.limits.items() if key in keys}
         if opened or _in_daylight(values["study"]) != _in_daylight(self.study):
             values["night"] = _in_daylight(values["study"])
         super()._show(**values | fresh | cleared)
@@ -152,7 +147,7 @@ class State(Session):
         if self.progress.state != "running" and self.selected in self.designs and self._settled:
             return
         self._knee_at, self._settled = time.monotonic(), not self.live
-        self._select(knee(self.designs) if isinstance(self.designs[0], Design) else self.designs[0])
+        self._select(self.kind.preferred(self.study, self.designs))
 
     def _select(self, design: Any) -> None:
         if design == self.selected:
@@ -193,7 +188,7 @@ class State(Session):
                 design.degraded_max_revisit_h,
                 design.removed,
                 design.degraded_gap,
-                design.degraded_exact,
+                design.degraded_bound_h,
             )
         elif self.curve:
             self._take_loss(self.curve[lost])

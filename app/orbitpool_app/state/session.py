@@ -6,11 +6,11 @@ from collections import deque
 from typing import Any, NamedTuple
 
 import param
-from pydantic import ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.io.keys import explain
-from orbitpool.missions.earth.analysis.rival import walker_study
+from orbitpool.metrics.metric import Metric
+from orbitpool.missions.kind import MissionKind
+from orbitpool.missions.registry import kind_of
 from orbitpool.run import Run, default_workers
 from orbitpool.storage.runs import SavedRun
 from orbitpool_app.state.jobs import Jobs
@@ -42,7 +42,7 @@ class Progress(NamedTuple):
 
 
 class Session(param.Parameterized):
-    study = param.Parameter[Any](doc="A Study or a MarsStudy.")
+    study = param.Parameter[Any](doc="Of any kind of mission.")
     key = param.String(doc="What the library calls this version of the study, once it is saved.")
     progress = param.Parameter[Progress](Progress())
     designs = param.Parameter[tuple[Any, ...]]((), doc="The front, scored for `study`.")
@@ -67,6 +67,15 @@ class Session(param.Parameterized):
         self._asked = ""
         """`pausing` or `stopping`, which a search does at the end of its step."""
         self.open(saved)
+
+    @property
+    def kind(self) -> MissionKind[Any, Any]:
+        return kind_of(self.study)
+
+    @property
+    def metrics(self) -> dict[str, Metric]:
+        """What the study's designs are scored on, by key."""
+        return {metric.key: metric for metric in self.kind.metrics(self.study)}
 
     @property
     def live(self) -> bool:
@@ -113,10 +122,7 @@ class Session(param.Parameterized):
 
         Designs found so far are carried into a new search, and shown only once it has scored them afresh.
         """
-        try:
-            study = self.study.changed(**changes)
-        except ValidationError as error:
-            raise explain(error, "Settings") from error
+        study = self.study.changed(**changes)
         if study == self.study:
             return
         old = self.designs or self.old_designs
@@ -125,10 +131,11 @@ class Session(param.Parameterized):
             self._passing.append(self.key)
         # An edit that leaves no design, or comes before any is scored, passes on what it was given.
         self._carry = (self._run.snapshot().designs if self._run else self.designs) or self._carry
+        has_runs = searched or self._rival_run is not None or self._saved_rival is not None
         self._stop_all()
         self._saved = self._saved_rival = None
         self._edited_at = time.monotonic()
-        key = self.key if self.key and not searched else self.library.new_key()
+        key = self.key if self.key and not has_runs else self.library.new_key()
         self._show(
             study=study,
             key=key,
@@ -174,11 +181,12 @@ class Session(param.Parameterized):
             self._run.focus(design)
 
     def show_rival(self, shown: bool) -> None:
-        self.rival = shown and self.study.mission == "rideshare"
+        rival = self.kind.rival(self.study) if shown else None
+        self.rival = rival is not None
         if not self.rival:
             self.searches.stop(self._rival_run)
         elif not self.rival_searching and not self._rival_is_done():
-            self._start(RIVAL, walker_study(self.study), self._saved_rival, ())
+            self._start(RIVAL, rival, self._saved_rival, ())
 
     def poll(self) -> None:
         """Take in what the searches and the jobs have found. The page calls this several times a second."""

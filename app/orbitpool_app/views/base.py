@@ -22,7 +22,6 @@ from panel.viewable import Viewable
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
-from orbitpool_app.style import OBJECTIVE_LABELS
 
 _TILE = {
     "background": "var(--mui-palette-background-paper)",
@@ -171,13 +170,3 @@ def colour_bar(mapper: Any, title: str) -> ColorBar:
 def pane(drawn: figure, **params: Any) -> pn.pane.Bokeh:
     sizing = {"sizing_mode": drawn.sizing_mode, "margin": (0, 2, 0, 6), "styles": {"min-height": "0"}}
     return pn.pane.Bokeh(drawn, **sizing | params)
-
-
-def axis_label(key: str) -> str:
-    label, unit, _ = OBJECTIVE_LABELS[key]
-    return f"{label} ({'$M' if unit == '$' else unit})" if unit else label
-
-
-def axis_scale(key: str) -> float:
-    """What an objective is divided by on an axis: cost is shown in millions."""
-    return 1e6 if key.endswith("_usd") else 1.0

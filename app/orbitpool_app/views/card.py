@@ -10,14 +10,18 @@ from orbitpool.api import evaluate
 from orbitpool.missions.earth.analysis.losses import what_if
 from orbitpool.missions.earth.analysis.manifest import manifest
 from orbitpool.missions.earth.analysis.rival import cheapest_match
+from orbitpool.missions.earth.sections.design import score_notes
+from orbitpool.missions.earth.sections.lasting import LOCKS
+from orbitpool.present.analysis import Subject
 from orbitpool.present.palette import LOST, plane_colours
+from orbitpool.present.sections import Note, Section
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, heading, pane, plot, tile
 from orbitpool_app.views.exporting import export_design, export_menu
 
-CURVE_PX = 132
+CURVE_PX = 116
 CURVE_SHARE = 0.5
 """The card's curve runs to this share of the fleet, or just past the slider. Beyond, it dwarfs the rest."""
 
@@ -25,16 +29,13 @@ CURVE_SHARE = 0.5
 class LossCurve(View):
     """The worst revisit against the number of satellites lost. A click sets that number."""
 
-    def __init__(self, state: State, whole: bool, height: int) -> None:
+    def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._whole = whole
-        name = "loss_curve_whole" if whole else "loss_curve"
         drawn = plot(
-            name, zoom=False, sizing_mode="stretch_width", height=height, min_border_left=48,
-            y_axis_label="Max revisit (h)" if whole else "Revisit (h)", x_axis_label="Satellites lost",
-            y_axis_type="log" if whole else "linear",
+            "loss_curve", zoom=False, sizing_mode="stretch_width", height=CURVE_PX, min_border_left=48,
+            y_axis_label="Revisit (h)", x_axis_label="Satellites lost",
         )  # fmt: skip
-        self.line = ColumnDataSource({"lost": [], "hours": [], "bound": []}, name=f"{name}_line")
+        self.line = ColumnDataSource({"lost": [], "hours": [], "bound": []}, name="loss_curve_line")
         self.now = ColumnDataSource({"lost": [], "hours": [], "bound": []})
         drawn.line("lost", "hours", source=self.line, color=LOST, line_width=1.5)
         dots = drawn.scatter("lost", "hours", source=self.line, color=LOST, size=4)
@@ -43,24 +44,22 @@ class LossCurve(View):
             HoverTool(renderers=[dots], tooltips="@lost lost: @bound @hours{0.00} h", mode="vline", limit=1)
         )
         drawn.xaxis.ticker.min_interval = 1
-        if not whole:
-            drawn.yaxis.ticker.desired_num_ticks = 3
+        drawn.yaxis.ticker.desired_num_ticks = 3
         drawn.on_event(Tap, self.on_event(self._tap))
         self.layout = pane(drawn)
         self.follow(self._draw, "curve", "lost")
 
     def _draw(self) -> None:
         curve = self.state.curve
-        if not curve and not self._whole:
+        if not curve:
             return  # The card covers it meanwhile, which is quicker than drawing it empty.
-        lost = self.state.lost_count if curve else 0
-        if not self._whole:
-            curve = curve[: max(round(CURVE_SHARE * len(curve)), lost + 2)]
+        lost = self.state.lost_count
+        curve = curve[: max(round(CURVE_SHARE * len(curve)), lost + 2)]
         for source, steps in ((self.line, curve), (self.now, curve[lost : lost + 1])):
             source.data = {
                 "lost": [step.lost for step in steps],
-                "hours": [step.max_revisit_h for step in steps],
-                "bound": ["" if step.exact else "at least" for step in steps],
+                "hours": [step.bound_h for step in steps],
+                "bound": ["" if step.exact else "up to" for step in steps],
             }
 
     def _tap(self, event: Any) -> None:
@@ -73,7 +72,8 @@ class Card(View):
         super().__init__(state)
         self._rows: list[Any] | None = None
         self._what_if: Any = None
-        self.scores = heading(self, baseline=self._score_baseline, match=self._select_match)
+        self._checks: list[Any] | None = None
+        self.scores = heading(self, baseline=self._score_baseline, match=self._select_match, why=self._why)
         self.losses = self.html(lost=lambda text: state.set_lost(int(text)), restore=self._restore)
         self.planes = self.html(
             "stretch_both", toggle=lambda number: state.toggle_satellite(int(number)), sheet=self._open
@@ -84,9 +84,10 @@ class Card(View):
             sheet=self._open,
             export=lambda kind: export_design(state, state.selected, kind, self.actions),
         )
-        curve = self.part(LossCurve(state, whole=False, height=CURVE_PX))
+        curve = self.part(LossCurve(state))
         self.layout = tile("card", self.scores, self.losses, curve, self.planes, self.actions)
         self.follow(self._ask_manifest, "selected")
+        self.follow(self._ask_checks, "selected")
         self.follow(self._ask_what_if, "selected", "failed")
         self.follow(
             self._draw_scores, "study", "selected", "designs", "progress", "rival", "rival_designs",
@@ -97,6 +98,25 @@ class Card(View):
 
     def _open(self, sheet: str) -> None:
         self.state.sheet = sheet
+
+    def _why(self) -> None:
+        self.state.param.update(tab=LOCKS.tab, sheet="Details")
+
+    def _ask_checks(self) -> None:
+        """What stands beside the scores: the figures for after the window, and any reliance on luck."""
+        state, design, analyses = self.state, self.state.selected, self.state.kind.analyses()
+        self._checks = None
+        if design is None:
+            return state.jobs.cancel("checks")
+        subject = Subject(state.study_of(design), design, quick=True)
+
+        def take(sections: list[Section]) -> None:
+            self._checks = [part for each in sections for part in each.parts if isinstance(part, str | Note)]
+            self._draw_scores()
+
+        state.jobs.submit(
+            "checks", lambda: [each.section(subject) for each in analyses if each.headline], take, delay_s=0.3
+        )
 
     def _restore(self) -> None:
         self.state.failed = frozenset()
@@ -147,7 +167,16 @@ class Card(View):
     def _draw_scores(self) -> None:
         study = self.state.study
         given = bool(study.baseline.walker or study.baseline.planes or study.fleet.planes)
-        self.scores.html = render("card.html", state=self.state, match=self._match(), given=given)
+        design = self.state.selected
+        self.scores.html = render(
+            "card.html",
+            state=self.state,
+            match=self._match(),
+            given=given,
+            metrics=[each for each in study.reported_metrics if each.at_points or not each.standard],
+            notes=score_notes(study, design) if design else [],
+            checks=self._checks,
+        )
 
     def _draw_losses(self) -> None:
         state, design = self.state, self.state.selected

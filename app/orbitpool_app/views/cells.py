@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from shapely.affinity import translate
 from shapely.geometry import shape
 
-from orbitpool.io.atlas import GLOBAL, world_outline
 from orbitpool.study import Region
+from orbitpool.study.atlas import world_outline
 
 _MAX_GRID = 250_000
 WIDE = 1.6
@@ -24,7 +24,7 @@ class Land:
     """A region as the map draws it. One that straddles the antimeridian has longitudes past 180."""
 
     def __init__(self, region: Region) -> None:
-        self.has_area = region.outline is not None or region.name == GLOBAL
+        self.has_area = region.has_area
         if region.outline is not None:
             area = shapely.make_valid(shape(region.outline))
         else:

@@ -2,8 +2,8 @@
 
 from bokeh.models import ColumnDataSource, NumeralTickFormatter
 
+from orbitpool.present.palette import ACCENT
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT
 from orbitpool_app.views.base import View, pane, plot
 
 

@@ -7,10 +7,13 @@ from statistics import median
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.io.cells import number
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
+from orbitpool.metrics.size import COST, SATELLITES
+from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Entry
-from orbitpool_app.style import OBJECTIVE_LABELS, render
-from orbitpool_app.views.base import Slot, View, axis_label, axis_scale, heading, tile
+from orbitpool_app.style import render
+from orbitpool_app.views.base import Slot, View, heading, tile
 from orbitpool_app.views.convergence import Convergence
 from orbitpool_app.views.front_table import FrontTable
 from orbitpool_app.views.parallel import Parallel
@@ -22,6 +25,7 @@ MODES = {
     "Table": "Every design, sortable.",
     "Progress": "How the front has improved as designs were scored.",
 }
+AXES = {"x": SATELLITES.key, "y": MAX_REVISIT.key, "colour": DEGRADED_MAX_REVISIT.key}
 STEEP = {False: 20, True: 10}
 """The longest max revisit over the median that takes a log axis: less if it has one, lest it flicker."""
 
@@ -30,7 +34,8 @@ class FrontTile(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.mode, self.log = "Plot", False
-        self.keys = {"x": "satellites", "y": "max_revisit_h", "colour": "degraded_max_revisit_h"}
+        self.keys = dict(AXES)
+        self._metrics = state.metrics
         self._axes_chosen = False
         self._latest: Entry | None = None
         self.head = heading(
@@ -51,10 +56,11 @@ class FrontTile(View):
         self._slot = Slot(state)
         self.layout = tile("front", self.head, self.part(self._slot), self.foot)
         self._set_mode(self.mode)
+        self.follow(self._suit_metrics, "study", first=True)
         self.follow(self._suit_axes, "designs", "old_designs", "rival", first=True)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
-            "progress", "focused", "key",
+            "progress", "focused", "key", "study",
         )  # fmt: skip
         if not state.key:
             state.jobs.submit("latest", state.library.latest, self._offer)
@@ -63,13 +69,19 @@ class FrontTile(View):
         self._latest = latest
         self._draw()
 
+    def _suit_metrics(self) -> None:
+        if self._metrics != (metrics := self.state.metrics):
+            self._metrics = metrics
+            self.keys = {axis: key if key in metrics else AXES[axis] for axis, key in self.keys.items()}
+            self._set_mode(self.mode)
+
     def _suit_axes(self) -> None:
         """Until the user chooses, show the rival on cost, where it differs, and a steep front on log axes."""
         state = self.state
         drawn = (*state.designs, *state.old_designs)
         hours = [design.max_revisit_h for design in drawn if isinstance(design, Design)]
         steep = max(hours) > STEEP[self.log] * median(hours) if hours else self.log
-        wanted = ("cost_usd" if state.rival else "satellites", state.rival or steep)
+        wanted = (COST.key if state.rival else SATELLITES.key, state.rival or steep)
         if not self._axes_chosen and wanted != (self.keys["x"], self.log):
             self.keys, self.log = self.keys | {"x": wanted[0]}, wanted[1]
             if self.mode == "Plot":
@@ -99,15 +111,17 @@ class FrontTile(View):
         span = dict(zip(("low", "high"), self.state.limits.get(key, (-math.inf, math.inf)), strict=True))
         try:
             span[end] = (
-                number(text) * axis_scale(key) if text.strip() else {"low": -math.inf, "high": math.inf}[end]
+                number(text) * axis_scale(self._metrics[key])
+                if text.strip()
+                else {"low": -math.inf, "high": math.inf}[end]
             )
         except ValueError as error:
-            raise InputError(f"The limit on {axis_label(key)} {error}.") from None
+            raise InputError(f"The limit on {axis_label(self._metrics[key])} {error}.") from None
         self.state.limit(key, **span)
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys
-        most = state.limits.get(keys["y"], (0, math.inf))[1] / axis_scale(keys["y"])
+        most = state.limits.get(keys["y"], (0, math.inf))[1] / axis_scale(self._metrics[keys["y"]])
         self.head.html = render(
             "front.html",
             state=state,
@@ -116,7 +130,7 @@ class FrontTile(View):
             log=self.log,
             mode=self.mode,
             keys=keys,
-            options={key: label for key, (label, *_) in OBJECTIVE_LABELS.items()},
+            options={key: metric.label for key, metric in self._metrics.items()},
         )
         meeting = sum(map(state.meets_limits, state.shown_designs))
         self.foot.html = render(

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Callable
 
+from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool_app.state import State
-from orbitpool_app.style import OBJECTIVE_LABELS, render
-from orbitpool_app.views.base import View, axis_label, axis_scale
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View
 
 MAX_ROWS = 300
 
@@ -29,14 +30,14 @@ class FrontTable(View):
             self.state.select(design)
 
     def _draw(self) -> None:
-        state = self.state
+        state, metrics = self.state, self.state.metrics
         designs = sorted(
             filter(state.meets_limits, state.shown_designs),
-            key=lambda design: (design.value(self.order), design.mean_tag_h),
+            key=lambda design: [design.bounds(key)[1] for key in (self.order, *reversed(metrics))],
             reverse=self.descending,
         )
         limits = {
-            key: [f"{end / axis_scale(key):.4g}" if math.isfinite(end) else "" for end in span]
+            key: [f"{end / axis_scale(metrics[key]):.4g}" if math.isfinite(end) else "" for end in span]
             for key, span in state.limits.items()
         }
         self.table.html = render(
@@ -44,6 +45,7 @@ class FrontTable(View):
             view=self,
             rows=[(hash(design), design) for design in designs[:MAX_ROWS]],
             more=len(designs) - MAX_ROWS,
-            labels={key: axis_label(key) for key in OBJECTIVE_LABELS},
+            metrics=metrics,
+            labels={key: axis_label(metric) for key, metric in metrics.items()},
             limits=limits,
         )

@@ -50,5 +50,5 @@ class Header(View):
         label = "Pause" if busy else "Run" if now in ("ready", "failed") else "Resume"
         self.run.param.update(label=label, icon="pause" if busy else "play_arrow")
         self.stop.disabled = not (state.live or state.rival_searching)
-        self.sheets["Launches"].visible = state.study.mission == "rideshare"
+        self.sheets["Launches"].visible = state.kind.uses_launches
         self.status.html = render("status.html", name=state.study.name, progress=state.progress)

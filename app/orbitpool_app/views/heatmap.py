@@ -1,6 +1,6 @@
 """The coverage map's tile."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -16,36 +16,43 @@ from bokeh.models import (
 from bokeh.palettes import Inferno256
 from numpy.typing import NDArray
 
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.revisit import MEAN_TAG
 from orbitpool.missions.earth.analysis.coverage import CoverageMap, coverage_map, flying
+from orbitpool.present.figures import with_unit
+from orbitpool.present.palette import MUTED
+from orbitpool.units import DAY_S
 from orbitpool_app.state import State
-from orbitpool_app.style import MUTED, PAPER, render
+from orbitpool_app.style import PAPER, render
 from orbitpool_app.views.base import View, colour_bar, heading, pane, plot, reset_with, tile
 from orbitpool_app.views.cells import Cells, Land, borders, polygon_columns
 
 
 class Layer(NamedTuple):
-    label: str
-    help: str
-    values_h: Callable[[CoverageMap], NDArray[np.float64]]
+    metric: Metric
+    values: Callable[[CoverageMap], NDArray[np.float64]]
 
 
-LAYERS = {
-    "tag": Layer("TAG", "The length of the gap that a random moment falls in.", lambda found: found.tag_h),
-    "revisit": Layer("Max revisit", "The longest gap at each point.", lambda found: found.max_revisit_h),
-    "degraded": Layer(
-        "Degraded max revisit",
-        "The longest gap at each point after the loss that is worst for that point.",
-        lambda found: found.degraded_max_revisit_h,
-    ),
-    "loss": Layer(
-        "Cost of the losses",
-        "How much the worst loss lengthens each point's longest gap within the loss window.",
-        lambda found: found.loss_cost_h,
-    ),
-}
+_LOSS_COST = Metric(
+    "loss_cost_h",
+    "Cost of the losses",
+    "h",
+    "How much the worst loss lengthens each point's longest gap within the loss window.",
+    after_loss=True,
+)
+
+
+def layers_of(metrics: Iterable[Metric]) -> dict[str, Layer]:
+    def layer(metric: Metric) -> Layer:
+        return Layer(metric, lambda found: found.values[metric.key])
+
+    own = {metric.key: layer(metric) for metric in metrics if metric.at_points}
+    return own | {_LOSS_COST.key: Layer(_LOSS_COST, lambda found: found.loss_cost_h)}
+
+
 # A first, coarse map answers a click at once. Each pair is the most cells, and the most cell-satellite-days.
-STAGES = ((70, 1e5), (900, 3e6))
-_HOURS = "return `${+tick.toPrecision(4)} h`"
+STAGES = ((70, 1e5), (900, 1.4e7))
+_PALETTE = Inferno256[50:248][::-1]
 _DEGREES = """const turned = ((tick + 180) % 360 + 360) % 360 - 180
 return `${+Math.abs(turned).toFixed(3)}°${turned % 180 == 0 ? "" : sides[+(turned < 0)]}`"""
 
@@ -57,10 +64,14 @@ def label_degrees(drawn: Any) -> None:
     drawn.yaxis.bounds = (-90, 90)
 
 
+def _worst(metric: Metric, values: NDArray[np.float64]) -> int:
+    return int(values.argmax() if metric.sense == "min" else values.argmin())
+
+
 class MapTile(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.layer = "tag"
+        self.layer, self._layers = MEAN_TAG.key, layers_of(state.metrics.values())
         self._region: Any = None
         self._cells: dict[int, Cells] = {}
         self._found: tuple[Cells | None, CoverageMap] | None = None
@@ -83,7 +94,7 @@ class MapTile(View):
         self.dots = ColumnDataSource({"x": [], "y": [], "value": []}, name="map_dots")
         self.outside = ColumnDataSource({"xs": [], "ys": []}, name="map_outline")
         self.plot = drawn = plot("map", match_aspect=True, x_range=DataRange1d(), y_range=DataRange1d())
-        self.mapper = LinearColorMapper(Inferno256[50:248][::-1], low=0, high=1, nan_color="#0000")
+        self.mapper = LinearColorMapper(_PALETTE, low=0, high=1, nan_color="#0000")
         image = drawn.image(source=self.image, color_mapper=self.mapper, level="glyph")
         self._mask = drawn.multi_polygons("xs", "ys", source=self.outside, line_color=MUTED)
         drawn.line("x", "y", source=self.world, line_color=MUTED, line_alpha=0.3)
@@ -102,13 +113,13 @@ class MapTile(View):
             color_mapper=self.mapper,
             height=8,
             padding=2,
-            formatter=CustomJSTickFormatter(code=_HOURS),
+            title_standoff=0,
             visible=False,
         )
         drawn.add_layout(self.bar, "right")
         drawn.add_layout(self.flat_bar, "below")
         for renderer, field in ((image, "image"), (dots, "value")):
-            drawn.add_tools(HoverTool(renderers=[renderer], tooltips=f"@{field}{{0.00}} h", visible=False))
+            drawn.add_tools(HoverTool(renderers=[renderer], tooltips=f"@{field}{{0.00[0]}}", visible=False))
         drawn.grid.visible = False
         label_degrees(drawn)
         reset_with(drawn, self.frame, "data")
@@ -133,6 +144,8 @@ class MapTile(View):
     def _ask(self, stage: int = 0) -> None:
         state, design, land, kept = self.state, self.state.selected, self.land, self._cells
         if stage == 0:
+            self._layers = layers_of(state.metrics.values())
+            self.layer = self.layer if self.layer in self._layers else MEAN_TAG.key
             self._found, self._busy = None, design is not None
             self._label()
         if design is None:
@@ -141,8 +154,8 @@ class MapTile(View):
         study, lost = state.study_of(design), state.lost_count
         own = np.array(study.region.coordinates)
         most, work = STAGES[stage]
-        satellite_days = flying(design) * study.days
-        count = int(np.clip(2 ** np.floor(np.log2(work / satellite_days)), 32, most))
+        satellite_days = flying(design) * study.window_s / DAY_S
+        count = int(np.clip(2 ** np.floor(np.log2(work / satellite_days)), 16, most))
         if stage:
             count = max(count, min(2 * len(own), 20_000))
 
@@ -172,11 +185,12 @@ class MapTile(View):
     def _draw(self) -> None:
         if self._found:
             cells, found = self._found
-            values = LAYERS[self.layer].values_h(found)
-            x, worst = self.land.x(found.lon_deg), int(values.argmax())
-            low, high = float(values.min()), float(values[worst])
-            self.mapper.update(low=low, high=max(high, low + 0.01))
-            self.bar.title = f"{LAYERS[self.layer].label} (h)"
+            metric, values = self._layers[self.layer].metric, self._layers[self.layer].values(found)
+            x, worst = self.land.x(found.lon_deg), _worst(metric, values)
+            low, high = float(values.min()), float(values.max())
+            palette = _PALETTE if metric.sense == "min" else _PALETTE[::-1]  # Darker is always worse.
+            self.mapper.update(low=low, high=max(high, low + 0.01), palette=palette)
+            self.bar.title = self.flat_bar.title = metric.point_title
             blank: dict[str, Any] = {key: [] for key in self.image.data}
             self.image.data = (
                 cells.frame | {"image": [cells.image(values[: len(cells.points)])]} if cells else blank
@@ -195,21 +209,21 @@ class MapTile(View):
         self._label()
 
     def _label(self) -> None:
-        worst = None
+        worst, metric = None, self._layers[self.layer].metric
         if self._found:
             found = self._found[1]
-            values = LAYERS[self.layer].values_h(found)
-            at = values.argmax()
-            worst = (values[at], found.lat_deg[at], found.lon_deg[at])
+            values = self._layers[self.layer].values(found)
+            at = _worst(metric, values)
+            worst = (with_unit(metric, values[at]), found.lat_deg[at], found.lon_deg[at])
         self.head.html = render(
             "map.html",
             state=self.state,
-            options={key: layer.label for key, layer in LAYERS.items()},
+            options={key: layer.metric.point_label for key, layer in self._layers.items()},
             layer=self.layer,
-            help=LAYERS[self.layer].help,
+            help=metric.point_help,
             working=self._busy,
         )
-        self.foot.html = render("map_foot.html", state=self.state, worst=worst)
+        self.foot.html = render("map_foot.html", state=self.state, worst=worst, metric=metric)
 
     def _tap(self, event: Any) -> None:
         if self.state.selected is None or not -90 <= event.y <= 90:

@@ -13,10 +13,11 @@ from bokeh.models import (
 )
 from bokeh.palettes import Viridis256
 
-from orbitpool.present.palette import LOST
+from orbitpool.present.fronts import axis_label, axis_scale
+from orbitpool.present.palette import ACCENT, LOST, MUTED
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, MUTED, OBJECTIVE_LABELS
-from orbitpool_app.views.base import View, axis_label, axis_scale, brush, colour_bar, pane, plot
+from orbitpool_app.views.axes import plotted, spans_decades, worded
+from orbitpool_app.views.base import View, brush, colour_bar, pane, plot
 
 RIVAL_COLOUR = "#E69F00"
 FRONT_PALETTE = Viridis256[30:245][::-1]
@@ -28,14 +29,13 @@ class Scatter(View):
     def __init__(self, state: State, keys: dict[str, str], log: bool) -> None:
         """`keys` names the objectives of x, y and colour. With `log`, times and costs are logarithmic."""
         super().__init__(state)
-        self.keys = keys
-        self.logged = {axis for axis in "xy" if log and keys[axis].endswith(("_h", "_usd"))}
+        self.keys, self.metrics = keys, state.metrics
+        labels = {axis: axis_label(self.metrics[key]) for axis, key in keys.items()}
+        self.logged = {axis for axis in "xy" if log and spans_decades(self.metrics[keys[axis]])}
         scales: dict[str, Any] = {f"{axis}_axis_type": "log" for axis in self.logged}
         self.plot = drawn = plot("front", min_border_left=52, **scales)
         self.old, self.own, self.rival, self.marks = (
-            ColumnDataSource(
-                self._columns(()) | {"ring": [], "tag": []}, name=f"front_{name}", syncable=False
-            )
+            ColumnDataSource(self._dots(()) | {"ring": [], "tag": []}, name=f"front_{name}", syncable=False)
             for name in ("old", "own", "rival", "marks")
         )
         self.lines = {axis: ColumnDataSource({"at": []}, name=f"limits_{axis}") for axis in "xy"}
@@ -58,9 +58,9 @@ class Scatter(View):
             "x", "y", source=self.marks, size=17, fill_color=None, line_color="ring", line_width=2.5
         )
         drawn.text("x", "y", text="tag", source=self.marks, x_offset=10, y_offset=-6, text_color=MUTED)
-        drawn.add_layout(colour_bar(self.mapper, axis_label(keys["colour"])), "right")
-        drawn.xaxis.axis_label, drawn.yaxis.axis_label = axis_label(keys["x"]), axis_label(keys["y"])
-        tips = [(axis_label(key), f"@{key}{{0,0.[00]}}") for key in OBJECTIVE_LABELS]
+        drawn.add_layout(colour_bar(self.mapper, labels["colour"]), "right")
+        drawn.xaxis.axis_label, drawn.yaxis.axis_label = labels["x"], labels["y"]
+        tips = [(metric.label, f"@{key}_text") for key, metric in self.metrics.items()]
         drawn.add_tools(HoverTool(renderers=dots, tooltips=tips, limit=1, visible=False))
         brush(drawn)
         drawn.on_event(Tap, self.on_event(self._tap))
@@ -71,32 +71,31 @@ class Scatter(View):
         self.follow(self._mark, "selected", "pinned")
 
     def _columns(self, designs: Sequence[Any]) -> dict[str, Any]:
-        values = {
-            key: np.array([design.value(key) for design in designs], float) / axis_scale(key)
-            for key in OBJECTIVE_LABELS
-        }
+        axes = {axis: plotted(designs, self.metrics[key]) for axis, key in self.keys.items()}
+        return axes | {axis: np.maximum(axes[axis], _LOG_FLOOR) for axis in self.logged}
+
+    def _dots(self, designs: Sequence[Any]) -> dict[str, Any]:
+        """Columns for designs that can be hovered over and clicked."""
         alpha = np.array([0.95 if self.state.meets_limits(design) else 0.12 for design in designs])
-        axes = {axis: values[key] for axis, key in self.keys.items()}
-        return (
-            values
-            | axes
-            | {axis: np.maximum(axes[axis], _LOG_FLOOR) for axis in self.logged}
-            | {"alpha": alpha}
-        )
+        texts = {f"{key}_text": worded(designs, metric) for key, metric in self.metrics.items()}
+        return self._columns(designs) | texts | {"alpha": alpha}
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys
-        self.own.data = own = self._columns(state.designs)
-        self.rival.data = self._columns(state.rival_designs if state.rival else ())
+        self.own.data = own = self._dots(state.designs)
+        self.rival.data = self._dots(state.rival_designs if state.rival else ())
         if state.designs:
             # A few very poor designs must not use up the colour scale.
             low, middle, most, high = np.percentile(own["colour"], [0, 50, 92, 100])
-            if keys["colour"].endswith("_h"):
+            if self.metrics[keys["colour"]].unit == "h":
                 high = min(most, 4 * middle)
-            self.mapper.update(low=math.floor(low), high=math.floor(high) + 1)
+            step = 10.0 ** math.floor(math.log10(max(high - low, 1e-3)))  # So that the scale seldom moves.
+            self.mapper.update(low=step * math.floor(low / step), high=step * (math.floor(high / step) + 1))
         for axis, source in self.lines.items():
             ends = state.limits.get(keys[axis], ())
-            source.data = {"at": [end / axis_scale(keys[axis]) for end in ends if math.isfinite(end)]}
+            source.data = {
+                "at": [end / axis_scale(self.metrics[keys[axis]]) for end in ends if math.isfinite(end)]
+            }
 
     def _draw_old(self) -> None:
         self.old.data = self._columns(self.state.old_designs)
@@ -123,7 +122,7 @@ class Scatter(View):
         pixels = np.hypot(
             apart("x", drawn.x_range, drawn.inner_width), apart("y", drawn.y_range, drawn.inner_height)
         )
-        nearest = int((pixels + 6 * (at["alpha"] < 0.5)).argmin())
+        nearest = int((pixels + [6 * (not self.state.meets_limits(each)) for each in designs]).argmin())
         if pixels[nearest] <= _REACH_PX:
             self.state.select(designs[nearest])
 
@@ -131,4 +130,6 @@ class Scatter(View):
         if event.final and event.geometry["type"] == "rect":
             for axis in "xy":
                 key = self.keys[axis]
-                self.state.limit(key, *sorted(event.geometry[axis + end] * axis_scale(key) for end in "01"))
+                self.state.limit(
+                    key, *sorted(event.geometry[axis + end] * axis_scale(self.metrics[key]) for end in "01")
+                )

@@ -3,20 +3,25 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh.events import Tap
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, PanTool, Range1d, WheelZoomTool
+from bokeh.events import RangesUpdate, Tap
+from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, LinearAxis, PanTool, Range1d, WheelZoomTool
 from numpy.typing import NDArray
 
 from orbitpool.missions.earth.analysis.coverage import Timeline, timeline
-from orbitpool.present.palette import LOST, plane_colours
+from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
+from orbitpool.present.wording import hours
 from orbitpool.units import HOUR_S
 from orbitpool_app.state import State
-from orbitpool_app.style import ACCENT, MUTED, PAPER, WHAT_IF, hours, render
+from orbitpool_app.style import PAPER, WHAT_IF, render
 from orbitpool_app.views.base import View, heading, pane, plot, tile
 
 BAND = 0.105
 """The share of the plot's height that each row of gaps takes."""
 ROWS = (("As built", ACCENT), ("Worst loss", LOST), ("What-if", WHAT_IF))
+MOST_PASSES = 6000
+"""With more in view, the passes give way to the longest gap in each of `_BUCKETS` stretches of time."""
+_BUCKETS = 240
+_DAYS_FROM_H = 2000
 _BARS = ("left", "right", "top", "bottom", "colour", "alpha")
 
 
@@ -37,6 +42,9 @@ class TimelineTile(View):
         self._gaps_h: list[NDArray[np.float64]] = []
         self._nights_h = np.zeros((0, 2))
         self._about: Any = None
+        self._passes_h, self._colours, self._removed = np.zeros((0, 3)), np.zeros(0), list[int]()
+        self._sent_h: tuple[float, float] | None = None
+        """The stretch whose passes the browser has, if it has any."""
         self._satellites, self._busy = 0, False
         self.head = heading(self, zoom=self._zoom)
         self.foot = self.html()
@@ -48,7 +56,8 @@ class TimelineTile(View):
         self.follow(lambda: self._gap_bars.glyph.update(line_color=PAPER[state.dark]), "dark")
 
     def _shade(self) -> None:
-        left, right = (self._nights_h if self.state.night else self._nights_h[:0]).T
+        shown = self.state.night and self._sent_h
+        left, right = (_within(self._nights_h, *shown) if shown else self._nights_h[:0]).T
         self.nights.data = {"left": left, "right": right}
         self._label()
 
@@ -60,6 +69,7 @@ class TimelineTile(View):
         self.passes = source("passes", "left", "right", "top", "bottom", "satellite", "minutes", "colour")
         self.missing = source("missing", "left", "right", "x", "y", "colour", "satellite")
         self.gaps = source("gaps", *_BARS, "hours")
+        self.overview = source("overview", "left", "right", "top", "colour", "hours", "day")
         self.longest = source("longest", "left", "right", "x", "y", "text", "colour")
         self.plot = drawn = plot(
             "timeline", zoom=False, x_range=Range1d(0, 1), y_range=Range1d(1, 0), min_border_left=84,
@@ -74,6 +84,9 @@ class TimelineTile(View):
         box = {key: key for key in ("left", "right", "top", "bottom")}
         gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_width=1.5)
         self._gap_bars = gaps
+        summits = drawn.quad(
+            "left", "right", "top", 1, source=self.overview, fill_color="colour", line_color=None
+        )
         passes = drawn.quad(**box, source=self.passes, color="colour", line_width=2)
         drawn.segment("left", "y", "right", "y", source=self.missing, color="colour", line_alpha=0.6)
         missing = drawn.scatter(
@@ -87,6 +100,7 @@ class TimelineTile(View):
         drawn.vspan("x", source=self.clock, line_color=MUTED, line_width=1.5, line_dash="dotted")
         wheel = WheelZoomTool(dimensions="width", maintain_focus=False)
         tips = {
+            summits: "Around day @day{0}, the longest gap is @hours{0.00} h. Click to zoom in on it.",
             gaps: "A gap of @hours{0.00} h. Click to set the globe's clock.",
             passes: "Satellite @satellite: a pass of @minutes{0.0} min. Click to fail it.",
             missing: "Satellite @satellite is out, so this pass is missing.",
@@ -96,7 +110,12 @@ class TimelineTile(View):
         drawn.toolbar.active_scroll = wheel
         drawn.yaxis.ticker = FixedTicker(ticks=[])
         drawn.ygrid.visible = False
+        drawn.extra_x_ranges = {"days": Range1d(0, 1)}
+        self._day_axis = LinearAxis(x_range_name="days", axis_label="Days from the start", visible=False)
+        self._hour_axis = drawn.xaxis[0]
+        drawn.add_layout(self._day_axis, "below")
         drawn.on_event(Tap, self.on_event(self._tap))
+        drawn.on_event(RangesUpdate, self.on_event(lambda event: self._show(event.x0, event.x1)))
         return drawn
 
     def _ask(self) -> None:
@@ -119,16 +138,59 @@ class TimelineTile(View):
         study = state.study_of(design)
         counts = [plane.satellites for plane in design.all_planes]
         self._satellites, self._gaps_h = sum(counts), lines.gaps_h(study.loss_window_s / HOUR_S)
-        self._draw_passes(lines.worst.passes_h, np.repeat(plane_colours(study, design), counts), loss.removed)
-        self._draw_gaps()
-        self._draw_axis()
-        self._nights_h = lines.worst.nights_h
-        self._shade()
+        self._passes_h, self._nights_h = lines.worst.passes_h, lines.worst.nights_h
+        self._colours, self._removed = np.repeat(plane_colours(study, design), counts), loss.removed
+        self._sent_h = None
         if self._about != (design, loss):
             self._about = (design, loss)
             self._zoom("Worst gap")
+        else:
+            self._show(self.plot.x_range.start, self.plot.x_range.end)
         self._busy = False
         self._label()
+
+    def _show(self, start_h: float, end_h: float) -> None:
+        """Send what this stretch needs: its passes and those on either side, or else an overview."""
+        if not self._gaps_h:
+            return
+        self.plot.extra_x_ranges["days"].update(start=start_h / 24, end=end_h / 24)
+        self._day_axis.visible = end_h - start_h > _DAYS_FROM_H
+        self._hour_axis.visible = not self._day_axis.visible
+        if self._sent_h and self._sent_h[0] <= start_h and end_h <= self._sent_h[1]:
+            return
+        rises_h = self._passes_h[:, 0]
+        first, last = np.searchsorted(rises_h, [start_h, end_h]).tolist()
+        spare = (MOST_PASSES - last + first) // 2
+        if spare < 0:
+            self._sent_h = None
+            self._draw_passes(self._passes_h[:0])
+            self._draw_gaps([_longest_by_bucket(gaps, start_h, end_h) for gaps in self._gaps_h])
+        else:
+            first, last = max(first - spare, 0), last + spare
+            from_h = min(rises_h[first], start_h) if 0 < first < len(rises_h) else -np.inf
+            to_h = max(rises_h[last], end_h) if last < len(rises_h) else np.inf
+            self._sent_h = from_h, to_h
+            self._draw_passes(self._passes_h[first:last])
+            self._draw_gaps([_within(gaps, from_h, to_h) for gaps in self._gaps_h])
+        self._draw_axis(self._draw_overview(start_h, end_h))
+        self._shade()
+
+    def _draw_overview(self, start_h: float, end_h: float) -> float:
+        """A bar for the longest gap in each bucket. Returns the height of the tallest, in hours."""
+        rows = [] if self._sent_h else list(enumerate(self._gaps_h))[::-1]
+        gaps = [(row, _longest_by_bucket(each, start_h, end_h)) for row, each in rows]
+        left, right = np.vstack([np.zeros((0, 2)), *(each for _, each in gaps)]).T
+        width_h, most_h = (end_h - start_h) / _BUCKETS, float((right - left).max(initial=0))
+        bucket_h = start_h + np.maximum((left - start_h) // width_h, 0) * width_h
+        self.overview.data = {
+            "left": bucket_h,
+            "right": np.maximum(bucket_h + width_h, right),
+            "top": 1 - (right - left) / (most_h or 1) * (0.96 - self._top),
+            "colour": _packed([ROWS[row][1] for row, each in gaps for _ in each]),
+            "hours": right - left,
+            "day": left / 24,
+        }
+        return most_h
 
     @property
     def _top(self) -> float:
@@ -138,7 +200,8 @@ class TimelineTile(View):
     def _row(self, satellite: Any) -> Any:
         return self._top + (1 - self._top) * (satellite + 0.5) / self._satellites
 
-    def _draw_passes(self, passes_h: NDArray[np.float64], colours: Any, removed: list[int]) -> None:
+    def _draw_passes(self, passes_h: NDArray[np.float64]) -> None:
+        colours, removed = self._colours, self._removed
         rise, fall, who = passes_h[:, 0], passes_h[:, 1], passes_h[:, 2].astype(np.int32)
         failed = np.isin(who, list(self.state.failed))
         out = failed | np.isin(who, removed)
@@ -150,7 +213,7 @@ class TimelineTile(View):
             "bottom": y + half,
             "minutes": 60 * (fall - rise),
         }
-        self.passes.data = {key: value[~out].astype(np.float32) for key, value in numbers.items()} | {
+        self.passes.data = {key: value[~out] for key, value in numbers.items()} | {
             "satellite": who[~out],
             "colour": _packed(colours)[who[~out]],
         }
@@ -163,9 +226,14 @@ class TimelineTile(View):
             "colour": _packed([LOST, WHAT_IF])[failed[out].astype(int)],
         }
 
-    def _draw_gaps(self) -> None:
-        left, right = np.vstack(self._gaps_h).T
-        row = np.repeat(np.arange(len(self._gaps_h)), [len(gaps) for gaps in self._gaps_h])
+    def _draw_gaps(self, shown_h: list[NDArray[np.float64]]) -> None:
+        """Each row's longest gap is drawn too, wherever it is."""
+        shown_h = [
+            np.unique(np.vstack([shown, every[np.diff(every).ravel().argsort()[-1:]]]), axis=0)
+            for shown, every in zip(shown_h, self._gaps_h, strict=True)
+        ]
+        left, right = np.vstack(shown_h).T
+        row = np.repeat(np.arange(len(shown_h)), [len(gaps) for gaps in shown_h])
         length = right - left
         longest = [int(np.where(row == each, length, -1).argmax()) for each in np.unique(row)]
         colours = _packed([colour for _, colour in ROWS])[row]
@@ -187,37 +255,60 @@ class TimelineTile(View):
             "colour": colours[longest],
         }
 
-    def _draw_axis(self) -> None:
+    def _draw_axis(self, tallest_h: float) -> None:
         names = {BAND * (row + 0.5): ROWS[row][0] for row in range(len(self._gaps_h))}
         step = next((step for step in (1, 2, 5, 10, 20, 50, 100) if self._satellites <= 11 * step), 1000)
-        names |= {self._row(number): f"Sat {number}" for number in range(0, self._satellites, step)}
+        if self._sent_h:
+            names |= {self._row(number): f"Sat {number}" for number in range(0, self._satellites, step)}
+        else:
+            names |= {1 - share * (0.96 - self._top): hours(share * tallest_h) for share in (0, 0.5, 1)}
         self.plot.yaxis.ticker.ticks = list(names)
         self.plot.yaxis.major_label_overrides = names
 
     def _zoom(self, where: str) -> None:
-        window_h, loss = self.state.study.days * 24, self.state.loss
-        start_h, end_h = 0.0, window_h
+        window_h, loss = self.state.study.window_s / HOUR_S, self.state.loss
         if where != "All" and loss is not None and self._gaps_h:
             gaps = self._gaps_h[{"As built": 0, "Worst gap": 1, "What-if": -1}[where]]
             first, last = gaps[np.diff(gaps).argmax()] if len(gaps) else (0, 24)
-            width_h = min(max(7 * (last - first), 1), window_h)
-            start_h = float(np.clip((first + last - width_h) / 2, 0, window_h - width_h))
-            end_h = start_h + width_h
-        self.plot.x_range.update(start=start_h, end=end_h, bounds=(0, window_h))
+            return self._zoom_to(first, last)
+        self.plot.x_range.update(start=0, end=window_h, bounds=(0, window_h))
+        self._show(0, window_h)
+
+    def _zoom_to(self, first_h: float, last_h: float) -> None:
+        window_h = self.state.study.window_s / HOUR_S
+        width_h = min(max(7 * (last_h - first_h), 1), window_h)
+        start_h = float(np.clip((first_h + last_h - width_h) / 2, 0, window_h - width_h))
+        self.plot.x_range.update(start=start_h, end=start_h + width_h, bounds=(0, window_h))
+        self._show(start_h, start_h + width_h)
 
     def _label(self) -> None:
         longest = [float(np.diff(gaps).max(initial=0)) for gaps in self._gaps_h]
         self.head.html = render("timeline.html", state=self.state, longest=longest, working=self._busy)
-        self.foot.html = render("timeline_foot.html", night=self.state.night)
+        self.foot.html = render("timeline_foot.html", night=self.state.night, overview=not self._sent_h)
 
     def _tap(self, event: Any) -> None:
         if self._busy or not self._gaps_h or not 0 <= event.y <= 1:
             return
+        if not self._sent_h:
+            reach_h = (self.plot.x_range.end - self.plot.x_range.start) / _BUCKETS
+            near = _within(np.vstack(self._gaps_h), event.x - reach_h, event.x + reach_h)
+            return self._zoom_to(*(near[np.diff(near).argmax()] if len(near) else (event.x, event.x)))
         if event.y >= self._top:
             return self.state.toggle_satellite(
                 int((event.y - self._top) / (1 - self._top) * self._satellites)
             )
         self.state.show_moment(event.x)
+
+
+def _within(spans_h: NDArray[np.float64], start_h: float, end_h: float) -> NDArray[np.float64]:
+    return np.asarray(spans_h[(spans_h[:, 1] >= start_h) & (spans_h[:, 0] <= end_h)])
+
+
+def _longest_by_bucket(gaps_h: NDArray[np.float64], start_h: float, end_h: float) -> NDArray[np.float64]:
+    inside = _within(gaps_h, start_h, end_h)
+    inside = inside[np.argsort(inside[:, 0] - inside[:, 1])]
+    buckets = np.maximum((inside[:, 0] - start_h) // ((end_h - start_h) / _BUCKETS), 0)
+    return np.asarray(inside[np.unique(buckets, return_index=True)[1]])
 
 
 def _packed(colours: Any) -> NDArray[np.uint32]:

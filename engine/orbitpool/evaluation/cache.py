@@ -7,6 +7,7 @@ from typing import Generic, TypeVar
 
 from orbitpool.access.passes import PlanePasses, plane_passes
 from orbitpool.access.scenario import Scenario
+from orbitpool.evaluation.sampling import Phasing
 from orbitpool.orbits.fleet import Plane
 
 K = TypeVar("K", bound=Hashable)
@@ -27,7 +28,14 @@ class Entry:
 class PlaneCache(Generic[K]):
     """Planes by key, with their passes once those are asked for. Safe to share between threads."""
 
-    def __init__(self, scenario: Scenario, plane_for: Callable[[K], Plane], most_bytes: int) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        plane_for: Callable[[K], Plane],
+        most_bytes: int,
+        phasing: Phasing | None = None,
+    ) -> None:
+        self._phasing = phasing
         self._scenario, self._plane_for, self._most_bytes = scenario, plane_for, most_bytes
         self._entries: dict[K, Entry] = {}
         self._bytes, self._clock, self._lock = 0, count(), threading.Lock()
@@ -41,12 +49,13 @@ class PlaneCache(Generic[K]):
 
     def passes(self, fleets: Sequence[Sequence[Entry]]) -> list[list[PlanePasses]]:
         new = list(dict.fromkeys([entry for entry in chain.from_iterable(fleets) if entry.passes is None]))
-        for entry, found in zip(
-            new, plane_passes(self._scenario, [entry.plane for entry in new]), strict=True
-        ):
+        for entry, found in zip(new, self.uncached([entry.plane for entry in new]), strict=True):
             entry.passes, entry.size = found, _ENTRY_BYTES + found.table.nbytes + found.ranges.nbytes
         self._spend(sum([entry.size - _ENTRY_BYTES for entry in new]))
         return [[entry.passes for entry in fleet] for fleet in fleets]  # type: ignore[misc]
+
+    def uncached(self, planes: Sequence[Plane]) -> list[PlanePasses]:
+        return plane_passes(self._scenario, planes, self._phasing and self._phasing.phases_rad(planes))
 
     def _new(self, key: K, now: int) -> Entry:
         entry = Entry(self._plane_for(key), now)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from pydantic import TypeAdapter
 
+from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
 from orbitpool.orbits.fleet import Fleet, Plane
@@ -74,7 +75,7 @@ class Design:
 
     @property
     def launches(self) -> int:
-        return len({plane.launch for plane in self.planes})
+        return len({plane.booked_on for plane in self.planes})
 
     @property
     def degraded_exact(self) -> bool:
@@ -88,6 +89,12 @@ class Design:
         """The least and the most that a metric can be. They differ only if a time limit cut a proof short."""
         value = self.value(key)
         return value, max(value, self.degraded_bound_h) if key == DEGRADED_MAX_REVISIT.key else value
+
+    def days_of(self, metric: Metric) -> float | None:
+        """The span that a metric's value covers. One of size or cost has none."""
+        if metric.of_procurement:
+            return None
+        return self.degraded_days if metric.after_loss else self.scored_days
 
     def to_json(self) -> dict[str, Any]:
         own = {key: value for key, value in vars(self).items() if key not in ("named", "meets")}

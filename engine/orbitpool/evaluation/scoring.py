@@ -61,7 +61,7 @@ class Procurement(NamedTuple):
 
     @property
     def launches(self) -> int:
-        return len({plane.launch for plane in self.planes})
+        return len({plane.booked_on for plane in self.planes})
 
     @property
     def cost_usd(self) -> float:

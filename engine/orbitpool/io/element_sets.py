@@ -73,12 +73,13 @@ def satellite_name(number: int, launch: str) -> str:
 
 
 def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
-    """The inverse of `satellite_name`, spelled as in `launches`. Any other name is its own launch."""
+    """The inverse of `satellite_name`, spelled as in `launches`, in any case. Other names are kept."""
     spelled = {ascii_name(name): name for name in launches} | {name: name for name in launches}
+    loosely = {"".join(spelling.casefold().split()): name for spelling, name in spelled.items()}
 
     def launch_of(name: str) -> str:
         launch = re.sub(r"^ORBITPOOL-\d+ ", "", name)
-        return spelled.get(launch, launch)
+        return spelled.get(launch) or loosely.get("".join(launch.casefold().split()), launch)
 
     return launch_of
 

@@ -7,13 +7,13 @@ from pydantic import ValidationError
 
 from orbitpool.errors import InputError
 from orbitpool.io.element_sets import OrbitFile, launch_finder, mean_elements
-from orbitpool.io.keys import reasons
 from orbitpool.io.orbit_files import bad_lines, parse_orbits
 from orbitpool.io.text import Note, warn, warn_of
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet, Plane
 from orbitpool.study import Study
 from orbitpool.study.inputs import GivenPlane, Launch
+from orbitpool.study.messages import reasons
 
 STALE_DAYS = 30
 """Carried further than this without drag, an element set no longer says where its satellite is."""

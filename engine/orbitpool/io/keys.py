@@ -1,28 +1,18 @@
-"""Checking a study's keys against its settings, and saying what is wrong in a user's words."""
+"""Checking a study's keys against its settings."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from datetime import date, datetime
 from functools import cache
 from typing import Any, get_args
 
-from pydantic import BaseModel, ValidationError
+from pydantic import BaseModel
 
 from orbitpool.errors import InputError
 from orbitpool.io.cells import moment
-from orbitpool.io.text import nearest, printable, shown
+from orbitpool.study.messages import FILE_KEYS, Location, key_path, unknown_key
 
 UNSET = "none"
 """TOML has no null. This word switches off a setting whose default is on."""
-
-FILE_KEYS = {
-    "launches": ("file",),
-    "region": ("points", "file"),
-    "fleet": ("file",),
-    "baseline": ("file",),
-}
-"""The keys that name files, by section. Loading replaces them with what the files hold."""
-
-Location = Sequence[str | int]
 
 
 @cache
@@ -53,7 +43,7 @@ def checked(
         if key in model.model_fields:
             result[key] = _value(model, key, value, source, (*at, key))
         else:
-            raise InputError(f"{source}: unknown key {key_path((*at, key))}. {_hint(model, str(key), at)}")
+            raise InputError(f"{source}: {unknown_key(model, str(key), at)}")
     return result
 
 
@@ -75,14 +65,6 @@ def _value(model: type[BaseModel], key: str, value: Any, source: str, at: Locati
     return str(value) if key == "name" and type(value) is int else value
 
 
-def _hint(model: type[BaseModel], key: str, at: Location) -> str:
-    here = [*model.model_fields, *(FILE_KEYS.get(str(at[0]), ()) if len(at) == 1 else ())]
-    longer = [name for name in here if name.startswith(f"{key.lower()}_")]
-    if meant := longer[0] if len(longer) == 1 else nearest(key, here):
-        return f"Did you mean {key_path((*at, meant))}?"
-    return f"The keys here are {', '.join(here)}."
-
-
 def misplaced(model: type[BaseModel], values: Mapping[str, Any], source: str) -> None:
     """Refuse a real key in the wrong section, as when a top-level key is written below a heading."""
     sections = {"": model} | {key: kind for key in model.model_fields if (kind := section_of(model, key))}
@@ -96,49 +78,3 @@ def misplaced(model: type[BaseModel], values: Mapping[str, Any], source: str) ->
                 )
                 path = key_path((section, key) if section else (key,))
                 raise InputError(f"{source}: unknown key {path}. It belongs {places}.")
-
-
-def key_path(at: Location) -> str:
-    """`launches.offers[2].e`, counting from 1."""
-    parts = (f"[{part + 1}]" if isinstance(part, int) else f".{printable(part[:80])}" for part in at)
-    return "".join(parts).removeprefix(".")
-
-
-def reasons(error: ValidationError) -> str:
-    """The first few things that pydantic found wrong."""
-    found = error.errors(include_url=False)
-    # A list whose items were refused is also reported as too short.
-    found = [item for item in found if item["type"] != "too_short"] or found
-    more = f"; and {len(found) - 3:,} more" if len(found) > 3 else ""
-    return "; ".join(map(_reason, found[:3])) + more
-
-
-def _reason(item: Mapping[str, Any]) -> str:
-    key, kind, message = key_path(item["loc"]), item["type"], item["msg"]
-    if kind == "missing":
-        return f"{key} is missing; add it"
-    if kind == "extra_forbidden":
-        return f"unknown key {key}; remove it"
-    if kind == "model_type":
-        return f"{key} must be a section of keys, headed [{key}]"
-    if kind == "value_error":
-        message = printable(message.removeprefix("Value error, ").rstrip("."))
-        return (f"{key}: " if key else "") + (
-            message if len(message) < 300 else f"{message[:100]}...{message[-100:]}"
-        )
-    if kind in ("too_long", "too_short"):
-        context = item["ctx"]
-        bound = (
-            f"at most {context['max_length']:,}"
-            if kind == "too_long"
-            else f"at least {context['min_length']}"
-        )
-        return f"{key} has {len(item['input']):,} entries; give {bound}"
-    message = message.replace("Input should", "it must").replace("String should", "it must")
-    return (
-        f"{key} is {shown(item['input'])}; {message.replace('valid tuple', 'list').partition(', unable')[0]}"
-    )
-
-
-def explain(error: ValidationError, source: str) -> InputError:
-    return InputError(f"{source}: {reasons(error)}.")

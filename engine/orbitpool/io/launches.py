@@ -13,12 +13,12 @@ from orbitpool.io.cells import unmistakable
 from orbitpool.io.element_sets import OrbitFile
 from orbitpool.io.element_tables import FLAG_SEPARATOR, MONEY, timed_plane
 from orbitpool.io.grouping import UniqueNames, group_launches
-from orbitpool.io.keys import explain, reasons
 from orbitpool.io.orbit_files import nothing_read, parse_orbits
 from orbitpool.io.tables import write_table
 from orbitpool.io.text import Note, read_bytes, shown
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.study.inputs import Launch
+from orbitpool.study.messages import explain, reasons
 
 _ALWAYS_WRITTEN = ("name", "a_km", "e", "i_deg", "raan_deg", "argp_deg")
 

@@ -1,23 +1,20 @@
 """Regions: by name, from GeoJSON or a table of points, or as a box."""
 
-import math
 from typing import Any
 
 from pydantic import ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.io import atlas, points
-from orbitpool.io.atlas import GLOBAL
-from orbitpool.io.keys import explain
+from orbitpool.io import points
 from orbitpool.io.tables import is_workbook, text_table, workbook_table
-from orbitpool.io.text import decode, parse_json, shown
+from orbitpool.io.text import decode, parse_json
 from orbitpool.orbits.bodies import MAX_POINTS
-from orbitpool.study.inputs import Region
+from orbitpool.study import atlas
+from orbitpool.study.messages import explain
+from orbitpool.study.region import Geometry, Points, Region, filled
 
 DEFAULT_SPACING_KM: float = Region.model_fields["spacing_km"].default
 
-Geometry = dict[str, Any]
-Points = tuple[tuple[float, float], ...]
 File = tuple[bytes, str]
 """A file's bytes and name."""
 
@@ -25,14 +22,14 @@ File = tuple[bytes, str]
 def named_region(name: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
     """A US state, a country or `global`."""
     title, outline = atlas.find(name)
-    return _region(title, spacing_km, _grid(outline, spacing_km, title), outline, title)
+    return _region(title, spacing_km, filled(outline, spacing_km, title), outline, title)
 
 
 def parse_region(data: bytes | str, source: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
     """GeoJSON, whose areas are filled with a grid and whose points are kept, or a table of points."""
     outline, given = _shapes(data, source)
-    filled = _grid(outline, spacing_km, source) if outline else ()
-    return _region(None, spacing_km, filled + given, outline, source)
+    inside = filled(outline, spacing_km, source) if outline else ()
+    return _region(None, spacing_km, inside + given, outline, source)
 
 
 def box_region(
@@ -47,27 +44,13 @@ def box_region(
     end = start + ((east - west) % 360 or 360)
     spans = [(start, end)] if end <= 180 else [(start, 180.0), (-180.0, end - 360)]
     outline = {"type": "MultiPolygon", "coordinates": [[_box_ring(south, w, north, e)] for w, e in spans]}
-    return _region(None, spacing_km, _grid(outline, spacing_km, "The box"), outline, "The box")
+    return _region(None, spacing_km, filled(outline, spacing_km, "The box"), outline, "The box")
 
 
 def _box_ring(south: float, west: float, north: float, east: float) -> list[list[float]]:
     """A corner halfway along a wide box's edges says which way round the globe they go."""
     along = [west, east] if east - west <= 180 else [west, (west + east) / 2, east]
     return [*([lon, south] for lon in along), *([lon, north] for lon in reversed(along)), [west, south]]
-
-
-def respaced(region: Region, spacing_km: float) -> Region:
-    """The same area on another grid. Points that were given beside its grid are kept."""
-    source = region.name or "The region"
-    if region.outline is None and region.name != GLOBAL:
-        raise InputError(
-            f"{source} is a list of points, which has no spacing. Choose an area to fill with a grid."
-        )
-    before = _grid(region.outline, region.spacing_km, source)
-    given = region.coordinates[len(before) :] if region.coordinates[: len(before)] == before else ()
-    return _region(
-        region.name, spacing_km, _grid(region.outline, spacing_km, source) + given, region.outline, source
-    )
 
 
 def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, source: str) -> dict[str, Any]:
@@ -102,7 +85,7 @@ def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, sour
             raise InputError(f"{source}: region.points names a file of areas. Give it as region.file.")
     elif coordinates is None:
         coordinates = (
-            _grid(outline, spacing_km, f"{source}: region") if outline or not given else ()
+            filled(outline, spacing_km, f"{source}: region") if outline or not given else ()
         ) + given
     return keys | {"name": name, "coordinates": coordinates, "outline": outline}
 
@@ -121,17 +104,6 @@ def _shapes(data: bytes | str, source: str) -> tuple[Geometry | None, Points]:
             f"{source}, line 1: no region is recognised. Give GeoJSON, or a table headed lat_deg,lon_deg."
         )
     return None, points.read_points(table)
-
-
-def _grid(outline: Geometry | None, spacing_km: Any, source: str) -> Points:
-    from orbitpool.access.grid import grid  # With shapely, which a list of points does not need.
-
-    if not isinstance(spacing_km, int | float) or not 0 < spacing_km < math.inf:
-        raise InputError(f"{source}: spacing_km is {shown(spacing_km)}; give a number of kilometres above 0.")
-    try:
-        return tuple(map(tuple, grid(outline, spacing_km).tolist()))
-    except InputError as error:
-        raise InputError(f"{source}: {error}") from None
 
 
 def _region(

@@ -66,6 +66,8 @@ class Metric:
     """Its value at each sample of the coverage."""
     reduce: "Callable[[Array, Array], float]" = weighted_mean
     """From those values and their weights, which add up to 1, to the design's score."""
+    short_label: str = ""
+    """For where there is no room for `label`."""
     point_name: tuple[str, str, str] | None = None
     """Its key, label and help at a single point, as on a map, if they differ."""
     reads_passes: bool = True
@@ -86,12 +88,21 @@ class Metric:
         return f"{self.label} ({self.unit})" if self.unit else self.label
 
     @property
+    def in_prose(self) -> str:
+        """Its label within a sentence."""
+        return self.label if self.label[1:2].isupper() else self.label[:1].lower() + self.label[1:]
+
+    @property
     def point_key(self) -> str:
         return self.point_name[0] if self.point_name else self.key
 
     @property
     def point_label(self) -> str:
         return self.point_name[1] if self.point_name else self.label
+
+    @property
+    def point_title(self) -> str:
+        return f"{self.point_label} ({self.unit})" if self.unit else self.point_label
 
     @property
     def point_help(self) -> str:

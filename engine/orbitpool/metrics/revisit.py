@@ -41,6 +41,7 @@ DEGRADED_MAX_REVISIT = Metric(
         "The longest gap at each point after the loss that is worst for that point.",
     ),
     reads_passes=False,
+    short_label="Degraded",
     after_loss=True,
     standard=True,
     default_objective=True,

@@ -1,7 +1,7 @@
 """What a kind of mission gives the rest of Orbitpool. `docs/architecture.md` shows how to add one."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Collection, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from orbitpool.errors import InputError
@@ -9,6 +9,9 @@ from orbitpool.io.keys import checked, misplaced
 from orbitpool.metrics.metric import Metric
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import Fleet
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.figures import Scored, cell, heading, score_table
+from orbitpool.present.sections import Section, Table
 from orbitpool.study.base import BaseStudy
 
 if TYPE_CHECKING:
@@ -18,7 +21,7 @@ Opener = Callable[[str, Any], tuple[bytes, str]]
 """Given a key and its value, the bytes and the name of the file that it names."""
 
 
-class AnyDesign(Protocol):
+class AnyDesign(Scored, Protocol):
     """What the designs of every kind have. They are frozen and hashable."""
 
     def value(self, key: str) -> float:
@@ -39,8 +42,8 @@ class MissionKind(ABC, Generic[S, D]):
 
     name: str
     body: Body = EARTH
-    screen: str = "earth"
-    """The package of the app that shows it."""
+    screen: str = "views"
+    """The package of the app whose `screen.Screen` shows it. The default needs Earth's `Design`."""
     uses_launches: bool = False
     """Whether it books seats on the study's launches."""
     export_formats: tuple[str, ...] = ()
@@ -92,12 +95,29 @@ class MissionKind(ABC, Generic[S, D]):
     def evaluate_sgp4(self, study: S, fleet: Fleet | None) -> D:
         raise InputError("SGP4 models orbits of Earth only. Score this study without it.")
 
-    def inspect(
-        self, study: S, design: D, topics: Collection[str], failure_rate: float, rivals: Iterable[D] | None
-    ) -> dict[str, Any]:
-        raise InputError(
-            f"Only Earth designs can be inspected. A {self.name} design's own fields hold all of it."
-        )
+    def summary(self, study: S, designs: dict[str, D]) -> list[Section]:
+        """One design for the terminal. It comes once for each way in which it was scored, under a heading."""
+        return [Section("", [score_table(dict(designs), self.metrics(study))])]
+
+    def front(self, study: S, designs: Sequence[D], hurried: bool = False) -> list[Section]:
+        """A search's result for the terminal. If `hurried`, nothing more is worked out for it."""
+        metrics = self.metrics(study)
+        rows = [
+            [str(index), *(cell(design, each) for each in metrics)] for index, design in enumerate(designs)
+        ]
+        return [Section("", [Table(["Design", *map(heading, metrics)], rows, "Front", words=0)])]
+
+    def analyses(self) -> Sequence[Analysis[Any]]:
+        """The closer looks that `inspect`, the report and the app take at a design."""
+        return ()
+
+    def why_not_rivals(self, study: S, other: BaseStudy) -> str | None:
+        """Why the designs of `other` cannot be set against those of `study`, if they cannot."""
+        return "this kind of study has no rival"
+
+    def preferred(self, study: S, designs: Sequence[D]) -> D:
+        """The design of a front to show first."""
+        return designs[0]
 
     def export(self, study: S, designs: Sequence[D], index: int, format: str, suffix: str) -> str:
         """The text of design `index` in one of `export_formats`, for a file that ends in `suffix`."""

@@ -29,6 +29,12 @@ class Plane:
     """What each satellite spends to get here from its launch."""
     spacecraft: str | None = None
     """The kind of spacecraft, in a study that has several."""
+    booking: str | None = None
+    """The launch that it is priced on, where `launch` is a label that names none on offer."""
+
+    @property
+    def booked_on(self) -> str:
+        return self.booking or self.launch
 
     @property
     def elements(self) -> Elements:

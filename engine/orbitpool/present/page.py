@@ -1,50 +1,15 @@
-"""A report as sections of text, tables and plots, and the one HTML file that they make."""
+"""Sections as one HTML file that needs no other."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
 from datetime import UTC, datetime
 from importlib.metadata import version
-from typing import Any, NamedTuple
+from typing import Any
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
-from markupsafe import Markup
 from pydantic import BaseModel
 
-
-class Keyed(NamedTuple):
-    """A launch's name, behind its colour."""
-
-    name: str
-    colour: str
-
-
-class Card(NamedTuple):
-    label: str
-    value: str
-    note: str
-
-
-@dataclass(frozen=True)
-class Table:
-    header: Sequence[str]
-    rows: Sequence[Sequence[str | Keyed]]
-    caption: str = ""
-    words: int = 1
-    """How many leading columns hold words, not numbers."""
-    folded: bool = False
-
-
-@dataclass(frozen=True)
-class Plot:
-    svg: Markup
-    caption: str
-
-
-@dataclass(frozen=True)
-class Section:
-    title: str
-    parts: list[str | list[str] | Table | Plot] = field(default_factory=list)
-    """A string is a paragraph, and a list of them is a list of points."""
+from orbitpool.present.plots import chart_svg
+from orbitpool.present.sections import PART_TESTS, Card, Section
 
 
 def render(
@@ -63,7 +28,8 @@ def render(
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.tests |= {kind.__name__.lower(): _instance_of(kind) for kind in (Table, Plot, Keyed)}
+    environment.tests |= PART_TESTS
+    environment.filters["svg"] = chart_svg
     return environment.get_template("report.html.j2").render(
         title=study.name,
         about=about,
@@ -73,10 +39,6 @@ def render(
         settings=list(_settings(study, "Study", "", {"format", "name", "baseline", "search", *idle})),
         made=f"Orbitpool {version('orbitpool')}, {datetime.now(UTC):%Y-%m-%d}",
     )
-
-
-def _instance_of(kind: type) -> Any:
-    return lambda value: isinstance(value, kind)
 
 
 def _settings(

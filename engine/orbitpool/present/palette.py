@@ -18,6 +18,8 @@ PALETTE = (
 )  # fmt: skip
 EXISTING = "#9AA3AF"
 LOST = "#E5383B"
+ACCENT = "#2F7DE1"
+MUTED = "#8591A3"
 MOST_COLOURS = 100
 """Beyond this many the eye cannot tell them apart, and they repeat."""
 

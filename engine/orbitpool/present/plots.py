@@ -3,18 +3,22 @@
 import io
 import re
 import threading
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec
+from uuid import uuid4
 
 import matplotlib
 from markupsafe import Markup
 from matplotlib.figure import Figure
-from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from orbitpool.present.charts import Look, Panel
+from orbitpool.present.palette import MUTED
+from orbitpool.present.sections import Chart
 
 P = ParamSpec("P")
 
-INK, MUTED, ACCENT = "#1c2430", "#a3adba", "#0077BB"
+INK = "#1c2430"
 _WIDTH_IN = 9.6
 _STYLE: Any = {
     "svg.fonttype": "none",
@@ -40,7 +44,7 @@ def svg(draw: Callable[P, Figure]) -> Callable[P, Markup]:
     @wraps(draw)
     def drawn(*args: P.args, **kwargs: P.kwargs) -> Markup:
         out = io.StringIO()
-        with _style_is_global, matplotlib.rc_context(_STYLE | {"svg.hashsalt": draw.__name__}):
+        with _style_is_global, matplotlib.rc_context(_STYLE | {"svg.hashsalt": uuid4().hex}):
             unsigned = dict.fromkeys(("Creator", "Date", "Format", "Type"))
             draw(*args, **kwargs).savefig(out, format="svg", dpi=160, metadata=unsigned)
         text = out.getvalue()
@@ -60,25 +64,17 @@ def new_figure(height_in: float, columns: int = 1, rows: int = 1, **options: Any
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
 
 
-def scale_y(axes: Any, values: Sequence[float]) -> None:
-    """From zero, or by ratios if the values span more than a factor of ten and none is all but zero."""
-    axes.grid(axis="y", color="#e8ebef")
-    axes.set_axisbelow(True)
-    if 10 * min(values) < max(values) < 3000 * min(values):
-        axes.set_yscale("log")
-        axes.yaxis.set_major_locator(LogLocator(subs=(1, 2, 5)))
-        axes.yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:,g}"))
-        axes.yaxis.set_minor_formatter(NullFormatter())
-    else:
-        axes.set_ylim(0, 1.1 * max(values) or 1)
-
-
 @svg
-def front(cost_label: str, costs: Sequence[float], scores: dict[str, list[float]], index: int) -> Figure:
-    figure, panels = new_figure(2.9, len(scores))
-    for axes, (label, values) in zip(panels, scores.items(), strict=True):
-        axes.scatter(costs, values, 14, MUTED, linewidths=0, rasterized=len(costs) > MOST_MARKS)
-        axes.scatter(costs[index], values[index], 80, ACCENT, edgecolors="white", zorder=3, clip_on=False)
-        axes.set(title=label, xlabel=cost_label)
-        scale_y(axes, values)
+def _panel(panel: Panel, width_in: float, height_in: float) -> Figure:
+    look, figure = Look("matplotlib"), Figure((width_in, height_in), layout="constrained")
+    drawn = panel(look).opts(backend="matplotlib", aspect="auto")
+    look.hv.renderer("matplotlib").get_plot(drawn, fig=figure, axis=figure.subplots())
+    for axes in figure.axes:
+        axes.set(axisbelow=True, title="")
+        axes.grid(color="#e8ebef")
+        axes.minorticks_off()
     return figure
+
+
+def chart_svg(chart: Chart) -> list[Markup]:
+    return [_panel(panel, _WIDTH_IN / len(chart.panels), chart.height_px / 85) for panel in chart.panels]

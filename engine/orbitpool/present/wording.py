@@ -1,6 +1,7 @@
 """Figures as people read them."""
 
 import math
+from collections.abc import Sequence
 
 from orbitpool.units import YEAR_DAYS
 
@@ -29,6 +30,30 @@ def years(value: float | None) -> str:
     if value < 1:
         return count(round(YEAR_DAYS * value), "day")
     return f"{value:,.{1 if value < 10 else 0}f} years"
+
+
+def hours(value_h: float) -> str:
+    """A length of time, in a unit that suits its size."""
+    if 0 < value_h < 0.1:
+        return f"{60 * value_h:.1f} min" if value_h >= 1 / 60 else f"{3600 * value_h:.2g} s"
+    return f"{value_h:,.{2 if 0 < value_h < 10 else 1 if 0 < value_h < 1000 else 0}f} h"
+
+
+def span(days: float) -> str:
+    """The stretch of time that a figure covers."""
+    in_years = days / YEAR_DAYS
+    if in_years >= 1 and math.isclose(in_years, round(in_years, 2)):
+        return f"{round(in_years, 2):g} year{'s' * (in_years > 1.001)}"
+    return f"{days:,.4g} day{'s' * (days != 1)}"
+
+
+def launch(name: str) -> str:
+    """A launch's name, which reads badly if it is a bare number."""
+    return f"Launch {name}" if name.isdecimal() else name
+
+
+def listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} and {items[-1]}" if len(items) > 1 else "".join(items)
 
 
 def count(number: int, noun: str) -> str:

@@ -55,7 +55,7 @@ class _Generation(NamedTuple):
 
 
 class Adaptive(Algorithm):
-    """It may be asked for one more batch before it is told of the last."""
+    breeds_ahead = True
 
     def __init__(self, problem: Problem, archive: Archive, rng: Generator) -> None:
         self._problem, self._archive = problem, archive

@@ -39,15 +39,19 @@ class Archive:
 
     def __init__(self, objectives: Sequence[Objective]) -> None:
         self.objectives = tuple(objectives)
+        self.progress = 0
+        """How many times a new box was filled."""
+        self.version = 0
+        self.clear()
+
+    def clear(self) -> None:
         self.boxed: list[Member] = []
         self.champions: dict[tuple[int, int], Member] = {}
         """By niche and objective."""
         self.misses: list[Member] = []
         """The nearest first. No other is both nearer and in as good a niche."""
-        self.progress = 0
-        """How many times a new box was filled."""
-        self.version = 0
-        self._positions = np.empty((0, len(objectives)))
+        self.version += 1
+        self._positions = np.empty((0, len(self.objectives)))
         self._best_niche = math.inf
         self._front: list[Member] | None = []
 
@@ -72,7 +76,11 @@ class Archive:
         """By how many boxes `outcome` beats, in its best other objective, each member that is no larger."""
         if outcome.violation:
             return min(max(self._nearer_by(outcome), 0.0) / _VIOLATION_BOX, _LONGEST_LEAD)
-        return _lead(self._positions, np.array(self.position(outcome.scores)))
+        return self.lead(np.array(self.position(outcome.scores)), _LONGEST_LEAD)
+
+    def lead(self, position: NDArray[np.float64], most: float) -> float:
+        """`gain` for a position that meets the requirements, up to `most`."""
+        return _lead(self._positions, position, most)
 
     def add(self, member: Member) -> bool:
         """Keep `member` if it deserves it, and say whether it does."""
@@ -199,8 +207,8 @@ def _admits(positions: NDArray[np.float64], position: NDArray[np.float64]) -> bo
 
 
 @brief_kernel
-def _lead(positions: NDArray[np.float64], position: NDArray[np.float64]) -> float:
-    least = _LONGEST_LEAD
+def _lead(positions: NDArray[np.float64], position: NDArray[np.float64], most: float) -> float:
+    least = most
     for row in range(len(positions)):
         if np.floor(positions[row, 0]) <= np.floor(position[0]):
             lead = 0.0

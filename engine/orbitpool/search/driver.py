@@ -6,7 +6,7 @@ asked for. So the front depends on the seed and the number of evaluations, and n
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -41,6 +41,9 @@ class Search:
     ) -> None:
         self.problem = problem
         self.archive = Archive(problem.objectives)
+        """What the algorithm breeds from."""
+        self.published = self.archive
+        """What is shown. Its members' scores are true."""
         self.evaluations = 0
         self.finished = False
         self._rng = np.random.default_rng(seed)
@@ -80,6 +83,10 @@ class Search:
         if candidates:
             self._algorithm.inherit(candidates)
 
+    def restore(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
+        """`offer` for a saved front, all of which must be back in `published` on return."""
+        self.offer(genomes, interrupted)
+
     def admit(self, members: Sequence[Member]) -> None:
         """Take in members that another island has scored and confirmed."""
         self._algorithm.inherit(
@@ -98,7 +105,7 @@ class Search:
         batch = batch or self._batch(algorithm.ask(), interrupted, most)
         batch.job.interrupted = interrupted
         room = most is None or most >= batch.job.size + BATCH
-        if isinstance(main, Adaptive) and not self._nearby and room and self._batches > FRESH_BATCHES:
+        if main.breeds_ahead and room and self._may_breed_ahead():
             self._ahead = self._batch(main.ask(), interrupted)
             self._pool.queue(self._ahead.job)
         candidates = self._pool.finish(batch.job)
@@ -107,6 +114,9 @@ class Search:
         self._barren = 0 if scored else self._barren + 1
         self.finished = not batch.job.size or self._barren >= BARREN_BATCHES
         algorithm.tell(self._enter(candidates, batch.members, interrupted))
+
+    def _may_breed_ahead(self) -> bool:
+        return not self._nearby and self._batches > FRESH_BATCHES
 
     def _batch(
         self, genomes: Sequence[Genome], interrupted: Callable[[], bool], most: int | None = None
@@ -159,13 +169,15 @@ class Search:
     def _confirm(self, candidates: list[Candidate], members: Members) -> list[bool]:
         verdicts = [self.problem.confirm(each.genome) for each in candidates]
         for (genome, outcome, *_), confirmed in zip(candidates, verdicts, strict=True):
-            members[genome] = self._member(genome, outcome) if confirmed and outcome else None
+            if confirmed and outcome:
+                members[genome] = Member(genome, outcome, self._design(genome, outcome.violation))
+            else:
+                members[genome] = None
         return verdicts
 
-    def _member(self, genome: Genome, outcome: Outcome) -> Member:
+    def _design(self, genome: Genome, violation: float) -> Any:
         """A near miss is never shown once a design meets the requirements, so it then needs no design."""
-        hidden = outcome.violation and self.archive.boxed
-        return Member(genome, outcome, None if hidden else self.problem.design(genome))
+        return None if violation and self.archive.boxed else self.problem.design(genome)
 
 
 def _named_algorithm(name: str, problem: DesignProblem, archive: Archive, rng: Generator) -> Algorithm:

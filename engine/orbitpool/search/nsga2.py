@@ -69,6 +69,9 @@ class Nsga2(Algorithm):
         self._population = [pool[outcome] for outcome, _ in ranked]
         self._fitness = [fitness for _, fitness in ranked]
 
+    def forget(self) -> None:
+        self._population = []
+
     def _select(self) -> Genome:
         rivals = (below(len(self._population), self._rng) for _ in range(2))
         return self._population[min(rivals, key=self._fitness.__getitem__)].genome

@@ -109,11 +109,24 @@ class Problem(Protocol):
         return True
 
 
+class Estimator(Protocol):
+    """What a problem offers if its `score` only estimates, while its `design` has the true scores."""
+
+    cost_ratio: float
+    """About how many estimates take as long as one design."""
+
+    def true_outcome(self, design: Any) -> Outcome: ...
+
+    def resample(self, designs: Sequence[Any], rng: Generator) -> None:
+        """Estimate differently from now on, having learnt from the best designs. Nothing else is running."""
+
+
 class DesignProblem(Problem, Protocol):
     """A problem whose genomes stand for constellations. Inherit from it, to have its defaults."""
 
     warning: str | None = None
     """What the user should know about searching this study."""
+    estimator: Estimator | None = None
 
     def algorithm(self, rng: Generator) -> "Algorithm | None":
         """An algorithm of the problem's own, to be used in place of the study's choice."""
@@ -129,6 +142,9 @@ class DesignProblem(Problem, Protocol):
 class Algorithm(Protocol):
     """Asks for a batch of repaired genomes to be scored, and is told how they did."""
 
+    breeds_ahead: bool = False
+    """Whether it may be asked for one more batch before it is told of the last."""
+
     def ask(self) -> Sequence[Genome]:
         """The next batch. An empty one ends the search."""
 
@@ -140,4 +156,8 @@ class Algorithm(Protocol):
 
         An algorithm that breeds straight from the archive has nothing to do.
         """
+        return None
+
+    def forget(self) -> None:
+        """Drop any scores that it holds, which no longer compare with new ones."""
         return None

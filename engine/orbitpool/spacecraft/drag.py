@@ -1,56 +1,36 @@
 """Drag, and how long an orbit lasts under it.
 
-The air is NRLMSISE-00 at steady solar activity, averaged over the globe, the day and the year. It turns
-with Earth. Drag's effect on size and eccentricity is averaged over each revolution.
+The air turns with Earth. With B = Cd A / m, the deceleration is f = B ρ v_air² / 2, and by Gauss's equations
+
+    da/dt = -2 a² v f / μ        de/dt = -2 (e + cos ν) f / v
+
+Both are averaged over each revolution. `air` is one profile from `atmosphere`, and `months` a series of them.
 """
 
 import math
-from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.compiled import kernel
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.spacecraft.atmosphere import AIR_STEP_KM, AIR_TOP_KM, CYCLE_MONTHS, MONTH_S
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 Floats = NDArray[np.float64]
 
-SOLAR_ACTIVITY = {"low": (70.0, 4.0), "medium": (140.0, 15.0), "high": (220.0, 25.0)}
-"""The radio flux F10.7 and the geomagnetic index Ap."""
 YEAR_S = YEAR_DAYS * DAY_S
 REENTRY_KM = 120.0
 
 _MU, _RADIUS_KM, _SPIN = EARTH.mu_km3_s2, EARTH.radius_km, EARTH.spin_rad_s
 _BULGE_KM = EARTH.radius_km * EARTH.flattening
 _J2_KM = 0.75 * EARTH.j2 * EARTH.radius_km**2 / (EARTH.radius_km + 500)
-_AIR_STEP_KM = 10.0
-_AIR_TOP_KM = 2500.0
 _ARC_POINTS = 16
-
-
-@cache
-def atmosphere(solar_activity: str) -> Floats:
-    """The log of the mean density (kg/m³) at every 10 km of height, from the ground up."""
-    import pymsis
-
-    flux, ap = SOLAR_ACTIVITY[solar_activity]
-    heights_km = np.r_[0:300:10, 300:1000:25, 1000 : _AIR_TOP_KM + 1 : 100]
-    dates = np.datetime64("2001-01-15T12:00") + np.arange(6) * np.timedelta64(61, "D")
-    sines, weights = np.polynomial.legendre.leggauss(4)
-    each = np.ones(len(dates))
-    air = pymsis.calculate(  # Given all three indices, pymsis downloads nothing.
-        dates, np.arange(0, 360, 72), np.degrees(np.arcsin(sines)), heights_km,
-        flux * each, flux * each, ap * np.ones((len(dates), 7)),
-        version=0,  # NRLMSIS 2 may not be used commercially without leave.
-    )  # fmt: skip
-    mean = weights / 2 @ air[..., pymsis.Variable.MASS_DENSITY].astype(float).mean(axis=(0, 1))
-    return np.interp(np.arange(0, _AIR_TOP_KM + 1, _AIR_STEP_KM), heights_km, np.log(mean))
 
 
 @kernel
 def density_kg_m3(air: Floats, height_km: float) -> float:
-    place = max(height_km, 0.0) / _AIR_STEP_KM
+    place = max(height_km, 0.0) / AIR_STEP_KM
     below = min(int(place), len(air) - 2)
     return math.exp(air[below] + (place - below) * (air[below + 1] - air[below]))
 
@@ -91,15 +71,23 @@ def mean_drag(
 
 @kernel
 def decay_years(
-    air: Floats, ballistic_m2_kg: float, a_km: float, e: float, cos_i: float, most: float
+    months: Floats, ballistic_m2_kg: float, a_km: float, e: float, cos_i: float, most: float
 ) -> float:
-    """The years until re-entry, or infinity if that is more than `most`."""
+    """The years until re-entry, or infinity if that is more than `most`.
+
+    A series of one month is a steady Sun. A longer one goes on by repeating its last solar cycle.
+    """
     seconds, last_km = 0.0, _RADIUS_KM + REENTRY_KM - extra_height_km(cos_i)
+    steady, cycle = len(months) == 1, min(len(months), CYCLE_MONTHS)
     while a_km * (1 - e) > last_km:
+        month = int(seconds / MONTH_S)
+        air = months[month if month < len(months) else len(months) - cycle + (month - len(months)) % cycle]
         _, a_rate, e_rate = mean_drag(air, ballistic_m2_kg, a_km, e, cos_i)
         if a_rate >= 0:
             return math.inf
         step = max(5.0, 0.05 * a_km * e) / -a_rate
+        if not steady:
+            step = min(step, (month + 1) * MONTH_S - seconds + 1)
         middle_e = max(e + e_rate * step / 2, 0.0)
         _, a_rate, e_rate = mean_drag(air, ballistic_m2_kg, a_km + a_rate * step / 2, middle_e, cos_i)
         a_km, e, seconds = a_km + a_rate * step, max(e + e_rate * step, 0.0), seconds + step
@@ -109,7 +97,7 @@ def decay_years(
 
 
 @kernel
-def highest_perigees(air: Floats, ballistic_m2_kg: float, cos_i: float, years: float) -> Floats:
+def highest_perigees(months: Floats, ballistic_m2_kg: float, cos_i: float, years: float) -> Floats:
     """Rows of apogee heights, and of the highest perigee with which each comes down within `years`.
 
     The first orbit is circular. Heights include `extra_height_km`.
@@ -117,12 +105,12 @@ def highest_perigees(air: Floats, ballistic_m2_kg: float, cos_i: float, years: f
     table, ground_km = np.zeros((2, 56)), _RADIUS_KM - extra_height_km(cos_i)
     for n in range(table.shape[1]):
         apogee_km = table[0, 0] + 4 * 1.25**n
-        low, high = REENTRY_KM, table[1, n - 1] if n else _AIR_TOP_KM
+        low, high = REENTRY_KM, table[1, n - 1] if n else AIR_TOP_KM
         while high - low > 0.1:
             perigee_km = (low + high) / 2
             a_km = ground_km + ((perigee_km + apogee_km) / 2 if n else perigee_km)
             e = 1 - (ground_km + perigee_km) / a_km
-            if decay_years(air, ballistic_m2_kg, a_km, e, cos_i, years) <= years:
+            if decay_years(months, ballistic_m2_kg, a_km, e, cos_i, years) <= years:
                 low = perigee_km
             else:
                 high = perigee_km

@@ -1,22 +1,26 @@
 """What a satellite spends after its transfer: spreading along the plane, holding altitude, and disposal."""
 
 import math
+from datetime import datetime, timedelta
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.drift import drift_sensitivity
 from orbitpool.orbits.elements import Elements
+from orbitpool.orbits.time import J2000
+from orbitpool.spacecraft.atmosphere import mean_and_peak_air, monthly_air
 from orbitpool.spacecraft.drag import (
     YEAR_S,
     Floats,
-    atmosphere,
     decay_years,
     extra_height_km,
     highest_perigees,
     mean_drag,
 )
+from orbitpool.study import Study
 from orbitpool.study.spacecraft import Lifetime, Satellite
 from orbitpool.transfers.averaged import DRAG_STEP_KM
 from orbitpool.units import DAY_S
@@ -24,6 +28,9 @@ from orbitpool.units import DAY_S
 LOW_ORBIT_KM = 2000.0
 """The re-entry rule applies to an orbit whose perigee is below this."""
 LONGEST_LIFE_YEARS = 1000.0
+
+INJECTION_A_KM, INJECTION_I_DEG = 5.0, 0.05
+"""The errors, at one standard deviation, with which a satellite arrives."""
 
 _MU, _RADIUS_KM = EARTH.mu_km3_s2, EARTH.radius_km
 _GEOSTATIONARY_KM, _PROTECTED_KM, _GRAVEYARD_KM = 42_164.0, 200.0, 300.0
@@ -40,12 +47,13 @@ class DvBudget(NamedTuple):
     spread_m_s: float = 0.0
     hold_m_s: float = 0.0
     disposal_m_s: float = 0.0
+    lock_m_s: float = 0.0
 
 
 @lru_cache(maxsize=16)
-def _reentry_tables(solar_activity: str, ballistic_m2_kg: float, years: float) -> Floats:
+def _reentry_tables(solar_activity: str, start: datetime, ballistic_m2_kg: float, years: float) -> Floats:
     """For a prograde and a retrograde equatorial orbit; the air's turning puts all others in between."""
-    air = atmosphere(solar_activity)
+    air = monthly_air(solar_activity, start)
     return np.array(
         [highest_perigees(air, ballistic_m2_kg, way, _TABLE_MARGIN * years) for way in (1.0, -1.0)]
     )
@@ -86,27 +94,45 @@ class StationKeeping:
     Each figure takes the cautious mass: dry for the drag to be cancelled, full for the time to come down.
     """
 
-    def __init__(self, satellite: Satellite, lifetime: Lifetime) -> None:
-        self._lifetime = lifetime
-        self._air = atmosphere(lifetime.solar_activity)
+    def __init__(
+        self, satellite: Satellite, lifetime: Lifetime, start: datetime = J2000, locked: bool = False
+    ) -> None:
+        """The mission begins at `start`. With `locked`, each plane must keep to its planned drift."""
+        self._lifetime, self._start, self._locked = lifetime, start, locked
+        self._mission_s = (lifetime.mission_years or 0) * YEAR_S
+        self._end = start + timedelta(seconds=self._mission_s)
         self._accel_m_s2 = satellite.mean_accel_m_s2
         area_m2 = satellite.drag_coefficient * satellite.drag_area_m2
         self._full_m2_kg = area_m2 / satellite.mass_kg
         self._dry_m2_kg = area_m2 / (satellite.mass_kg - satellite.propellant_kg)
 
-    def drag_m_s2(self, a_km: float, e: float, i_deg: float) -> float:
-        return 1000 * mean_drag(self._air, self._dry_m2_kg, a_km, e, math.cos(math.radians(i_deg)))[0]
+    @classmethod
+    def of(cls, study: Study, satellite: Satellite, start: datetime) -> Self:
+        """Scores over the whole mission rest on each plane's drift, so that horizon pays to hold it."""
+        return cls(satellite, study.lifetime, start, study.horizon == "mission")
 
-    def drag_table(self, e: float, i_deg: float) -> Floats:
-        """Drag by altitude, as a slow route needs it."""
+    def _air(self, before_s: float, after_s: float) -> tuple[Floats, Floats]:
+        """The mean and the densest air, from `before_s` ahead of the start until `after_s` past it."""
+        since = self._start - timedelta(seconds=before_s)
+        return mean_and_peak_air(self._lifetime.solar_activity, since, before_s + after_s)
+
+    def drag_m_s2(self, a_km: float, e: float, i_deg: float, air: Floats | None = None) -> float:
+        """In `air`, or else on average over the mission."""
+        air = self._air(0.0, self._mission_s)[0] if air is None else air
+        return 1000 * mean_drag(air, self._dry_m2_kg, a_km, e, math.cos(math.radians(i_deg)))[0]
+
+    def drag_table(self, e: float, i_deg: float, wait_s: float = 0.0, route_s: float = 0.0) -> Floats:
+        """Drag by altitude, for a slow route of `route_s` that ends `wait_s` before the start."""
+        air, _ = self._air(route_s + wait_s, -wait_s)
         sizes_km = _RADIUS_KM + np.arange(0, LOW_ORBIT_KM, DRAG_STEP_KM)
-        return np.log([self.drag_m_s2(a_km, e, i_deg) / 1000 for a_km in sizes_km.tolist()])
+        return np.log([self.drag_m_s2(a_km, e, i_deg, air) / 1000 for a_km in sizes_km.tolist()])
 
-    def life_years(self, orbit: Elements) -> float:
+    def life_years(self, orbit: Elements, after_mission: bool = False) -> float:
         """How long the orbit lasts with no thrust; infinite past `LONGEST_LIFE_YEARS`."""
+        months = monthly_air(self._lifetime.solar_activity, self._end if after_mission else self._start)
         cos_i = math.cos(math.radians(orbit.i_deg))
         return decay_years(
-            self._air, self._full_m2_kg, float(orbit.a_km), float(orbit.e), cos_i, LONGEST_LIFE_YEARS
+            months, self._full_m2_kg, float(orbit.a_km), float(orbit.e), cos_i, LONGEST_LIFE_YEARS
         )
 
     def disposal_orbit(self, orbit: Elements) -> Elements:
@@ -116,9 +142,9 @@ class StationKeeping:
             return orbit._replace(a_km=(_GEOSTATIONARY_KM + _GRAVEYARD_KM) / (1 - orbit.e))
         if orbit.a_km * (1 - orbit.e) - _RADIUS_KM >= LOW_ORBIT_KM:
             return orbit
-        tables = _reentry_tables(
-            self._lifetime.solar_activity, self._full_m2_kg, self._lifetime.disposal_years
-        )
+        sun = self._lifetime.solar_activity
+        end = self._end if sun == "forecast" else J2000  # Under a steady Sun one table serves every date.
+        tables = _reentry_tables(sun, end, self._full_m2_kg, self._lifetime.disposal_years)
         cos_i = math.cos(math.radians(orbit.i_deg))
         perigee_km = _RADIUS_KM + _disposal_perigee_km(tables, float(orbit.a_km), float(orbit.e), cos_i)
         if perigee_km > orbit.a_km * (1 - orbit.e) - 1e-6:
@@ -150,12 +176,32 @@ class StationKeeping:
             4 * distance_m / 3 / (seconds + math.sqrt(seconds**2 - 4 * distance_m / (3 * self._accel_m_s2)))
         )
 
+    def lock_m_s(self, orbit: Elements) -> float:
+        """To trim out the errors of arrival, so that the plane drifts as planned.
+
+        A change of size costs v Δa / 2a. An error of inclination is either removed, for v Δi, or offset by
+        the change of size that moves the drift as much, whichever is cheaper.
+        """
+        speed_m_s, tilt = 1000 * math.sqrt(_MU / orbit.a_km), math.radians(INJECTION_I_DEG)
+        per_km, per_rad = drift_sensitivity(orbit)
+        offset_km = abs(per_rad * tilt / per_km) if per_km else math.inf
+        return speed_m_s * (INJECTION_A_KM / (2 * orbit.a_km) + min(tilt, offset_km / (2 * orbit.a_km)))
+
     def budget(self, orbit: Elements, satellites: int, wait_s: float) -> DvBudget:
         """What a satellite needs if it holds `orbit` for `wait_s` before the mission, and then through it."""
-        drag_m_s2 = self.drag_m_s2(float(orbit.a_km), float(orbit.e), orbit.i_deg)
-        hold_m_s = abs(drag_m_s2) * (wait_s + (self._lifetime.mission_years or 0) * YEAR_S)
+        shape, (mean, peak) = (
+            (float(orbit.a_km), float(orbit.e), orbit.i_deg),
+            self._air(wait_s, self._mission_s),
+        )
+        drag_m_s2 = abs(self.drag_m_s2(*shape, mean))
+        hold_m_s = drag_m_s2 * (wait_s + self._mission_s)
+        if self._lifetime.solar_activity == "forecast":
+            drag_m_s2 = abs(self.drag_m_s2(*shape, peak))
         if hold_m_s < _NEGLIGIBLE_M_S:
             hold_m_s = 0.0
-        elif abs(drag_m_s2) > self._accel_m_s2:
+        elif drag_m_s2 > self._accel_m_s2:
             hold_m_s = math.inf
-        return DvBudget(self.spread_m_s(orbit.a_km, satellites), hold_m_s, self.disposal_m_s(orbit))
+        lock_m_s = self.lock_m_s(orbit) if self._locked else 0.0
+        if lock_m_s > self._accel_m_s2 * self._mission_s:
+            lock_m_s = math.inf
+        return DvBudget(self.spread_m_s(orbit.a_km, satellites), hold_m_s, self.disposal_m_s(orbit), lock_m_s)

@@ -13,11 +13,11 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
-from orbitpool.io.keys import explain
 from orbitpool.io.text import decode, parse_json, read_bytes
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.problem import Genome
 from orbitpool.storage.studies import study_from_dict
+from orbitpool.study.messages import explain
 
 RUN_FORMAT = 1
 RUN_SUFFIX = ".orbitpool.json"

@@ -3,9 +3,11 @@
 from datetime import datetime
 from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
 
+from orbitpool.errors import InputError
 from orbitpool.orbits.time import as_utc
+from orbitpool.study.messages import FILE_KEYS, Location, key_path, reasons, unknown_key
 
 STUDY_FORMAT = 1
 
@@ -33,14 +35,30 @@ class Settings(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
     def changed(self, **changes: Any) -> Self:
-        """A validated copy. A dict changes keys inside a section: `study.changed(loss={"days": 5})`."""
-        values = dict(self)
-        for key, value in changes.items():
-            current = values.get(key)
-            values[key] = (
-                dict(current) | value if isinstance(current, Settings) and isinstance(value, dict) else value
-            )
-        return self.model_validate(values)
+        """A validated copy. A dict changes keys inside a section: `study.changed(loss={"days": 5})`.
+
+        A change takes effect, or raises InputError. So a key that would override it is cleared: a loss
+        fraction clears the count, a thrust clears the preset, and a region's name or spacing its points.
+        """
+        try:
+            return self.model_validate(self._merged(changes, ()))
+        except ValidationError as error:
+            raise InputError(f"{reasons(error)}.") from None
+
+    def _merged(self, changes: dict[str, Any], at: Location) -> dict[str, Any]:
+        values, changes = dict(self), dict(changes)
+        for key, value in (self._implied(changes) | changes).items():
+            if key not in values:
+                remedy = f"{key_path((*at, key))} names a file. Edit the study's file, and load it again."
+                is_file = len(at) == 1 and key in FILE_KEYS.get(str(at[0]), ())
+                raise InputError(remedy if is_file else unknown_key(type(self), str(key), at))
+            inside = isinstance(values[key], Settings) and isinstance(value, dict)
+            values[key] = values[key]._merged(value, (*at, key)) if inside else value
+        return values
+
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """What else must change for `changes` to take effect. It may also tidy `changes`."""
+        return {}
 
 
 class BaseStudy(Settings):

@@ -1,18 +1,21 @@
 """A study of revisit over a region of Earth."""
 
 from datetime import UTC, datetime
-from typing import Literal, Self
+from functools import cached_property
+from typing import Any, Literal, Self
 
 from pydantic import Field, model_validator
 
 from orbitpool.access.constraints import AccessConstraints
+from orbitpool.errors import warn
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
 from orbitpool.study.base import BaseStudy, Epoch, setting
-from orbitpool.study.inputs import Baseline, ExistingFleet, Launches, Region
+from orbitpool.study.inputs import Baseline, ExistingFleet, Launches
+from orbitpool.study.region import Region
 from orbitpool.study.requirements import Requirements
 from orbitpool.study.sections import Access, Cost, Limits, Loss, MetricKey, Search, WalkerRange
-from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite
+from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite, Spacecraft
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 MAX_DAYS = 3660
@@ -72,6 +75,18 @@ class Study(BaseStudy):
             raise ValueError('horizon = "mission" needs lifetime.mission_years; add it, or use "window"')
         return self
 
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """A window, or no mission length, asks for scores over the window."""
+        if self.horizon == "window" or "horizon" in changes:
+            return {}
+        sections = {key: value for key, value in changes.items() if isinstance(value, dict)}
+        if "days" in changes or sections.get("lifetime", {}).get("mission_years", True) is None:
+            warn('The horizon is now "window": the scores cover `days`, and no longer the whole mission.')
+            return {"horizon": "window"}
+        if "days" in sections.get("loss", {}):
+            warn('loss.days plays no part until the horizon is "window". The worst loss covers the mission.')
+        return {}
+
     @property
     def dated_start(self) -> datetime | None:
         """When scoring starts, if anything in the study says.
@@ -129,6 +144,23 @@ class Study(BaseStudy):
             access.max_off_nadir_deg,
             access.min_sun_elevation_deg,
         )
+
+    @property
+    def as_built_metrics(self) -> tuple[Metric, ...]:
+        """The reported metrics of coverage with every satellite working."""
+        return tuple(each for each in self.reported_metrics if each.at_points and not each.after_loss)
+
+    @cached_property
+    def _kinds(self) -> dict[str | None, Spacecraft]:
+        launched_kg = max(self.cost.launch_mass_kg or 0.0, self.satellite.mass_kg)
+        only = Spacecraft(
+            None, self.satellite, self.access_constraints, self.cost.satellite_usd, launched_kg, None
+        )
+        return {None: only}
+
+    def spacecraft_of(self, name: str | None) -> Spacecraft:
+        """The kind of spacecraft that a plane names."""
+        return self._kinds[name]
 
     @property
     def reported_metrics(self) -> tuple[Metric, ...]:

@@ -1,16 +1,15 @@
 """The parts of a study that come from files. Loading puts them inline, so a study names no file."""
 
 from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Any, Self
 
-from pydantic import Field, model_validator
+from pydantic import model_validator
 
-from orbitpool.orbits.bodies import EARTH, MAX_POINTS
+from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.orbits.fleet import MAX_A_KM as MAX_A_KM
 from orbitpool.orbits.fleet import MAX_SATELLITES, Plane
 from orbitpool.study.base import Epoch, Settings, setting
-from orbitpool.units import MILE_KM
 
 MAX_LAUNCHES = 20_000
 
@@ -113,14 +112,5 @@ class Baseline(Settings):
             raise ValueError("give walker and a_km together")
         return self
 
-
-LatLon = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
-
-
-class Region(Settings):
-    name: str | None = setting(None, "Region", "A state, a country or `global`.", common=True, max_length=200)
-    spacing_km: float = setting(100 * MILE_KM, "Grid spacing (km)", "Between points.", common=True, gt=0)
-    coordinates: tuple[LatLon, ...] = setting(
-        ..., "Points", "Latitude and longitude of each scored point.", min_length=1, max_length=MAX_POINTS
-    )
-    outline: dict[str, Any] | None = setting(None, "Outline", "The GeoJSON geometry that the points fill.")
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        return {"walker": None, "a_km": None} if changes.get("planes") else {}

@@ -1,10 +1,11 @@
 """Settings for what counts as coverage, what may be built, what it costs and how it is searched for."""
 
 import math
-from typing import TYPE_CHECKING, Literal, Self
+from typing import TYPE_CHECKING, Any, Literal, Self
 
 from pydantic import model_validator
 
+from orbitpool.errors import warn
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.worst_loss.outage import LossMethod
 from orbitpool.study.base import Settings, setting
@@ -50,8 +51,17 @@ class Limits(Settings):
         10, "Transfer time (orbits)", "How long a satellite has to reach its final orbit.", gt=0, le=200
     )
     min_perigee_km: float = setting(300, "Lowest perigee (km)", "No final orbit dips below this.", ge=0)
+    max_apogee_km: float | None = setting(
+        None, "Highest apogee (km)", "No final orbit goes above this.", gt=0
+    )
     max_launches: int | None = setting(None, "Most launches", "The most launches to book.", ge=1)
     budget_usd: float | None = setting(None, "Budget ($)", "The most that a design may cost.", gt=0)
+
+    @model_validator(mode="after")
+    def _leave_room(self) -> Self:
+        if self.max_apogee_km is not None and self.max_apogee_km < self.min_perigee_km:
+            raise ValueError("max_apogee_km is below min_perigee_km, which allows no orbit; raise it")
+        return self
 
 
 class Loss(Settings):
@@ -66,6 +76,11 @@ class Loss(Settings):
         "fast", "Method", "For scoring one fleet: `milp` is the paper's, and `enumerate` tries every set."
     )
     time_limit_s: float = setting(60, "Time limit (s)", "After it, the worst loss is given as bounds.", gt=0)
+
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        if "fraction" in changes and changes.get("count") is not None:
+            warn("loss.count is used, and loss.fraction is not. Give one of them.")
+        return {"count": None} if "fraction" in changes else {}
 
     def lost(self, satellites: int) -> int:
         """How many of `satellites` the worst case removes."""
@@ -86,6 +101,9 @@ class Cost(Settings):
     rideshare_usd_kg: float = setting(30_000, "Rideshare ($/kg)", "Unless a launch has its own price.", ge=0)
     min_booking_usd: float = setting(0, "Minimum booking ($)", "The least that a launch charges.", ge=0)
     dedicated_usd: float = setting(18_400_000, "Dedicated launch ($)", "One for each Walker plane.", ge=0)
+    dedicated_capacity_kg: float | None = setting(
+        None, "Dedicated capacity (kg)", "The most mass that one dedicated launch carries.", gt=0
+    )
 
 
 class WalkerRange(Settings):

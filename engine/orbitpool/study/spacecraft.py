@@ -3,10 +3,11 @@
 import math
 import warnings
 from datetime import timedelta
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from pydantic import model_validator
 
+from orbitpool.access.constraints import AccessConstraints
 from orbitpool.errors import InputWarning
 from orbitpool.study.base import Settings, setting
 from orbitpool.units import G0_M_S2
@@ -32,6 +33,9 @@ class Satellite(Settings):
     )
     thrust_n: float = setting(1.25, "Thrust (N)", "The thruster's full thrust.", ge=0, le=1e7)
     isp_s: float = setting(235, "Specific impulse (s)", "The thruster's efficiency.", gt=0, le=1e5)
+    dv_margin: float = setting(
+        0, "Delta-v margin", "The share of the delta-v budget that no plan may spend.", ge=0, lt=1
+    )
     duty_cycle: float = setting(
         1, "Duty cycle", "The share of the time that power lets it fire, over weeks or months.", gt=0, le=1
     )
@@ -45,6 +49,10 @@ class Satellite(Settings):
     gsd_altitude_km: float | None = setting(
         None, "Resolution altitude (km)", "The altitude at which that resolution is quoted.", gt=0
     )
+
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        own = any(changes.get(key, value) != value for key, value in self if key in ("thrust_n", "isp_s"))
+        return {"thruster": None} if own else {}
 
     @model_validator(mode="before")
     @classmethod
@@ -73,6 +81,11 @@ class Satellite(Settings):
         return G0_M_S2 * self.isp_s * math.log(self.mass_kg / (self.mass_kg - self.propellant_kg))
 
     @property
+    def spendable_m_s(self) -> float:
+        """The budget less its margin."""
+        return self.dv_budget_m_s * (1 - self.dv_margin)
+
+    @property
     def accel_m_s2(self) -> float:
         return self.thrust_n / self.mass_kg
 
@@ -80,6 +93,18 @@ class Satellite(Settings):
     def mean_accel_m_s2(self) -> float:
         """What the thruster sustains over weeks."""
         return self.accel_m_s2 * self.duty_cycle
+
+
+class Spacecraft(NamedTuple):
+    """One kind of spacecraft, with all that it leaves out filled in from the study."""
+
+    name: str | None
+    bus: Satellite
+    sensor: AccessConstraints
+    price_usd: float
+    launched_kg: float
+    """The mass that a launch bills for one."""
+    max_count: int | None
 
 
 class Lifetime(Settings):
@@ -90,8 +115,10 @@ class Lifetime(Settings):
         gt=0,
         le=30,
     )
-    solar_activity: Literal["low", "medium", "high"] = setting(
-        "medium", "Solar activity", "An active Sun thickens the upper air."
+    solar_activity: Literal["low", "medium", "high", "forecast"] = setting(
+        "medium",
+        "Solar activity",
+        "An active Sun thickens the upper air. `forecast` follows the solar cycle by date.",
     )
     disposal_years: float = setting(
         5, "Re-entry within (years)", "Of the mission's end. The FCC and ESA require five.", ge=0.1, le=200

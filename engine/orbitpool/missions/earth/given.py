@@ -1,12 +1,22 @@
 """A fleet that the user gives, in a file or as the study's baseline, made ready for scoring."""
 
+import math
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
 from orbitpool.errors import InputError
-from orbitpool.orbits.fleet import Fleet
+from orbitpool.io.element_sets import launch_finder
+from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import walker_fleet
-from orbitpool.study import Study
+from orbitpool.study import Launch, Study
+
+_ONE_LAUNCH_DEG, _ONE_LAUNCH_SIZE = 1.0, 0.01
+"""Orbits within this angle of one plane, and this share of one size, can be filled by one launch."""
 
 
-def given_fleet(study: Study, fleet: Fleet | None) -> tuple[Study, Fleet]:
+def given_fleet(study: Study, fleet: Fleet | None, rideshare: bool) -> tuple[Study, Fleet]:
     """The study as it will be scored, and `fleet` or else the baseline. Refuses an impossible orbit."""
     fleet = fleet or baseline_fleet(study)
     if impossible := next((plane for plane in fleet.planes if not plane.possible), None):
@@ -14,7 +24,44 @@ def given_fleet(study: Study, fleet: Fleet | None) -> tuple[Study, Fleet]:
             f"{impossible.launch!r} is not a closed orbit clear of Earth: a = {impossible.a_km:,.1f} km, "
             f"e = {impossible.e:g}. Count a_km from Earth's centre."
         )
-    return dated_by(study, fleet), fleet
+    dedicated = fleet.dedicated or not rideshare
+    planes = _booked(() if dedicated else study.launches.offers, fleet.planes)
+    return dated_by(study, fleet), replace(fleet, planes=planes, dedicated=dedicated)
+
+
+def _booked(offers: Sequence[Launch], planes: Sequence[Plane]) -> tuple[Plane, ...]:
+    """Each plane on the offer that it names, in any case or spacing.
+
+    The others are priced by their orbits, whatever they are called: one launch for each orbital plane.
+    """
+    names = {launch.name for launch in offers}
+    if all(plane.launch in names and plane.booking is None for plane in planes):
+        return tuple(planes)
+    launch_of, booked = launch_finder([launch.name for launch in offers]), []
+    orbits, labels = np.empty((len(planes), 5)), list[str]()
+    for plane in planes:
+        if (name := launch_of(plane.launch)) in names:
+            booked.append(replace(plane, launch=name, booking=None))
+            continue
+        orbit = _plane_and_apsides(plane)
+        apart = orbits[: len(labels)] - orbit
+        same = (np.linalg.norm(apart[:, :3], axis=1) < 1) & (np.abs(apart[:, 3:]).max(axis=1) < 1)
+        if same.any():
+            label = labels[same.argmax()]
+        else:
+            label = plane.launch if plane.launch not in labels else f"{plane.launch} ({len(labels) + 1})"
+            orbits[len(labels)] = orbit
+            labels.append(label)
+        booked.append(replace(plane, booking=None if label == plane.launch else label))
+    return tuple(booked)
+
+
+def _plane_and_apsides(plane: Plane) -> list[float]:
+    """The orbit's pole, perigee and apogee, each in units of what one launch can spread its load over."""
+    i, node = math.radians(plane.i_deg), math.radians(plane.raan_deg)
+    pole = (math.sin(i) * math.sin(node), math.sin(i) * math.cos(node), math.cos(i))
+    apsides = (math.log(plane.a_km * (1 + side * plane.e)) / _ONE_LAUNCH_SIZE for side in (-1, 1))
+    return [*(part / math.radians(_ONE_LAUNCH_DEG) for part in pole), *apsides]
 
 
 def baseline_fleet(study: Study) -> Fleet:

@@ -1,6 +1,6 @@
 """The two kinds of Earth mission, which share their study, their design and their analyses."""
 
-from collections.abc import Collection, Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
@@ -8,7 +8,10 @@ from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.kind import MissionKind, Opener
 from orbitpool.orbits.fleet import Fleet
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.sections import Section
 from orbitpool.study import Study
+from orbitpool.study.base import BaseStudy
 from orbitpool.units import DAY_S
 
 if TYPE_CHECKING:
@@ -29,15 +32,15 @@ class EarthKind(MissionKind[Study, Design]):
         from orbitpool.evaluation.scoring import score_planes
         from orbitpool.missions.earth.given import given_fleet
 
-        study, fleet = given_fleet(study, fleet)
-        return score_planes(study, fleet.planes_at(study.start), fleet.dedicated or not self.uses_launches)
+        study, fleet = given_fleet(study, fleet, self.uses_launches)
+        return score_planes(study, fleet.planes_at(study.start), fleet.dedicated)
 
     def evaluate_sgp4(self, study: Study, fleet: Fleet | None) -> Design:
         from orbitpool.missions.earth.analysis.sgp4 import score_by_sgp4
         from orbitpool.missions.earth.given import given_fleet
 
-        study, fleet = given_fleet(study, fleet)
-        return score_by_sgp4(study, fleet, fleet.dedicated or not self.uses_launches)
+        study, fleet = given_fleet(study, fleet, self.uses_launches)
+        return score_by_sgp4(study, fleet)
 
     def read_design(self, study: Study, data: dict[str, Any]) -> Design:
         design = Design.from_json(data)
@@ -65,17 +68,30 @@ class EarthKind(MissionKind[Study, Design]):
     def place(self, study: Study) -> str:
         return study.region.name or ""
 
-    def inspect(
-        self,
-        study: Study,
-        design: Design,
-        topics: Collection[str],
-        failure_rate: float,
-        rivals: Iterable[Design] | None,
-    ) -> dict[str, Any]:
-        from orbitpool.missions.earth.analysis.summary import inspect
+    def summary(self, study: Study, designs: dict[str, Design]) -> list[Section]:
+        from orbitpool.missions.earth.sections.design import summary
 
-        return inspect(study, design, topics, failure_rate, rivals)
+        return summary(study, designs)
+
+    def front(self, study: Study, designs: Sequence[Design], hurried: bool = False) -> list[Section]:
+        from orbitpool.missions.earth.sections.front import front_sections
+
+        return front_sections(study, designs, hurried)
+
+    def analyses(self) -> Sequence[Analysis[Any]]:
+        from orbitpool.missions.earth.sections.registry import ANALYSES
+
+        return ANALYSES
+
+    def why_not_rivals(self, study: Study, other: BaseStudy) -> str | None:
+        from orbitpool.missions.earth.analysis.rival import why_not_rivals
+
+        return why_not_rivals(study, other)
+
+    def preferred(self, study: Study, designs: Sequence[Design]) -> Design:
+        from orbitpool.missions.earth.analysis.choice import preferred
+
+        return preferred(study, designs)
 
     def export(self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str:
         from orbitpool.missions.earth.exports import export_text

@@ -8,11 +8,12 @@ from orbitpool.errors import InputError
 from orbitpool.io import regions
 from orbitpool.io.element_sets import launch_finder
 from orbitpool.io.fleets import parse_planes, warn_if_stale
-from orbitpool.io.keys import FILE_KEYS, checked, misplaced
+from orbitpool.io.keys import checked, misplaced
 from orbitpool.io.launches import parse_launches
 from orbitpool.io.text import warn_of
 from orbitpool.missions.kind import Opener
 from orbitpool.study import Region, Study
+from orbitpool.study.messages import FILE_KEYS
 
 
 def read_study(given: dict[str, Any], source: str, opener: Opener) -> Study:

@@ -12,7 +12,8 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.size import PLANES
-from orbitpool.missions.earth.problem import DesignScorer, objectives_of
+from orbitpool.missions.earth.estimator import scorer_for
+from orbitpool.missions.earth.scorer import DesignScorer, objectives_of
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.walker import Walker
@@ -28,7 +29,9 @@ class WalkerProblem(DesignProblem):
     def __init__(self, study: Study) -> None:
         self._study, limits, span = study, study.limits, study.walker
         lowest_km = max(span.min_altitude_km, limits.min_perigee_km)
-        highest_km = min(span.max_altitude_km, study.max_range_km or math.inf)
+        highest_km = min(
+            span.max_altitude_km, study.max_range_km or math.inf, limits.max_apogee_km or math.inf
+        )
         if lowest_km > highest_km:
             raise InputError(
                 f"No Walker orbit can see the region: the lowest allowed is {lowest_km:,.0f} km, and "
@@ -40,11 +43,18 @@ class WalkerProblem(DesignProblem):
             raise InputError(
                 f"One satellite on a dedicated launch costs ${cheapest_usd:,.0f}. Raise limits.budget_usd."
             )
+        capacity_kg, mass_kg = study.cost.dedicated_capacity_kg, study.spacecraft_of(None).launched_kg
+        if capacity_kg is not None and capacity_kg < mass_kg:
+            raise InputError(
+                f"A dedicated launch cannot carry one satellite of {mass_kg:g} kg. "
+                "Raise cost.dedicated_capacity_kg."
+            )
+        most_each = int(min(limits.max_satellites, (capacity_kg or math.inf) / mass_kg + 1e-9))
         most_planes = min(limits.max_planes, limits.max_satellites, limits.max_launches or limits.max_planes)
         self.space = Space(
             (
                 Gene("planes", 1, most_planes, "count"),
-                Gene("satellites a plane", 1, limits.max_satellites, "count"),
+                Gene("satellites a plane", 1, most_each, "count"),
                 Gene("phasing", 0, 1, "cycle"),
                 Gene("star", 0, 1, "choice"),
                 Gene("altitude", lowest_km, highest_km),
@@ -55,10 +65,13 @@ class WalkerProblem(DesignProblem):
         )
         self.objectives = objectives_of(study, self._cost_usd(most_planes, limits.max_satellites), [PLANES])
         self._keeping = (
-            StationKeeping(study.satellite, study.lifetime) if study.lifetime.mission_years else None
+            StationKeeping.of(study, study.satellite, study.start) if study.lifetime.mission_years else None
         )
         self.moves: Mapping[str, Move] = {}
-        self._scorer = DesignScorer[Plane](study, self.objectives, lambda plane: plane, True, 32 * 2**20)
+        self._scorer: DesignScorer[Plane] = scorer_for(
+            study, self.objectives, lambda plane: plane, True, 32 * 2**20
+        )
+        self.estimator = self._scorer.estimator
         self._check_orbits(lowest_km, highest_km)
 
     def draw(self, rng: Generator) -> Genome:
@@ -86,7 +99,7 @@ class WalkerProblem(DesignProblem):
             return True
         plane = self._pattern(genome)[1][0]
         reserve = self._keeping.budget(plane.elements, plane.satellites, 0.0)
-        return sum(reserve) <= self._study.satellite.dv_budget_m_s
+        return sum(reserve) <= self._study.satellite.spendable_m_s
 
     def design(self, genome: Genome) -> Design:
         pattern, planes = self._pattern(genome)

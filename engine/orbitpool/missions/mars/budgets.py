@@ -27,6 +27,7 @@ def _horizon_deg(study: MarsStudy, a_km: float) -> float:
 
 
 def _slant_km(a_km: float, off_nadir_deg: float) -> float:
+    """The slant range to the ground at off-nadir angle η: a cos η - √(R² - a² sin² η)."""
     angle = math.radians(off_nadir_deg)
     return a_km * math.cos(angle) - math.sqrt(max(MARS.radius_km**2 - (a_km * math.sin(angle)) ** 2, 0))
 
@@ -64,7 +65,7 @@ def _handset_hop(
 
 
 def voice_link(study: MarsStudy, name: str, a_km: float, radio: Radio, *, up: bool) -> Hop:
-    """At the edge of the half-power beam."""
+    """The voice uplink or downlink, for a user at the edge of the half-power beam."""
     name = f"Voice {'up' if up else 'down'}link, {name}"
     return _handset_hop(study, name, a_km, radio, radio.beamwidth_deg / 2, voice=True, up=up)
 
@@ -90,7 +91,7 @@ def navigation_link(study: MarsStudy, group: Group, radio: Radio) -> tuple[Hop, 
 
 
 def relay_paths(relays: Sequence[Relay]) -> Iterator[tuple[Relay, ...]]:
-    """Up to one type at Mars, perhaps across to a second, perhaps on to a ring around the Sun."""
+    """Every route to Earth: a type at Mars, then optionally a second, then optionally a solar ring."""
     at_mars = [relay for relay in relays if relay.group.centre == "mars"]
     at_sun = [relay for relay in relays if relay.group.centre == "sun"]
     for first in at_mars:
@@ -106,7 +107,7 @@ def _chord_km(first_km: float, second_km: float, angle_rad: float) -> float:
 
 
 def earth_hops(study: MarsStudy, path: Sequence[Relay]) -> tuple[Hop, ...]:
-    """From the station on Mars, along `path`, to Earth."""
+    """The budget of each hop at its longest range, from the station on Mars along `path` to Earth."""
     earth, links = study.earth_link, study.links
 
     def hop(name: str, sender: Radio, to: Radio | None, range_km: float, atmosphere_db: float = 0.0) -> Hop:

@@ -1,7 +1,6 @@
 """A Mars constellation with its scores."""
 
-import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache
 from typing import Any, Literal, Self
@@ -9,18 +8,23 @@ from typing import Any, Literal, Self
 from pydantic import TypeAdapter
 
 from orbitpool.access.dop_survey import NO_FIX
+from orbitpool.metrics.metric import Metric
 from orbitpool.missions.mars.catalogue import Centre, Radio, Service
 from orbitpool.missions.mars.launchers import Flights
 from orbitpool.missions.mars.mass import MassBudget
+from orbitpool.missions.mars.separation import closest_within_km
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import Walker
+from orbitpool.present.wording import money
 from orbitpool.spacecraft.link import Hop
+
+_TOO_HEAVY = "too heavy; priced as if split"
 
 
 @dataclass(frozen=True)
 class MarsFleet(Fleet):
-    """A whole design to be scored. Each plane's `launch` names its type, and `radios` has each type's."""
+    """A whole design to be scored. Each plane's `spacecraft` names its type, which keys `radios`."""
 
     radios: dict[str, tuple[Radio, ...]] = field(default_factory=dict, hash=False)
 
@@ -36,9 +40,14 @@ class Group:
     planes: tuple[Plane, ...]
     radios: tuple[Radio, ...]
 
+    def __post_init__(self) -> None:
+        """Mark each plane with its type, which those of a pattern or of an older run file lack."""
+        planes = tuple(replace(plane, launch=self.type, spacecraft=self.type) for plane in self.planes)
+        object.__setattr__(self, "planes", planes)
+
     @classmethod
     def of(cls, study: MarsStudy, name: str, walker: Walker, a_km: float, radios: tuple[Radio, ...]) -> Self:
-        return cls(name, study.satellite_type(name).centre, walker, walker.at(a_km, name=name), radios)
+        return cls(name, study.satellite_type(name).centre, walker, walker.at(a_km), radios)
 
     @property
     def a_km(self) -> float:
@@ -57,22 +66,11 @@ class Group:
 
     @property
     def separation_km(self) -> float | None:
-        """How near two satellites of the pattern come; None for a lone one, or if there is no pattern."""
-        if self.walker is None or self.walker.satellites == 1:
-            return None
-        i, first = math.radians(self.walker.i_deg), self.planes[0]
-        slot = math.tau / first.satellites
-        half_chords = [math.sin(slot / 2)] if first.satellites > 1 else []
-        for plane in self.planes[1:]:
-            # The lead of one satellite over another at the crossing of their planes sets the miss distance.
-            half_node = math.radians(plane.raan_deg - first.raan_deg) / 2
-            lead = math.radians(plane.mean_anomaly_deg - first.mean_anomaly_deg)
-            lead += 2 * math.atan2(math.cos(i) * math.sin(half_node), math.cos(half_node))
-            tilt = math.sqrt(1 - (math.sin(i) * math.sin(half_node)) ** 2)
-            half_chords.append(abs(math.sin(math.remainder(lead, slot) / 2)) * tilt)
-        return 2 * self.a_km * min(half_chords)
+        """The closest approach among these satellites in the first orbit; None for a lone one."""
+        return min(closest_within_km(self.planes, 0.0, symmetric=self.walker is not None), default=None)
 
     def radio(self, study: MarsStudy, service: Service) -> Radio | None:
+        """The radio that provides `service`, if the type carries one."""
         return next((each for each in self.radios if service in study.payload(each.payload).services), None)
 
 
@@ -86,10 +84,12 @@ class Bill:
     production_usd: float
     flights: tuple[Flights, ...]
     """Empty if no launcher can lift a satellite."""
+    overweight_usd: float = 0.0
+    """What is charged for launch in that case: see `launchers.overweight_usd`."""
 
     @property
     def launch_usd(self) -> float:
-        return sum(each.cost_usd for each in self.flights)
+        return sum(each.cost_usd for each in self.flights) + self.overweight_usd
 
     @property
     def total_usd(self) -> float:
@@ -97,11 +97,13 @@ class Bill:
 
     @property
     def manifest(self) -> str:
-        return ", ".join(f"{each.launches} × {each.launcher}" for each in self.flights) or "too heavy"
+        return ", ".join(f"{each.launches} × {each.launcher}" for each in self.flights) or _TOO_HEAVY
 
 
 @dataclass(frozen=True)
 class Requirement:
+    """A limit and the design's value against it. The margin is negative if the limit is missed."""
+
     key: str
     label: str
     value: float | None
@@ -110,7 +112,7 @@ class Requirement:
     limit: float
     unit: str
     shortfall: float = 0.0
-    """How badly it is missed, in the search's terms: 1 is about as bad as not trying."""
+    """How far it is missed, on a scale common to all requirements: 0 if met, about 1 for a wide miss."""
 
     @property
     def margin(self) -> float | None:
@@ -124,6 +126,9 @@ class Requirement:
 
     def cells(self) -> tuple[str, str, str]:
         """The value, the limit and the margin as text."""
+        if self.unit == "USD" and self.value is not None and self.margin is not None:
+            margin = ("+" if self.met else "-") + money(abs(self.margin))
+            return money(self.value), f"{self.bound} {money(self.limit)}", margin
         digits = {"dB": 2, "": 2, "h": 2}.get(self.unit, 0)
         unit = f" {self.unit}".rstrip()
         limit = f"{self.bound} {self.limit:,.{digits}f}"
@@ -137,6 +142,8 @@ class Requirement:
 
 @dataclass(frozen=True)
 class MarsDesign:
+    """A scored Mars constellation. It is `feasible` if it meets every one of `requirements`."""
+
     satellites: int
     cost_usd: float
     feasible: bool
@@ -145,9 +152,9 @@ class MarsDesign:
     max_gdop: float
     """The worst anywhere at any time; 1,000 where there is no fix."""
     best_latitude_gdop: float
-    """The worst GDOP at the latitude where that is least."""
+    """The lowest, over latitudes, of each latitude's worst sampled GDOP."""
     losable_satellites: int
-    """So many may fail, whichever they are, and leave navigation its fold."""
+    """How many satellites may fail, whichever they are, with `navigation.fold` still in view everywhere."""
     bounded: bool
     """Whether the worst cases hold for all places and times, or are only the worst that were found."""
     voice_downlink_ebn0_db: float | None
@@ -162,7 +169,7 @@ class MarsDesign:
 
     @property
     def planes(self) -> tuple[Plane, ...]:
-        """Those that orbit Mars. Each plane's `launch` is its type's name."""
+        """Those that orbit Mars. Each plane's `spacecraft`, and its `launch` too, is its type's name."""
         return tuple(plane for group in self.groups if group.centre == "mars" for plane in group.planes)
 
     @property
@@ -173,6 +180,12 @@ class MarsDesign:
     def value(self, key: str) -> float:
         """The value of one objective, by its key."""
         return getattr(self, key)
+
+    def bounds(self, key: str) -> tuple[float, float]:
+        return self.value(key), self.value(key)
+
+    def days_of(self, metric: Metric) -> None:
+        """The figures hold for all time, or else `tables.assurance` says how they were sampled."""
 
     def to_json(self) -> dict[str, Any]:
         document = _adapter().dump_python(self, mode="json")

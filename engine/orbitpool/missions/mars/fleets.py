@@ -8,7 +8,6 @@ from pydantic import Field, ValidationError
 from orbitpool.errors import InputError
 from orbitpool.io import cells
 from orbitpool.io.element_sets import OrbitFile
-from orbitpool.io.keys import reasons
 from orbitpool.io.orbit_files import bad_lines
 from orbitpool.io.tables import write_table
 from orbitpool.io.text import Note, shown
@@ -19,6 +18,7 @@ from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.study.base import Settings
+from orbitpool.study.messages import reasons
 
 _FRONT_KEYS = (
     "satellites",
@@ -33,7 +33,7 @@ _RADIO = re.compile(r"(.{1,60}?): *(\S+) GHz, *(\S+) W, *(\S+) deg, *(\d{1,9}) c
 
 
 class _Row(Settings):
-    """A `GivenPlane` without the bounds of an orbit of Earth."""
+    """One plane of an element table. Its radius is checked against Mars later."""
 
     name: str
     satellites: int = Field(1, ge=1)
@@ -109,7 +109,9 @@ def mars_fleet(found: OrbitFile, source: str, study: MarsStudy) -> Fleet:
             continue
         # A ring round the Sun is budgeted at its worst, wherever its satellites are along it.
         epoch = (row.get("epoch") or row.get("date")) if centre == "mars" else None
-        plane = Plane(given.name, **given.model_dump(exclude={"name"}))
+        plane = Plane(
+            given.name, **given.model_dump(exclude={"name"}), spacecraft=given.name if equipped else None
+        )
         planes.append(plane.advanced((study.epoch - (epoch or study.epoch)).total_seconds(), MARS))
     if bad:
         raise bad_lines(bad, source)

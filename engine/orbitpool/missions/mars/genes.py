@@ -20,7 +20,7 @@ def _rounded(value: float, span: Sequence[float], digits: int) -> float:
 
 
 class Layout:
-    """Radii, powers, beamwidths and channels span decades, so their genes are logarithms."""
+    """Converts between genes and groups. Radii, powers, beamwidths and channels are held as logarithms."""
 
     def __init__(self, study: MarsStudy) -> None:
         self.study = study
@@ -29,7 +29,7 @@ class Layout:
         for kind in self.types:
             self._add_type(kind)
         self.genes = tuple(self._genes.values())
-        self.index = {key: place for place, key in enumerate(self._genes)}
+        self.index = {key: position for position, key in enumerate(self._genes)}
 
     def _add(self, key: Key, low: float, high: float, kind: str = "real") -> None:
         self._genes[key] = Gene(" ".join(key), low, high, kind)  # type: ignore[arg-type]
@@ -52,6 +52,7 @@ class Layout:
                 self._add((kind.name, name, quantity), math.log(low), math.log(high))
 
     def _sized(self, payload: Payload) -> bool:
+        """Whether the payload's power is set by its link budget, and so has no gene."""
         return self.study.search.size_voice_power and "voice" in payload.services
 
     def providers(self, service: Service) -> list[tuple[str, str]]:
@@ -64,7 +65,7 @@ class Layout:
         ]
 
     def clamped(self, row: Iterable[float]) -> list[float]:
-        """Within bounds, with whole genes whole."""
+        """The genes clipped to their bounds, with counts and choices rounded."""
         values = []
         for gene, value in zip(self.genes, row, strict=True):
             value = min(max(value, gene.low), gene.high)
@@ -102,7 +103,7 @@ class Layout:
         if not sized:
             return radio
         short_db = self.study.voice.margin_db - voice_link(self.study, name, a_km, radio, up=False).margin_db
-        # Half a percent outweighs rounding down.
+        # The extra 0.5% keeps the margin when the power is rounded down to three figures.
         power_w = _rounded(1.005 * 10 ** (short_db / 10), payload.power_w, 3)
         return radio.model_copy(update={"power_w": power_w})
 

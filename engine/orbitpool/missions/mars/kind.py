@@ -8,6 +8,7 @@ from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.mars.metrics import METRICS
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import Fleet
+from orbitpool.present.sections import Section, Table
 
 if TYPE_CHECKING:
     from orbitpool.missions.mars.design import MarsDesign
@@ -49,6 +50,22 @@ class MarsKind(MissionKind["MarsStudy", "MarsDesign"]):
         from orbitpool.missions.mars.fleets import mars_fleet
 
         return mars_fleet(whole_file(data, source, MARS), source, study)
+
+    def summary(self, study: "MarsStudy", designs: dict[str, "MarsDesign"]) -> list[Section]:
+        from orbitpool.missions.mars import tables
+
+        (design,) = designs.values()
+        return [Section("", [*tables.summary(design).splitlines()]), *tables.design_sections(design)]
+
+    def front(
+        self, study: "MarsStudy", designs: Sequence["MarsDesign"], hurried: bool = False
+    ) -> list[Section]:
+        """One design in full; several as a table, numbered as `--design` counts them."""
+        from orbitpool.missions.mars import tables
+
+        if len(designs) == 1:
+            return self.summary(study, {"": designs[0]})
+        return [Section("Front", [Table(*tables.front(designs), words=2), tables.COST_BASIS])]
 
     def export(
         self, study: "MarsStudy", designs: Sequence["MarsDesign"], index: int, format: str, suffix: str

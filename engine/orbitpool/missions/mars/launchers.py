@@ -21,7 +21,10 @@ class Flights:
 def cheapest_manifest(
     launchers: Sequence[Launcher], mass_kg: float, batches: Sequence[int]
 ) -> tuple[Flights, ...]:
-    """Launch batches of satellites, no launch shared between two. Empty if nothing can lift one."""
+    """The cheapest launches for `batches` of satellites of `mass_kg` each.
+
+    No launch is shared between two batches. The result is empty if no launcher can lift one satellite.
+    """
     most = max(batches)
     offers = tuple(
         (most if mass_kg * most <= rocket.capacity_kg else int(rocket.capacity_kg / mass_kg), rocket.cost_usd)
@@ -34,6 +37,18 @@ def cheapest_manifest(
     return tuple(
         Flights(launchers[index].name, count, count * launchers[index].cost_usd)
         for index, count in sorted(booked.items())
+    )
+
+
+def overweight_usd(launchers: Sequence[Launcher], mass_kg: float) -> float:
+    """The launch cost charged for one satellite that nothing can lift; 0 if something can.
+
+    Such a design is infeasible, but must not look cheaper than a lighter one. It pays for as many whole
+    flights of the largest launcher as its mass would fill.
+    """
+    largest = max(launchers, key=lambda rocket: (rocket.capacity_kg, -rocket.cost_usd))
+    return (
+        math.ceil(mass_kg / largest.capacity_kg) * largest.cost_usd if mass_kg > largest.capacity_kg else 0.0
     )
 
 

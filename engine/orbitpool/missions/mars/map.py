@@ -23,7 +23,7 @@ class MarsMap(NamedTuple):
 
 
 def mars_map(study: MarsStudy, design: MarsDesign, at_s: float | None = None) -> MarsMap:
-    """The sky `at_s` after the epoch, or with None each cell's worst among moments all over the window."""
+    """Coverage `at_s` after the epoch, or with None each cell's worst at `MOMENTS` times in the window."""
     lat, lon = (np.arange(-end + CELL_DEG / 2, end, CELL_DEG) for end in (90, 180))
     grid = SurfaceGrid(np.stack(np.meshgrid(lat, lon, indexing="ij"), axis=-1).reshape(-1, 2))
     seconds = scattered_s(MOMENTS, study.days) if at_s is None else np.array([float(at_s)])

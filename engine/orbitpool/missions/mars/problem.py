@@ -1,6 +1,5 @@
 """The search's view of a Mars study."""
 
-import math
 from collections.abc import Mapping, Sequence
 from functools import lru_cache
 from typing import Any, get_args
@@ -23,7 +22,7 @@ from orbitpool.search.problem import Algorithm, DesignProblem, Genome, Move, Obj
 
 
 class MarsProblem(DesignProblem):
-    """A design's violation grows with its shortfall on each requirement, which guides the search."""
+    """Minimises cost, or trades it against GDOP and losses, with the requirements as constraints."""
 
     def __init__(self, study: MarsStudy) -> None:
         self.study = study
@@ -33,8 +32,8 @@ class MarsProblem(DesignProblem):
         self._breeder = breeder = Breeder(self._layout)
         self.moves: Mapping[str, Move] = {
             "regroup": breeder.regroup,
-            "climb": breeder.climb,
-            "hand over": breeder.hand_over,
+            "climb": breeder.change_radius,
+            "hand over": breeder.move_payload,
         }
         search = study.search
         self._front = search.algorithm == "front"
@@ -47,6 +46,7 @@ class MarsProblem(DesignProblem):
         # Genomes that differ only in the genes of absent types are the same constellation.
         self._quick = lru_cache(maxsize=20_000)(self._quick_outcome)
         self._checked = lru_cache(maxsize=1000)(self._check)
+        self._design = lru_cache(maxsize=1000)(lambda groups: design_of(self._checked(groups)))
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self.study,)
@@ -75,7 +75,7 @@ class MarsProblem(DesignProblem):
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         row, index = self._layout.clamped(genome[0]), self._layout.index
         at_mars = [index[kind.name, "present"] for kind in self._layout.types if kind.centre == "mars"]
-        if not any(row[place] for place in at_mars):
+        if not any(row[position] for position in at_mars):
             row[at_mars[rng.integers(len(at_mars))]] = 1.0
         return (tuple(row),)
 
@@ -83,12 +83,10 @@ class MarsProblem(DesignProblem):
         return [self._quick(self._layout.groups(genome[0])) for genome in genomes]
 
     def _quick_outcome(self, groups: tuple[Group, ...]) -> Outcome:
-        search, found = self.study.search, Assessment(self.study, groups, Fidelity.search(self.study))
-        violation = found.penalty_usd / search.penalty_usd
+        found = Assessment(self.study, groups, Fidelity.search(self.study))
+        violation = found.violation
         if not self._front:
             return Outcome((found.cost_usd,), violation)
-        excess = max(found.cost_usd / (search.front_budget_usd or math.inf) - 1, 0)
-        violation += excess / (1 + excess)
         if violation:
             return Outcome((found.cost_usd, NO_FIX, 0.0), violation)
         return Outcome((found.cost_usd, found.max_gdop, float(-found.losable_satellites)))
@@ -97,20 +95,22 @@ class MarsProblem(DesignProblem):
         return Assessment(self.study, groups, Fidelity.check(self.study))
 
     def confirm(self, genome: Genome) -> bool:
-        """Whether the finer grid and longer window bear out the score. A miss claims nothing."""
+        """Whether the score holds at the check's fidelity. An infeasible design needs no check."""
         groups = self._layout.groups(genome[0])
         scores, violation = self._quick(groups)
         if violation:
             return True
         found = self._checked(groups)
-        if not self._front or not found.feasible:
-            return found.feasible
-        return found.max_gdop <= scores[1] * (1 + max(self.study.search.epsilon, 0.02)) and (
-            found.losable_satellites >= -scores[2]
-        )
+        if self._front:
+            _, gdop, minus_losable = scores
+            tolerance = max(self.study.search.epsilon, 0.02)
+            if found.max_gdop > gdop * (1 + tolerance) or found.losable_satellites < -minus_losable:
+                return False
+        # The design adds the gaps between passes, which may show a hole that the samples missed.
+        return found.feasible and self._design(groups).feasible
 
     def design(self, genome: Genome) -> MarsDesign:
-        return design_of(self._checked(self._layout.groups(genome[0])))
+        return self._design(self._layout.groups(genome[0]))
 
     def adopt(self, design: Any) -> Genome | None:
         return (tuple(self._layout.row(design.groups)),) if isinstance(design, MarsDesign) else None

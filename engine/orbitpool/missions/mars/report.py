@@ -2,12 +2,14 @@
 
 from collections.abc import Sequence
 
-from orbitpool.missions.mars import tables as mars_tables
+from orbitpool.missions.mars import tables
 from orbitpool.missions.mars.design import MarsDesign
+from orbitpool.missions.mars.metrics import COST, LOSABLE, MAX_GDOP, METRICS
 from orbitpool.missions.mars.study import MarsStudy
-from orbitpool.present import plots
-from orbitpool.present.page import Card, Plot, Section, Table, render
-from orbitpool.present.wording import count, money
+from orbitpool.present.figures import cards
+from orbitpool.present.fronts import front_section
+from orbitpool.present.page import render
+from orbitpool.present.sections import Section
 
 _ASSUMPTIONS = [
     "Orbits are circular, and drift under Mars's J2, J2 squared and J4. They are taken as held.",
@@ -19,31 +21,15 @@ _ASSUMPTIONS = [
 
 def mars_report_html(study: MarsStudy, designs: Sequence[MarsDesign], index: int) -> str:
     design = designs[index]
-    cards = [
-        Card("Satellites", f"{design.satellites:,}", f"Of {count(len(design.groups), 'type')}"),
-        Card("Cost", money(design.cost_usd), "To develop, build and launch"),
-        Card("Fewest in view", str(design.min_in_view), "Navigation signals, anywhere at any time"),
-        Card("Worst GDOP", mars_tables.gdop_text(design.max_gdop), "How geometry magnifies ranging errors"),
-        Card("May be lost", str(design.losable_satellites), "Whichever they are, navigation survives"),
+    sections = [front_section(designs, index, COST, (MAX_GDOP, LOSABLE))] if len(designs) > 1 else []
+    sections += [
+        *tables.design_sections(design),
+        Section("Assumptions", [[tables.assurance(design), *_ASSUMPTIONS]]),
     ]
-    sections = [
-        Section("Requirements", [Table(*mars_tables.requirements(design))]),
-        Section(
-            "Fleet",
-            [Table(*mars_tables.fleet(design), words=3), Table(*mars_tables.radios(design), "Radios", 2)],
-        ),
-        Section("Cost, in millions of dollars", [Table(*mars_tables.costs(design))]),
-        Section("Link budgets", [Table(*mars_tables.budgets(design.links))]),
-        Section("Assumptions", [[mars_tables.assurance(design), *_ASSUMPTIONS]]),
+    figures = [
+        card._replace(value=tables.gdop_text(design.max_gdop)) if card.key == MAX_GDOP.key else card
+        for card in cards(design, METRICS)
     ]
-    if len(designs) > 1:
-        scores = {
-            "Worst GDOP": [each.max_gdop for each in designs],
-            "Satellites that may be lost": [float(each.losable_satellites) for each in designs],
-        }
-        svg = plots.front("Cost ($B)", [each.cost_usd / 1e9 for each in designs], scores, index)
-        caption = f"The {len(designs):,} best trade-offs that the search found. This design is blue."
-        sections.insert(0, Section("What the money buys", [Plot(svg, caption)]))
     cautions = [f"Not met: {each.label}." for each in design.requirements if not each.met]
-    about = f"Design {index}, from {design.epoch:%Y-%m-%d %H:%M} UTC. {mars_tables.verdict(design)}."
-    return render(study, about, cards, cautions, sections)
+    about = f"Design {index}, from {design.epoch:%Y-%m-%d %H:%M} UTC. {tables.verdict(design)}."
+    return render(study, about, figures, cautions, sections)

@@ -1,18 +1,20 @@
 """How a constellation stands against each requirement."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
+from itertools import combinations, product
 
 import numpy as np
 
 from orbitpool.access.dop import Beams, Survey, WorstCase, lattice
 from orbitpool.missions.mars.budgets import Relay, earth_hops, relay_paths, voice_link
 from orbitpool.missions.mars.design import Bill, Group, Requirement
-from orbitpool.missions.mars.launchers import cheapest_manifest
+from orbitpool.missions.mars.launchers import cheapest_manifest, overweight_usd
 from orbitpool.missions.mars.mass import mass_budget
 from orbitpool.missions.mars.moons import MOONS
 from orbitpool.missions.mars.programme import development_usd, first_unit_usd, production_usd
+from orbitpool.missions.mars.separation import closest_between_km, closest_within_km
 from orbitpool.missions.mars.services import (
     Fidelity,
     Source,
@@ -23,8 +25,11 @@ from orbitpool.missions.mars.services import (
 )
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.spacecraft.link import Hop, end_to_end_ebn0_db, required_ebn0_db
+from orbitpool.units import DAY_S
 
-_HOPELESS_DB = 30.0
+_BUDGET = "budget"
+_SHORTFALL_DB = 30.0
+"""A link that misses by this much has a shortfall of 1."""
 _ABSENT = 3.0
 """The shortfall of a requirement that nothing in the design addresses."""
 
@@ -39,11 +44,12 @@ def bill(study: MarsStudy, group: Group) -> Bill:
         development_usd(study.cost, first_usd) * study.satellite_type(group.type).development_factor,
         production_usd(study.cost, first_usd, group.satellites),
         cheapest_manifest(study.launchers, mass.total_kg, batches),
+        group.satellites * overweight_usd(study.launchers, mass.total_kg),
     )
 
 
 def _ebn0(key: str, label: str, value_db: float | None, limit_db: float) -> Requirement:
-    shortfall = _ABSENT if value_db is None else min(max(limit_db - value_db, 0) / _HOPELESS_DB, 2)
+    shortfall = _ABSENT if value_db is None else min(max(limit_db - value_db, 0) / _SHORTFALL_DB, 2)
     return Requirement(key, label, value_db, "at least", limit_db, "dB", shortfall)
 
 
@@ -54,7 +60,7 @@ def _ceiling(key: str, label: str, value: float | None, limit: float, unit: str)
 
 @dataclass
 class Assessment:
-    """The figures of a design, gathered service by service."""
+    """A constellation's costs, links and requirements, worked out on construction at the given fidelity."""
 
     study: MarsStudy
     groups: Sequence[Group]
@@ -69,16 +75,21 @@ class Assessment:
         self.voice_downlink_ebn0_db = self._voice()
         self.min_in_view, self.max_gdop = self._navigation()
         self.earth_path = self._earth()
-        self._placement()
+        self._launch()
+        self._orbits()
+        self._budget()
 
     @property
     def feasible(self) -> bool:
         return all(requirement.met for requirement in self.requirements)
 
     @property
-    def penalty_usd(self) -> float:
-        unmet = sum(1 + each.shortfall for each in self.requirements if not each.met)
-        return self.study.search.penalty_usd * unmet
+    def violation(self) -> float:
+        """The search's constraint violation: 0 if feasible, or else 1 plus the shortfall for each miss.
+
+        Exceeding the budget counts for less than 1, so a costly fleet that works ranks before one that fails.
+        """
+        return sum((each.key != _BUDGET) + each.shortfall for each in self.requirements if not each.met)
 
     @property
     def losable_satellites(self) -> int:
@@ -146,7 +157,10 @@ class Assessment:
         return count, gdop
 
     def _earth(self) -> tuple[str, ...]:
-        """Of the paths whose first relays the station always sees, the one with the fewest errors."""
+        """Add the Earth link's requirements, and return the types on the best path.
+
+        The best has the fewest errors among the paths whose first relays are always in view of the station.
+        """
         study, latitude_deg = self.study, self.study.earth_link.station_latitude_deg
         relays = [Relay(group, radio) for group in self.groups if (radio := group.radio(study, "relay"))]
         ring = lattice(self.fidelity.points // 10, latitude_deg, latitude_deg)
@@ -173,16 +187,39 @@ class Assessment:
         ]
         return tuple(relay.group.type for relay in path)
 
-    def _placement(self) -> None:
+    def _launch(self) -> None:
         study = self.study
         heaviest_kg = max(each.mass.total_kg for each in self.bills)
         lift_kg = max(launcher.capacity_kg for launcher in study.launchers)
         self.requirements.append(_ceiling("launch", "Launch: heaviest satellite", heaviest_kg, lift_kg, "kg"))
-        apart_km = [km for group in self.groups if (km := group.separation_km) is not None]
-        if (least_km := study.min_separation_km) and apart_km:
-            label, shortfall = "Orbits: closest two satellites", max(1 - min(apart_km) / least_km, 0) / 10
+
+    def _budget(self) -> None:
+        search = self.study.search
+        if search.algorithm == "front" and (limit_usd := search.front_budget_usd):
+            shortfall = 1 - limit_usd / max(self.cost_usd, limit_usd)
+            label = "Cost: within the budget"
             self.requirements.append(
-                Requirement("separation", label, min(apart_km), "at least", least_km, "km", shortfall)
+                Requirement(_BUDGET, label, self.cost_usd, "at most", limit_usd, "USD", shortfall)
+            )
+
+    def _approaches_km(self) -> Iterator[float]:
+        """Closest approaches within each type, and between types about one body, over the check's window."""
+        span_s = self.study.sampling.check_days * DAY_S
+        for group in self.groups:
+            yield from closest_within_km(group.planes, span_s, symmetric=group.walker is not None)
+        for one, other in combinations(self.groups, 2):
+            if one.centre == other.centre:
+                # The planes of a type share a radius, and at different radii nothing else matters.
+                count = None if one.a_km == other.a_km else 1
+                for first, second in product(one.planes[:count], other.planes[:count]):
+                    yield closest_between_km(first, second, span_s)
+
+    def _orbits(self) -> None:
+        study, least_km = self.study, self.study.min_separation_km
+        if least_km and (apart_km := min(self._approaches_km(), default=None)) is not None:
+            label, shortfall = "Orbits: closest two satellites", max(1 - apart_km / least_km, 0) / 10
+            self.requirements.append(
+                Requirement("separation", label, apart_km, "at least", least_km, "km", shortfall)
             )
         radii_km = [group.a_km for group in self.groups if group.centre == "mars"]
         if (band_km := study.moons.keep_out_km) and radii_km:

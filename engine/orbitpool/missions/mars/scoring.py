@@ -50,11 +50,18 @@ def baseline_groups(study: MarsStudy) -> list[Group]:
 
 
 def _own_groups(study: MarsStudy, fleet: MarsFleet) -> list[Group]:
-    groups = []
-    for name, radios in fleet.radios.items():
-        planes = tuple(plane for plane in fleet.planes if plane.launch == name)
-        groups.append(_group(study, name, radios, replace(fleet, planes=planes)))
-    return groups
+    by_type: dict[str, list[Plane]] = {name: [] for name in fleet.radios}
+    for plane in fleet.planes:
+        name = (
+            plane.spacecraft or plane.launch
+        )  # A plane built in Python may name its type only as its launch.
+        if name not in by_type:
+            raise InputError(f"The fleet has no radios for the type {name!r}. Add them, or drop its planes.")
+        by_type[name].append(plane)
+    return [
+        _group(study, name, fleet.radios[name], replace(fleet, planes=tuple(planes)))
+        for name, planes in by_type.items()
+    ]
 
 
 def _group(study: MarsStudy, name: str, radios: tuple[Radio, ...], fleet: Fleet) -> Group:
@@ -77,7 +84,7 @@ def _group(study: MarsStudy, name: str, radios: tuple[Radio, ...], fleet: Fleet)
     if centre == "sun" and (len(fleet.planes) > 1 or fleet.planes[0].i_deg):
         raise InputError(f"The type {name!r} orbits the Sun. Give it one plane, with i_deg = 0.")
     elapsed_s = (study.epoch - fleet.epoch).total_seconds() if fleet.epoch and centre == "mars" else 0.0
-    planes = tuple(replace(plane.advanced(elapsed_s, MARS), launch=name) for plane in fleet.planes)
+    planes = tuple(plane.advanced(elapsed_s, MARS) for plane in fleet.planes)
     return Group(name, centre, _pattern(planes), planes, radios)
 
 
@@ -94,7 +101,7 @@ def _pattern(planes: tuple[Plane, ...]) -> Walker | None:
 
 
 def design_of(found: Assessment) -> MarsDesign:
-    """Add what the search has no time for: GDOP by latitude, and any gaps, pass by pass."""
+    """The assessment, plus GDOP by latitude and the longest gaps, which the search skips."""
     study, groups = found.study, found.groups
     navigation, _ = navigation_sources(study, groups)
     proven = {each.key for each in found.requirements if found.bounded and each.met}
@@ -104,11 +111,14 @@ def design_of(found: Assessment) -> MarsDesign:
     if "navigation_fold" not in proven:
         navigation_h = longest_gap_h(study, navigation, study.navigation.fold, 90)
     requirements = list(found.requirements)
-    for key, label, gap_h in [("voice", "Voice", voice_h), ("navigation", "Navigation", navigation_h)]:
-        after = max(index for index, each in enumerate(requirements) if each.label.startswith(label))
-        requirements.insert(
-            after + 1, Requirement(f"{key}_gap", f"{label}: longest gap", gap_h, "at most", 0, "h")
-        )
+    for after, gap in [
+        ("voice_uplink", Requirement("voice_gap", "Voice: longest gap", voice_h, "at most", 0, "h")),
+        (
+            "navigation_link",
+            Requirement("navigation_gap", "Navigation: longest gap", navigation_h, "at most", 0, "h"),
+        ),
+    ]:
+        requirements.insert([each.key for each in requirements].index(after) + 1, gap)
     rings = np.stack(np.meshgrid(np.linspace(0, 90, 19), np.arange(0, 360, 5.0), indexing="ij"), axis=-1)
     gdop = survey(study, navigation, SurfaceGrid(rings.reshape(-1, 2)), found.fidelity, gdop=True).gdop
     return MarsDesign(

@@ -1,4 +1,4 @@
-"""Where and when a Mars constellation is heard."""
+"""Coverage of Mars by the navigation and voice services."""
 
 import math
 from collections.abc import Sequence
@@ -23,22 +23,26 @@ UNPATTERNED_MOMENTS = 4
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _DEEP_HOLE_RAD = 0.5
 _UNPATTERNED_DIVISOR = (
-    20  # The search of such a fleet can never be complete, so it gets this many times fewer.
+    20  # Its branch and bound can never be complete, so it gets this many times fewer boxes.
 )
 
 
 class Fidelity(NamedTuple):
-    """How hard to look for the worst case."""
+    """How finely coverage is sampled and searched: coarsely in the search, finely in the check."""
 
     points: int
     moments: int
+    """Sampled times in half a repeat of a pattern."""
     days: float
+    """The window that is sampled where there is no repeat."""
     tolerance: float
+    """The fraction to within which the worst GDOP is found."""
     max_boxes: int
+    """The most boxes that branch and bound may examine."""
     exact: bool
-    """Whether to find how good a figure is, and not only that it is good enough."""
+    """Whether to find each worst case, and not only prove that it meets its requirement."""
     stop_on_failure: bool
-    """Whether samples will do, once the design is known to fail."""
+    """Whether to skip branch and bound once the design has missed a requirement."""
 
     @classmethod
     def search(cls, study: MarsStudy) -> Self:
@@ -99,7 +103,7 @@ def constellation_of(
 
 
 def scattered_s(count: int, days: float) -> Array:
-    """Moments that fill a window without falling into step with an orbit."""
+    """`count` times (s) spread over `days`, jittered so that they do not alias with an orbit's period."""
     index = np.arange(count)
     return (index + index**2 * _GOLDEN % 1) * days * DAY_S / count
 
@@ -112,11 +116,15 @@ def _nodal_period_s(a_km: float, i_deg: float) -> float:
 def survey(
     study: MarsStudy, sources: Sequence[Source], grid: SurfaceGrid, fidelity: Fidelity, *, gdop: bool = False
 ) -> Survey:
-    """A Walker pattern returns to its shape, only turned, so half a repeat stands for all time."""
+    """Sample the coverage of `grid` by `sources`.
+
+    A single Walker pattern repeats its geometry but for a rotation about the pole, so half a repeat stands
+    for all time. Any other fleet is sampled at times scattered over the window.
+    """
     if len(sources) == 1 and (walker := sources[0].group.walker):
         slots = math.gcd(walker.phasing, walker.planes)
         count = fidelity.moments * min(slots, 2)
-        # The pattern runs the same way forwards and backwards from a quarter of an orbit, in a mirror.
+        # About an argument of latitude of 90 degrees, the pattern's past is the mirror image of its future.
         orbits = 0.25 + np.arange(count) * (slots / walker.satellites / 2 / (count - 1))
         seconds = np.asarray(orbits * _nodal_period_s(sources[0].group.a_km, walker.i_deg), dtype=float)
         return Survey(constellation_of(study, sources), grid, seconds, gdop=gdop, repeats=True)
@@ -127,7 +135,10 @@ def survey(
 def worst_case(
     found: Survey, fold: int, fidelity: Fidelity, max_gdop: float | None = None
 ) -> tuple[WorstCase, float]:
-    """The worst case, and its shortfall from `fold`: the share of samples missed plus the deepest hole."""
+    """The worst case of a survey, and the shortfall from having `fold` satellites in view.
+
+    The shortfall is the mean fraction of `fold` missing at the samples, plus the deepest hole's depth (rad).
+    """
     sampled = int(found.in_view.min())
     worst = WorstCase(sampled, float(found.gdop.max()), bounded=sampled == 0)  # Nothing is worse than none.
     missed = float(np.maximum(fold - found.in_view, 0).mean()) / fold if worst.in_view < fold else 0.0
@@ -146,7 +157,7 @@ def worst_case(
 
 
 def longest_gap_h(study: MarsStudy, sources: Sequence[Source], fold: int, max_latitude_deg: float) -> float:
-    """From every rise and set over the window, at seven latitudes: a check that samples no moments."""
+    """The longest gap (h) over the study's `days` at seven latitudes, from exact rise and set times."""
     from orbitpool.access.constraints import AccessConstraints
     from orbitpool.access.gaps import gap_scores
     from orbitpool.access.passes import merge, plane_passes

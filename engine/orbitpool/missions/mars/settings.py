@@ -147,13 +147,22 @@ class MarsSearch(Settings):
     patience: int = setting(50, "Patience (generations)", "It ends after so many without a gain.", ge=1)
     tolerance: float = setting(0.001, "Tolerance", "A smaller fraction is no gain.", ge=0, le=0.5)
     penalty_usd: float = setting(
-        1e11, "Penalty ($)", "For each unmet requirement, and again times its shortfall.", ge=1e6, le=1e18
+        1e11,
+        "Penalty ($)",
+        "Added to the cost for each unmet requirement when `paper` ranks parents. "
+        "In the results, a feasible design always ranks first.",
+        ge=1e6,
+        le=1e18,
     )
     size_voice_power: bool = setting(
         True, "Size the voice power", "Use the least that closes the downlink, instead of searching for it."
     )
     front_budget_usd: float | None = setting(
-        None, "Budget of the front ($)", "The front ends at this cost; empty for no end.", common=True, gt=0
+        None,
+        "Budget of the front ($)",
+        "With `front`, a requirement on the total cost; empty for no limit.",
+        common=True,
+        gt=0,
     )
     epsilon: float = setting(
         0.02, "Resolution of the front", "Costs and GDOPs within this fraction tie.", ge=0.002, le=0.5

@@ -37,7 +37,7 @@ class MarsStudy(BaseStudy):
     epoch: Epoch = setting(datetime(2030, 1, 1, tzinfo=UTC), "Epoch (UTC)", "When the elements hold.")
     days: float = setting(10, "Window (days)", "How long coverage is followed in the search.", gt=0, le=100)
     min_separation_km: float = setting(
-        10, "Least separation (km)", "Between satellites of one pattern; 0 for no rule.", ge=0, le=10_000
+        10, "Least separation (km)", "Between any two satellites; 0 for no rule.", ge=0, le=10_000
     )
     voice: Voice = Field(default_factory=Voice, title="Voice")
     navigation: Navigation = Field(default_factory=Navigation, title="Navigation")

@@ -1,13 +1,16 @@
-"""A Mars design as tables of text, for the terminal and the app."""
+"""A Mars design as tables of text, for the terminal, the report and the app."""
 
 from collections.abc import Sequence
 
 from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.missions.mars.design import MarsDesign
+from orbitpool.present.sections import Section, Table
 from orbitpool.spacecraft.link import Hop, bit_error_rate
 
-Table = tuple[list[str], list[list[str]]]
+Grid = tuple[list[str], list[list[str]]]
 """A header and rows."""
+COST_BASIS = "The level of these costs is a fit to the paper's totals. They rank designs, and are not quotes."
+_HOPS_A_TABLE = 3
 
 
 def gdop_text(gdop: float) -> str:
@@ -35,14 +38,14 @@ def summary(design: MarsDesign) -> str:
     )
 
 
-def fleet(design: MarsDesign) -> Table:
+def fleet(design: MarsDesign) -> Grid:
     return ["Type", "Orbits", "Launches", "Mass (kg)", "Power (W)"], [
         [group.type, group.orbits, bill.manifest, f"{bill.mass.total_kg:,.1f}", f"{bill.mass.power_w:,.0f}"]
         for group, bill in zip(design.groups, design.bills, strict=True)
     ]
 
 
-def radios(design: MarsDesign) -> Table:
+def radios(design: MarsDesign) -> Grid:
     return ["Type", "Payload", "Frequency (GHz)", "Power (W)", "Beam (deg)", "Channels"], [
         [
             group.type,
@@ -57,13 +60,13 @@ def radios(design: MarsDesign) -> Table:
     ]
 
 
-def requirements(design: MarsDesign) -> Table:
+def requirements(design: MarsDesign) -> Grid:
     return ["Requirement", "Design", "Needed", "Margin", "Met"], [
         [each.label, *each.cells(), "yes" if each.met else "NO"] for each in design.requirements
     ]
 
 
-def costs(design: MarsDesign) -> Table:
+def costs(design: MarsDesign) -> Grid:
     """In millions of dollars."""
     keys = ("first_unit_usd", "development_usd", "production_usd", "launch_usd", "total_usd")
     rows = [
@@ -76,7 +79,7 @@ def costs(design: MarsDesign) -> Table:
     return ["Type", "First unit", "Development", "All units", "Launch", "Total"], rows
 
 
-def budgets(hops: Sequence[Hop]) -> Table:
+def budgets(hops: Sequence[Hop]) -> Grid:
     """A column for each hop."""
     rows = [
         ["Frequency (GHz)", *(f"{hop.frequency_ghz:g}" for hop in hops)],
@@ -90,7 +93,7 @@ def budgets(hops: Sequence[Hop]) -> Table:
     return ["Item", *(hop.name for hop in hops)], rows
 
 
-def front(designs: Sequence[MarsDesign]) -> Table:
+def front(designs: Sequence[MarsDesign]) -> Grid:
     return ["Design", "Fleet", "Cost ($B)", "GDOP", "May lose", "Feasible"], [
         [
             str(index),
@@ -101,4 +104,16 @@ def front(designs: Sequence[MarsDesign]) -> Table:
             "yes" if design.feasible else "NO",
         ]
         for index, design in enumerate(designs)
+    ]
+
+
+def design_sections(design: MarsDesign) -> list[Section]:
+    links = [
+        design.links[first : first + _HOPS_A_TABLE] for first in range(0, len(design.links), _HOPS_A_TABLE)
+    ]
+    return [
+        Section("Requirements", [Table(*requirements(design))]),
+        Section("Fleet", [Table(*fleet(design), words=3), Table(*radios(design), "Radios", 2)]),
+        Section("Cost ($M)", [Table(*costs(design)), COST_BASIS]),
+        Section("Link budgets", [Table(*budgets(hops)) for hops in links]),
     ]

@@ -13,7 +13,7 @@ from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of
-from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT, MEAN_TAG
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.study import Study
 from orbitpool.units import HOUR_S
 
@@ -23,9 +23,8 @@ class CoverageMap(NamedTuple):
 
     lat_deg: Array
     lon_deg: Array
-    tag_h: Array
-    max_revisit_h: Array
-    degraded_max_revisit_h: Array
+    values: dict[str, Array]
+    """By the key of each metric of coverage that the study reports."""
     loss_cost_h: Array
     """How much the worst losses add to the longest gap within the loss window."""
 
@@ -60,10 +59,8 @@ def coverage_map(
             .measure(design.all_planes)
             .at_points
         )
-    degraded_h = found[DEGRADED_MAX_REVISIT.key]
-    added_h = degraded_h - before[MAX_REVISIT.key]
     lat_deg, lon_deg = scenario.points.T
-    return CoverageMap(lat_deg, lon_deg, found[MEAN_TAG.key], found[MAX_REVISIT.key], degraded_h, added_h)
+    return CoverageMap(lat_deg, lon_deg, found, found[DEGRADED_MAX_REVISIT.key] - before[MAX_REVISIT.key])
 
 
 def timeline(

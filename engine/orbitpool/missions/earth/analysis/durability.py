@@ -4,38 +4,41 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
+from enum import StrEnum
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
-from numpy.typing import NDArray
 
-from orbitpool.access.scenario import Scenario
+from orbitpool.arrays import Array
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.metrics.revisit import AS_BUILT
 from orbitpool.missions.earth.analysis.booked import as_scored, booked_offers
 from orbitpool.missions.earth.rideshare.transfer_model import departure
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import secular_rates
-from orbitpool.orbits.fleet import Plane, satellite_orbits
+from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_drift_min_day
+from orbitpool.spacecraft.dv_budget import INJECTION_A_KM, INJECTION_I_DEG
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 MONTH_DAYS = YEAR_DAYS / 12
+_MOST_TRIALS, _FEWEST_TRIALS = 30, 3
+_PASSES_FOR_TRIALS = 1e8
 
 
 class Month(NamedTuple):
     start: datetime
-    mean_tag_h: float
-    max_revisit_h: float
+    days: float
+    scores: dict[str, float]
 
 
 class Stage(NamedTuple):
-    """The fleet once `launch` has deployed, scored over the study's window from `ready`."""
+    """The fleet once `launch` has deployed, scored over the study's `days` from `ready`."""
 
     launch: str
     date: datetime | None
@@ -43,40 +46,38 @@ class Stage(NamedTuple):
     ready: datetime
     satellites: int
     """How many have been bought so far."""
-    mean_tag_h: float
-    max_revisit_h: float
+    scores: dict[str, float]
+
+
+class Cause(StrEnum):
+    SLIPS = "Launch slips"
+    INJECTION = "Insertion errors"
+    PHASING = "Unheld phasing"
 
 
 class Spread(NamedTuple):
-    """The scores of each random trial under one cause."""
+    """The scores of each random trial under one cause, by metric."""
 
     cause: str
-    mean_tag_h: NDArray[np.float64]
-    max_revisit_h: NDArray[np.float64]
+    scores: dict[str, Array]
 
 
 @dataclass(frozen=True)
 class Dispersions:
-    """How far things go astray. Errors are standard deviations, shared by a launch and left uncorrected."""
+    """How far things go astray. Errors are standard deviations, shared by a launch."""
 
     max_slip_days: float = 30.0
-    a_km: float = 5.0
-    i_deg: float = 0.05
+    a_km: float = INJECTION_A_KM
+    i_deg: float = INJECTION_I_DEG
     raan_deg: float = 0.1
 
 
-def _revisit_h(scenario: Scenario, planes: Sequence[Plane]) -> tuple[float, float]:
-    """Mean TAG and max revisit."""
-    tag_h, longest_h = Evaluator(scenario, AS_BUILT).measure(planes).scores.values()
-    return tag_h, longest_h
-
-
-def _revisit_from(
+def _scores_from(
     study: Study, design: Design, planes: Sequence[Plane], start: datetime, days: float
-) -> tuple[float, float]:
+) -> dict[str, float]:
     seconds = (start - design.epoch).total_seconds()
-    scenario = scenario_of(study, span_s=days * DAY_S, epoch=start)
-    return _revisit_h(scenario, [plane.advanced(seconds) for plane in planes])
+    evaluator = Evaluator(scenario_of(study, span_s=days * DAY_S, epoch=start), study.as_built_metrics)
+    return evaluator.measure([plane.advanced(seconds) for plane in planes]).scores
 
 
 def monthly_revisit(study: Study, design: Design, months: int | None = None) -> list[Month]:
@@ -87,8 +88,15 @@ def monthly_revisit(study: Study, design: Design, months: int | None = None) -> 
     if months is None:
         months = math.ceil(12 * (study.lifetime.mission_years or 1) - 1e-9)
     starts = [design.epoch + timedelta(days=month * MONTH_DAYS) for month in range(months)]
-    days = min(study.days, MONTH_DAYS)
-    return [Month(start, *_revisit_from(study, design, design.all_planes, start, days)) for start in starts]
+    days = min(study.window_s / DAY_S, MONTH_DAYS)
+    return [
+        Month(start, days, _scores_from(study, design, design.all_planes, start, days)) for start in starts
+    ]
+
+
+def lifelong_scores(study: Study, design: Design) -> dict[str, float]:
+    """Over the whole mission, or a year if it has no length, whatever the study's horizon."""
+    return _scores_from(study, design, design.all_planes, design.epoch, study.mission_s / DAY_S)
 
 
 def _departures(study: Study, design: Design) -> dict[str, datetime]:
@@ -105,14 +113,14 @@ def build_up(study: Study, design: Design) -> list[Stage]:
     dated = {name for name, launch in booked_offers(study, design).items() if launch.date}
     groups: dict[str, list[Plane]] = {}
     for plane in design.planes:
-        groups.setdefault(plane.launch, []).append(plane)
+        groups.setdefault(plane.booked_on, []).append(plane)
     ready = {name: dates[name] + deployment if name in dates else design.epoch for name in groups}
     sizes = {name: sum(plane.satellites for plane in planes) for name, planes in groups.items()}
     stages, flying, bought = [], list(design.existing_planes), 0
     for name in sorted(groups, key=lambda name: (ready[name], -sizes[name])):
         flying, bought = flying + groups[name], bought + sizes[name]
-        scores = _revisit_from(study, design, flying, ready[name], study.days)
-        stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, *scores))
+        scores = _scores_from(study, design, flying, ready[name], study.days)
+        stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, scores))
     return stages
 
 
@@ -132,43 +140,60 @@ def with_injection_error(plane: Plane, errors: Sequence[float], flown_s: float) 
     return replace(plane, a_km=a_km, i_deg=i_deg, raan_deg=raan_deg % 360, mean_anomaly_deg=phase_deg % 360)
 
 
+def _trimmed(plane: Plane, mission_s: float, rng: Generator) -> Plane:
+    """The plane once its errors are trimmed out, but only to somewhere within its tolerance of altitude."""
+    within_km = min(tolerances(plane.elements, mission_s)[0], INJECTION_A_KM)
+    return with_injection_error(plane, (rng.uniform(-within_km, within_km), 0.0, 0.0), 0.0)
+
+
 def _trial(
-    design: Design, flown_s: dict[str, float], dispersions: Dispersions, causes: Sequence[str], rng: Generator
+    study: Study, design: Design, dispersions: Dispersions, causes: Sequence[Cause], rng: Generator
 ) -> list[Plane]:
-    planes, names = list(design.planes), list(dict.fromkeys(plane.launch for plane in design.planes))
-    if "Launch slips" in causes and not design.dedicated:  # A dedicated launch is aimed at its plane anew.
+    planes, names = list(design.planes), list(dict.fromkeys(plane.booked_on for plane in design.planes))
+    if Cause.SLIPS in causes and not design.dedicated:  # A dedicated launch is aimed at its plane anew.
         slips = {name: rng.uniform(0, dispersions.max_slip_days) for name in names}
-        planes = [slipped(plane, slips[plane.launch]) for plane in planes]
-    if "Insertion errors" in causes:
+        planes = [slipped(plane, slips[plane.booked_on]) for plane in planes]
+    if Cause.INJECTION in causes and study.horizon == "mission":
+        planes = [_trimmed(plane, study.mission_s, rng) for plane in planes]
+    elif Cause.INJECTION in causes:
+        flown_s = {
+            name: (design.epoch - date).total_seconds() for name, date in _departures(study, design).items()
+        }
         errors = {
             name: rng.normal(0, [dispersions.a_km, dispersions.i_deg, dispersions.raan_deg]).tolist()
             for name in names
         }
         planes = [
-            with_injection_error(plane, errors[plane.launch], flown_s.get(plane.launch, 0.0))
+            with_injection_error(plane, errors[plane.booked_on], flown_s.get(plane.launch, 0.0))
             for plane in planes
         ]
-    if "Unheld phasing" in causes:
+    if Cause.PHASING in causes:
         planes = [
-            Plane("", 1, *orbit._replace(mean_anomaly_deg=rng.uniform(0, 360)))
-            for orbit in satellite_orbits(planes)
+            replace(plane, satellites=1, mean_anomaly_deg=rng.uniform(0, 360))
+            for plane in planes
+            for _ in range(plane.satellites)
         ]
     return [*planes, *design.existing_planes]
+
+
+def affordable_trials(design: Design) -> int:
+    """Large designs get fewer random trials of each cause, so that all of them take a few seconds."""
+    return int(np.clip(_PASSES_FOR_TRIALS / (4 * max(design.passes, 1)), _FEWEST_TRIALS, _MOST_TRIALS))
 
 
 def perturbed_spread(
     study: Study, design: Design, samples: int = 30, seed: int = 0, dispersions: Dispersions | None = None
 ) -> list[Spread]:
-    """Random trials under launch slips, insertion errors and unheld phasing: each alone, then all three."""
+    """Random trials under launch slips, insertion errors and unheld phasing: each alone, then all three.
+
+    Insertion errors are left uncorrected over a window. Over the mission they are trimmed, as is paid for.
+    """
     if samples < 1:
         raise InputError(f"{samples} trials give no spread. Ask for at least one.")
-    rng, scenario = np.random.default_rng(seed), scenario_of(study, epoch=design.epoch)
-    flown_s = {
-        name: (design.epoch - date).total_seconds() for name, date in _departures(study, design).items()
-    }
-    causes = ("Launch slips", "Insertion errors", "Unheld phasing")
-    spreads = []
-    for label, acting in [*((cause, [cause]) for cause in causes), ("All three", list(causes))]:
-        trials = (_trial(design, flown_s, dispersions or Dispersions(), acting, rng) for _ in range(samples))
-        spreads.append(Spread(label, *np.array([_revisit_h(scenario, each) for each in trials]).T))
+    rng = np.random.default_rng(seed)
+    evaluator, spreads = Evaluator(scenario_of(study, epoch=design.epoch), study.as_built_metrics), []
+    for label, acting in [*((cause.value, [cause]) for cause in Cause), ("All three", list(Cause))]:
+        trials = (_trial(study, design, dispersions or Dispersions(), acting, rng) for _ in range(samples))
+        found = [evaluator.measure(planes).scores for planes in trials]
+        spreads.append(Spread(label, {key: np.array([each[key] for each in found]) for key in found[0]}))
     return spreads

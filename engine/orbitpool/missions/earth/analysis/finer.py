@@ -1,16 +1,19 @@
 """A design scored between its region's points. A search tunes a design to the points that it sees."""
 
 import math
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from orbitpool.access.grid import MIN_SPACING_KM, grid
+from orbitpool.access.scenario import Scenario
+from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
-from orbitpool.io.atlas import GLOBAL
-from orbitpool.missions.earth.analysis.coverage import coverage_map
+from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.scoring import loss_case_of, scenario_of
 from orbitpool.study import Study
 
 _FEWEST, _TIMES_AS_MANY = 400, 4
@@ -18,13 +21,11 @@ _BORDER_POINTS = 200
 
 
 class Finer(NamedTuple):
-    """The mean is over the finer grid. The two maxima also cover the border and the study's own points."""
+    """Means are over the finer grid. Maxima also cover the border and the study's own points."""
 
     points: int
     spacing_km: float
-    mean_tag_h: float
-    max_revisit_h: float
-    degraded_max_revisit_h: float
+    scores: dict[str, float]
     lat_deg: float
     lon_deg: float
     """Where the longest gap is."""
@@ -33,27 +34,30 @@ class Finer(NamedTuple):
 def finer_scores(study: Study, design: Design) -> Finer | None:
     """None if the region is a list of places, with no ground between them to cover."""
     region = study.region
-    if region.outline is None and region.name != GLOBAL:
+    if not region.has_area:
         return None
-    spacing_km, inside = _finer_grid(region.outline, region.spacing_km)
-    border = [] if region.outline is None else [_border(region.outline)]
-    found = coverage_map(study, design, np.concatenate([inside, *border, region.coordinates]))
-    worst = int(found.max_revisit_h.argmax())
-    return Finer(
-        len(found.tag_h),
-        spacing_km,
-        float(found.tag_h[: len(inside)].mean()),
-        float(found.max_revisit_h[worst]),
-        # A time limit may cut either proof short, and each figure is of a loss that exists.
-        max(float(found.degraded_max_revisit_h.max()), design.degraded_max_revisit_h),
-        float(found.lat_deg[worst]),
-        float(found.lon_deg[worst]),
+    spacing_km, inside = finer_grid(
+        region.outline, region.spacing_km, max(_FEWEST, _TIMES_AS_MANY * len(region.coordinates))
     )
+    scenario = scenario_elsewhere(
+        study, design, inside, np.concatenate([border(region.outline), region.coordinates])
+    )
+    loss = replace(loss_case_of(study), method="fast")
+    found = Evaluator(scenario, study.reported_metrics, loss).measure(design.all_planes)
+    gap = found.longest_gap
+    return Finer(len(scenario.targets), spacing_km, found.scores, gap.lat_deg, gap.lon_deg)
 
 
-def _finer_grid(outline: dict[str, Any] | None, spacing_km: float) -> tuple[float, Array]:
+def scenario_elsewhere(study: Study, design: Design, inside: Array, unweighted: Array) -> Scenario:
+    """The design's scenario at other places. The `unweighted` count towards a maximum, but not a mean."""
+    weights = np.r_[np.ones(len(inside)), np.zeros(len(unweighted))]
+    targets = Targets(np.concatenate([inside, unweighted]), weights=weights)
+    return replace(scenario_of(study, epoch=design.epoch), targets=targets)
+
+
+def finer_grid(outline: dict[str, Any] | None, spacing_km: float, wanted: int) -> tuple[float, Array]:
+    """A spacing that gives about `wanted` points, and those points."""
     points = grid(outline, spacing_km)
-    wanted = max(_FEWEST, _TIMES_AS_MANY * len(points))
     while len(points) < 0.8 * wanted and spacing_km > MIN_SPACING_KM:
         closer_km = max(spacing_km * max(math.sqrt(len(points) / wanted), 0.5), MIN_SPACING_KM)
         try:
@@ -63,13 +67,15 @@ def _finer_grid(outline: dict[str, Any] | None, spacing_km: float) -> tuple[floa
     return spacing_km, points
 
 
-def _border(outline: dict[str, Any]) -> Array:
+def border(outline: dict[str, Any] | None, along_it: int = _BORDER_POINTS) -> Array:
     """Places evenly along the border, and the farthest in each of eight directions."""
     import shapely
 
-    border = shapely.geometry.shape(outline).boundary
-    shares = np.arange(_BORDER_POINTS) / _BORDER_POINTS
-    along = shapely.get_coordinates(shapely.line_interpolate_point(border, shares, normalized=True))
-    corners, turns = shapely.get_coordinates(border), np.arange(8) * math.pi / 4
+    if outline is None:
+        return np.empty((0, 2))
+    line = shapely.geometry.shape(outline).boundary
+    shares = np.arange(along_it) / max(along_it, 1)
+    along = shapely.get_coordinates(shapely.line_interpolate_point(line, shares, normalized=True))
+    corners, turns = shapely.get_coordinates(line), np.arange(8) * math.pi / 4
     farthest = corners[(corners @ np.array([np.cos(turns), np.sin(turns)])).argmax(axis=0)]
     return np.concatenate([along, farthest])[:, ::-1]

@@ -20,17 +20,19 @@ from orbitpool.study import Study
 
 
 class WhatIf(NamedTuple):
-    mean_tag_h: float
-    max_revisit_h: float
+    """The fleet with some satellites failed."""
+
+    scores: dict[str, float]
     gap: Gap
 
+    @property
+    def max_revisit_h(self) -> float:
+        return self.scores[MAX_REVISIT.key]
 
-class Criticality(NamedTuple):
-    """The scores with this satellite alone lost."""
-
-    satellite: int
-    max_revisit_h: float
-    mean_tag_h: float
+    @property
+    def harm(self) -> tuple[float, float]:
+        """To rank cases by."""
+        return self.max_revisit_h, self.scores[MEAN_TAG.key]
 
 
 def worst_loss_at(study: Study, design: Design, point: tuple[float, float], lost: int) -> WorstLoss:
@@ -46,11 +48,10 @@ def what_if(study: Study, design: Design, failed: Collection[int]) -> WhatIf:
     return _without_each(study, design, [failed])[0]
 
 
-def criticality(study: Study, design: Design) -> list[Criticality]:
-    """Every satellite, the most missed first."""
+def criticality(study: Study, design: Design) -> list[tuple[int, WhatIf]]:
+    """Every satellite with the scores if it alone is lost, the most missed first."""
     cases = _without_each(study, design, [[satellite] for satellite in range(flying(design))])
-    ranked = [Criticality(index, case.max_revisit_h, case.mean_tag_h) for index, case in enumerate(cases)]
-    return sorted(ranked, key=lambda each: (-each.max_revisit_h, -each.mean_tag_h))
+    return sorted(enumerate(cases), key=lambda case: case[1].harm, reverse=True)
 
 
 def random_losses(study: Study, design: Design, rate: float, samples: int = 200, seed: int = 0) -> Array:
@@ -67,10 +68,10 @@ def worst_launch_loss(study: Study, design: Design) -> tuple[str, WhatIf]:
     aboard: dict[str, list[int]] = {}
     first = 0
     for plane in design.planes or design.existing_planes:
-        aboard.setdefault(plane.launch, []).extend(range(first, first + plane.satellites))
+        aboard.setdefault(plane.booked_on, []).extend(range(first, first + plane.satellites))
         first += plane.satellites
     cases = zip(aboard, _without_each(study, design, list(aboard.values())), strict=True)
-    return max(cases, key=lambda case: (case[1].max_revisit_h, case[1].mean_tag_h))
+    return max(cases, key=lambda case: case[1].harm)
 
 
 def _evaluator(study: Study, design: Design, points: ArrayLike | None, loss: LossCase | None) -> Evaluator:
@@ -79,9 +80,7 @@ def _evaluator(study: Study, design: Design, points: ArrayLike | None, loss: Los
 
 def _without_each(study: Study, design: Design, failures: Sequence[Collection[int]]) -> list[WhatIf]:
     cases = _evaluator(study, design, None, None).measure_without(design.all_planes, failures)
-    return [
-        WhatIf(case.scores[MEAN_TAG.key], case.scores[MAX_REVISIT.key], case.longest_gap) for case in cases
-    ]
+    return [WhatIf(case.scores, case.longest_gap) for case in cases]
 
 
 def _worst_losses(

@@ -7,36 +7,25 @@ from datetime import datetime
 from orbitpool.evaluation.design import Design
 from orbitpool.missions.earth.analysis.booked import as_scored, booked_offers
 from orbitpool.missions.earth.rideshare.transfer_model import TransferModel
-from orbitpool.orbits.bodies import EARTH
+from orbitpool.missions.earth.rules import (
+    ROUNDING_KM,
+    ROUNDING_SHARE,
+    fleet_problems,
+    orbit_objection,
+    overload,
+)
+from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_drift_min_day, local_time_h
+from orbitpool.spacecraft.cost import bookings
 from orbitpool.spacecraft.dv_budget import DvBudget, StationKeeping
 from orbitpool.study import Study
-from orbitpool.transfers.drift import MAX_ECCENTRICITY, Leg
-from orbitpool.transfers.transfer import Burn
-from orbitpool.transfers.validity import validity
+from orbitpool.transfers.planners import Plan
 from orbitpool.units import YEAR_DAYS
 
 _SHORT_LIFE_YEARS = 1.0
-
-
-@dataclass(frozen=True)
-class Move:
-    """How a plane's satellites get from their launch to their final orbit."""
-
-    departs: datetime
-    launch_orbit: Elements
-    """At `departs`. The burns are timed from this phase."""
-    dv_m_s: float | None
-    """None if the orbit cannot be reached; `obstacle` then says why."""
-    obstacle: str | None = None
-    burns: tuple[Burn, ...] = ()
-    """The plan of a transfer of a few revolutions."""
-    legs: tuple[Leg, ...] = ()
-    """The plan of a slow route."""
-    drag_m_s: float = 0.0
-    validity_warnings: tuple[str, ...] = ()
+_TASKS = ("spread the satellites in time", "hold this altitude", "dispose of the satellite", "trim its drift")
 
 
 @dataclass(frozen=True)
@@ -45,16 +34,24 @@ class ManifestRow:
 
     launch: str
     satellites: int
+    spacecraft: str | None
     final_orbit: Elements
     """At the design's epoch."""
-    move: Move | None
+    departs: datetime | None
+    move: Plan | None
     """None if the plane is launched straight into its orbit, or names no launch of the study."""
     transfer_m_s: float | None
     spread_m_s: float | None
     hold_m_s: float | None
     """Against drag: on a slow route, while waiting for the other launches, and through the mission."""
     disposal_m_s: float | None
+    lock_m_s: float | None
+    """To trim the drift to its plan, which a score over the whole mission rests on."""
     budget_m_s: float
+    """What may be spent: the propellant's delta-v less the margin."""
+    tolerance_km: float
+    tolerance_deg: float
+    """The steady error of mean altitude, or of inclination, that slips the node by `SLIP_DEG`."""
     lifetime_years: float | None
     """How long the final orbit lasts with no thrust. None is over a thousand years."""
     reentry_years: float | None
@@ -63,7 +60,7 @@ class ManifestRow:
     """Mean local time of the ascending node, at the design's epoch."""
     local_time_drift_min_day: float
     problems: tuple[str, ...]
-    """The study's rules that this plane breaks."""
+    """The study's rules that this plane breaks, alone or with the others on its launch."""
     warnings: tuple[str, ...]
 
     @property
@@ -72,6 +69,7 @@ class ManifestRow:
             "Transfer": self.transfer_m_s,
             "Spreading": self.spread_m_s,
             "Holding altitude": self.hold_m_s,
+            "Holding the drift": self.lock_m_s,
             "Disposal": self.disposal_m_s,
         }
 
@@ -85,60 +83,45 @@ def _finite(value: float) -> float | None:
     return value if math.isfinite(value) else None
 
 
-def _move(study: Study, model: TransferModel, arrival: Elements) -> Move:
-    start = (model.departs, model.orbit)
-    if model.days:
-        if arrival.e > MAX_ECCENTRICITY:
-            return Move(*start, None, f"a slow route ends on an eccentricity of {MAX_ECCENTRICITY} at most")
-        route = model.route(arrival)
-        if route is None:
-            return Move(*start, None, "the thruster cannot make this change in deployment.days")
-        return Move(*start, route.dv_m_s, legs=route.legs, drag_m_s=route.drag_m_s)
-    transfer = model.transfer(arrival)
-    warnings = validity(model.orbit, arrival, study.satellite.accel_m_s2).warnings if transfer.burns else ()
-    return Move(
-        model.departs,
-        transfer.departure if transfer.burns else model.orbit,
-        transfer.dv_m_s,
-        transfer.obstacle,
-        transfer.burns,
-        validity_warnings=warnings,
-    )
-
-
-def _problems(study: Study, plane: Plane, move: Move | None, reserve: DvBudget) -> list[str]:
-    problems = []
-    perigee_km, floor_km = plane.a_km * (1 - plane.e) - EARTH.radius_km, study.limits.min_perigee_km
-    if move is not None and perigee_km < floor_km - 1e-6:
-        problems.append(f"Its perigee, {perigee_km:,.0f} km, is below the floor of {floor_km:,.0f} km.")
+def _problems(study: Study, plane: Plane, move: Plan | None, reserve: DvBudget) -> list[str]:
+    problems, bus = [], study.spacecraft_of(plane.spacecraft).bus
+    if objection := orbit_objection(study.limits, plane.elements, ROUNDING_KM):
+        problems.append(f"{objection[0].upper()}{objection[1:]}.")
     if move is not None and move.obstacle:
         problems.append(f"It cannot be reached from its launch: {move.obstacle}.")
-    tasks = ("spread the satellites in time", "hold this altitude", "dispose of the satellite")
     problems += [
         f"The thruster is too weak to {task}."
-        for task, dv in zip(tasks, reserve, strict=True)
+        for task, dv in zip(_TASKS, reserve, strict=True)
         if math.isinf(dv)
     ]
-    needed_m_s = sum(filter(math.isfinite, reserve)) + ((move.dv_m_s or 0.0) if move else 0.0)
-    if needed_m_s > study.satellite.dv_budget_m_s + 1e-6:
+    needed_m_s = sum(filter(math.isfinite, reserve)) + max(plane.dv_m_s, (move and move.dv_m_s) or 0.0)
+    if needed_m_s > bus.spendable_m_s * (1 + ROUNDING_SHARE) + 1e-6:
+        margin = f" after its margin of {bus.dv_margin:.0%}" if bus.dv_margin else ""
         problems.append(
-            f"It needs {needed_m_s:,.1f} m/s, "
-            f"and the propellant gives {study.satellite.dv_budget_m_s:,.1f} m/s."
+            f"It needs {needed_m_s:,.1f} m/s, and the propellant gives {bus.spendable_m_s:,.1f} m/s{margin}."
         )
     return problems
 
 
 def _row(
-    study: Study, design: Design, plane: Plane, model: TransferModel | None, keeping: StationKeeping
+    study: Study, design: Design, plane: Plane, model: TransferModel | None, shared: list[str]
 ) -> ManifestRow:
-    orbit, reserve = plane.elements, DvBudget()
-    move = _move(study, model, model.arrival_of(orbit, design.epoch)) if model else None
+    orbit, reserve, move, warnings = plane.elements, DvBudget(), None, list[str]()
+    bus = study.spacecraft_of(plane.spacecraft).bus
+    keeping = StationKeeping.of(study, bus, design.epoch)
+    if model:
+        move = model.planner.plan(arrival := model.arrival_of(orbit, design.epoch))
+        warnings += model.planner.doubts(arrival) if move.burns else ()
+    elif not design.dedicated:
+        warnings.append(
+            "It names no launch on offer. So its transfer is not checked, and its orbit is priced as a "
+            "booking of its own at the study's rates."
+        )
     life_years, reentry_years = keeping.life_years(orbit), math.inf
-    warnings = list(move.validity_warnings) if move else []
     if study.lifetime.mission_years:
         reserve = keeping.budget(orbit, plane.satellites, model.wait_s if model else 0.0)
         reserve = reserve._replace(hold_m_s=reserve.hold_m_s + (move.drag_m_s if move else 0.0))
-        reentry_years = keeping.life_years(keeping.disposal_orbit(orbit))
+        reentry_years = keeping.life_years(keeping.disposal_orbit(orbit), after_mission=True)
     elif life_years < _SHORT_LIFE_YEARS:
         days = round(YEAR_DAYS * life_years)
         warnings.append(
@@ -146,30 +129,48 @@ def _row(
             "scores assume that it does not. Give a mission length (lifetime.mission_years) to pay for "
             "holding it."
         )
+    tolerance_km, tolerance_deg = tolerances(orbit, study.mission_s)
     return ManifestRow(
         launch=plane.launch,
         satellites=plane.satellites,
+        spacecraft=plane.spacecraft,
         final_orbit=orbit,
+        departs=model.departs if model else None,
         move=move,
         transfer_m_s=move.dv_m_s if move else plane.dv_m_s,
         spread_m_s=_finite(reserve.spread_m_s),
         hold_m_s=_finite(reserve.hold_m_s),
         disposal_m_s=_finite(reserve.disposal_m_s),
-        budget_m_s=study.satellite.dv_budget_m_s,
+        lock_m_s=_finite(reserve.lock_m_s),
+        budget_m_s=bus.spendable_m_s,
+        tolerance_km=tolerance_km,
+        tolerance_deg=tolerance_deg,
         lifetime_years=_finite(life_years),
         reentry_years=_finite(reentry_years),
         local_time_h=local_time_h(plane.raan_deg, design.epoch),
         local_time_drift_min_day=local_time_drift_min_day(plane.a_km, plane.e, plane.i_deg),
-        problems=tuple(_problems(study, plane, move, reserve)),
+        problems=(*_problems(study, plane, move, reserve), *shared),
         warnings=tuple(warnings),
     )
 
 
 def manifest(study: Study, design: Design) -> list[ManifestRow]:
-    """A row for each bought plane, worked out afresh from its launch and its final orbit."""
-    study, keeping = as_scored(study, design), StationKeeping(study.satellite, study.lifetime)
+    """A row for each bought plane, worked out afresh from its launch and its final orbit.
+
+    A rule that the whole design breaks, such as the budget, is among the problems of every plane.
+    """
+    study, offers = as_scored(study, design), booked_offers(study, design)
     models = {
-        name: TransferModel(study, launch, study.start)
-        for name, launch in booked_offers(study, design).items()
+        (name, kind): TransferModel(study, offers[name], study.start, kind)
+        for name, kind in {(plane.launch, plane.spacecraft) for plane in design.planes}
+        if name in offers
     }
-    return [_row(study, design, plane, models.get(plane.launch), keeping) for plane in design.planes]
+    whole = list(fleet_problems(study, design.planes, design.dedicated))
+    shared = {
+        booking.launch: [*filter(None, [overload(booking)]), *whole]
+        for booking in bookings(study, design.planes, design.dedicated)
+    }
+    return [
+        _row(study, design, plane, models.get((plane.launch, plane.spacecraft)), shared[plane.booked_on])
+        for plane in design.planes
+    ]

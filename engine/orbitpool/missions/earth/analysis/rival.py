@@ -3,25 +3,31 @@
 from collections.abc import Iterable
 
 from orbitpool.evaluation.design import Design
+from orbitpool.metrics.registry import METRICS
+from orbitpool.present.figures import cautious
 from orbitpool.study import Study
-
-REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+from orbitpool.study.base import BaseStudy
 
 
 def walker_study(study: Study) -> Study:
-    """The same region, sensor, window and losses, flown on dedicated launches at any price."""
+    """The same region, sensor, horizon and losses, flown on dedicated launches at any price."""
+    named = [metric.key for metric in study.reported_metrics if not metric.standard]
     return study.changed(
-        mission="walker", limits={"budget_usd": None, "max_launches": None}, search={"objectives": None}
+        mission="walker",
+        metrics=named,
+        limits={"budget_usd": None, "max_launches": None},
+        requirements={metric.key: None for metric in study.reported_metrics if metric.of_procurement},
+        search={"objectives": None},
     )
 
 
-def why_not_rivals(study: Study, rival: Study) -> str | None:
+def why_not_rivals(study: Study, rival: BaseStudy) -> str | None:
     """Why the designs of `rival` cannot be set against those of `study`, if they cannot."""
-    if rival.mission != "walker" or not isinstance(study, Study):
+    if not isinstance(rival, Study) or rival.mission != "walker":
         return "a rival is a Walker search of an Earth study"
     terms = {
         "region": lambda each: each.region.coordinates,
-        "window": lambda each: each.days,
+        "span": lambda each: each.window_s,
         "access limits": lambda each: (each.access, each.max_range_km),
         "losses": lambda each: (each.loss.fraction, each.loss.count, each.loss_window_s),
         "fleet in orbit": lambda each: each.fleet,
@@ -35,11 +41,16 @@ def why_not_rivals(study: Study, rival: Study) -> str | None:
 
 
 def cheapest_match(design: Design, walker_designs: Iterable[Design]) -> Design | None:
-    """The cheapest Walker design that is no worse in any of the three revisit figures."""
-    matches = [
-        rival
-        for rival in walker_designs
-        if all(rival.value(key) <= design.value(key) for key in REVISIT)
-        and rival.degraded_bound_h <= design.degraded_bound_h  # A time limit may have hidden a worse loss.
+    """The cheapest Walker design that is no worse in any metric of coverage that both have."""
+    metrics = [
+        each for key, each in METRICS.items() if each.at_points and (each.standard or key in design.named)
     ]
-    return min(matches, key=lambda rival: (rival.cost_usd, rival.mean_tag_h), default=None)
+
+    def does_as_well(rival: Design) -> bool:
+        return all(
+            (cautious(rival, each) - cautious(design, each)) * (1 if each.sense == "min" else -1) <= 0
+            for each in metrics
+            if each.standard or each.key in rival.named
+        )
+
+    return min(filter(does_as_well, walker_designs), key=lambda rival: rival.cost_usd, default=None)

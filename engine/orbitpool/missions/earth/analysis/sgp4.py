@@ -42,9 +42,9 @@ _SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-def score_by_sgp4(study: Study, fleet: Fleet, dedicated: bool) -> Design:
+def score_by_sgp4(study: Study, fleet: Fleet) -> Design:
     """Score `fleet` from its own element sets, drag and all, or else from drag-free ones of its planes."""
-    planes, scoring = fleet.planes_at(study.start), Scoring(study, dedicated)
+    planes, scoring = fleet.planes_at(study.start), Scoring(study, fleet.dedicated)
     sets = [
         *(fleet.element_sets or _drag_free(planes, study.start)),
         *_drag_free(scoring.existing, study.start),

@@ -25,6 +25,6 @@ def export_text(study: Study, designs: Sequence[Design], index: int, format: str
     from orbitpool.missions.earth.exports import tables
 
     if format == "front":
-        return tables.front_table(designs)
+        return tables.front_table(study, designs)
     writers = {"csv": tables.design_table, "passes": tables.pass_table, "geojson": tables.coverage_geojson}
     return writers[format](study, design)

@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 from matplotlib.collections import LineCollection, PolyCollection
-from matplotlib.dates import AutoDateLocator, ConciseDateFormatter
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from orbitpool.evaluation.design import Gap
-from orbitpool.io.atlas import world_outline
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
 from orbitpool.missions.earth.analysis.coverage import CoverageMap, Timeline
-from orbitpool.missions.earth.analysis.durability import Month
-from orbitpool.missions.earth.analysis.losses import WorstLoss
-from orbitpool.present.palette import LOST
-from orbitpool.present.plots import ACCENT, INK, MOST_MARKS, MUTED, new_figure, scale_y, svg
+from orbitpool.present.palette import LOST, MUTED
+from orbitpool.present.plots import INK, MOST_MARKS, new_figure, svg
 from orbitpool.study import Region
+from orbitpool.study.atlas import world_outline
 
 _MOST_ROWS = 60
 _FINEST_H = 0.01
@@ -25,7 +24,7 @@ _FINEST_H = 0.01
 
 
 @svg
-def coverage(found: CoverageMap, region: Region, worst: Gap) -> Figure:
+def coverage(found: CoverageMap, metrics: Sequence[Metric], region: Region, worst: Gap) -> Figure:
     # The map is cut where the points leave their widest gap in longitude.
     east = np.sort(found.lon_deg)
     gaps = np.diff(east, append=east[0] + 360)
@@ -44,7 +43,9 @@ def coverage(found: CoverageMap, region: Region, worst: Gap) -> Figure:
     wide = shape < 0.7
     panel_in = 7.0 if wide else min(2.6, 4 / shape)
     figure, panels = (
-        new_figure(3 * (panel_in * shape + 0.6), 1, 3) if wide else new_figure(panel_in * shape + 1.2, 3)
+        new_figure(len(metrics) * (panel_in * shape + 0.6), 1, len(metrics))
+        if wide
+        else new_figure(panel_in * shape + 1.2, 3)
     )
     dot_pt = (
         np.clip(0.9 * 72 * panel_in * step_deg / ((x[1] - x[0]) * squeeze), 1, 18)
@@ -60,19 +61,18 @@ def coverage(found: CoverageMap, region: Region, worst: Gap) -> Figure:
         for ring in shifted
         if (ring.min(axis=0) < (x[1], y[1])).all() and (ring.max(axis=0) > (x[0], y[0])).all()
     ]
-    layers = {
-        "Time-average gap (h)": found.tag_h,
-        "Max revisit (h)": found.max_revisit_h,
-        "Degraded max revisit (h)": found.degraded_max_revisit_h,
-    }
-    for axes, (label, values) in zip(panels, layers.items(), strict=True):
+    for spare in panels[len(metrics) :]:
+        spare.set_visible(False)
+    for axes, metric in zip(panels, metrics, strict=False):
+        label, values = metric.point_title, found.values[metric.key]
+        scale = "viridis_r" if metric.sense == "min" else "viridis"
         busy = sum(map(len, borders)) > MOST_MARKS
         dots = axes.scatter(
-            lon, lat, dot_pt**2, values, cmap="viridis_r", linewidths=0, rasterized=len(lon) > MOST_MARKS / 3
+            lon, lat, dot_pt**2, values, cmap=scale, linewidths=0, rasterized=len(lon) > MOST_MARKS / 3
         )
         dots.set_clim(values.min(), max(values.max(), values.min() + _FINEST_H))
         axes.add_collection(LineCollection(borders, colors=INK, linewidths=0.6, rasterized=busy))
-        if values is found.degraded_max_revisit_h:
+        if metric is DEGRADED_MAX_REVISIT:
             ring_pt = max(1.4 * dot_pt, 10)
             axes.scatter(
                 unwrapped(worst.lon_deg),
@@ -132,33 +132,4 @@ def timeline(
     bars(below, np.array([[worst.start_h, worst.end_h]]), 0, 0.7, LOST)
     below.set(xlim=span_h, ylim=(-0.6, 1.6), xlabel="Hours from the epoch", title="Gaps")
     below.set_yticks([0, 1], ["After the loss", "Whole fleet"])
-    return figure
-
-
-@svg
-def losses(curve: Sequence[WorstLoss], lost: int) -> Figure:
-    figure, (axes,) = new_figure(2.7)
-    values = [each.max_revisit_h for each in curve]
-    axes.plot(
-        [each.lost for each in curve], values, color=MUTED, marker="o" if len(curve) < 80 else None, ms=4
-    )
-    axes.scatter(lost, values[lost], 80, LOST, edgecolors="white", zorder=3, clip_on=False)
-    axes.set(title="Max revisit (h)", xlabel="Satellites lost, in the worst combination")
-    axes.xaxis.set_major_locator(MaxNLocator(integer=True))
-    scale_y(axes, values)
-    return figure
-
-
-@svg
-def months(series: Sequence[Month]) -> Figure:
-    figure, panels = new_figure(2.6, 2)
-    starts, tag_h, revisit_h = zip(*series, strict=True)
-    for axes, label, values in zip(
-        panels, ("Mean TAG (h)", "Max revisit (h)"), (tag_h, revisit_h), strict=True
-    ):
-        axes.plot(starts, values, color=ACCENT, marker="o", ms=3)
-        axes.set_title(label)
-        axes.xaxis.set_major_locator(locator := AutoDateLocator(minticks=3, maxticks=8))
-        axes.xaxis.set_major_formatter(ConciseDateFormatter(locator, show_offset=False))
-        scale_y(axes, values)
     return figure

@@ -1,184 +1,118 @@
 """One web page about a design, for someone who will not run Orbitpool."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 from orbitpool.evaluation.design import Design
-from orbitpool.io.atlas import GLOBAL
-from orbitpool.io.flags import launch_flags
-from orbitpool.missions.earth.analysis import durability, losses
-from orbitpool.missions.earth.analysis.booked import booked_offers
+from orbitpool.metrics.size import COST, LAUNCHES, PLANES
+from orbitpool.missions.earth.analysis.choice import traded_metrics
 from orbitpool.missions.earth.analysis.coverage import coverage_map, flying, timeline
-from orbitpool.missions.earth.analysis.finer import Finer, finer_scores
-from orbitpool.missions.earth.analysis.manifest import ManifestRow, manifest
 from orbitpool.missions.earth.exports import plots
-from orbitpool.missions.earth.exports.report_durability import build_up_section, decline, durability_section
-from orbitpool.missions.earth.exports.report_manifest import booking_section, manifest_section
-from orbitpool.present.page import Card, Plot, Section, render
+from orbitpool.missions.earth.sections.design import score_notes
+from orbitpool.missions.earth.sections.manifest import MANIFEST
+from orbitpool.missions.registry import kind_of
+from orbitpool.present.analysis import Subject, notes_of
+from orbitpool.present.figures import cards, requirement_table
+from orbitpool.present.fronts import front_section
+from orbitpool.present.page import render
 from orbitpool.present.palette import plane_colours
-from orbitpool.present.plots import front as front_plot
-from orbitpool.present.wording import count, money, place
+from orbitpool.present.sections import Note, Picture, Section
+from orbitpool.present.wording import count, hours, place, span
 from orbitpool.study import Study
-from orbitpool.units import HOUR_S
+from orbitpool.units import DAY_S, HOUR_S
 
 _TIMELINE_H = 72
-_COARSE = 1.1
-"""A max revisit this many times as long on a finer grid gets a caution."""
+_TOPICS = ("losses", "hold")
+_MOST_PASSES_FOR_ALL = 2e7
+"""A design that makes more gets only the analyses that stand beside its scores."""
 
 
 def report_html(study: Study, designs: Sequence[Design], index: int) -> str:
     design = designs[index]
-    rows = manifest(study, design)
-    cautions = _cautions(study, design, rows)
-    sections = [_front(designs, index)] if len(designs) > 1 else []
-    if rows:
-        sections += [booking_section(study, design), manifest_section(study, design, rows)]
-    finer = finer_scores(study, design)
-    sections += [_coverage(study, design, finer), _losses(study, design)]
-    if finer and finer.max_revisit_h > _COARSE * design.max_revisit_h:
-        cautions.append(
-            f"The figures above are for the study's points. Between them, max revisit reaches "
-            f"{finer.max_revisit_h:.2f} h."
-        )
-    if rows and (study.deployment.days or any(launch.date for launch in study.launches.offers)):
-        sections.append(build_up_section(study, design))
-    if study.lifetime.mission_years:
-        months = durability.monthly_revisit(study, design)
-        sections.append(durability_section(study, design, months))
-        cautions += decline(design, months)
-    points = count(len(study.region.coordinates), "point")
+    subject = Subject(study, design, study.loss.fraction)
+    sections = [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
+    if requirements := study.requirements.listed:
+        sections.insert(0, Section("Requirements", [requirement_table(design, requirements)]))
+    sections += [MANIFEST.section(subject), _coverage(study, design), _worst_loss(study, design)]
+    sections += [
+        each.section(subject)
+        for each in kind_of(study).analyses()
+        if each.topic in _TOPICS and (each.headline or design.passes < _MOST_PASSES_FOR_ALL)
+    ]
+    cautions = [note.text for note in (*score_notes(study, design), *notes_of(sections))]
+    sections = [
+        Section(each.title, [*parts])
+        for each in sections
+        if (parts := [part for part in each.parts if not isinstance(part, Note)])
+    ]
+    points, existing = count(len(study.region.coordinates), "point"), flying(design) - design.satellites
     about = (
-        f"Design {index}{f' (Walker {design.pattern})' if design.pattern else ''}, scored over "
-        f"{f'{study.region.name} ({points})' if study.region.name else points} for {_days(study.days)} "
+        f"Design {index}{f' (Walker {design.pattern})' if design.pattern else ''}: "
+        f"{count(len(design.planes), 'plane')} from {count(design.launches, 'launch')}"
+        f"{f', beside {existing:,} satellites in orbit' if existing else ''}. Scored over "
+        f"{f'{study.region.name} ({points})' if study.region.name else points} for "
+        f"{span(study.window_s / DAY_S)} "
         f"from {design.epoch:%Y-%m-%d %H:%M} UTC."
     )
-    return render(study, about, _cards(study, design), cautions, [*sections, _model(study)], _idle(study))
+    shown = [metric for metric in study.reported_metrics if metric not in (PLANES, LAUNCHES)]
+    return render(study, about, cards(design, shown), cautions, [*sections, _model(study)], _idle(study))
 
 
 def _idle(study: Study) -> list[str]:
     """The settings that play no part in this study."""
     idle = ["fleet.planes"] * (not study.fleet.planes) + ["loss.fraction"] * (study.loss.count is not None)
     idle += (
-        ["launches", "cost.rideshare_usd_kg"]
-        if study.mission == "walker"
-        else ["walker", "cost.dedicated_usd"]
+        ["walker", "cost.dedicated_usd"]
+        if kind_of(study).uses_launches
+        else ["launches", "cost.rideshare_usd_kg"]
     )
+    idle += ["days", "loss.days"] * (study.horizon == "mission")
     if not study.lifetime.mission_years:
         idle += ["lifetime.disposal_years", "lifetime.spread_days"]
-    return idle + ["region.spacing_km"] * (study.region.outline is None and study.region.name != GLOBAL)
+    return idle + ["region.spacing_km"] * (not study.region.has_area)
 
 
-def _cards(study: Study, design: Design) -> list[Card]:
-    existing, lost = flying(design) - design.satellites, study.loss.lost(flying(design))
-    fleet = f"In {count(len(design.planes), 'plane')}, from {count(design.launches, 'launch')}"
-    return [
-        Card(
-            "Satellites", f"{design.satellites:,}", fleet + f", beside {existing:,} in orbit" * bool(existing)
-        ),
-        Card("Cost", money(design.cost_usd), "To build and launch"),
-        Card("Mean TAG", f"{design.mean_tag_h:.2f} h", "Time-average gap: twice the mean wait for a view"),
-        Card("Max revisit", f"{design.max_revisit_h:.2f} h", "The longest gap at any point"),
-        Card(
-            "Degraded max revisit",
-            f"{'' if design.degraded_exact else '≥ '}{design.degraded_max_revisit_h:.2f} h",
-            f"After the worst loss of {count(lost, 'satellite')}, over {_loss_days(study)}",
-        ),
-    ]
-
-
-def _days(days: float) -> str:
-    return f"{days:g} day{'s' * (days != 1)}"
-
-
-def _loss_days(study: Study) -> str:
-    return _days(min(study.loss.days, study.days))
-
-
-def _cautions(study: Study, design: Design, rows: list[ManifestRow]) -> list[str]:
-    cautions = []
-    if design.max_revisit_h * HOUR_S >= study.window_s - 1:
-        cautions.append("Part of the region is never covered, so its gap is the whole window.")
-    elif design.degraded_max_revisit_h * HOUR_S >= study.loss_window_s - 1:
-        cautions.append("After the worst loss, part of the region is never covered.")
-    if not design.degraded_exact:
-        bound_h = design.degraded_bound_h
-        cautions.append(
-            f"A time limit cut the search for the worst loss short. It may reach {bound_h:.2f} h."
-        )
-    names = booked_offers(study, design)
-    flags = launch_flags(study)
-    cautions += [
-        f"Launch {name}: {flag}."
-        for name in flags
-        for flag in flags[name]
-        if name in names and flag.startswith(("stale", "debris"))  # The manifest answers for the other flags.
-    ]
-    cautions += [
-        f"A plane from {row.launch}: {text}" for row in rows for text in (*row.problems, *row.warnings)
-    ]
-    return list(dict.fromkeys(cautions))
-
-
-def _front(designs: Sequence[Design], index: int) -> Section:
-    scores = {
-        "Mean TAG (h)": [design.mean_tag_h for design in designs],
-        "Max revisit (h)": [design.max_revisit_h for design in designs],
-        "Degraded max revisit (h)": [design.degraded_max_revisit_h for design in designs],
-    }
-    svg = front_plot("Cost ($M)", [design.cost_usd / 1e6 for design in designs], scores, index)
-    caption = (
-        f"The {len(designs):,} best trade-offs that the search found. This design is blue; lower is better."
-    )
-    return Section("What the money buys", [Plot(svg, caption)])
-
-
-def _coverage(study: Study, design: Design, finer: Finer | None) -> Section:
+def _coverage(study: Study, design: Design) -> Section:
     gap = design.longest_gap
     lead = (
-        f"The longest gap, {design.max_revisit_h:.2f} h, is at {place(gap.lat_deg, gap.lon_deg)}, and opens "
-        f"{gap.start_h:,.1f} h after the epoch."
+        f"The longest gap, {hours(design.max_revisit_h)}, is at {place(gap.lat_deg, gap.lon_deg)}, and "
+        "opens on "
+        f"{design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
     )
-    svg = plots.coverage(coverage_map(study, design), study.region, design.degraded_gap)
-    caption = "Darker is worse. The last map has each point's own worst loss, and rings the worst of all."
+    metrics = [metric for metric in study.reported_metrics if metric.at_points]
+    found = coverage_map(study, design)
+    caption = "Darker is worse. A degraded map has each point's own worst loss, and rings the worst of all."
+    rows = [metrics[first : first + 3] for first in range(0, len(metrics), 3)]
+    maps = [
+        Picture(plots.coverage(found, row, study.region, design.degraded_gap), caption * (row is rows[-1]))
+        for row in rows
+    ]
     lead = lead if design.max_revisit_h else "Coverage never breaks at the study's points."
-    if finer:
-        lead += (
-            f" On a finer grid of {finer.points:,} points, mean TAG is {finer.mean_tag_h:.2f} h, max revisit "
-            f"{finer.max_revisit_h:.2f} h, and degraded max revisit {finer.degraded_max_revisit_h:.2f} h."
-        )
-    return Section("Where coverage is weakest", [lead, Plot(svg, caption)])
+    return Section("Where coverage is weakest", [lead, *maps])
 
 
-def _losses(study: Study, design: Design) -> Section:
+def _worst_loss(study: Study, design: Design) -> Section:
     gap, section = design.degraded_gap, Section("If satellites fail")
     if design.removed and design.degraded_max_revisit_h:
         which = f"satellite{'s' * (len(design.removed) > 1)} {', '.join(map(str, design.removed))}"
         section.parts.append(
-            f"The worst loss is of {which}. It leaves {place(gap.lat_deg, gap.lon_deg)} uncovered for "
-            f"{design.degraded_max_revisit_h:.2f} h."
+            f"The worst loss {'' if design.degraded_exact else 'that was found '}is of {which}. It leaves "
+            f"{place(gap.lat_deg, gap.lon_deg)} uncovered for {hours(design.degraded_max_revisit_h)}."
         )
-    if design.launches > 1:
-        launch, case = losses.worst_launch_loss(study, design)
-        section.parts.append(
-            f"The launch whose failure would matter most is {launch}. "
-            f"Without it, max revisit over {_loss_days(study)} is {case.max_revisit_h:.2f} h."
-        )
-    curve = losses.loss_curve(study, design)
-    caption = f"The longest gap over {_loss_days(study)}, with the study's number of losses in red. "
-    exact = all(each.exact for each in curve)
-    caption += "Each figure is exact." if exact else "A time limit left some figures as lower bounds."
-    svg = plots.losses(curve, study.loss.lost(flying(design)))
-    section.parts.extend([_timeline(study, design), Plot(svg, caption)])
+    section.parts.append(_timeline(study, design))
     return section
 
 
-def _timeline(study: Study, design: Design) -> Plot:
+def _timeline(study: Study, design: Design) -> Picture:
     gap, window_h = design.degraded_gap, study.loss_window_s / HOUR_S
-    length_h = min(max(_TIMELINE_H, 2 * (gap.end_h - gap.start_h)), window_h)
+    length_h = min(
+        max(min(_TIMELINE_H, 24 * (gap.end_h - gap.start_h)), 6, 2 * (gap.end_h - gap.start_h)), window_h
+    )
     start_h = min(max((gap.start_h + gap.end_h - length_h) / 2, 0), window_h - length_h)
     planes = zip(design.all_planes, plane_colours(study, design), strict=True)
     colours = [colour for plane, colour in planes for _ in range(plane.satellites)]
     line = timeline(study, design, (gap.lat_deg, gap.lon_deg), design.removed)
-    return Plot(
+    return Picture(
         plots.timeline(line, colours, design.removed, gap, (start_h, start_h + length_h)),
         f"The time around the worst gap, at {place(gap.lat_deg, gap.lon_deg)}. Passes have their launch's "
         "colour. Those of lost satellites are red, as is the gap that they leave. Nights are shaded.",
@@ -199,7 +133,7 @@ def _model(study: Study) -> Section:
     points = [
         f"A point is covered while {who} {' and '.join(limits)}, {light}. "
         "Cloud, terrain, slewing, power and downlink are ignored.",
-        "The time-average gap (TAG) is the sum of the squared gaps, divided by the window. "
+        "The time-average gap (TAG) is the sum of the squared gaps, divided by the span. "
         "Gaps at its ends count, cut there.",
         "Orbits are Brouwer mean elements that drift under J2, J2 squared and J4. "
         "Altitude and spacing are taken as held.",

@@ -12,12 +12,14 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.io.cells import iso
 from orbitpool.io.tables import write_table
+from orbitpool.metrics.registry import METRICS
+from orbitpool.metrics.size import COST
 from orbitpool.missions.earth.analysis.coverage import coverage_map
 from orbitpool.orbits.elements import Elements
 from orbitpool.study import Study
 
 MAX_PASSES = 2_000_000
-_EARTH_SCORES = ("satellites", "planes", "launches", "mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+_PROOF = ("degraded_exact", "degraded_bound_h", "scored_days", "degraded_days")
 
 
 def design_table(study: Study, design: Design) -> str:
@@ -29,11 +31,20 @@ def design_table(study: Study, design: Design) -> str:
     )
 
 
-def front_table(designs: Sequence[Design]) -> str:
-    """A row for each design, under the number that `export --design` takes."""
-    keys = (*_EARTH_SCORES, "cost_usd")
-    rows = ((index, *map(design.value, keys), _fleet(design)) for index, design in enumerate(designs))
-    return write_table(("design", *keys, "fleet"), rows)
+def front_table(study: Study, designs: Sequence[Design]) -> str:
+    """A row for each design, under the number that `export --design` takes.
+
+    Where `degraded_exact` is false, the worst loss lies between the degraded figure and `degraded_bound_h`.
+    """
+    metrics = study.reported_metrics
+    standard = [*(metric.key for metric in metrics if metric.standard and metric is not COST), COST.key]
+    later = [*_PROOF, *(metric.key for metric in metrics if not metric.standard)]
+    later += ["meets"] * bool(study.requirements.listed)
+    rows = (
+        (index, *map(design.value, standard), _fleet(design), *map(design.value, later))
+        for index, design in enumerate(designs)
+    )
+    return write_table(("design", *standard, "fleet", *later), rows)
 
 
 def _fleet(design: Design) -> str:
@@ -45,7 +56,7 @@ def pass_table(study: Study, design: Design) -> str:
     if design.passes > MAX_PASSES:
         raise InputError(
             f"The design makes {design.passes:,} passes, and a table may hold {MAX_PASSES:,}. "
-            "Shorten `days`, or use fewer points."
+            "Score a short window, or use fewer points."
         )
     by_point = {
         int(point): passes.at(place)
@@ -80,8 +91,8 @@ def pass_table(study: Study, design: Design) -> str:
 def coverage_geojson(study: Study, design: Design) -> str:
     """A point feature for each scored point. Its degraded figure is that point's own worst case."""
     found = coverage_map(study, design)
-    keys = ("tag_h", "max_revisit_h", "degraded_max_revisit_h")
-    columns = (getattr(found, key).tolist() for key in ("lat_deg", "lon_deg", *keys))
+    keys = [METRICS[key].point_key for key in found.values]
+    columns = (column.tolist() for column in (found.lat_deg, found.lon_deg, *found.values.values()))
     features = [
         {
             "type": "Feature",
@@ -90,5 +101,10 @@ def coverage_geojson(study: Study, design: Design) -> str:
         }
         for lat, lon, *scores in zip(*columns, strict=True)
     ]
-    about = {"name": study.name, "epoch": iso(design.epoch), "days": study.days}
+    about = {
+        "name": study.name,
+        "epoch": iso(design.epoch),
+        "days": design.scored_days,
+        "degraded_days": design.degraded_days,
+    }
     return json.dumps({"type": "FeatureCollection", **about, "features": features}, allow_nan=False) + "\n"

@@ -8,7 +8,7 @@ from numpy.random import Generator
 
 from orbitpool.errors import InputError
 from orbitpool.search.operators import below, pick
-from orbitpool.spacecraft.cost import launched_mass_kg, seats_usd
+from orbitpool.spacecraft.cost import seats_usd
 from orbitpool.study import Launch, Study
 
 
@@ -20,7 +20,10 @@ class BookingRules:
         self.seats = [
             limits.max_satellites
             if launch.capacity_kg is None
-            else min(limits.max_satellites, math.floor(launch.capacity_kg / launched_mass_kg(study) + 1e-9))
+            else min(
+                limits.max_satellites,
+                math.floor(launch.capacity_kg / study.spacecraft_of(None).launched_kg + 1e-9),
+            )
             for launch in launches
         ]
         self.required = [index for index, launch in enumerate(launches) if launch.required]
@@ -33,7 +36,10 @@ class BookingRules:
     def cost_usd(self, launches: Sequence[int], counts: Sequence[int]) -> float:
         study = self._study
         booked = self._booked(launches, counts).items()
-        fares = sum(seats_usd(study, self._launches[launch], seats) for launch, seats in booked)
+        fares = sum(
+            seats_usd(study, self._launches[launch], seats * study.spacecraft_of(None).launched_kg)
+            for launch, seats in booked
+        )
         return fares + sum(counts) * study.cost.satellite_usd
 
     def trim(self, launches: Sequence[int], counts: list[int], rng: Generator) -> bool:
@@ -77,7 +83,7 @@ class BookingRules:
         return booked
 
     def _check(self) -> None:
-        mass = f"one satellite of {launched_mass_kg(self._study):g} kg"
+        mass = f"one satellite of {self._study.spacecraft_of(None).launched_kg:g} kg"
         if not self.bookable:
             raise InputError(
                 f"No launch has the capacity for {mass}. Raise capacity_kg, or lighten the satellite."

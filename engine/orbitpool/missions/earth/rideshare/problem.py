@@ -11,17 +11,21 @@ from orbitpool.access.passes import passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.missions.earth.problem import DesignScorer, objectives_of
+from orbitpool.missions.earth.estimator import scorer_for
 from orbitpool.missions.earth.rideshare.booking import BookingRules
+from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
+from orbitpool.missions.earth.rideshare.locking import LockingMoves
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.missions.earth.scorer import objectives_of
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.operators import below, pick, put, random_value
 from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
 from orbitpool.study import Study
 
-LAUNCH, SATELLITES, CHANGE, PHASE = 0, 1, slice(2, -1), -1
 EDGE_SHARE = 0.7
 """How many random planes are drawn on the edge of reach, where good designs lie."""
+RING_SHARE = 0.5
+"""How many random designs for a whole mission are rings of locked planes."""
 _REMEMBERED = 20_000
 
 
@@ -53,12 +57,22 @@ class RideshareProblem(DesignProblem):
             "split": self._split,
             "rephase": self._rephase,
         }
-        self._scorer = DesignScorer(study, self.objectives, self._plane)
+        self._scorer = scorer_for(study, self.objectives, self._plane)
+        self.estimator = self._scorer.estimator
+        self._locking = None
+        if study.horizon == "mission":
+            self._locking = LockingMoves(study, reachable, self._rules.bookable)
+            self.moves = {"stretch": self._stretch, "split": self._split} | self._locking.named
         self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
         self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
 
     def draw(self, rng: Generator) -> Genome:
-        return tuple(self._random_booking(count, rng) for count in self._random_counts(rng))
+        counts = self._random_counts(rng)
+        if self._locking and rng.random() < RING_SHARE and (first := self._fit(self._random_booking(1, rng))):
+            planes = min(2 + below(5, rng), self.space.max_segments)
+            if ring := self._locking.ring_like(first, sum(counts), planes, rng):
+                return ring
+        return tuple(self._random_booking(count, rng) for count in counts)
 
     def donor(self, rng: Generator) -> Genome:
         return (self._random_booking(pick(self._random_counts(rng), rng), rng),)

@@ -65,7 +65,10 @@ class ReachableSet:
         self._spare = lru_cache(maxsize=50_000)(self._spare_m_s)
 
     def _anchor(self, model: TransferModel) -> Change | None:
-        """A change that is within reach, towards which others are pulled: none at all, if that will do."""
+        """A reachable orbit for this launch, used to repair unreachable ones.
+
+        It is the drop-off orbit, unless that breaks a limit or cannot be held.
+        """
         if model.spare_m_s(model.coasted, self._study.limits.max_satellites) >= 0:
             return STAY
         spare, change = max(
@@ -74,20 +77,20 @@ class ReachableSet:
         return change if spare >= 0 else None
 
     def _objection(self, model: TransferModel) -> str:
-        study, launch = self._study, model.launch
+        study = self._study
         means = f"{model.budget_m_s:,.0f} m/s"
         weak = model.usable_m_s < model.budget_m_s
         if weak:
             means += f", of which the thruster can give {model.usable_m_s:,.3g} m/s in the time allowed"
-        if not model.clears_floor(model.coasted):
+        if objection := model.objection(model.coasted):
             return (
-                f"its perigee is at {launch.perigee_km:,.0f} km, and no orbit that is above "
-                f"limits.min_perigee_km and meets the study's other rules is within reach on {means}. "
-                f"Lower that limit, or give the satellite more {'thrust or time' if weak else 'propellant'}."
+                f"{objection}, and no orbit that meets the study's rules is within reach on {means}. "
+                f"Relax that limit, or give the satellite more {'thrust or time' if weak else 'propellant'}."
             )
         reserve = model.budget(model.coasted, 1)
         hold, disposal = (
-            f"{dv:,.0f} m/s" if math.isfinite(dv) else "more thrust than there is" for dv in reserve[1:]
+            f"{dv:,.0f} m/s" if math.isfinite(dv) else "more thrust than there is"
+            for dv in (reserve.hold_m_s + reserve.lock_m_s, reserve.disposal_m_s)
         )
         lack = "propellant" if math.isfinite(sum(reserve)) else "thrust"
         return (
@@ -99,6 +102,10 @@ class ReachableSet:
     def _spare_m_s(self, launch: int, change: Change, satellites: int) -> float:
         model = self._models[launch]
         return model.spare_m_s(model.arrival(change), satellites)
+
+    def allows(self, launch: int, change: Change, satellites: int) -> bool:
+        """Whether `fit` would leave `change` as it is."""
+        return max(map(abs, change)) <= 1 and self._spare(launch, change, satellites) >= 0
 
     def fit(
         self, launch: int, change: Sequence[float], satellites: int, to_edge: bool = False

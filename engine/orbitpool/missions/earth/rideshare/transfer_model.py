@@ -2,7 +2,6 @@
 
 import math
 from datetime import datetime, timedelta
-from functools import cached_property
 
 from orbitpool.missions.earth.rideshare.scale import (
     Change,
@@ -12,19 +11,17 @@ from orbitpool.missions.earth.rideshare.scale import (
     clamp_perigee_along,
     scale_for,
 )
+from orbitpool.missions.earth.rules import orbit_objection
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.orbits.elements import Elements, advance, period_s, secular_rates
+from orbitpool.orbits.elements import Elements, advance, secular_rates
 from orbitpool.spacecraft.dv_budget import DvBudget, StationKeeping
 from orbitpool.study import Launch, Study
-from orbitpool.transfers.drift import MAX_ECCENTRICITY, NO_DRAG, Route, plan_route
-from orbitpool.transfers.gauss import Floats
-from orbitpool.transfers.transfer import Transfer, plan_transfer, quick_dv_m_s, shape
+from orbitpool.transfers.drift import MAX_ECCENTRICITY, NO_DRAG
+from orbitpool.transfers.planners import DriftRoutes, Planner, ShortTransfers
+from orbitpool.transfers.transfer import shape
 from orbitpool.units import DAY_S
 
 STAY: Change = (0.0, 0.0, 0.0, 0.0, 0.0)
-
-_QUICK_THRUST = 0.97
-"""The quick estimate has a little less thrust than the full program, which keeps it cautious."""
 
 
 def departure(study: Study, launch: Launch, start: datetime) -> datetime:
@@ -39,30 +36,34 @@ class TransferModel:
     takes no time in this reckoning, as in the paper. A slow one takes all the days of the deployment.
     """
 
-    def __init__(self, study: Study, launch: Launch, start: datetime) -> None:
+    def __init__(self, study: Study, launch: Launch, start: datetime, spacecraft: str | None = None) -> None:
         """`start` is the study's, which is slow to find afresh for each of thousands of launches."""
-        self.launch, self._satellite, self._limits = launch, study.satellite, study.limits
+        self.launch, self.spacecraft, self._limits = launch, spacecraft, study.limits
+        self._bus = bus = study.spacecraft_of(spacecraft).bus
         self.departs = departure(study, launch, start)
         self.orbit = launch.elements_at(self.departs)
         self.days = (study.deployment.days or 0.0) if launch.e <= MAX_ECCENTRICITY else 0.0
         """The length of a slow route, or 0 if the transfer is the linear program's."""
         self.arrives = self.departs + timedelta(days=self.days)
         self.wait_s = (start - self.arrives).total_seconds()
-        self.budget_m_s = study.satellite.dv_budget_m_s
-        if self.days:
-            in_time_m_s = study.satellite.mean_accel_m_s2 * self.days * DAY_S
-        else:  # Along track and out of plane may fire at once, but no one gene draws on both.
-            in_time_m_s = study.satellite.accel_m_s2 * study.limits.transfer_orbits * period_s(launch.a_km)
-        self.usable_m_s = min(self.budget_m_s, in_time_m_s)
+        self._keeping = StationKeeping.of(study, bus, start) if study.lifetime.mission_years else None
+        self.planner = self._planner()
+        self.budget_m_s = bus.spendable_m_s
+        self.usable_m_s = min(self.budget_m_s, self.planner.in_time_m_s)
         self.coasted = advance(self.orbit, self.days * DAY_S)
         """The arrival orbit of a satellite that stays where it was dropped."""
-        self._start, self._base = shape(self.orbit), shape(self.coasted)
+        self._base = shape(self.coasted)
         self._scale = scale_for(self.orbit, self.usable_m_s, self.days * DAY_S)
-        self._quick_limits = _QUICK_THRUST * study.satellite.accel_m_s2, float(study.limits.transfer_orbits)
         self._floor_km = EARTH.radius_km + study.limits.min_perigee_km
-        self._keeping = (
-            StationKeeping(study.satellite, study.lifetime) if study.lifetime.mission_years else None
+
+    def _planner(self) -> Planner:
+        orbit, bus, keeping = self.orbit, self._bus, self._keeping
+        if not self.days:
+            return ShortTransfers(orbit, bus.accel_m_s2, self._limits.transfer_orbits)
+        drag = (
+            keeping.drag_table(orbit.e, orbit.i_deg, self.wait_s, self.days * DAY_S) if keeping else NO_DRAG
         )
+        return DriftRoutes(orbit, bus.mean_accel_m_s2, self.days, self._limits.min_perigee_km, drag)
 
     def arrival(self, change: Change) -> Elements:
         return Elements(*changed(self._base, self._scale, change))
@@ -80,19 +81,8 @@ class TransferModel:
     def clamp_perigee_along(self, first: Change, last: Change, length: float) -> Change:
         return clamp_perigee_along(self._base, self._scale, first, last, float(length), self._floor_km)
 
-    def clears_floor(self, arrival: Elements) -> bool:
-        return arrival.a_km * (1 - arrival.e) >= self._floor_km - 1e-9
-
-    @cached_property
-    def _drag(self) -> Floats:
-        return self._keeping.drag_table(self.orbit.e, self.orbit.i_deg) if self._keeping else NO_DRAG
-
-    def route(self, arrival: Elements, quick: bool = False) -> Route | None:
-        accel_m_s2, floor_km = self._satellite.mean_accel_m_s2, self._limits.min_perigee_km
-        return plan_route(self.orbit, arrival, accel_m_s2, self.days, floor_km, self._drag, quick)
-
-    def transfer(self, arrival: Elements) -> Transfer:
-        return plan_transfer(self.orbit, arrival, self._satellite.accel_m_s2, self._limits.transfer_orbits)
+    def objection(self, arrival: Elements) -> str | None:
+        return orbit_objection(self._limits, arrival)
 
     def budget(self, arrival: Elements, satellites: int) -> DvBudget:
         return self._keeping.budget(arrival, satellites, self.wait_s) if self._keeping else DvBudget()
@@ -102,24 +92,16 @@ class TransferModel:
 
     def spare_m_s(self, arrival: Elements, satellites: int) -> float:
         """A quick and cautious figure for what is left of the budget; negative if it does not close."""
-        if not (self.clears_floor(arrival) and arrival.e <= self._scale.max_e):
+        if self.objection(arrival) or arrival.e > self._scale.max_e:
             return -math.inf
-        spare_m_s = self._for_transfer_m_s(arrival, satellites)
-        if self.days:
-            route = self.route(arrival, quick=True)
-            return spare_m_s - route.dv_m_s - route.drag_m_s if route else -math.inf
-        return spare_m_s - quick_dv_m_s(self._start, arrival[:5], *self._quick_limits)
+        return self._for_transfer_m_s(arrival, satellites) - self.planner.quick_m_s(arrival)
 
     def confirmed_m_s(self, arrival: Elements, satellites: int) -> float | None:
         """The transfer's delta-v, if the orbit is allowed and the whole budget closes."""
-        if not self.clears_floor(arrival):
+        if self.objection(arrival) or (plan := self.planner.plan(arrival)).dv_m_s is None:
             return None
-        spare_m_s = self._for_transfer_m_s(arrival, satellites)
-        if self.days:
-            route = self.route(arrival) if arrival.e <= MAX_ECCENTRICITY else None
-            return route.dv_m_s if route and spare_m_s - route.dv_m_s - route.drag_m_s >= 0 else None
-        dv_m_s = self.transfer(arrival).dv_m_s
-        return dv_m_s if dv_m_s is not None and dv_m_s <= spare_m_s else None
+        closes = plan.dv_m_s + plan.drag_m_s <= self._for_transfer_m_s(arrival, satellites)
+        return plan.dv_m_s if closes else None
 
     def anchor_candidates(self) -> list[Change]:
         """Changes worth trying where a satellite cannot stay: other perigees, and other circular orbits."""
@@ -130,6 +112,13 @@ class TransferModel:
             sizes += [(radius_km, 0.0), (radius_km / (1 - self.orbit.e), self.orbit.e)]
             if radius_km < apogee_km:
                 sizes.append(((apogee_km + radius_km) / 2, (apogee_km - radius_km) / (apogee_km + radius_km)))
+        if self._limits.max_apogee_km is not None:
+            ceiling_km = EARTH.radius_km + self._limits.max_apogee_km - 1e-6
+            sizes.append((ceiling_km, 0.0))
+            if (perigee_km := max(self.orbit.a_km * (1 - self.orbit.e), self._floor_km + 1e-6)) < ceiling_km:
+                sizes.append(
+                    ((ceiling_km + perigee_km) / 2, (ceiling_km - perigee_km) / (ceiling_km + perigee_km))
+                )
         changes = [
             self.change_to(self.drifted(self.coasted._replace(a_km=a_km, e=e), share))
             for a_km, e in sizes

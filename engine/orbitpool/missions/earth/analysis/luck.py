@@ -1,0 +1,90 @@
+"""Does a score rest on luck: on the very points that were scored, or on phasing that nobody holds?"""
+
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitpool.access.scenario import Scenario
+from orbitpool.access.targets import Targets
+from orbitpool.arrays import Array
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.revisit import AS_BUILT
+from orbitpool.missions.earth.analysis.finer import border, finer_grid, scenario_elsewhere
+from orbitpool.study import Study
+
+TOLERANCE = 0.25
+_NEGLIGIBLE_H = 1 / 120
+
+
+class Luck(NamedTuple):
+    """Scores at a few places, over the design's own span."""
+
+    places: int
+    elsewhere: bool
+    """Whether they are new places. A region that is a list has only its own."""
+    as_designed: dict[str, float]
+    redrawn: dict[str, float]
+    """The worst among the draws of the planes' phases. Empty if dedicated launches hold them."""
+    by_place: tuple[Metric, ...]
+    """The metrics that are worse there than the design's scores, by more than `TOLERANCE`."""
+    by_phasing: tuple[Metric, ...]
+    """Those that new phases make worse by as much."""
+
+    @property
+    def holds(self) -> bool:
+        return not (self.by_place or self.by_phasing)
+
+
+def luck(study: Study, design: Design, places: int = 16, draws: int = 3) -> Luck:
+    scenario, rng = _scenario(study, design, places), np.random.default_rng(0)
+    evaluator = Evaluator(scenario, AS_BUILT)
+    own = evaluator.measure(design.all_planes).scores
+    redrawn: dict[str, float] = {}
+    for _ in range(0 if design.dedicated or not design.planes else draws):
+        shifts_deg: dict[tuple[float, ...], float] = {}  # Rows that share an orbit keep their spacing.
+        planes = [
+            replace(
+                plane,
+                mean_anomaly_deg=plane.mean_anomaly_deg
+                + shifts_deg.setdefault(_orbit(plane.elements), rng.uniform(0, 360)),
+            )
+            for plane in design.planes
+        ]
+        scores = evaluator.measure((*planes, *design.existing_planes)).scores
+        redrawn = {key: max(value, redrawn.get(key, 0.0)) for key, value in scores.items()}
+    designed = {metric.key: design.value(metric.key) for metric in AS_BUILT}
+    elsewhere = study.region.has_area
+    by_place = _worse(own, designed) if elsewhere else ()
+    return Luck(len(scenario.targets), elsewhere, own, redrawn, by_place, _worse(redrawn, own))
+
+
+def _orbit(elements: tuple[float, ...]) -> tuple[float, ...]:
+    return round(elements[0]), round(elements[2], 1), round(elements[3])
+
+
+def _worse(found: dict[str, float], than: dict[str, float]) -> tuple[Metric, ...]:
+    return tuple(
+        each for each in AS_BUILT if found.get(each.key, 0) > (1 + TOLERANCE) * than[each.key] + _NEGLIGIBLE_H
+    )
+
+
+def _by_latitude(points: Array, count: int) -> Array:
+    """The indices of up to `count` points, one from each band that holds an equal share of them."""
+    order = np.argsort(points[:, 0], kind="stable")
+    return np.unique(order[((np.arange(count) + 0.5) * len(order) / count).astype(int)])
+
+
+def _scenario(study: Study, design: Design, places: int) -> Scenario:
+    region = study.region
+    if not region.has_area:
+        whole = scenario_of(study, epoch=design.epoch)
+        chosen = _by_latitude(whole.points, places)
+        return replace(whole, targets=Targets(whole.points[chosen], weights=whole.targets.weights[chosen]))
+    _, inside = finer_grid(region.outline, region.spacing_km * 0.77, 4 * places)
+    corners = border(region.outline, 0)
+    extremes = corners[[corners[:, 0].argmin(), corners[:, 0].argmax()]] if len(corners) else corners
+    return scenario_elsewhere(study, design, inside[_by_latitude(inside, places)], extremes)

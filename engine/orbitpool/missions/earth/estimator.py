@@ -1,0 +1,91 @@
+"""Scoring for a search over the whole mission: estimates to rank by, and true scores to show."""
+
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from orbitpool.access.passes import passes_by_plane
+from orbitpool.arrays import Array
+from orbitpool.evaluation.cache import K
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.sampling import SAMPLED_S, Phasing, sample_of
+from orbitpool.missions.earth.scorer import CACHE_BYTES, DesignScorer
+from orbitpool.orbits.fleet import Plane
+from orbitpool.search.problem import Objective, Outcome
+from orbitpool.study import Region, Study
+
+_SAMPLE_PAYS = 2
+"""A mission that is not this many times as long as a sample is scored whole throughout."""
+_CALIBRATING_DESIGNS = 12
+
+
+class MissionScorer(DesignScorer[K]):
+    """`outcomes` are estimates from a sample of the mission. A `design` is scored over all of it.
+
+    Planes on dedicated launches keep their phasing, as a Walker pattern must. Others get a `Phasing`.
+    """
+
+    def _prepare(self) -> None:
+        self.estimator = self
+        self._extremes = _extreme_latitudes(self._scoring.study.region)
+        self.resample((), np.random.default_rng(0))
+
+    def resample(self, designs: Sequence[Design], rng: Generator) -> None:
+        mission = self._scoring.evaluator.scenario
+        sample = sample_of(mission, self._extremes, designs, rng)
+        self._rank_in(sample, None if self._scoring.dedicated else Phasing.drawn(len(sample.starts_s), rng))
+        self.cost_ratio = mission.samples * mission.span_s / (sample.samples * sample.span_s)
+        self._corrections = self._true_over_estimated(designs) if self._scoring.requirements else {}
+
+    def true_outcome(self, design: Design) -> Outcome:
+        # A figure that a time limit left unproved counts at its cautious bound.
+        return super()._outcome({metric.key: design.bounds(metric.key)[1] for metric in self._ranked_by})
+
+    def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
+        return self._scoring.score(planes)
+
+    def _outcome(self, values: dict[str, float]) -> Outcome:
+        return super()._outcome(values | {key: values[key] * by for key, by in self._corrections.items()})
+
+    def _true_over_estimated(self, designs: Sequence[Design]) -> dict[str, float]:
+        """For each required metric, the median ratio among the designs that are nearest its limit.
+
+        Without it a search would settle where its estimates just meet a requirement, and no design does.
+        """
+        ratios = {}
+        for metric, limit in self._scoring.requirements:
+            nearest = sorted(designs, key=lambda design: abs(design.value(metric.key) - limit))
+            pairs = [
+                (design.value(metric.key), self._estimates(design.planes)[metric.key])
+                for design in nearest[:_CALIBRATING_DESIGNS]
+            ]
+            ratios[metric.key] = float(np.median([true / rough for true, rough in pairs if rough] or [1.0]))
+        return ratios
+
+    def _estimates(self, planes: Sequence[Plane]) -> dict[str, float]:
+        fleet = (*planes, *self._scoring.existing)
+        found = self._cache.uncached(planes) + passes_by_plane(self._ranking.scenario, self._scoring.existing)
+        (measured,) = self._ranking.measure_found([fleet], [found])
+        return self._scoring.values(planes, measured, self._ranked_by)
+
+
+def scorer_for(
+    study: Study,
+    objectives: Sequence[Objective],
+    plane_for: Callable[[K], Plane],
+    dedicated: bool = False,
+    cache_bytes: int = CACHE_BYTES,
+) -> DesignScorer[K]:
+    """The scorer that suits the study's horizon."""
+    if study.horizon == "mission" and study.window_s > _SAMPLE_PAYS * SAMPLED_S:
+        return MissionScorer(study, objectives, plane_for, dedicated, cache_bytes)
+    return DesignScorer(study, objectives, plane_for, dedicated, cache_bytes)
+
+
+def _extreme_latitudes(region: Region) -> Array:
+    """The southernmost and northernmost places of the region's outline, which its grid stops short of."""
+    if region.outline is None:
+        return np.empty((0, 2))
+    corners = np.concatenate([polygon[0] for polygon in region.outline["coordinates"]])[:, ::-1]
+    return np.asarray(corners[[corners[:, 0].argmin(), corners[:, 0].argmax()]], float)

@@ -1,0 +1,117 @@
+"""What the Earth problems share: their objectives, and scoring with each plane's passes cached."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from itertools import compress
+from typing import Generic
+
+from orbitpool.access.passes import passes_by_plane
+from orbitpool.access.scenario import Scenario
+from orbitpool.errors import InputError
+from orbitpool.evaluation.cache import Entry, K, PlaneCache
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.evaluator import Evaluator, Measurement
+from orbitpool.evaluation.sampling import Phasing
+from orbitpool.evaluation.scoring import Scoring
+from orbitpool.metrics.metric import Extent, Metric
+from orbitpool.metrics.registry import METRICS
+from orbitpool.orbits.fleet import Plane
+from orbitpool.search.problem import Estimator, Objective, Outcome
+from orbitpool.study import Study
+from orbitpool.units import DAY_S, HOUR_S
+
+CACHE_BYTES = 192 * 2**20
+CACHED_SATELLITE_POINT_DAYS = 4e5
+"""A larger design is scored a few points at a time, with no cache, to bound memory."""
+_MEASUREMENTS_KEPT = 256
+"""Enough that a design which enters the archive is seldom measured again."""
+
+
+def objectives_of(study: Study, dearest_usd: float, also: Sequence[Metric] = ()) -> tuple[Objective, ...]:
+    """The study's objectives, or else the default ones and `also`, in the metrics' order."""
+    extent = Extent(
+        study.limits.max_satellites, study.limits.max_planes, dearest_usd, study.window_s / HOUR_S
+    )
+    named = study.search.objectives
+    return tuple(
+        Objective.of(metric, extent, study.search.epsilon)
+        for metric in METRICS.values()
+        if (metric.key in named if named else metric.default_objective or metric in also)
+    )
+
+
+class DesignScorer(Generic[K]):
+    """Scores designs of one study, each given as a key for each plane. Safe to share between threads."""
+
+    def __init__(
+        self,
+        study: Study,
+        objectives: Sequence[Objective],
+        plane_for: Callable[[K], Plane],
+        dedicated: bool = False,
+        cache_bytes: int = CACHE_BYTES,
+    ) -> None:
+        # Every method gives the same figure, and only this one is quick enough for a search.
+        self._scoring = scoring = Scoring(study.changed(loss={"method": "fast"}), dedicated)
+        owned = sum(plane.satellites for plane in scoring.existing)
+        if study.access.fold > study.limits.max_satellites + owned:
+            raise InputError(
+                f"access.fold asks for {study.access.fold} satellites in view, more than a design may have. "
+                "Lower it, or raise limits.max_satellites."
+            )
+        self._signs = [(objective.key, objective.sign) for objective in objectives]
+        keys = {*dict(self._signs), *(each.metric.key for each in scoring.requirements)}
+        self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
+        self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
+        self.estimator: Estimator | None = None
+        self._prepare()
+
+    def _prepare(self) -> None:
+        self._rank_in(self._scoring.evaluator.scenario)
+
+    def _rank_in(self, scenario: Scenario, phasing: Phasing | None = None) -> None:
+        """Rank by scores in `scenario`. A costly figure that ranks nothing is left for `design` to find."""
+        full, ranks_by_loss = self._scoring.evaluator, any(metric.after_loss for metric in self._ranked_by)
+        loss = full.loss if ranks_by_loss or scenario.fold == 1 else None
+        loss = loss and replace(loss, span_s=min(loss.span_s, scenario.span_s))
+        metrics = [metric for metric in full.metrics if metric.standard or metric in self._ranked_by]
+        same = (scenario, loss, metrics) == (full.scenario, full.loss, full.metrics)
+        self._ranking = full if same else Evaluator(scenario, metrics, loss)
+        point_days = scenario.samples * scenario.span_s / DAY_S
+        self._most_cached = CACHED_SATELLITE_POINT_DAYS / point_days - self._owned
+        self._existing = passes_by_plane(scenario, self._scoring.existing if self._most_cached >= 1 else ())
+        self._cache = PlaneCache(scenario, self._plane_for, self._cache_bytes, phasing)
+        self._measured: dict[tuple[Entry, ...], Measurement] = {}
+
+    def outcomes(self, designs: Sequence[Sequence[K]]) -> list[Outcome]:
+        fleets = [tuple(self._cache.entries(keys)) for keys in designs]
+        measured = self._measure(self._ranking, fleets)
+        if self._ranking is self._scoring.evaluator:
+            if len(self._measured) > _MEASUREMENTS_KEPT:
+                self._measured = {}
+            self._measured.update(zip(fleets, measured, strict=True))
+        return [
+            self._outcome(self._scoring.values([entry.plane for entry in fleet], each, self._ranked_by))
+            for fleet, each in zip(fleets, measured, strict=True)
+        ]
+
+    def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
+        """`planes` are those of `keys`, with their delta-v."""
+        fleet = tuple(self._cache.entries(keys))
+        measured = self._measured.get(fleet) or self._measure(self._scoring.evaluator, [fleet])[0]
+        return self._scoring.design(planes, measured)
+
+    def _outcome(self, values: dict[str, float]) -> Outcome:
+        return Outcome(
+            tuple([sign * values[key] for key, sign in self._signs]), self._scoring.violation(values)
+        )
+
+    def _measure(self, evaluator: Evaluator, fleets: Sequence[Sequence[Entry]]) -> list[Measurement]:
+        planes = [(*[entry.plane for entry in fleet], *self._scoring.existing) for fleet in fleets]
+        small = [sum([entry.plane.satellites for entry in fleet]) <= self._most_cached for fleet in fleets]
+        passes = [found + self._existing for found in self._cache.passes(list(compress(fleets, small)))]
+        cached = iter(evaluator.measure_found(list(compress(planes, small)), passes))
+        return [
+            next(cached) if is_small else evaluator.measure(each)
+            for each, is_small in zip(planes, small, strict=True)
+        ]

@@ -1,0 +1,59 @@
+"""What the sections of an Earth design share."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from orbitpool.arrays import Array
+from orbitpool.evaluation.design import Design
+from orbitpool.metrics.metric import Metric
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.elements import Elements
+from orbitpool.present.analysis import Subject
+from orbitpool.present.figures import bare, with_unit
+from orbitpool.present.palette import plane_colours
+from orbitpool.present.sections import Keyed
+from orbitpool.present.wording import launch, listed, span
+from orbitpool.study import Study
+from orbitpool.units import DAY_S
+
+Earth = Subject[Study, Design]
+
+
+def names(subject: Earth) -> list[Keyed]:
+    """The launch of each of the design's `all_planes`."""
+    labels = (launch(plane.launch) for plane in subject.design.all_planes)
+    return list(map(Keyed, labels, plane_colours(subject.study, subject.design)))
+
+
+def booking_names(subject: Earth) -> dict[str, Keyed]:
+    """By the name of each launch that is booked."""
+    pairs = zip(subject.design.planes, names(subject), strict=False)
+    return {plane.booked_on: Keyed(launch(plane.booked_on), name.colour) for plane, name in pairs}
+
+
+def heights(orbit: Elements) -> str:
+    low, high = (f"{orbit.a_km * (1 + side * orbit.e) - EARTH.radius_km:,.0f}" for side in (-1, 1))
+    return low if low == high else f"{low} × {high}"
+
+
+def figures(metrics: Sequence[Metric], scores: dict[str, float]) -> list[str]:
+    return [bare(metric, scores[metric.key]) for metric in metrics]
+
+
+def in_prose(metrics: Sequence[Metric], scores: dict[str, float]) -> str:
+    return listed([f"{each.in_prose} is {with_unit(each, scores[each.key])}" for each in metrics])
+
+
+def loss_span(study: Study) -> str:
+    return span(study.loss_window_s / DAY_S)
+
+
+def mission_span(study: Study) -> str:
+    return span(study.mission_s / DAY_S)
+
+
+def spread_json(values: Array) -> dict[str, float]:
+    return dict(
+        zip(("least", "median", "p90", "most"), np.percentile(values, [0, 50, 90, 100]).tolist(), strict=True)
+    )

@@ -1,0 +1,196 @@
+"""Can the scores be trusted? Other places, other phases, dispersions, another propagator, and the rival."""
+
+from typing import Any
+
+import numpy as np
+
+from orbitpool.evaluation.design import Design
+from orbitpool.metrics.revisit import AS_BUILT
+from orbitpool.missions.earth.analysis import durability
+from orbitpool.missions.earth.analysis.coverage import flying
+from orbitpool.missions.earth.analysis.durability import Dispersions, Spread
+from orbitpool.missions.earth.analysis.finer import Finer, finer_scores
+from orbitpool.missions.earth.analysis.luck import TOLERANCE, Luck, luck
+from orbitpool.missions.earth.analysis.rival import cheapest_match
+from orbitpool.missions.earth.sections.cells import Earth, figures, in_prose, spread_json
+from orbitpool.missions.registry import kind_of
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.figures import bare, cell, heading, score_table
+from orbitpool.present.sections import Note, Part, Table
+from orbitpool.present.wording import count, hours, money, place, span
+from orbitpool.units import DAY_S
+
+_QUICK_SATELLITE_DAYS = 2e5
+_COARSE = 1.1
+"""A max revisit this many times as long on a finer grid gets a note."""
+
+
+def _own_span(subject: Earth) -> str:
+    return span(subject.study.window_s / DAY_S)
+
+
+def _work_luck(subject: Earth) -> Luck | None:
+    large = flying(subject.design) * subject.study.window_s / DAY_S > _QUICK_SATELLITE_DAYS
+    return None if large and subject.quick else luck(subject.study, subject.design)
+
+
+def _luck(subject: Earth, found: Luck | None) -> list[Part]:
+    if found is None:
+        return []
+    parts: list[Part] = []
+    if found.by_place:
+        worse = in_prose(found.by_place, found.as_designed)
+        parts.append(Note(f"The scores depend on the grid. At other places in the region, {worse}."))
+    if found.by_phasing:
+        worse = in_prose(found.by_phasing, found.redrawn)
+        parts.append(Note(f"The scores depend on the phasing between planes. With it redrawn, {worse}."))
+    tried = ["at other places in the region"] * found.elsewhere + ["with the planes' phases redrawn"] * bool(
+        found.redrawn
+    )
+    if not tried:
+        return []
+    if found.holds:
+        parts.append(f"Mean TAG and max revisit hold to within {TOLERANCE:.0%} {', and '.join(tried)}.")
+    where = f"At {count(found.places, 'other place' if found.elsewhere else 'place')}"
+    rows = [
+        ["As scored", *(cell(subject.design, each) for each in AS_BUILT)],
+        [where, *figures(AS_BUILT, found.as_designed)],
+    ]
+    if found.redrawn:
+        rows.append(["There, with the worst of the redrawn phases", *figures(AS_BUILT, found.redrawn)])
+    return [*parts, Table((f"Over {_own_span(subject)}", *map(heading, AS_BUILT)), rows)]
+
+
+def _luck_json(_: Earth, found: Luck | None) -> dict[str, Any] | None:
+    return found and {
+        "holds": found.holds,
+        "places": found.places,
+        "elsewhere": found.as_designed if found.elsewhere else None,
+        "phases_redrawn": found.redrawn or None,
+    }
+
+
+def _finer(subject: Earth, finer: Finer | None) -> list[Part]:
+    if finer is None:
+        return ["This region is a list of places, and each of them is scored."]
+    study, design = subject.study, subject.design
+    metrics = [metric for metric in study.reported_metrics if metric.at_points]
+    rows = [
+        [
+            f"The study's {count(len(study.region.coordinates), 'point')}",
+            *(cell(design, each) for each in metrics),
+        ],
+        [count(finer.points, "point"), *figures(metrics, finer.scores)],
+    ]
+    parts: list[Part] = [
+        f"On a grid of {finer.spacing_km:,.3g} km{' and along the border' * bool(study.region.outline)}, the "
+        f"longest gap is at {place(finer.lat_deg, finer.lon_deg)}. If the rows differ much, lower the grid "
+        "spacing.",
+        Table((f"Over {_own_span(subject)}", *map(heading, metrics)), rows),
+    ]
+    if (gap_h := finer.scores[AS_BUILT[1].key]) > _COARSE * design.max_revisit_h + 1 / 60:
+        parts.append(
+            Note(f"The scores are for the study's points. Between them, max revisit reaches {hours(gap_h)}.")
+        )
+    return parts
+
+
+def _finer_json(_: Earth, finer: Finer | None) -> dict[str, Any] | None:
+    return finer and {key: value for key, value in finer._asdict().items() if key != "scores"} | finer.scores
+
+
+def _dispersions(subject: Earth, spreads: list[Spread]) -> list[Part]:
+    study, sizes, metrics = subject.study, Dispersions(), subject.study.as_built_metrics
+
+    def middle_and_worst(spread: Spread) -> list[str]:
+        cells = []
+        for each in metrics:
+            middle, worst = np.percentile(spread.scores[each.key], [50, 100 * (each.sense == "min")]).tolist()
+            cells.append(f"{bare(each, middle)} ({bare(each, worst)})")
+        return cells
+
+    rows = [["As planned", *(cell(subject.design, each) for each in metrics)]]
+    rows += [[spread.cause, *middle_and_worst(spread)] for spread in spreads]
+    errors = (
+        "Insertion errors are trimmed to anywhere within each plane's tolerance of height."
+        if study.horizon == "mission"
+        else f"Insertion errors go uncorrected, with standard deviations of {sizes.a_km:g} km, {sizes.i_deg:g}° of "
+        f"inclination and {sizes.raan_deg:g}° of node."
+    )
+    trials = len(spreads[0].scores[metrics[0].key])
+    return [
+        f"The median (and the worst) of {trials} random trials of each cause, over {_own_span(subject)}.",
+        Table(("Cause", *map(heading, metrics)), rows),
+        f"Launches slip by up to {sizes.max_slip_days:g} days, and fly their routes unchanged. {errors} "
+        "Unheld phasing puts each satellite anywhere along its orbit.",
+    ]
+
+
+def _work_sgp4(subject: Earth) -> dict[str, Design]:
+    """SGP4 is too slow for years, so both score the study's window."""
+    study, fleet = subject.study.changed(horizon="window"), subject.design.fleet
+    kind = kind_of(study)
+    return {"Orbitpool": kind.evaluate(study, fleet), "SGP4": kind.evaluate_sgp4(study, fleet)}
+
+
+def _sgp4(subject: Earth, designs: dict[str, Design]) -> list[Part]:
+    table = score_table(dict(designs), [each for each in subject.study.reported_metrics if each.at_points], 3)
+    passes = ["Passes", "", *(f"{design.passes:,}" for design in designs.values())]
+    return [
+        "Orbitpool moves orbits at their secular rates. Here skyfield's SGP4 flies them, with its "
+        "short-period "
+        "terms and no drag. A longest gap can jump if one grazing pass comes or goes.",
+        Table(table.header, [*table.rows, passes], words=table.words),
+    ]
+
+
+def _rival(_: Earth, match: Design | None) -> list[Part]:
+    if match is None:
+        return ["No design of the Walker run does as well in every figure of coverage."]
+    return [
+        f"The cheapest Walker design that does as well is the {match.pattern} at "
+        f"a = {match.planes[0].a_km:,.0f} km, for {money(match.cost_usd)}."
+    ]
+
+
+LUCK = Analysis(
+    "Does it rest on luck?", "hold", "Will it hold?", _work_luck, _luck, _luck_json, "luck", headline=True
+)
+FINER_GRID = Analysis(
+    "Between the points",
+    "hold",
+    "Will it hold?",
+    lambda at: finer_scores(at.study, at.design),
+    _finer,
+    _finer_json,
+    "finer_grid",
+)
+DISPERSIONS = Analysis(
+    "When things go astray",
+    "hold",
+    "Will it hold?",
+    lambda at: durability.perturbed_spread(at.study, at.design, durability.affordable_trials(at.design)),
+    _dispersions,
+    lambda _, spreads: [
+        {"cause": each.cause, **{key: spread_json(values) for key, values in each.scores.items()}}
+        for each in spreads
+    ],
+    "upsets",
+)
+SGP4 = Analysis(
+    "The same orbits, flown by SGP4",
+    "sgp4",
+    "Check with SGP4",
+    _work_sgp4,
+    _sgp4,
+    lambda _, designs: designs["SGP4"].to_json() | {"secular": designs["Orbitpool"].to_json()},
+)
+RIVAL = Analysis(
+    "The Walker rival",
+    "rival",
+    "",
+    lambda at: cheapest_match(at.design, at.rivals or ()),
+    _rival,
+    lambda _, match: match and match.to_json(),
+    choice="rivals",
+)

@@ -1,0 +1,90 @@
+"""A design's scores and planes, and what must be said beside them."""
+
+from collections.abc import Sequence
+
+from orbitpool.evaluation.design import Design, Gap
+from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection, overload
+from orbitpool.orbits.fleet import Plane
+from orbitpool.present.figures import misses, requirement_table, score_table
+from orbitpool.present.sections import Note, Part, Section, Table
+from orbitpool.present.wording import hours, place
+from orbitpool.spacecraft.cost import bookings
+from orbitpool.study import Study
+from orbitpool.units import HOUR_S
+
+_MOST_PLANES = 40
+_MOST_OBJECTIONS = 3
+
+
+def score_notes(study: Study, design: Design) -> list[Note]:
+    """What the scores themselves call for. It takes no time."""
+    notes = misses(design, study.requirements.listed)
+    if design.max_revisit_h * HOUR_S >= study.window_s - 1:
+        blind = (
+            "Part of the region is never covered" if design.passes else "No satellite ever sees the region"
+        )
+        notes.append(Note(f"{blind}. Check the orbits against the sensor's limits."))
+    elif design.degraded_max_revisit_h * HOUR_S >= study.loss_window_s - 1 and design.satellites > len(
+        design.removed
+    ):
+        notes.append(Note("After the worst loss, part of the region is never covered."))
+    if not design.degraded_exact:
+        notes.append(
+            Note(
+                "The time limit cut the search for the worst loss short, so it is only bounded: it may reach "
+                f"{hours(design.degraded_bound_h)}. Raise loss.time_limit_s."
+            )
+        )
+    return notes
+
+
+def rule_notes(study: Study, design: Design) -> list[Note]:
+    """The broken rules that need no transfer to be planned. The manifest has them all."""
+    objections = [
+        f"A plane from {plane.launch}: {objection}."
+        for plane in design.planes
+        if (objection := orbit_objection(study.limits, plane.elements, ROUNDING_KM))
+    ]
+    overloads = filter(None, map(overload, bookings(study, design.planes, design.dedicated)))
+    whole = fleet_problems(study, design.planes, design.dedicated)
+    return [Note(text, "error") for text in (*objections[:_MOST_OBJECTIONS], *overloads, *whole)]
+
+
+def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
+    design = next(iter(designs.values()))
+    scores = score_table(dict(designs), study.reported_metrics)
+    passes = ["Passes", "", *(f"{each.passes:,}" for each in designs.values())]
+    parts: list[Part] = [Table(scores.header, [*scores.rows, passes], words=scores.words)]
+    if requirements := study.requirements.listed:
+        parts.append(requirement_table(design, requirements))
+    if design.max_revisit_h > 0:
+        parts.append(f"Longest gap: {_where(design.longest_gap)}")
+    if design.removed:
+        harm = (
+            f"its gap: {_where(design.degraded_gap)}" if design.degraded_max_revisit_h else "it opens no gap"
+        )
+        parts.append(f"Worst loss: satellites {', '.join(map(str, design.removed))}; {harm}")
+    for title, planes in (("Planes", design.planes), ("Already in orbit", design.existing_planes)):
+        parts += _planes(f"{title} at {design.epoch:%Y-%m-%d %H:%M} UTC", planes)
+    notes = (note for each in designs.values() for note in score_notes(study, each))
+    return [Section("", [*parts, *dict.fromkeys(notes), *rule_notes(study, design)])]
+
+
+def _where(gap: Gap) -> str:
+    return f"{place(gap.lat_deg, gap.lon_deg)}, from hour {gap.start_h:,.2f} to {gap.end_h:,.2f}"
+
+
+def _planes(caption: str, planes: Sequence[Plane]) -> list[Part]:
+    rows = [
+        [
+            each.launch + (f" ({each.spacecraft})" if each.spacecraft else ""),
+            *(str(each.satellites), f"{each.a_km:.1f}", f"{each.e:.4f}"),
+            *(f"{angle:.2f}" for angle in each.elements[2:]),
+        ]
+        for each in planes[:_MOST_PLANES]
+    ]
+    header = ("Launch", "Sats", "a (km)", "e", "i (deg)", "Node", "Perigee", "Anomaly")
+    parts: list[Part] = [Table(header, rows, caption)] if rows else []
+    if len(planes) > _MOST_PLANES:
+        parts.append(f"... and {len(planes) - _MOST_PLANES:,} more; --json lists them all.")
+    return parts

@@ -1,0 +1,217 @@
+"""What is bought, and what each satellite then does."""
+
+from collections.abc import Iterator
+from itertools import accumulate
+from typing import Any
+
+from orbitpool.io.flags import launch_flags
+from orbitpool.missions.earth.analysis.booked import booked_offers
+from orbitpool.missions.earth.analysis.manifest import ManifestRow, manifest
+from orbitpool.missions.earth.rules import fleet_problems, overload
+from orbitpool.missions.earth.sections.cells import Earth, booking_names, heights, names
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.sections import Keyed, Note, Part, Table
+from orbitpool.present.wording import clock, count, launch, money, years
+from orbitpool.spacecraft.cost import bookings
+
+_SUN_SYNCHRONOUS_MIN_DAY = 0.005
+_ROW_KEYS = (
+    *("launch", "satellites", "transfer_m_s", "spread_m_s", "hold_m_s", "lock_m_s", "disposal_m_s"),
+    *("budget_m_s", "tolerance_km", "tolerance_deg", "lifetime_years", "local_time_h"),
+    "local_time_drift_min_day",
+)
+Labelled = list[tuple[list[str | Keyed], ManifestRow]]
+
+
+def _dv(dv_m_s: float | None) -> str:
+    return "cannot" if dv_m_s is None else f"{dv_m_s:,.1f}"
+
+
+def _bookings(subject: Earth) -> list[Part]:
+    study, design = subject.study, subject.design
+    keyed, offers = booking_names(subject), booked_offers(study, design)
+    booked = bookings(study, design.planes, design.dedicated)
+
+    def figures(satellites: float, mass_kg: float, launch_usd: float, build_usd: float) -> list[str]:
+        return [
+            f"{satellites:,}",
+            f"{mass_kg:,.1f}",
+            *map(money, (launch_usd, build_usd, launch_usd + build_usd)),
+        ]
+
+    rows: list[list[str | Keyed]] = []
+    for booking in booked:
+        offer = offers.get(booking.launch)
+        date = f"{offer.date:%Y-%m-%d} to " if offer and offer.date else ""
+        drop = f"{heights(offer.elements)} km, {offer.i_deg:.1f}°" if offer else "its final orbit"
+        rows.append([keyed[booking.launch], date + drop, *figures(*booking[1:5])])
+    rows.append(["All", "", *figures(*map(sum, zip(*(booking[1:5] for booking in booked), strict=True)))])
+    kind = "dedicated launch" if design.dedicated else "rideshare launch"
+    return [
+        f"{count(design.satellites, 'satellite')} on {count(len(booked), kind)}, for "
+        f"{money(design.cost_usd)}.",
+        Table(
+            ("Launch", "Drop-off", "Sats", "Mass (kg)", "Fare", "Build", "Total"), rows, "Bookings", words=2
+        ),
+    ]
+
+
+def _shared_problems(subject: Earth) -> list[str]:
+    study, design = subject.study, subject.design
+    overloads = filter(None, map(overload, bookings(study, design.planes, design.dedicated)))
+    return [*overloads, *fleet_problems(study, design.planes, design.dedicated)]
+
+
+def _notes(subject: Earth, rows: list[ManifestRow]) -> Iterator[Note]:
+    shared, offers = _shared_problems(subject), booked_offers(subject.study, subject.design)
+    yield from (Note(text, "error") for text in shared)
+    said: dict[Note, list[str]] = {}
+    for row in rows:
+        own = [Note(text, "error") for text in row.problems if text not in shared]
+        for note in (*own, *map(Note, row.warnings)):
+            said.setdefault(note, []).append(launch(row.launch))
+    for note, whose in said.items():
+        who = f"A plane from {whose[0]}" if len(whose) == 1 else f"Each of {len(whose):,} planes"
+        yield note._replace(text=f"{who}: {note.text}")
+    for name, flags in launch_flags(subject.study, list(offers.values())).items():
+        # The problems above answer for the flags of a drop-off that is low or blind.
+        yield from (
+            Note(f"{launch(name)}: {flag}.") for flag in flags if flag.startswith(("stale", "debris"))
+        )
+
+
+def _parts(subject: Earth, rows: list[ManifestRow]) -> list[Part]:
+    if not rows:
+        return ["Nothing is bought: the design is the fleet that is in orbit already."]
+    study, firsts = subject.study, accumulate((row.satellites for row in rows), initial=0)
+    pairs: Labelled = [
+        (
+            [
+                name._replace(name=f"{name.name} ({row.spacecraft})") if row.spacecraft else name,
+                f"{first}" if row.satellites == 1 else f"{first}–{first + row.satellites - 1}",
+            ],
+            row,
+        )
+        for name, first, row in zip(names(subject), firsts, rows, strict=False)
+    ]
+    orbits = Table(
+        (
+            "Launch",
+            "Sats",
+            "Height (km)",
+            "i (deg)",
+            "Node (deg)",
+            "Local time",
+            "Drift (min/day)",
+            "Lasts unaided",
+        ),
+        [[*label, *_orbit_cells(row)] for label, row in pairs],
+        f"Final orbits, at {subject.design.epoch:%Y-%m-%d %H:%M} UTC",
+        words=2,
+    )
+    purposes = [key for key in rows[0].dv_by_purpose if any(row.dv_by_purpose[key] != 0 for row in rows)]
+    budget = Table(
+        ("Launch", "Sats", *purposes, "Total", "Allowed"),
+        [
+            [*label, *map(_dv, (*map(row.dv_by_purpose.get, purposes), row.total_m_s, row.budget_m_s))]
+            for label, row in pairs
+        ],
+        "Delta-v of each satellite (m/s)",
+        words=2,
+    )
+    legend = "Each row is a plane of evenly spaced satellites. Local time is that of its ascending node."
+    if not study.lifetime.mission_years:
+        legend += " Only the transfer is paid for: give a mission length to pay for drag and disposal too."
+    return [*_notes(subject, rows), *_bookings(subject), orbits, budget, legend, *_plans(pairs)]
+
+
+def _orbit_cells(row: ManifestRow) -> list[str]:
+    orbit, drift = row.final_orbit, row.local_time_drift_min_day
+    return [
+        heights(orbit),
+        f"{orbit.i_deg:.2f}",
+        f"{round(orbit.raan_deg, 2) % 360:.2f}",
+        clock(row.local_time_h),
+        f"{drift:+.2f}" if abs(drift) >= _SUN_SYNCHRONOUS_MIN_DAY else "0.00",
+        years(row.lifetime_years),
+    ]
+
+
+def _plans(pairs: Labelled) -> Iterator[Table]:
+    moves = [(label, row.move) for label, row in pairs if row.move]
+    elements = [
+        [
+            *label,
+            *(f"{row.final_orbit.a_km:,.2f}", f"{row.final_orbit.e:.5f}"),
+            *(f"{round(angle, 2) % 360:.2f}" for angle in row.final_orbit[4:]),
+            years(row.reentry_years) if row.reentry_years else "",
+        ]
+        for label, row in pairs
+    ]
+    header = (
+        "a (km)",
+        "e",
+        "Argument of perigee (deg)",
+        "First mean anomaly (deg)",
+        "Re-entry after disposal",
+    )
+    yield Table(("Launch", "Sats", *header), elements, "Mean elements", words=2, folded=True)
+    burns = [
+        [
+            *label,
+            f"{move.launch_orbit.mean_anomaly_deg:.1f}",
+            f"{burn.start_s / 60:,.1f}",
+            f"{burn.duration_s:,.0f}",
+            *(f"{round(dv, 2) + 0.0:+.2f}" for dv in (burn.radial_m_s, burn.along_m_s, burn.normal_m_s)),
+        ]
+        for label, move in moves
+        for burn in move.burns
+    ]
+    if burns:
+        timing = ("Timed from anomaly (deg)", "Start (min)", "Length (s)")
+        axes = ("Radial (m/s)", "Along track (m/s)", "Normal (m/s)")
+        yield Table(("Launch", "Sats", *timing, *axes), burns, "Burn plans", words=2, folded=True)
+    legs = [
+        [
+            *label,
+            leg.kind,
+            *(
+                f"{value:,.1f}"
+                for value in (leg.start_days, leg.days, leg.dv_m_s, leg.a_km - EARTH.radius_km)
+            ),
+            f"{leg.i_deg:.2f}",
+        ]
+        for label, move in moves
+        for leg in move.legs
+    ]
+    if legs:
+        header = (
+            "Start (days)",
+            "Length (days)",
+            "Delta-v (m/s)",
+            "To altitude (km)",
+            "To inclination (deg)",
+        )
+        yield Table(("Launch", "Sats", "Leg", *header), legs, "Routes after launch", words=3, folded=True)
+
+
+def _json(subject: Earth, rows: list[ManifestRow]) -> dict[str, Any]:
+    booked = bookings(subject.study, subject.design.planes, subject.design.dedicated)
+    return {
+        "bookings": [dict(zip(booking._fields[:4], booking, strict=False)) for booking in booked],
+        "planes": [
+            {key: getattr(row, key) for key in _ROW_KEYS}
+            | ({"spacecraft": row.spacecraft} if row.spacecraft else {})
+            | {"problems": list(row.problems), "warnings": list(row.warnings)}
+            for row in rows
+        ],
+        "problems": list(
+            dict.fromkeys([*_shared_problems(subject), *(text for row in rows for text in row.problems)])
+        ),
+    }
+
+
+MANIFEST = Analysis(
+    "What to book", "manifest", "Manifest", lambda at: manifest(at.study, at.design), _parts, _json
+)

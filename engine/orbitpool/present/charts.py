@@ -1,0 +1,187 @@
+"""Charts, each defined once in HoloViews. The app draws them with Bokeh, and the report with Matplotlib.
+
+No text in them comes from the user. HoloViews is slow to import, so that waits until a chart is drawn.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitpool.present.palette import ACCENT, LOST, MUTED
+
+Panel = Callable[["Look"], Any]
+_MOST_MARKERS = 80
+
+
+@dataclass(frozen=True)
+class Look:
+    """Turns one set of style words into those of a back end."""
+
+    backend: Literal["bokeh", "matplotlib"]
+
+    @property
+    def hv(self) -> Any:
+        import_module("holoviews.plotting." + ("bokeh" if self.backend == "bokeh" else "mpl"))
+        return import_module("holoviews")
+
+    def styled(self, element: Any, bokeh: dict[str, Any], matplotlib: dict[str, Any], **both: Any) -> Any:
+        return element.opts(
+            backend=self.backend, **both, **(bokeh if self.backend == "bokeh" else matplotlib)
+        )
+
+    def line(self, element: Any, colour: str, width: float = 2, dashed: bool = False) -> Any:
+        return self.styled(
+            element,
+            {"line_width": width, "line_dash": "dashed" if dashed else "solid"},
+            {"linewidth": 0.75 * width, "linestyle": "--" if dashed else "-"},
+            color=colour,
+        )
+
+    def dots(self, element: Any, colour: str, size: float = 6, square: bool = False) -> Any:
+        return self.styled(
+            element,
+            {"size": size, "marker": "square" if square else "circle", "tools": ["hover"]},
+            {"s": (0.8 * size) ** 2, "marker": "s" if square else "o", "linewidth": 0},
+            color=colour,
+        )
+
+    def filled(self, element: Any, colour: str, alpha: float = 1.0) -> Any:
+        return self.styled(
+            element,
+            {"fill_color": colour, "line_color": None},
+            {"facecolor": colour, "edgecolor": "none"},
+            alpha=alpha,
+        )
+
+    def frame(self, layers: Sequence[Any], x_label: str, y_label: str, **options: Any) -> Any:
+        return self.styled(
+            self.hv.Overlay(layers),
+            {"toolbar": None, "default_tools": [], "legend_position": "right"},
+            {"legend_position": "best"},
+            xlabel=x_label,
+            ylabel=y_label,
+            show_grid=True,
+            **options,
+        )
+
+
+class Series(NamedTuple):
+    x: ArrayLike
+    y: ArrayLike
+    colour: str = ACCENT
+    label: str = ""
+    dashed: bool = False
+
+
+def _y_scale(values: Any) -> dict[str, Any]:
+    """From zero, or by ratios if the values span more than a factor of ten and none is all but zero."""
+    least, most = float(np.nanmin(values)), float(np.nanmax(values))
+    if 10 * least < most < 3000 * least:
+        ticks = [step * 10.0**power for power in range(-4, 11) for step in (1, 2, 5)]
+        low, high = least / 1.3, most * 1.3
+        return {
+            "logy": True,
+            "ylim": (low, high),
+            "yticks": [(at, f"{at:,g}") for at in ticks if low < at < high],
+        }
+    return {"ylim": (0, 1.1 * most or 1)}
+
+
+def _whole_ticks(values: Any) -> list[int]:
+    least, most = int(np.min(values)), int(np.max(values))
+    step = next(
+        step * 10**power for power in range(9) for step in (1, 2, 5) if most - least <= 13 * step * 10**power
+    )
+    return list(range(-(-least // step) * step, most + 1, step))
+
+
+def lines(series: Sequence[Series], x_label: str, y_label: str, marked: int | None = None) -> Panel:
+    """Values against a count. `marked` is an index of the first series, to be drawn in red."""
+
+    def draw(look: Look) -> Any:
+        hv, layers = look.hv, []
+        for x, y, colour, label, dashed in series:
+            layers.append(look.line(hv.Curve((x, y), x_label, y_label, label=label), colour, dashed=dashed))
+            if np.size(x) < _MOST_MARKERS and not dashed:
+                layers.append(look.dots(hv.Scatter((x, y), x_label, y_label), colour, 5))
+        if marked is not None:
+            at = [(np.ravel(series[0].x)[marked], np.ravel(series[0].y)[marked])]
+            layers.append(look.dots(hv.Scatter(at, x_label, y_label), LOST, 11))
+        scale = _y_scale(np.concatenate([np.ravel(each.y) for each in series]))
+        return look.frame(layers, x_label, y_label, xticks=_whole_ticks(series[0].x), **scale)
+
+    return draw
+
+
+def angles(series: Sequence[Series], x_label: str, y_label: str) -> Panel:
+    """Angles in degrees, broken where they wrap round."""
+
+    def draw(look: Look) -> Any:
+        layers = []
+        for x, y, colour, _, dashed in series:
+            wrapped = np.mod(y, 360)
+            breaks = np.flatnonzero(np.abs(np.diff(wrapped)) > 180) + 1
+            data = tuple(np.insert(np.asarray(each, float), breaks, np.nan) for each in (x, wrapped))
+            layers.append(
+                look.line(look.hv.Curve(data, x_label, y_label), colour, 1 if dashed else 2.5, dashed)
+            )
+        return look.frame(layers, x_label, y_label, ylim=(0, 360), yticks=[0, 90, 180, 270, 360])
+
+    return draw
+
+
+def bars(x: ArrayLike, y: ArrayLike, colours: Sequence[str], x_label: str, y_label: str) -> Panel:
+    def draw(look: Look) -> Any:
+        at, tops, fills = np.asarray(x), np.asarray(y), np.array(colours)
+        layers = []
+        for colour in dict.fromkeys(colours):
+            middles, heights = at[fills == colour], tops[fills == colour]
+            boxes = look.hv.Rectangles((middles - 0.4, 0 * heights, middles + 0.4, heights))
+            layers.append(look.filled(boxes, colour))
+        return look.frame(layers, x_label, y_label, xticks=_whole_ticks(at), ylim=(0, 1.1 * tops.max() or 1))
+
+    return draw
+
+
+def histogram(values: ArrayLike, marked: float, x_label: str, y_label: str) -> Panel:
+    """With a dashed line at `marked`."""
+
+    def draw(look: Look) -> Any:
+        counts, edges = np.histogram(values, 30)
+        top = 1.1 * counts.max()
+        boxes = look.hv.Rectangles((edges[:-1], 0 * counts, edges[1:], counts))
+        line = look.line(look.hv.Curve([(marked, 0), (marked, top)]), LOST, dashed=True)
+        return look.frame(
+            [look.filled(boxes, ACCENT, 0.6), line], x_label, y_label, ylim=(0, top), padding=0.04
+        )
+
+    return draw
+
+
+def envelope(edge: Series, origin: Series, chosen: Series, x_label: str, y_label: str) -> Panel:
+    """An area, a grey square, and red dots."""
+
+    def draw(look: Look) -> Any:
+        hv = look.hv
+        layers = [look.filled(hv.Polygons([(edge.x, edge.y)]), edge.colour, 0.4)] if np.size(edge.x) else []
+        layers.append(look.dots(hv.Scatter((origin.x, origin.y), x_label, y_label), MUTED, 10, square=True))
+        if np.size(chosen.x):
+            layers.append(look.dots(hv.Scatter((chosen.x, chosen.y), x_label, y_label), LOST, 10))
+        return look.frame(layers, x_label, y_label, padding=0.06)
+
+    return draw
+
+
+def front(x: Sequence[float], y: Sequence[float], index: int, x_label: str, y_label: str) -> Panel:
+    """Every design in grey, and design `index` in blue."""
+
+    def draw(look: Look) -> Any:
+        every = look.dots(look.hv.Scatter((x, y), x_label, y_label), MUTED, 5)
+        own = look.dots(look.hv.Scatter([(x[index], y[index])], x_label, y_label), ACCENT, 11)
+        return look.frame([every, own], x_label, y_label, padding=0.06, **_y_scale(y))
+
+    return draw

@@ -1,0 +1,99 @@
+"""A metric's values as text: with their unit and their span, and as a range where they are not proved."""
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from orbitpool.metrics.metric import Metric, Requirement
+from orbitpool.present.sections import Card, Note, Table
+from orbitpool.present.wording import hours, money, span
+
+
+class Scored(Protocol):
+    def bounds(self, key: str) -> tuple[float, float]:
+        """The least and the most that a metric can be. They differ only if a time limit cut a proof short."""
+
+    def days_of(self, metric: Metric) -> float | None:
+        """The span that a metric's value covers, if it has one."""
+
+
+def bare(metric: Metric, value: float, digits: int = 2) -> str:
+    """For a column whose heading has the unit."""
+    if metric.unit == "$":
+        return money(value)
+    if value == int(value) and not metric.unit:
+        return f"{value:,.0f}"
+    return f"{value:.2g}" if 0 < abs(value) < 10.0 ** (1 - digits) else f"{value:,.{digits}f}"
+
+
+def with_unit(metric: Metric, value: float) -> str:
+    if metric.unit == "h":
+        return hours(value)
+    return bare(metric, value) if metric.unit in ("", "$") else f"{bare(metric, value)} {metric.unit}"
+
+
+def heading(metric: Metric) -> str:
+    return metric.label if metric.unit == "$" else metric.title
+
+
+def cell(design: Scored, metric: Metric, digits: int = 2) -> str:
+    return " to ".join(bare(metric, value, digits) for value in dict.fromkeys(design.bounds(metric.key)))
+
+
+def score(design: Scored, metric: Metric) -> str:
+    return " to ".join(with_unit(metric, value) for value in dict.fromkeys(design.bounds(metric.key)))
+
+
+def cautious(design: Scored, metric: Metric) -> float:
+    """The worse end of a value that is not proved, for plotting and ranking."""
+    return design.bounds(metric.key)[metric.sense == "min"]
+
+
+def over(design: Scored, metric: Metric) -> str:
+    days = design.days_of(metric)
+    return "" if days is None else span(days)
+
+
+def cards(design: Scored, metrics: Sequence[Metric]) -> list[Card]:
+    return [
+        Card(each.key, each.label, score(design, each), over(design, each), each.help) for each in metrics
+    ]
+
+
+def score_table(columns: dict[str, Scored], metrics: Sequence[Metric], digits: int = 4) -> Table:
+    """A row for each metric, and a column for each design."""
+    first = next(iter(columns.values()))
+    rows = [
+        [heading(metric), over(first, metric), *(cell(design, metric, digits) for design in columns.values())]
+        for metric in metrics
+    ]
+    return Table(["", "Over", *columns], rows, words=2)
+
+
+def needed(requirement: Requirement) -> str:
+    metric, limit = requirement
+    return f"{'at most' if metric.sense == 'min' else 'at least'} {with_unit(metric, limit)}"
+
+
+def requirement_table(design: Scored, requirements: Sequence[Requirement]) -> Table:
+    rows = []
+    for requirement in requirements:
+        metric, margin = requirement.metric, requirement.margin(cautious(design, requirement.metric))
+        spare = ("+" if margin >= 0 else "-") + with_unit(metric, abs(margin))
+        rows.append(
+            [metric.label, score(design, metric), needed(requirement), spare, "NO" if margin < 0 else "yes"]
+        )
+    return Table(["Requirement", "Design", "Needed", "Margin", "Met"], rows)
+
+
+def misses(design: Scored, requirements: Sequence[Requirement]) -> list[Note]:
+    """The requirements that a design misses, the furthest first, and by how much."""
+    values = {each: cautious(design, each.metric) for each in requirements}
+    return [
+        Note(
+            f"{each.metric.label} is {score(design, each.metric)} and must be {needed(each)}: "
+            f"it misses by {with_unit(each.metric, -each.margin(values[each]))}.",
+            "error",
+        )
+        for each in sorted(requirements, key=lambda each: -each.violation(values[each]))
+        if each.margin(values[each]) < 0
+    ]
