@@ -15,6 +15,7 @@ from orbitpool.missions.registry import kind_of
 from orbitpool.search.archive import Member
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import DesignProblem, Genome
+from orbitpool.search.verified import search_for
 
 INTERVAL_S = 2.0
 """How long an island searches between trades."""
@@ -75,6 +76,13 @@ class Islands(Search):
         self._focus: Genome | None = None
         self._threads: list[str] = []
         self._counted, self._staffed = 0.0, time.monotonic()
+
+    def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
+        """They are scored here, and truly, since this archive is the one that is shown."""
+        local = search_for(self.problem, "random", 0)
+        local.restore(genomes, interrupted)
+        for member in local.published.members():
+            self.archive.add(member)
 
     def focus(self, genome: Genome | None) -> None:
         self._focus = genome or None
@@ -183,21 +191,23 @@ def search_an_interval(parcel: _Parcel) -> _Parcel:
         )
         _runs[order.run] = problem, searches, time.monotonic()
         kept = searches.pop(order.island, None)
-    search = kept or Search(
+    if kept is None and problem.estimator is not None:  # Each island draws its own samples.
+        problem = kind_of(order.study).problem(order.study)
+    search = kept or search_for(
         problem, order.study.search.algorithm, (*order.seed, order.island, order.interval)
     )
     if kept is None:
         search.warm_up()
     search.admit(order.migrants)
     search.focus(order.focus)
-    known = {member.genome for member in search.archive.front()}
+    known = {member.genome for member in search.published.front()}
     before, until = search.evaluations, time.monotonic() + INTERVAL_S
     while (
         not search.finished and time.monotonic() < until and search.evaluations - before != order.evaluations
     ):
         left = order.evaluations and order.evaluations - (search.evaluations - before)
         search.step(left, lambda: time.monotonic() > until)
-    found = [m for m in search.archive.front() if m.design is not None and m.genome not in known]
+    found = [m for m in search.published.front() if m.design is not None and m.genome not in known]
     searches[order.island] = search
     return _Parcel(
         Report(search.evaluations - before, found, kept is None and order.interval > 0, search.finished)

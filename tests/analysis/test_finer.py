@@ -33,7 +33,7 @@ def test_the_ground_that_the_points_miss_is_found(overreaching):
 
 def test_the_report_warns_of_it(overreaching):
     study, design = overreaching
-    assert b"Between them, max revisit reaches 24.00 h" in export(study, [design], 0, "report").data
+    assert b"Between them, max revisit reaches 24.0 h" in export(study, [design], 0, "report").data
 
 
 @pytest.mark.parametrize(("name", "spacing_km"), [("Fiji", 160), ("Monaco", 160), ("global", 2000)])
@@ -42,8 +42,8 @@ def test_a_finer_grid_is_finer_and_never_kinder(name, spacing_km):
     design = evaluate(study, Fleet((Plane("a", 5, 7100, 0, 88, 0, 0),)))
     finer = finer_scores(study, design)
     assert finer.spacing_km < spacing_km / 1.5 and 300 < finer.points < 2000
-    assert finer.max_revisit_h > design.max_revisit_h - 2 / 3600
-    assert finer.degraded_max_revisit_h >= finer.max_revisit_h
+    assert finer.scores["max_revisit_h"] > design.max_revisit_h - 2 / 3600
+    assert finer.scores["degraded_max_revisit_h"] >= finer.scores["max_revisit_h"]
 
 
 def test_a_list_of_places_has_nothing_between():

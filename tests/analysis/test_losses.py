@@ -34,8 +34,10 @@ def test_the_curve_is_the_worst_loss_of_each_number(case):
 
 def test_single_whole_launch_and_random_losses(case):
     study, design = case
-    for each in losses.criticality(study, design):
-        assert each.mean_tag_h == pytest.approx(without(study, design, [each.satellite]).mean_tag_h, abs=1e-4)
+    for number, left in losses.criticality(study, design):
+        assert left.scores["mean_tag_h"] == pytest.approx(
+            without(study, design, [number]).mean_tag_h, abs=1e-4
+        )
     worst = max(without(study, design, [first, first + 1]).max_revisit_h for first in range(0, 8, 2))
     assert losses.worst_launch_loss(study, design)[1].max_revisit_h == pytest.approx(worst, abs=1e-4)
     assert losses.random_losses(study, design, 0, 3).tolist() == pytest.approx([design.max_revisit_h] * 3)
@@ -45,9 +47,10 @@ def test_single_whole_launch_and_random_losses(case):
 def test_the_map_and_the_timeline_agree_with_the_scores(case):
     study, design = case
     found, gap = coverage_map(study, design), design.degraded_gap
-    assert found.tag_h.mean() == pytest.approx(design.mean_tag_h)
-    assert found.degraded_max_revisit_h.max() == pytest.approx(design.degraded_max_revisit_h)
-    assert found.loss_cost_h == pytest.approx(found.degraded_max_revisit_h - found.max_revisit_h)
+    tag_h, longest_h, degraded_h = found.values.values()
+    assert tag_h.mean() == pytest.approx(design.mean_tag_h)
+    assert degraded_h.max() == pytest.approx(design.degraded_max_revisit_h)
+    assert found.loss_cost_h == pytest.approx(degraded_h - longest_h)
     gaps = timeline(study, design, (gap.lat_deg, gap.lon_deg), design.removed).degraded_gaps_h
     assert gaps[np.diff(gaps).argmax()] == pytest.approx([gap.start_h, gap.end_h], abs=1e-4)
 

@@ -1,5 +1,6 @@
 """The side sheets and the main screen, built and driven without a browser."""
 
+import csv
 import threading
 from dataclasses import replace
 from http.server import BaseHTTPRequestHandler, HTTPServer
@@ -8,6 +9,7 @@ import panel_material_ui as pmui
 import pytest
 
 from orbitpool import evaluate, load_study
+from orbitpool.exports import export
 from orbitpool.io.element_sets import drag_free_set
 from orbitpool.io.regions import named_region
 from orbitpool.io.tle import write_tle
@@ -15,7 +17,7 @@ from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h
 from orbitpool_app.components.html import Html
-from orbitpool_app.details.sheet import TABS, CompareSheet, Stack
+from orbitpool_app.details.sheet import CompareSheet, Stack, tabs_of
 from orbitpool_app.page import Screen
 from orbitpool_app.sheets.files import FilesTab
 from orbitpool_app.sheets.launch_table import TableTab
@@ -51,7 +53,9 @@ def test_names_stay_text_in_every_view(state, until):
     for design in sorted(state.designs, key=lambda design: design.satellites)[-2:]:
         state.pin(design)
         state.select(design)
-    details = [Stack(state, TABS[name]) for name in ("Manifest", "Reach", "Build-up", "Will it hold?")]
+    details = [
+        Stack(state, tabs_of(state)[name]) for name in ("Manifest", "Reach", "Build-up", "Will it hold?")
+    ]
     views = [screen, *details, *(make(state) for make in (TableTab, FleetTab, FilesTab, CompareSheet))]
     state.jobs.deliver(wait=True)
     assert state.notice is None
@@ -190,3 +194,19 @@ def test_a_mars_design_is_exported_from_its_card(state, monkeypatch):
     state.jobs.deliver(wait=True)
     [(name, table)] = saved.items()
     assert b"COMMS" in table and state.notice.text == f"Exported {name}"
+
+
+def test_a_worst_loss_that_is_not_proved_is_a_range_everywhere(state):
+    proved = evaluate(state.study, Fleet((Plane("1", 4, 6900, 0, 60, 0, 0),)))
+    design = replace(proved, degraded_max_revisit_h=0.0, degraded_bound_h=13.98)
+    state.designs = (design,)
+    state.select(design)
+    tile = FrontTile(state)
+    assert tile._slot._parts[0].own.data["colour"].tolist() == [13.98]
+    tile._set_mode("Table")
+    assert "0.00 to 13.98" in markup(tile) and "0 h to 14.0 h" in markup(Card(state)) and not state.loss.exact
+    state.limit("degraded_max_revisit_h", high=5)
+    assert not state.meets_limits(design)
+    (row,) = csv.DictReader(export(state.study, [design], 0, "front").data.decode("utf-8-sig").splitlines())
+    assert (row["degraded_exact"].lower(), float(row["degraded_bound_h"])) == ("false", 13.98)
+    assert b"0 h to 14.0 h" in export(state.study, [design], 0, "report").data

@@ -1,16 +1,17 @@
+import shutil
 import threading
 from dataclasses import replace
 
 import pytest
 
 from orbitpool import InputError, evaluate
+from orbitpool.missions.earth.analysis.choice import preferred
 from orbitpool.missions.earth.analysis.losses import worst_loss_at
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.run import Run
 from orbitpool_app.state import Searches, State
 from orbitpool_app.state.launches import add_launches, change_launches, replace_launches
-from orbitpool_app.state.library import Saved
-from orbitpool_app.state.selection import knee
+from orbitpool_app.state.library import RIVAL, Saved
 
 
 def test_pause_resume_and_stop(state, until):
@@ -44,8 +45,8 @@ def test_the_knee_is_neither_the_smallest_nor_the_best(searched):
         )
         for n, h in shapes
     ]
-    assert knee(front).satellites == 8
-    assert searched.selected == knee(searched.designs)
+    assert preferred(searched.study, front).satellites == 8
+    assert searched.selected == preferred(searched.study, searched.designs)
 
 
 def test_a_chosen_design_stays_selected_as_the_front_moves_on(searched, until):
@@ -179,3 +180,23 @@ def test_a_search_near_one_design_stays_there_after_a_stop(searched, until, monk
     until(searched, lambda: not searched.live)
     searched.start()
     assert asked[-1] == (searched._run, design)
+
+
+def test_a_rival_of_the_study_as_it_was_does_not_come_back(state, until):
+    state.show_rival(True)
+    until(state, lambda: state.rival_designs)
+    before, old = state.key, state.rival_designs
+    state.show_rival(False)
+    state._rival_run.wait()
+    state.edit(access={"min_elevation_deg": 30}, cost={"dedicated_usd": 1e6})
+    state.jobs.deliver(wait=True)
+    assert state.library.open(state.key).rival is None and state.library.open(before).rival
+    # An earlier release left such a file beside the edited study.
+    shutil.copy(state.library.path(before, RIVAL), state.library.path(state.key, RIVAL))
+    state.open(state.library.open(state.key))
+    assert not state.rival_designs
+    state.show_rival(True)
+    until(state, lambda: state.rival_designs)
+    for design in state.rival_designs[:3]:
+        again = evaluate(state.study_of(design), design.fleet)
+        assert design not in old and again.max_revisit_h == pytest.approx(design.max_revisit_h, abs=1e-3)

@@ -18,7 +18,7 @@ def chromium():
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     """One server for all journeys. It must log no traceback."""
-    with serving(tmp_path_factory.mktemp("server"), "--max-searches", 8) as started:
+    with serving(tmp_path_factory.mktemp("server"), "california", "--max-searches", 8) as started:
         yield started
     assert "Traceback" not in started.log.read_text(), started.log.read_text()
 

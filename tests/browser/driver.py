@@ -17,7 +17,7 @@ from pathlib import Path
 
 from playwright.sync_api import Error, sync_playwright
 
-PATIENCE_S = 180
+PATIENCE_S = float(os.environ.get("BROWSER_PATIENCE_S", 180))
 """Long enough for a first start to compile its kernels on a busy machine. Nothing waits for it in full."""
 # Only WebGL goes through the software GPU. Drawing the whole page that way is several times slower.
 ARGUMENTS = ["--use-angle=swiftshader-webgl", "--enable-unsafe-swiftshader", "--disable-gpu-compositing"]
@@ -174,6 +174,14 @@ class Tab:
         """The columns of a named Bokeh source, as the browser holds them."""
         columns = f"Object.entries({MODEL}?.data ?? {{}}).map(([key, column]) => [key, Array.from(column)])"
         return self.page.evaluate(f"name => Object.fromEntries({columns})", name)
+
+    def drawn(self, name, coordinate):
+        """One coordinate of every mark in a named plot, layer after layer."""
+        return self.page.evaluate(
+            f"""([name, key]) => ({MODEL}?.renderers ?? []).flatMap(
+                ({{glyph, data_source}}) => Array.from(data_source.data[glyph[key]?.field] ?? []))""",
+            [name, coordinate],
+        )
 
     def pixel(self, name, x, y):
         """Where on screen a named plot has drawn the point (x, y)."""

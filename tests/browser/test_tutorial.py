@@ -7,8 +7,8 @@ import pytest
 
 from orbitpool import evaluate
 from orbitpool.io.fleets import parse_fleet
+from orbitpool.present.wording import hours
 from orbitpool.storage.studies import parse_study
-from orbitpool_app.style import hours
 
 TUTORIAL = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encoding="utf-8")
 
@@ -57,17 +57,19 @@ def test_the_details_are_drawn(tab):
     tab.click("Details")
     tab.sees("Delta-v of each satellite")
     tab.click("Losses")
-    tab.until(lambda: sum(tab.data("random_bars").get("trials", ())) == 200)
-    tab.until(lambda: sorted(tab.data("criticality_bars")["satellite"]) == list(range(satellites)))
+    tab.until(lambda: sum(tab.drawn("random_losses_0", "top")) == 200)
+    tab.until(lambda: len(tab.drawn("criticality_0", "top")) == satellites)
     tab.click("Reach")
-    tab.until(lambda: tab.data("reach_chosen_plane_change_deg").get("x"))
+    tab.until(lambda: tab.drawn("reach_0", "y"))
     tab.click("Will it hold?")
-    months = tab.until(lambda: tab.data("monthly_lines").get("max_revisit_h"))
-    assert len(months) == 12 and hours(months[0]) == tab.text("[data-score=max_revisit_h]")
-    own, finer = (re.findall(r"([\d.]+) h", row) for row in tab.until(lambda: rows_of(tab, "finer")))
-    assert f"{own[1]} h" == hours(months[0]) and float(finer[1]) >= float(own[1])
+    tab.until(lambda: tab.drawn("nodes_0", "y"))
+    months = tab.until(lambda: tab.drawn("monthly_1", "y"))
+    assert len(months) == 2 * 12 and hours(months[0]) == tab.text("[data-score=max_revisit_h]")
+    tab.sees("If the rows differ much")
     tab.click("Check with SGP4")
-    ours, theirs = map(float, re.findall(r"([\d.]+) h", tab.text("[data-part=sgp4] tbody tr")))
+    row = tab.page.locator(".details tr", has_text="Mean TAG (h)").filter(has_text="30 days").last
+    tab.sees("skyfield's SGP4 flies them")
+    ours, theirs = map(float, re.findall(r"\d+\.\d+", row.inner_text()))
     assert theirs == pytest.approx(ours, rel=0.05)
     tab.click("Close")
 

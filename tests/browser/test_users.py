@@ -12,7 +12,7 @@ from browser.driver import serving
 def shared(tmp_path_factory):
     home = tmp_path_factory.mktemp("shared")
     (home / "users.json").write_text(json.dumps({"ana": "one", "ben": "two"}))
-    with serving(home, "--users", home / "users.json", "--max-searches", 2) as started:
+    with serving(home, "california", "--users", home / "users.json", "--max-searches", 2) as started:
         yield started
 
 

@@ -9,8 +9,8 @@ from PIL import Image
 
 from browser.driver import MODEL
 from orbitpool.missions.earth.analysis.losses import loss_curve, what_if
+from orbitpool.present.wording import hours
 from orbitpool.storage.runs import read_run
-from orbitpool_app.style import hours
 
 
 @pytest.fixture(scope="module")
@@ -42,7 +42,7 @@ def lone_design(run):
 def design(tab, run):
     design = lone_design(run)
     tab.click_plot("front", design.satellites, design.max_revisit_h)
-    tab.until(lambda: tab.data("front_marks")["mean_tag_h"] == [design.mean_tag_h])
+    tab.until(lambda: tab.data("front_marks")["y"] == [design.max_revisit_h])
     tab.until(lambda: not tab.page.get_by_text("Working…").count())
     tab.page.locator(".waiting").wait_for(state="detached")
     return design

@@ -20,6 +20,7 @@ from orbitpool.io.fleets import parse_fleet
 from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
+from orbitpool.present.wording import hours, money
 from orbitpool.storage.studies import dump_study
 from orbitpool.study import Launch
 from orbitpool_app.cli import app
@@ -162,17 +163,17 @@ class Page(HTMLParser):
 def test_the_report_is_one_file_in_which_names_stay_text(study, design):
     other = replace(design, cost_usd=1e6, mean_tag_h=9.0)
     page = Page(export(study, [other, design], 1, "report").data.decode())
-    assert page.tags.count("svg") == 4 and "script" not in page.tags
+    assert page.tags.count("svg") > 8 and "script" not in page.tags
     assert all(link.startswith(("#", "data:")) for link in page.links)
     for expected in (
         *NAMES,
         study.name,
-        f"{design.degraded_max_revisit_h:.2f} h",
-        f"{design.cost_usd:,.0f}",
+        hours(design.degraded_max_revisit_h),
+        money(design.cost_usd),
         "1,302 km",
     ):
         assert expected in page.text
-    assert "Will it hold?" not in page.text and "Build-up" not in page.text
+    assert "Over 1 year, mean TAG is" in page.text
 
 
 def test_the_report_follows_a_dated_mission_through_its_life(data):
@@ -182,10 +183,10 @@ def test_the_report_follows_a_dated_mission_through_its_life(data):
     for expected in (
         "Build-up",
         "2026-12-01",
-        "Will it hold?",
+        "Month by month",
         "Launch slips",
         "Disposal",
-        "beside 2 in orbit",
+        "beside 2 satellites in orbit",
     ):
         assert expected in page.text
 

@@ -35,9 +35,9 @@ def test_every_kind_of_region_and_setting_survives_a_dump(data, reference_study)
         *(named_region(name, 900) for name in ("global", "Antarctica", "Fiji")),
         box_region(-10, -170, 10, 170, 900),
         box_region(60, 100, 90, -100, 900),
-        ohio.changed(name="Texas"),
-        ohio.changed(coordinates=[(40, -83)]),
-        reference_study.region.changed(name='A "name"\n'),
+        ohio.model_copy(update={"name": "Texas"}),
+        ohio.model_copy(update={"coordinates": ((40, -83),)}),
+        reference_study.region.model_copy(update={"name": 'A "name"\n'}),
     ]
     for study in (load_study(data / "formats" / "study-1.toml").changed(region=region) for region in regions):
         assert parse_study(dump_study(study), "upload") == study

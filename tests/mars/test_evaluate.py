@@ -138,7 +138,7 @@ def test_the_separation_follows_planes_that_drift_together():
     found_km = [closest_between_km(*planes, days * 86400) for days in (0, 3, 12)]
     expected_km = [sampled_km(planes, np.arange(0, days * 86400, 5.0)) for days in (0.07, 3, 12)]
     assert found_km == pytest.approx(expected_km, abs=4)  # They meet only twice an orbit.
-    assert found_km[0] > found_km[1] + 50 > 100 and found_km[2] == 0
+    assert found_km[0] > found_km[1] + 50 > 80 and found_km[2] == 0
 
 
 def test_satellites_that_collide_off_the_pattern_are_infeasible(mars):

@@ -85,7 +85,7 @@ def test_walker_designs_pay_for_their_upkeep_and_no_transfer(market):
         rows = manifest(study, design)
         assert [(row.move, row.transfer_m_s, not row.problems) for row in rows] == [(None, 0, compliant)] * 2
     assert [stage.satellites for stage in build_up(study, design)] == [2, 4]
-    assert perturbed_spread(study, design, 2)[0].mean_tag_h == pytest.approx(design.mean_tag_h)
+    assert perturbed_spread(study, design, 2)[0].scores["mean_tag_h"] == pytest.approx(design.mean_tag_h)
 
 
 def test_envelope_against_impulses(paper):
@@ -118,9 +118,9 @@ def test_each_month_scores_as_the_same_fleet_does_in_a_later_study(market, paper
     study, design = market
     months = monthly_revisit(study, design)
     assert len(months) == 36
-    assert months[0][1:] == scores(design)
+    assert tuple(months[0].scores.values()) == scores(design)
     later = study.changed(epoch=months[7].start, launches={"offers": ()}, deployment={"days": None})
-    assert months[7][1:] == scores(evaluate(later, Fleet(design.planes, design.epoch)))
+    assert tuple(months[7].scores.values()) == scores(evaluate(later, Fleet(design.planes, design.epoch)))
 
 
 def test_build_up_follows_the_dates(market, paper):
@@ -129,8 +129,8 @@ def test_build_up_follows_the_dates(market, paper):
     assert [(stage.date.month, stage.satellites) for stage in stages] == [(1, 2), (2, 4), (10, 8)]
     assert stages[1].ready == stages[1].date + timedelta(days=90)
     then = study.changed(epoch=stages[1].ready, launches={"offers": ()}, deployment={"days": None})
-    assert stages[1][4:] == scores(evaluate(then, Fleet(design.planes[1:3], design.epoch)))
-    assert build_up(*paper)[-1][4:] == scores(paper[1])
+    assert tuple(stages[1].scores.values()) == scores(evaluate(then, Fleet(design.planes[1:3], design.epoch)))
+    assert tuple(build_up(*paper)[-1].scores.values()) == scores(paper[1])
 
 
 def test_a_slipped_launch_keeps_its_local_time_on_its_new_date(paper):
@@ -151,11 +151,11 @@ def test_an_insertion_error_drifts_from_the_day_it_was_made():
 def test_spread_is_seeded_and_vanishes_without_dispersions(paper):
     study, design = paper
     slips, errors, phasing, _ = perturbed_spread(study, design, 4, dispersions=Dispersions(0, 0, 0, 0))
-    assert np.r_[slips.mean_tag_h, errors.mean_tag_h] == pytest.approx(design.mean_tag_h)
-    assert len(set(phasing.mean_tag_h)) == 4
+    assert np.r_[slips.scores["mean_tag_h"], errors.scores["mean_tag_h"]] == pytest.approx(design.mean_tag_h)
+    assert len(set(phasing.scores["mean_tag_h"])) == 4
     for first, second in zip(*(perturbed_spread(study, design, 4, seed=1) for _ in range(2)), strict=True):
-        assert first.mean_tag_h.tolist() == second.mean_tag_h.tolist()
-        assert np.ptp(first.mean_tag_h) > 0
+        assert first.scores["mean_tag_h"].tolist() == second.scores["mean_tag_h"].tolist()
+        assert np.ptp(first.scores["mean_tag_h"]) > 0
 
 
 def test_the_market_study_gives_a_front_of_compliant_designs():

@@ -9,7 +9,7 @@ import typer
 def command(
     start: Annotated[
         str, typer.Argument(metavar="[STUDY or RUN]", help="What a new tab opens: a file or a bundled study.")
-    ] = "california",
+    ] = "market",
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 5006,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
     address: Annotated[

@@ -21,7 +21,7 @@ MEANINGS = {
     "relay_coverage": "The fewest relays that the station on Mars ever sees.",
     "earth_link": "The errors of all hops to Earth, as the energy per bit over noise of a single hop.",
     "launch": "One satellite, against what the largest launcher delivers.",
-    "separation": "The closest approach of two satellites over the checked days. In some patterns they collide.",
+    "separation": "The closest approach of two satellites over the checked days. Some patterns collide.",
     "budget": "The cost, against the budget of a search for the front.",
     "keep_out": "From the nearest orbit to the radii that Phobos or Deimos sweeps.",
 }

@@ -7,12 +7,15 @@ from statistics import median
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.io.cells import number
-from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT, MEAN_TAG
 from orbitpool.metrics.size import COST, SATELLITES
+from orbitpool.missions.earth.analysis.choice import traded_metrics
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Entry
 from orbitpool_app.style import render
+from orbitpool_app.views.axes import has
 from orbitpool_app.views.base import Slot, View, heading, tile
 from orbitpool_app.views.convergence import Convergence
 from orbitpool_app.views.front_table import FrontTable
@@ -26,8 +29,8 @@ MODES = {
     "Progress": "How the front has improved as designs were scored.",
 }
 AXES = {"x": SATELLITES.key, "y": MAX_REVISIT.key, "colour": DEGRADED_MAX_REVISIT.key}
-STEEP = {False: 20, True: 10}
-"""The longest max revisit over the median that takes a log axis: less if it has one, lest it flicker."""
+STEEP = {False: 10, True: 5}
+"""The greatest value over the median that takes a log axis: less if it has one, lest it flicker."""
 
 
 class FrontTile(View):
@@ -57,7 +60,7 @@ class FrontTile(View):
         self.layout = tile("front", self.head, self.part(self._slot), self.foot)
         self._set_mode(self.mode)
         self.follow(self._suit_metrics, "study", first=True)
-        self.follow(self._suit_axes, "designs", "old_designs", "rival", first=True)
+        self.follow(self._suit_axes, "study", "designs", "old_designs", "rival", first=True)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
             "progress", "focused", "key", "study",
@@ -75,15 +78,28 @@ class FrontTile(View):
             self.keys = {axis: key if key in metrics else AXES[axis] for axis, key in self.keys.items()}
             self._set_mode(self.mode)
 
+    def _telling_metric(self) -> Metric:
+        """Max revisit, unless the search is on something else, or in daylight, where it is always the
+        night.
+        """
+        study = self.state.study
+        traded = traded_metrics(study)
+        if study.access.min_sun_elevation_deg is not None and MEAN_TAG in traded:
+            return MEAN_TAG
+        return MAX_REVISIT if MAX_REVISIT in traded else traded[0]
+
     def _suit_axes(self) -> None:
         """Until the user chooses, show the rival on cost, where it differs, and a steep front on log axes."""
-        state = self.state
-        drawn = (*state.designs, *state.old_designs)
-        hours = [design.max_revisit_h for design in drawn if isinstance(design, Design)]
-        steep = max(hours) > STEEP[self.log] * median(hours) if hours else self.log
-        wanted = (COST.key if state.rival else SATELLITES.key, state.rival or steep)
-        if not self._axes_chosen and wanted != (self.keys["x"], self.log):
-            self.keys, self.log = self.keys | {"x": wanted[0]}, wanted[1]
+        state, y = self.state, self._telling_metric()
+        drawn = [
+            each for each in (*state.designs, *state.old_designs) if isinstance(each, Design) and has(each, y)
+        ]
+        values = [design.value(y.key) for design in drawn]
+        steep = max(values) > STEEP[self.log] * median(values) if values else self.log
+        by_cost = state.rival or COST.key in (state.study.search.objectives or ())
+        wanted = (COST.key if by_cost else SATELLITES.key, y.key, state.rival or steep)
+        if not self._axes_chosen and wanted != (self.keys["x"], self.keys["y"], self.log):
+            self.keys, self.log = self.keys | {"x": wanted[0], "y": wanted[1]}, wanted[2]
             if self.mode == "Plot":
                 self._set_mode("Plot")
 

@@ -105,6 +105,7 @@ def lines(series: Sequence[Series], x_label: str, y_label: str, marked: int | No
     def draw(look: Look) -> Any:
         hv, layers = look.hv, []
         for x, y, colour, label, dashed in series:
+            x, y = np.asarray(x), np.asarray(y)
             layers.append(look.line(hv.Curve((x, y), x_label, y_label, label=label), colour, dashed=dashed))
             if np.size(x) < _MOST_MARKERS and not dashed:
                 layers.append(look.dots(hv.Scatter((x, y), x_label, y_label), colour, 5))

@@ -53,7 +53,7 @@ class EarthKind(MissionKind[Study, Design]):
     def read_study(self, values: dict[str, Any], source: str, opener: Opener) -> Study:
         from orbitpool.missions.earth.study_file import read_study
 
-        return read_study(values, source, opener)
+        return read_study(self.study_type, values, source, opener)
 
     def keys_to_write(self, study: Study, values: dict[str, Any]) -> dict[str, Any]:
         from orbitpool.missions.earth.study_file import fewest_keys

@@ -16,15 +16,15 @@ from orbitpool.study import Region, Study
 from orbitpool.study.messages import FILE_KEYS
 
 
-def read_study(given: dict[str, Any], source: str, opener: Opener) -> Study:
+def read_study(model: type[Study], given: dict[str, Any], source: str, opener: Opener) -> Study:
     """The study with these keys, and the contents of each file that they name put inline."""
-    misplaced(Study, given, source)
+    misplaced(model, given, source)
     inline, named = dict(given), dict[str, Any]()
     for section, keys in FILE_KEYS.items():
         if isinstance(given.get(section), dict):
             inline[section] = {key: value for key, value in given[section].items() if key not in keys}
             named |= {f"{section}.{key}": given[section][key] for key in keys if key in given[section]}
-    values = checked(Study, inline, source)
+    values = checked(model, inline, source)
     files = {key: opener(key, name) for key, name in named.items()}
 
     def extend(section: str, key: str, items: tuple[BaseModel, ...]) -> None:
@@ -43,7 +43,7 @@ def read_study(given: dict[str, Any], source: str, opener: Opener) -> Study:
         values["region"] = regions.resolved(
             values["region"], files.get("region.points"), files.get("region.file"), source
         )
-    study = Study.model_validate(values)
+    study = model.model_validate(values)
     if "baseline.file" in files:  # A plane is priced by the launch that it names.
         launch_of = launch_finder([launch.name for launch in study.launches.offers])
         planes = tuple(plane.changed(name=launch_of(plane.name)) for plane in study.baseline.planes)

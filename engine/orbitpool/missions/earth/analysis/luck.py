@@ -7,7 +7,7 @@ import numpy as np
 
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.targets import Targets
-from orbitpool.arrays import Array
+from orbitpool.arrays import Array, Indices
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import scenario_of
@@ -72,7 +72,7 @@ def _worse(found: dict[str, float], than: dict[str, float]) -> tuple[Metric, ...
     )
 
 
-def _by_latitude(points: Array, count: int) -> Array:
+def _by_latitude(points: Array, count: int) -> Indices:
     """The indices of up to `count` points, one from each band that holds an equal share of them."""
     order = np.argsort(points[:, 0], kind="stable")
     return np.unique(order[((np.arange(count) + 0.5) * len(order) / count).astype(int)])

@@ -114,8 +114,8 @@ def _dispersions(subject: Earth, spreads: list[Spread]) -> list[Part]:
     errors = (
         "Insertion errors are trimmed to anywhere within each plane's tolerance of height."
         if study.horizon == "mission"
-        else f"Insertion errors go uncorrected, with standard deviations of {sizes.a_km:g} km, {sizes.i_deg:g}° of "
-        f"inclination and {sizes.raan_deg:g}° of node."
+        else f"Insertion errors go uncorrected, with standard deviations of {sizes.a_km:g} km, "
+        f"{sizes.i_deg:g}° of inclination and {sizes.raan_deg:g}° of node."
     )
     trials = len(spreads[0].scores[metrics[0].key])
     return [

@@ -21,7 +21,9 @@ def score_notes(study: Study, design: Design) -> list[Note]:
     notes = misses(design, study.requirements.listed)
     if design.max_revisit_h * HOUR_S >= study.window_s - 1:
         blind = (
-            "Part of the region is never covered" if design.passes else "No satellite ever sees the region"
+            "Part of the region is never covered"
+            if design.passes
+            else "No satellite ever sees the region, so it is never covered"
         )
         notes.append(Note(f"{blind}. Check the orbits against the sensor's limits."))
     elif design.degraded_max_revisit_h * HOUR_S >= study.loss_window_s - 1 and design.satellites > len(

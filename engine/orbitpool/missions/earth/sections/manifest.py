@@ -112,7 +112,7 @@ def _parts(subject: Earth, rows: list[ManifestRow]) -> list[Part]:
     )
     purposes = [key for key in rows[0].dv_by_purpose if any(row.dv_by_purpose[key] != 0 for row in rows)]
     budget = Table(
-        ("Launch", "Sats", *purposes, "Total", "Allowed"),
+        ("Launch", "Sat no.", *purposes, "Total", "Allowed"),
         [
             [*label, *map(_dv, (*map(row.dv_by_purpose.get, purposes), row.total_m_s, row.budget_m_s))]
             for label, row in pairs
@@ -156,7 +156,7 @@ def _plans(pairs: Labelled) -> Iterator[Table]:
         "First mean anomaly (deg)",
         "Re-entry after disposal",
     )
-    yield Table(("Launch", "Sats", *header), elements, "Mean elements", words=2, folded=True)
+    yield Table(("Launch", "Sat no.", *header), elements, "Mean elements", words=2, folded=True)
     burns = [
         [
             *label,
@@ -171,7 +171,7 @@ def _plans(pairs: Labelled) -> Iterator[Table]:
     if burns:
         timing = ("Timed from anomaly (deg)", "Start (min)", "Length (s)")
         axes = ("Radial (m/s)", "Along track (m/s)", "Normal (m/s)")
-        yield Table(("Launch", "Sats", *timing, *axes), burns, "Burn plans", words=2, folded=True)
+        yield Table(("Launch", "Sat no.", *timing, *axes), burns, "Burn plans", words=2, folded=True)
     legs = [
         [
             *label,
@@ -193,7 +193,7 @@ def _plans(pairs: Labelled) -> Iterator[Table]:
             "To altitude (km)",
             "To inclination (deg)",
         )
-        yield Table(("Launch", "Sats", "Leg", *header), legs, "Routes after launch", words=3, folded=True)
+        yield Table(("Launch", "Sat no.", "Leg", *header), legs, "Routes after launch", words=3, folded=True)
 
 
 def _json(subject: Earth, rows: list[ManifestRow]) -> dict[str, Any]:
