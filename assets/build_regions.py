@@ -87,7 +87,7 @@ def shapes(path: Path, layer: str) -> list[tuple[str, str, Any]]:
             # Antarctica's coast is stored as a hole in a ring round the pole; a few islets are mere lines.
             kept = [ring.tolist() for ring in joined if np.ptp(ring, axis=0).min() > 1e-9]
             if kept and shapely.Polygon(kept[0]).area > 0:
-                outline, _ = read_geojson(
+                outline, *_ = read_geojson(
                     {"type": "Polygon", "coordinates": kept}, item["properties"]["name"]
                 )
                 parts.append(shapely.geometry.shape(outline))

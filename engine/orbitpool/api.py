@@ -59,6 +59,7 @@ def inspect(
     - "reach": the orbits within reach of each booked launch.
     - "losses": the worst loss of each number of satellites, and trials in which each satellite fails with
       the probability `failure_rate`.
+    - "stations": response, latency and each ground station's share; None if there are no stations.
     - "hold": the planes' drift, and the scores over the mission, month by month, on a finer grid, with other
       phases and with launch dispersions. This is the slowest.
     - "sgp4": the scores by SGP4, over the study's window.

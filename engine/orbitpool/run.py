@@ -253,9 +253,7 @@ class Run:
         version = last.version + (designs != last.designs)
         warning = self._save_warning or search.problem.warning
         if measure and search.evaluations and not search.published.boxed:
-            warning = (
-                warning or "No design that meets every requirement was found. Search longer, or relax them."
-            )
+            warning = " ".join(filter(None, [warning, kind_of(self.study).shortfall(self.study, designs)]))
         records, sign = last.records, search.problem.objectives[0].sign
         if search.published.boxed and (not records or front[0].scores[0] < sign * records[-1][1]):
             records = (*records[-_HISTORY:], (evaluations, sign * front[0].scores[0]))

@@ -85,7 +85,7 @@ def test_a_click_shows_the_design_and_its_removals_in_every_view(tab, design):
     cells = "Bokeh.documents[0].get_model_by_name('map_image').data.image[0].filter(isFinite).length"
     tab.until(lambda: tab.page.evaluate(cells) > 200)
     of_tag = tab.text(".tile-map .foot")
-    tab.page.get_by_label("Show").select_option("revisit")
+    tab.page.get_by_label("Show").select_option("max_revisit_h")
     tab.until(lambda: tab.text(".tile-map .foot") != of_tag)
     worst = float(re.search(r"Worst: ([\d.]+)", tab.text(".tile-map .foot"))[1])
     assert design.max_revisit_h - 0.06 <= worst <= 3 * design.max_revisit_h

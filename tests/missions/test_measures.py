@@ -31,9 +31,9 @@ def test_many_fleets_at_once_against_enumeration(reference_study, fraction):
     scenario = scenario_of(study, study.region.coordinates[:4])
     fleets = [[random_plane(10 * fleet + plane) for plane in range(1 + fleet % 3)] for fleet in range(9)]
     found = Evaluator(scenario, METRICS, loss_case_of(study)).measure_found(
-        fleets, [plane_passes(scenario, fleet) for fleet in fleets]
+        fleets, [plane_passes(scenario, fleet) for fleet in fleets], [list] * len(fleets)
     )
-    for fleet, (_, _, _, gaps, outage, count, *_) in zip(fleets, found, strict=True):
+    for fleet, (_, _, _, _, gaps, outage, count, *_) in zip(fleets, found, strict=True):
         passes, lost = find_passes(scenario, fleet), study.loss.lost(sum(plane.satellites for plane in fleet))
         assert count == len(passes.table)
         assert np.array(gaps).tolist() == np.array(gap_scores(passes, study.window_s)).tolist()
@@ -82,7 +82,7 @@ def test_a_long_span_in_segments_is_as_one_unbroken_span(reference_study, loss_d
         evaluator = Evaluator(scenario, METRICS, loss_case_of(study))
         found, whole = (
             evaluator.measure(fleet),
-            evaluator.measure_found([fleet], [plane_passes(scenario, fleet)])[0],
+            evaluator.measure_found([fleet], [plane_passes(scenario, fleet)], [list])[0],
         )
         for key, values in whole.at_points.items():
             assert found.at_points[key] == pytest.approx(values, rel=1e-3, abs=1e-3), key

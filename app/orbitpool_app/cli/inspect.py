@@ -24,7 +24,8 @@ def command(
     ] = None,
     design: DesignOption = 0,
     show: Annotated[
-        str, typer.Option(help="Any of manifest, reach, losses, hold and sgp4, with commas between.")
+        str,
+        typer.Option(help="Any of manifest, reach, losses, stations, hold and sgp4, with commas between."),
     ] = "manifest,losses",
     failure_rate: Annotated[float, typer.Option(help="Each satellite's chance of failing at random.")] = 0.2,
     rival: Annotated[

@@ -80,8 +80,10 @@ class AnalysisView(View):
         for is_chart, run in groupby(section.parts, lambda part: isinstance(part, Chart)):
             parts = list(run)
             pieces += [piece for chart in parts for piece in _chart(chart)] if is_chart else [_text(parts)]
-        self._show("", pieces)
-        self._column.visible = bool(pieces)
+        self._show("" if pieces else "Nothing to show for this study.", pieces)
+        self._column.visible = (
+            bool(pieces) or sum(each.tab == self.analysis.tab for each in self.state.kind.analyses()) == 1
+        )
 
     def _fail(self, error: Exception) -> None:
         self._show("This could not be worked out.", [])

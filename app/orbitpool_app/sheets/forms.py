@@ -1,5 +1,6 @@
 """Forms made from the study's own fields, so that a setting is declared once."""
 
+import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import partial, reduce
@@ -19,6 +20,7 @@ from orbitpool_app.views.base import View, column
 
 Path = tuple[str, ...]
 NONE = "(none)"
+_OWN_EDITORS = (("format",), ("downlink", "stations"), ("downlink", "station_names"), ("fleet", "spacecraft"))
 FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "sx": {"mt": "4px"}}
 
 
@@ -47,7 +49,7 @@ def settings(model: BaseModel, at: Path = ()) -> Iterator[tuple[Path, FieldInfo]
             if key != "region":
                 yield from settings(value, (*at, key))
         elif (
-            key != "format"
+            (*at, key) not in _OWN_EDITORS
             and section_of(type(model), key) is None
             and len([*_literals(field.annotation)]) != 1
         ):
@@ -73,7 +75,7 @@ def from_text(model: type[BaseModel], key: str, text: str) -> Any:
         if not text and type(None) in kinds:
             return None
         if _is_list(field.annotation):
-            return [part.strip() for part in text.split(",")]
+            return [part.strip() for part in re.split(r",| to |[–-]" if float in kinds else ",", text)]
         if datetime in kinds:
             return moment(text)
         if key.endswith(("usd", "usd_kg")):
@@ -134,7 +136,9 @@ class Form(View):
     def _value(self, path: Path, given: Any) -> Any:
         if isinstance(self.widgets[path], pmui.TextInput):
             return from_text(type(self._owner(path)), path[-1], given)
-        return None if given in (NONE, []) else given
+        model: Any = type(self._owner(path))
+        optional = type(None) in field_types(model, path[-1])
+        return None if optional and given in (NONE, []) else given
 
     def _change(self, path: Path, event: Any) -> None:
         if self._filling:

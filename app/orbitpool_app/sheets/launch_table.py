@@ -18,7 +18,14 @@ from orbitpool_app.views.base import View
 PAGE = 50
 COLUMNS = {
     "Orbits": {"a_km": 70, "e": 70, "i_deg": 74, "raan_deg": 64, "argp_deg": 64, "epoch": 124},
-    "Terms": {"required": 48, "date": 124, "capacity_kg": 80, "price_usd_kg": 80, "min_booking_usd": 92},
+    "Terms": {
+        "required": 48,
+        "booked": 58,
+        "date": 124,
+        "capacity_kg": 80,
+        "price_usd_kg": 80,
+        "min_booking_usd": 92,
+    },
 }
 """Each set of columns, with their widths in pixels."""
 _DECIMALS = {"a_km": 1, "e": 5, "i_deg": 2, "raan_deg": 2, "argp_deg": 2}

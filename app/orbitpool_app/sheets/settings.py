@@ -11,6 +11,8 @@ from orbitpool.io.fleets import parse_planes
 from orbitpool_app.sheets.base import Sheet, body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, Form, fields, is_common, settings
 from orbitpool_app.sheets.region import RegionFields, RegionTab
+from orbitpool_app.sheets.sensors import SensorTab, SpacecraftTab
+from orbitpool_app.sheets.stations import StationsTab
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
@@ -24,7 +26,13 @@ class SettingsSheet(Sheet):
         study = state.study
         tabs: dict[str, Callable[[State], View]] = {"Common": CommonTab, "Study": partial(SectionTab, at=())}
         sections = {path[0] for path, _ in settings(study) if len(path) > 1}
-        own = {"region": RegionTab, "fleet": FleetTab}
+        own = {
+            "region": RegionTab,
+            "access": SensorTab,
+            "spacecraft": SpacecraftTab,
+            "downlink": StationsTab,
+            "fleet": FleetTab,
+        }
         for key, field in type(study).model_fields.items():
             if key in sections or key in own:
                 tabs[field.title or key] = own.get(key) or partial(SectionTab, at=(key,))
@@ -77,13 +85,28 @@ class SectionTab(View):
 class FleetTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.table = self.html(clear=lambda: state.edit(fleet={"planes": ()}))
+        self.table = self.html(clear=lambda: state.edit(fleet={"planes": ()}), kind=self._set_kind)
         file = row(upload("Upload a fleet", self._upload), hint("TLEs, OMMs or an element table."))
         self.layout = body(file, self.table)
         self.follow(self._draw, "study")
 
     def _draw(self) -> None:
-        self.table.html = render("sheets/fleet.html", planes=self.state.study.fleet.planes)
+        self.table.html = render(
+            "sheets/fleet.html", planes=self.state.study.fleet.planes, study=self.state.study
+        )
+
+    def _set_kind(self, which: str, name: str) -> None:
+        planes = self.state.study.fleet.planes
+        changed = [
+            each.changed(spacecraft=name or None) if which in ("all", str(at)) else each
+            for at, each in enumerate(planes)
+        ]
+        self.state.edit(
+            fleet={
+                "planes": changed,
+                "spacecraft": None if which == "all" else self.state.study.fleet.spacecraft,
+            }
+        )
 
     def _upload(self, data: bytes, name: str) -> None:
         state = self.state

@@ -8,7 +8,7 @@ from orbitpool.io.text import shown
 from orbitpool.study import Launch
 from orbitpool_app.state.session import Session
 
-_TERMS = ("enabled", "required", "date", "capacity_kg", "price_usd_kg", "min_booking_usd")
+_TERMS = ("enabled", "required", "booked", "date", "capacity_kg", "price_usd_kg", "min_booking_usd")
 
 
 def replace_launches(state: Session, launches: Sequence[Launch]) -> None:

@@ -19,7 +19,7 @@ CURVE_LIMIT_S = 15
 
 
 def _in_daylight(study: Any) -> bool:
-    return hasattr(study, "access") and study.access.min_sun_elevation_deg is not None
+    return hasattr(study, "access") and any(kind.sensor.depends_on_time for kind in study.kinds_to_buy)
 
 
 class State(Session):
@@ -55,6 +55,16 @@ class State(Session):
         """How many of the selected design's satellites the worst case removes."""
         total = flying(self.selected)
         return self.study.loss.lost(total) if self.lost is None else min(self.lost, total)
+
+    @property
+    def cheapest(self) -> Any:
+        """The cheapest design that meets the study's requirements and the user's limits, if there are any."""
+        meeting = [
+            each
+            for each in self.designs
+            if (each.meets or (self.limits and each.meets is None)) and self.meets_limits(each)
+        ]
+        return min(meeting, key=lambda design: design.cost_usd, default=None)
 
     def study_of(self, design: Any) -> Any:
         """The study for which a design was scored: the Walker rival's designs have their own."""

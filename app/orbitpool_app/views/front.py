@@ -54,6 +54,7 @@ class FrontTile(View):
         self.foot = self.html(
             require=lambda text: self._set_limit(f"high {self.keys['y']}", text),
             drop=state.limit,
+            cheapest=lambda: state.select(state.cheapest),
             unfocus=lambda: state.focus(None),
         )
         self._slot = Slot(state)
@@ -84,6 +85,8 @@ class FrontTile(View):
         """
         study = self.state.study
         traded = traded_metrics(study)
+        if required := [metric for metric, _ in study.requirements.listed if metric in traded]:
+            return required[0]
         if study.access.min_sun_elevation_deg is not None and MEAN_TAG in traded:
             return MEAN_TAG
         return MAX_REVISIT if MAX_REVISIT in traded else traded[0]

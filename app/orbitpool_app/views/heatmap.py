@@ -20,7 +20,7 @@ from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.revisit import MEAN_TAG
 from orbitpool.missions.earth.analysis.coverage import CoverageMap, coverage_map, flying
 from orbitpool.present.figures import with_unit
-from orbitpool.present.palette import MUTED
+from orbitpool.present.palette import MUTED, STATION
 from orbitpool.units import DAY_S
 from orbitpool_app.state import State
 from orbitpool_app.style import PAPER, render
@@ -80,6 +80,7 @@ class MapTile(View):
         self.foot = self.html(worst=lambda: state.pick_point(None))
         self.layout = tile("map", self.head, pane(self._plot()), self.foot)
         self.follow(self._draw_region, "study")
+        self.follow(self._draw_stations, "study")
         self.follow(self._ask, "study", "selected", "lost")
         self.follow(self._mark, "loss", "point")
         self.follow(self._label, "progress")
@@ -105,6 +106,11 @@ class MapTile(View):
             "x", "y", source=self.picked, size=15, fill_color=None, line_color="#2F7DE1", line_width=2.5
         )
         drawn.scatter("x", "y", source=self.worst, marker="diamond", size=14, color="#FFF", line_color="#000")
+        self.stations = ColumnDataSource({"x": [], "y": [], "name": []}, name="map_stations", syncable=False)
+        stations = drawn.scatter(
+            "x", "y", source=self.stations, marker="triangle", size=12, color=STATION, line_color="#000"
+        )
+        drawn.add_tools(HoverTool(renderers=[stations], tooltips="Ground station: @name", visible=False))
         frame = drawn.scatter("x", "y", source=self.frame, alpha=0)
         for span in (drawn.x_range, drawn.y_range):
             span.update(renderers=[frame], range_padding=0.08)
@@ -140,6 +146,11 @@ class MapTile(View):
         self.frame.data = {"x": [west - spare, east + spare], "y": [south - spare, north + spare]}
         self.outside.data = polygon_columns(land.outside()) if land.has_area else {"xs": [], "ys": []}
         self.world.data = borders(land.wraps)
+
+    def _draw_stations(self) -> None:
+        listed = self.state.study.downlink.listed
+        x, y = [float(self.land.x(each.lon_deg)) for each in listed], [each.lat_deg for each in listed]
+        self.stations.data = {"x": x, "y": y, "name": [each.name for each in listed]}
 
     def _ask(self, stage: int = 0) -> None:
         state, design, land, kept = self.state, self.state.selected, self.land, self._cells

@@ -20,6 +20,7 @@ from orbitpool_app.views.axes import plotted, spans_decades, worded
 from orbitpool_app.views.base import View, brush, colour_bar, pane, plot
 
 RIVAL_COLOUR = "#E69F00"
+CHEAPEST = "#FFD23F"
 FRONT_PALETTE = Viridis256[30:245][::-1]
 _REACH_PX = 16
 _LOG_FLOOR = 1e-3
@@ -34,9 +35,9 @@ class Scatter(View):
         self.logged = {axis for axis in "xy" if log and spans_decades(self.metrics[keys[axis]])}
         scales: dict[str, Any] = {f"{axis}_axis_type": "log" for axis in self.logged}
         self.plot = drawn = plot("front", min_border_left=52, **scales)
-        self.old, self.own, self.rival, self.marks = (
+        self.old, self.own, self.rival, self.marks, self.cheapest = (
             ColumnDataSource(self._dots(()) | {"ring": [], "tag": []}, name=f"front_{name}", syncable=False)
-            for name in ("old", "own", "rival", "marks")
+            for name in ("old", "own", "rival", "marks", "cheapest")
         )
         self.lines = {axis: ColumnDataSource({"at": []}, name=f"limits_{axis}") for axis in "xy"}
         self.mapper = LinearColorMapper(FRONT_PALETTE, low=0, high=1)
@@ -54,6 +55,9 @@ class Scatter(View):
                 line_color="#0008", alpha="alpha",
             ),
         ]  # fmt: skip
+        drawn.scatter(
+            "x", "y", source=self.cheapest, marker="star", size=17, color=CHEAPEST, line_color="#000"
+        )
         drawn.scatter(
             "x", "y", source=self.marks, size=17, fill_color=None, line_color="ring", line_width=2.5
         )
@@ -84,6 +88,7 @@ class Scatter(View):
         state, keys = self.state, self.keys
         self.own.data = own = self._dots(state.designs)
         self.rival.data = self._dots(state.rival_designs if state.rival else ())
+        self.cheapest.data = self._columns([cheapest] if (cheapest := state.cheapest) else [])
         if state.designs:
             # A few very poor designs must not use up the colour scale.
             low, middle, most, high = np.percentile(own["colour"], [0, 50, 92, 100])
@@ -92,7 +97,10 @@ class Scatter(View):
             step = 10.0 ** math.floor(math.log10(max(high - low, 1e-3)))  # So that the scale seldom moves.
             self.mapper.update(low=step * math.floor(low / step), high=step * (math.floor(high / step) + 1))
         for axis, source in self.lines.items():
-            ends = state.limits.get(keys[axis], ())
+            ends = [
+                *state.limits.get(keys[axis], ()),
+                getattr(state.study.requirements, keys[axis]) or math.inf,
+            ]
             source.data = {
                 "at": [end / axis_scale(self.metrics[keys[axis]]) for end in ends if math.isfinite(end)]
             }

@@ -1,7 +1,7 @@
 """Access constraints: what must hold for a satellite's sensor to see a point on the ground."""
 
 import math
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,14 +9,51 @@ from numpy.typing import ArrayLike
 from orbitpool.arrays import Array
 from orbitpool.orbits.bodies import EARTH, Body
 
+Look = Literal["both", "left", "right"]
+Direction = Literal["both", "ascending", "descending"]
+
+
+def swath_half_angle_deg(swath_km: float, altitude_km: float) -> float:
+    """The off-nadir angle η of a swath's edge. With λ = swath / 2R, tan η = R sin λ / (R + h - R cos λ)."""
+    radius_km, half = EARTH.radius_km, swath_km / 2 / EARTH.radius_km
+    return math.degrees(
+        math.atan2(radius_km * math.sin(half), radius_km + altitude_km - radius_km * math.cos(half))
+    )
+
+
+def widest_swath_km(altitude_km: float) -> float:
+    """From horizon to horizon."""
+    return 2 * EARTH.radius_km * math.acos(EARTH.radius_km / (EARTH.radius_km + altitude_km))
+
 
 class AccessConstraints(NamedTuple):
-    """All hold at once during a pass. None is no limit."""
+    """All hold at once during a pass. None is no limit.
+
+    `look` and `direction` are judged at closest approach, and keep or drop a pass whole. A sensor that
+    `scans` across its track has every limit judged there, and its look is the second around that moment.
+    """
 
     min_elevation_deg: float = 0.0
     max_range_km: float | None = None
     max_off_nadir_deg: float | None = None
     min_sun_elevation_deg: float | None = None
+    max_sun_elevation_deg: float | None = None
+    local_time_h: tuple[float, float] | None = None
+    """Mean solar time at the point, from and to. It may wrap past midnight."""
+    scans: bool = False
+    max_elevation_deg: float = 90.0
+    """Only for a sensor that scans: a radar cannot look straight down."""
+    look: Look = "both"
+    direction: Direction = "both"
+    min_pass_s: float = 0.0
+
+    @property
+    def depends_on_time(self) -> bool:
+        return (self.min_sun_elevation_deg, self.max_sun_elevation_deg, self.local_time_h) != (None,) * 3
+
+    def blind_km(self, distance_km: ArrayLike, body: Body = EARTH) -> Array:
+        """How far from nadir the footprint begins."""
+        return AccessConstraints(self.max_elevation_deg).footprint_km(distance_km, body)
 
     def footprint_km(self, distance_km: ArrayLike, body: Body = EARTH) -> Array:
         """The footprint's radius along a spherical ground, for a satellite `distance_km` from the centre.

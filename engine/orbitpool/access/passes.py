@@ -8,6 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from orbitpool.access._finder.approach import ApproachRules, widened
 from orbitpool.access._finder.motion import track_of
 from orbitpool.access._finder.spans import rows_by_plane
 from orbitpool.access._finder.stepping import ViewLimits
@@ -25,7 +26,8 @@ MAX_SATELLITE_DAYS = 2e6
 MAX_SATELLITE_POINT_DAYS = 2e9
 _PART_SATELLITE_POINT_DAYS = 2e5  # About a million passes of 24 bytes.
 _PLANE_SATELLITE_DAYS = 2e4  # A larger plane is taken one satellite at a time, to bound its samples.
-_ANY_LIGHT = np.empty((0, 3)), np.empty(0, np.int64)
+_SIGNS = {"both": 0.0, "right": 1.0, "left": -1.0, "ascending": 1.0, "descending": -1.0}
+_ANY_TIME = np.empty((0, 3)), np.empty(0, np.int64)
 _OWN_PHASES = np.empty((0, 0))
 
 # glibc hands large freed blocks back to the system, and faulting them in again costs as much as finding
@@ -141,21 +143,34 @@ def _sensor_passes(
     scenario: Scenario, constraints: AccessConstraints, planes: Sequence[Plane], phases_rad: Array
 ) -> list[PlanePasses]:
     body, rotation_rad, sizes = scenario.body, scenario.rotation_rad, [plane.satellites for plane in planes]
-    sun_deg = constraints.min_sun_elevation_deg
+    least_s = 0.0 if constraints.scans else float(constraints.min_pass_s)
+    scenario = scenario.padded(least_s)
+    limits = ViewLimits(
+        math.radians(constraints.min_elevation_deg),
+        float(constraints.max_range_km or math.inf),
+        math.radians(constraints.max_off_nadir_deg or math.inf),
+    )
+    rules = ApproachRules(
+        constraints.scans,
+        _SIGNS[constraints.look],
+        _SIGNS[constraints.direction],
+        math.sin(limits.elevation),
+        math.sin(math.radians(constraints.max_elevation_deg)) + 1e-12,
+        limits.range_km,
+        math.cos(min(limits.off_nadir, math.pi)),
+    )
     found, handles = rows_by_plane(
         np.array([track_of(plane.elements, body, rotation_rad) for plane in planes]),
         np.array(sizes, np.int64),
         phases_rad,
         scenario.targets.sites,
         *scenario.targets.tiling,
-        ViewLimits(
-            math.radians(constraints.min_elevation_deg),
-            float(constraints.max_range_km or math.inf),
-            math.radians(constraints.max_off_nadir_deg or math.inf),
-        ),
+        widened(limits) if constraints.scans else limits,
+        rules,
+        least_s,
         np.array(scenario.starts_s, float),
         float(scenario.span_s),
-        *(_ANY_LIGHT if sun_deg is None else scenario.daylight(sun_deg)),
+        *(scenario.windows(constraints) if constraints.depends_on_time else _ANY_TIME),
     )
     return [
         PlanePasses(table, ranges, size, handle.tobytes())

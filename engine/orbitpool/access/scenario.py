@@ -9,12 +9,13 @@ from typing import Self
 
 import numpy as np
 
-from orbitpool.access._finder.daylight import daylight_rows
+from orbitpool.access._finder.daylight import cut_to_windows, daylight_rows
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array, Indices
 from orbitpool.orbits.bodies import Body
-from orbitpool.units import DAY_S
+from orbitpool.orbits.time import days_since_j2000
+from orbitpool.units import DAY_S, HOUR_S
 
 SEGMENT_S = 32 * DAY_S
 """A long span is scored in segments of this length, so that memory does not grow with it."""
@@ -42,6 +43,10 @@ class Scenario:
     """The constraints of each kind of spacecraft that has its own, by `Plane.spacecraft`."""
     stations: Targets | None = None
     station_mask_deg: float = 0.0
+    processing_s: float = 0.0
+    """From data reaching a station until it can be used."""
+    planes_in_orbit: int = 0
+    """So many of a fleet's last planes have flown already, and cannot be lost with a launch."""
 
     @property
     def body(self) -> Body:
@@ -56,10 +61,14 @@ class Scenario:
         return len(self.targets) * len(self.starts_s)
 
     @cached_property
+    def raw_weights(self) -> Array:
+        """Each sample's weight, on a scale that all the parts of a scenario share."""
+        return np.outer(self.span_weights or np.ones(len(self.starts_s)), self.targets.weights).ravel()
+
+    @cached_property
     def weights(self) -> Array:
         """Each sample's share of a mean. They add up to 1."""
-        weights = np.outer(self.span_weights or np.ones(len(self.starts_s)), self.targets.weights).ravel()
-        return np.asarray(weights / (weights.sum() or 1))
+        return np.asarray(self.raw_weights / (self.raw_weights.sum() or 1))
 
     @cached_property
     def rotation_rad(self) -> float:
@@ -84,8 +93,56 @@ class Scenario:
         ]
 
     @cached_property
-    def _daylight(self) -> dict[float, tuple[Array, Indices]]:
+    def _daylight(self) -> dict[object, tuple[Array, Indices]]:
         return {}
+
+    @cached_property
+    def _padded(self) -> dict[float, Self]:
+        return {}
+
+    def padded(self, by_s: float) -> Self:
+        """With each span longer at both ends."""
+        if by_s and by_s not in self._padded:
+            starts_s = tuple(start_s - by_s for start_s in self.starts_s)
+            self._padded[by_s] = replace(self, starts_s=starts_s, span_s=self.span_s + 2 * by_s)
+        return self._padded[by_s] if by_s else self
+
+    def thinned(self) -> Self:
+        """A long span as twelve of five days, which is enough to tell whether anything is ever seen."""
+        if self.span_s <= 60 * DAY_S:
+            return self
+        return replace(
+            self, span_s=5 * DAY_S, starts_s=tuple(np.linspace(0, self.span_s - 5 * DAY_S, 12).tolist())
+        )
+
+    def windows(self, constraints: AccessConstraints) -> tuple[Array, Indices]:
+        """When the limits on the Sun and the local time all hold, in the form of `daylight`."""
+        key = constraints.min_sun_elevation_deg, constraints.max_sun_elevation_deg, constraints.local_time_h
+        if key not in self._daylight:
+            least, most, hours = key
+            each = [self.daylight(least)] if least is not None else []
+            each += [between(*self.daylight(most), self.span_s)] if most is not None else []
+            table, offsets = self._local_times(*hours) if hours else each.pop()
+            for other in each:
+                table, ranges = cut_to_windows(
+                    table, np.column_stack([offsets[:-1], offsets[1:]]), *other, False
+                )
+                offsets = np.r_[0, ranges[:, 1]]
+            self._daylight[key] = table, offsets
+        return self._daylight[key]
+
+    def _local_times(self, from_h: float, to_h: float) -> tuple[Array, Indices]:
+        """Mean solar time is UTC plus an hour for each 15 degrees east."""
+        utc_s = (days_since_j2000(self.epoch) + 0.5) * DAY_S + np.array(self.starts_s)
+        first_s = (
+            from_h * HOUR_S - np.add.outer(utc_s, self.points[:, 1] / 15 * HOUR_S).ravel()
+        ) % DAY_S - DAY_S
+        opens_s = np.add.outer(first_s, DAY_S * np.arange(int(self.span_s // DAY_S) + 2))
+        rows = np.stack([opens_s, opens_s + (to_h - from_h) % 24 * HOUR_S, 0 * opens_s], axis=-1).clip(
+            0, self.span_s
+        )
+        real = rows[..., 1] > rows[..., 0]
+        return rows[real], np.r_[0, real.sum(axis=1).cumsum()]
 
     def daylight(self, sun_elevation_deg: float) -> tuple[Array, Indices]:
         """When the Sun is above an elevation: rows of (dawn_s, dusk_s, 0), and each sample's first row."""
@@ -120,6 +177,15 @@ class Scenario:
         span, target = divmod(sample, len(self.targets))
         lat_deg, lon_deg = self.points[target].tolist()
         return lat_deg, lon_deg, self.starts_s[span]
+
+
+def between(table: Array, offsets: Indices, span_s: float) -> tuple[Array, Indices]:
+    """The stretches that lie between each sample's windows, as windows."""
+    starts = np.insert(table[:, 1], offsets[:-1], 0.0)
+    ends = np.insert(table[:, 0], offsets[1:], span_s)
+    real = ends > starts
+    kept = np.r_[0, real.cumsum()][offsets + np.arange(len(offsets))]
+    return np.column_stack([starts, ends, 0 * ends])[real], kept
 
 
 @lru_cache(maxsize=512)

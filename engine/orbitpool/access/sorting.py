@@ -67,11 +67,11 @@ def gather(handles: Indices, point: int, window_s: float, starts: NDArray[np.uin
             put(rows, starts[bucket], theirs[row, RISE], theirs[row, SET], theirs[row, SATELLITE] + first)
             starts[bucket] += 1
         first += handles[plane, SATELLITES]
-    _insertion_sort(rows)
+    insertion_sort(rows)
 
 
 @kernel
-def _insertion_sort(table: Array) -> None:
+def insertion_sort(table: Array) -> None:
     for row in range(1, len(table)):
         rise = table[row, RISE]
         if rise < table[row - 1, RISE]:

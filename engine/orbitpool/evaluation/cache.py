@@ -5,8 +5,10 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import chain, count
 from typing import Generic, TypeVar
 
+from orbitpool.access.contacts import Contacts, plane_contacts
 from orbitpool.access.passes import PlanePasses, plane_passes
 from orbitpool.access.scenario import Scenario
+from orbitpool.arrays import Array
 from orbitpool.evaluation.sampling import Phasing
 from orbitpool.orbits.fleet import Plane
 
@@ -18,11 +20,12 @@ _REFILL = 8
 
 
 class Entry:
-    __slots__ = ("passes", "plane", "size", "used")
+    __slots__ = ("contacts", "passes", "plane", "size", "used")
 
     def __init__(self, plane: Plane, used: int) -> None:
         self.plane, self.used, self.size = plane, used, _ENTRY_BYTES
         self.passes: PlanePasses | None = None
+        self.contacts: Contacts | None = None
 
 
 class PlaneCache(Generic[K]):
@@ -49,13 +52,26 @@ class PlaneCache(Generic[K]):
 
     def passes(self, fleets: Sequence[Sequence[Entry]]) -> list[list[PlanePasses]]:
         new = list(dict.fromkeys([entry for entry in chain.from_iterable(fleets) if entry.passes is None]))
-        for entry, found in zip(new, self.uncached([entry.plane for entry in new]), strict=True):
+        planes = [entry.plane for entry in new]
+        for entry, found in zip(
+            new, plane_passes(self._scenario, planes, self._phases_rad(planes)), strict=True
+        ):
             entry.passes, entry.size = found, _ENTRY_BYTES + found.table.nbytes + found.ranges.nbytes
         self._spend(sum([entry.size - _ENTRY_BYTES for entry in new]))
         return [[entry.passes for entry in fleet] for fleet in fleets]  # type: ignore[misc]
 
-    def uncached(self, planes: Sequence[Plane]) -> list[PlanePasses]:
-        return plane_passes(self._scenario, planes, self._phasing and self._phasing.phases_rad(planes))
+    def contacts(self, fleet: Sequence[Entry]) -> list[Contacts]:
+        """Each plane's contacts with the scenario's stations. Its passes must have been asked for first."""
+        new = [entry for entry in fleet if entry.contacts is None]
+        downlink, planes = self._scenario.downlink, [entry.plane for entry in new]
+        assert downlink is not None
+        for entry, found in zip(new, plane_contacts(downlink, planes, self._phases_rad(planes)), strict=True):
+            entry.contacts, entry.size = found, entry.size + found.table.nbytes
+            self._spend(found.table.nbytes)
+        return [entry.contacts for entry in fleet]  # type: ignore[misc]
+
+    def _phases_rad(self, planes: Sequence[Plane]) -> Array | None:
+        return self._phasing and self._phasing.phases_rad(planes)
 
     def _new(self, key: K, now: int) -> Entry:
         entry = Entry(self._plane_for(key), now)

@@ -7,11 +7,12 @@ only in the scenario, the metrics and the loss that they give it.
 import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from orbitpool.access.contacts import Contacts, find_contacts
 from orbitpool.access.gaps import GapScores, gap_scores
 from orbitpool.access.passes import Passes, PlanePasses, find_passes, merge, parts_for, passes_by_plane
 from orbitpool.access.scenario import SEGMENT_S, Scenario
@@ -26,6 +27,8 @@ from orbitpool.orbits.fleet import Plane
 from orbitpool.units import HOUR_S
 
 _LONG_SPAN_S = 3 * SEGMENT_S
+Finder = Callable[[], Contacts]
+"""Gives a fleet's contacts. It is called only if a metric needs them."""
 
 
 @dataclass(frozen=True)
@@ -62,7 +65,9 @@ class Measurement(NamedTuple):
     scores: dict[str, float]
     """Each metric's value, by its key. One that a time limit left unproved is at its cautious bound."""
     at_points: dict[str, Array]
-    """Each metric's value at each sample of the scenario."""
+    """Each metric's value at each sample of the scenario. A pooled metric has them only for a map."""
+    pools: dict[str, Array]
+    """The summary behind each pooled metric."""
     gaps: GapScores
     outage: Outage
     passes: int
@@ -84,6 +89,7 @@ class _Part(NamedTuple):
     """The results for some of a scenario's samples."""
 
     at_points: dict[str, Array]
+    pools: dict[str, Array]
     gaps: GapScores
     outage: Outage
     passes: int
@@ -108,43 +114,48 @@ class Evaluator:
 
     def measure(self, planes: Sequence[Plane]) -> Measurement:
         """Score `planes`, a few points or a month at a time, so that memory stays bounded."""
-        parts, outage = [], NO_OUTAGE
-        allowed_s = self._time_limit_s
+        parts, outage = list[tuple[Indices, _Part]](), NO_OUTAGE
+        allowed_s, contacts = self._time_limit_s, self._contacts(planes)
         for indices, scenario in parts_for(self.scenario, planes, SEGMENT_S if self._segmented else np.inf):
             if self._segmented:
                 part = self._segmented_part(scenario, planes)
             else:
                 found = passes_by_plane(scenario, planes)
                 began = time.monotonic()
-                (part,) = self._parts(scenario, [planes], [found], allowed_s, outage)
+                (part,) = self._parts(scenario, [planes], [found], [contacts], allowed_s, outage)
                 allowed_s -= time.monotonic() - began
             outage = _worse(part.outage, indices, outage)
-            parts.append((indices, part))
+            parts.append((indices, _pooled_with(part, parts)))
         return self._whole(planes, _assembled(parts, self.scenario.samples, outage))
 
     def measure_found(
-        self, fleets: Sequence[Sequence[Plane]], found: Sequence[Sequence[PlanePasses]]
+        self,
+        fleets: Sequence[Sequence[Plane]],
+        found: Sequence[Sequence[PlanePasses]],
+        contacts: Sequence[Finder],
     ) -> list[Measurement]:
         """Score several fleets whose planes' passes in this scenario are at hand, as a search's are."""
-        return list(map(self._whole, fleets, self._parts(self.scenario, fleets, found, self._time_limit_s)))
+        parts = self._parts(self.scenario, fleets, found, list(map(cache, contacts)), self._time_limit_s)
+        return list(map(self._whole, fleets, parts))
 
-    def measure_passes(self, planes: Sequence[Plane], passes: Passes) -> Measurement:
-        """Score passes of `planes` that another propagator found."""
+    def measure_passes(self, planes: Sequence[Plane], passes: Passes, contacts: Finder) -> Measurement:
+        """Score passes and contacts of `planes` that another propagator found."""
         sweep = self._sweep(passes, _size(planes), self._time_limit_s)
-        return self._whole(planes, self._part(self.scenario, planes, sweep, lambda: passes))
+        return self._whole(planes, self._part(self.scenario, planes, sweep, lambda: passes, cache(contacts)))
 
     def measure_without(
         self, planes: Sequence[Plane], failures: Sequence[Collection[int]]
     ) -> list[Measurement]:
         """Score `planes` with each of these sets of satellites failed. The passes are found once."""
         cases: list[list[tuple[Indices, _Part]]] = [[] for _ in failures]
-        outages = [NO_OUTAGE] * len(failures)
+        outages, contacts = [NO_OUTAGE] * len(failures), self._contacts(planes)
         for indices, scenario in parts_for(self.scenario, planes):
             passes = find_passes(scenario, planes)
             for case, failed in enumerate(failures):
                 left = passes.without(list(failed))
                 sweep = self._sweep(left, _size(planes), self._time_limit_s, outages[case])
-                cases[case].append((indices, self._part(scenario, planes, sweep, partial(Passes, *left))))
+                part = self._part(scenario, planes, sweep, partial(Passes, *left), contacts)
+                cases[case].append((indices, _pooled_with(part, cases[case])))
                 outages[case] = _worse(sweep.outage, indices, outages[case])
         return [
             self._whole(planes, _assembled(parts, self.scenario.samples, outage))
@@ -177,6 +188,10 @@ class Evaluator:
     def _loss_span_s(self) -> float:
         return self.loss.span_s if self.loss else 0.0
 
+    def _contacts(self, planes: Sequence[Plane]) -> Finder:
+        downlink = self.scenario.downlink
+        return cache(lambda: Contacts.joined([]) if downlink is None else find_contacts(downlink, planes))
+
     def _lost(self, satellites: int) -> int:
         return min(self.loss.lost(satellites), satellites) if self.loss else 0
 
@@ -185,6 +200,7 @@ class Evaluator:
         scenario: Scenario,
         fleets: Sequence[Sequence[Plane]],
         found: Sequence[Sequence[PlanePasses]],
+        contacts: Sequence[Finder],
         allowed_s: float,
         so_far: Outage = NO_OUTAGE,
     ) -> list[_Part]:
@@ -197,8 +213,8 @@ class Evaluator:
                 for planes, own in zip(fleets, found, strict=True)
             ]
         return [
-            self._part(scenario, planes, sweep, partial(merge, own, scenario))
-            for planes, own, sweep in zip(fleets, found, sweeps, strict=True)
+            self._part(scenario, planes, sweep, partial(merge, own, scenario), finder)
+            for planes, own, sweep, finder in zip(fleets, found, sweeps, contacts, strict=True)
         ]
 
     def _segmented_part(self, scenario: Scenario, planes: Sequence[Plane]) -> _Part:
@@ -207,7 +223,9 @@ class Evaluator:
         sweep = sweep_segments(
             segments, satellites, self._lost(satellites), scenario.samples, scenario.span_s, self._loss_span_s
         )
-        return self._part(scenario, planes, sweep, partial(find_passes, scenario, planes))
+        return self._part(
+            scenario, planes, sweep, partial(find_passes, scenario, planes), self._contacts(planes)
+        )
 
     def _sweep(self, passes: Passes, satellites: int, allowed_s: float, so_far: Outage = NO_OUTAGE) -> Sweep:
         """The general route, for any fold and method. Only a worst loss that beats `so_far` is sought."""
@@ -221,15 +239,33 @@ class Evaluator:
         return Sweep(gap_scores(passes, self.scenario.span_s, fold), degraded_s, outage, len(passes.table))
 
     def _part(
-        self, scenario: Scenario, planes: Sequence[Plane], sweep: Sweep, passes: Callable[[], Passes]
+        self,
+        scenario: Scenario,
+        planes: Sequence[Plane],
+        sweep: Sweep,
+        passes: Callable[[], Passes],
+        contacts: Finder,
     ) -> _Part:
-        coverage = Coverage(scenario, planes, sweep.gaps, sweep.degraded_s, passes)
-        values = {metric.key: metric.at_points(coverage) for metric in self.metrics if metric.at_points}
-        return _Part(values, sweep.gaps, sweep.outage, sweep.passes)
+        coverage = Coverage(scenario, planes, sweep.gaps, sweep.degraded_s, passes, contacts)
+        mapped = self.loss is not None and self.loss.at_every_point
+        values, pools, gathered = {}, {}, {}
+        for metric in self.metrics:
+            if metric.at_points and (mapped or metric.pool is None):
+                values[metric.key] = metric.at_points(coverage)
+            if metric.pool is not None:
+                if (gather := metric.pool.gather) not in gathered:  # Several metrics may read one summary.
+                    gathered[gather] = gather(coverage, scenario.raw_weights, 0, scenario.samples)
+                pools[metric.key] = gathered[gather]
+        return _Part(values, pools, sweep.gaps, sweep.outage, sweep.passes)
 
     def _whole(self, planes: Sequence[Plane], part: _Part) -> Measurement:
         weights, satellites = self.scenario.weights, _size(planes)
-        scores = {metric.key: metric.reduce(part.at_points[metric.key], weights) for metric in self.metrics}
+        scores = {
+            metric.key: metric.pool.read(part.pools[metric.key], self.scenario.span_s)
+            if metric.pool
+            else metric.reduce(part.at_points[metric.key], weights)
+            for metric in self.metrics
+        }
         return Measurement(self.scenario, scores, *part, satellites, self._lost(satellites))
 
 
@@ -243,12 +279,22 @@ def _worse(found: Outage, indices: Indices, so_far: Outage) -> Outage:
     return worse._replace(point=so_far.point if worse.point < 0 else int(indices[worse.point]))
 
 
+def _pooled_with(part: _Part, earlier: Sequence[tuple[Indices, _Part]]) -> _Part:
+    """The first part holds the pools of all, so that only one set is kept."""
+    if not earlier:
+        return part
+    total = earlier[0][1].pools
+    total.update({key: total[key] + pool for key, pool in part.pools.items()})
+    return part._replace(pools={})
+
+
 def _assembled(parts: Sequence[tuple[Indices, _Part]], samples: int, outage: Outage) -> _Part:
     order = np.empty(samples, np.int64)
     order[np.concatenate([indices for indices, _ in parts])] = np.arange(samples)
     found = [part for _, part in parts]
     return _Part(
         {key: np.concatenate([part.at_points[key] for part in found])[order] for key in found[0].at_points},
+        found[0].pools,
         GapScores(*np.hstack([part.gaps for part in found])[:, order]),
         outage,
         sum(part.passes for part in found),

@@ -25,12 +25,18 @@ def scenario_of(
     study: Study, points: ArrayLike | None = None, span_s: float | None = None, epoch: datetime | None = None
 ) -> Scenario:
     """The study's scenario, with any of its points, its span and its start replaced."""
+    region, downlink = study.region, study.downlink
     return Scenario(
-        Targets(study.region.coordinates if points is None else points),
+        Targets(region.coordinates, weights=region.point_weights) if points is None else Targets(points),
         epoch or study.start,
         span_s or study.window_s,
         study.access_constraints,
         study.access.fold,
+        sensors={kind.name: study.spacecraft_of(kind.name).sensor for kind in study.spacecraft},
+        stations=Targets([each[1:] for each in downlink.listed]) if downlink.listed else None,
+        station_mask_deg=downlink.min_elevation_deg,
+        processing_s=60 * downlink.processing_min,
+        planes_in_orbit=len(study.fleet.planes),
     )
 
 
@@ -42,9 +48,8 @@ def existing_planes(study: Study) -> tuple[Plane, ...]:
     """The fleet in orbit when scoring starts. Undated planes drift from the study's epoch, as launches do."""
     start = study.start
     epoch = study.undated_epoch(start)
-    return tuple(
-        plane.plane_at(epoch).advanced((start - epoch).total_seconds()) for plane in study.fleet.planes
-    )
+    planes = (plane.plane_at(epoch).advanced((start - epoch).total_seconds()) for plane in study.fleet.planes)
+    return study.with_kinds(planes, study.fleet.spacecraft)
 
 
 def score_planes(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> Design:
@@ -66,6 +71,15 @@ class Procurement(NamedTuple):
     @property
     def cost_usd(self) -> float:
         return cost_usd(self.study, self.planes, self.dedicated)
+
+    @property
+    def ready_days(self) -> float:
+        """A launch that is not on offer has no date, so it is ready only when scoring starts."""
+        days, latest = self.study.ready_days, self.study.ready_days[None]
+        return max(
+            (latest if self.dedicated else days.get(plane.launch, latest) for plane in self.planes),
+            default=0.0,
+        )
 
 
 class Scoring:

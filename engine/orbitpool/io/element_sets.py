@@ -72,6 +72,12 @@ def satellite_name(number: int, launch: str) -> str:
     return f"ORBITPOOL-{number} {ascii_name(launch)}"
 
 
+def name_and_kind(name: str) -> tuple[str, str | None]:
+    """Our own exports end a name with the kind of spacecraft, in braces."""
+    parts = re.fullmatch(r"(ORBITPOOL-\d+ .*) \{(.+)\}", name)
+    return (parts[1], parts[2]) if parts else (name, None)
+
+
 def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
     """The inverse of `satellite_name`, spelled as in `launches`, in any case. Other names are kept."""
     spelled = {ascii_name(name): name for name in launches} | {name: name for name in launches}

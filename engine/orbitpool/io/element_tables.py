@@ -10,6 +10,7 @@ from orbitpool.io import cells
 from orbitpool.io.tables import Table
 from orbitpool.io.text import Note
 from orbitpool.orbits.bodies import EARTH, Body
+from orbitpool.orbits.repeat import repeating_a_km
 
 _ALSO_HEADED = {
     "name": ("launch", "launch_name", "object_name", "satellite_name"),
@@ -42,6 +43,9 @@ _ALSO_HEADED = {
     "objects": (),
     "flags": (),
     "dv_m_s": (),
+    "repeat": ("repeat_cycle",),
+    "spacecraft": (),
+    "booked": ("seats_booked",),
 }
 HEADINGS = {heading: name for name, others in _ALSO_HEADED.items() for heading in (name, *others)}
 _MARS_HEADINGS = HEADINGS | {"centre": "centre", "radios": "radios"}
@@ -49,7 +53,17 @@ FLAG_SEPARATOR = " | "
 MONEY = ("price_usd_kg", "min_booking_usd")
 
 _SMALL = ("e", "i_deg", "raan_deg", "argp_deg", "mean_anomaly_deg")
-_LARGE = ("a_km", "altitude_km", "perigee_km", "apogee_km", "satellites", "objects", "dv_m_s", "capacity_kg")
+_LARGE = (
+    "a_km",
+    "altitude_km",
+    "perigee_km",
+    "apogee_km",
+    "satellites",
+    "objects",
+    "dv_m_s",
+    "capacity_kg",
+    "booked",
+)
 _AGREEMENT_KM = 1.0
 _AGREEMENT_H = 1 / 60
 
@@ -66,7 +80,7 @@ def read_rows(table: Table, body: Body) -> list[tuple[int, dict[str, Any]]]:
     day_first = cells.day_comes_first(texts("epoch", "date"))
     readers: dict[str, Callable[[str], Any]] = {
         "name": lambda text: cells.clean_name(cells.unguarded(text)),
-        **dict.fromkeys(("centre", "radios"), cells.unguarded),
+        **dict.fromkeys(("centre", "radios", "repeat", "spacecraft"), cells.unguarded),
         "flags": lambda text: tuple(map(cells.clean_name, cells.unguarded(text).split(FLAG_SEPARATOR))),
         **dict.fromkeys(_SMALL, cells.number),
         **dict.fromkeys(_LARGE, partial(cells.quantity, mark=mark)),
@@ -92,7 +106,8 @@ def read_rows(table: Table, body: Body) -> list[tuple[int, dict[str, Any]]]:
 def _check_header(table: Table, columns: set[str]) -> None:
     timed = bool(columns & {"ltan_h", "ltdn_h"})
     needs = {
-        "a_km (or altitude_km)": columns & {"a_km", "altitude_km"} or columns >= {"perigee_km", "apogee_km"},
+        "a_km (or altitude_km)": columns & {"a_km", "altitude_km", "repeat"}
+        or columns >= {"perigee_km", "apogee_km"},
         "i_deg": "i_deg" in columns or timed,
         "raan_deg (or ltan_h)": "raan_deg" in columns or timed,
     }
@@ -109,6 +124,12 @@ def _settings(values: dict[str, Any], columns: set[str], body: Body) -> dict[str
     """A row with its altitudes and local time turned into elements."""
     if "e" in columns and "a_km" in values and not values.keys() & {"e", "apogee_km"}:
         raise ValueError("e is empty; write 0 for a circle")
+    if "repeat" in values:
+        if body is not EARTH or values.keys() & {"a_km", "altitude_km", "perigee_km", "apogee_km"}:
+            raise ValueError("repeat gives the size of an orbit of Earth; leave it or the other sizes empty")
+        values["a_km"] = repeating_a_km(
+            values.pop("repeat"), min(max(values.get("e", 0), 0), 0.99), values.get("i_deg")
+        )
     _size(values, body.radius_km)
     e = values.get("e", 0)
     if "argp_deg" not in values and 0 < e < 1 and (e > 0.01 or "argp_deg" in columns):

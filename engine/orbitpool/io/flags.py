@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from orbitpool.access.constraints import AccessConstraints
 from orbitpool.io.fleets import STALE_DAYS
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.study import Launch, Study
@@ -47,19 +48,18 @@ def launch_flags(study: Study, launches: Sequence[Launch] | None = None) -> dict
                 found.append(f"stale: it is carried {days:,.0f} days to the study's epoch, without drag")
         if DECAYING_PERIGEE_KM <= launch.perigee_km < study.limits.min_perigee_km:
             found.append(f"low: its perigee must be raised to {study.limits.min_perigee_km:g} km")
-        if reason := _blindness(launch, study, nearest_lat_deg):
-            found.append(f"cannot see the region: {reason}")
+        if all(reasons := [_blindness(launch, kind.sensor, nearest_lat_deg) for kind in study.kinds_to_buy]):
+            found.append(f"cannot see the region: {reasons[0]}")
         flags[launch.name] = tuple(found)
     return flags
 
 
-def _blindness(launch: Launch, study: Study, nearest_lat_deg: float) -> str | None:
-    max_range_km = study.max_range_km or math.inf
+def _blindness(launch: Launch, sees: AccessConstraints, nearest_lat_deg: float) -> str | None:
+    max_range_km = sees.max_range_km or math.inf
     if launch.perigee_km > max_range_km:
         return (
             f"it never comes below {launch.perigee_km:,.0f} km, and the range limit is {max_range_km:,.0f} km"
         )
-    sees = study.access_constraints
     widest_km = sees.footprint_km(launch.a_km * (1 + launch.e * np.linspace(-1, 1, 33))).max()
     reach_deg = min(launch.i_deg, 180 - launch.i_deg) + math.degrees(widest_km / EARTH.radius_km)
     if reach_deg + 0.5 < nearest_lat_deg:  # The margin covers Earth's flattening.

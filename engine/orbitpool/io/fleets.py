@@ -6,7 +6,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.io.element_sets import OrbitFile, launch_finder, mean_elements
+from orbitpool.io.element_sets import OrbitFile, launch_finder, mean_elements, name_and_kind
 from orbitpool.io.orbit_files import bad_lines, parse_orbits
 from orbitpool.io.text import Note, warn, warn_of
 from orbitpool.orbits.bodies import EARTH, Body
@@ -29,7 +29,13 @@ def parse_fleet(data: bytes | str, source: str, study: Study | None = None) -> F
     dates = [plane.epoch for plane in given if plane.epoch]
     at = (start or max(dates)) if dates else None
     planes = (
-        Plane(plane.name, plane.satellites, *(plane.elements_at(at) if at else plane.elements), _dv_m_s(row))
+        Plane(
+            plane.name,
+            plane.satellites,
+            *(plane.elements_at(at) if at else plane.elements),
+            _dv_m_s(row),
+            plane.spacecraft,
+        )
         for plane, (_, row) in zip(given, found.rows, strict=True)
     )
     return Fleet(tuple(planes), at)
@@ -41,7 +47,10 @@ def _set_fleet(
     epoch = start or max(item.epoch for item in sets)
     warn_if_stale([item.epoch for item in sets], epoch, source)
     launch_of = launch_finder([launch.name for launch in offers])
-    planes = (Plane(launch_of(item.name), 1, *mean_elements(item, epoch)) for item in sets)
+    named = ((item, *name_and_kind(item.name)) for item in sets)
+    planes = (
+        Plane(launch_of(name), 1, *mean_elements(item, epoch), spacecraft=kind) for item, name, kind in named
+    )
     return Fleet(tuple(planes), epoch, sets)
 
 
@@ -51,8 +60,9 @@ def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
     if found.rows:
         return _row_planes(found, source)
     return tuple(
-        GivenPlane(name=item.name, epoch=item.epoch, **mean_elements(item)._asdict())
+        GivenPlane(name=name, spacecraft=kind, epoch=item.epoch, **mean_elements(item)._asdict())
         for item in _one_set_each(found, source)
+        for name, kind in [name_and_kind(item.name)]
     )
 
 

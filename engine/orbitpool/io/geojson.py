@@ -10,6 +10,8 @@ from numpy.typing import NDArray
 from shapely.affinity import translate
 
 from orbitpool.errors import InputError
+from orbitpool.io.points import weight_of
+from orbitpool.io.shapes import Shapes
 from orbitpool.io.text import MAX_DEPTH, nearest, shown, too_deep, warn
 
 Array = NDArray[np.float64]
@@ -28,12 +30,14 @@ _LONGEST_EDGE_DEG = 90
 _SURELY_CROSSES_DEG = 270
 
 
-def read_geojson(document: Any, source: str) -> tuple[dict[str, Any] | None, tuple[tuple[float, float], ...]]:
-    """The areas of a geometry, a feature or a collection, and its points as latitude and longitude."""
+def read_geojson(document: Any, source: str) -> Shapes:
+    """The areas of a geometry, a feature or a collection, and its points, with any `weight` property."""
     polygons: list[Any] = []
     points: list[tuple[float, float]] = []
     vertices = lines = 0
-    for where, kind, coordinates in _geometries(document, source, 0):
+    weights: tuple[list[float], list[float]] = [], []
+    unweighted, weighted = [], False
+    for where, kind, coordinates, weight in _geometries(document, source, 0):
         parts = coordinates if kind.startswith("multi") else [coordinates]
         if kind.endswith("linestring"):
             lines += 1
@@ -49,13 +53,34 @@ def read_geojson(document: Any, source: str) -> tuple[dict[str, Any] | None, tup
                         f"or {MAX_PARTS:,} parts. Simplify it."
                     )
                 polygons += _polygons(rings, where)
+        for known, shapes in zip(weights, (points, polygons), strict=True):
+            known += [1.0 if weight is None else weight] * (len(shapes) - len(known))
+        unweighted += [where] * (weight is None and not kind.endswith("linestring"))
+        weighted |= weight is not None
+    if weighted and unweighted:
+        warn(f"{unweighted[0]} has no weight, though others have. All {len(unweighted):,} such count as 1.")
     if not polygons and not points:
         remedy = "Lines have no area: buffer them into polygons." if lines else "Give polygons or points."
         raise InputError(f"{source}: it holds no area and no point. {remedy}")
     if lines:
         warn(f"{source}: {lines:,} lines are not used, since they have no area. Buffer them into polygons.")
     rings_of = [[ring.tolist() for ring in _rings(polygon)] for polygon in polygons]
-    return {"type": "MultiPolygon", "coordinates": rings_of} if polygons else None, tuple(points)
+    outline = {"type": "MultiPolygon", "coordinates": rings_of} if polygons else None
+    return Shapes(outline, tuple(points), *(map(tuple, weights) if weighted else ()))
+
+
+def _weight(properties: Any, where: str) -> float | None:
+    given = (
+        [value for key, value in properties.items() if key.lower() == "weight"]
+        if isinstance(properties, dict)
+        else []
+    )
+    if not given or given[0] is None:
+        return None
+    try:
+        return weight_of(str(given[0]))
+    except ValueError as error:
+        raise InputError(f"{where}: weight {error}.") from None
 
 
 def _rings(polygon: Any) -> list[Array]:
@@ -68,7 +93,9 @@ def _listed(value: Any, where: str) -> list[Any] | tuple[Any, ...]:
     return value
 
 
-def _geometries(node: Any, where: str, depth: int) -> Iterator[tuple[str, str, Any]]:
+def _geometries(
+    node: Any, where: str, depth: int, weight: float | None = None
+) -> Iterator[tuple[str, str, Any, float | None]]:
     if depth > MAX_DEPTH:
         raise too_deep(where.partition(", ")[0])
     if isinstance(node, list) and depth == 0:
@@ -82,13 +109,15 @@ def _geometries(node: Any, where: str, depth: int) -> Iterator[tuple[str, str, A
     kind = node["type"].lower()
     if kind in _MEMBERS:
         for place, member in enumerate(_listed(node.get(_MEMBERS[kind]), where), 1):
-            yield from _geometries(member, f"{where}, {kind.removesuffix('collection')} {place}", depth + 1)
+            yield from _geometries(
+                member, f"{where}, {kind.removesuffix('collection')} {place}", depth + 1, weight
+            )
     elif kind == "feature":
         if node.get("geometry") is not None:
-            yield from _geometries(node["geometry"], where, depth + 1)
+            yield from _geometries(node["geometry"], where, depth + 1, _weight(node.get("properties"), where))
     elif kind in _GEOMETRIES:
         if coordinates := _listed(node.get("coordinates"), where):
-            yield where, kind, coordinates
+            yield where, kind, coordinates, weight
     else:
         meant = nearest(kind, (*_GEOMETRIES, *_MEMBERS, "feature"), 0.75)
         remedy = f"Did you mean {meant}?" if meant else "Convert the file to GeoJSON."

@@ -9,10 +9,7 @@ from pydantic import BaseModel
 
 from orbitpool.errors import InputError
 from orbitpool.io.cells import moment
-from orbitpool.study.messages import FILE_KEYS, Location, key_path, unknown_key
-
-UNSET = "none"
-"""TOML has no null. This word switches off a setting whose default is on."""
+from orbitpool.study.messages import FILE_KEYS, UNSET, Location, key_path, unknown_key
 
 
 @cache

@@ -70,7 +70,7 @@ def launch_table(launches: Iterable[Launch]) -> str:
     keys = [
         key
         for key, field in Launch.model_fields.items()
-        if key in _ALWAYS_WRITTEN or any(row[key] != field.default for row in rows)
+        if key in _ALWAYS_WRITTEN or (key != "repeat" and any(row[key] != field.default for row in rows))
     ]
     for row in rows:
         row["flags"] = FLAG_SEPARATOR.join(row["flags"])

@@ -4,9 +4,10 @@ from typing import Any
 
 from pydantic import ValidationError
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, warn
 from orbitpool.io import points
-from orbitpool.io.tables import is_workbook, text_table, workbook_table
+from orbitpool.io.shapes import Shapes
+from orbitpool.io.tables import Table, is_workbook, text_table, workbook_table
 from orbitpool.io.text import decode, parse_json
 from orbitpool.orbits.bodies import MAX_POINTS
 from orbitpool.study import atlas
@@ -27,9 +28,21 @@ def named_region(name: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
 
 def parse_region(data: bytes | str, source: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
     """GeoJSON, whose areas are filled with a grid and whose points are kept, or a table of points."""
-    outline, given = _shapes(data, source)
-    inside = filled(outline, spacing_km, source) if outline else ()
-    return _region(None, spacing_km, inside + given, outline, source)
+    found = _shapes(data, source)
+    inside = filled(found.outline, spacing_km, source) if found.outline else ()
+    return _region(None, spacing_km, inside + found.points, found.outline, source, found.weights_for(inside))
+
+
+def parse_stations(data: bytes | str, source: str) -> points.PointTable:
+    """Ground stations, from a table of points or from GeoJSON points."""
+    if (table := _table(data, source)) is not None:
+        return points.read_points(table)
+    found = _shapes(data, source)
+    if found.outline:
+        raise InputError(
+            f"{source}: it holds areas, and a station is a point. Give a table of lat_deg,lon_deg."
+        )
+    return points.PointTable(found.points, None, ())
 
 
 def box_region(
@@ -62,13 +75,13 @@ def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, sour
     if shapes and (name or outline):
         other = "name" if name else "outline"
         raise InputError(f"{source}: region.file and region.{other} both give the area. Keep one.")
-    given: Points = ()
+    found, weights = Shapes(None), None
     if shapes:
-        outline, given = _shapes(*shapes)
+        outline = (found := _shapes(*shapes)).outline
     elif outline is not None:
         from orbitpool.io.geojson import read_geojson
 
-        outline, given = read_geojson(outline, f"{source}: region.outline")
+        outline = (found := read_geojson(outline, f"{source}: region.outline")).outline
     elif isinstance(name, str) and coordinates is None:
         try:
             name, outline = atlas.find(name)
@@ -80,40 +93,55 @@ def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, sour
             "or global), or file = a GeoJSON file, or points = a table of lat_deg,lon_deg."
         )
     if table:
-        area, coordinates = _shapes(*table)
+        area, coordinates, weights, _ = _shapes(*table)
         if area:
             raise InputError(f"{source}: region.points names a file of areas. Give it as region.file.")
     elif coordinates is None:
-        coordinates = (
-            filled(outline, spacing_km, f"{source}: region") if outline or not given else ()
-        ) + given
-    return keys | {"name": name, "coordinates": coordinates, "outline": outline}
+        inside = filled(outline, spacing_km, f"{source}: region") if outline or not found.points else ()
+        coordinates, weights = inside + found.points, found.weights_for(inside)
+    if weights is not None and keys.get("weights") is not None:
+        warn(f"{source}: region.weights is used, and the weights in the region's file are not. Remove one.")
+    return {"weights": weights} | keys | {"name": name, "coordinates": coordinates, "outline": outline}
 
 
-def _shapes(data: bytes | str, source: str) -> tuple[Geometry | None, Points]:
+def _table(data: bytes | str, source: str) -> Table | None:
+    """None if it is not a table."""
     if isinstance(data, bytes) and is_workbook(data):
         table = workbook_table(data, source, points.HEADINGS)
     elif (text := decode(data, source)).lstrip().startswith(("{", "[")):
-        from orbitpool.io.geojson import read_geojson
-
-        return read_geojson(parse_json(text.strip("\xa0"), source), source)
+        return None
     else:
         table = text_table(text, source, points.HEADINGS)
     if table is None:
         raise InputError(
             f"{source}, line 1: no region is recognised. Give GeoJSON, or a table headed lat_deg,lon_deg."
         )
-    return None, points.read_points(table)
+    return table
+
+
+def _shapes(data: bytes | str, source: str) -> Shapes:
+    if (table := _table(data, source)) is not None:
+        return Shapes(None, *points.read_points(table)[:2])
+    from orbitpool.io.geojson import read_geojson
+
+    return read_geojson(parse_json(decode(data, source).strip("\xa0"), source), source)
 
 
 def _region(
-    name: str | None, spacing_km: float, coordinates: Points, outline: Geometry | None, source: str
+    name: str | None,
+    spacing_km: float,
+    coordinates: Points,
+    outline: Geometry | None,
+    source: str,
+    weights: tuple[float, ...] | None = None,
 ) -> Region:
     if len(coordinates) > MAX_POINTS:
         raise InputError(
             f"{source}: {len(coordinates):,} points are over the limit of {MAX_POINTS:,}. Use fewer."
         )
     try:
-        return Region(name=name, spacing_km=spacing_km, coordinates=coordinates, outline=outline)
+        return Region(
+            name=name, spacing_km=spacing_km, coordinates=coordinates, outline=outline, weights=weights
+        )
     except ValidationError as error:
         raise explain(error, source) from None

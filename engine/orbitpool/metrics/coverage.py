@@ -4,10 +4,15 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
+
+from orbitpool.access._finder.daylight import cut_to_windows
+from orbitpool.access.contacts import Contacts
 from orbitpool.access.gaps import GapScores
-from orbitpool.access.passes import Passes, find_passes
-from orbitpool.access.scenario import Scenario
-from orbitpool.arrays import Array
+from orbitpool.access.passes import Passes
+from orbitpool.access.scenario import Scenario, between
+from orbitpool.arrays import Array, Indices
+from orbitpool.metrics._kernels.gaps import all_gaps
 from orbitpool.orbits.fleet import Plane
 
 
@@ -22,6 +27,8 @@ class Coverage:
     degraded_s: Array
     """Each sample's longest gap after the loss that is worst for it."""
     _merge: Callable[[], Passes]
+    contacts: Callable[[], Contacts]
+    """Finds the fleet's contacts with the scenario's ground stations, if it has any."""
 
     @cached_property
     def passes(self) -> Passes:
@@ -29,7 +36,16 @@ class Coverage:
         return self._merge()
 
     @cached_property
-    def contacts(self) -> Passes | None:
-        """The passes over the ground stations, or None if there are no stations."""
-        downlink = self.scenario.downlink
-        return None if downlink is None else find_passes(downlink, self.planes)
+    def every_gap(self) -> tuple[Array, Indices]:
+        """Rows of (start_s, end_s, 0), and each sample's first row."""
+        return all_gaps(*self.passes, float(self.scenario.span_s), self.scenario.fold)
+
+    @cached_property
+    def looks(self) -> Passes:
+        """The parts of passes during which the fold is met, and so data is taken."""
+        if self.scenario.fold == 1:
+            return self.passes
+        table, offsets = self.passes
+        covered = between(*self.every_gap, self.scenario.span_s)
+        table, ranges = cut_to_windows(table, np.column_stack([offsets[:-1], offsets[1:]]), *covered, False)
+        return Passes.from_rows([table[first:past] for first, past in ranges])

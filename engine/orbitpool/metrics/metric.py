@@ -23,6 +23,9 @@ class Procurement(Protocol):
     @property
     def cost_usd(self) -> float: ...
 
+    @property
+    def ready_days(self) -> float: ...
+
 
 class Extent(NamedTuple):
     """How large a study's designs can be, which sets the scale on which a search's progress is measured."""
@@ -43,6 +46,23 @@ def greatest(values: "Array", _: "Array") -> float:
 
 def hours_range(extent: Extent) -> tuple[float, float]:
     return extent.span_h / 7200, extent.span_h * 1.01
+
+
+class Pool(NamedTuple):
+    """For a metric, such as a percentile, that cannot be had from one value at each point."""
+
+    gather: "Callable[[Coverage, Array, int, int], Array]"
+    """With these weights, a summary of the samples from one index up to another. Summaries add."""
+    read: "Callable[[Array, float], float]"
+    """The value, from a summary and the span's length in seconds."""
+
+    def at_points(self, coverage: "Coverage") -> "Array":
+        import numpy as np
+
+        ones, span_s = np.ones(coverage.scenario.samples), coverage.scenario.span_s
+        return np.array(
+            [self.read(self.gather(coverage, ones, at, at + 1), span_s) for at in range(len(ones))]
+        )
 
 
 @dataclass(frozen=True)
@@ -66,6 +86,9 @@ class Metric:
     """Its value at each sample of the coverage."""
     reduce: "Callable[[Array, Array], float]" = weighted_mean
     """From those values and their weights, which add up to 1, to the design's score."""
+    pool: Pool | None = None
+    """In place of `reduce`. `at_points` then serves only the maps."""
+    needs_stations: bool = False
     short_label: str = ""
     """For where there is no room for `label`."""
     point_name: tuple[str, str, str] | None = None

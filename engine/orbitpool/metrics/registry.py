@@ -9,7 +9,7 @@ from importlib import import_module
 from orbitpool import metrics
 from orbitpool.metrics.metric import Metric
 
-_NOT_FAMILIES = ("coverage", "metric", "registry", "worst_loss")
+_NOT_FAMILIES = ("_kernels", "coverage", "metric", "registry", "worst_loss")
 
 
 def _gathered() -> dict[str, Metric]:

@@ -115,6 +115,10 @@ class MissionKind(ABC, Generic[S, D]):
         """Why the designs of `other` cannot be set against those of `study`, if they cannot."""
         return "this kind of study has no rival"
 
+    def shortfall(self, study: S, designs: Sequence[D]) -> str:
+        """What to say of a front on which no design meets the requirements."""
+        return "No design that meets every requirement was found. Search longer, or relax them."
+
     def preferred(self, study: S, designs: Sequence[D]) -> D:
         """The design of a front to show first."""
         return designs[0]

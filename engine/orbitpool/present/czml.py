@@ -14,12 +14,14 @@ from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, period_s, positions_km
 from orbitpool.orbits.sun import icrf_to_teme
 from orbitpool.orbits.time import days_since_j2000
-from orbitpool.present.palette import LOST
+from orbitpool.present.palette import LOST, STATION
 from orbitpool.study import Region
+from orbitpool.study.downlink import Station
 from orbitpool.units import DAY_S
 
 _SAMPLES_PER_ORBIT = 16
 _DEGREE = 7
+_ABOVE_KM = 10
 _MAX_OUTLINE_VERTICES = 3000
 
 
@@ -117,6 +119,9 @@ class Scene:
         self._add(id=id, name=name + status, position=self._position(times_s, km, "FIXED"), point=point)
         if sees is None or out:
             return
+        shown = {} if sees.direction == "both" else {"availability": self._heading(orbit, sees.direction)}
+        if sees.scans or sees.look != "both":
+            return self._sided_footprint(f"footprint/{number}", orbit, colour, sees, shown)
         radii_m = np.maximum(sees.footprint_km(np.linalg.norm(km, axis=1), self.body) * 1000, 1).round()
         radius = {"epoch": self.epoch, "number": np.column_stack([times_s, radii_m]).ravel().tolist()}
         alpha = 0.22 * min(1.0, 2e6 / float(radii_m.mean())) ** 1.3  # Wide footprints lie many deep.
@@ -126,6 +131,52 @@ class Scene:
             position={"reference": f"{id}#position"},
             ellipse=ellipse | {"material": _solid(colour, alpha)},
         )
+        self.packets[-1] |= shown
+
+    def _heading(self, orbit: Elements, direction: str) -> list[str]:
+        """The intervals in which the satellite is ascending, or descending."""
+        times_s = np.arange(self.start_s, self.start_s + self.span_s + 10, 10.0)
+        km = positions_km(orbit, times_s, self.body)
+        going = (np.diff(km[:, 2] / np.linalg.norm(km, axis=1)) > 0) == (direction == "ascending")
+        edges_s = times_s[np.flatnonzero(np.diff(going, prepend=False, append=False))].reshape(-1, 2).tolist()
+        intervals = edges_s or [[self.start_s - 2, self.start_s - 1]]
+        return ["/".join(_iso(self.epoch + timedelta(seconds=t)) for t in each) for each in intervals]
+
+    def _sided_footprint(
+        self, id: str, orbit: Elements, colour: str, sees: AccessConstraints, shown: dict[str, Any]
+    ) -> None:
+        """A scanner's line across the track, on each side that it sees; or a sensor's half of its circle."""
+        times_s, rotation_rad = self._times_s(orbit), self.body.rotation_rad(self.epoch)
+        km, later_km = (positions_km(orbit, times_s + lead_s, self.body, rotation_rad) for lead_s in (0, 1))
+        distance_km = np.linalg.norm(km, axis=1, keepdims=True)
+        up, right = km / distance_km, np.cross(later_km, km)
+        right /= np.linalg.norm(right, axis=1, keepdims=True)
+        far = sees.footprint_km(distance_km, self.body) / self.body.radius_km
+        near = np.minimum(sees.blind_km(distance_km, self.body) / self.body.radius_km, far)
+        for side in {"both": (-1, 1), "left": (-1,), "right": (1,)}[sees.look]:
+            corners = (
+                [(near, 0.0), (far, 0.0)]
+                if sees.scans
+                else [(far, turn) for turn in np.linspace(-1, 1, 7) * math.pi / 2]
+            )
+            references = []
+            for corner, (angle, turn) in enumerate(corners):
+                away = side * math.cos(turn) * right + math.sin(turn) * np.cross(up, right)
+                spot_km = (np.cos(angle) * up + np.sin(angle) * away) * (self.body.radius_km + _ABOVE_KM)
+                self._add(
+                    id=f"corner/{id}/{side}/{corner}", position=self._position(times_s, spot_km, "FIXED")
+                )
+                references.append(f"corner/{id}/{side}/{corner}#position")
+            shape = {
+                "positions": {"references": references},
+                "material": _solid(colour, 0.9 if sees.scans else 0.25),
+            }
+            drawn = {"polyline": shape | {"width": 5}} if sees.scans else {"polygon": shape | {"height": 0}}
+            self.packets.append({"id": f"{id}/{side}"} | shown | drawn)
+
+    def stations(self, stations: Sequence[Station]) -> None:
+        for index, (name, lat_deg, lon_deg) in enumerate(stations):
+            self.marker(f"station/{index}", f"Ground station: {name}", lat_deg, lon_deg, STATION, 8)
 
     def marker(
         self, id: str, name: str, lat_deg: float, lon_deg: float, colour: str, pixels: int = 7

@@ -53,7 +53,7 @@ def _settings(
             continue
         if isinstance(value, BaseModel):
             inner += _settings(value, label, f"{path}{key}.", idle)
-        elif isinstance(value, tuple) and not all(isinstance(item, str) for item in value):
+        elif isinstance(value, tuple) and not all(isinstance(item, str | float) for item in value):
             rows.append((label, f"{len(value):,}"))
         elif value not in (None, ()) and not isinstance(value, dict):
             rows.append((label, _text(value)))
@@ -69,4 +69,4 @@ def _text(value: Any) -> str:
         return f"{value:,.10g}"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M}"
-    return ", ".join(value) if isinstance(value, tuple) else str(value)
+    return ", ".join(map(_text, value)) if isinstance(value, tuple) else str(value)

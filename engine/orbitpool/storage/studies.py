@@ -9,7 +9,6 @@ from pydantic import BaseModel, ValidationError
 
 from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
-from orbitpool.io.keys import UNSET
 from orbitpool.io.text import (
     MAX_DEPTH,
     check_size,
@@ -23,7 +22,7 @@ from orbitpool.io.text import (
 from orbitpool.missions.kind import Opener
 from orbitpool.missions.registry import DEFAULT_KIND, KINDS, kind_of
 from orbitpool.study.base import STUDY_FORMAT, BaseStudy
-from orbitpool.study.messages import explain
+from orbitpool.study.messages import UNSET, explain
 from orbitpool_assets import ROOT
 
 MAX_STUDY_BYTES = 32 * 2**20

@@ -1,5 +1,7 @@
 """A study of revisit over a region of Earth."""
 
+from collections.abc import Iterable
+from dataclasses import replace
 from datetime import UTC, datetime
 from functools import cached_property
 from typing import Any, Literal, Self
@@ -7,15 +9,18 @@ from typing import Any, Literal, Self
 from pydantic import Field, model_validator
 
 from orbitpool.access.constraints import AccessConstraints
-from orbitpool.errors import warn
+from orbitpool.errors import InputError, shown, warn
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
+from orbitpool.orbits.fleet import Plane
 from orbitpool.study.base import BaseStudy, Epoch, setting
-from orbitpool.study.inputs import Baseline, ExistingFleet, Launches
+from orbitpool.study.downlink import Downlink
+from orbitpool.study.inputs import Baseline, ExistingFleet, Launch, Launches
 from orbitpool.study.region import Region
 from orbitpool.study.requirements import Requirements
-from orbitpool.study.sections import Access, Cost, Limits, Loss, MetricKey, Search, WalkerRange
-from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite, Spacecraft
+from orbitpool.study.sections import Cost, Limits, Loss, MetricKey, Search, WalkerRange
+from orbitpool.study.sensor import Access
+from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite, Spacecraft, SpacecraftKind
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 MAX_DAYS = 3660
@@ -47,8 +52,12 @@ class Study(BaseStudy):
     metrics: tuple[MetricKey, ...] = setting((), "Also report", "Metrics to report beside the objectives.")
     launches: Launches = Field(default_factory=Launches, title="Launches")
     region: Region = Field(title="Region")
-    access: Access = Field(default_factory=Access, title="Access")
+    access: Access = Field(default_factory=Access, title="Sensor")
     satellite: Satellite = Field(default_factory=Satellite, title="Satellite")
+    spacecraft: tuple[SpacecraftKind, ...] = setting(
+        (), "Spacecraft", "Kinds of spacecraft, for a mixed fleet.", max_length=20
+    )
+    downlink: Downlink = Field(default_factory=Downlink, title="Ground stations")
     limits: Limits = Field(default_factory=Limits, title="Limits")
     loss: Loss = Field(default_factory=Loss, title="Losses")
     cost: Cost = Field(default_factory=Cost, title="Cost")
@@ -61,12 +70,17 @@ class Study(BaseStudy):
     search: Search = Field(default_factory=Search, title="Search")
 
     @model_validator(mode="after")
-    def _resolution_is_known(self) -> Self:
-        if self.access.max_gsd_m is not None and None in (
-            self.satellite.gsd_m,
-            self.satellite.gsd_altitude_km,
-        ):
-            raise ValueError("access.max_gsd_m needs satellite.gsd_m and satellite.gsd_altitude_km; add them")
+    def _parts_fit_together(self) -> Self:
+        if len(self._kinds) <= len(self.spacecraft):
+            raise ValueError("two kinds of spacecraft share a name; give each its own")
+        for section, given in (("fleet", self.fleet), ("baseline", self.baseline)):
+            for name in {given.spacecraft, *(plane.spacecraft for plane in given.planes)}:
+                self._kind_named(name, f"{section}: spacecraft")
+        for metric in self.reported_metrics:
+            if metric.needs_stations and not self.downlink.listed:
+                raise ValueError(
+                    f'{metric.key} needs ground stations; under [downlink] add networks = ["aws"]'
+                )
         return self
 
     @model_validator(mode="after")
@@ -112,6 +126,25 @@ class Study(BaseStudy):
         """When an undated orbit holds, and its satellites begin to move. `start` is the study's."""
         return self.epoch or start - self.deployment.length
 
+    def departure(self, launch: Launch, start: datetime) -> datetime:
+        """When a launch's satellites begin to move: on its date, or else at the study's epoch."""
+        return launch.date or self.undated_epoch(start)
+
+    @cached_property
+    def _ready_days(self) -> dict[str | None, float]:
+        start, deployment = self.start, self.deployment.length
+        ready = {each.name: self.departure(each, start) + deployment for each in self.launches.offers}
+        first = min((ready[each.name] for each in self.launches.enabled), default=start) - deployment
+        return {
+            name: max((when - first).total_seconds() / DAY_S, 0.0)
+            for name, when in (*ready.items(), (None, start))
+        }
+
+    @property
+    def ready_days(self) -> dict[str | None, float]:
+        """From the first launch on offer until each has deployed; and under None, until scoring starts."""
+        return self._ready_days
+
     @property
     def mission_s(self) -> float:
         """The mission's length, or a year if the study gives none."""
@@ -130,20 +163,12 @@ class Study(BaseStudy):
     @property
     def max_range_km(self) -> float | None:
         """The tighter of the range limit and the range at which resolution becomes too coarse."""
-        limits = [self.access.max_range_km]
-        if self.access.max_gsd_m and self.satellite.gsd_m and self.satellite.gsd_altitude_km:
-            limits.append(self.satellite.gsd_altitude_km * self.access.max_gsd_m / self.satellite.gsd_m)
-        return min((limit for limit in limits if limit is not None), default=None)
+        return self.access_constraints.max_range_km
 
     @property
     def access_constraints(self) -> AccessConstraints:
-        access = self.access
-        return AccessConstraints(
-            access.min_elevation_deg,
-            self.max_range_km,
-            access.max_off_nadir_deg,
-            access.min_sun_elevation_deg,
-        )
+        """Those of `[access]`, for a plane that names no kind of spacecraft."""
+        return self._kinds[None].sensor
 
     @property
     def as_built_metrics(self) -> tuple[Metric, ...]:
@@ -152,15 +177,44 @@ class Study(BaseStudy):
 
     @cached_property
     def _kinds(self) -> dict[str | None, Spacecraft]:
-        launched_kg = max(self.cost.launch_mass_kg or 0.0, self.satellite.mass_kg)
-        only = Spacecraft(
-            None, self.satellite, self.access_constraints, self.cost.satellite_usd, launched_kg, None
-        )
-        return {None: only}
+        shared = self.satellite, self.access, self.cost
+        kinds = {None: SpacecraftKind.model_construct(name="").resolved(*shared)}
+        for kind in self.spacecraft:
+            try:
+                kinds[kind.name] = kind.resolved(*shared)  # type: ignore[index]
+            except ValueError as error:
+                raise ValueError(f"spacecraft {shown(kind.name)}: {error}") from None
+        return kinds  # type: ignore[return-value]
 
     def spacecraft_of(self, name: str | None) -> Spacecraft:
-        """The kind of spacecraft that a plane names."""
+        """The kind of spacecraft that a plane names. None is that of `[satellite]` and `[access]`."""
         return self._kinds[name]
+
+    @property
+    def kinds_to_buy(self) -> tuple[Spacecraft, ...]:
+        """Those that a search chooses among: the declared kinds, or `[satellite]` if all are only owned."""
+        return tuple(self._kinds[each.name] for each in self.spacecraft if each.max_count != 0) or (
+            self._kinds[None],
+        )
+
+    def _kind_named(self, name: str | None, where: str) -> str | None:
+        """The kind's own spelling of a name that is given in any case."""
+        if name in self._kinds:
+            return name
+        names = [kind.name for kind in self.spacecraft]
+        if same := [each for each in names if each.casefold() == str(name).strip().casefold()]:
+            return same[0]
+        remedy = f"Write one of {', '.join(map(repr, names))}" if names else "Declare it under [[spacecraft]]"
+        raise InputError(f"{where} {shown(name)} is not a kind that the study declares. {remedy}.")
+
+    def with_kinds(self, planes: Iterable[Plane], otherwise: str | None = None) -> tuple[Plane, ...]:
+        """`planes` with each kind spelled as it is declared. Raises InputError for an unknown one."""
+        named = (
+            (plane, self._kind_named(plane.spacecraft or otherwise, "The spacecraft")) for plane in planes
+        )
+        return tuple(
+            plane if kind == plane.spacecraft else replace(plane, spacecraft=kind) for plane, kind in named
+        )
 
     @property
     def reported_metrics(self) -> tuple[Metric, ...]:

@@ -9,6 +9,7 @@ from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.orbits.fleet import MAX_A_KM as MAX_A_KM
 from orbitpool.orbits.fleet import MAX_SATELLITES, Plane
+from orbitpool.orbits.repeat import repeating_a_km
 from orbitpool.study.base import Epoch, Settings, setting
 
 MAX_LAUNCHES = 20_000
@@ -25,6 +26,28 @@ class Orbit(Settings):
     epoch: Epoch | None = setting(
         None, "Epoch (UTC)", "When the elements hold; by default the study's epoch."
     )
+
+    repeat: str | None = setting(
+        None, "Repeat", "Revolutions and days of a repeating ground track, as `233/16`, in place of `a_km`."
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _size_from_repeat(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or not isinstance(values.get("repeat"), str):
+            return values
+        shape = values.get("e", 0), values.get("i_deg"), values.get("a_km") or 0
+        if not all(isinstance(each, int | float) for each in shape) or not 0 <= shape[0] < 1:
+            return values  # The keys' own checks say what is wrong.
+        a_km = repeating_a_km(values["repeat"], shape[0], shape[1])
+        if shape[2] and abs(shape[2] - a_km) > 0.01:
+            raise ValueError(f"repeat gives a_km = {a_km:.3f}, and a_km says otherwise; keep one")
+        return values | {"a_km": a_km}
+
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        if "a_km" in changes:
+            return {"repeat": None}
+        return {"a_km": None} if changes.get("repeat", self.repeat) else {}
 
     @model_validator(mode="after")
     def _clears_the_ground(self) -> Self:
@@ -57,7 +80,22 @@ class Launch(Orbit):
     objects: int = setting(1, "Objects", "How many element sets this row stands for.", ge=1)
     enabled: bool = setting(True, "On", "Whether the search may book this launch.")
     required: bool = setting(False, "Must use", "Every design books this launch.")
+    booked: int | None = setting(
+        None, "Booked", "Seats already bought: every design uses just so many.", ge=0
+    )
     date: Epoch | None = setting(None, "Launch date (UTC)", "Its elements hold then, unless it has an epoch.")
+    a_within_km: float = setting(0, "Altitude within (km)", "Half the range that the offer quotes.", ge=0)
+    i_within_deg: float = setting(0, "Inclination within (deg)", "Half its quoted range.", ge=0, le=90)
+    node_within_deg: float = setting(
+        0,
+        "Node within (deg)",
+        "Half its quoted range: 15 for each hour of local time, and 180 if unknown.",
+        ge=0,
+        le=180,
+    )
+    date_within_days: float = setting(
+        0, "Date within (days)", "Half the quoted launch window.", ge=0, le=3660
+    )
     capacity_kg: float | None = setting(None, "Capacity (kg)", "The most mass that can be booked.", ge=0)
     price_usd_kg: float | None = setting(None, "Price ($/kg)", "In place of the study's price.", ge=0)
     min_booking_usd: float | None = setting(None, "Minimum ($)", "In place of the study's minimum.", ge=0)
@@ -66,6 +104,10 @@ class Launch(Orbit):
     @property
     def holds_at(self) -> datetime | None:
         return self.epoch or self.date
+
+    @property
+    def node_unknown(self) -> bool:
+        return self.node_within_deg == 180
 
 
 class Launches(Settings):
@@ -87,14 +129,20 @@ class Launches(Settings):
 
 class GivenPlane(Orbit):
     satellites: int = setting(1, "Satellites", "Evenly spaced along the orbit.", ge=1, le=MAX_SATELLITES)
+    spacecraft: str | None = setting(
+        None, "Spacecraft", "Its kind, in a study that declares some.", max_length=60
+    )
 
     def plane_at(self, epoch: datetime) -> Plane:
-        return Plane(self.name, self.satellites, *self.elements_at(epoch))
+        return Plane(self.name, self.satellites, *self.elements_at(epoch), spacecraft=self.spacecraft)
 
 
 class ExistingFleet(Settings):
     planes: tuple[GivenPlane, ...] = setting(
         (), "Fleet in orbit", "They cover and can be lost, and are not bought.", max_length=MAX_SATELLITES
+    )
+    spacecraft: str | None = setting(
+        None, "Spacecraft", "The kind of each plane that names none.", max_length=60
     )
 
 
@@ -105,6 +153,9 @@ class Baseline(Settings):
     walker: str | None = setting(None, "Walker pattern", "I:T/P/F, in place of planes.")
     a_km: float | None = setting(None, "Semi-major axis (km)", "Of the Walker pattern.", gt=EARTH.radius_km)
     star: bool = setting(False, "Star", "Spread the pattern's nodes over 180 degrees, not 360.")
+    spacecraft: str | None = setting(
+        None, "Spacecraft", "The kind of each plane that names none.", max_length=60
+    )
 
     @model_validator(mode="after")
     def _pattern_is_whole(self) -> Self:

@@ -7,9 +7,13 @@ from pydantic import BaseModel, ValidationError
 
 from orbitpool.errors import InputError, nearest, printable, shown
 
+UNSET = "none"
+"""TOML has no null. This word switches off a setting whose default is on."""
+
 FILE_KEYS = {
     "launches": ("file",),
     "region": ("points", "file"),
+    "downlink": ("file",),
     "fleet": ("file",),
     "baseline": ("file",),
 }

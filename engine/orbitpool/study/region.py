@@ -1,9 +1,10 @@
 """The region: the points that are scored, and the area that they fill."""
 
 import math
-from typing import Annotated, Any
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field
+from pydantic import Field, field_validator, model_validator
 
 from orbitpool.errors import InputError, shown
 from orbitpool.orbits.bodies import MAX_POINTS
@@ -16,6 +17,9 @@ Points = tuple[tuple[float, float], ...]
 LatLon = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge=-180, le=180)]]
 
 
+Weight = Annotated[float, Field(ge=0)]
+
+
 class Region(Settings):
     name: str | None = setting(None, "Region", "A state, a country or `global`.", common=True, max_length=200)
     spacing_km: float = setting(100 * MILE_KM, "Grid spacing (km)", "Between points.", common=True, gt=0)
@@ -23,6 +27,58 @@ class Region(Settings):
         ..., "Points", "Latitude and longitude of each scored point.", min_length=1, max_length=MAX_POINTS
     )
     outline: dict[str, Any] | None = setting(None, "Outline", "The GeoJSON geometry that the points fill.")
+    weights: Literal["area"] | tuple[Weight, ...] | None = setting(
+        None,
+        "Weights",
+        "`area`, for the area that each point stands for, or a weight for each point. Else all are 1.",
+    )
+
+    @field_validator("weights", mode="before")
+    @classmethod
+    def _one_form(cls, weights: Any) -> Any:
+        if isinstance(weights, str) and weights != "area":
+            raise ValueError(
+                f'{shown(weights)} is not known; write "area", or a list with a number for each point'
+            )
+        for number, weight in enumerate(weights if isinstance(weights, list | tuple) else (), 1):
+            if not isinstance(weight, int | float) or not 0 <= weight < math.inf:
+                raise ValueError(f"that of point {number} is {shown(weight)}; give a number from 0 up")
+        return weights
+
+    @model_validator(mode="after")
+    def _weights_fit(self) -> Self:
+        if self.weights == "area" and not self.has_area:
+            raise ValueError(
+                'weights = "area" needs an area, and this is a list of points; give a weight column'
+            )
+        if isinstance(self.weights, tuple) and len(self.weights) != len(self.coordinates):
+            raise ValueError(
+                f"there are {len(self.weights):,} weights for {len(self.coordinates):,} points; give one each"
+            )
+        if isinstance(self.weights, tuple) and not any(self.weights):
+            raise ValueError("the weights are all 0; give some point a weight above 0")
+        return self
+
+    @cached_property
+    def _area_weights(self) -> tuple[float, ...]:
+        return tuple(self.weights_at(self.coordinates))
+
+    @property
+    def point_weights(self) -> tuple[float, ...] | None:
+        """None if all points count alike."""
+        return self._area_weights if self.weights == "area" else self.weights
+
+    def weights_at(self, points: Any) -> list[float]:
+        """The weights of another grid over this region: by area, or those of the nearest of its own
+        points.
+        """
+        if self.weights is None:
+            return [1.0] * len(points)
+        from orbitpool.access.areas import areas_km2, nearest
+
+        if self.weights == "area":
+            return areas_km2(self.outline, points).tolist()  # type: ignore[no-any-return]
+        return [self.weights[index] for index in nearest(self.coordinates, points)]
 
     @property
     def has_area(self) -> bool:
@@ -33,13 +89,18 @@ class Region(Settings):
         """New points for a new name or spacing. Points that were given beside a grid are kept with it."""
         new = {key: value for key, value in changes.items() if value != getattr(self, key, None)}
         if "coordinates" in changes:  # They stand for themselves, and no longer for the old area.
-            return {"name": None, "outline": None} if "coordinates" in new else {}
+            return {"name": None, "outline": None, "weights": None} if "coordinates" in new else {}
         if "outline" in new:
             raise InputError("region.outline is only drawn. Give region.coordinates with it, or a name.")
         spacing_km, source = changes.get("spacing_km", self.spacing_km), self.name or "The region"
         if isinstance(name := new.get("name"), str):
             changes["name"], outline = atlas.find(name)
-            return {"outline": outline, "coordinates": filled(outline, spacing_km, changes["name"])}
+            kept = self.weights if self.weights == "area" else None
+            return {
+                "outline": outline,
+                "coordinates": filled(outline, spacing_km, changes["name"]),
+                "weights": kept,
+            }
         if "spacing_km" not in new:
             return {}
         if not self.has_area:
@@ -48,7 +109,10 @@ class Region(Settings):
             )
         before = filled(self.outline, self.spacing_km, source)
         given = self.coordinates[len(before) :] if self.coordinates[: len(before)] == before else ()
-        return {"coordinates": filled(self.outline, spacing_km, source) + given}
+        points = filled(self.outline, spacing_km, source) + given
+        return {"coordinates": points} | (
+            {"weights": self.weights_at(points)} if isinstance(self.weights, tuple) else {}
+        )
 
 
 def filled(outline: Geometry | None, spacing_km: Any, source: str) -> Points:

@@ -16,32 +16,6 @@ else:
     MetricKey = Literal[tuple(METRICS)]
 
 
-class Access(Settings):
-    min_elevation_deg: float = setting(
-        5,
-        "Minimum elevation (deg)",
-        "How high above the horizon a satellite must be.",
-        common=True,
-        ge=0,
-        lt=90,
-    )
-    max_gsd_m: float | None = setting(
-        None,
-        "Coarsest resolution (m)",
-        "Limits slant range, with which resolution worsens.",
-        common=True,
-        gt=0,
-    )
-    max_range_km: float | None = setting(None, "Maximum range (km)", "From the point to the satellite.", gt=0)
-    max_off_nadir_deg: float | None = setting(
-        None, "Maximum off-nadir (deg)", "How far from straight down the sensor can look.", gt=0, le=90
-    )
-    min_sun_elevation_deg: float | None = setting(
-        None, "Minimum Sun elevation (deg)", "Set it to count passes in daylight only.", ge=-90, le=90
-    )
-    fold: int = setting(1, "Fold", "How many satellites must be in view at once.", ge=1, le=32)
-
-
 class Limits(Settings):
     max_satellites: int = setting(
         50, "Most satellites", "The largest fleet to buy.", common=True, ge=1, le=2000

@@ -3,13 +3,16 @@
 import math
 import warnings
 from datetime import timedelta
-from typing import Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 
-from pydantic import model_validator
+from pydantic import create_model, field_validator, model_validator
 
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.errors import InputWarning
 from orbitpool.study.base import Settings, setting
+from orbitpool.study.messages import UNSET
+from orbitpool.study.sections import Cost
+from orbitpool.study.sensor import Access
 from orbitpool.units import G0_M_S2
 
 Thruster = Literal["cold-gas", "monopropellant", "feep", "ion", "hall"]
@@ -93,6 +96,60 @@ class Satellite(Settings):
     def mean_accel_m_s2(self) -> float:
         """What the thruster sustains over weeks."""
         return self.accel_m_s2 * self.duty_cycle
+
+
+class _KindTerms(Settings):
+    name: str = setting(..., "Name", "What planes and tables call it.", min_length=1, max_length=60)
+    price_usd: float | None = setting(
+        None, "Price ($)", "To build one, in place of `cost.satellite_usd`.", ge=0
+    )
+    launch_mass_kg: float | None = setting(
+        None, "Launched mass (kg)", "In place of `cost.launch_mass_kg`.", gt=0
+    )
+    max_count: int | None = setting(None, "Most to buy", "0 for a kind that is only owned or hosted.", ge=0)
+    access: dict[str, Any] | None = setting(
+        None, "Sensor", 'Keys of `[access]` that differ for it. `"none"` lifts a limit of the study.'
+    )
+
+    @field_validator("access")
+    @classmethod
+    def _as_written(cls, keys: dict[str, Any] | None) -> dict[str, Any] | None:
+        """In the one form that TOML and JSON both keep."""
+        return keys and {
+            key: UNSET if value is None else list(value) if isinstance(value, tuple) else value
+            for key, value in keys.items()
+        }
+
+    def resolved(self, bus: Satellite, access: Access, cost: Cost) -> "Spacecraft":
+        """With what it leaves out taken from the study's sections. Raises ValueError if they do not fit."""
+        keys = {key: None if value == UNSET else value for key, value in (self.access or {}).items()}
+        if "fold" in keys:
+            raise ValueError("access.fold is for the whole fleet; move it to [access]")
+        bus = bus.changed(
+            **{key: value for key, value in self if key in Satellite.model_fields and value is not None}
+        )
+        return Spacecraft(
+            self.name or None,
+            bus,
+            access.changed(**keys).constraints(bus.gsd_m, bus.gsd_altitude_km),
+            cost.satellite_usd if self.price_usd is None else self.price_usd,
+            max(self.launch_mass_kg or cost.launch_mass_kg or 0.0, bus.mass_kg),
+            self.max_count,
+        )
+
+
+if TYPE_CHECKING:
+    SpacecraftKind = _KindTerms
+else:
+    SpacecraftKind = create_model(
+        "SpacecraftKind",
+        __base__=_KindTerms,
+        __module__=__name__,
+        **{
+            key: (field.annotation | None, setting(None, field.title, f"In place of `satellite.{key}`."))
+            for key, field in Satellite.model_fields.items()
+        },
+    )
 
 
 class Spacecraft(NamedTuple):

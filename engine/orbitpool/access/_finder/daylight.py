@@ -61,10 +61,13 @@ def daylight_rows(
 
 
 @kernel
-def cut_to_daylight(
-    table: Array, ranges: Indices, days: Array, day_offsets: Indices
+def cut_to_windows(
+    table: Array, ranges: Indices, days: Array, day_offsets: Indices, whole: bool
 ) -> tuple[Array, Indices]:
-    """The parts of each pass that lie in its point's daylight."""
+    """The parts of each pass that lie in its point's windows, such as `days`.
+
+    With `whole`, a pass is not cut: it is kept if its middle lies in one.
+    """
     lit, used = np.empty((len(table), 3)), NO_ROWS
     lit_ranges = np.empty_like(ranges)
     for point in range(len(ranges)):
@@ -73,6 +76,8 @@ def cut_to_daylight(
         day = first
         for row in range(ranges[point, 0], ranges[point, 1]):
             rise, end = table[row, RISE], table[row, SET]
+            if whole:
+                rise = end = (rise + end) / 2
             while day > first and days[day - 1, SET] > rise:
                 day -= 1
             while day < past and days[day, SET] <= rise:
@@ -82,7 +87,16 @@ def cut_to_daylight(
                     break
                 if used == len(lit):
                     lit = with_room(lit, used, 1)
-                put(lit, used, max(rise, days[each, RISE]), min(end, days[each, SET]), table[row, SATELLITE])
+                if whole:
+                    put(lit, used, table[row, RISE], table[row, SET], table[row, SATELLITE])
+                else:
+                    put(
+                        lit,
+                        used,
+                        max(rise, days[each, RISE]),
+                        min(end, days[each, SET]),
+                        table[row, SATELLITE],
+                    )
                 used += 1
         lit_ranges[point, 1] = used
     return trimmed(lit, used), lit_ranges

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from orbitpool.access._finder.daylight import cut_to_daylight
+from orbitpool.access._finder.approach import ApproachRules, judge_approaches, long_enough
+from orbitpool.access._finder.daylight import cut_to_windows
 from orbitpool.access._finder.motion import Track, wrapped
 from orbitpool.access._finder.plane import plane_rows
 from orbitpool.access._finder.stepping import ViewLimits
@@ -21,6 +22,8 @@ def rows_by_plane(
     members: Indices,
     member_offsets: Indices,
     limits: ViewLimits,
+    rules: ApproachRules,
+    least_s: float,
     starts_s: Array,
     span_s: float,
     days: Array,
@@ -29,7 +32,8 @@ def rows_by_plane(
     """For each plane, its table of passes and each sample's range of rows; and the planes' handles.
 
     `tracks` has a `Track` a row, whose angles are carried to each span's start at their constant rates.
-    `phases_rad` and `day_offsets` may be empty, for the planes' own phases and for any light.
+    `phases_rad` and `day_offsets` may be empty, for the planes' own phases and for any time of day.
+    With a shortest pass, `least_s`, the spans come widened by that at each end.
     """
     found, handles = [], np.empty((len(tracks), 4), np.int64)
     for plane in range(len(tracks)):
@@ -45,12 +49,17 @@ def rows_by_plane(
                 a_km, e, cos_i, sin_i, wrapped(node + node_rate * start_s), node_rate,
                 argp_then, argp_rate, wrapped(anomaly_then), anomaly_rate,
             )  # fmt: skip
-            by_span.append(
-                plane_rows(track, sizes[plane], sites, tiles, members, member_offsets, limits, span_s)
+            table, ranges = plane_rows(
+                track, sizes[plane], sites, tiles, members, member_offsets, limits, span_s
             )
+            if rules.scans or rules.side != 0 or rules.heading != 0:
+                table, ranges = judge_approaches(table, ranges, track, sizes[plane], sites, rules, span_s)
+            by_span.append((table, ranges))
         table, ranges = by_span[0] if len(by_span) == 1 else _joined(by_span)
         if len(day_offsets):
-            table, ranges = cut_to_daylight(table, ranges, days, day_offsets)
+            table, ranges = cut_to_windows(table, ranges, days, day_offsets, rules.scans)
+        if least_s > 0:
+            table, ranges = long_enough(table, ranges, least_s, span_s - 2 * least_s)
         found.append((table, ranges))
         handles[plane, TABLE], handles[plane, RANGES] = address_of(table), address_of(ranges)
         handles[plane, ROWS], handles[plane, SATELLITES] = len(table), sizes[plane]

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 import numpy as np
 from numpy.random import Generator
 
-from orbitpool.access.passes import passes_by_plane
 from orbitpool.arrays import Array
-from orbitpool.evaluation.cache import K
+from orbitpool.evaluation.cache import Entry, K
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.sampling import SAMPLED_S, Phasing, sample_of
 from orbitpool.missions.earth.scorer import CACHE_BYTES, DesignScorer
 from orbitpool.orbits.fleet import Plane
+from orbitpool.present.figures import cautious
 from orbitpool.search.problem import Objective, Outcome
 from orbitpool.study import Region, Study
 
@@ -39,8 +39,7 @@ class MissionScorer(DesignScorer[K]):
         self._corrections = self._true_over_estimated(designs) if self._scoring.requirements else {}
 
     def true_outcome(self, design: Design) -> Outcome:
-        # A figure that a time limit left unproved counts at its cautious bound.
-        return super()._outcome({metric.key: design.bounds(metric.key)[1] for metric in self._ranked_by})
+        return super()._outcome({metric.key: cautious(design, metric) for metric in self._ranked_by})
 
     def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
         return self._scoring.score(planes)
@@ -54,7 +53,7 @@ class MissionScorer(DesignScorer[K]):
         Without it a search would settle where its estimates just meet a requirement, and no design does.
         """
         ratios = {}
-        for metric, limit in self._scoring.requirements:
+        for metric, limit in (each for each in self._scoring.requirements if each.metric.at_points):
             nearest = sorted(designs, key=lambda design: abs(design.value(metric.key) - limit))
             pairs = [
                 (design.value(metric.key), self._estimates(design.planes)[metric.key])
@@ -64,9 +63,7 @@ class MissionScorer(DesignScorer[K]):
         return ratios
 
     def _estimates(self, planes: Sequence[Plane]) -> dict[str, float]:
-        fleet = (*planes, *self._scoring.existing)
-        found = self._cache.uncached(planes) + passes_by_plane(self._ranking.scenario, self._scoring.existing)
-        (measured,) = self._ranking.measure_found([fleet], [found])
+        (measured,) = self._measure(self._ranking, [[Entry(plane, 0) for plane in planes]])
         return self._scoring.values(planes, measured, self._ranked_by)
 
 

@@ -25,7 +25,7 @@ def given_fleet(study: Study, fleet: Fleet | None, rideshare: bool) -> tuple[Stu
             f"e = {impossible.e:g}. Count a_km from Earth's centre."
         )
     dedicated = fleet.dedicated or not rideshare
-    planes = _booked(() if dedicated else study.launches.offers, fleet.planes)
+    planes = _booked(() if dedicated else study.launches.offers, study.with_kinds(fleet.planes))
     return dated_by(study, fleet), replace(fleet, planes=planes, dedicated=dedicated)
 
 
@@ -68,17 +68,20 @@ def baseline_fleet(study: Study) -> Fleet:
     """The study's own design: its baseline, or nothing beyond the fleet that it already has."""
     baseline = study.baseline
     if baseline.walker is not None and baseline.a_km is not None:
-        return walker_fleet(baseline.walker, baseline.a_km, baseline.star)
+        pattern = walker_fleet(baseline.walker, baseline.a_km, baseline.star)
+        return replace(pattern, planes=study.with_kinds(pattern.planes, baseline.spacecraft))
     if not baseline.planes and not study.fleet.planes:
         raise InputError(
             f"The study {study.name!r} has no baseline design to score. Give a fleet file or a Walker "
             "pattern, or add [baseline] to the study."
         )
-    return Fleet(tuple(plane.plane_at(study.start) for plane in baseline.planes))
+    return Fleet(
+        study.with_kinds((plane.plane_at(study.start) for plane in baseline.planes), baseline.spacecraft)
+    )
 
 
 def dated_by(study: Study, fleet: Fleet) -> Study:
     """`study`, starting at the fleet's epoch if nothing in it is dated."""
     if study.dated_start is not None or fleet.epoch is None:
         return study
-    return study.model_copy(update={"epoch": fleet.epoch - study.deployment.length})
+    return study.changed(epoch=fleet.epoch - study.deployment.length)

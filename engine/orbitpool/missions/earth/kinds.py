@@ -9,6 +9,7 @@ from orbitpool.metrics.metric import Metric
 from orbitpool.missions.kind import MissionKind, Opener
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.present.analysis import Analysis
+from orbitpool.present.figures import misses
 from orbitpool.present.sections import Section
 from orbitpool.study import Study
 from orbitpool.study.base import BaseStudy
@@ -87,6 +88,13 @@ class EarthKind(MissionKind[Study, Design]):
         from orbitpool.missions.earth.analysis.rival import why_not_rivals
 
         return why_not_rivals(study, other)
+
+    def shortfall(self, study: Study, designs: Sequence[Design]) -> str:
+        from orbitpool.missions.earth.analysis.choice import nearest_miss
+
+        nearest = nearest_miss(study, designs)
+        missed = [note.text for note in misses(nearest, study.requirements.listed)] if nearest else []
+        return " ".join([super().shortfall(study, designs), *["In the nearest:"] * bool(missed), *missed])
 
     def preferred(self, study: Study, designs: Sequence[Design]) -> Design:
         from orbitpool.missions.earth.analysis.choice import preferred

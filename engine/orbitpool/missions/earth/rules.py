@@ -56,9 +56,15 @@ def fleet_problems(study: Study, planes: Sequence[Plane], dedicated: bool) -> It
     cost_usd = sum(booking.cost_usd + booking.build_usd for booking in booked)
     if limits.budget_usd is not None and cost_usd > limits.budget_usd * (1 + 1e-12):
         yield f"The design costs {money(cost_usd)}, over the budget of {money(limits.budget_usd)}."
-    names = {booking.launch for booking in booked}
+    for kind in study.spacecraft:
+        bought = sum(plane.satellites for plane in planes if plane.spacecraft == kind.name)
+        if kind.max_count is not None and bought > kind.max_count:
+            yield f"The design buys {bought:,} of {kind.name}, whose max_count is {kind.max_count:,}."
+    names = {booking.launch: booking.satellites for booking in booked}
     for launch in () if dedicated else study.launches.offers:
         if launch.name in names and not launch.enabled:
             yield f"The design books {launch.name}, which is switched off."
         if launch.name not in names and launch.enabled and launch.required:
             yield f"The design does not book {launch.name}, which is required."
+        if launch.enabled and launch.booked not in (None, used := names.get(launch.name, 0)):
+            yield f"The design uses {count(used, 'seat')} on {launch.name}, where {launch.booked} are booked."

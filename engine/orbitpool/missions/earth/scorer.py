@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import compress
 from typing import Generic
 
+from orbitpool.access.contacts import Contacts, find_contacts
 from orbitpool.access.passes import passes_by_plane
 from orbitpool.access.scenario import Scenario
 from orbitpool.errors import InputError
@@ -80,6 +82,8 @@ class DesignScorer(Generic[K]):
         point_days = scenario.samples * scenario.span_s / DAY_S
         self._most_cached = CACHED_SATELLITE_POINT_DAYS / point_days - self._owned
         self._existing = passes_by_plane(scenario, self._scoring.existing if self._most_cached >= 1 else ())
+        downlink, existing = scenario.downlink, self._scoring.existing
+        self._existing_contacts = [find_contacts(downlink, existing)] if downlink and self._existing else []
         self._cache = PlaneCache(scenario, self._plane_for, self._cache_bytes, phasing)
         self._measured: dict[tuple[Entry, ...], Measurement] = {}
 
@@ -89,7 +93,7 @@ class DesignScorer(Generic[K]):
         if self._ranking is self._scoring.evaluator:
             if len(self._measured) > _MEASUREMENTS_KEPT:
                 self._measured = {}
-            self._measured.update(zip(fleets, measured, strict=True))
+            self._measured.update(zip(fleets, (each._replace(pools={}) for each in measured), strict=True))
         return [
             self._outcome(self._scoring.values([entry.plane for entry in fleet], each, self._ranked_by))
             for fleet, each in zip(fleets, measured, strict=True)
@@ -106,11 +110,16 @@ class DesignScorer(Generic[K]):
             tuple([sign * values[key] for key, sign in self._signs]), self._scoring.violation(values)
         )
 
+    def _contacts(self, fleet: Sequence[Entry]) -> Contacts:
+        return Contacts.joined([*self._cache.contacts(fleet), *self._existing_contacts])
+
     def _measure(self, evaluator: Evaluator, fleets: Sequence[Sequence[Entry]]) -> list[Measurement]:
         planes = [(*[entry.plane for entry in fleet], *self._scoring.existing) for fleet in fleets]
         small = [sum([entry.plane.satellites for entry in fleet]) <= self._most_cached for fleet in fleets]
-        passes = [found + self._existing for found in self._cache.passes(list(compress(fleets, small)))]
-        cached = iter(evaluator.measure_found(list(compress(planes, small)), passes))
+        chosen = list(compress(fleets, small))
+        passes = [found + self._existing for found in self._cache.passes(chosen)]
+        contacts = [partial(self._contacts, fleet) for fleet in chosen]
+        cached = iter(evaluator.measure_found(list(compress(planes, small)), passes, contacts))
         return [
             next(cached) if is_small else evaluator.measure(each)
             for each, is_small in zip(planes, small, strict=True)

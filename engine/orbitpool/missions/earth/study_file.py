@@ -39,6 +39,13 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
     for section in ("fleet", "baseline"):
         if f"{section}.file" in files:
             extend(section, "planes", parse_planes(*files[f"{section}.file"]))
+    if "downlink.file" in files:
+        stations, beside = regions.parse_stations(*files["downlink.file"]), values["downlink"]
+        if isinstance(own := beside.get("stations", []), list) and isinstance(
+            names := beside.get("station_names", []), list
+        ):
+            beside["station_names"] = [*names, *[""] * (len(own) - len(names)), *stations.names]
+            beside["stations"] = [*own, *stations.points]
     if isinstance(values.setdefault("region", {}), dict):
         values["region"] = regions.resolved(
             values["region"], files.get("region.points"), files.get("region.file"), source

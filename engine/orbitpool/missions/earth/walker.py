@@ -21,6 +21,7 @@ from orbitpool.search.operators import bounded, random_value
 from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Space
 from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study import Study
+from orbitpool.study.spacecraft import Spacecraft
 
 
 class WalkerProblem(DesignProblem):
@@ -29,44 +30,47 @@ class WalkerProblem(DesignProblem):
     def __init__(self, study: Study) -> None:
         self._study, limits, span = study, study.limits, study.walker
         lowest_km = max(span.min_altitude_km, limits.min_perigee_km)
-        highest_km = min(
-            span.max_altitude_km, study.max_range_km or math.inf, limits.max_apogee_km or math.inf
-        )
+        self._kinds = kinds = study.kinds_to_buy
+        in_range_km = max(kind.sensor.max_range_km or math.inf for kind in kinds)
+        highest_km = min(span.max_altitude_km, in_range_km, limits.max_apogee_km or math.inf)
         if lowest_km > highest_km:
             raise InputError(
                 f"No Walker orbit can see the region: the lowest allowed is {lowest_km:,.0f} km, and "
                 f"the highest that is allowed and within range is {highest_km:,.0f} km. Change [walker] or "
                 "relax [access]."
             )
-        cheapest_usd = study.cost.dedicated_usd + study.cost.satellite_usd
+        cheapest_usd = study.cost.dedicated_usd + min(kind.price_usd for kind in kinds)
         if limits.budget_usd is not None and limits.budget_usd < cheapest_usd:
             raise InputError(
                 f"One satellite on a dedicated launch costs ${cheapest_usd:,.0f}. Raise limits.budget_usd."
             )
-        capacity_kg, mass_kg = study.cost.dedicated_capacity_kg, study.spacecraft_of(None).launched_kg
-        if capacity_kg is not None and capacity_kg < mass_kg:
+        if not any(map(self._most_each, kinds)):
             raise InputError(
-                f"A dedicated launch cannot carry one satellite of {mass_kg:g} kg. "
+                "A dedicated launch cannot carry one satellite of "
+                f"{min(kind.launched_kg for kind in kinds):g} kg. "
                 "Raise cost.dedicated_capacity_kg."
             )
-        most_each = int(min(limits.max_satellites, (capacity_kg or math.inf) / mass_kg + 1e-9))
         most_planes = min(limits.max_planes, limits.max_satellites, limits.max_launches or limits.max_planes)
         self.space = Space(
             (
                 Gene("planes", 1, most_planes, "count"),
-                Gene("satellites a plane", 1, most_each, "count"),
+                Gene("satellites a plane", 1, max(map(self._most_each, kinds)), "count"),
                 Gene("phasing", 0, 1, "cycle"),
                 Gene("star", 0, 1, "choice"),
                 Gene("altitude", lowest_km, highest_km),
                 Gene("inclination", span.min_i_deg, span.max_i_deg),
                 Gene("node", 0, 360, "cycle"),
                 Gene("phase", 0, 360, "cycle"),
+                *[Gene("spacecraft", 0, len(kinds) - 1, "choice")] * (len(kinds) > 1),
             )
         )
-        self.objectives = objectives_of(study, self._cost_usd(most_planes, limits.max_satellites), [PLANES])
-        self._keeping = (
-            StationKeeping.of(study, study.satellite, study.start) if study.lifetime.mission_years else None
-        )
+        dearest_usd = max(self._cost_usd(kind, most_planes, limits.max_satellites) for kind in kinds)
+        self.objectives = objectives_of(study, dearest_usd, [PLANES])
+        self._keeping = {
+            kind.name: StationKeeping.of(study, kind.bus, study.start)
+            for kind in kinds
+            if study.lifetime.mission_years
+        }
         self.moves: Mapping[str, Move] = {}
         self._scorer: DesignScorer[Plane] = scorer_for(
             study, self.objectives, lambda plane: plane, True, 32 * 2**20
@@ -81,10 +85,14 @@ class WalkerProblem(DesignProblem):
 
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         planes, each, phasing, star, *rest = map(bounded, self.space.genes, genome[0])
-        limits = self._study.limits
-        each = min(each, limits.max_satellites // planes)
-        while self._cost_usd(planes, planes * each) > (limits.budget_usd or math.inf):
+        limits, kind = self._study.limits, self._kind(genome)
+        most = min(limits.max_satellites, kind.max_count or limits.max_satellites)
+        planes = min(planes, most)
+        each = min(each, most // planes, self._most_each(kind))
+        while each and self._cost_usd(kind, planes, planes * each) > (limits.budget_usd or math.inf):
             planes, each = (planes - 1, each) if planes > 1 else (1, each - 1)
+        if not each:
+            return None
         phasing = (int(phasing * planes) % planes + 0.5) / planes
         return ((planes, each, phasing, star if planes > 1 else 0, *rest),)
 
@@ -95,11 +103,11 @@ class WalkerProblem(DesignProblem):
 
     def confirm(self, genome: Genome) -> bool:
         """A dedicated launch goes where it is asked to, but the satellites must still last there."""
-        if self._keeping is None:
+        if not self._keeping:
             return True
         plane = self._pattern(genome)[1][0]
-        reserve = self._keeping.budget(plane.elements, plane.satellites, 0.0)
-        return sum(reserve) <= self._study.satellite.spendable_m_s
+        reserve = self._keeping[plane.spacecraft].budget(plane.elements, plane.satellites, 0.0)
+        return sum(reserve) <= self._kind(genome).bus.spendable_m_s
 
     def design(self, genome: Genome) -> Design:
         pattern, planes = self._pattern(genome)
@@ -120,7 +128,9 @@ class WalkerProblem(DesignProblem):
             int(kind == "star"),
         )
         phase_deg = first.argp_deg + first.mean_anomaly_deg
-        return ((*shape, first.a_km - EARTH.radius_km, first.i_deg, first.raan_deg, phase_deg),)
+        which = next((at for at, each in enumerate(self._kinds) if each.name == first.spacecraft), 0)
+        genes = (*shape, first.a_km - EARTH.radius_km, first.i_deg, first.raan_deg, phase_deg, which)
+        return (genes[: len(self.space.genes)],)
 
     def _check_orbits(self, lowest_km: float, highest_km: float) -> None:
         """Refuse a study in which no allowed orbit can be held, or none that can sees the region."""
@@ -129,26 +139,36 @@ class WalkerProblem(DesignProblem):
             genome
             for altitude_km in np.geomspace(lowest_km, highest_km, 60).tolist()
             for i_deg in np.linspace(span.min_i_deg, span.max_i_deg, 7).tolist()
-            if self.confirm(genome := ((1, 1, 0.5, 0, altitude_km, i_deg, 0, 0),))
+            for kind in range(len(self._kinds))
+            if self.confirm(genome := ((1, 1, 0.5, 0, altitude_km, i_deg, 0, 0, kind),))
         ]
         if not lasting:
             raise InputError(
                 f"No Walker orbit from {lowest_km:,.0f} to {highest_km:,.0f} km can be held for "
                 "lifetime.mission_years and then left in time. Add propellant or thrust, or change [walker]."
             )
-        scenario = scenario_of(study)
-        for ((*_, altitude_km, i_deg, _, _),) in lasting:
-            probe = Walker(i_deg, 12, 12, 5).at(EARTH.radius_km + altitude_km)
+        scenario = scenario_of(study).thinned()
+        for (genes,) in lasting:
+            _, probe = self._pattern(((12, 1, 5.5 / 12, *genes[3:]),))
             if any(len(found.table) for _, found in passes_in_parts(scenario, probe)):
                 return
         raise InputError(
             "No Walker orbit that is allowed can see the region. Change [walker] or relax [access]."
         )
 
-    def _cost_usd(self, planes: float, satellites: float) -> float:
-        return planes * self._study.cost.dedicated_usd + satellites * self._study.cost.satellite_usd
+    def _cost_usd(self, kind: Spacecraft, planes: float, satellites: float) -> float:
+        return planes * self._study.cost.dedicated_usd + satellites * kind.price_usd
+
+    def _most_each(self, kind: Spacecraft) -> int:
+        carried = (self._study.cost.dedicated_capacity_kg or math.inf) / kind.launched_kg
+        return int(min(self._study.limits.max_satellites, carried + 1e-9))
+
+    def _kind(self, genome: Genome) -> Spacecraft:
+        """The last gene, which is there only if there is a choice."""
+        return self._kinds[round(genome[0][-1]) if len(self._kinds) > 1 else 0]
 
     def _pattern(self, genome: Genome) -> tuple[Walker, tuple[Plane, ...]]:
-        planes, each, phasing, star, altitude_km, i_deg, raan_deg, phase_deg = genome[0]
+        planes, each, phasing, star, altitude_km, i_deg, raan_deg, phase_deg, *_ = genome[0]
         pattern = Walker(i_deg, int(planes * each), int(planes), int(phasing * planes), bool(star))
-        return pattern, pattern.at(EARTH.radius_km + altitude_km, raan_deg, phase_deg)
+        found = pattern.at(EARTH.radius_km + altitude_km, raan_deg, phase_deg)
+        return pattern, self._study.with_kinds(found, self._kind(genome).name)

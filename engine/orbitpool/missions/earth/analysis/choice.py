@@ -16,7 +16,12 @@ def traded_metrics(study: Study) -> list[Metric]:
     """The metrics of coverage that the search trades against size, or else the standard ones."""
     coverage = [metric for metric in study.reported_metrics if metric.at_points]
     named = [metric for metric in coverage if metric.key in (study.search.objectives or ())]
-    return named or [metric for metric in coverage if metric.standard]
+    required = [metric for metric, _ in study.requirements.listed if metric.at_points]
+    return (
+        named
+        or required * bool(study.search.objectives)
+        or [metric for metric in coverage if metric.standard]
+    )
 
 
 def _badness(study: Study, designs: Sequence[Design]) -> Array:

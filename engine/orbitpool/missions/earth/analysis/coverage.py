@@ -69,7 +69,9 @@ def timeline(
     """Night is when the Sun is under the study's limit, or under the horizon if it has none."""
     scenario, fold = scenario_of(study, [point], epoch=design.epoch), study.access.fold
     passes = find_passes(scenario, design.all_planes)
-    days = scenario.daylight(study.access.min_sun_elevation_deg or 0.0)[0][:, :2]
+    days = scenario.daylight(study.access.min_sun_elevation_deg or study.access.max_sun_elevation_deg or 0.0)[
+        0
+    ][:, :2]
     nights = np.concatenate([[0.0], days.ravel(), [study.window_s]]).reshape(-1, 2)
     return Timeline(
         passes.table / [HOUR_S, HOUR_S, 1],

@@ -16,7 +16,6 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.missions.earth.analysis.booked import as_scored, booked_offers
-from orbitpool.missions.earth.rideshare.transfer_model import departure
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import secular_rates
@@ -103,7 +102,7 @@ def _departures(study: Study, design: Design) -> dict[str, datetime]:
     """When each of the design's launches that the study offers lets its satellites go."""
     study = as_scored(study, design)
     return {
-        name: departure(study, launch, study.start) for name, launch in booked_offers(study, design).items()
+        name: study.departure(launch, study.start) for name, launch in booked_offers(study, design).items()
     }
 
 

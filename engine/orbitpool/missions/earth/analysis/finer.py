@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from orbitpool.access.grid import MIN_SPACING_KM, grid
 from orbitpool.access.scenario import Scenario
@@ -40,7 +41,11 @@ def finer_scores(study: Study, design: Design) -> Finer | None:
         region.outline, region.spacing_km, max(_FEWEST, _TIMES_AS_MANY * len(region.coordinates))
     )
     scenario = scenario_elsewhere(
-        study, design, inside, np.concatenate([border(region.outline), region.coordinates])
+        study,
+        design,
+        inside,
+        region.weights_at(inside),
+        np.concatenate([border(region.outline), region.coordinates]),
     )
     loss = replace(loss_case_of(study), method="fast")
     found = Evaluator(scenario, study.reported_metrics, loss).measure(design.all_planes)
@@ -48,10 +53,11 @@ def finer_scores(study: Study, design: Design) -> Finer | None:
     return Finer(len(scenario.targets), spacing_km, found.scores, gap.lat_deg, gap.lon_deg)
 
 
-def scenario_elsewhere(study: Study, design: Design, inside: Array, unweighted: Array) -> Scenario:
+def scenario_elsewhere(
+    study: Study, design: Design, inside: Array, weights: ArrayLike, unweighted: Array
+) -> Scenario:
     """The design's scenario at other places. The `unweighted` count towards a maximum, but not a mean."""
-    weights = np.r_[np.ones(len(inside)), np.zeros(len(unweighted))]
-    targets = Targets(np.concatenate([inside, unweighted]), weights=weights)
+    targets = Targets(np.concatenate([inside, unweighted]), weights=np.r_[weights, np.zeros(len(unweighted))])
     return replace(scenario_of(study, epoch=design.epoch), targets=targets)
 
 

@@ -6,11 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from orbitpool.access.scenario import Scenario
-from orbitpool.access.targets import Targets
-from orbitpool.arrays import Array, Indices
+from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.revisit import AS_BUILT
 from orbitpool.missions.earth.analysis.finer import border, finer_grid, scenario_elsewhere
@@ -72,19 +70,25 @@ def _worse(found: dict[str, float], than: dict[str, float]) -> tuple[Metric, ...
     )
 
 
-def _by_latitude(points: Array, count: int) -> Indices:
-    """The indices of up to `count` points, one from each band that holds an equal share of them."""
+def _by_latitude(points: Array, weights: Array, count: int) -> tuple[Array, Array]:
+    """A point from each of `count` bands of latitude of equal weight, with weights; or all, if they are
+    few.
+    """
+    if len(points) <= count:
+        return points, weights
     order = np.argsort(points[:, 0], kind="stable")
-    return np.unique(order[((np.arange(count) + 0.5) * len(order) / count).astype(int)])
+    middles = (np.arange(count) + 0.5) / count * weights.sum()
+    chosen, times = np.unique(order[np.searchsorted(weights[order].cumsum(), middles)], return_counts=True)
+    return points[chosen], times.astype(float)
 
 
 def _scenario(study: Study, design: Design, places: int) -> Scenario:
     region = study.region
-    if not region.has_area:
-        whole = scenario_of(study, epoch=design.epoch)
-        chosen = _by_latitude(whole.points, places)
-        return replace(whole, targets=Targets(whole.points[chosen], weights=whole.targets.weights[chosen]))
-    _, inside = finer_grid(region.outline, region.spacing_km * 0.77, 4 * places)
+    if region.has_area:
+        _, points = finer_grid(region.outline, region.spacing_km * 0.77, 4 * places)
+    else:
+        points = np.array(region.coordinates)
+    weights = np.array((None if region.has_area else region.point_weights) or region.weights_at(points))
     corners = border(region.outline, 0)
     extremes = corners[[corners[:, 0].argmin(), corners[:, 0].argmax()]] if len(corners) else corners
-    return scenario_elsewhere(study, design, inside[_by_latitude(inside, places)], extremes)
+    return scenario_elsewhere(study, design, *_by_latitude(points, weights, places), extremes)

@@ -26,13 +26,16 @@ def why_not_rivals(study: Study, rival: BaseStudy) -> str | None:
     if not isinstance(rival, Study) or rival.mission != "walker":
         return "a rival is a Walker search of an Earth study"
     terms = {
-        "region": lambda each: each.region.coordinates,
+        "region": lambda each: (each.region.coordinates, each.region.weights),
         "span": lambda each: each.window_s,
-        "access limits": lambda each: (each.access, each.max_range_km),
+        "access limits": lambda each: (each.access, each.max_range_km, each.spacecraft),
+        "ground stations": lambda each: each.downlink,
         "losses": lambda each: (each.loss.fraction, each.loss.count, each.loss_window_s),
         "fleet in orbit": lambda each: each.fleet,
         "start, which matters with daylight or a fleet in orbit": lambda each: (
-            each.start if each.fleet.planes or each.access.min_sun_elevation_deg is not None else None
+            each.start
+            if each.fleet.planes or any(kind.sensor.depends_on_time for kind in each.kinds_to_buy)
+            else None
         ),
     }
     return next(

@@ -27,7 +27,6 @@ def design_czml(
     """A design's satellites, final orbits and launch orbits. `removed` defaults to its worst loss."""
     scene = Scene(study.name, design.epoch, start_s, min(span_s, study.window_s))
     lost = set(design.removed if removed is None else removed)
-    sees = study.access_constraints
     offers = booked_offers(study, design)
     number = 0
     for index, (plane, colour) in enumerate(
@@ -37,13 +36,17 @@ def design_czml(
         if index < len(design.planes) and (launch := offers.pop(plane.launch, None)):
             orbit = launch.elements_at(design.epoch)
             scene.orbit(f"launch/{index}", f"Launch orbit of {launch.name}", orbit, colour, dashed=True)
+        sees = study.spacecraft_of(plane.spacecraft).sensor
         for orbit in satellite_orbits([plane]):
-            name = f"Satellite {number}, {plane.launch}"
+            name = f"Satellite {number}, {plane.launch}" + (
+                f" ({plane.spacecraft})" if plane.spacecraft else ""
+            )
             scene.satellite(
                 number, name, orbit, colour, lost=number in lost, failed=number in failed, sees=sees
             )
             number += 1
     scene.region(study.region)
+    scene.stations(study.downlink.listed)
     if point is not None:
         scene.marker("point", "The timeline's point", *point, "#FFFFFF")
     return scene.packets
@@ -56,4 +59,5 @@ def offers_czml(study: Study, *, start_s: float = 0.0, span_s: float = DAY_S) ->
     for index, launch in enumerate(study.launches.enabled[:MAX_OFFERS_DRAWN]):
         scene.orbit(f"launch/{index}", launch.name, launch.elements_at(study.start), colours[launch.name])
     scene.region(study.region)
+    scene.stations(study.downlink.listed)
     return scene.packets

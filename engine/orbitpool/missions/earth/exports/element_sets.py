@@ -23,7 +23,12 @@ def design_sets(design: Design, epoch: datetime) -> list[ElementSet]:
     if not design.planes:
         raise InputError("This design buys no satellite, so it has no element sets. Choose another design.")
     planes = [plane.advanced((epoch - design.epoch).total_seconds()) for plane in design.planes]
-    satellites = ((plane.launch, orbit) for plane in planes for orbit in satellite_orbits([plane]))
+    labels = [plane.launch + (f" {{{plane.spacecraft}}}" if plane.spacecraft else "") for plane in planes]
+    satellites = (
+        (label, orbit)
+        for label, plane in zip(labels, planes, strict=True)
+        for orbit in satellite_orbits([plane])
+    )
     return [
         drag_free_set(satellite_name(number, launch), orbit, epoch, FIRST_NUMBER + number)
         for number, (launch, orbit) in enumerate(satellites)

@@ -17,12 +17,13 @@ from orbitpool.present.fronts import front_section
 from orbitpool.present.page import render
 from orbitpool.present.palette import plane_colours
 from orbitpool.present.sections import Note, Picture, Section
+from orbitpool.present.sensors import sensor_words
 from orbitpool.present.wording import count, hours, place, span
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
 _TIMELINE_H = 72
-_TOPICS = ("losses", "hold")
+_TOPICS = ("stations", "losses", "hold")
 _MOST_PASSES_FOR_ALL = 2e7
 """A design that makes more gets only the analyses that stand beside its scores."""
 
@@ -55,7 +56,9 @@ def report_html(study: Study, designs: Sequence[Design], index: int) -> str:
         f"from {design.epoch:%Y-%m-%d %H:%M} UTC."
     )
     shown = [metric for metric in study.reported_metrics if metric not in (PLANES, LAUNCHES)]
-    return render(study, about, cards(design, shown), cautions, [*sections, _model(study)], _idle(study))
+    return render(
+        study, about, cards(design, shown), cautions, [*sections, _model(study, design)], _idle(study)
+    )
 
 
 def _idle(study: Study) -> list[str]:
@@ -66,6 +69,7 @@ def _idle(study: Study) -> list[str]:
         if kind_of(study).uses_launches
         else ["launches", "cost.rideshare_usd_kg"]
     )
+    idle += ["downlink"] * (not study.downlink.listed) + ["downlink.station_names", "region.weights"]
     idle += ["days", "loss.days"] * (study.horizon == "mission")
     if not study.lifetime.mission_years:
         idle += ["lifetime.disposal_years", "lifetime.spread_days"]
@@ -119,20 +123,20 @@ def _timeline(study: Study, design: Design) -> Picture:
     )
 
 
-def _model(study: Study) -> Section:
-    access = study.access
-    limits = [f"at least {access.min_elevation_deg:g}° above the horizon"]
-    if study.max_range_km:
-        limits.append(f"within {study.max_range_km:,.0f} km")
-    if access.max_off_nadir_deg:
-        limits.append(f"looking at most {access.max_off_nadir_deg:g}° from straight down")
-    light = "by day or night"
-    if access.min_sun_elevation_deg is not None:
-        light = f"with the Sun at {access.min_sun_elevation_deg:g}° or higher"
-    who = "a satellite is" if access.fold == 1 else f"{access.fold} satellites are"
+def _model(study: Study, design: Design) -> Section:
+    kinds = dict.fromkeys(plane.spacecraft for plane in design.all_planes)
     points = [
-        f"A point is covered while {who} {' and '.join(limits)}, {light}. "
-        "Cloud, terrain, slewing, power and downlink are ignored.",
+        *(
+            f"{kind or 'A satellite'} sees a point {sensor_words(study.spacecraft_of(kind).sensor)}."
+            for kind in kinds
+        ),
+        *[f"A point is covered while {study.access.fold} satellites see it."] * (study.access.fold > 1),
+        "Cloud, terrain, slewing and power are ignored. "
+        + (
+            "A contact of any length sends all that is stored."
+            if study.downlink.listed
+            else "So is the downlink."
+        ),
         "The time-average gap (TAG) is the sum of the squared gaps, divided by the span. "
         "Gaps at its ends count, cut there.",
         "Orbits are Brouwer mean elements that drift under J2, J2 squared and J4. "

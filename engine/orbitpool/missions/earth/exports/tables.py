@@ -25,9 +25,20 @@ _PROOF = ("degraded_exact", "degraded_bound_h", "scored_days", "degraded_days")
 def design_table(study: Study, design: Design) -> str:
     """The bought planes as an element table. A fleet already in orbit stays in the study."""
     epoch = design.epoch if study.dated_start or design.epoch != study.start else None
+    mixed = any(plane.spacecraft for plane in design.planes)
     return write_table(
-        ("name", *Elements._fields, "satellites", "epoch", "dv_m_s"),
-        ((plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s) for plane in design.planes),
+        ("name", *Elements._fields, "satellites", "epoch", "dv_m_s", *["spacecraft"] * mixed),
+        (
+            (
+                plane.launch,
+                *plane.elements,
+                plane.satellites,
+                epoch,
+                plane.dv_m_s,
+                *[plane.spacecraft] * mixed,
+            )
+            for plane in design.planes
+        ),
     )
 
 
@@ -48,7 +59,10 @@ def front_table(study: Study, designs: Sequence[Design]) -> str:
 
 
 def _fleet(design: Design) -> str:
-    return "; ".join(f"{plane.satellites} on {plane.launch}" for plane in design.planes)
+    return "; ".join(
+        f"{plane.satellites} {plane.spacecraft or ''}".strip() + f" on {plane.launch}"
+        for plane in design.planes
+    )
 
 
 def pass_table(study: Study, design: Design) -> str:

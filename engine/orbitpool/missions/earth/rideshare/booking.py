@@ -1,4 +1,4 @@
-"""The limits on what may be booked: satellites, planes, launches, capacity and budget."""
+"""The limits on what may be booked: satellites, planes, launches, capacity, kinds and budget."""
 
 import math
 from collections import Counter
@@ -10,98 +10,144 @@ from orbitpool.errors import InputError
 from orbitpool.search.operators import below, pick
 from orbitpool.spacecraft.cost import seats_usd
 from orbitpool.study import Launch, Study
+from orbitpool.study.spacecraft import Spacecraft
 
 
 class BookingRules:
-    """Works on two lists, one entry a plane: its launch's index and its number of satellites."""
+    """Works on two lists, one entry a plane: its seat and its number of satellites.
 
-    def __init__(self, study: Study, launches: Sequence[Launch]) -> None:
-        self._study, self._launches, limits = study, launches, study.limits
-        self.seats = [
-            limits.max_satellites
-            if launch.capacity_kg is None
-            else min(
-                limits.max_satellites,
-                math.floor(launch.capacity_kg / study.spacecraft_of(None).launched_kg + 1e-9),
-            )
-            for launch in launches
+    A seat is an index into `launches` and `kinds`: one kind of spacecraft on one launch.
+    """
+
+    def __init__(self, study: Study, launches: Sequence[Launch], kinds: Sequence[Spacecraft]) -> None:
+        self._study, self._kinds, limits = study, kinds, study.limits
+        self._offers = {launch.name: launch for launch in launches}
+        self.names = [launch.name for launch in launches]
+        self.bookable = [
+            seat
+            for seat, (launch, kind) in enumerate(zip(launches, kinds, strict=True))
+            if launch.booked != 0 and self._has_room(launch.name, kind.launched_kg)
         ]
-        self.required = [index for index, launch in enumerate(launches) if launch.required]
-        self.bookable = [index for index, seats in enumerate(self.seats) if seats]
+        self.required = {
+            name: [seat for seat in self.bookable if self.names[seat] == name]
+            for name, launch in self._offers.items()
+            if launch.required or launch.booked
+        }
+        """The seats of each launch that every design must use."""
+        self._booked = {name: launch.booked for name, launch in self._offers.items() if launch.booked}
+        self._capped = {kind.name: kind.max_count for kind in kinds if kind.max_count is not None}
         self._most_planes = min(limits.max_planes, limits.max_satellites)
         self._most_launches = min(limits.max_launches or self._most_planes, self._most_planes)
-        self._crowded = min(self.seats) < limits.max_satellites
+        heaviest_kg = limits.max_satellites * max(kind.launched_kg for kind in kinds)
+        self._crowded = not all(self._has_room(name, heaviest_kg) for name in self._offers)
         self._check()
 
-    def cost_usd(self, launches: Sequence[int], counts: Sequence[int]) -> float:
-        study = self._study
-        booked = self._booked(launches, counts).items()
-        fares = sum(
-            seats_usd(study, self._launches[launch], seats * study.spacecraft_of(None).launched_kg)
-            for launch, seats in booked
+    def cost_usd(self, seats: Sequence[int], counts: Sequence[int]) -> float:
+        fares = (
+            seats_usd(self._study, self._offers[name], kg)
+            for name, kg in self._masses_kg(seats, counts).items()
         )
-        return fares + sum(counts) * study.cost.satellite_usd
+        return sum(fares) + sum(
+            count * self._kinds[seat].price_usd for seat, count in zip(seats, counts, strict=True)
+        )
 
-    def trim(self, launches: Sequence[int], counts: list[int], rng: Generator) -> bool:
-        """Lower `counts`, to zero where a plane must go, until the limits hold. Says whether any is left.
+    def honours(self, seats: Sequence[int], counts: Sequence[int]) -> bool:
+        """Whether every required launch is used, and just the seats that are booked already."""
+        used: Counter[str] = Counter()
+        for seat, count in zip(seats, counts, strict=True):
+            used[self.names[seat]] += count
+        return all(used[name] == self._booked.get(name, used[name] or 1) for name in self.required)
 
-        Each required launch must be among `launches`, and keeps a satellite.
+    def trim(self, seats: Sequence[int], counts: list[int], rng: Generator) -> bool:
+        """Change `counts`, to zero where a plane must go, until the limits hold. Says whether they do.
+
+        Each required launch must be among `seats`. It keeps a satellite, or just those that are booked.
         """
-        limits = self._study.limits
-        floors = [0] * len(counts)
-        for launch in self.required:
-            floors[launches.index(launch)] = 1
+        limits, names, floors = self._study.limits, [self.names[seat] for seat in seats], [0] * len(counts)
+        for name in self.required:
+            aboard = [plane for plane in range(len(names)) if names[plane] == name]
+            floors[aboard[0]] = 1
+            while name in self._booked and (
+                short := self._booked[name] - sum(counts[each] for each in aboard)
+            ):
+                counts[pick([each for each in aboard if counts[each]], rng)] += 1 if short > 0 else -1
+            for plane in aboard if name in self._booked else ():
+                floors[plane] = counts[plane]
 
-        def spare(launch: int | None = None) -> list[int]:
-            return [i for i, n in enumerate(counts) if n > floors[i] and launch in (None, launches[i])]
+        def spare(among: Sequence[int] = range(len(counts))) -> list[int]:
+            return [plane for plane in among if counts[plane] > floors[plane]]
 
-        while (
-            len(used := {launch for launch, n in zip(launches, counts, strict=True) if n})
-            > self._most_launches
-        ):
-            for plane in spare(pick(sorted(used.difference(self.required)), rng)):
-                counts[plane] = 0
-        while len(counts) - counts.count(0) > self._most_planes:
-            counts[pick([plane for plane in spare() if not floors[plane]], rng)] = 0
-        if self._crowded:
-            for launch, seats in self._booked(launches, counts).items():
-                for _ in range(seats - self.seats[launch]):
-                    counts[pick(spare(launch), rng)] -= 1
-        while (excess := sum(counts) - limits.max_satellites) > 0:
-            plane = pick(spare(), rng)
-            counts[plane] -= 1 + below(min(excess, (counts[plane] - floors[plane] + 1) // 2), rng)
-        while limits.budget_usd is not None and self.cost_usd(launches, counts) > limits.budget_usd:
-            counts[pick(spare(), rng)] -= 1
+        def on(name: str) -> list[int]:
+            return [plane for plane in range(len(names)) if names[plane] == name]
+
+        try:
+            while (
+                len(used := {name for name, n in zip(names, counts, strict=True) if n}) > self._most_launches
+            ):
+                for plane in spare(on(pick(sorted(used.difference(self.required)), rng))):
+                    counts[plane] = 0
+            while len(counts) - counts.count(0) > self._most_planes:
+                counts[pick([plane for plane in spare() if not floors[plane]], rng)] = 0
+            for name, mass_kg in self._masses_kg(seats, counts).items() if self._crowded else ():
+                while not self._has_room(name, mass_kg):
+                    counts[plane := pick(spare(on(name)), rng)] -= 1
+                    mass_kg -= self._kinds[seats[plane]].launched_kg
+            for kind, most in self._capped.items():
+                alike = [plane for plane, seat in enumerate(seats) if self._kinds[seat].name == kind]
+                for _ in range(sum(counts[plane] for plane in alike) - most):
+                    counts[pick(spare(alike), rng)] -= 1
+            while (excess := sum(counts) - limits.max_satellites) > 0:
+                plane = pick(spare(), rng)
+                counts[plane] -= 1 + below(min(excess, (counts[plane] - floors[plane] + 1) // 2), rng)
+            while limits.budget_usd is not None and self.cost_usd(seats, counts) > limits.budget_usd:
+                counts[pick(spare(), rng)] -= 1
+        except IndexError:  # Nothing was left to pick: what must be kept already breaks a limit.
+            return False
         return any(counts)
 
-    @staticmethod
-    def _booked(launches: Sequence[int], counts: Sequence[int]) -> Counter[int]:
-        booked: Counter[int] = Counter()
-        for launch, count in zip(launches, counts, strict=True):
+    def _has_room(self, name: str, mass_kg: float) -> bool:
+        capacity_kg = self._offers[name].capacity_kg
+        return capacity_kg is None or mass_kg <= capacity_kg * (1 + 1e-9)
+
+    def _masses_kg(self, seats: Sequence[int], counts: Sequence[int]) -> dict[str, float]:
+        masses_kg: dict[str, float] = {}
+        for seat, count in zip(seats, counts, strict=True):
             if count:
-                booked[launch] += count
-        return booked
+                masses_kg[self.names[seat]] = (
+                    masses_kg.get(self.names[seat], 0) + count * self._kinds[seat].launched_kg
+                )
+        return masses_kg
 
     def _check(self) -> None:
-        mass = f"one satellite of {self._study.spacecraft_of(None).launched_kg:g} kg"
+        lightest_kg, limits = min(kind.launched_kg for kind in self._kinds), self._study.limits
         if not self.bookable:
             raise InputError(
-                f"No launch has the capacity for {mass}. Raise capacity_kg, or lighten the satellite."
+                f"No launch has the capacity for one satellite of {lightest_kg:g} kg. "
+                "Raise capacity_kg, or lighten the satellite."
             )
-        for index in self.required:
-            if not self.seats[index]:
-                name = self._launches[index].name
+        counts = [self._booked.get(name, 1) for name in self.required]
+        for (name, seats), count in zip(self.required.items(), counts, strict=True):
+            if not seats or not self._has_room(name, count * lightest_kg):
+                load = "one satellite" if count == 1 else f"its {count} booked satellites"
                 raise InputError(
-                    f"Launch {name!r} is required, but has no capacity for {mass}. Raise its capacity_kg."
+                    f"Launch {name!r} is required, but has no capacity for {load} of {lightest_kg:g} kg. "
+                    "Raise its capacity_kg."
                 )
         if len(self.required) > self._most_launches:
             raise InputError(
                 f"{len(self.required)} launches are required, but the limits allow {self._most_launches}. "
                 "Require fewer, or raise limits.max_launches, max_planes or max_satellites."
             )
-        options = [self.required] if self.required else [[index] for index in self.bookable]
-        cheapest_usd = min(self.cost_usd(option, [1] * len(option)) for option in options)
-        if cheapest_usd > (self._study.limits.budget_usd or math.inf):
+        if sum(counts) > limits.max_satellites:
+            raise InputError(f"{sum(counts)} seats are booked or required. Raise limits.max_satellites.")
+        if self.required:
+            cheapest = [
+                min(seats, key=lambda seat: self.cost_usd([seat], [1])) for seats in self.required.values()
+            ]
+            cheapest_usd = self.cost_usd(cheapest, counts)
+        else:
+            cheapest_usd = min(self.cost_usd([seat], [1]) for seat in self.bookable)
+        if cheapest_usd > (limits.budget_usd or math.inf):
             raise InputError(
                 f"The cheapest possible design costs ${cheapest_usd:,.0f}. Raise limits.budget_usd."
             )

@@ -38,7 +38,10 @@ def _shares(total: int, parts: int) -> list[int]:
 
 class LockingMoves:
     def __init__(self, study: Study, reachable: ReachableSet, bookable: Sequence[int]) -> None:
-        self._reachable, self._bookable, self._limits = reachable, bookable, study.limits
+        self._reachable, self._limits = reachable, study.limits
+        self._bookable: dict[str | None, list[int]] = {}
+        for seat in bookable:
+            self._bookable.setdefault(reachable.kinds[seat].name, []).append(seat)
         self._placer, self._span_s = Placer(study, reachable), study.window_s
         self._orbit = lru_cache(20_000)(self._final_orbit)
         self.named: dict[str, Move] = {
@@ -165,9 +168,11 @@ class LockingMoves:
         return next(group for group in groups if index in group)
 
     def _launches(self, segment: Segment, rng: Generator) -> Sequence[int]:
-        if len(self._bookable) <= _MOST_LAUNCHES:
-            return self._bookable
-        return sorted({int(segment[LAUNCH]), *(pick(self._bookable, rng) for _ in range(_MOST_LAUNCHES))})
+        """Where the segment's kind of spacecraft might fly."""
+        alike = self._bookable.get(self._reachable.kinds[int(segment[LAUNCH])].name, [])
+        if len(alike) <= _MOST_LAUNCHES:
+            return alike
+        return sorted({int(segment[LAUNCH]), *(pick(alike, rng) for _ in range(_MOST_LAUNCHES))})
 
     def _moved(self, segment: Segment, orbit: Elements, rng: Generator) -> Segment | None:
         """The plane of `segment` on `orbit`: as a rule from the same launch, or else from the best."""

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable, Sequence
 
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
-from orbitpool.missions.earth.rideshare.transfer_model import TransferModel
 from orbitpool.orbits.elements import Elements
 from orbitpool.search.problem import Segment
 from orbitpool.study import Study
@@ -23,7 +22,7 @@ class Placer:
 
     def __init__(self, study: Study, reachable: ReachableSet) -> None:
         self._reachable, self._start = reachable, study.start
-        self._models = [TransferModel(study, launch, self._start) for launch in reachable.launches]
+        self._models = reachable.models
 
     def placed(self, orbit: Elements, satellites: int, launches: Iterable[int]) -> Segment | None:
         """The segment for `orbit`, at the study's start, or None if none of `launches` will do."""

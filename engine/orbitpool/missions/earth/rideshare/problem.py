@@ -38,7 +38,7 @@ class RideshareProblem(DesignProblem):
         self._within_reach: set[Segment] = set()
         self._check_launches()
         self.warning = reachable.warning
-        self._rules = BookingRules(study, reachable.launches)
+        self._rules = BookingRules(study, reachable.launches, reachable.kinds)
         self.space = Space(
             (
                 Gene("launch", 0, len(reachable.launches) - 1, "choice"),
@@ -63,6 +63,8 @@ class RideshareProblem(DesignProblem):
         if study.horizon == "mission":
             self._locking = LockingMoves(study, reachable, self._rules.bookable)
             self.moves = {"stretch": self._stretch, "split": self._split} | self._locking.named
+        if len(study.kinds_to_buy) > 1:
+            self.moves = {**self.moves, "refit": self._refit}
         self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
         self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
 
@@ -79,9 +81,9 @@ class RideshareProblem(DesignProblem):
 
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         segments = list(dict.fromkeys(genome))
-        for launch in self._rules.required:
-            if all(segment[LAUNCH] != launch for segment in segments):
-                segments.append(self._random_segment(launch, 1, rng))
+        for seats in self._rules.required.values():
+            if all(segment[LAUNCH] not in seats for segment in segments):
+                segments.append(self._random_segment(pick(seats, rng), 1, rng))
         launches = [int(segment[LAUNCH]) for segment in segments]
         counts = [int(segment[SATELLITES]) for segment in segments]
         if not self._rules.trim(launches, counts, rng):
@@ -91,8 +93,10 @@ class RideshareProblem(DesignProblem):
             for segment, count in zip(segments, counts, strict=True)
             if count
         }
-        kept, required = sorted(filter(None, fitted)), self._rules.required
-        if required and not {segment[LAUNCH] for segment in kept}.issuperset(required):
+        kept = sorted(filter(None, fitted))
+        if self._rules.required and not self._rules.honours(
+            *([int(each[gene]) for each in kept] for gene in (LAUNCH, SATELLITES))
+        ):
             return None
         return tuple(kept) or None
 
@@ -110,10 +114,14 @@ class RideshareProblem(DesignProblem):
     def adopt(self, design: Design) -> Genome | None:
         if not isinstance(design, Design):
             return None
-        indices = {launch.name: index for index, launch in enumerate(self._reachable.launches)}
+        seats = list(enumerate(zip(self._rules.names, self._reachable.kinds, strict=True)))
+        any_kind = {name: seat for seat, (name, _) in reversed(seats)}
+        indices = {(name, kind.name): seat for seat, (name, kind) in seats}
         segments = []
         for plane in design.planes:
-            if (launch := indices.get(plane.launch)) is not None:
+            if (
+                launch := indices.get((plane.launch, plane.spacecraft), any_kind.get(plane.launch))
+            ) is not None:
                 orbit = plane.advanced((self._study.start - design.epoch).total_seconds()).elements
                 phase_deg = (orbit.argp_deg + orbit.mean_anomaly_deg) % 360
                 segments.append(
@@ -124,7 +132,8 @@ class RideshareProblem(DesignProblem):
     def _plane(self, segment: Segment, dv_m_s: float = 0.0) -> Plane:
         launch = int(segment[LAUNCH])
         orbit = self._reachable.final_orbit(launch, segment[CHANGE], segment[PHASE])
-        return Plane(self._reachable.launches[launch].name, int(segment[SATELLITES]), *orbit, dv_m_s)
+        name, kind = self._reachable.launches[launch].name, self._reachable.kinds[launch].name
+        return Plane(name, int(segment[SATELLITES]), *orbit, dv_m_s, kind)
 
     def _flown_plane(self, segment: Segment) -> Plane | None:
         """The plane with its delta-v, if the full model reaches it."""
@@ -176,6 +185,23 @@ class RideshareProblem(DesignProblem):
         left = put(old, SATELLITES, max(1, old[SATELLITES] - moved))
         return put(genome, index, left, self._random_segment(launch, moved, rng))
 
+    def _refit(self, genome: Genome, rng: Generator) -> Genome:
+        """Fly one plane, or all, with another kind of spacecraft, on the same launches and to the same
+        orbits.
+        """
+        reachable, names = self._reachable, self._rules.names
+        kind = pick(self._study.kinds_to_buy, rng)
+        for index in range(len(genome)) if rng.random() < 0.2 else [below(len(genome), rng)]:
+            old, segment = int(genome[index][LAUNCH]), genome[index]
+            for seat in (
+                each
+                for each in self._rules.bookable
+                if names[each] == names[old] and reachable.kinds[each] is kind
+            ):
+                change = reachable.change_for(seat, reachable.final_orbit(old, segment[CHANGE], 0.0))
+                genome = put(genome, index, (seat, segment[SATELLITES], *change, segment[PHASE]))
+        return genome
+
     def _rephase(self, genome: Genome, rng: Generator) -> Genome:
         index = below(len(genome), rng)
         return put(genome, index, (*genome[index][:PHASE], 360 * rng.random()))
@@ -183,19 +209,20 @@ class RideshareProblem(DesignProblem):
     def _check_launches(self) -> None:
         study, reachable = self._study, self._reachable
         for launch in study.launches.enabled:
-            if launch.required and launch.name in reachable.excluded:
+            if (launch.required or launch.booked) and launch.name in reachable.excluded:
                 raise InputError(f"Launch {launch.name!r} is required, but {reachable.excluded[launch.name]}")
         if not reachable.launches:
             name, reason = next(iter(reachable.excluded.items()))
             raise InputError(f"None of the launches can be used. Launch {name!r}, for one: {reason}")
-        scenario = scenario_of(study)
+        scenario = scenario_of(study).thinned()
         if not any(
             len(found.table) for plane in self._probes() for _, found in passes_in_parts(scenario, [plane])
         ):
             raise InputError(
                 f"No launch can see the region of {study.name!r}, even at the edge of reach: the "
                 "orbits are too high for the range or resolution limit, or pass too far from the region "
-                "or in the dark. Relax [access], or add other launches."
+                "or at the wrong time of day. Relax the sensor's limits under [access], or add other "
+                "launches."
             )
 
     def _probes(self) -> Iterator[Plane]:

@@ -3,12 +3,14 @@
 import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
+from itertools import product
 
 from orbitpool.missions.earth.rideshare.scale import Change
 from orbitpool.missions.earth.rideshare.transfer_model import STAY, TransferModel
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.search.problem import Gene
 from orbitpool.study import Launch, Study
+from orbitpool.study.spacecraft import Spacecraft
 
 _EDGE = 0.003
 """A change is on the edge of reach if it leaves less than this share of the budget, or of its own length."""
@@ -42,7 +44,11 @@ def last_inside(
 
 
 class ReachableSet:
-    """Turns genes into final orbits and keeps them within reach. Any thread may call it."""
+    """Turns genes into final orbits and keeps them within reach. Any thread may call it.
+
+    Its methods take a launch by its index in `launches`, which lists a launch once for each of the `kinds`
+    of spacecraft that can use it.
+    """
 
     genes = tuple(Gene(name, -1.0, 1.0) for name in ("a", "e", "i", "perigee", "node"))
 
@@ -52,8 +58,8 @@ class ReachableSet:
         self._anchors: list[Change] = []
         self.excluded: dict[str, str] = {}
         """Why each enabled launch that is not among `launches` is of no use."""
-        for launch in study.launches.enabled:
-            model = TransferModel(study, launch, self._start)
+        for launch, kind in product(study.launches.enabled, study.kinds_to_buy):
+            model = TransferModel(study, launch, self._start, kind.name)
             anchor = self._anchor(model)
             if anchor is None:
                 self.excluded[launch.name] = self._objection(model)
@@ -61,8 +67,17 @@ class ReachableSet:
                 self._models.append(model)
                 self._anchors.append(anchor)
         self.launches: tuple[Launch, ...] = tuple(model.launch for model in self._models)
+        self.kinds: tuple[Spacecraft, ...] = tuple(
+            study.spacecraft_of(model.spacecraft) for model in self._models
+        )
+        for launch in self.launches:
+            self.excluded.pop(launch.name, None)
         self.warning: str | None = weak_thruster_warning(study)
         self._spare = lru_cache(maxsize=50_000)(self._spare_m_s)
+
+    @property
+    def models(self) -> Sequence[TransferModel]:
+        return self._models
 
     def _anchor(self, model: TransferModel) -> Change | None:
         """A reachable orbit for this launch, used to repair unreachable ones.
@@ -178,7 +193,9 @@ def weak_thruster_warning(study: Study) -> str | None:
     """What to tell a user whose thruster has no time to move the satellite, if that is so."""
     if study.deployment.days or not study.launches.enabled:
         return None
-    model = TransferModel(study, min(study.launches.enabled, key=lambda launch: launch.a_km), study.start)
+    lowest = min(study.launches.enabled, key=lambda launch: launch.a_km)
+    models = (TransferModel(study, lowest, study.start, kind.name) for kind in study.kinds_to_buy)
+    model = min(models, key=lambda model: model.usable_m_s / (model.budget_m_s or 1) or math.inf)
     if model.usable_m_s >= _WEAK * model.budget_m_s or model.usable_m_s == 0:
         return None
     return (

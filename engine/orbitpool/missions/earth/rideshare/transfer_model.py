@@ -24,11 +24,6 @@ from orbitpool.units import DAY_S
 STAY: Change = (0.0, 0.0, 0.0, 0.0, 0.0)
 
 
-def departure(study: Study, launch: Launch, start: datetime) -> datetime:
-    """When a launch's satellites begin to move: on its date, or else at the study's epoch."""
-    return launch.date or study.undated_epoch(start)
-
-
 class TransferModel:
     """A satellite leaves `orbit` at `departs`, and is on its `arrival` orbit at `arrives`.
 
@@ -40,7 +35,7 @@ class TransferModel:
         """`start` is the study's, which is slow to find afresh for each of thousands of launches."""
         self.launch, self.spacecraft, self._limits = launch, spacecraft, study.limits
         self._bus = bus = study.spacecraft_of(spacecraft).bus
-        self.departs = departure(study, launch, start)
+        self.departs = study.departure(launch, start)
         self.orbit = launch.elements_at(self.departs)
         self.days = (study.deployment.days or 0.0) if launch.e <= MAX_ECCENTRICITY else 0.0
         """The length of a slow route, or 0 if the transfer is the linear program's."""

@@ -8,7 +8,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analysis.choice import best_of_each_size, cheapest_that_meets, nearest_miss
 from orbitpool.missions.earth.analysis.luck import TOLERANCE, luck
-from orbitpool.present.figures import cell, heading, misses, over
+from orbitpool.present.figures import cell, heading, over
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money
 from orbitpool.study import Study
@@ -39,10 +39,7 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
             f"{count(cheapest.satellites, 'satellite')} for {money(cheapest.cost_usd)}."
         )
     elif nearest := nearest_miss(study, designs):
-        missed = " ".join(note.text for note in misses(nearest, study.requirements.listed))
-        parts.append(
-            Note(f"No design meets the requirements. Design {designs.index(nearest)} is nearest. {missed}")
-        )
+        parts.append(f"None meets the requirements. Design {designs.index(nearest)} comes nearest.")
     if study.horizon == "window":
         parts.append(
             "Planes drift apart after the window. `orbitpool inspect` gives a design's figures for later."

@@ -98,7 +98,7 @@ def _parts(subject: Earth, rows: list[ManifestRow]) -> list[Part]:
     orbits = Table(
         (
             "Launch",
-            "Sats",
+            "Sat no.",
             "Height (km)",
             "i (deg)",
             "Node (deg)",

@@ -5,6 +5,7 @@ from typing import Any
 from orbitpool.missions.earth.sections import checks, lasting, losses
 from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.missions.earth.sections.reach import REACH
+from orbitpool.missions.earth.sections.stations import STATIONS
 from orbitpool.present.analysis import Analysis
 
 ANALYSES: tuple[Analysis[Any], ...] = (
@@ -14,6 +15,7 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     losses.RANDOM_LOSSES,
     losses.LAUNCH_LOST,
     REACH,
+    STATIONS,
     lasting.BUILD_UP,
     lasting.LOCKS,
     lasting.LIFELONG,

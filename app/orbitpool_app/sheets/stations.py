@@ -1,0 +1,80 @@
+"""Ground stations: from bundled networks, from a table, or clicked on a map."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from bokeh.events import Tap
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
+
+from orbitpool.io.regions import parse_stations
+from orbitpool.present.palette import ACCENT, MUTED, STATION
+from orbitpool.study.downlink import Station
+from orbitpool_app.sheets.base import body, hint, row, upload
+from orbitpool_app.sheets.forms import Form, settings
+from orbitpool_app.state import State
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View, pane, plot
+from orbitpool_app.views.cells import borders
+from orbitpool_app.views.heatmap import label_degrees
+
+_MOST_TARGETS = 2000
+
+
+class StationsTab(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        drawn = plot(
+            "stations", sizing_mode="stretch_width", height=330, min_border_top=8,
+            x_range=Range1d(-180, 180, bounds="auto"), y_range=Range1d(-90, 90, bounds="auto"),
+        )  # fmt: skip
+        self.targets = ColumnDataSource({"x": [], "y": []})
+        self.points = ColumnDataSource({"x": [], "y": [], "name": []}, name="station_points")
+        drawn.line("x", "y", source=ColumnDataSource(borders()), line_color=MUTED)
+        drawn.scatter("x", "y", source=self.targets, size=3, color=ACCENT)
+        marks = drawn.scatter(
+            "x", "y", source=self.points, marker="triangle", size=11, color=STATION, line_color="#000"
+        )
+        drawn.add_tools(HoverTool(renderers=[marks], tooltips="@name", visible=False))
+        label_degrees(drawn)
+        drawn.on_event(Tap, self.on_event(self._tap))
+        form = Form(state, [(path, field) for path, field in settings(state.study) if path[0] == "downlink"])
+        file = row(
+            upload("Upload stations", self._upload),
+            hint("A table of name,lat_deg,lon_deg. Or click the map to add one."),
+        )
+        self.table = self.html(remove=self._remove)
+        self.layout = body(self.part(form), file, pane(drawn), self.table)
+        self.follow(self._draw, "study")
+
+    def _keep(self, stations: Sequence[Station]) -> None:
+        own = {"stations": [each[1:] for each in stations], "station_names": [each.name for each in stations]}
+        self.state.edit(downlink=own)
+
+    def _tap(self, event: Any) -> None:
+        if abs(event.y) <= 90 and abs(event.x) <= 180:
+            self._keep([*self.state.study.downlink.own, Station("", round(event.y, 2), round(event.x, 2))])
+
+    def _remove(self, index: str) -> None:
+        self._keep([each for at, each in enumerate(self.state.study.downlink.own) if at != int(index)])
+
+    def _upload(self, data: bytes, name: str) -> None:
+        found = parse_stations(data, name)
+        names = found.names or [""] * len(found.points)
+        self._keep(
+            [
+                *self.state.study.downlink.own,
+                *(Station(label, *at) for label, at in zip(names, found.points, strict=True)),
+            ]
+        )
+
+    def _draw(self) -> None:
+        study = self.state.study
+        points, listed = study.region.coordinates, study.downlink.listed
+        shown = points[:: 1 + len(points) // _MOST_TARGETS]
+        self.targets.data = {"x": [lon for _, lon in shown], "y": [lat for lat, _ in shown]}
+        self.points.data = {
+            "x": [each.lon_deg for each in listed],
+            "y": [each.lat_deg for each in listed],
+            "name": [each.name for each in listed],
+        }
+        self.table.html = render("sheets/stations.html", study=study)

@@ -1,0 +1,31 @@
+"""What a region's file holds: areas and points, perhaps with weights."""
+
+from typing import Any, NamedTuple
+
+from orbitpool.study.region import Geometry, Points
+
+
+class Shapes(NamedTuple):
+    outline: Geometry | None
+    """A MultiPolygon."""
+    points: Points = ()
+    point_weights: tuple[float, ...] | None = None
+    area_weights: tuple[float, ...] | None = None
+    """One for each polygon of the outline. Both are None if the file gives no weights."""
+
+    def weights_for(self, grid: Points) -> tuple[float, ...] | None:
+        """For points on the areas, and then the file's own. Where areas overlap, the greatest counts."""
+        if self.point_weights is None:
+            return None
+        return (*(self._on_areas(grid) if grid else ()), *self.point_weights)
+
+    def _on_areas(self, grid: Points) -> list[float]:
+        import numpy as np
+        import shapely
+
+        assert self.outline is not None and self.area_weights is not None
+        areas: list[Any] = [shapely.Polygon(rings[0], rings[1:]) for rings in self.outline["coordinates"]]
+        point, area = shapely.STRtree(areas).query_nearest(shapely.points(np.array(grid)[:, ::-1]))
+        weights = np.zeros(len(grid))
+        np.maximum.at(weights, point, np.array(self.area_weights)[area])
+        return list(weights.tolist())

@@ -1,0 +1,257 @@
+"""One satellite flown by SGP4, and its passes, found by sampling and bisection."""
+
+import math
+from collections.abc import Callable
+from datetime import UTC, datetime
+
+import numpy as np
+from numpy.typing import NDArray
+from sgp4.api import WGS72, Satrec
+from skyfield.api import EarthSatellite, load, wgs84
+from skyfield.sgp4lib import theta_GMST1982
+
+from orbitpool.access.scenario import Scenario
+from orbitpool.orbits.fleet import ElementSet
+from orbitpool.orbits.sun import sun_km
+from orbitpool.orbits.time import J2000_JD, days_since_j2000
+from orbitpool.units import DAY_S, HOUR_S, TAU
+
+Array = NDArray[np.float64]
+Indices = NDArray[np.intp]
+
+_STEP_RAD = math.radians(4)
+"""The farthest that a satellite moves over the ground between samples."""
+_EDGE_S = 0.02
+_PEAK_S = 0.5
+_SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
+_GOLDEN = (math.sqrt(5) - 1) / 2
+
+
+class Ground:
+    """The points, and how Earth and the Sun move through the window."""
+
+    def __init__(self, scenario: Scenario) -> None:
+        self.scenario = scenario
+        self.timescale = load.timescale(builtin=True)
+        self.start_days = days_since_j2000(scenario.epoch)
+        # Leap seconds hold UT1 within 0.9 s of UTC, also past the end of skyfield's table.
+        self._ut1_s = float(np.clip(self.timescale.from_datetime(scenario.epoch).dut1, -0.9, 0.9))
+        self.sites_km = wgs84.latlon(*scenario.points.T).itrs_xyz.km.T
+        up = wgs84.latlon(*scenario.points.T, elevation_m=1000.0).itrs_xyz.km.T - self.sites_km
+        self.up = up / np.linalg.norm(up, axis=1, keepdims=True)
+        if scenario.constraints.depends_on_time:
+            self._sun_times_s = np.arange(0, scenario.span_s + 6 * HOUR_S, 6 * HOUR_S)
+            self._sun_km = sun_km(scenario.epoch, self._sun_times_s)
+
+    def fixed(self, teme_km: Array, times_s: Array) -> Array:
+        angle, _ = theta_GMST1982(J2000_JD, self.start_days + (times_s + self._ut1_s) / DAY_S)
+        cos, sin, (x, y, z) = np.cos(angle), np.sin(angle), teme_km.T
+        return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
+
+    def margin(self, satellite_km: Array, times_s: Array, point: Indices) -> Array:
+        """The least of the margins by which the limits are met: positive while the satellite is in view."""
+        scenario, up = self.scenario, self.up[point]
+        line_km = satellite_km - self.sites_km[point]
+        range_km = np.sqrt(_dot(line_km, line_km))
+        margins = [
+            _dot(line_km, up) / range_km - math.sin(math.radians(scenario.constraints.min_elevation_deg))
+        ]
+        if scenario.constraints.max_range_km is not None:
+            margins.append(1 - range_km / scenario.constraints.max_range_km)
+        if scenario.constraints.max_off_nadir_deg is not None:
+            cosine = _dot(line_km, satellite_km) / range_km / np.sqrt(_dot(satellite_km, satellite_km))
+            margins.append(
+                math.radians(scenario.constraints.max_off_nadir_deg) - np.arccos(cosine.clip(-1, 1))
+            )
+        if scenario.constraints.max_elevation_deg < 90:
+            margins.append(
+                math.sin(math.radians(scenario.constraints.max_elevation_deg)) - _dot(line_km, up) / range_km
+            )
+        if (band_h := scenario.constraints.local_time_h) is not None:
+            local_h = 24 * (self.start_days + 0.5 + times_s / DAY_S) + scenario.points[point, 1] / 15
+            half_h = (band_h[1] - band_h[0]) % 24 / 2
+            margins.append((half_h - np.abs((local_h - band_h[0] - half_h + 12) % 24 - 12)) / 4)
+        if scenario.constraints.depends_on_time:
+            sun = np.column_stack([np.interp(times_s, self._sun_times_s, axis) for axis in self._sun_km.T])
+            sun = self.fixed(sun, times_s) - self.sites_km[point]
+            height, limits = _dot(sun, up) / np.sqrt(_dot(sun, sun)), scenario.constraints
+            for sign, limit_deg in ((1, limits.min_sun_elevation_deg), (-1, limits.max_sun_elevation_deg)):
+                if limit_deg is not None:
+                    margins.append(sign * (height - math.sin(math.radians(limit_deg))))
+        return np.minimum.reduce(margins)
+
+
+def _dot(a: Array, b: Array) -> Array:
+    return np.asarray(np.einsum("ij,ij->i", a, b))
+
+
+class Flight:
+    """One satellite, sampled until the window ends or it re-enters."""
+
+    def __init__(self, item: ElementSet, ground: Ground) -> None:
+        self._ground = ground
+        self._model = EarthSatellite.from_satrec(_satrec(item), ground.timescale).model
+        at_perigee = math.sqrt((1 + item.e) / (1 - item.e) ** 3) * item.mean_motion_rev_day
+        step_s = _STEP_RAD / ((at_perigee + 1.003) * TAU / DAY_S)
+        window_s = ground.scenario.span_s
+        times_s = np.linspace(0, window_s, math.ceil(window_s / step_s) + 1)
+        # Past re-entry SGP4 flies on without complaint, so the way from the set's epoch is looked at too.
+        before_s = np.linspace(min((item.epoch - ground.scenario.epoch).total_seconds(), 0), 0, 2000)
+        errors, teme_km = self._teme_km(np.concatenate([before_s, times_s]))
+        sound = (
+            len(times_s) if not errors.any() else max(int(errors.astype(bool).argmax()) - len(before_s), 0)
+        )
+        self.times_s = times_s[:sound]
+        self.end_s = float(times_s[sound - 1]) if sound else 0.0
+        self._km = ground.fixed(teme_km[len(before_s) :][:sound], self.times_s)
+
+    def _teme_km(self, times_s: Array) -> tuple[NDArray[np.uint8], Array]:
+        days = self._ground.start_days + times_s / DAY_S
+        errors, km, _ = self._model.sgp4_array(np.full_like(days, J2000_JD), days)
+        return errors, km
+
+    def _fixed_km(self, times_s: Array) -> Array:
+        # In time order, because SGP4 integrates resonant orbits afresh whenever time steps back.
+        order = times_s.argsort()
+        teme_km = np.empty((len(order), 3))
+        teme_km[order] = self._teme_km(times_s[order])[1]
+        return self._ground.fixed(teme_km, times_s)
+
+    def _margin(self, times_s: Array, point: Indices) -> Array:
+        return self._ground.margin(self._fixed_km(times_s), times_s, point)
+
+    def _closeness(self, times_s: Array, point: Indices) -> Array:
+        return np.asarray(-np.linalg.norm(self._fixed_km(times_s) - self._ground.sites_km[point], axis=1))
+
+    def passes(self, points: Indices) -> tuple[Indices, Array, Array]:
+        """The point, rise and set of each pass over `points` that counts."""
+        limits = self._ground.scenario.constraints
+        if limits.scans:
+            point, at_s = self._approaches(points)
+            kept = (self._margin(at_s, point) >= 0) & self._faces(at_s, point)
+            return point[kept], np.maximum(at_s[kept] - 0.5, 0), np.minimum(at_s[kept] + 0.5, self.end_s)
+        point, rise_s, set_s = self._in_view(points)
+        kept = set_s - rise_s >= limits.min_pass_s
+        if (limits.look, limits.direction) != ("both", "both") and len(point):
+            near, at_s = self._approaches(points)
+            if len(near):  # Each pass takes the closest approach that is nearest to it in time.
+                keys, wanted = near * 3 * self.end_s + at_s, point * 3 * self.end_s + (rise_s + set_s) / 2
+                own = np.searchsorted((keys[1:] + keys[:-1]) / 2, wanted)
+                kept &= self._faces(np.where(near[own] == point, at_s[own], rise_s), point)
+        return point[kept], rise_s[kept], set_s[kept]
+
+    def _approaches(self, points: Indices) -> tuple[Indices, Array]:
+        """Each time that the range to a point in view is least."""
+        point, step, _ = self._samples(points)
+        range_km = np.linalg.norm(self._km[step] - self._ground.sites_km[point], axis=1)
+        joined = (point[2:] == point[:-2]) & (step[2:] == step[:-2] + 2)
+        least = 1 + np.flatnonzero(
+            joined & (range_km[1:-1] < range_km[:-2]) & (range_km[1:-1] <= range_km[2:])
+        )
+        before_s, after_s = self.times_s[step[least] - 1], self.times_s[step[least] + 1]
+        return point[least], self._peaks(
+            before_s, after_s, np.ones(len(least)), point[least], self._closeness
+        )
+
+    def _faces(self, times_s: Array, point: Indices) -> NDArray[np.bool_]:
+        """Whether the point is on the sensor's side, and the satellite going its way."""
+        limits, before, after = (
+            self._ground.scenario.constraints,
+            self._fixed_km(times_s - 1),
+            self._fixed_km(times_s + 1),
+        )
+        on_left = _dot(np.cross(before, after), self._ground.sites_km[point]) > 0
+        rising = after[:, 2] / np.linalg.norm(after, axis=1) > before[:, 2] / np.linalg.norm(before, axis=1)
+        side = (on_left == (limits.look == "left")) | (limits.look == "both")
+        return np.asarray(
+            side & ((rising == (limits.direction == "ascending")) | (limits.direction == "both"))
+        )
+
+    def _in_view(self, points: Indices) -> tuple[Indices, Array, Array]:
+        point, times_s, margin = self._with_turning_points(*self._samples(points))
+        seen = margin > 0
+        joined = point[1:] == point[:-1]
+        change = np.flatnonzero(joined & (seen[1:] != seen[:-1]))
+        edges_s = self._roots(times_s[change], times_s[change + 1], seen[change], point[change])
+        rise_s, set_s = times_s.copy(), times_s.copy()  # A pass under way at either end is cut there.
+        rise_s[change + 1] = set_s[change] = edges_s
+        goes_on = joined & seen[1:] & seen[:-1]
+        first, last = seen & ~np.r_[False, goes_on][: len(seen)], seen & ~np.r_[goes_on, False][: len(seen)]
+        return point[first], rise_s[first], set_s[last]
+
+    def _samples(self, points: Indices) -> tuple[Indices, Indices, Array]:
+        """The margin wherever the satellite is within two steps of a point's view, by point and then time."""
+        radius_km = np.linalg.norm(self._km, axis=1)
+        elevation = math.radians(self._ground.scenario.constraints.min_elevation_deg)
+        # The greater of each radius and its neighbours', over the polar radius, errs on the side of looking.
+        highest_km = np.maximum.reduce([radius_km, np.roll(radius_km, 1), np.roll(radius_km, -1)])
+        view = np.arccos(np.minimum(6356.0 * math.cos(elevation) / highest_km, 1)) - elevation
+        near = self._ground.up[points] @ self._km.T > radius_km * np.cos(view + 2.2 * _STEP_RAD)
+        row, step = np.nonzero(near)
+        return points[row], step, self._ground.margin(self._km[step], self.times_s[step], points[row])
+
+    def _with_turning_points(
+        self, point: Indices, step: Indices, margin: Array
+    ) -> tuple[Indices, Array, Array]:
+        """Add the peak of each near miss and the trough of each near break, where brief ones would hide."""
+        joined = (point[1:] == point[:-1]) & (step[1:] == step[:-1] + 1)
+        towards = np.where(margin > 0, -1.0, 1.0)  # The way to the other side of the limit.
+        ahead = np.r_[np.where(joined, (margin[:-1] - margin[1:]) * towards[:-1] > 0, False), False][
+            : len(step)
+        ]
+        behind = np.r_[False, np.where(joined, (margin[1:] - margin[:-1]) * towards[1:] >= 0, False)][
+            : len(step)
+        ]
+        last = len(self.times_s) - 1
+        turns = np.flatnonzero((ahead | (step == last)) & (behind | (step == 0)))
+        low_s, high_s = (self.times_s[np.clip(step[turns] + side, 0, last)] for side in (-1, 1))
+        turn_s = self._peaks(low_s, high_s, towards[turns], point[turns], self._margin)
+        point, times_s = np.r_[point, point[turns]], np.r_[self.times_s[step], turn_s]
+        margin = np.r_[margin, self._margin(turn_s, point[len(step) :])]
+        order = np.lexsort((times_s, point))
+        return point[order], times_s[order], margin[order]
+
+    def _peaks(
+        self, low_s: Array, high_s: Array, sign: Array, point: Indices, of: Callable[[Array, Indices], Array]
+    ) -> Array:
+        """Where `sign` times a function of time is greatest, by golden-section search."""
+        best_s = low_s + _GOLDEN * (high_s - low_s)
+        best = sign * of(best_s, point)
+        while len(point) and (high_s - low_s).max() > _PEAK_S:
+            trial_s = low_s + high_s - best_s
+            trial = sign * of(trial_s, point)
+            better = trial > best
+            best_s, loser_s = np.where(better, trial_s, best_s), np.where(better, best_s, trial_s)
+            best = np.maximum(trial, best)
+            low_s, high_s = (
+                np.where(loser_s < best_s, loser_s, low_s),
+                np.where(loser_s < best_s, high_s, loser_s),
+            )
+        return best_s
+
+    def _roots(self, low_s: Array, high_s: Array, seen_at_low: NDArray[np.bool_], point: Indices) -> Array:
+        while len(point) and (high_s - low_s).max() > 2 * _EDGE_S:
+            middle_s = (low_s + high_s) / 2
+            as_low = (self._margin(middle_s, point) > 0) == seen_at_low
+            low_s, high_s = np.where(as_low, middle_s, low_s), np.where(as_low, high_s, middle_s)
+        return (low_s + high_s) / 2
+
+
+def _satrec(item: ElementSet) -> Satrec:
+    model = Satrec()
+    model.sgp4init(
+        WGS72,
+        "i",
+        0,  # The catalogue number plays no part, and the library refuses long ones.
+        (item.epoch - _SGP4_DAY_ZERO).total_seconds() / DAY_S,
+        item.bstar,
+        0.0,
+        0.0,
+        item.e,
+        math.radians(item.argp_deg),
+        math.radians(item.i_deg),
+        math.radians(item.mean_anomaly_deg),
+        item.mean_motion_rev_day * TAU / 1440,
+        math.radians(item.raan_deg),
+    )
+    return model
