@@ -69,18 +69,23 @@ def by_skyfield(study: Study, lines: list[Tle]) -> int:
     return passes
 
 
-def by_tatc(study: Study, lines: list[Tle]) -> int:
-    points = [
-        Point(id=n, latitude=lat, longitude=lon) for n, (lat, lon) in enumerate(study.region.coordinates)
-    ]
+def tatc_satellites(study: Study, lines: list[Tle]) -> list[Satellite]:
     satellites = []
-    for tle in lines:
+    for number, tle in enumerate(lines):
         a_km = (EARTH.mu_km3_s2 / (float(tle[1][52:63]) * math.tau / 86400) ** 2) ** (1 / 3)
         regard_deg = compute_field_of_regard(1000 * (a_km - 6371), study.access.min_elevation_deg)
         sensor = Instrument(name="sensor", field_of_regard=regard_deg)
         satellites.append(
-            Satellite(name="S", orbit=GeneralPerturbationsOrbit.from_tle(tle), instruments=[sensor])
+            Satellite(name=f"S{number}", orbit=GeneralPerturbationsOrbit.from_tle(tle), instruments=[sensor])
         )
+    return satellites
+
+
+def by_tatc(study: Study, lines: list[Tle]) -> int:
+    points = [
+        Point(id=n, latitude=lat, longitude=lon) for n, (lat, lon) in enumerate(study.region.coordinates)
+    ]
+    satellites = tatc_satellites(study, lines)
     return len(
         collect_observations(points, satellites, study.start, study.start + timedelta(days=study.days))
     )

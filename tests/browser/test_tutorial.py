@@ -66,7 +66,7 @@ def test_the_details_are_drawn(tab):
     months = tab.until(lambda: tab.drawn("monthly_1", "y"))
     assert len(months) == 2 * 12 and hours(months[0]) == tab.text("[data-score=max_revisit_h]")
     tab.sees("If the rows differ much")
-    tab.click("Check with SGP4")
+    tab.click("SGP4")
     row = tab.page.locator(".details tr", has_text="Mean TAG (h)").filter(has_text="30 days").last
     tab.sees("skyfield's SGP4 flies them")
     ours, theirs = map(float, re.findall(r"\d+\.\d+", row.inner_text()))

@@ -41,7 +41,7 @@ RULES = {
         "min_sun_elevation_deg": 5,
         "local_time_h": [9, 15],
     },
-    "shortest pass": {"min_pass_s": 500, "local_time_h": [2, 19]},
+    "shortest pass": {"min_pass_s": 470, "local_time_h": [2, 19]},
 }
 
 

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from scipy.optimize import brentq
 
+from orbitpool.orbits.drift import node_rate
 from orbitpool.orbits.elements import Elements, advance, secular_rates
 from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study.spacecraft import Lifetime, Satellite
@@ -151,3 +152,8 @@ def test_a_year_to_climb_is_not_spent_lapping_the_node():
     climb_m_s = 1000 * (math.sqrt(MU / start.a_km) - math.sqrt(MU / end.a_km))
     # Waiting on the first orbit and climbing last loses under a degree of the node.
     assert climb_m_s <= plan_route(start, end, 1e-4, 365, 300).dv_m_s < 1.1 * climb_m_s
+
+
+def test_formosat_3_spreads_its_nodes_in_thirteen_months():
+    low, high = (node_rate(Elements(6378.137 + km, 0, 72, 0, 0)) for km in (516, 800))
+    assert 120 / math.degrees(high - low) / 86400 / 30.44 == pytest.approx(13, abs=0.5)

@@ -76,14 +76,7 @@ def command(
         out=out,
         resume=saved,
     ).start()
-    usual = signal.signal(signal.SIGTERM, lambda *_: run.stop())
-    try:
-        _follow(run)
-    except KeyboardInterrupt:
-        run.stop()
-        run.wait()
-    finally:
-        signal.signal(signal.SIGTERM, usual)
+    follow(run)
     snapshot = run.snapshot()
     if snapshot.error:
         with about(study or resume):
@@ -119,7 +112,19 @@ def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, An
     return saved.study, resume, saved
 
 
-def _follow(run: "Run") -> None:
+def follow(run: "Run") -> None:
+    """Show progress until the run ends. Ctrl-C or SIGTERM stops it early."""
+    usual = signal.signal(signal.SIGTERM, lambda *_: run.stop())
+    try:
+        _show_progress(run)
+    except KeyboardInterrupt:
+        run.stop()
+        run.wait()
+    finally:
+        signal.signal(signal.SIGTERM, usual)
+
+
+def _show_progress(run: "Run") -> None:
     """A live bar on a terminal, or else a line now and then."""
     from rich.progress import BarColumn, Progress, TextColumn
 

@@ -5,6 +5,7 @@ from functools import partial
 
 from orbitpool.present.palette import plane_colours
 from orbitpool_app.details.analysis import AnalysisView
+from orbitpool_app.details.replan import ReplanView
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.state import State
 from orbitpool_app.style import render
@@ -17,7 +18,7 @@ def tabs_of(state: State) -> dict[str, tuple[Callable[[State], View], ...]]:
     for analysis in state.kind.analyses():
         if analysis.tab:
             tabs[analysis.tab] = (*tabs.get(analysis.tab, ()), partial(AnalysisView, analysis=analysis))
-    return tabs
+    return tabs | ({"Re-plan": (ReplanView,)} if state.kind.uses_launches else {})
 
 
 class Stack(View):

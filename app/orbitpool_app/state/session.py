@@ -3,6 +3,7 @@
 import logging
 import time
 from collections import deque
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import param
@@ -116,6 +117,13 @@ class Session(param.Parameterized):
             rival_designs=tuple(saved.rival.designs) if saved.rival else (),
             notice=None,
         )
+
+    def carry_into(self, saved: Saved, designs: Sequence[Any]) -> None:
+        """Open another study, and search it from these designs and the present front."""
+        carried = (*designs, *self.designs)
+        self.open(saved)
+        self._carry = carried
+        self.start()
 
     def edit(self, **changes: Any) -> None:
         """Change the study as `Settings.changed` does, or raise InputError and change nothing.

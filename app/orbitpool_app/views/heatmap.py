@@ -108,7 +108,7 @@ class MapTile(View):
         drawn.scatter("x", "y", source=self.worst, marker="diamond", size=14, color="#FFF", line_color="#000")
         self.stations = ColumnDataSource({"x": [], "y": [], "name": []}, name="map_stations", syncable=False)
         stations = drawn.scatter(
-            "x", "y", source=self.stations, marker="triangle", size=12, color=STATION, line_color="#000"
+            "x", "y", source=self.stations, marker="triangle", size=9, color=STATION, line_color="#000"
         )
         drawn.add_tools(HoverTool(renderers=[stations], tooltips="Ground station: @name", visible=False))
         frame = drawn.scatter("x", "y", source=self.frame, alpha=0)

@@ -48,7 +48,8 @@ class Scatter(View):
         drawn.scatter("x", "y", source=self.old, size=6, color=MUTED, alpha=0.22)
         dots = [
             drawn.scatter(
-                "x", "y", source=self.own, size=8, fill_color=colour, line_color="#0006", alpha="alpha"
+                "x", "y", source=self.own, size=8, marker="marker",
+                fill_color=colour, line_color="#0006", alpha="alpha"
             ),
             drawn.scatter(
                 "x", "y", source=self.rival, marker="diamond", size=12, fill_color=RIVAL_COLOUR,
@@ -81,8 +82,9 @@ class Scatter(View):
     def _dots(self, designs: Sequence[Any]) -> dict[str, Any]:
         """Columns for designs that can be hovered over and clicked."""
         alpha = np.array([0.95 if self.state.meets_limits(design) else 0.12 for design in designs])
+        markers = ["inverted_triangle" if design.unknown_nodes else "circle" for design in designs]
         texts = {f"{key}_text": worded(designs, metric) for key, metric in self.metrics.items()}
-        return self._columns(designs) | texts | {"alpha": alpha}
+        return self._columns(designs) | texts | {"alpha": alpha, "marker": markers}
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys

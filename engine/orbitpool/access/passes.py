@@ -8,7 +8,7 @@ from typing import NamedTuple, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from orbitpool.access._finder.approach import ApproachRules, widened
+from orbitpool.access._finder.approach import ApproachRules
 from orbitpool.access._finder.motion import track_of
 from orbitpool.access._finder.spans import rows_by_plane
 from orbitpool.access._finder.stepping import ViewLimits
@@ -165,9 +165,10 @@ def _sensor_passes(
         phases_rad,
         scenario.targets.sites,
         *scenario.targets.tiling,
-        widened(limits) if constraints.scans else limits,
+        limits,
         rules,
         least_s,
+        body.radius_km * (1 - body.flattening),
         np.array(scenario.starts_s, float),
         float(scenario.span_s),
         *(scenario.windows(constraints) if constraints.depends_on_time else _ANY_TIME),

@@ -57,6 +57,9 @@ class Design:
     meets: bool | None = None
     """Whether it meets the study's requirements; None if there are none."""
 
+    unknown_nodes: tuple[str, ...] = ()
+    """The launches whose unknown node its scores rest on. They hold only if each falls as was assumed."""
+
     if not TYPE_CHECKING:
 
         def __getattr__(self, key: str) -> float:
@@ -97,11 +100,14 @@ class Design:
         return self.degraded_days if metric.after_loss else self.scored_days
 
     def to_json(self) -> dict[str, Any]:
-        own = {key: value for key, value in vars(self).items() if key not in ("named", "meets")}
+        own = {
+            key: value for key, value in vars(self).items() if key not in ("named", "meets", "unknown_nodes")
+        }
         return (
             own
             | self.named
             | ({} if self.meets is None else {"meets": self.meets})
+            | ({"unknown_nodes": list(self.unknown_nodes)} if self.unknown_nodes else {})
             | {
                 "removed": list(self.removed),
                 "longest_gap": dict(vars(self.longest_gap)),

@@ -88,6 +88,7 @@ class Scoring:
     def __init__(self, study: Study, dedicated: bool = False) -> None:
         self.study, self.dedicated, self.existing = study, dedicated, existing_planes(study)
         self.metrics, self.requirements = study.reported_metrics, study.requirements.listed
+        self._unknown_nodes = {launch.name for launch in study.launches.offers if launch.node_unknown}
         self.evaluator = Evaluator(scenario_of(study), self.metrics, loss_case_of(study))
 
     def score(self, planes: Sequence[Plane]) -> Design:
@@ -126,4 +127,12 @@ class Scoring:
             degraded_days=self.study.loss_window_s / DAY_S,
             named={metric.key: values[metric.key] for metric in self.metrics if not metric.standard},
             meets=not self.violation(values) if self.requirements else None,
+            unknown_nodes=self._rests_on(planes),
         )
+
+    def _rests_on(self, planes: Sequence[Plane]) -> tuple[str, ...]:
+        """A node matters against other launches, a fleet in orbit or the Sun, but not by itself."""
+        names = dict.fromkeys(plane.launch for plane in planes)
+        timed = any(self.study.spacecraft_of(plane.spacecraft).sensor.depends_on_time for plane in planes)
+        matters = not self.dedicated and (len(names) > 1 or self.existing or timed)
+        return tuple(name for name in names if matters and name in self._unknown_nodes)

@@ -46,6 +46,7 @@ _ALSO_HEADED = {
     "repeat": ("repeat_cycle",),
     "spacecraft": (),
     "booked": ("seats_booked",),
+    "min_seats": (),
 }
 HEADINGS = {heading: name for name, others in _ALSO_HEADED.items() for heading in (name, *others)}
 _MARS_HEADINGS = HEADINGS | {"centre": "centre", "radios": "radios"}
@@ -63,6 +64,7 @@ _LARGE = (
     "dv_m_s",
     "capacity_kg",
     "booked",
+    "min_seats",
 )
 _AGREEMENT_KM = 1.0
 _AGREEMENT_H = 1 / 60

@@ -83,6 +83,7 @@ class Launch(Orbit):
     booked: int | None = setting(
         None, "Booked", "Seats already bought: every design uses just so many.", ge=0
     )
+    min_seats: int = setting(0, "Fewest seats", "Every design uses at least so many on this launch.", ge=0)
     date: Epoch | None = setting(None, "Launch date (UTC)", "Its elements hold then, unless it has an epoch.")
     a_within_km: float = setting(0, "Altitude within (km)", "Half the range that the offer quotes.", ge=0)
     i_within_deg: float = setting(0, "Inclination within (deg)", "Half its quoted range.", ge=0, le=90)
@@ -104,6 +105,11 @@ class Launch(Orbit):
     @property
     def holds_at(self) -> datetime | None:
         return self.epoch or self.date
+
+    @property
+    def fewest_seats(self) -> int:
+        """That any design must have on it."""
+        return self.booked if self.booked is not None else max(self.min_seats, self.required)
 
     @property
     def node_unknown(self) -> bool:

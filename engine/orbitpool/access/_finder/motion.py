@@ -83,38 +83,21 @@ def dot(a: Vector, b: Vector) -> float:
 
 
 @inlined
-def low_eccentricity_position(track: Track, phase: float, t: float) -> Vector:
-    """Position of the satellite `phase` ahead of the plane's first; good to a centimetre for e up to 0.15."""
-    e = track.e
-    mean = track.anomaly + phase + track.anomaly_rate * t
+def _kepler_step(e: float, mean: float) -> tuple[float, float]:
+    """The sine and cosine of the eccentric anomaly, for a small e."""
     sin, cos = sin_cos(mean)
     lead = e * sin * (1 + e * cos)
     sin, cos = sin_cos(mean + lead)
     slope, error = 1 - e * cos, e * sin - lead
     step = error / (slope + 0.5 * e * sin * error)  # One Halley step on Kepler's equation.
     cos, sin = turned(cos, sin, step - step**3 / 6, 1 - 0.5 * step * step)
-    sin_argp, cos_argp = sin_cos(track.argp + track.argp_rate * t)
-    to_node, ahead = turned(
-        track.a_km * (cos - e), track.a_km * math.sqrt(1 - e * e) * sin, sin_argp, cos_argp
-    )
-    sin_node, cos_node = sin_cos(track.node + track.node_rate * t)
-    x, y = turned(to_node, ahead * track.cos_i, sin_node, cos_node)
-    return x, y, ahead * track.sin_i
+    return sin, cos
 
 
-@kernel
-def state(track: Track, phase: float, t: float) -> tuple[Vector, Vector]:
-    """Position (km) and velocity (km/s) of the satellite `phase` ahead of the first, for any e < 1."""
+@inlined
+def _state_at(track: Track, sin: float, cos: float, t: float) -> tuple[Vector, Vector]:
+    """From the sine and cosine of the eccentric anomaly."""
     a, e = track.a_km, track.e
-    mean = wrapped(track.anomaly + phase + track.anomaly_rate * t)
-    anomaly = mean + math.copysign(0.85 * e, mean)
-    sin, cos = sin_cos(anomaly)
-    for _ in range(60):
-        step = (mean - anomaly + e * sin) / (1 - e * cos)
-        if abs(step) < 1e-10:
-            break
-        anomaly += step
-        sin, cos = sin_cos(anomaly)
     b, rate = a * math.sqrt(1 - e * e), track.anomaly_rate / (1 - e * cos)
     sin_argp, cos_argp = sin_cos(track.argp + track.argp_rate * t)
     u, w = turned(a * (cos - e), b * sin, sin_argp, cos_argp)
@@ -124,6 +107,46 @@ def state(track: Track, phase: float, t: float) -> tuple[Vector, Vector]:
     x, y = turned(u, w * track.cos_i, sin_node, cos_node)
     dx, dy = turned(du, dw * track.cos_i, sin_node, cos_node)
     return (x, y, w * track.sin_i), (dx - track.node_rate * y, dy + track.node_rate * x, dw * track.sin_i)
+
+
+@inlined
+def low_eccentricity_position(track: Track, phase: float, t: float) -> Vector:
+    """Position of the satellite `phase` ahead of the plane's first; good to a centimetre for e up to 0.15."""
+    e = track.e
+    mean = track.anomaly + phase + track.anomaly_rate * t
+    sin, cos = _kepler_step(e, mean)
+    sin_argp, cos_argp = sin_cos(track.argp + track.argp_rate * t)
+    to_node, ahead = turned(
+        track.a_km * (cos - e), track.a_km * math.sqrt(1 - e * e) * sin, sin_argp, cos_argp
+    )
+    sin_node, cos_node = sin_cos(track.node + track.node_rate * t)
+    x, y = turned(to_node, ahead * track.cos_i, sin_node, cos_node)
+    return x, y, ahead * track.sin_i
+
+
+@inlined
+def low_eccentricity_state(track: Track, phase: float, t: float) -> tuple[Vector, Vector]:
+    """`state` for e up to 0.15, with no loop, so that it vectorises."""
+    e = track.e
+    mean = track.anomaly + phase + track.anomaly_rate * t
+    sin, cos = _kepler_step(e, mean)
+    return _state_at(track, sin, cos, t)
+
+
+@kernel
+def state(track: Track, phase: float, t: float) -> tuple[Vector, Vector]:
+    """Position (km) and velocity (km/s) of the satellite `phase` ahead of the first, for any e < 1."""
+    e = track.e
+    mean = wrapped(track.anomaly + phase + track.anomaly_rate * t)
+    anomaly = mean + math.copysign(0.85 * e, mean)
+    sin, cos = sin_cos(anomaly)
+    for _ in range(60):
+        step = (mean - anomaly + e * sin) / (1 - e * cos)
+        if abs(step) < 1e-10:
+            break
+        anomaly += step
+        sin, cos = sin_cos(anomaly)
+    return _state_at(track, sin, cos, t)
 
 
 @kernel

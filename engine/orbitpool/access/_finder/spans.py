@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from orbitpool.access._finder.approach import ApproachRules, judge_approaches, long_enough
+from orbitpool.access._finder.approach import ApproachRules, judge_approaches, long_enough, scanner_mask
 from orbitpool.access._finder.daylight import cut_to_windows
 from orbitpool.access._finder.motion import Track, wrapped
 from orbitpool.access._finder.plane import plane_rows
@@ -24,6 +24,7 @@ def rows_by_plane(
     limits: ViewLimits,
     rules: ApproachRules,
     least_s: float,
+    polar_km: float,
     starts_s: Array,
     span_s: float,
     days: Array,
@@ -49,8 +50,9 @@ def rows_by_plane(
                 a_km, e, cos_i, sin_i, wrapped(node + node_rate * start_s), node_rate,
                 argp_then, argp_rate, wrapped(anomaly_then), anomaly_rate,
             )  # fmt: skip
+            own = scanner_mask(track, limits, polar_km) if rules.scans else limits
             table, ranges = plane_rows(
-                track, sizes[plane], sites, tiles, members, member_offsets, limits, span_s
+                track, sizes[plane], sites, tiles, members, member_offsets, own, span_s
             )
             if rules.scans or rules.side != 0 or rules.heading != 0:
                 table, ranges = judge_approaches(table, ranges, track, sizes[plane], sites, rules, span_s)

@@ -68,3 +68,8 @@ def fleet_problems(study: Study, planes: Sequence[Plane], dedicated: bool) -> It
             yield f"The design does not book {launch.name}, which is required."
         if launch.enabled and launch.booked not in (None, used := names.get(launch.name, 0)):
             yield f"The design uses {count(used, 'seat')} on {launch.name}, where {launch.booked} are booked."
+        elif launch.enabled and launch.booked is None and used < launch.min_seats:
+            yield (
+                f"The design uses {count(used, 'seat')} on {launch.name}, and min_seats is "
+                f"{launch.min_seats}."
+            )

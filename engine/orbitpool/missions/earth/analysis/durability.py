@@ -14,20 +14,23 @@ from orbitpool.arrays import Array
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.evaluation.scoring import existing_planes, scenario_of
 from orbitpool.missions.earth.analysis.booked import as_scored, booked_offers
+from orbitpool.missions.earth.rideshare.refly import drawn_launch, reflown, with_launches
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_drift_min_day
 from orbitpool.spacecraft.dv_budget import INJECTION_A_KM, INJECTION_I_DEG
-from orbitpool.study import Study
+from orbitpool.study import Launch, Study
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 MONTH_DAYS = YEAR_DAYS / 12
 _MOST_TRIALS, _FEWEST_TRIALS = 30, 3
 _PASSES_FOR_TRIALS = 1e8
+_FEWEST_DRAWS = 12
+OWN_RANGES = "The offers' own ranges"
 
 
 class Month(NamedTuple):
@@ -175,6 +178,20 @@ def _trial(
     return [*planes, *design.existing_planes]
 
 
+def has_ranges(launch: Launch) -> bool:
+    return any((launch.a_within_km, launch.i_within_deg, launch.node_within_deg, launch.date_within_days))
+
+
+def _as_drawn(study: Study, design: Design, rng: Generator) -> dict[str, float]:
+    """The scores with each booked launch anywhere in its own ranges, and the routes planned again."""
+    study = as_scored(study, design)
+    drawn = {name: drawn_launch(study, launch, rng) for name, launch in booked_offers(study, design).items()}
+    study = with_launches(study, drawn)
+    unlisted = [plane for plane in design.fleet.planes_at(study.start) if plane.launch not in drawn]
+    planes = [*reflown(study, design), *unlisted, *existing_planes(study)]
+    return Evaluator(scenario_of(study), study.as_built_metrics).measure(planes).scores
+
+
 def affordable_trials(design: Design) -> int:
     """Large designs get fewer random trials of each cause, so that all of them take a few seconds."""
     return int(np.clip(_PASSES_FOR_TRIALS / (4 * max(design.passes, 1)), _FEWEST_TRIALS, _MOST_TRIALS))
@@ -186,13 +203,21 @@ def perturbed_spread(
     """Random trials under launch slips, insertion errors and unheld phasing: each alone, then all three.
 
     Insertion errors are left uncorrected over a window. Over the mission they are trimmed, as is paid for.
+    If a booked launch has ranges of its own, or an unknown node, a last spread draws from those.
     """
     if samples < 1:
         raise InputError(f"{samples} trials give no spread. Ask for at least one.")
     rng = np.random.default_rng(seed)
     evaluator, spreads = Evaluator(scenario_of(study, epoch=design.epoch), study.as_built_metrics), []
+
+    def spread(label: str, found: Sequence[dict[str, float]]) -> Spread:
+        return Spread(label, {key: np.array([each[key] for each in found]) for key in found[0]})
+
     for label, acting in [*((cause.value, [cause]) for cause in Cause), ("All three", list(Cause))]:
         trials = (_trial(study, design, dispersions or Dispersions(), acting, rng) for _ in range(samples))
-        found = [evaluator.measure(planes).scores for planes in trials]
-        spreads.append(Spread(label, {key: np.array([each[key] for each in found]) for key in found[0]}))
+        spreads.append(spread(label, [evaluator.measure(planes).scores for planes in trials]))
+    if any(map(has_ranges, booked_offers(study, design).values())):
+        spreads.append(
+            spread(OWN_RANGES, [_as_drawn(study, design, rng) for _ in range(max(samples, _FEWEST_DRAWS))])
+        )
     return spreads

@@ -51,11 +51,18 @@ def front_table(study: Study, designs: Sequence[Design]) -> str:
     standard = [*(metric.key for metric in metrics if metric.standard and metric is not COST), COST.key]
     later = [*_PROOF, *(metric.key for metric in metrics if not metric.standard)]
     later += ["meets"] * bool(study.requirements.listed)
+    marked = any(design.unknown_nodes for design in designs)
     rows = (
-        (index, *map(design.value, standard), _fleet(design), *map(design.value, later))
+        (
+            index,
+            *map(design.value, standard),
+            _fleet(design),
+            *map(design.value, later),
+            *["; ".join(design.unknown_nodes)] * marked,
+        )
         for index, design in enumerate(designs)
     )
-    return write_table(("design", *standard, "fleet", *later), rows)
+    return write_table(("design", *standard, "fleet", *later, *["unknown_nodes"] * marked), rows)
 
 
 def _fleet(design: Design) -> str:

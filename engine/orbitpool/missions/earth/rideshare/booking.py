@@ -31,9 +31,10 @@ class BookingRules:
         self.required = {
             name: [seat for seat in self.bookable if self.names[seat] == name]
             for name, launch in self._offers.items()
-            if launch.required or launch.booked
+            if launch.fewest_seats
         }
         """The seats of each launch that every design must use."""
+        self._fewest = {name: self._offers[name].fewest_seats for name in self.required}
         self._booked = {name: launch.booked for name, launch in self._offers.items() if launch.booked}
         self._capped = {kind.name: kind.max_count for kind in kinds if kind.max_count is not None}
         self._most_planes = min(limits.max_planes, limits.max_satellites)
@@ -56,23 +57,27 @@ class BookingRules:
         used: Counter[str] = Counter()
         for seat, count in zip(seats, counts, strict=True):
             used[self.names[seat]] += count
-        return all(used[name] == self._booked.get(name, used[name] or 1) for name in self.required)
+        return all(
+            fewest <= used[name] <= self._booked.get(name, used[name])
+            for name, fewest in self._fewest.items()
+        )
 
     def trim(self, seats: Sequence[int], counts: list[int], rng: Generator) -> bool:
         """Change `counts`, to zero where a plane must go, until the limits hold. Says whether they do.
 
-        Each required launch must be among `seats`. It keeps a satellite, or just those that are booked.
+        Each required launch must be among `seats`. It keeps its fewest seats, or just those that are booked.
         """
         limits, names, floors = self._study.limits, [self.names[seat] for seat in seats], [0] * len(counts)
         for name in self.required:
             aboard = [plane for plane in range(len(names)) if names[plane] == name]
-            floors[aboard[0]] = 1
-            while name in self._booked and (
-                short := self._booked[name] - sum(counts[each] for each in aboard)
+            while (short := self._fewest[name] - sum(counts[each] for each in aboard)) > 0 or (
+                short and name in self._booked
             ):
                 counts[pick([each for each in aboard if counts[each]], rng)] += 1 if short > 0 else -1
-            for plane in aboard if name in self._booked else ():
-                floors[plane] = counts[plane]
+            left = self._fewest[name]
+            for plane in aboard:
+                floors[plane] = min(counts[plane], left)
+                left -= floors[plane]
 
         def spare(among: Sequence[int] = range(len(counts))) -> list[int]:
             return [plane for plane in among if counts[plane] > floors[plane]]
@@ -125,7 +130,7 @@ class BookingRules:
                 f"No launch has the capacity for one satellite of {lightest_kg:g} kg. "
                 "Raise capacity_kg, or lighten the satellite."
             )
-        counts = [self._booked.get(name, 1) for name in self.required]
+        counts = list(self._fewest.values())
         for (name, seats), count in zip(self.required.items(), counts, strict=True):
             if not seats or not self._has_room(name, count * lightest_kg):
                 load = "one satellite" if count == 1 else f"its {count} booked satellites"

@@ -209,7 +209,7 @@ class RideshareProblem(DesignProblem):
     def _check_launches(self) -> None:
         study, reachable = self._study, self._reachable
         for launch in study.launches.enabled:
-            if (launch.required or launch.booked) and launch.name in reachable.excluded:
+            if launch.fewest_seats and launch.name in reachable.excluded:
                 raise InputError(f"Launch {launch.name!r} is required, but {reachable.excluded[launch.name]}")
         if not reachable.launches:
             name, reason = next(iter(reachable.excluded.items()))

@@ -1,7 +1,7 @@
 """The final orbits that a seat on each launch can buy."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 from functools import lru_cache
 from itertools import product
 
@@ -52,14 +52,22 @@ class ReachableSet:
 
     genes = tuple(Gene(name, -1.0, 1.0) for name in ("a", "e", "i", "perigee", "node"))
 
-    def __init__(self, study: Study) -> None:
+    def __init__(self, study: Study, only: Collection[tuple[str, str | None]] | None = None) -> None:
+        """`only` limits it to these pairs of a launch's name and a kind's."""
         self._study, self._start = study, study.start
         self._models: list[TransferModel] = []
         self._anchors: list[Change] = []
         self.excluded: dict[str, str] = {}
         """Why each enabled launch that is not among `launches` is of no use."""
-        for launch, kind in product(study.launches.enabled, study.kinds_to_buy):
-            model = TransferModel(study, launch, self._start, kind.name)
+        kinds = (
+            [kind.name for kind in study.kinds_to_buy]
+            if only is None
+            else sorted({kind for _, kind in only}, key=str)
+        )
+        for launch, kind in product(study.launches.enabled, kinds):
+            if only is not None and (launch.name, kind) not in only:
+                continue
+            model = TransferModel(study, launch, self._start, kind)
             anchor = self._anchor(model)
             if anchor is None:
                 self.excluded[launch.name] = self._objection(model)

@@ -123,6 +123,12 @@ def _dispersions(subject: Earth, spreads: list[Spread]) -> list[Part]:
         Table(("Cause", *map(heading, metrics)), rows),
         f"Launches slip by up to {sizes.max_slip_days:g} days, and fly their routes unchanged. {errors} "
         "Unheld phasing puts each satellite anywhere along its orbit.",
+        *[
+            "The last row draws each launch's height, inclination, node and date from its quoted ranges, "
+            "and an "
+            "unknown node from every value. Each plane then makes for its planned orbit as best it can."
+        ]
+        * (spreads[-1].cause == durability.OWN_RANGES),
     ]
 
 
@@ -180,7 +186,7 @@ DISPERSIONS = Analysis(
 SGP4 = Analysis(
     "The same orbits, flown by SGP4",
     "sgp4",
-    "Check with SGP4",
+    "SGP4",
     _work_sgp4,
     _sgp4,
     lambda _, designs: designs["SGP4"].to_json() | {"secular": designs["Orbitpool"].to_json()},

@@ -7,7 +7,7 @@ from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_ob
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import misses, requirement_table, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
-from orbitpool.present.wording import hours, place
+from orbitpool.present.wording import hours, listed, place
 from orbitpool.spacecraft.cost import bookings
 from orbitpool.study import Study
 from orbitpool.units import HOUR_S
@@ -30,6 +30,14 @@ def score_notes(study: Study, design: Design) -> list[Note]:
         design.removed
     ):
         notes.append(Note("After the worst loss, part of the region is never covered."))
+    if design.unknown_nodes:
+        notes.append(
+            Note(
+                f"The node of {listed(design.unknown_nodes)} is not known, and the scores hold only if it "
+                "falls "
+                'as assumed. Ask the broker for it, or see what other nodes give under "Will it hold?".'
+            )
+        )
     if not design.degraded_exact:
         notes.append(
             Note(

@@ -24,7 +24,13 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
         return []
     cheapest, metrics = cheapest_that_meets(designs), study.reported_metrics
     shown = sorted({*best_of_each_size(study, designs), *([designs.index(cheapest)] if cheapest else [])})
-    rows = [[str(index), *(cell(designs[index], each) for each in metrics)] for index in shown]
+    rows = [
+        [
+            str(index) + "?" * bool(designs[index].unknown_nodes),
+            *(cell(designs[index], each) for each in metrics),
+        ]
+        for index in shown
+    ]
     spans = over(designs[0], MAX_REVISIT), over(designs[0], DEGRADED_MAX_REVISIT)
     caption = f"The best-balanced design of each size, over {spans[0]}" + f" (losses: {spans[1]})" * (
         spans[0] != spans[1]
@@ -33,6 +39,13 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
         Table(["Design", *map(heading, metrics)], rows, caption, words=0),
         f"The front has {count(len(designs), 'design')}. --json lists them all, and --out saves them.",
     ]
+    if marked := sum(bool(design.unknown_nodes) for design in designs):
+        parts.append(
+            Note(
+                f"The scores of {count(marked, 'design')}, marked ?, hold only if a launch's unknown node "
+                "falls as assumed."
+            )
+        )
     if cheapest:
         parts.append(
             f"The cheapest that meets the requirements is design {designs.index(cheapest)}: "

@@ -1,0 +1,70 @@
+"""A design's seats on launches that have changed: each plane makes for its planned orbit as best it can."""
+
+from collections.abc import Mapping
+from dataclasses import replace
+from datetime import timedelta
+from typing import Any
+
+from numpy.random import Generator
+
+from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.rideshare.genes import CHANGE
+from orbitpool.missions.earth.rideshare.placing import Placer
+from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.sun import MEAN_SUN_DEG_DAY
+from orbitpool.study import Launch, Study
+
+
+def slipped_launch(study: Study, launch: Launch, days: float) -> Launch:
+    """The launch `days` later, to the same local time. One with no date gets one."""
+    departs = study.departure(launch, study.start)
+    orbit = launch.elements_at(departs)
+    orbit = orbit._replace(raan_deg=(orbit.raan_deg + MEAN_SUN_DEG_DAY * days) % 360)
+    return launch.changed(**orbit._asdict(), epoch=None, date=departs + timedelta(days=days))
+
+
+def drawn_launch(study: Study, launch: Launch, rng: Generator) -> Launch:
+    """The launch with each value anywhere in its quoted range."""
+    widths = (launch.a_within_km, launch.i_within_deg, launch.node_within_deg, launch.date_within_days)
+    a_km, i_deg, node_deg, days = (width * rng.uniform(-1, 1) for width in widths)
+    launch = slipped_launch(study, launch, days) if days else launch
+    return launch.changed(
+        a_km=launch.a_km + max(a_km, 1 - launch.perigee_km),
+        i_deg=min(max(launch.i_deg + i_deg, 0.0), 180.0),
+        raan_deg=(launch.raan_deg + node_deg) % 360,
+    )
+
+
+def with_launches(study: Study, changed: Mapping[str, Launch], **more: Any) -> Study:
+    return study.changed(
+        launches={"offers": [changed.get(each.name, each) for each in study.launches.offers]}, **more
+    )
+
+
+def reflown(study: Study, design: Design) -> list[Plane]:
+    """The design's planes at the start of `study`, whose launches may differ from those that it was made for.
+
+    A plane keeps its size and inclination if it can, since they fix its drift, and gets as near to its node
+    as its propellant allows. One whose launch is gone, or leaves it no allowed orbit, is left out.
+    """
+    reachable = ReachableSet(study, {(plane.launch, plane.spacecraft) for plane in design.planes})
+    seats = {(model.launch.name, model.spacecraft): seat for seat, model in enumerate(reachable.models)}
+    placer, planes = Placer(study, reachable), []
+    for plane in design.fleet.planes_at(study.start):
+        if (seat := seats.get((plane.launch, plane.spacecraft))) is None:
+            continue
+        wanted = reachable.change_for(seat, plane.elements)
+        placed = placer.placed(plane.elements, plane.satellites, [seat])
+        nearest = reachable.fit(seat, wanted, plane.satellites)
+        fallbacks = (
+            reachable.fit(seat, [share * gene for gene in nearest], plane.satellites)
+            for share in (0.9, 0)
+            if nearest
+        )
+        for change in filter(None, (wanted, placed and placed[CHANGE], nearest, *fallbacks)):
+            if (dv_m_s := reachable.confirm(seat, change, plane.satellites)) is not None:
+                orbit = reachable.final_orbit(seat, change, plane.argp_deg + plane.mean_anomaly_deg)
+                planes.append(replace(plane, **orbit._asdict(), dv_m_s=dv_m_s))
+                break
+    return planes

@@ -1,0 +1,24 @@
+"""The search for the cheapest repair of a design whose launches have changed."""
+
+from typing import Any
+
+from orbitpool.missions.earth.analysis.replan import Replan
+from orbitpool.present.figures import misses
+from orbitpool.run import Run
+
+REPAIR_SECONDS = 15.0
+
+
+def repair_run(found: Replan, **options: Any) -> Run | None:
+    """A search that has not been started, with `Run`'s options. None if the design needs no repair."""
+    if found.after and not misses(found.after, found.goal.requirements.listed):
+        return None
+    return Run(found.goal, carry=[design for design in (found.after, found.before) if design], **options)
+
+
+def with_repair(found: Replan, run: Run) -> Replan:
+    """With the best that `run` has found so far."""
+    now = run.snapshot()
+    if now.error:
+        raise now.error
+    return found._replace(repair=min(now.designs, key=lambda design: design.cost_usd, default=None))
