@@ -11,6 +11,7 @@ from panel.util import edit_readonly
 from orbitpool_app.details.sheet import CompareSheet, DetailsSheet
 from orbitpool_app.sheets.files import FilesSheet
 from orbitpool_app.sheets.launches import LaunchesSheet
+from orbitpool_app.sheets.new_study import NewStudySheet
 from orbitpool_app.sheets.settings import SettingsSheet
 from orbitpool_app.state import State
 from orbitpool_app.style import THEME, render
@@ -20,6 +21,7 @@ from orbitpool_assets import ROOT
 
 HEADER_PX = 52
 _SHEETS: dict[str, Callable[[State], View]] = {
+    "New study": NewStudySheet,
     "Launches": LaunchesSheet,
     "Settings": SettingsSheet,
     "Files": FilesSheet,

@@ -9,6 +9,7 @@ from orbitpool.present import figures
 from orbitpool.present.sections import PART_TESTS
 from orbitpool.present.wording import clock, count, hours, launch, money, place, span, years
 from orbitpool.units import DAY_S
+from orbitpool_app.spoken import spoken
 from orbitpool_assets import ROOT
 
 CSS = (ROOT / "css" / "app.css").read_text(encoding="utf-8")
@@ -56,7 +57,7 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.filters |= {
-    each.__name__: each for each in (over, hours, years, launch, money, clock, count, plain, figure)
+    each.__name__: each for each in (over, hours, years, launch, money, clock, count, plain, figure, spoken)
 }
 TEMPLATES.tests |= PART_TESTS
 TEMPLATES.globals |= {"place": place, "earth_km": EARTH.radius_km, "figures": figures}

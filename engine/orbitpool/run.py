@@ -62,7 +62,8 @@ def default_workers() -> int:
 class Run:
     """`seconds` and `evaluations` count from this start, even on resuming. With neither it never ends.
 
-    `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped.
+    `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped. Without
+    `searching`, that is all that the run does.
     """
 
     def __init__(
@@ -77,6 +78,7 @@ class Run:
         out: Path | None = None,
         resume: SavedRun | None = None,
         carry: Sequence[Any] = (),
+        searching: bool = True,
     ) -> None:
         for name, value in (("seconds", seconds), ("evaluations", evaluations), ("workers", workers)):
             if value is not None and not value > 0:
@@ -89,7 +91,9 @@ class Run:
         self._continued = resume if resume is not None and resume.study == study else None
         if resume is not None and not same_scores(resume.study, study):
             carry, resume = (*resume.designs, *carry), None
-        self._carry = carry
+        self._carry, self._searching = carry, searching
+        self.kept = resume.kept if resume else ()
+        """What the user has named, pinned or selected. It is saved with the run."""
         self._before = before = resume or SavedRun(study, seed, 0, 0.0, ())
         self._snapshot = Snapshot(
             study,
@@ -162,6 +166,7 @@ class Run:
             genomes,
             now.history,
             records=now.records,
+            kept=self.kept,
         )
 
     def _run(self) -> None:
@@ -199,7 +204,8 @@ class Run:
         )
         regained = {member.design for member in search.published.front()}
         missing = [design for design in (*self._before.designs, *self._carry) if design not in regained]
-        search.offer([search.repaired(problem.adopt(design)) for design in missing], stopping)
+        take = search.offer if self._searching else search.restore
+        take([search.repaired(problem.adopt(design)) for design in missing], stopping)
 
     def _loop(self, search: Search) -> None:
         if not len(search.published):
@@ -207,6 +213,8 @@ class Run:
         self._began = published = time.monotonic()
         saved = -math.inf
         self._publish(search)
+        if not self._searching:
+            self._stopping.set()
         try:
             while not (search.finished or self._interrupted() or search.evaluations == self._evaluations):
                 while self._wishes:

@@ -4,7 +4,7 @@ import shapely
 from shapely.geometry import shape
 
 from orbitpool.io.regions import named_region
-from orbitpool_app.views.cells import Cells, Land
+from orbitpool.present.cells import Cells, Land
 
 
 @pytest.mark.parametrize(

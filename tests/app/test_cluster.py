@@ -3,13 +3,16 @@
 import panel_material_ui as pmui
 from distributed import LocalCluster
 
-from orbitpool_app.sheets.settings import SectionTab
+from orbitpool_app.sheets.forms import settings
+from orbitpool_app.sheets.settings import GroupTab
 from orbitpool_app.views.header import Header
 
 
 def test_a_search_moves_to_a_cluster_and_back(searched, library, until):
     state, header = searched, Header(searched)
-    fields = SectionTab(state, ("search",)).layout.select(pmui.TextInput)
+    fields = GroupTab(
+        state, [each for each in settings(state.study) if each[0][0] == "search"]
+    ).layout.select(pmui.TextInput)
     [address] = [field for field in fields if field.label == "Dask scheduler"]
 
     def pause():

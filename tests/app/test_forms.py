@@ -5,7 +5,8 @@ from orbitpool import load_study
 from orbitpool_app.sheets.forms import Form, as_text, from_text, settings
 
 # These have editors of their own, or are no choice at all.
-ELSEWHERE = {"format", "launches.offers", "fleet.planes", "baseline.planes"}
+ELSEWHERE = {"format", "launches.offers", "fleet.planes", "baseline.planes", "spacecraft", "fleet.spacecraft"}
+ELSEWHERE |= {"downlink.stations", "downlink.station_names", "launches.colour_order"}
 
 
 def leaves(model, at=""):
@@ -35,7 +36,7 @@ def test_what_a_form_shows_reads_back_the_same(state, name):
 def test_a_refused_value_is_taken_once_the_other_field_allows_it(state):
     form = Form(state, list(settings(state.study)))
     form.widgets["satellite", "propellant_kg"].value = "9,5"
-    assert state.study.satellite.propellant_kg == 1.4 and "less than mass_kg" in form.problem.html
+    assert state.study.satellite.propellant_kg == 1.4 and "less than “Mass (kg)”" in form.problem.html
     form.widgets["satellite", "mass_kg"].value = "30"
     assert state.study.satellite.propellant_kg == 9.5 and not form.problem.html.strip()
     form.widgets["limits", "budget_usd"].value = "12,500,000"

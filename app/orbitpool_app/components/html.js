@@ -36,9 +36,12 @@ export function render({model, el}) {
 
   el.addEventListener("click", ({target}) => {
     const control = target.closest("[data-act]")
-    if (!control || control.matches("input, select")) return
+    if (!control || control.matches("input, select, textarea")) return
     control.closest("details.menu")?.removeAttribute("open")
     if (!control.dataset.confirm || confirm(control.dataset.confirm)) send(control)
+  })
+  el.addEventListener("keydown", (event) => {
+    if (event.key === "Enter" && event.target.matches("[data-act][tabindex]")) event.target.click()
   })
   el.addEventListener("change", ({target}) => {
     if (target.dataset.act) send(target, target.type === "checkbox" ? target.checked : target.value)

@@ -11,7 +11,7 @@ from orbitpool.present.sections import Chart, Part, Section
 from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.base import row
 from orbitpool_app.state import State
-from orbitpool_app.style import render
+from orbitpool_app.style import PAPER, render
 from orbitpool_app.views.base import View, column, pane
 
 _MOST_LAUNCHES = 300
@@ -79,7 +79,11 @@ class AnalysisView(View):
         self.section, pieces = section, []
         for is_chart, run in groupby(section.parts, lambda part: isinstance(part, Chart)):
             parts = list(run)
-            pieces += [piece for chart in parts for piece in _chart(chart)] if is_chart else [_text(parts)]
+            pieces += (
+                [piece for chart in parts for piece in chart_pieces(chart, self.state.dark)]
+                if is_chart
+                else [_text(parts)]
+            )
         self._show("" if pieces else "Nothing to show for this study.", pieces)
         self._column.visible = (
             bool(pieces) or sum(each.tab == self.analysis.tab for each in self.state.kind.analyses()) == 1
@@ -101,13 +105,18 @@ def _text(parts: list[Part]) -> Html:
     return Html(html=render("details/parts.html", parts=parts))
 
 
-def _chart(chart: Any) -> list[Any]:
-    look, panes = Look("bokeh"), []
+def chart_pieces(chart: Any, dark: bool) -> list[Any]:
+    look, panes = Look("bokeh", PAPER[dark]), []
     for index, panel in enumerate(chart.panels):
         drawn = look.hv.render(panel(look), backend="bokeh")
         drawn.update(
             name=f"{chart.name}_{index}", sizing_mode="stretch_width", width=None, height=chart.height_px
         )
         drawn.update(frame_width=None, frame_height=None, outline_line_color=None, title=None)
-        panes.append(pane(drawn))
+        if chart.shape:
+            high_px = chart.height_px - 40
+            drawn.update(
+                sizing_mode="fixed", frame_height=high_px, frame_width=int(high_px / chart.shape), height=None
+            )
+        panes.append(pane(drawn, sizing_mode=None) if chart.shape else pane(drawn))
     return [row(*panes), *([_text([chart.caption])] if chart.caption else [])]

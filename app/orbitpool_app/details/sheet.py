@@ -3,12 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from orbitpool.present.palette import plane_colours
 from orbitpool_app.details.analysis import AnalysisView
+from orbitpool_app.details.compare import Comparison
 from orbitpool_app.details.replan import ReplanView
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.state import State
-from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
 
@@ -33,18 +32,6 @@ class DetailsSheet(Sheet):
         super().__init__(
             state, "Details", {name: partial(Stack, parts=parts) for name, parts in tabs_of(state).items()}
         )
-
-
-class Comparison(View):
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        self.layout = self.table = self.html(select=lambda index: state.select(state.pinned[int(index)]))
-        self.follow(self._draw, "pinned", "selected")
-
-    def _draw(self) -> None:
-        state = self.state
-        colours = [plane_colours(state.study, design) for design in state.pinned]
-        self.table.html = render("details/compare.html", state=state, colours=colours)
 
 
 class CompareSheet(Sheet):

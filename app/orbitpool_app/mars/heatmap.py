@@ -22,7 +22,7 @@ HIGHEST_GDOP = 20.0
 
 
 class MapTile(MarsTile):
-    """Brighter is worse in every layer, and red misses the requirement."""
+    """Darker is worse in every layer, and red misses the requirement."""
 
     def __init__(self, shown: Shown) -> None:
         super().__init__(shown)
@@ -83,7 +83,7 @@ class MapTile(MarsTile):
         limit = self.shown.study.navigation.max_gdop or HIGHEST_GDOP
         least, most = float(values.min()), float(values.max())
         high = min(most + 0.001, limit)
-        self.mapper.update(palette=Viridis256, low=min(least, 0.99 * high), high=high)
+        self.mapper.update(palette=Viridis256[::-1], low=min(least, 0.99 * high), high=high)
         self.mapper.update(low_color=None, high_color=LOST)
         self.bar.ticker = BasicTicker()
         ends = dict.fromkeys("no fix" if gdop >= NO_FIX else f"{gdop:.2f}" for gdop in (least, most))
@@ -93,7 +93,7 @@ class MapTile(MarsTile):
         needed = self.shown.study.navigation.fold if self.layer == "in_view" else 1
         least, most = int(values.min()), int(values.max())
         low, high = max(least, needed), max(most, needed)
-        palette = linear_palette(Viridis256[::-1], min(high - low + 1, 256))
+        palette = linear_palette(Viridis256, min(high - low + 1, 256))
         self.mapper.update(palette=palette, low=low - 0.5, high=high + 0.5, low_color=LOST, high_color=None)
         self.bar.ticker = FixedTicker(ticks=list(range(low, high + 1, (high - low) // 10 + 1)))
         span = " to ".join(map(str, dict.fromkeys((least, most))))

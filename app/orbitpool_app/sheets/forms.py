@@ -14,13 +14,20 @@ from orbitpool.errors import InputError
 from orbitpool.io.cells import large_number, moment, quantity
 from orbitpool.io.keys import field_types, section_of
 from orbitpool.metrics.registry import METRICS
+from orbitpool_app.spoken import spoken
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, column
 
 Path = tuple[str, ...]
 NONE = "(none)"
-_OWN_EDITORS = (("format",), ("downlink", "stations"), ("downlink", "station_names"), ("fleet", "spacecraft"))
+_OWN_EDITORS = (
+    ("format",),
+    ("downlink", "stations"),
+    ("downlink", "station_names"),
+    ("fleet", "spacecraft"),
+    ("launches", "colour_order"),
+)
 FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "sx": {"mt": "4px"}}
 
 
@@ -60,6 +67,14 @@ def is_common(field: FieldInfo) -> bool:
     return isinstance(field.json_schema_extra, dict) and bool(field.json_schema_extra.get("common"))
 
 
+def differs(field: FieldInfo, value: Any) -> bool:
+    return not field.is_required() and value != field.default and field.title != "Name"
+
+
+def _help(field: FieldInfo) -> str:
+    return spoken(field.description or "").replace("`", "")
+
+
 def as_text(value: Any) -> str:
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00").removesuffix(" 00:00")
@@ -95,7 +110,14 @@ class Form(View):
         self.widgets = {path: self._widget(path, field) for path, field in chosen}
         self.problem = self.html()
         self.layout = column(fields(*self.widgets.values()), self.problem, sizing_mode="stretch_width")
+        self._fields, self._refusal, self._typed_here = dict(chosen), "", False
         self.follow(self._fill, "study")
+        self.follow(self._say, "conflict")
+
+    def _say(self) -> None:
+        """A conflict shows where it was typed."""
+        problem = self._refusal or self.state.conflict * self._typed_here
+        self.problem.html = render("sheets/problem.html", problem=problem)
 
     def _owner(self, path: Path) -> Any:
         return reduce(getattr, path[:-1], self.state.study)
@@ -104,7 +126,7 @@ class Form(View):
         model: Any = type(self._owner(path))
         kinds, choices = field_types(model, path[-1]), [*_literals(field.annotation)]
         widget: Any
-        shared = FIELD | {"label": field.title, "helper_text": (field.description or "").replace("`", "")}
+        shared = FIELD | {"label": field.title, "helper_text": _help(field)}
         if choices and _is_list(field.annotation):
             options = {METRICS[key].label if key in METRICS else key: key for key in choices}
             widget = pmui.MultiChoice(options=options, visual_size=shared.pop("size"), **shared)
@@ -124,6 +146,11 @@ class Form(View):
                 if path in self._pending:
                     continue
                 value = getattr(self._owner(path), path[-1])
+                if "helper_text" in widget.param:
+                    field = self._fields[path]
+                    widget.helper_text = _help(
+                        field
+                    ) + f" Default: {as_text(field.default) or 'none'}." * differs(field, value)
                 if isinstance(widget, pmui.TextInput):
                     widget.value = as_text(value)
                 elif isinstance(widget, pmui.MultiChoice):
@@ -156,7 +183,8 @@ class Form(View):
         else:
             self._pending.clear()
             self._fill()
-        self.problem.html = render("sheets/problem.html", problem=problem)
+        self._refusal, self._typed_here = problem, True
+        self._say()
         for each, widget in self.widgets.items():
             if "error_state" in widget.param:
                 widget.error_state = each in self._pending

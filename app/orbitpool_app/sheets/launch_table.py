@@ -80,7 +80,7 @@ class TableTab(View):
             launches=found[self.page * PAGE : (self.page + 1) * PAGE],
             columns=COLUMNS[self.columns],
             headings=fields | {"a_km": _ALTITUDE},
-            colours=launch_colours(each.name for each in study.launches.offers),
+            colours=launch_colours(study.launches.names_by_colour),
             cell=_cell,
         )
 

@@ -9,6 +9,7 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, Range1d
 
 from orbitpool.io.regions import box_region, named_region, parse_region
+from orbitpool.present.cells import borders
 from orbitpool.present.palette import ACCENT, MUTED
 from orbitpool.present.wording import count
 from orbitpool.study import Region
@@ -18,7 +19,6 @@ from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text
 from orbitpool_app.state import State
 from orbitpool_app.state.regions import MANY_POINTS, choose_region
 from orbitpool_app.views.base import View, brush, pane, plot
-from orbitpool_app.views.cells import borders
 from orbitpool_app.views.heatmap import label_degrees
 
 _MAX_DRAWN = 5000

@@ -37,7 +37,14 @@ class SensorPresets(View):
 class SensorTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        form = Form(state, [(path, field) for path, field in settings(state.study) if path[0] == "access"])
+        form = Form(
+            state,
+            [
+                (path, field)
+                for path, field in settings(state.study)
+                if path[0] == "access" and path[1] != "fold"
+            ],
+        )
         self.layout = body(self.part(SensorPresets(state)), self.part(form))
 
 

@@ -7,6 +7,7 @@ from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from orbitpool.io.regions import parse_stations
+from orbitpool.present.cells import borders
 from orbitpool.present.palette import ACCENT, MUTED, STATION
 from orbitpool.study.downlink import Station
 from orbitpool_app.sheets.base import body, hint, row, upload
@@ -14,7 +15,6 @@ from orbitpool_app.sheets.forms import Form, settings
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, pane, plot
-from orbitpool_app.views.cells import borders
 from orbitpool_app.views.heatmap import label_degrees
 
 _MOST_TARGETS = 2000

@@ -5,6 +5,7 @@ from typing import Any
 
 from orbitpool.errors import InputError
 from orbitpool.io.text import shown
+from orbitpool.present.palette import MOST_COLOURS
 from orbitpool.study import Launch
 from orbitpool_app.state.session import Session
 
@@ -22,7 +23,7 @@ def replace_launches(state: Session, launches: Sequence[Launch]) -> None:
     gone = {launch.name for launch in study.launches.offers} - {launch.name for launch in launches}
     if any(plane.name in gone for plane in study.baseline.planes):
         changes["baseline"] = {"planes": ()}
-    state.edit(launches={"offers": tuple(launches)}, **changes)
+    state.edit(launches={"offers": tuple(launches), "colour_order": ()}, **changes)
 
 
 def debris_off(launches: Sequence[Launch]) -> list[Launch]:
@@ -56,4 +57,11 @@ def change_launches(state: Session, names: Sequence[str], **changes: Any) -> Non
 
 
 def remove_launch(state: Session, name: str) -> None:
-    state.edit(launches={"offers": tuple(each for each in state.study.launches.offers if each.name != name)})
+    launches = state.study.launches
+    left = tuple(each for each in launches.offers if each.name != name)
+    state.edit(
+        launches={
+            "offers": left,
+            "colour_order": tuple(dict.fromkeys(launches.names_by_colour))[:MOST_COLOURS],
+        }
+    )

@@ -3,16 +3,27 @@
 import hashlib
 import re
 import secrets
+from collections.abc import Mapping
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.folders import home
 from orbitpool.missions.registry import kind_of
-from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, dump_run, is_run, parse_run, read_run
+from orbitpool.storage.runs import (
+    RUN_SUFFIX,
+    SavedRun,
+    dump_run,
+    is_run,
+    parse_run,
+    read_run,
+    write_atomically,
+)
 from orbitpool.storage.studies import dump_study, parse_study
+from orbitpool_app.state.differences import differences, outline_of
 
 _KEY = re.compile(r"\d{8}-\d{6}-[0-9a-f]{6}")
 RUN, STUDY, RIVAL = RUN_SUFFIX, ".toml", f".walker{RUN_SUFFIX}"
@@ -35,6 +46,9 @@ class Entry(NamedTuple):
     evaluations: int = 0
     problem: str = ""
     region: str = ""
+    settings: Mapping[str, str] = MappingProxyType({})
+    differs: str = ""
+    """From the last one of the same name that was saved before it."""
 
 
 class Library:
@@ -95,7 +109,14 @@ class Library:
                 found.append(_entry(key, path, path.stat().st_mtime))
             except (InputError, FileNotFoundError):  # Another tab has just deleted it.
                 continue
-        return sorted(found, key=lambda entry: entry.saved_at, reverse=True)
+        entries, before = [], dict[str, Entry]()
+        for entry in sorted(found, key=lambda entry: (entry.key[:15], entry.saved_at)):
+            older = before.get(entry.name)
+            entries.append(
+                entry._replace(differs=differences(entry.settings, older.settings)) if older else entry
+            )
+            before[entry.name] = entry
+        return sorted(entries, key=lambda entry: entry.saved_at, reverse=True)
 
     def latest(self) -> Entry | None:
         """What was saved last, if it can be read."""
@@ -109,11 +130,8 @@ class Library:
         return None if entry.problem else entry
 
     def _write(self, path: Path, data: bytes) -> None:
-        partial = path.with_name(f".{path.name}.part")
         try:
-            self.folder.mkdir(parents=True, exist_ok=True)
-            partial.write_bytes(data)
-            partial.replace(path)
+            write_atomically(path, data)
         except OSError as error:
             raise InputError(
                 f"Could not save in {self.folder}: {error.strerror}. Make room, or set ORBITPOOL_HOME."
@@ -130,5 +148,13 @@ def _entry(key: str, path: Path, modified: float) -> Entry:
         return Entry(key, path.name, saved_at, problem=str(error))
     region = kind_of(study).place(study)
     if run is None:
-        return Entry(key, study.name, saved_at, region=region)
-    return Entry(key, study.name, saved_at, len(run.designs), run.evaluations, region=region)
+        return Entry(key, study.name, saved_at, region=region, settings=outline_of(study))
+    return Entry(
+        key,
+        study.name,
+        saved_at,
+        len(run.designs),
+        run.evaluations,
+        region=region,
+        settings=outline_of(study),
+    )

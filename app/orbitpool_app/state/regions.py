@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable
 
 from orbitpool.access.grid import grid
+from orbitpool.io.regions import named_region
 from orbitpool.present.wording import count
 from orbitpool.study import Region
 from orbitpool.study.atlas import GLOBAL
@@ -49,3 +50,8 @@ def _fitted(region: Region, spacing_km: float) -> Region:
         finest_km = step_km
     suits = spacing_km >= finest_km and points(spacing_km) >= FEW_POINTS
     return region.changed(spacing_km=spacing_km if suits else finest_km)
+
+
+def first_region(name: str) -> Region:
+    """A named region for a new study."""
+    return _fitted(named_region(name, SPACINGS_KM[0]), 200.0)

@@ -2,18 +2,24 @@
 
 import math
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import param
 
+from orbitpool.api import evaluate
+from orbitpool.errors import printable
 from orbitpool.evaluation.design import Design
 from orbitpool.missions.earth.analysis.coverage import flying
 from orbitpool.missions.earth.analysis.losses import WorstLoss, loss_curve, worst_loss_at
 from orbitpool.missions.registry import kind_of
+from orbitpool.orbits.fleet import Fleet
+from orbitpool.present.kept import Kept
 from orbitpool.units import HOUR_S
 from orbitpool_app.state.session import Session
 
 KNEE_EVERY_S = 4
+MOST_PINNED = 4
 CURVE_LIMIT_S = 15
 """With a fold above 1, proving every worst loss can take minutes. What is not proved by now is a bound."""
 
@@ -26,7 +32,10 @@ class State(Session):
     """One tab's state. Views read it, watch it with `param`, and change it through its methods."""
 
     selected = param.Parameter[Any](None)
-    pinned = param.Parameter[tuple[Any, ...]]((), doc="Up to two designs to compare.")
+    pinned = param.Parameter[tuple[Any, ...]]((), doc="The designs to compare.")
+    notes = param.Parameter[dict[Any, tuple[str, str]]](
+        {}, doc="The name and the note of each design that has one."
+    )
     limits = param.Parameter[dict[str, tuple[float, float]]](
         {}, doc="The least and most wanted of each objective."
     )
@@ -42,6 +51,7 @@ class State(Session):
     clock_s = param.Number(0.0)
     night = param.Boolean(False, doc="Whether night is shaded, as it is if only daylight counts.")
     dark = param.Boolean(False)
+    need = param.Parameter[dict[str, str]]({}, doc="What has been typed for a new study.")
     pasted = param.String(doc="The launch text, kept whether or not it can be read.")
     tab = param.String(doc="The tab on which the next sheet opens, if it has one of that name.")
     sheet = param.String(doc="The name of the open side sheet, if any.")
@@ -71,7 +81,7 @@ class State(Session):
         return self.kind.rival(self.study) if self.is_rival(design) else self.study
 
     def is_rival(self, design: Any) -> bool:
-        return self.kind.uses_launches and design.dedicated
+        return self.kind.uses_launches and design.dedicated and design.pattern is not None
 
     def meets_limits(self, design: Any) -> bool:
         return all(
@@ -84,16 +94,79 @@ class State(Session):
         others = {other: span for other, span in self.limits.items() if other != key}
         self.limits = others if (low, high) == (-math.inf, math.inf) else others | {key: (low, high)}
 
+    def require_limits(self) -> None:
+        """Make the limits that filter the front into requirements of the search."""
+        ends = {key: span[self.metrics[key].sense == "min"] for key, span in self.limits.items()}
+        self.limits = {}
+        self.edit(requirements={key: float(f"{end:.4g}") for key, end in ends.items() if 0 <= end < math.inf})
+
     def select(self, design: Any) -> None:
         self._chosen = design is not None
         self._drawn_at = time.monotonic()  # The front holds still while the views follow.
         self._select(design)
+        self._save_kept()
+
+    def score_given(self, with_baseline: bool) -> None:
+        """Select the study's fleet in orbit, alone or with its baseline design."""
+        study = self.study
+
+        def take(design: Any) -> None:
+            if self.study is study:
+                self.select(design)
+                self.sheet = ""
+
+        self.jobs.submit("baseline", lambda: evaluate(study, None if with_baseline else Fleet(())), take)
+
+    def name_of(self, design: Any) -> str:
+        """The user's name for it, or else its number on the front, which exports use too."""
+        front, noun = (
+            (self.rival_designs, "Walker design") if self.is_rival(design) else (self.designs, "Design")
+        )
+        numbered = (
+            f"{noun} {front.index(design)}"
+            if design in front and not (self.searching or self.rival_searching)
+            else noun
+        )
+        return self.notes.get(design, ("", ""))[0] or numbered
+
+    def annotate(self, design: Any, name: str | None = None, note: str | None = None) -> None:
+        self._chosen = True
+        old = self.notes.get(design, ("", ""))
+        new = (
+            old[0] if name is None else printable(name).strip()[:80],
+            old[1] if note is None else note.strip()[:4000],
+        )
+        self.notes = {each: words for each, words in (self.notes | {design: new}).items() if any(words)}
+        self._save_kept()
+
+    @property
+    def kept(self) -> tuple[Kept, ...]:
+        chosen = [self.selected] if self._chosen and self.selected is not None else []
+        return tuple(
+            Kept(design, name, note, design in self.pinned, design in chosen)
+            for design in dict.fromkeys([*self.pinned, *self.notes, *chosen])
+            for name, note in [self.notes.get(design, ("", ""))]
+        )
+
+    def _kept(self) -> tuple[Kept, ...]:
+        return self.kept
+
+    def _restore(self, kept: Sequence[Kept]) -> None:
+        self.param.update(
+            pinned=tuple(each.design for each in kept if each.pinned),
+            notes={each.design: (each.name, each.note) for each in kept if each.name or each.note},
+        )
+        for each in kept:
+            if each.selected:
+                self._chosen = True
+                self._select(each.design)
 
     def pin(self, design: Any) -> None:
-        """Pin a design, in place of the older of two, or unpin it."""
+        """Pin a design, in place of the oldest if there are too many, or unpin it."""
         self._chosen = True
         others = tuple(other for other in self.pinned if other != design)
-        self.pinned = others if design in self.pinned else (*others[-1:], design)
+        self.pinned = others if design in self.pinned else (*others[1 - MOST_PINNED :], design)
+        self._save_kept()
 
     def pick_point(self, point: tuple[float, float] | None) -> None:
         self._ask_loss(point=point)
@@ -132,6 +205,7 @@ class State(Session):
         fresh: dict[str, Any] = {
             "selected": None,
             "pinned": (),
+            "notes": {},
             "loss": None,
             "curve": (),
             "failed": frozenset(),

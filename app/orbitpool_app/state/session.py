@@ -4,6 +4,7 @@ import logging
 import time
 from collections import deque
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import param
@@ -12,6 +13,7 @@ from orbitpool.errors import InputError
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.registry import kind_of
+from orbitpool.present.kept import Kept
 from orbitpool.run import Run, default_workers
 from orbitpool.storage.runs import SavedRun
 from orbitpool_app.state.jobs import Jobs
@@ -21,6 +23,7 @@ from orbitpool_app.state.searches import LIVE, Searches
 RIVAL_SECONDS = 30
 REDRAW_S = 1.0
 INFO_S = 8
+MOST_UNDONE = 50
 PASSING_VERSION_S = 30
 """A version of the study that one edit made, and the next replaced within this time, is not kept."""
 
@@ -55,6 +58,7 @@ class Session(param.Parameterized):
     rival_searching = param.Boolean(False)
     focused = param.Parameter[Any](None, doc="The design around which the search looks, if any.")
     notice = param.Parameter[Notice | None](None)
+    conflict = param.String(doc="Why the study cannot be searched as it stands, if it cannot.")
     seed = param.Integer(0)
     scheduler = param.String()
 
@@ -102,6 +106,9 @@ class Session(param.Parameterized):
         run = saved.run
         self._saved, self._saved_rival = run, saved.rival
         self._carry: tuple[Any, ...] = ()
+        self._earlier: list[Any] = []
+        self._wanted = False
+        """Whether the user last asked for the search to run."""
         self._edited_at = -float("inf")
         self._passing: list[str] = []
         self._show(
@@ -117,6 +124,10 @@ class Session(param.Parameterized):
             rival_designs=tuple(saved.rival.designs) if saved.rival else (),
             notice=None,
         )
+        self._restore(run.kept if run else ())
+
+    def _restore(self, kept: Sequence[Kept]) -> None:
+        pass
 
     def carry_into(self, saved: Saved, designs: Sequence[Any]) -> None:
         """Open another study, and search it from these designs and the present front."""
@@ -130,9 +141,19 @@ class Session(param.Parameterized):
 
         Designs found so far are carried into a new search, and shown only once it has scored them afresh.
         """
-        study = self.study.changed(**changes)
-        if study == self.study:
-            return
+        if (study := self.study.changed(**changes)) != self.study:
+            self._earlier = [*self._earlier[1 - MOST_UNDONE :], self.study]
+            self._change_to(study)
+
+    @property
+    def can_undo(self) -> bool:
+        return bool(self._earlier)
+
+    def undo(self) -> None:
+        if self._earlier:
+            self._change_to(self._earlier.pop())
+
+    def _change_to(self, study: Any) -> None:
         old = self.designs or self.old_designs
         searched = self.progress.state != "ready"
         if searched and time.monotonic() - self._edited_at < PASSING_VERSION_S:
@@ -154,28 +175,41 @@ class Session(param.Parameterized):
             notice=None,
         )
         self.jobs.submit(f"save {key}", lambda: self.library.save_study(key, study), lambda _: None)
-        if searched:
-            self.start()
+        if searched:  # After Stop or Pause, the front is scored afresh and no more.
+            self._start(RUN, study, None, self._carry, self._wanted)
+        self._check(study)
         self.show_rival(self.rival)
+
+    def _check(self, study: Any) -> None:
+        """Find out now, and not at Run, whether the settings conflict."""
+
+        def refused(error: Exception) -> None:
+            self.conflict = str(error) if isinstance(error, InputError) else ""
+
+        self.jobs.submit(
+            "check", lambda: kind_of(study).problem(study).warning, lambda _: None, refused, delay_s=0.2
+        )
 
     def start(self) -> None:
         """Run, or go on from a pause or a stop."""
+        self._wanted = True
         stopping, self._asked = self._asked == "stopping", ""
         moved = self.scheduler != self.progress.scheduler
-        if self._run is not None and self.live and not stopping and not moved:
+        if self._run is not None and self.live and self._run_searches and not stopping and not moved:
             self._run.resume()
             return self.poll()
         self.notice = None
         self._start(RUN, self.study, self._saved, self._carry)
 
     def pause(self) -> None:
+        self._wanted = False
         if self._run is not None:
             self._run.pause()
             self._asked = "pausing"
             self.poll()
 
     def stop(self) -> None:
-        self._asked = "stopping"
+        self._asked, self._wanted = "stopping", False
         self.searches.stop(self._run)
         self.searches.stop(self._rival_run)
         self.poll()
@@ -212,7 +246,28 @@ class Session(param.Parameterized):
 
     def _show(self, **values: Any) -> None:
         """Set another study and all that goes with it in one step, so that no view sees a mixture."""
-        self.param.update(values | {"focused": None, "rival_searching": False})
+        self.param.update(values | {"focused": None, "rival_searching": False, "conflict": ""})
+
+    def _kept(self) -> tuple[Kept, ...]:
+        return ()
+
+    def _save_kept(self) -> None:
+        """Into the run's file, at once. With no run there is no front to come back to."""
+        kept, run = self._kept(), self._run
+        if run is not None:
+            run.kept = kept
+        elif self._saved is not None:
+            self._saved = replace(self._saved, kept=kept)
+        else:
+            return
+        self.key = self.key or self.library.new_key()
+        path, saved = self.library.path(self.key, RUN), self._saved
+
+        def save() -> None:
+            if (now := run.saved() if run else saved) and now.designs:
+                self.library.save_run(path, now)
+
+        self.jobs.submit(f"save kept {self.key}", save, lambda _: None)
 
     def _stop_all(self) -> None:
         self.searches.stop(self._run)
@@ -224,7 +279,9 @@ class Session(param.Parameterized):
             return self._rival_run.snapshot().state == "finished"
         return self._saved_rival is not None and self._saved_rival.seconds >= RIVAL_SECONDS
 
-    def _start(self, kind: str, study: Any, saved: SavedRun | None, carry: tuple[Any, ...]) -> None:
+    def _start(
+        self, kind: str, study: Any, saved: SavedRun | None, carry: tuple[Any, ...], searching: bool = True
+    ) -> None:
         earlier = self._run if kind == RUN else self._rival_run
         if earlier is not None and earlier.snapshot().designs:
             saved = earlier.saved()
@@ -234,6 +291,7 @@ class Session(param.Parameterized):
         options: dict[str, Any] = {
             "scheduler": self.scheduler or None,
             "workers": max(default_workers() - 1, 1),
+            "searching": searching,
         }
         if kind == RIVAL:
             options = {"seconds": RIVAL_SECONDS, "workers": 1}
@@ -251,6 +309,7 @@ class Session(param.Parameterized):
             if self.focused is not None:
                 run.focus(self.focused)
             self._warning: str | None = None
+            self._run_searches, run.kept = searching, self._kept()
             self._counts: deque[tuple[float, int]] = deque(maxlen=12)
         else:
             self._rival_run = run

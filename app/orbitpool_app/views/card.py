@@ -6,7 +6,6 @@ from typing import Any
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool
 
-from orbitpool.api import evaluate
 from orbitpool.missions.earth.analysis.losses import what_if
 from orbitpool.missions.earth.analysis.manifest import manifest
 from orbitpool.missions.earth.analysis.rival import cheapest_match
@@ -73,7 +72,13 @@ class Card(View):
         self._rows: list[Any] | None = None
         self._what_if: Any = None
         self._checks: list[Any] | None = None
-        self.scores = heading(self, baseline=self._score_baseline, match=self._select_match, why=self._why)
+        self.scores = heading(
+            self,
+            baseline=lambda: state.score_given(with_baseline=not state.study.fleet.planes),
+            name=lambda text: state.annotate(state.selected, name=text),
+            match=self._select_match,
+            why=self._why,
+        )
         self.losses = self.html(lost=lambda text: state.set_lost(int(text)), restore=self._restore)
         self.planes = self.html(
             "stretch_both", toggle=lambda number: state.toggle_satellite(int(number)), sheet=self._open
@@ -82,6 +87,7 @@ class Card(View):
             pin=lambda: state.pin(state.selected),
             more=lambda: state.focus(None if state.focused == state.selected else state.selected),
             sheet=self._open,
+            note=lambda text: state.annotate(state.selected, note=text),
             export=lambda kind: export_design(state, state.selected, kind, self.actions),
         )
         curve = self.part(LossCurve(state))
@@ -90,11 +96,11 @@ class Card(View):
         self.follow(self._ask_checks, "selected")
         self.follow(self._ask_what_if, "selected", "failed")
         self.follow(
-            self._draw_scores, "study", "selected", "designs", "progress", "rival", "rival_designs",
+            self._draw_scores, "study", "selected", "designs", "progress", "notes", "rival", "rival_designs",
             "rival_searching",
         )  # fmt: skip
         self.follow(self._draw_losses, "loss", "curve")
-        self.follow(self._draw_actions, "selected", "pinned", "focused")
+        self.follow(self._draw_actions, "selected", "pinned", "focused", "notes")
 
     def _open(self, sheet: str) -> None:
         self.state.sheet = sheet
@@ -120,15 +126,6 @@ class Card(View):
 
     def _restore(self) -> None:
         self.state.failed = frozenset()
-
-    def _score_baseline(self) -> None:
-        state, study = self.state, self.state.study
-
-        def take(design: Any) -> None:
-            if state.study is study:
-                state.select(design)
-
-        state.jobs.submit("baseline", lambda: evaluate(study), take)
 
     def _match(self) -> Any:
         state = self.state
@@ -158,7 +155,9 @@ class Card(View):
         if not failed:
             return state.jobs.cancel("what-if")
         study = state.study_of(design)
-        state.jobs.submit("what-if", lambda: what_if(study, design, failed), self._take_what_if)
+        state.jobs.submit(
+            "what-if", lambda: [what_if(study, design, each) for each in (failed, [])], self._take_what_if
+        )
 
     def _take_what_if(self, found: Any) -> None:
         self._what_if = found

@@ -8,12 +8,14 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.io.cells import number
 from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT, MEAN_TAG
 from orbitpool.metrics.size import COST, SATELLITES
 from orbitpool.missions.earth.analysis.choice import traded_metrics
 from orbitpool.present.fronts import axis_label, axis_scale
+from orbitpool.storage.studies import load_study
 from orbitpool_app.state import State
-from orbitpool_app.state.library import Entry
+from orbitpool_app.state.library import Entry, Saved
 from orbitpool_app.style import render
 from orbitpool_app.views.axes import has
 from orbitpool_app.views.base import Slot, View, heading, tile
@@ -46,14 +48,17 @@ class FrontTile(View):
             mode=self._set_mode,
             rival=state.show_rival,
             reopen=lambda key: state.jobs.submit("open", lambda: state.library.open(key), state.open),
+            new=lambda: setattr(state, "sheet", "New study"),
+            paper=lambda: state.jobs.submit("open", lambda: Saved("", load_study("california")), state.open),
             log=self._set_log,
             x=lambda key: self._set_axis("x", key),
             y=lambda key: self._set_axis("y", key),
             colour=lambda key: self._set_axis("colour", key),
         )
         self.foot = self.html(
-            require=lambda text: self._set_limit(f"high {self.keys['y']}", text),
+            require=lambda text: self._set_limit(f"{self._end()} {self.keys['y']}", text),
             drop=state.limit,
+            require_all=state.require_limits,
             cheapest=lambda: state.select(state.cheapest),
             unfocus=lambda: state.focus(None),
         )
@@ -64,7 +69,7 @@ class FrontTile(View):
         self.follow(self._suit_axes, "study", "designs", "old_designs", "rival", first=True)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
-            "progress", "focused", "key", "study",
+            "progress", "focused", "key", "study", "conflict",
         )  # fmt: skip
         if not state.key:
             state.jobs.submit("latest", state.library.latest, self._offer)
@@ -118,12 +123,18 @@ class FrontTile(View):
         self._draw()
 
     def _set_axis(self, axis: str, key: str) -> None:
+        if key not in self._metrics:  # The front is scored afresh, to have it.
+            self.state.edit(metrics=(*self.state.study.metrics, key))
         self.keys, self._axes_chosen = self.keys | {axis: key}, True
         self._set_mode("Plot")
 
     def _set_log(self, log: bool) -> None:
         self.log, self._axes_chosen = log, True
         self._set_mode("Plot")
+
+    def _end(self) -> str:
+        """Which end of the y axis's range a requirement sets."""
+        return "high" if self._metrics[self.keys["y"]].sense == "min" else "low"
 
     def _set_limit(self, which: str, text: str) -> None:
         end, key = which.split()
@@ -140,7 +151,9 @@ class FrontTile(View):
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys
-        most = state.limits.get(keys["y"], (0, math.inf))[1] / axis_scale(self._metrics[keys["y"]])
+        most = state.limits.get(keys["y"], (-math.inf, math.inf))[self._end() == "high"] / axis_scale(
+            self._metrics[keys["y"]]
+        )
         self.head.html = render(
             "front.html",
             state=state,
@@ -149,7 +162,11 @@ class FrontTile(View):
             log=self.log,
             mode=self.mode,
             keys=keys,
-            options={key: metric.label for key, metric in self._metrics.items()},
+            options={
+                key: metric.label
+                for key, metric in METRICS.items()
+                if state.study.downlink.listed or not metric.needs_stations
+            },
         )
         meeting = sum(map(state.meets_limits, state.shown_designs))
         self.foot.html = render(

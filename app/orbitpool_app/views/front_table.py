@@ -18,7 +18,7 @@ class FrontTable(View):
         self.layout = self.table = self.html(
             "stretch_both", sort=self._sort, select=self._select, limit=set_limit
         )
-        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected")
+        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected", "notes")
 
     def _sort(self, key: str) -> None:
         self.order, self.descending = key, key == self.order and not self.descending

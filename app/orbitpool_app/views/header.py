@@ -8,7 +8,7 @@ from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
-SHEETS = {"Launches": "rocket_launch", "Settings": "tune", "Files": "folder_open"}
+SHEETS = {"New study": "add", "Launches": "rocket_launch", "Settings": "tune", "Files": "folder_open"}
 _LIGHT = {"color": "#fff", "whiteSpace": "nowrap", "&.Mui-disabled": {"color": "#ffffff55"}}
 
 
@@ -26,7 +26,8 @@ class Header(View):
             name: self._button(name, icon, lambda name=name: self._toggle(name))
             for name, icon in SHEETS.items()
         }
-        self.parts = [self.status, self.run, self.stop, *self.sheets.values()]
+        self.undo = self._button("Undo", "undo", state.undo)
+        self.parts = [self.status, self.run, self.stop, self.undo, *self.sheets.values()]
         self.follow(self._draw, "study", "progress", "rival_searching")
 
     def _button(self, label: str, icon: str, action: Any, **options: Any) -> Any:
@@ -49,6 +50,7 @@ class Header(View):
         busy = state.searching
         label = "Pause" if busy else "Run" if now in ("ready", "failed") else "Resume"
         self.run.param.update(label=label, icon="pause" if busy else "play_arrow")
+        self.undo.visible = state.can_undo
         self.stop.disabled = not (state.live or state.rival_searching)
         self.sheets["Launches"].visible = state.kind.uses_launches
         self.status.html = render("status.html", name=state.study.name, progress=state.progress)

@@ -13,19 +13,20 @@ from bokeh.models import (
     HoverTool,
     LinearColorMapper,
 )
-from bokeh.palettes import Inferno256
+from bokeh.palettes import interp_palette
 from numpy.typing import NDArray
 
 from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import MEAN_TAG
 from orbitpool.missions.earth.analysis.coverage import CoverageMap, coverage_map, flying
+from orbitpool.present.cells import Cells, Land, borders, polygon_columns
 from orbitpool.present.figures import with_unit
-from orbitpool.present.palette import MUTED, STATION
+from orbitpool.present.palette import MUTED, STATION, WORSE_IS_DARKER
 from orbitpool.units import DAY_S
 from orbitpool_app.state import State
 from orbitpool_app.style import PAPER, render
 from orbitpool_app.views.base import View, colour_bar, heading, pane, plot, reset_with, tile
-from orbitpool_app.views.cells import Cells, Land, borders, polygon_columns
 
 
 class Layer(NamedTuple):
@@ -52,7 +53,7 @@ def layers_of(metrics: Iterable[Metric]) -> dict[str, Layer]:
 
 # A first, coarse map answers a click at once. Each pair is the most cells, and the most cell-satellite-days.
 STAGES = ((70, 1e5), (900, 1.4e7))
-_PALETTE = Inferno256[50:248][::-1]
+_PALETTE = interp_palette(WORSE_IS_DARKER, 200)
 _DEGREES = """const turned = ((tick + 180) % 360 + 360) % 360 - 180
 return `${+Math.abs(turned).toFixed(3)}°${turned % 180 == 0 ? "" : sides[+(turned < 0)]}`"""
 
@@ -191,6 +192,8 @@ class MapTile(View):
 
     def _set_layer(self, layer: str) -> None:
         self.layer = layer
+        if layer not in self._layers:  # The front is scored afresh, to have it.
+            self.state.edit(metrics=(*self.state.study.metrics, layer))
         self._draw()
 
     def _draw(self) -> None:
@@ -226,10 +229,13 @@ class MapTile(View):
             values = self._layers[self.layer].values(found)
             at = _worst(metric, values)
             worst = (with_unit(metric, values[at]), found.lat_deg[at], found.lon_deg[at])
+        offered = (
+            each for each in METRICS.values() if self.state.study.downlink.listed or not each.needs_stations
+        )
         self.head.html = render(
             "map.html",
             state=self.state,
-            options={key: layer.metric.point_label for key, layer in self._layers.items()},
+            options={key: layer.metric.point_label for key, layer in layers_of(offered).items()},
             layer=self.layer,
             help=metric.point_help,
             working=self._busy,

@@ -10,6 +10,7 @@ from bokeh.models import (
     ColumnDataSource,
     HoverTool,
     LinearColorMapper,
+    Span,
 )
 from bokeh.palettes import Viridis256
 
@@ -21,8 +22,8 @@ from orbitpool_app.views.base import View, brush, colour_bar, pane, plot
 
 RIVAL_COLOUR = "#E69F00"
 CHEAPEST = "#FFD23F"
-FRONT_PALETTE = Viridis256[30:245][::-1]
-_REACH_PX = 16
+FRONT_PALETTE = Viridis256[55:245][::-1]
+_REACH_PX, _DOT_PX = 16, 8
 _LOG_FLOOR = 1e-3
 
 
@@ -43,13 +44,14 @@ class Scatter(View):
         self.mapper = LinearColorMapper(FRONT_PALETTE, low=0, high=1)
         colour = {"field": "colour", "transform": self.mapper}
         line = {"line_color": ACCENT, "line_dash": "dashed", "line_width": 1.5}
-        drawn.vspan(x="at", source=self.lines["x"], **line)
-        drawn.hspan(y="at", source=self.lines["y"], **line)
+        drawn.vspan(x="at", source=self.lines["x"], **line | {"line_color": MUTED})
+        drawn.hspan(y="at", source=self.lines["y"], **line | {"line_color": MUTED})
+        self.handles = {axis: self._handle(axis, line) for axis in "xy"}
         drawn.scatter("x", "y", source=self.old, size=6, color=MUTED, alpha=0.22)
         dots = [
             drawn.scatter(
-                "x", "y", source=self.own, size=8, marker="marker",
-                fill_color=colour, line_color="#0006", alpha="alpha"
+                "x", "y", source=self.own, size=_DOT_PX, marker="marker",
+                fill_color=colour, line_color=MUTED, alpha="alpha"
             ),
             drawn.scatter(
                 "x", "y", source=self.rival, marker="diamond", size=12, fill_color=RIVAL_COLOUR,
@@ -66,7 +68,7 @@ class Scatter(View):
         drawn.add_layout(colour_bar(self.mapper, labels["colour"]), "right")
         drawn.xaxis.axis_label, drawn.yaxis.axis_label = labels["x"], labels["y"]
         tips = [(metric.label, f"@{key}_text") for key, metric in self.metrics.items()]
-        drawn.add_tools(HoverTool(renderers=dots, tooltips=tips, limit=1, visible=False))
+        drawn.add_tools(HoverTool(renderers=dots, tooltips=tips, limit=1, sort_by="rank", visible=False))
         brush(drawn)
         drawn.on_event(Tap, self.on_event(self._tap))
         drawn.on_event(SelectionGeometry, self.on_event(self._brush))
@@ -74,6 +76,33 @@ class Scatter(View):
         self.follow(self._draw, "designs", "rival", "rival_designs", "limits")
         self.follow(self._draw_old, "old_designs")
         self.follow(self._mark, "selected", "pinned")
+
+    def _handle(self, axis: str, look: dict[str, Any]) -> Span:
+        """The user's limit on an axis, as a line to drag."""
+        dimension = "height" if axis == "x" else "width"
+        handle = Span(
+            dimension=dimension,
+            editable=True,
+            visible=False,
+            name=f"handle_{axis}",
+            hover_line_width=4,
+            **look,
+        )
+        handle.on_change("location", lambda _, __, at: self.guarded(self._drag)(axis, at))
+        self.plot.add_layout(handle)
+        return handle
+
+    def _ends(self, axis: str) -> list[float]:
+        """The limits on an axis, the one that a requirement would set first."""
+        metric = self.metrics[self.keys[axis]]
+        ends = [end / axis_scale(metric) for end in self.state.limits.get(metric.key, (-math.inf, math.inf))]
+        return ends[::-1] if metric.sense == "min" else ends
+
+    def _drag(self, axis: str, at: float | None) -> None:
+        own, other = self._ends(axis)
+        if at is not None and math.isfinite(own) and not math.isclose(at, own):
+            metric = self.metrics[self.keys[axis]]
+            self.state.limit(metric.key, *sorted(end * axis_scale(metric) for end in (at, other)))
 
     def _columns(self, designs: Sequence[Any]) -> dict[str, Any]:
         axes = {axis: plotted(designs, self.metrics[key]) for axis, key in self.keys.items()}
@@ -84,7 +113,11 @@ class Scatter(View):
         alpha = np.array([0.95 if self.state.meets_limits(design) else 0.12 for design in designs])
         markers = ["inverted_triangle" if design.unknown_nodes else "circle" for design in designs]
         texts = {f"{key}_text": worded(designs, metric) for key, metric in self.metrics.items()}
-        return self._columns(designs) | texts | {"alpha": alpha, "marker": markers}
+        return (
+            self._columns(designs)
+            | texts
+            | {"alpha": alpha, "marker": markers, "rank": np.arange(len(designs))}
+        )
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys
@@ -99,13 +132,13 @@ class Scatter(View):
             step = 10.0 ** math.floor(math.log10(max(high - low, 1e-3)))  # So that the scale seldom moves.
             self.mapper.update(low=step * math.floor(low / step), high=step * (math.floor(high / step) + 1))
         for axis, source in self.lines.items():
-            ends = [
-                *state.limits.get(keys[axis], ()),
-                getattr(state.study.requirements, keys[axis]) or math.inf,
-            ]
-            source.data = {
-                "at": [end / axis_scale(self.metrics[keys[axis]]) for end in ends if math.isfinite(end)]
-            }
+            metric, (dragged, other) = self.metrics[keys[axis]], self._ends(axis)
+            required = getattr(state.study.requirements, metric.key, None)
+            fixed = [other, math.inf if required is None else required / axis_scale(metric)]
+            source.data = {"at": [end for end in fixed if math.isfinite(end)]}
+            self.handles[axis].visible = math.isfinite(dragged)
+            if math.isfinite(dragged):
+                self.handles[axis].location = dragged
 
     def _draw_old(self) -> None:
         self.old.data = self._columns(self.state.old_designs)
@@ -115,7 +148,7 @@ class Scatter(View):
         chosen = [] if state.selected is None else [state.selected]
         self.marks.data = self._columns([*state.pinned, *chosen]) | {
             "ring": [MUTED] * len(state.pinned) + [LOST] * len(chosen),
-            "tag": [*"AB"[: len(state.pinned)], *[""] * len(chosen)],
+            "tag": [*"ABCD"[: len(state.pinned)], *[""] * len(chosen)],
         }
 
     def _tap(self, event: Tap) -> None:
@@ -133,7 +166,9 @@ class Scatter(View):
             apart("x", drawn.x_range, drawn.inner_width), apart("y", drawn.y_range, drawn.inner_height)
         )
         nearest = int((pixels + [6 * (not self.state.meets_limits(each)) for each in designs]).argmin())
-        if pixels[nearest] <= _REACH_PX:
+        if (pixels <= _DOT_PX / 2).any():  # The first under the pointer is the one whose tooltip shows.
+            self.state.select(designs[int((pixels <= _DOT_PX / 2).argmax())])
+        elif pixels[nearest] <= _REACH_PX:
             self.state.select(designs[nearest])
 
     def _brush(self, event: Any) -> None:

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from orbitpool.arrays import Array
 from orbitpool.present.palette import ACCENT, LOST, MUTED
 
 Panel = Callable[["Look"], Any]
@@ -22,6 +23,7 @@ class Look:
     """Turns one set of style words into those of a back end."""
 
     backend: Literal["bokeh", "matplotlib"]
+    paper: str = "#FFFFFF"
 
     @property
     def hv(self) -> Any:
@@ -64,8 +66,7 @@ class Look:
             {"legend_position": "best"},
             xlabel=x_label,
             ylabel=y_label,
-            show_grid=True,
-            **options,
+            **{"show_grid": True} | options,
         )
 
 
@@ -173,6 +174,36 @@ def envelope(edge: Series, origin: Series, chosen: Series, x_label: str, y_label
         if np.size(chosen.x):
             layers.append(look.dots(hv.Scatter((chosen.x, chosen.y), x_label, y_label), LOST, 10))
         return look.frame(layers, x_label, y_label, padding=0.06)
+
+    return draw
+
+
+def timeline(
+    passes: Sequence[tuple[Array, str]],
+    gaps: Sequence[tuple[Array, str]],
+    rows: int,
+    span: tuple[float, float],
+) -> Panel:
+    """Each of `passes` and `gaps` is rows of (start, end, row) in one colour. Gaps have rows -1 and -2."""
+
+    def draw(look: Look) -> Any:
+        layers, least, lift = [], (span[1] - span[0]) / 500, max(rows / 9, 1)
+        for (table, colour), height in [
+            *((each, 0.7) for each in passes),
+            *((each, 0.7 * lift) for each in gaps),
+        ]:
+            start, end, row = table[(table[:, 1] > span[0]) & (table[:, 0] < span[1])].T
+            row = np.where(row < 0, (row - 0.2) * lift, row)
+            if len(row):
+                boxes = (start, row - height / 2, np.maximum(end, start + least), row + height / 2)
+                layers.append(look.filled(look.hv.Rectangles(boxes), colour))
+        ticks = [
+            (-2.2 * lift, "Gaps as built"),
+            (-1.2 * lift, "After the loss"),
+            *((row, f"Sat {row}") for row in _whole_ticks([0, rows - 1])),
+        ]
+        limits = {"xlim": span, "ylim": (-2.9 * lift, rows - 0.3), "invert_yaxis": True}
+        return look.frame(layers, "Hours from the start", "", yticks=ticks, show_grid=False, **limits)
 
     return draw
 

@@ -19,6 +19,7 @@ def render(
     cautions: list[str],
     sections: list[Section],
     idle: Sequence[str] = (),
+    study_text: str = "",
 ) -> str:
     """Everything but the plots is escaped, so names stay text. `idle` settings are not listed."""
     environment = Environment(
@@ -34,6 +35,7 @@ def render(
         title=study.name,
         about=about,
         cards=cards,
+        study_text=study_text,
         cautions=cautions,
         sections=sections,
         settings=list(_settings(study, "Study", "", {"format", "name", "baseline", "search", *idle})),

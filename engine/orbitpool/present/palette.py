@@ -19,6 +19,25 @@ PALETTE = (
 EXISTING = "#9AA3AF"
 LOST = "#E5383B"
 STATION = "#35E0F0"
+WORSE_IS_DARKER = (
+    "#F2F485",
+    "#F3DE52",
+    "#F9C52C",
+    "#FBAC10",
+    "#FA9306",
+    "#F57C15",
+    "#EC6726",
+    "#DF5436",
+    "#D04544",
+    "#BE3852",
+    "#AB2E5D",
+    "#962666",
+    "#811F6B",
+    "#6D186E",
+    "#58106D",
+    "#430A68",
+)
+"""From the Inferno scale, whose lightness falls steadily."""
 ACCENT = "#2F7DE1"
 MUTED = "#8591A3"
 MOST_COLOURS = 100
@@ -64,6 +83,6 @@ def launch_colours(names: Iterable[str]) -> dict[str, str]:
 
 def plane_colours(study: Study, design: Design) -> list[str]:
     """A colour for each of the design's `all_planes`: its launch's, or grey if it is already in orbit."""
-    offered = [] if design.dedicated else [launch.name for launch in study.launches.offers]
+    offered = [] if design.dedicated else study.launches.names_by_colour
     colours = launch_colours([*offered, *(plane.launch for plane in design.planes)])
     return [colours[plane.launch] for plane in design.planes] + [EXISTING] * len(design.existing_planes)

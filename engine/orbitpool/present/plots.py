@@ -34,9 +34,8 @@ _STYLE: Any = {
     "xtick.labelcolor": INK,
     "ytick.labelcolor": INK,
     "legend.frameon": False,
+    "grid.color": "#e8ebef",
 }
-MOST_MARKS = 3000
-"""More marks than this in one plot are drawn as a picture inside it, to keep the file small."""
 _style_is_global = threading.Lock()
 
 
@@ -59,22 +58,19 @@ def svg(draw: Callable[P, Figure]) -> Callable[P, Markup]:
     return drawn
 
 
-def new_figure(height_in: float, columns: int = 1, rows: int = 1, **options: Any) -> tuple[Figure, list[Any]]:
-    figure = Figure((_WIDTH_IN, height_in), layout="constrained")
-    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).ravel())
-
-
 @svg
-def _panel(panel: Panel, width_in: float, height_in: float) -> Figure:
+def _panel(panel: Panel, width_in: float, height_in: float, shape: float | None) -> Figure:
     look, figure = Look("matplotlib"), Figure((width_in, height_in), layout="constrained")
     drawn = panel(look).opts(backend="matplotlib", aspect="auto")
     look.hv.renderer("matplotlib").get_plot(drawn, fig=figure, axis=figure.subplots())
-    for axes in figure.axes:
-        axes.set(axisbelow=True, title="")
-        axes.grid(color="#e8ebef")
-        axes.minorticks_off()
+    axes = figure.axes[0]
+    axes.set(axisbelow=True, title="", aspect="auto", box_aspect=shape)
+    axes.minorticks_off()
     return figure
 
 
 def chart_svg(chart: Chart) -> list[Markup]:
-    return [_panel(panel, _WIDTH_IN / len(chart.panels), chart.height_px / 85) for panel in chart.panels]
+    return [
+        _panel(panel, _WIDTH_IN / len(chart.panels), chart.height_px / 85, chart.shape)
+        for panel in chart.panels
+    ]

@@ -5,8 +5,6 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any, Literal, NamedTuple
 
 if TYPE_CHECKING:
-    from markupsafe import Markup
-
     from orbitpool.present.charts import Look
 
 
@@ -58,17 +56,11 @@ class Chart:
     caption: str = ""
     name: str = ""
     height_px: int = 220
+    shape: float | None = None
+    """A map's height over its width, which is kept."""
 
 
-@dataclass(frozen=True)
-class Picture:
-    """A finished drawing, for the report."""
-
-    svg: "Markup"
-    caption: str
-
-
-Part = str | list[str] | Note | Table | Chart | Picture
+Part = str | list[str] | Note | Table | Chart
 """A string is a paragraph, and a list of them is a list of points."""
 
 
@@ -82,5 +74,5 @@ def _instance_of(kind: type) -> Callable[[object], bool]:
     return lambda value: isinstance(value, kind)
 
 
-PART_TESTS = {kind.__name__.lower(): _instance_of(kind) for kind in (Table, Chart, Picture, Note, Keyed)}
+PART_TESTS = {kind.__name__.lower(): _instance_of(kind) for kind in (Table, Chart, Note, Keyed)}
 """For a template to tell the parts apart."""

@@ -15,6 +15,7 @@ from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
 from orbitpool.io.text import decode, parse_json, read_bytes
 from orbitpool.missions.registry import kind_of
+from orbitpool.present.kept import Kept
 from orbitpool.search.problem import Genome
 from orbitpool.storage.studies import study_from_dict
 from orbitpool.study.messages import explain
@@ -40,6 +41,17 @@ class SavedRun:
     history: tuple[Progress, ...] = ()
     saved_at: datetime | None = None
     records: tuple[Record, ...] = ()
+    kept: tuple[Kept, ...] = ()
+
+
+class _KeptEntry(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    design: dict[str, Any]
+    name: str = ""
+    note: str = ""
+    pinned: bool = False
+    selected: bool = False
 
 
 class _Document(BaseModel):
@@ -56,6 +68,7 @@ class _Document(BaseModel):
     genomes: tuple[Genome, ...]
     history: tuple[Progress, ...]
     records: tuple[Record, ...] = ()
+    kept: tuple[_KeptEntry, ...] = ()
 
 
 def is_run(data: bytes) -> bool:
@@ -121,6 +134,10 @@ def parse_run(data: bytes, source: str) -> SavedRun:
         document.history,
         document.saved_at,
         document.records,
+        tuple(
+            Kept(**dict(each) | {"design": _design(study, each.design, f"{source}, a kept design")})
+            for each in document.kept
+        ),
     )
 
 
@@ -146,6 +163,7 @@ def dump_run(run: SavedRun) -> bytes:
         "genomes": run.genomes,
         "history": run.history,
         "records": run.records,
+        "kept": [each._asdict() | {"design": each.design.to_json()} for each in run.kept],
     }
     return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
 

@@ -118,6 +118,11 @@ class Launch(Orbit):
 
 class Launches(Settings):
     offers: tuple[Launch, ...] = setting((), "Launches", "The launches on offer.", max_length=MAX_LAUNCHES)
+    colour_order: tuple[str, ...] = setting(
+        (),
+        "Colour order",
+        "Names in the order of their colours. The app keeps it, so that a removal changes none.",
+    )
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
@@ -127,6 +132,10 @@ class Launches(Settings):
                 raise ValueError(f"two launches are named {launch.name!r}; give each its own name")
             seen.add(launch.name)
         return self
+
+    @property
+    def names_by_colour(self) -> list[str]:
+        return [*self.colour_order, *(launch.name for launch in self.offers)]
 
     @property
     def enabled(self) -> tuple[Launch, ...]:

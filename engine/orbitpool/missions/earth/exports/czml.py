@@ -55,7 +55,7 @@ def design_czml(
 def offers_czml(study: Study, *, start_s: float = 0.0, span_s: float = DAY_S) -> list[dict[str, Any]]:
     """The orbits of the launches on offer, up to `MAX_OFFERS_DRAWN` of them."""
     scene = Scene(study.name, study.start, start_s, min(span_s, study.window_s))
-    colours = launch_colours(launch.name for launch in study.launches.offers)
+    colours = launch_colours(study.launches.names_by_colour)
     for index, launch in enumerate(study.launches.enabled[:MAX_OFFERS_DRAWN]):
         scene.orbit(f"launch/{index}", launch.name, launch.elements_at(study.start), colours[launch.name])
     scene.region(study.region)

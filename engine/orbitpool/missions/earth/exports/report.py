@@ -1,40 +1,53 @@
 """One web page about a design, for someone who will not run Orbitpool."""
 
 from collections.abc import Sequence
-from datetime import timedelta
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
-from orbitpool.missions.earth.analysis.choice import traded_metrics
-from orbitpool.missions.earth.analysis.coverage import coverage_map, flying, timeline
-from orbitpool.missions.earth.exports import plots
+from orbitpool.missions.earth.analysis.choice import (
+    best_of_each_size,
+    cheapest_that_meets,
+    preferred,
+    traded_metrics,
+)
+from orbitpool.missions.earth.analysis.coverage import flying
+from orbitpool.missions.earth.sections.compare import side_by_side
+from orbitpool.missions.earth.sections.coverage import coverage_section, worst_loss_section
 from orbitpool.missions.earth.sections.design import score_notes
 from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Subject, notes_of
-from orbitpool.present.figures import cards, requirement_table
+from orbitpool.present.figures import cards, needed, requirement_table
 from orbitpool.present.fronts import front_section
+from orbitpool.present.kept import Kept
 from orbitpool.present.page import render
-from orbitpool.present.palette import plane_colours
-from orbitpool.present.sections import Note, Picture, Section
+from orbitpool.present.sections import Note, Part, Section
 from orbitpool.present.sensors import sensor_words
-from orbitpool.present.wording import count, hours, place, span
+from orbitpool.present.wording import count, money, span
 from orbitpool.study import Study
-from orbitpool.units import DAY_S, HOUR_S
+from orbitpool.units import DAY_S
 
-_TIMELINE_H = 72
 _TOPICS = ("stations", "losses", "hold")
 _MOST_PASSES_FOR_ALL = 2e7
 """A design that makes more gets only the analyses that stand beside its scores."""
 
 
-def report_html(study: Study, designs: Sequence[Design], index: int) -> str:
+def report_html(
+    study: Study, designs: Sequence[Design], index: int, kept: Sequence[Kept] = (), study_text: str = ""
+) -> str:
     design = designs[index]
     subject = Subject(study, design, study.loss.fraction)
-    sections = [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
-    if requirements := study.requirements.listed:
-        sections.insert(0, Section("Requirements", [requirement_table(design, requirements)]))
-    sections += [MANIFEST.section(subject), _coverage(study, design), _worst_loss(study, design)]
+    mapped = list(
+        dict.fromkeys([*(each for each in study.reported_metrics if each.standard), *traded_metrics(study)])
+    )
+    sections = [_need(study), _why(study, designs, design, kept)]
+    sections += [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
+    sections += [
+        _alternatives(study, designs, design, kept),
+        MANIFEST.section(subject),
+        coverage_section(study, design, [each for each in mapped if each.at_points]),
+        worst_loss_section(study, design),
+    ]
     sections += [
         each.section(subject)
         for each in kind_of(study).analyses()
@@ -48,7 +61,7 @@ def report_html(study: Study, designs: Sequence[Design], index: int) -> str:
     ]
     points, existing = count(len(study.region.coordinates), "point"), flying(design) - design.satellites
     about = (
-        f"Design {index}{f' (Walker {design.pattern})' if design.pattern else ''}: "
+        f"{_name(designs, design, kept)}{f' (Walker {design.pattern})' if design.pattern else ''}: "
         f"{count(len(design.planes), 'plane')} from {count(design.launches, 'launch')}"
         f"{f', beside {existing:,} satellites in orbit' if existing else ''}. Scored over "
         f"{f'{study.region.name} ({points})' if study.region.name else points} for "
@@ -61,6 +74,58 @@ def report_html(study: Study, designs: Sequence[Design], index: int) -> str:
     )
 
 
+def _name(designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> str:
+    numbered = f"Design {designs.index(design)}" if design in designs else "Pinned design"
+    return next((each.name for each in kept if each.design == design and each.name), numbered)
+
+
+def _need(study: Study) -> Section:
+    where = study.region.name or count(
+        len(study.region.coordinates), "point" if study.region.has_area else "place"
+    )
+    needs = [f"{each.metric.label}: {needed(each)}." for each in study.requirements.listed]
+    needs += [f"Cost: at most {money(study.limits.budget_usd)}."] if study.limits.budget_usd else []
+    offers = f", from {count(len(study.launches.enabled), 'launch')} on offer" * kind_of(study).uses_launches
+    lead = (
+        f"To watch {where} for {span(study.window_s / DAY_S)}, with up to "
+        f"{count(study.limits.max_satellites, 'satellite')}{offers}."
+    )
+    return Section("The need", [lead, *([needs] if needs else [])])
+
+
+def _why(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:
+    parts: list[Part] = [each.note for each in kept if each.design == design and each.note]
+    cheapest = cheapest_that_meets(designs)
+    if design == cheapest and len(designs) > 1:
+        parts.append(f"It is the cheapest of the {len(designs):,} designs found that meet the requirements.")
+    elif cheapest and design.meets and design != cheapest:
+        parts.append(
+            f"It meets the requirements, for {money(design.cost_usd - cheapest.cost_usd)} more than the "
+            "cheapest that does."
+        )
+    elif len(designs) > 1 and design == preferred(study, designs) and design.meets is None:
+        parts.append(
+            f"Of the {len(designs):,} designs found, it best balances the size of the fleet against coverage."
+        )
+    if requirements := study.requirements.listed:
+        parts.append(requirement_table(design, requirements))
+    return Section("Why this design", parts)
+
+
+def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:
+    """Those that were pinned, or else the best of the sizes on either side."""
+    others = [each.design for each in kept if each.pinned and each.design != design]
+    if not others:
+        best = [designs[index] for index in best_of_each_size(study, designs)]
+        others = [each for each in best if each.satellites < design.satellites][-1:]
+        others += [each for each in best if each.satellites > design.satellites][:2]
+    columns = {
+        f"{letter}: {_name(designs, each, kept)}": each
+        for letter, each in zip("ABCDE", [design, *others], strict=False)
+    }
+    return Section("Alternatives", [side_by_side(study, columns)] if others else [])
+
+
 def _idle(study: Study) -> list[str]:
     """The settings that play no part in this study."""
     idle = ["fleet.planes"] * (not study.fleet.planes) + ["loss.fraction"] * (study.loss.count is not None)
@@ -69,58 +134,15 @@ def _idle(study: Study) -> list[str]:
         if kind_of(study).uses_launches
         else ["launches", "cost.rideshare_usd_kg"]
     )
-    idle += ["downlink"] * (not study.downlink.listed) + ["downlink.station_names", "region.weights"]
+    idle += ["downlink"] * (not study.downlink.listed) + [
+        "downlink.station_names",
+        "region.weights",
+        "launches.colour_order",
+    ]
     idle += ["days", "loss.days"] * (study.horizon == "mission")
     if not study.lifetime.mission_years:
         idle += ["lifetime.disposal_years", "lifetime.spread_days"]
     return idle + ["region.spacing_km"] * (not study.region.has_area)
-
-
-def _coverage(study: Study, design: Design) -> Section:
-    gap = design.longest_gap
-    lead = (
-        f"The longest gap, {hours(design.max_revisit_h)}, is at {place(gap.lat_deg, gap.lon_deg)}, and "
-        "opens on "
-        f"{design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
-    )
-    metrics = [metric for metric in study.reported_metrics if metric.at_points]
-    found = coverage_map(study, design)
-    caption = "Darker is worse. A degraded map has each point's own worst loss, and rings the worst of all."
-    rows = [metrics[first : first + 3] for first in range(0, len(metrics), 3)]
-    maps = [
-        Picture(plots.coverage(found, row, study.region, design.degraded_gap), caption * (row is rows[-1]))
-        for row in rows
-    ]
-    lead = lead if design.max_revisit_h else "Coverage never breaks at the study's points."
-    return Section("Where coverage is weakest", [lead, *maps])
-
-
-def _worst_loss(study: Study, design: Design) -> Section:
-    gap, section = design.degraded_gap, Section("If satellites fail")
-    if design.removed and design.degraded_max_revisit_h:
-        which = f"satellite{'s' * (len(design.removed) > 1)} {', '.join(map(str, design.removed))}"
-        section.parts.append(
-            f"The worst loss {'' if design.degraded_exact else 'that was found '}is of {which}. It leaves "
-            f"{place(gap.lat_deg, gap.lon_deg)} uncovered for {hours(design.degraded_max_revisit_h)}."
-        )
-    section.parts.append(_timeline(study, design))
-    return section
-
-
-def _timeline(study: Study, design: Design) -> Picture:
-    gap, window_h = design.degraded_gap, study.loss_window_s / HOUR_S
-    length_h = min(
-        max(min(_TIMELINE_H, 24 * (gap.end_h - gap.start_h)), 6, 2 * (gap.end_h - gap.start_h)), window_h
-    )
-    start_h = min(max((gap.start_h + gap.end_h - length_h) / 2, 0), window_h - length_h)
-    planes = zip(design.all_planes, plane_colours(study, design), strict=True)
-    colours = [colour for plane, colour in planes for _ in range(plane.satellites)]
-    line = timeline(study, design, (gap.lat_deg, gap.lon_deg), design.removed)
-    return Picture(
-        plots.timeline(line, colours, design.removed, gap, (start_h, start_h + length_h)),
-        f"The time around the worst gap, at {place(gap.lat_deg, gap.lon_deg)}. Passes have their launch's "
-        "colour. Those of lost satellites are red, as is the gap that they leave. Nights are shaded.",
-    )
 
 
 def _model(study: Study, design: Design) -> Section:

@@ -4,16 +4,19 @@ from collections.abc import Sequence
 
 from orbitpool.evaluation.design import Design, Gap
 from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection, overload
+from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import misses, requirement_table, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import hours, listed, place
 from orbitpool.spacecraft.cost import bookings
+from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM
 from orbitpool.study import Study
 from orbitpool.units import HOUR_S
 
 _MOST_PLANES = 40
 _MOST_OBJECTIONS = 3
+_ECCENTRIC = 0.1
 
 
 def score_notes(study: Study, design: Design) -> list[Note]:
@@ -30,6 +33,18 @@ def score_notes(study: Study, design: Design) -> list[Note]:
         design.removed
     ):
         notes.append(Note("After the worst loss, part of the region is never covered."))
+    highest_km = (
+        max((plane.a_km * (1 + plane.e) for plane in design.planes if plane.e > _ECCENTRIC), default=0)
+        - EARTH.radius_km
+    )
+    if highest_km > LOW_ORBIT_KM and study.limits.max_apogee_km is None:
+        notes.append(
+            Note(
+                f"A plane climbs to {highest_km:,.0f} km, through the radiation belts and far from the "
+                "ground. "
+                "If that is not meant, set limits.max_apogee_km."
+            )
+        )
     if design.unknown_nodes:
         notes.append(
             Note(

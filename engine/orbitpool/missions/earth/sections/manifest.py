@@ -1,6 +1,7 @@
 """What is bought, and what each satellite then does."""
 
 from collections.abc import Iterator
+from datetime import UTC, datetime
 from itertools import accumulate
 from typing import Any
 
@@ -12,7 +13,7 @@ from orbitpool.missions.earth.sections.cells import Earth, booking_names, height
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Keyed, Note, Part, Table
-from orbitpool.present.wording import clock, count, launch, money, years
+from orbitpool.present.wording import clock, count, launch, listed, money, years
 from orbitpool.spacecraft.cost import bookings
 
 _SUN_SYNCHRONOUS_MIN_DAY = 0.005
@@ -74,6 +75,15 @@ def _notes(subject: Earth, rows: list[ManifestRow]) -> Iterator[Note]:
     for note, whose in said.items():
         who = f"A plane from {whose[0]}" if len(whose) == 1 else f"Each of {len(whose):,} planes"
         yield note._replace(text=f"{who}: {note.text}")
+    if past := [
+        launch(name)
+        for name, offer in offers.items()
+        if offer.epoch and not offer.date and offer.epoch < datetime.now(UTC)
+    ]:
+        yield Note(
+            f"{listed(past)}: a launch that has flown is only an example of an orbit. Ask a broker for "
+            "seats to one like it."
+        )
     for name, flags in launch_flags(subject.study, list(offers.values())).items():
         # The problems above answer for the flags of a drop-off that is low or blind.
         yield from (

@@ -36,7 +36,7 @@ def _panel(found: ReachEnvelope, key: str, colour: str) -> charts.Panel:
 def _parts(subject: Earth, envelopes: list[ReachEnvelope]) -> list[Part]:
     if not envelopes:
         return ["Each plane of this design is launched straight into its orbit."]
-    colours = launch_colours(offer.name for offer in subject.study.launches.offers)
+    colours = launch_colours(subject.study.launches.names_by_colour)
     lead = "The edge of reach spends all that is left on altitude and one other change."
     parts: list[Part] = [lead + " The node moves by waiting in a drift orbit." * envelopes[0].slow]
     for found in envelopes:

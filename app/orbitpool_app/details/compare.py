@@ -1,0 +1,73 @@
+"""The pinned designs, the selected one and the Walker rival, side by side."""
+
+from typing import Any
+
+from orbitpool.metrics.revisit import MEAN_TAG
+from orbitpool.missions.earth.analysis.rival import cheapest_match
+from orbitpool.missions.earth.sections.compare import difference_maps
+from orbitpool.present.charts import Look
+from orbitpool.present.palette import plane_colours
+from orbitpool.present.sections import Chart
+from orbitpool_app.details.analysis import chart_pieces
+from orbitpool_app.state import State
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View, column
+
+_JOB = "difference"
+
+
+class Comparison(View):
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self.metric, self.designs, self._mapped = MEAN_TAG.key, dict[str, Any](), list[Any]()
+        self.table = self.html(
+            select=lambda letter: state.select(self.designs[letter]),
+            metric=self._set_metric,
+            rival=state.show_rival,
+        )
+        self.layout = self._column = column(
+            self.table, sizing_mode="stretch_width", styles={"gap": "8px", "flex": "none"}
+        )
+        self.follow(self._draw, "pinned", "selected", "notes", "rival", "rival_searching")
+
+    def close(self) -> None:
+        super().close()
+        self.state.jobs.cancel(_JOB)
+
+    def _set_metric(self, key: str) -> None:
+        self.metric = key
+        self._draw()
+
+    def _draw(self) -> None:
+        state = self.state
+        own = [*state.pinned, *([state.selected] if len(state.pinned) < 2 and state.selected else [])]
+        match = cheapest_match(own[0], state.rival_designs) if own and state.rival else None
+        self.designs = designs = dict(
+            zip("ABCDE", dict.fromkeys([*own, *filter(None, [match])]), strict=False)
+        )
+        layers = {key: metric.point_label for key, metric in state.metrics.items() if metric.at_points}
+        self.metric = self.metric if self.metric in layers else MEAN_TAG.key
+        colours = {letter: plane_colours(state.study, design) for letter, design in designs.items()}
+        self.table.html = render(
+            "details/compare.html",
+            state=state,
+            view=self,
+            designs=designs,
+            colours=colours,
+            layers=layers,
+            match=match,
+        )
+        if self._mapped != (wanted := [self.metric, *designs.values()]):
+            self._mapped, self._column.objects = wanted, [self.table]
+            state.jobs.cancel(_JOB)
+            if len(designs) > 1:
+                study, metric = state.study, state.metrics[self.metric]
+                state.jobs.submit(
+                    _JOB, lambda: Look("bokeh").hv and difference_maps(study, designs, metric), self._take
+                )
+
+    def _take(self, charts: list[Chart]) -> None:
+        self._column.objects = [
+            self.table,
+            *(piece for chart in charts for piece in chart_pieces(chart, self.state.dark)),
+        ]

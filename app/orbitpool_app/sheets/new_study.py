@@ -1,0 +1,94 @@
+"""A new study, from six questions on one screen."""
+
+from typing import Any, get_args
+
+from orbitpool.errors import InputError
+from orbitpool.metrics.registry import METRICS
+from orbitpool.missions.registry import kind_of
+from orbitpool.present.sensors import sensor_words
+from orbitpool.study.downlink import Network
+from orbitpool.study.requirements import Requirements
+from orbitpool.study.sections import Limits
+from orbitpool.study.sensor import SENSORS, Access
+from orbitpool.study.spacecraft import Lifetime
+from orbitpool_app.sheets.base import Sheet, body
+from orbitpool_app.sheets.forms import from_text
+from orbitpool_app.state import State
+from orbitpool_app.state.library import Saved
+from orbitpool_app.state.need import Need, study_for
+from orbitpool_app.state.regions import first_region
+from orbitpool_app.style import render
+from orbitpool_app.views.base import View
+
+_FIRST = {"region": "California", "sensor": "thermal", "metric": "max_revisit_h", "limit": "12", "years": "3"}
+_EMPTY = dict.fromkeys(("budget", "launches", "network"), "")
+
+
+class NewStudySheet(Sheet):
+    def __init__(self, state: State) -> None:
+        super().__init__(state, "New study", {"New study": NeedForm})
+
+
+class NeedForm(View):
+    """What is typed stays with the tab, whether or not a study comes of it."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        state.need = _FIRST | _EMPTY | state.need
+        self.problem, self.working = "", False
+        self.form = self.html(set=self._set, create=self._create)
+        self.layout = body(self.form)
+        self._draw()
+
+    def _set(self, key: str, text: str) -> None:
+        self.state.need = self.state.need | {key: text}
+        self._draw()
+
+    def _create(self) -> None:
+        typed = self.state.need
+
+        def work() -> Any:
+            years = from_text(Lifetime, "mission_years", typed["years"])
+            if years is None:
+                raise InputError("Give the mission's length in years.")
+            need = Need(
+                first_region(typed["region"]),
+                typed["sensor"],
+                typed["metric"],
+                from_text(Requirements, typed["metric"], typed["limit"]),
+                years,
+                from_text(Limits, "budget_usd", typed["budget"]),
+                typed["launches"],
+                typed["network"] or None,
+            )
+            study = study_for(need)
+            kind_of(study).problem(study)  # A need that no launch can serve is refused here, beside the form.
+            return study
+
+        self.problem, self.working = "", True
+        self._draw()
+        self.state.jobs.submit("new study", work, self._run, self._refuse)
+
+    def _run(self, study: Any) -> None:
+        self.state.open(Saved("", study))
+        self.state.start()
+
+    def _refuse(self, error: Exception) -> None:
+        self.working = False
+        if isinstance(error, InputError):
+            self.problem = str(error)
+        else:
+            self.state.report(error)
+        self._draw()
+
+    def _draw(self) -> None:
+        typed = self.state.need
+        self.form.html = render(
+            "sheets/new_study.html",
+            view=self,
+            typed=typed,
+            sensors={name: name.capitalize() for name in SENSORS},
+            words=sensor_words(Access(**SENSORS[typed["sensor"]]).constraints(None, None)),
+            metrics={key: each for key, each in METRICS.items() if each.unit == "h"},
+            networks={"": "None"} | {name: name.upper() for name in get_args(Network)},
+        )

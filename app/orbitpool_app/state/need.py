@@ -1,0 +1,57 @@
+"""From a need, as a customer states it, to a study that can be flown."""
+
+from typing import NamedTuple
+
+from orbitpool.errors import InputError
+from orbitpool.io.launches import parse_launches
+from orbitpool.io.text import warn_of
+from orbitpool.metrics.registry import METRICS
+from orbitpool.metrics.revisit import MAX_REVISIT, MEAN_TAG
+from orbitpool.metrics.size import COST
+from orbitpool.storage.studies import load_study
+from orbitpool.study import Region, Study
+from orbitpool.study.sensor import preset
+from orbitpool_app.state.launches import debris_off
+from orbitpool_app.state.regions import region_label
+
+PASTED = "The launches"
+
+
+class Need(NamedTuple):
+    region: Region
+    sensor: str
+    metric: str
+    limit_h: float | None
+    years: float
+    budget_usd: float | None
+    launches: str
+    """Any orbit file's text. If it is empty, the launches are the illustrative ones of the `market` study."""
+    network: str | None = None
+
+
+def study_for(need: Need) -> Study:
+    """The `market` study lends its satellite, prices, margin and limits on height."""
+    study: Study = load_study("market")
+    changes = {}
+    if need.launches.strip():
+        found = parse_launches(need.launches, PASTED)
+        if found.skipped:
+            line, reason = found.skipped[0]
+            raise InputError(f"{PASTED}, line {line}: {reason}. Mend that line, or take it out.")
+        warn_of(found.warnings, PASTED)
+        changes["launches"] = {"offers": debris_off(found.launches)}
+    if METRICS[need.metric].needs_stations and not need.network:
+        raise InputError("Latency needs ground stations. Choose a network.")
+    return study.changed(
+        name=f"{region_label(need.region)}, {need.sensor}"[:200],
+        region=need.region,
+        access=preset(need.sensor),
+        satellite={"gsd_m": None, "gsd_altitude_km": None},
+        lifetime={"mission_years": need.years},
+        deployment={"days": 180},
+        limits={"budget_usd": need.budget_usd},
+        downlink={"networks": [need.network] if need.network else []},
+        requirements={need.metric: need.limit_h},
+        search={"objectives": list(dict.fromkeys([COST.key, need.metric, MEAN_TAG.key, MAX_REVISIT.key]))},
+        **changes,
+    )

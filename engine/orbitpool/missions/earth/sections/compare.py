@@ -1,0 +1,38 @@
+"""Designs side by side."""
+
+from collections.abc import Mapping
+
+from orbitpool.evaluation.design import Design
+from orbitpool.metrics.metric import Metric
+from orbitpool.missions.earth.analysis.coverage import coverage_map
+from orbitpool.missions.earth.sections.coverage import ground_for, map_charts
+from orbitpool.present import maps
+from orbitpool.present.figures import score_table
+from orbitpool.present.sections import Chart, Table
+from orbitpool.study import Study
+
+
+def side_by_side(study: Study, designs: Mapping[str, Design]) -> Table:
+    table = score_table(dict(designs), study.reported_metrics, 2)
+    met = ["Meets the requirements", "", *("yes" if design.meets else "NO" for design in designs.values())]
+    return Table(table.header, [*table.rows, *[met] * bool(study.requirements.listed)], words=table.words)
+
+
+def difference_maps(study: Study, designs: Mapping[str, Design], metric: Metric) -> list[Chart]:
+    """Each later design less the first. The names label the maps, so they must not be the user's."""
+    (first, base), *others = designs.items()
+    ground = ground_for(study, *designs.values())
+    before = coverage_map(study, base, ground.points).values[metric.key]
+    panels = [
+        maps.coverage(
+            ground,
+            coverage_map(study, design, ground.points).values[metric.key] - before,
+            f"{name} less {first}" + f" ({metric.unit})" * bool(metric.unit),
+            more_is_better=metric.sense == "max",
+            difference=True,
+        )
+        for name, design in others
+    ]
+    return map_charts(
+        ground, panels, f"{metric.point_label}: blue is better than {first}, and orange worse.", "difference"
+    )
