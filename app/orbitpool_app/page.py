@@ -57,7 +57,8 @@ class Screen(View):
         notice = self.html(dismiss=lambda: setattr(state, "notice", None))
         self.layout = column(self.part(self.main), self.part(sheet), notice)
         self.follow(lambda: sheet.show(_SHEETS.get(state.sheet)), "sheet", first=True)
-        self.follow(self._show_main, "study", first=True)
+        # The header goes ahead of the plots, so that Run can be pressed while they are sent and laid out.
+        pn.state.onload(lambda: self.follow(self._show_main, "study", first=True))
         self.follow(lambda: notice.param.update(html=render("notice.html", notice=state.notice)), "notice")
 
     def _show_main(self) -> None:

@@ -140,7 +140,7 @@ class Tab:
         return self.ready()
 
     def ready(self):
-        self.page.locator("[data-part=status]").wait_for(state="attached")
+        self.page.locator(".globe").wait_for(state="attached")
         self.page.wait_for_function("Bokeh.index.roots[0]?.is_idle")
         return self
 

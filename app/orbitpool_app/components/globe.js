@@ -59,6 +59,8 @@ function setSpin(Cesium, body, epoch, {rotation_rad, spin_rad_s}) {
 }
 
 async function start(model, el) {
+  // CesiumJS holds the page up for a second or more, so it comes last.
+  await new Promise((resolve) => (window.requestIdleCallback ?? setTimeout)(resolve, {timeout: 1500}))
   const Cesium = await loadCesium()
   const {JulianDate} = Cesium
   const find = (selector) => el.querySelector(selector)

@@ -95,6 +95,10 @@ class Slot(View):
         super().__init__(state)
         self.layout = self._column = column(**params)
 
+    @property
+    def shows(self) -> bool:
+        return bool(self._parts)
+
     def show(self, make: Callable[[State], View] | None) -> None:
         """Close the present view before the next is made, since they may share the keys of their jobs."""
         self.close()

@@ -64,9 +64,10 @@ class FrontTile(View):
         )
         self._slot = Slot(state)
         self.layout = tile("front", self.head, self.part(self._slot), self.foot)
-        self._set_mode(self.mode)
         self.follow(self._suit_metrics, "study", first=True)
         self.follow(self._suit_axes, "study", "designs", "old_designs", "rival", first=True)
+        if not self._slot.shows:
+            self._set_mode(self.mode)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
             "progress", "focused", "key", "study", "conflict",

@@ -93,10 +93,16 @@ class Scatter(View):
         return handle
 
     def _ends(self, axis: str) -> list[float]:
-        """The limits on an axis, the one that a requirement would set first."""
+        """The limits on an axis. The first is the line to drag, which starts at the study's requirement."""
         metric = self.metrics[self.keys[axis]]
-        ends = [end / axis_scale(metric) for end in self.state.limits.get(metric.key, (-math.inf, math.inf))]
-        return ends[::-1] if metric.sense == "min" else ends
+        ends = list(self.state.limits.get(metric.key, (-math.inf, math.inf)))
+        own, other = ends[::-1] if metric.sense == "min" else ends
+        if not math.isfinite(own) and (required := self._required(metric.key)) is not None:
+            own = required
+        return [own / axis_scale(metric), other / axis_scale(metric)]
+
+    def _required(self, key: str) -> float | None:
+        return next((limit for metric, limit in self.state.study.requirements.listed if metric.key == key), None)
 
     def _drag(self, axis: str, at: float | None) -> None:
         own, other = self._ends(axis)
@@ -133,7 +139,7 @@ class Scatter(View):
             self.mapper.update(low=step * math.floor(low / step), high=step * (math.floor(high / step) + 1))
         for axis, source in self.lines.items():
             metric, (dragged, other) = self.metrics[keys[axis]], self._ends(axis)
-            required = getattr(state.study.requirements, metric.key, None)
+            required = self._required(metric.key)
             fixed = [other, math.inf if required is None else required / axis_scale(metric)]
             source.data = {"at": [end for end in fixed if math.isfinite(end)]}
             self.handles[axis].visible = math.isfinite(dragged)
