@@ -40,7 +40,7 @@ def compiling() -> bool:
 
 
 def _compile(function: F, **changes: Any) -> F:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy"} | changes
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | changes
     dispatcher: Any = numba.njit(**options)(function)
     with suppress(RuntimeError):  # No folder can be written: compile in every process.
         dispatcher._cache = KernelCache(function)
@@ -63,8 +63,8 @@ def vector_kernel(function: F) -> F:
 
 
 def inlined(function: F) -> F:
-    """Compile a small helper into each kernel that calls it."""
-    return _compile(function, fastmath=_FAST_MATH, inline="always")
+    """Compile a small helper into each kernel that calls it. Python cannot call it."""
+    return _compile(function, fastmath=_FAST_MATH, forceinline=True, no_cpython_wrapper=True)
 
 
 @inlined

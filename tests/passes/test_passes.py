@@ -144,6 +144,25 @@ def test_a_grazing_pass_of_a_few_seconds_is_found(altitude_km, e):
     assert assert_same_passes(scenario, [plane]) == 1
 
 
+@pytest.mark.parametrize(("a_km", "e"), [(7700, 0.1), (26_560, 0.01), (24_400, 0.73), (42_166, 0.3)])
+@pytest.mark.parametrize("dip", [False, True])
+def test_a_brief_pass_or_gap_at_the_mask_is_found_on_a_high_orbit(a_km, e, dip):
+    """The mask is set just under a peak of elevation, or just over a dip between two peaks."""
+    plane, t = Plane("p", 1, a_km, e, 63.4, 10, 270, 30), np.arange(86_400.0)
+    r = positions_km(plane.elements, t, EARTH, EARTH.rotation_rad(EPOCH))
+    tried = 0
+    for point in [(lat, lon) for lat in (-20, 35) for lon in range(-180, 180, 90)]:
+        position, up = (each[0] for each in EARTH.surface([point]))
+        elevation = np.degrees(np.arcsin((r - position) @ up / np.linalg.norm(r - position, axis=1)))
+        turns = np.diff(np.sign(np.diff(elevation))) == (2 if dip else -2)
+        for at in (np.flatnonzero(turns & (elevation[1:-1] > 1)) + 1)[:1]:
+            scenario = scenario_at(EARTH, EPOCH, 86_400, [point], elevation[at + 3])
+            edges = find_passes(scenario, [plane]).table[:, :2].ravel()
+            assert (np.abs(edges - at) < 5).sum() == 2
+            tried += 1
+    assert tried or (dip and e <= 0.1)
+
+
 def test_mars_against_dense_sampling():
     planes = [Plane("low", 2, 3800, 0.01, 93, 5, 6, 7), Plane("high", 2, 9818, 0, 85.2, 50, 0, 0)]
     assert assert_same_passes(scenario_at(MARS, EPOCH, 43_200, [(0, 0), (45, 100), (-90, 0)], 5), planes) > 20

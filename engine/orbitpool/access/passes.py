@@ -142,7 +142,8 @@ def plane_passes(
 def _sensor_passes(
     scenario: Scenario, constraints: AccessConstraints, planes: Sequence[Plane], phases_rad: Array
 ) -> list[PlanePasses]:
-    body, rotation_rad, sizes = scenario.body, scenario.rotation_rad, [plane.satellites for plane in planes]
+    body, rotation_rad = scenario.body, scenario.rotation_rad
+    sizes = np.array([plane.satellites for plane in planes], np.int64)
     least_s = 0.0 if constraints.scans else float(constraints.min_pass_s)
     scenario = scenario.padded(least_s)
     limits = ViewLimits(
@@ -159,24 +160,35 @@ def _sensor_passes(
         limits.range_km,
         math.cos(min(limits.off_nadir, math.pi)),
     )
-    found, handles = rows_by_plane(
-        np.array([track_of(plane.elements, body, rotation_rad) for plane in planes]),
-        np.array(sizes, np.int64),
-        phases_rad,
-        scenario.targets.sites,
-        *scenario.targets.tiling,
-        limits,
-        rules,
-        least_s,
-        body.radius_km * (1 - body.flattening),
-        np.array(scenario.starts_s, float),
-        float(scenario.span_s),
-        *(scenario.windows(constraints) if constraints.depends_on_time else _ANY_TIME),
-    )
-    return [
-        PlanePasses(table, ranges, size, handle.tobytes())
-        for (table, ranges), size, handle in zip(found, sizes, handles, strict=True)
-    ]
+    tracks = np.array([track_of(plane.elements, body, rotation_rad) for plane in planes])
+    windows = scenario.windows(constraints) if constraints.depends_on_time else _ANY_TIME
+
+    def find(chosen: slice | list[int], any_orbit: bool | None) -> list[PlanePasses]:
+        found, handles = rows_by_plane(
+            tracks[chosen],
+            sizes[chosen],
+            phases_rad[chosen] if len(phases_rad) else phases_rad,
+            scenario.targets.sites,
+            *scenario.targets.tiling,
+            limits,
+            rules if rules.scans or rules.side or rules.heading else None,
+            any_orbit,
+            least_s,
+            body.radius_km * (1 - body.flattening),
+            np.array(scenario.starts_s, float),
+            float(scenario.span_s),
+            *windows,
+        )
+        return [
+            PlanePasses(table, ranges, size, handle.tobytes())
+            for (table, ranges), size, handle in zip(found, sizes[chosen].tolist(), handles, strict=True)
+        ]
+
+    passes = find(slice(None), None)
+    if others := [index for index, each in enumerate(passes) if not len(each.ranges)]:
+        for index, each in zip(others, find(others, True), strict=True):
+            passes[index] = each
+    return passes
 
 
 def handles_of(planes: Iterable[PlanePasses]) -> Indices:

@@ -9,6 +9,6 @@ Units are km, seconds and radians, in the body-fixed frame. The terms used throu
     margin   a function of time that is positive while one access constraint holds
     window   the whole span that is searched, from 0 to `window_s`
 
-A pass's rise and set are roots of the margins. `fitted` finds them quickly within a visit, and `stepping`
-finds them on any orbit.
+A pass's rise and set are roots of the margins. `fitted` finds them within a visit, `segments` on high or
+eccentric orbits, and `stepping`, slowly, wherever those are in doubt.
 """

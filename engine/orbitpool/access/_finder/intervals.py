@@ -1,6 +1,6 @@
 """Search intervals: rows of (start, end, satellite) outside which no point of a tile sees that satellite.
 
-They take the place of `visits` for orbits that are too high or too eccentric for it.
+They take the place of `visits` for an eccentric orbit that is in range only near its perigee.
 """
 
 import math

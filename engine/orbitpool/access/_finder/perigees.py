@@ -7,7 +7,7 @@ import numpy as np
 from orbitpool.access._finder.motion import Track, Vector, dot, state, wrapped
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.arrays import Array
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import kernel
 from orbitpool.units import TAU
 
 
@@ -41,14 +41,6 @@ def perigee_visits(track: Track, satellites: int, visits: Array, half_s: float, 
     return visits[:count]
 
 
-@inlined
-def _whole_spans(satellites: int, window_s: float) -> Array:
-    intervals = np.empty((satellites, 3))
-    for slot in range(satellites):
-        put(intervals, slot, 0.0, window_s, slot)
-    return intervals
-
-
 @kernel
 def perigee_intervals(
     track: Track, satellites: int, centre: Vector, cap_rad: float, radius_km: float, window_s: float
@@ -56,10 +48,9 @@ def perigee_intervals(
     """Rows of (start, end, satellite) around perigee passages.
 
     They hold every moment at which a satellite is both below `radius_km` and within `cap_rad` of `centre`.
+    The apogee must be well above that radius, or intervals that touch would cut a pass in two.
     """
     mean, true = perigee_arc(track, radius_km)
-    if mean > 0.9 * math.pi:  # Little is gained, and intervals that touch would cut a pass in two.
-        return _whole_spans(satellites, window_s)
     rate = track.anomaly_rate
     half_s = mean / rate
     widest = cap_rad + true + (abs(track.node_rate) + abs(track.argp_rate)) * half_s

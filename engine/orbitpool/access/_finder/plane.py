@@ -1,4 +1,4 @@
-"""One plane's passes over every point: by a fit within each brief visit, and by stepping elsewhere."""
+"""One plane's passes over every point: by a fit within each brief visit, or else by `segments`."""
 
 import math
 
@@ -8,13 +8,17 @@ from orbitpool.access._finder import fitted
 from orbitpool.access._finder.fitted import BLOCK, DOUBT, FIRST, LAST, WORK
 from orbitpool.access._finder.intervals import max_radius_km, split_brief, step_within, tile_intervals
 from orbitpool.access._finder.motion import Track
-from orbitpool.access._finder.perigees import perigee_visits
+from orbitpool.access._finder.perigees import perigee_arc, perigee_visits
+from orbitpool.access._finder.segments import segment_rows
 from orbitpool.access._finder.stepping import ViewLimits
 from orbitpool.access._finder.tiles import binding_limits
 from orbitpool.access._finder.visits import find_visits, visit_span
 from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel, vector_kernel
+
+_WIDE_CAP_RAD = 0.7
+"""With a narrower cap than this, an orbit whose apogee is out of range is searched around its perigees."""
 
 
 @kernel
@@ -27,10 +31,12 @@ def plane_rows(
     member_offsets: Indices,
     limits: ViewLimits,
     window_s: float,
+    any_orbit: bool | None,
 ) -> tuple[Array, Indices]:
     """One plane's passes as rows of (rise, set, satellite), and each point's range of rows.
 
-    A range is (first, one past the last). A point's rows are not sorted.
+    A range is (first, one past the last). A point's rows are not sorted. If `any_orbit` is None, only the
+    code for low, near-circular orbits is compiled, and any other orbit gets no ranges at all.
     """
     table, used = np.empty((0, 3)), NO_ROWS
     ranges = np.zeros((len(sites), 2), np.int64)
@@ -40,10 +46,18 @@ def plane_rows(
         cap, binding, smooth = binding_limits(track, tile, limits)
         if cap < 0:
             continue
-        half_s, band = visit_span(track, cap)
+        (half_s, band), radius_km = visit_span(track, cap), max_radius_km(tile, limits.range_km)
         if half_s > 0 and smooth:
             visits, lengthy = find_visits(track, satellites, tile, band, half_s, window_s), np.empty((0, 3))
-            visits = perigee_visits(track, satellites, visits, half_s, max_radius_km(tile, limits.range_km))
+            visits = perigee_visits(track, satellites, visits, half_s, radius_km)
+        elif any_orbit is None:
+            return table, ranges[:0]
+        elif cap > _WIDE_CAP_RAD or perigee_arc(track, radius_km)[0] > 0.9 * math.pi:
+            table, used = segment_rows(
+                track, satellites, sites, tile, points, cap, radius_km, binding, limits, window_s,
+                table, used, ranges,
+            )  # fmt: skip
+            continue
         else:
             intervals = tile_intervals(track, satellites, tile, cap, limits.range_km, window_s)
             visits, half_s, lengthy = split_brief(track, intervals, smooth)

@@ -22,7 +22,8 @@ def rows_by_plane(
     members: Indices,
     member_offsets: Indices,
     limits: ViewLimits,
-    rules: ApproachRules,
+    rules: ApproachRules | None,
+    any_orbit: bool | None,
     least_s: float,
     polar_km: float,
     starts_s: Array,
@@ -35,11 +36,14 @@ def rows_by_plane(
     `tracks` has a `Track` a row, whose angles are carried to each span's start at their constant rates.
     `phases_rad` and `day_offsets` may be empty, for the planes' own phases and for any time of day.
     With a shortest pass, `least_s`, the spans come widened by that at each end.
+
+    Each of `rules` and `any_orbit` that is None leaves code out, which shortens a first start. Without
+    `any_orbit`, a plane that is not low and near-circular gets no ranges.
     """
     found, handles = [], np.empty((len(tracks), 4), np.int64)
     for plane in range(len(tracks)):
         a_km, e, cos_i, sin_i, node, node_rate, argp, argp_rate, anomaly, anomaly_rate = tracks[plane]
-        by_span = []
+        by_span, scans = [], False
         for span in range(len(starts_s)):
             start_s = starts_s[span]
             argp_then = wrapped(argp + argp_rate * start_s)
@@ -50,16 +54,19 @@ def rows_by_plane(
                 a_km, e, cos_i, sin_i, wrapped(node + node_rate * start_s), node_rate,
                 argp_then, argp_rate, wrapped(anomaly_then), anomaly_rate,
             )  # fmt: skip
-            own = scanner_mask(track, limits, polar_km) if rules.scans else limits
+            own = limits
+            if rules is not None:
+                scans = rules.scans
+                own = scanner_mask(track, limits, polar_km) if scans else limits
             table, ranges = plane_rows(
-                track, sizes[plane], sites, tiles, members, member_offsets, own, span_s
+                track, sizes[plane], sites, tiles, members, member_offsets, own, span_s, any_orbit
             )
-            if rules.scans or rules.side != 0 or rules.heading != 0:
+            if rules is not None:
                 table, ranges = judge_approaches(table, ranges, track, sizes[plane], sites, rules, span_s)
             by_span.append((table, ranges))
         table, ranges = by_span[0] if len(by_span) == 1 else _joined(by_span)
-        if len(day_offsets):
-            table, ranges = cut_to_windows(table, ranges, days, day_offsets, rules.scans)
+        if len(day_offsets) and len(ranges):
+            table, ranges = cut_to_windows(table, ranges, days, day_offsets, scans)
         if least_s > 0:
             table, ranges = long_enough(table, ranges, least_s, span_s - 2 * least_s)
         found.append((table, ranges))

@@ -15,8 +15,9 @@ from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, kernel
 from orbitpool.units import TAU
 
-MAX_SWEEP_RAD = 1.15
-"""The most that a satellite may travel either side of a conjunction for one polynomial to follow it."""
+MAX_SWEEP_RAD, _SWEEP_LOST_TO_E = 1.07, 4.5
+"""How far a satellite may travel either side of a conjunction for a fit to be trusted as a rule, and how that
+falls with eccentricity. Both are measured, and bear only on speed."""
 MAX_DRIFT = 0.2
 """The fastest that the tile may move along the plane, as a share of the satellite's rate."""
 _SLACK_RAD = 0.01  # Covers the error of a conjunction's time.
@@ -36,7 +37,7 @@ def visit_span(track: Track, cap_rad: float) -> tuple[float, float]:
     if track.e > LOW_ECCENTRICITY or furthest > 1.3 or spin > MAX_DRIFT * rate * math.cos(furthest):
         return 0.0, 0.0
     half_s = lead / (rate - spin / math.cos(furthest))
-    if half_s * rate > MAX_SWEEP_RAD or spin < 1e-9:
+    if half_s * rate > MAX_SWEEP_RAD - _SWEEP_LOST_TO_E * track.e or spin < 1e-9:
         return 0.0, 0.0
     return half_s, cap_rad + spin * half_s
 

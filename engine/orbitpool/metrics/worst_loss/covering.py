@@ -17,7 +17,7 @@ import numpy as np
 from orbitpool.access.passes import Passes
 from orbitpool.access.rows import SATELLITE
 from orbitpool.arrays import Array, Indices
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import kernel
 from orbitpool.metrics.worst_loss.enumeration import outage_without
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, Outage
 from orbitpool.metrics.worst_loss.steps import Steps, covered_steps, longest_open_s
@@ -97,12 +97,12 @@ def _decide_by_milp(
     return (_INFEASIBLE if refuted else _UNDECIDED), []
 
 
-@inlined
+@kernel
 def _gap_start(times: Array, first: int) -> float:
     return times[first - 1, 1] if first > 0 else 0.0
 
 
-@inlined
+@kernel
 def _gap_end(times: Array, past: int, window_s: float) -> float:
     return times[past, 0] if past < len(times) else window_s
 
