@@ -13,6 +13,9 @@ FORMATS = {
     "csv": "The design's planes, as an element table",
     "tle": "A two-line element set for each satellite",
     "omm": "An orbit mean-elements message for each satellite",
+    "oem": "A CCSDS ephemeris for each satellite",
+    "stk": "An STK ephemeris (.e) for each satellite",
+    "xlsx": "The manifest, as a workbook",
     "czml": "The design in motion, for CesiumJS",
     "geojson": "The scores at each point of the region",
     "passes": "Every pass over every point, as a table",
@@ -20,9 +23,19 @@ FORMATS = {
     "report": "One web page with the plots, the manifest and the assumptions",
 }
 """What each format holds."""
-OMM_SUFFIXES = (".xml", ".csv", ".json", ".kvn")
+OMM_SUFFIXES = (".xml", ".csv", ".json", ".kvn", ".zip")
 
-_SUFFIXES = {"tle": ".tle", "omm": ".xml", "czml": ".czml", "geojson": ".geojson", "report": ".html"}
+# How a format's file may end, with the usual ending first. A zip archive has a file for each satellite.
+_SUFFIXES = {
+    "tle": (".tle",),
+    "omm": OMM_SUFFIXES,
+    "oem": (".zip", ".oem"),
+    "stk": (".zip", ".e"),
+    "xlsx": (".xlsx",),
+    "czml": (".czml",),
+    "geojson": (".geojson",),
+    "report": (".html",),
+}
 
 
 class Export(NamedTuple):
@@ -33,7 +46,7 @@ class Export(NamedTuple):
 def export(
     study: Any, designs: Sequence[Any], index: int, format: str, *, suffix: str | None = None
 ) -> Export:
-    """Design `index` of `designs`, counting from 0. One of `OMM_SUFFIXES` chooses how an OMM is encoded."""
+    """Design `index` of `designs`, counting from 0. `suffix` chooses among a format's encodings."""
     if format not in FORMATS:
         hint = f"Did you mean {meant}? " if (meant := nearest(format, FORMATS)) else ""
         raise InputError(
@@ -46,10 +59,16 @@ def export(
             f"For {kind.body.name}, choose from {', '.join(kind.export_formats)}."
         )
     design_at(designs, index)
-    if format != "omm" or suffix not in OMM_SUFFIXES:
-        suffix = _SUFFIXES.get(format, ".csv")
-    assert suffix is not None
+    endings = _SUFFIXES.get(format, (".csv",))
+    if suffix is None or suffix not in endings:
+        suffix = ".oem" if suffix and format == "oem" else endings[0]
     stem = "-".join(re.findall(r"[a-z0-9]+", study.name.lower()))[:60] or "study"
-    part = "front" if format == "front" else f"design-{index}" + f"-{format}" * (format in ("omm", "passes"))
-    text = kind.export(study, designs, index, format, suffix)
-    return Export(f"{stem}-{part}{suffix}", text.encode(errors="replace"))
+    part = (
+        "front"
+        if format == "front"
+        else f"design-{index}" + f"-{format}" * (format in ("omm", "oem", "stk", "passes"))
+    )
+    made = kind.export(study, designs, index, format, suffix)
+    return Export(
+        f"{stem}-{part}{suffix}", made if isinstance(made, bytes) else made.encode(errors="replace")
+    )

@@ -18,6 +18,9 @@ _FORMAT_OF = {
     ".tle": "tle",
     ".xml": "omm",
     ".kvn": "omm",
+    ".oem": "oem",
+    ".e": "stk",
+    ".xlsx": "xlsx",
     ".czml": "czml",
     ".geojson": "geojson",
     ".html": "report",
@@ -32,7 +35,8 @@ def command(
         typer.Option(
             "--format",
             metavar="F",
-            help="csv, tle, omm, czml, geojson, passes, front or report; by default, as FILE ends.",
+            help="csv, tle, omm, oem, stk, xlsx, czml, geojson, passes, front or report; "
+            "by default, as FILE ends.",
         ),
     ] = None,
     out: Annotated[
@@ -40,7 +44,8 @@ def command(
         typer.Option(
             "--out",
             metavar="FILE",
-            help="By default, standard output. An OMM is XML unless FILE ends in .csv, .json or .kvn.",
+            help="By default, standard output. An OMM is XML unless FILE ends in .csv, .json or .kvn. "
+            "With .zip, omm, oem and stk give a file for each satellite.",
         ),
     ] = None,
 ) -> None:
@@ -54,9 +59,13 @@ def command(
     format = format.lower() if format else _FORMAT_OF.get(suffix)
     if format is None:
         raise InputError(f"{out}: its ending does not say which format to write. Add --format.")
+    piped = out is None or str(out) == "-"
+    ending = (".oem" if format == "oem" else None) if piped else suffix
     with about(run):
-        result = export(saved.study, saved.designs, design, format, suffix=suffix if out else None)
-    if out is None or str(out) == "-":
+        result = export(saved.study, saved.designs, design, format, suffix=ending)
+    if out is None or piped:
+        if result.filename.endswith((".zip", ".xlsx")) and sys.stdout.isatty():
+            raise InputError(f"The {format} format is not text. Add --out {result.filename}.")
         sys.stdout.buffer.write(result.data)
         return
     target = out / result.filename if out.is_dir() else out

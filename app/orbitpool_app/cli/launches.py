@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, printable
 from orbitpool_app.cli.arguments import (
     JsonOption,
 )
@@ -20,7 +20,7 @@ Flags = dict[str, tuple[str, ...]]
 def command(
     file: Annotated[
         str | None,
-        typer.Argument(metavar="FILE", help="TLEs, OMMs or an element table; - is standard input."),
+        typer.Argument(metavar="FILE", help="Any orbit file, or a broker's table; - is standard input."),
     ] = None,
     fetch: Annotated[
         bool, typer.Option("--fetch", help="Get CelesTrak's last 30 days, in place of FILE.")
@@ -32,6 +32,12 @@ def command(
     csv: Annotated[
         bool, typer.Option("--csv", help="Print a launch table to edit and use in a study.")
     ] = False,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--column", metavar="HEADING=NAME", help="Say what a table's column gives, or HEADING=ignore."
+        ),
+    ] = None,
     as_json: JsonOption = False,
 ) -> None:
     """Group the objects in an orbit file into launches."""
@@ -40,7 +46,7 @@ def command(
 
     if csv and as_json:
         raise InputError("--csv and --json both choose the output. Give one.")
-    source, found = _read(file, fetch)
+    source, found = _read(file, fetch, _choices(column or []))
     flags = _flags(found, study)
     for line, reason in found.warnings:
         warn(f"{source}, line {line}: {reason}.")
@@ -54,7 +60,14 @@ def command(
         _show(found, flags)
 
 
-def _read(file: str | None, fetch: bool) -> tuple[str, "LaunchList"]:
+def _choices(given: list[str]) -> dict[str, str]:
+    parts = [text.rpartition("=") for text in given]
+    if not all(equals and name for _, equals, name in parts):
+        raise InputError("--column needs a heading and what it gives, as in --column 'Tilt=i_deg'.")
+    return {heading: name.strip().lower() for heading, _, name in parts}
+
+
+def _read(file: str | None, fetch: bool, columns: dict[str, str]) -> tuple[str, "LaunchList"]:
     from orbitpool.io.launches import parse_launches
     from orbitpool.io.text import MAX_FILE_BYTES, read_bytes
 
@@ -68,7 +81,7 @@ def _read(file: str | None, fetch: bool) -> tuple[str, "LaunchList"]:
         source, data = "standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
     else:
         source, data = file, read_bytes(file)
-    return source, parse_launches(data, source)
+    return source, parse_launches(data, source, columns)
 
 
 def _flags(found: "LaunchList", name: str | None) -> Flags:
@@ -91,11 +104,14 @@ def _document(found: "LaunchList", flags: Flags) -> dict[str, Any]:
         ],
         "skipped": [note._asdict() for note in found.skipped],
         "warnings": [note._asdict() for note in found.warnings],
+        "columns": [column._asdict() for column in found.columns],
     }
 
 
 def _show(found: "LaunchList", flags: Flags) -> None:
     """Plain columns, since a whole catalogue has thousands of rows."""
+    from orbitpool.io.flags import quoted_ranges
+
     width = max(6, *(len(launch.name) for launch in found.launches))
     print(f"{'Launch':{width}}  Objects  Epoch (UTC)       Perigee x apogee (km)  i (deg)  Node (deg)")
     for launch in found.launches:
@@ -105,6 +121,19 @@ def _show(found: "LaunchList", flags: Flags) -> None:
             f"{launch.name:{width}}  {launch.objects:7}  {epoch:16}  {heights:>21}  "
             f"{launch.i_deg:7.2f}  {launch.raan_deg:10.2f}"
         )
-        for flag in flags[launch.name]:
-            print(f"    {flag}")
+        booked = f"seats booked: {launch.booked}" if launch.booked is not None else ""
+        repeat = f"repeats in {printable(launch.repeat)}" if launch.repeat else ""
+        for remark in filter(None, (quoted_ranges(launch), repeat, booked, *flags[launch.name])):
+            print(f"    {remark}")
+    _show_columns(found)
     print(f"Objects: {found.objects:,}. Launches: {len(found.launches):,}. Skipped: {len(found.skipped):,}.")
+
+
+def _show_columns(found: "LaunchList") -> None:
+    headings = [printable(column.heading)[:60] or "(no heading)" for column in found.columns]
+    if headings:
+        width = max(6, *map(len, headings))
+        print(f"\n{'Column':{width}}  Taken as")
+        for heading, (_, meaning, note) in zip(headings, found.columns, strict=True):
+            print(f"{heading:{width}}  {meaning or 'not used'}" + f", {note}" * bool(note))
+        print()

@@ -1,8 +1,11 @@
 """The launches on offer, as a table whose every cell can be edited."""
 
+from collections.abc import Callable
 from typing import Any
 
-from orbitpool.io.flags import launch_flags
+from orbitpool.errors import InputError
+from orbitpool.io import quotes
+from orbitpool.io.flags import launch_flags, quoted_ranges
 from orbitpool.io.launches import launch_table
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.palette import launch_colours
@@ -18,6 +21,13 @@ from orbitpool_app.views.base import View
 PAGE = 50
 COLUMNS = {
     "Orbits": {"a_km": 70, "e": 70, "i_deg": 74, "raan_deg": 64, "argp_deg": 64, "epoch": 124},
+    "Ranges": {
+        "a_within_km": 84,
+        "i_within_deg": 92,
+        "node_within_deg": 84,
+        "date_within_days": 84,
+        "repeat": 70,
+    },
     "Terms": {
         "required": 48,
         "booked": 58,
@@ -29,6 +39,12 @@ COLUMNS = {
 }
 """Each set of columns, with their widths in pixels."""
 _DECIMALS = {"a_km": 1, "e": 5, "i_deg": 2, "raan_deg": 2, "argp_deg": 2}
+_QUOTED: dict[str, tuple[str, Callable[[str], tuple[Any, float]]]] = {
+    "a_km": ("a_within_km", quotes.kilometres),
+    "i_deg": ("i_within_deg", quotes.degrees),
+    "raan_deg": ("node_within_deg", quotes.angle),
+    "date": ("date_within_days", quotes.window),
+}
 _ALTITUDE = ("Altitude (km)", "The semi-major axis less Earth's radius.")
 
 
@@ -64,8 +80,9 @@ class TableTab(View):
 
     def _set(self, cell: str, given: str | bool) -> None:
         key, name = cell.split(" ", 1)
-        value = given if isinstance(given, bool) else from_text(Launch, key, given)
-        change_launches(self.state, [name], **{key: value + EARTH.radius_km if key == "a_km" else value})
+        change_launches(
+            self.state, [name], **({key: given} if isinstance(given, bool) else _typed(key, given))
+        )
 
     def _draw(self) -> None:
         study, found = self.state.study, self._found()
@@ -82,7 +99,27 @@ class TableTab(View):
             headings=fields | {"a_km": _ALTITUDE},
             colours=launch_colours(each.name for each in study.launches.offers),
             cell=_cell,
+            ranges=quoted_ranges,
         )
+
+
+def _typed(key: str, text: str) -> dict[str, Any]:
+    """What a cell's text changes. A range sets the value and its half-width; a plain value keeps the range."""
+    if key == "raan_deg" and (not text.strip() or quotes.is_unknown(text.strip())):
+        return {"node_within_deg": 180}
+    if key.endswith(("_within_km", "_within_deg", "_within_days")) and not text.strip():
+        return {key: 0}
+    try:
+        changes = {key: from_text(Launch, key, text)}
+    except InputError:
+        if key not in _QUOTED:
+            raise
+        within_key, read = _QUOTED[key]
+        try:
+            changes = dict(zip((key, within_key), read(text.strip()), strict=True))
+        except ValueError as error:
+            raise InputError(f"{Launch.model_fields[key].title} {error}.") from None
+    return changes | ({key: changes[key] + EARTH.radius_km} if key == "a_km" else {})
 
 
 def _cell(launch: Launch, key: str) -> str:

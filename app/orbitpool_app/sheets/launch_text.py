@@ -3,13 +3,18 @@
 import re
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Any
+from typing import Any, NamedTuple
 
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
 from orbitpool.io import celestrak
+from orbitpool.io.flags import orbit_flags, quoted_ranges
 from orbitpool.io.launches import LaunchList, parse_launches
+from orbitpool.io.orbit_columns import IGNORE
+from orbitpool.io.orbit_files import TableError
+from orbitpool.io.orbit_headings import COLUMNS
+from orbitpool.io.tables import Column
 from orbitpool.io.text import Note, decode
 from orbitpool.present.wording import count
 from orbitpool_app.components.editor import Editor
@@ -24,6 +29,22 @@ MAX_SHOWN_BYTES = 400_000
 _HINT = "Paste TLEs, OMMs or a table such as\n\nname,altitude_km,i_deg,raan_deg\nMy launch,550,53,120"
 
 
+class _Reading(NamedTuple):
+    data: bytes | str
+    text: str | None
+    found: LaunchList | None = None
+    problem: str = ""
+    columns: tuple[Column, ...] = ()
+
+
+def _reading(data: bytes | str, text: str | None, source: str, choices: dict[str, str]) -> _Reading:
+    try:
+        found = parse_launches(data, source, choices)
+    except InputError as error:
+        return _Reading(data, text, None, str(error), error.columns if isinstance(error, TableError) else ())
+    return _Reading(data, text, found, "", found.columns)
+
+
 class TextTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -31,6 +52,9 @@ class TextTab(View):
         self.problem = self.outcome = ""
         self.source, self.reading = SOURCE, False
         self._then: Callable[[], object] | None = None
+        self.columns: tuple[Column, ...] = ()
+        self.choices: dict[str, str] = {}
+        self._data: bytes | str = ""
         self.editor = Editor(
             value=state.pasted,
             label="Launch text",
@@ -41,6 +65,7 @@ class TextTab(View):
         )
         self.report = self.html(
             go=lambda line: self.editor.go_to(int(line)),
+            column=self._choose,
             add=lambda: self._use(add_launches, "Added or updated"),
             replace=lambda: self._use(replace_launches, "The list now holds"),
         )
@@ -50,7 +75,11 @@ class TextTab(View):
         )  # fmt: skip
         file = upload("Upload a file", lambda data, name: self._read(lambda: data, name))
         self.layout = body(
-            row(file, fetch, hint("TLE, OMM, CSV or xlsx. Fetching asks CelesTrak for the last 30 days.")),
+            row(
+                file,
+                fetch,
+                hint("A table, TLEs, CCSDS, STK or GMAT. Fetching asks CelesTrak for the last 30 days."),
+            ),
             self.editor,
             self.report,
         )
@@ -68,19 +97,31 @@ class TextTab(View):
             self._read(lambda: text, SOURCE)
         else:
             self.state.jobs.cancel("launch text")
-            self._take((text, None, ""))
+            self._take(_Reading(text, text))
+
+    def _choose(self, place: str, meaning: str) -> None:
+        """Read the same table again, with the user's word on what one of its columns gives."""
+        if int(place) < len(self.columns):
+            data, taken = self._data, self.columns
+            displaced = {each.heading: IGNORE for each in taken if each.meaning == meaning}
+            self.choices |= displaced | {taken[int(place)].heading: meaning}
+            self._read(lambda: data, self.source)
 
     def _read(self, get: Callable[[], bytes | str], source: str) -> None:
-        def work() -> tuple[str | None, LaunchList | None, str]:
+        choices = dict(self.choices)
+
+        def work() -> _Reading:
             data = get()
             text = data if isinstance(data, str) else None
             if isinstance(data, bytes) and len(data) <= MAX_SHOWN_BYTES:
                 with suppress(InputError):  # A workbook has no text to show.
                     text = decode(data, source)
-            try:
-                return text, parse_launches(data, source), ""
-            except InputError as error:
-                return text, None, str(error)
+            reading = _reading(data, text, source, {})
+            # A correction lasts for as long as its heading is there.
+            kept = {
+                each.heading: choices[each.heading] for each in reading.columns if each.heading in choices
+            }
+            return _reading(data, text, source, kept) if kept else reading
 
         def failed(error: Exception) -> None:
             self.reading, self._then = False, None
@@ -91,8 +132,10 @@ class TextTab(View):
         self._draw()
         self.state.jobs.submit("launch text", work, self._take, failed)
 
-    def _take(self, read: tuple[str | None, LaunchList | None, str]) -> None:
-        text, self.found, self.problem = read
+    def _take(self, read: _Reading) -> None:
+        self._data, text, self.found, self.problem, self.columns = read
+        headings = {column.heading for column in self.columns}
+        self.choices = {heading: name for heading, name in self.choices.items() if heading in headings}
         self.reading, self._in_editor = False, text is not None
         if self.source != SOURCE and text is not None:
             self.state.pasted = text
@@ -124,4 +167,13 @@ class TextTab(View):
         notes = self._notes()
         if not self.reading:
             self.editor.marks = [[note.line, kind] for note, kind in notes[:2000] if self._in_editor]
-        self.report.html = render("sheets/launch_text.html", view=self, found=self.found, notes=notes)
+        self.report.html = render(
+            "sheets/launch_text.html",
+            view=self,
+            found=self.found,
+            notes=notes,
+            meanings=COLUMNS if all(each.meaning in (None, *COLUMNS) for each in self.columns) else (),
+            ignore=IGNORE,
+            flags=orbit_flags(self.found.launches) if self.found else {},
+            ranges=quoted_ranges,
+        )

@@ -6,7 +6,8 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
-from orbitpool.io.cells import hours, moment, number
+from orbitpool.io import quotes
+from orbitpool.io.element_rows import unknown_node
 from orbitpool.io.launches import quoted_launch
 from orbitpool.io.text import shown
 from orbitpool_app.sheets.base import body
@@ -34,12 +35,14 @@ class QuoteTab(View):
 
         self.name = text("Name", "", "What the manifest will call it.")
         self.kind = pmui.Select(label="Orbit", options=[SYNCHRONOUS, INCLINED], **FIELD)
-        self.altitude = text("Altitude (km)", "525", "Of a circular orbit.")
-        self.date = text("Launch date (UTC)", "", "Such as 2027-03-15; empty for the study's epoch.")
-        self.time = text("Local time", "10:30", "Of the equator crossing, such as 10:30.")
+        self.altitude = text("Altitude (km)", "525", "Of a circular orbit, such as 525 or 500-550.")
+        self.date = text(
+            "Launch date (UTC)", "", "Such as 2027-03-15 or Q4 2027; empty for the study's epoch."
+        )
+        self.time = text("Local time", "10:30", "Of the equator crossing, such as 10:30 ± 30 min.")
         self.node = pmui.Select(label="Crossing", options=["Descending (LTDN)", "Ascending (LTAN)"], **FIELD)
         self.inclination = text("Inclination (deg)", "45", "Tilt from the equator.")
-        self.raan = text("Node (deg)", "0", "Right ascension of the ascending node.")
+        self.raan = text("Node (deg)", "", "Right ascension of the ascending node; empty if unknown.")
         self.kind.param.watch(lambda _: self._show_kind(), "value")
         self._show_kind()
         add = pmui.Button(label="Add this launch", margin=0, on_click=self.on_event(lambda _: self._add()))
@@ -60,20 +63,29 @@ class QuoteTab(View):
         self.inclination.visible = self.raan.visible = self.kind.value == INCLINED
 
     def _add(self) -> None:
-        study, altitude_km = self.state.study, _read(self.altitude, number)
-        date = _read(self.date, moment) if self.date.value.strip() else None
+        study, (altitude_km, a_within_km) = self.state.study, _read(self.altitude, quotes.kilometres)
+        date, date_within_days = _read(self.date, quotes.window) if self.date.value.strip() else (None, 0)
+        ranges = {"a_within_km": a_within_km, "date": date, "date_within_days": date_within_days}
+        plane: dict[str, Any]
         if self.kind.value == SYNCHRONOUS:
-            plane = {
-                "local_time_h": _read(self.time, hours),
-                "descending": self.node.value.startswith("Desc"),
-            }
+            time = _read(self.time, quotes.local_time)
+            if time.doubt:
+                raise InputError(f"{self.time.label} {time.doubt.replace('is taken as', 'may be')}.")
+            descending = self.node.value.startswith("Desc") if time.descending is None else time.descending
+            plane = {"local_time_h": time.hours, "descending": descending}
+            ranges["node_within_deg"] = min(15 * time.within_h, 180)
             detail = self.time.value.strip()
         else:
-            plane = {"i_deg": _read(self.inclination, number), "raan_deg": _read(self.raan, number)}
+            plane = {}
+            plane["i_deg"], ranges["i_within_deg"] = _read(self.inclination, quotes.degrees)
+            if (node := self.raan.value.strip()) and not quotes.is_unknown(node):
+                plane["raan_deg"], ranges["node_within_deg"] = _read(self.raan, quotes.angle)
             detail = f"{as_text(plane['i_deg'])}°"
         name = self.name.value.strip() or f"{self.kind.value} {altitude_km:g} km {detail}"
         if any(launch.name == name for launch in study.launches.offers):
             raise InputError(f"A launch is named {shown(name)} already. Give this one another name.")
         epoch = date or study.start - study.deployment.length
-        add_launches(self.state, [quoted_launch(name, altitude_km, epoch, **plane).changed(date=date)])
+        if "node_within_deg" not in ranges:
+            ranges |= unknown_node(name)
+        add_launches(self.state, [quoted_launch(name, altitude_km, epoch, **plane).changed(**ranges)])
         self.state.tell(f"Added {name}.")

@@ -9,6 +9,7 @@ from orbitpool.study import Launch
 from orbitpool_app.state.session import Session
 
 _TERMS = ("enabled", "required", "booked", "date", "capacity_kg", "price_usd_kg", "min_booking_usd")
+_UNKNOWN_UNTIL = {"date": "date unknown", "price_usd_kg": "price unknown"}
 
 
 def replace_launches(state: Session, launches: Sequence[Launch]) -> None:
@@ -40,6 +41,8 @@ def add_launches(state: Session, launches: Sequence[Launch]) -> None:
     for launch in launches:
         old, fields = offers.get(launch.name, launch), Launch.model_fields
         kept = {key: getattr(old, key) for key in _TERMS if getattr(launch, key) == fields[key].default}
+        if "date" in kept:
+            kept["date_within_days"] = launch.date_within_days or old.date_within_days
         offers[launch.name] = launch.model_copy(update=kept)
     state.edit(launches={"offers": tuple(offers.values())})
 
@@ -48,11 +51,19 @@ def change_launches(state: Session, names: Sequence[str], **changes: Any) -> Non
     chosen = set(names)
     try:
         offers = [
-            each.changed(**changes) if each.name in chosen else each for each in state.study.launches.offers
+            each.changed(**_settled(each, changes) | changes) if each.name in chosen else each
+            for each in state.study.launches.offers
         ]
     except InputError as error:
         raise InputError(f"Launch {shown(names[0])}: {error}") from None
     state.edit(launches={"offers": tuple(offers)})
+
+
+def _settled(launch: Launch, changes: dict[str, Any]) -> dict[str, Any]:
+    """What stops being unknown once it is given."""
+    answered = tuple(flag for key, flag in _UNKNOWN_UNTIL.items() if changes.get(key) is not None)
+    settled: dict[str, Any] = {"flags": tuple(flag for flag in launch.flags if not flag.startswith(answered))}
+    return settled | ({"node_within_deg": 0} if launch.node_unknown and "raan_deg" in changes else {})
 
 
 def remove_launch(state: Session, name: str) -> None:

@@ -5,7 +5,9 @@ request. So every answer, good or bad, is remembered on disk for two hours, and 
 """
 
 import hashlib
+import html
 import os
+import re
 import threading
 import time
 import urllib.error
@@ -19,7 +21,7 @@ from pathlib import Path
 from orbitpool.errors import InputError
 from orbitpool.folders import home
 from orbitpool.io.orbit_files import parse_orbits
-from orbitpool.io.text import warn
+from orbitpool.io.text import printable, shown, warn
 from orbitpool.units import HOUR_S
 
 # OMM, because objects with six-digit numbers are left out of its TLE output.
@@ -30,6 +32,7 @@ TIMEOUT_S = 30
 MAX_DOWNLOAD_BYTES = 16 * 2**20
 
 _BY_HAND = "To go on now, load a TLE or OMM file."
+_MAX_EXPLANATION = 600
 _one_at_a_time = threading.Lock()
 
 
@@ -69,7 +72,7 @@ def _refresh(url: str, copy: Path) -> bytes:
             refusal.replace(copy)
             return data
     raise InputError(
-        f"{refusal.read_text('utf-8', 'replace')[:200]}. It blocks addresses that repeat a request, so it "
+        f"{refusal.read_text('utf-8', 'replace')[: 2 * _MAX_EXPLANATION]}. It blocks addresses that repeat a request, so it "
         f"will not be asked again before {_clock(refusal.stat().st_mtime + REST_S)}. {_BY_HAND}"
     )
 
@@ -78,13 +81,36 @@ class _Refused(Exception):
     """CelesTrak was reached, and gave no launches."""
 
 
+class _NoRedirects(urllib.request.HTTPRedirectHandler):
+    """CelesTrak asks that a redirect end the matter, as any other refusal does."""
+
+    def redirect_request(self, *_: object, **__: object) -> None:
+        return None
+
+
+def _explanation(error: urllib.error.HTTPError) -> str:
+    """Where a redirect points, or the words in the body of a refusal."""
+    if 300 <= error.code < 400:
+        target = shown(error.headers.get("Location", ""))
+        return (
+            f", a redirect to {target}, which is not followed; if it has moved, set ORBITPOOL_CELESTRAK_URL"
+        )
+    try:
+        body = error.read1(2**14).decode(errors="replace")
+    except (OSError, HTTPException):
+        return ""
+    plain = html.unescape(re.sub(r"(?is)<(head|style|script)\b.*?</\1>|<[^<>]*>", " ", body))
+    words = " ".join(printable(plain).split())[:_MAX_EXPLANATION].rstrip(".")
+    return f': "{words}"' if words else ""
+
+
 def _download(url: str) -> bytes:
     if not url.startswith(("https://", "http://")):
         raise InputError("ORBITPOOL_CELESTRAK_URL must start with https:// or http://. Mend it or unset it.")
     data, deadline = b"", time.monotonic() + TIMEOUT_S
     try:
         request = urllib.request.Request(url, headers={"User-Agent": f"orbitpool/{version('orbitpool')}"})
-        with urllib.request.urlopen(request, timeout=TIMEOUT_S) as response:
+        with urllib.request.build_opener(_NoRedirects).open(request, timeout=TIMEOUT_S) as response:
             while chunk := response.read1(2**16):
                 data += chunk
                 if len(data) > MAX_DOWNLOAD_BYTES or time.monotonic() > deadline:
@@ -92,8 +118,8 @@ def _download(url: str) -> bytes:
             if response.length:
                 raise _Refused("CelesTrak's answer was cut short")
     except urllib.error.HTTPError as error:
-        error.close()
-        raise _Refused(f"CelesTrak answered with HTTP {error.code}") from None
+        with error:
+            raise _Refused(f"CelesTrak answered with HTTP {error.code}{_explanation(error)}") from None
     except (urllib.error.URLError, ValueError) as error:
         reason = getattr(error, "reason", error)
         raise InputError(

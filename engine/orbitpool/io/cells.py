@@ -24,21 +24,24 @@ _GROUPED = {
     ",": re.compile(r"[+-]?[1-9]\d{0,2}(?:\.\d{3})+(?:,\d*)?"),
 }
 _EITHER_WAY = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
-_CELL_UNITS = ("km", "deg", "kg", "usd", "h")
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+# A spreadsheet may split a line at a semicolon or a tab, whatever the quotes, so a cell can start there too.
+_CELL_START, _FORMULA = r"(^|[;\t\r\n])", r"""(?=['" ]{0,200}[=+\-@\t\r])"""
+_UNGUARDED, _GUARDED = re.compile(_CELL_START + _FORMULA), re.compile(f"{_CELL_START}'{_FORMULA}")
 _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai"), True) | dict.fromkeys(
     ("false", "no", "n", "off", "0", "falsch", "faux"), False
 )
 
 _CLOCK = re.compile(
-    r"(?:[T ,_]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)?)? ?(?:Z|UTC|GMT)?([+-]\d\d:?\d\d)?"
+    r"(?:[T ,_]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)?)? ?(?:Z|UTCG?|GMT)?([+-]\d\d:?\d\d)?"
 )
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(\.\d+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
-_DAY_MONTH = re.compile(r"(?P<day>\d\d?)[ -](?P<month>[A-Z]{3})[A-Z]*\.?[ -](?P<year>\d{4})")
-_MONTH_DAY = re.compile(r"(?P<month>[A-Z]{3})[A-Z]*\.? (?P<day>\d\d?),? (?P<year>\d{4})")
-_MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+_DAY = r"(?P<day>\d\d?)(?:ST|ND|RD|TH|\.)?"
+_DAY_MONTH = re.compile(rf"{_DAY}[ /-]?(?P<month>[A-Z]{{3}})[A-Z]*[.,]?[ /-]?(?P<year>\d{{4}}|(?<=-)\d\d\b)")
+_MONTH_DAY = re.compile(rf"(?P<month>[A-Z]{{3}})[A-Z]*\.? {_DAY},? (?P<year>\d{{4}})")
+_YEAR_MONTH = re.compile(rf"(?P<year>\d{{4}})[ /-](?P<month>[A-Z]{{3}})[A-Z]*\.?[ /-]{_DAY}")
+MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
 
 
 def named(name: str, read: Callable[[str], T], text: str) -> T:
@@ -47,12 +50,6 @@ def named(name: str, read: Callable[[str], T], text: str) -> T:
         return read(text)
     except ValueError as error:
         raise ValueError(f"{name} {error}") from None
-
-
-def without_unit(text: str, column: str) -> str:
-    """`525 km` as `525`, in a column whose name ends in that unit."""
-    unit = column.rpartition("_")[2]
-    return text[: -len(unit)].strip() or text if unit in _CELL_UNITS and text.lower().endswith(unit) else text
 
 
 def number(text: str) -> float:
@@ -158,7 +155,7 @@ def moment(text: str, day_first: bool | None = None) -> datetime:
 
 
 def _spelled_moment(text: str, day_first: bool | None) -> datetime:
-    tidy = " ".join(text[:100].upper().split())
+    tidy = re.sub(r"^(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,? ", "", " ".join(text[:100].upper().split()))
     if (match := _YEAR_LAST.match(tidy)) and day_first is None:
         first, second = int(match[1]), int(match[3])
         if match[2] != "." and first != second and max(first, second) <= 12:
@@ -188,11 +185,16 @@ def _day(text: str, day_first: bool) -> tuple[datetime, int]:
         year, month, day = map(int, match.groups())
     elif match := _YEAR_LAST.match(text):
         year, month, day = int(match[4]), int(match[3 if day_first else 1]), int(match[1 if day_first else 3])
-    elif match := _DAY_MONTH.match(text) or _MONTH_DAY.match(text):
-        year, month, day = int(match["year"]), _MONTHS.index(match["month"]) + 1, int(match["day"])
+    elif match := _DAY_MONTH.match(text) or _MONTH_DAY.match(text) or _YEAR_MONTH.match(text):
+        year, month, day = full_year(match["year"]), MONTHS.index(match["month"]) + 1, int(match["day"])
     else:
         raise ValueError
     return datetime(year, month, day, tzinfo=UTC), match.end()
+
+
+def full_year(digits: str) -> int:
+    """Two digits stand for a year from 1957 to 2056."""
+    return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) >= 57 else 2000)
 
 
 def day_of_year(year: int, day: float, spare_days: int = 0) -> datetime:
@@ -212,8 +214,8 @@ def clean_name(text: str) -> str:
 
 def guarded(text: str) -> str:
     """`text` as a cell that no spreadsheet runs as a formula."""
-    return "'" + text if _FORMULA.match(text) else text
+    return _UNGUARDED.sub(r"\1'", text)
 
 
 def unguarded(text: str) -> str:
-    return text[1:] if text.startswith("'") and _FORMULA.match(text) else text
+    return _GUARDED.sub(r"\1", text) if "'" in text else text

@@ -9,16 +9,19 @@ from datetime import datetime
 from typing import Any
 
 from orbitpool.io.cells import clean_name
+from orbitpool.io.tables import Column
 from orbitpool.io.text import Note
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.orbits.fleet import ElementSet
+from orbitpool.orbits.kozai import brouwer_a_km as brouwer_a_km
+from orbitpool.orbits.kozai import kozai_rev_day as kozai_rev_day
 from orbitpool.study.inputs import MAX_A_KM
 from orbitpool.units import DAY_S, TAU
 
-# Element sets are fitted with the WGS 72 constants, so the conversion uses them too.
-_MU_KM3_S2, _RADIUS_KM, _J2 = 398600.8, 6378.135, 0.001082616
 _SLOWEST_REV_DAY = math.sqrt(EARTH.mu_km3_s2 / MAX_A_KM**3) * DAY_S / TAU * 1.001
+_BESIDE_KIND, _KIND = 120, 60
+"""How much of its launch and of its kind fit in the name of a satellite that has both."""
 
 
 @dataclass
@@ -29,27 +32,8 @@ class OrbitFile:
     rows: list[tuple[int, dict[str, Any]]] = field(default_factory=list)
     skipped: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
-
-
-def _kozai_excess(kozai_rad_s: float, e: float, i_deg: float) -> float:
-    """Kozai's mean motion over Brouwer's, as SGP4 starts by computing it (Spacetrack Report 3)."""
-    a = (_MU_KM3_S2 / kozai_rad_s**2) ** (1 / 3) / _RADIUS_KM
-    oblateness = 0.75 * _J2 * (3 * math.cos(math.radians(i_deg)) ** 2 - 1) / (1 - e * e) ** 1.5
-    delta = oblateness / a**2
-    return 1 + oblateness / (a * (1 - delta / 3 - delta**2 - 134 * delta**3 / 81)) ** 2
-
-
-def brouwer_a_km(mean_motion_rev_day: float, e: float, i_deg: float) -> float:
-    kozai_rad_s = mean_motion_rev_day * TAU / DAY_S
-    return (EARTH.mu_km3_s2 * (_kozai_excess(kozai_rad_s, e, i_deg) / kozai_rad_s) ** 2) ** (1 / 3)
-
-
-def kozai_rev_day(a_km: float, e: float, i_deg: float) -> float:
-    """The inverse of `brouwer_a_km`. Each round gains three digits."""
-    brouwer_rad_s = kozai_rad_s = math.sqrt(EARTH.mu_km3_s2 / a_km**3)
-    for _ in range(6):
-        kozai_rad_s = brouwer_rad_s * _kozai_excess(kozai_rad_s, e, i_deg)
-    return kozai_rad_s * DAY_S / TAU
+    columns: list[Column] = field(default_factory=list)
+    """How each column was taken, if the file is a table."""
 
 
 def mean_elements(item: ElementSet, epoch: datetime | None = None) -> Elements:
@@ -67,9 +51,15 @@ def drag_free_set(name: str, orbit: Elements, epoch: datetime, number: int) -> E
     )
 
 
-def satellite_name(number: int, launch: str) -> str:
-    """What an exported satellite is called. It keeps its launch's name, which decides its price."""
+def satellite_name(number: int, launch: str, kind: str | None = None) -> str:
+    """What an exported satellite is called. It keeps its launch and its kind, which decide its price."""
+    if kind:
+        return f"ORBITPOOL-{number} {_shortened(launch, _BESIDE_KIND)} {{{_shortened(kind, _KIND)}}}"
     return f"ORBITPOOL-{number} {ascii_name(launch)}"
+
+
+def _shortened(name: str, length: int | None) -> str:
+    return ascii_name(name)[:length].strip()
 
 
 def name_and_kind(name: str) -> tuple[str, str | None]:
@@ -80,7 +70,8 @@ def name_and_kind(name: str) -> tuple[str, str | None]:
 
 def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
     """The inverse of `satellite_name`, spelled as in `launches`, in any case. Other names are kept."""
-    spelled = {ascii_name(name): name for name in launches} | {name: name for name in launches}
+    spelled = {_shortened(name, size): name for size in (_KIND, _BESIDE_KIND, None) for name in launches}
+    spelled |= {name: name for name in launches}
     loosely = {"".join(spelling.casefold().split()): name for spelling, name in spelled.items()}
 
     def launch_of(name: str) -> str:
@@ -91,7 +82,8 @@ def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
 
 
 def ascii_name(name: str) -> str:
-    """Other tools read TLEs as ASCII."""
+    """Other tools read TLEs as ASCII. Braces are kept for the kind of spacecraft."""
+    name = name.replace("{", "(").replace("}", ")")
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return clean_name(letters.encode("ascii", "backslashreplace").decode())[:180].strip()
 

@@ -12,15 +12,19 @@ from orbitpool.study import Launch, Study
 
 DECAYING_PERIGEE_KM = 300
 _TRANSFER_ORBIT_E = 0.1
+_WORKED_OUT = ("node unknown: ", "decaying: ")
+"""Flags that are found afresh, even if a saved list carries them."""
 
 
 def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
-    """What can be said of each launch without a study: its own flags, and whether it is decaying or stale."""
+    """What can be said of each launch without a study: its own flags, and what its orbit shows."""
     # A booked launch's date lies ahead by design, and says nothing of how fresh the others are.
     newest = max((launch.epoch for launch in launches if launch.epoch and not launch.date), default=None)
     flags = {}
     for launch in launches:
-        found = list(launch.flags)
+        found = [flag for flag in launch.flags if not flag.startswith(_WORKED_OUT)]
+        if launch.node_unknown:
+            found.append(f"node unknown: {launch.raan_deg:.0f}° stands in for it, and it may fall anywhere")
         if launch.perigee_km < DECAYING_PERIGEE_KM:
             pace = (
                 "drag lowers its apogee"
@@ -32,6 +36,17 @@ def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
             found.append(f"stale: its elements are {age:,} days older than the newest in the list")
         flags[launch.name] = tuple(found)
     return flags
+
+
+def quoted_ranges(launch: Launch) -> str:
+    """How far each part of an offer may be from its stated value, in words. Empty if all are exact."""
+    ranges = (
+        ("altitude", launch.a_within_km, " km"),
+        ("inclination", launch.i_within_deg, "°"),
+        ("node", 0 if launch.node_unknown else launch.node_within_deg, "°"),
+        ("date", launch.date_within_days, " days"),
+    )
+    return ", ".join(f"{name} ± {within:.4g}{unit}" for name, within, unit in ranges if within)
 
 
 def launch_flags(study: Study, launches: Sequence[Launch] | None = None) -> dict[str, tuple[str, ...]]:

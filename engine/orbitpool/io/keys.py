@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 from orbitpool.errors import InputError
 from orbitpool.io.cells import moment
+from orbitpool.study.inputs import CONVERSION_KEYS, Orbit
 from orbitpool.study.messages import FILE_KEYS, UNSET, Location, key_path, unknown_key
 
 
@@ -39,6 +40,8 @@ def checked(
     for key, value in values.items():
         if key in model.model_fields:
             result[key] = _value(model, key, value, source, (*at, key))
+        elif key in CONVERSION_KEYS and issubclass(model, Orbit):
+            result[key] = value
         else:
             raise InputError(f"{source}: {unknown_key(model, str(key), at)}")
     return result

@@ -10,11 +10,13 @@ from pydantic import ValidationError
 
 from orbitpool.errors import InputError
 from orbitpool.io.cells import unmistakable
+from orbitpool.io.element_cells import FLAG_SEPARATOR, MONEY
+from orbitpool.io.element_rows import timed_plane
 from orbitpool.io.element_sets import OrbitFile
-from orbitpool.io.element_tables import FLAG_SEPARATOR, MONEY, timed_plane
 from orbitpool.io.grouping import UniqueNames, group_launches
-from orbitpool.io.orbit_files import nothing_read, parse_orbits
-from orbitpool.io.tables import write_table
+from orbitpool.io.orbit_columns import Choices
+from orbitpool.io.orbit_files import TableError, nothing_read, parse_orbits
+from orbitpool.io.tables import Column, write_table
 from orbitpool.io.text import Note, read_bytes, shown
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.study.inputs import Launch
@@ -30,20 +32,29 @@ class LaunchList:
     launches: tuple[Launch, ...]
     skipped: list[Note]
     warnings: list[Note]
+    columns: tuple[Column, ...] = ()
+    """How each column was taken, if the file is a table."""
 
 
 def read_launches(path: str | Path) -> LaunchList:
     return parse_launches(read_bytes(path), str(path))
 
 
-def parse_launches(data: bytes | str, source: str) -> LaunchList:
-    """The launches in any orbit file. Element sets are grouped; a table's rows are taken as given."""
-    found = parse_orbits(data, source)
+def parse_launches(data: bytes | str, source: str, columns: Choices | None = None) -> LaunchList:
+    """The launches in any orbit file. Element sets are grouped; a table's rows are taken as given.
+
+    `columns` says what a table's headings mean, as `{"Tilt": "i_deg", "Slot": "ignore"}`.
+    """
+    found = parse_orbits(data, source, columns=columns)
     launches = group_launches([item for _, item in found.sets]) if found.sets else _row_launches(found)
     if not launches:
-        raise nothing_read(found.skipped, source)
+        refusal = TableError(str(nothing_read(found.skipped, source)))
+        refusal.columns = tuple(found.columns)
+        raise refusal
     objects = sum(launch.objects for launch in launches)
-    return LaunchList(objects, tuple(launches), sorted(found.skipped), sorted(found.warnings))
+    return LaunchList(
+        objects, tuple(launches), sorted(found.skipped), sorted(found.warnings), tuple(found.columns)
+    )
 
 
 def _row_launches(found: OrbitFile) -> list[Launch]:
@@ -70,11 +81,11 @@ def launch_table(launches: Iterable[Launch]) -> str:
     keys = [
         key
         for key, field in Launch.model_fields.items()
-        if key in _ALWAYS_WRITTEN or (key != "repeat" and any(row[key] != field.default for row in rows))
+        if key in _ALWAYS_WRITTEN or any(row[key] != field.default for row in rows)
     ]
     for row in rows:
         row["flags"] = FLAG_SEPARATOR.join(row["flags"])
-        row |= {key: unmistakable(row[key]) for key in MONEY if row[key]}
+        row |= {key: unmistakable(row[key]) for key in (*MONEY, "capacity_kg") if row[key]}
     return write_table(keys, ([row[key] for key in keys] for row in rows))
 
 

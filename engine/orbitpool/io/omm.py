@@ -11,7 +11,7 @@ from xml.parsers import expat
 from orbitpool.errors import InputError
 from orbitpool.io import cells
 from orbitpool.io.element_sets import OrbitFile, possible
-from orbitpool.io.tables import Table
+from orbitpool.io.tables import Column, Table
 from orbitpool.io.text import MAX_DEPTH, Note, check_count, check_json_size, parse_json, shown, too_deep
 from orbitpool.io.tle import catalogue_number, designator
 from orbitpool.orbits.fleet import ElementSet
@@ -99,6 +99,10 @@ def from_table(table: Table) -> OrbitFile:
     records = ((line, {key: row[index] for key, index in columns.items()}) for line, row in table.rows)
     day_first = cells.day_comes_first(row[columns["EPOCH"]] for _, row in table.rows)
     found = element_sets(records, table.source, day_first)
+    used = {index: keyword for keyword, index in columns.items()}
+    found.columns = [
+        Column(heading, used.get(index)) for index, heading in enumerate(table.header) if heading
+    ]
     if found.sets and all(row[columns["EPOCH"]].count(":") < 2 for _, row in table.rows):
         reason = "the epochs have no seconds, which moves the satellites; use the file as downloaded"
         found.warnings.append(Note(table.line, reason))
@@ -107,6 +111,11 @@ def from_table(table: Table) -> OrbitFile:
 
 def json_records(text: str, source: str) -> Iterator[Record]:
     """Messages from one object, a list, several of either in a row, or a list inside an object."""
+    return ((line, message) for line, item in json_items(text, source) for message in _messages(item))
+
+
+def json_items(text: str, source: str) -> Iterator[tuple[int, Any]]:
+    """Each value that lies in nothing but lists, with its line. Numbers are left as text."""
     check_json_size(text, source)
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     line, counted, position, depth = 1, 0, 0, 0
@@ -126,8 +135,7 @@ def json_records(text: str, source: str) -> Iterator[Record]:
             # Parsing from here, with the lines before it blanked, raises the message for this place.
             parse_json("\n" * (line - 1) + text[start:], source)
             raise too_deep(source) from None
-        for message in _messages(item):
-            yield line, message
+        yield line, item
     if depth:
         raise InputError(
             f"{source}, line {line}: the JSON list is never closed. Download the whole file again."
@@ -152,33 +160,44 @@ def _keywords(item: dict[str, Any]) -> dict[str, str]:
     }
 
 
-def xml_records(text: str, source: str) -> list[Record]:
-    """Messages at any depth and in any namespace. A document type, and so any entity, is refused."""
+def xml_records(
+    text: str, source: str, kinds: tuple[str, ...] = ("OMM",), keywords: frozenset[str] = _KEYWORDS
+) -> list[Record]:
+    """Messages at any depth and in any namespace, each with the first value of every keyword.
+
+    A document type, and so any entity, is refused.
+    """
     records: list[tuple[int, dict[str, str]]] = []
     open_tags: list[str] = []
     pieces: list[str] = []
+    unit = ""
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     stripped = text.lstrip()
     lines_before = text.count("\n", 0, len(text) - len(stripped))
 
-    def start(tag: str, _: object) -> None:
+    def inside() -> bool:
+        return any(kind in open_tags for kind in kinds)
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal unit
+        unit = f" [{attributes['units']}]" if "units" in attributes and "OMM" not in kinds else ""
         open_tags.append(tag := tag.rpartition(":")[2].upper())
         pieces.clear()
         if len(open_tags) > MAX_DEPTH:
             raise too_deep(source)
-        if tag == "OMM" or (tag == "SEGMENT" and "OMM" in open_tags and records[-1][1]):
+        if tag in kinds or (tag == "SEGMENT" and inside() and records[-1][1]):
             records.append((parser.CurrentLineNumber + lines_before, {}))
             check_count(len(records), source)
 
     def end(_: str) -> None:
-        if (tag := open_tags.pop()) in _KEYWORDS and "OMM" in open_tags:
-            records[-1][1][tag] = "".join(pieces).strip()
+        if (tag := open_tags.pop()) in keywords and inside():
+            records[-1][1].setdefault(tag, "".join(pieces).strip() + unit)
 
     def refuse(*_: object) -> None:
         raise InputError(
             f"{source}, line {parser.CurrentLineNumber + lines_before}: XML with a DOCTYPE or entities is "
-            "refused. Remove the declaration; an OMM needs none."
+            "refused. Remove the declaration; an orbit message needs none."
         )
 
     parser.StartElementHandler, parser.EndElementHandler = start, end

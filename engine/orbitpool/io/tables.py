@@ -3,10 +3,12 @@
 import csv
 import io
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
 from itertools import chain, islice
+from typing import NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.io.cells import guarded, iso
@@ -17,9 +19,26 @@ Row = tuple[int, list[str]]
 
 MAX_COLUMNS = 256
 _TITLE_ROWS = 100
-_DELIMITERS = ",;\t| "
+_MARKS = ",;\t|"
+_GAPS, _SPACES = "  ", " "
+"""Aligned columns are split at gaps of two spaces or more, and failing that at every space."""
+_WORD = re.compile(r'"[^"]*"|\d\d? [A-Za-z]{3} \d{4} \d\d:[\d:.]+|\S+(?: [(\[][^\s()\[\]]{1,12}[)\]])?')
+_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
+_QUALIFIERS = {"site", "target", "station", "point", "geodetic", "decimal", "dd", "wgs84"}
 _UNITS = {"km", "deg", "degrees", "kg"}
 _FOREIGN_UNITS = {"m", "mi", "miles", "nmi", "ft", "rad", "radians", "lb"}
+
+Recogniser = Callable[[str], object]
+"""What a heading stands for, or None."""
+
+
+class Column(NamedTuple):
+    """How a column was taken."""
+
+    heading: str
+    meaning: str | None
+    """None if it is not used."""
+    note: str = ""
 
 
 @dataclass
@@ -31,6 +50,13 @@ class Table:
     rows: list[Row] = field(default_factory=list)
     skipped: list[Note] = field(default_factory=list)
     warnings: list[Note] = field(default_factory=list)
+    title: str = ""
+    """The text above the header."""
+    delimiter: str = ""
+    captions: list[Note] = field(default_factory=list)
+    """The line of each repeat of the header, and the text just above it."""
+    cut_short: dict[int, int] = field(default_factory=dict)
+    """For each line with too few separators, how many cells it has."""
 
     def columns(self, names: Mapping[str, str], unused: Iterable[str] | None = ()) -> dict[str, int]:
         """Where each known column is. `names` maps every accepted heading to its column.
@@ -39,7 +65,7 @@ class Table:
         of, unless it is among `unused` or that is None.
         """
         found: dict[str, int] = {}
-        keys = [heading_key(heading) for heading in self.header]
+        keys = [_known_key(heading, names) or heading_key(heading) for heading in self.header]
         for index, key in enumerate(keys):
             if key in names and found.setdefault(names[key], index) != index:
                 first = self.header[found[names[key]]]
@@ -69,36 +95,94 @@ def heading_key(heading: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", heading[:200].lower().replace("°", " deg")))
 
 
+def _known_key(heading: str, known: Container[str]) -> str | None:
+    """The key among `known` that a heading has, perhaps behind a qualifier, as in `Site latitude`."""
+    key = heading_key(heading)
+    bare = "_".join(word for word in key.replace("degrees", "deg").split("_") if word not in _QUALIFIERS)
+    return key if key in known else bare if bare in known else None
+
+
 def is_workbook(data: bytes | str) -> bool:
     return isinstance(data, bytes) and data.startswith(b"PK\x03\x04")
 
 
-def text_table(text: str, source: str, headings: Iterable[str]) -> Table | None:
-    """The table under the first line that has two or more of `headings`."""
+def _scorer(headings: Iterable[str], recognise: Recogniser | None) -> Callable[[list[str]], int]:
+    """Counts the different things that a row's cells would stand for as headings."""
     known = set(headings)
+
+    def meaning(cell: str) -> object:
+        return (recognise and recognise(cell)) or _known_key(cell, known)
+
+    return lambda cells: len({meaning(cell) for cell in cells[:MAX_COLUMNS] if cell} - {None})
+
+
+def text_table(
+    text: str, source: str, headings: Iterable[str], recognise: Recogniser | None = None
+) -> Table | None:
+    """The table under the line that has the most of `headings`, and at least two.
+
+    `recognise` knows further headings. A line is split on spaces only if no separator splits it.
+    """
+    score = _scorer(headings, recognise)
     stream = io.StringIO(text)
-    filled = ((number, line) for number, line in enumerate(stream, 1) if line.strip(_DELIMITERS + "\n"))
+    filled = ((number, line[:20_000]) for number, line in enumerate(stream, 1) if line.strip(_MARKS + " \n"))
+    top = list(islice(filled, _TITLE_ROWS))
     candidates = []
-    for number, line in islice(filled, _TITLE_ROWS):
-        for delimiter in _DELIMITERS:
-            try:
-                cells = next(_split([line[:20_000]], delimiter, number))[1]
-            except InputError:
-                continue
-            candidates.append((_known(cells, known), -number, -_DELIMITERS.index(delimiter), cells))
-    if not candidates or max(candidates)[0] < 2:
+    for place, (number, line) in enumerate(top):
+        below = [later for _, later in top[place + 1 : place + 5]]
+        for rank, (delimiter, cells) in enumerate(_readings(line, below)):
+            if (known := score(cells)) >= 2:
+                fits = delimiter in _MARKS or any(_aligned(row, len(cells)) for row in below)
+                candidates.append((fits, known, -number, -rank, delimiter, cells))
+    if not candidates:
         return None
-    _, before, choice, header = max(candidates)
-    if _DELIMITERS[-choice] != " " and text.count(_DELIMITERS[-choice]) > MAX_CELLS:
+    _, _, before, _, delimiter, header = max(candidates)
+    if delimiter in _MARKS and text.count(delimiter) > MAX_CELLS:
         raise too_many_cells(source)
+    title = "".join(line for number, line in top if number < -before)
+    table = Table(source, -before, header, title=title, delimiter=delimiter)
     stream.seek(0)
-    rows = _split(islice(stream, -before, None), _DELIMITERS[-choice], 1 - before, source)
-    return _filled(Table(source, -before, header), rows)
+    lines = islice(stream, table.line, None)
+    if delimiter in _MARKS:
+        return _filled(table, _split(lines, delimiter, table.line + 1, source))
+    rows = enumerate(lines, table.line + 1)
+    return _filled(table, ((at, _aligned(row, len(header)) or _at_gaps(row)) for at, row in rows))
+
+
+def _readings(line: str, below: list[str]) -> Iterator[tuple[str, list[str]]]:
+    """The ways in which a header could be split."""
+    separated = False
+    for mark in _MARKS:
+        if mark in line:
+            with suppress(InputError):
+                cells = next(_split([line], mark, 1))[1]
+                separated |= sum(map(bool, cells)) > 1 and any(mark in row for row in below or [line])
+                yield mark, cells
+    if not separated:
+        cells = _at_gaps(line)
+        yield _GAPS, cells
+        if len(cells) < 2 or not any(len(_at_gaps(row)) == len(cells) == len(_words(row)) for row in below):
+            yield _SPACES, _words(line)
+
+
+def _at_gaps(line: str) -> list[str]:
+    return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+
+
+def _words(line: str) -> list[str]:
+    return [word.strip('"') for word in _WORD.findall(" ".join(line[:20_000].split()))]
+
+
+def _aligned(line: str, width: int) -> list[str] | None:
+    """The cells of a row that is set out with spaces, if it has just `width` of them."""
+    if len(cells := _at_gaps(line)) == width:
+        return cells
+    # Where gaps set most cells apart, a single space lies inside a cell, and one cell is missing.
+    words = _words(line)
+    return words if len(words) == width and not 2 < len(cells) == width - 1 else None
 
 
 def _split(lines: Iterable[str], delimiter: str, first: int, source: str = "") -> Iterator[Row]:
-    if delimiter == " ":
-        lines = (" ".join(line.split()) + "\n" for line in lines)
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
     line = first
     try:
@@ -115,47 +199,53 @@ def _split(lines: Iterable[str], delimiter: str, first: int, source: str = "") -
         ) from None
 
 
-def workbook_table(data: bytes, source: str, headings: Iterable[str]) -> Table | None:
+def workbook_table(
+    data: bytes, source: str, headings: Iterable[str], recognise: Recogniser | None = None
+) -> Table | None:
     """The table on the first sheet that has one."""
     from orbitpool.io.workbooks import sheets
 
-    known = set(headings)
+    score = _scorer(headings, recognise)
     table = None
     for title, rows in sheets(data, source, MAX_COLUMNS):
         top = list(islice((row for row in rows if any(row[1])), _TITLE_ROWS))
-        scores = [_known(cells, known) for _, cells in top]
-        if max(scores, default=0) < 2:
+        scores = [score(cells) for _, cells in top]
+        if max(scores, default=0) < (max(score(table.header) * 2 // 3, 2) if table else 2):
             continue
         at = scores.index(max(scores))
         if table is None:
-            table = _filled(Table(source, *top[at]), chain(top[at + 1 :], rows))
+            above = "\n".join(" ".join(cells) for _, cells in top[:at])
+            table = _filled(Table(source, *top[at], title=above), chain(top[at + 1 :], rows))
         else:
             table.warnings.append(Note(table.line, f"only the first table is read, not sheet {shown(title)}"))
     return table
 
 
-def _known(cells: list[str], known: set[str]) -> int:
-    return len(known.intersection(map(heading_key, cells[:MAX_COLUMNS])))
-
-
 def _filled(table: Table, rows: Iterable[Row]) -> Table:
-    width = len(table.header)
+    width, spaced = len(table.header), table.delimiter in (_GAPS, _SPACES)
     if width > MAX_COLUMNS:
         raise table.error(f"the table has more than {MAX_COLUMNS} columns. Remove those that are not needed")
     for count, (line, cells) in enumerate(row for row in rows if any(row[1])):
         check_count(count + 1, table.source)
         if count * width > MAX_CELLS:
             raise too_many_cells(table.source)
-        if (
-            cells == table.header
-            or _is_decoration(cells)
-            or (not table.rows and _is_units(table, line, cells))
-        ):
+        if cells == table.header:
+            caption = table.rows and _footer(table.rows[-1][1])
+            table.captions.append(Note(line, " ".join(table.rows.pop()[1]).strip() if caption else ""))
+        elif _is_decoration(cells) or (not table.rows and _is_units(table, line, cells)):
             continue
-        if any(cells[width:]):
+        elif spaced and len(cells) != width:
+            if _footer([" ".join(cells)]):
+                table.rows.append((line, [" ".join(cells)] + [""] * (width - 1)))
+            else:
+                reason = "spaces do not show which column each value is in; separate them by commas or tabs"
+                table.skipped.append(Note(line, reason))
+        elif any(cells[width:]):
             reason = "the row has more cells than the header; put quotes round any value that holds a comma"
             table.skipped.append(Note(line, reason))
         else:
+            if len(cells) < width and table.delimiter in (",", ";"):
+                table.cut_short[line] = len(cells)
             table.rows.append((line, cells + [""] * (width - len(cells))))
     while table.rows and (footer := _footer(table.rows[-1][1])):
         table.warnings.append(Note(table.rows.pop()[0], f"{shown(footer)} is taken as a footer"))
@@ -191,16 +281,13 @@ def _footer(cells: list[str]) -> str | None:
 
 def write_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
     """CSV with every number in full and every text safe to open in a spreadsheet."""
-    out = io.StringIO()
-    writer = csv.writer(out, lineterminator="\n")
-    writer.writerow(header)
-    writer.writerows([_cell(value) for value in row] for row in rows)
-    return out.getvalue()
+    return "".join(",".join(map(_cell, row)) + "\n" for row in chain([header], rows))
 
 
-def _cell(value: object) -> object:
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        text = guarded(value)
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, datetime):
-        return iso(value)
-    return guarded(value) if isinstance(value, str) else value
+    return iso(value) if isinstance(value, datetime) else "" if value is None else str(value)

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from orbitpool.io.cells import clean_name, day_of_year
+from orbitpool.io.cells import clean_name, day_of_year, full_year
 from orbitpool.io.element_sets import OrbitFile, possible
 from orbitpool.io.text import Note, check_count, shown
 from orbitpool.orbits.fleet import ElementSet
@@ -109,7 +109,7 @@ def _add(found: OrbitFile, name: str, first: tuple[int, str], second: tuple[int,
             raise ValueError("this is an SGP4-XP set, whose elements mean something else; use an SGP4 one")
         item = ElementSet(
             name=clean_name(name.removeprefix("0 ")),
-            epoch=day_of_year(_year(one[5]), float(one[6]), spare_days=1),
+            epoch=day_of_year(full_year(one[5]), float(one[6]), spare_days=1),
             mean_motion_rev_day=float(two[7]),
             e=int(two[4]) / 1e7,
             i_deg=float(two[2]),
@@ -129,13 +129,9 @@ def _add(found: OrbitFile, name: str, first: tuple[int, str], second: tuple[int,
             found.warnings.append(Note(at, "the checksum is missing or wrong; the line is read as it stands"))
 
 
-def _year(digits: str) -> int:
-    return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) >= 57 else 2000)
-
-
 def designator(year: str, launch: str, piece: str) -> str:
     """The international designator as 2026-065A, or nothing for a placeholder of zeros."""
-    return f"{_year(year)}-{int(launch):03}{piece}" if int(launch) else ""
+    return f"{full_year(year)}-{int(launch):03}{piece}" if int(launch) else ""
 
 
 def catalogue_number(text: str) -> int:

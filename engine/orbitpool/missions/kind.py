@@ -123,6 +123,6 @@ class MissionKind(ABC, Generic[S, D]):
         """The design of a front to show first."""
         return designs[0]
 
-    def export(self, study: S, designs: Sequence[D], index: int, format: str, suffix: str) -> str:
-        """The text of design `index` in one of `export_formats`, for a file that ends in `suffix`."""
+    def export(self, study: S, designs: Sequence[D], index: int, format: str, suffix: str) -> str | bytes:
+        """The text or bytes of design `index` in one of `export_formats`, for a file that ends in `suffix`."""
         raise NotImplementedError(format)

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Any, Self
 
-from pydantic import model_validator
+from pydantic import TypeAdapter, ValidationError, model_validator
 
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance
@@ -13,6 +13,8 @@ from orbitpool.orbits.repeat import repeating_a_km
 from orbitpool.study.base import Epoch, Settings, setting
 
 MAX_LAUNCHES = 20_000
+CONVERSION_KEYS = ("elements", "frame")
+"""Keys that say how an orbit's elements are meant. Reading turns them into mean elements in TEME."""
 
 
 class Orbit(Settings):
@@ -43,6 +45,28 @@ class Orbit(Settings):
         if shape[2] and abs(shape[2] - a_km) > 0.01:
             raise ValueError(f"repeat gives a_km = {a_km:.3f}, and a_km says otherwise; keep one")
         return values | {"a_km": a_km}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _to_mean_teme(cls, values: Any) -> Any:
+        if not isinstance(values, dict) or not values.keys() & CONVERSION_KEYS:
+            return values
+        from orbitpool.orbits.frames import frame_named
+        from orbitpool.orbits.osculating import is_osculating, to_mean_teme
+
+        values = dict(values)
+        osculating = is_osculating(str(values.pop("elements", "mean")))
+        frame = frame_named(str(values.pop("frame", "teme")))
+        if not osculating and frame == "teme":
+            return values
+        if values.get("repeat"):
+            raise ValueError("repeat gives a mean orbit in TEME; remove it, or elements and frame")
+        try:
+            given = Orbit.model_validate({key: values[key] for key in values if key in Orbit.model_fields})
+            epoch = given.epoch or TypeAdapter(Epoch | None).validate_python(values.get("date"))
+        except ValidationError:
+            return values  # The keys' own checks say what is wrong.
+        return values | to_mean_teme(given.elements, epoch, frame, osculating)._asdict()
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
         if "a_km" in changes:

@@ -20,7 +20,19 @@ if TYPE_CHECKING:
 
 
 class EarthKind(MissionKind[Study, Design]):
-    export_formats = ("csv", "tle", "omm", "czml", "geojson", "passes", "front", "report")
+    export_formats = (
+        "csv",
+        "tle",
+        "omm",
+        "oem",
+        "stk",
+        "xlsx",
+        "czml",
+        "geojson",
+        "passes",
+        "front",
+        "report",
+    )
 
     @property
     def study_type(self) -> type[Study]:
@@ -101,10 +113,12 @@ class EarthKind(MissionKind[Study, Design]):
 
         return preferred(study, designs)
 
-    def export(self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str:
-        from orbitpool.missions.earth.exports import export_text
+    def export(
+        self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str
+    ) -> str | bytes:
+        from orbitpool.missions.earth.exports import export_file
 
-        return export_text(study, designs, index, format, suffix)
+        return export_file(study, designs, index, format, suffix)
 
 
 class RideshareKind(EarthKind):

@@ -1,5 +1,6 @@
 """An Earth study's keys: reading in the files that they name, and writing as few as give the same study."""
 
+from datetime import timedelta
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -7,12 +8,14 @@ from pydantic import BaseModel, ValidationError
 from orbitpool.errors import InputError
 from orbitpool.io import regions
 from orbitpool.io.element_sets import launch_finder
-from orbitpool.io.fleets import parse_planes, warn_if_stale
+from orbitpool.io.fleets import planes_and_sets, warn_if_stale
 from orbitpool.io.keys import checked, misplaced
 from orbitpool.io.launches import parse_launches
+from orbitpool.io.reentry import warn_if_down
 from orbitpool.io.text import warn_of
 from orbitpool.missions.kind import Opener
 from orbitpool.study import Region, Study
+from orbitpool.study.inputs import GivenPlane
 from orbitpool.study.messages import FILE_KEYS
 
 
@@ -36,9 +39,11 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
         warn_of(found.skipped, files["launches.file"][1], "skipped: ")
         warn_of(found.warnings, files["launches.file"][1])
         extend("launches", "offers", found.launches)
+    sets = {}
     for section in ("fleet", "baseline"):
-        if f"{section}.file" in files:
-            extend(section, "planes", parse_planes(*files[f"{section}.file"]))
+        if (key := f"{section}.file") in files:
+            planes, sets[key] = planes_and_sets(*files[key])
+            extend(section, "planes", _with_declared_kinds(planes, values.get("spacecraft")))
     if "downlink.file" in files:
         stations, beside = regions.parse_stations(*files["downlink.file"]), values["downlink"]
         if isinstance(own := beside.get("stations", []), list) and isinstance(
@@ -58,7 +63,21 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
     for key, planes in (("fleet.file", study.fleet.planes), ("baseline.file", study.baseline.planes)):
         if key in files:
             warn_if_stale([plane.epoch for plane in planes if plane.epoch], study.start, files[key][1])
+            warn_if_down(sets[key], study.start + timedelta(seconds=study.window_s), files[key][1])
     return study
+
+
+def _with_declared_kinds(planes: tuple[GivenPlane, ...], declared: Any) -> tuple[GivenPlane, ...]:
+    """`planes` with each kind spelled as the study's keys declare it, and not in an export's ASCII."""
+    kinds = (
+        [each.get("name") for each in declared if isinstance(each, dict)]
+        if isinstance(declared, list)
+        else []
+    )
+    spelled = launch_finder([name for name in kinds if isinstance(name, str)])
+    return tuple(
+        plane.changed(spacecraft=spelled(plane.spacecraft)) if plane.spacecraft else plane for plane in planes
+    )
 
 
 def fewest_keys(study: Study, values: dict[str, Any]) -> dict[str, Any]:

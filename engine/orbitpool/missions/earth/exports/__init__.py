@@ -7,7 +7,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.study import Study
 
 
-def export_text(study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str:
+def export_file(study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str | bytes:
     """Each writer is imported only when it is asked for."""
     design = designs[index]
     if format == "report":
@@ -19,9 +19,17 @@ def export_text(study: Study, designs: Sequence[Design], index: int, format: str
 
         return json.dumps(design_czml(study, design), allow_nan=False)
     if format in ("tle", "omm"):
-        from orbitpool.missions.earth.exports.element_sets import omm_text, tle_text
+        from orbitpool.missions.earth.exports.element_sets import omm_file, tle_text
 
-        return tle_text(design) if format == "tle" else omm_text(design, suffix)
+        return tle_text(design) if format == "tle" else omm_file(design, suffix)
+    if format in ("oem", "stk"):
+        from orbitpool.missions.earth.exports.ephemerides import oem_file, stk_file
+
+        return (oem_file if format == "oem" else stk_file)(study, design, suffix)
+    if format == "xlsx":
+        from orbitpool.missions.earth.exports.workbook import manifest_workbook
+
+        return manifest_workbook(study, design)
     from orbitpool.missions.earth.exports import tables
 
     if format == "front":

@@ -1,6 +1,9 @@
 """A design's satellites as drag-free TLEs and OMMs. Those already in orbit have sets of their own."""
 
+import io
 import json
+import zipfile
+from collections.abc import Iterable
 from datetime import UTC, datetime
 from xml.etree import ElementTree
 
@@ -21,18 +24,26 @@ Message = dict[str, dict[str, str | float]]
 
 def design_sets(design: Design, epoch: datetime) -> list[ElementSet]:
     if not design.planes:
-        raise InputError("This design buys no satellite, so it has no element sets. Choose another design.")
+        raise InputError(
+            "This design buys no satellite, so it has no orbits to export. Choose another design."
+        )
     planes = [plane.advanced((epoch - design.epoch).total_seconds()) for plane in design.planes]
-    labels = [plane.launch + (f" {{{plane.spacecraft}}}" if plane.spacecraft else "") for plane in planes]
-    satellites = (
-        (label, orbit)
-        for label, plane in zip(labels, planes, strict=True)
-        for orbit in satellite_orbits([plane])
-    )
+    satellites = ((plane, orbit) for plane in planes for orbit in satellite_orbits([plane]))
     return [
-        drag_free_set(satellite_name(number, launch), orbit, epoch, FIRST_NUMBER + number)
-        for number, (launch, orbit) in enumerate(satellites)
+        drag_free_set(
+            satellite_name(number, plane.launch, plane.spacecraft), orbit, epoch, FIRST_NUMBER + number
+        )
+        for number, (plane, orbit) in enumerate(satellites)
     ]
+
+
+def file_for_each(texts: Iterable[str], suffix: str) -> bytes:
+    """A zip archive of one file for each satellite, named by its number."""
+    out = io.BytesIO()
+    with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
+        for number, text in enumerate(texts):
+            archive.writestr(f"orbitpool-{number:03}{suffix}", text)
+    return out.getvalue()
 
 
 def tle_text(design: Design) -> str:
@@ -44,17 +55,18 @@ def tle_text(design: Design) -> str:
     return "".join(map(write_tle, design_sets(design, epoch)))
 
 
-def omm_text(design: Design, suffix: str) -> str:
+def omm_file(design: Design, suffix: str) -> str | bytes:
     messages = [_message(item) for item in design_sets(design, design.epoch)]
     if suffix == ".xml":
         return _xml(messages)
     flat = [{key: value for part in message.values() for key, value in part.items()} for message in messages]
     if suffix == ".json":
-        return json.dumps(flat, indent=1) + "\n"
+        return json.dumps([{"CCSDS_OMM_VERS": "2.0"} | keywords for keywords in flat], indent=1) + "\n"
     if suffix == ".csv":
         return write_table(list(flat[0]), (keywords.values() for keywords in flat))
     lines = ("".join(f"{key:19} = {value}\n" for key, value in keywords.items()) for keywords in flat)
-    return "\n".join(f"{'CCSDS_OMM_VERS':19} = 2.0\n{text}" for text in lines)
+    texts = (f"{'CCSDS_OMM_VERS':19} = 2.0\n{text}" for text in lines)
+    return file_for_each(texts, ".kvn") if suffix == ".zip" else "\n".join(texts)
 
 
 def _message(item: ElementSet) -> Message:

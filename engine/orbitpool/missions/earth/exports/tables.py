@@ -24,22 +24,17 @@ _PROOF = ("degraded_exact", "degraded_bound_h", "scored_days", "degraded_days")
 
 def design_table(study: Study, design: Design) -> str:
     """The bought planes as an element table. A fleet already in orbit stays in the study."""
+    return write_table(*plane_rows(study, design))
+
+
+def plane_rows(study: Study, design: Design) -> tuple[Sequence[str], list[Sequence[object]]]:
+    """The header and rows of `design_table`."""
     epoch = design.epoch if study.dated_start or design.epoch != study.start else None
     mixed = any(plane.spacecraft for plane in design.planes)
-    return write_table(
-        ("name", *Elements._fields, "satellites", "epoch", "dv_m_s", *["spacecraft"] * mixed),
-        (
-            (
-                plane.launch,
-                *plane.elements,
-                plane.satellites,
-                epoch,
-                plane.dv_m_s,
-                *[plane.spacecraft] * mixed,
-            )
-            for plane in design.planes
-        ),
-    )
+    return ("name", *Elements._fields, "satellites", "epoch", "dv_m_s", *["spacecraft"] * mixed), [
+        (plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s, *[plane.spacecraft] * mixed)
+        for plane in design.planes
+    ]
 
 
 def front_table(study: Study, designs: Sequence[Design]) -> str:

@@ -1,0 +1,200 @@
+"""Which column of a table gives what, and whether the others can safely be passed over."""
+
+import re
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+
+from orbitpool.io import cells, quotes
+from orbitpool.io.orbit_headings import COLUMNS, POSITION, VELOCITY, Meaning, is_lan, meaning_of, spellings
+from orbitpool.io.tables import Column, Table, heading_key
+from orbitpool.io.text import Note, nearest, shown
+
+Choices = Mapping[str, str]
+"""The user's own word on what headings mean: a column's name, or `IGNORE`."""
+IGNORE = "ignore"
+SIZES = {"a_km", "altitude_km", "altitude_min_km", "repeat", "perigee_km"}
+LOCAL_TIMES = {"ltan_h", "ltdn_h", "local_time_h"}
+NODES = {"raan_deg", "node_longitude_deg", *LOCAL_TIMES}
+ANOMALIES = {"mean_anomaly_deg", "true_anomaly_deg", "arg_latitude_deg"}
+STATE = {*POSITION, *VELOCITY}
+
+_MARS_ONLY = ("centre", "radios")
+_SAMPLE_ROWS = 200
+_ASIDE = re.compile(
+    r"(?:^|_)(?:mass|kg|weight|id|no|nr|number|index|row|norad|cospar|period|drift|lasts|lifetime|vehicle"
+    r"|rocket|provider|site|pad|updated|created|deadline|port|ports|power|area|version|priority)(?:_|$)"
+)
+"""Words of a heading which show that it gives no part of an orbit."""
+_MONEY = re.compile(r"[$€£¥]|price|cost|usd|eur\b|fee\b", re.IGNORECASE)
+
+
+def meanings(table: Table, choices: Choices, earth: bool = True) -> dict[int, Meaning]:
+    """The meaning of each column that is used, by its place."""
+    chosen = {heading.strip().casefold(): name for heading, name in choices.items()}
+    found = {}
+    for index, heading in enumerate(table.header):
+        meaning, name = meaning_of(heading), chosen.get(heading.casefold())
+        if not earth and heading_key(heading) in _MARS_ONLY:
+            meaning = Meaning(heading_key(heading))
+        elif name:
+            meaning = (meaning if meaning and meaning.name == name else Meaning(name))._replace(rank=-2)
+        elif heading_key(heading) == "launch" and _all(table, index, _is_date):
+            meaning = Meaning("date")
+        elif meaning and meaning.name == "price_usd_kg" and meaning.rank >= 0 and not meaning.unit:
+            meaning = meaning if any(map(quotes.is_per_kg, _sample(table, index))) else None
+        elif heading_key(heading) == "time" and not _all(table, index, _is_date):
+            meaning = None
+        if meaning and meaning.name != IGNORE:
+            found[index] = meaning
+    for name in ("name", "epoch", "date"):
+        rivals = [(each.rank, index) for index, each in found.items() if each.name == name]
+        for rank, index in rivals:
+            if rank > min(rivals)[0] and (name != "date" or rank > 1):
+                del found[index]
+    return found
+
+
+def described(table: Table, found: Mapping[int, Meaning]) -> list[Column]:
+    """Every column that has a heading or a value, and how it is taken."""
+    columns = []
+    for index, heading in enumerate(table.header):
+        if meaning := found.get(index):
+            notes = [f"converted from {meaning.unit.replace('_', '/')}"] * (meaning.scale != 1)
+            columns.append(Column(heading, meaning.name, "".join(notes)))
+        elif heading or _sample(table, index):
+            columns.append(Column(heading, None))
+    return columns
+
+
+def check(table: Table, found: Mapping[int, Meaning], choices: Choices, fleet: bool) -> None:
+    """Refuse a header that lacks an orbit, or leaves to a default what an unused column may give."""
+    headings = {heading.casefold() for heading in table.header}
+    for heading, name in choices.items():
+        if name not in (*COLUMNS, IGNORE):
+            raise table.error(
+                f"no column is called {shown(name)}. Choose from {IGNORE}, {', '.join(COLUMNS)}"
+            )
+        if heading.strip().casefold() not in headings:
+            raise table.error(f"no column is headed {shown(heading)}. Check its spelling")
+    places: dict[tuple[str, str], int] = {}
+    for index, meaning in found.items():
+        if (first := places.setdefault((meaning.owner, meaning.name), index)) != index:
+            both = f"{shown(table.header[first])} and {shown(table.header[index])}"
+            raise table.error(f"the columns {both} both give {meaning.name}. Keep one")
+    names = {meaning.name for meaning in found.values()}
+    ignored = {heading.strip().casefold() for heading in choices}
+    unused = [
+        index
+        for index, heading in enumerate(table.header)
+        if index not in found and heading.casefold() not in ignored and (heading or _sample(table, index))
+    ]
+    for index in unused:
+        _check_spelling(table, table.header[index], names)
+    lacking = _lacking(names, fleet)
+    for index in unused:
+        heading = table.header[index]
+        if gap := _might_give(table, index, names, fleet):
+            raise table.error(
+                f"the header lacks {gap}, and the column {shown(heading)} is not understood. "
+                f"If it gives {gap}, head it so, with its values in that unit; if not, remove it"
+            )
+        table.warnings.append(Note(table.line, f"the column {shown(heading)} is not used"))
+    if not names & (SIZES | NODES | STATE | {"i_deg"}) and (lacking or not _has_km(table, found)):
+        raise table.error(
+            "the table lists launches but no orbits. Add each one's altitude_km and i_deg, "
+            "and raan_deg or ltdn_h if it is known"
+        )
+    if lacking:
+        raise table.error(
+            f"the header lacks {' and '.join(lacking)}. An element table has name,a_km,e,i_deg,raan_deg,argp_deg"
+        )
+    if "a_km" in names and not names & {"e", "apogee_km"}:
+        table.warnings.append(Note(table.line, "there is no column e, so the orbits are taken as circles"))
+
+
+def _has_km(table: Table, found: Mapping[int, Meaning]) -> bool:
+    """Whether the column `orbit` spells orbits out, as in `525 km SSO`."""
+    texts = (text for index, each in found.items() if each.name == "orbit" for text in _sample(table, index))
+    return any("km" in text.lower() for text in texts)
+
+
+def _check_spelling(table: Table, heading: str, names: set[str]) -> None:
+    if is_lan(heading) and not names & NODES:
+        raise table.error(
+            f"the column {shown(heading)} may count the node from the equinox, or from Greenwich at the "
+            "epoch. Head it raan_deg for the first, or node_longitude_deg for the second"
+        )
+    missing = {key: name for name in COLUMNS if name not in names for key in spellings(name) if len(key) > 3}
+    key = heading_key(heading)
+    if key not in missing and not meaning_of(heading) and not is_lan(heading):
+        meant = nearest(key, missing, 0.85)
+        if meant and not any(missing[meant] in kin and names & kin for kin in (NODES, ANOMALIES, STATE)):
+            raise table.error(
+                f"unknown column {shown(heading)}. Did you mean {missing[meant]}? "
+                "Rename it, with its values in that unit, or remove it"
+            )
+
+
+def _lacking(names: set[str], fleet: bool) -> list[str]:
+    if names & STATE and not names & SIZES:
+        return [name for name in (*POSITION, *VELOCITY) if name not in names]
+    needs = {
+        "a_km (or altitude_km)": names & {"orbit", *SIZES} - {"perigee_km"}
+        or names >= {"perigee_km", "apogee_km"},
+        "i_deg": names & {"i_deg", "orbit", *LOCAL_TIMES},
+        "raan_deg (or ltan_h)": names & {"orbit", *NODES} or not fleet,
+    }
+    return [name for name, met in needs.items() if not met]
+
+
+def _might_give(table: Table, index: int, names: set[str], fleet: bool) -> str | None:
+    """What an unused column could hold, judging by its cells, that no other column gives."""
+    heading, texts = table.header[index], _sample(table, index)
+    if not any(character.isdigit() for text in texts for character in text):
+        return None
+    priced = _MONEY.search(heading) or all(re.match(r"[$€£¥]", text) for text in texts)
+    if priced:
+        return None if fleet or "price_usd_kg" in names else "price_usd_kg"
+    counts_rows = texts == [str(number) for number in range(1, len(texts) + 1)] and index == 0
+    if _ASIDE.search(heading_key(heading)) or counts_rows:
+        return None
+    if not names & {"date", "epoch"} and _all(table, index, _is_date):
+        return "date"
+    if names >= STATE:
+        return None
+    gaps = [
+        ("i_deg", {"i_deg"}, _between(0, 180)),
+        ("raan_deg", NODES, _between(-360, 360)),
+        ("ltan_h", NODES, quotes.local_time),
+        ("e", {"e", "apogee_km"}, _between(0, 0.999)),
+        *[("mean_anomaly_deg", ANOMALIES, _between(-360, 360))] * fleet,
+    ]
+    fits = (name for name, given_by, read in gaps if not names & given_by and _all(table, index, read))
+    return next(fits, None)
+
+
+def _sample(table: Table, index: int) -> list[str]:
+    texts = (row[index] for _, row in table.rows[:_SAMPLE_ROWS])
+    return [text for text in texts if text and not quotes.is_unknown(text)]
+
+
+def _all(table: Table, index: int, read: Callable[[str], object]) -> bool:
+    """Whether a column has values, and `read` takes every one that holds a digit."""
+    texts = [text for text in _sample(table, index) if any(map(str.isdigit, text))]
+    with suppress(ValueError):
+        return bool(texts) and all(map(read, texts))
+    return False
+
+
+def _between(low: float, high: float) -> Callable[[str], bool]:
+    return lambda text: low <= quotes.amount(text, cells.number, quotes.DEG).value <= high
+
+
+def _is_date(text: str) -> bool:
+    return not text.isdigit() and any(_reads_as_date(text, first) for first in (True, False))
+
+
+def _reads_as_date(text: str, day_first: bool) -> bool:
+    with suppress(ValueError):
+        return bool(quotes.window(text, day_first))
+    return False
