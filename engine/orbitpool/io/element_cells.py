@@ -32,7 +32,7 @@ _SMALL: dict[str, quotes.Units] = {
 _LARGE: dict[str, quotes.Units] = {
     **dict.fromkeys(("a_km", "altitude_km", "altitude_min_km", "altitude_max_km"), quotes.KM),
     **dict.fromkeys(("perigee_km", "apogee_km"), quotes.KM),
-    **{name: {} for name in ("satellites", "objects", "dv_m_s", "booked")},
+    **{name: {} for name in ("satellites", "objects", "dv_m_s", "booked", "min_seats")},
     "capacity_kg": quotes.KG,
 }
 _KEPT_AS = {

@@ -90,6 +90,7 @@ _COLUMNS: dict[str, tuple[Units, str]] = {
     "required": ({}, "required must_use"),
     "enabled": ({}, "enabled on"),
     "booked": ({}, "booked seats_booked booked_seats"),
+    "min_seats": ({}, "min_seats fewest_seats minimum_seats"),
     "objects": ({}, "objects"),
     "flags": ({}, "flags"),
     "dv_m_s": ({"m_s": 1.0}, "dv delta_v"),
