@@ -83,6 +83,29 @@ def test_a_cell_of_the_table_edits_its_launch(state):
     assert "i_deg" in state.notice.text and state.study.launches.offers[0] == launch
 
 
+def test_a_cell_of_the_table_takes_a_range(state):
+    table, name = TableTab(state).table, state.study.launches.offers[0].name
+    for key, text in (("a_km", "500-550"), ("date", "Q1 2019"), ("raan_deg", "TBD"), ("a_km", "530")):
+        act(table, "set", f"{key} {name}", text)
+    launch = state.study.launches.offers[0]
+    assert (launch.a_km, launch.a_within_km, launch.date_within_days) == (6378.137 + 530, 25, 45)
+    state.jobs.deliver(wait=True)
+    assert "altitude ± 25 km" in table.html and "node unknown" in table.html
+    act(table, "set", f"raan_deg {name}", "40")
+    assert not state.study.launches.offers[0].node_unknown
+
+
+def test_a_pasted_column_can_be_corrected(state):
+    state.pasted = "Mission\tLaunch date\tAltitude\tTilt\tLTAN\nShare\tQ4 2027\t590\t45\t10:30"
+    tab = TextTab(state)
+    state.jobs.deliver(wait=True)
+    assert tab.found is None and "not understood</option>" in tab.report.html
+    for meaning, i_deg in (("i_deg", 45), ("ignore", pytest.approx(97.7, abs=0.1))):
+        act(tab.report, "column", "3", meaning)
+        state.jobs.deliver(wait=True)
+        assert tab.found.launches[0].i_deg == i_deg and "not understood" not in tab.report.html
+
+
 def test_a_quote_crosses_the_equator_at_its_local_time(state):
     quote = QuoteTab(state)
     quote.layout.select(pmui.Button)[0].param.trigger("clicks")

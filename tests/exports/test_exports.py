@@ -2,21 +2,27 @@ import csv
 import io
 import json
 import re
+import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime
 from html.parser import HTMLParser
+from itertools import product
+from xml.etree import ElementTree
 
 import numpy as np
+import openpyxl
 import pytest
 from sgp4 import omm
 from sgp4.api import Satrec
 from sgp4.io import verify_checksum
+from skyfield.api import EarthSatellite, load
 from skyfield.iokit import parse_tle_file
 from typer.testing import CliRunner
 
 from orbitpool import InputError, evaluate, load_study, read_fleet
 from orbitpool.exports import FORMATS, export
 from orbitpool.io.fleets import parse_fleet
+from orbitpool.io.launches import launch_table, read_launches
 from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
@@ -49,7 +55,16 @@ def design(study):
 
 
 def text(study, design, format, suffix=None):
-    return export(study, [design], 0, format, suffix=suffix).data.decode()
+    return data_of(study, design, format, suffix).decode()
+
+
+def data_of(study, design, format, suffix=None):
+    return export(study, [design], 0, format, suffix=suffix).data
+
+
+def unpacked(archive):
+    with zipfile.ZipFile(io.BytesIO(archive)) as files:
+        return [files.read(name).decode() for name in files.namelist()]
 
 
 def rows(table):
@@ -62,20 +77,24 @@ def rows(table):
     [
         ("csv", None, 0),
         ("tle", None, 1e-4),
-        *(("omm", end, 1e-6) for end in (".xml", ".csv", ".json", ".kvn")),
+        *(("omm", end, 1e-6) for end in (".xml", ".csv", ".json", ".kvn", ".zip")),
+        ("oem", ".oem", 1e-5),
+        ("oem", None, 1e-5),
+        ("stk", None, 1e-5),
+        ("xlsx", None, 1e-6),
     ],
 )
 def test_an_exported_design_reads_back_to_the_same_scores(study, design, format, suffix, within_h):
-    again = evaluate(study, parse_fleet(text(study, design, format, suffix).encode(), "export", study))
+    again = evaluate(study, parse_fleet(data_of(study, design, format, suffix), "export", study))
     assert [again.value(key) for key in SCORES] == pytest.approx(
         [design.value(key) for key in SCORES], abs=within_h
     )
     assert list(dict.fromkeys(plane.launch for plane in again.planes)) == NAMES
 
 
-@pytest.mark.parametrize("format", ["csv", "tle", "omm"])
+@pytest.mark.parametrize("format", ["csv", "tle", "omm", "oem", "stk", "xlsx"])
 def test_an_export_costs_the_same_as_a_studys_baseline(study, design, format, tmp_path):
-    (tmp_path / "export").write_text(text(study, design, format), "utf-8")
+    (tmp_path / "export").write_bytes(data_of(study, design, format))
     keys = dump_study(study).replace("[baseline]", '[baseline]\nfile = "export"')
     (tmp_path / "study.toml").write_text(keys, "utf-8")
     # Eight satellites, a minimum booking on the first two launches, and 20 kg on each of the others.
@@ -110,6 +129,116 @@ def test_sgp4_loads_the_sets_and_flies_them_where_we_do(study, design):
             # Periodic terms make about 20 km. The wrong kind of mean motion would make thousands by day 10.
             error, km, _ = model.sgp4_tsince(14400)
             assert not error and np.linalg.norm(km - positions_km(orbit, 864_000)[0]) < 25
+
+
+def test_ccsds_ndm_reads_every_satellite(study, design):
+    from ccsds_ndm.ndm_io import NdmIo
+
+    study, read = study.changed(days=0.05), NdmIo().from_string
+    inclinations = [orbit.i_deg for orbit in satellite_orbits(design.planes)]
+    for messages in (
+        map(read, unpacked(data_of(study, design, "omm", ".zip"))),
+        read(text(study, design, "omm")).omm,
+    ):
+        assert [each.body.segment.data.mean_elements.inclination.value for each in messages] == inclinations
+    segments = [read(each).body.segment[0] for each in unpacked(data_of(study, design, "oem"))]
+    assert [len(each.data.state_vector) for each in segments] == [73] * 8
+
+
+def test_brahe_reads_every_satellite(study, design):
+    ccsds = pytest.importorskip("brahe.ccsds")
+    study, orbits = study.changed(days=0.05), satellite_orbits(design.planes)
+    texts = [
+        *unpacked(data_of(study, design, "omm", ".zip")),
+        *map(json.dumps, json.loads(text(study, design, "omm", ".json"))),
+    ]
+    assert [ccsds.OMM.from_str(each).inclination for each in texts] == pytest.approx(
+        [orbit.i_deg for orbit in orbits] * 2
+    )
+    assert len(ccsds.OEM.from_str(text(study, design, "oem", ".oem")).segments) == 8
+
+
+def test_ephemerides_are_where_skyfield_puts_the_exported_sets(study, design):
+    study, times = study.changed(days=0.05), load.timescale()
+    satellites = [EarthSatellite.from_omm(times, each) for each in rows(text(study, design, "omm", ".csv"))]
+    oems, stks = (unpacked(data_of(study, design, format)) for format in ("oem", "stk"))
+    for satellite, oem, stk in zip(satellites, oems, stks, strict=True):
+        when, *state = oem.splitlines()[-1].split()
+        flown = satellite.at(times.from_datetime(datetime.fromisoformat(when + "Z")))
+        assert list(map(float, state[:3])) == pytest.approx(flown.position.km, abs=0.02)
+        assert list(map(float, state[3:])) == pytest.approx(flown.velocity.km_per_s, abs=2e-5)
+        assert stk.splitlines()[-3].split() == ["4320.0", *state]
+    with pytest.raises(InputError, match="holds one satellite"):
+        data_of(study, design, "stk", ".e")
+
+
+def test_the_workbook_adds_up_to_the_cost(study, design):
+    book = openpyxl.load_workbook(io.BytesIO(data_of(study, design, "xlsx")))
+    _, *booked = book["Bookings"].values
+    assert [row[0] for row in booked] == NAMES
+    assert sum(row[-1] for row in booked) == pytest.approx(design.cost_usd)
+
+
+def test_kinds_and_awkward_names_survive_every_export(study, design, tmp_path):
+    kinds = [{"name": "Caméra {wide}"}, {"name": "Radar", "bus": {"mass_kg": 50}}]
+    names = ["A;=1+1;", "x" * 190 + " {y}", "'=quoted [km]", "Ünï\\code"]
+    offers = [each.changed(name=name) for each, name in zip(study.launches.offers, names, strict=True)]
+    study = study.changed(days=0.5, spacecraft=kinds, launches={"offers": offers})
+    planes = [
+        Plane(each.name, 1, *each.elements, spacecraft=kinds[n % 2]["name"]) for n, each in enumerate(offers)
+    ]
+    design = evaluate(study, Fleet(tuple(planes)))
+    (tmp_path / "study.toml").write_text(
+        dump_study(study).replace("[baseline]", '[baseline]\nfile = "export"'), "utf-8"
+    )
+    for format in ("csv", "tle", "omm", "oem", "stk", "xlsx"):
+        (tmp_path / "export").write_bytes(made := data_of(study, design, format))
+        for again in (
+            evaluate(study, parse_fleet(made, "export", study)),
+            evaluate(load_study(tmp_path / "study.toml")),
+        ):
+            assert [(each.launch, each.spacecraft) for each in again.planes] == [
+                (each.launch, each.spacecraft) for each in planes
+            ]
+            assert again.cost_usd == design.cost_usd
+
+
+HOSTILE = ["A;=1+1;", "B\t@SUM(1)", "<script>x</script>]]>", "\x1b[31m\x07C\r\n=2+2\u202e"]
+
+
+@pytest.mark.filterwarnings("ignore::orbitpool.InputWarning")
+def test_hostile_names_stay_text_in_every_export_and_message(study, design, tmp_path):
+    offers = [each.changed(name=name) for each, name in zip(study.launches.offers, HOSTILE, strict=True)]
+    study = study.changed(days=0.5, launches={"offers": offers})
+    design = evaluate(study, Fleet(tuple(Plane(each.name, 1, *each.elements) for each in offers)))
+    tables = [launch_table(offers), text(study, design, "omm", ".csv")]
+    tables += [text(study, design, format) for format in ("csv", "front", "passes")]
+    for table, separator in product(tables, ",;\t"):
+        cells = [cell for line in table.splitlines() for cell in line.split(separator)]
+        assert not [cell for cell in cells if re.match(r'[" ]*(?:[=+@]|-\D)', cell)]
+    book = openpyxl.load_workbook(io.BytesIO(data_of(study, design, "xlsx")))
+    assert "f" not in {cell.data_type for sheet in book for row in sheet.rows for cell in row}
+    assert "script" not in Page(text(study, design, "report")).tags
+    assert len(ElementTree.fromstring(text(study, design, "omm"))) == 4
+    assert all(json.loads(text(study, design, format)) for format in ("czml", "geojson"))
+    said = [
+        text(study, design, "tle"),
+        *(each for format in ("oem", "stk") for each in unpacked(data_of(study, design, format))),
+    ]
+    assert len(said[0].splitlines()) == 12
+    quoted = [f'"{name}"' for name in HOSTILE]
+    lines = [
+        f"name,altitude_km,i_deg,{quoted[2]},\x1b[2J",
+        *(f"{name},{size},50" for name in quoted for size in (500, name)),
+    ]
+    (path := tmp_path / "offers.csv").write_text("\n".join(lines), "utf-8")
+    found = read_launches(path)
+    assert len(found.launches) == len(found.skipped) == 4
+    said += [
+        CliRunner().invoke(app, ["launches", str(path)]).stdout,
+        *(note.reason for note in found.skipped + found.warnings),
+    ]
+    assert not [each for each in said if re.search("[\x00-\x09\x0b-\x1f\u202e]", each)]
 
 
 def test_no_table_holds_a_formula(study, design):

@@ -19,6 +19,7 @@ class Mock(BaseHTTPRequestHandler):
         status, body, length = self.server.answer
         self.send_response(status)
         self.send_header("Content-Length", str(length or len(body)))
+        self.send_header("Location", "/moved.php")
         self.end_headers()
         self.wfile.write(body)
 
@@ -55,7 +56,12 @@ def test_it_is_asked_once_in_two_hours(server, tmp_path):
 @pytest.mark.parametrize(
     ("answer", "message"),
     [
-        ((403, b"Forbidden", None), "HTTP 403"),
+        (
+            (403, b"<head><title>x</title></head><p>GP data has\n<b>not</b> updated.\x1b", None),
+            'HTTP 403: "GP data has not updated"',
+        ),
+        ((301, b"", None), "HTTP 301, a redirect to '/moved.php', which is not followed"),
+        ((307, b"", None), "HTTP 307, a redirect"),
         ((404, b"No GP data found", None), "HTTP 404"),
         ((200, b"No GP data found", None), "No GP data found"),
         ((200, b"<html>Sign in</html>", None), "no element sets"),

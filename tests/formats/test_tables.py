@@ -177,6 +177,12 @@ launches = st.builds(
     date=st.none() | moments,
     price_usd_kg=st.none() | st.floats(0, 1e6) | st.just(7.125),
     enabled=st.booleans(),
+    booked=st.none() | st.integers(0, 99),
+    a_within_km=st.just(0) | st.floats(0, 500) | st.just(12.125),
+    i_within_deg=st.just(0) | st.floats(0, 90),
+    node_within_deg=st.sampled_from([0, 7.5, 180]),
+    date_within_days=st.just(0) | st.floats(0, 400),
+    capacity_kg=st.none() | st.floats(0, 1e4),
     objects=st.integers(1, 2000),
     flags=st.sampled_from([(), ("=one", "two, three")]),
 )

@@ -104,7 +104,7 @@ class TableTab(View):
 
 
 def _typed(key: str, text: str) -> dict[str, Any]:
-    """What a cell's text changes. A range sets the value and its half-width; a plain value keeps the range."""
+    """What a cell's text changes. A range sets the value and its half-width; a plain value keeps that."""
     if key == "raan_deg" and (not text.strip() or quotes.is_unknown(text.strip())):
         return {"node_within_deg": 180}
     if key.endswith(("_within_km", "_within_deg", "_within_days")) and not text.strip():

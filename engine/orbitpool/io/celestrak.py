@@ -71,8 +71,9 @@ def _refresh(url: str, copy: Path) -> bytes:
             refusal.write_bytes(data)
             refusal.replace(copy)
             return data
+    answer = refusal.read_text("utf-8", "replace")[: 2 * _MAX_EXPLANATION]
     raise InputError(
-        f"{refusal.read_text('utf-8', 'replace')[: 2 * _MAX_EXPLANATION]}. It blocks addresses that repeat a request, so it "
+        f"{answer}. It blocks addresses that repeat a request, so it "
         f"will not be asked again before {_clock(refusal.stat().st_mtime + REST_S)}. {_BY_HAND}"
     )
 

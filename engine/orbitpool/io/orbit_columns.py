@@ -106,7 +106,8 @@ def check(table: Table, found: Mapping[int, Meaning], choices: Choices, fleet: b
         )
     if lacking:
         raise table.error(
-            f"the header lacks {' and '.join(lacking)}. An element table has name,a_km,e,i_deg,raan_deg,argp_deg"
+            f"the header lacks {' and '.join(lacking)}. "
+            "An element table has name,a_km,e,i_deg,raan_deg,argp_deg"
         )
     if "a_km" in names and not names & {"e", "apogee_km"}:
         table.warnings.append(Note(table.line, "there is no column e, so the orbits are taken as circles"))

@@ -206,5 +206,6 @@ def _members(data: bytes, source: str) -> Iterator[tuple[str, bytes]]:
         raise
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, ValueError, OSError):
         raise InputError(
-            f"{source}: the workbook or archive is damaged, locked or oddly packed. Save it again, or unpack it."
+            f"{source}: the workbook or archive is damaged, locked or oddly packed. "
+            "Save it again, or unpack it."
         ) from None

@@ -147,9 +147,9 @@ def money(text: str, mark: str | None, per_kg: bool, scale: float = 1.0) -> Quot
         raise ValueError(f"is {shown(text)}; give the least that a whole booking costs")
     bare = " ".join(_CURRENCY.sub("", _PER_KG.sub("", tidy)).split())
     mark = mark or ("." if _CURRENCY.search(tidy) else None)
-    if (parts := _UNIT.fullmatch(bare)) or scale > 1:  # $1.125M has three decimals, and means them.
-        if not re.search(r"\d,\d{3}", bare) or (parts and parts[2] not in MULTIPLES):
-            return amount(bare, cells.number, MULTIPLES, scale)
+    in_multiples = scale > 1 or _UNIT.fullmatch(bare)  # $1.125M has three decimals, and means them.
+    if in_multiples and not re.search(r"\d,\d{3}", bare):
+        return amount(bare, cells.number, MULTIPLES, scale)
     return amount(bare, lambda part: cells.quantity(part, mark, money=True), MULTIPLES, scale)
 
 

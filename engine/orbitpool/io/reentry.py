@@ -42,7 +42,7 @@ def warn_if_down(sets: Iterable[ElementSet], end: datetime, source: str) -> None
         names = ", ".join(f"{name} ({when:%Y-%m-%d})" for when, name in down[:_NAMED])
         more = f", and {len(down) - _NAMED:,} more" * (len(down) > _NAMED)
         warn(
-            f"{source}: by their own drag terms, {len(down):,} of its satellites re-enter before scoring ends "
-            f"on {end:%Y-%m-%d}, yet are scored as if they stayed up: {names}{more}. "
+            f"{source}: by their own drag terms, {len(down):,} of its satellites re-enter before scoring "
+            f"ends on {end:%Y-%m-%d}, yet are scored as if they stayed up: {names}{more}. "
             "Remove them, or score with --propagator sgp4."
         )

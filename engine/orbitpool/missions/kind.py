@@ -124,5 +124,5 @@ class MissionKind(ABC, Generic[S, D]):
         return designs[0]
 
     def export(self, study: S, designs: Sequence[D], index: int, format: str, suffix: str) -> str | bytes:
-        """The text or bytes of design `index` in one of `export_formats`, for a file that ends in `suffix`."""
+        """The content of design `index` in one of `export_formats`, for a file that ends in `suffix`."""
         raise NotImplementedError(format)
