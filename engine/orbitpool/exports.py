@@ -23,7 +23,7 @@ FORMATS = {
     "report": "One web page with the plots, the manifest and the assumptions",
 }
 """What each format holds."""
-OMM_SUFFIXES = (".xml", ".csv", ".json", ".kvn", ".zip")
+OMM_SUFFIXES = (".xml", ".csv", ".json", ".kvn", ".zip", ".xml.zip", ".json.zip")
 
 # How a format's file may end, with the usual ending first. A zip archive has a file for each satellite.
 _SUFFIXES = {
@@ -61,7 +61,7 @@ def export(
     design_at(designs, index)
     endings = _SUFFIXES.get(format, (".csv",))
     if suffix is None or suffix not in endings:
-        suffix = ".oem" if suffix and format == "oem" else endings[0]
+        suffix = ".oem" if suffix and format == "oem" and not suffix.endswith(".zip") else endings[0]
     stem = "-".join(re.findall(r"[a-z0-9]+", study.name.lower()))[:60] or "study"
     part = (
         "front"

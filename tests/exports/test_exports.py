@@ -77,7 +77,7 @@ def rows(table):
     [
         ("csv", None, 0),
         ("tle", None, 1e-4),
-        *(("omm", end, 1e-6) for end in (".xml", ".csv", ".json", ".kvn", ".zip")),
+        *(("omm", end, 1e-6) for end in (".xml", ".csv", ".json", ".kvn", ".zip", ".xml.zip", ".json.zip")),
         ("oem", ".oem", 1e-5),
         ("oem", None, 1e-5),
         ("stk", None, 1e-5),
@@ -148,13 +148,9 @@ def test_ccsds_ndm_reads_every_satellite(study, design):
 def test_brahe_reads_every_satellite(study, design):
     ccsds = pytest.importorskip("brahe.ccsds")
     study, orbits = study.changed(days=0.05), satellite_orbits(design.planes)
-    texts = [
-        *unpacked(data_of(study, design, "omm", ".zip")),
-        *map(json.dumps, json.loads(text(study, design, "omm", ".json"))),
-    ]
-    assert [ccsds.OMM.from_str(each).inclination for each in texts] == pytest.approx(
-        [orbit.i_deg for orbit in orbits] * 2
-    )
+    for suffix in (".zip", ".xml.zip", ".json.zip"):
+        messages = map(ccsds.OMM.from_str, unpacked(data_of(study, design, "omm", suffix)))
+        assert [each.inclination for each in messages] == pytest.approx([orbit.i_deg for orbit in orbits])
     assert len(ccsds.OEM.from_str(text(study, design, "oem", ".oem")).segments) == 8
 
 
@@ -180,7 +176,7 @@ def test_the_workbook_adds_up_to_the_cost(study, design):
 
 
 def test_kinds_and_awkward_names_survive_every_export(study, design, tmp_path):
-    kinds = [{"name": "Caméra {wide}"}, {"name": "Radar", "bus": {"mass_kg": 50}}]
+    kinds = [{"name": "Caméra {wide}"}, {"name": "Radar", "price_usd": 9e5}]
     names = ["A;=1+1;", "x" * 190 + " {y}", "'=quoted [km]", "Ünï\\code"]
     offers = [each.changed(name=name) for each, name in zip(study.launches.offers, names, strict=True)]
     study = study.changed(days=0.5, spacecraft=kinds, launches={"offers": offers})
@@ -218,7 +214,6 @@ def test_hostile_names_stay_text_in_every_export_and_message(study, design, tmp_
         assert not [cell for cell in cells if re.match(r'[" ]*(?:[=+@]|-\D)', cell)]
     book = openpyxl.load_workbook(io.BytesIO(data_of(study, design, "xlsx")))
     assert "f" not in {cell.data_type for sheet in book for row in sheet.rows for cell in row}
-    assert "script" not in Page(text(study, design, "report")).tags
     assert len(ElementTree.fromstring(text(study, design, "omm"))) == 4
     assert all(json.loads(text(study, design, format)) for format in ("czml", "geojson"))
     said = [

@@ -99,7 +99,7 @@ def test_satellites_that_come_down_are_named(reference_study, tmp_path):
     with pytest.warns(InputWarning, match=r"1 of its satellites re-enter.*: SINKER \(2026-03-\d\d\)\."):
         parse_fleet(sets, "file", study)
     (tmp_path / "fleet.tle").write_text(sets)
-    (tmp_path / "study.toml").write_text(dump_study(study).replace("[fleet]", '[fleet]\nfile = "fleet.tle"'))
+    (tmp_path / "study.toml").write_text(dump_study(study) + '[fleet]\nfile = "fleet.tle"')
     with pytest.warns(InputWarning, match="SINKER"):
         load_study(tmp_path / "study.toml")
 
@@ -112,7 +112,7 @@ def test_what_celestrak_calls_decaying_is_named(public_data, reference_study):
 
 
 def test_a_schedule_keeps_its_ranges_and_reads_back(cases):
-    first, second, third = launches = read_launches(cases / "schedule.csv").launches
+    first, second, _ = launches = read_launches(cases / "schedule.csv").launches
     assert (first.perigee_km, first.a_within_km, first.node_within_deg) == pytest.approx((512.5, 12.5, 7.5))
     assert first.date - timedelta(first.date_within_days) == datetime(2027, 10, 1, tzinfo=UTC)
     assert local_time_h(first.raan_deg, first.date) == pytest.approx(22.5)
@@ -279,8 +279,7 @@ def test_the_command_shows_the_columns_and_takes_corrections(cases):
 def test_spaces_never_shift_a_value_into_another_column():
     header = "Mission name   Altitude (km)   Inclination   RAAN\n"
     found = parse_launches(
-        header
-        + "Share 1        590             45            120\nShare 2        590                           120",
+        header + "Share 1   590   45   120\nShare 2   590        120",
         "file",
     )
     assert [(launch.name, launch.i_deg) for launch in found.launches] == [("Share 1", 45)]

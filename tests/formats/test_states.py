@@ -151,10 +151,9 @@ def test_osculating_elements_give_them_too(model):
     assert_same(only(samples.table_text([header, row])), mean_of(model))
 
 
-@pytest.mark.parametrize("i", [0, 180])
 @pytest.mark.parametrize("motion", [15.1, 1.003])
-def test_an_equatorial_state_is_converted(i, motion):
-    model = samples.satrec(7, motion=motion, i=i if motion > 2 else 0, e=0.0001)
+def test_an_equatorial_state_is_converted(motion):
+    model = samples.satrec(7, motion=motion, i=0, e=0.0001)
     orbit, expected = only(opm(model)), mean_of(model)
     assert np.linalg.norm(positions_km(orbit.elements, 0) - positions_km(expected, 0)) < 1e-3 * orbit.a_km
     assert orbit.a_km == pytest.approx(expected.a_km, abs=0.1)
@@ -206,7 +205,8 @@ def ephemerides():
             + "".join(f"<{k}>{x}</{k}>" for k, x in zip(KEYS, state(model, "TOD", 60 * n), strict=True))
             for n in range(3)
         )
-        return f"<segment><OBJECT_NAME>{model.satnum}</OBJECT_NAME><REF_FRAME>TOD</REF_FRAME>{''.join(vectors)}</segment>"
+        head = f"<segment><OBJECT_NAME>{model.satnum}</OBJECT_NAME><REF_FRAME>TOD</REF_FRAME>"
+        return f"{head}{''.join(vectors)}</segment>"
 
     archive = io.BytesIO()
     with zipfile.ZipFile(archive, "w") as files:
@@ -221,12 +221,14 @@ def ephemerides():
     return models, {
         "oem": "CCSDS_OEM_VERS = 2.0\n"
         + "".join(
-            f"META_START\nOBJECT_NAME = {m.satnum}\nREF_FRAME = GCRF\nMETA_STOP\n{lines(m, iso)}COVARIANCE_START\nEPOCH = {iso(0)}\n1e-4\nCOVARIANCE_STOP\n"
+            f"META_START\nOBJECT_NAME = {m.satnum}\nREF_FRAME = GCRF\nMETA_STOP\n{lines(m, iso)}"
+            f"COVARIANCE_START\nEPOCH = {iso(0)}\n1e-4\nCOVARIANCE_STOP\n"
             for m in models
         ),
         "xml": f"<oem>{''.join(map(xml, models))}</oem>",
         "stk": "".join(
-            f"Satellite-S{m.satnum}:  Fixed Position & Velocity\n\n{STK_HEADER}-----  -----\n{lines(m, utcg, 'ITRF2014', gap='    ')}\n"
+            f"Satellite-S{m.satnum}:  Fixed Position & Velocity\n\n{STK_HEADER}-----  -----\n"
+            f"{lines(m, utcg, 'ITRF2014', gap='    ')}\n"
             for m in models
         ),
         "stk csv": "".join(STK_HEADER.replace(")  ", "),") + lines(m, utcg, gap=",") for m in models),

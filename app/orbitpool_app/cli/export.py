@@ -18,6 +18,8 @@ _FORMAT_OF = {
     ".tle": "tle",
     ".xml": "omm",
     ".kvn": "omm",
+    ".xml.zip": "omm",
+    ".json.zip": "omm",
     ".oem": "oem",
     ".e": "stk",
     ".xlsx": "xlsx",
@@ -56,6 +58,8 @@ def command(
 
     saved = read_run(run)
     suffix = out.suffix.lower() if out else ".csv"
+    if out and (both := "".join(out.suffixes[-2:]).lower()) in (".xml.zip", ".json.zip"):
+        suffix = both
     format = format.lower() if format else _FORMAT_OF.get(suffix)
     if format is None:
         raise InputError(f"{out}: its ending does not say which format to write. Add --format.")

@@ -146,7 +146,8 @@ def _messages(item: Any) -> Iterator[dict[str, str]]:
     if not isinstance(item, dict):
         yield {}
         return
-    message = _keywords(item)
+    parts = (part for part in item.values() if isinstance(part, dict))  # As brahe groups the keywords.
+    message = {key: value for part in (*parts, item) for key, value in _keywords(part).items()}
     lists = [] if "MEAN_MOTION" in message else [value for value in item.values() if isinstance(value, list)]
     inner = [_keywords(entry) for entries in lists for entry in entries if isinstance(entry, dict)]
     yield from inner if any(inner) else [message]

@@ -241,7 +241,9 @@ def _two_periods(text: str, day_first: bool | None) -> tuple[datetime, datetime]
         first, second = text[: cut.start()], text[cut.end() :]
         if last := _period(second, day_first):
             year, month = last[0].year, cells.MONTHS[last[0].month - 1]
-            for guess in (first, f"{first} {year}", f"{first} {year - 1}", f"{first} {month} {year}"):
+            guesses = (first, f"{first} {year}", f"{first} {year - 1}")
+            a_day = last[0] == last[1] and re.fullmatch(r"\d\d?(?:st|nd|rd|th)?", first)
+            for guess in [f"{first} {month} {year}"] if a_day else guesses:
                 if (start := _period(guess, day_first)) and start[0] <= last[0]:
                     return start[0], last[1]
     return None

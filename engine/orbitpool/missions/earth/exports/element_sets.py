@@ -2,6 +2,7 @@
 
 import io
 import json
+import re
 import zipfile
 from collections.abc import Iterable
 from datetime import UTC, datetime
@@ -58,7 +59,13 @@ def tle_text(design: Design) -> str:
 def omm_file(design: Design, suffix: str) -> str | bytes:
     messages = [_message(item) for item in design_sets(design, design.epoch)]
     if suffix == ".xml":
-        return _xml(messages)
+        root = ElementTree.Element("ndm")
+        root.extend(map(_omm_element, messages))
+        return _xml(root)
+    if suffix == ".xml.zip":
+        return file_for_each((_xml(_omm_element(message)) for message in messages), ".xml")
+    if suffix == ".json.zip":
+        return file_for_each(map(_grouped_json, messages), ".json")
     flat = [{key: value for part in message.values() for key, value in part.items()} for message in messages]
     if suffix == ".json":
         return json.dumps([{"CCSDS_OMM_VERS": "2.0"} | keywords for keywords in flat], indent=1) + "\n"
@@ -102,16 +109,26 @@ def _message(item: ElementSet) -> Message:
     }
 
 
-def _xml(messages: list[Message]) -> str:
-    add = ElementTree.SubElement
-    root = ElementTree.Element("ndm")
-    for message in messages:
-        omm = add(root, "omm", id="CCSDS_OMM_VERS", version="2.0")
-        header, segment = add(omm, "header"), add(add(omm, "body"), "segment")
-        metadata, data = add(segment, "metadata"), add(segment, "data")
-        holders = (header, metadata, add(data, "meanElements"), add(data, "tleParameters"))
-        for holder in holders:
-            for key, value in message[holder.tag].items():
-                add(holder, key).text = str(value)
+def _grouped_json(message: Message) -> str:
+    """One message with its keywords in groups, as brahe reads it."""
+    groups = {
+        re.sub("([A-Z])", r"_\1", group).lower(): {key.lower(): value for key, value in keywords.items()}
+        for group, keywords in message.items()
+    }
+    groups["header"]["ccsds_omm_vers"] = 2.0
+    return json.dumps(groups, indent=1) + "\n"
+
+
+def _omm_element(message: Message) -> ElementTree.Element:
+    add, omm = ElementTree.SubElement, ElementTree.Element("omm", id="CCSDS_OMM_VERS", version="2.0")
+    header, segment = add(omm, "header"), add(add(omm, "body"), "segment")
+    metadata, data = add(segment, "metadata"), add(segment, "data")
+    for holder in (header, metadata, add(data, "meanElements"), add(data, "tleParameters")):
+        for key, value in message[holder.tag].items():
+            add(holder, key).text = str(value)
+    return omm
+
+
+def _xml(root: ElementTree.Element) -> str:
     ElementTree.indent(root)
     return '<?xml version="1.0" encoding="UTF-8"?>\n' + ElementTree.tostring(root, encoding="unicode") + "\n"
