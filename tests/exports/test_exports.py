@@ -168,6 +168,14 @@ def test_ephemerides_are_where_skyfield_puts_the_exported_sets(study, design):
         data_of(study, design, "stk", ".e")
 
 
+@pytest.mark.parametrize("orbit", [(26_560, 0.72, 63.4, 10, 270), (8000, 0.12, 50, 0, 0), (7000, 0, 0, 0, 0)])
+def test_any_shape_of_orbit_reads_back_from_its_ephemeris(study, design, orbit):
+    design = replace(design, planes=(Plane("x", 3, *orbit),))
+    fleet = parse_fleet(data_of(study.changed(days=0.01), design, "oem"), "export")
+    for plane, expected in zip(fleet.planes, satellite_orbits(design.planes), strict=True):
+        assert positions_km(plane.elements, 86_400) == pytest.approx(positions_km(expected, 86_400), abs=0.05)
+
+
 def test_the_workbook_adds_up_to_the_cost(study, design):
     book = openpyxl.load_workbook(io.BytesIO(data_of(study, design, "xlsx")))
     _, *booked = book["Bookings"].values

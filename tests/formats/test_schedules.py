@@ -140,7 +140,9 @@ def test_spellings_of_one_range(text):
     assert (launch.perigee_km, launch.a_within_km) == pytest.approx((575, 25))
 
 
-@pytest.mark.parametrize("text", ["sso", "S.S.O.", "Sun-synchronous", "sun sync", "SunSynch", "SSO (97.5°)"])
+@pytest.mark.parametrize(
+    "text", ["sso", "S.S.O.", "Sun-synchronous", "sun sync", "SunSynch", "SSO (97.5°)", "SSO ± 0.1°"]
+)
 def test_spellings_of_sun_synchronous(text):
     assert offer(Inclination=text).i_deg == pytest.approx(97.5, abs=0.03)
 
@@ -188,7 +190,7 @@ def test_launch_windows(texts, first, last):
         assert [f"{middle + side * timedelta(within):%F}" for side in (-1, 1)] == [first, last], text
 
 
-@pytest.mark.parametrize("text", ["$350,000", "USD 350k", "$0.35M", "350 000 $", "US$350,000.00"])
+@pytest.mark.parametrize("text", ["350,000", "$350,000", "USD 350k", "$0.35M", "350 000 $", "US$350,000.00"])
 def test_money(text):
     assert offer(Minimum=text).min_booking_usd == 350_000
 

@@ -115,9 +115,7 @@ def test_a_study_converts_its_own_orbits(data, tmp_path):
 orbits = st.builds(
     lambda number, size, i, raan: samples.satrec(number, motion=size[0], e=size[1], i=i, raan=raan, bstar=0),
     st.integers(1, 9999),
-    st.sampled_from(
-        [(15.9, 0.0005), (15.1, 0), (14.2, 0.02), (6, 0.3), (2.006, 0.72), (2.005, 0.01), (1.003, 0.0002)]
-    ),
+    st.sampled_from([(15.9, 0.0005), (15.1, 0), (14.2, 0.02), (12, 0.09), (2.005, 0.01), (1.003, 0.0002)]),
     st.floats(2, 178),
     st.floats(0, 359),
 )
@@ -159,15 +157,30 @@ def test_an_equatorial_state_is_converted(motion):
     assert orbit.a_km == pytest.approx(expected.a_km, abs=0.1)
 
 
-@pytest.mark.parametrize("i", [28.5, 53, 97.5])
-def test_mean_elements_stay_put_along_an_integrated_orbit(i):
+def integrated(model, times_s):
     def rates(_, y):
         r = np.linalg.norm(y[:3])
         oblate = 1.5 * EARTH.j2 * (EARTH.radius_km / r) ** 2 * (np.array([1, 1, 3]) - 5 * (y[2] / r) ** 2)
         return [*y[3:], *(-EARTH.mu_km3_s2 / r**3 * y[:3] * (1 + oblate))]
 
-    start, times_s = state(samples.satrec(7, i=i), "TEME"), np.linspace(0, 12_000, 17)
-    path = solve_ivp(rates, (0, 12_000), start, "DOP853", times_s, rtol=1e-11, atol=1e-11).y.T
+    return solve_ivp(
+        rates, times_s[[0, -1]], state(model, "TEME"), "DOP853", times_s, rtol=1e-11, atol=1e-11
+    ).y.T
+
+
+def test_a_transfer_orbit_has_one_size_from_perigee_to_apogee():
+    path = integrated(samples.satrec(360, motion=2.28, e=0.728, i=27), np.linspace(0, 38_000, 41))
+    sizes = [state_to_mean(y[:3], y[3:], samples.EPOCH, "teme").a_km for y in path]
+    assert np.ptp(sizes) < 0.1
+    # Far from Earth, J2 hardly moves the osculating value.
+    assert sizes[0] == pytest.approx(
+        1 / (2 / math.hypot(*path[20, :3]) - path[20, 3:] @ path[20, 3:] / EARTH.mu_km3_s2), abs=5
+    )
+
+
+@pytest.mark.parametrize("i", [28.5, 53, 97.5])
+def test_mean_elements_stay_put_along_an_integrated_orbit(i):
+    path = integrated(samples.satrec(7, i=i), times_s := np.linspace(0, 12_000, 17))
     first, *later = (state_to_mean(y[:3], y[3:], None, "teme") for y in path)
     for seconds, orbit in zip(times_s[1:], later, strict=True):
         assert_same(orbit, advance(first, seconds)._replace(e=orbit.e))

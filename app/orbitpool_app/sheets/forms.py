@@ -11,8 +11,9 @@ from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
 from orbitpool.errors import InputError
-from orbitpool.io.cells import large_number, moment, quantity
+from orbitpool.io.cells import large_number, moment
 from orbitpool.io.keys import field_types, section_of
+from orbitpool.io.quotes import dollars
 from orbitpool.metrics.registry import METRICS
 from orbitpool_app.spoken import spoken
 from orbitpool_app.state import State
@@ -94,7 +95,7 @@ def from_text(model: type[BaseModel], key: str, text: str) -> Any:
         if datetime in kinds:
             return moment(text)
         if key.endswith(("usd", "usd_kg")):
-            return quantity(text, ".", money=True)
+            return dollars(text, per_kg=key.endswith("kg"))
         return text if str in kinds else large_number(text, None)
     except ValueError as error:
         raise InputError(f"{field.title} {error}.") from None

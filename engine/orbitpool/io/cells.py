@@ -6,6 +6,7 @@ Each reader raises `ValueError` with a reason that reads on from the name of the
 import calendar
 import math
 import re
+import unicodedata
 from collections.abc import Callable, Iterable
 from datetime import UTC, datetime, timedelta
 from typing import TypeVar
@@ -209,7 +210,7 @@ def iso(value: datetime) -> str:
 
 
 def clean_name(text: str) -> str:
-    return " ".join(printable(text).split())[:MAX_NAME]
+    return " ".join(unicodedata.normalize("NFC", printable(text)).split())[:MAX_NAME]
 
 
 def guarded(text: str) -> str:

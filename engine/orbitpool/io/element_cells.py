@@ -20,8 +20,9 @@ MONEY = ("price_usd_kg", "min_booking_usd")
 
 _TEXTS = ("name", "centre", "radios", "spacecraft", "flags")
 _SWITCHES = ("required", "enabled")
+_HEIGHTS = ("a_km", "altitude_km", "altitude_min_km", "altitude_max_km", "perigee_km", "apogee_km")
 _SMALL: dict[str, quotes.Units] = {
-    **dict.fromkeys(("e", *POSITION, *VELOCITY), {}),  # noqa: RUF024
+    **{name: {} for name in ("e", *POSITION, *VELOCITY)},
     **dict.fromkeys(("i_deg", "raan_deg", "node_longitude_deg", "argp_deg"), quotes.DEG),
     **dict.fromkeys(("mean_anomaly_deg", "true_anomaly_deg", "arg_latitude_deg"), quotes.DEG),
     **dict.fromkeys(("i_within_deg", "node_within_deg"), quotes.DEG),
@@ -30,8 +31,7 @@ _SMALL: dict[str, quotes.Units] = {
     "date_within_days": quotes.DAYS,
 }
 _LARGE: dict[str, quotes.Units] = {
-    **dict.fromkeys(("a_km", "altitude_km", "altitude_min_km", "altitude_max_km"), quotes.KM),
-    **dict.fromkeys(("perigee_km", "apogee_km"), quotes.KM),
+    **dict.fromkeys(_HEIGHTS, quotes.KM),
     **{name: {} for name in ("satellites", "objects", "dv_m_s", "booked", "min_seats")},
     "capacity_kg": quotes.KG,
 }
@@ -45,6 +45,9 @@ _IF_UNKNOWN = {
     "price_usd_kg": "price unknown: the study's price is used",
 }
 _GMAT_DAY_ZERO = datetime(1941, 1, 5, 12, tzinfo=UTC)
+_SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
+_SERIAL_DAY = re.compile(r"(?:4[3-9]|5[0-4])\d{3}(?:[.,]\d+)?")  # From 2017 to 2050.
+_DATE_PARTS = ("date", "date_end", "year")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 _SPAN = r"\d[\d.,]*(?: ?(?:km)? ?(?:[-–x×±]|\+/-|to) ?\d[\d.,]*)?"
 _IN_ORBIT = {
@@ -68,7 +71,10 @@ class RowReader:
 
         self._found, self._header = found, table.header
         self._mark = cells.decimal_mark(numbers(*_SMALL), numbers(*_LARGE, *MONEY))
-        self.day_first = cells.day_comes_first(texts("epoch", "date"))
+        # Money has no three decimals, so 7,000 is doubtful only where semicolons hint at decimal commas.
+        self._money_mark = self._mark or (None if table.delimiter == ";" else ".")
+        self.day_first = cells.day_comes_first(texts("epoch", *_DATE_PARTS))
+        self._date_parts = {each.name: at for at, each in found.items() if each.name in _DATE_PARTS}
         self._large: Callable[[str], float] = partial(cells.quantity, mark=self._mark)
         self.doubts: list[str] = []
 
@@ -82,12 +88,20 @@ class RowReader:
                 values |= _text(name, cells.unguarded(text)) if text else {}
             elif text and not text[-1].isdigit() and quotes.is_unknown(text):
                 flags += [_IF_UNKNOWN[name]] if name in _IF_UNKNOWN else []
-            elif text:
+            elif text and name not in _DATE_PARTS:
                 self._cell(values, meaning, text, self._header[index])
+        if window := self._window(row):
+            values["date"] = window[0]
+            _widen(values, "date_within_days", window[1])
+            flags = [flag for flag in flags if flag != _IF_UNKNOWN["date"]]
         if "orbit" in values:
             self._orbit(values, values.pop("orbit"))
         if "local_time_within_h" in values:
             _widen(values, "node_within_deg", 15 * values.pop("local_time_within_h"))
+        if values.get("sun_synchronous") and values.get("i_deg", 180) <= 90:
+            self.doubts.append(
+                f"an orbit called Sun-synchronous is kept at {values['i_deg']:g}°, where none is"
+            )
         if flags:
             values["flags"] = tuple(dict.fromkeys((*values.get("flags", ()), *flags)))
         return values
@@ -104,15 +118,35 @@ class RowReader:
                 values[name] = cells.switch(text)
             elif name == "epoch":
                 values[name] = self._epoch(text, meaning)
-            elif name == "date":
-                values[name], within = quotes.window(text, self.day_first)
-                _widen(values, "date_within_days", within)
             elif name in LOCAL_TIMES:
                 self._local_time(values, name, text, heading)
             else:
                 self._amount(values, meaning, text)
         except ValueError as error:
             raise ValueError(f"{name} {error}") from None
+
+    def _window(self, row: list[str]) -> tuple[datetime, float] | None:
+        """The middle of the launch window, and half its length, from up to three cells."""
+        given = {name: row[at] for name, at in self._date_parts.items() if not quotes.is_unknown(row[at])}
+        year = given.pop("year", "")
+        ends = []
+        for name, text in {name: text for name, text in given.items() if text}.items() or [("date", year)]:
+            if _SERIAL_DAY.fullmatch(text):
+                day = _SPREADSHEET_DAY_ZERO + timedelta(seconds=round(cells.number(text) * 86_400))
+                self.doubts.append("a date of five digits is taken as a spreadsheet's day number, from 1900")
+                ends.append((name, day, 0.0))
+            elif text:
+                text += f" {year}" * bool(year and not re.search(r"\d{4}|\d[/.]\d+[/.]", text))
+                ends.append(
+                    (name, *cells.named(name, partial(quotes.window, day_first=self.day_first), text))
+                )
+        if len(ends) < 2:
+            return ends[0][1:] if ends else None
+        (_, first, before), (_, last, after) = sorted(ends)
+        if last < first:
+            raise ValueError("the launch window closes before it opens; mend its dates")
+        half = (last - first + timedelta(days=before + after)) / 2
+        return first - timedelta(days=before) + half, half / timedelta(days=1)
 
     def _epoch(self, text: str, meaning: Meaning) -> datetime:
         clock, _, form = meaning.unit.partition(" ") if meaning.tool == "GMAT" else ("UTC", "", "")
@@ -139,6 +173,14 @@ class RowReader:
             values["sun_synchronous"] = True
             if not (text := quotes.SUN_SYNCHRONOUS.sub("", text).strip(" (),/:-")):
                 return
+            if text.startswith(("±", "+/-")):
+                _widen(values, "i_within_deg", quotes.degrees(f"0 {text}").within)
+                return
+            if tolerance := re.fullmatch(r"(?:±|\+ ?/? ?-)(.+)", text):
+                _widen(values, "i_within_deg", abs(quotes.degrees(tolerance[1].strip()).value))
+                return
+        if name in _HEIGHTS and self._mark is None and not re.search(r"[±+]", text):
+            text = re.sub(r"(?<![\d.,])([1-9]\d?),(\d{3})(?![\d.,])", r"\1\2", text)  # 1.2 km is no orbit.
         if name == "altitude_km" and len(apsides := re.split("[x×]", text, maxsplit=1)) == 2:
             unit = "".join(re.findall(r"[a-z]+$", text)) * apsides[0].strip()[-1:].isdigit()
             ends = sorted(
@@ -151,7 +193,9 @@ class RowReader:
         if "_within_" in name:
             text = text.removeprefix("±").removeprefix("+/-").strip()
         if name in MONEY:
-            quote = quotes.money(text, self._mark, name == "price_usd_kg", scale)
+            least = re.sub(r"(?i)^(?:from|starting (?:at|from)) ", "", text)
+            self.doubts += [f"{name} is {shown(text)}, so the real price may be higher"] * (least != text)
+            quote = quotes.money(least, self._mark, name == "price_usd_kg", scale)
         elif name == "raan_deg":
             quote = quotes.angle(text, scale)
         elif name in _SMALL:
@@ -178,10 +222,11 @@ class RowReader:
     def dates(self, table: Table) -> list[datetime]:
         """Every launch date that can be read."""
         found = []
-        for index in (index for index, meaning in self._found.items() if meaning.name == "date"):
-            for text in {row[index] for _, row in table.rows}:
-                with suppress(ValueError):
-                    found.append(quotes.window(text, self.day_first)[0])
+        doubts, self.doubts = self.doubts, []
+        for _, row in table.rows:
+            with suppress(ValueError):
+                found += [window[0]] if (window := self._window(row)) else []
+        self.doubts = doubts
         return found
 
 

@@ -72,13 +72,17 @@ def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
     """The inverse of `satellite_name`, spelled as in `launches`, in any case. Other names are kept."""
     spelled = {_shortened(name, size): name for size in (_KIND, _BESIDE_KIND, None) for name in launches}
     spelled |= {name: name for name in launches}
-    loosely = {"".join(spelling.casefold().split()): name for spelling, name in spelled.items()}
+    loosely = {_loose(spelling): name for spelling, name in spelled.items()}
 
     def launch_of(name: str) -> str:
         launch = re.sub(r"^ORBITPOOL-\d+ ", "", name)
-        return spelled.get(launch) or loosely.get("".join(launch.casefold().split()), launch)
+        return spelled.get(launch) or loosely.get(_loose(launch), launch)
 
     return launch_of
+
+
+def _loose(name: str) -> str:
+    return "".join(clean_name(name).casefold().split())
 
 
 def ascii_name(name: str) -> str:

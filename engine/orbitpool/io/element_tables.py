@@ -23,6 +23,7 @@ from orbitpool.study.earth import FALLBACK_EPOCH
 
 HEADINGS = {name: name for name in COLUMNS}
 _STK_OBJECT = re.compile(r"Satellite-([^\s:]{1,100})")
+_TITLE_FRAME = re.compile(r"(?i)\b(?:teme|j2000|eme2000|icrf|gcrf|ecef|itrf\d*|earth.fixed)\b")
 _SAME_SATELLITE_DEG = 1.0
 
 
@@ -83,7 +84,7 @@ def _rows(
             doubts.setdefault(doubt, line)
     table.warnings += [Note(line, doubt) for doubt, line in doubts.items()]
     if later:
-        reason = f"{len(later):,} rows from here follow a satellite through time, so only its first is used"
+        reason = f"rows that follow a satellite through time ({len(later):,} from here) are not used"
         table.warnings.append(Note(later[0], f"{reason}; if they are different satellites, name each"))
     return rows
 
@@ -92,7 +93,7 @@ def _implied(table: Table, found: Mapping[int, Meaning], tool: str) -> dict[str,
     """The `frame` and `elements` that the headings, or a report's title, stand for. Guesses are warned of."""
     names = {each.name for each in found.values()}
     frames = {each.frame for each in found.values() if each.frame}
-    kinds = {each.osculating for each in found.values()} - {None}
+    kinds = {each.osculating for each in found.values() if each.osculating is not None}
     if tool == "STK":
         title = re.sub(r"(?i)(true|mean|teme) of (date|epoch)", r"\1of\2", _STK_OBJECT.sub("", table.title))
         words = re.findall(r"\w+", title)
@@ -101,6 +102,8 @@ def _implied(table: Table, found: Mapping[int, Meaning], tool: str) -> dict[str,
         if re.search(r"(?i)kozai", title):
             raise table.error("Kozai's mean elements are not read. Report osculating ones, or a TLE")
         kinds = kinds or ({False} if re.search(r"(?i)\b(?:brouwer|mean)\b", title) else set())
+    elif not tool:
+        frames, kinds = _titled(table, names, frames, kinds)
     if len(frames) > 1 or len(kinds) > 1:
         raise table.error("the columns mix frames, or mean and osculating elements. Keep one set")
     try:
@@ -117,6 +120,20 @@ def _implied(table: Table, found: Mapping[int, Meaning], tool: str) -> dict[str,
         reason = "no frame is named, so the states are taken as TEME; add a column frame for j2000 or ecef"
         table.warnings.append(Note(table.line, reason))
     return {"frame": frame or "teme", "elements": osculating}
+
+
+def _titled(table: Table, names: set[str], frames: set[str], kinds: set[bool]) -> tuple[set[str], set[bool]]:
+    """`frames` and `kinds`, or if no heading or column gives them, what the text above the table says."""
+    said = []
+    if not frames and "frame" not in names:
+        frames = set(filter(None, map(known_frame, _TITLE_FRAME.findall(table.title))))
+        said += [f"in {frame.upper()}" for frame in frames - {"teme"}]
+    if not kinds and "elements" not in names and re.search(r"(?i)(?<!not )\bosculating\b", table.title):
+        kinds, said = {True}, ["osculating", *said]
+    if said:
+        reason = f"by the title, the orbits are taken as {', '.join(said)}"
+        table.warnings.append(Note(table.line, f"{reason}; the columns elements and frame can say otherwise"))
+    return frames, kinds
 
 
 def _is_later(row: dict[str, Any], before: dict[str, Any]) -> bool:

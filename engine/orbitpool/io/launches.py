@@ -15,7 +15,7 @@ from orbitpool.io.element_rows import timed_plane
 from orbitpool.io.element_sets import OrbitFile
 from orbitpool.io.grouping import UniqueNames, group_launches
 from orbitpool.io.orbit_columns import Choices
-from orbitpool.io.orbit_files import TableError, nothing_read, parse_orbits
+from orbitpool.io.orbit_files import nothing_read, parse_orbits
 from orbitpool.io.tables import Column, write_table
 from orbitpool.io.text import Note, read_bytes, shown
 from orbitpool.orbits.bodies import EARTH
@@ -48,9 +48,7 @@ def parse_launches(data: bytes | str, source: str, columns: Choices | None = Non
     found = parse_orbits(data, source, columns=columns)
     launches = group_launches([item for _, item in found.sets]) if found.sets else _row_launches(found)
     if not launches:
-        refusal = TableError(str(nothing_read(found.skipped, source)))
-        refusal.columns = tuple(found.columns)
-        raise refusal
+        raise nothing_read(found.skipped, source, found.columns)
     objects = sum(launch.objects for launch in launches)
     return LaunchList(
         objects, tuple(launches), sorted(found.skipped), sorted(found.warnings), tuple(found.columns)

@@ -8,6 +8,7 @@ from orbitpool.io import cells, quotes
 from orbitpool.io.orbit_headings import COLUMNS, POSITION, VELOCITY, Meaning, is_lan, meaning_of, spellings
 from orbitpool.io.tables import Column, Table, heading_key
 from orbitpool.io.text import Note, nearest, shown
+from orbitpool.orbits.frames import known_frame
 
 Choices = Mapping[str, str]
 """The user's own word on what headings mean: a column's name, or `IGNORE`."""
@@ -20,9 +21,14 @@ STATE = {*POSITION, *VELOCITY}
 
 _MARS_ONLY = ("centre", "radios")
 _SAMPLE_ROWS = 200
+_OWN_ANGLES = {"perigee": "argp_deg", "anomaly": "mean_anomaly_deg"}
+"""As `orbitpool evaluate` heads them. Only the pair is telling."""
+_MOST_USD_KG = 20_000
+"""A bare price up to this is too low for a whole booking."""
 _ASIDE = re.compile(
     r"(?:^|_)(?:mass|kg|weight|id|no|nr|number|index|row|norad|cospar|period|drift|lasts|lifetime|vehicle"
-    r"|rocket|provider|site|pad|updated|created|deadline|port|ports|power|area|version|priority)(?:_|$)"
+    r"|seats|slots|rocket|provider|site|pad|updated|created|deadline|port|ports"
+    r"|power|area|version|priority)(?:_|$)"
 )
 """Words of a heading which show that it gives no part of an orbit."""
 _MONEY = re.compile(r"[$€£¥]|price|cost|usd|eur\b|fee\b", re.IGNORECASE)
@@ -31,7 +37,7 @@ _MONEY = re.compile(r"[$€£¥]|price|cost|usd|eur\b|fee\b", re.IGNORECASE)
 def meanings(table: Table, choices: Choices, earth: bool = True) -> dict[int, Meaning]:
     """The meaning of each column that is used, by its place."""
     chosen = {heading.strip().casefold(): name for heading, name in choices.items()}
-    found = {}
+    keys, found = set(map(heading_key, table.header)), {}
     for index, heading in enumerate(table.header):
         meaning, name = meaning_of(heading), chosen.get(heading.casefold())
         if not earth and heading_key(heading) in _MARS_ONLY:
@@ -40,18 +46,45 @@ def meanings(table: Table, choices: Choices, earth: bool = True) -> dict[int, Me
             meaning = (meaning if meaning and meaning.name == name else Meaning(name))._replace(rank=-2)
         elif heading_key(heading) == "launch" and _all(table, index, _is_date):
             meaning = Meaning("date")
-        elif meaning and meaning.name == "price_usd_kg" and meaning.rank >= 0 and not meaning.unit:
-            meaning = meaning if any(map(quotes.is_per_kg, _sample(table, index))) else None
+        elif heading_key(heading) in _OWN_ANGLES and keys >= {"a_km", "e", *_OWN_ANGLES}:
+            meaning = Meaning(_OWN_ANGLES[heading_key(heading)])
+        elif meaning and _is_bare_price(meaning):
+            per_kg = any(map(quotes.is_per_kg, _sample(table, index))) or _all(table, index, _is_rate)
+            meaning = meaning if per_kg else None
         elif heading_key(heading) == "time" and not _all(table, index, _is_date):
             meaning = None
         if meaning and meaning.name != IGNORE:
             found[index] = meaning
+    for index, heading in enumerate(table.header):
+        if index not in found and heading.casefold() not in chosen:
+            told = _told_by_cells(_sample(table, index))
+            if told and told not in {each.name for each in found.values()}:
+                found[index] = Meaning(told)
     for name in ("name", "epoch", "date"):
         rivals = [(each.rank, index) for index, each in found.items() if each.name == name]
         for rank, index in rivals:
             if rank > min(rivals)[0] and (name != "date" or rank > 1):
                 del found[index]
+    if "date" not in (names := {each.name for each in found.values()}):  # Then these are all that is known.
+        lone = "date_end" if "date_end" in names else "year"
+        found = {at: each._replace(name="date") if each.name == lone else each for at, each in found.items()}
     return found
+
+
+def _is_bare_price(meaning: Meaning) -> bool:
+    return meaning.name == "price_usd_kg" and meaning.rank >= 0 and not meaning.unit
+
+
+def _is_rate(text: str) -> bool:
+    return 100 <= quotes.money(text, ".", per_kg=True).value <= _MOST_USD_KG
+
+
+def _told_by_cells(texts: list[str]) -> str | None:
+    """The column whose words these are, under any heading."""
+    if any(text.lower().startswith("osculating") for text in texts):
+        return "elements"
+    frames = [known_frame(text) for text in texts]
+    return "frame" if all(frames) and set(frames) & {"j2000", "teme"} else None
 
 
 def described(table: Table, found: Mapping[int, Meaning]) -> list[Column]:
@@ -93,7 +126,13 @@ def check(table: Table, found: Mapping[int, Meaning], choices: Choices, fleet: b
     lacking = _lacking(names, fleet)
     for index in unused:
         heading = table.header[index]
-        if gap := _might_give(table, index, names, fleet):
+        gap = _might_give(table, index, names, fleet)
+        if gap and (meaning := meaning_of(heading)) and _is_bare_price(meaning):
+            raise table.error(
+                f"the column {shown(heading)} may be for a kilogram or for a whole booking. Head it "
+                "price_usd_kg for the first or min_booking_usd for the second, or remove it"
+            )
+        if gap:
             raise table.error(
                 f"the header lacks {gap}, and the column {shown(heading)} is not understood. "
                 f"If it gives {gap}, head it so, with its values in that unit; if not, remove it"
@@ -109,8 +148,23 @@ def check(table: Table, found: Mapping[int, Meaning], choices: Choices, fleet: b
             f"the header lacks {' and '.join(lacking)}. "
             "An element table has name,a_km,e,i_deg,raan_deg,argp_deg"
         )
+    for index, meaning in found.items():
+        if _is_bare_price(meaning) and not fleet and not any(map(quotes.is_per_kg, _sample(table, index))):
+            reason = "is taken as dollars a kilogram; if it is for a whole booking, head it min_booking_usd"
+            table.warnings.append(Note(table.line, f"the column {shown(table.header[index])} {reason}"))
+    if _may_be_radians(table, found):
+        reason = "the angles are taken as degrees, though all are below 2π; if not, head them as in i (rad)"
+        table.warnings.append(Note(table.line, reason))
     if "a_km" in names and not names & {"e", "apogee_km"}:
         table.warnings.append(Note(table.line, "there is no column e, so the orbits are taken as circles"))
+
+
+def _may_be_radians(table: Table, found: Mapping[int, Meaning]) -> bool:
+    angles = {at: each for at, each in found.items() if each.name in ("i_deg", "raan_deg", "argp_deg")}
+    tilted = any(each.name == "i_deg" and _all(table, at, _between(0.3, 3.15)) for at, each in angles.items())
+    unstated = all(not each.unit and each.rank >= 0 for each in angles.values())
+    small = all(_all(table, at, lambda text: abs(cells.number(text)) < 6.3) for at in angles)
+    return len(angles) > 1 and tilted and unstated and small
 
 
 def _has_km(table: Table, found: Mapping[int, Meaning]) -> bool:
@@ -155,7 +209,10 @@ def _might_give(table: Table, index: int, names: set[str], fleet: bool) -> str |
         return None
     priced = _MONEY.search(heading) or all(re.match(r"[$€£¥]", text) for text in texts)
     if priced:
-        return None if fleet or "price_usd_kg" in names else "price_usd_kg"
+        gap = "min_booking_usd" if heading_key(heading).startswith("min") else "price_usd_kg"
+        return None if fleet or gap in names else gap
+    if "capac" in heading.lower() and not fleet and "capacity_kg" not in names:
+        return "capacity_kg"
     counts_rows = texts == [str(number) for number in range(1, len(texts) + 1)] and index == 0
     if _ASIDE.search(heading_key(heading)) or counts_rows:
         return None

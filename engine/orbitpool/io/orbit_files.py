@@ -5,7 +5,7 @@ import io
 import re
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -35,10 +35,12 @@ _TLE_STRING = re.compile(r'(?:"|\\n) {0,9}[12] +[A-Z]?\d{1,9}[A-Z]? .{0,60}\d\.\
 _WEB_PAGE = re.compile(r"\s*<(?:!doctype html|html|pre|body|head)\b", re.IGNORECASE)
 
 
-class TableError(InputError):
-    """A table gave no orbit. `columns` says how it was taken, so that the user can correct that."""
+class NoOrbitsError(InputError):
+    """A file gave no orbit. It has every bad line, and how a table was taken, for the user to correct."""
 
-    columns: tuple[Column, ...] = ()
+    def __init__(self, message: str, skipped: Iterable[Note] = (), columns: Iterable[Column] = ()) -> None:
+        super().__init__(message)
+        self.skipped, self.columns = sorted(skipped), tuple(columns)
 
 
 class _Request(NamedTuple):
@@ -66,11 +68,18 @@ def parse_orbits(
     return found
 
 
-def nothing_read(skipped: list[Note], source: str) -> InputError:
+def nothing_read(skipped: list[Note], source: str, columns: Iterable[Column] = ()) -> NoOrbitsError:
     if not skipped:
-        return InputError(f"{source}: it holds no orbits. {_KINDS}")
+        return NoOrbitsError(f"{source}: it holds no orbits. {_KINDS}", (), columns)
     line, reason = min(skipped)
-    return InputError(f"{source}, line {line}: {reason}. No orbit in the file could be read.")
+    message = f"{source}, line {line}: {reason}. No orbit in the file could be read.{_others(skipped)}"
+    return NoOrbitsError(message, skipped, columns)
+
+
+def _others(notes: list[Note]) -> str:
+    lines = [str(note.line) for note in sorted(notes)[1:]]
+    more = f" and {len(lines) - 5:,} more" * (len(lines) > 5)
+    return f" (Also bad: line{'s' * (len(lines) > 1)} {', '.join(lines[:5])}{more}.)" if lines else ""
 
 
 def bad_lines(notes: list[Note], source: str) -> InputError:
@@ -157,10 +166,9 @@ def _from_table(table: Table, request: _Request) -> OrbitFile:
             if not found.rows:
                 raise nothing_read(table.skipped, table.source)
         except InputError as error:
-            refusal = TableError(str(error))
-            taken = orbit_columns.meanings(table, request.choices)
-            refusal.columns = tuple(orbit_columns.described(table, taken))
-            raise refusal from None
+            taken = orbit_columns.described(table, orbit_columns.meanings(table, request.choices))
+            skipped = error.skipped if isinstance(error, NoOrbitsError) else ()
+            raise NoOrbitsError(str(error), skipped, taken) from None
     found.skipped += table.skipped
     found.warnings += table.warnings
     return found

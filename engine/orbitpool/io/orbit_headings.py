@@ -40,7 +40,7 @@ _COLUMNS: dict[str, tuple[Units, str]] = {
     "altitude_max_km": (KM, "altitude_max max_altitude maximum_altitude alt_max max_alt"),
     "perigee_km": (KM, "perigee perigee_altitude perigee_alt perigee_height altitude_perigee hp"),
     "apogee_km": (KM, "apogee apogee_altitude apogee_alt apogee_height altitude_apogee ha"),
-    "e": ({}, "e ecc eccen eccentricity"),
+    "e": ({}, "e ecc eccen eccent eccentricity"),
     "i_deg": (DEG, "i inc incl inclin inclination inclination_angle inclination_range"),
     "raan_deg": (
         DEG,
@@ -65,14 +65,24 @@ _COLUMNS: dict[str, tuple[Units, str]] = {
         axis: (_KM_S, f"v{axis[1]} v_{axis[1]} {axis[1]}_dot {axis[1]}dot vel_{axis[1]} velocity_{axis[1]}")
         for axis in VELOCITY
     },
-    "elements": ({}, "elements element_type"),
+    "elements": ({}, "elements element_type elements_type"),
     "frame": ({}, "frame ref_frame reference_frame coordinate_system"),
     "satellites": (
         {},
         "satellites sats number_satellites no_satellites num_sats sats_per_plane qty quantity",
     ),
     "epoch": (_UTC, "epoch epoch_time separation_time timestamp datetime time utc"),
-    "date": (_UTC, "date launch_date launch_window launch_period net net_date window quarter timeframe when"),
+    "date": (
+        _UTC,
+        "date launch_date launch_window launch_period net net_date window quarter timeframe when "
+        "launch_quarter month launch_month liftoff window_open window_opens window_start earliest "
+        "earliest_date earliest_launch no_earlier_than",
+    ),
+    "date_end": (
+        _UTC,
+        "date_end window_close window_closes window_end latest latest_date latest_launch nlt no_later_than",
+    ),
+    "year": ({}, "year launch_year"),
     "a_within_km": (KM, _WITHIN.format("a") + _WITHIN.format("altitude")),
     "i_within_deg": (DEG, _WITHIN.format("i") + _WITHIN.format("inclination")),
     "node_within_deg": (
@@ -81,11 +91,16 @@ _COLUMNS: dict[str, tuple[Units, str]] = {
     ),
     "local_time_within_h": (HOURS, "".join(map(_WITHIN.format, ("local_time", "ltan", "ltdn")))),
     "date_within_days": (DAYS, _WITHIN.format("date")),
-    "capacity_kg": (KG, "capacity available_capacity available_mass mass_available max_mass mass_limit"),
+    "capacity_kg": (
+        KG,
+        "capacity available_capacity available_mass mass_available max_mass mass_limit capacity_available "
+        "remaining_capacity payload_capacity spare_capacity",
+    ),
     "price_usd_kg": (_USD_KG, "price cost rate launch_price usd"),
     "min_booking_usd": (
         _USD,
-        "min_booking minimum minimum_booking min_price minimum_price min_order minimum_order minimum_charge",
+        "min_booking minimum minimum_booking min_price minimum_price min_order minimum_order minimum_charge "
+        "min_charge min_fee minimum_fee min_cost minimum_cost",
     ),
     "required": ({}, "required must_use"),
     "enabled": ({}, "enabled on"),
@@ -105,6 +120,8 @@ _FILLER = {
     *("of", "the", "in", "at", "target", "nominal", "planned", "estimated", "est", "expected", "approx"),
     *("orbit", "orbital", "injection", "insertion", "deployment", "drop", "off", "initial", "sso"),
 }
+_WHOLE = dict.fromkeys(("available_kg", "kg_available", "remaining_kg"), "capacity_kg")
+"""Headings whose stem says nothing without its unit."""
 _SYMBOLS = str.maketrans({"$": " usd ", "€": " eur ", "£": " gbp ", "Ω": "raan", "ω": "argp", "ν": "nu"})
 _GMAT = re.compile(
     r"(\w+)\.(?:(\w+)\.)?(SMA|ECC|INC|RAAN|AOP|TA|MA|V?[XYZ]|(\w+?)(Gregorian|ModJulian))", re.I
@@ -134,6 +151,7 @@ def meaning_of(heading: str) -> Meaning | None:
     if gmat := _GMAT.fullmatch(heading):
         return _gmat_meaning(gmat)
     key = heading_key(re.sub(r"±|\+/-", " within ", heading.translate(_SYMBOLS)))
+    key = _WHOLE.get(key, key)
     if key in _COLUMNS:
         return Meaning(key, rank=-1)
     words = key.split("_")

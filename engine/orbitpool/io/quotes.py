@@ -34,7 +34,10 @@ DAYS: Units = {"d": 1.0} | {
     for unit, days in (("day", 1.0), ("week", 7.0), ("month", 30.4375), ("quarter", 91.3125))
     for plural in ("", "s")
 }
-MULTIPLES: Units = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "million": 1e6}
+MULTIPLES: Units = {"k": 1e3, "thousand": 1e3, "m": 1e6, "mm": 1e6, "mn": 1e6, "million": 1e6} | {
+    **dict.fromkeys(("mil", "mio"), 1e6),
+    **dict.fromkeys(("b", "bn", "billion"), 1e9),
+}
 
 SUN_SYNCHRONOUS = re.compile(
     r"(?<!non-)(?<!non )(?<!not )\b(?:s\.?s\.?o\b\.?|ss\b|(?:sun|helio)[\W_]{0,3}sync\w*\.?(?: orbit)?)", re.I
@@ -54,7 +57,14 @@ _CURRENCY = re.compile(r"us ?\$|\$|usd|dollars?")
 _PER_KG = re.compile(r"(?:/|\bper\b) ?(?:kg|kilo(?:gram)?)")
 _DIRECTION = re.compile(r"\(?(?<![a-z])(?:(m?ltan|asc\w*\.?|an)|m?ltdn|desc\w*\.?|dn)(?: node)?(?![a-z])\)?")
 _NOT_BEFORE = re.compile(r"^(?:net\b|n\.e\.t\.?|no earlier than|not before):? ?|\(?\bnet\)?$")
-_SHARES = {"early": 0, "mid": 1, "late": 2}
+# The first month of each, from 0, and how many it lasts. Seasons are northern; a winter spans two years.
+_STRETCHES = {
+    **{"early": (0, 4), "mid": (4, 4), "late": (8, 4), "end": (8, 4)},
+    **{"spring": (2, 3), "summer": (5, 3), "autumn": (8, 3), "fall": (8, 3)},
+}
+_ORDINALS = {"first": "1", "second": "2", "third": "3", "fourth": "4", "quarter": "q", "half": "h"}
+_MONTHS = "january february march april may june july august september october november december"
+_MONTH_NAMES = {name[:length].upper() for name in _MONTHS.split() for length in (3, 4, 9)}
 
 
 class Quote(NamedTuple):
@@ -82,6 +92,7 @@ def _tidy(text: str) -> str:
     if len(text) > 100:
         raise ValueError(f"is {shown(text)}; write one value or one range")
     text = re.sub("[\u2010-\u2015\u2212]", "-", " ".join(text.lower().split()))
+    text = re.sub(r"^between (.+) and ", r"\1 to ", text)
     return _HEDGES.sub("", re.sub("[°º˚]", " deg", text)).replace("  ", " ").strip()
 
 
@@ -146,11 +157,20 @@ def money(text: str, mark: str | None, per_kg: bool, scale: float = 1.0) -> Quot
     if _PER_KG.search(tidy) and not per_kg:
         raise ValueError(f"is {shown(text)}; give the least that a whole booking costs")
     bare = " ".join(_CURRENCY.sub("", _PER_KG.sub("", tidy)).split())
-    mark = mark or ("." if _CURRENCY.search(tidy) else None)
+    if _CURRENCY.search(tidy) and (mark is None or re.fullmatch(r"\d{1,3},\d{3}", bare)):
+        mark = "."
     in_multiples = scale > 1 or _UNIT.fullmatch(bare)  # $1.125M has three decimals, and means them.
     if in_multiples and not re.search(r"\d,\d{3}", bare):
         return amount(bare, cells.number, MULTIPLES, scale)
     return amount(bare, lambda part: cells.quantity(part, mark, money=True), MULTIPLES, scale)
+
+
+def dollars(text: str, per_kg: bool = False) -> float:
+    """One sum as it is typed: `15M`, `$15,000,000`, `USD 350k` or, if `per_kg`, `$7,000/kg`."""
+    quote = money(text, ".", per_kg) if re.search(r"\d", text) else None
+    if quote is None or quote.within:
+        raise ValueError(f"is {shown(text)}; write one sum, such as 350000, $350,000 or 15M")
+    return round(quote.value, 6)
 
 
 def is_per_kg(text: str) -> bool:
@@ -163,12 +183,24 @@ def local_time(text: str) -> LocalTime:
     node = _DIRECTION.search(tidy)
     tidy = re.sub(r"\b(?:m?lst|mlt|lt|local(?: time)?)\b", "", _DIRECTION.sub("", tidy)).strip(" :,()")
     toleranced = _PLUS_MINUS.search(tidy)
-    first, *others = (part.strip(" ()") for part in (_PLUS_MINUS if toleranced else _RANGE).split(tidy))
+    sides = re.fullmatch(r"([^+]+)\+([^/+-]+)(?:/ ?-([^/+-]+))?", tidy)
+    first, *others = (
+        [sides[1].strip(" (")]
+        if sides
+        else (part.strip(" ()") for part in (_PLUS_MINUS if toleranced else _RANGE).split(tidy))
+    )
     try:
         if len(others) > 1:
             raise ValueError
         hours, within_h = _clock(first), 0.0
-        if others and toleranced:
+        if sides:  # 10:30 +60/-0 min
+            unit = "".join(re.findall(r"[a-z]+$", tidy))
+            late, early = (
+                _tolerance_h(side.strip() + unit * side.strip()[-1:].isdigit())
+                for side in (sides[2], sides[3] or "0")
+            )
+            hours, within_h = (hours + (late - early) / 2) % 24, (late + early) / 2
+        elif others and toleranced:
             within_h = _tolerance_h(others[0])
         elif others:
             end = _clock(others[0])
@@ -206,6 +238,18 @@ def _tolerance_h(text: str) -> float:
 
 
 def _doubt(text: str) -> str:
+    if re.fullmatch(r"0[.,]\d*[1-9]\d*", text):  # A spreadsheet holds a time as a share of the day.
+        hours, day = (divmod(round(minutes * cells.number(text)), 60) for minutes in (60, 1440))
+        return (
+            f"{shown(text)} is taken as decimal hours, {hours[0]}:{hours[1]:02}, but may mean "
+            f"{day[0]}:{day[1]:02}, as a share of the day; write it with a colon"
+        )
+    if re.fullmatch(r"0[.,]\d*[1-9]\d*", text):
+        hours, days = (timedelta(minutes=round(cells.number(text) * size)) for size in (60, 1440))
+        return (
+            f"{shown(text)} is taken as decimal hours, {str(hours)[:-3]}, but may mean a spreadsheet's "
+            f"share of a day, {str(days)[-8:-3].strip()}; write it with a colon"
+        )
     parts = re.fullmatch(r"(\d\d?)[.,](?!00)([0-5]\d|[1-4])(?: ?h)?", text)
     if parts is None:
         return ""
@@ -254,7 +298,7 @@ def _period(text: str, day_first: bool | None) -> tuple[datetime, datetime] | No
     with suppress(ValueError):
         return (cells.moment(text, day_first),) * 2
     text = re.sub(r"\bcy ?|(?<=\d)(?:st|nd|rd|th)\b|\bof ", "", text)
-    text = text.replace("quarter", "q").replace("half", "h").replace("first", "1").replace("second", "2")
+    text = re.sub("|".join(_ORDINALS), lambda word: _ORDINALS[word[0]], text)
     year = re.search(r"(?:19|2[01])\d\d(?!\d)", text) or re.search(
         r"(?:(?<=[a-z]-)|(?<=['’])|(?<=\d[qh])|(?<=[qh]\d[ /-])|(?<=\d[qh] ))\d\d$", text
     )
@@ -266,8 +310,8 @@ def _period(text: str, day_first: bool | None) -> tuple[datetime, datetime] | No
     elif share := re.fullmatch(r"([qh])([1-4])", part) or re.fullmatch(r"([qh])([1-4])", part[::-1]):
         months = 3 if share[1] == "q" else 6
         first = (int(share[2]) - 1) * months
-    elif part in _SHARES:
-        first, months = 4 * _SHARES[part], 4
+    elif part in _STRETCHES:
+        first, months = _STRETCHES[part]
     elif re.fullmatch(r"0?[1-9]|1[0-2]", part) and re.fullmatch(r"\d+[ ./-]\d+", text):
         first, months = int(part) - 1, 1
     elif (name := re.sub("^(?:early|mid|late)", "", part).upper()) in _MONTH_NAMES:
@@ -278,23 +322,3 @@ def _period(text: str, day_first: bool | None) -> tuple[datetime, datetime] | No
         return None
     begin, end = (datetime(start + at // 12, at % 12 + 1, 1, tzinfo=UTC) for at in (first, first + months))
     return begin, end
-
-
-_MONTH_NAMES = {
-    name[:length]
-    for name in [
-        "JANUARY",
-        "FEBRUARY",
-        "MARCH",
-        "APRIL",
-        "MAY",
-        "JUNE",
-        "JULY",
-        "AUGUST",
-        "SEPTEMBER",
-        "OCTOBER",
-        "NOVEMBER",
-        "DECEMBER",
-    ]
-    for length in (3, 4, 9)
-}

@@ -1,7 +1,7 @@
 """From state vectors and osculating elements to mean elements.
 
 The mean elements of a state are those from which SGP4, without drag, gives that state at their own epoch.
-So they mean just what a TLE's do.
+So they mean just what a TLE's do. On a long ellipse SGP4's speed is corrected, by `true_velocity`.
 """
 
 import math
@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from datetime import datetime
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from orbitpool.errors import shown
 from orbitpool.orbits.bodies import EARTH
@@ -21,6 +21,8 @@ from orbitpool.orbits.time import J2000
 from orbitpool.units import TAU
 
 Vector = Sequence[float]
+_LONG_E = (0.1, 0.15)
+"""Between these eccentricities the correction of SGP4's speed comes in, so that it makes no step."""
 _ROUNDS = 30
 _SETTLED, _NEAR = 1e-12, 1e-3
 """Misses in radians, or shares of the size. SGP4's lunar terms leave some near-equatorial states no fit."""
@@ -120,6 +122,25 @@ def _classical(values: list[float], sense: int) -> Elements:
     return Elements(math.exp(size), math.hypot(k, h), i_deg, *angles)
 
 
+def true_velocity(orbit: Elements, km: ArrayLike, km_s: ArrayLike) -> NDArray[np.float64]:
+    """SGP4's velocities on a mean orbit, scaled on a long ellipse to conserve that orbit's energy.
+
+    SGP4 drops the terms in J2 e, which at the perigee of a transfer orbit are worth 90 km of `a_km`.
+    With K = μ J2 R² / 2, the energy and its mean are
+
+        v² / 2 - μ / r + K (3 z² / r² - 1) / r³ = -μ / 2a + K (1.5 sin² i - 1) / (a³ (1 - e²)^1.5)
+    """
+    km, km_s, mu = np.asarray(km, float), np.asarray(km_s, float), EARTH.mu_km3_s2
+    if orbit.e <= _LONG_E[0]:
+        return km_s
+    r, k = np.linalg.norm(km, axis=-1, keepdims=True), mu * EARTH.j2 * EARTH.radius_km**2 / 2
+    tilt = 1.5 * math.sin(math.radians(orbit.i_deg)) ** 2 - 1
+    energy = -mu / (2 * orbit.a_km) + k * tilt / (orbit.a_km**3 * (1 - orbit.e**2) ** 1.5)
+    speed = np.sqrt(np.abs(2 * (energy + mu / r - k * (3 * (km[..., 2:] / r) ** 2 - 1) / r**3)))
+    excess = speed / np.linalg.norm(km_s, axis=-1, keepdims=True) - 1
+    return np.asarray(km_s * (1 + np.interp(orbit.e, _LONG_E, (0, 1)) * excess))
+
+
 def _mean_of(osculating: Elements, epoch: datetime) -> Elements:
     """Correct a guess by what SGP4 then misses, until it misses nothing. Each round gains three digits."""
     if osculating.a_km > MAX_A_KM:
@@ -134,7 +155,7 @@ def _mean_of(osculating: Elements, epoch: datetime) -> Elements:
         error, km, km_s = sgp4_model(orbit, epoch).sgp4_tsince(0.0) if orbit.e < 1 else (1, (), ())
         if error:
             break
-        flown = _equinoctial(kepler_elements(km, km_s), sense)
+        flown = _equinoctial(kepler_elements(km, true_velocity(orbit, km, km_s).tolist()), sense)
         misses = [math.remainder(wanted - got, TAU) for wanted, got in zip(target, flown, strict=True)]
         least, best = min((least, best), (max(map(abs, misses)), orbit))
         if least < _SETTLED:

@@ -17,6 +17,7 @@ from orbitpool.io.states import NAME_COMMENT
 from orbitpool.missions.earth.exports.element_sets import design_sets, file_for_each
 from orbitpool.orbits.fleet import ElementSet
 from orbitpool.orbits.kozai import sgp4_model
+from orbitpool.orbits.osculating import true_velocity
 from orbitpool.orbits.sun import icrf_to_teme
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.study import Study
@@ -44,10 +45,11 @@ def _flights(design: Design, times_s: NDArray[np.float64]) -> Iterator[tuple[Ele
     days = times_s / DAY_S
     to_teme = icrf_to_teme(days_since_j2000(design.epoch) + days)
     for item in design_sets(design, design.epoch):
-        model = sgp4_model(mean_elements(item), item.epoch)
-        errors, *vectors = model.sgp4_array(np.full_like(days, model.jdsatepoch), model.jdsatepochF + days)
+        model = sgp4_model(orbit := mean_elements(item), item.epoch)
+        errors, km, km_s = model.sgp4_array(np.full_like(days, model.jdsatepoch), model.jdsatepochF + days)
         if errors.any():
             raise InputError(f"SGP4 cannot fly {item.name}, whose perigee is too low. Export csv or omm.")
+        vectors = km, true_velocity(orbit, km, km_s)
         states = np.hstack([np.einsum("tji,tj->ti", to_teme, vector) for vector in vectors])
         yield item, [_STATE % tuple(state) for state in states.tolist()]
 
