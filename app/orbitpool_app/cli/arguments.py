@@ -3,11 +3,13 @@
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from enum import StrEnum
+from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from orbitpool.errors import InputError
+from orbitpool_app.cli.output import note_columns
 
 if TYPE_CHECKING:
     from orbitpool.present.sections import Section
@@ -70,3 +72,15 @@ def headlines(study: Any, design: Any, shown: Collection[Any] = ()) -> list["Sec
     return [
         each.section(subject) for each in kind_of(study).analyses() if each.headline and each not in shown
     ]
+
+
+def fleet_in(path: Path, study: Any) -> Any:
+    """The fleet in a file. How a table's columns were taken goes to standard error."""
+    from orbitpool.io.orbit_files import columns_of
+    from orbitpool.io.text import read_bytes
+    from orbitpool.missions.registry import kind_of
+
+    kind, data = kind_of(study), read_bytes(path)
+    fleet = kind.read_fleet(data, str(path), study)
+    note_columns(columns_of(data, str(path), kind.body))
+    return fleet

@@ -12,6 +12,7 @@ from orbitpool_app.cli.arguments import (
     LossMethodOption,
     about,
     changed,
+    fleet_in,
     headlines,
 )
 from orbitpool_app.cli.output import print_json, show_notes
@@ -72,9 +73,7 @@ def _fleet(study: Any, path: Path | None, walker: str | None, a_km: float | None
     if walker is None:
         if a_km is not None or star:
             raise InputError("--a-km and --star describe a Walker pattern. Add --walker I:T/P/F.")
-        from orbitpool.api import read_fleet
-
-        return None if path is None else read_fleet(path, study)
+        return None if path is None else fleet_in(path, study)
     if path is not None:
         raise InputError("Give either a FLEET file or --walker, not both.")
     body = kind_of(study).body

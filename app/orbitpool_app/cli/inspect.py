@@ -10,6 +10,7 @@ from orbitpool_app.cli.arguments import (
     DesignOption,
     JsonOption,
     about,
+    fleet_in,
     headlines,
     study_and_design,
 )
@@ -34,7 +35,7 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Show a design's manifest and reach, what losses do to it, and whether it will hold."""
-    from orbitpool.api import analyses_for, evaluate, read_fleet
+    from orbitpool.api import analyses_for, evaluate
     from orbitpool.missions.registry import kind_of
     from orbitpool.present.analysis import Subject, document_of
 
@@ -42,7 +43,7 @@ def command(
         raise InputError(f"--failure-rate {failure_rate:g}: give a failure rate from 0 to 1.")
     study, chosen = study_and_design(source, design)
     if fleet is not None or chosen is None:
-        given = None if fleet is None else read_fleet(fleet, study)
+        given = None if fleet is None else fleet_in(fleet, study)
         with about(source):
             chosen = evaluate(study, given)
     kind, topics = kind_of(study), [topic.strip() for topic in show.split(",") if topic.strip()]

@@ -9,7 +9,7 @@ from orbitpool.errors import InputError, printable
 from orbitpool_app.cli.arguments import (
     JsonOption,
 )
-from orbitpool_app.cli.output import print_json
+from orbitpool_app.cli.output import column_lines, note_columns, print_json
 
 if TYPE_CHECKING:
     from orbitpool.io.launches import LaunchList
@@ -55,6 +55,7 @@ def command(
     if as_json:
         print_json(_document(found, flags))
     elif csv:
+        note_columns(found.columns)
         sys.stdout.buffer.write(launch_table(found.launches).encode())
     else:
         _show(found, flags)
@@ -69,6 +70,7 @@ def _choices(given: list[str]) -> dict[str, str]:
 
 def _read(file: str | None, fetch: bool, columns: dict[str, str]) -> tuple[str, "LaunchList"]:
     from orbitpool.io.launches import parse_launches
+    from orbitpool.io.orbit_files import NoOrbitsError
     from orbitpool.io.text import MAX_FILE_BYTES, read_bytes
 
     if (file is None) != fetch:
@@ -81,7 +83,12 @@ def _read(file: str | None, fetch: bool, columns: dict[str, str]) -> tuple[str, 
         source, data = "standard input", sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
     else:
         source, data = file, read_bytes(file)
-    return source, parse_launches(data, source, columns)
+    try:
+        return source, parse_launches(data, source, columns)
+    except NoOrbitsError as error:
+        if error.skipped or all(each.meaning for each in error.columns):
+            raise
+        raise InputError(f"{error} Or add --column HEADING=NAME, or --column HEADING=ignore.") from None
 
 
 def _flags(found: "LaunchList", name: str | None) -> Flags:
@@ -125,15 +132,6 @@ def _show(found: "LaunchList", flags: Flags) -> None:
         repeat = f"repeats in {printable(launch.repeat)}" if launch.repeat else ""
         for remark in filter(None, (quoted_ranges(launch), repeat, booked, *flags[launch.name])):
             print(f"    {remark}")
-    _show_columns(found)
+    if found.columns:
+        print(f"\n{column_lines(found.columns)}\n")
     print(f"Objects: {found.objects:,}. Launches: {len(found.launches):,}. Skipped: {len(found.skipped):,}.")
-
-
-def _show_columns(found: "LaunchList") -> None:
-    headings = [printable(column.heading)[:60] or "(no heading)" for column in found.columns]
-    if headings:
-        width = max(6, *map(len, headings))
-        print(f"\n{'Column':{width}}  Taken as")
-        for heading, (_, meaning, note) in zip(headings, found.columns, strict=True):
-            print(f"{heading:{width}}  {meaning or 'not used'}" + f", {note}" * bool(note))
-        print()

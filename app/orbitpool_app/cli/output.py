@@ -2,12 +2,13 @@
 
 import json
 import sys
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from orbitpool.errors import printable
 
 if TYPE_CHECKING:
+    from orbitpool.io.tables import Column
     from orbitpool.present.sections import Section
 
 
@@ -21,6 +22,23 @@ def note(text: str) -> None:
 
 def caution(text: object) -> None:
     note(f"Warning: {text}")
+
+
+def column_lines(columns: Sequence["Column"]) -> str:
+    """How each column of a table was taken."""
+    headings = [printable(column.heading)[:60] or "(no heading)" for column in columns]
+    width = max([6, *map(len, headings)])
+    lines = (
+        f"{heading:{width}}  {meaning or 'not used'}" + f", {remark}" * bool(remark)
+        for heading, (_, meaning, remark) in zip(headings, columns, strict=True)
+    )
+    return "\n".join([f"{'Column':{width}}  Taken as", *lines])
+
+
+def note_columns(columns: Sequence["Column"]) -> None:
+    """Say how a table was taken, unless each column that is used has our own name for it."""
+    if any(each.meaning and each.heading.lower() != each.meaning.lower() for each in columns):
+        note(column_lines(columns))
 
 
 def show_notes(sections: Iterable["Section"]) -> None:

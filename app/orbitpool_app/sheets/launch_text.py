@@ -1,9 +1,9 @@
 """Launches from pasted text, a file or CelesTrak. The list changes only when the user says so."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 import panel_material_ui as pmui
 
@@ -11,14 +11,11 @@ from orbitpool.errors import InputError
 from orbitpool.io import celestrak
 from orbitpool.io.flags import orbit_flags, quoted_ranges
 from orbitpool.io.launches import LaunchList, parse_launches
-from orbitpool.io.orbit_columns import IGNORE
-from orbitpool.io.orbit_files import TableError
-from orbitpool.io.orbit_headings import COLUMNS
-from orbitpool.io.tables import Column
 from orbitpool.io.text import Note, decode
 from orbitpool.present.wording import count
 from orbitpool_app.components.editor import Editor
 from orbitpool_app.sheets.base import body, hint, row, upload
+from orbitpool_app.sheets.columns import ColumnMenus, Reading, attempt
 from orbitpool_app.state import State
 from orbitpool_app.state.launches import add_launches, debris_off, replace_launches
 from orbitpool_app.style import render
@@ -29,20 +26,8 @@ MAX_SHOWN_BYTES = 400_000
 _HINT = "Paste TLEs, OMMs or a table such as\n\nname,altitude_km,i_deg,raan_deg\nMy launch,550,53,120"
 
 
-class _Reading(NamedTuple):
-    data: bytes | str
-    text: str | None
-    found: LaunchList | None = None
-    problem: str = ""
-    columns: tuple[Column, ...] = ()
-
-
-def _reading(data: bytes | str, text: str | None, source: str, choices: dict[str, str]) -> _Reading:
-    try:
-        found = parse_launches(data, source, choices)
-    except InputError as error:
-        return _Reading(data, text, None, str(error), error.columns if isinstance(error, TableError) else ())
-    return _Reading(data, text, found, "", found.columns)
+def _reading(data: bytes | str, source: str, choices: dict[str, str]) -> Reading[LaunchList]:
+    return attempt(lambda: (found := parse_launches(data, source, choices), found.columns))
 
 
 class TextTab(View):
@@ -52,8 +37,8 @@ class TextTab(View):
         self.problem = self.outcome = ""
         self.source, self.reading = SOURCE, False
         self._then: Callable[[], object] | None = None
-        self.columns: tuple[Column, ...] = ()
-        self.choices: dict[str, str] = {}
+        self.menus = ColumnMenus()
+        self._bad_lines: Sequence[Note] = ()
         self._data: bytes | str = ""
         self.editor = Editor(
             value=state.pasted,
@@ -97,31 +82,28 @@ class TextTab(View):
             self._read(lambda: text, SOURCE)
         else:
             self.state.jobs.cancel("launch text")
-            self._take(_Reading(text, text))
+            self._take((text, text, Reading()))
 
     def _choose(self, place: str, meaning: str) -> None:
         """Read the same table again, with the user's word on what one of its columns gives."""
-        if int(place) < len(self.columns):
-            data, taken = self._data, self.columns
-            displaced = {each.heading: IGNORE for each in taken if each.meaning == meaning}
-            self.choices |= displaced | {taken[int(place)].heading: meaning}
-            self._read(lambda: data, self.source)
+        data = self._data
+        self.menus.choose(place, meaning)
+        self._read(lambda: data, self.source)
 
     def _read(self, get: Callable[[], bytes | str], source: str) -> None:
-        choices = dict(self.choices)
+        choices = dict(self.menus.choices)
 
-        def work() -> _Reading:
+        def work() -> tuple[bytes | str, str | None, Reading[LaunchList]]:
             data = get()
             text = data if isinstance(data, str) else None
             if isinstance(data, bytes) and len(data) <= MAX_SHOWN_BYTES:
                 with suppress(InputError):  # A workbook has no text to show.
                     text = decode(data, source)
-            reading = _reading(data, text, source, {})
-            # A correction lasts for as long as its heading is there.
+            reading = _reading(data, source, {})
             kept = {
                 each.heading: choices[each.heading] for each in reading.columns if each.heading in choices
             }
-            return _reading(data, text, source, kept) if kept else reading
+            return data, text, _reading(data, source, kept) if kept else reading
 
         def failed(error: Exception) -> None:
             self.reading, self._then = False, None
@@ -132,10 +114,9 @@ class TextTab(View):
         self._draw()
         self.state.jobs.submit("launch text", work, self._take, failed)
 
-    def _take(self, read: _Reading) -> None:
-        self._data, text, self.found, self.problem, self.columns = read
-        headings = {column.heading for column in self.columns}
-        self.choices = {heading: name for heading, name in self.choices.items() if heading in headings}
+    def _take(self, read: tuple[bytes | str, str | None, Reading[LaunchList]]) -> None:
+        self._data, text, (self.found, columns, self.problem, self._bad_lines) = read
+        self.menus.show(columns)
         self.reading, self._in_editor = False, text is not None
         if self.source != SOURCE and text is not None:
             self.state.pasted = text
@@ -160,6 +141,8 @@ class TextTab(View):
         if self.found:
             kinds = (("error", self.found.skipped), ("warning", self.found.warnings))
             return [(note, kind) for kind, notes in kinds for note in notes]
+        if self._bad_lines:
+            return [(note, "error") for note in self._bad_lines]
         line = re.match(rf"{re.escape(self.source)}, line (\d+): (.*)", self.problem, re.DOTALL)
         return [(Note(int(line[1]), line[2]), "error")] if line else []
 
@@ -172,8 +155,7 @@ class TextTab(View):
             view=self,
             found=self.found,
             notes=notes,
-            meanings=COLUMNS if all(each.meaning in (None, *COLUMNS) for each in self.columns) else (),
-            ignore=IGNORE,
+            columns=self.menus.html(),
             flags=orbit_flags(self.found.launches) if self.found else {},
             ranges=quoted_ranges,
         )

@@ -8,8 +8,9 @@ import panel_material_ui as pmui
 from pydantic.fields import FieldInfo
 
 from orbitpool.errors import InputError
-from orbitpool.io.fleets import parse_planes
+from orbitpool.io.fleets import planes_and_columns
 from orbitpool_app.sheets.base import Sheet, body, hint, row, upload
+from orbitpool_app.sheets.columns import ColumnMenus, Reading, attempt
 from orbitpool_app.sheets.forms import FIELD, Form, Path, differs, fields, is_common, settings
 from orbitpool_app.sheets.region import RegionFields, RegionTab
 from orbitpool_app.sheets.sensors import SensorTab, SpacecraftTab
@@ -158,7 +159,9 @@ class FleetTab(View):
             kind=self._set_kind,
         )
         uploads = (upload(label, partial(self._upload, key)) for key, label in _UPLOADS.items())
-        self.layout = body(row(*uploads, hint("Any orbit file.")), self.table)
+        self._menus, self._file = ColumnMenus(), ("fleet", b"", "")
+        self.columns = self.html(column=self._choose)
+        self.layout = body(row(*uploads, hint("Any orbit file.")), self.columns, self.table)
         self.follow(self._draw, "study")
 
     def _draw(self) -> None:
@@ -180,9 +183,23 @@ class FleetTab(View):
         )
 
     def _upload(self, section: str, data: bytes, name: str) -> None:
-        state = self.state
-        state.jobs.submit(
-            "fleet",
-            lambda: parse_planes(data, name),
-            lambda found: state.edit(**{section: {"planes": found}}),
+        self._menus, self._file = ColumnMenus(), (section, data, name)
+        self._read()
+
+    def _choose(self, place: str, meaning: str) -> None:
+        self._menus.choose(place, meaning)
+        self._read()
+
+    def _read(self) -> None:
+        (section, data, name), choices = self._file, dict(self._menus.choices)
+
+        def take(read: Reading[Any]) -> None:
+            self._menus.show(read.columns)
+            self.columns.html = self._menus.html()
+            if read.found is None:
+                raise InputError(read.problem)
+            self.state.edit(**{section: {"planes": read.found}})
+
+        self.state.jobs.submit(
+            "fleet", lambda: attempt(lambda: planes_and_columns(data, name, choices)), take
         )

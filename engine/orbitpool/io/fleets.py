@@ -10,8 +10,10 @@ from pydantic import ValidationError
 from orbitpool.errors import InputError
 from orbitpool.io.element_sets import OrbitFile, launch_finder, mean_elements, name_and_kind
 from orbitpool.io.element_tables import apart_deg
+from orbitpool.io.orbit_columns import Choices
 from orbitpool.io.orbit_files import bad_lines, parse_orbits
 from orbitpool.io.reentry import warn_if_down
+from orbitpool.io.tables import Column
 from orbitpool.io.text import Note, warn, warn_of
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet, Plane
@@ -77,7 +79,18 @@ def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
 
 def planes_and_sets(data: bytes | str, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
     """As `parse_planes`, with the element sets that the planes came from, if they did."""
-    found = whole_file(data, source)
+    return _planes_and_sets(whole_file(data, source), source)
+
+
+def planes_and_columns(
+    data: bytes | str, source: str, columns: Choices
+) -> tuple[tuple[GivenPlane, ...], list[Column]]:
+    """As `parse_planes`, with the user's word on a table's headings, and how each column was taken."""
+    found = whole_file(data, source, columns=columns)
+    return _planes_and_sets(found, source)[0], found.columns
+
+
+def _planes_and_sets(found: OrbitFile, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
     if found.rows:
         return _row_planes(found, source), ()
     sets = _one_set_each(found, source)
@@ -89,16 +102,18 @@ def planes_and_sets(data: bytes | str, source: str) -> tuple[tuple[GivenPlane, .
     return tuple(planes), sets
 
 
-def whole_file(data: bytes | str, source: str, body: Body = EARTH) -> OrbitFile:
+def whole_file(
+    data: bytes | str, source: str, body: Body = EARTH, columns: Choices | None = None
+) -> OrbitFile:
     """The orbits in a file. Raises InputError for any bad line: a fleet must not lose satellites."""
-    found = parse_orbits(data, source, body, fleet=True)
+    found = parse_orbits(data, source, body, columns=columns, fleet=True)
     for line, row in found.rows:
         if row.get("node_within_deg") == 180:
             found.skipped.append(Note(line, "the node is unknown; give raan_deg or a local time"))
         elif any(row.get(key) for key in _RANGES):
             found.warnings.append(Note(line, "a fleet is scored at the middle of each range"))
     if found.skipped:
-        raise bad_lines(found.skipped, source)
+        raise bad_lines(found.skipped, source, found.columns)
     satellites = len(found.sets) + sum(row.get("satellites", 1) for _, row in found.rows)
     if satellites > MAX_SATELLITES:
         raise InputError(
@@ -122,7 +137,7 @@ def _row_planes(found: OrbitFile, source: str) -> tuple[GivenPlane, ...]:
         except ValidationError as error:
             bad.append(Note(line, reasons(error)))
     if bad:
-        raise bad_lines(bad, source)
+        raise bad_lines(bad, source, found.columns)
     return tuple(planes)
 
 

@@ -3,6 +3,7 @@
 import html
 import io
 import re
+import warnings
 import zipfile
 import zlib
 from collections.abc import Iterable, Iterator
@@ -68,6 +69,16 @@ def parse_orbits(
     return found
 
 
+def columns_of(data: bytes, source: str, body: Body = EARTH) -> list[Column]:
+    """How the columns of a fleet's table are taken. Only the start of a long text is read."""
+    with warnings.catch_warnings(action="ignore"):  # Reading it whole has given them.
+        try:
+            start = data if is_workbook(data) else "\n".join(decode(data, source).split("\n", 400)[:400])
+            return _parse(start, source, _Request(body, {}, True)).columns
+        except InputError:
+            return []
+
+
 def nothing_read(skipped: list[Note], source: str, columns: Iterable[Column] = ()) -> NoOrbitsError:
     if not skipped:
         return NoOrbitsError(f"{source}: it holds no orbits. {_KINDS}", (), columns)
@@ -82,12 +93,10 @@ def _others(notes: list[Note]) -> str:
     return f" (Also bad: line{'s' * (len(lines) > 1)} {', '.join(lines[:5])}{more}.)" if lines else ""
 
 
-def bad_lines(notes: list[Note], source: str) -> InputError:
+def bad_lines(notes: list[Note], source: str, columns: Iterable[Column] = ()) -> NoOrbitsError:
     more = f" ({len(notes) - 1:,} more lines are bad too.)" if len(notes) > 1 else ""
-    return InputError(
-        f"{source}, line {notes[0].line}: {notes[0].reason}. "
-        f"A fleet is scored whole, so mend or remove it.{more}"
-    )
+    remedy = "A fleet is scored whole, so mend or remove it."
+    return NoOrbitsError(f"{source}, line {notes[0].line}: {notes[0].reason}. {remedy}{more}", notes, columns)
 
 
 def _parse(data: bytes | str, source: str, request: _Request) -> OrbitFile:
