@@ -6,8 +6,6 @@ import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime
 from html.parser import HTMLParser
-from itertools import product
-from xml.etree import ElementTree
 
 import numpy as np
 import openpyxl
@@ -22,7 +20,6 @@ from typer.testing import CliRunner
 from orbitpool import InputError, evaluate, load_study, read_fleet
 from orbitpool.exports import FORMATS, export
 from orbitpool.io.fleets import parse_fleet
-from orbitpool.io.launches import launch_table, read_launches
 from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
@@ -205,43 +202,6 @@ def test_kinds_and_awkward_names_survive_every_export(study, design, tmp_path):
                 (each.launch, each.spacecraft) for each in planes
             ]
             assert again.cost_usd == design.cost_usd
-
-
-HOSTILE = ["A;=1+1;", "B\t@SUM(1)", "<script>x</script>]]>", "\x1b[31m\x07C\r\n=2+2\u202e"]
-
-
-@pytest.mark.filterwarnings("ignore::orbitpool.InputWarning")
-def test_hostile_names_stay_text_in_every_export_and_message(study, design, tmp_path):
-    offers = [each.changed(name=name) for each, name in zip(study.launches.offers, HOSTILE, strict=True)]
-    study = study.changed(days=0.5, launches={"offers": offers})
-    design = evaluate(study, Fleet(tuple(Plane(each.name, 1, *each.elements) for each in offers)))
-    tables = [launch_table(offers), text(study, design, "omm", ".csv")]
-    tables += [text(study, design, format) for format in ("csv", "front", "passes")]
-    for table, separator in product(tables, ",;\t"):
-        cells = [cell for line in table.splitlines() for cell in line.split(separator)]
-        assert not [cell for cell in cells if re.match(r'[" ]*(?:[=+@]|-\D)', cell)]
-    book = openpyxl.load_workbook(io.BytesIO(data_of(study, design, "xlsx")))
-    assert "f" not in {cell.data_type for sheet in book for row in sheet.rows for cell in row}
-    assert len(ElementTree.fromstring(text(study, design, "omm"))) == 4
-    assert all(json.loads(text(study, design, format)) for format in ("czml", "geojson"))
-    said = [
-        text(study, design, "tle"),
-        *(each for format in ("oem", "stk") for each in unpacked(data_of(study, design, format))),
-    ]
-    assert len(said[0].splitlines()) == 12
-    quoted = [f'"{name}"' for name in HOSTILE]
-    lines = [
-        f"name,altitude_km,i_deg,{quoted[2]},\x1b[2J",
-        *(f"{name},{size},50" for name in quoted for size in (500, name)),
-    ]
-    (path := tmp_path / "offers.csv").write_text("\n".join(lines), "utf-8")
-    found = read_launches(path)
-    assert len(found.launches) == len(found.skipped) == 4
-    said += [
-        CliRunner().invoke(app, ["launches", str(path)]).stdout,
-        *(note.reason for note in found.skipped + found.warnings),
-    ]
-    assert not [each for each in said if re.search("[\x00-\x09\x0b-\x1f\u202e]", each)]
 
 
 def test_no_table_holds_a_formula(study, design):

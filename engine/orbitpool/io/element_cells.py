@@ -195,7 +195,7 @@ class RowReader:
         if name in MONEY:
             least = re.sub(r"(?i)^(?:from|starting (?:at|from)) ", "", text)
             self.doubts += [f"{name} is {shown(text)}, so the real price may be higher"] * (least != text)
-            quote = quotes.money(least, self._mark, name == "price_usd_kg", scale)
+            quote = quotes.money(least, self._money_mark, name == "price_usd_kg", scale)
         elif name == "raan_deg":
             quote = quotes.angle(text, scale)
         elif name in _SMALL:

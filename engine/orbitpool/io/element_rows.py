@@ -114,7 +114,7 @@ def _plane(values: dict[str, Any], body: Body, fleet: bool, when: datetime | Non
 
 def unknown_node(name: str) -> dict[str, float]:
     """A node drawn from a launch's name, so that it is the same on every reading."""
-    draw = int.from_bytes(hashlib.sha256(name.encode(errors="replace")).digest()[:4])
+    draw = int.from_bytes(hashlib.sha256(name.casefold().encode(errors="replace")).digest()[:4])
     return {"raan_deg": draw % 36_000 / 100, "node_within_deg": 180.0}
 
 

@@ -32,7 +32,7 @@ _KINDS = (
 _JSON_START = re.compile(r'\s*(?:\{\s*["}]|\[\s*[\[\]{])')
 _OMM_KEY = re.compile(r'"MEAN_MOTION"', re.IGNORECASE)
 _OMM_HINT = re.compile(r'"(?:NORAD_CAT_ID|RA_OF_ASC_NODE)"', re.IGNORECASE)
-_TLE_STRING = re.compile(r'(?:"|\\n) {0,9}[12] +[A-Z]?\d{1,9}[A-Z]? .{0,60}\d\.\d{4}')
+_TLE_STRING = re.compile(r'(?:"|\\n) {0,9}[12] +[A-Z]?\d{1,9}[A-Z]? .{0,60}\d\.\d{4}', re.IGNORECASE)
 _WEB_PAGE = re.compile(r"\s*<(?:!doctype html|html|pre|body|head)\b", re.IGNORECASE)
 
 

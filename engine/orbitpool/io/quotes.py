@@ -244,12 +244,6 @@ def _doubt(text: str) -> str:
             f"{shown(text)} is taken as decimal hours, {hours[0]}:{hours[1]:02}, but may mean "
             f"{day[0]}:{day[1]:02}, as a share of the day; write it with a colon"
         )
-    if re.fullmatch(r"0[.,]\d*[1-9]\d*", text):
-        hours, days = (timedelta(minutes=round(cells.number(text) * size)) for size in (60, 1440))
-        return (
-            f"{shown(text)} is taken as decimal hours, {str(hours)[:-3]}, but may mean a spreadsheet's "
-            f"share of a day, {str(days)[-8:-3].strip()}; write it with a colon"
-        )
     parts = re.fullmatch(r"(\d\d?)[.,](?!00)([0-5]\d|[1-4])(?: ?h)?", text)
     if parts is None:
         return ""

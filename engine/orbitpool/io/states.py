@@ -29,7 +29,10 @@ _KVN = re.compile(r"^[^\S\n]*(?:CCSDS_O[PE]M_VERS|X_DOT)[^\S\n]*=", re.MULTILINE
 _XML = re.compile(r"<(?:\w{1,20}:)?(?:opm|oem)[\s>]", re.IGNORECASE)
 _STK = re.compile(r"^[^\S\n]*BEGIN[^\S\n]+Ephemeris\b", re.MULTILINE | re.IGNORECASE)
 _YAML = re.compile(r"\br_ecef_m[\"']? ?:", re.IGNORECASE)
-_DATED = re.compile(r"\d{4}-\d")
+_STATE_LINE = re.compile(
+    r"(\d{4}-\d\S*(?: \d\d?:\S+)?|(?:\d|[a-z]{3,9}\.? \d\d?,).{5,24}?\d:\d\d\S*)(?<!:)\s+([-+.\d].*)",
+    re.IGNORECASE,
+)
 
 
 def read_states(text: str, source: str) -> OrbitFile | None:
@@ -87,9 +90,8 @@ def _kvn_records(text: str) -> Iterator[Record]:
     start, record, in_covariance = 1, dict[str, str](), False
     for number, raw in enumerate(text.split("\n"), 1):
         key, equals, value = raw.partition("=")
-        if not equals and _DATED.match(key := key.strip()):
-            if "EPOCH" not in record:
-                record |= zip(("EPOCH", *_VECTOR), key.split(), strict=False)
+        if not equals and "EPOCH" not in record and (state := _STATE_LINE.match(key.strip()[:1000])):
+            record |= zip(("EPOCH", *_VECTOR), (state[1], *state[2].split()), strict=False)
             continue
         key = key.strip().upper()
         in_covariance = key == "COVARIANCE_START" or (in_covariance and key != "COVARIANCE_STOP")
@@ -163,6 +165,7 @@ def _separations(text: str, source: str) -> Iterator[Record]:
         return [item.value if isinstance(item, yaml.ScalarNode) else "" for item in items[:4]]
 
     check_size(text, source, MAX_YAML_BYTES)
+    text = re.sub(r"\A(?:[^:\n]*\n)+", lambda title: "\n" * title[0].count("\n"), text)
     try:
         root = yaml.compose(text.expandtabs(2), yaml.SafeLoader)
     except RecursionError:

@@ -10,7 +10,7 @@ from datetime import datetime
 from itertools import chain, islice
 from typing import NamedTuple
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, printable
 from orbitpool.io.cells import guarded, iso
 from orbitpool.io.text import MAX_CELLS, Note, check_count, nearest, shown, too_many_cells
 
@@ -23,7 +23,7 @@ _MARKS = ",;\t|"
 _GAPS, _SPACES = "  ", " "
 """Aligned columns are split at gaps of two spaces or more, and failing that at every space."""
 _WORD = re.compile(r'"[^"]*"|\d\d? [A-Za-z]{3} \d{4} \d\d:[\d:.]+|\S+(?: [(\[][^\s()\[\]]{1,12}[)\]])?')
-_NEEDS_QUOTES = re.compile(r'[,;"\t\r\n]')
+_NEEDS_QUOTES = re.compile(r'[,;"]')
 _QUALIFIERS = {"site", "target", "station", "point", "geodetic", "decimal", "dd", "wgs84"}
 _UNITS = {"km", "deg", "degrees", "kg"}
 _FOREIGN_UNITS = {"m", "mi", "miles", "nmi", "ft", "rad", "radians", "lb"}
@@ -280,13 +280,13 @@ def _footer(cells: list[str]) -> str | None:
 
 
 def write_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
-    """CSV with every number in full and every text safe to open in a spreadsheet."""
+    """CSV with every number in full and every text safe to open in a spreadsheet or print in a terminal."""
     return "".join(",".join(map(_cell, row)) + "\n" for row in chain([header], rows))
 
 
 def _cell(value: object) -> str:
     if isinstance(value, str):
-        text = guarded(value)
+        text = guarded(printable(value))
         return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
     if isinstance(value, bool):
         return str(value).lower()

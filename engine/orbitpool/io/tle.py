@@ -24,8 +24,10 @@ _LINE_2 = re.compile(
     rf"2 {_NUMBER} {_ANGLE} {_ANGLE} (\d{{1,7}}) {_ANGLE} {_ANGLE} \+?(\d\d?\.\d{{1,8}})((?: ?\d){{0,7}})",
     re.ASCII,
 )
-_LOOKS_LIKE = re.compile(r"[12] [A-Z]?\d{1,9}[A-Z]? .*\d\.\d")
-_ANY_LINE = re.compile(r"^[^\S\n]*[12][^\S\n]+[A-Z]?\d{1,9}[A-Z]?[^\S\n].{0,60}\d\.\d{4}", re.MULTILINE)
+_LOOKS_LIKE = re.compile(r"[12] [A-Z]?\d{1,9}[A-Z]? .*\d\.\d", re.IGNORECASE)
+_ANY_LINE = re.compile(
+    r"^[^\S\n]*[12][^\S\n]+[A-Z]?\d{1,9}[A-Z]?[^\S\n].{0,60}\d\.\d{4}", re.MULTILINE | re.IGNORECASE
+)
 _DIGIT_VALUES = bytes(int(c) if c in "0123456789" else c == "-" for c in map(chr, range(256)))
 _SGP4_XP = "4"
 
@@ -91,7 +93,7 @@ def _is_element_line(line: str, expected: bool) -> bool:
 
 
 def _add(found: OrbitFile, name: str, first: tuple[int, str], second: tuple[int, str], raw: str) -> None:
-    one, two = _LINE_1.fullmatch(first[1]), _LINE_2.fullmatch(second[1])
+    one, two = _LINE_1.fullmatch(first[1].upper()), _LINE_2.fullmatch(second[1].upper())
     at = second[0] if one else first[0]
     try:
         if one is None or two is None:
