@@ -1,4 +1,4 @@
-"""A file gives the same orbits however it is saved, and a table's other layouts are read as they are meant."""
+"""A file gives the same orbits however it is saved or laid out."""
 
 import re
 from datetime import UTC, datetime, timedelta

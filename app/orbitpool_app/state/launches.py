@@ -9,7 +9,16 @@ from orbitpool.present.palette import MOST_COLOURS
 from orbitpool.study import Launch
 from orbitpool_app.state.session import Session
 
-_TERMS = ("enabled", "required", "booked", "date", "capacity_kg", "price_usd_kg", "min_booking_usd")
+_TERMS = (
+    "enabled",
+    "required",
+    "booked",
+    "min_seats",
+    "date",
+    "capacity_kg",
+    "price_usd_kg",
+    "min_booking_usd",
+)
 _UNKNOWN_UNTIL = {"date": "date unknown", "price_usd_kg": "price unknown"}
 
 

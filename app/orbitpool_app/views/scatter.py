@@ -102,7 +102,9 @@ class Scatter(View):
         return [own / axis_scale(metric), other / axis_scale(metric)]
 
     def _required(self, key: str) -> float | None:
-        return next((limit for metric, limit in self.state.study.requirements.listed if metric.key == key), None)
+        return next(
+            (limit for metric, limit in self.state.study.requirements.listed if metric.key == key), None
+        )
 
     def _drag(self, axis: str, at: float | None) -> None:
         own, other = self._ends(axis)

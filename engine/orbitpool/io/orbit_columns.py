@@ -127,7 +127,7 @@ def check(table: Table, found: Mapping[int, Meaning], choices: Choices, fleet: b
     for index in unused:
         heading = table.header[index]
         gap = _might_give(table, index, names, fleet)
-        if gap and (meaning := meaning_of(heading)) and _is_bare_price(meaning):
+        if gap and (known := meaning_of(heading)) and _is_bare_price(known):
             raise table.error(
                 f"the column {shown(heading)} may be for a kilogram or for a whole booking. Head it "
                 "price_usd_kg for the first or min_booking_usd for the second, or remove it"

@@ -8,6 +8,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from pydantic import BaseModel
 
+from orbitpool.errors import printable
 from orbitpool.present.plots import chart_svg
 from orbitpool.present.sections import PART_TESTS, Card, Section
 
@@ -31,7 +32,7 @@ def render(
     )
     environment.tests |= PART_TESTS
     environment.filters["svg"] = chart_svg
-    return environment.get_template("report.html.j2").render(
+    page = environment.get_template("report.html.j2").render(
         title=study.name,
         about=about,
         cards=cards,
@@ -41,6 +42,7 @@ def render(
         settings=list(_settings(study, "Study", "", {"format", "name", "baseline", "search", *idle})),
         made=f"Orbitpool {version('orbitpool')}, {datetime.now(UTC):%Y-%m-%d}",
     )
+    return "\n".join(map(printable, page.split("\n")))
 
 
 def _settings(
