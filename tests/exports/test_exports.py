@@ -115,7 +115,7 @@ def test_sgp4_loads_the_sets_and_flies_them_where_we_do(study, design):
     assert {len(line) for line in lines[1::3] + lines[2::3]} == {69}
     verify_checksum(*lines[1::3], *lines[2::3])
     loaded = [[each.model for each in parse_tle_file(line.encode() for line in lines)]]
-    for parse, suffix in ((omm.parse_xml, ".xml"), (omm.parse_csv, ".csv")):
+    for parse, suffix in ((omm.parse_xml, ".xml"), (omm.parse_csv, ".csv"), (json.load, ".json")):
         loaded.append([])
         for fields in parse(io.StringIO(text(study, design, "omm", suffix))):
             omm.initialize(model := Satrec(), fields)

@@ -10,7 +10,6 @@ from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.osculating import mean_anomaly_deg, state_to_mean, to_mean_teme
 from orbitpool.orbits.repeat import repeating_a_km
-from orbitpool.orbits.sun import local_time_drift_min_day, raan_for_local_time, sun_synchronous_i_deg
 
 _AGREEMENT_KM = 1.0
 _AGREEMENT_H = 1 / 60
@@ -90,6 +89,8 @@ def _plane(values: dict[str, Any], body: Body, fleet: bool, when: datetime | Non
         if when is None:
             raise ValueError("a longitude fixes the node only at a given moment; add an epoch")
         nodes.append((values.pop("node_longitude_deg") + math.degrees(EARTH.rotation_rad(when))) % 360)
+    if timed:
+        from orbitpool.orbits.sun import local_time_drift_min_day, raan_for_local_time
     if timed and when is None and not nodes:
         keeps_time = _is_low(*shape) and 0 <= values["i_deg"] <= 180
         keeps_time = (
@@ -150,6 +151,8 @@ def _is_low(a_km: float, e: float) -> bool:
 
 
 def _sun_synchronous_i_deg(a_km: float, e: float) -> float:
+    from orbitpool.orbits.sun import sun_synchronous_i_deg
+
     if not _is_low(a_km, e):
         raise ValueError("no such orbit is Sun-synchronous; check its altitude and eccentricity")
     return sun_synchronous_i_deg(a_km, e)
@@ -159,5 +162,7 @@ def timed_plane(
     a_km: float, e: float, i_deg: float | None, ltan_h: float, epoch: datetime
 ) -> dict[str, float]:
     """The plane whose ascending node is at a local time. With no inclination it is Sun-synchronous."""
+    from orbitpool.orbits.sun import raan_for_local_time
+
     i_deg = _sun_synchronous_i_deg(a_km, e) if i_deg is None else i_deg
     return {"i_deg": i_deg, "raan_deg": raan_for_local_time(ltan_h, epoch)}

@@ -72,20 +72,15 @@ def _kind_finder(study: Study | None) -> Callable[[str | None], str | None]:
     return lambda kind: kind and spelled(kind)
 
 
-def parse_planes(data: bytes | str, source: str) -> tuple[GivenPlane, ...]:
-    """A fleet as a study holds it, each plane at its own epoch."""
-    return planes_and_sets(data, source)[0]
-
-
 def planes_and_sets(data: bytes | str, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
-    """As `parse_planes`, with the element sets that the planes came from, if they did."""
+    """A fleet as a study holds it, each plane at its own epoch, and any element sets that it came from."""
     return _planes_and_sets(whole_file(data, source), source)
 
 
 def planes_and_columns(
     data: bytes | str, source: str, columns: Choices
 ) -> tuple[tuple[GivenPlane, ...], list[Column]]:
-    """As `parse_planes`, with the user's word on a table's headings, and how each column was taken."""
+    """A fleet as a study holds it, given the user's word on its headings, and how each column was taken."""
     found = whole_file(data, source, columns=columns)
     return _planes_and_sets(found, source)[0], found.columns
 

@@ -4,13 +4,11 @@ import re
 import warnings
 from datetime import datetime, timedelta
 
-import erfa
 import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.errors import shown
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.orbits.sun import icrf_to_teme
 from orbitpool.orbits.time import J2000_JD, days_since_j2000
 
 # ICRF and J2000 differ by 0.02 arcseconds, and the Earth-fixed frames by under one.
@@ -38,6 +36,10 @@ def frame_named(text: str) -> str:
 
 def to_teme(frame: str, epoch: datetime) -> NDArray[np.float64]:
     """The rotation from `frame` to TEME. UT1 is taken as UTC, which turns `ecef` by under 0.004 degrees."""
+    import erfa
+
+    from orbitpool.orbits.sun import icrf_to_teme
+
     days = days_since_j2000(epoch)
     if frame == "ecef":
         return np.asarray(erfa.rz(-EARTH.rotation_rad(epoch), np.eye(3)))
@@ -55,6 +57,8 @@ def to_utc(clock: datetime, system: str) -> datetime:
         return clock
     if system not in _AHEAD_OF_TAI_S:
         raise ValueError(f"the time system is {shown(system)}; give UTC, TAI, TT, TDB or GPS")
+    import erfa
+
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", erfa.ErfaWarning)  # Leap seconds to come are not known.
         leap_s = float(erfa.dat(clock.year, clock.month, clock.day, 0.0))

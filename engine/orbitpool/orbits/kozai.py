@@ -2,12 +2,14 @@
 
 import math
 from datetime import UTC, datetime
-
-from sgp4.api import WGS72, Satrec
+from typing import TYPE_CHECKING
 
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.units import DAY_S, TAU
+
+if TYPE_CHECKING:
+    from sgp4.api import Satrec
 
 # Element sets are fitted with the WGS 72 constants, so the conversion uses them too.
 _MU_KM3_S2, _RADIUS_KM, _J2 = 398600.8, 6378.135, 0.001082616
@@ -35,8 +37,10 @@ def kozai_rev_day(a_km: float, e: float, i_deg: float) -> float:
     return kozai_rad_s * DAY_S / TAU
 
 
-def sgp4_model(orbit: Elements, epoch: datetime, bstar: float = 0.0) -> Satrec:
+def sgp4_model(orbit: Elements, epoch: datetime, bstar: float = 0.0) -> "Satrec":
     """SGP4, started from Brouwer mean elements."""
+    from sgp4.api import WGS72, Satrec
+
     i, raan, argp, anomaly = (math.radians(angle % 360) for angle in orbit[2:])
     rad_min = kozai_rev_day(*orbit[:3]) * TAU / 1440
     days = (epoch - _SGP4_DAY_ZERO).total_seconds() / DAY_S
