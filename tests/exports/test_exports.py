@@ -2,15 +2,18 @@ import csv
 import io
 import json
 import re
+import zipfile
 from dataclasses import replace
 from datetime import UTC, datetime
 from html.parser import HTMLParser
 
 import numpy as np
+import openpyxl
 import pytest
 from sgp4 import omm
 from sgp4.api import Satrec
 from sgp4.io import verify_checksum
+from skyfield.api import EarthSatellite, load
 from skyfield.iokit import parse_tle_file
 from typer.testing import CliRunner
 
@@ -49,7 +52,16 @@ def design(study):
 
 
 def text(study, design, format, suffix=None):
-    return export(study, [design], 0, format, suffix=suffix).data.decode()
+    return data_of(study, design, format, suffix).decode()
+
+
+def data_of(study, design, format, suffix=None):
+    return export(study, [design], 0, format, suffix=suffix).data
+
+
+def unpacked(archive):
+    with zipfile.ZipFile(io.BytesIO(archive)) as files:
+        return [files.read(name).decode() for name in files.namelist()]
 
 
 def rows(table):
@@ -62,20 +74,24 @@ def rows(table):
     [
         ("csv", None, 0),
         ("tle", None, 1e-4),
-        *(("omm", end, 1e-6) for end in (".xml", ".csv", ".json", ".kvn")),
+        *(("omm", end, 1e-6) for end in (".xml", ".csv", ".json", ".kvn", ".zip", ".xml.zip", ".json.zip")),
+        ("oem", ".oem", 1e-5),
+        ("oem", None, 1e-5),
+        ("stk", None, 1e-5),
+        ("xlsx", None, 1e-6),
     ],
 )
 def test_an_exported_design_reads_back_to_the_same_scores(study, design, format, suffix, within_h):
-    again = evaluate(study, parse_fleet(text(study, design, format, suffix).encode(), "export", study))
+    again = evaluate(study, parse_fleet(data_of(study, design, format, suffix), "export", study))
     assert [again.value(key) for key in SCORES] == pytest.approx(
         [design.value(key) for key in SCORES], abs=within_h
     )
     assert list(dict.fromkeys(plane.launch for plane in again.planes)) == NAMES
 
 
-@pytest.mark.parametrize("format", ["csv", "tle", "omm"])
+@pytest.mark.parametrize("format", ["csv", "tle", "omm", "oem", "stk", "xlsx"])
 def test_an_export_costs_the_same_as_a_studys_baseline(study, design, format, tmp_path):
-    (tmp_path / "export").write_text(text(study, design, format), "utf-8")
+    (tmp_path / "export").write_bytes(data_of(study, design, format))
     keys = dump_study(study).replace("[baseline]", '[baseline]\nfile = "export"')
     (tmp_path / "study.toml").write_text(keys, "utf-8")
     # Eight satellites, a minimum booking on the first two launches, and 20 kg on each of the others.
@@ -99,7 +115,7 @@ def test_sgp4_loads_the_sets_and_flies_them_where_we_do(study, design):
     assert {len(line) for line in lines[1::3] + lines[2::3]} == {69}
     verify_checksum(*lines[1::3], *lines[2::3])
     loaded = [[each.model for each in parse_tle_file(line.encode() for line in lines)]]
-    for parse, suffix in ((omm.parse_xml, ".xml"), (omm.parse_csv, ".csv")):
+    for parse, suffix in ((omm.parse_xml, ".xml"), (omm.parse_csv, ".csv"), (json.load, ".json")):
         loaded.append([])
         for fields in parse(io.StringIO(text(study, design, "omm", suffix))):
             omm.initialize(model := Satrec(), fields)
@@ -110,6 +126,82 @@ def test_sgp4_loads_the_sets_and_flies_them_where_we_do(study, design):
             # Periodic terms make about 20 km. The wrong kind of mean motion would make thousands by day 10.
             error, km, _ = model.sgp4_tsince(14400)
             assert not error and np.linalg.norm(km - positions_km(orbit, 864_000)[0]) < 25
+
+
+def test_ccsds_ndm_reads_every_satellite(study, design):
+    from ccsds_ndm.ndm_io import NdmIo
+
+    study, read = study.changed(days=0.05), NdmIo().from_string
+    inclinations = [orbit.i_deg for orbit in satellite_orbits(design.planes)]
+    for messages in (
+        map(read, unpacked(data_of(study, design, "omm", ".zip"))),
+        read(text(study, design, "omm")).omm,
+    ):
+        assert [each.body.segment.data.mean_elements.inclination.value for each in messages] == inclinations
+    segments = [read(each).body.segment[0] for each in unpacked(data_of(study, design, "oem"))]
+    assert [len(each.data.state_vector) for each in segments] == [73] * 8
+
+
+def test_brahe_reads_every_satellite(study, design):
+    ccsds = pytest.importorskip("brahe.ccsds")
+    study, orbits = study.changed(days=0.05), satellite_orbits(design.planes)
+    for suffix in (".zip", ".xml.zip", ".json.zip"):
+        messages = map(ccsds.OMM.from_str, unpacked(data_of(study, design, "omm", suffix)))
+        assert [each.inclination for each in messages] == pytest.approx([orbit.i_deg for orbit in orbits])
+    assert len(ccsds.OEM.from_str(text(study, design, "oem", ".oem")).segments) == 8
+
+
+def test_ephemerides_are_where_skyfield_puts_the_exported_sets(study, design):
+    study, times = study.changed(days=0.05), load.timescale()
+    satellites = [EarthSatellite.from_omm(times, each) for each in rows(text(study, design, "omm", ".csv"))]
+    oems, stks = (unpacked(data_of(study, design, format)) for format in ("oem", "stk"))
+    for satellite, oem, stk in zip(satellites, oems, stks, strict=True):
+        when, *state = oem.splitlines()[-1].split()
+        flown = satellite.at(times.from_datetime(datetime.fromisoformat(when + "Z")))
+        assert list(map(float, state[:3])) == pytest.approx(flown.position.km, abs=0.02)
+        assert list(map(float, state[3:])) == pytest.approx(flown.velocity.km_per_s, abs=2e-5)
+        assert stk.splitlines()[-3].split() == ["4320.0", *state]
+    with pytest.raises(InputError, match="holds one satellite"):
+        data_of(study, design, "stk", ".e")
+
+
+@pytest.mark.parametrize("orbit", [(26_560, 0.72, 63.4, 10, 270), (8000, 0.12, 50, 0, 0), (7000, 0, 0, 0, 0)])
+def test_any_shape_of_orbit_reads_back_from_its_ephemeris(study, design, orbit):
+    design = replace(design, planes=(Plane("x", 3, *orbit),))
+    fleet = parse_fleet(data_of(study.changed(days=0.01), design, "oem"), "export")
+    for plane, expected in zip(fleet.planes, satellite_orbits(design.planes), strict=True):
+        assert positions_km(plane.elements, 86_400) == pytest.approx(positions_km(expected, 86_400), abs=0.05)
+
+
+def test_the_workbook_adds_up_to_the_cost(study, design):
+    book = openpyxl.load_workbook(io.BytesIO(data_of(study, design, "xlsx")))
+    _, *booked = book["Bookings"].values
+    assert [row[0] for row in booked] == NAMES
+    assert sum(row[-1] for row in booked) == pytest.approx(design.cost_usd)
+
+
+def test_kinds_and_awkward_names_survive_every_export(study, design, tmp_path):
+    kinds = [{"name": "Caméra {wide}"}, {"name": "Radar", "price_usd": 9e5}]
+    names = ["A;=1+1;", "x" * 190 + " {y}", "'=quoted [km]", "Ünï\\code"]
+    offers = [each.changed(name=name) for each, name in zip(study.launches.offers, names, strict=True)]
+    study = study.changed(days=0.5, spacecraft=kinds, launches={"offers": offers})
+    planes = [
+        Plane(each.name, 1, *each.elements, spacecraft=kinds[n % 2]["name"]) for n, each in enumerate(offers)
+    ]
+    design = evaluate(study, Fleet(tuple(planes)))
+    (tmp_path / "study.toml").write_text(
+        dump_study(study).replace("[baseline]", '[baseline]\nfile = "export"'), "utf-8"
+    )
+    for format in ("csv", "tle", "omm", "oem", "stk", "xlsx"):
+        (tmp_path / "export").write_bytes(made := data_of(study, design, format))
+        for again in (
+            evaluate(study, parse_fleet(made, "export", study)),
+            evaluate(load_study(tmp_path / "study.toml")),
+        ):
+            assert [(each.launch, each.spacecraft) for each in again.planes] == [
+                (each.launch, each.spacecraft) for each in planes
+            ]
+            assert again.cost_usd == design.cost_usd
 
 
 def test_no_table_holds_a_formula(study, design):

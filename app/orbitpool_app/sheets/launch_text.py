@@ -1,7 +1,7 @@
 """Launches from pasted text, a file or CelesTrak. The list changes only when the user says so."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from typing import Any
 
@@ -9,11 +9,13 @@ import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
 from orbitpool.io import celestrak
+from orbitpool.io.flags import orbit_flags, quoted_ranges
 from orbitpool.io.launches import LaunchList, parse_launches
 from orbitpool.io.text import Note, decode
 from orbitpool.present.wording import count
 from orbitpool_app.components.editor import Editor
 from orbitpool_app.sheets.base import body, hint, row, upload
+from orbitpool_app.sheets.columns import ColumnMenus, Reading, attempt
 from orbitpool_app.state import State
 from orbitpool_app.state.launches import add_launches, debris_off, replace_launches
 from orbitpool_app.style import render
@@ -24,6 +26,10 @@ MAX_SHOWN_BYTES = 400_000
 _HINT = "Paste TLEs, OMMs or a table such as\n\nname,altitude_km,i_deg,raan_deg\nMy launch,550,53,120"
 
 
+def _reading(data: bytes | str, source: str, choices: dict[str, str]) -> Reading[LaunchList]:
+    return attempt(lambda: (found := parse_launches(data, source, choices), found.columns))
+
+
 class TextTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
@@ -31,6 +37,9 @@ class TextTab(View):
         self.problem = self.outcome = ""
         self.source, self.reading = SOURCE, False
         self._then: Callable[[], object] | None = None
+        self.menus = ColumnMenus()
+        self._bad_lines: Sequence[Note] = ()
+        self._data: bytes | str = ""
         self.editor = Editor(
             value=state.pasted,
             label="Launch text",
@@ -41,6 +50,7 @@ class TextTab(View):
         )
         self.report = self.html(
             go=lambda line: self.editor.go_to(int(line)),
+            column=self._choose,
             add=lambda: self._use(add_launches, "Added or updated"),
             replace=lambda: self._use(replace_launches, "The list now holds"),
         )
@@ -50,7 +60,11 @@ class TextTab(View):
         )  # fmt: skip
         file = upload("Upload a file", lambda data, name: self._read(lambda: data, name))
         self.layout = body(
-            row(file, fetch, hint("TLE, OMM, CSV or xlsx. Fetching asks CelesTrak for the last 30 days.")),
+            row(
+                file,
+                fetch,
+                hint("A table, TLEs, CCSDS, STK or GMAT. Fetching asks CelesTrak for the last 30 days."),
+            ),
             self.editor,
             self.report,
         )
@@ -68,19 +82,28 @@ class TextTab(View):
             self._read(lambda: text, SOURCE)
         else:
             self.state.jobs.cancel("launch text")
-            self._take((text, None, ""))
+            self._take((text, text, Reading()))
+
+    def _choose(self, place: str, meaning: str) -> None:
+        """Read the same table again, with the user's word on what one of its columns gives."""
+        data = self._data
+        self.menus.choose(place, meaning)
+        self._read(lambda: data, self.source)
 
     def _read(self, get: Callable[[], bytes | str], source: str) -> None:
-        def work() -> tuple[str | None, LaunchList | None, str]:
+        choices = dict(self.menus.choices)
+
+        def work() -> tuple[bytes | str, str | None, Reading[LaunchList]]:
             data = get()
             text = data if isinstance(data, str) else None
             if isinstance(data, bytes) and len(data) <= MAX_SHOWN_BYTES:
                 with suppress(InputError):  # A workbook has no text to show.
                     text = decode(data, source)
-            try:
-                return text, parse_launches(data, source), ""
-            except InputError as error:
-                return text, None, str(error)
+            reading = _reading(data, source, {})
+            kept = {
+                each.heading: choices[each.heading] for each in reading.columns if each.heading in choices
+            }
+            return data, text, _reading(data, source, kept) if kept else reading
 
         def failed(error: Exception) -> None:
             self.reading, self._then = False, None
@@ -91,8 +114,9 @@ class TextTab(View):
         self._draw()
         self.state.jobs.submit("launch text", work, self._take, failed)
 
-    def _take(self, read: tuple[str | None, LaunchList | None, str]) -> None:
-        text, self.found, self.problem = read
+    def _take(self, read: tuple[bytes | str, str | None, Reading[LaunchList]]) -> None:
+        self._data, text, (self.found, columns, self.problem, self._bad_lines) = read
+        self.menus.show(columns)
         self.reading, self._in_editor = False, text is not None
         if self.source != SOURCE and text is not None:
             self.state.pasted = text
@@ -117,6 +141,8 @@ class TextTab(View):
         if self.found:
             kinds = (("error", self.found.skipped), ("warning", self.found.warnings))
             return [(note, kind) for kind, notes in kinds for note in notes]
+        if self._bad_lines:
+            return [(note, "error") for note in self._bad_lines]
         line = re.match(rf"{re.escape(self.source)}, line (\d+): (.*)", self.problem, re.DOTALL)
         return [(Note(int(line[1]), line[2]), "error")] if line else []
 
@@ -124,4 +150,12 @@ class TextTab(View):
         notes = self._notes()
         if not self.reading:
             self.editor.marks = [[note.line, kind] for note, kind in notes[:2000] if self._in_editor]
-        self.report.html = render("sheets/launch_text.html", view=self, found=self.found, notes=notes)
+        self.report.html = render(
+            "sheets/launch_text.html",
+            view=self,
+            found=self.found,
+            notes=notes,
+            columns=self.menus.html(),
+            flags=orbit_flags(self.found.launches) if self.found else {},
+            ranges=quoted_ranges,
+        )

@@ -3,7 +3,7 @@
 import re
 from datetime import UTC, datetime, timedelta
 
-from orbitpool.io.cells import clean_name, day_of_year
+from orbitpool.io.cells import clean_name, day_of_year, full_year
 from orbitpool.io.element_sets import OrbitFile, possible
 from orbitpool.io.text import Note, check_count, shown
 from orbitpool.orbits.fleet import ElementSet
@@ -24,8 +24,10 @@ _LINE_2 = re.compile(
     rf"2 {_NUMBER} {_ANGLE} {_ANGLE} (\d{{1,7}}) {_ANGLE} {_ANGLE} \+?(\d\d?\.\d{{1,8}})((?: ?\d){{0,7}})",
     re.ASCII,
 )
-_LOOKS_LIKE = re.compile(r"[12] [A-Z]?\d{1,9}[A-Z]? .*\d\.\d")
-_ANY_LINE = re.compile(r"^[^\S\n]*[12][^\S\n]+[A-Z]?\d{1,9}[A-Z]?[^\S\n].{0,60}\d\.\d{4}", re.MULTILINE)
+_LOOKS_LIKE = re.compile(r"[12] [A-Z]?\d{1,9}[A-Z]? .*\d\.\d", re.IGNORECASE)
+_ANY_LINE = re.compile(
+    r"^[^\S\n]*[12][^\S\n]+[A-Z]?\d{1,9}[A-Z]?[^\S\n].{0,60}\d\.\d{4}", re.MULTILINE | re.IGNORECASE
+)
 _DIGIT_VALUES = bytes(int(c) if c in "0123456789" else c == "-" for c in map(chr, range(256)))
 _SGP4_XP = "4"
 
@@ -91,7 +93,7 @@ def _is_element_line(line: str, expected: bool) -> bool:
 
 
 def _add(found: OrbitFile, name: str, first: tuple[int, str], second: tuple[int, str], raw: str) -> None:
-    one, two = _LINE_1.fullmatch(first[1]), _LINE_2.fullmatch(second[1])
+    one, two = _LINE_1.fullmatch(first[1].upper()), _LINE_2.fullmatch(second[1].upper())
     at = second[0] if one else first[0]
     try:
         if one is None or two is None:
@@ -109,7 +111,7 @@ def _add(found: OrbitFile, name: str, first: tuple[int, str], second: tuple[int,
             raise ValueError("this is an SGP4-XP set, whose elements mean something else; use an SGP4 one")
         item = ElementSet(
             name=clean_name(name.removeprefix("0 ")),
-            epoch=day_of_year(_year(one[5]), float(one[6]), spare_days=1),
+            epoch=day_of_year(full_year(one[5]), float(one[6]), spare_days=1),
             mean_motion_rev_day=float(two[7]),
             e=int(two[4]) / 1e7,
             i_deg=float(two[2]),
@@ -129,13 +131,9 @@ def _add(found: OrbitFile, name: str, first: tuple[int, str], second: tuple[int,
             found.warnings.append(Note(at, "the checksum is missing or wrong; the line is read as it stands"))
 
 
-def _year(digits: str) -> int:
-    return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) >= 57 else 2000)
-
-
 def designator(year: str, launch: str, piece: str) -> str:
     """The international designator as 2026-065A, or nothing for a placeholder of zeros."""
-    return f"{_year(year)}-{int(launch):03}{piece}" if int(launch) else ""
+    return f"{full_year(year)}-{int(launch):03}{piece}" if int(launch) else ""
 
 
 def catalogue_number(text: str) -> int:
