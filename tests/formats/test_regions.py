@@ -1,4 +1,5 @@
 import json
+from types import SimpleNamespace
 
 import numpy as np
 import pyproj
@@ -13,6 +14,7 @@ from orbitpool import InputError, InputWarning
 from orbitpool.access.grid import grid
 from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.present.czml import Scene
 from orbitpool.study import atlas
 from orbitpool.study.atlas import region_names, world_outline
 from orbitpool_app.cli import app
@@ -69,6 +71,7 @@ def test_holes_islands_and_thin_arms():
     assert np.diff(np.sort(points(polygon(ring(0, 10.01, 40, 10.02)))[:, 1]), prepend=0, append=40).max() < 4
 
 
+@pytest.mark.filterwarnings("ignore:.*taken the short way")
 @pytest.mark.parametrize(
     "document",
     [
@@ -87,9 +90,9 @@ def test_ways_to_cross_the_antimeridian(document):
 
 
 def test_a_long_edge_is_read_by_its_winding_and_warned_of():
-    with pytest.warns(InputWarning, match="through Greenwich"):
+    with pytest.warns(InputWarning, match="taken the long way"):
         assert np.abs(points(polygon(ring(-100, 0, 100, 10)))[:, 1]).max() < 100
-    with pytest.warns(InputWarning, match="across the antimeridian"):
+    with pytest.warns(InputWarning, match="taken the short way"):
         assert np.abs(points(polygon(ring(120, 0, -120, 10)))[:, 1]).min() >= 120
 
 
@@ -137,7 +140,11 @@ def test_a_bow_tie_keeps_both_halves():
         ({"type": "LineString", "coordinates": [[0, 0], [1, 1]]}, 100, "buffer"),
         ({"type": "Topology"}, 100, "Convert"),
         ({"type": "FeatureCollection", "features": []}, 100, "no area and no point"),
-        (polygon(ring(0, 0, 1, 1)) | {"crs": {"properties": {"name": "EPSG:3857"}}}, 100, "WGS 84"),
+        (
+            polygon(ring(0, 0, 1, 1)) | {"crs": {"properties": {"name": "EPSG:3857"}}},
+            100,
+            "look like degrees",
+        ),
         (polygon(np.random.default_rng(0).random((5000, 2)).tolist()), 100, "crosses itself"),
         (polygon(ring(0, 0, 50, 50)), 1, "Raise spacing_km to"),
         (polygon(ring(0, 0, 50, 50)), 0.001, "Raise spacing_km"),
@@ -187,6 +194,54 @@ def test_names_aliases_and_near_misses():
         named_region("Georgia")
     with pytest.raises(InputError, match="Did you mean California"):
         named_region("Calfornia")
+
+
+@pytest.mark.parametrize(
+    ("name", "title", "published_km2"),
+    [
+        ("victoria australia", "Victoria, Australia", 227_444),
+        ("Bavaria", "Bayern, Germany", 70_550),
+        ("Alberta, CA", "Alberta, Canada", 661_848),
+        ("sao paulo", "São Paulo, Brazil", 248_219),
+        ("Cataluña", "Catalonia, Spain", 32_108),
+        ("Lodz", "Łódź, Poland", 18_219),
+        ("Scotland", "Scotland, United Kingdom", 77_933),
+        ("Georgia, USA", "Georgia (US state)", 153_910),
+        ("mainland Portugal", "Portugal (main territory)", 89_015),
+    ],
+)
+def test_provinces_have_their_published_areas(name, title, published_km2):
+    found, outline = atlas.find(name)
+    assert found == title and area_km2(outline) == pytest.approx(published_km2, rel=0.03)
+
+
+def test_every_province_has_a_name_of_its_own_and_takes_none_from_a_country():
+    names = atlas.province_names()
+    assert len(names) > 4400 and [atlas.proper_name(name) for name in names] == names
+    assert all(shapely.geometry.shape(atlas.find(name)[1]).is_valid for name in names[::15])
+    assert [atlas.proper_name(name) for name in ("Luxembourg", "Montana")] == ["Luxembourg", "Montana"]
+    with pytest.raises(InputError, match="'Victoria, Australia' or 'Victoria, Malta'"):
+        named_region("Victoria")
+
+
+def test_a_main_territory_drops_remote_islands_and_keeps_near_ones():
+    spain = shapely.geometry.shape(atlas.find(atlas.main_territory("Spain"))[1])
+    assert shapely.contains_xy(spain, [2.9, -16.6], [39.6, 28.25]).tolist() == [
+        True,
+        False,
+    ]  # Mallorca, Tenerife.
+    assert [atlas.main_territory(name) for name in ("Malaysia", "Indonesia", "Chad")] == [None] * 3
+    assert atlas.whole_country("Metropolitan France") == "France"
+
+
+def test_the_globe_draws_edges_straight_in_longitude_and_latitude():
+    for south, west, north, east in ((35, -10, 60, 140), (0, 0, 60, 180), (-90, -180, 90, 180)):
+        region, drawn = box_region(south, west, north, east, 3000), []
+        Scene.region(SimpleNamespace(_add=lambda drawn=drawn, **packet: drawn.append(packet)), region)
+        line = drawn[0]["polyline"]
+        corners = np.reshape(line["positions"]["cartographicDegrees"], (-1, 3))[:, :2]
+        assert line["arcType"] == "NONE" and np.abs(np.diff(corners, axis=0)).max() < 1.001
+        assert shapely.LineString(corners).equals(shapely.box(west, south, east, north).boundary)
 
 
 def test_public_outlines(public_data):

@@ -1,4 +1,4 @@
-"""The region: by name, from a file, or as a box drawn on a map."""
+"""The region: by name, from a file, or as a box, typed or drawn on a map."""
 
 from functools import partial
 from typing import Any
@@ -8,16 +8,17 @@ import panel_material_ui as pmui
 from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, Range1d
 
-from orbitpool.io.regions import box_region, named_region, parse_region
+from orbitpool.io.regions import named_region, parse_region, typed_region
 from orbitpool.present.palette import ACCENT, MUTED
 from orbitpool.present.wording import count
 from orbitpool.study import Region
-from orbitpool.study.atlas import region_names
+from orbitpool.study.atlas import main_territory, province_names, region_names, whole_country
+from orbitpool.study.box import Box
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text
 from orbitpool_app.state import State
-from orbitpool_app.state.regions import MANY_POINTS, choose_region
-from orbitpool_app.views.base import View, brush, pane, plot
+from orbitpool_app.state.regions import MANY_POINTS, choose_region, entered_region
+from orbitpool_app.views.base import View, brush, column, pane, plot
 from orbitpool_app.views.cells import borders
 from orbitpool_app.views.heatmap import label_degrees
 
@@ -28,18 +29,23 @@ class RegionFields(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.name = pmui.AutocompleteInput(
-            label="Region", options=region_names(), restrict=False, case_sensitive=False, min_characters=1,
-            search_strategy="includes", helper_text="A US state, a country or global.", **FIELD,
+            label="Region", options=[*region_names(), *province_names()], restrict=False,
+            case_sensitive=False, min_characters=2, search_strategy="includes",
+            helper_text="A country, a state, a province or global.", **FIELD,
         )  # fmt: skip
         self.spacing = pmui.TextInput(label=Region.model_fields["spacing_km"].title, **FIELD)
-        self.layout = fields(self.name, self.spacing)
+        self.remote = pmui.Switch(label="Include remote islands and territories", margin=0)
+        self.layout = fields(self.name, self.spacing, self.remote)
         self.follow(self._fill, "study")
         self.name.param.watch(self.on_event(self._rename), "value")
         self.spacing.param.watch(self.on_event(self._respace), "value")
+        self.remote.param.watch(self.on_event(self._extend), "value")
 
     def _fill(self) -> None:
         region = self.state.study.region
         self.name.value = region.name or ""
+        is_whole = main_territory(region.name or "") is not None
+        self.remote.param.update(value=is_whole, visible=is_whole or bool(whole_country(region.name or "")))
         points = count(len(region.coordinates), "point")
         advice = " Fewer would be faster." if len(region.coordinates) > MANY_POINTS else ""
         self.spacing.param.update(
@@ -49,7 +55,12 @@ class RegionFields(View):
     def _rename(self, event: Any) -> None:
         region = self.state.study.region
         if event.new and event.new != region.name:
-            choose_region(self.state, partial(named_region, event.new))
+            choose_region(self.state, partial(entered_region, event.new))
+
+    def _extend(self, event: Any) -> None:
+        region = self.state.study.region
+        if name := (whole_country if event.new else main_territory)(region.name or ""):
+            choose_region(self.state, partial(named_region, name), by_area=region.weights == "area")
 
     def _respace(self, event: Any) -> None:
         region = self.state.study.region
@@ -77,12 +88,45 @@ class RegionTab(View):
         drawn.on_event(SelectionGeometry, self.on_event(self._box))
         file = row(
             upload("Upload a region", self._upload),
-            hint("GeoJSON, or a table of lat_deg,lon_deg. Or drag a box on the map; scroll to zoom."),
+            hint(
+                "GeoJSON, KML, KMZ, zipped shapefile, GeoPackage, WKT, or a table of lat_deg,lon_deg,weight."
+            ),
         )
-        self.layout = body(self.part(RegionFields(state)), file, pane(drawn))
+        self.box = pmui.TextInput(
+            label="Box", placeholder="9W to 6W, 38N to 42N",
+            helper_text="West, south, east, north. Or drag on the map.", **FIELD,
+        )  # fmt: skip
+        self.by_area = pmui.Switch(label="Weight points by area", margin=0)
+        self.weighting = hint("")
+        own = fields(self.box, column(self.by_area, self.weighting, sizing_mode="stretch_width"))
+        self.layout = body(self.part(RegionFields(state)), own, file, pane(drawn))
         self.follow(self._draw, "study")
+        self.box.param.watch(self.on_event(self._type_box), "value")
+        self.by_area.param.watch(self.on_event(self._weigh), "value")
+
+    def _box_text(self) -> str:
+        box = self.state.study.region.box
+        return str(Box(*box)) if box else ""
+
+    def _type_box(self, event: Any) -> None:
+        if event.new.strip() and event.new != self._box_text():
+            choose_region(self.state, partial(typed_region, event.new))
+
+    def _weigh(self, event: Any) -> None:
+        if event.new != (self.state.study.region.weights == "area"):
+            self.state.edit(region={"weights": "area" if event.new else None})
 
     def _draw(self) -> None:
+        region = self.state.study.region
+        self.box.value = self._box_text()
+        has_own = isinstance(region.weights, tuple)
+        self.by_area.param.update(value=region.weights == "area", disabled=has_own or not region.has_area)
+        if has_own:
+            self.weighting.html = hint("The points have weights of their own.").html
+        elif region.weights == "area":
+            self.weighting.html = hint("A small island counts for little in a mean.").html
+        else:
+            self.weighting.html = hint("Every point counts alike.").html
         points = np.array(self.state.study.region.coordinates)
         lat, lon = points[:: 1 + len(points) // _MAX_DRAWN].T
         self.points.data = {"x": np.r_[lon, lon + 360], "y": np.r_[lat, lat]}
@@ -95,4 +139,4 @@ class RegionTab(View):
         if event.final and box["type"] == "rect":
             south, north = np.clip(sorted((box["y0"], box["y1"])), -90, 90).round(2).tolist()
             west, east = np.clip(sorted((box["x0"], box["x1"])), -180, 360).round(2).tolist()
-            choose_region(self.state, partial(box_region, south, west, north, min(east, west + 360)))
+            choose_region(self.state, partial(typed_region, (west, south, min(east, west + 360), north)))

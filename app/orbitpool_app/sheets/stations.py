@@ -40,7 +40,7 @@ class StationsTab(View):
         form = Form(state, [(path, field) for path, field in settings(state.study) if path[0] == "downlink"])
         file = row(
             upload("Upload stations", self._upload),
-            hint("A table of name,lat_deg,lon_deg. Or click the map to add one."),
+            hint("A table of name,lat_deg,lon_deg, or a GIS file of points. Or click the map to add one."),
         )
         self.table = self.html(remove=self._remove)
         self.layout = body(self.part(form), file, pane(drawn), self.table)

@@ -4,9 +4,13 @@ import re
 from collections.abc import Callable
 
 from orbitpool.access.grid import grid
+from orbitpool.errors import warn
+from orbitpool.io.regions import named_region, parse_region, typed_region
 from orbitpool.present.wording import count
 from orbitpool.study import Region
-from orbitpool.study.atlas import GLOBAL
+from orbitpool.study.atlas import GLOBAL, main_territory, proper_name, whole_country
+from orbitpool.study.box import looks_like_box
+from orbitpool_app.state.jobs import hearing
 from orbitpool_app.state.session import Session
 
 FEW_POINTS, MANY_POINTS = 15, 60
@@ -19,25 +23,55 @@ def region_label(region: Region) -> str:
     return "Global" if region.name == GLOBAL else region.name or UNNAMED
 
 
-def choose_region(state: Session, make: Callable[[float], Region]) -> None:
-    """Move the study to the region that `make` gives for a spacing in km."""
+def entered_region(text: str, spacing_km: float) -> Region:
+    """What is typed as the region: a box, WKT, or a name. A country is taken as its main territory."""
+    if looks_like_box(text):
+        is_wkt = re.search(r"(?i)(polygon|point)[ zm]*\(", text[:200])
+        return parse_region(text, "The WKT", spacing_km) if is_wkt else typed_region(text, spacing_km)
+    title = proper_name(text)
+    return named_region(main_territory(title) or title, spacing_km)
+
+
+def choose_region(state: Session, make: Callable[[float], Region], by_area: bool = True) -> None:
+    """Move the study to the region that `make` gives for a spacing in km.
+
+    With `by_area`, a grid that has no weights and no listed points beside it is weighted by area.
+    """
     before_km = state.study.region.spacing_km
 
     def take(region: Region) -> None:
         old = rf"(?<!\w){re.escape(region_label(state.study.region))}(?!\w)"
         name = re.sub(old, lambda _: region_label(region), state.study.name, count=1)
         state.edit(region=region, name=name[:200])
-        if region.spacing_km != before_km and state.notice is None:
+        news = []
+        if country := whole_country(region.name or ""):
+            news.append(f"Remote parts of {country} are left out; a switch under Region adds them.")
+        if region.spacing_km != before_km:
             points = count(len(region.coordinates), "point")
-            state.tell(f"Grid spacing is now {region.spacing_km:.0f} km, to suit this region: {points}.")
+            news.append(f"Grid spacing is now {region.spacing_km:.0f} km, to suit this region: {points}.")
+        if news and state.notice is None:
+            state.tell(" ".join(news))
 
-    state.jobs.submit("region", lambda: _fitted(make(SPACINGS_KM[0]), before_km), take)
+    state.jobs.submit("region", lambda: _fitted(make, before_km, by_area), take)
 
 
-def _fitted(region: Region, spacing_km: float) -> Region:
-    """Keep the spacing, unless it gives this area many points or few."""
+def _fitted(make: Callable[[float], Region], spacing_km: float, by_area: bool) -> Region:
+    heard: list[str] = []
+    with hearing(heard):
+        region = make(SPACINGS_KM[0])
+    if region.has_area and region.weights is not None:  # Only the file knows where each weight ends.
+        return make(_suitable_km(region, spacing_km))
+    for message in heard:
+        warn(message)
     if not region.has_area:
         return region.model_copy(update={"spacing_km": spacing_km})
+    is_grid = len(region.coordinates) == len(grid(region.outline, region.spacing_km))
+    region = region.changed(spacing_km=_suitable_km(region, spacing_km))
+    return region.changed(weights="area") if by_area and is_grid else region
+
+
+def _suitable_km(region: Region, spacing_km: float) -> float:
+    """Keep the spacing, unless it gives this area many points or few."""
 
     def points(step_km: float) -> int:
         return len(grid(region.outline, step_km))
@@ -48,4 +82,4 @@ def _fitted(region: Region, spacing_km: float) -> Region:
             break
         finest_km = step_km
     suits = spacing_km >= finest_km and points(spacing_km) >= FEW_POINTS
-    return region.changed(spacing_km=spacing_km if suits else finest_km)
+    return spacing_km if suits else finest_km

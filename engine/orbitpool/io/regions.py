@@ -1,4 +1,4 @@
-"""Regions: by name, from GeoJSON or a table of points, or as a box."""
+"""Regions: by name, from a GIS file or a table of points, or as a box."""
 
 from typing import Any
 
@@ -6,11 +6,11 @@ from pydantic import ValidationError
 
 from orbitpool.errors import InputError, warn
 from orbitpool.io import points
+from orbitpool.io.region_files import read_shapes
 from orbitpool.io.shapes import Shapes
-from orbitpool.io.tables import Table, is_workbook, text_table, workbook_table
-from orbitpool.io.text import decode, parse_json
 from orbitpool.orbits.bodies import MAX_POINTS
 from orbitpool.study import atlas
+from orbitpool.study.box import Box, read_box
 from orbitpool.study.messages import explain
 from orbitpool.study.region import Geometry, Points, Region, filled
 
@@ -21,49 +21,55 @@ File = tuple[bytes, str]
 
 
 def named_region(name: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
-    """A US state, a country or `global`."""
+    """A country, a state, a province or `global`."""
     title, outline = atlas.find(name)
     return _region(title, spacing_km, filled(outline, spacing_km, title), outline, title)
 
 
 def parse_region(data: bytes | str, source: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
-    """GeoJSON, whose areas are filled with a grid and whose points are kept, or a table of points."""
-    found = _shapes(data, source)
+    """A GIS file, whose areas are filled with a grid and whose points are kept, or a table of points."""
+    found = read_shapes(data, source)
     inside = filled(found.outline, spacing_km, source) if found.outline else ()
-    return _region(None, spacing_km, inside + found.points, found.outline, source, found.weights_for(inside))
+    weights = found.weights_for(inside, source)
+    return _region(None, spacing_km, inside + found.points, found.outline, source, weights)
 
 
 def parse_stations(data: bytes | str, source: str) -> points.PointTable:
-    """Ground stations, from a table of points or from GeoJSON points."""
-    if (table := _table(data, source)) is not None:
-        return points.read_points(table)
-    found = _shapes(data, source)
+    """Ground stations, from a table of points or the points of a GIS file."""
+    found = read_shapes(data, source)
     if found.outline:
         raise InputError(
             f"{source}: it holds areas, and a station is a point. Give a table of lat_deg,lon_deg."
         )
-    return points.PointTable(found.points, None, ())
+    return points.PointTable(found.points, found.point_weights, found.names)
 
 
 def box_region(
     south: float, west: float, north: float, east: float, spacing_km: float = DEFAULT_SPACING_KM
 ) -> Region:
     """The box that runs eastward from `west` to `east`, across the antimeridian if need be."""
-    if not -90 <= south < north <= 90:
-        raise InputError("The box: give latitudes from -90 to 90, with south below north.")
-    if not (-360 <= west <= 360 and -360 <= east <= 360) or west == east:
-        raise InputError("The box: give two different longitudes from -180 to 180.")
-    start = (west + 180) % 360 - 180 if not -180 <= west < 180 else west
-    end = start + ((east - west) % 360 or 360)
-    spans = [(start, end)] if end <= 180 else [(start, 180.0), (-180.0, end - 360)]
-    outline = {"type": "MultiPolygon", "coordinates": [[_box_ring(south, w, north, e)] for w, e in spans]}
+    outline = _box((west, south, east, north), "The box", doubt=False).outline()
     return _region(None, spacing_km, filled(outline, spacing_km, "The box"), outline, "The box")
 
 
-def _box_ring(south: float, west: float, north: float, east: float) -> list[list[float]]:
-    """A corner halfway along a wide box's edges says which way round the globe they go."""
-    along = [west, east] if east - west <= 180 else [west, (west + east) / 2, east]
-    return [*([lon, south] for lon in along), *([lon, north] for lon in reversed(along)), [west, south]]
+def typed_region(given: Any, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
+    """A box in any form that `region.box` takes, which the region keeps."""
+    box = _box(given, "The box")
+    region = box_region(box.south, box.west, box.north, box.east, spacing_km)
+    return region.model_copy(update={"box": tuple(box)})
+
+
+def _box(given: Any, source: str, doubt: bool = True) -> Box:
+    try:
+        box = read_box(given)
+    except ValueError as error:
+        raise InputError(f"{source}: {error}.") from None
+    if doubt and box.west > box.east and box.width_deg > 180:
+        warn(
+            f"{source}: {box} runs eastward for {box.width_deg:g} degrees, across the antimeridian. "
+            f"For the {360 - box.width_deg:g} degrees between, swap west and east."
+        )
+    return box
 
 
 def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, source: str) -> dict[str, Any]:
@@ -76,8 +82,14 @@ def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, sour
         other = "name" if name else "outline"
         raise InputError(f"{source}: region.file and region.{other} both give the area. Keep one.")
     found, weights = Shapes(None), None
-    if shapes:
-        outline = (found := _shapes(*shapes)).outline
+    if keys.get("box") is not None:
+        box = _box(keys["box"], f"{source}: region.box", doubt=outline is None and bool(source))
+        if shapes or outline not in (None, box.outline()):
+            other = "file" if shapes else "outline"
+            raise InputError(f"{source}: region.box and region.{other} both give the area. Keep one.")
+        outline = box.outline()
+    elif shapes:
+        outline = (found := read_shapes(*shapes)).outline
     elif outline is not None:
         from orbitpool.io.geojson import read_geojson
 
@@ -90,41 +102,19 @@ def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, sour
     elif not table and coordinates is None:
         raise InputError(
             f'{source}: the region is not given. Under [region] add name = "California" (a state, a country '
-            "or global), or file = a GeoJSON file, or points = a table of lat_deg,lon_deg."
+            "or global), or box = [west, south, east, north], or file = a GIS file, "
+            "or points = a table of lat_deg,lon_deg."
         )
     if table:
-        area, coordinates, weights, _ = _shapes(*table)
+        area, coordinates, weights, *_ = read_shapes(*table)
         if area:
             raise InputError(f"{source}: region.points names a file of areas. Give it as region.file.")
     elif coordinates is None:
         inside = filled(outline, spacing_km, f"{source}: region") if outline or not found.points else ()
-        coordinates, weights = inside + found.points, found.weights_for(inside)
+        coordinates, weights = inside + found.points, found.weights_for(inside, f"{source}: region")
     if weights is not None and keys.get("weights") is not None:
         warn(f"{source}: region.weights is used, and the weights in the region's file are not. Remove one.")
     return {"weights": weights} | keys | {"name": name, "coordinates": coordinates, "outline": outline}
-
-
-def _table(data: bytes | str, source: str) -> Table | None:
-    """None if it is not a table."""
-    if isinstance(data, bytes) and is_workbook(data):
-        table = workbook_table(data, source, points.HEADINGS)
-    elif (text := decode(data, source)).lstrip().startswith(("{", "[")):
-        return None
-    else:
-        table = text_table(text, source, points.HEADINGS)
-    if table is None:
-        raise InputError(
-            f"{source}, line 1: no region is recognised. Give GeoJSON, or a table headed lat_deg,lon_deg."
-        )
-    return table
-
-
-def _shapes(data: bytes | str, source: str) -> Shapes:
-    if (table := _table(data, source)) is not None:
-        return Shapes(None, *points.read_points(table)[:2])
-    from orbitpool.io.geojson import read_geojson
-
-    return read_geojson(parse_json(decode(data, source).strip("\xa0"), source), source)
 
 
 def _region(

@@ -2,6 +2,7 @@
 
 from typing import Any, NamedTuple
 
+from orbitpool.errors import warn
 from orbitpool.study.region import Geometry, Points
 
 
@@ -12,14 +13,16 @@ class Shapes(NamedTuple):
     point_weights: tuple[float, ...] | None = None
     area_weights: tuple[float, ...] | None = None
     """One for each polygon of the outline. Both are None if the file gives no weights."""
+    names: tuple[str, ...] = ()
+    """One for each point, or none."""
 
-    def weights_for(self, grid: Points) -> tuple[float, ...] | None:
+    def weights_for(self, grid: Points, source: str) -> tuple[float, ...] | None:
         """For points on the areas, and then the file's own. Where areas overlap, the greatest counts."""
         if self.point_weights is None:
             return None
-        return (*(self._on_areas(grid) if grid else ()), *self.point_weights)
+        return (*(self._on_areas(grid, source) if grid else ()), *self.point_weights)
 
-    def _on_areas(self, grid: Points) -> list[float]:
+    def _on_areas(self, grid: Points, source: str) -> list[float]:
         import numpy as np
         import shapely
 
@@ -28,4 +31,9 @@ class Shapes(NamedTuple):
         point, area = shapely.STRtree(areas).query_nearest(shapely.points(np.array(grid)[:, ::-1]))
         weights = np.zeros(len(grid))
         np.maximum.at(weights, point, np.array(self.area_weights)[area])
+        if missed := set(self.area_weights) - {self.area_weights[index] for index in area}:
+            warn(
+                f"{source}: no point of the grid falls in the areas of weight {max(missed):g}, so it has no "
+                "effect. Lower spacing_km, or give those areas as points."
+            )
         return list(weights.tolist())

@@ -190,15 +190,36 @@ class Scene:
     def region(self, region: Region) -> None:
         """The region's outline, or its points if it has none and they are few."""
         rings = sorted(_rings(region.outline or {}), key=len, reverse=True)[:40]
-        stride = math.ceil(sum(map(len, rings)) / _MAX_OUTLINE_VERTICES)
-        for index, ring in enumerate(rings):
-            kept = [*ring[:-1:stride], ring[-1]]
-            degrees = [value for lon, lat, *_ in kept for value in (lon, lat, 10_000)]
-            line = {"positions": {"cartographicDegrees": degrees}, "width": 2, "material": _solid("#FFFFFF")}
+        for index, ring in enumerate(_in_short_steps(rings)):
+            degrees = [value for lon, lat in ring for value in (lon, lat, 10_000)]
+            line = {
+                "positions": {"cartographicDegrees": degrees},
+                "arcType": "NONE",  # Cesium's default is geodesics, and it never finds one between antipodes.
+                "width": 2,
+                "material": _solid("#FFFFFF"),
+            }
             self._add(id=f"region/{index}", name=region.name or "Region", polyline=line)
         if not rings and len(region.coordinates) <= 300:
             for index, (lat, lon) in enumerate(region.coordinates):
                 self.marker(f"region/{index}", region.name or "Region", lat, lon, "#FFFFFF", 3)
+
+
+def _in_short_steps(rings: Sequence[Sequence[Sequence[float]]]) -> list[list[list[float]]]:
+    """Simplified rings, with corners so close that edges look straight in longitude and latitude."""
+    if not rings:
+        return []
+    import shapely
+
+    lines, tolerance_deg = [shapely.LineString(ring) for ring in rings], 0.001
+    while shapely.get_num_coordinates(lines).sum() > _MAX_OUTLINE_VERTICES:
+        lines, tolerance_deg = (
+            shapely.simplify(lines, tolerance_deg, preserve_topology=False),
+            2 * tolerance_deg,
+        )
+    # A chord of 5 degrees sags by 6 km, and so stays above the ground.
+    step_deg = np.clip(shapely.length(lines).sum() / _MAX_OUTLINE_VERTICES, 1, 5)
+    drawn = (line for line in lines if line.length > 0)
+    return [shapely.get_coordinates(shapely.segmentize(line, step_deg)).round(5).tolist() for line in drawn]
 
 
 def _rings(geometry: dict[str, Any]) -> Iterator[Sequence[Sequence[float]]]:

@@ -10,6 +10,7 @@ from orbitpool.errors import InputError, shown
 from orbitpool.orbits.bodies import MAX_POINTS
 from orbitpool.study import atlas
 from orbitpool.study.base import Settings, setting
+from orbitpool.study.box import read_box
 from orbitpool.units import MILE_KM
 
 Geometry = dict[str, Any]
@@ -21,7 +22,9 @@ Weight = Annotated[float, Field(ge=0)]
 
 
 class Region(Settings):
-    name: str | None = setting(None, "Region", "A state, a country or `global`.", common=True, max_length=200)
+    name: str | None = setting(
+        None, "Region", "A country, a state, a province or `global`.", common=True, max_length=200
+    )
     spacing_km: float = setting(100 * MILE_KM, "Grid spacing (km)", "Between points.", common=True, gt=0)
     coordinates: tuple[LatLon, ...] = setting(
         ..., "Points", "Latitude and longitude of each scored point.", min_length=1, max_length=MAX_POINTS
@@ -32,6 +35,15 @@ class Region(Settings):
         "Weights",
         "`area`, for the area that each point stands for, or a weight for each point. Else all are 1.",
     )
+
+    box: tuple[float, float, float, float] | None = setting(
+        None, "Box (deg)", "West, south, east and north, or text such as `9W to 6W, 38N to 42N`."
+    )
+
+    @field_validator("box", mode="before")
+    @classmethod
+    def _four_sides(cls, box: Any) -> Any:
+        return None if box is None else tuple(read_box(box))
 
     @field_validator("weights", mode="before")
     @classmethod
@@ -86,21 +98,27 @@ class Region(Settings):
         return self.outline is not None or self.name == atlas.GLOBAL
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """New points for a new name or spacing. Points that were given beside a grid are kept with it."""
+        """New points for a new name, box or spacing. Points given beside a grid are kept with it."""
         new = {key: value for key, value in changes.items() if value != getattr(self, key, None)}
         if "coordinates" in changes:  # They stand for themselves, and no longer for the old area.
-            return {"name": None, "outline": None, "weights": None} if "coordinates" in new else {}
+            return (
+                {"name": None, "outline": None, "weights": None, "box": None} if "coordinates" in new else {}
+            )
         if "outline" in new:
             raise InputError("region.outline is only drawn. Give region.coordinates with it, or a name.")
         spacing_km, source = changes.get("spacing_km", self.spacing_km), self.name or "The region"
+        kept = self.weights if self.weights == "area" else None
+        if new.get("box") is not None:
+            try:
+                outline: Geometry | None = read_box(new["box"]).outline()
+            except ValueError as error:
+                raise InputError(f"region.box: {error}.") from None
+            points = filled(outline, spacing_km, "The box")
+            return {"name": None, "outline": outline, "coordinates": points, "weights": kept}
         if isinstance(name := new.get("name"), str):
             changes["name"], outline = atlas.find(name)
-            kept = self.weights if self.weights == "area" else None
-            return {
-                "outline": outline,
-                "coordinates": filled(outline, spacing_km, changes["name"]),
-                "weights": kept,
-            }
+            points = filled(outline, spacing_km, changes["name"])
+            return {"box": None, "outline": outline, "coordinates": points, "weights": kept}
         if "spacing_km" not in new:
             return {}
         if not self.has_area:
