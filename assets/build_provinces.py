@@ -87,7 +87,7 @@ def to_the_edges(corners: Any) -> Any:
 
 
 def entries(country: str, provinces: list[Province]) -> dict[str, Any]:
-    shapes, aliases = defaultdict(list), defaultdict(list)
+    shapes, aliases = defaultdict[str, list[Any]](list), defaultdict[str, list[str]](list)
     namesakes = Counter(atlas._key(each.name) for each in provinces)
     uses = Counter(key for each in provinces for key in set(map(atlas._key, each.aliases)))
     for each in provinces:

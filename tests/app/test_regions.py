@@ -86,6 +86,7 @@ def test_opening_the_tab_changes_nothing_and_its_controls_do(state):
     assert state.study.region.box == (-9, 38, -6, 42) and tab.box.value == "9W to 6W, 38N to 42N"
 
 
+@pytest.mark.filterwarnings("ignore:.*no point of the grid")
 def test_an_upload_keeps_its_own_weights_and_its_listed_points_count(state):
     text = "wkt;weight\nPOLYGON((0 0,3 0,3 3,0 3));1\nPOLYGON((3 0,6 0,6 3,3 3));5"
     region = move(state, partial(parse_region, text, "zones"))

@@ -82,7 +82,10 @@ def as_shapefile(features, epsg=4326, prj=None):
         writer.field("NAME", "C")
         writer.field("WEIGHT", "N", 12, 3)
         for shape, name, weight in features:
-            writer.shape(shape.__geo_interface__)
+            if shape.geom_type == "Point":
+                writer.point(shape.x, shape.y)
+            else:
+                writer.shape(shape.__geo_interface__)
             writer.record(name, weight)
     parts = {f"in/Area.{key.upper()}": file.getvalue() for key, file in files.items()}
     prj = pyproj.CRS(epsg).to_wkt("WKT1_ESRI") if prj is None else prj

@@ -28,8 +28,14 @@ _MAX_DRAWN = 5000
 class RegionFields(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
+        # The field goes blank when it is set to a name that is not among its options.
+        names = [
+            *dict.fromkeys(
+                name for whole in region_names() for name in (whole, main_territory(whole)) if name
+            )
+        ]
         self.name = pmui.AutocompleteInput(
-            label="Region", options=[*region_names(), *province_names()], restrict=False,
+            label="Region", options=names + province_names(), restrict=False,
             case_sensitive=False, min_characters=2, search_strategy="includes",
             helper_text="A country, a state, a province or global.", **FIELD,
         )  # fmt: skip

@@ -40,7 +40,7 @@ def _check_size(members: list[zipfile.ZipInfo], packed: int, source: str) -> Non
     if len(members) > MAX_MEMBERS or unpacked > limit:
         raise InputError(
             f"{source}: the archive unpacks to {unpacked / 2**20:,.0f} MB in {len(members):,} files, over "
-            f"its limit of {limit / 2**20:,.0f} MB in {MAX_MEMBERS:,}. Zip the one layer alone, or simplify it."
+            f"its limit of {limit / 2**20:,.0f} MB in {MAX_MEMBERS:,}. Zip one layer, or simplify it."
         )
 
 
