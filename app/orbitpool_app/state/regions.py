@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import partial
 
 from orbitpool.access.grid import grid
 from orbitpool.errors import warn
@@ -83,3 +84,8 @@ def _suitable_km(region: Region, spacing_km: float) -> float:
         finest_km = step_km
     suits = spacing_km >= finest_km and points(spacing_km) >= FEW_POINTS
     return spacing_km if suits else finest_km
+
+
+def first_region(name: str) -> Region:
+    """A new study's region: a country as its main territory, on a grid that suits it, weighted by area."""
+    return _fitted(partial(entered_region, name), 200.0, by_area=True)

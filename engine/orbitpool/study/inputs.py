@@ -83,6 +83,7 @@ class Launch(Orbit):
     booked: int | None = setting(
         None, "Booked", "Seats already bought: every design uses just so many.", ge=0
     )
+    min_seats: int = setting(0, "Fewest seats", "Every design uses at least so many on this launch.", ge=0)
     date: Epoch | None = setting(None, "Launch date (UTC)", "Its elements hold then, unless it has an epoch.")
     a_within_km: float = setting(0, "Altitude within (km)", "Half the range that the offer quotes.", ge=0)
     i_within_deg: float = setting(0, "Inclination within (deg)", "Half its quoted range.", ge=0, le=90)
@@ -106,12 +107,22 @@ class Launch(Orbit):
         return self.epoch or self.date
 
     @property
+    def fewest_seats(self) -> int:
+        """That any design must have on it."""
+        return self.booked if self.booked is not None else max(self.min_seats, self.required)
+
+    @property
     def node_unknown(self) -> bool:
         return self.node_within_deg == 180
 
 
 class Launches(Settings):
     offers: tuple[Launch, ...] = setting((), "Launches", "The launches on offer.", max_length=MAX_LAUNCHES)
+    colour_order: tuple[str, ...] = setting(
+        (),
+        "Colour order",
+        "Names in the order of their colours. The app keeps it, so that a removal changes none.",
+    )
 
     @model_validator(mode="after")
     def _names_differ(self) -> Self:
@@ -121,6 +132,10 @@ class Launches(Settings):
                 raise ValueError(f"two launches are named {launch.name!r}; give each its own name")
             seen.add(launch.name)
         return self
+
+    @property
+    def names_by_colour(self) -> list[str]:
+        return [*self.colour_order, *(launch.name for launch in self.offers)]
 
     @property
     def enabled(self) -> tuple[Launch, ...]:
