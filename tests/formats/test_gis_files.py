@@ -230,6 +230,12 @@ def test_a_study_names_gis_files_and_the_command_prints_weights(tmp_path):
         assert printed == {"points": list(map(list, study.region.coordinates))}
 
 
+def test_titles_units_and_names_are_not_taken_for_geometries():
+    table = 'Sites\nname,wkt,weight\n,deg,-\n"Barrow Point (north)\nAlaska",POINT (1 2),3\n'
+    assert parse_stations(table, "file") == (((2, 1),), (3,), ("Barrow Point (north) Alaska",))
+    assert parse_region("Survey point (2024)\nlat,lon\n2,1", "file").coordinates == ((2, 1),)
+
+
 def test_a_link_is_not_followed(tmp_path):
     (other := tmp_path / "other.kml").write_bytes(as_kml([(shapely.Point(1, 2), "A", 1)]))
     link = f"<Folder><NetworkLink><Link><href>{other}</href></Link></NetworkLink>"
@@ -255,6 +261,7 @@ REFUSED = {
     "Zip the .shp": lambda: zipfile.ZipFile(CASES / "area-shapefile.zip").read("aoi.shp"),
     "line 1: .* is not understood": lambda: "POINT (1 2), 5",
     "holds no geometry": lambda: "wkt,weight\nPOINT (1 2),5\nPONT (3 4),6",
+    "Mend it, or remove it": lambda: "PONT (3 4)\nPOINT (1 2)",
     "placemark 1: weight": lambda: as_kml([(shapely.Point(1, 2), "A", "high")]),
 }
 

@@ -16,7 +16,11 @@ if TYPE_CHECKING:
 FORMATS = "GeoJSON, KML, KMZ, a zipped shapefile, a GeoPackage, WKT, or a table headed lat_deg,lon_deg"
 
 _ZIP, _SQLITE, _SHP = (b"PK\x03\x04", b"PK\x05\x06"), b"SQLite format 3\x00", b"\x00\x00\x27\x0a"
-_WKT = re.compile(r"(?i)(?:POINT|STRING|POLYGON|SURFACE|COLLECTION) ?[ZM]{0,2}\s{0,99}(?:\(|EMPTY\b)")
+_WKT = re.compile(
+    r"(?i)(?:POINT|STRING|POLYGON|SURFACE|COLLECTION) ?[ZM]{0,2}\s{0,99}\(\s{0,99}"
+    r"(?:[a-z ]{0,25}\(|[-+.\de]{1,40}\s{1,99}[-+.\d])"
+)
+"""A geometry, and not a place such as `Barrow Point (north)`."""
 _LATITUDE_HEADING = re.compile(r"(?i)(?<![a-z])lat(?:itude)?(?![a-z])")
 
 

@@ -11,16 +11,17 @@ import shapely
 
 from orbitpool.errors import InputError, printable, shown
 from orbitpool.io.crs import read_crs
-from orbitpool.io.features import MAX_VERTICES, Feature, too_intricate
+from orbitpool.io.features import MAX_VERTICES, Feature, is_used, too_intricate
 from orbitpool.io.geojson import geojson_features
 from orbitpool.io.text import MAX_DEPTH, check_count, too_deep
 
 START = re.compile(
     r"(?i)\b(?:SRID ?= ?(\d{1,6}) ?;\s{0,9})?"
     r"((?:MULTI|CURVE)?(?:POINT|LINESTRING|POLYGON|SURFACE)|GEOMETRYCOLLECTION)"
-    r" ?(?:ZM|Z|M)?\s{0,99}(\(|EMPTY\b)"
+    r" ?(?:ZM|Z|M)?\s{0,99}(\((?![a-z ]{1,99}\))|EMPTY\b)"
 )
 _BRACKETS = re.compile(r"[()]")
+_POSITION = re.compile(r"\(\s?[-+]?[\d.]{1,40} [-+]?\d")
 _MARK = "\x00"
 """Stands for a geometry while the rest of its row is split, since WKT is full of commas."""
 _DELIMITERS = "\t;|,"
@@ -79,20 +80,29 @@ def _lifted(text: str, source: str) -> tuple[list[_Geometry], str]:
     return geometries, "".join([*rest, text[at:]])
 
 
+def _rows(text: str) -> Iterator[str]:
+    """Lines, but a line break inside a quoted cell becomes a space."""
+    quoted = re.compile(r'(?<![^\n\t;|,])"(?:[^"]|"")*+"(?![^\n\t;|,])')
+    return iter(quoted.sub(lambda cell: cell[0].replace("\n", " "), text).split("\n"))
+
+
+def _headings_in(row: str) -> int:
+    cells = [cell.strip(_PADDING).lower() for cell in re.split(f"[{_DELIMITERS}]", row)]
+    return sum(is_used(cell) or cell in ("wkt", "geom", "geometry") for cell in cells)
+
+
 def _attributes(rest: str, geometries: list[_Geometry], source: str) -> Iterator[dict[str, str]]:
     """For each geometry, the other cells of its row by their headings. Titles above are passed over."""
     heading, done = "", 0
-    for row in rest.split("\n"):
+    for row in _rows(rest):
         if _MARK not in row and (not row.strip(_PADDING) or row.lstrip().startswith("#")):
             continue
-        if _MARK not in row and not done:
-            heading = row
+        if _MARK not in row and not done and not _POSITION.search(row):
+            heading = max(row, heading, key=_headings_in)
             continue
         if _MARK not in row:
-            raise InputError(
-                f"{source}, after line {geometries[done - 1].line}: {shown(row)} holds no geometry. "
-                "Give it one, or remove it."
-            )
+            where = f"{source}, after line {geometries[done - 1].line}" if done else source
+            raise InputError(f"{where}: {shown(row)} holds no geometry that is known. Mend it, or remove it.")
         attributes = {}
         if row.strip(_PADDING + _MARK):
             delimiter = max(_DELIMITERS, key=heading.count)
