@@ -33,6 +33,10 @@ COUNTRIES = {
 }
 AS_IN_ISO_3166 = {"Crimea": ("Ukraine", "UA"), "Sevastopol": ("Ukraine", "UA")}
 RENAMED = {
+    "Crotene": "Crotone",
+    "Haute-Rhin": "Haut-Rhin",
+    "Oristrano": "Oristano",
+    "Seien-et-Marne": "Seine-et-Marne",
     "Inner Mongol": "Inner Mongolia",
     "Maga Buryatdan": "Magadan",
     "Orissa": "Odisha",
@@ -49,6 +53,21 @@ UNITS = {
     "BWR": "Wallonia",
 }
 """Natural Earth's map units that group a country's districts."""
+REGIONS = {
+    "Abruzzo": "IT01", "Basilicata": "IT02", "Calabria": "IT03", "Campania": "IT04", "Emilia-Romagna": "IT05",
+    "Friuli-Venezia Giulia": "IT06", "Lazio": "IT07", "Liguria": "IT08", "Lombardy/Lombardia": "IT09",
+    "Marche": "IT10", "Molise": "IT11", "Piedmont/Piemonte": "IT12", "Apulia/Puglia": "IT13",
+    "Sardinia/Sardegna": "IT14", "Sicily/Sicilia": "IT15", "Tuscany/Toscana": "IT16",
+    "Trentino-Alto Adige": "IT17", "Umbria": "IT18", "Aosta Valley/Valle d'Aosta": "IT19", "Veneto": "IT20",
+    "Auvergne-Rhône-Alpes": "FR98 FRB9", "Bourgogne-Franche-Comté": "FRA1 FRA6", "Brittany/Bretagne": "FRA2",
+    "Centre-Val de Loire": "FRA3", "Corsica/Corse": "FR14", "Grand Est": "FR96 FRA4 FRB2",
+    "Hauts-de-France": "FRB4 FRB6", "Île-de-France": "FRA8", "Normandy/Normandie": "FR99 FRA7",
+    "Nouvelle-Aquitaine": "FR97 FRB1 FRB7", "Occitanie/Occitania": "FRA9 FRB3", "Pays de la Loire": "FRA5",
+    "Provence-Alpes-Côte d'Azur/PACA": "FRB8",
+}  # fmt: skip
+"""The regions of Italy and France, with their aliases, by the `fips` codes of their provinces."""
+RECODED = dict.fromkeys(("Genova", "Imperia", "La Spezia", "Savona"), "IT08")
+"""Natural Earth gives Liguria's provinces the code of Piedmont."""
 
 
 class Province(NamedTuple):
@@ -56,15 +75,16 @@ class Province(NamedTuple):
     aliases: list[str]
     geonames_name: str | None
     unit: str
+    fips: str | None
     shape: Any
 
 
 def read(path: str) -> tuple[dict[str, list[Province]], dict[str, str]]:
     """Each bundled country's provinces, and its ISO code."""
     found, codes = defaultdict(list), {}
-    columns = "geom, admin, iso_a2, name, woe_name, woe_label, gn_name, gu_a3"
+    columns = "geom, admin, iso_a2, name, woe_name, woe_label, gn_name, gu_a3, fips"
     rows = sqlite3.connect(path).execute(f"SELECT {columns} FROM states_provinces WHERE name IS NOT NULL")
-    for blob, admin, code, name, woe_name, label, geonames_name, unit in rows:
+    for blob, admin, code, name, woe_name, label, geonames_name, unit, fips in rows:
         admin, code = AS_IN_ISO_3166.get(name, (admin, code))
         try:
             country = atlas.proper_name(COUNTRIES.get(admin, admin))
@@ -76,7 +96,8 @@ def read(path: str) -> tuple[dict[str, list[Province]], dict[str, str]]:
         aliases = [(label or "").partition(",")[0], woe_name, name, ALIASES.get(name)]
         kept = [alias for alias in dict.fromkeys(aliases) if alias and alias not in WRONG_ALIASES]
         shape = shapely.make_valid(shape, method="structure", keep_collapsed=False)
-        found[country].append(Province(RENAMED.get(name, name), kept, geonames_name, unit, shape))
+        fips = RECODED.get(name, fips) if country in ("Italy", "France") else None
+        found[country].append(Province(RENAMED.get(name, name), kept, geonames_name, unit, fips, shape))
         codes[country] = code if code.isalpha() else country
     return found, codes
 
@@ -99,6 +120,11 @@ def entries(country: str, provinces: list[Province]) -> dict[str, Any]:
         aliases[name] += [alias for alias in each.aliases if alias not in shared]
         if each.unit in UNITS:
             shapes[UNITS[each.unit]].append(each.shape)
+        for names, codes in REGIONS.items():
+            if each.fips in codes.split():
+                region, *others = names.split("/")
+                shapes[region].append(each.shape)
+                aliases[region] += others
         if country == "Spain" and shared:
             community = "Valencian Community" if "Valencia" in shared else shared[0]
             shapes[community].append(each.shape)

@@ -193,6 +193,8 @@ def test_wkt_as_it_is_typed(text):
         "9 to 6 W, 38 to 42 N",
         "38°N–42°N, 6°W–9°W",
         "42N 9W 38N 6W",
+        "lat 38 to 42, lon -9 to -6",
+        "Longitude: -9..-6 Latitude: 42..38",
         "north: 42, south: 38, east: -6, west: -9",
         {"lat_min": 38, "lat_max": 42, "lon_min": -9, "lon_max": -6},
     ],
@@ -206,6 +208,69 @@ def test_a_box_as_it_is_typed(box):
 def test_what_is_not_a_box_is_refused(box):
     with pytest.raises(InputError, match="write west, south, east, north"):
         typed_region(box)
+
+
+def test_a_box_in_minutes_or_in_longitudes_up_to_360():
+    assert typed_region("38°30'N to 42°N, 9°15'W to 6°00'36\"W").box == (-9.25, 38.5, -6.01, 42)
+    assert typed_region("350E to 10E, 0N to 10N").coordinates == box_region(0, -10, 10, 10).coordinates
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Target,Lat,Lon,Weighting\nA,-38.5,-9.25,1500",
+        'Latitude (°S),Longitude (deg W),Weight\n38.5,9.25,"1,500"',
+        "LAT_N;LONG_W;WEIGHT\n-38,5;9,25;1.500",
+        "Targets\n\nlat\tlon\tWeight (%)\n\nS38.5\tW 9.25\t150000%",
+        "lat|lon|weight\n38°30’00”S|-9:15|1 500",
+        "lat,lon,weight\n38 30 S,-9°15',1500",
+    ],
+)
+@pytest.mark.filterwarnings("ignore:.*read as cp1252")
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_targets_as_they_are_typed(text, encoding):
+    region = parse_region(text.encode(encoding), "file")
+    assert (region.coordinates, region.weights) == (((-38.5, -9.25),), (1500,))
+
+
+def test_random_angles_in_minutes_and_seconds():
+    random = np.random.default_rng(3)
+    seconds = [*random.integers(-90 * 3600, 90 * 3600, 200).tolist(), -1, -1800]
+    forms = ["{m}{d}°{mm:02}'{ss:02}″", "{d} {mm} {ss} {h}", "{h}{d}:{mm:02}:{ss:02}", "{m}{d}:{mm}:{ss}.0"]
+    rows = (
+        random.choice(forms).format(
+            m="-" * (s < 0), h="NS"[s < 0], d=abs(s) // 3600, mm=abs(s) // 60 % 60, ss=abs(s) % 60
+        )
+        for s in seconds
+    )
+    region = parse_region("lat,lon\n" + "".join(f"{row},0\n" for row in rows), "file")
+    assert [lat * 3600 for lat, _ in region.coordinates] == pytest.approx(seconds)
+
+
+def test_x_and_y_count_only_without_latitude_and_longitude():
+    with pytest.warns(InputWarning, match="x is taken as longitude"):
+        assert parse_region("X,Y\n-9,38", "file").coordinates == ((38, -9),)
+    with pytest.warns(InputWarning, match="is not used"):
+        assert parse_region("x,y,lat,lon\n1,2,38,-9", "file").coordinates == ((38, -9),)
+
+
+@pytest.mark.parametrize("key", [b"wieght", b"weight_2", b"priority"])
+@pytest.mark.parametrize("write", [as_geojson, as_wkt, as_kml])
+def test_an_attribute_that_may_be_meant_as_a_weight_is_warned_of(write, key):
+    data = write(SQUARE).replace(b"weight", key).replace(b"Weight", key)
+    with pytest.warns(InputWarning, match=f"'{key.decode()}' is not used"):
+        assert parse_region(data, "file").weights is None
+
+
+@pytest.mark.parametrize("text", ["# EPSG:32629\nPOINT (500000 0)", "wkt,SRID\nPOINT (500000 0),32629"])
+def test_wkt_with_its_system_in_a_title_or_a_column(text):
+    assert parse_region(text, "file").coordinates == ((0, -9),)
+
+
+def test_polygons_go_before_their_centres_and_kml_needs_no_declared_prefix():
+    table = f'lat,lon,wkt\n40,-7.5,"{SQUARE[0][0].wkt}"'
+    kml = as_kml(SQUARE).replace(b"<Folder>", b'<Folder xsi:schemaLocation="a b">')
+    assert {parse_region(data, "file", 50).coordinates for data in (table, kml)} == {BOX.coordinates}
 
 
 def test_a_box_in_a_study_is_saved_as_a_box_and_gives_way_to_a_name():
@@ -262,6 +327,8 @@ REFUSED = {
     "line 1: .* is not understood": lambda: "POINT (1 2), 5",
     "holds no geometry": lambda: "wkt,weight\nPOINT (1 2),5\nPONT (3 4),6",
     "Mend it, or remove it": lambda: "PONT (3 4)\nPOINT (1 2)",
+    "may or may not be thousands": lambda: 'lat,lon,weight\n1,2,"1,000"',
+    "both a minus sign and a hemisphere": lambda: "lat,lon (W)\n38,-9",
     "placemark 1: weight": lambda: as_kml([(shapely.Point(1, 2), "A", "high")]),
 }
 

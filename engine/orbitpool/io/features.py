@@ -1,26 +1,27 @@
 """The features of any GIS file, gathered into one valid outline and a list of points."""
 
+import re
 from collections.abc import Iterable, Mapping
+from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from orbitpool.arrays import Array
-from orbitpool.errors import InputError, shown, warn
+from orbitpool.errors import InputError, nearest, shown, warn
 from orbitpool.io.cells import clean_name
 from orbitpool.io.crs import Crs
-from orbitpool.io.points import weight_of
+from orbitpool.io.points import NAME_KEYS, WEIGHT_KEYS, weight_of
 from orbitpool.io.rings import LongEdges, polygons_of
 from orbitpool.io.shapes import Shapes
 from orbitpool.orbits.bodies import MAX_POINTS
 
 MAX_VERTICES = 2_000_000
 MAX_PARTS = 50_000
-WEIGHT_KEYS = ("weight", "weights")
-NAME_KEYS = ("name", "station", "station_name")
 
 _SLACK_DEG = 1e-6
+_LIKE_WEIGHT = re.compile(r"weight|priorit|importance|^wg?t$")
 
 
 class Feature(NamedTuple):
@@ -44,6 +45,7 @@ def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "
     weights: tuple[list[float], list[float]] = [], []
     unweighted, weighted = [], False
     systems: dict[Crs, None] = {}
+    keys: set[str] = set()
     for where, kind, coordinates, attributes, crs in features:
         if kind.endswith("linestring"):
             lines += 1
@@ -65,6 +67,7 @@ def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "
                         raise too_intricate(source)
                 polygons += polygons_of(rings, where, "short way" if crs and crs.projected else long_edges)
         weight = _weight(attributes, where)
+        keys.update(attributes)
         for known, shapes in zip(weights, (points, polygons), strict=True):
             known += [1.0 if weight is None else weight] * (len(shapes) - len(known))
         unweighted += [where] * (weight is None)
@@ -74,6 +77,11 @@ def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "
         crs.check_fit(source)
     if weighted and unweighted:
         warn(f"{unweighted[0]} has no weight, though others have. All {len(unweighted):,} such count as 1.")
+    if not weighted and (passed_over := sorted(filter(_may_be_weight, keys))):
+        warn(
+            f"{source}: the attribute {shown(passed_over[0])} is not used. "
+            "If a greater value should count for more, name it weight."
+        )
     if not polygons and not points:
         remedy = "Lines have no area: buffer them into polygons." if lines else "Give polygons or points."
         raise InputError(f"{source}: it holds no area and no point. {remedy}")
@@ -96,8 +104,16 @@ def too_intricate(source: str) -> InputError:
 
 
 def is_used(key: str) -> bool:
-    """Whether an attribute of this name is read."""
-    return key.strip().lower() in WEIGHT_KEYS + NAME_KEYS
+    """Whether an attribute of this name is read, or warned of."""
+    return key.strip().lower() in WEIGHT_KEYS + NAME_KEYS or _may_be_weight(key)
+
+
+@lru_cache(maxsize=1024)
+def _may_be_weight(key: str) -> bool:
+    key = key[:200].strip().lower()
+    if key in WEIGHT_KEYS or key.startswith("stroke") or "height" in key:
+        return False
+    return bool(_LIKE_WEIGHT.search(key) or nearest(key, ("weight",), 0.8))
 
 
 def listed(value: Any, where: str) -> list[Any] | tuple[Any, ...]:

@@ -41,8 +41,10 @@ def _parsed(text: str, source: str) -> Element:
     if text.count("<") > MAX_BRACKETS:
         raise InputError(f"{source}: it holds over {MAX_BRACKETS:,} tags. Use a smaller file.")
     body = text.lstrip()
+    # Google Earth reads files that use these prefixes undeclared, and ArcGIS has written many.
+    undeclared = "".join(f' xmlns:{p}="{p}"' for p in ("xsi", "gx", "atom") if f"xmlns:{p}" not in body)
     try:
-        return fromstring(body, forbid_dtd=True)  # type: ignore[no-any-return]
+        return fromstring(body.replace("<kml", f"<kml{undeclared}", "<kml:" not in body), forbid_dtd=True)  # type: ignore[no-any-return]
     except DefusedXmlException:
         raise InputError(f"{source}: it declares an XML document type or entities. Remove them.") from None
     except ParseError as error:

@@ -37,9 +37,9 @@ def read_shapes(data: bytes | str, source: str) -> Shapes:
             wkt = _WKT.search(data)
             if not wkt:
                 return _listed(text_table(data, source, points.HEADINGS), source)
-            if _LATITUDE_HEADING.search(data, 0, wkt.start()) and (
-                table := text_table(data, source, points.HEADINGS)
-            ):
+            # Beside a column of polygons, a latitude and a longitude only give their centres.
+            may_be_table = "POLYGON" not in wkt[0].upper() and _LATITUDE_HEADING.search(data, 0, wkt.start())
+            if may_be_table and (table := text_table(data, source, points.HEADINGS)):
                 return _listed(table, source)
     from orbitpool.io.features import gathered
 

@@ -20,6 +20,8 @@ START = re.compile(
     r"((?:MULTI|CURVE)?(?:POINT|LINESTRING|POLYGON|SURFACE)|GEOMETRYCOLLECTION)"
     r" ?(?:ZM|Z|M)?\s{0,99}(\((?![a-z ]{1,99}\))|EMPTY\b)"
 )
+_CODE_IN_TITLE = re.compile(r"(?i)\b(?:EPSG|SRID)[ :=]{0,3}(\d{4,6})\b")
+_CRS_KEYS = ("srid", "epsg", "crs")
 _BRACKETS = re.compile(r"[()]")
 _POSITION = re.compile(r"\(\s?[-+]?[\d.]{1,40} [-+]?\d")
 _MARK = "\x00"
@@ -35,9 +37,10 @@ class _Geometry(NamedTuple):
 
 
 def wkt_features(text: str, source: str) -> Iterator[Feature]:
-    """Positions are longitude and latitude, unless `SRID=3857;` or the like comes first."""
+    """Positions are longitude and latitude, unless `SRID=3857;`, an `srid` column or a title gives a code."""
     geometries, rest = _lifted(text, source)
     system = cache(lambda srid: read_crs(srid, source))
+    titled = _CODE_IN_TITLE.search(rest.partition(_MARK)[0].rpartition("\n")[0])
     for (line, srid, wkt), attributes in zip(geometries, _attributes(rest, geometries, source), strict=True):
         where = f"{source}, line {line}"
         if wkt.count(",") > MAX_VERTICES:
@@ -50,7 +53,9 @@ def wkt_features(text: str, source: str) -> Iterator[Feature]:
             raise InputError(
                 f"{where}: this WKT cannot be read ({reason}). Write it as POLYGON ((lon lat, lon lat, ...))."
             ) from None
-        yield from geojson_features(geometry, where, attributes, system(srid) if srid else None)
+        stated = (cell.strip() for key, cell in attributes.items() if key.strip().lower() in _CRS_KEYS)
+        code = srid or next(stated, None) or (titled and titled[1])
+        yield from geojson_features(geometry, where, attributes, system(code) if code else None)
 
 
 def _parsed(wkt: str) -> shapely.Geometry:

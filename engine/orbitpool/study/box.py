@@ -22,6 +22,11 @@ _LETTERED = re.compile(
     r"(?:(\d+(?:\.\d+)?) ?(?:-|to) ?)?(\d+(?:\.\d+)?) ?(north|south|east|west|[nsew])(?![a-df-su-z])"
 )
 """Such as `9 w`, or `9 to 6 w`."""
+_AXIS = re.compile(
+    rf"(lat|lon)(?:itudes?|gitudes?|g)? ?[=:]? ?(?:from )?({_NUMBER}) ?(?:to|,| ) ?({_NUMBER})"
+)
+"""Such as `lat 38 to 42`."""
+_SEXAGESIMAL = re.compile(r"""(\d+) ?[°º] ?([0-5]?\d(?:\.\d+)?) ?['′’](?: ?([0-5]?\d(?:\.\d+)?) ?["″”])?""")
 _FILLER = re.compile(r"b?box|to|and|by|[\s,;:=/x()\[\]{}]")
 _HOW = 'write west, south, east, north, as in -9, 38, -6, 42, or "9W to 6W, 38N to 42N"'
 
@@ -85,9 +90,14 @@ def _is_number(value: Any) -> bool:
     return isinstance(value, int | float) and not isinstance(value, bool)
 
 
+def _in_degrees(parts: re.Match[str]) -> str:
+    return f"{sum(float(part or 0) / 60**place for place, part in enumerate(parts.groups())):.9f}"
+
+
 def _typed(text: str) -> list[float] | dict[str, float] | None:
     if len(text) > 200:
         return None
+    text = _SEXAGESIMAL.sub(_in_degrees, text).replace("..", " to ")
     text = " ".join(re.sub('[°º"]|deg(?:rees)?', " ", re.sub("[−–—]", "-", text.lower())).split())
 
     def is_all(pattern: re.Pattern[str], between: str = "") -> bool:
@@ -95,6 +105,9 @@ def _typed(text: str) -> list[float] | dict[str, float] | None:
 
     if len(named := _NAMED.findall(text)) == 4 and is_all(_NAMED):
         return {side: float(number) for side, number in named}
+    if len(axes := {axis: ends for axis, *ends in _AXIS.findall(text)}) == 2 and is_all(_AXIS):
+        (west, east), (south, north) = map(float, axes["lon"]), sorted(map(float, axes["lat"]))
+        return [west, south, east, north] if len(_AXIS.findall(text)) == 2 else None
     if ranges := _LETTERED.findall(text):
         # A dash may join two ends, but a minus sign beside a hemisphere could mean either side.
         if not is_all(_LETTERED, "-") or re.search(r"(?:^|[,;:=(\[o]) ?-| -\d", text):
@@ -105,7 +118,8 @@ def _typed(text: str) -> list[float] | dict[str, float] | None:
         lons, lats = ([value for value, side in ends if side in axis] for axis in ("ew", "ns"))
         if len(lons) != 2 or len(lats) != 2:
             return None
-        west, east = sorted(lons) if lons[0] * lons[1] >= 0 else lons
+        in_one_hemisphere = lons[0] * lons[1] >= 0 and max(map(abs, lons)) <= 180
+        west, east = sorted(lons) if in_one_hemisphere else lons
         return [west, min(lats), east, max(lats)]
     words = re.sub(r"^b?box ?[=:]?", "", text).strip(" ()[]")
     if ";" in words or ("," in words and ", " not in words and len(words.split()) == 4):
