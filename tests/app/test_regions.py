@@ -5,7 +5,7 @@ import pytest
 from orbitpool.io.regions import box_region, named_region, parse_region
 from orbitpool_app.sheets.files import FilesTab
 from orbitpool_app.sheets.region import RegionFields, RegionTab
-from orbitpool_app.state.regions import choose_region, entered_region
+from orbitpool_app.state.regions import choose_region, entered_region, first_region
 
 
 def move(state, make):
@@ -72,6 +72,12 @@ def test_a_country_starts_as_its_main_territory_and_a_switch_adds_the_rest(state
     assert west_after(form.remote, True) < -25 and state.study.region.name == "Portugal"
     assert west_after(form.remote, False) > -10 and state.study.region.weights == "area"
     assert west_after(form.name, "Chad") > 13 and not form.remote.visible
+
+
+def test_a_new_study_starts_on_the_main_territory_weighted_by_area():
+    region = first_region("usa")
+    assert (region.name, region.weights) == ("Contiguous United States", "area")
+    assert 15 <= len(region.coordinates) <= 60 and all(24 < lat < 50 for lat, _ in region.coordinates)
 
 
 def test_opening_the_tab_changes_nothing_and_its_controls_do(state):

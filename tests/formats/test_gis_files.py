@@ -226,9 +226,9 @@ def test_a_box_in_minutes_or_in_longitudes_up_to_360():
         "lat,lon,weight\n38 30 S,-9°15',1500",
     ],
 )
-@pytest.mark.filterwarnings("ignore:.*read as cp1252")
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_targets_as_they_are_typed(text, encoding):
+    warnings.filterwarnings("ignore", ".*read as cp1252")
     region = parse_region(text.encode(encoding), "file")
     assert (region.coordinates, region.weights) == (((-38.5, -9.25),), (1500,))
 

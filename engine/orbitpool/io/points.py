@@ -100,9 +100,9 @@ def _columns(table: Table) -> dict[str, int]:
 def _angle(text: str, sides: str, low: float, high: float, negated: bool) -> float:
     """Degrees as -116.5, 116.5 W, W116.5, 116°30'W or -116:30. `negated` under a heading of S or W."""
     body, side = text, ""
-    if len(text) > 1 and text[-1].upper() in sides:
+    if re.match(r"[-+−.\d]", text) and text[-1].upper() in sides:
         body, side = text[:-1].strip(), text[-1].upper()
-    elif len(text) > 1 and text[0].upper() in sides and not text[1].isalpha():
+    elif re.match(rf"(?i)[{sides}] ?[-+−.\d]", text):
         body, side = text[1:].strip(), text[0].upper()
     if parts := _DEGREES_MINUTES.fullmatch(body):
         value = sum(cells.number(part or "0") / 60**place for place, part in enumerate(parts.groups()[1:]))
