@@ -29,4 +29,5 @@ EXPOSE 5006
 HEALTHCHECK --start-period=30s \
     CMD ["python", "-c", "import urllib.request; urllib.request.urlopen('http://127.0.0.1:5006/health', timeout=10)"]
 # The server refuses to start without ORBITPOOL_PASSWORD, since it listens beyond loopback.
+# To reach it through a proxy or by a DNS name, set ORBITPOOL_PUBLIC_URL.
 CMD ["orbitpool", "serve", "--address", "0.0.0.0", "--no-browser"]

@@ -1,84 +1,84 @@
 """Who may reach the server, and whose files they see."""
 
-import ipaddress
 import json
 import re
 import secrets
-from collections.abc import Mapping
-from dataclasses import dataclass
-from http.cookies import SimpleCookie
+import unicodedata
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
-from tornado.httputil import HTTPHeaders, HTTPServerRequest
-from tornado.web import OutputTransform
-
 from orbitpool.errors import InputError
+from orbitpool_app.sites import Sites, is_loopback
 
 COOKIE = "orbitpool_browser"
-_TOKEN = re.compile(r"[0-9a-f]{32}")
-_COOKIE_AGE_S = 400 * 86400
+TOKEN = re.compile(r"[0-9a-f]{32}")
+_UNTYPABLE = re.compile(r"[\x00-\x08\x0a-\x1f\ud800-\udfff]")
 
 
 @dataclass(frozen=True)
 class Access:
-    address: str = "127.0.0.1"
-    passwords: str | dict[str, str] | None = None
+    sites: Sites = field(default_factory=Sites)
+    passwords: str | dict[str, str] | None = field(default=None, repr=False)
     """One for everybody, or one for each user."""
     allow_anyone: bool = False
 
     @classmethod
-    def of(cls, address: str, password: str | None, users: Path | None, allow_anyone: bool) -> Self:
+    def of(
+        cls,
+        address: str,
+        password: str | None,
+        users: Path | None,
+        allow_anyone: bool,
+        public_urls: Sequence[str] = (),
+    ) -> Self:
         if sum(map(bool, (password, users, allow_anyone))) > 1:
             raise InputError(
                 "Give only one of --password (or ORBITPOOL_PASSWORD), --users and --allow-anyone."
             )
-        access = cls(address, _read_users(users) if users else password or None, allow_anyone)
-        if not access.shared and not _is_loopback(address):
+        password = _typable(password, "--password (or ORBITPOOL_PASSWORD)") if password else None
+        access = cls(Sites.of(address, public_urls), _read_users(users) if users else password, allow_anyone)
+        if not access.shared and (public_urls or not is_loopback(address)):
+            option = f"--public-url {public_urls[0]}" if public_urls else f"--address {address}"
             raise InputError(
-                f"--address {address} lets other machines in. Add --password or --users, "
+                f"{option} lets other machines in. Add --password or --users, "
                 "or --allow-anyone if the network is trusted."
             )
         return access
 
     @property
+    def address(self) -> str:
+        return self.sites.address
+
+    @property
     def shared(self) -> bool:
         return self.passwords is not None or self.allow_anyone
+
+    def admits(self, user: str, password: str) -> bool:
+        right = self.passwords.get(_as_typed(user)) if isinstance(self.passwords, dict) else self.passwords
+        return right is not None and secrets.compare_digest(_as_typed(password).encode(), right.encode())
 
     def owner(self, user: str | None, cookies: Mapping[str, str]) -> str | None:
         """Whose library a request sees. Where names have no passwords of their own, the browser's."""
         if not self.shared:
             return None
-        if isinstance(self.passwords, dict) and user in self.passwords:
-            return f"user {user}"
+        if isinstance(self.passwords, dict) and (name := _as_typed(user or "")) in self.passwords:
+            return f"user {name}"
         token = cookies.get(COOKIE, "")
-        return f"browser {token if _TOKEN.fullmatch(token) else secrets.token_hex(16)}"
+        return f"browser {token if TOKEN.fullmatch(token) else secrets.token_hex(16)}"
 
 
-class BrowserCookie(OutputTransform):
-    """Gives each browser a random name on its first visit, in time for that visit."""
-
-    def __init__(self, request: HTTPServerRequest) -> None:
-        known = COOKIE in request.cookies and _TOKEN.fullmatch(request.cookies[COOKIE].value)
-        self._token = None if known or request.path != "/" else secrets.token_hex(16)
-        if self._token:
-            request.cookies.update(SimpleCookie({COOKIE: self._token}))
-
-    def transform_first_chunk(
-        self, status_code: int, headers: HTTPHeaders, chunk: bytes, finishing: bool
-    ) -> tuple[int, HTTPHeaders, bytes]:
-        if self._token:
-            headers.add(
-                "Set-Cookie", f"{COOKIE}={self._token}; Max-Age={_COOKIE_AGE_S}; HttpOnly; SameSite=Lax"
-            )
-        return status_code, headers, chunk
+def _as_typed(text: str) -> str:
+    """Without what a secrets file adds and a form drops: a byte order mark, and white space at the ends."""
+    return unicodedata.normalize("NFC", text.removeprefix("\ufeff").strip())
 
 
-def _is_loopback(address: str) -> bool:
-    try:
-        return ipaddress.ip_address(address).is_loopback
-    except ValueError:
-        return address == "localhost"
+def _typable(text: str, source: str) -> str:
+    text = _as_typed(text)
+    if not text or _UNTYPABLE.search(text):
+        raise InputError(f"{source} is blank or cannot be typed into a form. Give one line of UTF-8 text.")
+    return text
 
 
 def _read_users(path: Path) -> dict[str, str]:
@@ -91,4 +91,10 @@ def _read_users(path: Path) -> dict[str, str]:
         raise InputError(f"{path} is not JSON ({error}). {remedy}") from error
     if not isinstance(users, dict) or not users or not all(isinstance(p, str) and p for p in users.values()):
         raise InputError(f"{path} does not give each user a password. {remedy}")
-    return users
+    passwords = {
+        _typable(name, f"{path}: the name {name!r}"): _typable(password, f"{path}: the password of {name!r}")
+        for name, password in users.items()
+    }
+    if len(passwords) < len(users):
+        raise InputError(f"{path} has two names that are typed alike. Keep one of them.")
+    return passwords

@@ -25,9 +25,10 @@ from tornado.websocket import WebSocketClosedError
 from orbitpool.errors import InputError
 from orbitpool.storage.runs import is_run, read_run
 from orbitpool.storage.studies import load_study
-from orbitpool_app.access import Access, BrowserCookie
+from orbitpool_app.access import Access
 from orbitpool_app.cli.console import err
 from orbitpool_app.components.globe import cesium_folder
+from orbitpool_app.guards import guard, sign_in
 from orbitpool_app.page import page
 from orbitpool_app.state import Library, Searches, State
 from orbitpool_app.state.jobs import route_warnings
@@ -101,17 +102,11 @@ def serve(
             title="Orbitpool",
             static_dirs={"cesium": str(cesium_folder())},
             extra_patterns=[("/health", Health, {"searches": searches})],
-            transforms=[BrowserCookie] if access.shared else [],
-            # A shared server is reached by names that it cannot know. Its sessions are signed, so only
-            # its own pages can open one.
-            websocket_origin=["*"]
-            if access.shared
-            else [f"{name}:{port}" for name in ("localhost", access.address) if ":" not in name],
+            websocket_origin=["*"],  # `guard` checks origins. Bokeh's list cannot hold an IPv6 address.
             sign_sessions=True,
             secret_key=secrets.token_bytes(32),
-            basic_auth=access.passwords,  # type: ignore[arg-type]
+            auth_provider=sign_in(access) if access.passwords else None,
             cookie_secret=secrets.token_hex(32),
-            login_template=str(Path(__file__).parent / "templates" / "login.html"),
             check_unused_sessions_milliseconds=1000,
             unused_session_lifetime_milliseconds=5000,
             websocket_max_message_size=64 * 2**20,
@@ -119,6 +114,7 @@ def serve(
     except OSError as error:
         remedy = "Give another --port." if error.errno == errno.EADDRINUSE else "Check --address and --port."
         raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. {remedy}") from error
+    guard(server._tornado, access)
     # The page's thread takes the interpreter back from a search sooner than the default 5 ms.
     sys.setswitchinterval(0.001)
     gc.freeze()  # Collections then skip the libraries, and do not stall the pages.
@@ -142,6 +138,7 @@ def _hush() -> None:
     warnings.filterwarnings("ignore", "reference already known")
     settings.log_level = "error"  # The browser's console: it warns of each plot that has no data yet.
     logging.getLogger("bokeh.server").setLevel(logging.ERROR)
+    logging.getLogger("tornado.access").addFilter(lambda record: not record.getMessage().startswith("403"))
     logging.getLogger("asyncio").addFilter(
         lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
     )

@@ -23,6 +23,14 @@ def command(
         Path | None, typer.Option(help="A JSON file that gives each user's name a password.")
     ] = None,
     allow_anyone: Annotated[bool, typer.Option("--allow-anyone", help="Serve without a password.")] = False,
+    public_url: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="URL",
+            envvar="ORBITPOOL_PUBLIC_URL",
+            help="Where browsers reach the server, if by a proxy or a DNS name. May be repeated.",
+        ),
+    ] = None,
     max_searches: Annotated[int, typer.Option(min=1, help="How many searches may run at once.")] = 4,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to run searches on.")
@@ -31,7 +39,7 @@ def command(
     """Open the designer's workbench in a browser."""
     from orbitpool_app.access import Access
 
-    access = Access.of(address, password, users, allow_anyone)
+    access = Access.of(address, password, users, allow_anyone, public_url or ())
 
     from orbitpool_app.server import serve
 

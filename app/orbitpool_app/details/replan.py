@@ -10,6 +10,7 @@ from orbitpool.replanning import REPAIR_SECONDS, repair_run, with_repair
 from orbitpool.run import Run
 from orbitpool_app.state import State
 from orbitpool_app.state.library import RUN, Saved
+from orbitpool_app.state.searches import GAVE_WAY
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
@@ -90,6 +91,8 @@ class ReplanView(View):
             )
 
     def _take(self, found: Any, status: str = "") -> None:
+        if self.state.searches.gave_way(self._run):
+            self.state.tell(f"The search for a repair {GAVE_WAY}", "warning")
         self.found, self.status = found, status
         self._draw()
 

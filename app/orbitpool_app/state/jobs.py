@@ -14,6 +14,8 @@ from orbitpool.errors import InputWarning
 T = TypeVar("T")
 MOST_OVERTAKEN = 2
 """How many overtaken jobs of one key may still run beside an urgent one. A thread cannot be stopped."""
+_FILE_JOBS = ("save", "files", "open", "latest")
+"""How the keys begin of jobs that only read or write the library. They never wait for a slot."""
 _here = threading.local()
 
 
@@ -53,12 +55,20 @@ def route_warnings() -> None:
 
 
 class Jobs:
-    """One job of each key is wanted at a time. A newer one overtakes it, and its result is then dropped."""
+    """One job of each key is wanted at a time. A newer one overtakes it, and its result is then dropped.
 
-    def __init__(self, failed: Callable[[Exception], object], warned: Callable[[str], object]) -> None:
+    With `slots`, a job holds one of them while it works.
+    """
+
+    def __init__(
+        self,
+        failed: Callable[[Exception], object],
+        warned: Callable[[str], object],
+        slots: threading.Semaphore | None = None,
+    ) -> None:
         self.wake: Callable[[], object] = lambda: None
         """Called from a worker when there is something to `deliver`."""
-        self._failed, self._warned = failed, warned
+        self._failed, self._warned, self._slots = failed, warned, slots
         self._wanted: dict[str, _Job] = {}
         self._running: set[_Job] = set()
         self._results: queue.SimpleQueue[tuple[_Job, Callable[[Any], object], Any]] = queue.SimpleQueue()
@@ -115,10 +125,22 @@ class Jobs:
             self._running.add(job)
             threading.Thread(target=self._work, args=[job], name=key, daemon=True).start()
 
+    @contextmanager
+    def _slot(self, job: _Job) -> Iterator[None]:
+        """Hold a slot, or give up waiting for one once the job is no longer wanted."""
+        slots, held = None if job.key.startswith(_FILE_JOBS) else self._slots, False
+        while slots and not held and self._wanted.get(job.key) is job:
+            held = slots.acquire(timeout=0.1)
+        try:
+            yield
+        finally:
+            if slots and held:
+                slots.release()
+
     def _work(self, job: _Job) -> None:
         time.sleep(job.delay_s)
         try:
-            with hearing(job.warnings):
+            with self._slot(job), hearing(job.warnings):
                 result = job.work() if self._wanted.get(job.key) is job else None
             self._results.put((job, job.done, result))
         except Exception as error:

@@ -4,13 +4,18 @@ import ctypes
 import gc
 import platform
 import threading
+from collections import Counter
 from pathlib import Path
+from weakref import WeakSet, WeakValueDictionary
 
 from orbitpool.errors import InputError
 from orbitpool.present.wording import count
 from orbitpool.run import Run
 
 LIVE = ("starting", "compiling", "running", "paused")
+GAVE_WAY = "was stopped and saved to make room for another user: the server is full, and you ran the most."
+JOBS_PER_USER = 4
+"""How many background jobs one user of a shared server may run at once, over all their tabs."""
 
 
 def _clear_away(run: Run) -> None:
@@ -22,7 +27,10 @@ def _clear_away(run: Run) -> None:
 
 
 class Searches:
-    """Caps how many run at once, and lets only one write each file."""
+    """Caps how many run at once, shares the places among users, and lets only one write each file.
+
+    A user is known by the folder that their runs are saved in.
+    """
 
     def __init__(self, limit: int = 4, scheduler: str | None = None, shared: bool = False) -> None:
         self.limit = limit
@@ -30,6 +38,8 @@ class Searches:
         self.shared = shared
         """Whether others use this server. They may not then point it at a scheduler of their choice."""
         self._runs: dict[Path, Run] = {}
+        self._displaced: WeakSet[Run] = WeakSet()
+        self._job_slots: WeakValueDictionary[Path, threading.Semaphore] = WeakValueDictionary()
 
     def __len__(self) -> int:
         self._runs = {path: run for path, run in self._runs.items() if run.snapshot().state in LIVE}
@@ -37,11 +47,39 @@ class Searches:
 
     def start(self, run: Run, path: Path) -> None:
         self.stop(self._runs.get(path))
-        if len(self) >= self.limit:
+        full = len(self) >= self.limit
+        surplus = self._surplus(path.parent) if full else None
+        if full and surplus is None:
             most = count(self.limit, "search")
             raise InputError(f"This server runs at most {most} at once. Stop one, or try again later.")
         run.start()
         self._runs[path] = run
+        if surplus is not None:
+            self.stop(surplus)
+            self._displaced.add(surplus)
+
+    def _surplus(self, user: Path) -> Run | None:
+        """The search that gives way to `user`: one of whoever has most, if that is at least two more.
+
+        It is a paused one if there is any, and the latest started.
+        """
+        held = Counter(path.parent for path in self._runs)
+        busiest, most = held.most_common(1)[0]
+        if most < held[user] + 2:
+            return None
+        theirs = [run for path, run in reversed(self._runs.items()) if path.parent == busiest]
+        return max(theirs, key=lambda run: run.snapshot().state == "paused")
+
+    def gave_way(self, run: Run | None) -> bool:
+        """Whether `run` was stopped to make room for another user. It is said once."""
+        if run is None or run not in self._displaced:
+            return False
+        self._displaced.remove(run)
+        return True
+
+    def job_slots(self, user: Path) -> threading.Semaphore | None:
+        """What the background jobs of all of a user's tabs share, if there are other users."""
+        return self._job_slots.setdefault(user, threading.Semaphore(JOBS_PER_USER)) if self.shared else None
 
     def stop(self, run: Run | None) -> None:
         if run is not None and run in self._runs.values():

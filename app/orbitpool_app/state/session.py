@@ -18,7 +18,7 @@ from orbitpool.run import Run, default_workers
 from orbitpool.storage.runs import SavedRun
 from orbitpool_app.state.jobs import Jobs
 from orbitpool_app.state.library import RIVAL, RUN, Library, Saved
-from orbitpool_app.state.searches import LIVE, Searches
+from orbitpool_app.state.searches import GAVE_WAY, LIVE, Searches
 
 RIVAL_SECONDS = 30
 REDRAW_S = 1.0
@@ -65,7 +65,9 @@ class Session(param.Parameterized):
     def __init__(self, saved: Saved, library: Library, searches: Searches) -> None:
         super().__init__(scheduler=searches.scheduler or "")
         self.library, self.searches = library, searches
-        self.jobs = Jobs(self.report, lambda text: self.tell(text, "warning"))
+        self.jobs = Jobs(
+            self.report, lambda text: self.tell(text, "warning"), searches.job_slots(library.folder)
+        )
         self._run: Run | None = None
         self._rival_run: Run | None = None
         self._drawn_at = 0.0
@@ -232,6 +234,11 @@ class Session(param.Parameterized):
 
     def poll(self) -> None:
         """Take in what the searches and the jobs have found. The page calls this several times a second."""
+        if self.searches.gave_way(self._run):
+            self._wanted = False
+            self.tell(f"Your search {GAVE_WAY}", "warning")
+        if self.searches.gave_way(self._rival_run):
+            self.tell(f"The Walker rival's search {GAVE_WAY}", "warning")
         if self._run is not None:
             self._poll_search(self._run)
         if self._rival_run is not None:
