@@ -1,12 +1,15 @@
 """A search spread over a Dask cluster: one island to a thread, trading archive members through the client.
 
 The merged archive lives in the client, so a lost worker costs only the seconds of work it had not reported.
+Dask's calls can block for minutes on a frozen process, so once connected the search never waits for one.
 """
 
 import threading
 import time
 from collections.abc import Callable, Sequence
+from concurrent.futures import Future, wait
 from dataclasses import dataclass, field
+from itertools import count
 from typing import Any, NamedTuple
 from uuid import uuid4
 
@@ -20,7 +23,10 @@ from orbitpool.search.verified import search_for
 INTERVAL_S = 2.0
 """How long an island searches between trades."""
 PATIENCE_S = 60.0
-"""How long a cluster may have no workers."""
+"""How long a cluster may have no workers, or its scheduler give no answer."""
+SILENCE_S = 10.0
+"""A worker that sends no heartbeat, or does not hand over a finished report, for this long is passed over."""
+_CLOSING_S = 0.4
 _IDLE_S = 600.0
 
 
@@ -48,10 +54,14 @@ class Report(NamedTuple):
 
 @dataclass
 class _Island:
+    index: int
+    worker: str
     interval: int = 0
-    worker: str = ""
     known: set[Genome] = field(default_factory=set)
-    future: Any = None
+    task: Any = None
+    """Dask's future for the interval that is being searched."""
+    report: Future[Any] | None = None
+    """The download of that task's result."""
     allotted: int = 0
     finished: bool = False
 
@@ -72,10 +82,14 @@ class Islands(Search):
                 f"No Dask scheduler answers at {scheduler} ({error}). Start one with `dask scheduler`."
             ) from None
         self._run, self._study, self._seed = uuid4().hex, study, tuple(seed)
-        self._islands: list[_Island] = []
+        self._islands: dict[tuple[str, int], _Island] = {}
+        """By worker and thread."""
+        self._indices = count()
         self._focus: Genome | None = None
-        self._threads: list[str] = []
-        self._counted, self._staffed = 0.0, time.monotonic()
+        self._heartbeats: dict[str, tuple[float, float]] = {}
+        """Each worker's last, on the scheduler's clock, and when it was first seen, on ours."""
+        self._ask_for_workers()
+        self._staffed = self._asked
 
     def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
         """They are scored here, and truly, since this archive is the one that is shown."""
@@ -89,72 +103,101 @@ class Islands(Search):
 
     def step(self, most: int | None = None, interrupted: Callable[[], bool] = bool) -> None:
         """Set idle islands to work, and take in the reports that have come."""
-        self._count_threads()
-        spare = None if most is None else most - sum(island.allotted for island in self._islands)
-        for index, island in enumerate(self._islands[: len(self._threads)]):
-            if island.future is None and not island.finished and spare != 0:
-                share = None if spare is None else max(1, spare // (len(self._threads) - index))
-                self._send(index, share)
+        self._follow_workers()
+        islands = list(self._islands.values())
+        spare = None if most is None else most - sum(island.allotted for island in islands)
+        for position, island in enumerate(islands):
+            if island.task is None and not island.finished and spare != 0:
+                self._send(island, None if spare is None else max(1, spare // (len(islands) - position)))
                 spare = None if spare is None else spare - island.allotted
         time.sleep(0.02)
-        for island in self._islands:
-            if island.future is not None and island.future.done():
-                self._receive(island)
-        self.finished = bool(self._islands) and all(island.finished for island in self._islands)
+        for island in islands:
+            if island.report is None and island.task is not None and island.task.done():
+                island.report = _in_background(island.task.result, timeout=SILENCE_S)
+            if island.report is not None and island.report.done():
+                self._receive(island, island.report)
+        self.finished = bool(islands) and all(island.finished for island in islands)
 
     def close(self) -> None:
-        try:
-            if self._client.status == "running":
-                self._client.cancel([island.future for island in self._islands if island.future is not None])
-                self._client.run(_forget, self._run, on_error="ignore")
-        except OSError:
-            pass  # The cluster has gone, and the islands with it.
-        finally:
-            self._client.close()
+        """A worker that does not hear of it frees its islands in a later run, once they have lain idle."""
+        for island in self._islands.values():
+            _release(island)
+        if workers := sorted({island.worker for island in self._islands.values()}):
+            forgetting = _in_background(
+                self._client.run, _forget, self._run, workers=workers, on_error="ignore"
+            )
+            wait([forgetting], _CLOSING_S)
+        wait([_in_background(self._client.close, timeout=SILENCE_S)], _CLOSING_S)
 
-    def _count_threads(self) -> None:
-        if time.monotonic() - self._counted < 1:
-            return
-        try:
-            threads = self._client.nthreads()
-        except Exception as error:  # Dask has no one type for a lost scheduler.
-            raise InputError(f"The Dask scheduler was lost ({error}). The front so far is kept.") from None
-        self._counted = time.monotonic()
-        self._threads = [worker for worker, count in sorted(threads.items()) for _ in range(count)]
-        self._islands += [_Island() for _ in range(len(self._threads) - len(self._islands))]
-        if self._threads:
-            self._staffed = self._counted
-        elif self._counted - self._staffed > PATIENCE_S:
+    def _ask_for_workers(self) -> None:
+        client = self._client
+        self._census = _in_background(lambda: client.sync(client.scheduler.identity)["workers"])
+        self._asked, self._counted = time.monotonic(), False
+
+    def _follow_workers(self) -> None:
+        """About once a second, give each live worker's threads an island, and drop the others' islands."""
+        waited_s = time.monotonic() - self._asked
+        if self._counted:
+            if waited_s > 1:
+                self._ask_for_workers()
+        elif self._census.done() or waited_s > PATIENCE_S:
+            try:
+                workers = self._census.result(0)
+            except Exception as error:  # Dask has no one type for a lost scheduler.
+                reason = str(error) or "it does not answer"
+                raise InputError(
+                    f"The Dask scheduler was lost ({reason}). The front so far is kept."
+                ) from None
+            self._counted = True
+            self._staff(workers, self._asked)
+
+    def _staff(self, workers: dict[str, Any], now: float) -> None:
+        threads = []
+        for address, worker in sorted(workers.items()):
+            if self._heartbeats.get(address, (None,))[0] != worker["last_seen"]:
+                self._heartbeats[address] = worker["last_seen"], now
+            if now - self._heartbeats[address][1] < SILENCE_S:
+                threads += [(address, thread) for thread in range(worker["nthreads"])]
+        for lost in self._islands.keys() - set(threads):
+            _release(self._islands[lost])
+        self._islands = {
+            key: self._islands.get(key) or _Island(next(self._indices), key[0]) for key in threads
+        }
+        if threads:
+            self._staffed = now
+        elif now - self._staffed > PATIENCE_S:
             raise InputError("The Dask cluster has no workers. Start some with `dask worker ADDRESS`.")
 
-    def _send(self, index: int, evaluations: int | None) -> None:
-        island, front = self._islands[index], self.archive.front()
-        if island.worker != self._threads[index]:
-            island.worker, island.known = self._threads[index], set()
+    def _send(self, island: _Island, evaluations: int | None) -> None:
+        front = self.archive.front()
         migrants = [member._replace(design=None) for member in front if member.genome not in island.known]
         island.known = {member.genome for member in front}
         order = Order(
-            self._run, index, island.interval, self._study, self._seed, migrants, evaluations, self._focus
+            self._run,
+            island.index,
+            island.interval,
+            self._study,
+            self._seed,
+            migrants,
+            evaluations,
+            self._focus,
         )
-        island.future = self._submit(order, island.worker)
+        island.task = self._submit(order, island.worker)
         island.interval, island.allotted = island.interval + 1, evaluations or 0
 
     def _submit(self, order: Order, worker: str) -> Any:
-        return self._client.submit(
-            search_an_interval, _Parcel(order), workers=[worker], allow_other_workers=True, pure=False
-        )
+        """To that worker alone, so that a frozen one cannot take over another's task."""
+        return self._client.submit(search_an_interval, _Parcel(order), workers=[worker], pure=False)
 
-    def _receive(self, island: _Island) -> None:
+    def _receive(self, island: _Island, report: Future[Any]) -> None:
         from distributed import KilledWorker
 
-        future, island.future, island.allotted = island.future, None, 0
-        if future.cancelled():
+        cancelled = island.task.cancelled()
+        _release(island)
+        if cancelled or isinstance(report.exception(), KilledWorker | TimeoutError):
             island.known = set()
-            return
-        try:
-            self._take(island, future.result(timeout=PATIENCE_S).content)
-        except (KilledWorker, TimeoutError):
-            island.known = set()
+        else:
+            self._take(island, report.result().content)
 
     def _take(self, island: _Island, report: Report) -> None:
         self.evaluations += report.evaluations
@@ -163,6 +206,27 @@ class Islands(Search):
             self.archive.add(member)
         island.known = set() if report.rebuilt else island.known
         island.known.update(member.genome for member in report.members)
+
+
+def _release(island: _Island) -> None:
+    """Give up the island's task, if it has one, and the evaluations allotted to it."""
+    if island.task is not None:
+        island.task.release()
+    island.task, island.report, island.allotted = None, None, 0
+
+
+def _in_background(call: Callable[..., Any], *args: Any, **options: Any) -> Future[Any]:
+    """Call in a thread that, unlike an executor's, does not keep the process from exiting."""
+    future: Future[Any] = Future()
+
+    def work() -> None:
+        try:
+            future.set_result(call(*args, **options))
+        except BaseException as error:  # Whoever takes the result gets it.
+            future.set_exception(error)
+
+    threading.Thread(target=work, name="orbitpool-dask", daemon=True).start()
+    return future
 
 
 class _Parcel:

@@ -1,33 +1,73 @@
 """A local Dask cluster on loopback."""
 
 import os
-import signal
-import time
+from contextlib import contextmanager
 
+import psutil
 import pytest
 from distributed import Client, LocalCluster
 
 import orbitpool
+from orbitpool import islands
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.run import Run
 
 KEYS = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
 
 
-def test_a_run_survives_a_killed_worker_and_loses_no_archived_design(reference_study):
-    study = reference_study.changed(days=2, limits={"max_satellites": 8})
-    with LocalCluster(n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None) as cluster:
-        with Client(cluster) as client:
-            victim = min(client.run(os.getpid).values())
-        run = Run(study, evaluations=12_000, scheduler=cluster.scheduler_address).start()
-        while not run.snapshot().designs and not run.wait(0.02):
-            pass
-        before = run.snapshot()
-        os.kill(victim, signal.SIGKILL)
-        assert 0 < before.evaluations < 12_000
-        deadline = time.monotonic() + 300
-        while not run.wait(0.1):
-            assert time.monotonic() < deadline
+@pytest.fixture(scope="module")
+def cluster():
+    with LocalCluster(
+        n_workers=2, threads_per_worker=1, host="127.0.0.1", scheduler_port=0, dashboard_address=None
+    ) as started:
+        yield started
+
+
+@pytest.fixture
+def study(reference_study):
+    return reference_study.changed(days=2, limits={"max_satellites": 8})
+
+
+def a_worker(cluster):
+    with Client(cluster) as client:
+        client.wait_for_workers(2, 120)
+        return psutil.Process(min(client.run(os.getpid).values()))
+
+
+@contextmanager
+def frozen(process):
+    process.suspend()
+    try:
+        yield
+    finally:
+        process.resume()
+
+
+def under_way(study, cluster, **limits):
+    run = Run(study, scheduler=cluster.scheduler_address, **limits).start()
+    while not run.snapshot().designs:
+        assert not run.wait(0.02), run.snapshot().error
+    return run
+
+
+def test_a_frozen_worker_holds_up_neither_stop_nor_a_limit(study, cluster, monkeypatch):
+    victim, run = a_worker(cluster), under_way(study, cluster)
+    with frozen(victim):
+        run.stop()
+        assert run.wait(3) and run.snapshot().state == "stopped" and run.snapshot().designs
+        run = Run(study, seconds=1, scheduler=cluster.scheduler_address).start()
+        assert run.wait(6) and run.snapshot().state == "finished"
+        monkeypatch.setattr(islands, "SILENCE_S", 2.0)
+        run = Run(study, evaluations=200, scheduler=cluster.scheduler_address).start()
+        assert run.wait(60) and (run.snapshot().state, run.snapshot().evaluations) == ("finished", 200)
+
+
+def test_a_run_survives_a_killed_worker_and_loses_no_archived_design(study, cluster):
+    victim, run = a_worker(cluster), under_way(study, cluster, evaluations=12_000)
+    before = run.snapshot()
+    victim.kill()
+    assert 0 < before.evaluations < 12_000
+    assert run.wait(300)
     after = run.snapshot()
     assert (after.state, after.error, after.evaluations) == ("finished", None, 12_000)
     slack = 1 + study.search.epsilon
