@@ -207,6 +207,8 @@ def test_a_mars_design_exports_what_applies():
     assert sum(int(row["satellites"]) for row in rows(text(study, design, "csv"))) == design.satellites
     assert float(rows(text(study, design, "front"))[0]["cost_usd"]) == design.cost_usd
     assert f"{design.max_gdop:.2f}" in Page(text(study, design, "report")).text
+    for shown in (text(study, design, "front"), text(study, design, "report"), json.dumps(design.to_json())):
+        assert "is a fit to the paper" in shown and "sets the price of every unit" in shown
     with pytest.raises(InputError, match="For Mars, choose from csv, front, report"):
         text(study, design, "tle")
 

@@ -35,7 +35,7 @@ class SearchTile(MarsTile):
 
     def _cost_plot(self) -> Any:
         drawn: Any = plot(
-            "mars_cost", zoom=False, x_axis_label="Designs scored", y_axis_label="Least cost ($B)"
+            "mars_cost", zoom=False, x_axis_label="Designs scored", y_axis_label="Fitted cost ($B)"
         )
         drawn.xaxis.formatter, drawn.x_range.start = NumeralTickFormatter(format="0,0"), 0
         self.costs = ColumnDataSource({"evaluations": [], "cost": []}, name="mars_costs")
@@ -47,7 +47,7 @@ class SearchTile(MarsTile):
         return drawn
 
     def _front_plot(self) -> Any:
-        drawn: Any = plot("mars_front", x_axis_label="Cost ($B)", y_axis_label="Worst GDOP")
+        drawn: Any = plot("mars_front", x_axis_label="Fitted cost ($B)", y_axis_label="Worst GDOP")
         self._front = drawn
         self.front = ColumnDataSource({"cost": [], "gdop": [], "losable": []}, name="mars_front_designs")
         self._baseline, self._ring = (ColumnDataSource({"cost": [], "gdop": []}) for _ in range(2))

@@ -21,6 +21,12 @@ from orbitpool.spacecraft.link import Hop
 
 _TOO_HEAVY = "too heavy; priced as if split"
 
+COST_BASIS = (
+    "With the default coefficients, the level of these costs is a fit to the paper's totals. They rank "
+    "designs, and are not quotes. The Small Satellite Cost Model prices development with the first unit, "
+    "but here it sets the price of every unit, on a learning curve, and development is added."
+)
+
 
 @dataclass(frozen=True)
 class MarsFleet(Fleet):
@@ -197,7 +203,7 @@ class MarsDesign:
             entry |= {"margin": requirement.margin, "met": requirement.met}
         for entry, hop in zip(document["links"], self.links, strict=True):
             entry |= {"ebn0_db": hop.ebn0_db, "margin_db": hop.margin_db}
-        return document
+        return document | {"cost_basis": COST_BASIS}
 
     @classmethod
     def from_json(cls, data: dict[str, Any]) -> "MarsDesign":

@@ -12,7 +12,7 @@ from orbitpool.io.orbit_files import bad_lines
 from orbitpool.io.tables import write_table
 from orbitpool.io.text import Note, shown
 from orbitpool.missions.mars.catalogue import Radio
-from orbitpool.missions.mars.design import MarsDesign, MarsFleet
+from orbitpool.missions.mars.design import COST_BASIS, MarsDesign, MarsFleet
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import Elements
@@ -57,8 +57,11 @@ def design_table(design: MarsDesign) -> str:
 
 def front_table(designs: Iterable[MarsDesign]) -> str:
     """A row for each design, under the number that `export --design` takes."""
-    rows = ((index, *map(design.value, _FRONT_KEYS), design.outline) for index, design in enumerate(designs))
-    return write_table(("design", *_FRONT_KEYS, "fleet"), rows)
+    rows = (
+        (index, *map(design.value, _FRONT_KEYS), design.outline, COST_BASIS)
+        for index, design in enumerate(designs)
+    )
+    return write_table(("design", *_FRONT_KEYS, "fleet", "cost_basis"), rows)
 
 
 def _text(radios: Iterable[Radio]) -> str:

@@ -5,7 +5,12 @@ from dataclasses import replace
 from orbitpool.metrics import size
 from orbitpool.metrics.metric import Metric
 
-COST = replace(size.COST, help="To develop, build and launch the fleet.", value_range=lambda _: (1e7, 2e10))
+COST = replace(
+    size.COST,
+    label="Fitted cost",
+    help="To develop, build and launch the fleet. By default its level is a fit to the paper's totals.",
+    value_range=lambda _: (1e7, 2e10),
+)
 MIN_IN_VIEW = Metric(
     "min_in_view", "Fewest in view", "", "Navigation signals heard, anywhere at any time.", "max", epsilon=1
 )

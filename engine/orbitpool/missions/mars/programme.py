@@ -6,7 +6,8 @@ from orbitpool.missions.mars.settings import Programme
 
 
 def first_unit_usd(model: Programme, mass_kg: float) -> float:
-    # The public Small Satellite Cost Model: a bus, and everything else as shares of it.
+    # The public Small Satellite Cost Model: a bus, and everything else as shares of it. It includes
+    # development, which is not taken out: the level is fitted to the paper's first unit.
     bus_usd = model.bus_base_usd + model.bus_usd * mass_kg**model.bus_exponent
     shares = (
         model.payload_share

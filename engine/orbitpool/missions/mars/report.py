@@ -13,8 +13,8 @@ from orbitpool.present.sections import Section
 
 _ASSUMPTIONS = [
     "Orbits are circular, and drift under Mars's J2, J2 squared and J4. They are taken as held.",
-    "Masses and costs come from parametric relationships with the coefficients below. They rank designs; "
-    "they are not quotes.",
+    "Masses and costs come from parametric relationships with the coefficients below. The defaults are "
+    "fitted to the paper's totals, so they rank designs and are not quotes.",
     "The search is heuristic: better designs may exist.",
 ]
 

@@ -92,7 +92,12 @@ class Programme(Settings):
     )
     ground_share: float = setting(0.066, "Ground equipment", "As a share of the bus's cost.", ge=0, le=100)
     price_factor: float = setting(
-        1.06, "Price factor", "Scales the first unit. Fitted to the paper's $32M.", gt=0, le=100
+        1.06,
+        "Price factor",
+        "Scales the Small Satellite Cost Model, which includes development, to the first unit's price. "
+        "Fitted to the paper's $32M.",
+        gt=0,
+        le=100,
     )
     learning: float = setting(
         0.95, "Learning curve", "The mean unit cost after each doubling of the run.", ge=0.5, le=1

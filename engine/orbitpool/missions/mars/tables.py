@@ -3,13 +3,12 @@
 from collections.abc import Sequence
 
 from orbitpool.access.dop_survey import NO_FIX
-from orbitpool.missions.mars.design import MarsDesign
+from orbitpool.missions.mars.design import COST_BASIS, MarsDesign
 from orbitpool.present.sections import Section, Table
 from orbitpool.spacecraft.link import Hop, bit_error_rate
 
 Grid = tuple[list[str], list[list[str]]]
 """A header and rows."""
-COST_BASIS = "The level of these costs is a fit to the paper's totals. They rank designs, and are not quotes."
 _HOPS_A_TABLE = 3
 
 
@@ -31,7 +30,8 @@ def assurance(design: MarsDesign) -> str:
 def summary(design: MarsDesign) -> str:
     spare = f", so navigation survives the loss of any {design.losable_satellites}"
     return (
-        f"{verdict(design)}: {design.satellites} satellites for ${design.cost_usd / 1e9:,.3f}B.\n"
+        f"{verdict(design)}: {design.satellites} satellites for ${design.cost_usd / 1e9:,.3f}B "
+        "(a fitted cost).\n"
         f"At least {design.min_in_view} in view{spare if design.losable_satellites else ''}.\n"
         f"Worst GDOP, from the best latitude to the worst: "
         f"{gdop_text(design.best_latitude_gdop)} to {gdop_text(design.max_gdop)}.\n{assurance(design)}"
@@ -94,7 +94,7 @@ def budgets(hops: Sequence[Hop]) -> Grid:
 
 
 def front(designs: Sequence[MarsDesign]) -> Grid:
-    return ["Design", "Fleet", "Cost ($B)", "GDOP", "May lose", "Feasible"], [
+    return ["Design", "Fleet", "Fitted cost ($B)", "GDOP", "May lose", "Feasible"], [
         [
             str(index),
             design.outline,
