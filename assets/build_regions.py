@@ -126,7 +126,7 @@ def main(us_atlas: Path, world_atlas: Path) -> None:
         )
         for title, (aliases, shape) in sorted(regions.items())
     ]
-    (ROOT / "regions" / "outlines.json").write_text("{\n" + ",\n".join(lines) + "\n}\n")
+    (ROOT / "regions" / "outlines.json").write_text("{\n" + ",\n".join(lines) + "\n}\n", "utf-8")
     world = [
         part
         for *_, shape in shapes(world_atlas / "countries-110m.json", "countries")

@@ -3,8 +3,8 @@
 import errno
 import gc
 import logging
+import mimetypes
 import secrets
-import signal
 import sys
 import threading
 import warnings
@@ -27,6 +27,7 @@ from orbitpool.storage.runs import is_run, read_run
 from orbitpool.storage.studies import load_study
 from orbitpool_app.access import Access
 from orbitpool_app.cli.console import err
+from orbitpool_app.cli.signals import on_termination
 from orbitpool_app.components.globe import cesium_folder
 from orbitpool_app.guards import guard, sign_in
 from orbitpool_app.page import page
@@ -37,6 +38,8 @@ from orbitpool_app.style import render
 from orbitpool_app.warmup import warm_up
 
 POLL_MS = 250
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm"}
+"""Windows looks these up in its registry, where they are often wrong. Browsers then refuse the files."""
 _SHOW = 'document.body.insertAdjacentHTML("beforeend", html)'
 
 
@@ -91,6 +94,8 @@ def serve(
     """Serve until interrupted."""
     opening = _opening(start)
     _hush()
+    for suffix, kind in _MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     searches = Searches(max_searches, scheduler, access.shared)
     host = f"[{access.address}]" if ":" in access.address else access.address
     try:
@@ -121,16 +126,16 @@ def serve(
     route_warnings()
     threading.Thread(target=warm_up, args=[opening.study], name="warm-up", daemon=True).start()
     loop = server.io_loop
-    signal.signal(signal.SIGTERM, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
     server.start()
     url = f"http://{'localhost' if access.address in ('0.0.0.0', '::', '::1') else host}:{port}"
-    err.print(f"Orbitpool is at {url} (Ctrl+C stops it)", soft_wrap=True)
-    if browser:
-        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-    try:
-        loop.start()
-    finally:
-        searches.close()
+    with on_termination(lambda: loop.asyncio_loop.call_soon_threadsafe(loop.stop)):
+        err.print(f"Orbitpool is at {url} (Ctrl+C stops it)", soft_wrap=True)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        try:
+            loop.start()
+        finally:
+            searches.close()
 
 
 def _hush() -> None:

@@ -8,6 +8,7 @@ import time
 
 import pytest
 
+from orbitpool.metrics.worst_loss.solver import has_cbc
 from orbitpool_app.cli import main
 
 DESIGN = {
@@ -61,7 +62,7 @@ def test_the_solver_keeps_off_standard_output(run, tmp_path):
     assert json.loads(by_program.stdout)["degraded_max_revisit_h"] == pytest.approx(
         fast["degraded_max_revisit_h"]
     )
-    assert " mip\n" in by_program.stderr
+    assert (" mip\n" if has_cbc() else " scipy.optimize\n") in by_program.stderr
 
 
 def test_scoring_a_fleet_imports_only_what_it_needs(data):

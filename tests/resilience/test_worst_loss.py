@@ -1,5 +1,7 @@
 """Every method against plain enumeration, which shares no code with them."""
 
+import math
+import sys
 import time
 from datetime import UTC, datetime
 from itertools import combinations
@@ -8,6 +10,7 @@ import numpy as np
 import pytest
 
 from orbitpool.access.passes import Passes, find_passes
+from orbitpool.metrics.worst_loss import solver
 from orbitpool.metrics.worst_loss.covering import covering_loss
 from orbitpool.metrics.worst_loss.milp import milp_loss
 from orbitpool.metrics.worst_loss.worst import worst_gaps_by_point_s, worst_loss
@@ -17,6 +20,15 @@ from orbitpool.study.sections import Loss
 from scenarios import scenario_at
 
 WINDOW = 100
+
+
+@pytest.fixture(params=["CBC", "HiGHS"])
+def each_solver(request, monkeypatch):
+    if request.param == "HiGHS":
+        monkeypatch.setitem(sys.modules, "mip", None)
+        assert not solver.has_cbc()
+    elif not solver.has_cbc():
+        pytest.skip("mip has no wheels for this platform")
 
 
 def random_case(rng, most_satellites=9, points=2):
@@ -57,7 +69,7 @@ def test_random_cases_against_enumeration(method, fold):
 
 
 @pytest.mark.parametrize("fold", [1, 2, 3])
-def test_the_papers_program_against_enumeration(fold):
+def test_the_papers_program_against_enumeration(fold, each_solver):
     rng = np.random.default_rng(fold)
     for _ in range(8):
         passes, seen, satellites, lost = random_case(rng, most_satellites=6)
@@ -65,12 +77,28 @@ def test_the_papers_program_against_enumeration(fold):
         assert (outage.length_s, outage.bound_s) == (enumerate_all(seen, lost, fold), 0)
 
 
-def test_windows_handed_to_the_solver_against_enumeration():
+def test_windows_handed_to_the_solver_against_enumeration(each_solver):
     rng = np.random.default_rng(7)
     for _ in range(25):
         passes, seen, satellites, lost = random_case(rng)
         outage = covering_loss(passes, WINDOW, satellites, lost, 2, branches=1)
         assert outage.length_s == enumerate_all(seen, lost, 2)
+
+
+def test_a_solver_that_is_cut_short_gives_a_bound_that_holds(each_solver):
+    """Subset sums with many weights are slow to prove. One subset is planted, so the optimum is known."""
+    rng, program = np.random.default_rng(0), solver.Program()
+    weights, planted = rng.integers(1, 1000, (6, 50)), rng.integers(0, 2, 50)
+    taken, sums = [program.binary() for _ in planted], []
+    for row in weights.tolist():
+        sums.append(solver.total(weight * each for weight, each in zip(row, taken, strict=True)))
+        program.require(sums[-1] <= int(row @ planted))
+    found = program.maximize(solver.total(sums), time.monotonic() + 0.3)
+    reached = weights @ [found.is_set(each) for each in taken]
+    assert not found.proved and (reached <= weights @ planted).all()
+    assert found.bound >= (weights @ planted).sum() - 1e-3
+    program.require(solver.total(taken) >= 51)
+    assert program.maximize(sums[0], math.inf)[:2] == (None, True)
 
 
 @pytest.mark.parametrize("fold", [1, 3])

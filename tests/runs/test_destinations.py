@@ -2,6 +2,8 @@
 
 import shutil
 import warnings
+from contextlib import suppress
+from pathlib import Path
 
 import pytest
 from typer.testing import CliRunner
@@ -92,3 +94,19 @@ def test_an_export_replaces_an_export_but_never_a_run(run):
     write_export(table, b"old")
     write_export(table, b"new")
     assert table.read_bytes() == b"new"
+
+
+@pytest.mark.parametrize("refusals", [3, 1000])
+def test_a_file_that_windows_holds_open_is_waited_for_briefly(tmp_path, monkeypatch, refusals):
+    path, replace, left = tmp_path / "fleet.csv", Path.replace, iter(range(refusals))
+
+    def held_open(draft, target):
+        if next(left, None) is not None:
+            raise PermissionError(13, "Access is denied")
+        replace(draft, target)
+
+    path.write_bytes(b"old")
+    monkeypatch.setattr(Path, "replace", held_open)
+    with suppress(InputError):
+        write_export(path, b"new")
+    assert path.read_bytes() == (b"new" if refusals == 3 else b"old") and list(tmp_path.iterdir()) == [path]

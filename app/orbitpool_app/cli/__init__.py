@@ -65,7 +65,10 @@ def main() -> None:
     warnings.showwarning = _show_warning
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
-            stream.reconfigure(errors="replace")  # A name that the terminal cannot show is no reason to fail.
+            # Windows would write to a file or a pipe in a legacy code page, which lacks most names.
+            legacy = sys.platform == "win32" and "PYTHONIOENCODING" not in os.environ
+            # A name that the terminal cannot show is no reason to fail.
+            stream.reconfigure(encoding="utf-8" if legacy else None, errors="replace")
     try:
         app()
     except InputError as error:

@@ -1,6 +1,5 @@
 """`orbitpool optimize`: search for the front."""
 
-import signal
 import time
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -15,6 +14,7 @@ from orbitpool_app.cli.arguments import (
     changed,
 )
 from orbitpool_app.cli.output import caution, note, print_json, show_notes
+from orbitpool_app.cli.signals import on_termination
 
 if TYPE_CHECKING:
     from orbitpool.run import Run, Snapshot
@@ -114,14 +114,13 @@ def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, An
 
 def follow(run: "Run") -> None:
     """Show progress until the run ends. Ctrl-C or SIGTERM stops it early."""
-    usual = signal.signal(signal.SIGTERM, lambda *_: run.stop())
-    try:
-        _show_progress(run)
-    except KeyboardInterrupt:
-        run.stop()
-        run.wait()
-    finally:
-        signal.signal(signal.SIGTERM, usual)
+    with on_termination(run.stop):
+        try:
+            _show_progress(run)
+        except KeyboardInterrupt:
+            run.stop()
+            while not run.wait(0.1):  # On Windows, a second Ctrl-C cannot break a wait without a limit.
+                pass
 
 
 def _show_progress(run: "Run") -> None:

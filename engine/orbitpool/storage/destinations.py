@@ -8,8 +8,8 @@
 
 import itertools
 import re
-import tempfile
 from pathlib import Path
+from uuid import uuid4
 
 from orbitpool.errors import InputError, warn
 from orbitpool.io.text import read_bytes
@@ -42,7 +42,10 @@ def check_destination(path: Path) -> None:
             what = "is a study, not a run file" if _work_in(path) else "exists and is not a run file"
             raise InputError(f"{path}: this {what}. Choose another name, such as run{RUN_SUFFIX}.")
         path.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=path.parent).close()
+        # Not `tempfile`, which on Windows tries name after name in a folder that it may not write.
+        probe = path.parent / f".{uuid4().hex[:8]}.tmp"
+        probe.touch(exist_ok=False)
+        probe.unlink()
     except OSError as error:
         raise InputError(f"{path}: cannot write here ({error.strerror}). Choose another folder.") from None
 

@@ -76,25 +76,21 @@ def _decide_by_milp(
     steps: Steps, owners: Indices, first: int, past: int, lost: int, fold: int, deadline: float
 ) -> tuple[int, list[int]]:
     """Whether `lost` removals can make a gap of the steps `first` to `past` - 1, and which ones."""
-    from orbitpool.metrics.worst_loss.solver import mip, new_model, solve
+    from orbitpool.metrics.worst_loss.solver import Program, total
 
     views = {
         frozenset(owners[steps.members[slice(*steps.offsets[s : s + 2])]].tolist())
         for s in range(first, past)
     }
-    model = new_model()
-    removes = {
-        satellite: model.add_var(var_type=mip.BINARY) for satellite in sorted(frozenset().union(*views))
-    }
+    program = Program()
+    removes = {satellite: program.binary() for satellite in sorted(frozenset().union(*views))}
     for view in sorted(map(sorted, views)):
-        model.add_constr(mip.xsum(removes[satellite] for satellite in view) >= len(view) - fold + 1)
-    model.add_constr(mip.xsum(removes.values()) <= lost)
-    model.objective = mip.minimize(mip.xsum(removes.values()))
-    solve(model, deadline, max_solutions=1)
-    if model.num_solutions:
-        return _FEASIBLE, [satellite for satellite, remove in removes.items() if remove.x > 0.5]
-    refuted = model.status in (mip.OptimizationStatus.INFEASIBLE, mip.OptimizationStatus.INT_INFEASIBLE)
-    return (_INFEASIBLE if refuted else _UNDECIDED), []
+        program.require(total(removes[satellite] for satellite in view) >= len(view) - fold + 1)
+    program.require(total(removes.values()) <= lost)
+    found = program.maximize(-1 * total(removes.values()), deadline, any_point=True)
+    if found.values is None:
+        return (_INFEASIBLE if found.proved else _UNDECIDED), []
+    return _FEASIBLE, [satellite for satellite, remove in removes.items() if found.is_set(remove)]
 
 
 @inlined

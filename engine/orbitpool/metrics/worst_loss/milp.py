@@ -9,7 +9,7 @@ from orbitpool.access.rows import SATELLITE
 from orbitpool.arrays import Array
 from orbitpool.metrics.worst_loss.enumeration import enumerated_loss, outage_without
 from orbitpool.metrics.worst_loss.outage import Outage
-from orbitpool.metrics.worst_loss.solver import mip, new_model, solve
+from orbitpool.metrics.worst_loss.solver import Linear, Program, total
 from orbitpool.metrics.worst_loss.steps import Steps, covered_steps, longest_open_s
 
 ENUMERATE_UP_TO = 200
@@ -65,34 +65,31 @@ def _solve_point(
 ) -> tuple[list[int], float]:
     """The best removals found, and a bound on the gap if they are not proved worst."""
     unit_s, big = most_s / _BIG, _BIG * 1.001  # No gap outlasts `most_s`, which makes a tight big M.
-    model = new_model()
-    active = [model.add_var(var_type=mip.BINARY) for _ in range(satellites)]
-    model.add_constr(mip.xsum(active) == satellites - lost)  # Eq. 19
-    longest, picks = model.add_var(ub=big), []
-    waited: mip.Var | float = 0.0
+    program = Program()
+    active = [program.binary() for _ in range(satellites)]
+    program.require(total(active).equals(satellites - lost))  # Eq. 19
+    longest, picks, waited = program.continuous(big), [], Linear()
     for span_s, view in array:
         if view is True:
-            waited = 0.0
+            waited = Linear()
             continue
-        wait, pick = model.add_var(ub=big), model.add_var(var_type=mip.BINARY)
+        wait, pick = program.continuous(big), program.binary()
         if view is False:
-            model.add_constr(wait == waited + span_s / unit_s)
+            program.require(wait.equals(waited + span_s / unit_s))
         else:
-            in_view = mip.xsum(active[satellite] for satellite in view)  # Eq. 20
-            covered = model.add_var(var_type=mip.BINARY)
-            model.add_constr(fold * covered <= in_view)  # Eq. 21
-            model.add_constr((len(view) - fold + 1) * covered >= in_view - fold + 1)  # Eq. 22
-            model.add_constr(wait >= waited + span_s / unit_s - big * covered)  # Eqs. 23 and 25
-            model.add_constr(wait <= waited + span_s / unit_s + big * covered)  # Eqs. 24 and 26
-            model.add_constr(wait <= big * (1 - covered))  # Eq. 27
-        model.add_constr(longest <= wait + big * (1 - pick))  # Eq. 28
+            in_view = total(active[satellite] for satellite in view)  # Eq. 20
+            covered = program.binary()
+            program.require(fold * covered <= in_view)  # Eq. 21
+            program.require((len(view) - fold + 1) * covered >= in_view - fold + 1)  # Eq. 22
+            program.require(wait >= waited + span_s / unit_s - big * covered)  # Eqs. 23 and 25
+            program.require(wait <= waited + span_s / unit_s + big * covered)  # Eqs. 24 and 26
+            program.require(wait <= big * (1 - covered))  # Eq. 27
+        program.require(longest <= wait + big * (1 - pick))  # Eq. 28
         picks.append(pick)
         waited = wait
-    model.add_constr(mip.xsum(picks) == 1)  # Eq. 29
-    model.objective = mip.maximize(longest)
-    solve(model, deadline)
-    removed = [index for index, x in enumerate(active) if x.x < 0.5] if model.num_solutions else []
-    if model.status == mip.OptimizationStatus.OPTIMAL:
-        return removed, 0.0
-    proved = model.objective_bound if model.status == mip.OptimizationStatus.FEASIBLE else math.inf
-    return removed, min(most_s, proved * unit_s)
+    program.require(total(picks).equals(1))  # Eq. 29
+    found = program.maximize(longest, deadline)
+    if found.values is None:
+        return [], most_s
+    removed = [index for index, each in enumerate(active) if not found.is_set(each)]
+    return removed, 0.0 if found.proved else min(most_s, found.bound * unit_s)
