@@ -3,8 +3,8 @@
 import errno
 import gc
 import logging
+import mimetypes
 import secrets
-import signal
 import sys
 import threading
 import warnings
@@ -25,9 +25,11 @@ from tornado.websocket import WebSocketClosedError
 from orbitpool.errors import InputError
 from orbitpool.storage.runs import is_run, read_run
 from orbitpool.storage.studies import load_study
-from orbitpool_app.access import Access, BrowserCookie
+from orbitpool_app.access import Access
 from orbitpool_app.cli.console import err
+from orbitpool_app.cli.signals import on_termination
 from orbitpool_app.components.globe import cesium_folder
+from orbitpool_app.guards import guard, sign_in
 from orbitpool_app.page import page
 from orbitpool_app.state import Library, Searches, State
 from orbitpool_app.state.jobs import route_warnings
@@ -36,6 +38,8 @@ from orbitpool_app.style import render
 from orbitpool_app.warmup import warm_up
 
 POLL_MS = 250
+_MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm"}
+"""Windows looks these up in its registry, where they are often wrong. Browsers then refuse the files."""
 _SHOW = 'document.body.insertAdjacentHTML("beforeend", html)'
 
 
@@ -90,6 +94,8 @@ def serve(
     """Serve until interrupted."""
     opening = _opening(start)
     _hush()
+    for suffix, kind in _MEDIA_TYPES.items():
+        mimetypes.add_type(kind, suffix)
     searches = Searches(max_searches, scheduler, access.shared)
     host = f"[{access.address}]" if ":" in access.address else access.address
     try:
@@ -101,17 +107,11 @@ def serve(
             title="Orbitpool",
             static_dirs={"cesium": str(cesium_folder())},
             extra_patterns=[("/health", Health, {"searches": searches})],
-            transforms=[BrowserCookie] if access.shared else [],
-            # A shared server is reached by names that it cannot know. Its sessions are signed, so only
-            # its own pages can open one.
-            websocket_origin=["*"]
-            if access.shared
-            else [f"{name}:{port}" for name in ("localhost", access.address) if ":" not in name],
+            websocket_origin=["*"],  # `guard` checks origins. Bokeh's list cannot hold an IPv6 address.
             sign_sessions=True,
             secret_key=secrets.token_bytes(32),
-            basic_auth=access.passwords,  # type: ignore[arg-type]
+            auth_provider=sign_in(access) if access.passwords else None,
             cookie_secret=secrets.token_hex(32),
-            login_template=str(Path(__file__).parent / "templates" / "login.html"),
             check_unused_sessions_milliseconds=1000,
             unused_session_lifetime_milliseconds=5000,
             websocket_max_message_size=64 * 2**20,
@@ -119,22 +119,23 @@ def serve(
     except OSError as error:
         remedy = "Give another --port." if error.errno == errno.EADDRINUSE else "Check --address and --port."
         raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. {remedy}") from error
+    guard(server._tornado, access)
     # The page's thread takes the interpreter back from a search sooner than the default 5 ms.
     sys.setswitchinterval(0.001)
     gc.freeze()  # Collections then skip the libraries, and do not stall the pages.
     route_warnings()
     threading.Thread(target=warm_up, args=[opening.study], name="warm-up", daemon=True).start()
     loop = server.io_loop
-    signal.signal(signal.SIGTERM, lambda *_: loop.asyncio_loop.call_soon_threadsafe(loop.stop))
     server.start()
     url = f"http://{'localhost' if access.address in ('0.0.0.0', '::', '::1') else host}:{port}"
-    err.print(f"Orbitpool is at {url} (Ctrl+C stops it)", soft_wrap=True)
-    if browser:
-        threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
-    try:
-        loop.start()
-    finally:
-        searches.close()
+    with on_termination(lambda: loop.asyncio_loop.call_soon_threadsafe(loop.stop)):
+        err.print(f"Orbitpool is at {url} (Ctrl+C stops it)", soft_wrap=True)
+        if browser:
+            threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
+        try:
+            loop.start()
+        finally:
+            searches.close()
 
 
 def _hush() -> None:
@@ -142,6 +143,7 @@ def _hush() -> None:
     warnings.filterwarnings("ignore", "reference already known")
     settings.log_level = "error"  # The browser's console: it warns of each plot that has no data yet.
     logging.getLogger("bokeh.server").setLevel(logging.ERROR)
+    logging.getLogger("tornado.access").addFilter(lambda record: not record.getMessage().startswith("403"))
     logging.getLogger("asyncio").addFilter(
         lambda record: not (record.exc_info and isinstance(record.exc_info[1], WebSocketClosedError))
     )
