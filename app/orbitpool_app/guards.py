@@ -38,7 +38,8 @@ def sign_in(access: Access) -> BasicAuthProvider:
 
         def set_cookie(self, *args: Any, **options: Any) -> None:
             options |= {"httponly": True, "samesite": "Lax"}
-            super().set_cookie(*args, **options | {"secure": access.sites.uses_tls(self.request.headers)})
+            options["secure"] = access.sites.uses_tls(self.request.headers)
+            super().set_cookie(*args, **options)
 
     class Provider(BasicAuthProvider):
         @property

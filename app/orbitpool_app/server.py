@@ -17,9 +17,11 @@ import panel as pn
 from bokeh.document import Document
 from bokeh.models import CustomJS
 from bokeh.settings import settings
+from panel.io.resources import LOCAL_DIST
 from panel.io.server import get_server
+from tornado.httputil import HTTPServerRequest
 from tornado.netutil import bind_sockets
-from tornado.web import RequestHandler
+from tornado.web import GZipContentEncoding, RequestHandler
 from tornado.websocket import WebSocketClosedError
 
 from orbitpool.errors import InputError
@@ -43,6 +45,16 @@ _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".wasm": "applicat
 _SHOW = 'document.body.insertAdjacentHTML("beforeend", html)'
 
 
+class Compressed(GZipContentEncoding):
+    """Only the libraries: the size of a compressed page could give away the secrets in it."""
+
+    GZIP_LEVEL = 1
+
+    def __init__(self, request: HTTPServerRequest) -> None:
+        super().__init__(request)
+        self._gzipping &= request.path.startswith(("/static/", "/cesium/"))
+
+
 class Health(RequestHandler):
     def initialize(self, searches: Searches) -> None:
         self.searches = searches
@@ -62,6 +74,8 @@ def _opening(start: str) -> Saved:
 
 def _tab(opening: Saved, access: Access, searches: Searches) -> Any:
     document: Document = pn.state.curdoc
+    # Until Panel sets this itself, a component that changes would ask a CDN for its stylesheets.
+    document.template_variables["dist_url"] = LOCAL_DIST
     library = Library(access.owner(pn.state.user if access.passwords else None, pn.state.cookies))
     problem = None
     if keys := pn.state.session_args.get("open"):
@@ -120,6 +134,7 @@ def serve(
         remedy = "Give another --port." if error.errno == errno.EADDRINUSE else "Check --address and --port."
         raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. {remedy}") from error
     guard(server._tornado, access)
+    server._tornado.add_transform(Compressed)
     # The page's thread takes the interpreter back from a search sooner than the default 5 ms.
     sys.setswitchinterval(0.001)
     gc.freeze()  # Collections then skip the libraries, and do not stall the pages.

@@ -3,6 +3,7 @@
 numba keeps its cache beside the source, or in the user's cache folder where the install is read-only.
 """
 
+import time
 from collections.abc import Callable
 from contextlib import suppress
 from typing import Any, TypeVar, cast
@@ -22,13 +23,17 @@ _FAST_MATH = {"contract", "reassoc", "arcp", "nsz"}
 class _Watch(event.Listener):
     """Counts the compilations under way. Loading a kernel from the cache is not one."""
 
-    depth = 0
+    depth, done, began, spent_s = 0, 0, 0.0, 0.0
 
     def on_start(self, _: event.Event) -> None:
+        if not self.depth:
+            self.began = time.monotonic()
         self.depth += 1
 
     def on_end(self, _: event.Event) -> None:
-        self.depth -= 1
+        if self.depth == 1:
+            self.spent_s += time.monotonic() - self.began
+        self.depth, self.done = self.depth - 1, self.done + 1
 
 
 _WATCH = _Watch()
@@ -37,6 +42,16 @@ event.register("numba:compile", _WATCH)
 
 def compiling() -> bool:
     return _WATCH.depth > 0
+
+
+def functions_compiled() -> int:
+    """By this process so far. A first search needs some 150."""
+    return _WATCH.done
+
+
+def working_clock() -> float:
+    """Like `time.monotonic`, but it stands still while a kernel is compiled."""
+    return (_WATCH.began if compiling() else time.monotonic()) - _WATCH.spent_s
 
 
 def _compile(function: F, **changes: Any) -> F:

@@ -7,7 +7,9 @@ from typing import Any, NamedTuple
 from orbitpool.errors import InputError
 from orbitpool.io.text import nearest, shown
 from orbitpool.missions.registry import kind_of
+from orbitpool.present.kept import Kept
 from orbitpool.storage.runs import design_at
+from orbitpool.storage.studies import dump_study
 
 FORMATS = {
     "csv": "The design's planes, as an element table",
@@ -44,7 +46,13 @@ class Export(NamedTuple):
 
 
 def export(
-    study: Any, designs: Sequence[Any], index: int, format: str, *, suffix: str | None = None
+    study: Any,
+    designs: Sequence[Any],
+    index: int,
+    format: str,
+    *,
+    suffix: str | None = None,
+    kept: Sequence[Kept] = (),
 ) -> Export:
     """Design `index` of `designs`, counting from 0. `suffix` chooses among a format's encodings."""
     if format not in FORMATS:
@@ -68,7 +76,10 @@ def export(
         if format == "front"
         else f"design-{index}" + f"-{format}" * (format in ("omm", "oem", "stk", "passes"))
     )
-    made = kind.export(study, designs, index, format, suffix)
+    if format == "report":
+        made = kind.report(study, designs, index, kept, dump_study(study))
+    else:
+        made = kind.export(study, designs, index, format, suffix)
     return Export(
         f"{stem}-{part}{suffix}", made if isinstance(made, bytes) else made.encode(errors="replace")
     )

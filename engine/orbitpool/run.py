@@ -3,19 +3,19 @@
 import math
 import os
 import threading
-import time
 from collections.abc import Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal, Self
 
-from orbitpool.compiled import compiling
+from orbitpool.compiled import compiling, working_clock
 from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import fits
 from orbitpool.search.verified import search_for
+from orbitpool.stopping import Stopped, stop_when
 from orbitpool.storage.destinations import claim_for_run
 from orbitpool.storage.runs import Progress, Record, SavedRun, same_scores, write_run
 
@@ -24,6 +24,9 @@ RunState = Literal["starting", "compiling", "running", "paused", "stopped", "fin
 PUBLISH_EVERY_S = 0.25
 SAVE_EVERY_S = 3.0
 DEFAULT_SECONDS = 60.0
+GRACE_S = 0.7
+"""How long the designs under way get to finish, once a run is to end."""
+_WARM_UP_S = 1.5
 _HISTORY = 400
 
 
@@ -107,7 +110,7 @@ class Run:
         self._stopping, self._pausing = threading.Event(), threading.Event()
         self._ended = threading.Event()
         self._wishes: list[Any] = []
-        self._began = self._measured = 0.0
+        self._began, self._measured, self._due_at = math.inf, 0.0, math.inf
         self._has_compiled = False
         self._save_warning: str | None = None
         self._thread = threading.Thread(target=self._run, name="orbitpool-run", daemon=True)
@@ -144,7 +147,8 @@ class Run:
     def snapshot(self) -> Snapshot:
         if self._snapshot.state == "starting" and compiling():
             self._has_compiled = True
-        if self._snapshot.state == "starting" and self._has_compiled:
+        state = self._snapshot.state
+        if (state == "starting" and self._has_compiled) or (state == "running" and compiling()):
             return replace(self._snapshot, state="compiling")
         return self._snapshot
 
@@ -172,10 +176,11 @@ class Run:
     def _run(self) -> None:
         search = None
         try:
-            search = self._new_search()
-            self._inherit(search)
-            if not self._stopping.is_set():
-                self._loop(search)
+            with suppress(Stopped), stop_when(self._overdue):
+                search = self._new_search()
+                self._inherit(search)
+                if not self._stopping.is_set():
+                    self._loop(search)
             self._snapshot = replace(
                 self._snapshot, state="stopped" if self._stopping.is_set() else "finished"
             )
@@ -208,9 +213,10 @@ class Run:
         take([search.repaired(problem.adopt(design)) for design in missing], stopping)
 
     def _loop(self, search: Search) -> None:
+        self._snapshot = replace(self._snapshot, warning=search.problem.warning)
         if not len(search.published):
-            search.warm_up()  # The clock starts once the kernels are compiled.
-        self._began = published = time.monotonic()
+            self._warm_up(search)
+        self._began = published = working_clock()
         saved = -math.inf
         self._publish(search)
         if not self._searching:
@@ -221,34 +227,45 @@ class Run:
                     design = self._wishes.pop(0)
                     search.focus(search.repaired(search.problem.adopt(design)) if design else None)
                 search.step(self._evaluations and self._evaluations - search.evaluations, self._interrupted)
-                if time.monotonic() - published > PUBLISH_EVERY_S or not self._snapshot.designs:
+                if working_clock() - published > PUBLISH_EVERY_S or not self._snapshot.designs:
                     self._publish(search)
-                    published = time.monotonic()
-                if time.monotonic() - saved > SAVE_EVERY_S:
+                    published = working_clock()
+                if working_clock() - saved > SAVE_EVERY_S:
                     self._save()
-                    saved = time.monotonic()
+                    saved = working_clock()
                 if self._pausing.is_set():
                     self._rest(search)
         finally:
             self._publish(search, measure=True)
             self._save()
 
+    def _warm_up(self, search: Search) -> None:
+        """The clock starts once the kernels are loaded. A slow design need not be finished for that."""
+        began = working_clock()
+        with suppress(Stopped), stop_when(lambda: working_clock() - began > _WARM_UP_S):
+            search.warm_up()
+
+    def _overdue(self) -> bool:
+        if self._due_at == math.inf and self._interrupted():
+            self._due_at = working_clock() + GRACE_S
+        return working_clock() > self._due_at
+
     def _interrupted(self) -> bool:
-        return self._stopping.is_set() or time.monotonic() - self._began > self._seconds
+        return self._stopping.is_set() or working_clock() - self._began > self._seconds
 
     def _rest(self, search: Search) -> None:
         self._publish(search, "paused")
-        since = time.monotonic()
+        since = working_clock()
         self._save()
         while self._pausing.is_set() and not self._stopping.wait(0.05):
             pass
-        self._began += time.monotonic() - since
+        self._began += working_clock() - since
         self._publish(search)
 
     def _publish(self, search: Search, state: RunState = "running", measure: bool = False) -> None:
         last, front = self._snapshot, search.published.front()
         evaluations = self._before.evaluations + search.evaluations
-        elapsed = time.monotonic() - self._began
+        elapsed = working_clock() - self._began
         seconds, history = self._before.seconds + elapsed, last.history
         if front and (measure or elapsed >= self._measured * 1.03):
             history = history[::2] if len(history) >= _HISTORY else history
@@ -260,7 +277,9 @@ class Run:
         self._genomes = tuple(member.genome for member in front)
         version = last.version + (designs != last.designs)
         warning = self._save_warning or search.problem.warning
-        if measure and search.evaluations and not search.published.boxed:
+        if measure and not front and self._due_at < working_clock():
+            warning = " ".join(filter(None, [warning, "No design was scored in time. Search for longer."]))
+        elif measure and search.evaluations and not search.published.boxed:
             warning = " ".join(filter(None, [warning, kind_of(self.study).shortfall(self.study, designs)]))
         records, sign = last.records, search.problem.objectives[0].sign
         if search.published.boxed and (not records or front[0].scores[0] < sign * records[-1][1]):

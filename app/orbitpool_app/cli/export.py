@@ -66,7 +66,7 @@ def command(
     piped = out is None or str(out) == "-"
     ending = (".oem" if format == "oem" else None) if piped else suffix
     with about(run):
-        result = export(saved.study, saved.designs, design, format, suffix=ending)
+        result = export(saved.study, saved.designs, design, format, suffix=ending, kept=saved.kept)
     if out is None or piped:
         if result.filename.endswith((".zip", ".xlsx")) and sys.stdout.isatty():
             raise InputError(f"The {format} format is not text. Add --out {result.filename}.")

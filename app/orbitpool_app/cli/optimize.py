@@ -76,7 +76,7 @@ def command(
         out=out,
         resume=saved,
     ).start()
-    follow(run)
+    said = follow(run)
     snapshot = run.snapshot()
     if snapshot.error:
         with about(study or resume):
@@ -93,8 +93,8 @@ def command(
         show(sections)
     if snapshot.unsaved:
         raise InputError(str(snapshot.warning))
-    if snapshot.warning:
-        caution(snapshot.warning)
+    if unsaid := (snapshot.warning or "").removeprefix(said).strip():
+        caution(unsaid)
 
 
 def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, Any]:
@@ -112,19 +112,24 @@ def _start(study: str | None, resume: Path | None) -> tuple[Any, Path | None, An
     return saved.study, resume, saved
 
 
-def follow(run: "Run") -> None:
-    """Show progress until the run ends. Ctrl-C or SIGTERM stops it early."""
+def follow(run: "Run") -> str:
+    """Show progress until the run ends, and return any warning shown. Ctrl-C or SIGTERM stops it early."""
+    said: list[str] = []
     with on_termination(run.stop):
         try:
-            _show_progress(run)
+            _show_progress(run, said)
         except KeyboardInterrupt:
             run.stop()
             while not run.wait(0.1):  # On Windows, a second Ctrl-C cannot break a wait without a limit.
                 pass
+    return "".join(said)
 
 
-def _show_progress(run: "Run") -> None:
-    """A live bar on a terminal, or else a line now and then."""
+def _show_progress(run: "Run", said: list[str]) -> None:
+    """A live bar on a terminal, or else a line now and then.
+
+    The first warning is shown, and put in `said`.
+    """
     from rich.progress import BarColumn, Progress, TextColumn
 
     from orbitpool_app.cli.console import err
@@ -134,6 +139,9 @@ def _show_progress(run: "Run") -> None:
         task, logged, state = bar.add_task("", total=1), time.monotonic(), "starting"
         while not run.wait(0.1):
             snapshot = run.snapshot()
+            if snapshot.warning and not said and not snapshot.unsaved:
+                said.append(snapshot.warning)
+                caution(snapshot.warning)
             bar.update(task, completed=run.done_share(), description=_status(snapshot))
             compiles = snapshot.state == "compiling" != state
             if not err.is_terminal and (compiles or time.monotonic() - logged > _LOG_EVERY_S):

@@ -10,10 +10,11 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from orbitpool.errors import InputWarning
+from orbitpool.stopping import stop_when
 
 T = TypeVar("T")
 MOST_OVERTAKEN = 2
-"""How many overtaken jobs of one key may still run beside an urgent one. A thread cannot be stopped."""
+"""How many overtaken jobs of one key may still run beside an urgent one. They end at their next check."""
 _FILE_JOBS = ("save", "files", "open", "latest")
 """How the keys begin of jobs that only read or write the library. They never wait for a slot."""
 _here = threading.local()
@@ -140,7 +141,11 @@ class Jobs:
     def _work(self, job: _Job) -> None:
         time.sleep(job.delay_s)
         try:
-            with self._slot(job), hearing(job.warnings):
+            with (
+                self._slot(job),
+                hearing(job.warnings),
+                stop_when(lambda: self._wanted.get(job.key) is not job),
+            ):
                 result = job.work() if self._wanted.get(job.key) is job else None
             self._results.put((job, job.done, result))
         except Exception as error:

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 
 import param
 
+from orbitpool.compiled import functions_compiled
 from orbitpool.errors import InputError
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.kind import MissionKind
@@ -43,6 +44,8 @@ class Progress(NamedTuple):
     scheduler: str = ""
     """Where the search runs, if not here."""
     records: tuple[tuple[int, float], ...] = ()
+    compiled: int = 0
+    """How many functions have been compiled, while that is what the search waits for."""
 
 
 class Session(param.Parameterized):
@@ -342,6 +345,7 @@ class Session(param.Parameterized):
             now.history,
             self._run_scheduler,
             now.records,
+            functions_compiled() if now.state == "compiling" else 0,
         )
         if now.error is not None and self.progress.state != now.state:
             self.report(now.error)

@@ -19,9 +19,13 @@ def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
     front: Sequence[Any] = state.rival_designs if state.is_rival(design) else state.designs
     designs = front if design in front else (*front, design)
 
+    kept = state.kept
+
     def save(made: Export) -> None:
         saver.download(made.filename, made.data)
         state.tell(f"Exported {made.filename}")
 
     state.tell(f"Preparing the {kind} export…", "busy")
-    state.jobs.submit(f"export {kind}", lambda: export(study, designs, designs.index(design), kind), save)
+    state.jobs.submit(
+        f"export {kind}", lambda: export(study, designs, designs.index(design), kind, kept=kept), save
+    )

@@ -20,6 +20,7 @@ from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import kernel
 from orbitpool.errors import InputError
 from orbitpool.orbits.fleet import Plane, satellite_orbits
+from orbitpool.stopping import check_stop
 from orbitpool.units import DAY_S
 
 MAX_SATELLITE_DAYS = 2e6
@@ -131,6 +132,7 @@ def plane_passes(
     `phases_rad`, shaped (planes, spans), puts each plane's first satellite at that argument of latitude
     at the start of each span, in place of where it would be.
     """
+    check_stop()
     found: list[PlanePasses] = []
     for constraints, group in groupby(planes, lambda plane: scenario.sensors.get(plane.spacecraft)):
         alike = list(group)

@@ -22,6 +22,8 @@ from orbitpool.orbits.fleet import Plane
 from orbitpool.units import DAY_S, HOUR_S
 
 SAMPLED_S = 28 * DAY_S
+LONG_S = 2 * SAMPLED_S
+"""A span that is no longer than this is sampled only in its points."""
 SHORTEST_SPAN_S = 2 * DAY_S
 GAPS_A_SPAN = 4
 """A span is at least this many times a typical design's longest gap, since its ends cut gaps short."""
@@ -61,6 +63,9 @@ def sample_of(mission: Scenario, extremes: Array, designs: Sequence[Design], rng
     `extremes` has the latitude and longitude of places on the region's border that must also be covered.
     """
     gaps = [design.longest_gap for design in designs]
+    if mission.span_s <= LONG_S:
+        worst = [gaps[index] for index in rng.permutation(len(gaps))[:PROBE_SPANS]]
+        return replace(mission, targets=_targets(mission.targets, extremes, worst, rng))
     typical_s = float(np.median([gap.end_h - gap.start_h for gap in gaps] or [0])) * HOUR_S
     span_s = min(max(GAPS_A_SPAN * typical_s, SHORTEST_SPAN_S), mission.span_s / FEWEST_SPANS)
     count, last_s = max(round(SAMPLED_S / span_s), FEWEST_SPANS), mission.span_s - span_s

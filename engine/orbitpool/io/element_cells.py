@@ -173,9 +173,6 @@ class RowReader:
             values["sun_synchronous"] = True
             if not (text := quotes.SUN_SYNCHRONOUS.sub("", text).strip(" (),/:-")):
                 return
-            if text.startswith(("±", "+/-")):
-                _widen(values, "i_within_deg", quotes.degrees(f"0 {text}").within)
-                return
             if tolerance := re.fullmatch(r"(?:±|\+ ?/? ?-)(.+)", text):
                 _widen(values, "i_within_deg", abs(quotes.degrees(tolerance[1].strip()).value))
                 return

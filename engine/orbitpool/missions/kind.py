@@ -11,6 +11,7 @@ from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import Scored, cell, heading, score_table
+from orbitpool.present.kept import Kept
 from orbitpool.present.sections import Section, Table
 from orbitpool.study.base import BaseStudy
 
@@ -122,6 +123,12 @@ class MissionKind(ABC, Generic[S, D]):
     def preferred(self, study: S, designs: Sequence[D]) -> D:
         """The design of a front to show first."""
         return designs[0]
+
+    def report(
+        self, study: S, designs: Sequence[D], index: int, kept: Sequence[Kept], study_text: str
+    ) -> str | bytes:
+        """The `report` export, which may show the designs that the user `kept`, and the study as TOML."""
+        return self.export(study, designs, index, "report", ".html")
 
     def export(self, study: S, designs: Sequence[D], index: int, format: str, suffix: str) -> str | bytes:
         """The content of design `index` in one of `export_formats`, for a file that ends in `suffix`."""

@@ -11,6 +11,8 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
 
+from orbitpool.stopping import Stopped, stop_condition, stop_when
+
 LONGEST_RUN = 16
 RUN_S = 0.04
 """A run should take no longer than this, which keeps stopping prompt and the memory in use small."""
@@ -30,6 +32,8 @@ class Job(Generic[T]):
     running: int = 0
     results: dict[int, Sequence[T]] = field(default_factory=dict)
     error: Exception | None = None
+    given_up: Callable[[], bool] = field(default_factory=stop_condition)
+    """That of the thread that made the job. It breaks into a run, where `interrupted` waits for its end."""
 
     @property
     def open(self) -> bool:
@@ -71,9 +75,12 @@ class WorkerPool:
         with self._changed:
             self._jobs.remove(job)
             self._changed.wait_for(lambda: not job.running)
-        if job.error is not None:
+        if job.error is not None and not (isinstance(job.error, Stopped) and job.interrupted()):
             raise job.error
-        return [result for first in sorted(job.results) for result in job.results[first]]
+        results: list[T] = []
+        while run := job.results.get(len(results)):
+            results += run
+        return results
 
     def _help(self) -> None:
         while self._work():
@@ -92,7 +99,8 @@ class WorkerPool:
             job.running, job.taken = job.running + 1, indices.stop
         began = time.perf_counter()
         try:
-            job.results[indices.start] = job.task(indices)
+            with stop_when(job.given_up):
+                job.results[indices.start] = job.task(indices)
         except Exception as error:  # `finish` raises it in the calling thread.
             job.error, job.size = error, job.taken
         finally:

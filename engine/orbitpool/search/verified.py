@@ -101,7 +101,9 @@ class VerifiedSearch(Search):
             if member.genome not in self._verified and (promise := self._promise(member)) > _WORTHWHILE_BOXES:
                 niche, entry = self.archive.niche(member.scores), (promise, self._rng.random(), member)
                 best[niche] = max(best.get(niche, entry), entry)
-        chosen = [member for *_, member in sorted(best.values(), reverse=True)[:GROUP]]
+        # With nothing to show yet, the smallest go first, since they are the quickest to score.
+        ranked = sorted(best.values(), reverse=True) if len(self.published) else map(best.get, sorted(best))
+        chosen = [entry[2] for entry in ranked if entry][:GROUP]
         self._credit -= len(chosen)
         for estimated, true in zip(
             chosen, self._verify([each.genome for each in chosen], interrupted), strict=False

@@ -98,12 +98,11 @@ def validity(start: Elements, end: Elements, accel_m_s2: float) -> Validity:
     first, last = equinoctial(start), equinoctial(end)
     bounds, changes = element_bounds((first + last) / 2), np.abs(last - first)
     most = min(max_accel_m_s2(start), max_accel_m_s2(end))
+    worst = {_MEANINGS[j]: (changes[j], bounds[j]) for j in np.argsort(changes / bounds)}
     warnings = [
-        f"The {meaning} changes too much for the paper's linearisation (Eq. 10): "
-        f"{name} moves by {change:.4g}{unit}, and the bound is {bound:.4g}{unit}."
-        for name, meaning, unit, change, bound in zip(
-            _ELEMENTS, _MEANINGS, (" km", "", "", "", ""), changes, bounds, strict=True
-        )
+        f"The {meaning} changes {change / bound:.2g} times as much as the paper's linear model allows (its "
+        "Eq. 10)."
+        for meaning, (change, bound) in worst.items()
         if change > bound
     ]
     if accel_m_s2 > most and changes.any():

@@ -227,8 +227,9 @@ def segment_rows(
             listed[found], verdict = k, verdicts[k]
             found += np.uint64((verdict < _OUT) & (before + verdict + verdicts[k + np.uint64(1)] > _IN))
             before = verdict
-        table, since, last = with_room(table, used, np.int64(found)), 0.0, -1
-        for index in range(np.int64(found)):
+        listed_count = int(np.int64(found))
+        table, since, last = with_room(table, used, listed_count), 0.0, -1
+        for index in range(listed_count):
             k = listed[index]
             slot, rise, end = nodes[SLOT, k], max(times[k], 0.0), min(times[k + 1], window_s)
             if verdicts[k] == _IN:
@@ -240,7 +241,7 @@ def segment_rows(
                 stepped, rows = step_through(
                     track, slot * spacing, slot, site, limits, rise, end, stepped, NO_ROWS
                 )
-                table = with_room(table, used, rows + np.int64(found) - index)
+                table = with_room(table, used, rows + listed_count - index)
                 for row in range(rows):
                     used = _extend(table, first, used, stepped[row, RISE], stepped[row, SET], slot)
         ranges[point, 0], ranges[point, 1] = first, used

@@ -21,6 +21,7 @@ from orbitpool.compiled import kernel
 from orbitpool.metrics.worst_loss.enumeration import outage_without
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, Outage
 from orbitpool.metrics.worst_loss.steps import Steps, covered_steps, longest_open_s
+from orbitpool.stopping import check_stop
 
 BRANCHES = 20_000
 """How many branches an interval gets before the MILP takes over."""
@@ -51,6 +52,7 @@ def covering_loss(
         to_beat, first = found[1], 0
         problem = (*steps, owners, float(window_s), lost, fold)
         while time.monotonic() < deadline:
+            check_stop()
             first, past = _search(*problem, first, branches, found, chosen)
             if first > len(steps.times):
                 break

@@ -11,6 +11,7 @@ from orbitpool.access.gaps import gap_scores
 from orbitpool.access.passes import Passes
 from orbitpool.access.rows import SATELLITE
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, Outage
+from orbitpool.stopping import check_stop
 
 
 def outage_without(passes: Passes, window_s: float, fold: int, removed: Collection[int]) -> Outage:
@@ -27,6 +28,7 @@ def enumerated_loss(
     seen = np.unique(passes.table[:, SATELLITE]).astype(int).tolist()
     best = NO_OUTAGE
     for tried, removed in enumerate(combinations(seen, min(lost, len(seen)))):
+        check_stop()
         if tried and time.monotonic() > deadline:
             return best._replace(bound_s=window_s)
         outage = outage_without(passes, window_s, fold, removed)

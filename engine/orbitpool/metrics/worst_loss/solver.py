@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from importlib.util import find_spec
 from typing import NamedTuple
 
+from orbitpool.stopping import stoppably
+
 _RELATIVE_GAP = 1e-9
 
 
@@ -97,7 +99,7 @@ class Program:
         With `any_point` the first feasible point will do, and the objective only guides the search.
         """
         solve = self._by_cbc if has_cbc() else self._by_highs
-        return solve(objective.terms, deadline, any_point)
+        return stoppably(lambda: solve(objective.terms, deadline, any_point))
 
     def _by_cbc(self, gains: dict[int, float], deadline: float, any_point: bool) -> Solution:
         import mip

@@ -1,4 +1,6 @@
-"""Scoring for a search over the whole mission: estimates to rank by, and true scores to show."""
+"""Scoring for a search over a long mission or a large region: estimates to rank by, and true scores to
+show.
+"""
 
 from collections.abc import Callable, Sequence
 
@@ -8,22 +10,24 @@ from numpy.random import Generator
 from orbitpool.arrays import Array
 from orbitpool.evaluation.cache import Entry, K
 from orbitpool.evaluation.design import Design
-from orbitpool.evaluation.sampling import SAMPLED_S, Phasing, sample_of
+from orbitpool.evaluation.sampling import FEWEST_SPANS, LONG_S, Phasing, sample_of
 from orbitpool.missions.earth.scorer import CACHE_BYTES, DesignScorer
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import cautious
 from orbitpool.search.problem import Objective, Outcome
 from orbitpool.study import Region, Study
+from orbitpool.units import DAY_S
 
-_SAMPLE_PAYS = 2
-"""A mission that is not this many times as long as a sample is scored whole throughout."""
+_MANY_POINTS = 120
+"""With more, even a short span is ranked on a sample of the points."""
 _CALIBRATING_DESIGNS = 12
 
 
 class MissionScorer(DesignScorer[K]):
     """`outcomes` are estimates from a sample of the mission. A `design` is scored over all of it.
 
-    Planes on dedicated launches keep their phasing, as a Walker pattern must. Others get a `Phasing`.
+    Planes keep their phasing over a short span, and on dedicated launches, as a Walker pattern must. Others
+    get a `Phasing`.
     """
 
     def _prepare(self) -> None:
@@ -34,7 +38,8 @@ class MissionScorer(DesignScorer[K]):
     def resample(self, designs: Sequence[Design], rng: Generator) -> None:
         mission = self._scoring.evaluator.scenario
         sample = sample_of(mission, self._extremes, designs, rng)
-        self._rank_in(sample, None if self._scoring.dedicated else Phasing.drawn(len(sample.starts_s), rng))
+        phased = self._scoring.dedicated or len(sample.starts_s) == 1
+        self._rank_in(sample, None if phased else Phasing.drawn(len(sample.starts_s), rng))
         self.cost_ratio = mission.samples * mission.span_s / (sample.samples * sample.span_s)
         self._corrections = self._true_over_estimated(designs) if self._scoring.requirements else {}
 
@@ -74,8 +79,10 @@ def scorer_for(
     dedicated: bool = False,
     cache_bytes: int = CACHE_BYTES,
 ) -> DesignScorer[K]:
-    """The scorer that suits the study's horizon."""
-    if study.horizon == "mission" and study.window_s > _SAMPLE_PAYS * SAMPLED_S:
+    """The scorer that suits the study's horizon and region."""
+    long = study.window_s > LONG_S
+    many = len(study.region.coordinates) > _MANY_POINTS and study.window_s >= FEWEST_SPANS * DAY_S
+    if study.horizon == "mission" if long else many:
         return MissionScorer(study, objectives, plane_for, dedicated, cache_bytes)
     return DesignScorer(study, objectives, plane_for, dedicated, cache_bytes)
 

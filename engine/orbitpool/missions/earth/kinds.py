@@ -10,6 +10,7 @@ from orbitpool.missions.kind import MissionKind, Opener
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import misses
+from orbitpool.present.kept import Kept
 from orbitpool.present.sections import Section
 from orbitpool.study import Study
 from orbitpool.study.base import BaseStudy
@@ -112,6 +113,13 @@ class EarthKind(MissionKind[Study, Design]):
         from orbitpool.missions.earth.analysis.choice import preferred
 
         return preferred(study, designs)
+
+    def report(
+        self, study: Study, designs: Sequence[Design], index: int, kept: Sequence[Kept], study_text: str
+    ) -> str:
+        from orbitpool.missions.earth.exports.report import report_html
+
+        return report_html(study, designs, index, kept, study_text)
 
     def export(
         self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str

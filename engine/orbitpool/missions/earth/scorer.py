@@ -25,6 +25,7 @@ from orbitpool.units import DAY_S, HOUR_S
 CACHE_BYTES = 192 * 2**20
 CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
+_SLOW_SATELLITE_POINT_DAYS, _SLOW_LOSSES = 1e7, 20
 _MEASUREMENTS_KEPT = 256
 """Enough that a design which enters the archive is seldom measured again."""
 
@@ -40,6 +41,28 @@ def objectives_of(study: Study, dearest_usd: float, also: Sequence[Metric] = ())
         for metric in METRICS.values()
         if (metric.key in named if named else metric.default_objective or metric in also)
     )
+
+
+def slow_warning(study: Study) -> str | None:
+    """If the largest design will take long to score, what makes it so."""
+    satellites, points, days = (
+        study.limits.max_satellites,
+        len(study.region.coordinates),
+        study.window_s / DAY_S,
+    )
+    if satellites * points * days > _SLOW_SATELLITE_POINT_DAYS:
+        return (
+            f"This search will be slow: up to {satellites:,} satellites over {points:,} points for "
+            f"{days:,.0f} days take seconds a design. Widen region.spacing_km, or lower "
+            "limits.max_satellites."
+        )
+    if study.access.fold > 1 and study.loss.lost(satellites) > _SLOW_LOSSES:
+        return (
+            f"This search will be slow: the worst {study.loss.lost(satellites):,} losses, with "
+            f"{study.access.fold} satellites needed in view, can take a minute a design to prove. Lower "
+            "loss.fraction, loss.time_limit_s or limits.max_satellites."
+        )
+    return None
 
 
 class DesignScorer(Generic[K]):

@@ -13,7 +13,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.size import PLANES
 from orbitpool.missions.earth.estimator import scorer_for
-from orbitpool.missions.earth.scorer import DesignScorer, objectives_of
+from orbitpool.missions.earth.scorer import DesignScorer, objectives_of, slow_warning
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.walker import Walker
@@ -66,6 +66,7 @@ class WalkerProblem(DesignProblem):
         )
         dearest_usd = max(self._cost_usd(kind, most_planes, limits.max_satellites) for kind in kinds)
         self.objectives = objectives_of(study, dearest_usd, [PLANES])
+        self.warning = slow_warning(study)
         self._keeping = {
             kind.name: StationKeeping.of(study, kind.bus, study.start)
             for kind in kinds

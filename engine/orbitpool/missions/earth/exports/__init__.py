@@ -10,10 +10,6 @@ from orbitpool.study import Study
 def export_file(study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str | bytes:
     """Each writer is imported only when it is asked for."""
     design = designs[index]
-    if format == "report":
-        from orbitpool.missions.earth.exports.report import report_html
-
-        return report_html(study, designs, index)
     if format == "czml":
         from orbitpool.missions.earth.exports.czml import design_czml
 

@@ -33,7 +33,7 @@ _MOST_PASSES_FOR_ALL = 2e7
 
 
 def report_html(
-    study: Study, designs: Sequence[Design], index: int, kept: Sequence[Kept] = (), study_text: str = ""
+    study: Study, designs: Sequence[Design], index: int, kept: Sequence[Kept], study_text: str
 ) -> str:
     design = designs[index]
     subject = Subject(study, design, study.loss.fraction)
@@ -70,7 +70,13 @@ def report_html(
     )
     shown = [metric for metric in study.reported_metrics if metric not in (PLANES, LAUNCHES)]
     return render(
-        study, about, cards(design, shown), cautions, [*sections, _model(study, design)], _idle(study)
+        study,
+        about,
+        cards(design, shown),
+        cautions,
+        [*sections, _model(study, design)],
+        _idle(study),
+        study_text,
     )
 
 

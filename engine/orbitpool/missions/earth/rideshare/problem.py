@@ -16,7 +16,7 @@ from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.locking import LockingMoves
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
-from orbitpool.missions.earth.scorer import objectives_of
+from orbitpool.missions.earth.scorer import objectives_of, slow_warning
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.operators import below, pick, put, random_value
 from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
@@ -37,7 +37,7 @@ class RideshareProblem(DesignProblem):
         self._reachable = reachable = ReachableSet(study)
         self._within_reach: set[Segment] = set()
         self._check_launches()
-        self.warning = reachable.warning
+        self.warning = " ".join(filter(None, [reachable.warning, slow_warning(study)])) or None
         self._rules = BookingRules(study, reachable.launches, reachable.kinds)
         self.space = Space(
             (
