@@ -37,8 +37,8 @@ def sign_in(access: Access) -> BasicAuthProvider:
             return access.admits(username, password)
 
         def set_cookie(self, *args: Any, **options: Any) -> None:
-            options |= {"httponly": True, "samesite": "Lax"}
-            super().set_cookie(*args, **options | {"secure": access.sites.uses_tls(self.request.headers)})
+            options.update(httponly=True, samesite="Lax", secure=access.sites.uses_tls(self.request.headers))
+            super().set_cookie(*args, **options)
 
     class Provider(BasicAuthProvider):
         @property

@@ -16,6 +16,7 @@ from typing import Any
 import panel as pn
 from bokeh.document import Document
 from bokeh.models import CustomJS
+from bokeh.server.auth_provider import NullAuth
 from bokeh.settings import settings
 from panel.io.server import get_server
 from tornado.netutil import bind_sockets
@@ -110,7 +111,7 @@ def serve(
             websocket_origin=["*"],  # `guard` checks origins. Bokeh's list cannot hold an IPv6 address.
             sign_sessions=True,
             secret_key=secrets.token_bytes(32),
-            auth_provider=sign_in(access) if access.passwords else None,
+            auth_provider=sign_in(access) if access.passwords else NullAuth(),
             cookie_secret=secrets.token_hex(32),
             check_unused_sessions_milliseconds=1000,
             unused_session_lifetime_milliseconds=5000,

@@ -75,6 +75,14 @@ def test_only_its_own_pages_open_a_websocket_or_sign_in(server):
         assert ask(server, f"{path}?bokeh-autoload-element=1", signed_in(server))[0] == 404
 
 
+def test_a_server_without_a_password_is_guarded_too(tmp_path):
+    with serving(tmp_path, "california", "--allow-anyone") as anyone:
+        status, cookies = ask(anyone, "/", {})
+        assert status == 200 and not cookies["orbitpool_browser"]["secure"]
+        assert ask(anyone, "/ws", UPGRADE | {"Origin": anyone.url})[0] == 101
+        assert ask(anyone, "/ws", UPGRADE | {"Origin": "http://other.example"})[0] == 403
+
+
 @pytest.mark.parametrize("password", ["", "wrong", "not JSON", "é"])
 def test_a_wrong_password_is_turned_back(server, password):
     assert ask(server, "/login", {}, {"username": "ana", "password": password}) == (302, {})
