@@ -1,32 +1,49 @@
 """Load the kernels and libraries while the browser is still opening, so that the first Run need not.
 
-On a first start they are compiled instead. As a script, this compiles those that other studies need.
+On a first start they are compiled instead, and a second process shares the work through the cache on disk:
+first the pass finder, and then the kernels that other studies need. That process runs this file.
 """
 
 import atexit
 import os
 import subprocess
 import sys
-import time
+from contextlib import suppress
 from typing import Any
 
-from orbitpool.compiled import working_clock
+from orbitpool.access.passes import finder_is_cached, passes_by_plane
+from orbitpool.compiled import reserved_compiler
 from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.fused import sweep_fleets, sweep_segments
+from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.missions.earth.analysis.coverage import coverage_map, timeline
 from orbitpool.missions.earth.analysis.manifest import manifest
+from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.orbits.fleet import Plane
 from orbitpool.run import Run
 from orbitpool.storage.studies import load_study
 
-_COMPILED_AFRESH_S = 5
-
 
 def warm_up(study: Any) -> None:
+    if not finder_is_cached():
+        with suppress(OSError), reserved_compiler():
+            _compile_in_two()
     _try_out(study)
-    if time.monotonic() - working_clock() > _COMPILED_AFRESH_S:
-        # In another process, the compiler neither holds up the pages nor leaves its memory in the server.
-        quiet = subprocess.DEVNULL
-        rest = subprocess.Popen([sys.executable, "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet)
-        atexit.register(rest.kill)
+
+
+def _compile_in_two() -> None:
+    quiet = subprocess.DEVNULL
+    other = subprocess.Popen(
+        [sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=subprocess.PIPE, stderr=quiet
+    )
+    atexit.register(other.kill)
+    reachable = ReachableSet(load_study("market"))
+    reachable.fit(0, [0.5] * len(reachable.genes), 1, to_edge=True)
+    sweep_fleets([[]], [0], 1, 1.0, 1.0)
+    sweep_segments([(1.0, [])], 0, 0, 1, 1.0, 1.0)
+    assert other.stdout is not None
+    with other.stdout:
+        other.stdout.readline()
 
 
 def _try_out(study: Any, evaluations: int = 4) -> None:
@@ -42,7 +59,9 @@ def _try_out(study: Any, evaluations: int = 4) -> None:
 
 
 if __name__ == "__main__":
+    passes_by_plane(scenario_of(load_study("market")).thinned(), [Plane("", 1, 6900.0, 0.0, 50.0, 0.0, 0.0)])
+    print("The pass finder is compiled.", flush=True)
     if hasattr(os, "nice"):
-        os.nice(10)
+        os.nice(15)
     for name in ("fire-watch", "california"):
         _try_out(load_study(name), 64)

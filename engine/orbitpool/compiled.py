@@ -5,11 +5,12 @@ numba keeps its cache beside the source, or in the user's cache folder where the
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
 from orbitpool.kernel_cache import KernelCache
@@ -44,8 +45,18 @@ def compiling() -> bool:
     return _WATCH.depth > 0
 
 
+def reserved_compiler() -> AbstractContextManager[Any]:
+    """While a thread is within this, no other compiles or loads a kernel."""
+    return cast(AbstractContextManager[Any], global_compiler_lock)
+
+
+def is_cached(function: Any) -> bool:
+    """Whether a kernel is on disk in any form. With no folder to keep it in, there is nothing to wait for."""
+    return not isinstance(function._cache, KernelCache) or bool(function._cache._cache_file._load_index())
+
+
 def functions_compiled() -> int:
-    """By this process so far. A first search needs some 150."""
+    """By this process so far. A first search needs some 100."""
     return _WATCH.done
 
 

@@ -136,18 +136,18 @@ def _show_progress(run: "Run", said: list[str]) -> None:
 
     columns = BarColumn(bar_width=16), TextColumn("{task.description}", markup=False)
     with Progress(*columns, console=err, transient=True, disable=not err.is_terminal) as bar:
-        task, logged, state = bar.add_task("", total=1), time.monotonic(), "starting"
+        task, logged, compiled = bar.add_task("", total=1), time.monotonic(), False
         while not run.wait(0.1):
             snapshot = run.snapshot()
             if snapshot.warning and not said and not snapshot.unsaved:
                 said.append(snapshot.warning)
                 caution(snapshot.warning)
             bar.update(task, completed=run.done_share(), description=_status(snapshot))
-            compiles = snapshot.state == "compiling" != state
+            compiles = snapshot.state == "compiling" and not compiled
             if not err.is_terminal and (compiles or time.monotonic() - logged > _LOG_EVERY_S):
                 note(_status(snapshot))
                 logged = time.monotonic()
-            state = snapshot.state
+            compiled |= compiles
 
 
 def _status(snapshot: "Snapshot") -> str:

@@ -17,7 +17,7 @@ from orbitpool.access.rows import RISE, SATELLITE
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.sorting import gather_all
 from orbitpool.arrays import Array, Indices
-from orbitpool.compiled import kernel
+from orbitpool.compiled import is_cached, kernel
 from orbitpool.errors import InputError
 from orbitpool.orbits.fleet import Plane, satellite_orbits
 from orbitpool.stopping import check_stop
@@ -191,6 +191,10 @@ def _sensor_passes(
         for index, each in zip(others, find(others, True), strict=True):
             passes[index] = each
     return passes
+
+
+def finder_is_cached() -> bool:
+    return is_cached(rows_by_plane)
 
 
 def handles_of(planes: Iterable[PlanePasses]) -> Indices:
