@@ -75,7 +75,7 @@ def test_a_tle_edited_mid_run_carries_the_front_over(tab):
 def test_a_refused_setting_is_explained_and_a_name_stays_text(tab):
     tab.click("Settings")
     tab.enter("Propellant (kg)", "9")
-    tab.sees("propellant_kg must be less than mass_kg")
+    tab.sees("“Propellant (kg)” must be less than “Mass (kg)”")
     tab.enter("Mass (kg)", "30")  # With this the refused value holds, and both are taken.
     tab.page.get_by_text("must be less than").wait_for(state="detached")
     tab.enter("Name", HOSTILE)
@@ -90,7 +90,7 @@ def test_a_refused_setting_is_explained_and_a_name_stays_text(tab):
     name.press("Enter")
     tab.page.get_by_label(f"{HOSTILE} on").check()
     tab.until(lambda: tab.page.locator(".plane b").all_inner_texts()[:1] == [HOSTILE])
-    tab.stop()
+    tab.sees("Stopped ·")  # An edit after Stop scores the front afresh, and does not search.
     study = saved_run(tab).study
     assert (study.satellite.mass_kg, study.satellite.propellant_kg) == (30, 9)
 
@@ -108,7 +108,8 @@ def test_a_drawn_box_becomes_the_region(tab):
     points = tab.until(lambda: (found := tab.data("region_points"))["x"][0] > 0 and found)
     assert all(44 < lat < 56 for lat in points["y"]) and all(4 < lon % 360 < 16 for lon in points["x"])
     tab.until(lambda: tab.data("map_worst")["x"] and 4 < tab.data("map_worst")["x"][0] < 16)
-    tab.stop()
+    tab.click("Undo")
+    tab.until(lambda: tab.data("map_worst")["x"] and tab.data("map_worst")["x"][0] < -100)
 
 
 def test_an_uploaded_study_opens_and_a_bad_one_is_refused(tab, data):

@@ -27,6 +27,8 @@ def test_from_the_published_design_to_a_front(new_tab):
     assert design["feasible"] and [group["type"] for group in design["groups"]][:2] == ["COMMS", "Mars relay"]
 
     tab.click("Front")
+    tab.sees("Stopped ·")
+    tab.click("Resume")
     tab.until(lambda: len(tab.data("mars_front_designs")["cost"]) > 1)
     tab.stop()
     front = tab.data("mars_front_designs")

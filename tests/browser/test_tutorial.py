@@ -1,5 +1,6 @@
 """The tutorial, step by step, with the launch list that it prints."""
 
+import html
 import re
 from pathlib import Path
 
@@ -16,40 +17,74 @@ TUTORIAL = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encodi
 @pytest.fixture(scope="module")
 def tab(new_tab):
     tab = new_tab(globe=False).open()
-    tab.click("Launches", "Paste or upload")
-    tab.page.get_by_label("Launch text").fill(re.search(r"```csv\n(.*?)```", TUTORIAL, re.DOTALL)[1])
-    tab.sees("gives 5 launches")
-    tab.click("Replace the list")
-    tab.sees("The list now holds")
-    tab.click("Add a quote")
-    tab.enter("Name", "Morning SSO")
-    tab.click("Add this launch")
-    tab.sees("Added Morning SSO")
-    tab.click("Settings")
-    tab.enter("Region", "Greece")
-    tab.until(lambda: tab.data("map_frame")["x"][1] > -10)
-    tab.enter("Most satellites", "24")
-    tab.click("Close")
-    tab.run()
+    state_the_need(tab)
+    tab.click("Create and run")
+    tab.until(lambda: len(tab.data("front_own").get("x", ())) >= 2 and tab.data("front_cheapest")["x"])
     tab.stop()
     return tab
 
 
-def rows_of(tab, part):
-    return tab.page.locator(f"[data-part={part}] tbody tr").all_inner_texts()
+def state_the_need(tab):
+    tab.button("New study").press("Enter")
+    for label, text in {
+        "What to watch": "Greece",
+        "Hours at most": "8",
+        "Years": "2",
+        "Budget": "$25M",
+    }.items():
+        tab.enter(label, text)
+    pasted = tab.page.get_by_label("Launches on offer")
+    pasted.fill(re.search(r"```csv\n(.*?)```", TUTORIAL, re.DOTALL)[1])
+    pasted.press("Tab")
+    tab.sees("5 launches read")
+
+
+def export(tab, kind):
+    tab.page.get_by_text("Export", exact=True).press("Enter")
+    return tab.download(tab.page.locator(f"[data-act=export][data-arg={kind}]"))
 
 
 def test_the_exported_manifest_scores_as_the_card_says(tab):
-    tab.page.get_by_text("Export", exact=True).click()
-    table = tab.download(tab.page.locator("[data-act=export][data-arg=csv]"))
+    table = export(tab, "csv")
     tab.click("Files")
     study = parse_study(tab.download(tab.button("Download the open study")), "download")
     tab.click("Close")
-    assert (study.name, study.region.name) == ("Greece fire watch", "Greece")
-    assert (len(study.launches.offers), study.limits.max_satellites) == (6, 24)
+    assert (study.name, study.horizon, study.limits.budget_usd) == ("Greece, thermal", "mission", 25e6)
     design = evaluate(study, parse_fleet(table, "download", study))
+    assert design.scored_days == 730.5 and design.max_revisit_h <= 8 and design.cost_usd <= 25e6
     assert tab.text("[data-score=max_revisit_h]") == hours(design.max_revisit_h)
     assert tab.text("[data-score=satellites]") == str(design.satellites)
+
+
+def test_named_and_pinned_designs_reach_the_report_and_outlast_a_reload(tab):
+    tab.click("Table")
+    for row, name in ((-1, "Richer <b>"), (0, "Lean")):
+        tab.page.locator("tr[data-act=select]").nth(row).press("Enter")
+        tab.until(
+            lambda row=row: (
+                tab.page.locator("tr[data-act=select]").nth(row).get_attribute("aria-selected") == "true"
+            )
+        )
+        tab.enter("Name of this design", name)
+        tab.page.locator("button[data-act=pin][aria-pressed=false]").press("Enter")
+        tab.page.locator("button[data-act=pin][aria-pressed=true]").wait_for()
+    tab.enter("Note on this design", "Fits this year's money.")
+    report = html.unescape(export(tab, "report").decode())
+    assert all(text in report for text in ("A: Lean", "B: Richer <b>", "Fits this year's money."))
+    assert (
+        parse_study(re.search(r"<pre>(.*)</pre>", report, re.DOTALL)[1].encode(), "report").name
+        == "Greece, thermal"
+    )
+
+    tab.page.reload()
+    tab.ready().until(lambda: tab.data("front_marks").get("tag") == ["A", "B", ""])
+    assert tab.page.get_by_label("Name of this design").input_value() == "Lean"
+    tab.click("Compare")
+    tab.sees("A: Richer <b>")
+    tab.sees("blue is better than A")
+    tab.click("Close", "Progress")
+    tab.until(lambda: tab.drawn("convergence", "y"))
+    tab.click("Plot")
 
 
 def test_the_details_are_drawn(tab):
@@ -63,25 +98,28 @@ def test_the_details_are_drawn(tab):
     tab.until(lambda: tab.drawn("reach_0", "y"))
     tab.click("Will it hold?")
     tab.until(lambda: tab.drawn("nodes_0", "y"))
-    months = tab.until(lambda: tab.drawn("monthly_1", "y"))
-    assert len(months) == 2 * 12 and hours(months[0]) == tab.text("[data-score=max_revisit_h]")
-    tab.sees("If the rows differ much")
+    tab.until(lambda: tab.drawn("monthly_1", "y"))
     tab.click("SGP4")
-    row = tab.page.locator(".details tr", has_text="Mean TAG (h)").filter(has_text="30 days").last
     tab.sees("skyfield's SGP4 flies them")
+    row = tab.page.locator(".details tr", has_text="Mean TAG (h)").last
     ours, theirs = map(float, re.findall(r"\d+\.\d+", row.inner_text()))
     assert theirs == pytest.approx(ours, rel=0.05)
     tab.click("Close")
 
 
 def test_a_walker_design_that_does_as_well_opens_from_the_card(tab):
+    tab.click("Settings", "Budget")
+    tab.enter("Budget ($)", "")
+    tab.click("Close")
+    tab.sees("Stopped ·")
     revisit_h = float(tab.text("[data-score=max_revisit_h]").split()[0])
+    name = tab.page.get_by_label("Name of this design")
     tab.page.get_by_label("Walker rival").check()
     tab.page.locator("[data-act=match]").click()
-    tab.until(lambda: tab.text(".tile-card h2") == "Walker design")
+    tab.until(lambda: name.get_attribute("placeholder").startswith("Walker design"))
     assert float(tab.text("[data-score=max_revisit_h]").split()[0]) <= revisit_h
     assert tab.data("front_rival")["x"] and tab.text(".plane b") == "Dedicated 1"
     tab.until(lambda: not tab.page.get_by_text("Working…").count())
     assert tab.data("timeline_passes")["left"]
     tab.page.get_by_label("Walker rival").uncheck()
-    tab.until(lambda: tab.text(".tile-card h2") == "Design")
+    tab.until(lambda: name.get_attribute("placeholder").startswith("Design"))

@@ -2,6 +2,7 @@
 
 import io
 import re
+from functools import partial
 
 import numpy as np
 import pytest
@@ -87,7 +88,7 @@ def test_a_click_shows_the_design_and_its_removals_in_every_view(tab, design):
     of_tag = tab.text(".tile-map .foot")
     tab.page.get_by_label("Show").select_option("max_revisit_h")
     tab.until(lambda: tab.text(".tile-map .foot") != of_tag)
-    worst = float(re.search(r"Worst: ([\d.]+)", tab.text(".tile-map .foot"))[1])
+    worst = float(re.search(r"Worst in 30 days: ([\d.]+)", tab.text(".tile-map .foot"))[1])
     assert design.max_revisit_h - 0.06 <= worst <= 3 * design.max_revisit_h
 
 
@@ -122,7 +123,8 @@ def test_a_click_on_the_globe_fails_a_satellite_and_another_restores_it(tab, run
         clock.fill(str(round(float(clock.input_value())) + 900))
     number, pixel = in_sight().popitem()
     tab.page.mouse.click(*pixel)
-    expected = f"{hours(what_if(run.study, design, [number]).max_revisit_h)} in 10 days, without sat {number}"
+    after, before = (hours(what_if(run.study, design, out).max_revisit_h) for out in ([number], []))
+    expected = f"{after}, up from {before} in 10 days, without sat {number}"
     tab.until(lambda: tab.text("[data-part=what-if]").startswith(expected))
     tab.until(lambda: set(satellites_on_globe(tab, "failed")) == {number})
     tab.until(lambda: len(tab.data("timeline_longest")["x"]) == 3)
@@ -133,8 +135,16 @@ def test_a_click_on_the_globe_fails_a_satellite_and_another_restores_it(tab, run
 def test_a_requirement_and_a_brush_filter_every_way_in(tab, run, design):
     most_h = round(float(np.median([each.max_revisit_h for each in run.designs])), 2)
     meeting = [each.max_revisit_h <= most_h for each in run.designs]
+    tab.enter("Requirement", str(most_h + 2))
+    line = partial(tab.page.evaluate, f"name => {MODEL}.location", "handle_y")
+    tab.until(lambda: line() == most_h + 2)
+    middle = run.designs[len(run.designs) // 2].satellites + 0.5
+    tab.drag_plot("front", (middle, most_h + 2), (middle, most_h + 1))
+    field = tab.page.get_by_label("Requirement", exact=True)
+    tab.until(lambda: float(field.input_value()) == pytest.approx(most_h + 1, abs=0.4))
+    assert not tab.page.locator(".chip[data-act=drop]").count()  # The drag drew no box.
     tab.enter("Requirement", str(most_h))
-    tab.until(lambda: tab.data("limits_y")["at"] == [most_h])
+    tab.until(lambda: line() == most_h)
     assert [alpha > 0.5 for alpha in tab.data("front_own")["alpha"]] == meeting
 
     tab.click("Parallel")

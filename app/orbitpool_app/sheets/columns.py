@@ -4,6 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from orbitpool.errors import InputError
+from orbitpool.io.launches import LaunchList, parse_launches
 from orbitpool.io.orbit_columns import IGNORE
 from orbitpool.io.orbit_files import NoOrbitsError
 from orbitpool.io.orbit_headings import COLUMNS
@@ -30,6 +31,10 @@ def attempt(read: Callable[[], tuple[T, Sequence[Column]]]) -> Reading[T]:
         return Reading(None, error.columns, str(error), error.skipped)
     except InputError as error:
         return Reading(problem=str(error))
+
+
+def launches_in(data: bytes | str, source: str, choices: dict[str, str]) -> Reading[LaunchList]:
+    return attempt(lambda: (found := parse_launches(data, source, choices), found.columns))
 
 
 class ColumnMenus:

@@ -10,12 +10,12 @@ import panel_material_ui as pmui
 from orbitpool.errors import InputError
 from orbitpool.io import celestrak
 from orbitpool.io.flags import orbit_flags, quoted_ranges
-from orbitpool.io.launches import LaunchList, parse_launches
+from orbitpool.io.launches import LaunchList
 from orbitpool.io.text import Note, decode
 from orbitpool.present.wording import count
 from orbitpool_app.components.editor import Editor
 from orbitpool_app.sheets.base import body, hint, row, upload
-from orbitpool_app.sheets.columns import ColumnMenus, Reading, attempt
+from orbitpool_app.sheets.columns import ColumnMenus, Reading, launches_in
 from orbitpool_app.state import State
 from orbitpool_app.state.launches import add_launches, debris_off, replace_launches
 from orbitpool_app.style import render
@@ -24,10 +24,6 @@ from orbitpool_app.views.base import View
 SOURCE = "The text"
 MAX_SHOWN_BYTES = 400_000
 _HINT = "Paste TLEs, OMMs or a table such as\n\nname,altitude_km,i_deg,raan_deg\nMy launch,550,53,120"
-
-
-def _reading(data: bytes | str, source: str, choices: dict[str, str]) -> Reading[LaunchList]:
-    return attempt(lambda: (found := parse_launches(data, source, choices), found.columns))
 
 
 class TextTab(View):
@@ -99,11 +95,11 @@ class TextTab(View):
             if isinstance(data, bytes) and len(data) <= MAX_SHOWN_BYTES:
                 with suppress(InputError):  # A workbook has no text to show.
                     text = decode(data, source)
-            reading = _reading(data, source, {})
+            reading = launches_in(data, source, {})
             kept = {
                 each.heading: choices[each.heading] for each in reading.columns if each.heading in choices
             }
-            return data, text, _reading(data, source, kept) if kept else reading
+            return data, text, launches_in(data, source, kept) if kept else reading
 
         def failed(error: Exception) -> None:
             self.reading, self._then = False, None

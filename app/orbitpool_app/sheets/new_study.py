@@ -3,6 +3,7 @@
 from typing import Any, get_args
 
 from orbitpool.errors import InputError
+from orbitpool.io.launches import LaunchList
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.sensors import sensor_words
@@ -12,10 +13,11 @@ from orbitpool.study.sections import Limits
 from orbitpool.study.sensor import SENSORS, Access
 from orbitpool.study.spacecraft import Lifetime
 from orbitpool_app.sheets.base import Sheet, body
+from orbitpool_app.sheets.columns import ColumnMenus, Reading, launches_in
 from orbitpool_app.sheets.forms import from_text
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Saved
-from orbitpool_app.state.need import Need, study_for
+from orbitpool_app.state.need import PASTED, Need, study_for
 from orbitpool_app.state.regions import first_region
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
@@ -36,16 +38,38 @@ class NeedForm(View):
         super().__init__(state)
         state.need = _FIRST | _EMPTY | state.need
         self.problem, self.working = "", False
-        self.form = self.html(set=self._set, create=self._create)
+        self.menus, self.reading = ColumnMenus(), Reading[LaunchList]()
+        self.form = self.html(set=self._set, create=self._create, column=self._choose)
         self.layout = body(self.form)
-        self._draw()
+        self._read()
 
     def _set(self, key: str, text: str) -> None:
         self.state.need = self.state.need | {key: text}
+        if key == "launches":
+            self.menus.choices = {}
+            self._read()
+        self._draw()
+
+    def _choose(self, place: str, meaning: str) -> None:
+        self.menus.choose(place, meaning)
+        self._read()
+
+    def _read(self) -> None:
+        """Show how the pasted launches are taken, before any study is made of them."""
+        text, choices = self.state.need["launches"], dict(self.menus.choices)
+
+        def take(reading: Reading[LaunchList]) -> None:
+            self.reading = reading
+            self.menus.show(reading.columns)
+            self._draw()
+
+        self.state.jobs.submit(
+            "new launches", lambda: launches_in(text, PASTED, choices) if text.strip() else Reading(), take
+        )
         self._draw()
 
     def _create(self) -> None:
-        typed = self.state.need
+        typed, choices = self.state.need, dict(self.menus.choices)
 
         def work() -> Any:
             years = from_text(Lifetime, "mission_years", typed["years"])
@@ -60,6 +84,7 @@ class NeedForm(View):
                 from_text(Limits, "budget_usd", typed["budget"]),
                 typed["launches"],
                 typed["network"] or None,
+                choices,
             )
             study = study_for(need)
             kind_of(study).problem(study)  # A need that no launch can serve is refused here, beside the form.

@@ -1,5 +1,6 @@
 """From a need, as a customer states it, to a study that can be flown."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 from orbitpool.errors import InputError
@@ -27,6 +28,8 @@ class Need(NamedTuple):
     launches: str
     """Any orbit file's text. If it is empty, the launches are the illustrative ones of the `market` study."""
     network: str | None = None
+    columns: Mapping[str, str] | None = None
+    """The user's corrections to how the columns of `launches` are taken, by heading."""
 
 
 def study_for(need: Need) -> Study:
@@ -34,7 +37,7 @@ def study_for(need: Need) -> Study:
     study: Study = load_study("market")
     changes = {}
     if need.launches.strip():
-        found = parse_launches(need.launches, PASTED)
+        found = parse_launches(need.launches, PASTED, need.columns or {})
         if found.skipped:
             line, reason = found.skipped[0]
             raise InputError(f"{PASTED}, line {line}: {reason}. Mend that line, or take it out.")

@@ -19,6 +19,7 @@ from bokeh.models import (
 from bokeh.plotting import figure
 from panel.viewable import Viewable
 
+from orbitpool.present.charts import Look, Panel
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
@@ -174,3 +175,25 @@ def colour_bar(mapper: Any, title: str) -> ColorBar:
 def pane(drawn: figure, **params: Any) -> pn.pane.Bokeh:
     sizing = {"sizing_mode": drawn.sizing_mode, "margin": (0, 2, 0, 6), "styles": {"min-height": "0"}}
     return pn.pane.Bokeh(drawn, **sizing | params)
+
+
+def streamed(
+    chart: Callable[[Any], Panel], first: Any, name: str, look: Look
+) -> tuple[Viewable, Callable[[Any], None]]:
+    """One of the engine's charts, and a function that sends it new data. It is redrawn in place."""
+    pipe = look.hv.streams.Pipe(data=first)
+
+    def fit(plot: Any, _: Any) -> None:
+        plot.state.update(name=name, outline_line_color=None)
+
+    def draw(data: Any) -> Any:
+        return chart(data)(look).opts(responsive=True, framewise=True, hooks=[fit], backend="bokeh")
+
+    shown = pn.pane.HoloViews(
+        look.hv.DynamicMap(draw, streams=[pipe]),
+        backend="bokeh",
+        sizing_mode="stretch_both",
+        margin=(0, 14, 0, 6),
+        styles={"min-height": "0"},
+    )
+    return shown, pipe.send

@@ -1,29 +1,20 @@
 """How the front has improved as designs were scored."""
 
-from bokeh.models import ColumnDataSource, NumeralTickFormatter
+from typing import Any
 
-from orbitpool.present.palette import ACCENT
+from orbitpool.present.charts import Look, progress
 from orbitpool_app.state import State
-from orbitpool_app.views.base import View, pane, plot
+from orbitpool_app.views.base import View, streamed
 
 
 class Convergence(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        drawn = plot(
-            "convergence", x_axis_label="Designs scored", y_axis_label="Hypervolume (higher is better)"
-        )
-        drawn.xaxis.formatter = NumeralTickFormatter(format="0,0")
-        self.source = ColumnDataSource({"evaluations": [], "hypervolume": []}, name="convergence_line")
-        drawn.line("evaluations", "hypervolume", source=self.source, line_color=ACCENT, line_width=2)
-        self.layout = pane(drawn)
-        self._history: object = None
+        self._history: Any = state.progress.history
+        self.layout, self._send = streamed(progress, self._history, "convergence", Look("bokeh"))
         self.follow(self._draw, "progress")
 
     def _draw(self) -> None:
         if (history := self.state.progress.history) != self._history:
             self._history = history
-            self.source.data = {
-                "evaluations": [step[0] for step in history],
-                "hypervolume": [step[2] for step in history],
-            }
+            self._send(history)

@@ -217,3 +217,14 @@ def front(x: Sequence[float], y: Sequence[float], index: int, x_label: str, y_la
         return look.frame([every, own], x_label, y_label, padding=0.06, **_y_scale(y))
 
     return draw
+
+
+def progress(history: Sequence[tuple[int, float, float]]) -> Panel:
+    """A run's hypervolume against the designs scored, from rows of (designs, seconds, hypervolume)."""
+
+    def draw(look: Look) -> Any:
+        curve = look.hv.Curve([(designs, volume) for designs, _, volume in history], "designs", "hypervolume")
+        labels = "Designs scored", "Hypervolume (higher is better)"
+        return look.frame([look.line(curve, ACCENT)], *labels, padding=0.04, xformatter="%d")
+
+    return draw
