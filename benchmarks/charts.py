@@ -1,7 +1,7 @@
 """What a redraw costs the server: HoloViews through a stream, beside new data for a plain Bokeh figure.
 
 Run: python benchmarks/charts.py
-Both are given the same new numbers. The views that a click redraws are plain Bokeh for the sake of this difference.
+Both are given the same new numbers. The views that a click redraws are plain Bokeh because of the difference.
 """
 
 from collections.abc import Iterator
@@ -28,10 +28,13 @@ def rows() -> Iterator[tuple[object, ...]]:
     starts = np.sort(rng.uniform(0, 120, 1000))
     passes = np.column_stack([starts, starts + 0.1, rng.integers(0, 20, 1000)])
     cases = {
-        "Front, 300 designs": (lambda y: charts.front(range(300), y, 0, "", ""), rng.uniform(1, 9, 300)),
+        "Front, 300 designs": (
+            lambda y: charts.front(range(300), y, 0, "Satellites", "TAG"),
+            rng.uniform(1, 9, 300),
+        ),
         "Map": (lambda each: maps.coverage(ground, each, "TAG"), values),
         "Timeline, 1,000 passes": (lambda each: charts.timeline([(each, "#000")], [], 20, (0, 120)), passes),
-        "Loss curve": (lambda y: charts.lines([Series(range(10), y)], "", "", 3), np.arange(1.0, 11)),
+        "Loss curve": (lambda y: charts.lines([Series(range(10), y)], "Lost", "Gap", 3), np.arange(1.0, 11)),
     }
     for name, (chart, data) in cases.items():
         pane, send = streamed(chart, data, name, Look("bokeh"))

@@ -2,6 +2,7 @@
 
 Run: uv run python benchmarks/search.py PART, where PART is one of
   front        the reference study for 120 s, for each of five seeds
+  paper        the smallest single design that is within all three of the paper's figures, after --seconds
   workers      two workers beside one, and beside two separate processes
   shares       the share of time in each kernel, and outside them
   algorithms   hypervolume against designs scored; --launches FILE --region NAME for another problem
@@ -31,6 +32,7 @@ from orbitpool.search.driver import Search
 from orbitpool.study import Study
 
 REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
+PAPER_H = (0.87, 3.8, 5.0)
 
 
 def front(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ...]]:
@@ -49,6 +51,23 @@ def front(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ..
             *(f"{value:.3f}" for value in best),
             f"{peak_mb:.0f}",
         )
+
+
+def paper(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ...]]:
+    """The last column is the worst ratio to the paper's figures, of the best design of up to 25."""
+    list(orbitpool.optimize(study, evaluations=200))
+    for seed in range(1, seeds + 1):
+        *_, last = orbitpool.optimize(study, seed, seconds=seconds)
+        ratios = [
+            (
+                each.satellites,
+                max(each.value(key) / limit for key, limit in zip(REVISIT, PAPER_H, strict=True)),
+            )
+            for each in last.designs
+        ]
+        fewest = min((satellites for satellites, ratio in ratios if ratio <= 1), default="none")
+        nearest = min(ratio for satellites, ratio in ratios if satellites <= 25)
+        yield seed, f"{last.evaluations:,}", fewest, f"{nearest:.3f}"
 
 
 def advance(search: Search, evaluations: int) -> None:
@@ -163,7 +182,7 @@ def cluster(study: Study, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("part", choices=("front", "workers", "shares", "algorithms", "cluster"))
+    parser.add_argument("part", choices=("front", "paper", "workers", "shares", "algorithms", "cluster"))
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--seeds", type=int, default=5)
@@ -188,6 +207,9 @@ if __name__ == "__main__":
             "Peak MB",
         )
         print_table(headings, front(problem, given.seconds, given.seeds))
+    elif given.part == "paper":
+        headings = ("Seed", "Designs", "Fewest satellites", "Ratio at 25")
+        print_table(headings, paper(problem, given.seconds, given.seeds))
     elif given.part == "workers":
         headings = ("Round", "One worker (designs/s)", "Two", "Ratio", "Two processes' ratio")
         print_table(headings, workers(problem, given.evaluations, given.rounds))

@@ -1,5 +1,6 @@
 """Launch lists and settings edited live, and work that outlasts the page."""
 
+import re
 from datetime import UTC, datetime
 
 import pytest
@@ -89,8 +90,11 @@ def test_a_refused_setting_is_explained_and_a_name_stays_text(tab):
     name.fill(HOSTILE)
     name.press("Enter")
     tab.page.get_by_label(f"{HOSTILE} on").check()
+    tab.page.get_by_role("alert").wait_for(state="detached")
+    assert "Running" not in tab.text(".status")  # An edit after Stop does not search.
+    tab.page.get_by_role("button", name=re.compile("^(Run|Resume)$")).click()
     tab.until(lambda: tab.page.locator(".plane b").all_inner_texts()[:1] == [HOSTILE])
-    tab.sees("Stopped ·")  # An edit after Stop scores the front afresh, and does not search.
+    tab.stop()
     study = saved_run(tab).study
     assert (study.satellite.mass_kg, study.satellite.propellant_kg) == (30, 9)
 

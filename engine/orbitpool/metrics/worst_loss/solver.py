@@ -119,11 +119,12 @@ class Program:
             model.add_constr(row == low if low == high else row >= low if high == math.inf else row <= high)
         model.objective = mip.maximize(expression(gains))
         model.optimize(max_seconds=_seconds_to(deadline), **({"max_solutions": 1} if any_point else {}))
-        status = mip.OptimizationStatus
+        # Cut short, CBC may call its best point the bound, or a feasible program infeasible.
+        status, finished = mip.OptimizationStatus, time.monotonic() < deadline
         if not model.num_solutions:
-            return Solution(None, model.status in (status.INFEASIBLE, status.INT_INFEASIBLE))
-        bound = model.objective_bound if model.status in (status.OPTIMAL, status.FEASIBLE) else math.inf
-        return Solution([each.x for each in variables], model.status == status.OPTIMAL, bound)
+            return Solution(None, finished and model.status in (status.INFEASIBLE, status.INT_INFEASIBLE))
+        proved = finished and model.status == status.OPTIMAL and not any_point
+        return Solution([each.x for each in variables], proved, model.objective_value if proved else math.inf)
 
     def _by_highs(self, gains: dict[int, float], deadline: float, any_point: bool) -> Solution:
         from scipy.optimize import Bounds, LinearConstraint, milp
