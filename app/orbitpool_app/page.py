@@ -37,6 +37,11 @@ _SHEET = {
     "background": "var(--mui-palette-background-paper)",
     "box-shadow": "-6px 0 28px #0005",
 }
+_TOOLTIPS = """.bk-Tooltip {
+  --font-size: 12px; --tooltip-text: var(--mui-palette-text-primary); --tooltip-border: #8888;
+  --tooltip-color: var(--mui-palette-background-paper); --tooltip-arrow-color: transparent;
+  border-radius: 6px; line-height: 1.35;
+}"""
 _PAGE = {
     "& .MuiToolbar-root": {"minHeight": HEADER_PX, "height": HEADER_PX, "px": 2, "m": 0},
     "& .MuiAppBar-root": {"background": "#142138", "boxShadow": "none", "color": "#fff"},
@@ -69,6 +74,8 @@ class Screen(View):
 
 def page(state: State) -> pmui.Page:
     state.dark = pn.config.theme == "dark"
+    if _TOOLTIPS not in pn.config.global_css:
+        pn.config.global_css.append(_TOOLTIPS)
     screen = Screen(state)
     shown = pmui.Page(
         title="Orbitpool",

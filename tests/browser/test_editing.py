@@ -5,6 +5,7 @@ from datetime import UTC, datetime
 
 import pytest
 
+from browser.driver import MODEL
 from orbitpool.io.element_sets import drag_free_set
 from orbitpool.io.tle import write_tle
 from orbitpool.orbits.elements import Elements
@@ -124,3 +125,19 @@ def test_an_uploaded_study_opens_and_a_bad_one_is_refused(tab, data):
     tab.upload("mine.toml", b'name = "Mine"\n[region]\nname = "Fiji"\n')
     tab.until(lambda: tab.text(".status b") == "Mine")
     assert max(tab.data("map_frame")["x"]) > 180 > min(tab.data("map_frame")["x"]) > 170
+
+
+def test_the_timeline_is_drawn_after_a_study_with_a_shorter_window(tab):
+    def in_view():
+        start, end = tab.page.evaluate(
+            f"name => (({{start, end}}) => [start, end])({MODEL}.x_range)", "timeline"
+        )
+        return [each for each in tab.data("timeline_passes")["left"] if start < each < end]
+
+    for name, title in (("iridium", "Iridium, 12 lost"), ("california", "California fire watch")):
+        tab.click("Files")
+        tab.page.locator(f"[data-act=example][data-arg={name}]").click()
+        tab.until(lambda title=title: tab.text(".status b") == title)
+        tab.page.get_by_text("Score the").first.click()
+        tab.until(in_view)
+    tab.until(lambda: max(in_view(), default=0) > 24)

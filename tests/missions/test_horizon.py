@@ -11,6 +11,7 @@ from scipy.integrate import solve_ivp
 
 from orbitpool import evaluate, inspect, load_study, optimize, read_run
 from orbitpool.exports import export
+from orbitpool.missions.earth.analysis.finer import finer_scores
 from orbitpool.missions.earth.analysis.locks import plane_drifts
 from orbitpool.missions.earth.analysis.luck import luck
 from orbitpool.missions.earth.analysis.rival import walker_study, why_not_rivals
@@ -197,6 +198,14 @@ def test_a_design_that_rests_on_its_phasing_or_its_grid_is_told_so(study):
     coarse = study.changed(region={"name": "Chile", "spacing_km": 3000}, horizon="window", days=2)
     low = evaluate(coarse, Fleet((Plane("a", 4, 6900, 0, 35, 0, 0),)))
     assert luck(coarse, low).by_place
+
+
+def test_a_rare_miss_between_the_points_is_found():
+    text = b'days = 20\nregion = { name = "Greece", spacing_km = 150 }\n'
+    greece = parse_study(text + b"access = { swath_km = 400, swath_altitude_km = 550 }", "study")
+    design = evaluate(greece, Fleet(tuple(Plane("a", 4, 7128, 0, 98, node, 0) for node in (0, 90))))
+    assert finer_scores(greece, design).scores["max_revisit_h"] > 1.5 * design.max_revisit_h
+    assert luck(greece, design).by_place
 
 
 def test_a_window_has_the_missions_figure_beside_it(study):

@@ -177,5 +177,8 @@ class FrontTile(View):
             meeting=meeting,
             keys=keys,
             most=f"{most:.4g}" if math.isfinite(most) else "",
+            required={
+                metric.key: limit / axis_scale(metric) for metric, limit in state.study.requirements.listed
+            },
             inf=math.inf,
         )

@@ -271,15 +271,21 @@ class TimelineTile(View):
             gaps = self._gaps_h[{"As built": 0, "Worst gap": 1, "What-if": -1}[where]]
             first, last = gaps[np.diff(gaps).argmax()] if len(gaps) else (0, 24)
             return self._zoom_to(first, last)
-        self.plot.x_range.update(start=0, end=window_h, bounds=(0, window_h))
-        self._show(0, window_h)
+        self._set_range(0, window_h)
 
     def _zoom_to(self, first_h: float, last_h: float) -> None:
         window_h = self.state.study.window_s / HOUR_S
         width_h = min(max(7 * (last_h - first_h), 1), window_h)
         start_h = float(np.clip((first_h + last_h - width_h) / 2, 0, window_h - width_h))
-        self.plot.x_range.update(start=start_h, end=start_h + width_h, bounds=(0, window_h))
-        self._show(start_h, start_h + width_h)
+        self._set_range(start_h, start_h + width_h)
+
+    def _set_range(self, start_h: float, end_h: float) -> None:
+        bounds = (0, self.state.study.window_s / HOUR_S)
+        if self.plot.x_range.bounds == bounds:
+            self.plot.x_range.update(start=start_h, end=end_h)
+        else:  # The browser would clamp the new ends to the old bounds, and leave nothing in view.
+            self.plot.x_range = Range1d(start_h, end_h, bounds=bounds)
+        self._show(start_h, end_h)
 
     def _label(self) -> None:
         longest = [float(np.diff(gaps).max(initial=0)) for gaps in self._gaps_h]

@@ -28,7 +28,10 @@ class Look:
     @property
     def hv(self) -> Any:
         import_module("holoviews.plotting." + ("bokeh" if self.backend == "bokeh" else "mpl"))
-        return import_module("holoviews")
+        hv = import_module("holoviews")
+        if self.backend == "bokeh":
+            hv.renderer("bokeh").webgl = False  # Beside the globe, WebGL plots may be left blank.
+        return hv
 
     def styled(self, element: Any, bokeh: dict[str, Any], matplotlib: dict[str, Any], **both: Any) -> Any:
         return element.opts(

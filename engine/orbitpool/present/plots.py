@@ -20,6 +20,7 @@ P = ParamSpec("P")
 
 INK = "#1c2430"
 _WIDTH_IN = 9.6
+_BAR_IN = 0.85
 _STYLE: Any = {
     "svg.fonttype": "none",
     "font.size": 9,
@@ -66,6 +67,10 @@ def _panel(panel: Panel, width_in: float, height_in: float, shape: float | None)
     axes = figure.axes[0]
     axes.set(axisbelow=True, title="", aspect="auto", box_aspect=shape)
     axes.minorticks_off()
+    for bar in figure.axes[1:]:  # HoloViews puts a colour bar where the layout leaves no room for its labels.
+        bar.set_axes_locator(axes.inset_axes((1.04, 0, 0.05, 1)).get_axes_locator())
+        axes.child_axes.pop()
+        figure.set_layout_engine("constrained", rect=(0, 0, 1 - _BAR_IN / width_in, 1))
     return figure
 
 

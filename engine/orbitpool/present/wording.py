@@ -34,6 +34,8 @@ def years(value: float | None) -> str:
 
 def hours(value_h: float) -> str:
     """A length of time, in a unit that suits its size."""
+    if 0 < 3600 * value_h < 0.1:
+        return "under 0.1 s"
     if 0 < value_h < 0.1:
         return f"{60 * value_h:.1f} min" if value_h >= 1 / 60 else f"{3600 * value_h:.2g} s"
     return f"{value_h:,.{2 if 0 < value_h < 10 else 1 if 0 < value_h < 1000 else 0}f} h"

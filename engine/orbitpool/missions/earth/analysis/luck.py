@@ -10,16 +10,17 @@ from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.metrics.metric import Metric
-from orbitpool.metrics.revisit import AS_BUILT
+from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT
 from orbitpool.missions.earth.analysis.finer import border, finer_grid, scenario_elsewhere
 from orbitpool.study import Study
 
 TOLERANCE = 0.25
 _NEGLIGIBLE_H = 1 / 120
+_PHASING_PLACES = 16
 
 
 class Luck(NamedTuple):
-    """Scores at a few places, over the design's own span."""
+    """Scores at other places, over the design's own span."""
 
     places: int
     elsewhere: bool
@@ -37,8 +38,12 @@ class Luck(NamedTuple):
         return not (self.by_place or self.by_phasing)
 
 
-def luck(study: Study, design: Design, places: int = 16, draws: int = 3) -> Luck:
-    scenario, rng = _scenario(study, design, places), np.random.default_rng(0)
+def luck(study: Study, design: Design, places: int = 600, draws: int = 3) -> Luck:
+    """Score about `places` new places, and a few of them under `draws` other phasings.
+
+    A narrow sensor's longest gap can be a rare miss at one spot, which only many places will find.
+    """
+    scenario, rng = _scenario(study, design, min(places, _PHASING_PLACES)), np.random.default_rng(0)
     evaluator = Evaluator(scenario, AS_BUILT)
     own = evaluator.measure(design.all_planes).scores
     redrawn: dict[str, float] = {}
@@ -56,8 +61,15 @@ def luck(study: Study, design: Design, places: int = 16, draws: int = 3) -> Luck
         redrawn = {key: max(value, redrawn.get(key, 0.0)) for key, value in scores.items()}
     designed = {metric.key: design.value(metric.key) for metric in AS_BUILT}
     elsewhere = study.region.has_area
-    by_place = _worse(own, designed) if elsewhere else ()
-    return Luck(len(scenario.targets), elsewhere, own, redrawn, by_place, _worse(redrawn, own))
+    by_phasing, tried = _worse(redrawn, own), len(scenario.targets)
+    if elsewhere and places > _PHASING_PLACES:
+        wide = _wide_scenario(study, design, places)
+        found = Evaluator(wide, AS_BUILT).measure(design.all_planes).scores
+        own, tried = (
+            found | {MAX_REVISIT.key: max(each[MAX_REVISIT.key] for each in (own, found))},
+            tried + len(wide.targets),
+        )
+    return Luck(tried, elsewhere, own, redrawn, _worse(own, designed) if elsewhere else (), by_phasing)
 
 
 def _orbit(elements: tuple[float, ...]) -> tuple[float, ...]:
@@ -80,6 +92,15 @@ def _by_latitude(points: Array, weights: Array, count: int) -> tuple[Array, Arra
     middles = (np.arange(count) + 0.5) / count * weights.sum()
     chosen, times = np.unique(order[np.searchsorted(weights[order].cumsum(), middles)], return_counts=True)
     return points[chosen], times.astype(float)
+
+
+def _wide_scenario(study: Study, design: Design, places: int) -> Scenario:
+    """Two thirds of the places on a grid, and the rest along the border."""
+    region, wanted = study.region, 2 * places // 3
+    spacing_km = region.spacing_km * max(len(region.coordinates) / wanted, 1) ** 0.5
+    _, inside = finer_grid(region.outline, 0.77 * spacing_km, wanted)
+    along = border(region.outline, places - wanted)
+    return scenario_elsewhere(study, design, inside, region.weights_at(inside), along)
 
 
 def _scenario(study: Study, design: Design, places: int) -> Scenario:

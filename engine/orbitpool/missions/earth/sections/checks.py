@@ -20,6 +20,8 @@ from orbitpool.present.sections import Note, Part, Table
 from orbitpool.present.wording import count, hours, money, place, span
 from orbitpool.units import DAY_S
 
+_QUICK_POINT_DAYS = 6e6
+"""Satellites times points times days: a second or two of work."""
 _QUICK_SATELLITE_DAYS = 2e5
 _COARSE = 1.1
 """A max revisit this many times as long on a finer grid gets a note."""
@@ -30,8 +32,14 @@ def _own_span(subject: Earth) -> str:
 
 
 def _work_luck(subject: Earth) -> Luck | None:
-    large = flying(subject.design) * subject.study.window_s / DAY_S > _QUICK_SATELLITE_DAYS
-    return None if large and subject.quick else luck(subject.study, subject.design)
+    satellite_days = flying(subject.design) * subject.study.window_s / DAY_S
+    if not subject.quick:
+        return luck(subject.study, subject.design)
+    if satellite_days > _QUICK_SATELLITE_DAYS:
+        return None
+    return luck(
+        subject.study, subject.design, int(min(max(_QUICK_POINT_DAYS / max(satellite_days, 1), 16), 600))
+    )
 
 
 def _luck(subject: Earth, found: Luck | None) -> list[Part]:
@@ -44,9 +52,9 @@ def _luck(subject: Earth, found: Luck | None) -> list[Part]:
     if found.by_phasing:
         worse = in_prose(found.by_phasing, found.redrawn)
         parts.append(Note(f"The scores depend on the phasing between planes. With it redrawn, {worse}."))
-    tried = ["at other places in the region"] * found.elsewhere + ["with the planes' phases redrawn"] * bool(
-        found.redrawn
-    )
+    tried = [f"at {count(found.places, 'other place')} in the region"] * found.elsewhere + [
+        "with the planes' phases redrawn"
+    ] * bool(found.redrawn)
     if not tried:
         return []
     if found.holds:
@@ -57,7 +65,7 @@ def _luck(subject: Earth, found: Luck | None) -> list[Part]:
         [where, *figures(AS_BUILT, found.as_designed)],
     ]
     if found.redrawn:
-        rows.append(["There, with the worst of the redrawn phases", *figures(AS_BUILT, found.redrawn)])
+        rows.append(["At a few, with the worst redrawn phases", *figures(AS_BUILT, found.redrawn)])
     return [*parts, Table((f"Over {_own_span(subject)}", *map(heading, AS_BUILT)), rows)]
 
 
