@@ -37,6 +37,7 @@ function makeWidget(Cesium, container, body) {
     creditViewport: document.createElement("div"),
   })
   const {scene} = widget
+  scene.screenSpaceCameraController.minimumZoomDistance = 8e5  // Nearer, the imagery is a blur.
   scene.backgroundColor = Cesium.Color.fromCssColorString("#0a0f1a")
   scene.fog.enabled = false
   scene.globe.loadingDescendantLimit = 64

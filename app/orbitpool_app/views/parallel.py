@@ -43,7 +43,7 @@ class Parallel(View):
         )  # fmt: skip
         drawn.xaxis.ticker = FixedTicker(ticks=self._axes.tolist())
         drawn.xaxis.major_label_overrides = {
-            index: "\n".join(wrap(metric.label, 11) + ["(log scale)"] * spans_decades(metric))
+            index: "\n".join(wrap(metric.label, 11) + ["(log)"] * spans_decades(metric))
             for index, metric in enumerate(self._metrics)
         }
         drawn.yaxis.visible = drawn.grid.visible = False
