@@ -191,3 +191,21 @@ def test_the_front_grows_without_disturbing_the_zoom_or_the_selection(tab, run):
     tab.until(lambda: tab.data("front_own")["y"] != front)
     tab.stop()
     assert tab.page.evaluate(span, "front") == zoomed and tab.text(".scores") == chosen
+
+
+def test_a_radars_lines_are_drawn_and_move_with_it(tab):
+    tab.click("Files")
+    tab.sees("Start from an example")
+    study = 'days = 1\nregion.name = "Ohio"\nbaseline = { walker = "60:5/1/0", a_km = 7300 }\n'
+    tab.upload("radar.toml", f"{study}access = {{ min_incidence_deg = 20, max_incidence_deg = 50 }}".encode())
+    tab.page.get_by_text("Score the").first.click()
+    line = tab.until(lambda: [id for id in tab.globe() if re.fullmatch(r"footprint/\d+/1", id)])[0]
+    moved_km = tab.page.locator(".globe").evaluate(
+        """({widget}, id) => {
+            const {positions} = widget.dataSources.get(0).entities.getById(id).polyline
+            const at = (s) => Cesium.JulianDate.addSeconds(widget.clock.currentTime, s, new Cesium.JulianDate())
+            return Cesium.Cartesian3.distance(...[0, 60].map((s) => positions.getValue(at(s))[0])) / 1000
+        }""",
+        line,
+    )
+    assert 340 < moved_km < 420

@@ -129,7 +129,7 @@ async function start(model, el) {
     const data = JSON.parse(model.scene)
     const source = await Cesium.CzmlDataSource.load(data.czml)
     // A line that claims to change is drawn at once. A constant one would wait for a web worker.
-    for (const {polyline} of source.entities.values.filter((entity) => entity.polyline)) {
+    for (const {polyline} of source.entities.values.filter((entity) => entity.polyline?.positions.isConstant)) {
       const positions = polyline.positions.getValue()
       polyline.positions = new Cesium.CallbackProperty(() => positions, false)
     }
