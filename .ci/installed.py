@@ -1,4 +1,7 @@
-"""Run an installed Orbitpool as a user would: every bundled study, then the app with its globe's files."""
+"""Run an installed Orbitpool as a user would: every bundled study, then the app with its globe's files.
+
+With --no-search the studies are only opened, which spares compiling their kernels.
+"""
 
 import json
 import re
@@ -7,6 +10,7 @@ import subprocess
 import sys
 import time
 import urllib.request
+from importlib import import_module
 from pathlib import Path
 
 import orbitpool
@@ -15,7 +19,18 @@ from orbitpool.storage.studies import bundled_studies
 COMMAND = str(Path(sys.executable).with_name("orbitpool"))
 assert Path(orbitpool.__file__).is_relative_to(sys.prefix), "this is not the installed package"
 
+checkout, installed = Path(__file__).parents[1], Path(orbitpool.__file__).parents[1]
+for package in ("engine/orbitpool", "app/orbitpool_app", "assets/orbitpool_assets"):
+    for file in (checkout / package).rglob("*"):
+        inside = file.relative_to((checkout / package).parent)
+        assert "__pycache__" in inside.parts or (installed / inside).exists(), f"{inside} is not installed"
+        if file.suffix == ".py" and file.stem not in ("__init__", "__main__"):
+            import_module(".".join(inside.with_suffix("").parts))
+
 for name in bundled_studies():
+    if "--no-search" in sys.argv:
+        print(f"{name}: {orbitpool.load_study(name).name}", flush=True)
+        continue
     found = subprocess.run(
         [COMMAND, "optimize", name, "--evaluations", "4", "--json"], capture_output=True, text=True
     )

@@ -32,7 +32,7 @@ def speed() -> list[float]:
     fleet = orbitpool.read_fleet(REFERENCE / "fleet-50.csv", study)
     list(orbitpool.optimize(study, 1, evaluations=500))
     return [
-        1e3 * timed(lambda: orbitpool.evaluate(study, fleet), 101)[0],
+        1e3 * min(timed(lambda: orbitpool.evaluate(study, fleet))[0] for _ in range(300)),
         timed(lambda: list(orbitpool.optimize(study, 1, evaluations=10_000, workers=2)))[0],
     ]
 

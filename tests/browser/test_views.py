@@ -203,7 +203,8 @@ def test_a_radars_lines_are_drawn_and_move_with_it(tab):
     moved_km = tab.page.locator(".globe").evaluate(
         """({widget}, id) => {
             const {positions} = widget.dataSources.get(0).entities.getById(id).polyline
-            const at = (s) => Cesium.JulianDate.addSeconds(widget.clock.currentTime, s, new Cesium.JulianDate())
+            const {JulianDate} = Cesium
+            const at = (s) => JulianDate.addSeconds(widget.clock.currentTime, s, new JulianDate())
             return Cesium.Cartesian3.distance(...[0, 60].map((s) => positions.getValue(at(s))[0])) / 1000
         }""",
         line,

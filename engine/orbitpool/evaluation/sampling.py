@@ -29,6 +29,8 @@ GAPS_A_SPAN = 4
 """A span is at least this many times a typical design's longest gap, since its ends cut gaps short."""
 FEWEST_SPANS = 6
 PROBE_SPANS, PROBE_POINTS = 4, 2
+WINDOW_BANDS, WINDOW_PROBES = 6, 4
+"""Every point of a window's sample costs the whole window, so it has fewer."""
 FEWEST_BANDS, MOST_BANDS, BAND_DEG = 4, 16, 4.0
 
 
@@ -64,8 +66,9 @@ def sample_of(mission: Scenario, extremes: Array, designs: Sequence[Design], rng
     """
     gaps = [design.longest_gap for design in designs]
     if mission.span_s <= LONG_S:
-        worst = [gaps[index] for index in rng.permutation(len(gaps))[:PROBE_SPANS]]
-        return replace(mission, targets=_targets(mission.targets, extremes, worst, rng))
+        gaps += [design.degraded_gap for design in designs]
+        worst = [gaps[index] for index in rng.permutation(len(gaps))[:WINDOW_PROBES]]
+        return replace(mission, targets=_targets(mission.targets, extremes, worst, rng, WINDOW_BANDS))
     typical_s = float(np.median([gap.end_h - gap.start_h for gap in gaps] or [0])) * HOUR_S
     span_s = min(max(GAPS_A_SPAN * typical_s, SHORTEST_SPAN_S), mission.span_s / FEWEST_SPANS)
     count, last_s = max(round(SAMPLED_S / span_s), FEWEST_SPANS), mission.span_s - span_s
@@ -84,11 +87,13 @@ def sample_of(mission: Scenario, extremes: Array, designs: Sequence[Design], rng
     )
 
 
-def _targets(region: Targets, extremes: Array, probes: Sequence[Gap], rng: Generator) -> Targets:
+def _targets(
+    region: Targets, extremes: Array, probes: Sequence[Gap], rng: Generator, most_bands: int = MOST_BANDS
+) -> Targets:
     """One point from each band of latitude, of equal weight; and with none, the outermost and the probes."""
     order = np.argsort(region.points[:, 0], kind="stable")
     points, weights = region.points[order], region.weights[order]
-    bands = int(np.clip(np.ptp(points[:, 0]) / BAND_DEG, FEWEST_BANDS, MOST_BANDS))
+    bands = int(np.clip(np.ptp(points[:, 0]) / BAND_DEG, FEWEST_BANDS, most_bands))
     if len(points) > bands + 2:
         # Pairs mirrored about their bands' middles cancel the trend with latitude.
         shares = rng.random(bands)
