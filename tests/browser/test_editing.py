@@ -135,10 +135,10 @@ def test_the_timeline_is_drawn_after_a_study_with_a_shorter_window(tab):
         return [each for each in tab.data("timeline_passes")["left"] if start < each < end]
 
     for name, title in (("iridium", "Iridium, 12 lost"), ("california", "California fire watch")):
-        tab.button("Close").wait_for(state="detached")
+        before = tab.data("timeline_passes")["left"]
         tab.click("Files")
         tab.page.locator(f"[data-act=example][data-arg={name}]").click()
         tab.until(lambda title=title: tab.text(".status b") == title)
         tab.page.get_by_text("Score the").first.click()
-        tab.until(in_view)
+        tab.until(lambda before=before: tab.data("timeline_passes")["left"] != before and in_view())
     tab.until(lambda: max(in_view(), default=0) > 24)

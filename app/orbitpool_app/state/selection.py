@@ -108,12 +108,13 @@ class State(Session):
 
     def score_given(self, with_baseline: bool) -> None:
         """Select the study's fleet in orbit, alone or with its baseline design."""
-        study = self.study
+        study, asked_from = self.study, self.sheet
 
         def take(design: Any) -> None:
             if self.study is study:
                 self.select(design)
-                self.sheet = ""
+                if self.sheet == asked_from:  # One that was opened meanwhile stays open.
+                    self.sheet = ""
 
         self.jobs.submit("baseline", lambda: evaluate(study, None if with_baseline else Fleet(())), take)
 
