@@ -14,7 +14,7 @@ from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel, pointer_to
 
 TABLE, RANGES, ROWS, SATELLITES = range(4)
-_BUCKETS_A_ROW = 2
+_BUCKETS_A_ROW = 3
 
 
 @inlined

@@ -135,7 +135,8 @@ class Evaluator:
         contacts: Sequence[Finder],
     ) -> list[Measurement]:
         """Score several fleets whose planes' passes in this scenario are at hand, as a search's are."""
-        parts = self._parts(self.scenario, fleets, found, list(map(cache, contacts)), self._time_limit_s)
+        finders = list(map(cache, contacts)) if self.scenario.downlink else contacts
+        parts = self._parts(self.scenario, fleets, found, finders, self._time_limit_s)
         return list(map(self._whole, fleets, parts))
 
     def measure_passes(self, planes: Sequence[Plane], passes: Passes, contacts: Finder) -> Measurement:
