@@ -126,19 +126,25 @@ def shares(study: Study, evaluations: int) -> Iterator[tuple[object, ...]]:
 
 
 def hypervolumes(study: Study, marks: list[int], algorithm: str, seed: int) -> list[float]:
+    """At each mark, and then the number of restarts."""
     search, found = Search(kind_of(study).problem(study), algorithm, seed), []
     for mark in marks:
         while search.evaluations < mark and not search.finished:
             search.step()
         found.append(search.archive.hypervolume())
-    return found
+    return [*found, getattr(search._algorithm, "runs", 1) - 1]
 
 
 def algorithms(study: Study, marks: list[int], seeds: int, names: str) -> Iterator[tuple[object, ...]]:
     with ProcessPoolExecutor(2) as pool:
         for name in names.split(","):
             found = np.array(list(pool.map(partial(hypervolumes, study, marks, name), range(1, seeds + 1))))
-            yield name, *(f"{each.mean():.4f} ± {each.std(ddof=1):.4f}" for each in found.T)
+            *volumes, restarts = found.T
+            yield (
+                name,
+                *(f"{each.mean():.4f} ± {each.std(ddof=1):.4f}" for each in volumes),
+                f"{restarts.min():.0f} to {restarts.max():.0f}",
+            )
 
 
 def cluster(study: Study, seconds: float) -> None:
@@ -190,10 +196,13 @@ if __name__ == "__main__":
     parser.add_argument("--only", default="adaptive,paper,nsga2,random")
     parser.add_argument("--launches")
     parser.add_argument("--region")
+    parser.add_argument("--epsilon", type=float, help="coarser boxes bring the paper's restarts sooner")
     given = parser.parse_args()
     problem = orbitpool.load_study(REFERENCE / "california.toml")
     if given.launches:
         problem = problem.changed(epoch=None, launches={"offers": read_launches(given.launches).launches})
+    if given.epsilon:
+        problem = problem.changed(search={"epsilon": given.epsilon})
     if given.region:
         problem = problem.changed(region=named_region(given.region, 160.9344))
     if given.part == "front":
@@ -218,7 +227,7 @@ if __name__ == "__main__":
     elif given.part == "algorithms":
         marks = [given.evaluations // 10, given.evaluations // 4, given.evaluations]
         print_table(
-            ("Designs scored", *(f"{mark:,}" for mark in marks)),
+            ("Designs scored", *(f"{mark:,}" for mark in marks), "Restarts"),
             algorithms(problem, marks, given.seeds, given.only),
         )
     else:
