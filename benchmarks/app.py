@@ -3,7 +3,7 @@
 Run: python benchmarks/app.py [--study STUDY] [--minutes M] [--clicks N]
 Kernels are warmed first. Times are taken inside the page, from the click to the frame that shows the result.
 Exits with 1 if the first designs take over 2 s, if the median click takes over 0.5 s, or if the server's
-memory grows by more than a tenth over the second half of the run.
+memory ends above 700 MB or grows by more than a tenth over the second half of the run.
 """
 
 import argparse
@@ -20,7 +20,7 @@ from playwright.sync_api import sync_playwright
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from browser.driver import MODEL, Server, Tab, launch_chromium, serving
 
-FIRST_DESIGNS_S, CLICK_S, GROWTH = 2.0, 0.5, 1.1
+FIRST_DESIGNS_S, CLICK_S, MOST_MB, GROWTH = 2.0, 0.5, 700, 1.1
 
 # Resolves to the milliseconds from the next click until each named source has new data, and is painted.
 STOPWATCH = """names => {
@@ -103,7 +103,7 @@ def main() -> int:
             samples.append(memory_mb(tab, server))
             print(f"{(time.monotonic() - began) / 60:7.1f}  {samples[-1][0]:11.0f}  {samples[-1][1]:14.0f}")
         print(tab.text("[data-part=status]"), *tab.problems, sep="\n")
-    grew = samples[-1][0] > GROWTH * samples[4][0]
+    grew = samples[-1][0] > min(MOST_MB, GROWTH * samples[4][0])
     return int(first_s > FIRST_DESIGNS_S or median_s > CLICK_S or grew or bool(tab.problems))
 
 

@@ -33,6 +33,7 @@ from orbitpool_app.cli.console import err
 from orbitpool_app.cli.signals import on_termination
 from orbitpool_app.components.globe import cesium_folder
 from orbitpool_app.guards import guard, sign_in
+from orbitpool_app.memory import share_heaps
 from orbitpool_app.page import page
 from orbitpool_app.state import Library, Searches, State
 from orbitpool_app.state.jobs import route_warnings
@@ -107,6 +108,7 @@ def serve(
     start: str, port: int, access: Access, max_searches: int, scheduler: str | None, browser: bool
 ) -> None:
     """Serve until interrupted."""
+    share_heaps()
     opening = _opening(start)
     _hush()
     for suffix, kind in _MEDIA_TYPES.items():

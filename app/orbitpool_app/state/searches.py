@@ -1,8 +1,5 @@
 """The searches of all tabs on one server."""
 
-import ctypes
-import gc
-import platform
 import threading
 from collections import Counter
 from pathlib import Path
@@ -11,6 +8,7 @@ from weakref import WeakSet, WeakValueDictionary
 from orbitpool.errors import InputError
 from orbitpool.present.wording import count
 from orbitpool.run import Run
+from orbitpool_app.memory import release_freed
 
 LIVE = ("starting", "compiling", "running", "paused")
 GAVE_WAY = "was stopped and saved to make room for another user: the server is full, and you ran the most."
@@ -21,9 +19,7 @@ JOBS_PER_USER = 4
 def _clear_away(run: Run) -> None:
     """Free a search's cache of passes at once. Otherwise a series of edits piles up one for each."""
     run.wait()
-    gc.collect()
-    if platform.libc_ver()[0] == "glibc":  # It keeps what each thread has freed, unless it is asked.
-        ctypes.CDLL(None).malloc_trim(0)
+    release_freed()
 
 
 class Searches:
