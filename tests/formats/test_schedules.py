@@ -318,3 +318,38 @@ def test_any_cell_is_read_or_refused(text, column):
         assert "file" in str(error)
     else:
         assert launch.a_km > RADIUS_KM
+
+
+@pytest.mark.parametrize("status", ["Cancelled", "CANCELED (Aug)", "Sold out", "sold-out", "Full", "Closed"])
+def test_a_launch_that_cannot_be_bought_is_switched_off(status):
+    rows = [
+        f"A,550,45,10,{status},",
+        "B,560,45,20,Open,",
+        f"C,570,45,30,{status},2",
+        "D,580,45,40,Full service,",
+    ]
+    found = parse_launches("\n".join(["Name,Altitude,Inc,RAAN,Status,Booked", *rows]), "offers")
+    assert [launch.enabled for launch in found.launches] == [False, True, True, True]
+    assert status in found.launches[0].flags[0]
+    assert [note.line for note in found.warnings] == [2, 4]
+    assert parse_launches(launch_table(found.launches), "again").launches == found.launches
+
+
+def test_a_status_that_withdraws_nothing_is_not_used():
+    found = parse_launches("Name,Altitude,Inc,RAAN,Status\nA,550,45,10,Confirmed", "offers")
+    assert found.launches[0].enabled and found.columns[-1].meaning is None
+
+
+@pytest.mark.parametrize(
+    "dates",
+    [("11/15/27", "3/4/28"), ("15/11/27", "4/3/28"), ("15.11.27", "04.03.28"), ("11/15/2027", "3/4/28")],
+)
+def test_years_of_two_digits(dates):
+    found = parse_launches("Date,Altitude,Inc,RAAN\n" + "".join(f"{each},550,45,10\n" for each in dates), "x")
+    assert [launch.date.date().isoformat() for launch in found.launches] == ["2027-11-15", "2028-03-04"]
+    assert "the last is taken as the year" in found.warnings[0].reason
+
+
+def test_a_short_date_that_could_be_either_way_is_refused():
+    with pytest.raises(InputError, match="either way"):
+        parse_launches("Date,Altitude,Inc,RAAN\n3/4/28,550,45,10", "offers")

@@ -18,7 +18,7 @@ from orbitpool.orbits.osculating import is_osculating
 FLAG_SEPARATOR = " | "
 MONEY = ("price_usd_kg", "min_booking_usd")
 
-_TEXTS = ("name", "centre", "radios", "spacecraft", "flags")
+_TEXTS = ("name", "centre", "radios", "spacecraft", "flags", "status")
 _SWITCHES = ("required", "enabled")
 _HEIGHTS = ("a_km", "altitude_km", "altitude_min_km", "altitude_max_km", "perigee_km", "apogee_km")
 _SMALL: dict[str, quotes.Units] = {
@@ -47,6 +47,7 @@ _IF_UNKNOWN = {
 _GMAT_DAY_ZERO = datetime(1941, 1, 5, 12, tzinfo=UTC)
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
 _SERIAL_DAY = re.compile(r"(?:4[3-9]|5[0-4])\d{3}(?:[.,]\d+)?")  # From 2017 to 2050.
+_SHORT_DATE = re.compile(r"(?<![\d/.])(\d\d?([/.])\d\d?\2)(\d\d)(?![\d/.])")
 _DATE_PARTS = ("date", "date_end", "year")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 _SPAN = r"\d[\d.,]*(?: ?(?:km)? ?(?:[-–x×±]|\+/-|to) ?\d[\d.,]*)?"
@@ -73,7 +74,7 @@ class RowReader:
         self._mark = cells.decimal_mark(numbers(*_SMALL), numbers(*_LARGE, *MONEY))
         # Money has no three decimals, so 7,000 is doubtful only where semicolons hint at decimal commas.
         self._money_mark = self._mark or (None if table.delimiter == ";" else ".")
-        self.day_first = cells.day_comes_first(texts("epoch", *_DATE_PARTS))
+        self.day_first = cells.day_comes_first(map(_with_full_years, texts("epoch", *_DATE_PARTS)))
         self._date_parts = {each.name: at for at, each in found.items() if each.name in _DATE_PARTS}
         self._large: Callable[[str], float] = partial(cells.quantity, mark=self._mark)
         self.doubts: list[str] = []
@@ -94,6 +95,8 @@ class RowReader:
             values["date"] = window[0]
             _widen(values, "date_within_days", window[1])
             flags = [flag for flag in flags if flag != _IF_UNKNOWN["date"]]
+        if quotes.is_withdrawn(status := values.pop("status", "")):
+            flags += self._withdraw(values, status)
         if "orbit" in values:
             self._orbit(values, values.pop("orbit"))
         if "local_time_within_h" in values:
@@ -105,6 +108,15 @@ class RowReader:
         if flags:
             values["flags"] = tuple(dict.fromkeys((*values.get("flags", ()), *flags)))
         return values
+
+    def _withdraw(self, values: dict[str, Any], status: str) -> list[str]:
+        """Switch a launch off and flag it, unless the row says that it is on or has the user's seats."""
+        if any(values.get(key) for key in (*_SWITCHES, "booked", "min_seats")):
+            self.doubts.append(f"a launch marked {shown(status)} stays on, as its other cells ask")
+            return []
+        values["enabled"] = False
+        self.doubts.append(f"launches marked {shown(status)} are switched off")
+        return [f"withdrawn: the table marks it {shown(status)}"]
 
     def _cell(self, values: dict[str, Any], meaning: Meaning, text: str, heading: str = "") -> None:
         name = meaning.name
@@ -136,6 +148,9 @@ class RowReader:
                 self.doubts.append("a date of five digits is taken as a spreadsheet's day number, from 1900")
                 ends.append((name, day, 0.0))
             elif text:
+                if _SHORT_DATE.search(text):
+                    self.doubts.append("in a date of three short numbers, the last is taken as the year")
+                    text = _with_full_years(text)
                 text += f" {year}" * bool(year and not re.search(r"\d{4}|\d[/.]\d+[/.]", text))
                 ends.append(
                     (name, *cells.named(name, partial(quotes.window, day_first=self.day_first), text))
@@ -225,6 +240,11 @@ class RowReader:
                 found += [window[0]] if (window := self._window(row)) else []
         self.doubts = doubts
         return found
+
+
+def _with_full_years(text: str) -> str:
+    """`11/15/27`, as a spreadsheet shows it, with its century."""
+    return _SHORT_DATE.sub(lambda date: f"{date[1]}{cells.full_year(date[3])}", text)
 
 
 def _text(name: str, text: str) -> dict[str, Any]:

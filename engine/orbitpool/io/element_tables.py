@@ -29,7 +29,7 @@ _SAME_SATELLITE_DEG = 1.0
 
 def read_table(table: Table, body: Body, choices: Choices, fleet: bool) -> OrbitFile:
     """Each good row's line and settings, and how the columns were taken. Bad rows go to `table.skipped`."""
-    found = orbit_columns.meanings(table, choices, body is EARTH)
+    found = orbit_columns.meanings(table, choices, body is EARTH, fleet)
     orbit_columns.check(table, found, choices, fleet)
     owners = dict.fromkeys(each.owner for each in found.values() if each.owner and each.name != "epoch")
     rows = []

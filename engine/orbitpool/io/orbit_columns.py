@@ -34,7 +34,7 @@ _ASIDE = re.compile(
 _MONEY = re.compile(r"[$€£¥]|price|cost|usd|eur\b|fee\b", re.IGNORECASE)
 
 
-def meanings(table: Table, choices: Choices, earth: bool = True) -> dict[int, Meaning]:
+def meanings(table: Table, choices: Choices, earth: bool = True, fleet: bool = False) -> dict[int, Meaning]:
     """The meaning of each column that is used, by its place."""
     chosen = {heading.strip().casefold(): name for heading, name in choices.items()}
     keys, found = set(map(heading_key, table.header)), {}
@@ -51,6 +51,9 @@ def meanings(table: Table, choices: Choices, earth: bool = True) -> dict[int, Me
         elif meaning and _is_bare_price(meaning):
             per_kg = any(map(quotes.is_per_kg, _sample(table, index))) or _all(table, index, _is_rate)
             meaning = meaning if per_kg else None
+        elif meaning and meaning.name == "status":
+            tells = not fleet and any(quotes.is_withdrawn(row[index]) for _, row in table.rows)
+            meaning = meaning if tells else None
         elif heading_key(heading) == "time" and not _all(table, index, _is_date):
             meaning = None
         if meaning and meaning.name != IGNORE:

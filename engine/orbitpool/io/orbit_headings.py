@@ -104,6 +104,7 @@ _COLUMNS: dict[str, tuple[Units, str]] = {
     ),
     "required": ({}, "required must_use"),
     "enabled": ({}, "enabled on"),
+    "status": ({}, "status launch_status booking_status availability"),
     "booked": ({}, "booked seats_booked booked_seats"),
     "min_seats": ({}, "min_seats fewest_seats minimum_seats"),
     "objects": ({}, "objects"),

@@ -47,6 +47,9 @@ _UNKNOWN = re.compile(
     r"|to be (?:determined|confirmed|announced|decided)|poa|(?:up)?on request",
     re.I,
 )
+_WITHDRAWN = re.compile(
+    r"\W*(?:cancell?ed|withdrawn|sold.?out|full$|fully booked|closed|unavailable|not available)\b", re.I
+)
 _HEDGES = re.compile(
     r"^(?:[~≈]|approx\w*\.?|about|ca?\.|circa)|\(?\b(?:tb[cd]|nominal|approx\.?|circular)\)?$"
 )
@@ -86,6 +89,11 @@ class LocalTime(NamedTuple):
 def is_unknown(text: str) -> bool:
     """Whether a cell says, as `TBD` and `N/A` do, that it has no value."""
     return _UNKNOWN.fullmatch(text) is not None
+
+
+def is_withdrawn(status: str) -> bool:
+    """Whether a launch's status says, as `Cancelled` and `Sold out` do, that no seat can be bought."""
+    return _WITHDRAWN.match(status) is not None
 
 
 def _tidy(text: str) -> str:
