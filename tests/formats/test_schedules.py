@@ -353,3 +353,9 @@ def test_years_of_two_digits(dates):
 def test_a_short_date_that_could_be_either_way_is_refused():
     with pytest.raises(InputError, match="either way"):
         parse_launches("Date,Altitude,Inc,RAAN\n3/4/28,550,45,10", "offers")
+
+
+@pytest.mark.parametrize("units", [",-,-,-", "[-],[°],[°],[-]", ",deg,deg,"])
+def test_a_row_of_units_is_passed_over(units):
+    found = parse_launches(f"Name,Inc,RAAN,Altitude\n{units}\nA,45,10,550", "offers")
+    assert ([launch.i_deg for launch in found.launches], found.skipped) == ([45], [])

@@ -268,7 +268,7 @@ def _is_units(table: Table, line: int, cells: list[str]) -> bool:
         raise InputError(
             f"{table.source}, line {line}: a column is in {foreign[0]}. Convert it to km, deg or kg."
         )
-    return bool(units & _UNITS)
+    return bool(units & _UNITS) or not "".join(cells).strip("-–°[]()")
 
 
 def _footer(cells: list[str]) -> str | None:
