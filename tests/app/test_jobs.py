@@ -42,3 +42,15 @@ def test_an_urgent_job_does_not_wait_for_an_overtaken_one_but_they_cannot_pile_u
     release.set()
     jobs.deliver(wait=True)
     assert results == ["last"]
+
+
+def test_a_delayed_job_gives_way_to_one_that_the_user_waits_for(monkeypatch):
+    monkeypatch.setattr("orbitpool_app.state.jobs.MOST_YIELDED_S", 30)
+    release, began, results = threading.Event(), threading.Event(), []
+    jobs = Jobs(results.append, results.append)
+    jobs.submit("map", lambda: release.wait() and "map", results.append)
+    jobs.submit("checks", lambda: began.set() or "checks", results.append, delay_s=0.001)
+    assert not began.wait(0.05)
+    release.set()
+    jobs.deliver(wait=True)
+    assert results == ["map", "checks"]

@@ -15,6 +15,8 @@ from orbitpool.stopping import stop_when
 T = TypeVar("T")
 MOST_OVERTAKEN = 2
 """How many overtaken jobs of one key may still run beside an urgent one. They end at their next check."""
+MOST_YIELDED_S = 1.0
+"""How much longer than its delay a job may wait for those that have none."""
 _FILE_JOBS = ("save", "files", "open", "latest")
 """How the keys begin of jobs that only read or write the library. They never wait for a slot."""
 _here = threading.local()
@@ -29,6 +31,7 @@ class _Job:
     delay_s: float
     urgent: bool
     warnings: list[str] = field(default_factory=list)
+    ended: threading.Event = field(default_factory=threading.Event)
 
 
 @contextmanager
@@ -138,8 +141,16 @@ class Jobs:
             if slots and held:
                 slots.release()
 
-    def _work(self, job: _Job) -> None:
+    def _give_way(self, job: _Job) -> None:
         time.sleep(job.delay_s)
+        deadline = time.monotonic() + MOST_YIELDED_S
+        for other in tuple(self._running):
+            if not other.delay_s:
+                other.ended.wait(deadline - time.monotonic())
+
+    def _work(self, job: _Job) -> None:
+        if job.delay_s:
+            self._give_way(job)
         try:
             with (
                 self._slot(job),
@@ -150,4 +161,5 @@ class Jobs:
             self._results.put((job, job.done, result))
         except Exception as error:
             self._results.put((job, job.failed, error))
+        job.ended.set()
         self.wake()
