@@ -59,7 +59,7 @@ def warm(browser: Browser, rounds: int) -> None:
     print(f"Until every view and the globe are drawn: {whole_s:.2f} s, {mb:.1f} MB")
 
 
-def first(browser: Browser) -> None:
+def first_s(browser: Browser) -> float:
     with (
         tempfile.TemporaryDirectory() as home,
         serving(home, NUMBA_CACHE_DIR=f"{home}/kernels") as server,
@@ -67,7 +67,7 @@ def first(browser: Browser) -> None:
     ):
         began = time.monotonic()
         Tab(context, server.url).open().run(1)
-        print(f"First start, from opening the page to the first design: {time.monotonic() - began:.1f} s")
+        return time.monotonic() - began
 
 
 if __name__ == "__main__":
@@ -76,4 +76,5 @@ if __name__ == "__main__":
     with sync_playwright() as playwright:
         chromium = launch_chromium(playwright)
         warm(chromium, parser.parse_args().rounds)
-        first(chromium)
+        firsts = ", ".join(f"{first_s(chromium):.1f}" for _ in range(3))
+        print(f"Three first starts, from opening the page to the first design: {firsts} s")

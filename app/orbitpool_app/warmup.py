@@ -11,7 +11,7 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-from orbitpool.access.passes import finder_is_cached, passes_by_plane
+from orbitpool.access.passes import finder_is_cached, merge, passes_by_plane
 from orbitpool.compiled import reserved_compiler
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.fused import sweep_fleets, sweep_segments
@@ -19,8 +19,12 @@ from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.missions.earth.analysis.coverage import coverage_map, timeline
 from orbitpool.missions.earth.analysis.manifest import manifest
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.missions.earth.rideshare.transfer_model import STAY
+from orbitpool.missions.earth.scorer import objectives_of
 from orbitpool.orbits.fleet import Plane
 from orbitpool.run import Run
+from orbitpool.search.archive import Archive, Member
+from orbitpool.search.problem import Outcome
 from orbitpool.storage.studies import load_study
 
 
@@ -37,13 +41,25 @@ def _compile_in_two() -> None:
         [sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=subprocess.PIPE, stderr=quiet
     )
     atexit.register(other.kill)
-    reachable = ReachableSet(load_study("market"))
-    reachable.fit(0, [0.5] * len(reachable.genes), 1, to_edge=True)
-    sweep_fleets([[]], [0], 1, 1.0, 1.0)
-    sweep_segments([(1.0, [])], 0, 0, 1, 1.0, 1.0)
+    _compile_all_but_the_finder()
     assert other.stdout is not None
     with other.stdout:
         other.stdout.readline()
+
+
+def _compile_all_but_the_finder() -> None:
+    study = load_study("market")
+    reachable = ReachableSet(study)
+    change = reachable.fit(0, [0.5] * len(reachable.genes), 1, to_edge=True) or STAY
+    reachable.change_for(0, reachable.final_orbit(0, change, 0.0))
+    sweep_fleets([[]], [0], 1, 1.0, 1.0)
+    sweep_segments([(1.0, [])], 0, 0, 1, 1.0, 1.0)
+    merge([], scenario_of(study))
+    archive = Archive(objectives_of(study, 1e7))
+    outcome = Outcome((1.0,) * len(archive.objectives))
+    archive.add(Member((), outcome, None))
+    archive.gain(outcome)
+    archive.front()
 
 
 def _try_out(study: Any, evaluations: int = 4) -> None:
