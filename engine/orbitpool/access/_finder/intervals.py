@@ -10,8 +10,8 @@ import numpy as np
 from orbitpool.access._finder.motion import Track
 from orbitpool.access._finder.perigees import perigee_intervals
 from orbitpool.access._finder.stepping import ViewLimits, step_through
-from orbitpool.access._finder.tiles import FURTHEST, LAT, LON, NEAREST, RADIUS
-from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put
+from orbitpool.access._finder.tiles import FURTHEST, LAT, LON
+from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, kernel
 from orbitpool.units import TAU
@@ -53,25 +53,12 @@ def split_brief(track: Track, intervals: Array, smooth: bool) -> tuple[Array, fl
 def tile_intervals(
     track: Track, satellites: int, tile: Array, cap_rad: float, range_km: float, window_s: float
 ) -> Array:
-    """The intervals in which a satellite is within the tile's cap and range, found by stepping."""
-    site, cos_lat = np.zeros(6), math.cos(tile[LAT])
+    """Intervals that hold every moment at which a satellite is within the tile's cap and range."""
+    cos_lat = math.cos(tile[LAT])
     centre = cos_lat * math.cos(tile[LON]), cos_lat * math.sin(tile[LON]), math.sin(tile[LAT])
-    site[3], site[4], site[5] = centre
-    intervals = perigee_intervals(
+    return perigee_intervals(
         track, satellites, centre, cap_rad + _SPARE_RAD, max_radius_km(tile, range_km), window_s
     )
-    if cap_rad + _SPARE_RAD < math.pi:  # From the body's centre, the cap is an elevation mask.
-        in_cap = ViewLimits(math.pi / 2 - cap_rad - _SPARE_RAD, math.inf, math.inf)
-        found, count = step_within(track, satellites, intervals, site, in_cap, np.empty((0, 3)), NO_ROWS)
-        intervals = found[:count]
-    if range_km < math.inf:
-        for axis in range(3):
-            site[axis] = tile[FURTHEST] * site[3 + axis]
-        reach_km = range_km + tile[FURTHEST] * (1 + tile[RADIUS]) - tile[NEAREST] + _SPARE_KM
-        in_range = ViewLimits(math.inf, reach_km, math.inf)
-        found, count = step_within(track, satellites, intervals, site, in_range, np.empty((0, 3)), NO_ROWS)
-        intervals = found[:count]
-    return intervals
 
 
 @kernel

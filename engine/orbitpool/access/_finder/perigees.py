@@ -4,11 +4,13 @@ import math
 
 import numpy as np
 
-from orbitpool.access._finder.motion import Track, Vector, dot, state, wrapped
+from orbitpool.access._finder.motion import Track, Vector, sin_cos, turned, wrapped
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.arrays import Array
-from orbitpool.compiled import kernel
+from orbitpool.compiled import inlined, kernel
 from orbitpool.units import TAU
+
+_NARROWINGS = 3
 
 
 @kernel
@@ -41,6 +43,56 @@ def perigee_visits(track: Track, satellites: int, visits: Array, half_s: float, 
     return visits[:count]
 
 
+@inlined
+def _perifocal(track: Track, direction: Vector, t: float) -> tuple[float, float]:
+    """A body-fixed direction's parts towards the perigee, and a quarter of a turn ahead of it."""
+    sin, cos = sin_cos(track.node + track.node_rate * t)
+    to_node, across = turned(direction[0], direction[1], -sin, cos)
+    sin, cos = sin_cos(track.argp + track.argp_rate * t)
+    return turned(to_node, across * track.cos_i + direction[2] * track.sin_i, -sin, cos)
+
+
+@inlined
+def _since_perigee_s(track: Track, true: float) -> float:
+    e, (sin, cos) = track.e, sin_cos(true)
+    sin *= math.sqrt(1 - e * e)
+    return (math.atan2(sin, e + cos) - e * sin / (1 + e * cos)) / track.anomaly_rate
+
+
+@inlined
+def _within_cap(
+    track: Track, centre: Vector, cap_rad: float, perigee_s: float, mean: float, true: float
+) -> tuple[float, float]:
+    """When, within `perigee_arc` of one perigee passage, the satellite may be within the cap.
+
+    Seen from the orbit, the centre moves by at most δ either side of an interval's middle. If it is then at
+    an angle β from the plane and at true anomaly c, the satellite's true anomaly ν must satisfy
+
+        cos(ν - c) cos β >= cos(cap + δ)
+
+    That gives a shorter interval, and so a smaller δ for the next round. It is empty if there is no pass.
+    """
+    spin, low, high = abs(track.node_rate) + abs(track.argp_rate), -true, true
+    start, end = -mean / track.anomaly_rate, mean / track.anomaly_rate
+    for _ in range(_NARROWINGS):
+        widest = cap_rad + spin * (end - start) / 2
+        if widest >= math.pi / 2:
+            break
+        x, y = _perifocal(track, centre, perigee_s + (start + end) / 2)
+        least, in_plane = sin_cos(widest)[1], math.sqrt(x * x + y * y)
+        if in_plane <= least:
+            return 0.0, 0.0
+        middle = (low + high) / 2
+        at, half = middle + wrapped(math.atan2(y, x) - middle), math.acos(least / in_plane)
+        if at + half - TAU > low or at - half + TAU < high:  # The cap reaches round to the arc's other end.
+            break
+        low, high = max(low, at - half), min(high, at + half)
+        if high <= low:
+            return 0.0, 0.0
+        start, end = _since_perigee_s(track, low), _since_perigee_s(track, high)
+    return perigee_s + start, perigee_s + end
+
+
 @kernel
 def perigee_intervals(
     track: Track, satellites: int, centre: Vector, cap_rad: float, radius_km: float, window_s: float
@@ -52,17 +104,11 @@ def perigee_intervals(
     """
     mean, true = perigee_arc(track, radius_km)
     rate = track.anomaly_rate
-    half_s = mean / rate
-    widest = cap_rad + true + (abs(track.node_rate) + abs(track.argp_rate)) * half_s
-    least = math.cos(widest) * track.a_km * (1 - track.e) if widest < math.pi else -math.inf
     intervals, count = np.empty((satellites * (int(window_s * rate / TAU) + 3), 3)), 0
     for slot in range(satellites):
-        phase = TAU * slot / satellites
-        first_s = -wrapped(track.anomaly + phase) / rate
-        for turn in range(int((window_s + half_s - first_s) * rate / TAU) + 1):
-            t = first_s + turn * TAU / rate
-            start, end = max(0.0, t - half_s), min(window_s, t + half_s)
-            if end > start and dot(state(track, phase, t)[0], centre) >= least:
-                put(intervals, count, start, end, slot)
-                count += 1
+        first_s = -wrapped(track.anomaly + TAU * slot / satellites) / rate
+        for turn in range(int((window_s * rate + mean - first_s * rate) / TAU) + 1):
+            start, end = _within_cap(track, centre, cap_rad, first_s + turn * TAU / rate, mean, true)
+            put(intervals, count, max(0.0, start), min(window_s, end), slot)
+            count += min(window_s, end) > max(0.0, start)
     return intervals[:count]
