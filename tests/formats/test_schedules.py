@@ -187,7 +187,7 @@ def test_local_times(text, hours, within):
 def test_launch_windows(texts, first, last):
     for text in texts:
         middle, within = quotes.window(text)
-        assert [f"{middle + side * timedelta(within):%F}" for side in (-1, 1)] == [first, last], text
+        assert [f"{middle + side * timedelta(within):%Y-%m-%d}" for side in (-1, 1)] == [first, last], text
 
 
 @pytest.mark.parametrize("text", ["350,000", "$350,000", "USD 350k", "$0.35M", "350 000 $", "US$350,000.00"])
@@ -344,9 +344,11 @@ def test_a_status_that_withdraws_nothing_is_not_used():
     "dates",
     [("11/15/27", "3/4/28"), ("15/11/27", "4/3/28"), ("15.11.27", "04.03.28"), ("11/15/2027", "3/4/28")],
 )
-def test_years_of_two_digits(dates):
-    found = parse_launches("Date,Altitude,Inc,RAAN\n" + "".join(f"{each},550,45,10\n" for each in dates), "x")
-    assert [launch.date.date().isoformat() for launch in found.launches] == ["2027-11-15", "2028-03-04"]
+@pytest.mark.parametrize(("heading", "key"), [("Date", "date"), ("Launch", "date"), ("Epoch", "epoch")])
+def test_years_of_two_digits(dates, heading, key):
+    rows = "".join(f"{each},550,45,10\n" for each in dates)
+    found = parse_launches(f"{heading},Altitude,Inc,RAAN\n{rows}", "x")
+    assert [f"{getattr(launch, key):%Y-%m-%d}" for launch in found.launches] == ["2027-11-15", "2028-03-04"]
     assert "the last is taken as the year" in found.warnings[0].reason
 
 

@@ -38,6 +38,7 @@ _CLOCK = re.compile(
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(\.\d+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
+_SHORT_DATE = re.compile(r"(?<![\d/.])(\d\d?([/.])\d\d?\2)(\d\d)(?![\d/.])")
 _DAY = r"(?P<day>\d\d?)(?:ST|ND|RD|TH|\.)?"
 _DAY_MONTH = re.compile(rf"{_DAY}[ /-]?(?P<month>[A-Z]{{3}})[A-Z]*[.,]?[ /-]?(?P<year>\d{{4}}|(?<=-)\d\d\b)")
 _MONTH_DAY = re.compile(rf"(?P<month>[A-Z]{{3}})[A-Z]*\.? {_DAY},? (?P<year>\d{{4}})")
@@ -139,7 +140,7 @@ def _hour(digits: str, half: str | None) -> int:
 
 def day_comes_first(dates: Iterable[str]) -> bool | None:
     """Whether dates such as 27/04/2026 in one table put the day first, if any of them shows it."""
-    found = [match for text in dates if (match := _YEAR_LAST.match(text))]
+    found = [match for text in dates if (match := _YEAR_LAST.match(with_full_years(text)))]
     orders = {int(match[1]) > 12 for match in found if max(int(match[1]), int(match[3])) > 12}
     return orders.pop() if len(orders) == 1 else None
 
@@ -196,6 +197,11 @@ def _day(text: str, day_first: bool) -> tuple[datetime, int]:
 def full_year(digits: str) -> int:
     """Two digits stand for a year from 1957 to 2056."""
     return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) >= 57 else 2000)
+
+
+def with_full_years(text: str) -> str:
+    """`11/15/27`, as a spreadsheet shows it, with its century."""
+    return _SHORT_DATE.sub(lambda date: f"{date[1]}{full_year(date[3])}", text)
 
 
 def day_of_year(year: int, day: float, spare_days: int = 0) -> datetime:

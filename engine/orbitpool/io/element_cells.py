@@ -47,7 +47,6 @@ _IF_UNKNOWN = {
 _GMAT_DAY_ZERO = datetime(1941, 1, 5, 12, tzinfo=UTC)
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
 _SERIAL_DAY = re.compile(r"(?:4[3-9]|5[0-4])\d{3}(?:[.,]\d+)?")  # From 2017 to 2050.
-_SHORT_DATE = re.compile(r"(?<![\d/.])(\d\d?([/.])\d\d?\2)(\d\d)(?![\d/.])")
 _DATE_PARTS = ("date", "date_end", "year")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 _SPAN = r"\d[\d.,]*(?: ?(?:km)? ?(?:[-–x×±]|\+/-|to) ?\d[\d.,]*)?"
@@ -74,7 +73,7 @@ class RowReader:
         self._mark = cells.decimal_mark(numbers(*_SMALL), numbers(*_LARGE, *MONEY))
         # Money has no three decimals, so 7,000 is doubtful only where semicolons hint at decimal commas.
         self._money_mark = self._mark or (None if table.delimiter == ";" else ".")
-        self.day_first = cells.day_comes_first(map(_with_full_years, texts("epoch", *_DATE_PARTS)))
+        self.day_first = cells.day_comes_first(texts("epoch", *_DATE_PARTS))
         self._date_parts = {each.name: at for at, each in found.items() if each.name in _DATE_PARTS}
         self._large: Callable[[str], float] = partial(cells.quantity, mark=self._mark)
         self.doubts: list[str] = []
@@ -148,9 +147,7 @@ class RowReader:
                 self.doubts.append("a date of five digits is taken as a spreadsheet's day number, from 1900")
                 ends.append((name, day, 0.0))
             elif text:
-                if _SHORT_DATE.search(text):
-                    self.doubts.append("in a date of three short numbers, the last is taken as the year")
-                    text = _with_full_years(text)
+                text = self._with_full_years(text)
                 text += f" {year}" * bool(year and not re.search(r"\d{4}|\d[/.]\d+[/.]", text))
                 ends.append(
                     (name, *cells.named(name, partial(quotes.window, day_first=self.day_first), text))
@@ -169,7 +166,12 @@ class RowReader:
             if not 6116 <= (days := cells.number(text)) <= 94_000:
                 raise ValueError(f"is {shown(text)}; give a year from 1957 to 2200")
             return to_utc(_GMAT_DAY_ZERO + timedelta(days=days), clock)
-        return to_utc(cells.moment(text, self.day_first), clock)
+        return to_utc(cells.moment(self._with_full_years(text), self.day_first), clock)
+
+    def _with_full_years(self, text: str) -> str:
+        if (full := cells.with_full_years(text)) != text:
+            self.doubts.append("in a date of three short numbers, the last is taken as the year")
+        return full
 
     def _local_time(self, values: dict[str, Any], name: str, text: str, heading: str) -> None:
         time = quotes.local_time(text)
@@ -240,11 +242,6 @@ class RowReader:
                 found += [window[0]] if (window := self._window(row)) else []
         self.doubts = doubts
         return found
-
-
-def _with_full_years(text: str) -> str:
-    """`11/15/27`, as a spreadsheet shows it, with its century."""
-    return _SHORT_DATE.sub(lambda date: f"{date[1]}{cells.full_year(date[3])}", text)
 
 
 def _text(name: str, text: str) -> dict[str, Any]:

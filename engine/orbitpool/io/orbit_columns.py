@@ -257,5 +257,5 @@ def _is_date(text: str) -> bool:
 
 def _reads_as_date(text: str, day_first: bool) -> bool:
     with suppress(ValueError):
-        return bool(quotes.window(text, day_first))
+        return bool(quotes.window(cells.with_full_years(text), day_first))
     return False

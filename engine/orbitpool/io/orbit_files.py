@@ -175,7 +175,8 @@ def _from_table(table: Table, request: _Request) -> OrbitFile:
             if not found.rows:
                 raise nothing_read(table.skipped, table.source)
         except InputError as error:
-            taken = orbit_columns.described(table, orbit_columns.meanings(table, request.choices))
+            meanings = orbit_columns.meanings(table, request.choices, request.body is EARTH, request.fleet)
+            taken = orbit_columns.described(table, meanings)
             skipped = error.skipped if isinstance(error, NoOrbitsError) else ()
             raise NoOrbitsError(str(error), skipped, taken) from None
     found.skipped += table.skipped
