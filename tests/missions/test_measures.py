@@ -67,7 +67,8 @@ def test_a_design_has_its_worst_loss_even_where_that_is_no_objective(reference_s
     planes = [random_plane(seed) for seed in range(12)]
     alone = score_planes(study, planes)
     assert alone.degraded_max_revisit_h > alone.max_revisit_h
-    assert scorer.outcomes([range(12)]) == [((alone.satellites, alone.max_revisit_h), 0)]
+    (outcome,) = scorer.outcomes([range(12)])
+    assert (outcome.scores, outcome.violation) == ((alone.satellites, alone.max_revisit_h), 0)
     assert scorer.design(range(12), planes) == alone
 
 

@@ -13,6 +13,12 @@ from orbitpool.access.passes import Passes
 from orbitpool.access.rows import RISE, SET
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel
+from orbitpool.units import HOUR_S
+
+SMOOTHING = 64
+"""(Σ g⁶⁴)^(1/64) is a smoothed longest gap: unlike the longest, it falls when any of the long ones does."""
+_LEAST_H, _MOST_H = 0.01, 3e4
+"""Between these, that power of a gap in hours neither underflows nor overflows."""
 
 
 class GapScores(NamedTuple):
@@ -33,6 +39,15 @@ def gaps_at(passes: Passes, point: int, window_s: float, fold: int = 1) -> Array
     rows = passes.at(point)
     gaps = np.empty((len(rows) + 1, 2))
     return gaps[: find_gaps(rows, float(window_s), np.empty(fold), gaps)]
+
+
+@inlined
+def powered(length_s: float) -> float:
+    """A gap's length in hours to the power `SMOOTHING`, by squaring."""
+    power = min(max(length_s * (1 / HOUR_S), _LEAST_H), _MOST_H)
+    for _ in range(6):
+        power *= power
+    return power
 
 
 @inlined
@@ -77,15 +92,18 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
 
 
 @kernel
-def point_scores(rows: Array, window_s: float, latest: Array, gaps: Array) -> tuple[float, float, float]:
-    """One point's `GapScores`. `latest` and `gaps` are work space, as for `find_gaps`."""
-    squares = longest = longest_start = 0.0
+def point_scores(
+    rows: Array, window_s: float, latest: Array, gaps: Array
+) -> tuple[float, float, float, float]:
+    """One point's `GapScores`, and the sum of its `powered` gaps. The work space is as for `find_gaps`."""
+    squares = powers = longest = longest_start = 0.0
     for gap in range(find_gaps(rows, window_s, latest, gaps)):
         length = gaps[gap, 1] - gaps[gap, 0]
         squares += length * length
+        powers += powered(length)
         if length > longest:
             longest, longest_start = length, gaps[gap, 0]
-    return squares / window_s, longest, longest_start
+    return squares / window_s, longest, longest_start, powers
 
 
 @kernel
@@ -96,5 +114,5 @@ def _gap_scores(table: Array, offsets: Indices, window_s: float, fold: int) -> A
     scores, latest, gaps = np.empty((3, points)), np.empty(fold), np.empty((most + 1, 2))
     for point in range(points):
         rows = table[offsets[point] : offsets[point + 1]]
-        scores[0, point], scores[1, point], scores[2, point] = point_scores(rows, window_s, latest, gaps)
+        scores[0, point], scores[1, point], scores[2, point], _ = point_scores(rows, window_s, latest, gaps)
     return scores

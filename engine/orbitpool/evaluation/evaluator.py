@@ -71,6 +71,8 @@ class Measurement(NamedTuple):
     gaps: GapScores
     outage: Outage
     passes: int
+    smoothed_h: tuple[float, ...]
+    """As in a `Sweep`. They only guide a search."""
     satellites: int
     lost: int
 
@@ -93,6 +95,7 @@ class _Part(NamedTuple):
     gaps: GapScores
     outage: Outage
     passes: int
+    smoothed_h: tuple[float, ...] = ()
 
 
 class Evaluator:
@@ -257,7 +260,7 @@ class Evaluator:
                 if (gather := metric.pool.gather) not in gathered:  # Several metrics may read one summary.
                     gathered[gather] = gather(coverage, scenario.raw_weights, 0, scenario.samples)
                 pools[metric.key] = gathered[gather]
-        return _Part(values, pools, sweep.gaps, sweep.outage, sweep.passes)
+        return _Part(values, pools, sweep.gaps, sweep.outage, sweep.passes, sweep.smoothed_h)
 
     def _whole(self, planes: Sequence[Plane], part: _Part) -> Measurement:
         weights, satellites = self.scenario.weights, _size(planes)

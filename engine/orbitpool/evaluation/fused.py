@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.access.gaps import GapScores, point_scores
+from orbitpool.access.gaps import SMOOTHING, GapScores, point_scores
 from orbitpool.access.passes import PlanePasses, handles_of
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.access.sorting import bucket_space, count_rows, gather
@@ -30,6 +30,8 @@ class Sweep(NamedTuple):
     outage: Outage
     """The longest of those. It names only the satellites whose loss is needed."""
     passes: int
+    smoothed_h: tuple[float, ...] = ()
+    """The smoothed longest gap of all samples, as built and degraded, where the route finds them."""
 
 
 def sweep_fleets(
@@ -40,7 +42,7 @@ def sweep_fleets(
     loss_span_s: float,
 ) -> list[Sweep]:
     """Sweep each fleet, of which `lost` satellites may fail within the first `loss_span_s`."""
-    scores, outages, counts, removed = _sweep_fleets(
+    scores, outages, counts, removed, powers = _sweep_fleets(
         handles_of(chain.from_iterable(fleets)),
         np.array([0, *accumulate(map(len, fleets))]),
         np.array([sum([plane.satellites for plane in fleet]) for fleet in fleets], np.int64),
@@ -49,7 +51,8 @@ def sweep_fleets(
         float(span_s),
         float(loss_span_s),
     )
-    return list(map(_as_sweep, scores, outages.tolist(), counts.tolist(), removed.tolist()))
+    smoothed_h = (powers ** (1 / SMOOTHING)).tolist()
+    return list(map(_as_sweep, scores, outages.tolist(), counts.tolist(), removed.tolist(), smoothed_h))
 
 
 def sweep_segments(
@@ -73,10 +76,17 @@ def sweep_segments(
     return _as_sweep(scores, outage.tolist(), counts.tolist(), removed.tolist())
 
 
-def _as_sweep(scores: Array, outage_s: list[float], counts: list[int], removed: list[int]) -> Sweep:
+def _as_sweep(
+    scores: Array,
+    outage_s: list[float],
+    counts: list[int],
+    removed: list[int],
+    smoothed_h: Sequence[float] = (),
+) -> Sweep:
     tag_s, longest_s, longest_start_s, degraded_s = scores
     outage = Outage(counts[_SAMPLE], outage_s[0], outage_s[1], tuple(removed[: counts[_NEEDED]]))
-    return Sweep(GapScores(tag_s, longest_s, longest_start_s), degraded_s, outage, counts[_PASSES])
+    gaps = GapScores(tag_s, longest_s, longest_start_s)
+    return Sweep(gaps, degraded_s, outage, counts[_PASSES], tuple(smoothed_h))
 
 
 @kernel
@@ -108,12 +118,12 @@ def _sweep_fleets(
     samples: int,
     span_s: float,
     loss_span_s: float,
-) -> tuple[Array, Array, Indices, Indices]:
+) -> tuple[Array, Array, Indices, Indices, Array]:
     """Fleet f has the planes `handles[firsts[f] : firsts[f + 1]]`. Each result has a row for each fleet."""
     fleets, most_lost = len(sizes), 0
     for fleet in range(fleets):
         most_lost = max(most_lost, lost[fleet])
-    scores, outages = np.empty((fleets, 4, samples)), np.zeros((fleets, 2))
+    scores, outages, powers = np.empty((fleets, 4, samples)), np.zeros((fleets, 2)), np.zeros((fleets, 2))
     counts, removed = np.zeros((fleets, 3), np.int64), np.zeros((fleets, most_lost), np.int64)
     for fleet in range(fleets):
         planes, satellites = handles[firsts[fleet] : firsts[fleet + 1]], sizes[fleet]
@@ -124,13 +134,15 @@ def _sweep_fleets(
         for sample in range(samples):
             rows = table[: offsets[sample + 1] - offsets[sample]]
             gather(planes, sample, span_s, buckets, rows)
-            own[_TAG, sample], own[_LONGEST, sample], own[_LONGEST_START, sample] = point_scores(
+            own[_TAG, sample], own[_LONGEST, sample], own[_LONGEST_START, sample], built = point_scores(
                 rows, span_s, latest, gaps
             )
-            start, end = worst_window(rows, loss_span_s, satellites, ring)
+            start, end, degraded = worst_window(rows, loss_span_s, satellites, ring)
+            powers[fleet, 0] += built
+            powers[fleet, 1] += degraded
             own[_DEGRADED, sample] = end - start
             _keep_worst(rows, start, end, sample, satellites, outages[fleet], counts[fleet], removed[fleet])
-    return scores, outages, counts, removed
+    return scores, outages, counts, removed, powers
 
 
 @kernel
@@ -169,12 +181,12 @@ def _sweep_segment(
             covered_to_s = max(covered_to_s, rows[row, SET])
         counts[_PASSES] += risen
 
-        tag_s, longest_s, longest_start_s = point_scores(rows, end_s, latest, gaps)
+        tag_s, longest_s, longest_start_s, _ = point_scores(rows, end_s, latest, gaps)
         open_s = 0.0 if end_s >= span_s else end_s - covered_to_s
         scores[_TAG, sample] += max(tag_s * end_s - open_s * open_s, 0.0) / span_s
         if longest_s > scores[_LONGEST, sample]:
             scores[_LONGEST, sample], scores[_LONGEST_START, sample] = longest_s, longest_start_s
         if start_s < loss_span_s:
-            start, end = worst_window(rows, min(end_s, loss_span_s), satellites, ring)
+            start, end, _ = worst_window(rows, min(end_s, loss_span_s), satellites, ring)
             scores[_DEGRADED, sample] = max(scores[_DEGRADED, sample], end - start)
             _keep_worst(rows, start, end, sample, satellites, outage, counts, removed)

@@ -97,6 +97,8 @@ class Metric:
     """False if `at_points` reads only the gaps, which lets a long span be scored a month at a time."""
     after_loss: bool = False
     """Whether it is scored after the worst loss, and so over the loss window."""
+    longest_gap: bool = False
+    """Whether it is the longest of all gaps, so that a search does better to follow a smoothed one."""
     standard: bool = False
     """Whether every design has it. Any other is computed only if the study names it."""
     default_objective: bool = False

@@ -1,5 +1,6 @@
 """The default algorithm: breed from the archive, choosing operators by recent success as Borg does."""
 
+import math
 from bisect import bisect
 from collections import deque
 from collections.abc import Sequence
@@ -10,19 +11,24 @@ from typing import NamedTuple
 from numpy.random import Generator
 
 from orbitpool.search.archive import Archive, Member
-from orbitpool.search.batch import BATCH, LazyBatch
+from orbitpool.search.batch import BATCH, NO_GENOME, LazyBatch
+from orbitpool.search.leaders import Climbers
 from orbitpool.search.operators import Operators, below, pick
 from orbitpool.search.problem import Algorithm, Candidate, Genome, Problem
 
 RANDOM_BATCHES = 4
 FIRST_BATCH = 8
 """Batches double from this size, so that a front shows at once."""
-MEMORY = 0.98
+MEMORY = 0.99
 """How much of an operator's record survives each batch."""
 FLOOR = 0.2
 """The share of effort that is spread evenly, so that no operator dies out."""
 TOKEN_GAIN = 0.02
-"""What entering the archive is worth, in boxes, beside how far it moves the front."""
+"""What entering the archive is worth, beside how far it moves the front, until there are leaders."""
+CLIMBING_SHARE = 0.95
+"""Of children, those bred from leaders. The others come from all over the front, and are not screened."""
+BROAD_BATCHES = 200
+"""That share is reached by degrees over so many batches, so that the whole front takes shape first."""
 CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000
 
@@ -46,12 +52,15 @@ class _Generation(NamedTuple):
     """What a batch is bred from. News of the batch before it changes none of this."""
 
     parents: _Parents | None
+    climbers: Climbers | None
     shares: list[float]
     seen: dict[int, int]
     told: int
     """Genomes in `seen` count only up to this batch."""
     used: list[int | None]
     """Each genome's operator, once it is bred."""
+    climbing: list[bool]
+    """Whether each genome comes from `climbers`."""
 
 
 class Adaptive(Algorithm):
@@ -66,18 +75,23 @@ class Adaptive(Algorithm):
         self._out: deque[_Generation] = deque()
         self._asked = self._told = 0
         self._parents, self._version = _Parents([], []), -1
+        self._climbers: Climbers | None = None
 
     def ask(self) -> Sequence[Genome]:
         self._asked += 1
         if self._version != self._archive.version:
             self._parents, self._version = _by_niche(self._archive), self._archive.version
+            self._climbers = self._present_climbers()
         rates = [wins / tries for wins, tries in zip(self._wins, self._tries, strict=True)]
         even = FLOOR / (1 - FLOOR) * sum(rates) / len(rates)
         parents = self._parents if self._parents.niches and self._asked > RANDOM_BATCHES else None
         shares = list(accumulate(rate + even for rate in rates))
-        self._out.append(generation := _Generation(parents, shares, self._seen, self._told, [None] * BATCH))
+        generation = _Generation(
+            parents, self._climbers, shares, self._seen, self._told, [None] * BATCH, [False] * BATCH
+        )
+        self._out.append(generation)
         generators = self._generators[self._asked % 2][: FIRST_BATCH << min(self._asked - 1, 8)]
-        return LazyBatch(partial(self._breed, generation), generators)
+        return LazyBatch(partial(self._breed, generation), generators, partial(_sifted, generation))
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
         self._told += 1
@@ -85,11 +99,22 @@ class Adaptive(Algorithm):
         self._wins = [MEMORY * wins + 1e-4 for wins in self._wins]
         if len(self._seen) > _SEEN_LIMIT:
             self._seen = {}
+        token = 0.0 if self._climbers else TOKEN_GAIN
         for candidate, operator in zip(candidates, self._out.popleft().used, strict=False):
             self._seen.setdefault(hash(candidate.genome), self._told)
             if operator is not None:
                 self._tries[operator] += 1
-                self._wins[operator] += candidate.archived * (candidate.gain + TOKEN_GAIN)
+                # The root keeps one lucky stroke from outweighing many small steps.
+                self._wins[operator] += candidate.archived * (math.sqrt(candidate.gain) + token)
+
+    def forget(self) -> None:
+        self._climbers = None
+
+    def _present_climbers(self) -> Climbers | None:
+        archive = self._archive
+        leaders = {post: leader.member.genome for post, leader in archive.leaders.items()}
+        misses = [miss.genome for miss in sorted(archive.misses, key=lambda miss: miss.scores)]
+        return Climbers(self._problem, leaders, misses, archive.aims, self._climbers) if leaders else None
 
     def _breed(self, generation: _Generation, index: int, rng: Generator) -> Genome | None:
         for _ in range(4):
@@ -99,11 +124,22 @@ class Adaptive(Algorithm):
                 generation.used[index] = operator = bisect(
                     generation.shares, rng.random() * generation.shares[-1]
                 )
-                child = self._operators[operator](*generation.parents.pair(rng), rng)
+                share = CLIMBING_SHARE * min(generation.told / BROAD_BATCHES, 1.0)
+                climbers = generation.climbers if rng.random() < share else None
+                generation.climbing[index] = climbers is not None
+                child = self._operators[operator](*(climbers or generation.parents).pair(rng), rng)
             repaired = self._problem.repair(child, rng)
             if repaired and generation.seen.get(hash(repaired), generation.told + 1) > generation.told:
                 return repaired
         return None
+
+
+def _sifted(generation: _Generation, indices: range, genomes: Sequence[Genome]) -> Sequence[Genome]:
+    places = [place for place, index in enumerate(indices) if generation.climbing[index] and genomes[place]]
+    if not places or generation.climbers is None:
+        return genomes
+    worthy = dict(zip(places, generation.climbers.promising([genomes[at] for at in places]), strict=True))
+    return [genome if worthy.get(place, True) else NO_GENOME for place, genome in enumerate(genomes)]
 
 
 def _by_niche(archive: Archive) -> _Parents:

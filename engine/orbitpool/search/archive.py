@@ -1,7 +1,7 @@
-"""Borg's epsilon-box archive (Hadka and Reed, 2013), which also keeps each niche's champions."""
+"""Borg's epsilon-box archive (Hadka and Reed, 2013), which also keeps each niche's best."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.compiled import brief_kernel, kernel
+from orbitpool.search.leaders import LEAST_STEP, Post, aims
 from orbitpool.search.problem import Genome, Objective, Outcome, Scores
 
 MOST_MISSES = 8
@@ -27,11 +28,18 @@ class Member(NamedTuple):
         return self.outcome.scores
 
 
+class Leader(NamedTuple):
+    member: Member
+    value: float
+    """By its aim."""
+
+
 class Archive:
     """The best members that meet the requirements: one to a box, and no box dominated by another.
 
     A niche is one box of the first objective, such as one number of satellites. Boxes alone would let a
     niche's best value of another objective slip by up to epsilon, so its holder, the champion, is kept too.
+    So are its `leaders`, from which a search climbs.
 
     A few near misses are kept apart, from niches better than any in which the requirements have been met.
     They are parents from which to meet them there, and the front while nothing meets them.
@@ -48,6 +56,7 @@ class Archive:
         self.boxed: list[Member] = []
         self.champions: dict[tuple[int, int], Member] = {}
         """By niche and objective."""
+        self.leaders: dict[Post, Leader] = {}
         self.misses: list[Member] = []
         """The nearest first. No other is both nearer and in as good a niche."""
         self.version += 1
@@ -65,18 +74,33 @@ class Archive:
     def niche(self, scores: Scores) -> int:
         return math.floor(_coordinate(scores[0], self.objectives[0]))
 
+    def aims(self, outcome: Outcome) -> dict[Post, float]:
+        return aims(self.position(outcome.guides or outcome.scores))
+
     def would_keep(self, outcome: Outcome) -> bool:
         """Any thread may ask. While a member is being added, the answer may be out of date."""
         if outcome.violation:
             return self._nearer_by(outcome) > 0
         position = self.position(outcome.scores)
-        return bool(self._titles(outcome.scores, position)) or _admits(self._positions, np.array(position))
+        honoured = self._titles(outcome.scores, position) or self._posts_won(outcome)
+        return bool(honoured) or _admits(self._positions, np.array(position))
 
     def gain(self, outcome: Outcome) -> float:
         """By how many boxes `outcome` beats, in its best other objective, each member that is no larger."""
         if outcome.violation:
             return min(max(self._nearer_by(outcome), 0.0) / _VIOLATION_BOX, _LONGEST_LEAD)
         return self.lead(np.array(self.position(outcome.scores)), _LONGEST_LEAD)
+
+    def climb(self, outcome: Outcome, favour: Callable[[Objective], float]) -> float:
+        """By how many boxes `outcome` beats its niche's leaders, weighted by `favour`; or a miss's `gain`."""
+        if outcome.violation:
+            return self.gain(outcome)
+        steps = [
+            min(leader.value - value, _LONGEST_LEAD) * favour(self.objectives[post[1]])
+            for post, value in self._posts_won(outcome).items()
+            if (leader := self.leaders.get(post))
+        ]
+        return sum(steps)
 
     def lead(self, position: NDArray[np.float64], most: float) -> float:
         """`gain` for a position that meets the requirements, up to `most`."""
@@ -93,7 +117,7 @@ class Archive:
     def front(self) -> list[Member]:
         """The members that no other dominates, ordered by their scores; or else the near misses."""
         if self._front is None and self.boxed:
-            unique = {member.scores: member for member in (*self.champions.values(), *self.boxed)}
+            unique = {member.scores: member for member in reversed(self._feasible())}
             self._front = [unique[scores] for scores in undominated(unique)]
         elif self._front is None:
             nearest = self.misses[:1] if len(self.objectives) == 1 else self.misses
@@ -101,20 +125,32 @@ class Archive:
         return self._front
 
     def members(self) -> list[Member]:
-        """Every member once, champions and near misses included."""
-        every = (*self.boxed, *self.champions.values(), *self.misses)
+        """Every member once, champions, leaders and near misses included."""
+        every = (*self._feasible(), *self.misses)
         return list({member.genome: member for member in every}.values())
 
     def hypervolume(self) -> float:
         """It is 0 until a member meets the requirements."""
         return hypervolume([member.scores for member in self.front()] if self.boxed else [], self.objectives)
 
+    def _feasible(self) -> list[Member]:
+        return [*self.boxed, *self.champions.values(), *(leader.member for leader in self.leaders.values())]
+
+    def _posts_won(self, outcome: Outcome) -> dict[Post, float]:
+        return {
+            post: value
+            for post, value in self.aims(outcome).items()
+            if (leader := self.leaders.get(post)) is None or value < leader.value - LEAST_STEP
+        }
+
     def _add_feasible(self, member: Member) -> bool:
         position = self.position(member.scores)
         titles = self._titles(member.scores, position)
         self.champions.update(dict.fromkeys(titles, member))
+        posts = self._posts_won(member.outcome)
+        self.leaders.update({post: Leader(member, value) for post, value in posts.items()})
         if not _admits(self._positions, np.array(position)):
-            return bool(titles)
+            return bool(titles or posts)
         boxes, box = np.floor(self._positions), np.floor(position)
         self.progress += not (boxes == box).all(axis=1).any()
         staying = (boxes < box).any(axis=1)

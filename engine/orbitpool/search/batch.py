@@ -16,9 +16,13 @@ class LazyBatch(Sequence[Genome]):
     """Each index has a generator of its own, so its genome does not depend on which thread asks, or when."""
 
     def __init__(
-        self, breed: Callable[[int, Generator], Genome | None], generators: Sequence[Generator]
+        self,
+        breed: Callable[[int, Generator], Genome | None],
+        generators: Sequence[Generator],
+        sift: Callable[[range, Sequence[Genome]], Sequence[Genome]] | None = None,
     ) -> None:
-        self._breed, self._generators = breed, generators
+        """`sift` gives a run of genomes back, with `NO_GENOME` for each that is not worth scoring."""
+        self._breed, self._generators, self.sift = breed, generators, sift
 
     def __len__(self) -> int:
         return len(self._generators)

@@ -5,7 +5,7 @@ asked for. So the front depends on the seed and the number of evaluations, and n
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -14,7 +14,7 @@ from numpy.random import Generator
 from orbitpool.search.adaptive import Adaptive
 from orbitpool.search.archive import Archive, Member, undominated
 from orbitpool.search.baselines import Neighbourhood, RandomSearch
-from orbitpool.search.batch import BATCH, NO_GENOME
+from orbitpool.search.batch import BATCH, NO_GENOME, LazyBatch
 from orbitpool.search.pool import Job, WorkerPool
 from orbitpool.search.problem import Algorithm, Candidate, DesignProblem, Genome, Outcome
 
@@ -125,8 +125,12 @@ class Search:
 
         def score(indices: range) -> list[Candidate]:
             run = [genomes[index] for index in indices]
-            found = iter(self.problem.score([genome for genome in run if genome]))
-            candidates = [Candidate(genome, next(found) if genome else None) for genome in run]
+            worthy = genomes.sift(indices, run) if isinstance(genomes, LazyBatch) and genomes.sift else run
+            found = iter(self.problem.score([genome for genome in worthy if genome]))
+            candidates = [
+                Candidate(genome, next(found) if scored else None)
+                for genome, scored in zip(run, worthy, strict=True)
+            ]
             if self._eager:  # The archive may be changing, so this is only a guess at what will enter.
                 keep = self.archive.would_keep
                 self._confirm([each for each in candidates if each.outcome and keep(each.outcome)], members)
@@ -154,13 +158,18 @@ class Search:
                 if (member := members[genome]) is None:
                     candidates[index] = Candidate(genome, None)
                 else:
-                    gain = self.archive.gain(outcome)
+                    gain = self._gain(genome, outcome)
                     candidates[index] = Candidate(genome, outcome, self.archive.add(member), gain)
             if interrupted():
                 break
             waiting = {key: entry for key, entry in waiting.items() if keep(entry[1])}
         self._eager = self._batches > 1 and needed >= (1 - EAGER_WASTE) * promising
         return candidates
+
+    def _gain(self, genome: Genome, outcome: Outcome) -> float:
+        if not self.archive.leaders:
+            return self.archive.gain(outcome)
+        return self.archive.climb(outcome, partial(self.problem.favour, genome))
 
     def _confirm_all(self, candidates: list[Candidate], members: Members) -> None:
         if new := [each for each in candidates if each.genome not in members]:

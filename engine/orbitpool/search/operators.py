@@ -29,6 +29,11 @@ def put(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
     return (*items[:index], *new, *items[index + 1 :])
 
 
+def step_between(low: float, high: float, rng: Generator) -> float:
+    """A normal step whose size is anywhere from `low` to `high`, on a logarithmic scale."""
+    return float(low * (high / low) ** rng.random() * rng.standard_normal())
+
+
 def random_value(gene: Gene, rng: Generator) -> float:
     if gene.kind in ("count", "choice"):
         return gene.low + below(int(gene.high - gene.low) + 1, rng)
@@ -62,6 +67,11 @@ class Operators:
         self.problem, self.genes = problem, problem.space.genes
         self.smooth = [index for index, gene in enumerate(self.genes) if gene.kind in ("real", "cycle")]
         self.counts = [index for index, gene in enumerate(self.genes) if gene.kind == "count"]
+        self._scales = [
+            (index, 1.0 if gene.kind == "choice" else 1 / (gene.high - gene.low or 1))
+            for index, gene in enumerate(self.genes)
+            if gene.kind in ("real", "choice")
+        ]
         self.named: dict[str, Operator] = {
             "redraw": self.redraw,
             "renew": self.renew,
@@ -76,7 +86,8 @@ class Operators:
             self.named |= {"splice": splice, "remix": remix, "grow": self.grow, "drop": self.drop}
             if self.counts:
                 self.named |= {
-                    each.__name__: each for each in (self.rescale, self.level, self.absorb, self.share)
+                    each.__name__: each
+                    for each in (self.rescale, self.level, self.absorb, self.share, self.follow, self.resize)
                 }
         for name, move in problem.moves.items():
             self.named[name] = lambda parent, _, rng, move=move: move(parent, rng)  # type: ignore[misc]
@@ -158,6 +169,26 @@ class Operators:
         count = parent[index][locus]
         new = self._counted(self._stranger(mate, rng), locus, count // 2)
         return put(parent, index, self._counted(parent[index], locus, count - new[locus]), new)
+
+    def follow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        """Swap a segment for the mate's that is most like it, so that a refinement spreads among niches."""
+        index = below(len(parent), rng)
+        old = parent[index]
+        new = min(mate, key=lambda each: sum([((each[at] - old[at]) * by) ** 2 for at, by in self._scales]))
+        for locus in self.counts:
+            new = put(new, locus, old[locus])
+        return put(parent, index, new)
+
+    def resize(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        """The mate, with its counts raised or lowered one at a time until they add up to the parent's."""
+        locus = pick(self.counts, rng)
+        more = round(sum([each[locus] for each in parent]) - sum([each[locus] for each in mate]))
+        for _ in range(abs(more)):
+            index = below(len(mate), rng)
+            count = mate[index][locus] + (1 if more > 0 else -1)
+            left = [self._counted(mate[index], locus, count)] if count >= self.genes[locus].low else []
+            mate = put(mate, index, *left) or mate
+        return mate
 
     def _counted(self, segment: Segment, locus: int, count: float) -> Segment:
         return put(segment, locus, bounded(self.genes[locus], count))

@@ -72,15 +72,17 @@ class Outcome(NamedTuple):
     scores: Scores
     violation: float = 0.0
     """How far it is from meeting the requirements. Any genome at 0 ranks before any above it."""
+    guides: Scores = ()
+    """Stand-ins for the scores that change more smoothly with the genome, if there are any."""
 
 
 class Candidate(NamedTuple):
     genome: Genome
     outcome: Outcome | None
-    """None if the genome stands for nothing that can be built."""
+    """None if the genome stands for nothing that can be built, or was screened out."""
     archived: bool = False
     gain: float = 0.0
-    """If archived, by how many boxes it moved the front."""
+    """If archived, by how many boxes it beat the leaders, or else moved the front."""
 
 
 class Problem(Protocol):
@@ -103,6 +105,14 @@ class Problem(Protocol):
 
     def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
         """The outcome of each repaired genome, or None if it cannot be built."""
+
+    def screen(self, genomes: Sequence[Genome]) -> Sequence[Outcome] | None:
+        """Much quicker and rougher outcomes, which compare only with each other. None if there are none."""
+        return None
+
+    def favour(self, genome: Genome, objective: Objective) -> float:
+        """How much effort a genome like this deserves for the sake of `objective`. The usual is 1."""
+        return 1.0
 
     def confirm(self, genome: Genome) -> bool:
         """A costly check that a genome must pass before it enters the archive."""

@@ -16,7 +16,7 @@ from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, kernel
 from orbitpool.units import TAU
 
-# A tile's intervals are widened by more than a satellite moves in a shortest step.
+# A tile's range and cap are widened, so that no pass begins at the very edge of an interval.
 _SPARE_KM, _SPARE_RAD = 30.0, 0.005
 # One polynomial follows any orbit for this long, and this far at its perigee's rate, either side of a time.
 _BRIEF_S, _BRIEF_RAD = 900.0, 0.7

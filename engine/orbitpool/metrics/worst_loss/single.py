@@ -11,6 +11,7 @@ and the worst gap is the greatest t - s(t), with the end of the span as a last t
 import numpy as np
 from numpy.typing import NDArray
 
+from orbitpool.access.gaps import powered
 from orbitpool.access.passes import Passes
 from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array, Indices
@@ -52,11 +53,11 @@ def ring_for(satellites: int, lost: int) -> Ring:
 
 
 @kernel
-def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> tuple[float, float]:
-    """The (start, end) of one point's worst gap. `rows` are its passes in order of rise.
+def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> tuple[float, float, float]:
+    """The start and end of one point's worst gap, and the sum of all its `powered` t - s(t).
 
-    `ring` holds the k + 1 satellites that set latest, so the oldest in it gives s(t). It starts with
-    placeholders that set at time zero, and its last node is the list's head.
+    `rows` are its passes in order of rise. `ring` holds the k + 1 satellites that set latest, so the oldest
+    in it gives s(t). It starts with placeholders that set at time zero, and its last node is the list's head.
     """
     older, newer, sets = ring
     head = np.uint32(len(sets) - 1)
@@ -64,11 +65,12 @@ def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> t
     for node in range(satellites, head + 1):
         newer[node], older[node] = node + 1, node - 1
     newer[head], older[satellites] = satellites, head
-    longest = start = opens = closes = 0.0
+    longest = start = opens = closes = powers = 0.0
     for row in range(len(rows)):
         rise, end, satellite = rows[row, RISE], rows[row, SET], np.uint32(rows[row, SATELLITE])
         if rise >= window_s:
             break
+        powers += powered(rise - start)
         if rise - start > longest:
             longest, opens, closes = rise - start, start, rise
         leaving = satellite if sets[satellite] >= 0 else newer[head]
@@ -83,13 +85,15 @@ def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> t
         older[satellite], newer[satellite], sets[satellite] = behind, ahead, end
         newer[behind] = older[ahead] = satellite
         start = sets[newer[head]]
-    return (start, window_s) if window_s - start > longest else (opens, closes)
+    if window_s - start > longest:
+        opens, closes = start, window_s
+    return opens, closes, powers + powered(window_s - start)
 
 
 @kernel
 def _sweep(table: Array, offsets: Indices, window_s: float, satellites: int, lost: int) -> Array:
     gaps, ring = np.empty((len(offsets) - 1, 3)), ring_for(satellites, lost)
     for point in range(len(gaps)):
-        start, end = worst_window(table[offsets[point] : offsets[point + 1]], window_s, satellites, ring)
+        start, end, _ = worst_window(table[offsets[point] : offsets[point + 1]], window_s, satellites, ring)
         gaps[point, 0], gaps[point, 1], gaps[point, LENGTH] = start, end, end - start
     return gaps

@@ -1,14 +1,19 @@
 """What the Earth problems share: their objectives, and scoring with each plane's passes cached."""
 
+import math
 from collections.abc import Callable, Sequence
+from copy import copy
 from dataclasses import replace
 from functools import partial
 from itertools import compress
 from typing import Generic
 
+import numpy as np
+
 from orbitpool.access.contacts import Contacts, find_contacts
 from orbitpool.access.passes import passes_by_plane
 from orbitpool.access.scenario import Scenario
+from orbitpool.access.targets import Targets
 from orbitpool.errors import InputError
 from orbitpool.evaluation.cache import Entry, K, PlaneCache
 from orbitpool.evaluation.design import Design
@@ -28,6 +33,11 @@ CACHED_SATELLITE_POINT_DAYS = 4e5
 _SLOW_SATELLITE_POINT_DAYS, _SLOW_LOSSES = 1e7, 20
 _MEASUREMENTS_KEPT = 256
 """Enough that a design which enters the archive is seldom measured again."""
+_SCREEN_BAND_DEG, _SCREEN_POINTS, _SCREEN_SHARE = 10.0, 3, 1 / 3
+"""A screen has a point in each such band of latitude, at least so many, and at most this share of all."""
+_RUNG_FAVOUR = 100.0
+"""Of the sizes that lose the same number of satellites, the largest stands the loss best, and so gets this
+many times the effort for an objective that is scored after it. The others inherit from it."""
 
 
 def objectives_of(study: Study, dearest_usd: float, also: Sequence[Metric] = ()) -> tuple[Objective, ...]:
@@ -65,6 +75,16 @@ def slow_warning(study: Study) -> str | None:
     return None
 
 
+def _screening_targets(region: Targets) -> Targets | None:
+    """A few points from the southernmost to the northernmost, since coverage depends mostly on latitude."""
+    order = np.argsort(region.points[:, 0], kind="stable")
+    count = max(math.ceil(np.ptp(region.points[:, 0]) / _SCREEN_BAND_DEG) + 1, _SCREEN_POINTS)
+    if count > _SCREEN_SHARE * len(order):
+        return None
+    chosen = order[np.linspace(0, len(order) - 1, count).round().astype(int)]
+    return Targets(region.points[chosen], region.body)
+
+
 class DesignScorer(Generic[K]):
     """Scores designs of one study, each given as a key for each plane. Safe to share between threads."""
 
@@ -89,10 +109,23 @@ class DesignScorer(Generic[K]):
         self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
         self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
         self.estimator: Estimator | None = None
+        self._longest_gaps = [
+            (index, METRICS[key].after_loss)
+            for index, (key, _) in enumerate(self._signs)
+            if METRICS[key].longest_gap
+        ]
+        self._screen: DesignScorer[K] | None = None
         self._prepare()
 
     def _prepare(self) -> None:
-        self._rank_in(self._scoring.evaluator.scenario)
+        scenario = self._scoring.evaluator.scenario
+        # Contacts cost the same for any number of points, so with stations a screen would save little.
+        if not scenario.downlink and (few := _screening_targets(scenario.targets)):
+            screen = copy(self)
+            screen._cache_bytes = self._cache_bytes // 6
+            screen._rank_in(replace(scenario, targets=few))
+            self._screen, self._cache_bytes = screen, self._cache_bytes - screen._cache_bytes
+        self._rank_in(scenario)
 
     def _rank_in(self, scenario: Scenario, phasing: Phasing | None = None) -> None:
         """Rank by scores in `scenario`. A costly figure that ranks nothing is left for `design` to find."""
@@ -118,9 +151,22 @@ class DesignScorer(Generic[K]):
                 self._measured = {}
             self._measured.update(zip(fleets, (each._replace(pools={}) for each in measured), strict=True))
         return [
-            self._outcome(self._scoring.values([entry.plane for entry in fleet], each, self._ranked_by))
+            self._guided_outcome([entry.plane for entry in fleet], each)
             for fleet, each in zip(fleets, measured, strict=True)
         ]
+
+    def screened(self, designs: Sequence[Sequence[K]]) -> list[Outcome] | None:
+        """`outcomes` at just a few points, if that is much quicker."""
+        return None if self._screen is None else self._screen.outcomes(designs)
+
+    def favour(self, satellites: int, objective: Objective) -> float:
+        """How much of a search's effort the designs of this size deserve for `objective`."""
+        study, size = self._scoring.study, satellites + self._owned
+        lost = study.loss.lost
+        if not METRICS[objective.key].after_loss or lost(size - 1) < lost(size):
+            return 1.0
+        largest = satellites == study.limits.max_satellites and lost(size) > lost(size // 2)
+        return _RUNG_FAVOUR if largest or lost(size) < lost(size + 1) else 1.0
 
     def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
         """`planes` are those of `keys`, with their delta-v."""
@@ -132,6 +178,15 @@ class DesignScorer(Generic[K]):
         return Outcome(
             tuple([sign * values[key] for key, sign in self._signs]), self._scoring.violation(values)
         )
+
+    def _guided_outcome(self, planes: Sequence[Plane], measured: Measurement) -> Outcome:
+        outcome = self._outcome(self._scoring.values(planes, measured, self._ranked_by))
+        if not measured.smoothed_h:
+            return outcome
+        guides = list(outcome.scores)
+        for index, degraded in self._longest_gaps:
+            guides[index] = measured.smoothed_h[degraded]
+        return Outcome(outcome.scores, outcome.violation, tuple(guides))
 
     def _contacts(self, fleet: Sequence[Entry]) -> Contacts:
         return Contacts.joined([*self._cache.contacts(fleet), *self._existing_contacts])

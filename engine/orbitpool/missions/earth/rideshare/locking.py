@@ -16,7 +16,7 @@ from orbitpool.missions.earth.rideshare.placing import Placer
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.orbits.drift import locked_groups, node_rate, with_rate_by_inclination, with_rate_by_size
 from orbitpool.orbits.elements import Elements, secular_rates
-from orbitpool.search.operators import below, pick, put
+from orbitpool.search.operators import below, pick, put, step_between
 from orbitpool.search.problem import Genome, Move, Segment
 from orbitpool.study import Study
 
@@ -25,11 +25,6 @@ SLIDING_TURNS = 2.0
 _MOST_LAUNCHES = 24
 _GROUP_DEG = 40.0
 """Planes that drift apart by less than this are moved as a group, which tightens their lock."""
-
-
-def _step(low: float, high: float, rng: Generator) -> float:
-    """A normal step whose size is anywhere from `low` to `high`, on a logarithmic scale."""
-    return float(low * (high / low) ** rng.random() * rng.standard_normal())
 
 
 def _shares(total: int, parts: int) -> list[int]:
@@ -72,24 +67,26 @@ class LockingMoves:
         """Raise, lower or round one plane's orbit, and tilt it so that its drift stays the same."""
         index = below(len(genome), rng)
         old = self._orbit(genome[index])
-        new = old._replace(a_km=old.a_km + _step(3, 150, rng), e=old.e * pick((0.0, 0.5, 1.0, 1.0), rng))
+        new = old._replace(
+            a_km=old.a_km + step_between(3, 150, rng), e=old.e * pick((0.0, 0.5, 1.0, 1.0), rng)
+        )
         orbit = with_rate_by_inclination(new, node_rate(old))
         return put(genome, index, (orbit and self._moved(genome[index], orbit, rng)) or genome[index])
 
     def turn(self, genome: Genome, rng: Generator) -> Genome:
         """Move one plane's node alone."""
         index = below(len(genome), rng)
-        return self._turned(genome, [index], _step(1, 40, rng), rng)
+        return self._turned(genome, [index], step_between(1, 40, rng), rng)
 
     def shift(self, genome: Genome, rng: Generator) -> Genome:
         """Move the nodes of a whole group."""
-        return self._turned(genome, self._group(genome, rng), _step(5, 120, rng), rng)
+        return self._turned(genome, self._group(genome, rng), step_between(5, 120, rng), rng)
 
     def reshape(self, genome: Genome, rng: Generator) -> Genome:
         """Raise and tilt a whole group, which keeps its nodes and is locked at a new rate."""
         group = self._group(genome, rng)
         rises, tilts = pick(((1, 0), (0, 1), (1, 1)), rng)
-        rise_km, tilt_deg = rises * _step(5, 150, rng), tilts * _step(0.05, 2, rng)
+        rise_km, tilt_deg = rises * step_between(5, 150, rng), tilts * step_between(0.05, 2, rng)
         roundness, by_size = pick((0.0, 1.0, 1.0), rng), pick((0.0, rng.random(), 1.0), rng)
         orbits = [
             old._replace(
@@ -151,7 +148,7 @@ class LockingMoves:
         given_up = [pick(others, rng)] if others and rng.random() < 0.6 else []
         count = int((genome[given_up[0]] if given_up else model)[SATELLITES])
         orbit = self._sliding(self._orbit(model), pick((-1, 1), rng), count)
-        orbit = orbit._replace(raan_deg=(from_deg + to_deg) / 2 + _step(1, 30, rng))
+        orbit = orbit._replace(raan_deg=(from_deg + to_deg) / 2 + step_between(1, 30, rng))
         new = self._placer.placed(orbit, count, self._launches(model, rng))
         return _replaced(genome, given_up, [new]) if new else genome
 

@@ -16,10 +16,11 @@ from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.locking import LockingMoves
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.missions.earth.rideshare.steering import SteeringMoves
 from orbitpool.missions.earth.scorer import objectives_of, slow_warning
 from orbitpool.orbits.fleet import Plane
-from orbitpool.search.operators import below, pick, put, random_value
-from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
+from orbitpool.search.operators import below, pick, put, random_value, step_between
+from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Objective, Outcome, Segment, Space
 from orbitpool.study import Study
 
 EDGE_SHARE = 0.7
@@ -56,6 +57,8 @@ class RideshareProblem(DesignProblem):
             "stretch": self._stretch,
             "split": self._split,
             "rephase": self._rephase,
+            "slip": self._slip,
+            **SteeringMoves(reachable).named,
         }
         self._scorer = scorer_for(study, self.objectives, self._plane)
         self.estimator = self._scorer.estimator
@@ -102,6 +105,12 @@ class RideshareProblem(DesignProblem):
 
     def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome]:
         return self._scorer.outcomes(genomes)
+
+    def screen(self, genomes: Sequence[Genome]) -> Sequence[Outcome] | None:
+        return self._scorer.screened(genomes)
+
+    def favour(self, genome: Genome, objective: Objective) -> float:
+        return self._scorer.favour(int(sum([segment[SATELLITES] for segment in genome])), objective)
 
     def confirm(self, genome: Genome) -> bool:
         return all(map(self._flown, genome))
@@ -205,6 +214,13 @@ class RideshareProblem(DesignProblem):
     def _rephase(self, genome: Genome, rng: Generator) -> Genome:
         index = below(len(genome), rng)
         return put(genome, index, (*genome[index][:PHASE], 360 * rng.random()))
+
+    def _slip(self, genome: Genome, rng: Generator) -> Genome:
+        """Move one plane's satellites along it, by a part of their spacing."""
+        index = below(len(genome), rng)
+        segment = genome[index]
+        step_deg = step_between(0.05, 0.6, rng) * 360 / segment[SATELLITES]
+        return put(genome, index, (*segment[:PHASE], (segment[PHASE] + step_deg) % 360))
 
     def _check_launches(self) -> None:
         study, reachable = self._study, self._reachable

@@ -24,6 +24,10 @@ def _as_change(genes: Sequence[float]) -> Change:
     return float(a), float(e), float(i), float(perigee), float(node)
 
 
+def _within_bounds(genes: Sequence[float]) -> Change:
+    return _as_change([min(max(gene, -1.0), 1.0) for gene in genes])
+
+
 def last_inside(
     spare: Callable[[float], float], low: float, low_spare: float, high: float, high_spare: float, near: float
 ) -> float:
@@ -139,20 +143,29 @@ class ReachableSet:
         """
         if self._study.lifetime.mission_years is None:
             satellites = 1  # Nothing then depends on it, and the cache serves more calls.
-        wanted = _as_change([min(max(gene, -1.0), 1.0) for gene in change])
-        fitted = self._slid(launch, wanted, satellites, to_edge)
+        wanted = _within_bounds(change)
+        anchor = self._anchors[launch]
+        fitted = self._slid(launch, anchor, wanted, satellites, to_edge)
         # The perigee floor bends a change aside, and there may be room to go on in the new direction.
         for _ in range(_MOST_BENDS if to_edge else 0):
-            further = fitted and self._slid(launch, fitted, satellites, to_edge)
+            further = fitted and self._slid(launch, anchor, fitted, satellites, to_edge)
             if further is None or further == fitted:
                 break
             fitted = further
         return fitted
 
-    def _slid(self, launch: int, wanted: Change, satellites: int, to_edge: bool) -> Change | None:
-        """The change on the line from the launch's anchor through `wanted` that `fit` asks for."""
-        model, anchor = self._models[launch], self._anchors[launch]
+    def tilted_to_edge(self, launch: int, change: Sequence[float], satellites: int) -> Change | None:
+        """The size and shape of `change`, with all that they leave spent on turning the plane its way."""
+        if self._study.lifetime.mission_years is None:
+            satellites = 1
+        a, e, _, perigee, _ = wanted = self._models[launch].clamp_perigee(_within_bounds(change))
+        return self._slid(launch, (a, e, 0.0, perigee, 0.0), wanted, satellites, to_edge=True)
 
+    def _slid(
+        self, launch: int, anchor: Change, wanted: Change, satellites: int, to_edge: bool
+    ) -> Change | None:
+        """The change on the line from `anchor` through `wanted` that `fit` asks for."""
+        model = self._models[launch]
         tried: dict[float, Change] = {}
 
         def at(length: float) -> Change:

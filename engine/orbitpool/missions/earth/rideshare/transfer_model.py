@@ -49,6 +49,8 @@ class TransferModel:
         """The arrival orbit of a satellite that stays where it was dropped."""
         self._base = shape(self.coasted)
         self._scale = scale_for(self.orbit, self.usable_m_s, self.days * DAY_S)
+        self.circular_gene = -self.coasted.e / self._scale.e
+        """The gene for eccentricity that makes the orbit circular."""
         self._floor_km = EARTH.radius_km + study.limits.min_perigee_km
 
     def _planner(self) -> Planner:
