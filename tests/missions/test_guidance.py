@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from orbitpool import evaluate
+from orbitpool import evaluate, load_study
 from orbitpool.access.gaps import SMOOTHING, gaps_at
 from orbitpool.access.passes import find_passes, passes_by_plane
 from orbitpool.evaluation.scoring import Scoring
@@ -13,6 +13,7 @@ from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.steering import SteeringMoves
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.driver import Search
+from orbitpool.search.verified import search_for
 
 STAY = (0.0,) * 5
 
@@ -90,3 +91,9 @@ def test_no_screened_or_smoothed_figure_reaches_the_front(reference_study, monke
     for member in front:
         fresh = evaluate(study, member.design.fleet)
         assert member.scores == pytest.approx([fresh.value(each.key) for each in search.problem.objectives])
+
+
+def test_a_search_by_estimates_has_no_leaders():
+    search = search_for(RideshareProblem(load_study("market")), "adaptive", 1)
+    search.step()
+    assert search.archive.boxed and not search.archive.leaders

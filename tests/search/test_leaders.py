@@ -30,7 +30,7 @@ class Screened(Beacons):
 
 
 def test_each_leader_is_the_best_offered_by_its_aim():
-    rng, archive = np.random.default_rng(0), Archive(OBJECTIVES)
+    rng, archive = np.random.default_rng(0), Archive(OBJECTIVES, leading=True)
     offered = [(int(size), a, b) for size, a, b in rng.random((600, 3)) * [4, 1, 1]]
     for scores in offered:
         archive.add(Member((), Outcome(scores), None))
@@ -41,7 +41,7 @@ def test_each_leader_is_the_best_offered_by_its_aim():
 
 
 def test_a_guide_picks_the_leader_but_the_front_goes_by_the_scores():
-    archive = Archive(OBJECTIVES)
+    archive = Archive(OBJECTIVES, leading=True)
     good = Member(((0,),), Outcome((1, 0.2, 0.2), 0, (1, 0.9, 0.9)), None)
     promising = Member(((1,),), Outcome((1, 0.5, 0.5), 0, (1, 0.6, 0.6)), None)
     assert archive.add(good) and archive.add(promising)
@@ -50,7 +50,7 @@ def test_a_guide_picks_the_leader_but_the_front_goes_by_the_scores():
 
 
 def test_a_design_that_misses_a_requirement_leads_nothing():
-    archive = Archive(OBJECTIVES)
+    archive = Archive(OBJECTIVES, leading=True)
     assert archive.add(Member((), Outcome((1, 0.1, 0.1), violation=0.5), None))
     assert not archive.leaders
 
@@ -59,14 +59,16 @@ def test_parents_are_drawn_by_favour():
     problem, rng = Beacons(), np.random.default_rng(0)
     problem.favour = lambda genome, objective: 8.0 if len(genome) == 2 else 1.0
     leaders = {(count, 1): ((0.0,),) * count for count in (1, 2, 3)}
-    climbers = Climbers(problem, leaders, [], Archive(problem.objectives).aims)
+    climbers = Climbers(problem, leaders, [], Archive(problem.objectives, leading=True).aims)
     drawn = Counter(len(climbers.pair(rng)[0]) for _ in range(4000))
     assert [drawn[count] / 4000 for count in (1, 2, 3)] == pytest.approx([0.1, 0.8, 0.1], abs=0.02)
 
 
 def test_a_child_is_set_against_its_leader_on_the_same_screen():
     problem = Screened()
-    climbers = Climbers(problem, {(2, 1): ((0.0,), (0.3,))}, [], Archive(problem.objectives).aims)
+    climbers = Climbers(
+        problem, {(2, 1): ((0.0,), (0.3,))}, [], Archive(problem.objectives, leading=True).aims
+    )
     better, worse, unrivalled = ((0.0,), (0.4,)), ((0.0,), (0.2,)), ((0.0,), (0.1,), (0.2,))
     assert climbers.promising([better, worse, unrivalled]) == [True, False, True]
 
@@ -74,7 +76,7 @@ def test_a_child_is_set_against_its_leader_on_the_same_screen():
 def test_a_leader_is_screened_once_though_batches_overlap():
     problem, seen = Screened(), []
     problem.screen = lambda genomes: seen.extend(genomes) or Screened.screen(problem, genomes)
-    leaders, aims = {(2, 1): ((0.0,), (0.3,))}, Archive(problem.objectives).aims
+    leaders, aims = {(2, 1): ((0.0,), (0.3,))}, Archive(problem.objectives, leading=True).aims
     first = Climbers(problem, leaders, [], aims)
     second = Climbers(problem, leaders, [], aims, first)
     for climbers in (first, second):

@@ -19,7 +19,7 @@ from orbitpool.search.problem import Algorithm, Candidate, Genome, Problem
 RANDOM_BATCHES = 4
 FIRST_BATCH = 8
 """Batches double from this size, so that a front shows at once."""
-MEMORY = 0.99
+MEMORY = 0.98
 """How much of an operator's record survives each batch."""
 FLOOR = 0.2
 """The share of effort that is spread evenly, so that no operator dies out."""
@@ -69,7 +69,8 @@ class Adaptive(Algorithm):
     def __init__(self, problem: Problem, archive: Archive, rng: Generator) -> None:
         self._problem, self._archive = problem, archive
         self._generators = rng.spawn(BATCH), rng.spawn(BATCH)
-        self._operators = list(Operators(problem).named.values())
+        operators = Operators(problem)
+        self._operators = [*operators.named.values(), *(operators.between_leaders if archive.leading else ())]
         self._tries, self._wins = [1.0] * len(self._operators), [1.0] * len(self._operators)
         self._seen: dict[int, int] = {}
         self._out: deque[_Generation] = deque()
@@ -99,16 +100,15 @@ class Adaptive(Algorithm):
         self._wins = [MEMORY * wins + 1e-4 for wins in self._wins]
         if len(self._seen) > _SEEN_LIMIT:
             self._seen = {}
-        token = 0.0 if self._climbers else TOKEN_GAIN
         for candidate, operator in zip(candidates, self._out.popleft().used, strict=False):
             self._seen.setdefault(hash(candidate.genome), self._told)
             if operator is not None:
                 self._tries[operator] += 1
-                # The root keeps one lucky stroke from outweighing many small steps.
-                self._wins[operator] += candidate.archived * (math.sqrt(candidate.gain) + token)
+                self._wins[operator] += candidate.archived * self._credit(candidate.gain)
 
-    def forget(self) -> None:
-        self._climbers = None
+    def _credit(self, gain: float) -> float:
+        """Among leaders, the root keeps one lucky stroke from outweighing many small steps."""
+        return math.sqrt(gain) if self._climbers else gain + TOKEN_GAIN
 
     def _present_climbers(self) -> Climbers | None:
         archive = self._archive
@@ -125,7 +125,7 @@ class Adaptive(Algorithm):
                     generation.shares, rng.random() * generation.shares[-1]
                 )
                 share = CLIMBING_SHARE * min(generation.told / BROAD_BATCHES, 1.0)
-                climbers = generation.climbers if rng.random() < share else None
+                climbers = generation.climbers if generation.climbers and rng.random() < share else None
                 generation.climbing[index] = climbers is not None
                 child = self._operators[operator](*(climbers or generation.parents).pair(rng), rng)
             repaired = self._problem.repair(child, rng)

@@ -39,14 +39,15 @@ class Archive:
 
     A niche is one box of the first objective, such as one number of satellites. Boxes alone would let a
     niche's best value of another objective slip by up to epsilon, so its holder, the champion, is kept too.
-    So are its `leaders`, from which a search climbs.
+    If it is `leading`, so are the niche's `leaders`, from which a search climbs.
 
     A few near misses are kept apart, from niches better than any in which the requirements have been met.
     They are parents from which to meet them there, and the front while nothing meets them.
     """
 
-    def __init__(self, objectives: Sequence[Objective]) -> None:
+    def __init__(self, objectives: Sequence[Objective], leading: bool = False) -> None:
         self.objectives = tuple(objectives)
+        self.leading = leading and len(objectives) > 1
         self.progress = 0
         """How many times a new box was filled."""
         self.version = 0
@@ -75,7 +76,7 @@ class Archive:
         return math.floor(_coordinate(scores[0], self.objectives[0]))
 
     def aims(self, outcome: Outcome) -> dict[Post, float]:
-        return aims(self.position(outcome.guides or outcome.scores))
+        return aims(self.position(outcome.guides or outcome.scores)) if self.leading else {}
 
     def would_keep(self, outcome: Outcome) -> bool:
         """Any thread may ask. While a member is being added, the answer may be out of date."""

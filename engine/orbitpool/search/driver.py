@@ -40,7 +40,8 @@ class Search:
         self, problem: DesignProblem, algorithm: str, seed: int | Sequence[int], workers: int = 1
     ) -> None:
         self.problem = problem
-        self.archive = Archive(problem.objectives)
+        # Leaders would climb on the luck of an estimate's sample, to designs that fail between its points.
+        self.archive = Archive(problem.objectives, algorithm == "adaptive" and problem.estimator is None)
         """What the algorithm breeds from."""
         self.published = self.archive
         """What is shown. Its members' scores are true."""

@@ -78,6 +78,8 @@ class Operators:
             "borrow": self.borrow,
             "blend": self.blend,
         }
+        self.between_leaders: list[Operator] = []
+        """These hand on what a favoured niche has found, and so are for a search that has leaders."""
         if self.smooth:
             self.named |= {"polish": self.polish, "nudge": self.nudge, "shake": self.shake}
         if self.counts:
@@ -86,9 +88,9 @@ class Operators:
             self.named |= {"splice": splice, "remix": remix, "grow": self.grow, "drop": self.drop}
             if self.counts:
                 self.named |= {
-                    each.__name__: each
-                    for each in (self.rescale, self.level, self.absorb, self.share, self.follow, self.resize)
+                    each.__name__: each for each in (self.rescale, self.level, self.absorb, self.share)
                 }
+                self.between_leaders = [self.follow, self.resize]
         for name, move in problem.moves.items():
             self.named[name] = lambda parent, _, rng, move=move: move(parent, rng)  # type: ignore[misc]
 
