@@ -57,11 +57,11 @@ class RideshareProblem(DesignProblem):
             "stretch": self._stretch,
             "split": self._split,
             "rephase": self._rephase,
-            "slip": self._slip,
-            **SteeringMoves(reachable).named,
         }
         self._scorer = scorer_for(study, self.objectives, self._plane)
         self.estimator = self._scorer.estimator
+        if self.estimator is None:  # These fine moves pay only where there are leaders to climb with them.
+            self.moves = {**self.moves, "slip": self._slip, **SteeringMoves(reachable).named}
         self._locking = None
         if study.horizon == "mission":
             self._locking = LockingMoves(study, reachable, self._rules.bookable)
