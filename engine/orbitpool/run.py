@@ -214,9 +214,7 @@ class Run:
 
     def _loop(self, search: Search) -> None:
         self._snapshot = replace(self._snapshot, warning=search.problem.warning)
-        if not len(search.published):
-            self._warm_up(search)
-        self._began = published = working_clock()
+        self._began = published = working_clock() if len(search.published) else self._warm_up(search)
         saved = -math.inf
         self._publish(search)
         if not self._searching:
@@ -239,11 +237,15 @@ class Run:
             self._publish(search, measure=True)
             self._save()
 
-    def _warm_up(self, search: Search) -> None:
-        """The clock starts once the kernels are loaded. A slow design need not be finished for that."""
+    def _warm_up(self, search: Search) -> float:
+        """When the clock starts: once the kernels are loaded, or at once if the wait is for a slow design."""
         began = working_clock()
-        with suppress(Stopped), stop_when(lambda: working_clock() - began > _WARM_UP_S):
-            search.warm_up()
+        try:
+            with stop_when(lambda: self._stopping.is_set() or working_clock() - began > _WARM_UP_S):
+                search.warm_up()
+        except Stopped:
+            return began
+        return working_clock()
 
     def _overdue(self) -> bool:
         if self._due_at == math.inf and self._interrupted():

@@ -24,9 +24,10 @@ from orbitpool.metrics.worst_loss.steps import Steps, covered_steps, longest_ope
 from orbitpool.stopping import check_stop
 
 BRANCHES = 20_000
-"""How many branches an interval gets before the MILP takes over."""
+"""The most branches that an interval gets before the MILP takes over."""
 
-_INTERVALS_A_CALL = 128  # The clock is read between calls.
+_WORK_A_CALL, _WORK_AN_INTERVAL = 5_000_000, 100_000_000
+"""In rows read, some nanoseconds each. A kernel cannot be stopped, so these bound how long a call lasts."""
 _FREE, _REMOVED, _KEPT = 0, 1, 2
 _FEASIBLE, _INFEASIBLE, _UNDECIDED = 0, 1, 2
 
@@ -127,10 +128,8 @@ def _search(
     """
     status = np.zeros_like(chosen)
     claims, priority = np.empty((2, len(chosen)), np.int64), np.empty(len(chosen))
-    past = first
-    for _ in range(_INTERVALS_A_CALL):
-        if first > len(times):
-            break
+    past, work = first, 0
+    while work < _WORK_A_CALL and first <= len(times):
         past = max(past, first)
         start = _gap_start(times, first)
         while _gap_end(times, past, window_s) - start <= found[1] - found[0]:
@@ -138,13 +137,17 @@ def _search(
             if past > len(times):
                 return past, -1
         status[:] = _FREE
+        work_a_branch = offsets[past] - offsets[first] + past - first + len(status)
+        work += work_a_branch
         blocked = _first_blocked(offsets, members, owners, first, past, lost, fold, status, claims, priority)
         if blocked >= 0:
             first = blocked + 1
             continue
-        verdict = _branch(
-            offsets, members, owners, first, past, lost, fold, status, claims, priority, branches
+        most = min(branches, _WORK_AN_INTERVAL // work_a_branch)
+        verdict, taken = _branch(
+            offsets, members, owners, first, past, lost, fold, status, claims, priority, most
         )
+        work += taken * work_a_branch
         if verdict == _UNDECIDED:
             return first, past
         if verdict == _INFEASIBLE:
@@ -221,19 +224,20 @@ def _branch(
     claims: Indices,
     priority: Array,
     branches: int,
-) -> int:
+) -> tuple[int, int]:
     """Depth-first branch and bound: remove the satellite of highest priority, or failing that keep it.
 
-    Returns _FEASIBLE with the removals in `status`, _INFEASIBLE, or _UNDECIDED after `branches` nodes.
+    The verdict is _FEASIBLE with the removals in `status`, _INFEASIBLE, or _UNDECIDED after `branches` nodes.
+    With it comes the number of nodes taken.
     """
     trail, depth, budget = np.empty(len(status), np.int64), 0, lost
-    for _ in range(branches):
+    for taken in range(1, branches + 1):
         if budget >= 0 and (
             _first_blocked(offsets, members, owners, first, past, budget, fold, status, claims, priority) < 0
         ):
             satellite = np.argmax(priority)
             if priority[satellite] == 0:
-                return _FEASIBLE
+                return _FEASIBLE, taken
             trail[depth], status[satellite] = satellite, _REMOVED
             depth, budget = depth + 1, budget - 1
             continue
@@ -241,7 +245,7 @@ def _branch(
             depth -= 1
             status[trail[depth]] = _FREE
         if depth == 0:
-            return _INFEASIBLE
+            return _INFEASIBLE, taken
         status[trail[depth - 1]] = _KEPT
         budget += 1
-    return _UNDECIDED
+    return _UNDECIDED, branches
