@@ -23,8 +23,8 @@ from orbitpool.missions.earth.rideshare.transfer_model import STAY
 from orbitpool.missions.earth.scorer import objectives_of
 from orbitpool.orbits.fleet import Plane
 from orbitpool.run import Run
-from orbitpool.search.archive import Archive, Member
-from orbitpool.search.problem import Outcome
+from orbitpool.search.archive import Archive
+from orbitpool.search.problem import Member, Outcome
 from orbitpool.storage.studies import load_study
 
 

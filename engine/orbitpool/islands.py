@@ -15,9 +15,8 @@ from uuid import uuid4
 
 from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
-from orbitpool.search.archive import Member
 from orbitpool.search.driver import Search
-from orbitpool.search.problem import DesignProblem, Genome
+from orbitpool.search.problem import DesignProblem, Genome, Member
 from orbitpool.search.verified import search_for
 
 INTERVAL_S = 2.0

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from orbitpool import evaluate, load_study
-from orbitpool.access.gaps import SMOOTHING, gaps_at
+from orbitpool.access.gaps import COARSE_DEGRADED_POWER, COARSE_POWER, FINE_POWER, gaps_at
 from orbitpool.access.passes import find_passes, passes_by_plane
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.missions.earth.rideshare.genes import CHANGE
@@ -33,11 +33,16 @@ def test_the_smoothed_gaps_against_listing_every_gap(reference_study):
     scenario = evaluator.scenario
     (found,) = evaluator.measure_found([planes], [passes_by_plane(scenario, planes)], [lambda: None])
     passes = find_passes(scenario, planes)
-    gaps_h = np.concatenate([np.diff(gaps_at(passes, at, scenario.span_s)) / 3600 for at in range(17)])
-    built_h, degraded_h = found.smoothed_h
-    assert built_h == pytest.approx((gaps_h**SMOOTHING).sum() ** (1 / SMOOTHING), rel=1e-9)
-    worst_h = found.worst_loss.max_revisit_h
-    assert worst_h <= degraded_h <= worst_h * (len(passes.table) + 17) ** (1 / SMOOTHING)
+    gaps_h = np.concatenate([np.diff(gaps_at(passes, at, scenario.span_s))[:, 0] / 3600 for at in range(17)])
+    opened_h = []  # With one satellite of five lost, a gap opens at the second latest of their last sets.
+    for at in range(17):
+        last_set_s = [0.0] * 5
+        for rise_s, set_s, satellite in [*passes.at(at), (scenario.span_s, 0.0, 0)]:
+            opened_h.append(max(rise_s - sorted(last_set_s)[-2], 0) / 3600)
+            last_set_s[int(satellite)] = set_s
+    powers = (COARSE_POWER, COARSE_DEGRADED_POWER), (FINE_POWER, FINE_POWER)
+    expected = [[np.linalg.norm(gaps_h, built), np.linalg.norm(opened_h, lost)] for built, lost in powers]
+    assert np.array(found.smoothed_h) == pytest.approx(np.array(expected), rel=1e-9)
 
 
 @pytest.mark.parametrize("move", ["swing", "lift", "round"])
@@ -50,6 +55,22 @@ def test_a_steered_plane_spends_its_whole_budget(reachable, move):
         arrival = model.arrival(genome[0][CHANGE])
         assert 0 <= model.spare_m_s(arrival, 2) < 0.02 * model.budget_m_s
         assert move != "round" or arrival.e < 1e-6
+
+
+def test_the_apogee_moves_alone_and_the_apsides_turn_without_changing_the_shape(reachable):
+    launch, rng, moves = seat(reachable, "13"), np.random.default_rng(0), SteeringMoves(reachable)
+    model = reachable.models[launch]
+    old = model.coasted._replace(a_km=7200.0, e=0.05, argp_deg=70.0)
+    genome = ((launch, 2, *model.change_to(old), 0.0),)
+    longer, turned = (
+        [model.arrival(move(genome, rng)[0][CHANGE]) for _ in range(12)]
+        for move in (moves.elongate, moves.rotate_apsides)
+    )
+    eccentric = [each for each in longer if each.e > 1e-6]
+    assert [each.a_km * (1 - each.e) for each in eccentric] == pytest.approx([6840] * len(eccentric))
+    assert np.ptp([each.a_km for each in eccentric]) > 50
+    assert np.array([each[:2] for each in turned]) == pytest.approx(np.array([old[:2]] * 12))
+    assert np.ptp([each.argp_deg for each in turned]) > 30
 
 
 def test_a_mirrored_plane_is_tilted_the_other_way(reachable):
@@ -81,7 +102,8 @@ def test_the_largest_size_for_each_number_lost_is_favoured(reference_study, loss
 
 
 def test_no_screened_or_smoothed_figure_reaches_the_front(reference_study, monkeypatch):
-    monkeypatch.setattr("orbitpool.search.adaptive.BROAD_BATCHES", 1)
+    for name, batches in {"BROAD_BATCHES": 1, "FINE_FROM": 6, "FINE_BY": 8}.items():
+        monkeypatch.setattr(f"orbitpool.search.adaptive.{name}", batches)
     study = reference_study.changed(days=3, loss={"days": 2}, limits={"max_satellites": 8})
     search = Search(RideshareProblem(study), "adaptive", 1)
     while search.evaluations < 600:

@@ -8,11 +8,11 @@ import numpy as np
 import pytest
 
 from beacons import Beacons, searched
-from orbitpool.search.archive import Archive, Member, hypervolume
+from orbitpool.search.archive import Archive, hypervolume
 from orbitpool.search.driver import Search
 from orbitpool.search.elitist import Elitist, Rules
 from orbitpool.search.pool import Job, WorkerPool
-from orbitpool.search.problem import DesignProblem, Gene, Objective, Outcome, Space
+from orbitpool.search.problem import DesignProblem, Gene, Member, Objective, Outcome, Space
 
 
 @pytest.mark.parametrize(("algorithm", "within"), [("adaptive", 0.02), ("paper", 0.05)])

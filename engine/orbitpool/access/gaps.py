@@ -15,10 +15,15 @@ from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel
 from orbitpool.units import HOUR_S
 
-SMOOTHING = 64
-"""(Σ g⁶⁴)^(1/64) is a smoothed longest gap: unlike the longest, it falls when any of the long ones does."""
+COARSE_POWER, COARSE_DEGRADED_POWER, FINE_POWER = 8, 16, 64
+"""(Σ gᵖ)^(1/p) is a smoothed longest gap: unlike the longest, it falls when any of the long ones does.
+
+A coarse power averages over so many gaps that phasing hardly moves it. The fine one stays near the longest.
+"""
 _LEAST_H, _MOST_H = 0.01, 3e4
-"""Between these, that power of a gap in hours neither underflows nor overflows."""
+"""Between these, such a power of a gap in hours neither underflows nor overflows."""
+
+Powers = tuple[float, float]
 
 
 class GapScores(NamedTuple):
@@ -42,12 +47,10 @@ def gaps_at(passes: Passes, point: int, window_s: float, fold: int = 1) -> Array
 
 
 @inlined
-def powered(length_s: float) -> float:
-    """A gap's length in hours to the power `SMOOTHING`, by squaring."""
-    power = min(max(length_s * (1 / HOUR_S), _LEAST_H), _MOST_H)
-    for _ in range(6):
-        power *= power
-    return power
+def plus_powers(sums: Powers, length_s: float, coarse_power: int) -> Powers:
+    """`sums`, with the coarse and the fine power of a gap's length in hours added to them."""
+    length_h = min(max(length_s * (1 / HOUR_S), _LEAST_H), _MOST_H)
+    return sums[0] + length_h**coarse_power, sums[1] + length_h**FINE_POWER
 
 
 @inlined
@@ -94,13 +97,14 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
 @kernel
 def point_scores(
     rows: Array, window_s: float, latest: Array, gaps: Array
-) -> tuple[float, float, float, float]:
-    """One point's `GapScores`, and the sum of its `powered` gaps. The work space is as for `find_gaps`."""
-    squares = powers = longest = longest_start = 0.0
+) -> tuple[float, float, float, Powers]:
+    """One point's `GapScores`, and the sums of its gaps' powers. The work space is as for `find_gaps`."""
+    squares = longest = longest_start = 0.0
+    powers = 0.0, 0.0
     for gap in range(find_gaps(rows, window_s, latest, gaps)):
         length = gaps[gap, 1] - gaps[gap, 0]
         squares += length * length
-        powers += powered(length)
+        powers = plus_powers(powers, length, COARSE_POWER)
         if length > longest:
             longest, longest_start = length, gaps[gap, 0]
     return squares / window_s, longest, longest_start, powers

@@ -18,7 +18,7 @@ from orbitpool.access.passes import Passes, PlanePasses, find_passes, merge, par
 from orbitpool.access.scenario import SEGMENT_S, Scenario
 from orbitpool.arrays import Array, Indices
 from orbitpool.evaluation.design import Gap
-from orbitpool.evaluation.fused import Sweep, sweep_fleets, sweep_segments
+from orbitpool.evaluation.fused import Smoothed, Sweep, sweep_fleets, sweep_segments
 from orbitpool.metrics.coverage import Coverage
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, LossMethod, Outage
@@ -71,8 +71,8 @@ class Measurement(NamedTuple):
     gaps: GapScores
     outage: Outage
     passes: int
-    smoothed_h: tuple[float, ...]
-    """As in a `Sweep`. They only guide a search."""
+    smoothed_h: Smoothed
+    """They only guide a search."""
     satellites: int
     lost: int
 
@@ -95,7 +95,7 @@ class _Part(NamedTuple):
     gaps: GapScores
     outage: Outage
     passes: int
-    smoothed_h: tuple[float, ...] = ()
+    smoothed_h: Smoothed = ()
 
 
 class Evaluator:

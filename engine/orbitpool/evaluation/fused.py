@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.access.gaps import SMOOTHING, GapScores, point_scores
+from orbitpool.access.gaps import COARSE_DEGRADED_POWER, COARSE_POWER, FINE_POWER, GapScores, point_scores
 from orbitpool.access.passes import PlanePasses, handles_of
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.access.sorting import bucket_space, count_rows, gather
@@ -19,6 +19,10 @@ from orbitpool.metrics.worst_loss.single import ring_for, seen_within, worst_win
 
 _TAG, _LONGEST, _LONGEST_START, _DEGRADED = range(4)
 _SAMPLE, _NEEDED, _PASSES = range(3)
+_ROOTS = 1 / np.array([[COARSE_POWER, COARSE_DEGRADED_POWER], [FINE_POWER, FINE_POWER]])
+
+Smoothed = Sequence[Sequence[float]]
+"""The smoothed longest gap of all samples, coarse then fine, each as built and degraded; or nothing."""
 
 
 class Sweep(NamedTuple):
@@ -30,8 +34,7 @@ class Sweep(NamedTuple):
     outage: Outage
     """The longest of those. It names only the satellites whose loss is needed."""
     passes: int
-    smoothed_h: tuple[float, ...] = ()
-    """The smoothed longest gap of all samples, as built and degraded, where the route finds them."""
+    smoothed_h: Smoothed = ()
 
 
 def sweep_fleets(
@@ -51,7 +54,7 @@ def sweep_fleets(
         float(span_s),
         float(loss_span_s),
     )
-    smoothed_h = (powers ** (1 / SMOOTHING)).tolist()
+    smoothed_h = (powers**_ROOTS).tolist()
     return list(map(_as_sweep, scores, outages.tolist(), counts.tolist(), removed.tolist(), smoothed_h))
 
 
@@ -81,12 +84,12 @@ def _as_sweep(
     outage_s: list[float],
     counts: list[int],
     removed: list[int],
-    smoothed_h: Sequence[float] = (),
+    smoothed_h: Smoothed = (),
 ) -> Sweep:
     tag_s, longest_s, longest_start_s, degraded_s = scores
     outage = Outage(counts[_SAMPLE], outage_s[0], outage_s[1], tuple(removed[: counts[_NEEDED]]))
     gaps = GapScores(tag_s, longest_s, longest_start_s)
-    return Sweep(gaps, degraded_s, outage, counts[_PASSES], tuple(smoothed_h))
+    return Sweep(gaps, degraded_s, outage, counts[_PASSES], smoothed_h)
 
 
 @kernel
@@ -123,7 +126,7 @@ def _sweep_fleets(
     fleets, most_lost = len(sizes), 0
     for fleet in range(fleets):
         most_lost = max(most_lost, lost[fleet])
-    scores, outages, powers = np.empty((fleets, 4, samples)), np.zeros((fleets, 2)), np.zeros((fleets, 2))
+    scores, outages, powers = np.empty((fleets, 4, samples)), np.zeros((fleets, 2)), np.zeros((fleets, 2, 2))
     counts, removed = np.zeros((fleets, 3), np.int64), np.zeros((fleets, most_lost), np.int64)
     for fleet in range(fleets):
         planes, satellites = handles[firsts[fleet] : firsts[fleet + 1]], sizes[fleet]
@@ -138,8 +141,9 @@ def _sweep_fleets(
                 rows, span_s, latest, gaps
             )
             start, end, degraded = worst_window(rows, loss_span_s, satellites, ring)
-            powers[fleet, 0] += built
-            powers[fleet, 1] += degraded
+            for power in range(len(built)):
+                powers[fleet, power, 0] += built[power]
+                powers[fleet, power, 1] += degraded[power]
             own[_DEGRADED, sample] = end - start
             _keep_worst(rows, start, end, sample, satellites, outages[fleet], counts[fleet], removed[fleet])
     return scores, outages, counts, removed, powers

@@ -10,25 +10,27 @@ from typing import NamedTuple
 
 from numpy.random import Generator
 
-from orbitpool.search.archive import Archive, Member
+from orbitpool.search.archive import Archive
 from orbitpool.search.batch import BATCH, NO_GENOME, LazyBatch
-from orbitpool.search.leaders import Climbers
+from orbitpool.search.leaders import COARSE, FINE, Climbers
 from orbitpool.search.operators import Operators, below, pick
-from orbitpool.search.problem import Algorithm, Candidate, Genome, Problem
+from orbitpool.search.problem import Algorithm, Candidate, Genome, Member, Problem
 
 RANDOM_BATCHES = 4
 FIRST_BATCH = 8
 """Batches double from this size, so that a front shows at once."""
 MEMORY = 0.98
 """How much of an operator's record survives each batch."""
-FLOOR = 0.2
-"""The share of effort that is spread evenly, so that no operator dies out."""
+FLOOR = 0.2, 0.1
+"""By stage, the share of effort that is spread evenly, so that no operator dies out."""
 TOKEN_GAIN = 0.02
 """What entering the archive is worth, beside how far it moves the front, until there are leaders."""
 CLIMBING_SHARE = 0.95
 """Of children, those bred from leaders. The others come from all over the front, and are not screened."""
-BROAD_BATCHES = 200
+BROAD_BATCHES = 120
 """That share is reached by degrees over so many batches, so that the whole front takes shape first."""
+FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 250, 330
+"""Of those, the share bred from the fine stage's leaders, and the batches over which it is reached."""
 CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000
 
@@ -53,14 +55,40 @@ class _Generation(NamedTuple):
 
     parents: _Parents | None
     climbers: Climbers | None
-    shares: list[float]
+    shares: list[list[float]]
+    """By stage."""
     seen: dict[int, int]
     told: int
     """Genomes in `seen` count only up to this batch."""
-    used: list[int | None]
-    """Each genome's operator, once it is bred."""
+    used: list[tuple[int, int] | None]
+    """Each genome's stage and operator, once it is bred."""
     climbing: list[bool]
     """Whether each genome comes from `climbers`."""
+
+    def source(self, rng: Generator) -> tuple[Climbers | None, int]:
+        """For one child: the leaders, unless it is bred from the whole front, and their stage."""
+        if not self.climbers or rng.random() >= CLIMBING_SHARE * min(self.told / BROAD_BATCHES, 1.0):
+            return None, COARSE
+        fine = FINE_SHARE * min((self.told - FINE_FROM) / (FINE_BY - FINE_FROM), 1.0)
+        return self.climbers, FINE if rng.random() < fine else COARSE
+
+
+class _Record:
+    """How well each operator has done lately."""
+
+    def __init__(self, operators: int, floor: float) -> None:
+        self._floor = floor
+        self.tries, self.wins = [1.0] * operators, [1.0] * operators
+
+    def fade(self) -> None:
+        self.tries = [MEMORY * tries + 0.01 for tries in self.tries]
+        self.wins = [MEMORY * wins + 1e-4 for wins in self.wins]
+
+    def shares(self) -> list[float]:
+        """The running total of the operators' shares of effort."""
+        rates = [wins / tries for wins, tries in zip(self.wins, self.tries, strict=True)]
+        even = self._floor / (1 - self._floor) * sum(rates) / len(rates)
+        return list(accumulate(rate + even for rate in rates))
 
 
 class Adaptive(Algorithm):
@@ -71,7 +99,7 @@ class Adaptive(Algorithm):
         self._generators = rng.spawn(BATCH), rng.spawn(BATCH)
         operators = Operators(problem)
         self._operators = [*operators.named.values(), *(operators.between_leaders if archive.leading else ())]
-        self._tries, self._wins = [1.0] * len(self._operators), [1.0] * len(self._operators)
+        self._records = [_Record(len(self._operators), floor) for floor in FLOOR]
         self._seen: dict[int, int] = {}
         self._out: deque[_Generation] = deque()
         self._asked = self._told = 0
@@ -83,10 +111,8 @@ class Adaptive(Algorithm):
         if self._version != self._archive.version:
             self._parents, self._version = _by_niche(self._archive), self._archive.version
             self._climbers = self._present_climbers()
-        rates = [wins / tries for wins, tries in zip(self._wins, self._tries, strict=True)]
-        even = FLOOR / (1 - FLOOR) * sum(rates) / len(rates)
         parents = self._parents if self._parents.niches and self._asked > RANDOM_BATCHES else None
-        shares = list(accumulate(rate + even for rate in rates))
+        shares = [record.shares() for record in self._records]
         generation = _Generation(
             parents, self._climbers, shares, self._seen, self._told, [None] * BATCH, [False] * BATCH
         )
@@ -96,15 +122,16 @@ class Adaptive(Algorithm):
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
         self._told += 1
-        self._tries = [MEMORY * tries + 0.01 for tries in self._tries]
-        self._wins = [MEMORY * wins + 1e-4 for wins in self._wins]
+        for record in self._records:
+            record.fade()
         if len(self._seen) > _SEEN_LIMIT:
             self._seen = {}
-        for candidate, operator in zip(candidates, self._out.popleft().used, strict=False):
+        for candidate, used in zip(candidates, self._out.popleft().used, strict=False):
             self._seen.setdefault(hash(candidate.genome), self._told)
-            if operator is not None:
-                self._tries[operator] += 1
-                self._wins[operator] += candidate.archived * self._credit(candidate.gain)
+            if used is not None:
+                record, operator = self._records[used[0]], used[1]
+                record.tries[operator] += 1
+                record.wins[operator] += candidate.archived * self._credit(candidate.gain)
 
     def _credit(self, gain: float) -> float:
         """Among leaders, the root keeps one lucky stroke from outweighing many small steps."""
@@ -112,22 +139,20 @@ class Adaptive(Algorithm):
 
     def _present_climbers(self) -> Climbers | None:
         archive = self._archive
-        leaders = {post: leader.member.genome for post, leader in archive.leaders.items()}
-        misses = [miss.genome for miss in sorted(archive.misses, key=lambda miss: miss.scores)]
-        return Climbers(self._problem, leaders, misses, archive.aims, self._climbers) if leaders else None
+        leaders = {aim: leader.member for aim, leader in archive.leaders.items()}
+        return Climbers(self._problem, leaders, archive.values_by_aim, self._climbers) if leaders else None
 
     def _breed(self, generation: _Generation, index: int, rng: Generator) -> Genome | None:
         for _ in range(4):
             if generation.parents is None:
                 child = self._problem.draw(rng)
             else:
-                generation.used[index] = operator = bisect(
-                    generation.shares, rng.random() * generation.shares[-1]
-                )
-                share = CLIMBING_SHARE * min(generation.told / BROAD_BATCHES, 1.0)
-                climbers = generation.climbers if generation.climbers and rng.random() < share else None
-                generation.climbing[index] = climbers is not None
-                child = self._operators[operator](*(climbers or generation.parents).pair(rng), rng)
+                lot, climbers, stage = rng.random(), *generation.source(rng)
+                shares = generation.shares[stage]
+                operator = bisect(shares, lot * shares[-1])
+                generation.used[index], generation.climbing[index] = (stage, operator), climbers is not None
+                pair = climbers.pair(stage, rng) if climbers else generation.parents.pair(rng)
+                child = self._operators[operator](*pair, rng)
             repaired = self._problem.repair(child, rng)
             if repaired and generation.seen.get(hash(repaired), generation.told + 1) > generation.told:
                 return repaired

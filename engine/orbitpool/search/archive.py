@@ -3,29 +3,19 @@
 import math
 from collections.abc import Callable, Iterable, Sequence
 from itertools import compress
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.compiled import brief_kernel, kernel
-from orbitpool.search.leaders import LEAST_STEP, Post, aims
-from orbitpool.search.problem import Genome, Objective, Outcome, Scores
+from orbitpool.search.leaders import LEAST_STEP, REQUIREMENTS, Aim, aim_values
+from orbitpool.search.problem import Member, Objective, Outcome, Scores
 
 MOST_MISSES = 8
 _VIOLATION_BOX = 0.03  # A miss that is this much nearer counts as one box of progress.
 _LONGEST_LEAD = 5.0  # So that one stroke of luck does not rule the choice of operators.
 _SMALLEST = 1e-3  # A relative objective's boxes stop shrinking near zero.
-
-
-class Member(NamedTuple):
-    genome: Genome
-    outcome: Outcome
-    design: Any
-
-    @property
-    def scores(self) -> Scores:
-        return self.outcome.scores
 
 
 class Leader(NamedTuple):
@@ -42,7 +32,8 @@ class Archive:
     If it is `leading`, so are the niche's `leaders`, from which a search climbs.
 
     A few near misses are kept apart, from niches better than any in which the requirements have been met.
-    They are parents from which to meet them there, and the front while nothing meets them.
+    They are parents from which to meet them there, and the front while nothing meets them. Those niches'
+    leaders aim only to meet the requirements.
     """
 
     def __init__(self, objectives: Sequence[Objective], leading: bool = False) -> None:
@@ -57,7 +48,7 @@ class Archive:
         self.boxed: list[Member] = []
         self.champions: dict[tuple[int, int], Member] = {}
         """By niche and objective."""
-        self.leaders: dict[Post, Leader] = {}
+        self.leaders: dict[Aim, Leader] = {}
         self.misses: list[Member] = []
         """The nearest first. No other is both nearer and in as good a niche."""
         self.version += 1
@@ -75,15 +66,20 @@ class Archive:
     def niche(self, scores: Scores) -> int:
         return math.floor(_coordinate(scores[0], self.objectives[0]))
 
-    def aims(self, outcome: Outcome) -> dict[Post, float]:
-        return aims(self.position(outcome.guides or outcome.scores)) if self.leading else {}
+    def values_by_aim(self, outcome: Outcome) -> dict[Aim, float]:
+        """The value of `outcome` by every aim of its niche, whether or not it meets the requirements."""
+        niche, values = self.niche(outcome.scores), dict[Aim, float]()
+        for stage, guide in enumerate(outcome.guides or [outcome]):
+            values |= aim_values(niche, stage, self.position(guide.scores))
+            values[Aim(niche, REQUIREMENTS, stage)] = guide.violation / _VIOLATION_BOX
+        return values
 
     def would_keep(self, outcome: Outcome) -> bool:
         """Any thread may ask. While a member is being added, the answer may be out of date."""
         if outcome.violation:
-            return self._nearer_by(outcome) > 0
+            return self._nearer_by(outcome) > 0 or bool(self._leads_won(outcome))
         position = self.position(outcome.scores)
-        honoured = self._titles(outcome.scores, position) or self._posts_won(outcome)
+        honoured = self._titles(outcome.scores, position) or self._leads_won(outcome)
         return bool(honoured) or _admits(self._positions, np.array(position))
 
     def gain(self, outcome: Outcome) -> float:
@@ -92,14 +88,12 @@ class Archive:
             return min(max(self._nearer_by(outcome), 0.0) / _VIOLATION_BOX, _LONGEST_LEAD)
         return self.lead(np.array(self.position(outcome.scores)), _LONGEST_LEAD)
 
-    def climb(self, outcome: Outcome, favour: Callable[[Objective], float]) -> float:
-        """By how many boxes `outcome` beats its niche's leaders, weighted by `favour`; or a miss's `gain`."""
-        if outcome.violation:
-            return self.gain(outcome)
+    def climb(self, outcome: Outcome, favour: Callable[[Aim], float]) -> float:
+        """By how many boxes `outcome` beats its niche's leaders, weighted by `favour`."""
         steps = [
-            min(leader.value - value, _LONGEST_LEAD) * favour(self.objectives[post[1]])
-            for post, value in self._posts_won(outcome).items()
-            if (leader := self.leaders.get(post))
+            min(leader.value - value, _LONGEST_LEAD) * favour(aim)
+            for aim, value in self._leads_won(outcome).items()
+            if (leader := self.leaders.get(aim))
         ]
         return sum(steps)
 
@@ -110,10 +104,12 @@ class Archive:
     def add(self, member: Member) -> bool:
         """Keep `member` if it deserves it, and say whether it does."""
         kept = self._add_miss(member) if member.outcome.violation else self._add_feasible(member)
-        if kept:
+        leads = self._leads_won(member.outcome)
+        self.leaders.update({aim: Leader(member, value) for aim, value in leads.items()})
+        if kept or leads:
             self._front = None
             self.version += 1
-        return kept
+        return kept or bool(leads)
 
     def front(self) -> list[Member]:
         """The members that no other dominates, ordered by their scores; or else the near misses."""
@@ -127,7 +123,7 @@ class Archive:
 
     def members(self) -> list[Member]:
         """Every member once, champions, leaders and near misses included."""
-        every = (*self._feasible(), *self.misses)
+        every = (*self._feasible(), *self.misses, *(leader.member for leader in self.leaders.values()))
         return list({member.genome: member for member in every}.values())
 
     def hypervolume(self) -> float:
@@ -135,23 +131,26 @@ class Archive:
         return hypervolume([member.scores for member in self.front()] if self.boxed else [], self.objectives)
 
     def _feasible(self) -> list[Member]:
-        return [*self.boxed, *self.champions.values(), *(leader.member for leader in self.leaders.values())]
+        leaders = (leader.member for aim, leader in self.leaders.items() if aim.objective != REQUIREMENTS)
+        return [*self.boxed, *self.champions.values(), *leaders]
 
-    def _posts_won(self, outcome: Outcome) -> dict[Post, float]:
+    def _leads_won(self, outcome: Outcome) -> dict[Aim, float]:
+        misses = outcome.violation > 0
+        if not self.leading or (misses and self.niche(outcome.scores) >= self._best_niche):
+            return {}
         return {
-            post: value
-            for post, value in self.aims(outcome).items()
-            if (leader := self.leaders.get(post)) is None or value < leader.value - LEAST_STEP
+            aim: value
+            for aim, value in self.values_by_aim(outcome).items()
+            if (aim.objective == REQUIREMENTS) == misses
+            and ((leader := self.leaders.get(aim)) is None or value < leader.value - LEAST_STEP)
         }
 
     def _add_feasible(self, member: Member) -> bool:
         position = self.position(member.scores)
         titles = self._titles(member.scores, position)
         self.champions.update(dict.fromkeys(titles, member))
-        posts = self._posts_won(member.outcome)
-        self.leaders.update({post: Leader(member, value) for post, value in posts.items()})
         if not _admits(self._positions, np.array(position)):
-            return bool(titles or posts)
+            return bool(titles)
         boxes, box = np.floor(self._positions), np.floor(position)
         self.progress += not (boxes == box).all(axis=1).any()
         staying = (boxes < box).any(axis=1)
@@ -160,6 +159,11 @@ class Archive:
         if box[0] < self._best_niche:
             self._best_niche = box[0]
             self.misses = [miss for miss in self.misses if self.niche(miss.scores) < box[0]]
+            self.leaders = {
+                aim: leader
+                for aim, leader in self.leaders.items()
+                if aim.objective != REQUIREMENTS or aim.niche < box[0]
+            }
         return True
 
     def _add_miss(self, member: Member) -> bool:

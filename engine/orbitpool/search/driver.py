@@ -12,11 +12,12 @@ import numpy as np
 from numpy.random import Generator
 
 from orbitpool.search.adaptive import Adaptive
-from orbitpool.search.archive import Archive, Member, undominated
+from orbitpool.search.archive import Archive, undominated
 from orbitpool.search.baselines import Neighbourhood, RandomSearch
 from orbitpool.search.batch import BATCH, NO_GENOME, LazyBatch
+from orbitpool.search.leaders import favour_of
 from orbitpool.search.pool import Job, WorkerPool
-from orbitpool.search.problem import Algorithm, Candidate, DesignProblem, Genome, Outcome
+from orbitpool.search.problem import Algorithm, Candidate, DesignProblem, Genome, Member, Outcome
 
 BARREN_BATCHES = 50
 """This many batches in a row with nothing new to score mean that the space is exhausted."""
@@ -170,7 +171,7 @@ class Search:
     def _gain(self, genome: Genome, outcome: Outcome) -> float:
         if not self.archive.leaders:
             return self.archive.gain(outcome)
-        return self.archive.climb(outcome, partial(self.problem.favour, genome))
+        return self.archive.climb(outcome, partial(favour_of, self.problem, genome))
 
     def _confirm_all(self, candidates: list[Candidate], members: Members) -> None:
         if new := [each for each in candidates if each.genome not in members]:

@@ -1,81 +1,131 @@
 """Hill climbers within the archive: each niche's leader by each aim, and the screen for their children.
 
 An archive of boxes takes no step smaller than a box, and a longest gap does not show the many changes that
-shorten the next longest. So each niche also keeps leaders. An *aim* is a weighted mean of the guides, in
-boxes, that leans to one objective, and a leader gives way to any genome that is better by its aim.
+shorten the next longest. So each niche also keeps leaders, each of which gives way to any genome that is
+better by its aim.
+
+Leaders come in two stages. A genome that is tuned to the fine guides owes part of its value to phasing, which
+any large change loses. So arrangements are found by the coarse guides, and only then tuned by the fine ones.
 """
 
 import math
 from bisect import bisect
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from itertools import accumulate
+from typing import NamedTuple
 
 from numpy.random import Generator
 
-from orbitpool.search.problem import Genome, Outcome, Problem
+from orbitpool.search.problem import Genome, Member, Outcome, Problem
 
-LEANING = 0.7
-"""The weight that an aim gives to its own objective. The others share the rest."""
+STAGES = COARSE, FINE = 0, 1
+OWN_WEIGHT = 0.7, 0.8
+"""By stage, the weight that an aim gives to its own objective. The others share the rest."""
+SCREEN_MARGIN = 0.0, 0.02
+"""By stage and in boxes, how much worse than a leader a child may look on the screen and still be scored."""
 LEAST_STEP = 0.003
 """In boxes. A smaller step is not worth confirming a design for."""
 MATE_SPREAD = 1 / 16
 """How far off a leader's mate typically is, as a share of all leaders in order of niche."""
-MISS_SHARE = 0.35
-"""Of the effort, for the near misses, while there are any."""
-_MOST_SCREENED = 4000
+MISS_SHARE = 0.6
+"""Of the effort, for the niches that have not met the requirements, while there are any."""
+NEAR_VIOLATION = 0.05
+"""Among those, effort falls by a factor of e for each such step beyond the least violation."""
+REQUIREMENTS = 0
+"""Stands for an objective's index in the aim of meeting the requirements. The first only sets the niche."""
 
-Post = tuple[int, int]
-"""A niche, and the index of the objective that an aim leans to."""
+
+class Aim(NamedTuple):
+    """What one leader is best at. Its value is in boxes, and less is better."""
+
+    niche: int
+    objective: int
+    stage: int
 
 
-def aims(position: Sequence[float]) -> dict[Post, float]:
-    """The posts that a genome at `position` competes for, each with its value. Less is better."""
-    first, *others = position
-    niche, total = math.floor(first), sum(others)
-    rest = (1 - LEANING) / (len(others) - 1) if len(others) > 1 else 0.0
-    own = LEANING if rest else 1.0
-    return {(niche, index): own * each + rest * (total - each) for index, each in enumerate(others, 1)}
+def aim_values(niche: int, stage: int, position: Sequence[float]) -> dict[Aim, float]:
+    """For each objective but the first, a weighted mean of them all that leans to it."""
+    _, *others = position
+    own = OWN_WEIGHT[stage] if len(others) > 1 else 1.0
+    rest, total = (1 - own) / max(len(others) - 1, 1), sum(others)
+    return {Aim(niche, at, stage): own * each + rest * (total - each) for at, each in enumerate(others, 1)}
+
+
+@dataclass(slots=True)
+class _Parent:
+    """A leader, with what has been worked out about it. That holds for as long as it leads."""
+
+    member: Member
+    favour: float
+    to_beat: float = math.nan
+    """The value that a child needs on the screen, once the leader has been screened itself."""
 
 
 class Climbers:
-    """The leaders and near misses at one moment, as parents. Any thread may call it."""
+    """The leaders at one moment, as parents. Any thread may call it."""
 
     def __init__(
         self,
         problem: Problem,
-        leaders: Mapping[Post, Genome],
-        misses: Sequence[Genome],
-        aims_of: Callable[[Outcome], dict[Post, float]],
+        leaders: Mapping[Aim, Member],
+        values_of: Callable[[Outcome], dict[Aim, float]],
         before: "Climbers | None" = None,
     ) -> None:
-        self._problem, self._leaders, self._aims_of = problem, leaders, aims_of
-        posts = sorted(leaders)
-        weights = [problem.favour(leaders[post], problem.objectives[post[1]]) for post in posts]
-        each_miss = sum(weights) * MISS_SHARE / (1 - MISS_SHARE) / max(len(misses), 1)
-        self._genomes = [*misses, *(leaders[post] for post in posts)]
-        self._shares = list(accumulate([each_miss] * len(misses) + weights))
-        self._screened: dict[Genome, dict[Post, float]] = before._screened if before else {}
-        """Shared with `before`, whose children may still be on their way."""
-        if len(self._screened) > _MOST_SCREENED + len(leaders):
-            self._screened = {}
+        self._problem, self._values_of = problem, values_of
+        self._parents: dict[Aim, _Parent] = {}
+        for aim in sorted(leaders):
+            parent, member = before._parents.get(aim) if before else None, leaders[aim]
+            if parent is None or parent.member is not member:
+                parent = _Parent(member, favour_of(problem, member.genome, aim))
+            self._parents[aim] = parent
+        self._genomes = [parent.member.genome for parent in self._parents.values()]
+        last = max(aim.stage for aim in leaders)
+        self._shares = [list(accumulate(self._efforts(min(stage, last)))) for stage in STAGES]
 
-    def pair(self, rng: Generator) -> tuple[Genome, Genome]:
-        """A parent, by the problem's favour, and a mate from near it."""
-        last, index = len(self._genomes) - 1, bisect(self._shares, rng.random() * self._shares[-1])
+    def pair(self, stage: int, rng: Generator) -> tuple[Genome, Genome]:
+        """A parent of that stage, by the problem's favour, and a mate of any stage from near it."""
+        shares = self._shares[stage]
+        last, index = len(shares) - 1, bisect(shares, rng.random() * shares[-1])
         near = index + round(rng.standard_normal() * max(last * MATE_SPREAD, 2))
         return self._genomes[index], self._genomes[min(max(near, 0), last)]
 
     def promising(self, children: Sequence[Genome]) -> list[bool]:
-        """Whether each beats a leader of its niche on the problem's screen. With no screen, all do."""
+        """Whether each beats a leader of its niche on the problem's screen, or has no such test to pass."""
         rough = self._problem.screen(children)
         if rough is None:
             return [True] * len(children)
-        values = list(map(self._aims_of, rough))
-        rivals = {self._leaders[post] for own in values for post in own if post in self._leaders}
-        if new := [genome for genome in rivals if genome not in self._screened]:
-            self._screened.update(zip(new, map(self._aims_of, self._problem.screen(new) or ()), strict=True))
-        return [any(value < self._to_beat(post) for post, value in own.items()) for own in values]
+        parents = self._parents
+        contests = [
+            [(aim, parents[aim], value) for aim, value in self._values_of(each).items() if aim in parents]
+            for each in rough
+        ]
+        self._screen({aim: rival for own in contests for aim, rival, _ in own if math.isnan(rival.to_beat)})
+        return [not own or any(value <= rival.to_beat for _, rival, value in own) for own in contests]
 
-    def _to_beat(self, post: Post) -> float:
-        leader = self._leaders.get(post)
-        return math.inf if leader is None else self._screened[leader].get(post, math.inf)
+    def _screen(self, rivals: dict[Aim, _Parent]) -> None:
+        if genomes := list(dict.fromkeys(rival.member.genome for rival in rivals.values())):
+            found = dict(zip(genomes, map(self._values_of, self._problem.screen(genomes) or ()), strict=True))
+            for aim, rival in rivals.items():
+                rival.to_beat = found[rival.member.genome].get(aim, math.inf) + SCREEN_MARGIN[aim.stage]
+
+    def _efforts(self, stage: int) -> list[float]:
+        efforts = {aim: parent.favour * (aim.stage == stage) for aim, parent in self._parents.items()}
+        missing = {
+            aim: self._parents[aim].member.outcome.violation
+            for aim, effort in efforts.items()
+            if effort and aim.objective == REQUIREMENTS
+        }
+        if missing:
+            least, meeting = min(missing.values()), sum(efforts[aim] for aim in efforts if aim not in missing)
+            near = {
+                aim: efforts[aim] * math.exp((least - by) / NEAR_VIOLATION) for aim, by in missing.items()
+            }
+            scale = (meeting * MISS_SHARE / (1 - MISS_SHARE) or 1.0) / sum(near.values())
+            efforts |= {aim: effort * scale for aim, effort in near.items()}
+        return list(efforts.values())
+
+
+def favour_of(problem: Problem, genome: Genome, aim: Aim) -> float:
+    objective = None if aim.objective == REQUIREMENTS else problem.objectives[aim.objective]
+    return problem.favour(genome, objective)

@@ -177,9 +177,7 @@ class Operators:
         index = below(len(parent), rng)
         old = parent[index]
         new = min(mate, key=lambda each: sum([((each[at] - old[at]) * by) ** 2 for at, by in self._scales]))
-        for locus in self.counts:
-            new = put(new, locus, old[locus])
-        return put(parent, index, new)
+        return put(parent, index, self._with_counts(new, old))
 
     def resize(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
         """The mate, with its counts raised or lowered one at a time until they add up to the parent's."""
@@ -195,6 +193,11 @@ class Operators:
     def _counted(self, segment: Segment, locus: int, count: float) -> Segment:
         return put(segment, locus, bounded(self.genes[locus], count))
 
+    def _with_counts(self, segment: Segment, of: Segment) -> Segment:
+        for locus in self.counts:
+            segment = put(segment, locus, of[locus])
+        return segment
+
     def _stranger(self, mate: Genome, rng: Generator) -> Segment:
         return pick(mate if rng.random() < 0.6 else self.problem.donor(rng), rng)
 
@@ -204,8 +207,7 @@ class Operators:
             return put(parent, index, donor[index])
         new = pick(donor, rng)
         if rng.random() < 0.7:  # Keeping the counts keeps the child in its parent's niche.
-            for locus in self.counts:
-                new = put(new, locus, parent[index][locus])
+            new = self._with_counts(new, parent[index])
         return put(parent, index, new)
 
     def _jitter(

@@ -72,8 +72,18 @@ class Outcome(NamedTuple):
     scores: Scores
     violation: float = 0.0
     """How far it is from meeting the requirements. Any genome at 0 ranks before any above it."""
-    guides: Scores = ()
-    """Stand-ins for the scores that change more smoothly with the genome, if there are any."""
+    guides: "tuple[Outcome, ...]" = ()
+    """Stand-ins that change more smoothly with the genome: a coarse one and a fine one, or none."""
+
+
+class Member(NamedTuple):
+    genome: Genome
+    outcome: Outcome
+    design: Any
+
+    @property
+    def scores(self) -> Scores:
+        return self.outcome.scores
 
 
 class Candidate(NamedTuple):
@@ -110,8 +120,8 @@ class Problem(Protocol):
         """Much quicker and rougher outcomes, which compare only with each other. None if there are none."""
         return None
 
-    def favour(self, genome: Genome, objective: Objective) -> float:
-        """How much effort a genome like this deserves for the sake of `objective`. The usual is 1."""
+    def favour(self, genome: Genome, objective: Objective | None) -> float:
+        """The effort that a genome like this deserves for `objective`, or else for the requirements."""
         return 1.0
 
     def confirm(self, genome: Genome) -> bool:

@@ -13,10 +13,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from orbitpool.arrays import Array
-from orbitpool.search.archive import Archive, Member
+from orbitpool.search.archive import Archive
 from orbitpool.search.driver import Search
 from orbitpool.search.pool import Job
-from orbitpool.search.problem import DesignProblem, Genome
+from orbitpool.search.problem import DesignProblem, Genome, Member
 
 VERIFYING_SHARE = 0.5
 """The work spent on true scores, as a share of that spent on estimates."""

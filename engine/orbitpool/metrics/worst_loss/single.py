@@ -11,7 +11,7 @@ and the worst gap is the greatest t - s(t), with the end of the span as a last t
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitpool.access.gaps import powered
+from orbitpool.access.gaps import COARSE_DEGRADED_POWER, Powers, plus_powers
 from orbitpool.access.passes import Passes
 from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array, Indices
@@ -53,8 +53,8 @@ def ring_for(satellites: int, lost: int) -> Ring:
 
 
 @kernel
-def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> tuple[float, float, float]:
-    """The start and end of one point's worst gap, and the sum of all its `powered` t - s(t).
+def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> tuple[float, float, Powers]:
+    """The start and end of one point's worst gap, and the sums of the powers of all its t - s(t).
 
     `rows` are its passes in order of rise. `ring` holds the k + 1 satellites that set latest, so the oldest
     in it gives s(t). It starts with placeholders that set at time zero, and its last node is the list's head.
@@ -65,12 +65,13 @@ def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> t
     for node in range(satellites, head + 1):
         newer[node], older[node] = node + 1, node - 1
     newer[head], older[satellites] = satellites, head
-    longest = start = opens = closes = powers = 0.0
+    longest = start = opens = closes = 0.0
+    powers = 0.0, 0.0
     for row in range(len(rows)):
         rise, end, satellite = rows[row, RISE], rows[row, SET], np.uint32(rows[row, SATELLITE])
         if rise >= window_s:
             break
-        powers += powered(rise - start)
+        powers = plus_powers(powers, rise - start, COARSE_DEGRADED_POWER)
         if rise - start > longest:
             longest, opens, closes = rise - start, start, rise
         leaving = satellite if sets[satellite] >= 0 else newer[head]
@@ -87,7 +88,7 @@ def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> t
         start = sets[newer[head]]
     if window_s - start > longest:
         opens, closes = start, window_s
-    return opens, closes, powers + powered(window_s - start)
+    return opens, closes, plus_powers(powers, window_s - start, COARSE_DEGRADED_POWER)
 
 
 @kernel

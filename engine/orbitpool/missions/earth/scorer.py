@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from dataclasses import replace
-from functools import partial
+from functools import cached_property, partial
 from itertools import compress
 from typing import Generic
 
@@ -35,7 +35,9 @@ _MEASUREMENTS_KEPT = 256
 """Enough that a design which enters the archive is seldom measured again."""
 _SCREEN_BAND_DEG, _SCREEN_POINTS, _SCREEN_SHARE = 10.0, 3, 1 / 3
 """A screen has a point in each such band of latitude, at least so many, and at most this share of all."""
-_RUNG_FAVOUR = 100.0
+_TRUE_SHARE = 0.0, 0.5
+"""The true longest gap's weight in the coarse guide and in the fine one. The smoothed gap has the rest."""
+_LARGEST_SIZE_FAVOUR = 100.0
 """Of the sizes that lose the same number of satellites, the largest stands the loss best, and so gets this
 many times the effort for an objective that is scored after it. The others inherit from it."""
 
@@ -109,23 +111,22 @@ class DesignScorer(Generic[K]):
         self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
         self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
         self.estimator: Estimator | None = None
-        self._longest_gaps = [
-            (index, METRICS[key].after_loss)
-            for index, (key, _) in enumerate(self._signs)
-            if METRICS[key].longest_gap
-        ]
-        self._screen: DesignScorer[K] | None = None
+        self._longest_gaps = [metric for metric in self._ranked_by if metric.longest_gap]
         self._prepare()
 
     def _prepare(self) -> None:
+        self._rank_in(self._scoring.evaluator.scenario)
+
+    @cached_property
+    def _screen(self) -> "DesignScorer[K] | None":
         scenario = self._scoring.evaluator.scenario
         # Contacts cost the same for any number of points, so with stations a screen would save little.
-        if not scenario.downlink and (few := _screening_targets(scenario.targets)):
-            screen = copy(self)
-            screen._cache_bytes = self._cache_bytes // 6
-            screen._rank_in(replace(scenario, targets=few))
-            self._screen, self._cache_bytes = screen, self._cache_bytes - screen._cache_bytes
-        self._rank_in(scenario)
+        if scenario.downlink or not (few := _screening_targets(scenario.targets)):
+            return None
+        screen = copy(self)
+        screen._cache_bytes = self._cache_bytes // 6
+        screen._rank_in(replace(scenario, targets=few))
+        return screen
 
     def _rank_in(self, scenario: Scenario, phasing: Phasing | None = None) -> None:
         """Rank by scores in `scenario`. A costly figure that ranks nothing is left for `design` to find."""
@@ -159,14 +160,16 @@ class DesignScorer(Generic[K]):
         """`outcomes` at just a few points, if that is much quicker."""
         return None if self._screen is None else self._screen.outcomes(designs)
 
-    def favour(self, satellites: int, objective: Objective) -> float:
-        """How much of a search's effort the designs of this size deserve for `objective`."""
+    def favour(self, satellites: int, objective: Objective | None) -> float:
+        """The effort that designs of this size deserve for `objective`, or else for the requirements."""
         study, size = self._scoring.study, satellites + self._owned
         lost = study.loss.lost
-        if not METRICS[objective.key].after_loss or lost(size - 1) < lost(size):
+        required = [each.metric for each in self._scoring.requirements]
+        metrics = [METRICS[objective.key]] if objective else required
+        if not any(metric.after_loss for metric in metrics) or lost(size - 1) < lost(size):
             return 1.0
         largest = satellites == study.limits.max_satellites and lost(size) > lost(size // 2)
-        return _RUNG_FAVOUR if largest or lost(size) < lost(size + 1) else 1.0
+        return _LARGEST_SIZE_FAVOUR if largest or lost(size) < lost(size + 1) else 1.0
 
     def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
         """`planes` are those of `keys`, with their delta-v."""
@@ -180,12 +183,17 @@ class DesignScorer(Generic[K]):
         )
 
     def _guided_outcome(self, planes: Sequence[Plane], measured: Measurement) -> Outcome:
-        outcome = self._outcome(self._scoring.values(planes, measured, self._ranked_by))
-        if not measured.smoothed_h:
+        values = self._scoring.values(planes, measured, self._ranked_by)
+        outcome = self._outcome(values)
+        if not measured.smoothed_h or not self._longest_gaps or self.estimator:
             return outcome
-        guides = list(outcome.scores)
-        for index, degraded in self._longest_gaps:
-            guides[index] = measured.smoothed_h[degraded]
+        guides = []
+        for smoothed_h, true in zip(measured.smoothed_h, _TRUE_SHARE, strict=True):
+            smoothed = {
+                gap.key: (1 - true) * smoothed_h[gap.after_loss] + true * values[gap.key]
+                for gap in self._longest_gaps
+            }
+            guides.append(self._outcome(values | smoothed))
         return Outcome(outcome.scores, outcome.violation, tuple(guides))
 
     def _contacts(self, fleet: Sequence[Entry]) -> Contacts:

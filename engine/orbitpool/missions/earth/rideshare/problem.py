@@ -109,7 +109,7 @@ class RideshareProblem(DesignProblem):
     def screen(self, genomes: Sequence[Genome]) -> Sequence[Outcome] | None:
         return self._scorer.screened(genomes)
 
-    def favour(self, genome: Genome, objective: Objective) -> float:
+    def favour(self, genome: Genome, objective: Objective | None) -> float:
         return self._scorer.favour(int(sum([segment[SATELLITES] for segment in genome])), objective)
 
     def confirm(self, genome: Genome) -> bool:

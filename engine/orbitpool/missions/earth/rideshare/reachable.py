@@ -141,8 +141,6 @@ class ReachableSet:
 
         With `to_edge`, a change that is inside goes on in its direction as far as it can.
         """
-        if self._study.lifetime.mission_years is None:
-            satellites = 1  # Nothing then depends on it, and the cache serves more calls.
         wanted = _within_bounds(change)
         anchor = self._anchors[launch]
         fitted = self._slid(launch, anchor, wanted, satellites, to_edge)
@@ -156,8 +154,6 @@ class ReachableSet:
 
     def tilted_to_edge(self, launch: int, change: Sequence[float], satellites: int) -> Change | None:
         """The size and shape of `change`, with all that they leave spent on turning the plane its way."""
-        if self._study.lifetime.mission_years is None:
-            satellites = 1
         a, e, _, perigee, _ = wanted = self._models[launch].clamp_perigee(_within_bounds(change))
         return self._slid(launch, (a, e, 0.0, perigee, 0.0), wanted, satellites, to_edge=True)
 
@@ -167,6 +163,8 @@ class ReachableSet:
         """The change on the line from `anchor` through `wanted` that `fit` asks for."""
         model = self._models[launch]
         tried: dict[float, Change] = {}
+        if self._study.lifetime.mission_years is None:
+            satellites = 1  # Nothing then depends on it, and the cache serves more calls.
 
         def at(length: float) -> Change:
             if length not in tried:

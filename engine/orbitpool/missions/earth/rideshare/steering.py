@@ -7,18 +7,22 @@ from numpy.random import Generator
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.scale import Change
+from orbitpool.missions.earth.rideshare.transfer_model import TransferModel
 from orbitpool.orbits.elements import Elements
 from orbitpool.search.operators import below, put, step_between
 from orbitpool.search.problem import Genome, Move, Segment
+from orbitpool.transfers.geometry import Vector, axes
+from orbitpool.transfers.transfer import shape
 
 _SOME_TILT = 0.01
 """Gives a plane that is not yet turned a direction in which to turn."""
+_NEARLY_CIRCULAR = 0.005
+"""With less eccentricity, it hardly matters where the perigee is."""
 
 
-def _pole(orbit: Elements) -> tuple[float, float, float]:
+def _pole(orbit: Elements) -> Vector:
     """The unit vector along the angular momentum."""
-    i, node = math.radians(orbit.i_deg), math.radians(orbit.raan_deg)
-    return math.sin(i) * math.sin(node), -math.sin(i) * math.cos(node), math.cos(i)
+    return axes(shape(orbit))[2]
 
 
 class SteeringMoves:
@@ -26,7 +30,8 @@ class SteeringMoves:
 
     def __init__(self, reachable: ReachableSet) -> None:
         self._reachable = reachable
-        moves = self.swing, self.lift, self.round, self.mirror, self.relaunch, self.merge
+        shapes = self.lift, self.round, self.elongate, self.rotate_apsides
+        moves = self.swing, *shapes, self.mirror, self.relaunch, self.merge
         self.named: dict[str, Move] = {move.__name__: move for move in moves}
         self._poles = [_pole(model.coasted) for model in reachable.models]
 
@@ -47,8 +52,29 @@ class SteeringMoves:
         """Make the orbit circular, at its own size or at the least that is allowed."""
         index = below(len(genome), rng)
         a, _, i, _, node = genome[index][CHANGE]
-        e = self._reachable.models[int(genome[index][LAUNCH])].circular_gene
+        e = self._model(genome[index]).circular_gene
         return self._tilted(genome, index, (a if rng.random() < 0.5 else -1.0, e, i, 0.0, node))
+
+    def elongate(self, genome: Genome, rng: Generator) -> Genome:
+        """Raise or lower the apogee alone. On a circular orbit it is put anywhere."""
+        index = below(len(genome), rng)
+        model, (a, along, i, across, node) = self._model(genome[index]), genome[index][CHANGE]
+        sizes = a, a + step_between(0.02, 1.0, rng)
+        old, new = (model.arrival((size, along, i, across, node)) for size in sizes)
+        e = max(1 - old.a_km * (1 - old.e) / new.a_km, 0.0)
+        argp_deg = old.argp_deg if old.e > _NEARLY_CIRCULAR else 360 * rng.random()
+        return self._tilted(genome, index, model.change_to(new._replace(e=e, argp_deg=argp_deg)))
+
+    def rotate_apsides(self, genome: Genome, rng: Generator) -> Genome:
+        """Move the perigee round the more eccentric of two planes."""
+        two = (below(len(genome), rng) for _ in range(2))
+        index = max(two, key=lambda each: self._orbit(genome[each]).e)
+        model, (a, e, i, perigee, node) = self._model(genome[index]), genome[index][CHANGE]
+        old = model.arrival((a, e, i, perigee, node))
+        if old.e <= _NEARLY_CIRCULAR:
+            return genome
+        new = old._replace(argp_deg=old.argp_deg + step_between(5.0, 120.0, rng))
+        return self._tilted(genome, index, model.change_to(new))
 
     def mirror(self, genome: Genome, rng: Generator) -> Genome:
         """Give another plane's satellites, or half of its own, to a plane turned the opposite way."""
@@ -90,6 +116,9 @@ class SteeringMoves:
         moved = old[SATELLITES] if rng.random() < 0.5 else 1
         left = [put(old, SATELLITES, old[SATELLITES] - moved)] * (moved < old[SATELLITES])
         return put(rest, heir, put(rest[heir], SATELLITES, rest[heir][SATELLITES] + moved), *left)
+
+    def _model(self, segment: Segment) -> TransferModel:
+        return self._reachable.models[int(segment[LAUNCH])]
 
     def _orbit(self, segment: Segment) -> Elements:
         return self._reachable.final_orbit(int(segment[LAUNCH]), segment[CHANGE], 0.0)
