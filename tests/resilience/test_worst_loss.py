@@ -10,7 +10,7 @@ import numpy as np
 import pytest
 
 from orbitpool.access.passes import Passes, find_passes
-from orbitpool.metrics.worst_loss import solver
+from orbitpool.metrics.worst_loss import covering, solver
 from orbitpool.metrics.worst_loss.covering import covering_loss
 from orbitpool.metrics.worst_loss.milp import milp_loss
 from orbitpool.metrics.worst_loss.worst import worst_gaps_by_point_s, worst_loss
@@ -143,3 +143,14 @@ def test_the_papers_figure_1_where_removing_greedily_is_wrong(method):
 )
 def test_how_many_are_lost(loss, satellites, lost):
     assert Loss(**loss).lost(satellites) == lost
+
+
+def test_a_search_that_pauses_after_every_interval_against_enumeration(monkeypatch):
+    """Run as Python, where the bounds on a call's work can be changed."""
+    monkeypatch.setattr(covering, "_search", covering._search.py_func)
+    monkeypatch.setattr(covering, "_WORK_A_CALL", 1)
+    monkeypatch.setattr(covering, "_WORK_AN_INTERVAL", 60)
+    rng = np.random.default_rng(11)
+    for _ in range(15):
+        passes, seen, satellites, lost = random_case(rng)
+        assert covering_loss(passes, WINDOW, satellites, lost, 2).length_s == enumerate_all(seen, lost, 2)

@@ -50,7 +50,7 @@ def test_each_leader_is_the_best_offered_by_its_aim():
         archive.add(Member((), Outcome(scores), None))
     assert len(archive.leaders) == 8
     for (size, index, _), leader in archive.leaders.items():
-        best = min(7 * each[index] + 3 * each[3 - index] for each in offered if each[0] == size)
+        best = min(7.5 * each[index] + 2.5 * each[3 - index] for each in offered if each[0] == size)
         assert best - 1e-9 <= leader.value <= best + LEAST_STEP
 
 
@@ -98,7 +98,7 @@ def test_the_misses_effort_goes_to_those_that_are_near():
 def test_a_child_is_set_against_its_leader_on_the_same_screen():
     climbers = climbers_of(Screened(), [((0.0,), (0.3,))])
     better, worse, unrivalled = ((0.0,), (0.4,)), ((0.0,), (0.2,)), ((0.0,), (0.1,), (0.2,))
-    assert climbers.promising([better, worse, unrivalled]) == [True, False, True]
+    assert climbers.promising([better, worse, unrivalled], [COARSE] * 3) == [True, False, True]
 
 
 def test_a_leader_is_screened_once_though_batches_overlap():
@@ -108,7 +108,7 @@ def test_a_leader_is_screened_once_though_batches_overlap():
     first = Climbers(problem, leaders, values)
     second = Climbers(problem, leaders, values, first)
     for climbers in (first, second):
-        climbers.promising([((0.0,), (0.4,))])
+        climbers.promising([((0.0,), (0.4,))], [COARSE])
     assert seen.count(leader.genome) == 1
 
 

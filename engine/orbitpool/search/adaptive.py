@@ -19,9 +19,9 @@ from orbitpool.search.problem import Algorithm, Candidate, Genome, Member, Probl
 RANDOM_BATCHES = 4
 FIRST_BATCH = 8
 """Batches double from this size, so that a front shows at once."""
-MEMORY = 0.98
-"""How much of an operator's record survives each batch."""
-FLOOR = 0.2, 0.1
+MEMORY = 0.98, 0.99
+"""By stage, how much of an operator's record survives each batch."""
+FLOOR = 0.2, 0.05
 """By stage, the share of effort that is spread evenly, so that no operator dies out."""
 TOKEN_GAIN = 0.02
 """What entering the archive is worth, beside how far it moves the front, until there are leaders."""
@@ -29,7 +29,7 @@ CLIMBING_SHARE = 0.95
 """Of children, those bred from leaders. The others come from all over the front, and are not screened."""
 BROAD_BATCHES = 120
 """That share is reached by degrees over so many batches, so that the whole front takes shape first."""
-FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 250, 330
+FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 300, 360
 """Of those, the share bred from the fine stage's leaders, and the batches over which it is reached."""
 CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000
@@ -70,19 +70,19 @@ class _Generation(NamedTuple):
         if not self.climbers or rng.random() >= CLIMBING_SHARE * min(self.told / BROAD_BATCHES, 1.0):
             return None, COARSE
         fine = FINE_SHARE * min((self.told - FINE_FROM) / (FINE_BY - FINE_FROM), 1.0)
-        return self.climbers, FINE if rng.random() < fine else COARSE
+        return self.climbers, self.climbers.last_stage if rng.random() < fine else COARSE
 
 
 class _Record:
     """How well each operator has done lately."""
 
-    def __init__(self, operators: int, floor: float) -> None:
-        self._floor = floor
+    def __init__(self, operators: int, stage: int) -> None:
+        self._memory, self._floor = MEMORY[stage], FLOOR[stage]
         self.tries, self.wins = [1.0] * operators, [1.0] * operators
 
     def fade(self) -> None:
-        self.tries = [MEMORY * tries + 0.01 for tries in self.tries]
-        self.wins = [MEMORY * wins + 1e-4 for wins in self.wins]
+        self.tries = [self._memory * tries + 0.01 for tries in self.tries]
+        self.wins = [self._memory * wins + 1e-4 for wins in self.wins]
 
     def shares(self) -> list[float]:
         """The running total of the operators' shares of effort."""
@@ -99,7 +99,7 @@ class Adaptive(Algorithm):
         self._generators = rng.spawn(BATCH), rng.spawn(BATCH)
         operators = Operators(problem)
         self._operators = [*operators.named.values(), *(operators.between_leaders if archive.leading else ())]
-        self._records = [_Record(len(self._operators), floor) for floor in FLOOR]
+        self._records = [_Record(len(self._operators), stage) for stage in (COARSE, FINE)]
         self._seen: dict[int, int] = {}
         self._out: deque[_Generation] = deque()
         self._asked = self._told = 0
@@ -160,10 +160,15 @@ class Adaptive(Algorithm):
 
 
 def _sifted(generation: _Generation, indices: range, genomes: Sequence[Genome]) -> Sequence[Genome]:
-    places = [place for place, index in enumerate(indices) if generation.climbing[index] and genomes[place]]
-    if not places or generation.climbers is None:
+    stages = {
+        place: used[0]
+        for place, index in enumerate(indices)
+        if generation.climbing[index] and genomes[place] and (used := generation.used[index])
+    }
+    if not stages or generation.climbers is None:
         return genomes
-    worthy = dict(zip(places, generation.climbers.promising([genomes[at] for at in places]), strict=True))
+    verdicts = generation.climbers.promising([genomes[place] for place in stages], list(stages.values()))
+    worthy = dict(zip(stages, verdicts, strict=True))
     return [genome if worthy.get(place, True) else NO_GENOME for place, genome in enumerate(genomes)]
 
 

@@ -19,9 +19,9 @@ from numpy.random import Generator
 
 from orbitpool.search.problem import Genome, Member, Outcome, Problem
 
-STAGES = COARSE, FINE = 0, 1
-OWN_WEIGHT = 0.7, 0.8
-"""By stage, the weight that an aim gives to its own objective. The others share the rest."""
+COARSE, FINE = 0, 1
+OWN_WEIGHT = 0.75
+"""The weight that an aim gives to its own objective. The others share the rest."""
 SCREEN_MARGIN = 0.0, 0.02
 """By stage and in boxes, how much worse than a leader a child may look on the screen and still be scored."""
 LEAST_STEP = 0.003
@@ -47,7 +47,7 @@ class Aim(NamedTuple):
 def aim_values(niche: int, stage: int, position: Sequence[float]) -> dict[Aim, float]:
     """For each objective but the first, a weighted mean of them all that leans to it."""
     _, *others = position
-    own = OWN_WEIGHT[stage] if len(others) > 1 else 1.0
+    own = OWN_WEIGHT if len(others) > 1 else 1.0
     rest, total = (1 - own) / max(len(others) - 1, 1), sum(others)
     return {Aim(niche, at, stage): own * each + rest * (total - each) for at, each in enumerate(others, 1)}
 
@@ -80,8 +80,9 @@ class Climbers:
                 parent = _Parent(member, favour_of(problem, member.genome, aim))
             self._parents[aim] = parent
         self._genomes = [parent.member.genome for parent in self._parents.values()]
-        last = max(aim.stage for aim in leaders)
-        self._shares = [list(accumulate(self._efforts(min(stage, last)))) for stage in STAGES]
+        self.last_stage = max(aim.stage for aim in leaders)
+        """COARSE, if there are no guides."""
+        self._shares = [list(accumulate(self._efforts(stage))) for stage in range(self.last_stage + 1)]
 
     def pair(self, stage: int, rng: Generator) -> tuple[Genome, Genome]:
         """A parent of that stage, by the problem's favour, and a mate of any stage from near it."""
@@ -90,15 +91,18 @@ class Climbers:
         near = index + round(rng.standard_normal() * max(last * MATE_SPREAD, 2))
         return self._genomes[index], self._genomes[min(max(near, 0), last)]
 
-    def promising(self, children: Sequence[Genome]) -> list[bool]:
-        """Whether each beats a leader of its niche on the problem's screen, or has no such test to pass."""
+    def promising(self, children: Sequence[Genome], stages: Sequence[int]) -> list[bool]:
+        """Whether each beats a leader of its niche and stage on the problem's screen, or has no such test."""
         rough = self._problem.screen(children)
         if rough is None:
             return [True] * len(children)
-        parents = self._parents
         contests = [
-            [(aim, parents[aim], value) for aim, value in self._values_of(each).items() if aim in parents]
-            for each in rough
+            [
+                (aim, self._parents[aim], value)
+                for aim, value in self._values_of(each).items()
+                if aim.stage == stage and aim in self._parents
+            ]
+            for each, stage in zip(rough, stages, strict=True)
         ]
         self._screen({aim: rival for own in contests for aim, rival, _ in own if math.isnan(rival.to_beat)})
         return [not own or any(value <= rival.to_beat for _, rival, value in own) for own in contests]

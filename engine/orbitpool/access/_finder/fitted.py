@@ -13,7 +13,7 @@ import math
 
 import numpy as np
 
-from orbitpool.access._finder.motion import LOW_ECCENTRICITY, Track, low_eccentricity_position, state
+from orbitpool.access._finder.motion import ONE_STEP_ECCENTRICITY, Track, low_eccentricity_position, state
 from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, vector_kernel
@@ -55,7 +55,7 @@ def sample_visits(track: Track, satellites: int, visits: Array, half_s: float) -
             row[_PHASE + v] = visits[visit, SATELLITE] * TAU / satellites
         for node in range(NODES):
             shift, to = half_s * _TIMES[node], row[node * BLOCK :]
-            if track.e > LOW_ECCENTRICITY:
+            if track.e > ONE_STEP_ECCENTRICITY:
                 for v in range(count):
                     position = state(track, row[_PHASE + v], row[_TIME + v] + shift)[0]
                     to[_X + v], to[_Y + v], to[_Z + v] = position

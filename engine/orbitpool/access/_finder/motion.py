@@ -20,6 +20,8 @@ Vector = tuple[float, float, float]
 
 LOW_ECCENTRICITY = 0.11
 """Beyond this, a pass can lie so far from its conjunction that a fit around that seldom holds."""
+ONE_STEP_ECCENTRICITY = 0.15
+"""Up to this, one step solves Kepler's equation to within 10 cm."""
 
 
 class Track(NamedTuple):
@@ -111,7 +113,7 @@ def _state_at(track: Track, sin: float, cos: float, t: float) -> tuple[Vector, V
 
 @inlined
 def low_eccentricity_position(track: Track, phase: float, t: float) -> Vector:
-    """Position of the satellite `phase` ahead of the plane's first; good to a centimetre for e up to 0.15."""
+    """Position of the satellite `phase` ahead of the plane's first, up to `ONE_STEP_ECCENTRICITY`."""
     e = track.e
     mean = track.anomaly + phase + track.anomaly_rate * t
     sin, cos = _kepler_step(e, mean)
@@ -126,7 +128,7 @@ def low_eccentricity_position(track: Track, phase: float, t: float) -> Vector:
 
 @inlined
 def low_eccentricity_state(track: Track, phase: float, t: float) -> tuple[Vector, Vector]:
-    """`state` for e up to 0.15, with no loop, so that it vectorises."""
+    """`state` up to `ONE_STEP_ECCENTRICITY`, with no loop, so that it vectorises."""
     e = track.e
     mean = track.anomaly + phase + track.anomaly_rate * t
     sin, cos = _kepler_step(e, mean)

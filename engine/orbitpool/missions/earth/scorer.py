@@ -37,7 +37,7 @@ _SCREEN_BAND_DEG, _SCREEN_POINTS, _SCREEN_SHARE = 10.0, 3, 1 / 3
 """A screen has a point in each such band of latitude, at least so many, and at most this share of all."""
 _TRUE_SHARE = 0.0, 0.5
 """The true longest gap's weight in the coarse guide and in the fine one. The smoothed gap has the rest."""
-_LARGEST_SIZE_FAVOUR = 100.0
+_LARGEST_SIZE_FAVOUR = 300.0
 """Of the sizes that lose the same number of satellites, the largest stands the loss best, and so gets this
 many times the effort for an objective that is scored after it. The others inherit from it."""
 
