@@ -31,7 +31,7 @@ def test_the_smoothed_gaps_against_listing_every_gap(reference_study):
     planes = [Plane("a", 3, 6900, 0, 53, 10, 0, 0), Plane("b", 2, 7000, 0, 98, 120, 0, 40)]
     evaluator = Scoring(reference_study.changed(days=4, loss={"days": 4})).evaluator
     scenario = evaluator.scenario
-    (found,) = evaluator.measure_found([planes], [passes_by_plane(scenario, planes)], [lambda: None])
+    (found,) = evaluator.measure_found([planes], [passes_by_plane(scenario, planes)], [lambda: None], True)
     passes = find_passes(scenario, planes)
     gaps_h = np.concatenate([np.diff(gaps_at(passes, at, scenario.span_s))[:, 0] / 3600 for at in range(17)])
     opened_h = []  # With one satellite of five lost, a gap opens at the second latest of their last sets.

@@ -5,7 +5,7 @@ gap that a random moment falls in, counting 0 while covered. A gap at either end
 there. Times are in seconds.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -24,6 +24,8 @@ _LEAST_H, _MOST_H = 0.01, 3e4
 """Between these, such a power of a gap in hours neither underflows nor overflows."""
 
 Powers = tuple[float, float]
+UNSMOOTHED = cast(bool, np.bool_(False))
+"""A plain False would make numba compile each callee a second time, for that literal."""
 
 
 class GapScores(NamedTuple):
@@ -47,10 +49,11 @@ def gaps_at(passes: Passes, point: int, window_s: float, fold: int = 1) -> Array
 
 
 @inlined
-def plus_powers(sums: Powers, length_s: float, coarse_power: int) -> Powers:
+def plus_powers(sums: Powers, length_s: float, degraded: bool) -> Powers:
     """`sums`, with the coarse and the fine power of a gap's length in hours added to them."""
     length_h = min(max(length_s * (1 / HOUR_S), _LEAST_H), _MOST_H)
-    return sums[0] + length_h**coarse_power, sums[1] + length_h**FINE_POWER
+    coarse = length_h**COARSE_DEGRADED_POWER if degraded else length_h**COARSE_POWER
+    return sums[0] + coarse, sums[1] + length_h**FINE_POWER
 
 
 @inlined
@@ -96,15 +99,16 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
 
 @kernel
 def point_scores(
-    rows: Array, window_s: float, latest: Array, gaps: Array
+    rows: Array, window_s: float, latest: Array, gaps: Array, smoothed: bool
 ) -> tuple[float, float, float, Powers]:
-    """One point's `GapScores`, and the sums of its gaps' powers. The work space is as for `find_gaps`."""
+    """One point's `GapScores`, and if `smoothed` its gaps' summed powers. `find_gaps` has the rest."""
     squares = longest = longest_start = 0.0
     powers = 0.0, 0.0
     for gap in range(find_gaps(rows, window_s, latest, gaps)):
         length = gaps[gap, 1] - gaps[gap, 0]
         squares += length * length
-        powers = plus_powers(powers, length, COARSE_POWER)
+        if smoothed:
+            powers = plus_powers(powers, length, False)
         if length > longest:
             longest, longest_start = length, gaps[gap, 0]
     return squares / window_s, longest, longest_start, powers
@@ -118,5 +122,7 @@ def _gap_scores(table: Array, offsets: Indices, window_s: float, fold: int) -> A
     scores, latest, gaps = np.empty((3, points)), np.empty(fold), np.empty((most + 1, 2))
     for point in range(points):
         rows = table[offsets[point] : offsets[point + 1]]
-        scores[0, point], scores[1, point], scores[2, point], _ = point_scores(rows, window_s, latest, gaps)
+        scores[0, point], scores[1, point], scores[2, point], _ = point_scores(
+            rows, window_s, latest, gaps, UNSMOOTHED
+        )
     return scores

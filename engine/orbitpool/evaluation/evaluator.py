@@ -72,7 +72,7 @@ class Measurement(NamedTuple):
     outage: Outage
     passes: int
     smoothed_h: Smoothed
-    """They only guide a search."""
+    """Found only on request, to guide a search."""
     satellites: int
     lost: int
 
@@ -136,10 +136,11 @@ class Evaluator:
         fleets: Sequence[Sequence[Plane]],
         found: Sequence[Sequence[PlanePasses]],
         contacts: Sequence[Finder],
+        smoothed: bool = False,
     ) -> list[Measurement]:
         """Score several fleets whose planes' passes in this scenario are at hand, as a search's are."""
         finders = list(map(cache, contacts)) if self.scenario.downlink else contacts
-        parts = self._parts(self.scenario, fleets, found, finders, self._time_limit_s)
+        parts = self._parts(self.scenario, fleets, found, finders, self._time_limit_s, smoothed=smoothed)
         return list(map(self._whole, fleets, parts))
 
     def measure_passes(self, planes: Sequence[Plane], passes: Passes, contacts: Finder) -> Measurement:
@@ -207,10 +208,11 @@ class Evaluator:
         contacts: Sequence[Finder],
         allowed_s: float,
         so_far: Outage = NO_OUTAGE,
+        smoothed: bool = False,
     ) -> list[_Part]:
         if self._fused:
             lost = [self._lost(_size(planes)) for planes in fleets]
-            sweeps = sweep_fleets(found, lost, scenario.samples, scenario.span_s, self._loss_span_s)
+            sweeps = sweep_fleets(found, lost, scenario.samples, scenario.span_s, self._loss_span_s, smoothed)
         else:
             sweeps = [
                 self._sweep(merge(own, scenario), _size(planes), allowed_s, so_far)

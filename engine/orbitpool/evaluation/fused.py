@@ -8,7 +8,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.access.gaps import COARSE_DEGRADED_POWER, COARSE_POWER, FINE_POWER, GapScores, point_scores
+from orbitpool.access.gaps import (
+    COARSE_DEGRADED_POWER,
+    COARSE_POWER,
+    FINE_POWER,
+    UNSMOOTHED,
+    GapScores,
+    point_scores,
+)
 from orbitpool.access.passes import PlanePasses, handles_of
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.access.sorting import bucket_space, count_rows, gather
@@ -43,6 +50,7 @@ def sweep_fleets(
     samples: int,
     span_s: float,
     loss_span_s: float,
+    smoothed: bool = False,
 ) -> list[Sweep]:
     """Sweep each fleet, of which `lost` satellites may fail within the first `loss_span_s`."""
     scores, outages, counts, removed, powers = _sweep_fleets(
@@ -53,8 +61,9 @@ def sweep_fleets(
         samples,
         float(span_s),
         float(loss_span_s),
+        smoothed,
     )
-    smoothed_h = (powers**_ROOTS).tolist()
+    smoothed_h = (powers**_ROOTS).tolist() if smoothed else [()] * len(fleets)
     return list(map(_as_sweep, scores, outages.tolist(), counts.tolist(), removed.tolist(), smoothed_h))
 
 
@@ -121,6 +130,7 @@ def _sweep_fleets(
     samples: int,
     span_s: float,
     loss_span_s: float,
+    smoothed: bool,
 ) -> tuple[Array, Array, Indices, Indices, Array]:
     """Fleet f has the planes `handles[firsts[f] : firsts[f + 1]]`. Each result has a row for each fleet."""
     fleets, most_lost = len(sizes), 0
@@ -138,9 +148,9 @@ def _sweep_fleets(
             rows = table[: offsets[sample + 1] - offsets[sample]]
             gather(planes, sample, span_s, buckets, rows)
             own[_TAG, sample], own[_LONGEST, sample], own[_LONGEST_START, sample], built = point_scores(
-                rows, span_s, latest, gaps
+                rows, span_s, latest, gaps, smoothed
             )
-            start, end, degraded = worst_window(rows, loss_span_s, satellites, ring)
+            start, end, degraded = worst_window(rows, loss_span_s, satellites, ring, smoothed)
             for power in range(len(built)):
                 powers[fleet, power, 0] += built[power]
                 powers[fleet, power, 1] += degraded[power]
@@ -185,12 +195,12 @@ def _sweep_segment(
             covered_to_s = max(covered_to_s, rows[row, SET])
         counts[_PASSES] += risen
 
-        tag_s, longest_s, longest_start_s, _ = point_scores(rows, end_s, latest, gaps)
+        tag_s, longest_s, longest_start_s, _ = point_scores(rows, end_s, latest, gaps, UNSMOOTHED)
         open_s = 0.0 if end_s >= span_s else end_s - covered_to_s
         scores[_TAG, sample] += max(tag_s * end_s - open_s * open_s, 0.0) / span_s
         if longest_s > scores[_LONGEST, sample]:
             scores[_LONGEST, sample], scores[_LONGEST_START, sample] = longest_s, longest_start_s
         if start_s < loss_span_s:
-            start, end, _ = worst_window(rows, min(end_s, loss_span_s), satellites, ring)
+            start, end, _ = worst_window(rows, min(end_s, loss_span_s), satellites, ring, UNSMOOTHED)
             scores[_DEGRADED, sample] = max(scores[_DEGRADED, sample], end - start)
             _keep_worst(rows, start, end, sample, satellites, outage, counts, removed)

@@ -29,7 +29,7 @@ CLIMBING_SHARE = 0.95
 """Of children, those bred from leaders. The others come from all over the front, and are not screened."""
 BROAD_BATCHES = 120
 """That share is reached by degrees over so many batches, so that the whole front takes shape first."""
-FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 300, 360
+FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 260, 320
 """Of those, the share bred from the fine stage's leaders, and the batches over which it is reached."""
 CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000

@@ -11,7 +11,7 @@ and the worst gap is the greatest t - s(t), with the end of the span as a last t
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitpool.access.gaps import COARSE_DEGRADED_POWER, Powers, plus_powers
+from orbitpool.access.gaps import UNSMOOTHED, Powers, plus_powers
 from orbitpool.access.passes import Passes
 from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array, Indices
@@ -53,8 +53,10 @@ def ring_for(satellites: int, lost: int) -> Ring:
 
 
 @kernel
-def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> tuple[float, float, Powers]:
-    """The start and end of one point's worst gap, and the sums of the powers of all its t - s(t).
+def worst_window(
+    rows: Array, window_s: float, satellites: int, ring: Ring, smoothed: bool
+) -> tuple[float, float, Powers]:
+    """The start and end of one point's worst gap, and if `smoothed` the sums of the powers of all t - s(t).
 
     `rows` are its passes in order of rise. `ring` holds the k + 1 satellites that set latest, so the oldest
     in it gives s(t). It starts with placeholders that set at time zero, and its last node is the list's head.
@@ -71,7 +73,8 @@ def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> t
         rise, end, satellite = rows[row, RISE], rows[row, SET], np.uint32(rows[row, SATELLITE])
         if rise >= window_s:
             break
-        powers = plus_powers(powers, rise - start, COARSE_DEGRADED_POWER)
+        if smoothed:
+            powers = plus_powers(powers, rise - start, True)
         if rise - start > longest:
             longest, opens, closes = rise - start, start, rise
         leaving = satellite if sets[satellite] >= 0 else newer[head]
@@ -88,13 +91,15 @@ def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> t
         start = sets[newer[head]]
     if window_s - start > longest:
         opens, closes = start, window_s
-    return opens, closes, plus_powers(powers, window_s - start, COARSE_DEGRADED_POWER)
+    return opens, closes, plus_powers(powers, window_s - start, True)
 
 
 @kernel
 def _sweep(table: Array, offsets: Indices, window_s: float, satellites: int, lost: int) -> Array:
     gaps, ring = np.empty((len(offsets) - 1, 3)), ring_for(satellites, lost)
     for point in range(len(gaps)):
-        start, end, _ = worst_window(table[offsets[point] : offsets[point + 1]], window_s, satellites, ring)
+        start, end, _ = worst_window(
+            table[offsets[point] : offsets[point + 1]], window_s, satellites, ring, UNSMOOTHED
+        )
         gaps[point, 0], gaps[point, 1], gaps[point, LENGTH] = start, end, end - start
     return gaps

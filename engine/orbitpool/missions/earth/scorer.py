@@ -185,7 +185,7 @@ class DesignScorer(Generic[K]):
     def _guided_outcome(self, planes: Sequence[Plane], measured: Measurement) -> Outcome:
         values = self._scoring.values(planes, measured, self._ranked_by)
         outcome = self._outcome(values)
-        if not measured.smoothed_h or not self._longest_gaps or self.estimator:
+        if not measured.smoothed_h:
             return outcome
         guides = []
         for smoothed_h, true in zip(measured.smoothed_h, _TRUE_SHARE, strict=True):
@@ -205,7 +205,8 @@ class DesignScorer(Generic[K]):
         chosen = list(compress(fleets, small))
         passes = [found + self._existing for found in self._cache.passes(chosen)]
         contacts = [partial(self._contacts, fleet) for fleet in chosen]
-        cached = iter(evaluator.measure_found(list(compress(planes, small)), passes, contacts))
+        smoothed = bool(self._longest_gaps) and self.estimator is None
+        cached = iter(evaluator.measure_found(list(compress(planes, small)), passes, contacts, smoothed))
         return [
             next(cached) if is_small else evaluator.measure(each)
             for each, is_small in zip(planes, small, strict=True)
