@@ -23,7 +23,7 @@ from orbitpool_app.state.library import Saved
 def run(line):
     return CliRunner().invoke(app, line.split(), catch_exceptions=False).stdout
 
-found = json.loads(run("optimize study.toml --evaluations 400 --out run.json --json"))
+found = json.loads(run("optimize study.toml --evaluations 1500 --out run.json --json"))
 found["resumed"] = run("optimize run.json --evaluations 5")
 run("export run.json --out report.html")
 saved = read_run("run.json")
@@ -53,10 +53,9 @@ def follow(heading, package, folder):
 def test_a_new_metric_is_searched_on_and_shown_everywhere(tmp_path):
     found = follow("Adding a metric", "orbitpool.metrics", tmp_path)
     front = sorted((each["satellites"], each["longest_pass_min"]) for each in found["designs"])
-    # One satellite may be the whole front, since more of them hardly lengthen a pass.
-    assert [minutes for _, minutes in front] == sorted(minutes for _, minutes in front)
-    assert all(each["meets"] for each in found["designs"]) and front[0][1] >= 10
-    assert 30 < front[-1][1] < 60  # At the launch's own height no pass lasts 15 minutes.
+    assert len(front) > 1 and [minutes for _, minutes in front] == sorted(minutes for _, minutes in front)
+    assert all(each["meets"] for each in found["designs"]) and 10 <= front[0][1] < front[-1][1] < 60
+    assert front[-1][1] > 30  # At the launch's own height no pass lasts 15 minutes.
     assert (
         'data-score="longest_pass_min"' in found["page"]
         and '<option value="longest_pass_min"' in found["page"]

@@ -101,7 +101,10 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
 def point_scores(
     rows: Array, window_s: float, latest: Array, gaps: Array, smoothed: bool
 ) -> tuple[float, float, float, Powers]:
-    """One point's `GapScores`, and if `smoothed` its gaps' summed powers. `find_gaps` has the rest."""
+    """One point's `GapScores`, and if `smoothed` the sums of its gaps' coarse and fine powers.
+
+    `latest` and `gaps` are work space, as for `find_gaps`.
+    """
     squares = longest = longest_start = 0.0
     powers = 0.0, 0.0
     for gap in range(find_gaps(rows, window_s, latest, gaps)):

@@ -147,9 +147,10 @@ class Adaptive(Algorithm):
             if generation.parents is None:
                 child = self._problem.draw(rng)
             else:
-                lot, climbers, stage = rng.random(), *generation.source(rng)
+                operator_draw = rng.random()
+                climbers, stage = generation.source(rng)
                 shares = generation.shares[stage]
-                operator = bisect(shares, lot * shares[-1])
+                operator = bisect(shares, operator_draw * shares[-1])
                 generation.used[index], generation.climbing[index] = (stage, operator), climbers is not None
                 pair = climbers.pair(stage, rng) if climbers else generation.parents.pair(rng)
                 child = self._operators[operator](*pair, rng)

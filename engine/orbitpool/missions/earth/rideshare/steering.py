@@ -56,7 +56,7 @@ class SteeringMoves:
         return self._tilted(genome, index, (a if rng.random() < 0.5 else -1.0, e, i, 0.0, node))
 
     def elongate(self, genome: Genome, rng: Generator) -> Genome:
-        """Raise or lower the apogee alone. On a circular orbit it is put anywhere."""
+        """Raise or lower the apogee alone. A circular orbit gets a random argument of perigee."""
         index = below(len(genome), rng)
         model, (a, along, i, across, node) = self._model(genome[index]), genome[index][CHANGE]
         sizes = a, a + step_between(0.02, 1.0, rng)
@@ -66,7 +66,7 @@ class SteeringMoves:
         return self._tilted(genome, index, model.change_to(new._replace(e=e, argp_deg=argp_deg)))
 
     def rotate_apsides(self, genome: Genome, rng: Generator) -> Genome:
-        """Move the perigee round the more eccentric of two planes."""
+        """Change one plane's argument of perigee. Of two planes drawn, the more eccentric is taken."""
         two = (below(len(genome), rng) for _ in range(2))
         index = max(two, key=lambda each: self._orbit(genome[each]).e)
         model, (a, e, i, perigee, node) = self._model(genome[index]), genome[index][CHANGE]
