@@ -91,11 +91,17 @@ class Islands(Search):
         self._staffed = self._asked
 
     def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
-        """They are scored here, and truly, since this archive is the one that is shown."""
-        local = search_for(self.problem, "random", 0)
-        local.restore(genomes, interrupted)
-        for member in local.published.members():
+        for member in self._scored_here(genomes, interrupted):
             self.archive.add(member)
+
+    def restore(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
+        self.archive.hold(self._scored_here(genomes, interrupted))
+
+    def _scored_here(self, genomes: Sequence[Genome], interrupted: Callable[[], bool]) -> list[Member]:
+        """Truly, since this archive is the one that is shown, and with any guides that the islands go by."""
+        local = search_for(self.problem, self._name, 0)
+        local.restore(genomes, interrupted)
+        return local.published.members()
 
     def focus(self, genome: Genome | None) -> None:
         self._focus = genome or None

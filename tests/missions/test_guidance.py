@@ -101,6 +101,29 @@ def test_the_largest_size_for_each_number_lost_is_favoured(reference_study, loss
         assert sizes == (favoured if objective.key == "degraded_max_revisit_h" else [])
 
 
+def test_a_loss_that_is_only_required_favours_those_sizes_for_every_objective(reference_study):
+    study = reference_study.changed(
+        search={"objectives": ["satellites", "mean_tag_h"]}, requirements={"degraded_max_revisit_h": 9}
+    )
+    problem = RideshareProblem(study)
+    favours = [problem.favour(((0, n, *STAY, 0.0),), problem.objectives[1]) for n in (9, 10, 11)]
+    assert favours[0] == favours[2] == 1 < favours[1]
+
+
+@pytest.mark.parametrize("objective", ["max_revisit_h", "mean_tag_h"])
+def test_a_required_gap_is_smoothed_in_the_guides_unless_it_is_an_objective(reference_study, objective):
+    study = reference_study.changed(
+        search={"objectives": ["satellites", objective]}, requirements={"max_revisit_h": 2}
+    )
+    problem, genomes = RideshareProblem(study), [((0, 4, *STAY, 0.0),)]
+    (plain,), (guided,) = problem.score(genomes), problem.guided(genomes)
+    coarse, fine = (guide.violation for guide in guided.guides)
+    assert plain == guided._replace(guides=()) and plain.violation > 0
+    assert (
+        coarse == fine == plain.violation if objective == "max_revisit_h" else coarse > fine > plain.violation
+    )
+
+
 def test_no_screened_or_smoothed_figure_reaches_the_front(reference_study, monkeypatch):
     for name, batches in {"BROAD_BATCHES": 1, "FINE_FROM": 6, "FINE_BY": 8}.items():
         monkeypatch.setattr(f"orbitpool.search.adaptive.{name}", batches)

@@ -12,7 +12,7 @@ from numpy.random import Generator
 
 from orbitpool.search.archive import Archive
 from orbitpool.search.batch import BATCH, NO_GENOME, LazyBatch
-from orbitpool.search.leaders import COARSE, FINE, Climbers
+from orbitpool.search.climbers import COARSE, FINE, Aim, Climbers, Parents
 from orbitpool.search.operators import Operators, below, pick
 from orbitpool.search.problem import Algorithm, Candidate, Genome, Member, Problem
 
@@ -24,18 +24,18 @@ MEMORY = 0.98, 0.99
 FLOOR = 0.2, 0.05
 """By stage, the share of effort that is spread evenly, so that no operator dies out."""
 TOKEN_GAIN = 0.02
-"""What entering the archive is worth, beside how far it moves the front, until there are leaders."""
+"""What entering the archive is worth, beside how far it moves the front, in a search without climbers."""
 CLIMBING_SHARE = 0.95
-"""Of children, those bred from leaders. The others come from all over the front, and are not screened."""
+"""Of children, those bred from climbers. The others come from all over the front, and are not screened."""
 BROAD_BATCHES = 120
 """That share is reached by degrees over so many batches, so that the whole front takes shape first."""
-FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 260, 320
-"""Of those, the share bred from the fine stage's leaders, and the batches over which it is reached."""
+FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 140, 260
+"""Of those, the share bred from the fine stage's climbers, and the batches over which it is reached."""
 CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000
 
 
-class _Parents(NamedTuple):
+class _Front(NamedTuple):
     """The archive's members, and its champions, by niche."""
 
     niches: list[list[Member]]
@@ -50,23 +50,29 @@ class _Parents(NamedTuple):
         return pick(pool[niche], rng).genome, pick(self.niches[near], rng).genome
 
 
+class _Origin(NamedTuple):
+    """How a child was bred."""
+
+    operator: int
+    aim: Aim | None
+    """That of the climber that was its parent, if one was."""
+
+
 class _Generation(NamedTuple):
     """What a batch is bred from. News of the batch before it changes none of this."""
 
-    parents: _Parents | None
-    climbers: Climbers | None
+    front: _Front | None
+    climbers: Parents | None
     shares: list[list[float]]
     """By stage."""
     seen: dict[int, int]
     told: int
     """Genomes in `seen` count only up to this batch."""
-    used: list[tuple[int, int] | None]
-    """Each genome's stage and operator, once it is bred."""
-    climbing: list[bool]
-    """Whether each genome comes from `climbers`."""
+    origins: list[_Origin | None]
+    """Each genome's, once it is bred."""
 
-    def source(self, rng: Generator) -> tuple[Climbers | None, int]:
-        """For one child: the leaders, unless it is bred from the whole front, and their stage."""
+    def source(self, rng: Generator) -> tuple[Parents | None, int]:
+        """For one child: the climbers, unless it is bred from the whole front, and their stage."""
         if not self.climbers or rng.random() >= CLIMBING_SHARE * min(self.told / BROAD_BATCHES, 1.0):
             return None, COARSE
         fine = FINE_SHARE * min((self.told - FINE_FROM) / (FINE_BY - FINE_FROM), 1.0)
@@ -98,24 +104,22 @@ class Adaptive(Algorithm):
         self._problem, self._archive = problem, archive
         self._generators = rng.spawn(BATCH), rng.spawn(BATCH)
         operators = Operators(problem)
-        self._operators = [*operators.named.values(), *(operators.between_leaders if archive.leading else ())]
+        self._operators = [*operators.named.values(), *(operators.for_climbers if archive.leading else ())]
         self._records = [_Record(len(self._operators), stage) for stage in (COARSE, FINE)]
         self._seen: dict[int, int] = {}
         self._out: deque[_Generation] = deque()
         self._asked = self._told = 0
-        self._parents, self._version = _Parents([], []), -1
-        self._climbers: Climbers | None = None
+        self._front, self._version = _Front([], []), -1
+        self._climbers = Climbers(problem, archive) if archive.leading else None
 
     def ask(self) -> Sequence[Genome]:
         self._asked += 1
         if self._version != self._archive.version:
-            self._parents, self._version = _by_niche(self._archive), self._archive.version
-            self._climbers = self._present_climbers()
-        parents = self._parents if self._parents.niches and self._asked > RANDOM_BATCHES else None
+            self._front, self._version = _by_niche(self._archive), self._archive.version
+        front = self._front if self._front.niches and self._asked > RANDOM_BATCHES else None
         shares = [record.shares() for record in self._records]
-        generation = _Generation(
-            parents, self._climbers, shares, self._seen, self._told, [None] * BATCH, [False] * BATCH
-        )
+        climbers = self._climbers.parents() if self._climbers else None
+        generation = _Generation(front, climbers, shares, self._seen, self._told, [None] * BATCH)
         self._out.append(generation)
         generators = self._generators[self._asked % 2][: FIRST_BATCH << min(self._asked - 1, 8)]
         return LazyBatch(partial(self._breed, generation), generators, partial(_sifted, generation))
@@ -126,34 +130,42 @@ class Adaptive(Algorithm):
             record.fade()
         if len(self._seen) > _SEEN_LIMIT:
             self._seen = {}
-        for candidate, used in zip(candidates, self._out.popleft().used, strict=False):
+        origins = self._out.popleft().origins[: len(candidates)]
+        for candidate, origin, credit in zip(
+            candidates, origins, self._credits(candidates, origins), strict=True
+        ):
             self._seen.setdefault(hash(candidate.genome), self._told)
-            if used is not None:
-                record, operator = self._records[used[0]], used[1]
-                record.tries[operator] += 1
-                record.wins[operator] += candidate.archived * self._credit(candidate.gain)
+            if origin is not None:
+                record = self._records[origin.aim.stage if origin.aim else COARSE]
+                record.tries[origin.operator] += 1
+                record.wins[origin.operator] += credit
 
-    def _credit(self, gain: float) -> float:
-        """Among leaders, the root keeps one lucky stroke from outweighing many small steps."""
-        return math.sqrt(gain) if self._climbers else gain + TOKEN_GAIN
+    def inherit(self, candidates: Sequence[Candidate]) -> None:
+        if self._climbers:
+            self._climbers.tell(candidates)
 
-    def _present_climbers(self) -> Climbers | None:
-        archive = self._archive
-        leaders = {aim: leader.member for aim, leader in archive.leaders.items()}
-        return Climbers(self._problem, leaders, archive.values_by_aim, self._climbers) if leaders else None
+    def _credits(self, candidates: Sequence[Candidate], origins: Sequence[_Origin | None]) -> list[float]:
+        """Among climbers, the root keeps one lucky stroke from outweighing many small steps."""
+        if self._climbers is None:
+            return [each.archived * (each.gain + TOKEN_GAIN) for each in candidates]
+        bred_for = [each.aim for each in origins if each and each.aim]
+        gains = self._climbers.tell(candidates, bred_for, FINE if self._told >= FINE_FROM else COARSE)
+        return list(map(math.sqrt, gains))
 
     def _breed(self, generation: _Generation, index: int, rng: Generator) -> Genome | None:
         for _ in range(4):
-            if generation.parents is None:
+            if generation.front is None:
                 child = self._problem.draw(rng)
             else:
                 operator_draw = rng.random()
                 climbers, stage = generation.source(rng)
                 shares = generation.shares[stage]
                 operator = bisect(shares, operator_draw * shares[-1])
-                generation.used[index], generation.climbing[index] = (stage, operator), climbers is not None
-                pair = climbers.pair(stage, rng) if climbers else generation.parents.pair(rng)
-                child = self._operators[operator](*pair, rng)
+                aim, parent, mate = (
+                    climbers.pair(stage, rng) if climbers else (None, *generation.front.pair(rng))
+                )
+                generation.origins[index] = _Origin(operator, aim)
+                child = self._operators[operator](parent, mate, rng)
             repaired = self._problem.repair(child, rng)
             if repaired and generation.seen.get(hash(repaired), generation.told + 1) > generation.told:
                 return repaired
@@ -162,9 +174,9 @@ class Adaptive(Algorithm):
 
 def _sifted(generation: _Generation, indices: range, genomes: Sequence[Genome]) -> Sequence[Genome]:
     stages = {
-        place: used[0]
+        place: origin.aim.stage
         for place, index in enumerate(indices)
-        if generation.climbing[index] and genomes[place] and (used := generation.used[index])
+        if genomes[place] and (origin := generation.origins[index]) and origin.aim
     }
     if not stages or generation.climbers is None:
         return genomes
@@ -173,16 +185,16 @@ def _sifted(generation: _Generation, indices: range, genomes: Sequence[Genome]) 
     return [genome if worthy.get(place, True) else NO_GENOME for place, genome in enumerate(genomes)]
 
 
-def _by_niche(archive: Archive) -> _Parents:
+def _by_niche(archive: Archive) -> _Front:
     misses = [[miss] for miss in sorted(archive.misses, key=lambda miss: miss.scores)]
     front = archive.front() if archive.boxed else []
     if len(archive.objectives) == 1:
         whole = misses + [front] * bool(front)
-        return _Parents(whole, whole)
+        return _Front(whole, whole)
     # A niche whose members are all dominated keeps its champions as parents, and so can catch up.
     champions: dict[int, list[Member]] = {}
     for (niche, _), member in sorted(archive.champions.items(), key=lambda item: item[0]):
         champions.setdefault(niche, []).append(member)
     members = {niche: list(group) for niche, group in groupby(front, lambda each: archive.niche(each.scores))}
     niches = [members.get(niche, holders) for niche, holders in champions.items()]
-    return _Parents(misses + niches, misses + list(champions.values()))
+    return _Front(misses + niches, misses + list(champions.values()))

@@ -1,27 +1,31 @@
 """Borg's epsilon-box archive (Hadka and Reed, 2013), which also keeps each niche's best."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Iterable, Sequence
 from itertools import compress
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.compiled import brief_kernel, kernel
-from orbitpool.search.leaders import LEAST_STEP, REQUIREMENTS, Aim, aim_values
 from orbitpool.search.problem import Member, Objective, Outcome, Scores
 
 MOST_MISSES = 8
-_VIOLATION_BOX = 0.03  # A miss that is this much nearer counts as one box of progress.
-_LONGEST_LEAD = 5.0  # So that one stroke of luck does not rule the choice of operators.
+OWN_WEIGHT = 0.75
+"""The weight that a leaning gives to its own objective. The others share the rest."""
+LEAST_STEP = 0.003
+"""In boxes. A smaller step is not worth confirming a design for."""
+VIOLATION_BOX = 0.03  # A miss that is this much nearer counts as one box of progress.
+LONGEST_LEAD = 5.0  # So that one stroke of luck does not rule the choice of operators.
 _SMALLEST = 1e-3  # A relative objective's boxes stop shrinking near zero.
 
 
-class Leader(NamedTuple):
-    member: Member
-    value: float
-    """By its aim."""
+def leanings(position: Sequence[float]) -> list[float]:
+    """For each objective but the first, a weighted mean of them all that leans to it."""
+    _, *others = position
+    own = OWN_WEIGHT if len(others) > 1 else 1.0
+    rest, total = (1 - own) / max(len(others) - 1, 1), sum(others)
+    return [own * each + rest * (total - each) for each in others]
 
 
 class Archive:
@@ -29,11 +33,10 @@ class Archive:
 
     A niche is one box of the first objective, such as one number of satellites. Boxes alone would let a
     niche's best value of another objective slip by up to epsilon, so its holder, the champion, is kept too.
-    If it is `leading`, so are the niche's `leaders`, from which a search climbs.
+    If it is `leading`, so are the niche's `leaders`, which are the best by each of the `leanings`.
 
     A few near misses are kept apart, from niches better than any in which the requirements have been met.
-    They are parents from which to meet them there, and the front while nothing meets them. Those niches'
-    leaders aim only to meet the requirements.
+    They are parents from which to meet them there, and the front while nothing meets them.
     """
 
     def __init__(self, objectives: Sequence[Objective], leading: bool = False) -> None:
@@ -48,12 +51,15 @@ class Archive:
         self.boxed: list[Member] = []
         self.champions: dict[tuple[int, int], Member] = {}
         """By niche and objective."""
-        self.leaders: dict[Aim, Leader] = {}
+        self.leaders: dict[tuple[int, int], tuple[float, Member]] = {}
+        """Likewise, each with its value."""
+        self._held: list[Member] = []
         self.misses: list[Member] = []
         """The nearest first. No other is both nearer and in as good a niche."""
         self.version += 1
         self._positions = np.empty((0, len(self.objectives)))
-        self._best_niche = math.inf
+        self.best_niche = math.inf
+        """The first in which the requirements have been met."""
         self._front: list[Member] | None = []
 
     def __len__(self) -> int:
@@ -66,36 +72,19 @@ class Archive:
     def niche(self, scores: Scores) -> int:
         return math.floor(_coordinate(scores[0], self.objectives[0]))
 
-    def values_by_aim(self, outcome: Outcome) -> dict[Aim, float]:
-        """The value of `outcome` by every aim of its niche, whether or not it meets the requirements."""
-        niche, values = self.niche(outcome.scores), dict[Aim, float]()
-        for stage, guide in enumerate(outcome.guides or [outcome]):
-            values |= aim_values(niche, stage, self.position(guide.scores))
-            values[Aim(niche, REQUIREMENTS, stage)] = guide.violation / _VIOLATION_BOX
-        return values
-
     def would_keep(self, outcome: Outcome) -> bool:
         """Any thread may ask. While a member is being added, the answer may be out of date."""
         if outcome.violation:
-            return self._nearer_by(outcome) > 0 or bool(self._leads_won(outcome))
+            return self._nearer_by(outcome) > 0
         position = self.position(outcome.scores)
-        honoured = self._titles(outcome.scores, position) or self._leads_won(outcome)
+        honoured = self._titles(outcome.scores, position) or self._leads(position)
         return bool(honoured) or _admits(self._positions, np.array(position))
 
     def gain(self, outcome: Outcome) -> float:
         """By how many boxes `outcome` beats, in its best other objective, each member that is no larger."""
         if outcome.violation:
-            return min(max(self._nearer_by(outcome), 0.0) / _VIOLATION_BOX, _LONGEST_LEAD)
-        return self.lead(np.array(self.position(outcome.scores)), _LONGEST_LEAD)
-
-    def climb(self, outcome: Outcome, favour: Callable[[Aim], float]) -> float:
-        """By how many boxes `outcome` beats its niche's leaders, weighted by `favour`."""
-        steps = [
-            min(leader.value - value, _LONGEST_LEAD) * favour(aim)
-            for aim, value in self._leads_won(outcome).items()
-            if (leader := self.leaders.get(aim))
-        ]
-        return sum(steps)
+            return min(max(self._nearer_by(outcome), 0.0) / VIOLATION_BOX, LONGEST_LEAD)
+        return self.lead(np.array(self.position(outcome.scores)), LONGEST_LEAD)
 
     def lead(self, position: NDArray[np.float64], most: float) -> float:
         """`gain` for a position that meets the requirements, up to `most`."""
@@ -104,12 +93,19 @@ class Archive:
     def add(self, member: Member) -> bool:
         """Keep `member` if it deserves it, and say whether it does."""
         kept = self._add_miss(member) if member.outcome.violation else self._add_feasible(member)
-        leads = self._leads_won(member.outcome)
-        self.leaders.update({aim: Leader(member, value) for aim, value in leads.items()})
-        if kept or leads:
+        if kept:
             self._front = None
             self.version += 1
-        return kept or bool(leads)
+        return kept
+
+    def hold(self, members: Iterable[Member]) -> None:
+        """`add` a saved front, and keep each member on the front until it is dominated, whatever its box."""
+        for member in members:
+            self.add(member)
+            if not member.outcome.violation:
+                self._held.append(member)
+        self._front = None
+        self.version += 1
 
     def front(self) -> list[Member]:
         """The members that no other dominates, ordered by their scores; or else the near misses."""
@@ -123,7 +119,7 @@ class Archive:
 
     def members(self) -> list[Member]:
         """Every member once, champions, leaders and near misses included."""
-        every = (*self._feasible(), *self.misses, *(leader.member for leader in self.leaders.values()))
+        every = (*self._feasible(), *self.misses)
         return list({member.genome: member for member in every}.values())
 
     def hypervolume(self) -> float:
@@ -131,45 +127,39 @@ class Archive:
         return hypervolume([member.scores for member in self.front()] if self.boxed else [], self.objectives)
 
     def _feasible(self) -> list[Member]:
-        leaders = (leader.member for aim, leader in self.leaders.items() if aim.objective != REQUIREMENTS)
-        return [*self.boxed, *self.champions.values(), *leaders]
+        leaders = (member for _, member in self.leaders.values())
+        return [*self.boxed, *self.champions.values(), *leaders, *self._held]
 
-    def _leads_won(self, outcome: Outcome) -> dict[Aim, float]:
-        misses = outcome.violation > 0
-        if not self.leading or (misses and self.niche(outcome.scores) >= self._best_niche):
-            return {}
+    def _leads(self, position: Sequence[float]) -> dict[tuple[int, int], float]:
+        """The keys of `leaders` that `position` would take, with its values."""
+        niche, values = math.floor(position[0]), leanings(position) if self.leading else ()
         return {
-            aim: value
-            for aim, value in self.values_by_aim(outcome).items()
-            if (aim.objective == REQUIREMENTS) == misses
-            and ((leader := self.leaders.get(aim)) is None or value < leader.value - LEAST_STEP)
+            (niche, index): value
+            for index, value in enumerate(values, 1)
+            if (holder := self.leaders.get((niche, index))) is None or value < holder[0] - LEAST_STEP
         }
 
     def _add_feasible(self, member: Member) -> bool:
         position = self.position(member.scores)
-        titles = self._titles(member.scores, position)
+        titles, leads = self._titles(member.scores, position), self._leads(position)
         self.champions.update(dict.fromkeys(titles, member))
+        self.leaders.update({key: (value, member) for key, value in leads.items()})
         if not _admits(self._positions, np.array(position)):
-            return bool(titles)
+            return bool(titles or leads)
         boxes, box = np.floor(self._positions), np.floor(position)
         self.progress += not (boxes == box).all(axis=1).any()
         staying = (boxes < box).any(axis=1)
         self.boxed = [*compress(self.boxed, np.ravel(staying).tolist()), member]
         self._positions = np.vstack([self._positions[staying], position])
-        if box[0] < self._best_niche:
-            self._best_niche = box[0]
+        if box[0] < self.best_niche:
+            self.best_niche = box[0]
             self.misses = [miss for miss in self.misses if self.niche(miss.scores) < box[0]]
-            self.leaders = {
-                aim: leader
-                for aim, leader in self.leaders.items()
-                if aim.objective != REQUIREMENTS or aim.niche < box[0]
-            }
         return True
 
     def _add_miss(self, member: Member) -> bool:
         if (nearer := self._nearer_by(member.outcome)) <= 0:
             return False
-        self.progress += nearer > _VIOLATION_BOX
+        self.progress += nearer > VIOLATION_BOX
         niche, violation = self.niche(member.scores), member.outcome.violation
         staying = [
             miss
@@ -182,7 +172,7 @@ class Archive:
     def _nearer_by(self, outcome: Outcome) -> float:
         """By how much a miss beats the one that it must beat to be kept."""
         niche, misses = self.niche(outcome.scores), self.misses
-        if niche >= self._best_niche:
+        if niche >= self.best_niche:
             return 0.0
         rivals = [miss.outcome.violation for miss in misses if self.niche(miss.scores) <= niche]
         if len(misses) == MOST_MISSES:

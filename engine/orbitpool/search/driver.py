@@ -5,7 +5,7 @@ asked for. So the front depends on the seed and the number of evaluations, and n
 """
 
 from collections.abc import Callable, Sequence
-from functools import cached_property, partial
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,7 +15,6 @@ from orbitpool.search.adaptive import Adaptive
 from orbitpool.search.archive import Archive, undominated
 from orbitpool.search.baselines import Neighbourhood, RandomSearch
 from orbitpool.search.batch import BATCH, NO_GENOME, LazyBatch
-from orbitpool.search.leaders import favour_of
 from orbitpool.search.pool import Job, WorkerPool
 from orbitpool.search.problem import Algorithm, Candidate, DesignProblem, Genome, Member, Outcome
 
@@ -41,9 +40,10 @@ class Search:
         self, problem: DesignProblem, algorithm: str, seed: int | Sequence[int], workers: int = 1
     ) -> None:
         self.problem = problem
-        # Leaders would climb on the luck of an estimate's sample, to designs that fail between its points.
+        # Climbers would climb on the luck of an estimate's sample, to designs that fail between its points.
         self.archive = Archive(problem.objectives, algorithm == "adaptive" and problem.estimator is None)
         """What the algorithm breeds from."""
+        self._score = problem.guided if self.archive.leading else problem.score
         self.published = self.archive
         """What is shown. Its members' scores are true."""
         self.evaluations = 0
@@ -80,14 +80,14 @@ class Search:
 
     def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
         """Score repaired genomes from elsewhere. They do not count as evaluations."""
-        batch = self._batch(genomes, interrupted)
-        candidates = self._enter(self._pool.finish(batch.job), batch.members, interrupted)
-        if candidates:
-            self._algorithm.inherit(candidates)
+        self._take_in(genomes, interrupted)
 
     def restore(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
         """`offer` for a saved front, all of which must be back in `published` on return."""
-        self.offer(genomes, interrupted)
+        candidates, members = self._take_in(genomes, interrupted)
+        if not interrupted():
+            self._confirm_all([each for each in candidates if each.outcome], members)
+            self.archive.hold(filter(None, map(members.get, genomes)))
 
     def admit(self, members: Sequence[Member]) -> None:
         """Take in members that another island has scored and confirmed."""
@@ -117,6 +117,15 @@ class Search:
         self.finished = not batch.job.size or self._barren >= BARREN_BATCHES
         algorithm.tell(self._enter(candidates, batch.members, interrupted))
 
+    def _take_in(
+        self, genomes: Sequence[Genome], interrupted: Callable[[], bool]
+    ) -> tuple[list[Candidate], Members]:
+        batch = self._batch(genomes, interrupted)
+        candidates = self._enter(self._pool.finish(batch.job), batch.members, interrupted)
+        if candidates:
+            self._algorithm.inherit(candidates)
+        return candidates, batch.members
+
     def _may_breed_ahead(self) -> bool:
         return not self._nearby and self._batches > FRESH_BATCHES
 
@@ -128,7 +137,7 @@ class Search:
         def score(indices: range) -> list[Candidate]:
             run = [genomes[index] for index in indices]
             worthy = genomes.sift(indices, run) if isinstance(genomes, LazyBatch) and genomes.sift else run
-            found = iter(self.problem.score([genome for genome in worthy if genome]))
+            found = iter(self._score([genome for genome in worthy if genome]))
             candidates = [
                 Candidate(genome, next(found) if scored else None)
                 for genome, scored in zip(run, worthy, strict=True)
@@ -160,18 +169,13 @@ class Search:
                 if (member := members[genome]) is None:
                     candidates[index] = Candidate(genome, None)
                 else:
-                    gain = self._gain(genome, outcome)
+                    gain = self.archive.gain(outcome)
                     candidates[index] = Candidate(genome, outcome, self.archive.add(member), gain)
             if interrupted():
                 break
             waiting = {key: entry for key, entry in waiting.items() if keep(entry[1])}
         self._eager = self._batches > 1 and needed >= (1 - EAGER_WASTE) * promising
         return candidates
-
-    def _gain(self, genome: Genome, outcome: Outcome) -> float:
-        if not self.archive.leaders:
-            return self.archive.gain(outcome)
-        return self.archive.climb(outcome, partial(favour_of, self.problem, genome))
 
     def _confirm_all(self, candidates: list[Candidate], members: Members) -> None:
         if new := [each for each in candidates if each.genome not in members]:

@@ -8,7 +8,7 @@ from typing import TypeVar
 
 from numpy.random import Generator
 
-from orbitpool.search.problem import Gene, Genome, Problem, Segment
+from orbitpool.search.problem import Gene, Genome, Move, Problem, Segment
 
 T = TypeVar("T")
 Operator = Callable[[Genome, Genome, Generator], Genome]
@@ -60,6 +60,10 @@ def remix(parent: Genome, mate: Genome, rng: Generator) -> Genome:
     )
 
 
+def _as_operator(move: Move) -> Operator:
+    return lambda parent, _, rng: move(parent, rng)
+
+
 class Operators:
     """The general operators that suit a problem's genes, and the problem's own moves."""
 
@@ -78,8 +82,8 @@ class Operators:
             "borrow": self.borrow,
             "blend": self.blend,
         }
-        self.between_leaders: list[Operator] = []
-        """These hand on what a favoured niche has found, and so are for a search that has leaders."""
+        self.for_climbers = list(map(_as_operator, problem.fine_moves))
+        """These take small steps, or hand on what a favoured niche has found."""
         if self.smooth:
             self.named |= {"polish": self.polish, "nudge": self.nudge, "shake": self.shake}
         if self.counts:
@@ -90,9 +94,8 @@ class Operators:
                 self.named |= {
                     each.__name__: each for each in (self.rescale, self.level, self.absorb, self.share)
                 }
-                self.between_leaders = [self.follow, self.resize]
-        for name, move in problem.moves.items():
-            self.named[name] = lambda parent, _, rng, move=move: move(parent, rng)  # type: ignore[misc]
+                self.for_climbers += [self.follow, self.resize]
+        self.named |= {name: _as_operator(move) for name, move in problem.moves.items()}
 
     def polish(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         """Move one gene, on any scale."""

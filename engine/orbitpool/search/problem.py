@@ -92,7 +92,7 @@ class Candidate(NamedTuple):
     """None if the genome stands for nothing that can be built, or was screened out."""
     archived: bool = False
     gain: float = 0.0
-    """If archived, by how many boxes it beat the leaders, or else moved the front."""
+    """If archived, by how many boxes it moved the front."""
 
 
 class Problem(Protocol):
@@ -102,6 +102,8 @@ class Problem(Protocol):
     objectives: tuple[Objective, ...]
     moves: Mapping[str, Move]
     """Mutations that use knowledge of the problem, offered beside the general ones."""
+    fine_moves: Sequence[Move] = ()
+    """More of them, which pay only in a search with climbers."""
 
     def draw(self, rng: Generator) -> Genome:
         """A random genome, to be repaired."""
@@ -116,12 +118,16 @@ class Problem(Protocol):
     def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
         """The outcome of each repaired genome, or None if it cannot be built."""
 
+    def guided(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
+        """`score`, with the guides that climbers go by."""
+        return self.score(genomes)
+
     def screen(self, genomes: Sequence[Genome]) -> Sequence[Outcome] | None:
-        """Much quicker and rougher outcomes, which compare only with each other. None if there are none."""
+        """A much quicker and rougher `guided`, whose outcomes compare only with each other; or None."""
         return None
 
-    def favour(self, genome: Genome, objective: Objective | None) -> float:
-        """The effort that a genome like this deserves for `objective`, or else for the requirements."""
+    def favour(self, genome: Genome, objective: Objective) -> float:
+        """The effort that a genome like this deserves for `objective`."""
         return 1.0
 
     def confirm(self, genome: Genome) -> bool:

@@ -52,7 +52,8 @@ class VerifiedSearch(Search):
         self._credit += len(genomes)
 
     def restore(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
-        self._verify([genome for genome in dict.fromkeys(genomes) if genome], interrupted)
+        distinct = [genome for genome in dict.fromkeys(genomes) if genome]
+        self.published.hold(filter(None, self._verify(distinct, interrupted)))
         if len(self.published):
             self._resample(interrupted)
 

@@ -23,7 +23,7 @@ from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.metric import Extent, Metric
 from orbitpool.metrics.registry import METRICS
 from orbitpool.orbits.fleet import Plane
-from orbitpool.search.problem import Estimator, Objective, Outcome
+from orbitpool.search.problem import Estimator, Objective, Outcome, Scores
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
@@ -108,10 +108,14 @@ class DesignScorer(Generic[K]):
             )
         self._signs = [(objective.key, objective.sign) for objective in objectives]
         keys = {*dict(self._signs), *(each.metric.key for each in scoring.requirements)}
+        self._only_required = keys - dict(self._signs).keys()
         self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
         self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
         self.estimator: Estimator | None = None
         self._longest_gaps = [metric for metric in self._ranked_by if metric.longest_gap]
+        after_loss = {metric.key for metric in self._ranked_by if metric.after_loss}
+        # A requirement that is no objective is part of every objective's aim.
+        self._hurt_by_loss = keys if after_loss & self._only_required else after_loss
         self._prepare()
 
     def _prepare(self) -> None:
@@ -144,9 +148,9 @@ class DesignScorer(Generic[K]):
         self._cache = PlaneCache(scenario, self._plane_for, self._cache_bytes, phasing)
         self._measured: dict[tuple[Entry, ...], Measurement] = {}
 
-    def outcomes(self, designs: Sequence[Sequence[K]]) -> list[Outcome]:
+    def outcomes(self, designs: Sequence[Sequence[K]], guided: bool = False) -> list[Outcome]:
         fleets = [tuple(self._cache.entries(keys)) for keys in designs]
-        measured = self._measure(self._ranking, fleets)
+        measured = self._measure(self._ranking, fleets, guided and bool(self._longest_gaps))
         if self._ranking is self._scoring.evaluator:
             if len(self._measured) > _MEASUREMENTS_KEPT:
                 self._measured = {}
@@ -158,15 +162,13 @@ class DesignScorer(Generic[K]):
 
     def screened(self, designs: Sequence[Sequence[K]]) -> list[Outcome] | None:
         """`outcomes` at just a few points, if that is much quicker."""
-        return None if self._screen is None else self._screen.outcomes(designs)
+        return None if self._screen is None else self._screen.outcomes(designs, guided=True)
 
-    def favour(self, satellites: int, objective: Objective | None) -> float:
-        """The effort that designs of this size deserve for `objective`, or else for the requirements."""
+    def favour(self, satellites: int, objective: Objective) -> float:
+        """The effort that designs of this size deserve for `objective`."""
         study, size = self._scoring.study, satellites + self._owned
         lost = study.loss.lost
-        required = [each.metric for each in self._scoring.requirements]
-        metrics = [METRICS[objective.key]] if objective else required
-        if not any(metric.after_loss for metric in metrics) or lost(size - 1) < lost(size):
+        if objective.key not in self._hurt_by_loss or lost(size - 1) < lost(size):
             return 1.0
         largest = satellites == study.limits.max_satellites and lost(size) > lost(size // 2)
         return _LARGEST_SIZE_FAVOUR if largest or lost(size) < lost(size + 1) else 1.0
@@ -178,9 +180,10 @@ class DesignScorer(Generic[K]):
         return self._scoring.design(planes, measured)
 
     def _outcome(self, values: dict[str, float]) -> Outcome:
-        return Outcome(
-            tuple([sign * values[key] for key, sign in self._signs]), self._scoring.violation(values)
-        )
+        return Outcome(self._scores(values), self._scoring.violation(values))
+
+    def _scores(self, values: dict[str, float]) -> Scores:
+        return tuple([sign * values[key] for key, sign in self._signs])
 
     def _guided_outcome(self, planes: Sequence[Plane], measured: Measurement) -> Outcome:
         values = self._scoring.values(planes, measured, self._ranked_by)
@@ -193,19 +196,23 @@ class DesignScorer(Generic[K]):
                 gap.key: (1 - true) * smoothed_h[gap.after_loss] + true * values[gap.key]
                 for gap in self._longest_gaps
             }
-            guides.append(self._outcome(values | smoothed))
+            # An objective leads towards its own requirement. Any other must be smoothed to do so.
+            required = {key: by for key, by in smoothed.items() if key in self._only_required}
+            violation = self._scoring.violation(values | required) if required else outcome.violation
+            guides.append(Outcome(self._scores(values | smoothed), violation))
         return Outcome(outcome.scores, outcome.violation, tuple(guides))
 
     def _contacts(self, fleet: Sequence[Entry]) -> Contacts:
         return Contacts.joined([*self._cache.contacts(fleet), *self._existing_contacts])
 
-    def _measure(self, evaluator: Evaluator, fleets: Sequence[Sequence[Entry]]) -> list[Measurement]:
+    def _measure(
+        self, evaluator: Evaluator, fleets: Sequence[Sequence[Entry]], smoothed: bool = False
+    ) -> list[Measurement]:
         planes = [(*[entry.plane for entry in fleet], *self._scoring.existing) for fleet in fleets]
         small = [sum([entry.plane.satellites for entry in fleet]) <= self._most_cached for fleet in fleets]
         chosen = list(compress(fleets, small))
         passes = [found + self._existing for found in self._cache.passes(chosen)]
         contacts = [partial(self._contacts, fleet) for fleet in chosen]
-        smoothed = bool(self._longest_gaps) and self.estimator is None
         cached = iter(evaluator.measure_found(list(compress(planes, small)), passes, contacts, smoothed))
         return [
             next(cached) if is_small else evaluator.measure(each)

@@ -97,10 +97,13 @@ class WalkerProblem(DesignProblem):
         phasing = (int(phasing * planes) % planes + 0.5) / planes
         return ((planes, each, phasing, star if planes > 1 else 0, *rest),)
 
-    def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
+    def score(self, genomes: Sequence[Genome], guided: bool = False) -> Sequence[Outcome | None]:
         lasting = list(filter(self.confirm, genomes))
-        scores = self._scorer.outcomes([self._pattern(genome)[1] for genome in lasting])
+        scores = self._scorer.outcomes([self._pattern(genome)[1] for genome in lasting], guided)
         return list(map(dict(zip(lasting, scores, strict=True)).get, genomes))
+
+    def guided(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
+        return self.score(genomes, guided=True)
 
     def confirm(self, genome: Genome) -> bool:
         """A dedicated launch goes where it is asked to, but the satellites must still last there."""

@@ -60,12 +60,12 @@ class RideshareProblem(DesignProblem):
         }
         self._scorer = scorer_for(study, self.objectives, self._plane)
         self.estimator = self._scorer.estimator
-        if self.estimator is None:  # These fine moves pay only where there are leaders to climb with them.
-            self.moves = {**self.moves, "slip": self._slip, **SteeringMoves(reachable).named}
         self._locking = None
         if study.horizon == "mission":
             self._locking = LockingMoves(study, reachable, self._rules.bookable)
             self.moves = {"stretch": self._stretch, "split": self._split} | self._locking.named
+        else:  # These would break a lock.
+            self.fine_moves = self._slip, *SteeringMoves(reachable).named.values()
         if len(study.kinds_to_buy) > 1:
             self.moves = {**self.moves, "refit": self._refit}
         self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
@@ -106,10 +106,13 @@ class RideshareProblem(DesignProblem):
     def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome]:
         return self._scorer.outcomes(genomes)
 
+    def guided(self, genomes: Sequence[Genome]) -> Sequence[Outcome]:
+        return self._scorer.outcomes(genomes, guided=True)
+
     def screen(self, genomes: Sequence[Genome]) -> Sequence[Outcome] | None:
         return self._scorer.screened(genomes)
 
-    def favour(self, genome: Genome, objective: Objective | None) -> float:
+    def favour(self, genome: Genome, objective: Objective) -> float:
         return self._scorer.favour(int(sum([segment[SATELLITES] for segment in genome])), objective)
 
     def confirm(self, genome: Genome) -> bool:
