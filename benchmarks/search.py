@@ -2,7 +2,8 @@
 
 Run: uv run python benchmarks/search.py PART, where PART is one of
   front        the reference study for 120 s, for each of five seeds
-  paper        the smallest single design that is within all three of the paper's figures, after --seconds
+  paper        the smallest single design that is within all three of the paper's figures, after --seconds;
+               --required states those figures as the study's requirements
   workers      two workers beside one, and beside two separate processes
   shares       the share of time in each kernel, and outside them
   algorithms   hypervolume against designs scored; --launches FILE --region NAME for another problem
@@ -66,8 +67,8 @@ def paper(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ..
             for each in last.designs
         ]
         fewest = min((satellites for satellites, ratio in ratios if ratio <= 1), default="none")
-        nearest = min(ratio for satellites, ratio in ratios if satellites <= 25)
-        yield seed, f"{last.evaluations:,}", fewest, f"{nearest:.3f}"
+        small = [ratio for satellites, ratio in ratios if satellites <= 25]
+        yield seed, f"{last.evaluations:,}", fewest, f"{min(small):.3f}" if small else "none"
 
 
 def advance(search: Search, evaluations: int) -> None:
@@ -197,10 +198,13 @@ if __name__ == "__main__":
     parser.add_argument("--launches")
     parser.add_argument("--region")
     parser.add_argument("--epsilon", type=float, help="coarser boxes bring the paper's restarts sooner")
+    parser.add_argument("--required", action="store_true")
     given = parser.parse_args()
     problem = orbitpool.load_study(REFERENCE / "california.toml")
     if given.launches:
         problem = problem.changed(epoch=None, launches={"offers": read_launches(given.launches).launches})
+    if given.required:
+        problem = problem.changed(requirements=dict(zip(REVISIT, PAPER_H, strict=True)))
     if given.epsilon:
         problem = problem.changed(search={"epsilon": given.epsilon})
     if given.region:

@@ -111,7 +111,7 @@ def test_a_loss_that_is_only_required_favours_those_sizes_for_every_objective(re
 
 
 @pytest.mark.parametrize("objective", ["max_revisit_h", "mean_tag_h"])
-def test_a_required_gap_is_smoothed_in_the_guides_unless_it_is_an_objective(reference_study, objective):
+def test_a_missed_gap_counts_lightly_if_it_is_an_objective_and_else_smoothed(reference_study, objective):
     study = reference_study.changed(
         search={"objectives": ["satellites", objective]}, requirements={"max_revisit_h": 2}
     )
@@ -119,9 +119,10 @@ def test_a_required_gap_is_smoothed_in_the_guides_unless_it_is_an_objective(refe
     (plain,), (guided,) = problem.score(genomes), problem.guided(genomes)
     coarse, fine = (guide.violation for guide in guided.guides)
     assert plain == guided._replace(guides=()) and plain.violation > 0
-    assert (
-        coarse == fine == plain.violation if objective == "max_revisit_h" else coarse > fine > plain.violation
-    )
+    if objective == "max_revisit_h":
+        assert 0 < coarse < fine < plain.violation
+    else:
+        assert coarse > fine > plain.violation
 
 
 def test_no_screened_or_smoothed_figure_reaches_the_front(reference_study, monkeypatch):

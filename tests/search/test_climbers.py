@@ -112,12 +112,20 @@ def test_only_a_fine_climber_retreats_and_only_when_its_patience_is_spent():
     assert stands_on(climbers) == ["best", "least bad"]
 
 
-def test_a_near_miss_sways_only_a_fine_climber_and_a_far_miss_both():
+def test_a_climber_puts_up_with_a_slight_miss_for_a_large_gain_and_not_the_reverse():
     climbers = climbers_of(Beacons(), [])
-    climbers.tell([candidate("meets", 0.5, 0.5), candidate("far", 0.48, 0.48, violation=2.0)])
+    climbers.tell([candidate("meets", 0.5, 0.5), candidate("far", 0.49, 0.49, violation=0.5)])
     assert stands_on(climbers) == ["meets", "meets"]
-    climbers.tell([candidate("near", 0.495, 0.495, violation=0.1)])
-    assert stands_on(climbers) == ["near", "meets"]
+    climbers.tell([candidate("near", 0.4, 0.4, violation=0.01)])
+    assert stands_on(climbers) == ["near", "near"]
+
+
+def test_with_one_objective_no_effort_goes_beyond_the_first_size_to_meet_the_requirements():
+    problem, violations = Beacons(), {1: 0.1, 2: 0.0, 3: 0.0}
+    problem.objectives, problem.scores = problem.objectives[:1], lambda genome: (len(genome),)
+    genomes = [((0.0,),) * count for count in violations]
+    climbers = climbers_of(problem, genomes, violation=lambda genome: violations[len(genome)])
+    assert sizes_drawn(climbers, violations) == pytest.approx([0.6, 0.4, 0.0], abs=0.02)
 
 
 def test_parents_are_drawn_by_favour():

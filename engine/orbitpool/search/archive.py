@@ -41,7 +41,7 @@ class Archive:
 
     def __init__(self, objectives: Sequence[Objective], leading: bool = False) -> None:
         self.objectives = tuple(objectives)
-        self.leading = leading and len(objectives) > 1
+        self.leading = leading
         self.progress = 0
         """How many times a new box was filled."""
         self.version = 0

@@ -26,10 +26,8 @@ SCREEN_MARGIN = 0.0, 0.02
 """By stage and in boxes, how much worse than a climber a child may look on the screen and still be scored."""
 PATIENCE = math.inf, 32
 """By stage, after how many children that are no better a climber retreats."""
-PENALTY = 0.3, 1.0
-"""By stage, the weight of a miss of the requirements, beside the objectives' total weight of 1."""
-FORGIVEN = 0.2, 0.0
-"""By stage, the violation that has no penalty, since tuning may yet remove it."""
+PENALTY = 4.0
+"""The weight of a miss of the requirements, beside the objectives' total weight of 1."""
 MATE_SPREAD = 1 / 16
 """How far off a climber's mate typically is, as a share of all climbers in order of niche."""
 MISS_SHARE = 0.6
@@ -65,11 +63,11 @@ class _Climber:
 
 
 def _values_by_aim(archive: Archive, outcome: Outcome, stage: int) -> Iterable[tuple[Aim, float]]:
-    """The leanings of that stage's guide, each with a penalty if the requirements are missed."""
+    """The leanings of that stage's guide, or its only objective, plus the penalty for its violation."""
     niche, guide = archive.niche(outcome.scores), outcome.guides[stage] if outcome.guides else outcome
-    miss = max(guide.violation - FORGIVEN[stage], 0.0) if outcome.violation else 0.0
-    for objective, leaning in enumerate(leanings(archive.position(guide.scores)), 1):
-        yield Aim(niche, objective, stage), leaning + PENALTY[stage] * miss / VIOLATION_BOX
+    position, penalty = archive.position(guide.scores), PENALTY * guide.violation / VIOLATION_BOX
+    for objective, value in enumerate(leanings(position), 1) if len(position) > 1 else enumerate(position):
+        yield Aim(niche, objective, stage), value + penalty
 
 
 class Climbers:
@@ -173,6 +171,9 @@ class Parents:
 
     def _efforts(self, stage: int) -> list[float]:
         efforts = {aim: climber.favour * (aim.stage == stage) for aim, climber in self._climbers.items()}
+        if len(self._archive.objectives) == 1:  # A niche beyond the best has nothing left to give.
+            last = max(self._archive.best_niche, min(aim.niche for aim in efforts if aim.stage == stage))
+            efforts |= {aim: 0.0 for aim in efforts if aim.niche > last}
         missing = {
             aim: climber.at.violation
             for aim, climber in self._climbers.items()

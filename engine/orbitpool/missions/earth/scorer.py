@@ -22,8 +22,9 @@ from orbitpool.evaluation.sampling import Phasing
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.metric import Extent, Metric
 from orbitpool.metrics.registry import METRICS
+from orbitpool.missions.earth.guides import guides_for
 from orbitpool.orbits.fleet import Plane
-from orbitpool.search.problem import Estimator, Objective, Outcome, Scores
+from orbitpool.search.problem import Estimator, Objective, Outcome
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
@@ -35,8 +36,6 @@ _MEASUREMENTS_KEPT = 256
 """Enough that a design which enters the archive is seldom measured again."""
 _SCREEN_BAND_DEG, _SCREEN_POINTS, _SCREEN_SHARE = 10.0, 3, 1 / 3
 """A screen has a point in each such band of latitude, at least so many, and at most this share of all."""
-_TRUE_SHARE = 0.0, 0.5
-"""The true longest gap's weight in the coarse guide and in the fine one. The smoothed gap has the rest."""
 _LARGEST_SIZE_FAVOUR = 300.0
 """Of the sizes that lose the same number of satellites, the largest stands the loss best, and so gets this
 many times the effort for an objective that is scored after it. The others inherit from it."""
@@ -108,14 +107,13 @@ class DesignScorer(Generic[K]):
             )
         self._signs = [(objective.key, objective.sign) for objective in objectives]
         keys = {*dict(self._signs), *(each.metric.key for each in scoring.requirements)}
-        self._only_required = keys - dict(self._signs).keys()
         self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
         self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
         self.estimator: Estimator | None = None
-        self._longest_gaps = [metric for metric in self._ranked_by if metric.longest_gap]
+        self._guides = guides_for(objectives, scoring.requirements)
         after_loss = {metric.key for metric in self._ranked_by if metric.after_loss}
         # A requirement that is no objective is part of every objective's aim.
-        self._hurt_by_loss = keys if after_loss & self._only_required else after_loss
+        self._hurt_by_loss = keys if after_loss - dict(self._signs).keys() else after_loss
         self._prepare()
 
     def _prepare(self) -> None:
@@ -150,7 +148,7 @@ class DesignScorer(Generic[K]):
 
     def outcomes(self, designs: Sequence[Sequence[K]], guided: bool = False) -> list[Outcome]:
         fleets = [tuple(self._cache.entries(keys)) for keys in designs]
-        measured = self._measure(self._ranking, fleets, guided and bool(self._longest_gaps))
+        measured = self._measure(self._ranking, fleets, guided and bool(self._guides))
         if self._ranking is self._scoring.evaluator:
             if len(self._measured) > _MEASUREMENTS_KEPT:
                 self._measured = {}
@@ -180,26 +178,19 @@ class DesignScorer(Generic[K]):
         return self._scoring.design(planes, measured)
 
     def _outcome(self, values: dict[str, float]) -> Outcome:
-        return Outcome(self._scores(values), self._scoring.violation(values))
-
-    def _scores(self, values: dict[str, float]) -> Scores:
-        return tuple([sign * values[key] for key, sign in self._signs])
+        return Outcome(
+            tuple([sign * values[key] for key, sign in self._signs]), self._scoring.violation(values)
+        )
 
     def _guided_outcome(self, planes: Sequence[Plane], measured: Measurement) -> Outcome:
         values = self._scoring.values(planes, measured, self._ranked_by)
         outcome = self._outcome(values)
         if not measured.smoothed_h:
             return outcome
-        guides = []
-        for smoothed_h, true in zip(measured.smoothed_h, _TRUE_SHARE, strict=True):
-            smoothed = {
-                gap.key: (1 - true) * smoothed_h[gap.after_loss] + true * values[gap.key]
-                for gap in self._longest_gaps
-            }
-            # An objective leads towards its own requirement. Any other must be smoothed to do so.
-            required = {key: by for key, by in smoothed.items() if key in self._only_required}
-            violation = self._scoring.violation(values | required) if required else outcome.violation
-            guides.append(Outcome(self._scores(values | smoothed), violation))
+        guides = [
+            guide(values, smoothed_h, outcome.violation)
+            for guide, smoothed_h in zip(self._guides, measured.smoothed_h, strict=True)
+        ]
         return Outcome(outcome.scores, outcome.violation, tuple(guides))
 
     def _contacts(self, fleet: Sequence[Entry]) -> Contacts:
