@@ -32,8 +32,8 @@ MATE_SPREAD = 1 / 16
 """How far off a climber's mate typically is, as a share of all climbers in order of niche."""
 MISS_SHARE = 0.6
 """Of the effort, for the niches that have not met the requirements, while there are any."""
-NEAR_VIOLATION = 0.15
-"""Among those, effort falls by a factor of e for each such step beyond the least violation."""
+NEAR_VIOLATION = 0.15, 0.05
+"""By stage. Among those niches, effort falls by a factor of e for each such step beyond the least miss."""
 
 
 class Aim(NamedTuple):
@@ -182,7 +182,8 @@ class Parents:
         if missing:
             least, meeting = min(missing.values()), sum(efforts[aim] for aim in efforts if aim not in missing)
             near = {
-                aim: efforts[aim] * math.exp((least - by) / NEAR_VIOLATION) for aim, by in missing.items()
+                aim: efforts[aim] * math.exp((least - by) / NEAR_VIOLATION[stage])
+                for aim, by in missing.items()
             }
             scale = (meeting * MISS_SHARE / (1 - MISS_SHARE) or 1.0) / sum(near.values())
             efforts |= {aim: effort * scale for aim, effort in near.items()}
