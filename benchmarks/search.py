@@ -4,6 +4,7 @@ Run: uv run python benchmarks/search.py PART, where PART is one of
   front        the reference study for 120 s, for each of five seeds
   paper        the smallest single design that is within all three of the paper's figures, after --seconds;
                --required states those figures as the study's requirements
+  finer        the designs that stand the loss best, scored again on a 40 km grid
   workers      two workers beside one, and beside two separate processes
   shares       the share of time in each kernel, and outside them
   algorithms   hypervolume against designs scored; --launches FILE --region NAME for another problem
@@ -69,6 +70,20 @@ def paper(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ..
         fewest = min((satellites for satellites, ratio in ratios if ratio <= 1), default="none")
         small = [ratio for satellites, ratio in ratios if satellites <= 25]
         yield seed, f"{last.evaluations:,}", fewest, f"{min(small):.3f}" if small else "none"
+
+
+def finer(study: Study, evaluations: int, seeds: int) -> Iterator[tuple[object, ...]]:
+    """Each revisit figure on the finer grid over that on the study's, for sizes from 10 to 35."""
+    dense, ratios = study.changed(region=named_region("California", 40)), []
+    for seed in range(1, seeds + 1):
+        *_, last = orbitpool.optimize(study, seed, evaluations=evaluations)
+        for size in range(10, 36, 5):
+            small = (each for each in last.designs if each.satellites <= size)
+            design = min(small, key=lambda each: each.degraded_max_revisit_h)
+            again = orbitpool.evaluate(dense, design.fleet)
+            ratios.append([again.value(key) / design.value(key) for key in REVISIT])
+    for key, each in zip(REVISIT, np.transpose(ratios), strict=True):
+        yield key, f"{each.mean():.3f}", f"{each.max():.3f}"
 
 
 def advance(search: Search, evaluations: int) -> None:
@@ -189,7 +204,8 @@ def cluster(study: Study, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("part", choices=("front", "paper", "workers", "shares", "algorithms", "cluster"))
+    parts = "front", "paper", "finer", "workers", "shares", "algorithms", "cluster"
+    parser.add_argument("part", choices=parts)
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--seeds", type=int, default=5)
@@ -223,6 +239,8 @@ if __name__ == "__main__":
     elif given.part == "paper":
         headings = ("Seed", "Designs", "Fewest satellites", "Ratio at 25")
         print_table(headings, paper(problem, given.seconds, given.seeds))
+    elif given.part == "finer":
+        print_table(("Figure", "Mean ratio", "Worst"), finer(problem, given.evaluations, given.seeds))
     elif given.part == "workers":
         headings = ("Round", "One worker (designs/s)", "Two", "Ratio", "Two processes' ratio")
         print_table(headings, workers(problem, given.evaluations, given.rounds))

@@ -139,7 +139,7 @@ def test_no_screened_or_smoothed_figure_reaches_the_front(reference_study, monke
         assert member.scores == pytest.approx([fresh.value(each.key) for each in search.problem.objectives])
 
 
-def test_a_search_by_estimates_has_no_leaders():
+def test_a_search_by_estimates_has_no_climbers():
     search = search_for(RideshareProblem(load_study("market")), "adaptive", 1)
     search.step()
-    assert search.archive.boxed and not search.archive.leaders
+    assert search.archive.boxed and not search.archive.leading

@@ -7,7 +7,7 @@ import pytest
 import orbitpool
 from orbitpool.missions.earth.scorer import slow_warning
 from orbitpool.run import Run
-from orbitpool.stopping import Stopped, stop_when, stoppably
+from orbitpool.stopping import Stopped, check_stop, stop_when, stoppably
 from orbitpool.storage.runs import read_run
 from orbitpool.storage.studies import parse_study
 
@@ -49,6 +49,17 @@ def test_a_heavy_search_ends_and_saves_what_it_has(heavy, tmp_path):
     last = run.snapshot()
     assert (last.state, last.error) == ("finished", None) and "will be slow" in last.warning
     assert read_run(tmp_path / "run.json").designs == last.designs
+
+
+def test_a_warm_up_that_is_spent_on_a_slow_design_counts_against_the_limit(monkeypatch):
+    def endless(_):
+        while True:
+            check_stop()
+
+    monkeypatch.setattr("orbitpool.search.driver.Search.warm_up", endless)
+    monkeypatch.setattr("orbitpool.run._WARM_UP_S", 0.3)
+    *_, last = orbitpool.optimize(study_with('region.name = "California"'), seconds=0.2)
+    assert (last.state, last.evaluations) == ("finished", 0)
 
 
 def test_a_solver_is_not_waited_for_once_it_is_unwanted():
