@@ -142,6 +142,8 @@ def test_a_requirement_and_a_brush_filter_every_way_in(tab, run, design):
     tab.drag_plot("front", (middle, most_h + 2), (middle, most_h + 1))
     field = tab.page.get_by_label("Requirement", exact=True)
     tab.until(lambda: float(field.input_value()) == pytest.approx(most_h + 1, abs=0.4))
+    # The drag's last step must have reached the field, or it would overwrite what is typed next.
+    tab.until(lambda: float(field.input_value()) == pytest.approx(line(), abs=0.06))
     assert not tab.page.locator(".chip[data-act=drop]").count()  # The drag drew no box.
     tab.enter("Requirement", str(most_h))
     tab.until(lambda: line() == most_h)
