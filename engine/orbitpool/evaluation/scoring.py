@@ -11,7 +11,7 @@ from orbitpool.access.scenario import Scenario
 from orbitpool.access.targets import Targets
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, LossCase, Measurement
-from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.metric import Metric, total_violation
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
 from orbitpool.orbits.fleet import Plane
 from orbitpool.spacecraft.cost import cost_usd
@@ -106,7 +106,7 @@ class Scoring:
 
     def violation(self, values: dict[str, float]) -> float:
         """By how much `values` miss the study's requirements; 0 if they meet them all."""
-        return sum([each.violation(values[each.metric.key]) for each in self.requirements], 0.0)
+        return total_violation(self.requirements, values)
 
     def design(self, planes: Sequence[Plane], measured: Measurement) -> Design:
         values, loss = self.values(planes, measured, self.metrics), measured.worst_loss

@@ -147,3 +147,8 @@ class Requirement(NamedTuple):
     def violation(self, value: float) -> float:
         """0 if it is met. Otherwise ln(1 + miss / limit), so that misses in different units can be added."""
         return math.log1p(max(-self.margin(value), 0.0) / (abs(self.limit) or 1.0))
+
+
+def total_violation(requirements: Sequence[Requirement], values: dict[str, float]) -> float:
+    """By how much `values` miss `requirements`; 0 if they meet them all."""
+    return sum([each.violation(values[each.metric.key]) for each in requirements], 0.0)

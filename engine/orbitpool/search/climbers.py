@@ -45,6 +45,8 @@ class Aim(NamedTuple):
 
 
 class _Place(NamedTuple):
+    """A genome, with its value by one aim and its true violation of the requirements."""
+
     value: float
     genome: Genome
     violation: float
@@ -52,7 +54,7 @@ class _Place(NamedTuple):
 
 @dataclass(slots=True)
 class _Climber:
-    """One stay at a place."""
+    """A climber, from one move until its next."""
 
     at: _Place
     favour: float
@@ -85,7 +87,8 @@ class Climbers:
     ) -> list[float]:
         """Move on, and say by how many boxes each candidate beat the climbers, weighted by their favour.
 
-        `bred_for` has a climber's aim once for each child that it had. Those after `last_stage` stay put.
+        `bred_for` has a climber's aim once for each child that it had. Children are offered only to
+        the climbers of stages up to `last_stage`.
         """
         for aim in bred_for:
             self._climbers[aim].children += 1

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from orbitpool.metrics.metric import Requirement
+from orbitpool.metrics.metric import Requirement, total_violation
 from orbitpool.metrics.registry import METRICS
 from orbitpool.search.problem import Objective, Outcome
 
@@ -41,15 +41,11 @@ class Guide:
             gap.key: (1 - true) * smoothed_h[gap.after_loss] + true * values[gap.key] for gap in self.gaps
         }
         if violation:
-            violation = weight * max(_violation(self._on_objectives, values) - forgiven, 0.0)
-            violation += _violation(self._on_others, smoothed)
+            violation = weight * max(total_violation(self._on_objectives, values) - forgiven, 0.0)
+            violation += total_violation(self._on_others, smoothed)
         return Outcome(tuple([sign * smoothed[key] for key, sign in self._signs.items()]), violation)
 
 
 def guides_for(objectives: Sequence[Objective], limits: Sequence[Requirement]) -> list[Guide]:
     """The coarse guide and the fine one, or none if no longest gap is an objective or has a limit."""
     return [guide for stage in _STAGES if (guide := Guide(stage, objectives, limits)).gaps]
-
-
-def _violation(limits: Sequence[Requirement], values: dict[str, float]) -> float:
-    return sum([each.violation(values[each.metric.key]) for each in limits], 0.0)

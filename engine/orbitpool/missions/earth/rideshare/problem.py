@@ -64,7 +64,7 @@ class RideshareProblem(DesignProblem):
         if study.horizon == "mission":
             self._locking = LockingMoves(study, reachable, self._rules.bookable)
             self.moves = {"stretch": self._stretch, "split": self._split} | self._locking.named
-        else:  # These would break a lock.
+        else:  # Over a mission, these moves would break the locks between planes.
             self.fine_moves = self._slip, *SteeringMoves(reachable).named.values()
         if len(study.kinds_to_buy) > 1:
             self.moves = {**self.moves, "refit": self._refit}
