@@ -4,7 +4,7 @@ Run: uv run python benchmarks/search.py PART, where PART is one of
   front        the reference study for 120 s, for each of five seeds
   paper        the smallest single design that is within all three of the paper's figures, after --seconds;
                --required states those figures as the study's requirements
-  finer        the designs that stand the loss best, scored again on a 40 km grid
+  finer        the best designs for each of four sensors, scored again between the points; --region NAME
   workers      two workers beside one, and beside two separate processes
   shares       the share of time in each kernel, and outside them
   algorithms   hypervolume against designs scored; --launches FILE --region NAME for another problem
@@ -20,6 +20,8 @@ from collections import Counter
 from collections.abc import Callable, Iterator
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
+from itertools import product
+from operator import methodcaller
 from typing import Any
 
 import numpy as np
@@ -29,12 +31,19 @@ from numba.core.dispatcher import Dispatcher
 import orbitpool
 from orbitpool.io.launches import read_launches
 from orbitpool.io.regions import named_region
+from orbitpool.missions.earth.analysis.finer import finer_scores
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.study import Study
 
 REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
 PAPER_H = (0.87, 3.8, 5.0)
+SENSORS: dict[str, dict[str, Any]] = {
+    "The paper's": {},
+    "400 km swath": {"swath_km": 400, "swath_altitude_km": 500},
+    "100 km swath": {"swath_km": 100, "swath_altitude_km": 500},
+    "Radar, 29 to 46 degrees": {"min_incidence_deg": 29, "max_incidence_deg": 46, "look": "right"},
+}
 
 
 def front(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ...]]:
@@ -73,17 +82,19 @@ def paper(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ..
 
 
 def finer(study: Study, evaluations: int, seeds: int) -> Iterator[tuple[object, ...]]:
-    """Each revisit figure on the finer grid over that on the study's, for sizes from 10 to 35."""
-    dense, ratios = study.changed(region=named_region("California", 40)), []
-    for seed in range(1, seeds + 1):
-        *_, last = orbitpool.optimize(study, seed, evaluations=evaluations)
-        for size in range(10, 36, 5):
-            small = (each for each in last.designs if each.satellites <= size)
-            design = min(small, key=lambda each: each.degraded_max_revisit_h)
-            again = orbitpool.evaluate(dense, design.fleet)
-            ratios.append([again.value(key) / design.value(key) for key in REVISIT])
-    for key, each in zip(REVISIT, np.transpose(ratios), strict=True):
-        yield key, f"{each.mean():.3f}", f"{each.max():.3f}"
+    """Each figure between the points over that at them, for the best designs by it of 10 to 35 satellites."""
+    for sensor, access in SENSORS.items():
+        area, found = study.changed(access=access), []
+        for seed in range(1, seeds + 1):
+            *_, last = orbitpool.optimize(area, seed, evaluations=evaluations)
+            for size, key in product(range(10, 36, 5), REVISIT):
+                small = (each for each in last.designs if each.satellites <= size)
+                design = min(small, key=methodcaller("value", key))
+                between = finer_scores(area, design)
+                assert between is not None, "the region must be an area"
+                found.append(between.scores[key] / design.value(key))
+        ratios = np.reshape(found, (-1, len(REVISIT))).T
+        yield sensor, *(f"{np.exp(np.log(each).mean()):.2f}, {each.max():.2f}" for each in ratios)
 
 
 def advance(search: Search, evaluations: int) -> None:
@@ -223,8 +234,8 @@ if __name__ == "__main__":
         problem = problem.changed(requirements=dict(zip(REVISIT, PAPER_H, strict=True)))
     if given.epsilon:
         problem = problem.changed(search={"epsilon": given.epsilon})
-    if given.region:
-        problem = problem.changed(region=named_region(given.region, 160.9344))
+    if given.region or given.part == "finer":
+        problem = problem.changed(region=named_region(given.region or "California", 160.9344))
     if given.part == "front":
         headings = (
             "Seed",
@@ -240,7 +251,7 @@ if __name__ == "__main__":
         headings = ("Seed", "Designs", "Fewest satellites", "Ratio at 25")
         print_table(headings, paper(problem, given.seconds, given.seeds))
     elif given.part == "finer":
-        print_table(("Figure", "Mean ratio", "Worst"), finer(problem, given.evaluations, given.seeds))
+        print_table(("Sensor", *REVISIT), finer(problem, given.evaluations, given.seeds))
     elif given.part == "workers":
         headings = ("Round", "One worker (designs/s)", "Two", "Ratio", "Two processes' ratio")
         print_table(headings, workers(problem, given.evaluations, given.rounds))

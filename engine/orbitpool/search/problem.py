@@ -140,8 +140,13 @@ class Estimator(Protocol):
 
     cost_ratio: float
     """About how many estimates take as long as one design."""
+    check_cost: float
+    """About how many designs take as long as one call of `holds`."""
 
     def true_outcome(self, design: Any) -> Outcome: ...
+
+    def holds(self, design: Any) -> bool:
+        """False if its scores, though true, rest on luck. The search then does not publish it."""
 
     def resample(self, designs: Sequence[Any], rng: Generator) -> None:
         """Estimate differently from now on, having learnt from the best designs. Nothing else is running."""

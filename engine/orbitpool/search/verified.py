@@ -1,14 +1,16 @@
 """A search that ranks by estimates and publishes only true scores.
 
 The algorithm breeds from an archive of estimates. Its members are scored truly, the most promising first,
-and enter a second archive, which alone is published. Every so often the problem draws a new basis for its
-estimates from what the true scores have shown, and both archives' members are estimated afresh.
+and enter a second archive, which alone is published, unless the problem finds that their scores rest on luck.
+Every so often the problem draws a new basis for its estimates from what the true scores have shown, and both
+archives' members are estimated afresh.
 
 All this is scheduled by the count of evaluations, so the front still depends only on that and the seed.
 """
 
 import math
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -106,9 +108,9 @@ class VerifiedSearch(Search):
         ranked = sorted(best.values(), reverse=True) if len(self.published) else map(best.get, sorted(best))
         chosen = [entry[2] for entry in ranked if entry][:GROUP]
         self._credit -= len(chosen)
-        for estimated, true in zip(
-            chosen, self._verify([each.genome for each in chosen], interrupted), strict=False
-        ):
+        verified = self._verify([each.genome for each in chosen], interrupted)
+        self._publish([each for each in verified if each], interrupted)
+        for estimated, true in zip(chosen, verified, strict=False):
             if true is not None:
                 niche = self.archive.niche(estimated.scores)
                 error = np.subtract(
@@ -137,9 +139,18 @@ class VerifiedSearch(Search):
         members = self._pool.finish(Job(verify, len(genomes), 1, interrupted))
         self.verifications += len(members)
         self._verified.update(genomes[: len(members)])
-        for member in filter(None, members):
-            self.published.add(member)
         return members
+
+    def _publish(self, members: list[Member], interrupted: Callable[[], bool]) -> None:
+        """The very first go unchecked, so that there is always a front. They were not chosen for luck."""
+        if self._estimator.check_cost and len(self.published):
+            holds = self._estimator.holds
+            worthy = [member for member in members if self.published.would_keep(member.outcome)]
+            job = Job(lambda at: [holds(worthy[at.start].design)], len(worthy), 1, interrupted)
+            members = list(compress(worthy, self._pool.finish(job)))
+            self._credit -= self._estimator.check_cost * len(members)
+        for member in members:
+            self.published.add(member)
 
 
 def search_for(problem: DesignProblem, algorithm: str, seed: int | Sequence[int], workers: int = 1) -> Search:

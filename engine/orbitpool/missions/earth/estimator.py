@@ -1,8 +1,9 @@
-"""Scoring for a search over a long mission or a large region: estimates to rank by, and true scores to
-show.
+"""Scoring for a search that cannot rank by the study's own scores: estimates to rank by, and true scores to
+show. Those of a long mission or a large region take too long, and those of a narrow sensor can be gamed.
 """
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.random import Generator
@@ -11,6 +12,7 @@ from orbitpool.arrays import Array
 from orbitpool.evaluation.cache import Entry, K
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.sampling import FEWEST_SPANS, LONG_S, Phasing, sample_of
+from orbitpool.missions.earth.between import Between, can_slip_between_points
 from orbitpool.missions.earth.scorer import CACHE_BYTES, DesignScorer
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import cautious
@@ -31,13 +33,20 @@ class MissionScorer(DesignScorer[K]):
     """
 
     def _prepare(self) -> None:
+        study, evaluator = self._scoring.study, self._scoring.evaluator
         self.estimator = self
-        self._extremes = _extreme_latitudes(self._scoring.study.region)
+        self._extremes = _extreme_latitudes(study.region)
+        narrow = can_slip_between_points(study)
+        self._between = Between(study.region, evaluator, self._ranked_by) if narrow else None
+        self.check_cost = self._between.cost if self._between else 0.0
         self.resample((), np.random.default_rng(0))
 
     def resample(self, designs: Sequence[Design], rng: Generator) -> None:
-        mission = self._scoring.evaluator.scenario
-        sample = sample_of(mission, self._extremes, designs, rng)
+        mission = ground = self._scoring.evaluator.scenario
+        if self._between:
+            self._between.redraw(rng)
+            ground = replace(mission, targets=self._between.places)
+        sample = sample_of(ground, self._extremes, designs, rng)
         phased = self._scoring.dedicated or len(sample.starts_s) == 1
         self._rank_in(sample, None if phased else Phasing.drawn(len(sample.starts_s), rng))
         self.cost_ratio = mission.samples * mission.span_s / (sample.samples * sample.span_s)
@@ -45,6 +54,9 @@ class MissionScorer(DesignScorer[K]):
 
     def true_outcome(self, design: Design) -> Outcome:
         return super()._outcome({metric.key: cautious(design, metric) for metric in self._ranked_by})
+
+    def holds(self, design: Design) -> bool:
+        return self._between is None or self._between.holds(design)
 
     def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
         return self._scoring.score(planes)
@@ -79,10 +91,10 @@ def scorer_for(
     dedicated: bool = False,
     cache_bytes: int = CACHE_BYTES,
 ) -> DesignScorer[K]:
-    """The scorer that suits the study's horizon and region."""
+    """The scorer that suits the study's horizon, region and sensors."""
     long = study.window_s > LONG_S
     many = len(study.region.coordinates) > _MANY_POINTS and study.window_s >= FEWEST_SPANS * DAY_S
-    if study.horizon == "mission" if long else many:
+    if (study.horizon == "mission" if long else many) or can_slip_between_points(study):
         return MissionScorer(study, objectives, plane_for, dedicated, cache_bytes)
     return DesignScorer(study, objectives, plane_for, dedicated, cache_bytes)
 

@@ -19,6 +19,7 @@ from orbitpool.study import Study
 
 _FEWEST, _TIMES_AS_MANY = 400, 4
 _BORDER_POINTS = 200
+_MUCH_LONGER, _NEGLIGIBLE_H = 1.1, 1 / 60
 
 
 class Finer(NamedTuple):
@@ -51,6 +52,11 @@ def finer_scores(study: Study, design: Design) -> Finer | None:
     found = Evaluator(scenario, study.reported_metrics, loss).measure(design.all_planes)
     gap = found.longest_gap
     return Finer(len(scenario.targets), spacing_km, found.scores, gap.lat_deg, gap.lon_deg)
+
+
+def is_much_longer(between_h: float, at_points_h: float) -> bool:
+    """Whether a gap between the points makes the figure at the points misleading."""
+    return between_h > _MUCH_LONGER * at_points_h + _NEGLIGIBLE_H
 
 
 def scenario_elsewhere(

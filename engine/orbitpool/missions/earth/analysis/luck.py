@@ -9,8 +9,9 @@ from orbitpool.access.scenario import Scenario
 from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.scoring import loss_case_of
 from orbitpool.metrics.metric import Metric
-from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT
+from orbitpool.metrics.revisit import AS_BUILT, METRICS
 from orbitpool.missions.earth.analysis.finer import border, finer_grid, scenario_elsewhere
 from orbitpool.study import Study
 
@@ -20,8 +21,9 @@ _PHASING_PLACES = 16
 
 
 class Luck(NamedTuple):
-    """Scores at other places, over the design's own span."""
+    """Scores at other places, over the design's own spans."""
 
+    metrics: tuple[Metric, ...]
     places: int
     elsewhere: bool
     """Whether they are new places. A region that is a list has only its own."""
@@ -44,7 +46,10 @@ def luck(study: Study, design: Design, places: int = 600, draws: int = 3) -> Luc
     A narrow sensor's longest gap can be a rare miss at one spot, which only many places will find.
     """
     scenario, rng = _scenario(study, design, min(places, _PHASING_PLACES)), np.random.default_rng(0)
-    evaluator = Evaluator(scenario, AS_BUILT)
+    # At a higher fold, one worst loss can take a minute.
+    loss = replace(loss_case_of(study), method="fast") if scenario.fold == 1 else None
+    metrics = METRICS if loss else AS_BUILT
+    evaluator = Evaluator(scenario, metrics, loss)
     own = evaluator.measure(design.all_planes).scores
     redrawn: dict[str, float] = {}
     for _ in range(0 if design.dedicated or not design.planes else draws):
@@ -59,17 +64,16 @@ def luck(study: Study, design: Design, places: int = 600, draws: int = 3) -> Luc
         ]
         scores = evaluator.measure((*planes, *design.existing_planes)).scores
         redrawn = {key: max(value, redrawn.get(key, 0.0)) for key, value in scores.items()}
-    designed = {metric.key: design.value(metric.key) for metric in AS_BUILT}
+    designed = {metric.key: design.value(metric.key) for metric in metrics}
     elsewhere = study.region.has_area
     by_phasing, tried = _worse(redrawn, own), len(scenario.targets)
     if elsewhere and places > _PHASING_PLACES:
         wide = _wide_scenario(study, design, places)
-        found = Evaluator(wide, AS_BUILT).measure(design.all_planes).scores
-        own, tried = (
-            found | {MAX_REVISIT.key: max(each[MAX_REVISIT.key] for each in (own, found))},
-            tried + len(wide.targets),
-        )
-    return Luck(tried, elsewhere, own, redrawn, _worse(own, designed) if elsewhere else (), by_phasing)
+        found = Evaluator(wide, metrics, loss).measure(design.all_planes).scores
+        own = found | {gap.key: max(own[gap.key], found[gap.key]) for gap in metrics if gap.longest_gap}
+        tried += len(wide.targets)
+    by_place = _worse(own, designed) if elsewhere else ()
+    return Luck(metrics, tried, elsewhere, own, redrawn, by_place, by_phasing)
 
 
 def _orbit(elements: tuple[float, ...]) -> tuple[float, ...]:
@@ -78,7 +82,9 @@ def _orbit(elements: tuple[float, ...]) -> tuple[float, ...]:
 
 def _worse(found: dict[str, float], than: dict[str, float]) -> tuple[Metric, ...]:
     return tuple(
-        each for each in AS_BUILT if found.get(each.key, 0) > (1 + TOLERANCE) * than[each.key] + _NEGLIGIBLE_H
+        each
+        for each in METRICS
+        if each.key in found and found[each.key] > (1 + TOLERANCE) * than[each.key] + _NEGLIGIBLE_H
     )
 
 

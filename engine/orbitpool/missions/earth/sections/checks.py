@@ -1,34 +1,39 @@
 """Can the scores be trusted? Other places, other phases, dispersions, another propagator, and the rival."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from orbitpool.evaluation.design import Design
-from orbitpool.metrics.revisit import AS_BUILT
+from orbitpool.metrics.metric import Metric
 from orbitpool.missions.earth.analysis import durability
 from orbitpool.missions.earth.analysis.coverage import flying
 from orbitpool.missions.earth.analysis.durability import Dispersions, Spread
-from orbitpool.missions.earth.analysis.finer import Finer, finer_scores
+from orbitpool.missions.earth.analysis.finer import Finer, finer_scores, is_much_longer
 from orbitpool.missions.earth.analysis.luck import TOLERANCE, Luck, luck
 from orbitpool.missions.earth.analysis.rival import cheapest_match
-from orbitpool.missions.earth.sections.cells import Earth, figures, in_prose, spread_json
+from orbitpool.missions.earth.sections.cells import Earth, figures, in_prose, loss_span, spread_json
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Analysis
-from orbitpool.present.figures import bare, cell, heading, score_table
+from orbitpool.present.figures import bare, cautious, cell, heading, score_table
 from orbitpool.present.sections import Note, Part, Table
-from orbitpool.present.wording import count, hours, money, place, span
+from orbitpool.present.wording import count, hours, listed, money, place, span
 from orbitpool.units import DAY_S
 
 _QUICK_POINT_DAYS = 6e6
 """Satellites times points times days: a second or two of work."""
 _QUICK_SATELLITE_DAYS = 2e5
-_COARSE = 1.1
-"""A max revisit this many times as long on a finer grid gets a note."""
 
 
 def _own_span(subject: Earth) -> str:
     return span(subject.study.window_s / DAY_S)
+
+
+def _spans(subject: Earth, metrics: Sequence[Metric]) -> str:
+    own, after_loss = _own_span(subject), loss_span(subject.study)
+    differs = own != after_loss and any(metric.after_loss for metric in metrics)
+    return f"Over {own}" + f" (losses: {after_loss})" * differs
 
 
 def _work_luck(subject: Earth) -> Luck | None:
@@ -57,16 +62,17 @@ def _luck(subject: Earth, found: Luck | None) -> list[Part]:
     ] * bool(found.redrawn)
     if not tried:
         return []
+    metrics = found.metrics
     if found.holds:
-        parts.append(f"Mean TAG and max revisit hold to within {TOLERANCE:.0%} {', and '.join(tried)}.")
+        parts.append(f"The revisit figures hold to within {TOLERANCE:.0%} {', and '.join(tried)}.")
     where = f"At {count(found.places, 'other place' if found.elsewhere else 'place')}"
     rows = [
-        ["As scored", *(cell(subject.design, each) for each in AS_BUILT)],
-        [where, *figures(AS_BUILT, found.as_designed)],
+        ["As scored", *(cell(subject.design, each) for each in metrics)],
+        [where, *figures(metrics, found.as_designed)],
     ]
     if found.redrawn:
-        rows.append(["At a few, with the worst redrawn phases", *figures(AS_BUILT, found.redrawn)])
-    return [*parts, Table((f"Over {_own_span(subject)}", *map(heading, AS_BUILT)), rows)]
+        rows.append(["At a few, with the worst redrawn phases", *figures(metrics, found.redrawn)])
+    return [*parts, Table((_spans(subject, metrics), *map(heading, metrics)), rows)]
 
 
 def _luck_json(_: Earth, found: Luck | None) -> dict[str, Any] | None:
@@ -94,12 +100,14 @@ def _finer(subject: Earth, finer: Finer | None) -> list[Part]:
         f"On a grid of {finer.spacing_km:,.3g} km{' and along the border' * bool(study.region.outline)}, the "
         f"longest gap is at {place(finer.lat_deg, finer.lon_deg)}. If the rows differ much, lower the grid "
         "spacing.",
-        Table((f"Over {_own_span(subject)}", *map(heading, metrics)), rows),
+        Table((_spans(subject, metrics), *map(heading, metrics)), rows),
     ]
-    if (gap_h := finer.scores[AS_BUILT[1].key]) > _COARSE * design.max_revisit_h + 1 / 60:
-        parts.append(
-            Note(f"The scores are for the study's points. Between them, max revisit reaches {hours(gap_h)}.")
-        )
+    if longer := [
+        f"{gap.in_prose} reaches {hours(finer.scores[gap.key])}"
+        for gap in metrics
+        if gap.longest_gap and is_much_longer(finer.scores[gap.key], cautious(design, gap))
+    ]:
+        parts.append(Note(f"The scores are for the study's points. Between them, {listed(longer)}."))
     return parts
 
 
