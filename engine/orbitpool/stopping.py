@@ -1,8 +1,8 @@
 """Long work that can be given up. Whoever starts it says when, and the work asks between its steps."""
 
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import Future, wait
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, wait
 from contextlib import contextmanager
 from typing import TypeVar
 
@@ -51,3 +51,19 @@ def stoppably(call: Callable[[], T]) -> T:
     while not wait([result], 0.1).done:
         check_stop()
     return result.result()
+
+
+def two_at_a_time(calls: Sequence[Callable[[], T]]) -> list[T]:
+    """Each call's result, in order. All are given up with this thread's work, or once an error is raised here."""
+    failed, unwanted = threading.Event(), stop_condition()
+
+    def work(call: Callable[[], T]) -> T:
+        with stop_when(lambda: failed.is_set() or unwanted()):
+            check_stop()
+            return call()
+
+    with ThreadPoolExecutor(2, "orbitpool-analysis") as pool:
+        try:
+            return list(pool.map(work, calls))
+        finally:
+            failed.set()

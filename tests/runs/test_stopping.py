@@ -1,13 +1,14 @@
 """However heavy the study, work that is no longer wanted ends, and what was found is kept."""
 
 import threading
+from functools import partial
 
 import pytest
 
 import orbitpool
 from orbitpool.missions.earth.scorer import slow_warning
 from orbitpool.run import Run
-from orbitpool.stopping import Stopped, check_stop, stop_when, stoppably
+from orbitpool.stopping import Stopped, check_stop, stop_when, stoppably, two_at_a_time
 from orbitpool.storage.runs import read_run
 from orbitpool.storage.studies import parse_study
 
@@ -68,6 +69,19 @@ def test_a_solver_is_not_waited_for_once_it_is_unwanted():
         stoppably(solved.wait)
     solved.set()
     assert stoppably(lambda: 7) == 7
+
+
+def test_calls_side_by_side_keep_their_order_and_end_together():
+    def endless():
+        while True:
+            check_stop()
+
+    assert two_at_a_time([partial(pow, 2, power) for power in range(5)]) == [1, 2, 4, 8, 16]
+    with pytest.raises(ZeroDivisionError):
+        two_at_a_time([lambda: 1 / 0, endless, endless])
+    asked = iter([False] * 5)
+    with pytest.raises(Stopped), stop_when(lambda: next(asked, True)):
+        two_at_a_time([endless, endless])
 
 
 def test_a_large_region_is_ranked_on_a_sample_and_shown_whole():

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from enum import StrEnum
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import existing_planes, scenario_of
 from orbitpool.missions.earth.analysis.booked import as_scored, booked_offers
+from orbitpool.missions.earth.analysis.coverage import flying
 from orbitpool.missions.earth.rideshare.refly import drawn_launch, reflown, with_launches
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.drift import tolerances
@@ -23,12 +25,15 @@ from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_drift_min_day
 from orbitpool.spacecraft.dv_budget import INJECTION_A_KM, INJECTION_I_DEG
+from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Launch, Study
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 MONTH_DAYS = YEAR_DAYS / 12
 _MOST_TRIALS, _FEWEST_TRIALS = 30, 3
 _PASSES_FOR_TRIALS = 1e8
+_PASSES_A_STATION_DAY = 20
+"""A day of one satellite's contacts with one station is counted as the work of so many passes."""
 _FEWEST_DRAWS = 12
 OWN_RANGES = "The offers' own ranges"
 
@@ -118,10 +123,10 @@ def build_up(study: Study, design: Design) -> list[Stage]:
         groups.setdefault(plane.booked_on, []).append(plane)
     ready = {name: dates[name] + deployment if name in dates else design.epoch for name in groups}
     sizes = {name: sum(plane.satellites for plane in planes) for name, planes in groups.items()}
-    stages, flying, bought = [], list(design.existing_planes), 0
+    stages, aloft, bought = [], list(design.existing_planes), 0
     for name in sorted(groups, key=lambda name: (ready[name], -sizes[name])):
-        flying, bought = flying + groups[name], bought + sizes[name]
-        scores = _scores_from(study, design, flying, ready[name], study.days)
+        aloft, bought = aloft + groups[name], bought + sizes[name]
+        scores = _scores_from(study, design, aloft, ready[name], study.days)
         stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, scores))
     return stages
 
@@ -192,9 +197,12 @@ def _as_drawn(study: Study, design: Design, rng: Generator) -> dict[str, float]:
     return Evaluator(scenario_of(study), study.as_built_metrics).measure(planes).scores
 
 
-def affordable_trials(design: Design) -> int:
+def affordable_trials(study: Study, design: Design) -> int:
     """Large designs get fewer random trials of each cause, so that all of them take a few seconds."""
-    return int(np.clip(_PASSES_FOR_TRIALS / (4 * max(design.passes, 1)), _FEWEST_TRIALS, _MOST_TRIALS))
+    delivers = any(metric.needs_stations for metric in study.as_built_metrics)
+    station_days = delivers * len(study.downlink.listed) * flying(design) * study.window_s / DAY_S
+    passes = max(design.passes + _PASSES_A_STATION_DAY * station_days, 1)
+    return int(np.clip(_PASSES_FOR_TRIALS / (4 * passes), _FEWEST_TRIALS, _MOST_TRIALS))
 
 
 def perturbed_spread(
@@ -215,7 +223,8 @@ def perturbed_spread(
 
     for label, acting in [*((cause.value, [cause]) for cause in Cause), ("All three", list(Cause))]:
         trials = (_trial(study, design, dispersions or Dispersions(), acting, rng) for _ in range(samples))
-        spreads.append(spread(label, [evaluator.measure(planes).scores for planes in trials]))
+        measured = two_at_a_time([partial(evaluator.measure, planes) for planes in trials])
+        spreads.append(spread(label, [each.scores for each in measured]))
     if any(map(has_ranges, booked_offers(study, design).values())):
         spreads.append(
             spread(OWN_RANGES, [_as_drawn(study, design, rng) for _ in range(max(samples, _FEWEST_DRAWS))])

@@ -1,6 +1,7 @@
 """One web page about a design, for someone who will not run Orbitpool."""
 
 from collections.abc import Sequence
+from functools import partial
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
@@ -24,6 +25,7 @@ from orbitpool.present.page import render
 from orbitpool.present.sections import Note, Part, Section
 from orbitpool.present.sensors import sensor_words
 from orbitpool.present.wording import count, money, span
+from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
@@ -42,17 +44,19 @@ def report_html(
     )
     sections = [_need(study), _why(study, designs, design, kept)]
     sections += [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
-    sections += [
-        _alternatives(study, designs, design, kept),
-        MANIFEST.section(subject),
-        coverage_section(study, design, [each for each in mapped if each.at_points]),
-        worst_loss_section(study, design),
-    ]
-    sections += [
-        each.section(subject)
+    analyses = [
+        each
         for each in kind_of(study).analyses()
         if each.topic in _TOPICS and (each.headline or design.passes < _MOST_PASSES_FOR_ALL)
     ]
+    sections += [_alternatives(study, designs, design, kept), MANIFEST.section(subject)]
+    sections += two_at_a_time(
+        [
+            partial(coverage_section, study, design, [each for each in mapped if each.at_points]),
+            partial(worst_loss_section, study, design),
+            *(partial(each.section, subject) for each in analyses),
+        ]
+    )
     cautions = [note.text for note in (*score_notes(study, design), *notes_of(sections))]
     sections = [
         Section(each.title, [*parts])

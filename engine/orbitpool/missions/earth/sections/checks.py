@@ -191,7 +191,9 @@ DISPERSIONS = Analysis(
     "When things go astray",
     "hold",
     "Will it hold?",
-    lambda at: durability.perturbed_spread(at.study, at.design, durability.affordable_trials(at.design)),
+    lambda at: durability.perturbed_spread(
+        at.study, at.design, durability.affordable_trials(at.study, at.design)
+    ),
     _dispersions,
     lambda _, spreads: [
         {"cause": each.cause, **{key: spread_json(values) for key, values in each.scores.items()}}
