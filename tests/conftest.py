@@ -1,3 +1,4 @@
+import gc
 from pathlib import Path
 
 import pytest
@@ -7,6 +8,12 @@ settings.register_profile("seeded", derandomize=True, deadline=None, database=No
 settings.load_profile("seeded")
 
 DATA = Path(__file__).parent / "data"
+gc.set_threshold(100_000)  # The collector would walk the libraries' objects again and again.
+
+
+def pytest_collection_modifyitems(items):
+    """The browser's tests go first: they are the longest, and a worker that began one last would end late."""
+    items.sort(key=lambda item: item.path.parent.name != "browser")
 
 
 @pytest.fixture(autouse=True, scope="session")

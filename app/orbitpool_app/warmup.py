@@ -5,6 +5,7 @@ first the pass finder, and then the kernels that other studies need. That proces
 """
 
 import atexit
+import gc
 import os
 import subprocess
 import sys
@@ -75,6 +76,7 @@ def _try_out(study: Any, evaluations: int = 4) -> None:
 
 
 if __name__ == "__main__":
+    gc.set_threshold(100_000)  # The compiler makes millions of objects, and few of them are garbage.
     passes_by_plane(scenario_of(load_study("market")).thinned(), [Plane("", 1, 6900.0, 0.0, 50.0, 0.0, 0.0)])
     print("The pass finder is compiled.", flush=True)
     if hasattr(os, "nice"):
