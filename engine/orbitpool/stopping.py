@@ -54,7 +54,7 @@ def stoppably(call: Callable[[], T]) -> T:
 
 
 def two_at_a_time(calls: Sequence[Callable[[], T]]) -> list[T]:
-    """Each call's result, in order. All are given up with this thread's work, or once an error is raised here."""
+    """Each call's result, in order. They are given up with this thread's work, or on an error here."""
     failed, unwanted = threading.Event(), stop_condition()
 
     def work(call: Callable[[], T]) -> T:

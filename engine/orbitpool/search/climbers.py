@@ -106,12 +106,15 @@ class Climbers:
                 gains[index] += min(old.at.value - place.value, LONGEST_LEAD) * old.favour
             if worse := next((place for place, _ in offers if place.value > old.at.value + LEAST_STEP), None):
                 old.least_bad = min(worse, old.least_bad or worse)
+        self._retreat_where_stuck()
+        return gains
+
+    def _retreat_where_stuck(self) -> None:
         for aim, climber in list(self._climbers.items()):
             if climber.children >= PATIENCE[aim.stage] and (retreat := climber.least_bad):
                 climber.least_bad = None
-                if confirm(retreat.genome):
+                if self._problem.confirm(retreat.genome):
                     self._move(aim, retreat)
-        return gains
 
     def _offers(
         self, candidates: Sequence[Candidate], last_stage: int

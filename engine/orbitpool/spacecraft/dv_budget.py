@@ -127,13 +127,13 @@ class StationKeeping:
         sizes_km = _RADIUS_KM + np.arange(0, LOW_ORBIT_KM, DRAG_STEP_KM)
         return np.log([self.drag_m_s2(a_km, e, i_deg, air) / 1000 for a_km in sizes_km.tolist()])
 
-    def life_years(self, orbit: Elements, after_mission: bool = False) -> float:
-        """How long the orbit lasts with no thrust; infinite past `LONGEST_LIFE_YEARS`."""
+    def life_years(
+        self, orbit: Elements, after_mission: bool = False, most: float = LONGEST_LIFE_YEARS
+    ) -> float:
+        """How long the orbit lasts with no thrust; infinite past `most`."""
         months = monthly_air(self._lifetime.solar_activity, self._end if after_mission else self._start)
         cos_i = math.cos(math.radians(orbit.i_deg))
-        return decay_years(
-            months, self._full_m2_kg, float(orbit.a_km), float(orbit.e), cos_i, LONGEST_LIFE_YEARS
-        )
+        return decay_years(months, self._full_m2_kg, float(orbit.a_km), float(orbit.e), cos_i, most)
 
     def disposal_orbit(self, orbit: Elements) -> Elements:
         """Where the satellite is left: low enough to come down in time, or above the geostationary belt."""

@@ -12,6 +12,7 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.size import PLANES
+from orbitpool.missions.earth.analysis.decay import decay_warning
 from orbitpool.missions.earth.estimator import scorer_for
 from orbitpool.missions.earth.scorer import DesignScorer, objectives_of, slow_warning
 from orbitpool.orbits.bodies import EARTH
@@ -66,7 +67,7 @@ class WalkerProblem(DesignProblem):
         )
         dearest_usd = max(self._cost_usd(kind, most_planes, limits.max_satellites) for kind in kinds)
         self.objectives = objectives_of(study, dearest_usd, [PLANES])
-        self.warning = slow_warning(study)
+        self.warning = " ".join(filter(None, [slow_warning(study), decay_warning(study)])) or None
         self._keeping = {
             kind.name: StationKeeping.of(study, kind.bus, study.start)
             for kind in kinds

@@ -11,6 +11,7 @@ from orbitpool.access.passes import passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.missions.earth.analysis.decay import decay_warning
 from orbitpool.missions.earth.estimator import scorer_for
 from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
@@ -38,7 +39,8 @@ class RideshareProblem(DesignProblem):
         self._reachable = reachable = ReachableSet(study)
         self._within_reach: set[Segment] = set()
         self._check_launches()
-        self.warning = " ".join(filter(None, [reachable.warning, slow_warning(study)])) or None
+        warnings = reachable.warning, slow_warning(study), decay_warning(study)
+        self.warning = " ".join(filter(None, warnings)) or None
         self._rules = BookingRules(study, reachable.launches, reachable.kinds)
         self.space = Space(
             (

@@ -3,6 +3,7 @@
 from typing import Any
 
 from orbitpool.missions.earth.sections import checks, lasting, losses
+from orbitpool.missions.earth.sections.decay import DECAY
 from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.missions.earth.sections.reach import REACH
 from orbitpool.missions.earth.sections.stations import STATIONS
@@ -18,6 +19,7 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     STATIONS,
     lasting.BUILD_UP,
     lasting.LOCKS,
+    DECAY,
     lasting.LIFELONG,
     lasting.MONTHS,
     checks.LUCK,
