@@ -21,6 +21,7 @@ from typing import Any
 from common import REFERENCE, print_table, timed
 
 ROOT = Path(__file__).parents[1]
+GLOBE = ROOT / "benchmarks" / "studies" / "globe.toml"
 METRICS = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
 SIZES = (4, 8, 12, 16, 20, 24)
 
@@ -37,21 +38,33 @@ def speed() -> list[float]:
     ]
 
 
-def globe(seed: int, seconds: float) -> list[float]:
-    """Designs scored, and then the best of each metric at each of `SIZES`."""
+def globe(seed: int, seconds: float) -> tuple[int, list[list[float]]]:
+    """Designs scored, and the size and `METRICS` of each on the front."""
     import orbitpool
 
-    study = orbitpool.load_study(Path(__file__).parent / "studies" / "globe.toml")
+    study = orbitpool.load_study(GLOBE)
     list(orbitpool.optimize(study, seed, evaluations=8))
     *_, last = orbitpool.optimize(study, seed, seconds=seconds, workers=2)
-    return [last.evaluations] + [
-        min(getattr(design, key) for design in last.designs if design.satellites <= size)
-        for key in METRICS
+    return last.evaluations, [
+        [getattr(each, key) for key in ("satellites", *METRICS)] for each in last.designs
+    ]
+
+
+def globe_figures(evaluations: int, front: list[list[float]]) -> list[float]:
+    """Designs scored, the hypervolume on this checkout's scale, and each metric's best at each of `SIZES`."""
+    from orbitpool import load_study
+    from orbitpool.missions.earth.scorer import objectives_of
+    from orbitpool.search.archive import hypervolume
+
+    volume = hypervolume(list(map(tuple, front)), objectives_of(load_study(GLOBE), 0.0))
+    return [evaluations, volume] + [
+        min(design[column] for design in front if design[0] <= size)
+        for column in range(1, 1 + len(METRICS))
         for size in SIZES
     ]
 
 
-def run_in(checkout: Path, *call: Any) -> list[float]:
+def run_in(checkout: Path, *call: Any) -> Any:
     path = os.pathsep.join(str(checkout / folder) for folder in ("engine", "app", "assets"))
     command = [sys.executable, __file__, "call", "--call", json.dumps(call)]
     return json.loads(subprocess.check_output(command, env=os.environ | {"PYTHONPATH": path}))
@@ -72,10 +85,12 @@ def speed_rows(earlier: Path, rounds: int) -> Iterator[tuple[object, ...]]:
 
 def globe_rows(earlier: Path, rounds: int) -> Iterator[tuple[object, ...]]:
     for name, checkout, seconds in (("This, 20 s", ROOT, 20), ("Earlier, 160 s", earlier, 160)):
-        designs, *best = medians([run_in(checkout, "globe", seed + 1, seconds) for seed in range(rounds)])
+        runs = [globe_figures(*run_in(checkout, "globe", seed + 1, seconds)) for seed in range(rounds)]
+        designs, _, *best = medians(runs)
+        volumes = ", ".join(f"{run[1]:.4f}" for run in runs)
         for index, key in enumerate(METRICS):
             values = best[index * len(SIZES) : (index + 1) * len(SIZES)]
-            yield name, f"{designs:,.0f}", key, *(f"{value:.2f}" for value in values)
+            yield name, f"{designs:,.0f}", volumes, key, *(f"{value:.2f}" for value in values)
 
 
 if __name__ == "__main__":
@@ -96,5 +111,5 @@ if __name__ == "__main__":
         if given.part == "speed":
             print_table(("Work", "Earlier", "This", "Ratio"), speed_rows(Path(folder), given.rounds))
         else:
-            headings = ("Search", "Designs", "Best (h) of up to", *map(str, SIZES))
+            headings = ("Search", "Designs", "Hypervolumes", "Best (h) of up to", *map(str, SIZES))
             print_table(headings, globe_rows(Path(folder), given.rounds))

@@ -87,6 +87,16 @@ def test_named_and_pinned_designs_reach_the_report_and_outlast_a_reload(tab):
     tab.click("Plot")
 
 
+def assert_sections_do_not_overlap_in_a_low_window(tab):
+    size = tab.page.viewport_size
+    tab.page.set_viewport_size(size | {"height": 300})
+    last, following = (
+        tab.page.get_by_text(text).last.bounding_box() for text in ("A steady error", "Month by month")
+    )
+    tab.page.set_viewport_size(size)
+    assert last["y"] + last["height"] <= following["y"]
+
+
 def test_the_details_are_drawn(tab):
     satellites = int(tab.text("[data-score=satellites]"))
     tab.click("Details")
@@ -99,6 +109,7 @@ def test_the_details_are_drawn(tab):
     tab.click("Will it hold?")
     tab.until(lambda: tab.drawn("nodes_0", "y"))
     tab.until(lambda: tab.drawn("monthly_1", "y"))
+    assert_sections_do_not_overlap_in_a_low_window(tab)
     tab.click("SGP4")
     tab.sees("skyfield's SGP4 flies them")
     row = tab.page.locator(".details tr", has_text="Mean TAG (h)").last

@@ -108,9 +108,10 @@ class Slot(View):
 
 
 def column(*parts: Any, **params: Any) -> pn.Column:
-    return pn.Column(
-        *parts, **{"sizing_mode": "stretch_both", "margin": 0, "styles": {"min-height": "0"}} | params
-    )
+    params = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"min-height": "0"}} | params
+    if params["sizing_mode"] == "stretch_width":  # Else Bokeh cuts it to its parent's height, and it spills.
+        params["styles"] = params["styles"] | {"max-height": "none"}
+    return pn.Column(*parts, **params)
 
 
 def tile(name: str, *parts: Any) -> pn.Column:

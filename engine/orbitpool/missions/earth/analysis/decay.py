@@ -81,11 +81,19 @@ def coming_down(study: Study, decays: Sequence[Decay], which: str) -> str:
     )
 
 
+def left_alone(study: Study, in_orbit: Sequence[Decay]) -> str:
+    """Their own mass and area are not known, so a TLE's drag term may tell otherwise."""
+    return (
+        "With no thrust, and the drag of this study's spacecraft, "
+        f"{coming_down(study, in_orbit, 'already in orbit')}."
+    )
+
+
 def decay_warning(study: Study) -> str | None:
     """What to tell a user whose search will lean on satellites in orbit that may not last."""
     if not (decays := decays_in_orbit(study, existing_planes(study))):
         return None
     return (
-        f"Left alone, {coming_down(study, decays, 'already in orbit')}. The scores count on all of them to "
-        "the end, so take out of [fleet] any that will not hold its altitude."
+        f"{left_alone(study, decays)} The scores count every satellite to the end, so take out of [fleet] "
+        "any that will not hold its altitude."
     )

@@ -8,6 +8,7 @@ from orbitpool.missions.earth.analysis.decay import (
     coming_down,
     decays_bought,
     decays_in_orbit,
+    left_alone,
     scores_without,
 )
 from orbitpool.missions.earth.sections.cells import Earth, in_prose
@@ -38,7 +39,7 @@ def _parts(subject: Earth, found: _Found | None) -> list[Part]:
         return []
     said = []
     if found.in_orbit:
-        said.append(f"Left alone, {coming_down(subject.study, found.in_orbit, 'already in orbit')}.")
+        said.append(left_alone(subject.study, found.in_orbit))
     if found.bought:
         said.append(f"{coming_down(subject.study, found.bought, 'that cannot hold altitude')}.")
     said.append("The scores count every satellite to the end.")
