@@ -16,6 +16,7 @@ from statistics import median
 from common import print_table, timed
 
 import orbitpool
+from orbitpool.metrics.revisit import AS_BUILT
 from orbitpool.missions.earth.analysis.luck import luck
 
 STUDIES = Path(__file__).with_name("studies")
@@ -38,7 +39,9 @@ def search(name: str, seed: int, seconds: float, window: bool) -> list[float]:
     ]
     # The figures are those of scoring afresh, and not what the search believed.
     scores = [orbitpool.evaluate(study, design.fleet).value(key) for design, key in best]
-    return [*scores, sum(luck(study, design).holds for design, _ in best), last.evaluations, first_s, peak_mb]
+    lucks = [luck(study, design) for design, _ in best]
+    holding = sum({*each.by_place, *each.by_phasing}.isdisjoint(AS_BUILT) for each in lucks)
+    return [*scores, holding, last.evaluations, first_s, peak_mb]
 
 
 def front(names: list[str], seconds: float, seeds: int, window: bool) -> Iterator[list[str]]:

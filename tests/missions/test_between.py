@@ -80,10 +80,17 @@ def test_a_daily_track_through_the_only_point_does_not():
     assert not between_of(spot).holds(threaded)
 
 
-def test_ground_beyond_the_points_latitudes_withholds_nothing():
+def test_ground_poleward_of_the_points_withholds_nothing():
     tall = Study(region=box_region(-8, 0, 8, 4, 3000), days=2, access={"min_elevation_deg": 45})
     design = evaluate(tall, Fleet((Plane("a", 2, 6900, 0, 0, 0, 0),)))
     assert design.max_revisit_h < 1 and finer_scores(tall, design).scores[MAX_REVISIT.key] == 48
+    assert between_of(tall).holds(design)
+
+
+def test_nor_does_ground_far_towards_the_equator():
+    tall = Study(region=box_region(70, 0, 90, 4, 4000), days=2, access={"min_elevation_deg": 22})
+    design = evaluate(tall, Fleet((Plane("a", 1, 7800, 0, 90, 0, 0),)))
+    assert finer_scores(tall, design).scores[MAX_REVISIT.key] > 2 * design.max_revisit_h
     assert between_of(tall).holds(design)
 
 

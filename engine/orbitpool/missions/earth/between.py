@@ -14,6 +14,7 @@ from numpy.random import Generator
 from orbitpool.access.areas import nearest
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.access.targets import Targets
+from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.sampling import LONG_S
@@ -30,6 +31,8 @@ _PLACES = 2000
 _MOST_CHECKED, _PLACE_DAYS = 200, 6000
 _CHECKED_A_POINT = 2, 12
 """The fewest and the most. With n for each point, one design in n + 1 passes even if gaps fall at random."""
+_MOST_SPREAD = 1.05
+"""Tracks over a checked place are at most this many times as far apart as over some point."""
 _FIRST_SHARE = 0.2
 """Of the checked places, those that are tried first. Most designs that fail do so there."""
 
@@ -51,6 +54,17 @@ def _width_km(sensor: AccessConstraints) -> float:
     return 2 * outer_km if sensor.look == "both" and sensor.max_elevation_deg == 90 else outer_km - inner_km
 
 
+def _comparable_deg(lats_deg: Array, own_deg: Array) -> Array:
+    """Each latitude, moved to within those that are about as easy to cover as the region's own points.
+
+    Nearer a pole, a place may be out of every orbit's reach. Nearer the equator, tracks spread out as the
+    cosine of the latitude. Every design then does worse there, and that is no luck.
+    """
+    cosine = _MOST_SPREAD * math.cos(math.radians(np.abs(own_deg).min()))
+    within_deg = np.abs(lats_deg).clip(math.degrees(math.acos(min(cosine, 1.0))), np.abs(own_deg).max())
+    return np.asarray(np.copysign(within_deg, lats_deg))
+
+
 class Between:
     """`places` fill the region. Each point shares its weight among those that are nearest to it."""
 
@@ -62,8 +76,7 @@ class Between:
         self.places = Targets(places, own.body, own.weights[owners] / np.bincount(owners)[owners])
 
         self._to_check = np.concatenate([inside, border(region.outline, len(inside) // 2)])
-        # Beyond the points' latitudes every design may do worse, and that is no luck.
-        self._to_check[:, 0] = self._to_check[:, 0].clip(own.points[:, 0].min(), own.points[:, 0].max())
+        self._to_check[:, 0] = _comparable_deg(self._to_check[:, 0], own.points[:, 0])
         self._gaps = [metric for metric in ranked_by if metric.longest_gap]
         self._loss = scoring.loss if any(metric.after_loss for metric in self._gaps) else None
         affordable = np.clip(_PLACE_DAYS * DAY_S / scenario.span_s, *np.multiply(_CHECKED_A_POINT, len(own)))
