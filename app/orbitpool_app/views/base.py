@@ -108,7 +108,8 @@ class Slot(View):
 
 
 def column(*parts: Any, **params: Any) -> pn.Column:
-    params = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"min-height": "0"}} | params
+    defaults: dict[str, Any] = {"sizing_mode": "stretch_both", "margin": 0, "styles": {"min-height": "0"}}
+    params = defaults | params
     if params["sizing_mode"] == "stretch_width":  # Else Bokeh cuts it to its parent's height, and it spills.
         params["styles"] = params["styles"] | {"max-height": "none"}
     return pn.Column(*parts, **params)
