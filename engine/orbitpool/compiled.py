@@ -9,7 +9,8 @@ from contextlib import AbstractContextManager, suppress
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from llvmlite import ir
+from numba.core import cgutils, event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
@@ -108,3 +109,19 @@ def _pointer_to(_: Any, address: Any) -> Any:
 
 pointer_to = cast(Callable[[int], Any], intrinsic(_pointer_to))
 """Inside a kernel, an address as the pointer that `numba.carray` takes."""
+
+
+def _prefetch(_: Any, address: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
+        pointer, int32 = builder.inttoptr(arguments[0], cgutils.voidptr_t), cgutils.int32_t
+        kind = ir.FunctionType(ir.VoidType(), [pointer.type, int32, int32, int32])
+        for_reading, keep_near, as_data = int32(0), int32(2), int32(1)
+        function = builder.module.declare_intrinsic("llvm.prefetch", [pointer.type], kind)
+        builder.call(function, [pointer, for_reading, keep_near, as_data])
+        return context.get_dummy_value()
+
+    return numba.types.none(address), generate
+
+
+prefetch = cast(Callable[[int], None], intrinsic(_prefetch))
+"""Inside a kernel, a hint that this address will soon be read. It does no harm if there is nothing there."""

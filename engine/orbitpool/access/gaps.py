@@ -12,7 +12,7 @@ import numpy as np
 from orbitpool.access.passes import Passes
 from orbitpool.access.rows import RISE, SET
 from orbitpool.arrays import Array, Indices
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.units import HOUR_S
 
 COARSE_POWER, COARSE_DEGRADED_POWER, FINE_POWER = 8, 16, 64
@@ -74,15 +74,15 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
     Coverage holds until the fold-th latest set among the passes that have risen.
     """
     latest[:] = 0.0
-    count, start = 0, 0.0
+    count, start = np.uint64(0), 0.0
     if len(latest) == 1:
         for row in range(len(rows)):
             rise = rows[row, RISE]
             if rise >= window_s:
                 break
             gaps[count, 0], gaps[count, 1] = start, rise
-            count += rise > start
-            start = max(start, rows[row, SET])
+            count += np.uint64(rise > start)
+            start = rows[row, SET] if rows[row, SET] > start else start
     else:
         for row in range(len(rows)):
             rise = rows[row, RISE]
@@ -91,10 +91,21 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
             _keep_latest(latest, rows[row, SET])
             if latest[0] > rise:
                 gaps[count, 0], gaps[count, 1] = start, rise
-                count += rise > start
+                count += np.uint64(rise > start)
                 start = latest[0]
     gaps[count, 0], gaps[count, 1] = start, window_s
-    return count + (window_s > start)
+    return int(np.int64(count)) + (window_s > start)
+
+
+@vector_kernel
+def _sums(lengths_s: Array, smoothed: bool) -> tuple[float, Powers]:
+    """The sum of the squares, and if `smoothed` those of the coarse and fine powers."""
+    squares, powers = 0.0, (0.0, 0.0)
+    for gap in range(len(lengths_s)):
+        squares += lengths_s[gap] * lengths_s[gap]
+    for gap in range(len(lengths_s) if smoothed else 0):
+        powers = plus_powers(powers, lengths_s[gap], False)
+    return squares, powers
 
 
 @kernel
@@ -105,15 +116,14 @@ def point_scores(
 
     `latest` and `gaps` are work space, as for `find_gaps`.
     """
-    squares = longest = longest_start = 0.0
-    powers = 0.0, 0.0
-    for gap in range(find_gaps(rows, window_s, latest, gaps)):
-        length = gaps[gap, 1] - gaps[gap, 0]
-        squares += length * length
-        if smoothed:
-            powers = plus_powers(powers, length, False)
+    count, lengths_s = find_gaps(rows, window_s, latest, gaps), gaps.reshape(-1)
+    longest = longest_start = 0.0
+    for gap in range(count):
+        start = gaps[gap, 0]
+        lengths_s[gap] = length = gaps[gap, 1] - start  # It overwrites only gaps that are done with.
         if length > longest:
-            longest, longest_start = length, gaps[gap, 0]
+            longest, longest_start = length, start
+    squares, powers = _sums(lengths_s[:count], smoothed)
     return squares / window_s, longest, longest_start, powers
 
 

@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.arrays import Array, Indices
-from orbitpool.compiled import inlined, kernel, pointer_to
+from orbitpool.compiled import address_of, inlined, kernel, pointer_to, prefetch
 
 TABLE, RANGES, ROWS, SATELLITES = range(4)
-_BUCKETS_A_ROW = 3
+_BUCKETS_A_ROW, _ROW_BYTES = 3, 24
 
 
 @inlined
@@ -62,7 +62,9 @@ def gather(handles: Indices, point: int, window_s: float, starts: NDArray[np.uin
     first = 0
     for plane in range(len(handles)):
         theirs = _rows_at(handles, plane, point)
+        next_point = address_of(theirs) + theirs.nbytes  # As a rule, its rows follow these.
         for row in range(len(theirs)):
+            prefetch(next_point + row * _ROW_BYTES)
             bucket = np.uint32(np.uint32(theirs[row, RISE] * scale + 1) - 1)
             put(rows, starts[bucket], theirs[row, RISE], theirs[row, SET], theirs[row, SATELLITE] + first)
             starts[bucket] += 1

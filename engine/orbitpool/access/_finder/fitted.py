@@ -13,7 +13,14 @@ import math
 
 import numpy as np
 
-from orbitpool.access._finder.motion import ONE_STEP_ECCENTRICITY, Track, low_eccentricity_position, state
+from orbitpool.access._finder.motion import (
+    ONE_STEP_ECCENTRICITY,
+    Track,
+    added,
+    low_eccentricity_position,
+    sin_cos,
+    state,
+)
 from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, vector_kernel
@@ -33,13 +40,45 @@ _SMOOTH = 5e-4  # The highest terms' share of the parabola's, beyond which nine 
 # Rows of a block of samples.
 _X, _Y, _Z = 0, NODES * BLOCK, 2 * NODES * BLOCK
 _TIME, _PHASE = 3 * NODES * BLOCK, (3 * NODES + 1) * BLOCK
-_SAMPLES = (3 * NODES + 2) * BLOCK
+_MEAN, _ARGP, _NODE = ((3 * NODES + row) * BLOCK for row in (2, 4, 6))  # Each a sine, then a cosine.
+_SAMPLES = (3 * NODES + 8) * BLOCK
 # Rows of the work space, after the margins. Edges are in half visits from the visit's middle.
 FIRST, LAST, DOUBT = NODES * BLOCK, (NODES + 1) * BLOCK, (NODES + 2) * BLOCK
 _PEAK, _WIDTH = (NODES + 3) * BLOCK, (NODES + 4) * BLOCK
 WORK = (NODES + 5) * BLOCK
 
 Polynomial = tuple[float, float, float, float, float, float, float, float, float]
+
+
+@inlined
+def _sample_any(track: Track, count: int, half_s: float, row: Array) -> None:
+    for node in range(NODES):
+        shift, to = half_s * _TIMES[node], row[node * BLOCK :]
+        for v in range(count):
+            to[_X + v], to[_Y + v], to[_Z + v] = state(track, row[_PHASE + v], row[_TIME + v] + shift)[0]
+
+
+@inlined
+def _sample_near_circular(track: Track, count: int, half_s: float, row: Array) -> None:
+    """The angles are found at each visit's middle, and turned to its nodes by the same steps for all."""
+    for v in range(count):
+        t = row[_TIME + v]
+        row[_MEAN + v], row[_MEAN + BLOCK + v] = sin_cos(
+            track.anomaly + row[_PHASE + v] + track.anomaly_rate * t
+        )
+        row[_ARGP + v], row[_ARGP + BLOCK + v] = sin_cos(track.argp + track.argp_rate * t)
+        row[_NODE + v], row[_NODE + BLOCK + v] = sin_cos(track.node + track.node_rate * t)
+    for node in range(NODES):
+        shift, to = half_s * _TIMES[node], row[node * BLOCK :]
+        mean_step, argp_step = sin_cos(track.anomaly_rate * shift), sin_cos(track.argp_rate * shift)
+        node_step = sin_cos(track.node_rate * shift)
+        for v in range(count):
+            to[_X + v], to[_Y + v], to[_Z + v] = low_eccentricity_position(
+                track,
+                added((row[_MEAN + v], row[_MEAN + BLOCK + v]), mean_step),
+                added((row[_ARGP + v], row[_ARGP + BLOCK + v]), argp_step),
+                added((row[_NODE + v], row[_NODE + BLOCK + v]), node_step),
+            )
 
 
 @vector_kernel
@@ -53,16 +92,10 @@ def sample_visits(track: Track, satellites: int, visits: Array, half_s: float) -
             visit = block * BLOCK + v
             row[_TIME + v] = 0.5 * (visits[visit, RISE] + visits[visit, SET])
             row[_PHASE + v] = visits[visit, SATELLITE] * TAU / satellites
-        for node in range(NODES):
-            shift, to = half_s * _TIMES[node], row[node * BLOCK :]
-            if track.e > ONE_STEP_ECCENTRICITY:
-                for v in range(count):
-                    position = state(track, row[_PHASE + v], row[_TIME + v] + shift)[0]
-                    to[_X + v], to[_Y + v], to[_Z + v] = position
-                continue
-            for v in range(count):
-                position = low_eccentricity_position(track, row[_PHASE + v], row[_TIME + v] + shift)
-                to[_X + v], to[_Y + v], to[_Z + v] = position
+        if track.e > ONE_STEP_ECCENTRICITY:
+            _sample_any(track, count, half_s, row)
+        else:
+            _sample_near_circular(track, count, half_s, row)
     return samples
 
 

@@ -17,6 +17,8 @@ from orbitpool.orbits.elements import Elements, secular_rates
 from orbitpool.units import TAU
 
 Vector = tuple[float, float, float]
+SinCos = tuple[float, float]
+"""An angle, as its sine and cosine."""
 
 LOW_ECCENTRICITY = 0.11
 """Beyond this, a pass can lie so far from its conjunction that a fit around that seldom holds."""
@@ -62,7 +64,7 @@ def wrapped(angle: float) -> float:
 
 
 @inlined
-def sin_cos(angle: float) -> tuple[float, float]:
+def sin_cos(angle: float) -> SinCos:
     """Sine and cosine to 1e-11, from the half angle's Taylor series. Unlike libm's, it vectorises."""
     x = 0.5 * wrapped(angle)
     y = x * x
@@ -71,6 +73,18 @@ def sin_cos(angle: float) -> tuple[float, float]:
     c = 1 / 40320 + y * (-1 / 3628800 + y * (1 / 479001600 + y * (-1 / 87178291200 + y / 20922789888000)))
     c = 1 + y * (-1 / 2 + y * (1 / 24 + y * (-1 / 720 + y * c)))
     return 2 * s * c, c * c - s * s
+
+
+@inlined
+def arc_tangent(y: float, x: float) -> float:
+    """`atan2` to 2e-8, by Abramowitz and Stegun's polynomial 4.4.49. Unlike libm's, it vectorises."""
+    steep = abs(y) > abs(x)
+    z = (abs(x) if steep else abs(y)) / (abs(y) if steep else abs(x))
+    w = z * z
+    high = -0.0752896400 + w * (0.0429096138 + w * (-0.0161657367 + w * 0.0028662257))
+    low = -0.3333314528 + w * (0.1999355085 + w * (-0.1420889944 + w * (0.1065626393 + w * high)))
+    angle = math.pi / 2 - z * (1 + w * low) if steep else z * (1 + w * low)
+    return math.copysign(math.pi - angle if x < 0 else angle, y)
 
 
 @inlined
@@ -85,15 +99,22 @@ def dot(a: Vector, b: Vector) -> float:
 
 
 @inlined
-def _kepler_step(e: float, mean: float) -> tuple[float, float]:
-    """The sine and cosine of the eccentric anomaly, for a small e."""
-    sin, cos = sin_cos(mean)
-    lead = e * sin * (1 + e * cos)
-    sin, cos = sin_cos(mean + lead)
+def added(first: SinCos, second: SinCos) -> SinCos:
+    """Those of the sum of two angles."""
+    cos, sin = turned(first[1], first[0], second[0], second[1])
+    return sin, cos
+
+
+@inlined
+def _kepler_step(e: float, mean: SinCos) -> SinCos:
+    """From the mean anomaly to the eccentric one, for a small e."""
+    lead = e * mean[0] * (1 + e * mean[1])
+    y = lead * lead
+    sin_lead = lead * (1 + y * (-1 / 6 + y * (1 / 120 - y * (1 / 5040))))
+    sin, cos = added(mean, (sin_lead, 1 + y * (-1 / 2 + y * (1 / 24 + y * (-1 / 720 + y * (1 / 40320))))))
     slope, error = 1 - e * cos, e * sin - lead
     step = error / (slope + 0.5 * e * sin * error)  # One Halley step on Kepler's equation.
-    cos, sin = turned(cos, sin, step - step**3 / 6, 1 - 0.5 * step * step)
-    return sin, cos
+    return added((sin, cos), (step - step**3 / 6, 1 - 0.5 * step * step))
 
 
 @inlined
@@ -112,17 +133,12 @@ def _state_at(track: Track, sin: float, cos: float, t: float) -> tuple[Vector, V
 
 
 @inlined
-def low_eccentricity_position(track: Track, phase: float, t: float) -> Vector:
-    """Position of the satellite `phase` ahead of the plane's first, up to `ONE_STEP_ECCENTRICITY`."""
-    e = track.e
-    mean = track.anomaly + phase + track.anomaly_rate * t
+def low_eccentricity_position(track: Track, mean: SinCos, argp: SinCos, node: SinCos) -> Vector:
+    """Position from the angles of that moment, up to `ONE_STEP_ECCENTRICITY`."""
+    a, e = track.a_km, track.e
     sin, cos = _kepler_step(e, mean)
-    sin_argp, cos_argp = sin_cos(track.argp + track.argp_rate * t)
-    to_node, ahead = turned(
-        track.a_km * (cos - e), track.a_km * math.sqrt(1 - e * e) * sin, sin_argp, cos_argp
-    )
-    sin_node, cos_node = sin_cos(track.node + track.node_rate * t)
-    x, y = turned(to_node, ahead * track.cos_i, sin_node, cos_node)
+    to_node, ahead = turned(a * (cos - e), a * math.sqrt(1 - e * e) * sin, argp[0], argp[1])
+    x, y = turned(to_node, ahead * track.cos_i, node[0], node[1])
     return x, y, ahead * track.sin_i
 
 
@@ -131,7 +147,7 @@ def low_eccentricity_state(track: Track, phase: float, t: float) -> tuple[Vector
     """`state` up to `ONE_STEP_ECCENTRICITY`, with no loop, so that it vectorises."""
     e = track.e
     mean = track.anomaly + phase + track.anomaly_rate * t
-    sin, cos = _kepler_step(e, mean)
+    sin, cos = _kepler_step(e, sin_cos(mean))
     return _state_at(track, sin, cos, t)
 
 

@@ -4,13 +4,16 @@ import math
 
 import numpy as np
 
-from orbitpool.access._finder.motion import Track, Vector, sin_cos, turned, wrapped
+from orbitpool.access._finder.motion import Track, Vector, arc_tangent, sin_cos, turned, wrapped
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.arrays import Array
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.units import TAU
 
 _NARROWINGS = 3
+_BLOCK = 256
+_PERIGEE, _LOW, _HIGH, _START, _END = range(0, 5 * _BLOCK, _BLOCK)
+"""Rows of a flat block of arcs: the time of perigee, and each end as a true anomaly and as a time from it."""
 
 
 @kernel
@@ -56,41 +59,45 @@ def _perifocal(track: Track, direction: Vector, t: float) -> tuple[float, float]
 def _since_perigee_s(track: Track, true: float) -> float:
     e, (sin, cos) = track.e, sin_cos(true)
     sin *= math.sqrt(1 - e * e)
-    return (math.atan2(sin, e + cos) - e * sin / (1 + e * cos)) / track.anomaly_rate
+    return (arc_tangent(sin, e + cos) - e * sin / (1 + e * cos)) / track.anomaly_rate
 
 
-@inlined
-def _within_cap(
-    track: Track, centre: Vector, cap_rad: float, perigee_s: float, mean: float, true: float
-) -> tuple[float, float]:
-    """When, within `perigee_arc` of one perigee passage, the satellite may be within the cap.
+@vector_kernel
+def _narrow_to_cap(track: Track, centre: Vector, cap_rad: float, arcs: Array, count: int) -> None:
+    """Shorten the arcs of a block to where the satellite may be within the cap. Some become empty.
 
-    Seen from the orbit, the centre moves by at most δ either side of an interval's middle. If it is then at
+    Seen from the orbit, the centre moves by at most δ either side of an arc's middle. If it is then at
     an angle β from the plane and at true anomaly c, the satellite's true anomaly ν must satisfy
 
         cos(ν - c) cos β >= cos(cap + δ)
 
-    That gives a shorter interval, and so a smaller δ for the next round. It is empty if there is no pass.
+    That gives a shorter arc, and so a smaller δ for the next round.
     """
-    spin, low, high = abs(track.node_rate) + abs(track.argp_rate), -true, true
-    start, end = -mean / track.anomaly_rate, mean / track.anomaly_rate
-    for _ in range(_NARROWINGS):
-        widest = cap_rad + spin * (end - start) / 2
-        if widest >= math.pi / 2:
-            break
-        x, y = _perifocal(track, centre, perigee_s + (start + end) / 2)
-        least, in_plane = sin_cos(widest)[1], math.sqrt(x * x + y * y)
-        if in_plane <= least:
-            return 0.0, 0.0
-        middle = (low + high) / 2
-        at, half = middle + wrapped(math.atan2(y, x) - middle), math.acos(least / in_plane)
-        if at + half - TAU > low or at - half + TAU < high:  # The cap reaches round to the arc's other end.
-            break
-        low, high = max(low, at - half), min(high, at + half)
-        if high <= low:
-            return 0.0, 0.0
-        start, end = _since_perigee_s(track, low), _since_perigee_s(track, high)
-    return perigee_s + start, perigee_s + end
+    spin = abs(track.node_rate) + abs(track.argp_rate)
+    for arc in range(count):
+        low, high, start, end = arcs[_LOW + arc], arcs[_HIGH + arc], arcs[_START + arc], arcs[_END + arc]
+        widest, middle = cap_rad + spin * (end - start) / 2, (low + high) / 2
+        x, y = _perifocal(track, centre, arcs[_PERIGEE + arc] + (start + end) / 2)
+        least = sin_cos(widest)[1]
+        spare = x * x + y * y - least * least
+        at, half = middle + wrapped(arc_tangent(y, x) - middle), arc_tangent(math.sqrt(abs(spare)), least)
+        in_one_piece = (at + half - TAU <= low) & (at - half + TAU >= high)  # The cap may reach round.
+        bounds = widest < math.pi / 2
+        low = at - half if bounds & in_one_piece & (at - half > low) else low
+        high = at + half if bounds & in_one_piece & (at + half < high) else high
+        arcs[_LOW + arc], arcs[_HIGH + arc] = low, low if bounds & (spare <= 0) else high
+        arcs[_START + arc], arcs[_END + arc] = _since_perigee_s(track, low), _since_perigee_s(track, high)
+
+
+@inlined
+def _without_empty(arcs: Array, count: int) -> int:
+    """Move a block's other arcs to its front, and count them."""
+    kept = 0
+    for arc in range(count):
+        for row in (_PERIGEE, _LOW, _HIGH, _START, _END):
+            arcs[row + kept] = arcs[row + arc]
+        kept += arcs[_HIGH + arc] > arcs[_LOW + arc]
+    return kept
 
 
 @kernel
@@ -103,12 +110,23 @@ def perigee_intervals(
     The apogee must be well above that radius, or intervals that touch would cut a pass in two.
     """
     mean, true = perigee_arc(track, radius_km)
-    rate = track.anomaly_rate
-    intervals, count = np.empty((satellites * (int(window_s * rate / TAU) + 3), 3)), 0
+    rate, arcs = track.anomaly_rate, np.empty(5 * _BLOCK)
+    intervals, used = np.empty((satellites * (int(window_s * rate / TAU) + 3), 3)), 0
     for slot in range(satellites):
         first_s = -wrapped(track.anomaly + TAU * slot / satellites) / rate
-        for turn in range(int((window_s * rate + mean - first_s * rate) / TAU) + 1):
-            start, end = _within_cap(track, centre, cap_rad, first_s + turn * TAU / rate, mean, true)
-            put(intervals, count, max(0.0, start), min(window_s, end), slot)
-            count += min(window_s, end) > max(0.0, start)
-    return intervals[:count]
+        turns = int((window_s * rate + mean - first_s * rate) / TAU) + 1
+        for first in range(0, turns, _BLOCK):
+            count = min(_BLOCK, turns - first)
+            for arc in range(count):
+                arcs[_PERIGEE + arc] = first_s + (first + arc) * TAU / rate
+                arcs[_LOW + arc], arcs[_HIGH + arc] = -true, true
+                arcs[_START + arc], arcs[_END + arc] = -mean / rate, mean / rate
+            for _ in range(_NARROWINGS):
+                _narrow_to_cap(track, centre, cap_rad, arcs, count)
+                count = _without_empty(arcs, count)
+            for arc in range(count):
+                start = max(0.0, arcs[_PERIGEE + arc] + arcs[_START + arc])
+                end = min(window_s, arcs[_PERIGEE + arc] + arcs[_END + arc])
+                put(intervals, used, start, end, slot)
+                used += end > start
+    return intervals[:used]

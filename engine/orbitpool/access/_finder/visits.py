@@ -8,11 +8,11 @@ import math
 
 import numpy as np
 
-from orbitpool.access._finder.motion import LOW_ECCENTRICITY, Track, sin_cos, wrapped
+from orbitpool.access._finder.motion import LOW_ECCENTRICITY, Track, arc_tangent, sin_cos, wrapped
 from orbitpool.access._finder.tiles import LAT, LON
-from orbitpool.access.rows import put
-from orbitpool.arrays import Array
-from orbitpool.compiled import inlined, kernel
+from orbitpool.access.rows import RISE, SATELLITE, SET
+from orbitpool.arrays import Array, Indices
+from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.units import TAU
 
 MAX_SWEEP_RAD, _SWEEP_LOST_TO_E = 1.07, 4.5
@@ -21,7 +21,8 @@ falls with eccentricity. Both are measured, and bear only on speed."""
 MAX_DRIFT = 0.2
 """The fastest that the tile may move along the plane, as a share of the satellite's rate."""
 _SLACK_RAD = 0.01  # Covers the error of a conjunction's time.
-_PREDICTION_RAD = 0.3  # Covers the error of the first guess at it.
+_KNOT_RAD = 0.25
+"""How far the body may turn between two knots, along which the lead is taken to be straight."""
 
 
 @kernel
@@ -33,7 +34,7 @@ def visit_span(track: Track, cap_rad: float) -> tuple[float, float]:
     """
     rate, spin = track.anomaly_rate + track.argp_rate, abs(track.node_rate)
     lead = cap_rad + 2 * track.e * (1 + track.e) + _SLACK_RAD
-    furthest = cap_rad + spin * (2 * lead + _PREDICTION_RAD) / (rate * (1 - MAX_DRIFT))
+    furthest = cap_rad + spin * 2 * lead / (rate * (1 - MAX_DRIFT))
     if track.e > LOW_ECCENTRICITY or furthest > 1.3 or spin > MAX_DRIFT * rate * math.cos(furthest):
         return 0.0, 0.0
     half_s = lead / (rate - spin / math.cos(furthest))
@@ -54,7 +55,7 @@ def _lead(track: Track, sin_lat: float, cos_lat: float, lon: float, t: float) ->
     x, y = cos_lat * cos, cos_lat * sin * track.cos_i + sin_lat * track.sin_i
     turning = -track.node_rate * cos_lat * (x * cos * track.cos_i + y * sin) / (x * x + y * y)
     rate = track.anomaly_rate + track.argp_rate
-    return track.anomaly + track.argp + rate * t - math.atan2(y, x), rate - turning
+    return track.anomaly + track.argp + rate * t - arc_tangent(y, x), rate - turning
 
 
 @kernel
@@ -91,36 +92,62 @@ def _near_plane_intervals(track: Track, tile: Array, band_rad: float, start_s: f
 
 
 @kernel
+def _knots(intervals: Array, longest_s: float) -> tuple[Array, Indices]:
+    """Times that cut each interval into equal pieces of at most `longest_s`, and each one's first of them."""
+    firsts = np.zeros(len(intervals) + 1, np.int64)
+    for each in range(len(intervals)):
+        firsts[each + 1] = firsts[each] + 2 + int((intervals[each, 1] - intervals[each, 0]) / longest_s)
+    times = np.empty(firsts[-1])
+    for each in range(len(intervals)):
+        pieces = firsts[each + 1] - firsts[each] - 1
+        step_s = (intervals[each, 1] - intervals[each, 0]) / pieces
+        for knot in range(pieces + 1):
+            times[firsts[each] + knot] = intervals[each, 0] + knot * step_s
+    return times, firsts
+
+
+@vector_kernel
+def _leads(track: Track, tile: Array, times: Array) -> Array:
+    """`_lead` at each time, in the first row, and its rate in the second."""
+    sin_lat, cos_lat, lon = math.sin(tile[LAT]), math.cos(tile[LAT]), tile[LON]
+    found = np.empty((2, len(times)))
+    leads, rates = found[0], found[1]
+    for each in range(len(times)):
+        leads[each], rates[each] = _lead(track, sin_lat, cos_lat, lon, times[each])
+    return found
+
+
+@kernel
 def find_visits(
     track: Track, satellites: int, tile: Array, band_rad: float, half_s: float, window_s: float
 ) -> Array:
-    """The (start, end, satellite) of each visit to the tile. A visit may reach beyond the window."""
+    """The (start, end, satellite) of each visit to the tile. A visit may reach beyond the window.
+
+    A conjunction is where the lead is a whole number of the satellites' spacings. Its time is interpolated
+    between knots, and then corrected by one step of Newton's method.
+    """
     intervals = _near_plane_intervals(track, tile, band_rad, -half_s, window_s + half_s)
+    knots, firsts = _knots(intervals, _KNOT_RAD / abs(track.node_rate))
     spacing, orbit_rate = TAU / satellites, track.anomaly_rate + track.argp_rate
-    most = 0
+    leads, most = _leads(track, tile, knots)[0], 0
     for interval in range(len(intervals)):
-        most += 2 + int(
-            (intervals[interval, 1] - intervals[interval, 0]) * orbit_rate * (1 + MAX_DRIFT) / spacing
-        )
-    visits = np.empty((most, 3))
-    count = 0
-    sin_lat, cos_lat, lon = math.sin(tile[LAT]), math.cos(tile[LAT]), tile[LON]
+        first, last = firsts[interval], firsts[interval + 1] - 1
+        for knot in range(first, last):  # Undo the jumps of a whole turn.
+            expected = leads[knot] + orbit_rate * (knots[knot + 1] - knots[knot])
+            leads[knot + 1] = expected + wrapped(leads[knot + 1] - expected)
+        most += 2 + int((leads[last] - leads[first]) / spacing)
+    visits, guesses, count = np.empty((most, 3)), np.empty(most), 0
     for interval in range(len(intervals)):
-        t, last = intervals[interval, 0], intervals[interval, 1]
-        lead, rate = _lead(track, sin_lat, cos_lat, lon, t)
-        turn = math.ceil(lead / spacing)
-        t += (turn * spacing - lead) / rate
-        while t <= last + _PREDICTION_RAD / orbit_rate:
-            for _ in range(8):
-                lead, rate = _lead(track, sin_lat, cos_lat, lon, t)
-                miss = wrapped(turn * spacing - lead)
-                t += miss / rate
-                if abs(miss) < 0.05:
-                    break
-            if t > last:
-                break
-            put(visits, count, t - half_s, t + half_s, -turn % satellites)
-            count += 1
-            turn += 1
-            t += spacing / rate
+        turn = math.ceil(leads[firsts[interval]] / spacing)
+        slot = -turn % satellites
+        for knot in range(firsts[interval], firsts[interval + 1] - 1):
+            slope = (knots[knot + 1] - knots[knot]) / (leads[knot + 1] - leads[knot])
+            while turn * spacing < leads[knot + 1] and count < most:
+                guesses[count] = knots[knot] + slope * max(turn * spacing - leads[knot], 0.0)
+                visits[count, SATELLITE] = slot
+                count, turn, slot = count + 1, turn + 1, slot - 1 if slot else satellites - 1
+    found = _leads(track, tile, guesses[:count])
+    for visit in range(count):
+        t = guesses[visit] - wrapped(found[0, visit] + visits[visit, SATELLITE] * spacing) / found[1, visit]
+        visits[visit, RISE], visits[visit, SET] = t - half_s, t + half_s
     return visits[:count]
