@@ -12,6 +12,8 @@ from orbitpool.search.operators import Operators
 from orbitpool.search.problem import Candidate, Gene, Member, Objective, Outcome, Space
 
 OBJECTIVES = (Objective("size", 1, 0, 9), Objective("a", 0.1, 0, 1), Objective("b", 0.1, 0, 1))
+PAIRS = Aim(2, 1, COARSE)
+"""That of the climber among genomes of two beacons."""
 
 
 class Screened(Beacons):
@@ -48,12 +50,12 @@ def candidate(name, coarse, fine, violation=0.0):
 def stands_on(climbers):
     """The names of the coarse climber's genome and the fine one's."""
     rng = np.random.default_rng(0)
-    return [climbers.parents().pair(stage, rng)[1][0][0] for stage in (COARSE, FINE)]
+    return [climbers.parents().pair(stage, rng.random(), rng)[1][0][0] for stage in (COARSE, FINE)]
 
 
 def sizes_drawn(climbers, sizes):
     rng, parents = np.random.default_rng(0), climbers.parents()
-    drawn = Counter(len(parents.pair(COARSE, rng)[1]) for _ in range(4000))
+    drawn = Counter(len(parents.pair(COARSE, rng.random(), rng)[1]) for _ in range(4000))
     return [drawn[size] / 4000 for size in sizes]
 
 
@@ -145,7 +147,14 @@ def test_the_misses_effort_goes_to_those_that_are_near():
 def test_a_child_is_set_against_its_climber_on_the_same_screen():
     climbers = climbers_of(Screened(), [((0.0,), (0.3,))])
     better, worse, unrivalled = ((0.0,), (0.4,)), ((0.0,), (0.2,)), ((0.0,), (0.1,), (0.2,))
-    assert climbers.parents().promising([better, worse, unrivalled], [COARSE] * 3) == [True, False, True]
+    assert climbers.parents().promising([better, worse, unrivalled], [PAIRS] * 3) == [True, False, True]
+
+
+def test_a_child_that_the_screen_cannot_tell_from_its_parent_is_not_scored():
+    climbers = climbers_of(Screened(), [((0.0,), (0.3,))])
+    twins = [((0.0,), (0.3 + step,)) for step in (-1e-6, 1e-6)]
+    assert climbers.parents().promising(twins, [PAIRS] * 2) == [False, False]
+    assert climbers.parents().promising(twins, [PAIRS._replace(niche=3)] * 2) == [False, True]
 
 
 def test_a_climber_is_screened_once_though_batches_overlap():
@@ -153,7 +162,7 @@ def test_a_climber_is_screened_once_though_batches_overlap():
     problem.screen = lambda genomes: seen.extend(genomes) or Screened.screen(problem, genomes)
     climbers = climbers_of(problem, [genome])
     for parents in (climbers.parents(), climbers.parents()):
-        parents.promising([((0.0,), (0.4,))], [COARSE])
+        parents.promising([((0.0,), (0.4,))], [PAIRS])
     assert seen.count(genome) == 1
 
 

@@ -5,6 +5,8 @@ from collections.abc import Callable, Hashable, Sequence
 from itertools import chain, count
 from typing import Generic, TypeVar
 
+import numpy as np
+
 from orbitpool.access.contacts import Contacts, plane_contacts
 from orbitpool.access.passes import PlanePasses, plane_passes
 from orbitpool.access.scenario import Scenario
@@ -84,9 +86,14 @@ class PlaneCache(Generic[K]):
         with self._lock:
             self._bytes += more_bytes
             if self._bytes > self._most_bytes:
-                self._bytes, room = 0, self._most_bytes - self._most_bytes // _REFILL
-                for key, entry in sorted(self._entries.items(), key=lambda item: -item[1].used):
-                    if self._bytes > room:
-                        del self._entries[key]
-                    else:
-                        self._bytes += entry.size
+                self._free()
+
+    def _free(self) -> None:
+        """Drop the entries that have gone unused the longest."""
+        keys, entries = list(self._entries), list(self._entries.values())
+        latest_first = np.argsort([-entry.used for entry in entries], kind="stable")
+        sizes = np.array([entry.size for entry in entries])[latest_first]
+        kept = 1 + int(sizes.cumsum().searchsorted(self._most_bytes - self._most_bytes // _REFILL, "right"))
+        self._bytes = int(sizes[:kept].sum())
+        for index in latest_first[kept:].tolist():
+            del self._entries[keys[index]]

@@ -33,6 +33,8 @@ FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 140, 260
 """Of those, the share bred from the fine stage's climbers, and the batches over which it is reached."""
 CHAMPION_SHARE = 0.5
 _SEEN_LIMIT = 200_000
+_FRONT_EVERY = 8
+"""Once few children are bred from the whole front, it is sorted into niches only every so many batches."""
 
 
 class _Front(NamedTuple):
@@ -114,7 +116,8 @@ class Adaptive(Algorithm):
 
     def ask(self) -> Sequence[Genome]:
         self._asked += 1
-        if self._version != self._archive.version:
+        settled = self._climbers and self._told > BROAD_BATCHES
+        if self._version != self._archive.version and not (settled and self._asked % _FRONT_EVERY):
             self._front, self._version = _by_niche(self._archive), self._archive.version
         front = self._front if self._front.niches and self._asked > RANDOM_BATCHES else None
         shares = [record.shares() for record in self._records]
@@ -161,8 +164,10 @@ class Adaptive(Algorithm):
                 climbers, stage = generation.source(rng)
                 shares = generation.shares[stage]
                 operator = bisect(shares, operator_draw * shares[-1])
+                # Siblings then stand together, and find their parent's passes still in the processor's cache.
+                share = (index + rng.random()) / BATCH
                 aim, parent, mate = (
-                    climbers.pair(stage, rng) if climbers else (None, *generation.front.pair(rng))
+                    climbers.pair(stage, share, rng) if climbers else (None, *generation.front.pair(rng))
                 )
                 generation.origins[index] = _Origin(operator, aim)
                 child = self._operators[operator](parent, mate, rng)
@@ -173,15 +178,15 @@ class Adaptive(Algorithm):
 
 
 def _sifted(generation: _Generation, indices: range, genomes: Sequence[Genome]) -> Sequence[Genome]:
-    stages = {
-        place: origin.aim.stage
+    aims = {
+        place: origin.aim
         for place, index in enumerate(indices)
         if genomes[place] and (origin := generation.origins[index]) and origin.aim
     }
-    if not stages or generation.climbers is None:
+    if not aims or generation.climbers is None:
         return genomes
-    verdicts = generation.climbers.promising([genomes[place] for place in stages], list(stages.values()))
-    worthy = dict(zip(stages, verdicts, strict=True))
+    verdicts = generation.climbers.promising([genomes[place] for place in aims], list(aims.values()))
+    worthy = dict(zip(aims, verdicts, strict=True))
     return [genome if worthy.get(place, True) else NO_GENOME for place, genome in enumerate(genomes)]
 
 

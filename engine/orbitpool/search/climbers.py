@@ -24,6 +24,8 @@ from orbitpool.search.problem import Candidate, Genome, Outcome, Problem
 COARSE, FINE = 0, 1
 SCREEN_MARGIN = 0.0, 0.02
 """By stage and in boxes, how much worse than a climber a child may look on the screen and still be scored."""
+ALIKE = 0.005
+"""In boxes. A child that is this near its parent on the screen is as good as the same design."""
 PATIENCE = math.inf, 32
 """By stage, after how many children that are no better a climber retreats."""
 PENALTY = 4.0
@@ -60,8 +62,8 @@ class _Climber:
     favour: float
     children: int = 0
     least_bad: _Place | None = None
-    to_beat: float = math.nan
-    """The value that a child needs on the screen, once the climber has been screened itself."""
+    screened: float = math.nan
+    """Its value on the screen, once that has been needed."""
 
 
 def _values_by_aim(archive: Archive, outcome: Outcome, stage: int) -> Iterable[tuple[Aim, float]]:
@@ -145,35 +147,45 @@ class Parents:
         """COARSE, if there are no guides."""
         self._shares = [list(accumulate(self._efforts(stage))) for stage in range(self.last_stage + 1)]
 
-    def pair(self, stage: int, rng: Generator) -> tuple[Aim, Genome, Genome]:
-        """A climber of that stage by the problem's favour, its genome, and that of a climber near it."""
+    def pair(self, stage: int, share: float, rng: Generator) -> tuple[Aim, Genome, Genome]:
+        """The climber at this `share` of that stage's effort, its genome, and that of a climber near it."""
         shares = self._shares[stage]
-        last, index = len(shares) - 1, bisect(shares, rng.random() * shares[-1])
+        last, index = len(shares) - 1, bisect(shares, share * shares[-1])
         near = index + round(rng.standard_normal() * max(last * MATE_SPREAD, 2))
         return self._aims[index], self._genomes[index], self._genomes[min(max(near, 0), last)]
 
-    def promising(self, children: Sequence[Genome], stages: Sequence[int]) -> list[bool]:
-        """Whether each beats a climber of its niche and stage on the screen, or has no such test."""
+    def promising(self, children: Sequence[Genome], bred_for: Sequence[Aim]) -> list[bool]:
+        """Whether each beats a climber of its niche and stage on the screen, or has no such test.
+
+        `bred_for` has each parent's aim. A child that the screen cannot tell from its parent fails.
+        """
         rough = self._problem.screen(children)
         if rough is None:
             return [True] * len(children)
         contests = [
-            [
-                (aim, self._climbers[aim], value)
-                for aim, value in _values_by_aim(self._archive, each, stage)
+            {
+                aim: value
+                for aim, value in _values_by_aim(self._archive, each, own.stage)
                 if aim in self._climbers
-            ]
-            for each, stage in zip(rough, stages, strict=True)
+            }
+            for each, own in zip(rough, bred_for, strict=True)
         ]
-        self._screen({aim: rival for own in contests for aim, rival, _ in own if math.isnan(rival.to_beat)})
-        return [not own or any(value <= rival.to_beat for _, rival, value in own) for own in contests]
+        self._screen([aim for values in contests for aim in values])
+        return list(map(self._wins, contests, bred_for))
 
-    def _screen(self, rivals: dict[Aim, _Climber]) -> None:
+    def _wins(self, values: dict[Aim, float], own: Aim) -> bool:
+        behind = {aim: value - self._climbers[aim].screened for aim, value in values.items()}
+        if abs(behind.get(own, math.inf)) < ALIKE:
+            return False
+        return not behind or min(behind.values()) <= SCREEN_MARGIN[own.stage]
+
+    def _screen(self, aims: Iterable[Aim]) -> None:
+        rivals = {aim: self._climbers[aim] for aim in aims if math.isnan(self._climbers[aim].screened)}
         if genomes := list(dict.fromkeys(rival.at.genome for rival in rivals.values())):
             found = dict(zip(genomes, self._problem.screen(genomes) or (), strict=True))
             for aim, rival in rivals.items():
                 values = dict(_values_by_aim(self._archive, found[rival.at.genome], aim.stage))
-                rival.to_beat = values.get(aim, math.inf) + SCREEN_MARGIN[aim.stage]
+                rival.screened = values.get(aim, math.inf)
 
     def _efforts(self, stage: int) -> list[float]:
         efforts = {aim: climber.favour * (aim.stage == stage) for aim, climber in self._climbers.items()}

@@ -76,6 +76,11 @@ def slow_warning(study: Study) -> str | None:
     return None
 
 
+def _without_pools(measured: Measurement) -> Measurement:
+    """They are large, and a design does not need them."""
+    return measured._replace(pools={}) if measured.pools else measured
+
+
 def _screening_targets(region: Targets) -> Targets | None:
     """A few points from the southernmost to the northernmost, since coverage depends mostly on latitude."""
     order = np.argsort(region.points[:, 0], kind="stable")
@@ -152,7 +157,7 @@ class DesignScorer(Generic[K]):
         if self._ranking is self._scoring.evaluator:
             if len(self._measured) > _MEASUREMENTS_KEPT:
                 self._measured = {}
-            self._measured.update(zip(fleets, (each._replace(pools={}) for each in measured), strict=True))
+            self._measured.update(zip(fleets, map(_without_pools, measured), strict=True))
         return [
             self._guided_outcome([entry.plane for entry in fleet], each)
             for fleet, each in zip(fleets, measured, strict=True)

@@ -41,6 +41,10 @@ class BookingRules:
         self._most_launches = min(limits.max_launches or self._most_planes, self._most_planes)
         heaviest_kg = limits.max_satellites * max(kind.launched_kg for kind in kinds)
         self._crowded = not all(self._has_room(name, heaviest_kg) for name in self._offers)
+        self._only_counted = not (
+            self.required or self._crowded or self._capped or limits.budget_usd is not None
+        )
+        """Whether a booking is sure to hold if it has few enough planes and satellites."""
         self._check()
 
     def cost_usd(self, seats: Sequence[int], counts: Sequence[int]) -> float:
@@ -67,7 +71,10 @@ class BookingRules:
 
         Each required launch must be among `seats`. It keeps its fewest seats, or just those that are booked.
         """
-        limits, names, floors = self._study.limits, [self.names[seat] for seat in seats], [0] * len(counts)
+        limits = self._study.limits
+        if self._only_counted and len(seats) <= self._most_launches and sum(counts) <= limits.max_satellites:
+            return any(counts)
+        names, floors = [self.names[seat] for seat in seats], [0] * len(counts)
         for name in self.required:
             aboard = [plane for plane in range(len(names)) if names[plane] == name]
             while (short := self._fewest[name] - sum(counts[each] for each in aboard)) > 0 or (
