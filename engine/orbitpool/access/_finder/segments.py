@@ -46,7 +46,7 @@ _STEEP = 0.7
 """|m1 - m0| / B beyond which an edge is solved for. It is over 1/2 so that the slope is far from zero."""
 _TOLERANCE_S = 0.1
 _NO_BOUND = 1e30
-_BLOCK = 256
+_BLOCK, _ONE = 256, np.uint64(1)
 _MARGIN, _FIRST, _SECOND, _SHARE, _CURVE, _STEP = range(6, 12)
 """Rows of a block of edges, after those that `locate` reads and writes."""
 
@@ -171,6 +171,34 @@ def _extend(table: Array, first: int, used: int, rise: float, end: float, slot: 
 
 
 @kernel
+def _join_proved(
+    nodes: Array,
+    verdicts: Array,
+    seen: Array,
+    listed: Indices,
+    window_s: float,
+    table: Array,
+    first: int,
+    used: int,
+) -> tuple[int, int]:
+    """`_extend` by the `listed` segments, up to the first in doubt. Gives the rows used and segments taken.
+
+    No array is replaced in this loop, so numba need not count references to them at each step.
+    """
+    for index in range(len(listed)):
+        k = np.uint64(listed[index])
+        if verdicts[k] > _EDGE:
+            return used, index
+        slot, rise, end = nodes[SLOT, k], max(nodes[TIME, k], 0.0), min(nodes[TIME, k + _ONE], window_s)
+        if verdicts[k] == _EDGE:
+            rise, end = max(rise, seen[k, RISE]), min(end, seen[k, SET])
+        elif k and verdicts[k - _ONE] == _IN:  # It ends a run, whose first segment was listed last.
+            rise = max(nodes[TIME, listed[index - 1]], 0.0)
+        used = _extend(table, first, used, rise, end, slot)
+    return used, len(listed)
+
+
+@kernel
 def segment_rows(
     track: Track,
     satellites: int,
@@ -225,24 +253,21 @@ def segment_rows(
         found, before = np.uint64(0), _OUT
         for k in range(np.uint64(segments)):
             listed[found], verdict = k, verdicts[k]
-            found += np.uint64((verdict < _OUT) & (before + verdict + verdicts[k + np.uint64(1)] > _IN))
+            found += np.uint64((verdict < _OUT) & (before + verdict + verdicts[k + _ONE] > _IN))
             before = verdict
-        listed_count = int(np.int64(found))
-        table, since, last = with_room(table, used, listed_count), 0.0, -1
-        for index in range(listed_count):
-            k = listed[index]
-            slot, rise, end = nodes[SLOT, k], max(times[k], 0.0), min(times[k + 1], window_s)
-            if verdicts[k] == _IN:
-                since = since if last >= 0 and verdicts[k - 1] == _IN else rise
-                used, last = _extend(table, first, used, since, end, slot), k
-            elif verdicts[k] == _EDGE:
-                used = _extend(table, first, used, max(rise, seen[k, RISE]), min(end, seen[k, SET]), slot)
-            else:
+        left = listed[: int(np.int64(found))]
+        while len(left):
+            table = with_room(table, used, len(left))
+            used, taken = _join_proved(nodes, verdicts, seen, left, window_s, table, first, used)
+            if taken < len(left):
+                k = left[taken]
+                slot, rise, end = nodes[SLOT, k], max(times[k], 0.0), min(times[k + 1], window_s)
                 stepped, rows = step_through(
                     track, slot * spacing, slot, site, limits, rise, end, stepped, NO_ROWS
                 )
-                table = with_room(table, used, rows + listed_count - index)
+                table = with_room(table, used, rows)
                 for row in range(rows):
                     used = _extend(table, first, used, stepped[row, RISE], stepped[row, SET], slot)
+            left = left[taken + 1 :]
         ranges[point, 0], ranges[point, 1] = first, used
     return table, used
