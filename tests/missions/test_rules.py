@@ -71,6 +71,7 @@ def test_each_broken_rule_is_listed(study):
 def test_found_designs_break_no_rule_even_when_read_back_from_tles(study, mission, tmp_path):
     study = study.changed(
         mission=mission,
+        access={"max_gsd_m": None},  # Higher orbits then see more, so the search presses on the ceiling.
         satellite={"dv_margin": 0.2},
         limits={"max_satellites": 12, "max_planes": 4, "max_apogee_km": 600},
         cost={"dedicated_capacity_kg": 30},
