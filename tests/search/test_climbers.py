@@ -150,11 +150,18 @@ def test_a_child_is_set_against_its_climber_on_the_same_screen():
     assert climbers.parents().promising([better, worse, unrivalled], [PAIRS] * 3) == [True, False, True]
 
 
-def test_a_child_that_the_screen_cannot_tell_from_its_parent_is_not_scored():
+def test_a_child_that_is_barely_unlike_its_parent_on_the_screen_is_not_scored():
     climbers = climbers_of(Screened(), [((0.0,), (0.3,))])
     twins = [((0.0,), (0.3 + step,)) for step in (-1e-6, 1e-6)]
     assert climbers.parents().promising(twins, [PAIRS] * 2) == [False, False]
     assert climbers.parents().promising(twins, [PAIRS._replace(niche=3)] * 2) == [False, True]
+
+
+def test_a_screen_that_is_blind_to_a_missed_requirement_lets_children_through():
+    problem = Beacons()
+    problem.screen = lambda genomes: [Outcome((len(genome), 0.5)) for genome in genomes]
+    climbers = climbers_of(problem, [((0.0,), (0.3,))], violation=lambda genome: 0.1)
+    assert climbers.parents().promising([((0.0,), (0.4,))], [PAIRS]) == [True]
 
 
 def test_a_climber_is_screened_once_though_batches_overlap():

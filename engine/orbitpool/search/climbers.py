@@ -157,7 +157,8 @@ class Parents:
     def promising(self, children: Sequence[Genome], bred_for: Sequence[Aim]) -> list[bool]:
         """Whether each beats a climber of its niche and stage on the screen, or has no such test.
 
-        `bred_for` has each parent's aim. A child that the screen cannot tell from its parent fails.
+        `bred_for` has each parent's aim. A child that is barely unlike its parent fails. An exact tie passes:
+        the screen may be blind to what matters, as when a requirement is missed only at other points.
         """
         rough = self._problem.screen(children)
         if rough is None:
@@ -175,7 +176,7 @@ class Parents:
 
     def _wins(self, values: dict[Aim, float], own: Aim) -> bool:
         behind = {aim: value - self._climbers[aim].screened for aim, value in values.items()}
-        if abs(behind.get(own, math.inf)) < ALIKE:
+        if 0 < abs(behind.get(own, math.inf)) < ALIKE:
             return False
         return not behind or min(behind.values()) <= SCREEN_MARGIN[own.stage]
 
