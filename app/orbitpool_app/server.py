@@ -97,7 +97,12 @@ def _tab(opening: Saved, access: Access, searches: Searches) -> Any:
         with pn.io.hold(document):
             state.poll()
 
-    state.jobs.wake = lambda: document.add_next_tick_callback(deliver)
+    def wake() -> None:
+        # A job may end just as its tab closes, and Bokeh has by then deleted the document's attributes.
+        with suppress(AttributeError):
+            document.add_next_tick_callback(deliver)
+
+    state.jobs.wake = wake
     document.add_periodic_callback(poll, POLL_MS)
     document.on_session_destroyed(lambda _: state.close())
     document.js_on_event("connection_lost", CustomJS(args={"html": render("lost.html")}, code=_SHOW))
