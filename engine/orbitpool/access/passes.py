@@ -141,6 +141,15 @@ def plane_passes(
     return found
 
 
+def view_limits(constraints: AccessConstraints) -> ViewLimits:
+    """The limits on the line of sight, as kernels take them."""
+    return ViewLimits(
+        math.radians(constraints.min_elevation_deg),
+        float(constraints.max_range_km or math.inf),
+        math.radians(constraints.max_off_nadir_deg or math.inf),
+    )
+
+
 def _sensor_passes(
     scenario: Scenario, constraints: AccessConstraints, planes: Sequence[Plane], phases_rad: Array
 ) -> list[PlanePasses]:
@@ -148,11 +157,7 @@ def _sensor_passes(
     sizes = np.array([plane.satellites for plane in planes], np.int64)
     least_s = 0.0 if constraints.scans else float(constraints.min_pass_s)
     scenario = scenario.padded(least_s)
-    limits = ViewLimits(
-        math.radians(constraints.min_elevation_deg),
-        float(constraints.max_range_km or math.inf),
-        math.radians(constraints.max_off_nadir_deg or math.inf),
-    )
+    limits = view_limits(constraints)
     rules = ApproachRules(
         constraints.scans,
         _SIGNS[constraints.look],

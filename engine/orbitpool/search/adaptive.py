@@ -12,6 +12,7 @@ from numpy.random import Generator
 
 from orbitpool.search.archive import Archive
 from orbitpool.search.batch import BATCH, NO_GENOME, LazyBatch
+from orbitpool.search.chains import LEGS_A_BATCH, Chain, Chains
 from orbitpool.search.climbers import COARSE, FINE, Aim, Climbers, Parents
 from orbitpool.search.operators import Operators, below, pick
 from orbitpool.search.problem import Algorithm, Candidate, Genome, Member, Problem
@@ -31,7 +32,14 @@ BROAD_BATCHES = 120
 """That share is reached by degrees over so many batches, so that the whole front takes shape first."""
 FINE_SHARE, FINE_FROM, FINE_BY = 0.9, 140, 260
 """Of those, the share bred from the fine stage's climbers, and the batches over which it is reached."""
+ANNEAL_FROM = 40
+"""Chains of annealing start after so many batches."""
+LEG_COST = 32
+"""A leg of annealing takes about as long as this many children, and so takes their places in its batch."""
+ANNEALING_BATCH = (LEGS_A_BATCH + 1) * LEG_COST
 CHAMPION_SHARE = 0.5
+STANDS_IN: Genome = ((),)
+"""Fills a place that a leg has taken. It counts as a design, and is never scored."""
 _SEEN_LIMIT = 200_000
 _FRONT_EVERY = 8
 """Once few children are bred from the whole front, it is sorted into niches only every so many batches."""
@@ -70,8 +78,14 @@ class _Generation(NamedTuple):
     seen: dict[int, int]
     told: int
     """Genomes in `seen` count only up to this batch."""
+    chains: Sequence[Chain]
+    """Their legs have the first places."""
     origins: list[_Origin | None]
-    """Each genome's, once it is bred."""
+    """Each place's, once a child is bred there."""
+
+    @property
+    def first_child(self) -> int:
+        return LEG_COST * len(self.chains)
 
     def source(self, rng: Generator) -> tuple[Parents | None, int]:
         """For one child: the climbers, unless it is bred from the whole front, and their stage."""
@@ -104,7 +118,7 @@ class Adaptive(Algorithm):
 
     def __init__(self, problem: Problem, archive: Archive, rng: Generator) -> None:
         self._problem, self._archive = problem, archive
-        self._generators = rng.spawn(BATCH), rng.spawn(BATCH)
+        self._rng, self._generators = rng, (rng.spawn(BATCH), rng.spawn(BATCH))
         operators = Operators(problem)
         self._operators = [*operators.named.values(), *(operators.for_climbers if archive.leading else ())]
         self._records = [_Record(len(self._operators), stage) for stage in (COARSE, FINE)]
@@ -113,6 +127,8 @@ class Adaptive(Algorithm):
         self._asked = self._told = 0
         self._front, self._version = _Front([], []), -1
         self._climbers = Climbers(problem, archive) if archive.leading else None
+        self._chains: Chains | None = None
+        self._annealing = False
 
     def ask(self) -> Sequence[Genome]:
         self._asked += 1
@@ -121,10 +137,14 @@ class Adaptive(Algorithm):
             self._front, self._version = _by_niche(self._archive), self._archive.version
         front = self._front if self._front.niches and self._asked > RANDOM_BATCHES else None
         shares = [record.shares() for record in self._records]
-        climbers = self._climbers.parents() if self._climbers else None
-        generation = _Generation(front, climbers, shares, self._seen, self._told, [None] * BATCH)
+        # While chains serve the favoured niches, children are spread over them all.
+        climbers = self._climbers.parents(0.0 if self._annealing else 1.0) if self._climbers else None
+        chains = self._chains.next(climbers) if self._chains and climbers else []
+        self._annealing = bool(chains)
+        size = ANNEALING_BATCH if chains else BATCH
+        generation = _Generation(front, climbers, shares, self._seen, self._told, chains, [None] * size)
         self._out.append(generation)
-        generators = self._generators[self._asked % 2][: FIRST_BATCH << min(self._asked - 1, 8)]
+        generators = self._generators[self._asked % 2][: min(FIRST_BATCH << min(self._asked - 1, 8), size)]
         return LazyBatch(partial(self._breed, generation), generators, partial(_sifted, generation))
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
@@ -133,7 +153,14 @@ class Adaptive(Algorithm):
             record.fade()
         if len(self._seen) > _SEEN_LIMIT:
             self._seen = {}
-        origins = self._out.popleft().origins[: len(candidates)]
+        generation = self._out.popleft()
+        origins = generation.origins[: len(candidates)]
+        if self._chains:
+            self._chains.resume(generation.chains)
+        elif self._told == ANNEAL_FROM and self._climbers and (annealer := self._problem.annealer()):
+            self._chains = Chains(self._problem, annealer, self._rng)
+            for generators in self._generators:
+                generators += self._rng.spawn(ANNEALING_BATCH - BATCH)
         for candidate, origin, credit in zip(
             candidates, origins, self._credits(candidates, origins), strict=True
         ):
@@ -152,10 +179,14 @@ class Adaptive(Algorithm):
         if self._climbers is None:
             return [each.archived * (each.gain + TOKEN_GAIN) for each in candidates]
         bred_for = [each.aim for each in origins if each and each.aim]
-        gains = self._climbers.tell(candidates, bred_for, FINE if self._told >= FINE_FROM else COARSE)
+        last_stage = FINE if self._chains or self._told >= FINE_FROM else COARSE
+        gains = self._climbers.tell(candidates, bred_for, last_stage)
         return list(map(math.sqrt, gains))
 
     def _breed(self, generation: _Generation, index: int, rng: Generator) -> Genome | None:
+        if index < (first_child := generation.first_child):
+            chain, place = generation.chains[index // LEG_COST], index % LEG_COST
+            return STANDS_IN if place else chain.run(rng)
         for _ in range(4):
             if generation.front is None:
                 child = self._problem.draw(rng)
@@ -165,7 +196,7 @@ class Adaptive(Algorithm):
                 shares = generation.shares[stage]
                 operator = bisect(shares, operator_draw * shares[-1])
                 # Siblings then stand together, and find their parent's passes still in the processor's cache.
-                share = (index + rng.random()) / BATCH
+                share = (index - first_child + rng.random()) / (len(generation.origins) - first_child)
                 aim, parent, mate = (
                     climbers.pair(stage, share, rng) if climbers else (None, *generation.front.pair(rng))
                 )
@@ -178,6 +209,7 @@ class Adaptive(Algorithm):
 
 
 def _sifted(generation: _Generation, indices: range, genomes: Sequence[Genome]) -> Sequence[Genome]:
+    genomes = [NO_GENOME if genome is STANDS_IN else genome for genome in genomes]
     aims = {
         place: origin.aim
         for place, index in enumerate(indices)

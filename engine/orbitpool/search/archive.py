@@ -11,8 +11,8 @@ from orbitpool.compiled import brief_kernel, kernel
 from orbitpool.search.problem import Member, Objective, Outcome, Scores
 
 MOST_MISSES = 8
-OWN_WEIGHT = 0.75
-"""The weight that a leaning gives to its own objective. The others share the rest."""
+OWN_WEIGHT = 3.0
+"""A leaning gives its own objective this many times the weight of any other."""
 LEAST_STEP = 0.003
 """In boxes. A smaller step is not worth confirming a design for."""
 VIOLATION_BOX = 0.03  # A miss that is this much nearer counts as one box of progress.
@@ -23,9 +23,8 @@ _SMALLEST = 1e-3  # A relative objective's boxes stop shrinking near zero.
 def leanings(position: Sequence[float]) -> list[float]:
     """For each objective but the first, a weighted mean of them all that leans to it."""
     _, *others = position
-    own = OWN_WEIGHT if len(others) > 1 else 1.0
-    rest, total = (1 - own) / max(len(others) - 1, 1), sum(others)
-    return [own * each + rest * (total - each) for each in others]
+    total, weight = sum(others), OWN_WEIGHT + len(others) - 1
+    return [(total + (OWN_WEIGHT - 1) * each) / weight for each in others]
 
 
 class Archive:

@@ -81,8 +81,9 @@ class Climbers:
         self._problem, self._archive = problem, archive
         self._climbers: dict[Aim, _Climber] = {}
 
-    def parents(self) -> "Parents | None":
-        return Parents(self._problem, self._archive, self._climbers) if self._climbers else None
+    def parents(self, favouring: float = 1.0) -> "Parents | None":
+        """Each is drawn in proportion to its favour, raised to the power `favouring`."""
+        return Parents(self._problem, self._archive, self._climbers, favouring) if self._climbers else None
 
     def tell(
         self, candidates: Sequence[Candidate], bred_for: Iterable[Aim] = (), last_stage: int = FINE
@@ -139,13 +140,17 @@ class Climbers:
 class Parents:
     """The climbers at one moment. Any thread may call it."""
 
-    def __init__(self, problem: Problem, archive: Archive, climbers: Mapping[Aim, _Climber]) -> None:
+    def __init__(
+        self, problem: Problem, archive: Archive, climbers: Mapping[Aim, _Climber], favouring: float
+    ) -> None:
         self._problem, self._archive, self._aims = problem, archive, sorted(climbers)
         self._climbers = {aim: climbers[aim] for aim in self._aims}
         self._genomes = [climber.at.genome for climber in self._climbers.values()]
         self.last_stage = max(aim.stage for aim in climbers)
         """COARSE, if there are no guides."""
-        self._shares = [list(accumulate(self._efforts(stage))) for stage in range(self.last_stage + 1)]
+        self._shares = [
+            list(accumulate(self._efforts(stage, favouring))) for stage in range(self.last_stage + 1)
+        ]
 
     def pair(self, stage: int, share: float, rng: Generator) -> tuple[Aim, Genome, Genome]:
         """The climber at this `share` of that stage's effort, its genome, and that of a climber near it."""
@@ -153,6 +158,15 @@ class Parents:
         last, index = len(shares) - 1, bisect(shares, share * shares[-1])
         near = index + round(rng.standard_normal() * max(last * MATE_SPREAD, 2))
         return self._aims[index], self._genomes[index], self._genomes[min(max(near, 0), last)]
+
+    def efforts(self, favouring: float) -> dict[Aim, float]:
+        """The effort that each of the coarse stage's aims deserves, with favour raised to that power."""
+        efforts = zip(self._aims, self._efforts(COARSE, favouring), strict=True)
+        return {aim: effort for aim, effort in efforts if aim.stage == COARSE}
+
+    def best_for(self, aim: Aim) -> Genome:
+        """The genome of the most advanced climber with this niche and objective."""
+        return self._climbers.get(aim._replace(stage=FINE), self._climbers[aim]).at.genome
 
     def promising(self, children: Sequence[Genome], bred_for: Sequence[Aim]) -> list[bool]:
         """Whether each beats a climber of its niche and stage on the screen, or has no such test.
@@ -188,8 +202,10 @@ class Parents:
                 values = dict(_values_by_aim(self._archive, found[rival.at.genome], aim.stage))
                 rival.screened = values.get(aim, math.inf)
 
-    def _efforts(self, stage: int) -> list[float]:
-        efforts = {aim: climber.favour * (aim.stage == stage) for aim, climber in self._climbers.items()}
+    def _efforts(self, stage: int, favouring: float) -> list[float]:
+        efforts = {
+            aim: climber.favour**favouring * (aim.stage == stage) for aim, climber in self._climbers.items()
+        }
         if len(self._archive.objectives) == 1:  # A niche beyond the best has nothing left to give.
             last = max(self._archive.best_niche, min(aim.niche for aim in efforts if aim.stage == stage))
             efforts |= {aim: 0.0 for aim in efforts if aim.niche > last}

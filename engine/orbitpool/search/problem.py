@@ -95,6 +95,29 @@ class Candidate(NamedTuple):
     """If archived, by how many boxes it moved the front."""
 
 
+class Leg(NamedTuple):
+    """One of the `legs` over which a genome is annealed, from hot to cold."""
+
+    genome: Genome
+    weights: tuple[float, ...]
+    """Of the logarithm of each objective."""
+    others: Sequence[Genome]
+    """Good genomes, mostly of other niches, to borrow from."""
+    number: int
+    """From 0."""
+    legs: int
+
+
+class Annealer(Protocol):
+    """What a problem offers if it can estimate a small change far more quickly than it can score a genome."""
+
+    def takes(self, genome: Genome) -> bool:
+        """Whether the estimates hold for it."""
+
+    def anneal(self, leg: Leg, rng: Generator) -> tuple[Genome, Genome]:
+        """The genome at the end of `leg` and the best on the way, to be repaired. Any thread may call it."""
+
+
 class Problem(Protocol):
     """`score` and `confirm` run in several threads at once, and depend on the genome alone."""
 
@@ -104,6 +127,10 @@ class Problem(Protocol):
     """Mutations that use knowledge of the problem, offered beside the general ones."""
     fine_moves: Sequence[Move] = ()
     """More of them, which pay only in a search with climbers."""
+
+    def annealer(self) -> Annealer | None:
+        """A new one, if this problem can be annealed."""
+        return None
 
     def draw(self, rng: Generator) -> Genome:
         """A random genome, to be repaired."""

@@ -59,7 +59,7 @@ def _lead(track: Track, sin_lat: float, cos_lat: float, lon: float, t: float) ->
 
 
 @kernel
-def _near_plane_intervals(track: Track, tile: Array, band_rad: float, start_s: float, end_s: float) -> Array:
+def near_plane_intervals(track: Track, tile: Array, band_rad: float, start_s: float, end_s: float) -> Array:
     """The (start, end) times, in order, at which the tile's centre is within `band_rad` of the plane."""
     # The sine of its angle from the plane is offset - swing * sin(x), with x its longitude from the node.
     offset, swing = track.cos_i * math.sin(tile[LAT]), max(track.sin_i * math.cos(tile[LAT]), 1e-15)
@@ -126,7 +126,7 @@ def find_visits(
     A conjunction is where the lead is a whole number of the satellites' spacings. Its time is interpolated
     between knots, and then corrected by one step of Newton's method.
     """
-    intervals = _near_plane_intervals(track, tile, band_rad, -half_s, window_s + half_s)
+    intervals = near_plane_intervals(track, tile, band_rad, -half_s, window_s + half_s)
     knots, firsts = _knots(intervals, _KNOT_RAD / abs(track.node_rate))
     spacing, orbit_rate = TAU / satellites, track.anomaly_rate + track.argp_rate
     leads, most = _leads(track, tile, knots)[0], 0

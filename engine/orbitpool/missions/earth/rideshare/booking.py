@@ -28,6 +28,8 @@ class BookingRules:
             for seat, (launch, kind) in enumerate(zip(launches, kinds, strict=True))
             if launch.booked != 0 and self._has_room(launch.name, kind.launched_kg)
         ]
+        self.closed = frozenset(range(len(launches))).difference(self.bookable)
+        """The seats that no design may use."""
         self.required = {
             name: [seat for seat in self.bookable if self.names[seat] == name]
             for name, launch in self._offers.items()
@@ -46,6 +48,11 @@ class BookingRules:
         )
         """Whether a booking is sure to hold if it has few enough planes and satellites."""
         self._check()
+
+    @property
+    def any_launch(self) -> bool:
+        """Whether a satellite may move to any bookable seat, whatever the others have booked."""
+        return self._only_counted and self._most_launches == self._most_planes
 
     def cost_usd(self, seats: Sequence[int], counts: Sequence[int]) -> float:
         fares = (
@@ -72,6 +79,10 @@ class BookingRules:
         Each required launch must be among `seats`. It keeps its fewest seats, or just those that are booked.
         """
         limits = self._study.limits
+        if self.closed:
+            counts[:] = [
+                0 if seat in self.closed else count for seat, count in zip(seats, counts, strict=True)
+            ]
         if self._only_counted and len(seats) <= self._most_launches and sum(counts) <= limits.max_satellites:
             return any(counts)
         names, floors = [self.names[seat] for seat in seats], [0] * len(counts)

@@ -13,6 +13,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.missions.earth.analysis.decay import decay_warning
 from orbitpool.missions.earth.estimator import scorer_for
+from orbitpool.missions.earth.rideshare.annealer import OrbitDraws, PlaneAnnealer, can_anneal
 from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.locking import LockingMoves
@@ -20,8 +21,18 @@ from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.steering import SteeringMoves
 from orbitpool.missions.earth.scorer import objectives_of, slow_warning
 from orbitpool.orbits.fleet import Plane
-from orbitpool.search.operators import below, pick, put, random_value, step_between
-from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Objective, Outcome, Segment, Space
+from orbitpool.search.operators import Operators, below, pick, put, random_value, step_between
+from orbitpool.search.problem import (
+    Annealer,
+    DesignProblem,
+    Gene,
+    Genome,
+    Move,
+    Objective,
+    Outcome,
+    Segment,
+    Space,
+)
 from orbitpool.study import Study
 
 EDGE_SHARE = 0.7
@@ -62,16 +73,39 @@ class RideshareProblem(DesignProblem):
         }
         self._scorer = scorer_for(study, self.objectives, self._plane)
         self.estimator = self._scorer.estimator
-        self._locking = None
+        self._locking, self._steering = None, SteeringMoves(reachable)
         if study.horizon == "mission":
             self._locking = LockingMoves(study, reachable, self._rules.bookable)
             self.moves = {"stretch": self._stretch, "split": self._split} | self._locking.named
         else:  # Over a mission, these moves would break the locks between planes.
-            self.fine_moves = self._slip, *SteeringMoves(reachable).named.values()
+            self.fine_moves = self._slip, *self._steering.named.values()
         if len(study.kinds_to_buy) > 1:
             self.moves = {**self.moves, "refit": self._refit}
         self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
         self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
+
+    def annealer(self) -> Annealer | None:
+        """Not over a mission, since nobody holds for years the phasing that an annealer tunes."""
+        if self._locking or not self._rules.any_launch or not can_anneal(self._study, self.objectives):
+            return None
+        steering, operators = self._steering, Operators(self)
+        moves: list[Move] = [*[steering.swing] * 3, *[steering.lift] * 2, steering.round, steering.elongate]
+        moves += [steering.rotate_apsides, steering.relaunch, self._stretch]
+        moves.append(lambda genome, rng: operators.polish(genome, genome, rng))
+
+        def relative(segment: Segment, rng: Generator) -> Segment | None:
+            (moved,) = pick(moves, rng)((segment,), rng)
+            return None if moved[LAUNCH] in self._rules.closed else self._fit(moved)
+
+        def stranger(segment: Segment, rng: Generator) -> Segment | None:
+            if rng.random() < 0.5:
+                return self._fit(steering.mirror((segment,), rng)[-1])
+            launch = pick(self._rules.bookable, rng) if rng.random() < 0.5 else int(segment[LAUNCH])
+            return self._fit(self._random_segment(launch, int(segment[SATELLITES]), rng))
+
+        draws = OrbitDraws(relative, stranger)
+        annealer = PlaneAnnealer(self._study, self.objectives, self._reachable, draws)
+        return annealer if annealer.quick else None
 
     def draw(self, rng: Generator) -> Genome:
         counts = self._random_counts(rng)
