@@ -17,12 +17,12 @@ from orbitpool.search.climbers import Aim, Parents
 from orbitpool.search.problem import Annealer, Genome, Leg, Problem
 
 LEGS_A_BATCH = 3
-LEGS = 6, 48, 48, 48, 96
+LEGS = 3, 32, 32, 32, 64
 """Of an aim's first chain, its second, and so on. A long chain does better than several short ones, but the
 first is short so that the whole front gains early."""
 WEIGHT_SPREAD = 0.4
 """From an aim's third chain on, each of its weights is varied by about this share, to fill in the front."""
-FAVOURING = 0.5
+FAVOURING = 0.75
 """Legs go by favour to this power, so that a long search comes to anneal every niche."""
 _MOST_REFUSALS, _OTHERS = 2, 12
 
@@ -73,7 +73,7 @@ class Chains:
             aim = min(free, key=lambda each: self._legs_with_next(each) / efforts[each])
             refusals += not self._start(aim, climbers.best_for(aim))
         chains = [self._waiting.popleft() for _ in range(min(LEGS_A_BATCH, len(self._waiting)))]
-        aims, shares = list(efforts), np.square(list(efforts.values()))
+        aims, shares = list(efforts), np.array(list(efforts.values()))
         drawn = self._rng.choice(len(aims), _OTHERS, p=shares / shares.sum())
         others = [climbers.best_for(aims[index]) for index in drawn]
         for chain in chains:

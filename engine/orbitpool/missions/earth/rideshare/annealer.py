@@ -31,8 +31,8 @@ from orbitpool.search.problem import Annealer, Genome, Leg, Objective, Segment
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
-MOVES_A_LEG = 1500
-_VISITS_A_LEG = 3_000_000
+MOVES_A_LEG = 2500
+_VISITS_A_LEG = 4_000_000
 """A leg ends early once it has swept so many, which keeps stopping prompt."""
 _MOST_CLUSTER_DAYS, _MOST_PLANES_IN_ORBIT = 1000, 64
 """Beyond these, a leg would spend its time on preparing orbits, and not on trying them."""
