@@ -3,7 +3,7 @@
 Run: uv run python benchmarks/search.py PART, where PART is one of
   front        the reference study for 120 s, for each of five seeds
   paper        the smallest single design that is within all three of the paper's figures, after --seconds;
-               --required states those figures as the study's requirements
+               --required states those figures as the study's requirements; --first-seed N for other seeds
   finer        the best designs for each of four sensors, scored again between the points; --region NAME
   workers      two workers beside one, and beside two separate processes
   shares       the share of time in each kernel, and outside them
@@ -64,10 +64,10 @@ def front(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ..
         )
 
 
-def paper(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ...]]:
+def paper(study: Study, seconds: float, seeds: range) -> Iterator[tuple[object, ...]]:
     """The last column is the worst ratio to the paper's figures, of the best design of up to 25."""
-    list(orbitpool.optimize(study, evaluations=200))
-    for seed in range(1, seeds + 1):
+    list(orbitpool.optimize(study, evaluations=4000))
+    for seed in seeds:
         *_, last = orbitpool.optimize(study, seed, seconds=seconds)
         ratios = [
             (
@@ -81,9 +81,9 @@ def paper(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ..
         yield seed, f"{last.evaluations:,}", fewest, f"{min(small):.3f}" if small else "none"
 
 
-def finer(study: Study, evaluations: int, seeds: int) -> Iterator[tuple[object, ...]]:
+def finer(study: Study, evaluations: int, seeds: int, sensors: int) -> Iterator[tuple[object, ...]]:
     """Each figure between the points over that at them, for the best designs by it of 10 to 35 satellites."""
-    for sensor, access in SENSORS.items():
+    for sensor, access in list(SENSORS.items())[:sensors]:
         area, found = study.changed(access=access), []
         for seed in range(1, seeds + 1):
             *_, last = orbitpool.optimize(area, seed, evaluations=evaluations)
@@ -115,7 +115,7 @@ def workers(study: Study, evaluations: int, rounds: int) -> Iterator[tuple[objec
     """Two whole searches in two processes share nothing, and so show the most that this machine can give."""
     found = []
     with ProcessPoolExecutor(2) as pool:
-        list(pool.map(search_s, [study] * 2, [500] * 2))
+        list(pool.map(search_s, [study] * 2, [4000] * 2))
         for each in range(1, rounds + 1):
             one, two = (search_s(study, evaluations, count) for count in (1, 2))
             apart = max(pool.map(search_s, [study] * 2, [evaluations] * 2))
@@ -126,7 +126,7 @@ def workers(study: Study, evaluations: int, rounds: int) -> Iterator[tuple[objec
 
 def shares(study: Study, evaluations: int) -> Iterator[tuple[object, ...]]:
     """Time every call from Python into a kernel, in the same run as the whole."""
-    search_s(study, 1000)  # A kernel cannot be compiled once those that it calls are wrapped.
+    search_s(study, 4000)  # A kernel cannot be compiled once those that it calls are wrapped.
     search = Search(kind_of(study).problem(study), "adaptive", 1)
     spent: Counter[str] = Counter()
 
@@ -220,8 +220,10 @@ if __name__ == "__main__":
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", default="adaptive,paper,nsga2,random")
+    parser.add_argument("--sensors", type=int, default=len(SENSORS), help="only the first so many")
     parser.add_argument("--launches")
     parser.add_argument("--region")
     parser.add_argument("--epsilon", type=float, help="coarser boxes bring the paper's restarts sooner")
@@ -249,9 +251,11 @@ if __name__ == "__main__":
         print_table(headings, front(problem, given.seconds, given.seeds))
     elif given.part == "paper":
         headings = ("Seed", "Designs", "Fewest satellites", "Ratio at 25")
-        print_table(headings, paper(problem, given.seconds, given.seeds))
+        print_table(
+            headings, paper(problem, given.seconds, range(given.first_seed, given.first_seed + given.seeds))
+        )
     elif given.part == "finer":
-        print_table(("Sensor", *REVISIT), finer(problem, given.evaluations, given.seeds))
+        print_table(("Sensor", *REVISIT), finer(problem, given.evaluations, given.seeds, given.sensors))
     elif given.part == "workers":
         headings = ("Round", "One worker (designs/s)", "Two", "Ratio", "Two processes' ratio")
         print_table(headings, workers(problem, given.evaluations, given.rounds))

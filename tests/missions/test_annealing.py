@@ -4,14 +4,16 @@ import numpy as np
 import pytest
 
 from orbitpool import evaluate, load_study
+from orbitpool.access.sketch.fleet import LONGEST, SQUARES
 from orbitpool.missions.earth.rideshare.genes import LAUNCH, SATELLITES
+from orbitpool.missions.earth.rideshare.metropolis import anneal
 from orbitpool.missions.earth.rideshare.problem import RideshareProblem
 from orbitpool.missions.earth.rules import fleet_problems
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import Leg
 
 STAY = (0.0,) * 5
-IN_ORBIT = {"name": "ours", "satellites": 6, "a_km": 6900, "e": 0, "i_deg": 97.5, "raan_deg": 250}
+IN_ORBIT = {"name": "ours", "satellites": 12, "a_km": 6800, "e": 0, "i_deg": 50, "raan_deg": 237}
 
 
 @pytest.fixture(scope="module")
@@ -63,12 +65,21 @@ def test_it_gives_up_on_its_objective_to_meet_a_requirement(study):
     assert problem.score(bests[-1:])[0].violation == 0
 
 
-def test_it_fills_the_gaps_that_a_fleet_in_orbit_leaves(study):
-    owned = study.changed(fleet={"planes": [IN_ORBIT]})
-    *_, unaware = annealed(study, (0, 1, 0, 0))
-    problem, _, aware = annealed(owned, (0, 1, 0, 0))
-    with_it, without = (each.scores[1] for each in problem.score([aware[-1], unaware[-1]]))
-    assert with_it < 0.95 * without
+def test_it_anneals_beside_the_fleet_in_orbit_on_figures_near_the_true_ones(study, monkeypatch):
+    fleets = []
+
+    def watched(sketch, fleet, *others):
+        fleets.append(fleet)
+        anneal(sketch, fleet, *others)
+
+    monkeypatch.setattr("orbitpool.missions.earth.rideshare.annealer.anneal", watched)
+    problem, rng = RideshareProblem(study.changed(fleet={"planes": [IN_ORBIT]})), np.random.default_rng(0)
+    start = ((0, 6, *STAY, 0.0), (8, 4, *STAY, 0.0))
+    last, _ = problem.annealer().anneal(Leg(start, (0, 0.2, 0.2, 0.6), [start], 9, 10), rng)
+    found = fleets[0].found[fleets[0].copy[0]]
+    rough = [10, found[:, SQUARES].sum() / 96, *found[:, LONGEST:].max(axis=0)]
+    assert rough == pytest.approx(problem.score([last])[0].scores, rel=0.01)
+    assert rough != pytest.approx(RideshareProblem(study).score([last])[0].scores, rel=0.1)
 
 
 @pytest.mark.parametrize("changes", [{"limits": {"max_planes": 3}}, {"requirements": {"planes": 3}}])
@@ -133,3 +144,10 @@ def test_a_launch_with_no_seats_booked_is_used_by_no_child_and_no_leg(study):
     assert child == start[:2]
     for best in bests:
         assert size(best) == 10 and not {offers[int(each[LAUNCH])].name for each in best}.intersection(closed)
+
+
+def test_a_leg_ends_once_it_has_done_its_share_of_work(study, monkeypatch):
+    monkeypatch.setattr("orbitpool.missions.earth.rideshare.annealer._VISITS_A_LEG", 1)
+    _, start, (best,) = annealed(study, (0, 1, 0, 0), legs=1)
+    assert len(set(start) - set(best)) <= 2 and len(set(best) - set(start)) <= 2
+    assert set(start) & set(best)

@@ -14,9 +14,12 @@ from orbitpool.missions.earth.analysis.finer import finer_scores
 from orbitpool.missions.earth.analysis.luck import luck
 from orbitpool.missions.earth.between import Between, can_slip_between_points
 from orbitpool.missions.earth.estimator import MissionScorer
+from orbitpool.missions.earth.sections.checks import FINER_GRID, LUCK
 from orbitpool.missions.registry import kind_of
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Fleet, Plane
+from orbitpool.present.analysis import Subject
+from orbitpool.present.sections import Note
 from orbitpool.search.verified import GROUP, search_for
 from orbitpool.study import Study
 
@@ -128,3 +131,18 @@ def test_luck_in_the_degraded_figure_is_told(study):
     assert luck(wide, flattered).by_place == (DEGRADED_MAX_REVISIT,)
     report = export(wide, [flattered], 0, "report").data.decode()
     assert "degraded max revisit reaches" in report and "Over 12 days (losses: 10 days)" in report
+
+
+@pytest.mark.parametrize(("analysis", "quick"), [(LUCK, True), (FINER_GRID, False)])
+def test_a_requirement_that_is_met_only_at_the_points_is_told(study, analysis, quick):
+    wide = Study(region=study.region, days=12)
+    fleet = Fleet((Plane("a", 8, 7100, 0, 60, 0, 0),))
+    at_points_h = evaluate(wide, fleet).max_revisit_h
+    notes = []
+    for limit_h in (0.9 * at_points_h, at_points_h + 1e-6, 1.2 * at_points_h):
+        strict = wide.changed(requirements={"max_revisit_h": limit_h})
+        parts = analysis.section(Subject(strict, evaluate(strict, fleet), quick=quick)).parts
+        notes.append([part.text for part in parts if isinstance(part, Note)])
+    missed_anyway, (met_at_points,), met_everywhere = notes
+    assert "max revisit reaches" in met_at_points and "misses its requirement" in met_at_points
+    assert missed_anyway == met_everywhere == []

@@ -55,8 +55,8 @@ def test_a_chain_goes_on_from_its_last_leg_and_the_next_starts_from_the_climber(
 
 
 def test_a_chain_does_not_go_on_from_a_genome_that_fails_the_costly_check():
-    legs = run_batches(Annealed(allowed=lambda genome: genome[0][0] < 0.0025), 5, sizes=[1])
-    assert [leg.genome[0][0] for leg in legs] == pytest.approx([0, 0.001, 0.002, 0.002, 0.002])
+    legs = run_batches(Annealed(allowed=lambda genome: genome[0][0] < 0.0015), 3, sizes=[1])
+    assert [leg.genome[0][0] for leg in legs] == pytest.approx([0, 0.001, 0.001])
 
 
 def test_a_favoured_niche_has_its_long_chain_before_the_others_have_their_short_ones():

@@ -25,7 +25,8 @@ COARSE, FINE = 0, 1
 SCREEN_MARGIN = 0.0, 0.02
 """By stage and in boxes, how much worse than a climber a child may look on the screen and still be scored."""
 ALIKE = 0.005
-"""In boxes. A child that is this near its parent on the screen is as good as the same design."""
+"""In boxes. A child that is this near its parent on the screen is as good as the same design.
+An exact tie passes: see `Parents.promising`."""
 PATIENCE = math.inf, 32
 """By stage, after how many children that are no better a climber retreats."""
 PENALTY = 4.0

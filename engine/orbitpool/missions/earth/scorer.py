@@ -22,6 +22,7 @@ from orbitpool.evaluation.sampling import Phasing
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.metric import Extent, Metric
 from orbitpool.metrics.registry import METRICS
+from orbitpool.missions.earth.analysis.decay import decay_warning
 from orbitpool.missions.earth.guides import guides_for
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Estimator, Objective, Outcome
@@ -52,6 +53,11 @@ def objectives_of(study: Study, dearest_usd: float, also: Sequence[Metric] = ())
         for metric in METRICS.values()
         if (metric.key in named if named else metric.default_objective or metric in also)
     )
+
+
+def search_warning(study: Study, first: str | None = None) -> str | None:
+    """All that a user should be told before `study` is searched."""
+    return " ".join(filter(None, [first, slow_warning(study), decay_warning(study)])) or None
 
 
 def slow_warning(study: Study) -> str | None:

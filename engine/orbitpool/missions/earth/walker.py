@@ -12,9 +12,8 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.size import PLANES
-from orbitpool.missions.earth.analysis.decay import decay_warning
 from orbitpool.missions.earth.estimator import scorer_for
-from orbitpool.missions.earth.scorer import DesignScorer, objectives_of, slow_warning
+from orbitpool.missions.earth.scorer import DesignScorer, objectives_of, search_warning
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.walker import Walker
@@ -67,7 +66,7 @@ class WalkerProblem(DesignProblem):
         )
         dearest_usd = max(self._cost_usd(kind, most_planes, limits.max_satellites) for kind in kinds)
         self.objectives = objectives_of(study, dearest_usd, [PLANES])
-        self.warning = " ".join(filter(None, [slow_warning(study), decay_warning(study)])) or None
+        self.warning = search_warning(study)
         self._keeping = {
             kind.name: StationKeeping.of(study, kind.bus, study.start)
             for kind in kinds

@@ -11,7 +11,6 @@ from orbitpool.access.passes import passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.missions.earth.analysis.decay import decay_warning
 from orbitpool.missions.earth.estimator import scorer_for
 from orbitpool.missions.earth.rideshare.annealer import OrbitDraws, PlaneAnnealer, can_anneal
 from orbitpool.missions.earth.rideshare.booking import BookingRules
@@ -19,7 +18,7 @@ from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATE
 from orbitpool.missions.earth.rideshare.locking import LockingMoves
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.steering import SteeringMoves
-from orbitpool.missions.earth.scorer import objectives_of, slow_warning
+from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.operators import Operators, below, pick, put, random_value, step_between
 from orbitpool.search.problem import (
@@ -50,8 +49,7 @@ class RideshareProblem(DesignProblem):
         self._reachable = reachable = ReachableSet(study)
         self._within_reach: set[Segment] = set()
         self._check_launches()
-        warnings = reachable.warning, slow_warning(study), decay_warning(study)
-        self.warning = " ".join(filter(None, warnings)) or None
+        self.warning = search_warning(study, reachable.warning)
         self._rules = BookingRules(study, reachable.launches, reachable.kinds)
         self.space = Space(
             (

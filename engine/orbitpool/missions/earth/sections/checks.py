@@ -16,9 +16,9 @@ from orbitpool.missions.earth.analysis.rival import cheapest_match
 from orbitpool.missions.earth.sections.cells import Earth, figures, in_prose, loss_span, spread_json
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Analysis
-from orbitpool.present.figures import bare, cautious, cell, heading, score_table
+from orbitpool.present.figures import bare, cautious, cell, heading, score_table, with_unit
 from orbitpool.present.sections import Note, Part, Table
-from orbitpool.present.wording import count, hours, listed, money, place, span
+from orbitpool.present.wording import count, money, place, span
 from orbitpool.units import DAY_S
 
 _QUICK_POINT_DAYS = 6e6
@@ -34,6 +34,20 @@ def _spans(subject: Earth, metrics: Sequence[Metric]) -> str:
     own, after_loss = _own_span(subject), loss_span(subject.study)
     differs = own != after_loss and any(metric.after_loss for metric in metrics)
     return f"Over {own}" + f" (losses: {after_loss})" * differs
+
+
+def _between_the_points(subject: Earth, scores: dict[str, float]) -> list[Part]:
+    """A caution if `scores`, from other places, have a much longer gap or miss a requirement that is met."""
+    design, required = subject.design, {each.metric: each for each in subject.study.requirements.listed}
+    worse = []
+    for metric in (each for each in subject.study.reported_metrics if each.key in scores):
+        there, shown, limit = scores[metric.key], cautious(design, metric), required.get(metric)
+        reaches = f"{metric.in_prose} reaches {with_unit(metric, there)}"
+        if limit and limit.margin(there) < 0 <= limit.margin(shown):
+            worse.append(f"{reaches}, which misses its requirement")
+        elif metric.longest_gap and is_much_longer(there, shown):
+            worse.append(reaches)
+    return [Note(f"The scores are for the study's points. Between them, {'; '.join(worse)}.")] * bool(worse)
 
 
 def _work_luck(subject: Earth) -> Luck | None:
@@ -54,6 +68,8 @@ def _luck(subject: Earth, found: Luck | None) -> list[Part]:
     if found.by_place:
         worse = in_prose(found.by_place, found.as_designed)
         parts.append(Note(f"The scores depend on the grid. At other places in the region, {worse}."))
+    elif subject.quick and found.elsewhere:  # A report has this from the finer grid.
+        parts += _between_the_points(subject, found.as_designed)
     if found.by_phasing:
         worse = in_prose(found.by_phasing, found.redrawn)
         parts.append(Note(f"The scores depend on the phasing between planes. With it redrawn, {worse}."))
@@ -102,13 +118,7 @@ def _finer(subject: Earth, finer: Finer | None) -> list[Part]:
         "spacing.",
         Table((_spans(subject, metrics), *map(heading, metrics)), rows),
     ]
-    if longer := [
-        f"{gap.in_prose} reaches {hours(finer.scores[gap.key])}"
-        for gap in metrics
-        if gap.longest_gap and is_much_longer(finer.scores[gap.key], cautious(design, gap))
-    ]:
-        parts.append(Note(f"The scores are for the study's points. Between them, {listed(longer)}."))
-    return parts
+    return parts + _between_the_points(subject, finer.scores)
 
 
 def _finer_json(_: Earth, finer: Finer | None) -> dict[str, Any] | None:

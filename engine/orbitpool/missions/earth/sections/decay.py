@@ -48,7 +48,7 @@ def _parts(subject: Earth, found: _Found | None) -> list[Part]:
     return [Note(" ".join(said))]
 
 
-def _to_json(_: Earth, found: _Found | None) -> dict[str, Any] | None:
+def _to_json(subject: Earth, found: _Found | None) -> dict[str, Any] | None:
     return found and {
         "planes": [
             {"launch": plane.launch, "satellites": plane.satellites, "bought": bought, "life_days": life_days}
@@ -56,6 +56,7 @@ def _to_json(_: Earth, found: _Found | None) -> dict[str, Any] | None:
             for plane, life_days in decays
         ],
         "without": found.without,
+        "scored_days": subject.design.scored_days,
     }
 
 
