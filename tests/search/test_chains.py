@@ -84,3 +84,8 @@ def test_a_search_whose_genomes_are_all_refused_goes_on_without_annealing(monkey
     monkeypatch.setattr("orbitpool.search.adaptive.ANNEAL_FROM", 6)
     search = searched(Annealed(lambda genome: False), "adaptive", 1000)
     assert search.evaluations == 1000 and not search.problem.legs
+
+
+@pytest.mark.parametrize("evaluations", range(3000, 3128, 16))
+def test_a_batch_that_is_bred_ahead_never_takes_a_search_past_its_count(evaluations):
+    assert searched(Annealed(), "adaptive", evaluations).evaluations == evaluations

@@ -108,7 +108,7 @@ class Search:
         batch.job.interrupted = interrupted
         room = most is None or most >= batch.job.size + BATCH
         if main.breeds_ahead and room and self._may_breed_ahead():
-            self._ahead = self._batch(main.ask(), interrupted)
+            self._ahead = self._batch(main.ask(), interrupted, most and most - batch.job.size)
             self._pool.queue(self._ahead.job)
         candidates = self._pool.finish(batch.job)
         scored = sum(bool(candidate.genome) for candidate in candidates)
