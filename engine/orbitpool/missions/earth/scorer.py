@@ -29,7 +29,7 @@ from orbitpool.search.problem import Estimator, Objective, Outcome
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
-CACHE_BYTES = 192 * 2**20
+CACHE_BYTES = 144 * 2**20
 CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
 _SLOW_SATELLITE_POINT_DAYS, _SLOW_LOSSES = 1e7, 20
