@@ -103,10 +103,14 @@ def test_the_slider_sets_how_many_are_lost(tab, run, design):
 
 
 def test_the_map_picks_the_point_and_a_gap_sets_the_clock(tab, design):
-    tab.click_plot("map", -120.0, 37.0)
-    tab.until(
-        lambda: re.search(r"at 3(7\.[01]|6\.9)°N 1(20\.[01]|19\.9)°W", tab.text(".tile-timeline .head"))
-    )
+    def picked():
+        return re.search(r"at 3(7\.[01]|6\.9)°N 1(20\.[01]|19\.9)°W", tab.text(".tile-timeline .head"))
+
+    for _ in range(3):  # The finer map may arrive, and move the plot, just as the click is aimed.
+        tab.click_plot("map", -120.0, 37.0)
+        if any(tab.page.wait_for_timeout(100) or picked() for _ in range(50)):
+            break
+    tab.until(picked)
     tab.until(lambda: not tab.page.get_by_text("Working…").count())
     gap = {key: column[1] for key, column in tab.data("timeline_longest").items()}
     tab.click_plot("timeline", gap["x"], gap["y"])
