@@ -1,7 +1,7 @@
 """Chains of simulated annealing, for a problem that has an `Annealer`.
 
 A chain starts from a climber, warms its genome enough to rearrange it, and cools it over many legs. Each leg
-takes a place in a batch, and offers the best genome that it met to be scored like any other child.
+takes many children's places in a batch, and offers the best genome that it met to be scored like one.
 """
 
 import math

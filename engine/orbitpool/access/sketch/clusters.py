@@ -85,8 +85,8 @@ def _divided(positions: Array, group: Indices) -> Iterator[Indices]:
 def thinned(targets: Targets) -> Targets:
     """One cluster's worth of points for each band of latitude, from the southernmost to the northernmost.
 
-    Coverage depends mostly on latitude. So a point that is left out gives its weight to the nearest in that,
-    and the points of a region that is larger than one tile are moved onto one meridian.
+    Coverage depends mostly on latitude. So a point that is left out gives its weight to the kept one that is
+    nearest in order of latitude. In a region larger than one tile, each band is moved onto one meridian.
     """
     order = np.argsort(targets.points[:, 0], kind="stable")
     lats_deg, one_tile = targets.points[order, 0], len(targets.tiling.tiles) == 1

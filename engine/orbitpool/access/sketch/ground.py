@@ -37,7 +37,7 @@ class Sketch(NamedTuple):
     most_visits: Array
     """For each orbit, of one satellite to all the clusters. It is NaN if the orbit is too high to sketch."""
     turns_h: Array
-    """For each orbit, how fast the phase advances."""
+    """For each orbit, the rate of the mean argument of latitude, in turns an hour."""
     sensors: Indices
     """For each orbit."""
     open_times: Table
