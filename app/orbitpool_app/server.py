@@ -14,11 +14,8 @@ from pathlib import Path
 from typing import Any
 
 import panel as pn
-from bokeh.document import Document
-from bokeh.models import CustomJS
 from bokeh.server.auth_provider import NullAuth
 from bokeh.settings import settings
-from panel.io.resources import LOCAL_DIST
 from panel.io.server import get_server
 from tornado.httputil import HTTPServerRequest
 from tornado.netutil import bind_sockets
@@ -34,17 +31,14 @@ from orbitpool_app.cli.signals import on_termination
 from orbitpool_app.components.globe import cesium_folder
 from orbitpool_app.guards import guard, sign_in
 from orbitpool_app.memory import share_heaps
-from orbitpool_app.page import page
-from orbitpool_app.state import Library, Searches, State
+from orbitpool_app.state import Library, Searches
 from orbitpool_app.state.jobs import route_warnings
 from orbitpool_app.state.library import Saved
-from orbitpool_app.style import render
+from orbitpool_app.tab import open_tab
 from orbitpool_app.warmup import warm_up
 
-POLL_MS = 250
 _MEDIA_TYPES = {".js": "text/javascript", ".css": "text/css", ".wasm": "application/wasm"}
 """Windows looks these up in its registry, where they are often wrong. Browsers then refuse the files."""
-_SHOW = 'document.body.insertAdjacentHTML("beforeend", html)'
 
 
 class Compressed(GZipContentEncoding):
@@ -75,38 +69,8 @@ def _opening(start: str) -> Saved:
 
 
 def _tab(opening: Saved, access: Access, searches: Searches) -> Any:
-    document: Document = pn.state.curdoc
-    # Until Panel sets this itself, a component that changes would ask a CDN for its stylesheets.
-    document.template_variables["dist_url"] = LOCAL_DIST
-    library = Library(access.owner(pn.state.user if access.passwords else None, pn.state.cookies))
-    problem = None
-    if keys := pn.state.session_args.get("open"):
-        try:
-            opening = library.open(keys[0].decode(errors="replace"))
-        except InputError as error:
-            problem = error
-    state = State(opening, library, searches)
-    if problem:
-        state.report(problem)
-
-    def deliver() -> None:
-        with pn.io.hold(document):
-            state.jobs.deliver()
-
-    def poll() -> None:
-        with pn.io.hold(document):
-            state.poll()
-
-    def wake() -> None:
-        # A job may end just as its tab closes, and Bokeh has by then deleted the document's attributes.
-        with suppress(AttributeError):
-            document.add_next_tick_callback(deliver)
-
-    state.jobs.wake = wake
-    document.add_periodic_callback(poll, POLL_MS)
-    document.on_session_destroyed(lambda _: state.close())
-    document.js_on_event("connection_lost", CustomJS(args={"html": render("lost.html")}, code=_SHOW))
-    return page(state)
+    user = pn.state.user if access.passwords else None
+    return open_tab(opening, Library(access.owner(user, pn.state.cookies)), searches, user)
 
 
 def serve(

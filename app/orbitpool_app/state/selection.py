@@ -52,6 +52,9 @@ class State(Session):
     night = param.Boolean(False, doc="Whether night is shaded, as it is if only daylight counts.")
     dark = param.Boolean(False)
     need = param.Parameter[dict[str, str]]({}, doc="What has been typed for a new study.")
+    refused = param.Parameter[dict[tuple[str, ...], Any]](
+        {}, doc="Typed settings that the study could not take, by key. They stay in their fields."
+    )
     pasted = param.String(doc="The launch text, kept whether or not it can be read.")
     tab = param.String(doc="The tab on which the next sheet opens, if it has one of that name.")
     sheet = param.String(doc="The name of the open side sheet, if any.")
