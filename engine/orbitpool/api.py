@@ -129,8 +129,9 @@ def optimize(
     `scheduler` is the address of a Dask cluster to search on.
 
     `out` is a run file to keep up to date. Another run of that name is first kept as a numbered copy, and any
-    other file is refused. `resume` is a run file to go on from, and is saved to unless `out` is given. If it
-    is of a different study, its designs are scored afresh and it is left as it is.
+    other file is refused, as is one that another search is writing. `resume` is a run file to go on from, and
+    is saved to unless `out` is given. If it is of a different study, its designs are scored afresh and it is
+    left as it is.
     """
     from orbitpool.run import DEFAULT_SECONDS, Run
     from orbitpool.storage.destinations import check_destination

@@ -17,6 +17,7 @@ from orbitpool.search.problem import fits
 from orbitpool.search.verified import search_for
 from orbitpool.stopping import Stopped, stop_when
 from orbitpool.storage.destinations import claim_for_run
+from orbitpool.storage.locks import WriteLock
 from orbitpool.storage.runs import Progress, Record, SavedRun, same_scores, write_run
 
 RunState = Literal["starting", "compiling", "running", "paused", "stopped", "finished", "failed"]
@@ -113,12 +114,16 @@ class Run:
         self._began, self._measured, self._due_at = math.inf, 0.0, math.inf
         self._has_compiled = False
         self._save_warning: str | None = None
+        self._lock: WriteLock | None = None
         self._thread = threading.Thread(target=self._run, name="orbitpool-run", daemon=True)
 
     def start(self) -> Self:
-        """Raises InputError if `out` is a study or some other file. Another run there is kept as a copy."""
+        """Start the search, which is the only writer of `out` until it ends.
+
+        Raises InputError if `out` is being written, or is not a run. Another run there is kept as a copy.
+        """
         if self.out is not None:
-            claim_for_run(self.out, self._continued)
+            self._lock = claim_for_run(self.out, self._continued)
         self._thread.start()
         return self
 
@@ -189,6 +194,8 @@ class Run:
         finally:
             with ExitStack() as last:
                 last.callback(self._ended.set)
+                if self._lock is not None:
+                    last.callback(self._lock.release)
                 if search is not None:
                     search.close()
 

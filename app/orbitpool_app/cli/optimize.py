@@ -50,7 +50,6 @@ def command(
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
     from orbitpool.missions.registry import kind_of
     from orbitpool.run import DEFAULT_SECONDS, Run
-    from orbitpool.storage.destinations import check_destination
 
     settings, resume, saved = _start(study, resume)
     if saved is not None and saved.study == settings:
@@ -64,8 +63,6 @@ def command(
             "a search ranks by the fast method, which gives the same figures. "
             f"The run keeps {settings.loss.method} for scoring one design."
         )
-    if out is not None:
-        check_destination(out)
     run = Run(
         settings,
         seed=seed if seed is not None else saved.seed if saved else 0,

@@ -39,6 +39,7 @@ def command(
     from orbitpool.missions.earth.sections.replan import replan_section
     from orbitpool.missions.registry import kind_of
     from orbitpool.replanning import REPAIR_SECONDS, repair_run, with_repair
+    from orbitpool.storage.destinations import check_destination
     from orbitpool.storage.studies import load_study
     from orbitpool_app.cli.optimize import follow
 
@@ -46,6 +47,8 @@ def command(
         raise InputError(
             "Say what has changed: --slip NAME=DAYS, --move NAME:KEY=VALUE, --cancel NAME or --study."
         )
+    if out is not None:
+        check_destination(out)
     before, chosen = study_and_design(source, design)
     now = load_study(study) if study else before
     moves: dict[str, dict[str, float]] = {}

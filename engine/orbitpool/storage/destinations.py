@@ -4,15 +4,19 @@
 |---|---|---|---|---|
 | A run | `claim_for_run`, as `Run.start` does | refused | a copy is kept | refused |
 | An export | `write_export` | refused | refused | replaced |
+
+Both are refused while another writer has the file's `WriteLock`.
 """
 
 import itertools
 import re
+from contextlib import suppress
 from pathlib import Path
 from uuid import uuid4
 
 from orbitpool.errors import InputError, warn
 from orbitpool.io.text import read_bytes
+from orbitpool.storage.locks import Locked, WriteLock
 from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, is_run, parse_run, write_atomically
 
 _STUDY_KEY = re.compile(
@@ -25,18 +29,42 @@ _HEAD_BYTES = 32 * 2**20
 def write_export(path: Path, data: bytes) -> None:
     """Write an exported file, making its folder. Raises InputError if `path` holds a study or a run."""
     try:
-        if work := _work_in(path):
-            raise InputError(f"{path}: this is {work}, which would be lost. Choose another name.")
         if path.exists() and not path.is_file():  # A pipe or a terminal cannot be replaced.
             path.write_bytes(data)
-        else:
+            return
+        with WriteLock(path):
+            if work := _work_in(path):
+                raise InputError(f"{path}: this is {work}, which would be lost. Choose another name.")
             write_atomically(path, data)
     except OSError as error:
         raise InputError(f"{path}: cannot be written ({error.strerror}). Choose another place.") from None
 
 
 def check_destination(path: Path) -> None:
-    """Refuse a place where a run cannot be saved, or where it would replace a file that is not a run."""
+    """Refuse a place where a run cannot be saved, that holds some other file, or that is being written."""
+    _check_place(path)
+    WriteLock(path).release()
+
+
+def claim_for_run(path: Path, continued: SavedRun | None) -> WriteLock:
+    """Make `path` safe for a search to save to, or raise InputError as `check_destination` does.
+
+    Returns the file's lock, for the search to release after its last save. `continued` is the run that the
+    search goes on from with its study unchanged, if there is one. Any other run in `path` is first copied to
+    NAME.1.orbitpool.json (or .2, and so on), and a warning says so.
+    """
+    _check_place(path)
+    lock = WriteLock(path)
+    try:
+        if path.exists() and (data := read_bytes(path)) and not _is_save_of(data, continued):
+            warn(f"{path} held an earlier run, which is kept as {_keep_copy(path, data)}.")
+    except BaseException:
+        lock.release()
+        raise
+    return lock
+
+
+def _check_place(path: Path) -> None:
     try:
         if path.exists() and not (path.is_file() and (not path.stat().st_size or is_run(read_bytes(path)))):
             what = "is a study, not a run file" if _work_in(path) else "exists and is not a run file"
@@ -50,29 +78,24 @@ def check_destination(path: Path) -> None:
         raise InputError(f"{path}: cannot write here ({error.strerror}). Choose another folder.") from None
 
 
-def claim_for_run(path: Path, continued: SavedRun | None) -> None:
-    """Make `path` safe for a search to save to, or raise InputError as `check_destination` does.
-
-    `continued` is the run that the search goes on from with its study unchanged, if there is one. Any other
-    run in `path` is first copied to NAME.1.orbitpool.json (or .2, and so on), and a warning says so.
-    """
-    check_destination(path)
-    if not path.exists() or not (data := read_bytes(path)) or _is_save_of(data, continued):
-        return
+def _keep_copy(path: Path, data: bytes) -> Path:
+    """Return a numbered file beside `path` that holds `data`, writing one if there is none."""
     suffix = RUN_SUFFIX if path.name.endswith(RUN_SUFFIX) else path.suffix
     for number in itertools.count(1):
         copy = path.with_name(f"{path.name.removesuffix(suffix)}.{number}{suffix}")
         try:
-            if not copy.exists():
-                write_atomically(copy, data)
-            elif not (copy.is_file() and copy.stat().st_size == len(data) and copy.read_bytes() == data):
-                continue
+            with suppress(Locked), WriteLock(copy):
+                if not copy.exists():
+                    write_atomically(copy, data)
+                    break
+                if copy.is_file() and copy.stat().st_size == len(data) and copy.read_bytes() == data:
+                    break
         except OSError as error:
             raise InputError(
                 f"{path}: this holds another run, and no copy of it can be kept ({error.strerror}). "
                 "Choose another name."
             ) from None
-        return warn(f"{path} held an earlier run, which is kept as {copy}.")
+    return copy
 
 
 def _is_save_of(data: bytes, run: SavedRun | None) -> bool:
