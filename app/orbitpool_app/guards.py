@@ -1,52 +1,49 @@
-"""What stands between a request and the app: the check of its site, the sign-in form and the cookies."""
+"""What stands between a request and the app: the check of its site, and who sent it."""
 
 import secrets
 from functools import lru_cache
 from http.cookies import SimpleCookie
-from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from panel.auth import BasicAuthProvider, BasicLoginHandler
 from tornado.httputil import HTTPHeaders, HTTPServerRequest
 from tornado.routing import Matcher
 from tornado.web import Application, OutputTransform, RequestHandler
 
 from orbitpool_app.access import COOKIE, TOKEN, Access
 from orbitpool_app.cli.output import caution
+from orbitpool_app.signin import SignIns
 from orbitpool_app.sites import Sites
 
 _COOKIE_AGE_S = 400 * 86400
 _REMEDY = "If the address is right, start the server with --public-url and that address."
 
 
-def guard(application: Application, access: Access) -> None:
-    """Put the checks ahead of all of an application's routes, static files and WebSockets included."""
+class Visitor(NamedTuple):
+    """Who sent a request: the name that is signed in, and the owner of the library that they see."""
+
+    user: str | None
+    owner: str | None
+
+
+def guard(application: Application, access: Access, sign_ins: SignIns) -> None:
+    """Put the checks ahead of all of an application's routes, static files and WebSockets included.
+
+    Each request gets a `visitor`. A session learns its user from the request that makes it, a page's or a
+    WebSocket's, because Bokeh's own way is to copy the cookies into a token that the page's scripts can read.
+    """
+
+    def receive(request: Any) -> OutputTransform:
+        headers = _Headers(request, access)  # It names a new browser, and so comes first.
+        user, cookies = sign_ins.user_of(request), {key: each.value for key, each in request.cookies.items()}
+        request.visitor = Visitor(user, access.owner(user, cookies))
+        return headers
+
     rules: list[Any] = [
         (_Foreign(access.sites), _Refusal, {"sites": access.sites}),
         (r"/autoload.js", _Absent),  # Bokeh's way to embed a session in another site's page.
     ]
     application.add_handlers(".*", rules)
-    application.add_transform(lambda request: _Headers(request, access))  # type: ignore[arg-type]
-
-
-def sign_in(access: Access) -> BasicAuthProvider:
-    """Panel's sign-in, with our own check: Panel's takes a password that names a file for a list of users."""
-
-    class Form(BasicLoginHandler):
-        def _validate(self, username: str, password: str) -> bool:
-            return access.admits(username, password)
-
-        def set_cookie(self, *args: Any, **options: Any) -> None:
-            options.update(httponly=True, samesite="Lax", secure=access.sites.uses_tls(self.request.headers))
-            super().set_cookie(*args, **options)
-
-    class Provider(BasicAuthProvider):
-        @property
-        def login_handler(self) -> type[RequestHandler]:
-            Form._login_template = self._login_template
-            return Form
-
-    return Provider(login_template=str(Path(__file__).parent / "templates" / "login.html"))
+    application.add_transform(receive)  # type: ignore[arg-type]
 
 
 class _Foreign(Matcher):

@@ -29,8 +29,9 @@ from orbitpool_app.access import Access
 from orbitpool_app.cli.console import err
 from orbitpool_app.cli.signals import on_termination
 from orbitpool_app.components.globe import cesium_folder
-from orbitpool_app.guards import guard, sign_in
+from orbitpool_app.guards import Visitor, guard
 from orbitpool_app.memory import share_heaps
+from orbitpool_app.signin import SignIns
 from orbitpool_app.state import Library, Searches
 from orbitpool_app.state.jobs import route_warnings
 from orbitpool_app.state.library import Saved
@@ -68,9 +69,10 @@ def _opening(start: str) -> Saved:
     return Saved("", load_study(start))
 
 
-def _tab(opening: Saved, access: Access, searches: Searches) -> Any:
-    user = pn.state.user if access.passwords else None
-    return open_tab(opening, Library(access.owner(user, pn.state.cookies)), searches, user)
+def _tab(opening: Saved, searches: Searches) -> Any:
+    document: Any = pn.state.curdoc
+    visitor: Visitor = document.session_context.request.visitor
+    return open_tab(opening, Library(visitor.owner), searches, visitor.user)
 
 
 def serve(
@@ -82,12 +84,12 @@ def serve(
     _hush()
     for suffix, kind in _MEDIA_TYPES.items():
         mimetypes.add_type(kind, suffix)
-    searches = Searches(max_searches, scheduler, access.shared)
+    searches, sign_ins = Searches(max_searches, scheduler, access.shared), SignIns(access)
     host = f"[{access.address}]" if ":" in access.address else access.address
     try:
         port = port or _free_port(access.address)
         server = get_server(
-            {"/": lambda: _tab(opening, access, searches)},
+            {"/": lambda: _tab(opening, searches)},
             address=access.address,
             port=port,
             title="Orbitpool",
@@ -96,8 +98,9 @@ def serve(
             websocket_origin=["*"],  # `guard` checks origins. Bokeh's list cannot hold an IPv6 address.
             sign_sessions=True,
             secret_key=secrets.token_bytes(32),
-            auth_provider=sign_in(access) if access.passwords else NullAuth(),
-            cookie_secret=secrets.token_hex(32),
+            auth_provider=sign_ins if access.passwords else NullAuth(),
+            include_cookies=[],  # The page's scripts can read whatever goes into the session's token.
+            include_headers=[],
             check_unused_sessions_milliseconds=1000,
             unused_session_lifetime_milliseconds=5000,
             websocket_max_message_size=64 * 2**20,
@@ -105,7 +108,7 @@ def serve(
     except OSError as error:
         remedy = "Give another --port." if error.errno == errno.EADDRINUSE else "Check --address and --port."
         raise InputError(f"Cannot listen on {host}:{port}: {error.strerror}. {remedy}") from error
-    guard(server._tornado, access)
+    guard(server._tornado, access, sign_ins)
     server._tornado.add_transform(Compressed)
     # The page's thread takes the interpreter back from a search sooner than the default 5 ms.
     sys.setswitchinterval(0.001)

@@ -101,7 +101,7 @@ def test_cookies_stay_on_their_site_and_on_tls(server, headers, secure):
     form = {"username": "ana", "password": server.password}
     cookies = ask(server, "/", headers)[1] | ask(server, "/login", headers)[1]
     cookies |= ask(server, "/login", headers, form)[1]
-    assert {"orbitpool_browser", "user", "next_url"} <= set(cookies)
+    assert {"orbitpool_browser", "user"} == set(cookies)
     for cookie in cookies.values():
         assert (cookie["samesite"], cookie["httponly"], bool(cookie["secure"])) == ("Lax", True, secure)
 
