@@ -9,6 +9,8 @@ import pytest
 from typer.testing import CliRunner
 
 from orbitpool import InputError, InputWarning, optimize, read_run
+from orbitpool.exports import FORMATS, OMM_SUFFIXES, export
+from orbitpool.present.kept import Kept
 from orbitpool.storage.destinations import write_export
 from orbitpool.storage.studies import dump_study
 from orbitpool_app.cli import app
@@ -94,6 +96,29 @@ def test_an_export_replaces_an_export_but_never_a_run(run):
     write_export(table, b"old")
     write_export(table, b"new")
     assert table.read_bytes() == b"new"
+
+
+def test_a_report_replaces_the_last_report(run):
+    report = run.with_name("report.html")
+    assert [command("export", run, "--out", report).exit_code for _ in range(2)] == [0, 0]
+
+
+@pytest.mark.parametrize("format", [each for each in FORMATS if each != "report"])
+def test_every_export_replaces_itself_whatever_it_quotes_or_is_called(run, format):
+    saved, path = read_run(run), run.with_name("export.toml")
+    study = saved.study.changed(name="My orbitpool run", days=0.1)
+    kept = [Kept(saved.designs[0], "Mine", "Try\nregion.name = 'Ohio'")]
+    endings = (*OMM_SUFFIXES, ".oem", ".e") if format in ("omm", "oem", "stk") else [None]
+    for ending in endings:
+        write_export(path, export(study, saved.designs, 0, format, suffix=ending, kept=kept).data)
+        write_export(path, b"")
+
+
+@pytest.mark.parametrize("start", ["<<<<<<< HEAD\n", "# a,b,c\n", "Dear Ana, here it is:\n", "[[launches"])
+def test_a_damaged_study_is_not_taken_for_an_export(study, tmp_path, start):
+    (tmp_path / "study.txt").write_text(start + dump_study(study))
+    with pytest.raises(InputError, match="is a study"):
+        write_export(tmp_path / "study.txt", b"new")
 
 
 @pytest.mark.parametrize("refusals", [3, 1000])

@@ -23,6 +23,11 @@ _STUDY_KEY = re.compile(
     rb"(?m)^(?:\xef\xbb\xbf|\xff\xfe)?[ \t]*(?:\[ *region *[\].]|(?:region|mission) *[.=])"
 )
 """Every study has a region or names its mission."""
+_EXPORT_START = re.compile(
+    rb"""(?ix) <!doctype\ html | <\?xml | PK\x03\x04 | CCSDS_\w+_VERS | stk\.v\. | ORBITPOOL-\d+\ .*\n1\ \d
+    | \{"type":\ ?"FeatureCollection" | \[\s*\{ | \w+,\w+,"""
+)
+"""How our exports begin, as no study or run can. Further on they may quote either: a report has its study."""
 _HEAD_BYTES = 32 * 2**20
 
 
@@ -115,6 +120,8 @@ def _work_in(path: Path) -> str | None:
         return None
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
+    if _EXPORT_START.match(head):
+        return None
     if is_run(head):
         return "a run"
     named_as_study = bool(head.strip()) and path.suffix.lower() == ".toml"
