@@ -16,13 +16,8 @@ COPY --chown=orbitpool app app
 COPY --chown=orbitpool assets assets
 RUN uv sync --locked --no-dev --extra cluster --no-editable
 
-# Compile the kernels. A machine with a different processor compiles them again, once.
-RUN orbitpool optimize california --evaluations 64 --out /tmp/run.json \
-    && orbitpool inspect /tmp/run.json --show manifest,reach,losses,hold \
-    && orbitpool optimize market --evaluations 64 \
-    && orbitpool evaluate gps \
-    && orbitpool optimize mars --evaluations 16 \
-    && rm /tmp/run.json
+# Compile every kernel. A machine with a different processor compiles them again, once.
+RUN python -m orbitpool_app.precompile
 
 VOLUME /data
 EXPOSE 5006

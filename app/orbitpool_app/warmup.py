@@ -36,7 +36,7 @@ def warm_up(study: Any) -> None:
     if not finder_is_cached():
         with suppress(OSError), reserved_compiler():
             _compile_in_two()
-    _try_out(study)
+    try_out(study)
 
 
 def _compile_in_two() -> None:
@@ -66,7 +66,7 @@ def _compile_all_but_the_finder() -> None:
     archive.front()
 
 
-def _try_out(study: Any, evaluations: int = 4) -> None:
+def try_out(study: Any, evaluations: int = 4) -> None:
     """A study that cannot be searched gives no design here, and says why when the user runs it."""
     run = Run(study, evaluations=evaluations, workers=1).start()
     run.wait()
@@ -78,7 +78,7 @@ def _try_out(study: Any, evaluations: int = 4) -> None:
             manifest(study, design)
 
 
-def _try_annealing(study: Any) -> None:
+def try_annealing(study: Any) -> None:
     problem, rng = RideshareProblem(study), np.random.default_rng(0)
     genome = ((0, 1, *STAY, 0.0),)
     if annealer := problem.annealer():
@@ -92,5 +92,5 @@ if __name__ == "__main__":
     if hasattr(os, "nice"):
         os.nice(15)
     for name in ("fire-watch", "california"):
-        _try_out(load_study(name), 64)
-    _try_annealing(load_study("california"))
+        try_out(load_study(name), 64)
+    try_annealing(load_study("california"))

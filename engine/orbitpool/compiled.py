@@ -1,11 +1,9 @@
-"""How kernels are compiled: without the GIL, and cached on disk.
-
-numba keeps its cache beside the source, or in the user's cache folder where the install is read-only.
-"""
+"""How kernels are compiled: without the GIL, and cached on disk."""
 
 import time
 from collections.abc import Callable
-from contextlib import AbstractContextManager, suppress
+from contextlib import AbstractContextManager
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -53,7 +51,7 @@ def reserved_compiler() -> AbstractContextManager[Any]:
 
 def is_cached(function: Any) -> bool:
     """Whether a kernel is on disk in any form. With no folder to keep it in, there is nothing to wait for."""
-    return not isinstance(function._cache, KernelCache) or bool(function._cache._cache_file._load_index())
+    return not function._cache.is_empty() or not function._cache.can_save()
 
 
 def functions_compiled() -> int:
@@ -69,7 +67,7 @@ def working_clock() -> float:
 def _compile(function: F, **changes: Any) -> F:
     options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | changes
     dispatcher: Any = numba.njit(**options)(function)
-    with suppress(RuntimeError):  # No folder can be written: compile in every process.
+    if Path(function.__code__.co_filename).is_file():  # Not so for one that is typed at a prompt.
         dispatcher._cache = KernelCache(function)
     return cast(F, dispatcher)
 

@@ -1,0 +1,64 @@
+"""Compile every kernel ahead of time, for an image or a read-only install.
+
+    python -m orbitpool_app.precompile
+
+numba compiles a kernel for the types that it is called with, so this runs a little of each kind of work.
+"""
+
+import gc
+from typing import Any
+
+from orbitpool import evaluate, inspect, load_study, optimize, walker_fleet
+from orbitpool.exports import export
+from orbitpool.metrics.registry import METRICS
+from orbitpool.missions.mars.phobos import closest_approaches
+from orbitpool.missions.registry import kind_of
+from orbitpool_app.warmup import try_annealing, try_out
+
+_DESIGNS = 64
+
+
+def main() -> None:
+    gc.set_threshold(100_000)  # The compiler makes millions of objects, and few of them are garbage.
+    for name in ("california", "california-walker", "market", "fire-watch"):
+        _work_through(_brief(load_study(name)))
+    california = load_study("california")
+    try_annealing(california)
+    small = california.changed(days=2, limits={"max_satellites": 6})
+    without_stations = [key for key, metric in METRICS.items() if not metric.needs_stations]
+    for changes in (
+        {"access": {"fold": 2}, "metrics": without_stations},
+        {"metrics": without_stations},
+        {"metrics": list(METRICS), "downlink": {"networks": ["aws"]}},
+        {"deployment": {"days": 180}, "lifetime": {"mission_years": 1}},
+        {"search": {"algorithm": "paper"}},
+        {"search": {"algorithm": "nsga2"}},
+    ):
+        _work_through(small.changed(**changes))
+    for method in ("milp", "enumerate"):
+        evaluate(small.changed(loss={"method": method}), walker_fleet("50:6/2/1", 7000))
+    for name in ("gps", "iridium", "mars"):
+        evaluate(load_study(name))
+    _work_through(load_study("mars"))
+    closest_approaches(9000.0, 10.0, 1, 0.01, seed=0, workers=1)
+
+
+def _brief(study: Any) -> Any:
+    """Return the study with a short mission, which takes the same kernels in far less time."""
+    return study.changed(lifetime={"mission_years": 0.25}) if study.lifetime.mission_years else study
+
+
+def _work_through(study: Any) -> None:
+    """Search briefly, and show, analyse and export the design with fewest satellites."""
+    kind = kind_of(study)
+    try_out(study)
+    *_, found = optimize(study, evaluations=_DESIGNS)
+    kind.front(study, found.designs)
+    if topics := {each.topic for each in kind.analyses() if each.choice != "rivals"}:
+        inspect(study, found.designs[0], topics)
+    for name in kind.export_formats:
+        export(study, found.designs, 0, name)
+
+
+if __name__ == "__main__":
+    main()
