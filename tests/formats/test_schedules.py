@@ -222,7 +222,7 @@ def test_what_is_to_be_decided_is_flagged():
 
 def test_an_orbit_may_be_spelled_out_in_one_cell():
     launch = only('Mission,Date,Orbit\nA,2027-03-15,"500-550 km SSO, 22:30 LTDN"')
-    assert launch == offer(Altitude="500-550")
+    assert launch.ltdn_h == 22.5 and launch.changed(ltan_h=10.5) == offer(Altitude="500-550")
 
 
 @pytest.mark.parametrize(

@@ -32,6 +32,7 @@ LABELS = {
     "ltan_h": "LTAN",
     "ltdn_h": "LTDN",
     "local_time_h": "LTAN or LTDN",
+    "sun_synchronous": "Sun-synchronous or not",
     "orbit": "Orbit, in words",
     **{axis: f"Position {axis[0]} (km)" for axis in POSITION},
     **{axis: f"Velocity {axis[1]} (km/s)" for axis in VELOCITY},

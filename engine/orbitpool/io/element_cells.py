@@ -96,6 +96,8 @@ class RowReader:
             flags = [flag for flag in flags if flag != _IF_UNKNOWN["date"]]
         if quotes.is_withdrawn(status := values.pop("status", "")):
             flags += self._withdraw(values, status)
+        elif quotes.is_on_sale(status):
+            values.setdefault("enabled", True)
         if "orbit" in values:
             self._orbit(values, values.pop("orbit"))
         if "local_time_within_h" in values:
@@ -127,6 +129,8 @@ class RowReader:
                 values[name] = cells.unguarded(text)
             elif name in _SWITCHES:
                 values[name] = cells.switch(text)
+            elif name == "sun_synchronous":
+                values[name] = bool(quotes.SUN_SYNCHRONOUS.search(text)) or cells.switch(text)
             elif name == "epoch":
                 values[name] = self._epoch(text, meaning)
             elif name in LOCAL_TIMES:
@@ -187,7 +191,7 @@ class RowReader:
     def _amount(self, values: dict[str, Any], meaning: Meaning, text: str) -> None:
         name, scale = meaning.name, meaning.scale
         if name == "i_deg" and quotes.SUN_SYNCHRONOUS.search(text):
-            values["sun_synchronous"] = True
+            values.setdefault("sun_synchronous", True)
             if not (text := quotes.SUN_SYNCHRONOUS.sub("", text).strip(" (),/:-")):
                 return
             if tolerance := re.fullmatch(r"(?:±|\+ ?/? ?-)(.+)", text):
@@ -226,9 +230,9 @@ class RowReader:
     def _orbit(self, values: dict[str, Any], text: str) -> None:
         """Take from a description of the orbit whatever no column of its own gives."""
         if quotes.SUN_SYNCHRONOUS.search(text):
-            values["sun_synchronous"] = True
+            values.setdefault("sun_synchronous", True)
         elif text.upper() != "LEO":
-            values.setdefault("sun_synchronous", False)
+            values["other_orbit"] = True
         for name, given_by in (("altitude_km", SIZES), ("i_deg", {"i_deg"}), ("local_time_h", NODES)):
             if not values.keys() & given_by and (part := _IN_ORBIT[name].search(text[:200])):
                 self._cell(values, Meaning(name), part[0])

@@ -10,18 +10,20 @@ from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.osculating import mean_anomaly_deg, state_to_mean, to_mean_teme
 from orbitpool.orbits.repeat import repeating_a_km
+from orbitpool.orbits.sun import is_sun_synchronous, raan_for_local_time, sun_synchronous_i_deg
+from orbitpool.study.inputs import LOCAL_TIME_KEYS, NODE_AGREEMENT_DEG
 
 _AGREEMENT_KM = 1.0
 _AGREEMENT_H = 1 / 60
 _AGREEMENT_DEG = 0.5
-_SUN_SYNCHRONOUS_MIN_DAY = 0.2
 
 
 def settle(values: dict[str, Any], columns: set[str], body: Body, fleet: bool) -> None:
     """Turn a row's altitudes, local time, anomaly or state into elements, in place.
 
-    Beside the columns' values, `sun_synchronous` says whether the row calls its orbit so, and `any_day` is
-    the day on which to place a Sun-synchronous orbit whose date is not known.
+    Beside the columns' values, `other_orbit` says that the row's words name another kind of orbit than a
+    Sun-synchronous one, and `any_day` is the day on which to place a Sun-synchronous orbit whose date is not
+    known. A local time and `sun_synchronous` stay beside the elements that they give.
     """
     frame, osculating = values.pop("frame", "teme"), values.pop("elements", False)
     when = values.get("epoch") or values.get("date")
@@ -33,6 +35,7 @@ def settle(values: dict[str, Any], columns: set[str], body: Body, fleet: bool) -
             raise ValueError(f"{missing[0]} is empty; fill it in")
         vector = [values.pop(name) for name in state]
         values |= state_to_mean(vector[:3], vector[3:], when, frame)._asdict()
+        _forget(values, "sun_synchronous", *LOCAL_TIME_KEYS)
         return
     if "e" in columns and "a_km" in values and not values.keys() & {"e", "apogee_km"}:
         raise ValueError("e is empty; write 0 for a circle")
@@ -55,7 +58,14 @@ def settle(values: dict[str, Any], columns: set[str], body: Body, fleet: bool) -
     if converts:
         given = Elements(*(values.get(name, 0.0) for name in Elements._fields))
         values |= to_mean_teme(given, when, frame, osculating)._asdict()
-        values.pop("repeat", None)
+        _forget(values, "repeat", *LOCAL_TIME_KEYS)
+    if values.get("sun_synchronous") and values["i_deg"] <= 90:
+        del values["sun_synchronous"]
+
+
+def _forget(values: dict[str, Any], *keys: str) -> None:
+    for key in keys:
+        values.pop(key, None)
 
 
 def _anomaly(values: dict[str, Any]) -> None:
@@ -72,36 +82,37 @@ def _anomaly(values: dict[str, Any]) -> None:
 
 def _plane(values: dict[str, Any], body: Body, fleet: bool, when: datetime | None) -> None:
     """Fill in the inclination and the node."""
-    if "ltdn_h" in values:
-        ltan_h = values.pop("ltdn_h") + 12
-        if abs(math.remainder(values.setdefault("ltan_h", ltan_h) - ltan_h, 24)) > _AGREEMENT_H:
+    if values.keys() >= {*LOCAL_TIME_KEYS}:
+        apart_h = values["ltan_h"] - values.pop("ltdn_h")
+        if abs(math.remainder(apart_h - 12, 24)) > _AGREEMENT_H:
             raise ValueError("ltan_h and ltdn_h are not 12 hours apart; give one or the other")
-    timed, called_so = "ltan_h" in values, values.pop("sun_synchronous", None)
+    ltan_h = values["ltdn_h"] + 12 if "ltdn_h" in values else values.get("ltan_h")
+    timed = ltan_h is not None
+    called_so = values.get("sun_synchronous", False if values.get("other_orbit") else None)
     if body is not EARTH and (timed or called_so or "node_longitude_deg" in values):
         raise ValueError("a local time is for orbits of Earth; give i_deg and raan_deg")
     shape = values["a_km"], values.get("e", 0)
     if "i_deg" not in values:
         if not (timed if called_so is None else called_so):
             raise ValueError("i_deg is empty; fill it in, or write SSO for a Sun-synchronous orbit")
-        values["i_deg"] = _sun_synchronous_i_deg(*shape)
+        values |= {"i_deg": _sun_synchronous_i_deg(*shape), "sun_synchronous": True}
     nodes = [values["raan_deg"]] if "raan_deg" in values else []
     if "node_longitude_deg" in values:
         if when is None:
             raise ValueError("a longitude fixes the node only at a given moment; add an epoch")
         nodes.append((values.pop("node_longitude_deg") + math.degrees(EARTH.rotation_rad(when))) % 360)
-    if timed:
-        from orbitpool.orbits.sun import local_time_drift_min_day, raan_for_local_time
     if timed and when is None and not nodes:
-        keeps_time = _is_low(*shape) and 0 <= values["i_deg"] <= 180
         keeps_time = (
-            keeps_time and abs(local_time_drift_min_day(*shape, values["i_deg"])) < _SUN_SYNCHRONOUS_MIN_DAY
+            _is_low(*shape) and values["i_deg"] <= 180 and is_sun_synchronous(*shape, values["i_deg"])
         )
         if not (keeps_time and "any_day" in values):
             raise ValueError("a local time fixes the node only on a given day; add a date or an epoch")
         when = values["epoch"] = values["any_day"]
-    if timed and when:
-        nodes.append(raan_for_local_time(values.pop("ltan_h"), when))
-    if any(abs(math.remainder(node - nodes[0], 360)) > _AGREEMENT_DEG for node in nodes):
+    if ltan_h is not None and when:
+        nodes.append(raan_for_local_time(ltan_h, when))
+    else:
+        _forget(values, *LOCAL_TIME_KEYS)
+    if any(abs(math.remainder(node - nodes[0], 360)) > NODE_AGREEMENT_DEG for node in nodes):
         raise ValueError(
             "raan_deg and a local time or longitude both give the node, and differ; leave one empty"
         )
@@ -151,18 +162,6 @@ def _is_low(a_km: float, e: float) -> bool:
 
 
 def _sun_synchronous_i_deg(a_km: float, e: float) -> float:
-    from orbitpool.orbits.sun import sun_synchronous_i_deg
-
     if not _is_low(a_km, e):
         raise ValueError("no such orbit is Sun-synchronous; check its altitude and eccentricity")
     return sun_synchronous_i_deg(a_km, e)
-
-
-def timed_plane(
-    a_km: float, e: float, i_deg: float | None, ltan_h: float, epoch: datetime
-) -> dict[str, float]:
-    """The plane whose ascending node is at a local time. With no inclination it is Sun-synchronous."""
-    from orbitpool.orbits.sun import raan_for_local_time
-
-    i_deg = _sun_synchronous_i_deg(a_km, e) if i_deg is None else i_deg
-    return {"i_deg": i_deg, "raan_deg": raan_for_local_time(ltan_h, epoch)}

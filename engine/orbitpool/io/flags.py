@@ -40,10 +40,11 @@ def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
 
 def quoted_ranges(launch: Launch) -> str:
     """How far each part of an offer may be from its stated value, in words. Empty if all are exact."""
+    node_deg = 0 if launch.node_unknown else launch.node_within_deg
     ranges = (
         ("altitude", launch.a_within_km, " km"),
         ("inclination", launch.i_within_deg, "°"),
-        ("node", 0 if launch.node_unknown else launch.node_within_deg, "°"),
+        ("local time", 4 * node_deg, " min") if launch.has_local_time else ("node", node_deg, "°"),
         ("date", launch.date_within_days, " days"),
     )
     return ", ".join(f"{name} ± {within:.4g}{unit}" for name, within, unit in ranges if within)

@@ -9,9 +9,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.io.cells import unmistakable
+from orbitpool.io.cells import hours, unmistakable
 from orbitpool.io.element_cells import FLAG_SEPARATOR, MONEY
-from orbitpool.io.element_rows import timed_plane
 from orbitpool.io.element_sets import OrbitFile
 from orbitpool.io.grouping import UniqueNames, group_launches
 from orbitpool.io.orbit_columns import Choices
@@ -19,7 +18,7 @@ from orbitpool.io.orbit_files import nothing_read, parse_orbits
 from orbitpool.io.tables import Column, write_table
 from orbitpool.io.text import Note, read_bytes, shown
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.study.inputs import Launch
+from orbitpool.study.inputs import LOCAL_TIME_KEYS, Launch
 from orbitpool.study.messages import explain, reasons
 
 _ALWAYS_WRITTEN = ("name", "a_km", "e", "i_deg", "raan_deg", "argp_deg")
@@ -74,8 +73,11 @@ def _row_launches(found: OrbitFile) -> list[Launch]:
 
 
 def launch_table(launches: Iterable[Launch]) -> str:
-    """CSV that reads back to the same launches. Columns that hold only defaults are left out."""
-    rows = [dict(launch) for launch in launches]
+    """CSV that reads back to the same launches. Columns that hold only defaults are left out.
+
+    `SSO` and a local time stand in place of the angles that they give, so that the table can be edited.
+    """
+    rows = [_table_row(launch) for launch in launches]
     keys = [
         key
         for key, field in Launch.model_fields.items()
@@ -85,6 +87,19 @@ def launch_table(launches: Iterable[Launch]) -> str:
         row["flags"] = FLAG_SEPARATOR.join(row["flags"])
         row |= {key: unmistakable(row[key]) for key in (*MONEY, "capacity_kg") if row[key]}
     return write_table(keys, ([row[key] for key in keys] for row in rows))
+
+
+def _table_row(launch: Launch) -> dict[str, Any]:
+    row: dict[str, Any] = dict(launch) | dict.fromkeys(launch.derived_keys)
+    if launch.sun_synchronous:
+        row |= {"i_deg": "SSO" if row["i_deg"] is None else f"{row['i_deg']} SSO", "sun_synchronous": None}
+    return row | {key: _time_cell(row[key]) for key in LOCAL_TIME_KEYS if row[key] is not None}
+
+
+def _time_cell(time_h: float) -> str:
+    """A time with a colon if that reads back exactly, and else decimals that look like no minutes."""
+    text = "{:02}:{:02}".format(*divmod(round(60 * time_h), 60))
+    return text if hours(text) == time_h else f"{time_h:020.17f}"
 
 
 def quoted_launch(
@@ -112,9 +127,7 @@ def quoted_launch(
     try:
         if local_time_h is None:
             return Launch.model_validate(values | {"i_deg": i_deg, "raan_deg": raan_deg})
-        plane = timed_plane(values["a_km"], 0.0, i_deg, local_time_h + 12 * descending, epoch)
-        return Launch.model_validate(values | plane)
+        values |= {"sun_synchronous": True} if i_deg is None else {"i_deg": i_deg}
+        return Launch.model_validate(values | {"ltdn_h" if descending else "ltan_h": local_time_h})
     except ValidationError as error:
         raise explain(error, source) from None
-    except ValueError as error:
-        raise InputError(f"{source}: {str(error).rstrip('.')}.") from None

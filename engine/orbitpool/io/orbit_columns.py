@@ -52,7 +52,10 @@ def meanings(table: Table, choices: Choices, earth: bool = True, fleet: bool = F
             per_kg = any(map(quotes.is_per_kg, _sample(table, index))) or _all(table, index, _is_rate)
             meaning = meaning if per_kg else None
         elif meaning and meaning.name == "status":
-            tells = not fleet and any(quotes.is_withdrawn(row[index]) for _, row in table.rows)
+            statuses = (row[index] for _, row in table.rows)
+            tells = not fleet and any(
+                quotes.is_withdrawn(each) or quotes.is_on_sale(each) for each in statuses
+            )
             meaning = meaning if tells else None
         elif heading_key(heading) == "time" and not _all(table, index, _is_date):
             meaning = None
@@ -199,7 +202,7 @@ def _lacking(names: set[str], fleet: bool) -> list[str]:
     needs = {
         "a_km (or altitude_km)": names & {"orbit", *SIZES} - {"perigee_km"}
         or names >= {"perigee_km", "apogee_km"},
-        "i_deg": names & {"i_deg", "orbit", *LOCAL_TIMES},
+        "i_deg": names & {"i_deg", "orbit", "sun_synchronous", *LOCAL_TIMES},
         "raan_deg (or ltan_h)": names & {"orbit", *NODES} or not fleet,
     }
     return [name for name, met in needs.items() if not met]

@@ -59,6 +59,7 @@ _COLUMNS: dict[str, tuple[Units, str]] = {
     "ltan_h": (_CLOCK, "ltan mltan local_time_ascending_node local_time_ascending"),
     "ltdn_h": (_CLOCK, "ltdn mltdn local_time_descending_node local_time_descending"),
     "local_time_h": (_CLOCK, "local_time mlt lst mlst local_solar_time crossing_time ltan_ltdn ltdn_ltan"),
+    "sun_synchronous": ({}, "sun_synchronous sun_sync"),
     "orbit": ({}, "orbit orbit_type orbit_class destination regime target_orbit"),
     **{axis: (KM, f"{axis[0]} r{axis[0]} r_{axis[0]} pos_{axis[0]} position_{axis[0]}") for axis in POSITION},
     **{

@@ -50,6 +50,7 @@ _UNKNOWN = re.compile(
 _WITHDRAWN = re.compile(
     r"\W*(?:cancell?ed|withdrawn|sold.?out|full$|fully booked|closed|unavailable|not available)\b", re.I
 )
+_ON_SALE = re.compile(r"\W*(?:(?:re-?)?open(?:ed)?|available|on sale|bookable|booking|selling)\b", re.I)
 _HEDGES = re.compile(
     r"^(?:[~≈]|approx\w*\.?|about|ca?\.|circa)|\(?\b(?:tb[cd]|nominal|approx\.?|circular)\)?$"
 )
@@ -94,6 +95,11 @@ def is_unknown(text: str) -> bool:
 def is_withdrawn(status: str) -> bool:
     """Whether a launch's status says, as `Cancelled` and `Sold out` do, that no seat can be bought."""
     return _WITHDRAWN.match(status) is not None
+
+
+def is_on_sale(status: str) -> bool:
+    """Whether a launch's status says, as `Open` and `Available` do, that seats can be bought."""
+    return _ON_SALE.match(status) is not None
 
 
 def _tidy(text: str) -> str:

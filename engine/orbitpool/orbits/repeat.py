@@ -4,6 +4,7 @@ import re
 
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import secular_rates
+from orbitpool.orbits.sun import sun_synchronous_i_deg
 
 
 def repeating_a_km(cycle: str, e: float, i_deg: float | None) -> float:
@@ -25,8 +26,6 @@ def repeating_a_km(cycle: str, e: float, i_deg: float | None) -> float:
             raise ValueError(
                 f"repeat of {daily:.3g} revolutions a day is underground; write revolutions first"
             )
-        if i_deg is None:
-            from orbitpool.orbits.sun import sun_synchronous_i_deg
         rates = secular_rates(a_km, e, sun_synchronous_i_deg(a_km, e) if i_deg is None else i_deg)
         a_km *= ((rates.mean_anomaly + rates.argp) / (EARTH.spin_rad_s - rates.raan) / daily) ** (2 / 3)
     return a_km

@@ -3,8 +3,8 @@
 import math
 import warnings
 from datetime import datetime
+from functools import lru_cache
 
-import erfa
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -14,16 +14,22 @@ from orbitpool.orbits.time import J2000_JD, days_since_j2000
 from orbitpool.units import AU_KM, DAY_S
 
 MEAN_SUN_DEG_DAY = 0.98564736629
+SUN_SYNCHRONOUS_MIN_DAY = 0.2
+"""An orbit whose local time drifts more slowly counts as Sun-synchronous: about 0.4° of inclination."""
 _TT_MINUS_UTC_S = 69.184  # Since 2017. A minute's error moves the Sun by 0.0007 degrees.
 
 
 def icrf_to_teme(days: ArrayLike) -> NDArray[np.float64]:
     """The rotation matrix from ICRF to TEME, the frame of a TLE, `days` after J2000."""
+    import erfa  # Slow to import, and local times do not need it.
+
     return np.asarray(erfa.rz(erfa.eqeq94(J2000_JD, days), erfa.pnm80(J2000_JD, days)))
 
 
 def sun_km(epoch: datetime, seconds: ArrayLike) -> NDArray[np.float64]:
     """The Sun's apparent geocentric position in TEME, `seconds` after `epoch`, shaped (times, 3)."""
+    import erfa
+
     days = days_since_j2000(epoch) + (np.atleast_1d(np.asarray(seconds, float)) + _TT_MINUS_UTC_S) / DAY_S
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", erfa.ErfaWarning)  # The series degrades slowly outside 1900-2100.
@@ -52,6 +58,12 @@ def local_time_drift_min_day(a_km: float, e: float, i_deg: float) -> float:
     return 4 * (math.degrees(secular_rates(a_km, e, i_deg).raan) * DAY_S - MEAN_SUN_DEG_DAY)
 
 
+def is_sun_synchronous(a_km: float, e: float, i_deg: float) -> bool:
+    """Whether an orbit's node follows the Sun, to within `SUN_SYNCHRONOUS_MIN_DAY`."""
+    return i_deg > 90 and abs(local_time_drift_min_day(a_km, e, i_deg)) < SUN_SYNCHRONOUS_MIN_DAY
+
+
+@lru_cache(maxsize=1024)
 def sun_synchronous_i_deg(a_km: float, e: float = 0.0) -> float:
     """The inclination at which the node follows the mean Sun. Raises `InputError` if none does."""
     low, high = 90.0, 180.0

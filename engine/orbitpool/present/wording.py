@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from datetime import datetime, timedelta
 
 from orbitpool.units import YEAR_DAYS
 
@@ -21,6 +22,16 @@ def place(lat_deg: float, lon_deg: float) -> str:
 def clock(time_h: float) -> str:
     minutes = math.floor(time_h * 60 + 0.5) % 1440
     return f"{minutes // 60:02d}:{minutes % 60:02d}"
+
+
+def crossing(time_h: float, descending: bool) -> str:
+    """The local time of a node, and which node it is."""
+    return f"{clock(time_h)} {'LTDN' if descending else 'LTAN'}"
+
+
+def moment(when: datetime) -> str:
+    """A date and time in UTC, to the nearest minute."""
+    return f"{when + timedelta(seconds=30):%Y-%m-%d %H:%M}"
 
 
 def years(value: float | None) -> str:

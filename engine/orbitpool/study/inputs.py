@@ -1,20 +1,30 @@
 """The parts of a study that come from files. Loading puts them inline, so a study names no file."""
 
+from contextlib import suppress
 from datetime import datetime
 from typing import Any, Self
 
 from pydantic import TypeAdapter, ValidationError, model_validator
 
+from orbitpool.errors import InputError
+from orbitpool.orbits import sun
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.orbits.fleet import MAX_A_KM as MAX_A_KM
 from orbitpool.orbits.fleet import MAX_SATELLITES, Plane
 from orbitpool.orbits.repeat import repeating_a_km
 from orbitpool.study.base import Epoch, Settings, setting
+from orbitpool.study.sensor import Hour
 
 MAX_LAUNCHES = 20_000
 CONVERSION_KEYS = ("elements", "frame")
 """Keys that say how an orbit's elements are meant. Reading turns them into mean elements in TEME."""
+NODE_AGREEMENT_DEG = 0.5
+"""How far apart a node and a local time may be, if both are given."""
+LOCAL_TIME_KEYS = ("ltan_h", "ltdn_h")
+_SIZE_KEYS = ("a_km", "e", "repeat")
+_EPOCH: TypeAdapter[datetime | None] = TypeAdapter(Epoch | None, config={"defer_build": True})
+_HOUR: TypeAdapter[float] = TypeAdapter(Hour, config={"defer_build": True})
 
 
 class Orbit(Settings):
@@ -63,7 +73,7 @@ class Orbit(Settings):
             raise ValueError("repeat gives a mean orbit in TEME; remove it, or elements and frame")
         try:
             given = Orbit.model_validate({key: values[key] for key in values if key in Orbit.model_fields})
-            epoch = given.epoch or TypeAdapter(Epoch | None).validate_python(values.get("date"))
+            epoch = given.epoch or _EPOCH.validate_python(values.get("date"))
         except ValidationError:
             return values  # The keys' own checks say what is wrong.
         return values | to_mean_teme(given.elements, epoch, frame, osculating)._asdict()
@@ -98,9 +108,59 @@ class Orbit(Settings):
         return advance(self.elements, (epoch - (self.holds_at or epoch)).total_seconds())
 
 
-class Launch(Orbit):
-    """One launch on offer, and the orbit where it drops its passengers."""
+def _size_of(values: dict[str, Any]) -> tuple[float, float] | None:
+    """Return a_km and e of a Sun-synchronous orbit with these keys, or None if they give no orbit."""
+    a_km, e, repeat = values.get("a_km"), values.get("e", 0.0), values.get("repeat")
+    if not isinstance(e, int | float) or not 0 <= e < 1:
+        return None
+    if isinstance(repeat, str):
+        with suppress(ValueError):
+            return repeating_a_km(repeat, e, None), e
+    elif isinstance(a_km, int | float) and a_km * (1 - e) > EARTH.radius_km and a_km <= MAX_A_KM:
+        return a_km, e
+    return None
 
+
+def _timed_node_deg(values: dict[str, Any]) -> Any:
+    """Return the node that a launch's local time gives, or its own `raan_deg` if the two agree."""
+    key, *others = (key for key in LOCAL_TIME_KEYS if values.get(key) is not None)
+    if others:
+        raise ValueError("ltan_h and ltdn_h both give the node; keep one")
+    given = values.get("raan_deg")
+    try:
+        time_h = _HOUR.validate_python(values[key])
+        when = _EPOCH.validate_python(values.get("epoch") or values.get("date"))
+    except ValidationError:
+        return given or 0.0  # The keys' own checks say what is wrong.
+    if when is None:
+        raise ValueError("a local time fixes the node only on a given day; give a date or an epoch")
+    raan_deg = sun.raan_for_local_time(time_h + 12 * (key == "ltdn_h"), when)
+    if isinstance(given, int | float) and abs((given - raan_deg + 180) % 360 - 180) > NODE_AGREEMENT_DEG:
+        raise ValueError(f"{key} puts the node at {raan_deg:.2f}°, and raan_deg says otherwise; keep one")
+    return raan_deg if given is None else given
+
+
+def _refuse_conversion(values: dict[str, Any]) -> None:
+    if values.keys() & CONVERSION_KEYS:
+        raise ValueError("elements and frame need i_deg and raan_deg as numbers, and no local time")
+
+
+class Launch(Orbit):
+    """One launch on offer, and the orbit where it drops its passengers.
+
+    `changed` keeps what was sold. A launch with a local time keeps it on a new date or epoch, and a
+    Sun-synchronous one takes the inclination that suits a new size. Giving `raan_deg` or `i_deg` ends that.
+    """
+
+    sun_synchronous: bool | None = setting(
+        None,
+        "Sun-synchronous",
+        "If true, `i_deg` may be left out, and follows a change of height. By default the orbit decides.",
+    )
+    ltan_h: Hour | None = setting(
+        None, "LTAN (h)", "Mean local time of the ascending node, in place of `raan_deg`. It needs a date."
+    )
+    ltdn_h: Hour | None = setting(None, "LTDN (h)", "The same, of the descending node.")
     objects: int = setting(1, "Objects", "How many element sets this row stands for.", ge=1)
     enabled: bool = setting(True, "On", "Whether the search may book this launch.")
     required: bool = setting(False, "Must use", "Every design books this launch.")
@@ -125,6 +185,133 @@ class Launch(Orbit):
     price_usd_kg: float | None = setting(None, "Price ($/kg)", "In place of the study's price.", ge=0)
     min_booking_usd: float | None = setting(None, "Minimum ($)", "In place of the study's minimum.", ge=0)
     flags: tuple[str, ...] = setting((), "Flags", "Why this orbit deserves a second look.")
+
+    @model_validator(mode="before")
+    @classmethod
+    def _plane_as_sold(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        if values.get("sun_synchronous") is True and values.get("i_deg") is None:
+            _refuse_conversion(values)
+            size = _size_of(values)  # With none, any inclination lets the keys' own checks say what is wrong.
+            values = values | {"i_deg": sun.sun_synchronous_i_deg(*size) if size else 98.0}
+        if any(values.get(key) is not None for key in LOCAL_TIME_KEYS):
+            _refuse_conversion(values)
+            values = values | {"raan_deg": _timed_node_deg(values)}
+        return values
+
+    @model_validator(mode="after")
+    def _can_follow_the_sun(self) -> Self:
+        if self.sun_synchronous and self.i_deg <= 90:
+            raise ValueError(
+                f"no orbit at {self.i_deg:g}° is Sun-synchronous; remove i_deg or sun_synchronous"
+            )
+        return self
+
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        implied = super()._implied(changes)
+        implied |= self._implied_inclination(changes, dict(self) | implied | changes)
+        return implied | self._implied_node(changes)
+
+    def _implied_inclination(self, changes: dict[str, Any], values: dict[str, Any]) -> dict[str, Any]:
+        if "i_deg" in changes:
+            ends = changes["i_deg"] != self.i_deg and self.is_sun_synchronous
+            return {"sun_synchronous": False} if ends else {}
+        if changes.get("sun_synchronous") and not self.sun_synchronous:
+            return {"i_deg": None}
+        resized = any(changes[key] != getattr(self, key) for key in _SIZE_KEYS if key in changes)
+        if not resized or values["sun_synchronous"] is False or not self.is_sun_synchronous:
+            return {}
+        if not (size := _size_of(values)):
+            return {}
+        try:
+            exact_now, exact_then = (
+                sun.sun_synchronous_i_deg(*size),
+                sun.sun_synchronous_i_deg(self.a_km, self.e),
+            )
+        except InputError as error:
+            if self.sun_synchronous:
+                raise InputError(f"{error} Or first give the launch an inclination of its own.") from None
+            return {}
+        # An inclination that was quoted, or measured, stays as far from the exact one as it was.
+        return {"i_deg": min(exact_now + round(self.i_deg - exact_then, 9), 180.0)}
+
+    def _implied_node(self, changes: dict[str, Any]) -> dict[str, Any]:
+        untimed = dict.fromkeys(LOCAL_TIME_KEYS)
+        if any(changes.get(key) is not None for key in LOCAL_TIME_KEYS):
+            return untimed | {"raan_deg": None}
+        if changes.keys() & LOCAL_TIME_KEYS:
+            return {}
+        moved = {
+            key: changes[key]
+            for key in changes.keys() & {"date", "epoch"}
+            if changes[key] != getattr(self, key)
+        }
+        if "raan_deg" in changes:
+            if changes["raan_deg"] == self.raan_deg and not moved:
+                return {}
+            # With this said outright, a later date no longer takes the node along.
+            judged = self.sun_synchronous is None and self.is_sun_synchronous and "i_deg" not in changes
+            return untimed | ({"sun_synchronous": True} if judged else {})
+        if not self.keeps_local_time or self.holds_at is None:
+            return {}
+        own = {} if self.has_local_time else self.node_keys(self.raan_deg, self.holds_at)
+        epoch, date = moved.get("epoch", self.epoch), moved.get("date", self.date)
+        if not moved:
+            return own if changes.get("i_deg", self.i_deg) != self.i_deg else {}
+        if not epoch and not date:
+            return {} if "epoch" in changes else own | {"epoch": self.date}
+        if self.has_local_time and moved.get("date") and "epoch" not in changes:
+            return {"epoch": None, "raan_deg": None}  # The local time is sold for the day of the launch.
+        return {} if (epoch or date) == self.holds_at else own | {"raan_deg": None}
+
+    @property
+    def is_sun_synchronous(self) -> bool:
+        """Whether it is sold as Sun-synchronous or, if the offer does not say, whether its orbit is."""
+        if self.sun_synchronous is None:
+            return sun.is_sun_synchronous(self.a_km, self.e, self.i_deg)
+        return self.sun_synchronous
+
+    @property
+    def has_local_time(self) -> bool:
+        return self.ltan_h is not None or self.ltdn_h is not None
+
+    @property
+    def keeps_local_time(self) -> bool:
+        """Whether its node follows a new date: it has a local time, or only its orbit says what it is."""
+        if self.has_local_time:
+            return True
+        return self.sun_synchronous is None and not self.node_unknown and self.is_sun_synchronous
+
+    @property
+    def descending(self) -> bool:
+        """Whether its local time is quoted at the descending node."""
+        return self.ltdn_h is not None
+
+    def local_time_at(self, when: datetime) -> float:
+        """Return the mean local time (h) at `when` of the node that it is quoted by."""
+        return self._local_time_h(self.elements_at(when).raan_deg, when)
+
+    def _local_time_h(self, raan_deg: float, when: datetime) -> float:
+        return round(sun.local_time_h(raan_deg, when) + 12 * self.descending, 9) % 24
+
+    def node_keys(self, raan_deg: float, when: datetime) -> dict[str, Any]:
+        """Return the change that puts the node at `raan_deg` at `when`, in the terms that it is sold in."""
+        if not self.keeps_local_time:
+            return {"raan_deg": raan_deg % 360}
+        return {"ltdn_h" if self.descending else "ltan_h": self._local_time_h(raan_deg, when)}
+
+    @property
+    def derived_keys(self) -> list[str]:
+        """Those of `i_deg` and `raan_deg` that the other keys give exactly, and that a file can leave out."""
+        values, derived = dict(self), []
+        with suppress(InputError):
+            size = _size_of(values) if self.sun_synchronous else None
+            if size and sun.sun_synchronous_i_deg(*size) == self.i_deg:
+                derived.append("i_deg")
+        if self.has_local_time and _timed_node_deg(values | {"raan_deg": None}) == self.raan_deg:
+            derived.append("raan_deg")
+        return derived
 
     @property
     def holds_at(self) -> datetime | None:

@@ -83,6 +83,9 @@ def _with_declared_kinds(planes: tuple[GivenPlane, ...], declared: Any) -> tuple
 def fewest_keys(study: Study, values: dict[str, Any]) -> dict[str, Any]:
     """`values`, which spell out `study`, less the keys that would override an edit of another."""
     values["region"] = _region_keys(study.region, values["region"])
+    for launch, keys in zip(study.launches.offers, values.get("launches", {}).get("offers", ()), strict=True):
+        for key in launch.derived_keys:
+            keys.pop(key, None)
     if study.loss.count is not None and study.loss.fraction == type(study.loss)().fraction:
         del values["loss"]["fraction"]
     return values

@@ -62,6 +62,13 @@ class ManifestRow:
     problems: tuple[str, ...]
     """The study's rules that this plane breaks, alone or with the others on its launch."""
     warnings: tuple[str, ...]
+    descending: bool = False
+    """Whether its launch is sold by the local time of the descending node."""
+
+    @property
+    def quoted_local_time_h(self) -> float:
+        """Mean local time of the node that its launch is sold by, at the design's epoch."""
+        return (self.local_time_h + 12 * self.descending) % 24
 
     @property
     def dv_by_purpose(self) -> dict[str, float | None]:
@@ -151,6 +158,7 @@ def _row(
         local_time_drift_min_day=local_time_drift_min_day(plane.a_km, plane.e, plane.i_deg),
         problems=(*_problems(study, plane, move, reserve), *shared),
         warnings=tuple(warnings),
+        descending=model is not None and model.launch.descending,
     )
 
 

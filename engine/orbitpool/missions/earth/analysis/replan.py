@@ -52,7 +52,10 @@ def with_changes(
     moves: Mapping[str, Mapping[str, float]],
     cancelled: Collection[str],
 ) -> Study:
-    """`slips` are in days, and `moves` give new values for any of `MOVABLE`. Each is by a launch's name."""
+    """`slips` are in days, and `moves` give new values for any of `MOVABLE`. Each is by a launch's name.
+
+    A Sun-synchronous launch stays so at a new height, unless the move gives its inclination too.
+    """
     study, changed = as_scored(study, design), dict[str, Launch]()
     for name, values in moves.items():
         if unknown := [key for key in values if key not in MOVABLE]:

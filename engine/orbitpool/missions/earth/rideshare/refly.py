@@ -19,21 +19,33 @@ from orbitpool.study import Launch, Study
 def slipped_launch(study: Study, launch: Launch, days: float) -> Launch:
     """The launch `days` later, to the same local time. One with no date gets one."""
     departs = study.departure(launch, study.start)
-    orbit = launch.elements_at(departs)
-    orbit = orbit._replace(raan_deg=(orbit.raan_deg + MEAN_SUN_DEG_DAY * days) % 360)
-    return launch.changed(**orbit._asdict(), epoch=None, date=departs + timedelta(days=days))
+    orbit, date = launch.elements_at(departs), departs + timedelta(days=days)
+    return launch.changed(
+        **launch.node_keys(orbit.raan_deg + MEAN_SUN_DEG_DAY * days, date),
+        argp_deg=orbit.argp_deg,
+        mean_anomaly_deg=orbit.mean_anomaly_deg,
+        epoch=None,
+        date=date,
+    )
 
 
 def drawn_launch(study: Study, launch: Launch, rng: Generator) -> Launch:
-    """The launch with each value anywhere in its quoted range."""
+    """The launch with each value anywhere in its quoted range.
+
+    A Sun-synchronous one is so at the height that is drawn, but for its own range of inclination.
+    """
     widths = (launch.a_within_km, launch.i_within_deg, launch.node_within_deg, launch.date_within_days)
     a_km, i_deg, node_deg, days = (width * rng.uniform(-1, 1) for width in widths)
-    launch = slipped_launch(study, launch, days) if days else launch
-    return launch.changed(
-        a_km=launch.a_km + max(a_km, 1 - launch.perigee_km),
-        i_deg=min(max(launch.i_deg + i_deg, 0.0), 180.0),
-        raan_deg=(launch.raan_deg + node_deg) % 360,
-    )
+    if days:
+        launch = slipped_launch(study, launch, days)
+    if a_km:
+        launch = launch.changed(a_km=launch.a_km + max(a_km, 1 - launch.perigee_km))
+    if node_deg:
+        raan_deg, when = (launch.raan_deg + node_deg) % 360, launch.holds_at
+        launch = launch.changed(**launch.node_keys(raan_deg, when) if when else {"raan_deg": raan_deg})
+    if i_deg:  # With the size given, a repeat cycle does not move it.
+        launch = launch.changed(a_km=launch.a_km, i_deg=min(max(launch.i_deg + i_deg, 0.0), 180.0))
+    return launch
 
 
 def with_launches(study: Study, changed: Mapping[str, Launch], **more: Any) -> Study:

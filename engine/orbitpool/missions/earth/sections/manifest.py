@@ -1,7 +1,7 @@
 """What is bought, and what each satellite then does."""
 
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from itertools import accumulate
 from typing import Any
 
@@ -13,7 +13,7 @@ from orbitpool.missions.earth.sections.cells import Earth, booking_names, height
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Keyed, Note, Part, Table
-from orbitpool.present.wording import clock, count, launch, listed, money, years
+from orbitpool.present.wording import count, crossing, launch, listed, money, years
 from orbitpool.spacecraft.cost import bookings
 
 _SUN_SYNCHRONOUS_MIN_DAY = 0.005
@@ -130,7 +130,10 @@ def _parts(subject: Earth, rows: list[ManifestRow]) -> list[Part]:
         "Delta-v of each satellite (m/s)",
         words=2,
     )
-    legend = "Each row is a plane of evenly spaced satellites. Local time is that of its ascending node."
+    legend = (
+        "Each row is a plane of evenly spaced satellites. Its local time is at the node that its launch is "
+        "sold by: ascending (LTAN) or descending (LTDN)."
+    )
     if not study.lifetime.mission_years:
         legend += " Only the transfer is paid for: give a mission length to pay for drag and disposal too."
     return [*_notes(subject, rows), *_bookings(subject), orbits, budget, legend, *_plans(pairs)]
@@ -142,7 +145,7 @@ def _orbit_cells(row: ManifestRow) -> list[str]:
         heights(orbit),
         f"{orbit.i_deg:.2f}",
         f"{round(orbit.raan_deg, 2) % 360:.2f}",
-        clock(row.local_time_h),
+        crossing(row.quoted_local_time_h, row.descending),
         f"{drift:+.2f}" if abs(drift) >= _SUN_SYNCHRONOUS_MIN_DAY else "0.00",
         years(row.lifetime_years),
     ]
@@ -186,18 +189,17 @@ def _plans(pairs: Labelled) -> Iterator[Table]:
         [
             *label,
             leg.kind,
-            *(
-                f"{value:,.1f}"
-                for value in (leg.start_days, leg.days, leg.dv_m_s, leg.a_km - EARTH.radius_km)
-            ),
+            f"{row.departs + timedelta(days=leg.start_days):%Y-%m-%d}",
+            *(f"{value:,.1f}" for value in (leg.days, leg.dv_m_s, leg.a_km - EARTH.radius_km)),
             f"{leg.i_deg:.2f}",
         ]
-        for label, move in moves
-        for leg in move.legs
+        for label, row in pairs
+        if row.move and row.departs
+        for leg in row.move.legs
     ]
     if legs:
         header = (
-            "Start (days)",
+            "Starts",
             "Length (days)",
             "Delta-v (m/s)",
             "To altitude (km)",
@@ -212,6 +214,7 @@ def _json(subject: Earth, rows: list[ManifestRow]) -> dict[str, Any]:
         "bookings": [dict(zip(booking._fields[:4], booking, strict=False)) for booking in booked],
         "planes": [
             {key: getattr(row, key) for key in _ROW_KEYS}
+            | {"quoted_local_time_h": row.quoted_local_time_h, "descending": row.descending}
             | ({"spacecraft": row.spacecraft} if row.spacecraft else {})
             | {"problems": list(row.problems), "warnings": list(row.warnings)}
             for row in rows
