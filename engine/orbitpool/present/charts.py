@@ -5,11 +5,12 @@ No text in them comes from the user. HoloViews is slow to import, so that waits 
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import UTC, datetime, timedelta
 from importlib import import_module
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from orbitpool.arrays import Array
 from orbitpool.present.palette import ACCENT, LOST, MUTED
@@ -103,13 +104,44 @@ def _whole_ticks(values: Any) -> list[int]:
     return list(range(-(-least // step) * step, most + 1, step))
 
 
+def dates(moments: Sequence[datetime]) -> NDArray[np.datetime64]:
+    """Moments as the x of a series, which then gets an axis of dates in UTC."""
+    return np.array([each.astimezone(UTC).replace(tzinfo=None) for each in moments], "datetime64[s]")
+
+
+def _is_dated(x: ArrayLike) -> bool:
+    return np.asarray(x).dtype.kind == "M"
+
+
+def _x_values(look: Look, x: ArrayLike) -> NDArray[Any]:
+    """HoloViews draws dates in Matplotlib with a line style of its own, so they go there as day numbers."""
+    if _is_dated(x) and look.backend == "matplotlib":
+        return np.asarray(import_module("matplotlib.dates").date2num(x))
+    return np.asarray(x)
+
+
+def _date_axis(look: Look) -> dict[str, Any]:
+    """Options for ticks that read as dates at any zoom."""
+    if look.backend == "bokeh":
+        formats = {"years": "%Y", "months": "%b %Y", "days": "%d %b %Y", "hours": "%d %b %H:%M"}
+        return {"xformatter": import_module("bokeh.models").DatetimeTickFormatter(**formats)}
+    module = import_module("matplotlib.dates")
+
+    def label(plot: Any, _: Any) -> None:
+        axis, ticks = plot.handles["axis"].xaxis, module.AutoDateLocator(minticks=3, maxticks=7)
+        axis.set_major_locator(ticks)
+        axis.set_major_formatter(module.ConciseDateFormatter(ticks))
+
+    return {"hooks": [label]}
+
+
 def lines(series: Sequence[Series], x_label: str, y_label: str, marked: int | None = None) -> Panel:
-    """Values against a count. `marked` is an index of the first series, to be drawn in red."""
+    """Values against a count or `dates`. `marked` is an index of the first series, to be drawn in red."""
 
     def draw(look: Look) -> Any:
         hv, layers = look.hv, []
         for x, y, colour, label, dashed in series:
-            x, y = np.asarray(x), np.asarray(y)
+            x, y = _x_values(look, x), np.asarray(y)
             layers.append(look.line(hv.Curve((x, y), x_label, y_label, label=label), colour, dashed=dashed))
             if np.size(x) < _MOST_MARKERS and not dashed:
                 layers.append(look.dots(hv.Scatter((x, y), x_label, y_label), colour, 5))
@@ -117,24 +149,27 @@ def lines(series: Sequence[Series], x_label: str, y_label: str, marked: int | No
             at = [(np.ravel(series[0].x)[marked], np.ravel(series[0].y)[marked])]
             layers.append(look.dots(hv.Scatter(at, x_label, y_label), LOST, 11))
         scale = _y_scale(np.concatenate([np.ravel(each.y) for each in series]))
-        return look.frame(layers, x_label, y_label, xticks=_whole_ticks(series[0].x), **scale)
+        axis = _date_axis(look) if _is_dated(series[0].x) else {"xticks": _whole_ticks(series[0].x)}
+        return look.frame(layers, x_label, y_label, **axis, **scale)
 
     return draw
 
 
 def angles(series: Sequence[Series], x_label: str, y_label: str) -> Panel:
-    """Angles in degrees, broken where they wrap round."""
+    """Angles in degrees against `dates`, broken where they wrap round."""
 
     def draw(look: Look) -> Any:
         layers = []
         for x, y, colour, _, dashed in series:
-            wrapped = np.mod(y, 360)
+            x, wrapped = _x_values(look, x), np.mod(y, 360)
             breaks = np.flatnonzero(np.abs(np.diff(wrapped)) > 180) + 1
-            data = tuple(np.insert(np.asarray(each, float), breaks, np.nan) for each in (x, wrapped))
+            data = np.insert(x, breaks, x[breaks]), np.insert(wrapped, breaks, np.nan)
             layers.append(
                 look.line(look.hv.Curve(data, x_label, y_label), colour, 1 if dashed else 2.5, dashed)
             )
-        return look.frame(layers, x_label, y_label, ylim=(0, 360), yticks=[0, 90, 180, 270, 360])
+        return look.frame(
+            layers, x_label, y_label, ylim=(0, 360), yticks=[0, 90, 180, 270, 360], **_date_axis(look)
+        )
 
     return draw
 
@@ -181,13 +216,30 @@ def envelope(edge: Series, origin: Series, chosen: Series, x_label: str, y_label
     return draw
 
 
+def _clock_ticks(epoch: datetime, span_h: tuple[float, float]) -> list[tuple[float, str]]:
+    """A few ticks at round times of day, for an axis in hours from `epoch`."""
+    length_h = span_h[1] - span_h[0]
+    step_h = next((step for step in (1, 2, 3, 6, 12) if length_h <= 6 * step), 24 * np.ceil(length_h / 144))
+    ahead_h = (epoch - epoch.replace(hour=0, minute=0, second=0, microsecond=0)) / timedelta(hours=1)
+    first_h = np.ceil((span_h[0] + ahead_h) / step_h) * step_h - ahead_h
+    form = "%Y-%m-%d %H:%M" if step_h < 24 else "%Y-%m-%d"
+    return [
+        (at_h, (epoch + timedelta(hours=at_h, seconds=1)).strftime(form))
+        for at_h in np.arange(first_h, span_h[1], step_h).tolist()
+    ]
+
+
 def timeline(
     passes: Sequence[tuple[Array, str]],
     gaps: Sequence[tuple[Array, str]],
     rows: int,
     span: tuple[float, float],
+    epoch: datetime | None = None,
 ) -> Panel:
-    """Each of `passes` and `gaps` is rows of (start, end, row) in one colour. Gaps have rows -1 and -2."""
+    """Each of `passes` and `gaps` is rows of (start, end, row) in one colour. Gaps have rows -1 and -2.
+
+    Times are in hours. With the `epoch` that they count from, the axis shows dates.
+    """
 
     def draw(look: Look) -> Any:
         layers, least, lift = [], (span[1] - span[0]) / 500, max(rows / 9, 1)
@@ -206,7 +258,9 @@ def timeline(
             *((row, f"Sat {row}") for row in _whole_ticks([0, rows - 1])),
         ]
         limits = {"xlim": span, "ylim": (-2.9 * lift, rows - 0.3), "invert_yaxis": True}
-        return look.frame(layers, "Hours from the start", "", yticks=ticks, show_grid=False, **limits)
+        axis = {"xticks": _clock_ticks(epoch, span)} if epoch else {}
+        label = "Date and time (UTC)" if epoch else "Hours from the start"
+        return look.frame(layers, label, "", yticks=ticks, show_grid=False, **limits, **axis)
 
     return draw
 

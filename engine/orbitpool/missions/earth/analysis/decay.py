@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cache
 from typing import NamedTuple
 
@@ -16,7 +16,7 @@ from orbitpool.present.wording import count, span
 from orbitpool.spacecraft.drag import YEAR_S
 from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM, StationKeeping
 from orbitpool.study import Study
-from orbitpool.units import DAY_S
+from orbitpool.units import DAY_S, YEAR_DAYS
 
 
 class Decay(NamedTuple):
@@ -52,7 +52,7 @@ def decays_in_orbit(study: Study, planes: Sequence[Plane]) -> list[Decay]:
 
 
 def decays_bought(study: Study, design: Design) -> list[Decay]:
-    """Those that a full tank cannot hold for the mission. With no mission length, the manifest warns."""
+    """Those that a full tank cannot hold for the mission. With no mission length, see `decays_unheld`."""
     keeping, found = _keepings(study), []
     for plane in design.planes if study.lifetime.mission_years else ():
         own, tank_m_s = (
@@ -62,6 +62,17 @@ def decays_bought(study: Study, design: Design) -> list[Decay]:
         if own.budget(plane.elements, 1, 0.0).hold_m_s > tank_m_s:
             found.append(_decay(study, plane, own))
     return list(filter(None, found))
+
+
+def decays_unheld(study: Study, design: Design) -> list[Decay]:
+    """Return the bought planes that come down within a year, if no mission length pays for holding them."""
+    if study.lifetime.mission_years:
+        return []
+    keeping = _keepings(study)
+    lives = (
+        (plane, keeping(plane.spacecraft, design.epoch).life_years(plane.elements)) for plane in design.planes
+    )
+    return [Decay(plane, years * YEAR_DAYS) for plane, years in lives if years < 1]
 
 
 def scores_without(study: Study, design: Design, decays: Sequence[Decay]) -> dict[str, float]:
@@ -74,7 +85,10 @@ def scores_without(study: Study, design: Design, decays: Sequence[Decay]) -> dic
 def coming_down(study: Study, decays: Sequence[Decay], which: str) -> str:
     satellites = sum(decay.plane.satellites for decay in decays)
     first_days = min(decay.life_days for decay in decays)
-    when = f"after about {count(math.ceil(first_days), 'day')}" if first_days > 0 else "before scoring starts"
+    when = "before scoring starts"
+    if first_days > 0:
+        date = study.start + timedelta(days=first_days)
+        when = f"after about {count(math.ceil(first_days), 'day')}, around {date:%Y-%m-%d}"
     return (
         f"{count(satellites, 'satellite')} {which} would not last the {span(study.window_s / DAY_S)} scored: "
         f"{'the first' if satellites > 1 else 'it'} comes down {when}"

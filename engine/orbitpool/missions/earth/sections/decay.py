@@ -1,5 +1,6 @@
 """Do the satellites stay up for as long as the scores count them?"""
 
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from orbitpool.metrics.revisit import AS_BUILT
@@ -8,12 +9,14 @@ from orbitpool.missions.earth.analysis.decay import (
     coming_down,
     decays_bought,
     decays_in_orbit,
+    decays_unheld,
     left_alone,
     scores_without,
 )
-from orbitpool.missions.earth.sections.cells import Earth, in_prose
+from orbitpool.missions.earth.sections.cells import Earth, in_prose, names
 from orbitpool.present.analysis import Analysis
-from orbitpool.present.sections import Note, Part
+from orbitpool.present.sections import Keyed, Note, Part, Table
+from orbitpool.present.wording import count
 
 _QUICK_PASSES = 2e7
 
@@ -60,4 +63,37 @@ def _to_json(subject: Earth, found: _Found | None) -> dict[str, Any] | None:
     }
 
 
+def _unheld(subject: Earth, decays: list[Decay]) -> list[Part]:
+    if not decays:
+        return []
+    design, satellites = subject.design, sum(decay.plane.satellites for decay in decays)
+    keyed = dict(zip(design.all_planes, names(subject), strict=True))
+    rows: list[list[str | Keyed]] = [
+        [keyed[plane], f"{plane.satellites:,}", f"{design.epoch + timedelta(days=life_days):%Y-%m-%d}"]
+        for plane, life_days in sorted(decays, key=lambda decay: decay.life_days)
+    ]
+    text = (
+        f"Drag brings {count(len(decays), 'plane')} down within a year, with {satellites:,} of the "
+        f"{count(design.satellites, 'satellite')} bought. Every figure of coverage counts them as staying "
+        "up. Set lifetime.mission_years to pay for holding them."
+    )
+    return [Note(text), Table(("Launch", "Sats", "Comes down around"), rows)]
+
+
+def _unheld_json(_: Earth, decays: list[Decay]) -> list[dict[str, Any]]:
+    return [
+        {"launch": plane.launch, "satellites": plane.satellites, "life_days": life_days}
+        for plane, life_days in decays
+    ]
+
+
+UNHELD = Analysis(
+    "With no thrust against drag",
+    "hold",
+    "Will it hold?",
+    lambda at: decays_unheld(at.study, at.design),
+    _unheld,
+    _unheld_json,
+    "unheld",
+)
 DECAY = Analysis("Do they stay up?", "hold", "Will it hold?", _work, _parts, _to_json, "decay", headline=True)

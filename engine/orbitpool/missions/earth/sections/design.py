@@ -1,6 +1,7 @@
 """A design's scores and planes, and what must be said beside them."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 from orbitpool.evaluation.design import Design, Gap
 from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection, overload
@@ -8,7 +9,7 @@ from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import misses, requirement_table, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
-from orbitpool.present.wording import hours, listed, place
+from orbitpool.present.wording import hours, listed, moment, place
 from orbitpool.spacecraft.cost import bookings
 from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM
 from orbitpool.study import Study
@@ -83,10 +84,12 @@ def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
     if requirements := study.requirements.listed:
         parts.append(requirement_table(design, requirements))
     if design.max_revisit_h > 0:
-        parts.append(f"Longest gap: {_where(design.longest_gap)}")
+        parts.append(f"Longest gap: {_where(design, design.longest_gap)}")
     if design.removed:
         harm = (
-            f"its gap: {_where(design.degraded_gap)}" if design.degraded_max_revisit_h else "it opens no gap"
+            f"its gap: {_where(design, design.degraded_gap)}"
+            if design.degraded_max_revisit_h
+            else "it opens no gap"
         )
         parts.append(f"Worst loss: satellites {', '.join(map(str, design.removed))}; {harm}")
     for title, planes in (("Planes", design.planes), ("Already in orbit", design.existing_planes)):
@@ -95,8 +98,9 @@ def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
     return [Section("", [*parts, *dict.fromkeys(notes), *rule_notes(study, design)])]
 
 
-def _where(gap: Gap) -> str:
-    return f"{place(gap.lat_deg, gap.lon_deg)}, from hour {gap.start_h:,.2f} to {gap.end_h:,.2f}"
+def _where(design: Design, gap: Gap) -> str:
+    start, end = (moment(design.epoch + timedelta(hours=at_h)) for at_h in (gap.start_h, gap.end_h))
+    return f"{place(gap.lat_deg, gap.lon_deg)}, from {start} to {end} UTC"
 
 
 def _planes(caption: str, planes: Sequence[Plane]) -> list[Part]:

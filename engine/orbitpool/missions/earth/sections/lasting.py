@@ -1,8 +1,10 @@
 """Does it last? The planes' drift, the scores over the mission and month by month, and the build-up."""
 
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT
 from orbitpool.missions.earth.analysis import durability
@@ -23,9 +25,11 @@ from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import heading
 from orbitpool.present.sections import Chart, Keyed, Note, Part, Table
 from orbitpool.present.wording import count, hours, listed, span
-from orbitpool.units import DAY_S, YEAR_DAYS
+from orbitpool.units import DAY_S
 
 _MOST_PLANES = 40
+_WIDE_KM, _WIDE_DEG = 100, 5
+"""A tolerance comes from the slope of the drift, which says nothing of an error larger than these."""
 _QUICK_SATELLITE_POINT_DAYS = 1e7
 _WORTH_A_NOTE = 1.2
 
@@ -53,11 +57,8 @@ def _locks(subject: Earth, drifts: list[PlaneDrift]) -> list[Part]:
     rows: list[list[str | Keyed]] = [
         [
             *(name, _group(each), f"{each.rate_deg_day:+.4f}", f"{round(each.slip_deg, 1) + 0.0:+,.1f}"),
-            *(
-                ("any", "any")
-                if each.group is None
-                else (f"±{each.tolerance_km:,.1f}", f"±{each.tolerance_deg:.3f}")
-            ),
+            f"±{each.tolerance_km:,.1f}" if each.tolerance_km < _WIDE_KM else f"over ±{_WIDE_KM}",
+            f"±{each.tolerance_deg:.3f}" if each.tolerance_deg < _WIDE_DEG else f"over ±{_WIDE_DEG}",
         ]
         for name, each in shown
     ]
@@ -67,12 +68,15 @@ def _locks(subject: Earth, drifts: list[PlaneDrift]) -> list[Part]:
         "Drift (deg/day)",
         "Slip (deg)",
         "Hold height to (km)",
-        "Or inclination to (deg)",
+        "And inclination to (deg)",
     )
-    shares, length_years = np.linspace(0, 1, 2000), study.mission_s / DAY_S / YEAR_DAYS
+    shares = np.linspace(0, 1, 2000)
+    when = charts.dates(
+        [subject.design.epoch + timedelta(seconds=share * study.mission_s) for share in shares]
+    )
     series = [
         charts.Series(
-            shares * length_years,
+            when,
             each.raan_deg + shares * each.slip_deg,
             name.colour,
             dashed=each.group is None,
@@ -83,13 +87,13 @@ def _locks(subject: Earth, drifts: list[PlaneDrift]) -> list[Part]:
     return [
         lead,
         Chart(
-            [charts.angles(series, "Years from the start", "Node (deg)")],
+            [charts.angles(series, "Date", "Node (deg)")],
             f"Each plane's node, less the drift of {against}. Locked planes are solid and run side by side.",
             "nodes",
         ),
         Table(header, rows, words=2),
-        f"Slip is against {against}. A steady error as large as a tolerance moves a node by {SLIP_DEG:g}° in "
-        f"{mission_span(study)}."
+        f"Slip is against {against}. A steady error as large as either tolerance moves a node by "
+        f"{SLIP_DEG:g}° in {mission_span(study)}. The scores count on every node, locked or free."
         + " Trimming to it is paid for in the delta-v."
         * (study.horizon == "mission"),
     ]
@@ -124,10 +128,9 @@ def _lifelong_json(subject: Earth, scores: dict[str, float] | None) -> dict[str,
     return scores and {"days": subject.study.mission_s / DAY_S, **scores}
 
 
-def _against_count(x_label: str, steps: list[Month] | list[Stage]) -> list[charts.Panel]:
-    counts = range(1, len(steps) + 1)
+def _against(x: ArrayLike, x_label: str, steps: list[Month] | list[Stage]) -> list[charts.Panel]:
     return [
-        charts.lines([charts.Series(counts, [step.scores[each.key] for step in steps])], x_label, each.title)
+        charts.lines([charts.Series(x, [step.scores[each.key] for step in steps])], x_label, each.title)
         for each in AS_BUILT
     ]
 
@@ -143,7 +146,7 @@ def _months(subject: Earth, months: list[Month]) -> list[Part]:
         f"is {hours(gaps_h[worst])}, in the month from {months[worst].start:%Y-%m-%d}.",
         Table(("From", *map(heading, metrics)), rows, charted=True),
         Chart(
-            _against_count("Month of the mission", months),
+            _against(charts.dates([month.start for month in months]), "Month from", months),
             f"Each {each}, with heights and spacing held.",
             "monthly",
         ),
@@ -169,7 +172,13 @@ def _build_up(subject: Earth, stages: list[Stage]) -> list[Part]:
         "final orbits. Launches that are ready together come largest first.",
         Table(("Launch", "Flies", "In service", "Sats so far", *map(heading, metrics)), rows, words=3),
         *(
-            [Chart(_against_count("Launches flown", stages), name="build_up", height_px=190)]
+            [
+                Chart(
+                    _against(range(1, len(stages) + 1), "Launches flown", stages),
+                    name="build_up",
+                    height_px=190,
+                )
+            ]
             * (len(stages) > 2)
         ),
     ]

@@ -3,7 +3,7 @@
 from typing import Any
 
 from orbitpool.missions.earth.sections import checks, lasting, losses
-from orbitpool.missions.earth.sections.decay import DECAY
+from orbitpool.missions.earth.sections.decay import DECAY, UNHELD
 from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.missions.earth.sections.reach import REACH
 from orbitpool.missions.earth.sections.stations import STATIONS
@@ -18,8 +18,9 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     REACH,
     STATIONS,
     lasting.BUILD_UP,
-    lasting.LOCKS,
+    UNHELD,
     DECAY,
+    lasting.LOCKS,
     lasting.LIFELONG,
     lasting.MONTHS,
     checks.LUCK,
