@@ -7,9 +7,9 @@ from formats import samples
 from orbitpool import InputError
 from orbitpool.study import Launch
 from orbitpool.study.sections import Limits
-from orbitpool_app.sheets.forms import from_text
+from orbitpool_app.sheets.fleet import FleetTab
 from orbitpool_app.sheets.launch_text import TextTab
-from orbitpool_app.sheets.settings import FleetTab
+from orbitpool_app.sheets.typed import from_text
 
 
 @pytest.mark.parametrize("good", [0, 2])

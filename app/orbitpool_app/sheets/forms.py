@@ -1,27 +1,24 @@
 """Forms made from the study's own fields, so that a setting is declared once."""
 
-import re
 from collections.abc import Iterator, Sequence
 from datetime import datetime
 from functools import partial, reduce
-from typing import Any, Literal, get_args, get_origin
+from typing import Any
 
 import panel_material_ui as pmui
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from orbitpool.errors import InputError
-from orbitpool.io.cells import large_number, moment
 from orbitpool.io.keys import field_types, section_of
-from orbitpool.io.quotes import dollars
 from orbitpool.metrics.registry import METRICS
-from orbitpool_app.spoken import spoken
+from orbitpool.present.wording import listed
+from orbitpool_app.sheets.overrides import overrides
+from orbitpool_app.sheets.typed import NONE, Path, enter, is_list, literals, withdraw
+from orbitpool_app.spoken import titled
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, column
 
-Path = tuple[str, ...]
-NONE = "(none)"
 _OWN_EDITORS = (
     ("format",),
     ("downlink", "stations"),
@@ -29,25 +26,14 @@ _OWN_EDITORS = (
     ("fleet", "spacecraft"),
     ("launches", "colour_order"),
 )
-FIELD = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "sx": {"mt": "4px"}}
+FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "sx": {"mt": "4px"}}
+_OVERRIDDEN_SX = FIELD["sx"] | {"& .MuiFormHelperText-root:not(.Mui-error)": {"color": "warning.main"}}
 
 
 def fields(*widgets: Any) -> Any:
     """Widgets in two columns."""
     styles = {"display": "grid", "grid-template-columns": "1fr 1fr", "gap": "14px 18px", "padding-top": "4px"}
     return column(*widgets, sizing_mode="stretch_width", styles=styles)
-
-
-def _literals(annotation: Any) -> Iterator[Any]:
-    if get_origin(annotation) is Literal:
-        yield from get_args(annotation)
-    else:
-        for argument in get_args(annotation):
-            yield from _literals(argument)
-
-
-def _is_list(annotation: Any) -> bool:
-    return get_origin(annotation) is tuple or any(map(_is_list, get_args(annotation)))
 
 
 def settings(model: BaseModel, at: Path = ()) -> Iterator[tuple[Path, FieldInfo]]:
@@ -59,7 +45,7 @@ def settings(model: BaseModel, at: Path = ()) -> Iterator[tuple[Path, FieldInfo]
         elif (
             (*at, key) not in _OWN_EDITORS
             and section_of(type(model), key) is None
-            and len([*_literals(field.annotation)]) != 1
+            and len([*literals(field.annotation)]) != 1
         ):
             yield (*at, key), field
 
@@ -73,7 +59,7 @@ def differs(field: FieldInfo, value: Any) -> bool:
 
 
 def _help(field: FieldInfo) -> str:
-    return spoken(field.description or "").replace("`", "")
+    return titled(field.description or "").replace("`", "")
 
 
 def as_text(value: Any) -> str:
@@ -84,21 +70,12 @@ def as_text(value: Any) -> str:
     return "" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def from_text(model: type[BaseModel], key: str, text: str) -> Any:
-    """What was typed for a setting. Emptying a field clears the setting if it is optional."""
-    kinds, text, field = field_types(model, key), text.strip(), model.model_fields[key]
-    try:
-        if not text and type(None) in kinds:
-            return None
-        if _is_list(field.annotation):
-            return [part.strip() for part in re.split(r",| to |[–-]" if float in kinds else ",", text)]
-        if datetime in kinds:
-            return moment(text)
-        if key.endswith(("usd", "usd_kg")):
-            return dollars(text, per_kg=key.endswith("kg"))
-        return text if str in kinds else large_number(text, None)
-    except ValueError as error:
-        raise InputError(f"{field.title} {error}.") from None
+def show_typed(state: State, widget: Any, path: Path, value: Any, help: str) -> None:
+    """Fill a field with its value and its help, or with what was typed and why that was refused."""
+    if refusal := state.refused.get(path):
+        value, help = refusal.typed, f"Not applied: {titled(refusal.reason)}"
+    shown = {"value": value, "helper_text": help, "error_state": refusal is not None}
+    widget.param.update({key: each for key, each in shown.items() if key in widget.param})
 
 
 class Form(View):
@@ -106,29 +83,36 @@ class Form(View):
 
     def __init__(self, state: State, chosen: Sequence[tuple[Path, FieldInfo]]) -> None:
         super().__init__(state)
-        self._pending: dict[Path, Any] = {}
-        self._filling = False
+        self._fields, self._filling, self._typed_here = dict(chosen), False, False
         self.widgets = {path: self._widget(path, field) for path, field in chosen}
-        self.problem = self.html()
-        self.layout = column(fields(*self.widgets.values()), self.problem, sizing_mode="stretch_width")
-        self._fields, self._refusal, self._typed_here = dict(chosen), "", False
-        self.follow(self._fill, "study")
-        self.follow(self._say, "conflict")
+        self.remedies = self.html(apply=self._apply)
+        self.problem = self.html(withdraw=lambda key: withdraw(state, tuple(key.split("."))))
+        self.layout = column(
+            fields(*self.widgets.values()), self.remedies, self.problem, sizing_mode="stretch_width"
+        )
+        self.follow(self._fill, "study", "refused")
+        self.follow(self._say, "conflict", "refused")
 
     def _say(self) -> None:
-        """A conflict shows where it was typed."""
-        problem = self._refusal or self.state.conflict * self._typed_here
-        self.problem.html = render("sheets/problem.html", problem=problem)
+        """Show a conflict where it was typed, and any refusal that no field here can show."""
+        state = self.state
+        elsewhere = {
+            ".".join(path): refusal
+            for path, refusal in state.refused.items()
+            if refusal.retried and not (path in self.widgets and "helper_text" in self.widgets[path].param)
+        }
+        conflict = state.conflict if self._typed_here else ""
+        self.problem.html = render("sheets/problem.html", conflict=conflict, refused=elsewhere)
 
     def _owner(self, path: Path) -> Any:
         return reduce(getattr, path[:-1], self.state.study)
 
     def _widget(self, path: Path, field: FieldInfo) -> Any:
         model: Any = type(self._owner(path))
-        kinds, choices = field_types(model, path[-1]), [*_literals(field.annotation)]
+        kinds, choices = field_types(model, path[-1]), [*literals(field.annotation)]
         widget: Any
         shared = FIELD | {"label": field.title, "helper_text": _help(field)}
-        if choices and _is_list(field.annotation):
+        if choices and is_list(field.annotation):
             options = {METRICS[key].label if key in METRICS else key: key for key in choices}
             widget = pmui.MultiChoice(options=options, visual_size=shared.pop("size"), **shared)
         elif choices:
@@ -141,51 +125,45 @@ class Form(View):
         return widget
 
     def _fill(self) -> None:
+        overridden = {
+            path: each for path, each in overrides(self.state.study).items() if path in self.widgets
+        }
         self._filling = True
         try:
             for path, widget in self.widgets.items():
-                if path in self._pending:
-                    continue
-                value = getattr(self._owner(path), path[-1])
-                if "helper_text" in widget.param:
-                    field = self._fields[path]
-                    widget.helper_text = _help(
-                        field
-                    ) + f" Default: {as_text(field.default) or 'none'}." * differs(field, value)
+                field, value = self._fields[path], getattr(self._owner(path), path[-1])
+                help = _help(field)
+                if path in overridden:
+                    help = overridden[path].reason
+                elif differs(field, value):
+                    help += f" Default: {as_text(field.default) or 'none'}."
                 if isinstance(widget, pmui.TextInput):
-                    widget.value = as_text(value)
+                    value = as_text(value)
+                    widget.sx = _OVERRIDDEN_SX if path in overridden else FIELD["sx"]
                 elif isinstance(widget, pmui.MultiChoice):
-                    widget.value = list(value or ())
-                else:
-                    widget.value = NONE if value is None else value
+                    value = list(value or ())
+                show_typed(self.state, widget, path, NONE if value is None else value, help)
         finally:
             self._filling = False
+        remedies = {
+            ".".join(path): (self._fields[path].title, each)
+            for path, each in overridden.items()
+            if each.remedy
+        }
+        self.remedies.html = render("sheets/remedies.html", remedies=remedies)
 
-    def _value(self, path: Path, given: Any) -> Any:
-        if isinstance(self.widgets[path], pmui.TextInput):
-            return from_text(type(self._owner(path)), path[-1], given)
-        model: Any = type(self._owner(path))
-        optional = type(None) in field_types(model, path[-1])
-        return None if optional and given in (NONE, []) else given
+    def _apply(self, key: str) -> None:
+        """Clear whatever overrides a setting."""
+        path = tuple(key.split("."))
+        if (found := overrides(self.state.study).get(path)) and found.changes:
+            self.state.edit(**found.changes)
+            self.state.tell(f"“{self._fields[path].title}” now applies. Undo brings back what overrode it.")
 
     def _change(self, path: Path, event: Any) -> None:
         if self._filling:
             return
-        self._pending[path] = event.new
-        changes: dict[str, Any] = {}
-        problem = ""
-        try:
-            for each, given in self._pending.items():
-                section = reduce(lambda within, key: within.setdefault(key, {}), each[:-1], changes)
-                section[each[-1]] = self._value(each, given)
-            self.state.edit(**changes)
-        except InputError as error:
-            problem = f"{error} The study is as it was."
-        else:
-            self._pending.clear()
-            self._fill()
-        self._refusal, self._typed_here = problem, True
-        self._say()
-        for each, widget in self.widgets.items():
-            if "error_state" in widget.param:
-                widget.error_state = each in self._pending
+        self._typed_here = True
+        also = enter(self.state, path, event.new)
+        self._fill()
+        if unseen := [".".join(each) for each in also if each not in self.widgets]:
+            self.state.tell(f"What you typed earlier for {listed(unseen)} now applies too.")

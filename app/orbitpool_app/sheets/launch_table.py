@@ -1,26 +1,37 @@
 """The launches on offer, as a table whose every cell can be edited."""
 
 from collections.abc import Callable
-from typing import Any
+from functools import partial
+from typing import Any, cast
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, shown
 from orbitpool.io import quotes
 from orbitpool.io.flags import launch_flags, quoted_ranges
 from orbitpool.io.launches import launch_table
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.palette import launch_colours
-from orbitpool.study import Launch
+from orbitpool.present.wording import crossing
+from orbitpool.study import Launch, Study
 from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.base import body
-from orbitpool_app.sheets.forms import as_text, from_text
+from orbitpool_app.sheets.forms import as_text
+from orbitpool_app.sheets.typed import from_text
 from orbitpool_app.state import State
-from orbitpool_app.state.launches import change_launches, remove_launch
+from orbitpool_app.state.launches import change_launches, remove_launch, rename_launch
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
 PAGE = 50
 COLUMNS = {
-    "Orbits": {"a_km": 70, "e": 70, "i_deg": 74, "raan_deg": 64, "argp_deg": 64, "epoch": 124},
+    "Orbits": {
+        "a_km": 62,
+        "i_deg": 80,
+        "local_time": 88,
+        "raan_deg": 58,
+        "e": 64,
+        "argp_deg": 58,
+        "epoch": 86,
+    },
     "Ranges": {
         "a_within_km": 84,
         "i_within_deg": 92,
@@ -31,13 +42,14 @@ COLUMNS = {
     "Terms": {
         "required": 48,
         "booked": 58,
-        "date": 124,
+        "date": 86,
         "capacity_kg": 80,
         "price_usd_kg": 80,
         "min_booking_usd": 92,
     },
 }
 """Each set of columns, with their widths in pixels."""
+_TIME_OF_DAY_PX = 38
 _DECIMALS = {"a_km": 1, "e": 5, "i_deg": 2, "raan_deg": 2, "argp_deg": 2}
 _QUOTED: dict[str, tuple[str, Callable[[str], tuple[Any, float]]]] = {
     "a_km": ("a_within_km", quotes.kilometres),
@@ -45,7 +57,18 @@ _QUOTED: dict[str, tuple[str, Callable[[str], tuple[Any, float]]]] = {
     "raan_deg": ("node_within_deg", quotes.angle),
     "date": ("date_within_days", quotes.window),
 }
-_ALTITUDE = ("Altitude (km)", "The semi-major axis less Earth's radius.")
+_HEADINGS = {key: (field.title, field.description) for key, field in Launch.model_fields.items()} | {
+    "a_km": ("Altitude (km)", "The semi-major axis less Earth's radius."),
+    "i_deg": (
+        "Inclination (deg)",
+        "Type SSO for a Sun-synchronous orbit, whose inclination follows its altitude. A number ends that.",
+    ),
+    "local_time": (
+        "Local time",
+        "At the ascending (LTAN) or descending (LTDN) node, such as 10:30 LTDN. It stays on a new date. "
+        "Typing a node ends that.",
+    ),
+}
 
 
 class TableTab(View):
@@ -80,34 +103,99 @@ class TableTab(View):
 
     def _set(self, cell: str, given: str | bool) -> None:
         key, name = cell.split(" ", 1)
-        change_launches(
-            self.state, [name], **({key: given} if isinstance(given, bool) else _typed(key, given))
-        )
+        if isinstance(given, bool):
+            change_launches(self.state, [name], **{key: given})
+        elif key == "name":
+            rename_launch(self.state, name, given)
+        else:
+            before = self._named(name)
+            change_launches(self.state, [name], **_typed(before, key, given.strip()))
+            if followed := _followed(self.state.study, before, self._named(name), key):
+                self.state.tell(followed, "info")
+
+    def _named(self, name: str) -> Launch:
+        for each in self.state.study.launches.offers:
+            if each.name == name:
+                return cast(Launch, each)
+        raise InputError(f"The launch {shown(name)} is no longer in the list.")
 
     def _draw(self) -> None:
         study, found = self.state.study, self._found()
         self.page = min(self.page, max(len(found) - 1, 0) // PAGE)
-        fields = {key: (field.title, field.description) for key, field in Launch.model_fields.items()}
+        listed = found[self.page * PAGE : (self.page + 1) * PAGE]
+        widths = dict(COLUMNS[self.columns])
+        for key in widths.keys() & {"date", "epoch"}:
+            if any(":" in _cell(study, each, key) for each in listed):
+                widths[key] += _TIME_OF_DAY_PX
         self.tools.html = render(
             "sheets/launch_tools.html", view=self, study=study, found=len(found), size=PAGE
         )
         self.table.html = render(
             "sheets/launch_table.html",
             view=self,
-            launches=found[self.page * PAGE : (self.page + 1) * PAGE],
-            columns=COLUMNS[self.columns],
-            headings=fields | {"a_km": _ALTITUDE},
+            launches=listed,
+            columns=widths,
+            headings=_HEADINGS,
             colours=launch_colours(study.launches.names_by_colour),
-            cell=_cell,
+            cell=partial(_cell, study),
             ranges=quoted_ranges,
         )
 
 
-def _typed(key: str, text: str) -> dict[str, Any]:
-    """What a cell's text changes. A range sets the value and its half-width; a plain value keeps that."""
-    if key == "raan_deg" and (not text.strip() or quotes.is_unknown(text.strip())):
+def local_time(study: Study, launch: Launch) -> str:
+    """Return a launch's local time when it flies, and at which node. It is empty if that would not last."""
+    if launch.node_unknown or not (launch.has_local_time or launch.is_sun_synchronous):
+        return ""
+    when = launch.date or launch.epoch or study.undated_epoch(study.start)
+    return crossing(launch.local_time_at(when), launch.descending)
+
+
+def _followed(study: Study, before: Launch, after: Launch, key: str) -> str:
+    """Say what else an edit of one cell has changed."""
+    if key != "i_deg" and after.i_deg != before.i_deg:
+        return f"{after.name} stays Sun-synchronous: its inclination is now {after.i_deg:.2f}°."
+    if key in ("date", "epoch") and after.raan_deg != before.raan_deg:
+        return f"{after.name} stays at {local_time(study, after)}: its node is now {after.raan_deg:.2f}°."
+    if before.is_sun_synchronous and not after.is_sun_synchronous:
+        return f"{after.name} now has an inclination of its own. Type SSO to make it Sun-synchronous again."
+    if before.keeps_local_time and not after.keeps_local_time and not after.node_unknown:
+        return f"{after.name} now has a node of its own, which a new date will not move."
+    return ""
+
+
+def _typed_time(launch: Launch, text: str) -> dict[str, Any]:
+    """A time that names no node is at the one that the cell showed."""
+    if not text:
+        return {"ltan_h": None, "ltdn_h": None}
+    if quotes.is_unknown(text):
         return {"node_within_deg": 180}
-    if key.endswith(("_within_km", "_within_deg", "_within_days")) and not text.strip():
+    try:
+        time = quotes.local_time(text)
+    except ValueError as error:
+        raise InputError(f"Local time {error}.") from None
+    if time.doubt:
+        raise InputError(f"Local time {time.doubt.replace('is taken as', 'may be')}.")
+    if time.descending is None and (
+        launch.node_unknown or not (launch.has_local_time or launch.is_sun_synchronous)
+    ):
+        raise InputError(f"Local time is {shown(text)}, at either node; write LTAN or LTDN beside it.")
+    descending = launch.descending if time.descending is None else time.descending
+    changes: dict[str, Any] = {"ltdn_h" if descending else "ltan_h": time.hours}
+    if launch.date:  # The cell shows the time on that day.
+        changes["epoch"] = None
+    return changes | ({"node_within_deg": min(15 * time.within_h, 180)} if time.within_h else {})
+
+
+def _typed(launch: Launch, key: str, text: str) -> dict[str, Any]:
+    """What a cell's text changes. A range sets the value and its half-width; a plain value keeps that."""
+    if key == "local_time":
+        return _typed_time(launch, text)
+    if key == "i_deg" and quotes.SUN_SYNCHRONOUS.search(text):
+        number = quotes.SUN_SYNCHRONOUS.sub("", text).strip(" (),")
+        return (_typed(launch, key, number) if number else {key: None}) | {"sun_synchronous": True}
+    if key == "raan_deg" and (not text or quotes.is_unknown(text)):
+        return {"node_within_deg": 180}
+    if key.endswith(("_within_km", "_within_deg", "_within_days")) and not text:
         return {key: 0}
     try:
         changes = {key: from_text(Launch, key, text)}
@@ -116,13 +204,15 @@ def _typed(key: str, text: str) -> dict[str, Any]:
             raise
         within_key, read = _QUOTED[key]
         try:
-            changes = dict(zip((key, within_key), read(text.strip()), strict=True))
+            changes = dict(zip((key, within_key), read(text), strict=True))
         except ValueError as error:
             raise InputError(f"{Launch.model_fields[key].title} {error}.") from None
     return changes | ({key: changes[key] + EARTH.radius_km} if key == "a_km" else {})
 
 
-def _cell(launch: Launch, key: str) -> str:
+def _cell(study: Study, launch: Launch, key: str) -> str:
+    if key == "local_time":
+        return local_time(study, launch)
     value = getattr(launch, key)
     if key in _DECIMALS:
         return f"{value - EARTH.radius_km * (key == 'a_km'):.{_DECIMALS[key]}f}"

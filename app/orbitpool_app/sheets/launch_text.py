@@ -3,6 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 import panel_material_ui as pmui
@@ -13,16 +14,23 @@ from orbitpool.io.flags import orbit_flags, quoted_ranges
 from orbitpool.io.launches import LaunchList
 from orbitpool.io.text import Note, decode
 from orbitpool.present.wording import count
+from orbitpool.study import Launch
 from orbitpool_app.components.editor import Editor
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.columns import ColumnMenus, Reading, launches_in
+from orbitpool_app.sheets.launch_table import local_time
 from orbitpool_app.state import State
+from orbitpool_app.state.launch_updates import is_debris, summary, updates_to
 from orbitpool_app.state.launches import add_launches, debris_off, replace_launches
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
 SOURCE = "The text"
 MAX_SHOWN_BYTES = 400_000
+_GROUPED = (
+    "A launch of several objects has the orbit of the most typical one. To move it, edit it under List, or "
+    "paste one object alone."
+)
 _HINT = "Paste TLEs, OMMs or a table such as\n\nname,altitude_km,i_deg,raan_deg\nMy launch,550,53,120"
 
 
@@ -41,14 +49,15 @@ class TextTab(View):
             label="Launch text",
             placeholder=_HINT,
             sizing_mode="stretch_width",
-            height=300,
+            height=220,
             margin=0,
         )
         self.report = self.html(
             go=lambda line: self.editor.go_to(int(line)),
             column=self._choose,
-            add=lambda: self._use(add_launches, "Added or updated"),
-            replace=lambda: self._use(replace_launches, "The list now holds"),
+            add=lambda: self._use(self._add),
+            replace=lambda: self._use(self._replace),
+            restore=self._restore,
         )
         fetch = pmui.Button(
             label="Fetch recent launches", icon="cloud_download", variant="outlined", margin=0,
@@ -65,7 +74,13 @@ class TextTab(View):
             self.report,
         )
         self.editor.param.watch(self.on_event(self._typed), "value")
+        self._in_editor = False
         self._read_text()
+        self.follow(self._follow_study, "study")
+
+    def _follow_study(self) -> None:
+        self.outcome = ""  # After Undo it would no longer be true.
+        self._draw()
 
     def _typed(self, event: Any) -> None:
         if event.new != self.state.pasted:
@@ -122,16 +137,36 @@ class TextTab(View):
         if then:
             then()
 
-    def _use(self, apply: Callable[[State, Any], None], verb: str) -> None:
+    def _use(self, apply: Callable[[list[Launch]], str]) -> None:
         if self.reading:  # The click came hard on the heels of the typing.
-            self._then = lambda: self._use(apply, verb)
+            self._then = lambda: self._use(apply)
         elif self.found:
-            launches = debris_off(self.found.launches)
-            apply(self.state, launches)
-            self.outcome = f"{verb} {count(len(launches), 'launch')}."
-            if off := sum(new != old for new, old in zip(launches, self.found.launches, strict=True)):
-                self.outcome += f" Switched off as debris: {off}."
+            self.outcome = apply(debris_off(self.found.launches))
             self._draw()
+
+    def _columns(self) -> set[str]:
+        return {each.meaning for each in self.menus.columns if each.meaning}
+
+    def _add(self, launches: list[Launch]) -> str:
+        updates = add_launches(self.state, launches, self._columns())
+        grouped = any(each.outcome == "same" and each.launch.objects > 1 for each in updates)
+        if grouped and not any(each.outcome in ("added", "changed") for each in updates):
+            return f"{summary(updates)} {_GROUPED}"
+        return summary(updates)
+
+    def _replace(self, launches: list[Launch]) -> str:
+        had_baseline = bool(self.state.study.baseline.planes)
+        replace_launches(self.state, launches)
+        said = f"The list now holds {count(len(launches), 'launch')}."
+        if off := sum(is_debris(each) and not each.enabled for each in launches):
+            said += f" Switched off as debris: {off}."
+        if had_baseline and not self.state.study.baseline.planes:
+            said += " The design to score rode the old launches, and went with them."
+        return said
+
+    def _restore(self, name: str) -> None:
+        """Put back a launch that was removed from the list."""
+        self._use(lambda launches: self._add([each for each in launches if each.name == name]))
 
     def _notes(self) -> list[tuple[Note, str]]:
         if self.found:
@@ -143,7 +178,7 @@ class TextTab(View):
         return [(Note(int(line[1]), line[2]), "error")] if line else []
 
     def _draw(self) -> None:
-        notes = self._notes()
+        notes, study = self._notes(), self.state.study
         if not self.reading:
             self.editor.marks = [[note.line, kind] for note, kind in notes[:2000] if self._in_editor]
         self.report.html = render(
@@ -154,4 +189,8 @@ class TextTab(View):
             columns=self.menus.html(),
             flags=orbit_flags(self.found.launches) if self.found else {},
             ranges=quoted_ranges,
+            updates=updates_to(study.launches, debris_off(self.found.launches), self._columns())
+            if self.found
+            else [],
+            local_time=partial(local_time, study),
         )

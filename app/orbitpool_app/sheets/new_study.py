@@ -14,13 +14,13 @@ from orbitpool.study.sensor import SENSORS, Access
 from orbitpool.study.spacecraft import Lifetime
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.sheets.columns import ColumnMenus, Reading, launches_in
-from orbitpool_app.sheets.forms import from_text
+from orbitpool_app.sheets.typed import from_text
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Saved
 from orbitpool_app.state.need import PASTED, Need, study_for
 from orbitpool_app.state.regions import first_region
 from orbitpool_app.style import render
-from orbitpool_app.views.base import View
+from orbitpool_app.views.base import View, column
 
 _FIRST = {"region": "California", "sensor": "thermal", "metric": "max_revisit_h", "limit": "12", "years": "3"}
 _EMPTY = dict.fromkeys(("budget", "launches", "network"), "")
@@ -39,12 +39,14 @@ class NeedForm(View):
         state.need = _FIRST | _EMPTY | state.need
         self.problem, self.working = "", False
         self.menus, self.reading = ColumnMenus(), Reading[LaunchList]()
-        self.form = self.html(set=self._set, create=self._create, column=self._choose)
-        self.layout = body(self.form)
+        self.form = self.html(set=self._set, column=self._choose)
+        # The foot is outside what scrolls, so nothing that is read from a paste can move its button.
+        self.foot = self.html(create=self._create)
+        self.layout = column(body(self.form), self.foot)
         self._read()
 
     def _set(self, key: str, text: str) -> None:
-        self.state.need = self.state.need | {key: text}
+        self.state.need, self.problem = self.state.need | {key: text}, ""
         if key == "launches":
             self.menus.choices = {}
             self._read()
@@ -95,7 +97,9 @@ class NeedForm(View):
         self.state.jobs.submit("new study", work, self._run, self._refuse)
 
     def _run(self, study: Any) -> None:
+        pasted = self.state.need["launches"]
         self.state.open(Saved("", study))
+        self.state.pasted = pasted
         self.state.start()
 
     def _refuse(self, error: Exception) -> None:
@@ -108,6 +112,7 @@ class NeedForm(View):
 
     def _draw(self) -> None:
         typed = self.state.need
+        self.foot.html = render("sheets/new_study_foot.html", view=self)
         self.form.html = render(
             "sheets/new_study.html",
             view=self,

@@ -13,7 +13,6 @@ from orbitpool.io.text import shown
 from orbitpool_app.sheets.base import body
 from orbitpool_app.sheets.forms import FIELD, as_text, fields
 from orbitpool_app.state import State
-from orbitpool_app.state.launches import add_launches
 from orbitpool_app.views.base import View
 
 SYNCHRONOUS, INCLINED = "Sun-synchronous", "Inclined"
@@ -34,13 +33,23 @@ class QuoteTab(View):
             return pmui.TextInput(label=label, value=value, helper_text=help, **FIELD)
 
         self.name = text("Name", "", "What the manifest will call it.")
-        self.kind = pmui.Select(label="Orbit", options=[SYNCHRONOUS, INCLINED], **FIELD)
+        self.kind = pmui.Select(
+            label="Orbit",
+            options=[SYNCHRONOUS, INCLINED],
+            helper_text="A Sun-synchronous one keeps its local time through edits.",
+            **FIELD,
+        )
         self.altitude = text("Altitude (km)", "525", "Of a circular orbit, such as 525 or 500-550.")
         self.date = text(
             "Launch date (UTC)", "", "Such as 2027-03-15 or Q4 2027; empty for the study's epoch."
         )
         self.time = text("Local time", "10:30", "Of the equator crossing, such as 10:30 ± 30 min.")
-        self.node = pmui.Select(label="Crossing", options=["Descending (LTDN)", "Ascending (LTAN)"], **FIELD)
+        self.node = pmui.Select(
+            label="Crossing",
+            options=["Descending (LTDN)", "Ascending (LTAN)"],
+            helper_text="The node that has this local time: southward or northward.",
+            **FIELD,
+        )
         self.inclination = text("Inclination (deg)", "45", "Tilt from the equator.")
         self.raan = text("Node (deg)", "", "Right ascension of the ascending node; empty if unknown.")
         self.kind.param.watch(lambda _: self._show_kind(), "value")
@@ -87,5 +96,10 @@ class QuoteTab(View):
         epoch = date or study.start - study.deployment.length
         if "node_within_deg" not in ranges:
             ranges |= unknown_node(name)
-        add_launches(self.state, [quoted_launch(name, altitude_km, epoch, **plane).changed(**ranges)])
+        if date:  # Its orbit then holds on its date, whatever that becomes.
+            ranges["epoch"] = None
+        launch = quoted_launch(name, altitude_km, epoch, **plane).changed(**ranges)
+        if self.kind.value == INCLINED and launch.is_sun_synchronous:
+            launch = launch.changed(sun_synchronous=False)
+        self.state.edit(launches={"offers": (*study.launches.offers, launch)})
         self.state.tell(f"Added {name}.")

@@ -16,13 +16,25 @@ from orbitpool.study import Region
 from orbitpool.study.atlas import main_territory, province_names, region_names, whole_country
 from orbitpool.study.box import Box
 from orbitpool_app.sheets.base import body, hint, row, upload
-from orbitpool_app.sheets.forms import FIELD, as_text, fields, from_text
+from orbitpool_app.sheets.forms import FIELD, as_text, fields, show_typed
+from orbitpool_app.sheets.typed import Path, from_text, refuse, withdraw
 from orbitpool_app.state import State
 from orbitpool_app.state.regions import MANY_POINTS, choose_region, entered_region
 from orbitpool_app.views.base import View, brush, column, pane, plot
 from orbitpool_app.views.heatmap import label_degrees
 
 _MAX_DRAWN = 5000
+_NAME, _SPACING, _BOX = (("region", key) for key in ("name", "spacing_km", "box"))
+
+
+def _is_new(state: State, path: Path, typed: str | None, value: str | None) -> bool:
+    """Whether a field holds something to try. Its old value, or nothing, withdraws what was refused."""
+    refusal = state.refused.get(path)
+    if not (typed or "").strip() or typed == value:
+        if refusal:
+            withdraw(state, path)
+        return False
+    return refusal is None or typed != refusal.typed
 
 
 class RegionFields(View):
@@ -37,31 +49,32 @@ class RegionFields(View):
         self.name = pmui.AutocompleteInput(
             label="Region", options=names + province_names(), restrict=False,
             case_sensitive=False, min_characters=2, search_strategy="includes",
-            helper_text="A country, a state, a province or global.", **FIELD,
+            **FIELD,
         )  # fmt: skip
         self.spacing = pmui.TextInput(label=Region.model_fields["spacing_km"].title, **FIELD)
         self.remote = pmui.Switch(label="Include remote islands and territories", margin=0)
         self.layout = fields(self.name, self.spacing, self.remote)
-        self.follow(self._fill, "study")
+        self.follow(self._fill, "study", "refused")
         self.name.param.watch(self.on_event(self._rename), "value")
         self.spacing.param.watch(self.on_event(self._respace), "value")
         self.remote.param.watch(self.on_event(self._extend), "value")
 
     def _fill(self) -> None:
         region = self.state.study.region
-        self.name.value = region.name or ""
+        show_typed(
+            self.state, self.name, _NAME, region.name or "", "A country, a state, a province or global."
+        )
         is_whole = main_territory(region.name or "") is not None
         self.remote.param.update(value=is_whole, visible=is_whole or bool(whole_country(region.name or "")))
         points = count(len(region.coordinates), "point")
         advice = " Fewer would be faster." if len(region.coordinates) > MANY_POINTS else ""
-        self.spacing.param.update(
-            value=as_text(region.spacing_km), helper_text=f"The search scores {points}.{advice}"
-        )
+        help = f"The search scores {points}.{advice}"
+        show_typed(self.state, self.spacing, _SPACING, as_text(region.spacing_km), help)
 
     def _rename(self, event: Any) -> None:
-        region = self.state.study.region
-        if event.new and event.new != region.name:
-            choose_region(self.state, partial(entered_region, event.new))
+        if _is_new(self.state, _NAME, event.new, self.state.study.region.name):
+            failed = partial(refuse, self.state, _NAME, event.new)
+            choose_region(self.state, partial(entered_region, event.new), failed=failed)
 
     def _extend(self, event: Any) -> None:
         region = self.state.study.region
@@ -70,12 +83,17 @@ class RegionFields(View):
 
     def _respace(self, event: Any) -> None:
         region = self.state.study.region
-        if event.new != as_text(region.spacing_km):
-            spacing_km = from_text(Region, "spacing_km", event.new)
+
+        def take(made: Region) -> None:
+            self.state.edit(region=made)
+            withdraw(self.state, _SPACING)
+
+        if _is_new(self.state, _SPACING, event.new, as_text(region.spacing_km)):
             self.state.jobs.submit(
                 "region",
-                lambda: region.changed(spacing_km=spacing_km),
-                lambda made: self.state.edit(region=made),
+                lambda: region.changed(spacing_km=from_text(Region, "spacing_km", event.new)),
+                take,
+                partial(refuse, self.state, _SPACING, event.new),
             )
 
 
@@ -83,7 +101,7 @@ class RegionTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         drawn = plot(
-            "region", sizing_mode="stretch_width", height=430, min_border_top=8,
+            "region", sizing_mode="stretch_width", height=370, min_border_top=8,
             x_range=Range1d(-180, 180, bounds=(-180, 360)), y_range=Range1d(-90, 90, bounds="auto"),
         )  # fmt: skip
         self.points = ColumnDataSource({"x": [], "y": []}, name="region_points")
@@ -98,15 +116,12 @@ class RegionTab(View):
                 "GeoJSON, KML, KMZ, zipped shapefile, GeoPackage, WKT, or a table of lat_deg,lon_deg,weight."
             ),
         )
-        self.box = pmui.TextInput(
-            label="Box", placeholder="9W to 6W, 38N to 42N",
-            helper_text="West, south, east, north. Or drag on the map.", **FIELD,
-        )  # fmt: skip
+        self.box = pmui.TextInput(label="Box", placeholder="9W to 6W, 38N to 42N", **FIELD)
         self.by_area = pmui.Switch(label="Weight points by area", margin=0)
         self.weighting = hint("")
         own = fields(self.box, column(self.by_area, self.weighting, sizing_mode="stretch_width"))
         self.layout = body(self.part(RegionFields(state)), own, file, pane(drawn))
-        self.follow(self._draw, "study")
+        self.follow(self._draw, "study", "refused")
         self.box.param.watch(self.on_event(self._type_box), "value")
         self.by_area.param.watch(self.on_event(self._weigh), "value")
 
@@ -115,8 +130,9 @@ class RegionTab(View):
         return str(Box(*box)) if box else ""
 
     def _type_box(self, event: Any) -> None:
-        if event.new.strip() and event.new != self._box_text():
-            choose_region(self.state, partial(typed_region, event.new))
+        if _is_new(self.state, _BOX, event.new, self._box_text()):
+            failed = partial(refuse, self.state, _BOX, event.new)
+            choose_region(self.state, partial(typed_region, event.new), failed=failed)
 
     def _weigh(self, event: Any) -> None:
         if event.new != (self.state.study.region.weights == "area"):
@@ -124,7 +140,9 @@ class RegionTab(View):
 
     def _draw(self) -> None:
         region = self.state.study.region
-        self.box.value = self._box_text()
+        show_typed(
+            self.state, self.box, _BOX, self._box_text(), "West, south, east, north. Or drag on the map."
+        )
         has_own = isinstance(region.weights, tuple)
         self.by_area.param.update(value=region.weights == "area", disabled=has_own or not region.has_area)
         if has_own:

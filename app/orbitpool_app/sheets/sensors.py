@@ -8,7 +8,8 @@ from orbitpool.present.sensors import sensor_words
 from orbitpool.study.sensor import SENSORS, Access, preset
 from orbitpool.study.spacecraft import THRUSTERS, SpacecraftKind
 from orbitpool_app.sheets.base import body
-from orbitpool_app.sheets.forms import Form, as_text, from_text, settings
+from orbitpool_app.sheets.forms import Form, as_text, settings
+from orbitpool_app.sheets.typed import from_text
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
@@ -19,8 +20,12 @@ _BUS = ("mass_kg", "propellant_kg", "drag_area_m2", "price_usd", "launch_mass_kg
 class SensorPresets(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.layout = self.text = self.html(preset=lambda name: state.edit(access=preset(name) | {"fold": 1}))
+        self.layout = self.text = self.html(preset=self._take)
         self.follow(self._draw, "study")
+
+    def _take(self, name: str) -> None:
+        self.state.edit(access=preset(name) | {"fold": 1})
+        self.state.refused = {path: each for path, each in self.state.refused.items() if path[0] != "access"}
 
     def _draw(self) -> None:
         study = self.state.study

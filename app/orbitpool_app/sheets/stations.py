@@ -1,14 +1,17 @@
 """Ground stations: from bundled networks, from a table, or clicked on a map."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
+from orbitpool.io.points import PointTable
 from orbitpool.io.regions import parse_stations
 from orbitpool.present.cells import borders
 from orbitpool.present.palette import ACCENT, MUTED, STATION
+from orbitpool.present.wording import count, listed
 from orbitpool.study.downlink import Station
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import Form, settings
@@ -20,11 +23,16 @@ from orbitpool_app.views.heatmap import label_degrees
 _MOST_TARGETS = 2000
 
 
+def _spot(place: Sequence[float]) -> tuple[float, float]:
+    """A place to about 100 m."""
+    return round(place[0], 3), round(place[1], 3)
+
+
 class StationsTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         drawn = plot(
-            "stations", sizing_mode="stretch_width", height=330, min_border_top=8,
+            "stations", sizing_mode="stretch_width", height=300, min_border_top=8,
             x_range=Range1d(-180, 180, bounds="auto"), y_range=Range1d(-90, 90, bounds="auto"),
         )  # fmt: skip
         self.targets = ColumnDataSource({"x": [], "y": []})
@@ -58,23 +66,32 @@ class StationsTab(View):
         self._keep([each for at, each in enumerate(self.state.study.downlink.own) if at != int(index)])
 
     def _upload(self, data: bytes, name: str) -> None:
-        found = parse_stations(data, name)
+        self.state.jobs.submit("stations", lambda: parse_stations(data, name), partial(self._add, name))
+
+    def _add(self, source: str, found: PointTable) -> None:
+        """A station that is listed already, by its place or its name, is not listed twice."""
+        own = self.state.study.downlink.own
         names = found.names or [""] * len(found.points)
-        self._keep(
-            [
-                *self.state.study.downlink.own,
-                *(Station(label, *at) for label, at in zip(names, found.points, strict=True)),
-            ]
-        )
+        new = {_spot(at): Station(name, *at) for name, at in zip(names, found.points, strict=True)}
+        spots = {_spot(each[1:]) for each in own}
+        fresh = [each for spot, each in new.items() if spot not in spots]
+        fresh_names = {each.name for each in fresh}
+        kept = [each for each in own if each.name not in fresh_names or _spot(each[1:]) in new]
+        self._keep([*kept, *fresh])
+        moved, same = len(own) - len(kept), len(found.points) - len(fresh)
+        said = [f"added {count(max(len(fresh) - moved, 0), 'station')}"]
+        said += [f"moved {moved:,} of the same name"] if moved else []
+        said += [f"passed over {same:,} listed already"] if same else []
+        self.state.tell(f"{source}: {listed(said)}.")
 
     def _draw(self) -> None:
         study = self.state.study
-        points, listed = study.region.coordinates, study.downlink.listed
+        points, stations = study.region.coordinates, study.downlink.listed
         shown = points[:: 1 + len(points) // _MOST_TARGETS]
         self.targets.data = {"x": [lon for _, lon in shown], "y": [lat for lat, _ in shown]}
         self.points.data = {
-            "x": [each.lon_deg for each in listed],
-            "y": [each.lat_deg for each in listed],
-            "name": [each.name for each in listed],
+            "x": [each.lon_deg for each in stations],
+            "y": [each.lat_deg for each in stations],
+            "name": [each.name for each in stations],
         }
         self.table.html = render("sheets/stations.html", study=study)

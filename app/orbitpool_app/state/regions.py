@@ -11,8 +11,8 @@ from orbitpool.present.wording import count
 from orbitpool.study import Region
 from orbitpool.study.atlas import GLOBAL, main_territory, proper_name, whole_country
 from orbitpool.study.box import looks_like_box
+from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
-from orbitpool_app.state.session import Session
 
 FEW_POINTS, MANY_POINTS = 15, 60
 """A search slows in proportion to its points, and with few it neglects the ground between them."""
@@ -33,10 +33,16 @@ def entered_region(text: str, spacing_km: float) -> Region:
     return named_region(main_territory(title) or title, spacing_km)
 
 
-def choose_region(state: Session, make: Callable[[float], Region], by_area: bool = True) -> None:
+def choose_region(
+    state: State,
+    make: Callable[[float], Region],
+    by_area: bool = True,
+    failed: Callable[[Exception], object] | None = None,
+) -> None:
     """Move the study to the region that `make` gives for a spacing in km.
 
     With `by_area`, a grid that has no weights and no listed points beside it is weighted by area.
+    An error goes to `failed`, or else to the notice.
     """
     before_km = state.study.region.spacing_km
 
@@ -44,6 +50,7 @@ def choose_region(state: Session, make: Callable[[float], Region], by_area: bool
         old = rf"(?<!\w){re.escape(region_label(state.study.region))}(?!\w)"
         name = re.sub(old, lambda _: region_label(region), state.study.name, count=1)
         state.edit(region=region, name=name[:200])
+        state.refused = {path: each for path, each in state.refused.items() if path[0] != "region"}
         news = []
         if country := whole_country(region.name or ""):
             news.append(f"Remote parts of {country} are left out; a switch under Region adds them.")
@@ -53,7 +60,7 @@ def choose_region(state: Session, make: Callable[[float], Region], by_area: bool
         if news and state.notice is None:
             state.tell(" ".join(news))
 
-    state.jobs.submit("region", lambda: _fitted(make, before_km, by_area), take)
+    state.jobs.submit("region", lambda: _fitted(make, before_km, by_area), take, failed or state.report)
 
 
 def _fitted(make: Callable[[float], Region], spacing_km: float, by_area: bool) -> Region:
