@@ -8,7 +8,7 @@ import panel as pn
 import panel_material_ui as pmui
 from panel.util import edit_readonly
 
-from orbitpool_app.details.sheet import CompareSheet, DetailsSheet
+from orbitpool_app.details.sheet import DetailsSheet, NotebookSheet
 from orbitpool_app.sheets.files import FilesSheet
 from orbitpool_app.sheets.launches import LaunchesSheet
 from orbitpool_app.sheets.new_study import NewStudySheet
@@ -26,7 +26,7 @@ _SHEETS: dict[str, Callable[[State], View]] = {
     "Settings": SettingsSheet,
     "Files": FilesSheet,
     "Details": DetailsSheet,
-    "Compare": CompareSheet,
+    "Notebook": NotebookSheet,
 }
 _SHEET = {
     "position": "fixed",
@@ -41,7 +41,8 @@ _TOOLTIPS = """.bk-Tooltip {
   --font-size: 12px; --tooltip-text: var(--mui-palette-text-primary); --tooltip-border: #8888;
   --tooltip-color: var(--mui-palette-background-paper); --tooltip-arrow-color: transparent;
   border-radius: 6px; line-height: 1.35;
-}"""
+}
+.bk-tooltip-row-label { color: var(--mui-palette-text-secondary) !important; }"""
 _PAGE = {
     "& .MuiToolbar-root": {"minHeight": HEADER_PX, "height": HEADER_PX, "px": 2, "m": 0},
     "& .MuiAppBar-root": {"background": "#142138", "boxShadow": "none", "color": "#fff"},
@@ -72,7 +73,7 @@ class Screen(View):
             self.main.show(import_module(f"orbitpool_app.{screen}.screen").Screen)
 
 
-def page(state: State) -> pmui.Page:
+def page(state: State, user: str | None = None) -> pmui.Page:
     state.dark = pn.config.theme == "dark"
     if _TOOLTIPS not in pn.config.global_css:
         pn.config.global_css.append(_TOOLTIPS)
@@ -80,7 +81,7 @@ def page(state: State) -> pmui.Page:
     shown = pmui.Page(
         title="Orbitpool",
         site_url="",
-        header=Header(state).parts,
+        header=[Header(state, user).layout],
         main=[screen.layout],
         dark_theme=state.dark,
         theme_config=THEME,

@@ -13,7 +13,8 @@ def repair_run(found: Replan, **options: Any) -> Run | None:
     """A search that has not been started, with `Run`'s options. None if the design needs no repair."""
     if found.after and not misses(found.after, found.goal.requirements.listed):
         return None
-    return Run(found.goal, carry=[design for design in (found.after, found.before) if design], **options)
+    known = [design for design in (found.repair, found.after, found.before) if design]
+    return Run(found.goal, carry=known, **options)
 
 
 def with_repair(found: Replan, run: Run) -> Replan:

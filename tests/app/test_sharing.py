@@ -39,19 +39,19 @@ def test_a_full_server_takes_a_place_from_whoever_has_most(small_study, library,
 
 def test_a_users_tabs_share_their_slots_and_hold_up_nobody_else(tmp_path):
     searches, started, release, results = Searches(shared=True), threading.Semaphore(0), threading.Event(), []
-    *busy, late, dropped, saving, other = (
+    *busy, late, dropped, listing, other = (
         Jobs(results.append, results.append, searches.job_slots(tmp_path / name))
         for name in ["ana"] * (JOBS_PER_USER + 3) + ["ben"]
     )
     for tab in busy:
         tab.submit("map", lambda: started.release() or release.wait(30), lambda _: None)
         assert started.acquire(timeout=30)
-    for tab, key in ((late, "late"), (dropped, "dropped"), (saving, "save"), (other, "other")):
+    for tab, key in ((late, "late"), (dropped, "dropped"), (listing, "files"), (other, "other")):
         tab.submit(key, lambda key=key: results.append(key), lambda _: None)
     dropped.close()
-    for tab in (dropped, saving, other):
+    for tab in (dropped, listing, other):
         tab.deliver(wait=True)
-    assert sorted(results) == ["other", "save"]
+    assert sorted(results) == ["files", "other"]
     release.set()
     late.deliver(wait=True)
     assert results[2:] == ["late"] and Searches().job_slots(tmp_path) is None

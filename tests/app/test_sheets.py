@@ -17,7 +17,7 @@ from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h
 from orbitpool_app.components.html import Html
-from orbitpool_app.details.sheet import CompareSheet, Stack, tabs_of
+from orbitpool_app.details.sheet import NotebookSheet, Stack, tabs_of
 from orbitpool_app.page import Screen
 from orbitpool_app.sheets.files import FilesTab
 from orbitpool_app.sheets.launch_table import TableTab
@@ -52,11 +52,12 @@ def test_names_stay_text_in_every_view(state, until):
     until(state, lambda: not state.live)
     for design in sorted(state.designs, key=lambda design: design.satellites)[-2:]:
         state.pin(design)
+        state.annotate(design, HOSTILE, HOSTILE)
         state.select(design)
     details = [
         Stack(state, tabs_of(state)[name]) for name in ("Manifest", "Reach", "Build-up", "Will it hold?")
     ]
-    views = [screen, *details, *(make(state) for make in (TableTab, FleetTab, FilesTab, CompareSheet))]
+    views = [screen, *details, *(make(state) for make in (TableTab, FleetTab, FilesTab, NotebookSheet))]
     state.jobs.deliver(wait=True)
     assert state.notice is None
     for view in views:

@@ -60,9 +60,11 @@ def test_a_chosen_design_stays_selected_as_the_front_moves_on(searched, until):
 def test_no_view_sees_old_scores_with_a_new_study(searched, until):
     old, seen = searched.designs, []
     searched.pin(searched.selected)
-    names = ["study", "designs", "selected", "pinned"]
+    names = ["study", "designs", "selected", "notebook"]
     searched.param.watch(
-        lambda *_: seen.extend([*searched.designs, *searched.pinned, *filter(None, [searched.selected])]),
+        lambda *_: seen.extend(
+            [*searched.designs, *searched.pins.values(), *filter(None, [searched.selected])]
+        ),
         names,
     )
     searched.edit(access={"min_elevation_deg": 25})
@@ -76,7 +78,7 @@ def test_no_view_sees_old_scores_with_a_new_study(searched, until):
 
 def test_an_edit_keeps_the_designs_that_still_hold(searched, until):
     old = searched.designs
-    searched.edit(name="Renamed")
+    searched.edit(limits={"max_planes": 5})
     until(searched, lambda: searched.designs)
     for design in old:  # The search has gone on, so a design may also have been bettered.
         assert any(
@@ -101,15 +103,6 @@ def test_a_refused_edit_changes_nothing(searched):
     with pytest.raises(InputError, match="days"):
         searched.edit(days=-1)
     assert (searched.study, searched.designs) == (study, designs)
-
-
-def test_quick_edits_leave_the_first_and_the_last_version(searched, library, until):
-    first = searched.key
-    for days in (4, 5, 6):
-        searched.edit(days=days)
-        until(searched, lambda: searched.designs)
-    until(searched, lambda: {entry.key for entry in library.entries()} == {first, searched.key})
-    assert library.open(first).study.days == 3
 
 
 def test_a_saved_run_and_a_saved_edit_reopen(searched, small_study, library, searches, until):
@@ -179,24 +172,52 @@ def test_a_search_near_one_design_stays_there_after_a_stop(searched, until, monk
     searched.stop()
     until(searched, lambda: not searched.live)
     searched.start()
-    assert asked[-1] == (searched._run, design)
+    assert asked[-1] == (searched.shared.front.run, design)
 
 
-def test_a_rival_of_the_study_as_it_was_does_not_come_back(state, until):
+def test_a_rival_of_the_study_as_it_was_comes_back_only_with_it(state, library, until):
     state.show_rival(True)
     until(state, lambda: state.rival_designs)
-    before, old = state.key, state.rival_designs
     state.show_rival(False)
-    state._rival_run.wait()
+    until(state, lambda: not state.shared.rival.progress.live)
+    old = state.rival_designs
     state.edit(access={"min_elevation_deg": 30}, cost={"dedicated_usd": 1e6})
-    state.jobs.deliver(wait=True)
-    assert state.library.open(state.key).rival is None and state.library.open(before).rival
+    assert library.open(state.key).rival is None and not state.rival_designs
     # An earlier release left such a file beside the edited study.
-    shutil.copy(state.library.path(before, RIVAL), state.library.path(state.key, RIVAL))
-    state.open(state.library.open(state.key))
-    assert not state.rival_designs
+    shutil.copy(library.path(state.key, RIVAL, *library.versions(state.key)), library.path(state.key, RIVAL))
+    assert library.open(state.key).rival is None
     state.show_rival(True)
     until(state, lambda: state.rival_designs)
     for design in state.rival_designs[:3]:
         again = evaluate(state.study_of(design), design.fleet)
         assert design not in old and again.max_revisit_h == pytest.approx(design.max_revisit_h, abs=1e-3)
+    state.undo()
+    assert state.rival_designs == old
+
+
+def test_the_number_lost_belongs_to_one_design(searched):
+    searched.select(max(searched.designs, key=lambda design: design.satellites))
+    searched.set_lost(searched.selected.satellites)
+    searched.select(searched.designs[0])
+    assert searched.lost is None and searched.loss.removed == searched.designs[0].removed
+
+
+def test_a_new_requirement_searches_even_after_stop(searched):
+    searched.limit("max_revisit_h", high=9)
+    searched.require_limits()
+    assert searched.searching and searched.study.requirements.max_revisit_h == 9 and not searched.limits
+    searched.stop()
+    searched.limit("max_revisit_h", high=8)
+    assert not searched.loosens_requirement("max_revisit_h")
+    searched.limit("max_revisit_h", high=12)
+    assert searched.loosens_requirement("max_revisit_h")
+    searched.edit(requirements={"max_revisit_h": 12})
+    assert searched.searching
+
+
+def test_an_error_goes_with_the_next_action(searched):
+    searched.report(InputError("Not a number."))
+    searched.poll()
+    assert searched.notice
+    searched.begin_action()
+    assert searched.notice is None

@@ -14,7 +14,8 @@ class Html(JSComponent):
     """Shows `html`, keeping focus, scroll and open sections when it changes, and lays out nothing else anew.
 
     A click on an element with `data-act="NAME"`, or a change to such a field, calls `actions[NAME]` with the
-    element's `data-arg`, if it has one, and then the field's value, if it is a field.
+    element's `data-arg`, if it has one, and then the field's value, if it is a field. `data-focus="NAME"`
+    calls one as a field takes the focus, and `data-hover="NAME"` while the pointer moves over an element.
     """
 
     html = param.String()

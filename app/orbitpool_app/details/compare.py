@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orbitpool.metrics.revisit import MEAN_TAG
+from orbitpool.missions.earth.analysis.choice import leading_first, telling_metric
 from orbitpool.missions.earth.analysis.rival import cheapest_match
 from orbitpool.missions.earth.sections.compare import difference_maps
 from orbitpool.present.charts import Look
@@ -19,16 +19,20 @@ _JOB = "difference"
 class Comparison(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.metric, self.designs, self._mapped = MEAN_TAG.key, dict[str, Any](), list[Any]()
+        self.metric, self.designs, self._mapped = (
+            telling_metric(state.study).key,
+            dict[str, Any](),
+            list[Any](),
+        )
         self.table = self.html(
-            select=lambda letter: state.select(self.designs[letter]),
+            select=state.select_tag,
             metric=self._set_metric,
             rival=state.show_rival,
         )
         self.layout = self._column = column(
             self.table, sizing_mode="stretch_width", styles={"gap": "8px", "flex": "none"}
         )
-        self.follow(self._draw, "pinned", "selected", "notes", "rival", "rival_searching")
+        self.follow(self._draw, "study", "notebook", "selected", "rival", "rival_searching")
 
     def close(self) -> None:
         super().close()
@@ -40,13 +44,14 @@ class Comparison(View):
 
     def _draw(self) -> None:
         state = self.state
-        own = [*state.pinned, *([state.selected] if len(state.pinned) < 2 and state.selected else [])]
-        match = cheapest_match(own[0], state.rival_designs) if own and state.rival else None
-        self.designs = designs = dict(
-            zip("ABCDE", dict.fromkeys([*own, *filter(None, [match])]), strict=False)
-        )
-        layers = {key: metric.point_label for key, metric in state.metrics.items() if metric.at_points}
-        self.metric = self.metric if self.metric in layers else MEAN_TAG.key
+        own = state.pins
+        if len(own) < 2 and state.selected and not any(map(state.is_selected, own.values())):
+            own["Selected"] = state.selected
+        match = cheapest_match(next(iter(own.values())), state.rival_designs) if own and state.rival else None
+        self.designs = designs = own | ({"Walker": match} if match and match not in own.values() else {})
+        metrics = leading_first(state.study, state.kind.metrics(state.study))
+        layers = {metric.key: metric.point_label for metric in metrics if metric.at_points}
+        self.metric = self.metric if self.metric in layers else telling_metric(state.study).key
         colours = {letter: plane_colours(state.study, design) for letter, design in designs.items()}
         self.table.html = render(
             "details/compare.html",
@@ -54,6 +59,7 @@ class Comparison(View):
             view=self,
             designs=designs,
             colours=colours,
+            metrics=metrics,
             layers=layers,
             match=match,
         )

@@ -1,5 +1,6 @@
 """What the selected design loses if one of its launches changes, and the cheapest repair."""
 
+from itertools import count
 from typing import Any
 
 from orbitpool.errors import InputError
@@ -9,7 +10,7 @@ from orbitpool.missions.earth.sections.replan import replan_section
 from orbitpool.replanning import REPAIR_SECONDS, repair_run, with_repair
 from orbitpool.run import Run
 from orbitpool_app.state import State
-from orbitpool_app.state.library import RUN, Saved
+from orbitpool_app.state.library import RUN
 from orbitpool_app.state.searches import GAVE_WAY
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
@@ -20,6 +21,7 @@ FIELDS = {
     "i_deg": "New inclination (deg)",
     "raan_deg": "New node (deg)",
 }
+LONGER_SECONDS = 60
 _JOB = "replan"
 
 
@@ -30,11 +32,13 @@ class ReplanView(View):
         self.found: Replan | None = None
         self.status = ""
         self._run: Run | None = None
+        self._seeds = count()
         self.layout = self.text = self.html(
             launch=lambda name: self._choose(launch=name),
             cancelled=lambda on: self._choose(cancelled=on),
             field=lambda key, text: self._choose(typed=self.typed | {key: text.strip()}),
             go=self._go,
+            longer=lambda: self._repair(self.found, LONGER_SECONDS),
             adopt=self._adopt,
         )
         self.follow(self._choose, "selected")
@@ -46,7 +50,7 @@ class ReplanView(View):
     def _drop(self) -> None:
         self.state.jobs.cancel(_JOB)
         self.state.searches.stop(self._run)
-        self.found, self.status = None, ""
+        self.found, self.status, self._run = None, "", None
 
     def _names(self) -> list[str]:
         design = self.state.selected
@@ -80,9 +84,9 @@ class ReplanView(View):
         self._draw()
         self.state.jobs.submit(_JOB, lambda: assess(study, design, now), self._repair, self._fail)
 
-    def _repair(self, found: Replan) -> None:
-        self._run = run = repair_run(found, seconds=REPAIR_SECONDS, workers=1)
-        self._take(found, f"Searching for the cheapest repair, for {REPAIR_SECONDS:g} s…" if run else "")
+    def _repair(self, found: Any, seconds: float = REPAIR_SECONDS) -> None:
+        self._run = run = repair_run(found, seconds=seconds, workers=1, seed=next(self._seeds))
+        self._take(found, f"Searching for the cheapest repair, for {seconds:g} s…" if run else "")
         if run:
             library = self.state.library
             self.state.searches.start(run, library.path(library.new_key(), RUN))
@@ -101,11 +105,16 @@ class ReplanView(View):
         self.state.report(error)
 
     def _adopt(self) -> None:
-        """Go on with the launches as they now are. The plan that was stays among the saved runs."""
-        assert self.found is not None
-        self.state.carry_into(
-            Saved("", self.found.study), [each for each in (self.found.repair, self.found.after) if each]
-        )
+        """Go on with the launches as they now are, and with the seats that are left kept."""
+        if (found := self.found) is None:
+            return
+        state, study = self.state, found.study.changed(launches=found.goal.launches)
+        if design := found.repair or found.after:
+            what = "repaired" if found.repair else "re-planned"
+            state.go_on_with(study, design, f"{state.name_of(found.before)}, {what}")
+        else:
+            state.edit(**dict(study))
+        state.sheet = ""
 
     def _draw(self) -> None:
         names, parts = self._names(), replan_section(self.found).parts if self.found else []
@@ -114,5 +123,6 @@ class ReplanView(View):
             view=self,
             names=dict(zip(names, names, strict=True)),
             fields=FIELDS,
+            repairing=self._run is not None,
             parts=parts,
         )

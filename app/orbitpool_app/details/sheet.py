@@ -1,10 +1,11 @@
-"""The Details and Compare sheets."""
+"""The Details and Notebook sheets."""
 
 from collections.abc import Callable
 from functools import partial
 
 from orbitpool_app.details.analysis import AnalysisView
 from orbitpool_app.details.compare import Comparison
+from orbitpool_app.details.notebook import NotebookView
 from orbitpool_app.details.replan import ReplanView
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.state import State
@@ -28,12 +29,16 @@ class Stack(View):
 
 class DetailsSheet(Sheet):
     def __init__(self, state: State) -> None:
-        state.select(state.selected)  # The design must now stay put while the search goes on.
+        state.hold_selection()
         super().__init__(
             state, "Details", {name: partial(Stack, parts=parts) for name, parts in tabs_of(state).items()}
         )
 
 
-class CompareSheet(Sheet):
+class NotebookSheet(Sheet):
     def __init__(self, state: State) -> None:
-        super().__init__(state, "Compare", {"Compare": partial(Stack, parts=(Comparison,))})
+        state.hold_selection()
+        tabs = {"Designs": NotebookView, "Compare": Comparison}
+        super().__init__(
+            state, "Notebook", {name: partial(Stack, parts=(view,)) for name, view in tabs.items()}
+        )

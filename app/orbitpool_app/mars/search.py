@@ -2,7 +2,6 @@
 
 from typing import Any
 
-from bokeh.events import Tap
 from bokeh.models import (
     BasicTicker,
     ColumnDataSource,
@@ -17,6 +16,7 @@ from orbitpool.present.palette import ACCENT, MUTED
 from orbitpool_app.mars.shown import MarsTile, Shown
 from orbitpool_app.style import render
 from orbitpool_app.views.base import colour_bar, heading, pane, plot, tile
+from orbitpool_app.views.clicks import select_on_click
 
 GOALS = {"Cheapest": "paper", "Front": "front"}
 BILLION = 1e9
@@ -63,7 +63,9 @@ class SearchTile(MarsTile):
         drawn.add_layout(bar, "right")
         tip = "@cost{$0.000}B, GDOP @gdop{0.00}, may lose @losable"
         drawn.add_tools(HoverTool(renderers=[dots], tooltips=tip, visible=False))
-        drawn.on_event(Tap, self.on_event(self._tap))
+        self._targets = ColumnDataSource({"x": [], "y": [], "size": [], "tag": []}, syncable=False)
+        drawn.scatter("x", "y", source=self._targets, alpha=0)
+        select_on_click(self, drawn, self._targets)
         return drawn
 
     def _set_goal(self, goal: str) -> None:
@@ -73,18 +75,6 @@ class SearchTile(MarsTile):
         types = [dict(kind) for kind in self.shown.study.types]
         types[int(place)]["presence"] = presence
         self.state.edit(types=types)
-
-    def _tap(self, event: Any) -> None:
-        """Select the design nearest on screen."""
-        x, y = self._front.x_range, self._front.y_range
-        drawn = [design for design in (*self._designs(), self.shown.baseline) if design and design.feasible]
-
-        def apart(design: Any) -> float:
-            across = (design.cost_usd / BILLION - event.x) / (x.end - x.start)
-            return across**2 + ((design.max_gdop - event.y) / (y.end - y.start)) ** 2
-
-        if drawn:
-            self.state.select(min(drawn, key=apart))
 
     def _designs(self) -> list[Any]:
         current = self.state.study is self.shown.study
@@ -97,6 +87,9 @@ class SearchTile(MarsTile):
         self.front.data = _places(designs) | {"losable": [design.losable_satellites for design in designs]}
         self._mapper.high = max([1, *self.front.data["losable"]])
         self._baseline.data, self._ring.data = _places([shown.baseline]), _places([shown.design])
+        clickable = [each for each in (*designs[::-1], shown.baseline) if each and each.feasible]
+        x, y = _places(clickable).values()
+        self._targets.data = {"x": x, "y": y, "size": [9] * len(x), "tag": [*map(self.state.tag, clickable)]}
         level = self._baseline.data["cost"]
         self._in_range.data = {"x": [0] * len(level), "y": level}
         self._level.update(visible=bool(level), location=sum(level))

@@ -2,6 +2,6 @@
 
 from orbitpool_app.state.library import Library
 from orbitpool_app.state.searches import Searches
-from orbitpool_app.state.selection import State
+from orbitpool_app.state.state import State
 
 __all__ = ["Library", "Searches", "State"]

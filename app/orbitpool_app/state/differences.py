@@ -9,6 +9,7 @@ from pydantic import BaseModel
 
 _MOST_SAID = 3
 _LONGEST_LIST = 4
+_UNSAID = ("colour_order", "format")
 
 
 def outline_of(section: BaseModel, path: str = "") -> dict[str, str]:
@@ -17,8 +18,9 @@ def outline_of(section: BaseModel, path: str = "") -> dict[str, str]:
     for key, value in section:
         if isinstance(value, BaseModel):
             found |= outline_of(value, f"{path}{key}.")
-        elif not isinstance(value, dict):
-            found[f"{path}{key}\t{type(section).model_fields[key].title or key}"] = _text(value)
+        elif not isinstance(value, dict) and key not in _UNSAID:
+            title = type(section).model_fields[key].title or key
+            found[f"{path}{key}\t{'Required: ' if path == 'requirements.' else ''}{title}"] = _text(value)
     return found
 
 
@@ -29,14 +31,19 @@ def _text(value: Any) -> str:
         return f"{len(value):,}\t{crc32(repr(value).encode())}"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d}"
-    return "none" if value is None else f"{value:,.6g}" if isinstance(value, float | int) else str(value)
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    if isinstance(value, float | int):
+        return f"{value:,.0f}" if abs(value) >= 1e5 else f"{value:,.6g}"
+    return "none" if value is None else str(value)
 
 
-def differences(now: Mapping[str, str], before: Mapping[str, str]) -> str:
+def differences(now: Mapping[str, str], other: Mapping[str, str], when: str = "was") -> str:
+    """`when` is the word that brings in the other study's value."""
     said = []
     for key, value in now.items():
-        if (old := before.get(key, value)) != value:
+        if (old := other.get(key, value)) != value:
             title, new, was = key.partition("\t")[2], value.partition("\t")[0], old.partition("\t")[0]
-            said.append(f"{title}: edited" if new == was else f"{title}: {new}, was {was}")
+            said.append(f"{title}: edited" if new == was else f"{title}: {new}, {when} {was}")
     more = f"; and {len(said) - _MOST_SAID} more" * (len(said) > _MOST_SAID)
     return "; ".join(said[:_MOST_SAID]) + more if said else "The same study, searched again"

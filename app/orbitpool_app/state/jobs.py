@@ -17,8 +17,8 @@ MOST_OVERTAKEN = 2
 """How many overtaken jobs of one key may still run beside an urgent one. They end at their next check."""
 MOST_YIELDED_S = 1.0
 """How much longer than its delay a job may wait for those that have none."""
-_FILE_JOBS = ("save", "files", "open", "latest")
-"""How the keys begin of jobs that only read or write the library. They never wait for a slot."""
+_FILE_JOBS = ("files", "open", "latest")
+"""How the keys begin of jobs that only read the library. They never wait for a slot."""
 _here = threading.local()
 
 
@@ -97,9 +97,11 @@ class Jobs:
     def cancel(self, key: str) -> None:
         self._wanted.pop(key, None)
 
+    def pending(self, key: str) -> bool:
+        return key in self._wanted
+
     def cancel_all(self) -> None:
-        """Drop every job but those that save something."""
-        self._wanted = {key: job for key, job in self._wanted.items() if key.startswith("save")}
+        self._wanted = {}
 
     def close(self) -> None:
         self.wake = lambda: None

@@ -4,6 +4,7 @@ import hashlib
 import re
 import secrets
 from collections.abc import Mapping
+from contextlib import suppress
 from datetime import UTC, datetime
 from functools import lru_cache
 from pathlib import Path
@@ -13,20 +14,30 @@ from typing import Any, NamedTuple
 from orbitpool.errors import InputError
 from orbitpool.folders import home
 from orbitpool.missions.registry import kind_of
+from orbitpool.storage.locks import Locked, WriteLock
 from orbitpool.storage.runs import (
     RUN_SUFFIX,
     SavedRun,
-    dump_run,
     is_run,
     parse_run,
     read_run,
     write_atomically,
 )
-from orbitpool.storage.studies import dump_study, parse_study
+from orbitpool.storage.studies import parse_study
 from orbitpool_app.state.differences import differences, outline_of
+from orbitpool_app.state.writer import settle
 
 _KEY = re.compile(r"\d{8}-\d{6}-[0-9a-f]{6}")
 RUN, STUDY, RIVAL = RUN_SUFFIX, ".toml", f".walker{RUN_SUFFIX}"
+_VERSION = re.compile(rf"\.(\d+)\.(edit|rename|undo){re.escape(RUN)}")
+
+
+class Version(NamedTuple):
+    """A version of a study other than the present one."""
+
+    number: int
+    left_by: str
+    """What replaced it: an `edit`, a `rename` or an `undo`. After a rename the front lived on."""
 
 
 class Saved(NamedTuple):
@@ -49,6 +60,9 @@ class Entry(NamedTuple):
     settings: Mapping[str, str] = MappingProxyType({})
     differs: str = ""
     """From the last one of the same name that was saved before it."""
+    kept: int = 0
+    """How many designs its notebook holds."""
+    pinned: int = 0
 
 
 class Library:
@@ -62,13 +76,31 @@ class Library:
     def new_key() -> str:
         return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(3)}"
 
-    def path(self, key: str, kind: str) -> Path:
+    def path(self, key: str, kind: str, version: Version | None = None) -> Path:
         if not _KEY.fullmatch(key):
             raise InputError("That link names no saved study. Choose one under Files.")
-        return self.folder / f"{key}{kind}"
+        return self.folder / f"{key}{f'.{version.number}.{version.left_by}' if version else ''}{kind}"
+
+    def versions(self, key: str) -> list[Version]:
+        """A study's other versions, oldest first."""
+        names = (path.name.removeprefix(key) for path in self.folder.glob(f"{key}.*{RUN}"))
+        return sorted(Version(int(found[1]), found[2]) for found in map(_VERSION.fullmatch, names) if found)
+
+    def version_entries(self, key: str, study: Any) -> dict[Version, Entry]:
+        """The versions with a front of their own, newest first, and how each differs from `study`."""
+        settle(self.path(key, RUN))
+        found, present = {}, outline_of(study)
+        for version in reversed(self.versions(key)):
+            with suppress(FileNotFoundError):  # Undo has just made it the present one.
+                path = self.path(key, RUN, version)
+                if version.left_by != "rename":
+                    entry = _entry(key, path, path.stat().st_mtime_ns)
+                    found[version] = entry._replace(differs=differences(entry.settings, present, "now"))
+        return found
 
     def file(self, key: str) -> Path:
         """The run if there is one, since it holds the study too."""
+        settle(self.path(key, RUN))
         for kind in (RUN, STUDY):
             if (path := self.path(key, kind)).is_file():
                 return path
@@ -82,12 +114,6 @@ class Library:
         current = other is not None and other.study == kind_of(study).rival(study)
         return Saved(key, study, run, other if current else None)
 
-    def save_study(self, key: str, study: Any) -> None:
-        self._write(self.path(key, STUDY), dump_study(study).encode())
-
-    def save_run(self, path: Path, run: SavedRun) -> None:
-        self._write(path, dump_run(run))
-
     def add(self, data: bytes, source: str) -> Saved:
         """Check an uploaded study or run, and keep it."""
         run = parse_run(data, source) if is_run(data) else None
@@ -96,17 +122,23 @@ class Library:
         return saved
 
     def delete(self, key: str) -> None:
-        for kind in (RUN, STUDY, RIVAL):
-            self.path(key, kind).unlink(missing_ok=True)
+        """Delete a study with its notebook and all its versions, unless some server has it open."""
+        try:
+            with WriteLock(self.path(key, RUN)):
+                for path in self.folder.glob(f"{key}.*"):
+                    path.unlink(missing_ok=True)
+        except Locked:
+            raise InputError("That study is open in a tab. Close it there, then delete it.") from None
 
     def entries(self) -> list[Entry]:
         """What is saved, newest first."""
+        settle()
         keys = {path.name.partition(".")[0] for path in self.folder.glob("*")}
         found = []
         for key in filter(_KEY.fullmatch, keys):
             try:
                 path = self.file(key)
-                found.append(_entry(key, path, path.stat().st_mtime))
+                found.append(_entry(key, path, path.stat().st_mtime_ns))
             except (InputError, FileNotFoundError):  # Another tab has just deleted it.
                 continue
         entries, before = [], dict[str, Entry]()
@@ -120,11 +152,12 @@ class Library:
 
     def latest(self) -> Entry | None:
         """What was saved last, if it can be read."""
+        settle()
         try:
-            path = max(self.folder.glob("[0-9]*"), key=lambda path: path.stat().st_mtime)
+            path = max(self.folder.glob("[0-9]*"), key=lambda path: path.stat().st_mtime_ns)
             key = path.name.partition(".")[0]
             path = self.file(key)
-            entry = _entry(key, path, path.stat().st_mtime)
+            entry = _entry(key, path, path.stat().st_mtime_ns)
         except (ValueError, InputError, FileNotFoundError):  # There is none, or it has just been deleted.
             return None
         return None if entry.problem else entry
@@ -139,8 +172,8 @@ class Library:
 
 
 @lru_cache(maxsize=4096)
-def _entry(key: str, path: Path, modified: float) -> Entry:
-    saved_at = datetime.fromtimestamp(modified, UTC)
+def _entry(key: str, path: Path, modified_ns: int) -> Entry:
+    saved_at = datetime.fromtimestamp(modified_ns / 1e9, UTC)
     try:
         run = read_run(path) if path.name.endswith(RUN) else None
         study = run.study if run else parse_study(path.read_bytes(), path.name)
@@ -153,8 +186,10 @@ def _entry(key: str, path: Path, modified: float) -> Entry:
         key,
         study.name,
         saved_at,
-        len(run.designs),
+        len(run.designs) if run.designs or run.evaluations else None,
         run.evaluations,
         region=region,
         settings=outline_of(study),
+        kept=len(run.notebook) or sum(bool(each.name or each.note or each.pinned) for each in run.kept),
+        pinned=sum(bool(each.letter) for each in run.notebook) or sum(each.pinned for each in run.kept),
     )

@@ -1,14 +1,18 @@
-"""The searches of all tabs on one server."""
+"""The searches, and the open studies, of all tabs on one server."""
 
 import threading
 from collections import Counter
 from pathlib import Path
+from typing import TYPE_CHECKING
 from weakref import WeakSet, WeakValueDictionary
 
 from orbitpool.errors import InputError
 from orbitpool.present.wording import count
 from orbitpool.run import Run
 from orbitpool_app.memory import release_freed
+
+if TYPE_CHECKING:
+    from orbitpool_app.state.open_study import OpenStudy
 
 LIVE = ("starting", "compiling", "running", "paused")
 GAVE_WAY = "was stopped and saved to make room for another user: the server is full, and you ran the most."
@@ -23,7 +27,7 @@ def _clear_away(run: Run) -> None:
 
 
 class Searches:
-    """Caps how many run at once, shares the places among users, and lets only one write each file.
+    """Caps how many run at once, and shares the places among users.
 
     A user is known by the folder that their runs are saved in.
     """
@@ -33,6 +37,10 @@ class Searches:
         self.scheduler = scheduler
         self.shared = shared
         """Whether others use this server. They may not then point it at a scheduler of their choice."""
+        self.studies: dict[Path, OpenStudy] = {}
+        """The saved studies that tabs have open, by their main files."""
+        self.interrupted: set[Path] = set()
+        """Those whose search was running when their last tab closed."""
         self._runs: dict[Path, Run] = {}
         self._displaced: WeakSet[Run] = WeakSet()
         self._job_slots: WeakValueDictionary[Path, threading.Semaphore] = WeakValueDictionary()
@@ -83,12 +91,12 @@ class Searches:
             self._runs = {path: other for path, other in self._runs.items() if other is not run}
             threading.Thread(target=_clear_away, args=[run], daemon=True).start()
 
-    def writes(self, path: Path) -> bool:
-        return len(self) > 0 and path in self._runs
-
     def close(self) -> None:
-        """Stop them all, and wait until their files are written."""
-        for run in self._runs.values():
+        """Stop them all, and wait until the open studies are saved."""
+        runs = list(self._runs.values())
+        for study in list(self.studies.values()):
+            study.close()
+        for run in runs:
             run.stop()
-        for run in self._runs.values():
+        for run in runs:
             run.wait(10)

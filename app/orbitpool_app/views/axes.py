@@ -1,7 +1,7 @@
 """A metric on an axis."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,6 +10,7 @@ from orbitpool.arrays import Array
 from orbitpool.metrics.metric import Metric
 from orbitpool.present.figures import cautious, score
 from orbitpool.present.fronts import axis_scale
+from orbitpool_app.state.state import has
 
 
 def spans_decades(metric: Metric) -> bool:
@@ -17,9 +18,17 @@ def spans_decades(metric: Metric) -> bool:
     return metric.epsilon is None and metric.sense == "min"
 
 
-def has(design: Any, metric: Metric) -> bool:
-    """A design from before an edit may lack a metric."""
-    return metric.standard or metric.key in design.named
+def best_on(designs: Iterable[Any], one: Metric, other: Metric) -> list[Any]:
+    """The designs that no other beats on both metrics, from the best on `one` to the best on `other`."""
+
+    def badness(design: Any) -> list[float]:
+        return [cautious(design, each) * (1 if each.sense == "min" else -1) for each in (one, other)]
+
+    best: list[Any] = []
+    for design in sorted((each for each in designs if has(each, one) and has(each, other)), key=badness):
+        if not best or badness(design)[1] < badness(best[-1])[1]:
+            best.append(design)
+    return best
 
 
 def plotted(designs: Sequence[Any], metric: Metric) -> Array:

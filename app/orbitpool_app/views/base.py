@@ -24,6 +24,8 @@ from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
 
+BESIDE_BAR_PX = 112
+"""Room for a colour bar and the tools. It is fixed, so that a new scale does not move the plot."""
 _TILE = {
     "background": "var(--mui-palette-background-paper)",
     "border-radius": "8px",
@@ -70,6 +72,7 @@ class View:
             heard: list[str] = []
             try:
                 with pn.io.hold(), hearing(heard):
+                    self.state.begin_action()
                     action(*arguments)
                 if heard:
                     self.state.tell("\n".join(heard), "warning")

@@ -3,9 +3,12 @@
 from itertools import accumulate
 from typing import Any
 
-from bokeh.events import Tap
+import numpy as np
 from bokeh.models import ColumnDataSource, HoverTool
 
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.size import LAUNCHES, PLANES
+from orbitpool.missions.earth.analysis.choice import leading_first
 from orbitpool.missions.earth.analysis.losses import what_if
 from orbitpool.missions.earth.analysis.manifest import manifest
 from orbitpool.missions.earth.analysis.rival import cheapest_match
@@ -14,15 +17,19 @@ from orbitpool.missions.earth.sections.lasting import LOCKS
 from orbitpool.present.analysis import Subject
 from orbitpool.present.palette import LOST, plane_colours
 from orbitpool.present.sections import Note, Section
+from orbitpool.units import HOUR_S
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.style import render
-from orbitpool_app.views.base import View, heading, pane, plot, tile
+from orbitpool_app.views.base import View, column, heading, pane, plot, tile
+from orbitpool_app.views.clicks import Click, on_click
 from orbitpool_app.views.exporting import export_design, export_menu
 
 CURVE_PX = 116
 CURVE_SHARE = 0.5
 """The card's curve runs to this share of the fleet, or just past the slider. Beyond, it dwarfs the rest."""
+_FLOOR_H = 0.01
+"""Where a gap of zero is drawn on the curve's logarithmic axis."""
 
 
 class LossCurve(View):
@@ -32,19 +39,20 @@ class LossCurve(View):
         super().__init__(state)
         drawn = plot(
             "loss_curve", zoom=False, sizing_mode="stretch_width", height=CURVE_PX, min_border_left=48,
-            y_axis_label="Revisit (h)", x_axis_label="Satellites lost",
+            y_axis_label="Revisit (h)", x_axis_label="Satellites lost", y_axis_type="log",
         )  # fmt: skip
-        self.line = ColumnDataSource({"lost": [], "hours": [], "bound": []}, name="loss_curve_line")
-        self.now = ColumnDataSource({"lost": [], "hours": [], "bound": []})
-        drawn.line("lost", "hours", source=self.line, color=LOST, line_width=1.5)
-        dots = drawn.scatter("lost", "hours", source=self.line, color=LOST, size=4)
-        drawn.scatter("lost", "hours", source=self.now, color=LOST, fill_alpha=0.3, size=12)
+        self.line = ColumnDataSource({"lost": [], "hours": [], "y": [], "bound": []}, name="loss_curve_line")
+        self.now = ColumnDataSource(dict(self.line.data))
+        drawn.line("lost", "y", source=self.line, color=LOST, line_width=1.5)
+        dots = drawn.scatter("lost", "y", source=self.line, color=LOST, size=4)
+        drawn.scatter("lost", "y", source=self.now, color=LOST, fill_alpha=0.3, size=12)
         drawn.add_tools(
             HoverTool(renderers=[dots], tooltips="@lost lost: @bound @hours{0.00} h", mode="vline", limit=1)
         )
         drawn.xaxis.ticker.min_interval = 1
-        drawn.yaxis.ticker.desired_num_ticks = 3
-        drawn.on_event(Tap, self.on_event(self._tap))
+        self._ticker = drawn.yaxis[0].ticker
+        drawn.ygrid.ticker = self._ticker
+        on_click(self, drawn, self._click)
         self.layout = pane(drawn)
         self.follow(self._draw, "curve", "lost")
 
@@ -53,57 +61,82 @@ class LossCurve(View):
         if not curve:
             return  # The card covers it meanwhile, which is quicker than drawing it empty.
         lost = self.state.lost_count
-        curve = curve[: max(round(CURVE_SHARE * len(curve)), lost + 2)]
+        # Once a point is never seen its gap is the whole span, beside which the rest would look flat.
+        span_h = self.state.study.loss_window_s / HOUR_S
+        seen = [step for step in curve if step.bound_h < span_h * (1 - 1e-6)] or curve[:1]
+        curve = tuple(seen[: max(round(CURVE_SHARE * len(curve)), lost + 2)])
         for source, steps in ((self.line, curve), (self.now, curve[lost : lost + 1])):
             source.data = {
                 "lost": [step.lost for step in steps],
                 "hours": [step.bound_h for step in steps],
+                "y": [max(step.bound_h, _FLOOR_H) for step in steps],
                 "bound": ["" if step.exact else "up to" for step in steps],
             }
+        ends_h = self.line.data["y"][0], self.line.data["y"][-1]
+        self._ticker.ticks = sorted({float(f"{each:.2g}") for each in np.geomspace(*ends_h, 3)})
 
-    def _tap(self, event: Any) -> None:
+    def _click(self, click: Click) -> None:
         if self.state.curve:
-            self.state.set_lost(min(max(round(event.x), 0), len(self.state.curve) - 1))
+            self.state.set_lost(min(max(round(click.x), 0), len(self.state.curve) - 1))
 
 
 class Card(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self._rows: list[Any] | None = None
-        self._what_if: Any = None
         self._checks: list[Any] | None = None
         self.scores = heading(
             self,
             baseline=lambda: state.score_given(with_baseline=not state.study.fleet.planes),
-            name=lambda text: state.annotate(state.selected, name=text),
-            match=self._select_match,
+            name=lambda tag, text: state.annotate(state.design_of(tag), name=text),
+            hold=state.select_tag,
+            match=state.select_tag,
             why=self._why,
         )
-        self.losses = self.html(lost=lambda text: state.set_lost(int(text)), restore=self._restore)
+        self.losses = self.html(
+            lost=lambda text: state.set_lost(int(text)), usual=lambda: state.set_lost(None)
+        )
+        self.what_if = self.html(restore=self._restore)
         self.planes = self.html(
             "stretch_both", toggle=lambda number: state.toggle_satellite(int(number)), sheet=self._open
         )
         self.actions: Html = self.html(
-            pin=lambda: state.pin(state.selected),
-            more=lambda: state.focus(None if state.focused == state.selected else state.selected),
+            pin=lambda tag: state.pin(state.design_of(tag)),
+            unpin=lambda tag: state.pin(state.design_of(tag), pinned=False),
+            more=self._search_near,
             sheet=self._open,
-            note=lambda text: state.annotate(state.selected, note=text),
-            export=lambda kind: export_design(state, state.selected, kind, self.actions),
+            compare=lambda: state.param.update(tab="Compare", sheet="Notebook"),
+            note=lambda tag, text: state.annotate(state.design_of(tag), note=text),
+            hold=state.select_tag,
+            export=self._export,
         )
         curve = self.part(LossCurve(state))
-        self.layout = tile("card", self.scores, self.losses, curve, self.planes, self.actions)
+        self.planes.styles = {"min-height": "96px"}
+        scrolling = {"min-height": "0", "overflow": "hidden auto", "scrollbar-width": "thin"}
+        above = column(self.scores, self.losses, curve, self.what_if, self.planes, styles=scrolling)
+        self.layout = tile("card", above, self.actions)
         self.follow(self._ask_manifest, "selected")
         self.follow(self._ask_checks, "selected")
         self.follow(self._ask_what_if, "selected", "failed")
         self.follow(
-            self._draw_scores, "study", "selected", "designs", "progress", "notes", "rival", "rival_designs",
-            "rival_searching",
+            self._draw_scores, "study", "selected", "designs", "progress", "notebook", "rival",
+            "rival_designs", "rival_searching", "rescoring", "curve",
         )  # fmt: skip
         self.follow(self._draw_losses, "loss", "curve")
-        self.follow(self._draw_actions, "selected", "pinned", "focused", "notes")
+        self.follow(self._draw_actions, "selected", "notebook", "focused")
 
     def _open(self, sheet: str) -> None:
         self.state.sheet = sheet
+
+    def _search_near(self, tag: str) -> None:
+        self.state.select_tag(tag)
+        self.state.focus(None if self.state.focused == self.state.selected else self.state.selected)
+
+    def _export(self, choice: str) -> None:
+        kind, tag = choice.split()
+        self.state.select_tag(tag)
+        if self.state.selected is not None:
+            export_design(self.state, self.state.selected, kind, self.actions)
 
     def _why(self) -> None:
         self.state.param.update(tab=LOCKS.tab, sheet="Details")
@@ -132,10 +165,6 @@ class Card(View):
         wanted = state.rival and state.selected is not None and not state.selected.dedicated
         return cheapest_match(state.selected, state.rival_designs) if wanted else None
 
-    def _select_match(self) -> None:
-        if match := self._match():
-            self.state.select(match)
-
     def _ask_manifest(self) -> None:
         state, design = self.state, self.state.selected
         self._rows = None
@@ -155,12 +184,10 @@ class Card(View):
         if not failed:
             return state.jobs.cancel("what-if")
         study = state.study_of(design)
-        state.jobs.submit(
-            "what-if", lambda: [what_if(study, design, each) for each in (failed, [])], self._take_what_if
-        )
+        state.jobs.submit("what-if", lambda: what_if(study, design, failed), self._take_what_if)
 
     def _take_what_if(self, found: Any) -> None:
-        self._what_if = found
+        self.what_if.html = render("card_what_if.html", state=self.state, what_if=found)
         self._draw_losses()
 
     def _draw_scores(self) -> None:
@@ -172,10 +199,15 @@ class Card(View):
             state=self.state,
             match=self._match(),
             given=given,
-            metrics=[each for each in study.reported_metrics if each.at_points or not each.standard],
+            metrics=[each for each in leading_first(study, study.reported_metrics) if self._has_tile(each)],
             notes=score_notes(study, design) if design else [],
             checks=self._checks,
         )
+
+    def _has_tile(self, metric: Metric) -> bool:
+        """The card's heading counts the planes and the launches, unless there is a requirement on them."""
+        required = any(each.metric is metric for each in self.state.study.requirements.listed)
+        return required or metric not in (PLANES, LAUNCHES)
 
     def _draw_losses(self) -> None:
         state, design = self.state, self.state.selected
@@ -183,9 +215,7 @@ class Card(View):
             self.losses.html = self.planes.html = ""
             return
         ends = list(accumulate((plane.satellites for plane in design.all_planes), initial=0))
-        self.losses.html = render(
-            "card_losses.html", state=state, total=ends[-1], curve_px=CURVE_PX, what_if=self._what_if
-        )
+        self.losses.html = render("card_losses.html", state=state, total=ends[-1], curve_px=CURVE_PX)
         self.planes.html = render(
             "card_planes.html",
             state=state,

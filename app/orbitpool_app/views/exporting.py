@@ -17,15 +17,15 @@ def export_menu(study: Any) -> dict[str, str]:
 def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
     study = state.study_of(design)
     front: Sequence[Any] = state.rival_designs if state.is_rival(design) else state.designs
-    designs = front if design in front else (*front, design)
-
-    kept = state.kept
+    place, kept = state.place_of(design), state.shared.notebook.kept(design)
+    designs, index = [*front], len(front) if place is None else place
+    designs[index : index + 1] = [design]
+    if line := state.line_of(design):  # The notebook's copy may differ in its last digits.
+        kept = tuple(each._replace(design=design) if each.design is line.design else each for each in kept)
 
     def save(made: Export) -> None:
         saver.download(made.filename, made.data)
         state.tell(f"Exported {made.filename}")
 
     state.tell(f"Preparing the {kind} export…", "busy")
-    state.jobs.submit(
-        f"export {kind}", lambda: export(study, designs, designs.index(design), kind, kept=kept), save
-    )
+    state.jobs.submit(f"export {kind}", lambda: export(study, designs, index, kind, kept=kept), save)

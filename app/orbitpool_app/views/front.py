@@ -7,17 +7,16 @@ from statistics import median
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.io.cells import number
-from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
-from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT, MEAN_TAG
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.metrics.size import COST, SATELLITES
-from orbitpool.missions.earth.analysis.choice import traded_metrics
+from orbitpool.missions.earth.analysis.choice import telling_metric
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.storage.studies import load_study
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Entry, Saved
+from orbitpool_app.state.state import has
 from orbitpool_app.style import render
-from orbitpool_app.views.axes import has
 from orbitpool_app.views.base import Slot, View, heading, tile
 from orbitpool_app.views.convergence import Convergence
 from orbitpool_app.views.front_table import FrontTable
@@ -56,21 +55,21 @@ class FrontTile(View):
             colour=lambda key: self._set_axis("colour", key),
         )
         self.foot = self.html(
-            require=lambda text: self._set_limit(f"{self._end()} {self.keys['y']}", text),
+            require=self._require,
             drop=state.limit,
             require_all=state.require_limits,
-            cheapest=lambda: state.select(state.cheapest),
+            cheapest=state.select_tag,
             unfocus=lambda: state.focus(None),
         )
         self._slot = Slot(state)
         self.layout = tile("front", self.head, self.part(self._slot), self.foot)
-        self.follow(self._suit_metrics, "study", first=True)
+        self.follow(self._suit_metrics, "study", "key", first=True)
         self.follow(self._suit_axes, "study", "designs", "old_designs", "rival", first=True)
         if not self._slot.shows:
             self._set_mode(self.mode)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
-            "progress", "focused", "key", "study", "conflict",
+            "progress", "focused", "key", "study", "conflict", "further",
         )  # fmt: skip
         if not state.key:
             state.jobs.submit("latest", state.library.latest, self._offer)
@@ -80,26 +79,21 @@ class FrontTile(View):
         self._draw()
 
     def _suit_metrics(self) -> None:
+        """An axis keeps its metric through an edit, unless the study can no longer give it."""
+        offered = self._offered()
+        self.keys = {axis: key if key in offered else AXES[axis] for axis, key in self.keys.items()}
+        self.state.view_metrics(self.keys.values())
         if self._metrics != (metrics := self.state.metrics):
             self._metrics = metrics
-            self.keys = {axis: key if key in metrics else AXES[axis] for axis, key in self.keys.items()}
             self._set_mode(self.mode)
 
-    def _telling_metric(self) -> Metric:
-        """Max revisit, unless the search is on something else, or in daylight, where it is always the
-        night.
-        """
-        study = self.state.study
-        traded = traded_metrics(study)
-        if required := [metric for metric, _ in study.requirements.listed if metric in traded]:
-            return required[0]
-        if study.access.min_sun_elevation_deg is not None and MEAN_TAG in traded:
-            return MEAN_TAG
-        return MAX_REVISIT if MAX_REVISIT in traded else traded[0]
+    def _offered(self) -> dict[str, str]:
+        stations = self.state.study.downlink.listed
+        return {key: each.label for key, each in METRICS.items() if stations or not each.needs_stations}
 
     def _suit_axes(self) -> None:
         """Until the user chooses, show the rival on cost, where it differs, and a steep front on log axes."""
-        state, y = self.state, self._telling_metric()
+        state, y = self.state, telling_metric(self.state.study)
         drawn = [
             each for each in (*state.designs, *state.old_designs) if isinstance(each, Design) and has(each, y)
         ]
@@ -124,10 +118,12 @@ class FrontTile(View):
         self._draw()
 
     def _set_axis(self, axis: str, key: str) -> None:
-        if key not in self._metrics:  # The front is scored afresh, to have it.
-            self.state.edit(metrics=(*self.state.study.metrics, key))
-        self.keys, self._axes_chosen = self.keys | {axis: key}, True
-        self._set_mode("Plot")
+        if key in self._offered():
+            self.keys, self._axes_chosen = self.keys | {axis: key}, True
+            self._slot.close()
+            self.state.view_metrics(self.keys.values())
+            self._metrics = self.state.metrics
+            self._set_mode("Plot")
 
     def _set_log(self, log: bool) -> None:
         self.log, self._axes_chosen = log, True
@@ -136,6 +132,13 @@ class FrontTile(View):
     def _end(self) -> str:
         """Which end of the y axis's range a requirement sets."""
         return "high" if self._metrics[self.keys["y"]].sense == "min" else "low"
+
+    def _require(self, text: str) -> None:
+        """A tighter limit filters the front. A looser one needs designs that only a new search can give."""
+        key = self.keys["y"]
+        self._set_limit(f"{self._end()} {key}", text)
+        if self.state.loosens_requirement(key):
+            self.state.require_limits([key])
 
     def _set_limit(self, which: str, text: str) -> None:
         end, key = which.split()
@@ -163,11 +166,7 @@ class FrontTile(View):
             log=self.log,
             mode=self.mode,
             keys=keys,
-            options={
-                key: metric.label
-                for key, metric in METRICS.items()
-                if state.study.downlink.listed or not metric.needs_stations
-            },
+            options=self._offered(),
         )
         meeting = sum(map(state.meets_limits, state.shown_designs))
         self.foot.html = render(
@@ -181,4 +180,8 @@ class FrontTile(View):
                 metric.key: limit / axis_scale(metric) for metric, limit in state.study.requirements.listed
             },
             inf=math.inf,
+            unscored=sum(
+                not all(has(state.scored(each), METRICS[key]) for key in state.viewed)
+                for each in state.shown_designs
+            ),
         )

@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Callable
+from typing import Any
 
+from orbitpool.missions.earth.analysis.choice import leading_first
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool_app.state import State
+from orbitpool_app.state.state import has
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
@@ -14,28 +17,38 @@ MAX_ROWS = 300
 class FrontTable(View):
     def __init__(self, state: State, set_limit: Callable[[str, str], None]) -> None:
         super().__init__(state)
-        self.order, self.descending = "satellites", False
+        self.order, self.descending = "cost_usd" if state.study.requirements.listed else "satellites", False
         self.layout = self.table = self.html(
-            "stretch_both", sort=self._sort, select=self._select, limit=set_limit
+            "stretch_both", sort=self._sort, select=state.select_tag, limit=set_limit, aim=state.hold_front
         )
-        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected", "notes")
+        self.follow(
+            self._draw,
+            "study",
+            "designs",
+            "rival",
+            "rival_designs",
+            "limits",
+            "selected",
+            "notebook",
+            "further",
+        )
 
     def _sort(self, key: str) -> None:
         self.order, self.descending = key, key == self.order and not self.descending
         self._draw()
 
-    def _select(self, tag: str) -> None:
-        # Rows are named by their design, since the front may have grown since they were drawn.
-        if design := next((each for each in self.state.shown_designs if str(hash(each)) == tag), None):
-            self.state.select(design)
-
     def _draw(self) -> None:
-        state, metrics = self.state, self.state.metrics
-        designs = sorted(
-            filter(state.meets_limits, state.shown_designs),
-            key=lambda design: [design.bounds(key)[1] for key in (self.order, *reversed(metrics))],
-            reverse=self.descending,
-        )
+        state = self.state
+        metrics = {metric.key: metric for metric in leading_first(state.study, state.metrics.values())}
+        self.order = self.order if self.order in metrics else "satellites"
+
+        def sort_key(design: Any) -> list[float]:
+            scored, keys = state.scored(design), (self.order, *metrics)
+            return [scored.bounds(key)[1] if has(scored, metrics[key]) else math.inf for key in keys]
+
+        kept = [line.design for line in state.notebook if line.design is not None]
+        listed = {state.tag(design): design for design in (*kept, *state.shown_designs)}
+        designs = sorted(filter(state.meets_limits, listed.values()), key=sort_key, reverse=self.descending)
         limits = {
             key: [f"{end / axis_scale(metrics[key]):.4g}" if math.isfinite(end) else "" for end in span]
             for key, span in state.limits.items()
@@ -43,9 +56,12 @@ class FrontTable(View):
         self.table.html = render(
             "front_table.html",
             view=self,
-            rows=[(hash(design), design) for design in designs[:MAX_ROWS]],
+            state=state,
+            designs=designs[:MAX_ROWS],
+            cheapest=state.cheapest,
             more=len(designs) - MAX_ROWS,
             metrics=metrics,
             labels={key: axis_label(metric) for key, metric in metrics.items()},
             limits=limits,
+            has=has,
         )

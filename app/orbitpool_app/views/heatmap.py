@@ -1,10 +1,9 @@
 """The coverage map's tile."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh.events import Tap
 from bokeh.models import (
     ColorBar,
     ColumnDataSource,
@@ -18,15 +17,16 @@ from numpy.typing import NDArray
 
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
-from orbitpool.metrics.revisit import MEAN_TAG
+from orbitpool.missions.earth.analysis.choice import telling_metric
 from orbitpool.missions.earth.analysis.coverage import CoverageMap, coverage_map, flying
 from orbitpool.present.cells import Cells, Land, borders, polygon_columns
-from orbitpool.present.figures import with_unit
+from orbitpool.present.figures import colour_range, with_unit
 from orbitpool.present.palette import MUTED, STATION, WORSE_IS_DARKER
 from orbitpool.units import DAY_S
 from orbitpool_app.state import State
 from orbitpool_app.style import PAPER, render
-from orbitpool_app.views.base import View, colour_bar, heading, pane, plot, reset_with, tile
+from orbitpool_app.views.base import BESIDE_BAR_PX, View, colour_bar, heading, pane, plot, reset_with, tile
+from orbitpool_app.views.clicks import Click, on_click
 
 
 class Layer(NamedTuple):
@@ -72,7 +72,7 @@ def _worst(metric: Metric, values: NDArray[np.float64]) -> int:
 class MapTile(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self.layer, self._layers = MEAN_TAG.key, layers_of(state.metrics.values())
+        self._chosen_layer = ""
         self._region: Any = None
         self._cells: dict[int, Cells] = {}
         self._found: tuple[Cells | None, CoverageMap] | None = None
@@ -82,9 +82,9 @@ class MapTile(View):
         self.layout = tile("map", self.head, pane(self._plot()), self.foot)
         self.follow(self._draw_region, "study")
         self.follow(self._draw_stations, "study")
-        self.follow(self._ask, "study", "selected", "lost")
+        self.follow(self._ask, "study", "selected", "lost", "failed")
         self.follow(self._mark, "loss", "point")
-        self.follow(self._label, "progress")
+        self.follow(self._label, "progress", "rescoring")
         self.follow(lambda: self._mask.glyph.update(fill_color=PAPER[state.dark]), "dark")
 
     def _plot(self) -> Any:
@@ -95,7 +95,9 @@ class MapTile(View):
         self.image = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")}, name="map_image")
         self.dots = ColumnDataSource({"x": [], "y": [], "value": []}, name="map_dots")
         self.outside = ColumnDataSource({"xs": [], "ys": []}, name="map_outline")
-        self.plot = drawn = plot("map", match_aspect=True, x_range=DataRange1d(), y_range=DataRange1d())
+        self.plot = drawn = plot(
+            "map", match_aspect=True, min_border_left=44, x_range=DataRange1d(), y_range=DataRange1d()
+        )
         self.mapper = LinearColorMapper(_PALETTE, low=0, high=1, nan_color="#0000")
         image = drawn.image(source=self.image, color_mapper=self.mapper, level="glyph")
         self._mask = drawn.multi_polygons("xs", "ys", source=self.outside, line_color=MUTED)
@@ -130,7 +132,7 @@ class MapTile(View):
         drawn.grid.visible = False
         label_degrees(drawn)
         reset_with(drawn, self.frame, "data")
-        drawn.on_event(Tap, self.on_event(self._tap))
+        on_click(self, drawn, self._click)
         return drawn
 
     def _draw_region(self) -> None:
@@ -143,6 +145,7 @@ class MapTile(View):
         spare = 0 if land.has_area else 1
         self.plot.aspect_scale = land.squash
         self.bar.visible, self.flat_bar.visible = not land.wide, land.wide
+        self.plot.min_border_right = 34 if land.wide else BESIDE_BAR_PX - 8
         self._dots.glyph.size = 6 if land.has_area else 13
         self.frame.data = {"x": [west - spare, east + spare], "y": [south - spare, north + spare]}
         self.outside.data = polygon_columns(land.outside()) if land.has_area else {"xs": [], "ys": []}
@@ -156,14 +159,16 @@ class MapTile(View):
     def _ask(self, stage: int = 0) -> None:
         state, design, land, kept = self.state, self.state.selected, self.land, self._cells
         if stage == 0:
-            self._layers = layers_of(state.metrics.values())
-            self.layer = self.layer if self.layer in self._layers else MEAN_TAG.key
+            stations = state.study.downlink.listed
+            self._layers = layers_of(each for each in METRICS.values() if stations or not each.needs_stations)
             self._found, self._busy = None, design is not None
             self._label()
         if design is None:
             state.jobs.cancel("map 0")
             return state.jobs.cancel("map 1")
-        study, lost = state.study_of(design), state.lost_count
+        study, lost, failed = state.study_of(design), state.lost_count, sorted(state.failed)
+        if not self._is_scored([metric.key for metric in study.reported_metrics]):
+            study = study.changed(metrics=(*study.metrics, self.layer))  # For this map alone.
         own = np.array(study.region.coordinates)
         most, work = STAGES[stage]
         satellite_days = flying(design) * study.window_s / DAY_S
@@ -173,11 +178,11 @@ class MapTile(View):
 
         def score() -> tuple[Cells | None, CoverageMap]:
             if not land.has_area:
-                return None, coverage_map(study, design, own, lost)
+                return None, coverage_map(study, design, own, lost, failed)
             cells = kept[count] = kept.get(count) or Cells(land, count)
             # The study's own points come too, so that the map's worst is never better than the card's.
             points = np.vstack([cells.points, own]) if stage or len(own) < 100 else cells.points
-            return cells, coverage_map(study, design, points, lost)
+            return cells, coverage_map(study, design, points, lost, failed)
 
         def take(found: tuple[Cells | None, CoverageMap]) -> None:
             self._found, self._busy = found, False
@@ -191,19 +196,30 @@ class MapTile(View):
         state.jobs.cancel(f"map {1 - stage}")
 
     def _set_layer(self, layer: str) -> None:
-        self.layer = layer
-        if layer not in self._layers:  # The front is scored afresh, to have it.
-            self.state.edit(metrics=(*self.state.study.metrics, layer))
-        self._draw()
+        self._chosen_layer = layer
+        if self._found and self._is_scored(self._found[1].values):
+            self._draw()
+        else:
+            self._ask()
+
+    @property
+    def layer(self) -> str:
+        """The user's choice, or else the metric that the study is about."""
+        if self._chosen_layer in self._layers:
+            return self._chosen_layer
+        return telling_metric(self.state.study, mapped=True).key
+
+    def _is_scored(self, keys: Collection[str]) -> bool:
+        return self.layer == _LOSS_COST.key or self.layer in keys
 
     def _draw(self) -> None:
         if self._found:
             cells, found = self._found
             metric, values = self._layers[self.layer].metric, self._layers[self.layer].values(found)
             x, worst = self.land.x(found.lon_deg), _worst(metric, values)
-            low, high = float(values.min()), float(values.max())
+            low, high = colour_range(float(values.min()), float(values.max()))
             palette = _PALETTE if metric.sense == "min" else _PALETTE[::-1]  # Darker is always worse.
-            self.mapper.update(low=low, high=max(high, low + 0.01), palette=palette)
+            self.mapper.update(low=low, high=high, palette=palette)
             self.bar.title = self.flat_bar.title = metric.point_title
             blank: dict[str, Any] = {key: [] for key in self.image.data}
             self.image.data = (
@@ -229,24 +245,21 @@ class MapTile(View):
             values = self._layers[self.layer].values(found)
             at = _worst(metric, values)
             worst = (with_unit(metric, values[at]), found.lat_deg[at], found.lon_deg[at])
-        offered = (
-            each for each in METRICS.values() if self.state.study.downlink.listed or not each.needs_stations
-        )
         self.head.html = render(
             "map.html",
             state=self.state,
-            options={key: layer.metric.point_label for key, layer in layers_of(offered).items()},
+            options={key: layer.metric.point_label for key, layer in self._layers.items()},
             layer=self.layer,
             help=metric.point_help,
             working=self._busy,
         )
         self.foot.html = render("map_foot.html", state=self.state, worst=worst, metric=metric)
 
-    def _tap(self, event: Any) -> None:
-        if self.state.selected is None or not -90 <= event.y <= 90:
+    def _click(self, click: Click) -> None:
+        if self.state.selected is None or not -90 <= click.y <= 90:
             return
-        lat, lon = event.y, (event.x + 180) % 360 - 180
+        lat, lon = click.y, (click.x + 180) % 360 - 180
         if not self.land.has_area:
             points = np.array(self.state.study.region.coordinates)
-            lat, lon = points[np.hypot(points[:, 0] - lat, self.land.x(points[:, 1]) - event.x).argmin()]
+            lat, lon = points[np.hypot(points[:, 0] - lat, self.land.x(points[:, 1]) - click.x).argmin()]
         self.state.pick_point((float(lat), float(lon)))

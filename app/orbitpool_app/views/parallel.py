@@ -5,17 +5,20 @@ from textwrap import wrap
 from typing import Any
 
 import numpy as np
-from bokeh.events import SelectionGeometry, Tap
+from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, FixedTicker
 from numpy.typing import NDArray
 
+from orbitpool.missions.earth.analysis.choice import leading_first
 from orbitpool.present.figures import with_unit
 from orbitpool.present.fronts import axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED
 from orbitpool_app.state import State
+from orbitpool_app.state.state import has
 from orbitpool_app.views.axes import plotted, spans_decades
 from orbitpool_app.views.base import View, brush, pane, plot
-from orbitpool_app.views.scatter import RIVAL_COLOUR
+from orbitpool_app.views.clicks import select_on_click
+from orbitpool_app.views.scatter import CHEAPEST, RIVAL_COLOUR
 
 _FLOOR = 0.01
 
@@ -23,20 +26,27 @@ _FLOOR = 0.01
 class Parallel(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
-        self._metrics = list(state.metrics.values())
+        self._metrics = leading_first(state.study, state.metrics.values())
         self._axes = np.arange(len(self._metrics), dtype=float)
         self._logged = np.array(list(map(spans_decades, self._metrics)))
         self.plot = drawn = plot(
             "parallel", zoom=False, x_range=(-0.45, len(self._metrics) - 0.55), y_range=(-0.09, 1.09)
         )
-        self.lines = ColumnDataSource({"xs": [], "ys": [], "colour": [], "alpha": []}, name="parallel_lines")
+        self.lines = ColumnDataSource(
+            {key: [] for key in ("xs", "ys", "colour", "alpha", "tag")}, name="parallel_lines"
+        )
+        self.cheapest = ColumnDataSource({"x": [], "y": []}, name="parallel_cheapest")
         self.chosen = ColumnDataSource({"x": [], "y": []})
         self.ends = ColumnDataSource({"x": [], "y": [], "text": []})
         self.bands = ColumnDataSource({"x": [], "low": [], "high": []})
         drawn.multi_line("xs", "ys", source=self.lines, line_color="colour", line_alpha="alpha")
         drawn.segment(self._axes, 0, self._axes, 1, line_color=MUTED)
         drawn.vbar("x", 0.12, "high", "low", source=self.bands, color=ACCENT, fill_alpha=0.3)
+        drawn.line("x", "y", source=self.cheapest, line_color=CHEAPEST, line_width=5)
         drawn.line("x", "y", source=self.chosen, line_color=LOST, line_width=2.5)
+        drawn.scatter(
+            "x", "y", source=self.cheapest, marker="star", size=13, color=CHEAPEST, line_color="#000"
+        )
         drawn.text(
             "x", "y", "text", source=self.ends, text_align="center", text_baseline="middle",
             text_color=MUTED, text_font_size="12px",
@@ -48,18 +58,18 @@ class Parallel(View):
         }
         drawn.yaxis.visible = drawn.grid.visible = False
         brush(drawn)
-        drawn.on_event(Tap, self.on_event(self._tap))
+        select_on_click(self, drawn, self.lines)
         drawn.on_event(SelectionGeometry, self.on_event(self._brush))
         self.layout = pane(drawn)
-        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected")
+        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected", "further")
 
     def _heights(self, designs: Any) -> NDArray[np.float64]:
         return np.asarray((self._scaled(self._values(designs)) - self._low) / self._span)
 
     def _draw(self) -> None:
         state = self.state
-        chosen = [] if state.selected is None else [state.selected]
-        designs = state.shown_designs
+        chosen, starred = self._scored([state.selected]), self._scored([state.cheapest])
+        designs = [*starred, *(each for each in self._scored(state.shown_designs) if each not in starred)]
         values = self._values([*designs, *chosen]) if designs else np.zeros((1, len(self._metrics)))
         least, most = values.min(axis=0), values.max(axis=0)
         self._low = self._scaled(least)
@@ -69,7 +79,9 @@ class Parallel(View):
             "ys": self._heights(designs).round(4).tolist(),
             "colour": [RIVAL_COLOUR if state.is_rival(design) else ACCENT for design in designs],
             "alpha": [0.45 if state.meets_limits(design) else 0.04 for design in designs],
+            "tag": [state.tag(design) for design in designs],
         }
+        self.cheapest.data = {"x": self._axes if starred else [], "y": self._heights(starred).ravel()}
         self.chosen.data = {"x": self._axes if chosen else [], "y": self._heights(chosen).ravel()}
         self.ends.data = {
             "x": [*self._axes, *self._axes],
@@ -83,12 +95,12 @@ class Parallel(View):
         low, top = np.clip((self._scaled(spans) - self._low) / self._span, 0, 1)
         self.bands.data = {"x": self._axes, "low": low, "high": top}
 
-    def _tap(self, event: Any) -> None:
-        if designs := self.state.shown_designs:
-            off = np.abs([np.interp(event.x, self._axes, line) - event.y for line in self._heights(designs)])
-            nearest = int((off + [0.02 * (not self.state.meets_limits(each)) for each in designs]).argmin())
-            if off[nearest] < 0.04:
-                self.state.select(designs[nearest])
+    def _scored(self, designs: Any) -> list[Any]:
+        """The designs that have a value on every axis."""
+        scored = self.state.scored
+        return [
+            each for each in designs if each and all(has(scored(each), metric) for metric in self._metrics)
+        ]
 
     def _brush(self, event: Any) -> None:
         box = event.geometry
@@ -108,4 +120,5 @@ class Parallel(View):
         return np.where(self._logged, np.log(np.maximum(values, 0) + _FLOOR), values)
 
     def _values(self, designs: Any) -> NDArray[np.float64]:
-        return np.column_stack([plotted(designs, metric) * axis_scale(metric) for metric in self._metrics])
+        scored = list(map(self.state.scored, designs))
+        return np.column_stack([plotted(scored, metric) * axis_scale(metric) for metric in self._metrics])

@@ -5,25 +5,21 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
-from bokeh.events import SelectionGeometry, Tap
-from bokeh.models import (
-    ColumnDataSource,
-    HoverTool,
-    LinearColorMapper,
-    Span,
-)
+from bokeh.events import SelectionGeometry
+from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper, Span
 from bokeh.palettes import Viridis256
 
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED
 from orbitpool_app.state import State
-from orbitpool_app.views.axes import plotted, spans_decades, worded
-from orbitpool_app.views.base import View, brush, colour_bar, pane, plot
+from orbitpool_app.views.axes import best_on, plotted, spans_decades, worded
+from orbitpool_app.views.base import BESIDE_BAR_PX, View, brush, colour_bar, pane, plot
+from orbitpool_app.views.clicks import select_on_click
 
 RIVAL_COLOUR = "#E69F00"
 CHEAPEST = "#FFD23F"
 FRONT_PALETTE = Viridis256[55:245][::-1]
-_REACH_PX, _DOT_PX = 16, 8
+_BEST_PX, _DOT_PX, _DIAMOND_PX, _STAR_PX, _RING_PX = 10, 6, 12, 17, 17
 _LOG_FLOOR = 1e-3
 
 
@@ -35,10 +31,12 @@ class Scatter(View):
         labels = {axis: axis_label(self.metrics[key]) for axis, key in keys.items()}
         self.logged = {axis for axis in "xy" if log and spans_decades(self.metrics[keys[axis]])}
         scales: dict[str, Any] = {f"{axis}_axis_type": "log" for axis in self.logged}
-        self.plot = drawn = plot("front", min_border_left=52, **scales)
-        self.old, self.own, self.rival, self.marks, self.cheapest = (
-            ColumnDataSource(self._dots(()) | {"ring": [], "tag": []}, name=f"front_{name}", syncable=False)
-            for name in ("old", "own", "rival", "marks", "cheapest")
+        self.plot = drawn = plot("front", min_border_left=58, **scales)
+        drawn.min_border_right = BESIDE_BAR_PX
+        blank: dict[str, Any] = self._dots(()) | self._texts(()) | {"ring": [], "tag": []}
+        self.old, self.own, self.best, self.rival, self.marks, self.cheapest, self.targets = (
+            ColumnDataSource(dict(blank), name=f"front_{name}", syncable=False)
+            for name in ("old", "own", "best", "rival", "marks", "cheapest", "targets")
         )
         self.lines = {axis: ColumnDataSource({"at": []}, name=f"limits_{axis}") for axis in "xy"}
         self.mapper = LinearColorMapper(FRONT_PALETTE, low=0, high=1)
@@ -48,34 +46,35 @@ class Scatter(View):
         drawn.hspan(y="at", source=self.lines["y"], **line | {"line_color": MUTED})
         self.handles = {axis: self._handle(axis, line) for axis in "xy"}
         drawn.scatter("x", "y", source=self.old, size=6, color=MUTED, alpha=0.22)
-        dots = [
-            drawn.scatter(
-                "x", "y", source=self.own, size=_DOT_PX, marker="marker",
-                fill_color=colour, line_color=MUTED, alpha="alpha"
-            ),
-            drawn.scatter(
-                "x", "y", source=self.rival, marker="diamond", size=12, fill_color=RIVAL_COLOUR,
-                line_color="#0008", alpha="alpha",
-            ),
-        ]  # fmt: skip
+        drawn.step("x", "y", source=self.best, mode="after", line_color=MUTED, line_alpha=0.7)
         drawn.scatter(
-            "x", "y", source=self.cheapest, marker="star", size=17, color=CHEAPEST, line_color="#000"
+            "x", "y", source=self.rival, marker="diamond", size="size", fill_color=RIVAL_COLOUR,
+            line_color="#0008", alpha="alpha",
+        )  # fmt: skip
+        for source in (self.own, self.best):
+            drawn.scatter(
+                "x", "y", source=source, size="size", marker="marker", fill_color=colour, line_color=MUTED,
+                alpha="alpha",
+            )  # fmt: skip
+        drawn.scatter(
+            "x", "y", source=self.cheapest, marker="star", size=_STAR_PX, color=CHEAPEST, line_color="#000"
         )
         drawn.scatter(
-            "x", "y", source=self.marks, size=17, fill_color=None, line_color="ring", line_width=2.5
+            "x", "y", source=self.marks, size=_RING_PX, fill_color=None, line_color="ring", line_width=2.5
         )
         drawn.text("x", "y", text="tag", source=self.marks, x_offset=10, y_offset=-6, text_color=MUTED)
+        targets = drawn.scatter("x", "y", source=self.targets, size="size", alpha=0)
         drawn.add_layout(colour_bar(self.mapper, labels["colour"]), "right")
         drawn.xaxis.axis_label, drawn.yaxis.axis_label = labels["x"], labels["y"]
         tips = [(metric.label, f"@{key}_text") for key, metric in self.metrics.items()]
-        drawn.add_tools(HoverTool(renderers=dots, tooltips=tips, limit=1, sort_by="rank", visible=False))
+        drawn.add_tools(HoverTool(renderers=[targets], tooltips=tips, limit=1, sort_by="rank", visible=False))
         brush(drawn)
-        drawn.on_event(Tap, self.on_event(self._tap))
+        select_on_click(self, drawn, self.targets)
         drawn.on_event(SelectionGeometry, self.on_event(self._brush))
         self.layout = pane(drawn)
-        self.follow(self._draw, "designs", "rival", "rival_designs", "limits")
+        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "further", "notebook")
         self.follow(self._draw_old, "old_designs")
-        self.follow(self._mark, "selected", "pinned")
+        self.follow(self._mark, "selected", "notebook", "further")
 
     def _handle(self, axis: str, look: dict[str, Any]) -> Span:
         """The user's limit on an axis, as a line to drag."""
@@ -112,29 +111,42 @@ class Scatter(View):
             metric = self.metrics[self.keys[axis]]
             self.state.limit(metric.key, *sorted(end * axis_scale(metric) for end in (at, other)))
 
-    def _columns(self, designs: Sequence[Any]) -> dict[str, Any]:
-        axes = {axis: plotted(designs, self.metrics[key]) for axis, key in self.keys.items()}
+    def _columns(self, designs: Sequence[Any], stale: bool = False) -> dict[str, Any]:
+        scored = designs if stale else list(map(self.state.scored, designs))
+        axes = {axis: plotted(scored, self.metrics[key]) for axis, key in self.keys.items()}
         return axes | {axis: np.maximum(axes[axis], _LOG_FLOOR) for axis in self.logged}
 
-    def _dots(self, designs: Sequence[Any]) -> dict[str, Any]:
-        """Columns for designs that can be hovered over and clicked."""
-        alpha = np.array([0.95 if self.state.meets_limits(design) else 0.12 for design in designs])
-        markers = ["inverted_triangle" if design.unknown_nodes else "circle" for design in designs]
-        texts = {f"{key}_text": worded(designs, metric) for key, metric in self.metrics.items()}
-        return (
-            self._columns(designs)
-            | texts
-            | {"alpha": alpha, "marker": markers, "rank": np.arange(len(designs))}
-        )
+    def _dots(self, designs: Sequence[Any], size_px: int = _DOT_PX, alpha: float = 0.95) -> dict[str, Any]:
+        return self._columns(designs) | {
+            "alpha": np.array([alpha if self.state.meets_limits(design) else 0.12 for design in designs]),
+            "marker": ["inverted_triangle" if design.unknown_nodes else "circle" for design in designs],
+            "size": [size_px] * len(designs),
+        }
+
+    def _texts(self, designs: Sequence[Any]) -> dict[str, Any]:
+        scored = list(map(self.state.scored, designs))
+        texts = {f"{key}_text": worded(scored, metric) for key, metric in self.metrics.items()}
+        return texts | {"rank": np.arange(len(designs))}
 
     def _draw(self) -> None:
         state, keys = self.state, self.keys
-        self.own.data = own = self._dots(state.designs)
-        self.rival.data = self._dots(state.rival_designs if state.rival else ())
-        self.cheapest.data = self._columns([cheapest] if (cheapest := state.cheapest) else [])
-        if state.designs:
+        scored = {state.scored(design): design for design in state.designs}
+        best = [scored[each] for each in best_on(scored, *(self.metrics[keys[axis]] for axis in "xy"))]
+        rivals, starred = state.rival_designs if state.rival else (), [*filter(None, [state.cheapest])]
+        self.own.data = own = self._dots(state.designs, alpha=0.6)
+        self.best.data = self._dots(best, _BEST_PX)
+        self.rival.data = self._dots(rivals, _DIAMOND_PX)
+        self.cheapest.data = self._columns(starred)
+        layers = (
+            (starred, _STAR_PX - 3),
+            (best, _BEST_PX),
+            (state.designs, _DOT_PX),
+            (rivals, _DIAMOND_PX - 2),
+        )
+        self._draw_targets([*layers, (list(state.pins.values()), _RING_PX)])
+        if np.isfinite(own["colour"]).any():
             # A few very poor designs must not use up the colour scale.
-            low, middle, most, high = np.percentile(own["colour"], [0, 50, 92, 100])
+            low, middle, most, high = np.nanpercentile(own["colour"], [0, 50, 92, 100])
             if self.metrics[keys["colour"]].unit == "h":
                 high = min(most, 4 * middle)
             step = 10.0 ** math.floor(math.log10(max(high - low, 1e-3)))  # So that the scale seldom moves.
@@ -148,36 +160,30 @@ class Scatter(View):
             if math.isfinite(dragged):
                 self.handles[axis].location = dragged
 
+    def _draw_targets(self, layers: Sequence[tuple[Sequence[Any], int]]) -> None:
+        """What a hover or a click can land on, from layers of designs and their sizes, topmost first.
+
+        A design that the limits have faded comes after all that they have not.
+        """
+        sizes: dict[Any, int] = {}
+        for designs, size_px in layers:
+            sizes |= {design: size_px for design in reversed(designs) if design not in sizes}
+        designs = sorted(sizes, key=lambda design: not self.state.meets_limits(design))
+        self.targets.data = (
+            self._columns(designs)
+            | self._texts(designs)
+            | {"size": [sizes[design] for design in designs], "tag": list(map(self.state.tag, designs))}
+        )
+
     def _draw_old(self) -> None:
-        self.old.data = self._columns(self.state.old_designs)
+        self.old.data = self._columns(self.state.old_designs, stale=True)
 
     def _mark(self) -> None:
-        state = self.state
-        chosen = [] if state.selected is None else [state.selected]
-        self.marks.data = self._columns([*state.pinned, *chosen]) | {
-            "ring": [MUTED] * len(state.pinned) + [LOST] * len(chosen),
-            "tag": [*"ABCD"[: len(state.pinned)], *[""] * len(chosen)],
+        pins, chosen = self.state.pins, [*filter(None, [self.state.selected])]
+        self.marks.data = self._columns([*pins.values(), *chosen]) | {
+            "ring": [MUTED] * len(pins) + [LOST] * len(chosen),
+            "tag": [*pins, *[""] * len(chosen)],
         }
-
-    def _tap(self, event: Tap) -> None:
-        designs, drawn = self.state.shown_designs, self.plot
-        if not designs:
-            return
-        at = self._columns(designs)
-
-        def apart(axis: str, span: Any, length_px: int) -> Any:
-            scale: Any = np.log if axis in self.logged else np.asarray
-            share = (scale(at[axis]) - scale(getattr(event, axis))) / (scale(span.end) - scale(span.start))
-            return share * length_px
-
-        pixels = np.hypot(
-            apart("x", drawn.x_range, drawn.inner_width), apart("y", drawn.y_range, drawn.inner_height)
-        )
-        nearest = int((pixels + [6 * (not self.state.meets_limits(each)) for each in designs]).argmin())
-        if (pixels <= _DOT_PX / 2).any():  # The first under the pointer is the one whose tooltip shows.
-            self.state.select(designs[int((pixels <= _DOT_PX / 2).argmax())])
-        elif pixels[nearest] <= _REACH_PX:
-            self.state.select(designs[nearest])
 
     def _brush(self, event: Any) -> None:
         if event.final and event.geometry["type"] == "rect":

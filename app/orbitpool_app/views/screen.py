@@ -31,5 +31,5 @@ class Screen(View):
         self.layout.styles = self.layout.styles | {
             "grid-template-areas": areas,
             "min-width": "1240px",
-            "min-height": "640px",
+            "min-height": "560px",
         }

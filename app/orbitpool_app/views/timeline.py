@@ -3,8 +3,16 @@
 from typing import Any, NamedTuple
 
 import numpy as np
-from bokeh.events import RangesUpdate, Tap
-from bokeh.models import ColumnDataSource, FixedTicker, HoverTool, LinearAxis, PanTool, Range1d, WheelZoomTool
+from bokeh.events import RangesUpdate
+from bokeh.models import (
+    ColumnDataSource,
+    DatetimeTickFormatter,
+    FixedTicker,
+    HoverTool,
+    PanTool,
+    Range1d,
+    WheelZoomTool,
+)
 from numpy.typing import NDArray
 
 from orbitpool.missions.earth.analysis.coverage import Timeline, timeline
@@ -12,16 +20,20 @@ from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.wording import hours
 from orbitpool.units import HOUR_S
 from orbitpool_app.state import State
-from orbitpool_app.style import PAPER, WHAT_IF, render
+from orbitpool_app.style import WHAT_IF, render
 from orbitpool_app.views.base import View, heading, pane, plot, tile
+from orbitpool_app.views.clicks import Click, on_click
 
-BAND = 0.105
+BAND = 0.09
 """The share of the plot's height that each row of gaps takes."""
 ROWS = (("As built", ACCENT), ("Worst loss", LOST), ("What-if", WHAT_IF))
-MOST_PASSES = 6000
-"""With more in view, the passes give way to the longest gap in each of `_BUCKETS` stretches of time."""
+TOP = BAND * len(ROWS) + 0.02
+"""Where the satellites' rows begin. The what-if has its room even while empty, so that they never shift."""
+MOST_PASSES, MOST_GAPS = 6000, 400
+"""With more of either in view, they give way to the longest gap in each of `_BUCKETS` stretches of time."""
 _BUCKETS = 240
-_DAYS_FROM_H = 2000
+_HOUR_MS = 1000 * HOUR_S
+_TIMES = ("left", "right", "x")
 _BARS = ("left", "right", "top", "bottom", "colour", "alpha")
 
 
@@ -29,11 +41,10 @@ class Lines(NamedTuple):
     worst: Timeline
     what_if: Timeline | None
 
-    def gaps_h(self, loss_window_h: float) -> list[NDArray[np.float64]]:
-        """The gaps of each row. Losses are judged over the loss window only, so theirs are cut there."""
-        degraded = [line.degraded_gaps_h for line in self if line is not None]
-        cut = [np.minimum(gaps[gaps[:, 0] < loss_window_h], loss_window_h) for gaps in degraded]
-        return [self.worst.gaps_h, *cut]
+    @property
+    def gaps_h(self) -> list[NDArray[np.float64]]:
+        """The gaps of each row. All cover the whole span, so no loss can seem to shorten a gap."""
+        return [self.worst.gaps_h, *(line.degraded_gaps_h for line in self if line is not None)]
 
 
 class TimelineTile(View):
@@ -42,6 +53,8 @@ class TimelineTile(View):
         self._gaps_h: list[NDArray[np.float64]] = []
         self._nights_h = np.zeros((0, 2))
         self._about: Any = None
+        """The orbits and the loss that are drawn."""
+        self._epoch_ms = 0.0
         self._passes_h, self._colours, self._removed = np.zeros((0, 3)), np.zeros(0), list[int]()
         self._sent_h: tuple[float, float] | None = None
         """The stretch whose passes the browser has, if it has any."""
@@ -50,15 +63,27 @@ class TimelineTile(View):
         self.foot = self.html()
         self.layout = tile("timeline", self.head, pane(self._plot()), self.foot)
         self.follow(self._ask, "study", "selected", "loss", "failed")
-        self.follow(lambda: self.clock.update(data={"x": [state.clock_s / HOUR_S]}), "clock_s")
-        self.follow(self._label, "progress")
+        self.follow(self._draw_clock, "clock_s")
+        self.follow(self._label, "progress", "rescoring")
         self.follow(self._shade, "night")
-        self.follow(lambda: self._gap_bars.glyph.update(line_color=PAPER[state.dark]), "dark")
+
+    def _send(self, source: ColumnDataSource, columns: dict[str, Any]) -> None:
+        """Times are hours from the design's epoch here, and milliseconds from 1970 on the plot."""
+        source.data = {key: self._ms(column) if key in _TIMES else column for key, column in columns.items()}
+
+    def _ms(self, time_h: Any) -> Any:
+        return self._epoch_ms + _HOUR_MS * np.asarray(time_h, float)
+
+    def _hours(self, time_ms: float) -> float:
+        return (time_ms - self._epoch_ms) / _HOUR_MS
+
+    def _draw_clock(self) -> None:
+        self._send(self.clock, {"x": [self.state.clock_s / HOUR_S]})
 
     def _shade(self) -> None:
         shown = self.state.night and self._sent_h
         left, right = (_within(self._nights_h, *shown) if shown else self._nights_h[:0]).T
-        self.nights.data = {"left": left, "right": right}
+        self._send(self.nights, {"left": left, "right": right})
         self._label()
 
     def _plot(self) -> Any:
@@ -69,11 +94,11 @@ class TimelineTile(View):
         self.passes = source("passes", "left", "right", "top", "bottom", "satellite", "minutes", "colour")
         self.missing = source("missing", "left", "right", "x", "y", "colour", "satellite")
         self.gaps = source("gaps", *_BARS, "hours")
-        self.overview = source("overview", "left", "right", "top", "colour", "hours", "day")
+        self.overview = source("overview", "left", "right", "top", "colour", "hours", "x")
         self.longest = source("longest", "left", "right", "x", "y", "text", "colour")
         self.plot = drawn = plot(
             "timeline", zoom=False, x_range=Range1d(0, 1), y_range=Range1d(1, 0), min_border_left=84,
-            x_axis_label="Hours from the start",
+            x_axis_type="datetime",
         )  # fmt: skip
         drawn.vstrip(
             "left", "right", source=self.nights, fill_color="#4A5A9A", fill_alpha=0.18, line_color=None
@@ -82,8 +107,7 @@ class TimelineTile(View):
             "left", "right", source=self.longest, fill_color="colour", fill_alpha=0.09, line_color=None
         )
         box = {key: key for key in ("left", "right", "top", "bottom")}
-        gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_width=1.5)
-        self._gap_bars = gaps
+        gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_color=None)
         summits = drawn.quad(
             "left", "right", "top", 1, source=self.overview, fill_color="colour", line_color=None
         )
@@ -100,23 +124,28 @@ class TimelineTile(View):
         drawn.vspan("x", source=self.clock, line_color=MUTED, line_width=1.5, line_dash="dotted")
         wheel = WheelZoomTool(dimensions="width", maintain_focus=False)
         tips = {
-            summits: "Around day @day{0}, the longest gap is @hours{0.00} h. Click to zoom in on it.",
-            gaps: "A gap of @hours{0.00} h. Click to set the globe's clock.",
-            passes: "Satellite @satellite: a pass of @minutes{0.0} min. Click to fail it.",
+            summits: "The longest gap here is @hours{0.00} h, from @x{%F %H:%M} UTC. Click to zoom in.",
+            gaps: "A gap of @hours{0.00} h, from @left{%F %H:%M} UTC. Click to set the globe's clock.",
+            passes: "Satellite @satellite: @minutes{0.0} min from @left{%F %H:%M} UTC. Click to fail it.",
             missing: "Satellite @satellite is out, so this pass is missing.",
         }
-        hovers = [HoverTool(renderers=[each], tooltips=tip, limit=1) for each, tip in tips.items()]
+        dates: Any = {"@left": "datetime", "@x": "datetime"}
+        hovers = [
+            HoverTool(renderers=[each], tooltips=tip, formatters=dates, limit=1) for each, tip in tips.items()
+        ]
         drawn.add_tools(PanTool(dimensions="width"), wheel, *hovers)
         drawn.toolbar.active_scroll = wheel
         drawn.yaxis.ticker = FixedTicker(ticks=[])
         drawn.ygrid.visible = False
-        drawn.extra_x_ranges = {"days": Range1d(0, 1)}
-        self._day_axis = LinearAxis(x_range_name="days", axis_label="Days from the start", visible=False)
-        self._hour_axis = drawn.xaxis[0]
-        drawn.add_layout(self._day_axis, "below")
-        drawn.on_event(Tap, self.on_event(self._tap))
-        drawn.on_event(RangesUpdate, self.on_event(lambda event: self._show(event.x0, event.x1)))
+        drawn.xaxis.formatter = _dates()
+        on_click(self, drawn, self._click)
+        drawn.on_event(
+            RangesUpdate, self.on_event(lambda event: self._show(*self._in_view(event.x0, event.x1)))
+        )
         return drawn
+
+    def _in_view(self, start_ms: Any, end_ms: Any) -> tuple[float, float]:
+        return self._hours(start_ms), self._hours(end_ms)
 
     def _ask(self) -> None:
         state, design, loss, failed = self.state, self.state.selected, self.state.loss, self.state.failed
@@ -137,15 +166,17 @@ class TimelineTile(View):
         assert loss is not None
         study = state.study_of(design)
         counts = [plane.satellites for plane in design.all_planes]
-        self._satellites, self._gaps_h = sum(counts), lines.gaps_h(study.loss_window_s / HOUR_S)
+        self._satellites, self._gaps_h = sum(counts), lines.gaps_h
         self._passes_h, self._nights_h = lines.worst.passes_h, lines.worst.nights_h
         self._colours, self._removed = np.repeat(plane_colours(study, design), counts), loss.removed
         self._sent_h = None
-        if self._about != (design, loss):
-            self._about = (design, loss)
+        self._epoch_ms = 1000 * design.epoch.timestamp()
+        self._draw_clock()
+        if self._about != (about := (_orbits(design), loss)):
+            self._about = about
             self._zoom("Worst gap")
         else:
-            self._show(self.plot.x_range.start, self.plot.x_range.end)
+            self._show(*self._in_view(self.plot.x_range.start, self.plot.x_range.end))
         self._busy = False
         self._label()
 
@@ -153,18 +184,16 @@ class TimelineTile(View):
         """Send what this stretch needs: its passes and those on either side, or else an overview."""
         if not self._gaps_h:
             return
-        self.plot.extra_x_ranges["days"].update(start=start_h / 24, end=end_h / 24)
-        self._day_axis.visible = end_h - start_h > _DAYS_FROM_H
-        self._hour_axis.visible = not self._day_axis.visible
-        if self._sent_h and self._sent_h[0] <= start_h and end_h <= self._sent_h[1]:
+        crowded = len(_within(self._gaps_h[0], start_h, end_h)) > MOST_GAPS
+        if not crowded and self._sent_h and self._sent_h[0] <= start_h and end_h <= self._sent_h[1]:
             return
         rises_h = self._passes_h[:, 0]
         first, last = np.searchsorted(rises_h, [start_h, end_h]).tolist()
         spare = (MOST_PASSES - last + first) // 2
-        if spare < 0:
+        if crowded or spare < 0:
             self._sent_h = None
             self._draw_passes(self._passes_h[:0])
-            self._draw_gaps([_longest_by_bucket(gaps, start_h, end_h) for gaps in self._gaps_h])
+            self._draw_gaps([gaps[:0] for gaps in self._gaps_h])
         else:
             first, last = max(first - spare, 0), last + spare
             from_h = min(rises_h[first], start_h) if 0 < first < len(rises_h) else -np.inf
@@ -182,30 +211,26 @@ class TimelineTile(View):
         left, right = np.vstack([np.zeros((0, 2)), *(each for _, each in gaps)]).T
         width_h, most_h = (end_h - start_h) / _BUCKETS, float((right - left).max(initial=0))
         bucket_h = start_h + np.maximum((left - start_h) // width_h, 0) * width_h
-        self.overview.data = {
+        columns = {
             "left": bucket_h,
             "right": np.maximum(bucket_h + width_h, right),
-            "top": 1 - (right - left) / (most_h or 1) * (0.96 - self._top),
+            "top": 1 - (right - left) / (most_h or 1) * (0.96 - TOP),
             "colour": _packed([ROWS[row][1] for row, each in gaps for _ in each]),
             "hours": right - left,
-            "day": left / 24,
+            "x": left,
         }
+        self._send(self.overview, columns)
         return most_h
 
-    @property
-    def _top(self) -> float:
-        """Where the satellites' rows begin."""
-        return BAND * len(self._gaps_h) + 0.02
-
     def _row(self, satellite: Any) -> Any:
-        return self._top + (1 - self._top) * (satellite + 0.5) / self._satellites
+        return TOP + (1 - TOP) * (satellite + 0.5) / self._satellites
 
     def _draw_passes(self, passes_h: NDArray[np.float64]) -> None:
         colours, removed = self._colours, self._removed
         rise, fall, who = passes_h[:, 0], passes_h[:, 1], passes_h[:, 2].astype(np.int32)
         failed = np.isin(who, list(self.state.failed))
         out = failed | np.isin(who, removed)
-        y, half = self._row(who), min(0.3 * (1 - self._top) / self._satellites, 0.03)
+        y, half = self._row(who), min(0.3 * (1 - TOP) / self._satellites, 0.03)
         numbers = {
             "left": rise,
             "right": fall,
@@ -213,11 +238,9 @@ class TimelineTile(View):
             "bottom": y + half,
             "minutes": 60 * (fall - rise),
         }
-        self.passes.data = {key: value[~out] for key, value in numbers.items()} | {
-            "satellite": who[~out],
-            "colour": _packed(colours)[who[~out]],
-        }
-        self.missing.data = {
+        numbers |= {"satellite": who, "colour": _packed(colours)[who]}
+        self._send(self.passes, {key: value[~out] for key, value in numbers.items()})
+        columns = {
             "left": rise[out],
             "right": fall[out],
             "x": ((rise + fall) / 2)[out],
@@ -225,6 +248,7 @@ class TimelineTile(View):
             "satellite": who[out],
             "colour": _packed([LOST, WHAT_IF])[failed[out].astype(int)],
         }
+        self._send(self.missing, columns)
 
     def _draw_gaps(self, shown_h: list[NDArray[np.float64]]) -> None:
         """Each row's longest gap is drawn too, wherever it is."""
@@ -237,16 +261,20 @@ class TimelineTile(View):
         length = right - left
         longest = [int(np.where(row == each, length, -1).argmax()) for each in np.unique(row)]
         colours = _packed([colour for _, colour in ROWS])[row]
-        self.gaps.data = {
+        columns = {
             "left": left,
             "right": right,
             "top": BAND * (row + 0.14),
             "bottom": BAND * (row + 0.86),
             "colour": colours,
-            "alpha": np.where(np.isin(np.arange(len(row)), longest), 1, 0.3),
+            # A pass between two gaps is too brief to see, so neighbouring gaps differ in shade.
+            "alpha": np.where(
+                np.isin(np.arange(len(row)), longest), 1, 0.22 + 0.2 * (np.arange(len(row)) % 2)
+            ),
             "hours": length,
         }
-        self.longest.data = {
+        self._send(self.gaps, columns)
+        columns = {
             "left": left[longest],
             "right": right[longest],
             "x": (left + length / 2)[longest],
@@ -254,14 +282,15 @@ class TimelineTile(View):
             "text": [hours(value) for value in length[longest]],
             "colour": colours[longest],
         }
+        self._send(self.longest, columns)
 
     def _draw_axis(self, tallest_h: float) -> None:
-        names = {BAND * (row + 0.5): ROWS[row][0] for row in range(len(self._gaps_h))}
-        step = next((step for step in (1, 2, 5, 10, 20, 50, 100) if self._satellites <= 11 * step), 1000)
+        names = {BAND * (row + 0.5): ROWS[row][0] for row in range(len(ROWS))}
+        step = next((step for step in (1, 2, 5, 10, 20, 50, 100) if self._satellites <= 9 * step), 1000)
         if self._sent_h:
             names |= {self._row(number): f"Sat {number}" for number in range(0, self._satellites, step)}
         else:
-            names |= {1 - share * (0.96 - self._top): hours(share * tallest_h) for share in (0, 0.5, 1)}
+            names |= {1 - share * (0.96 - TOP): hours(share * tallest_h) for share in (0, 0.5, 1)}
         self.plot.yaxis.ticker.ticks = list(names)
         self.plot.yaxis.major_label_overrides = names
 
@@ -280,11 +309,11 @@ class TimelineTile(View):
         self._set_range(start_h, start_h + width_h)
 
     def _set_range(self, start_h: float, end_h: float) -> None:
-        bounds = (0, self.state.study.window_s / HOUR_S)
-        if self.plot.x_range.bounds == bounds:
-            self.plot.x_range.update(start=start_h, end=end_h)
+        start, end, *bounds = self._ms([start_h, end_h, 0, self.state.study.window_s / HOUR_S]).tolist()
+        if self.plot.x_range.bounds == tuple(bounds):
+            self.plot.x_range.update(start=start, end=end)
         else:  # The browser would clamp the new ends to the old bounds, and leave nothing in view.
-            self.plot.x_range = Range1d(start_h, end_h, bounds=bounds)
+            self.plot.x_range = Range1d(start, end, bounds=tuple(bounds))
         self._show(start_h, end_h)
 
     def _label(self) -> None:
@@ -292,18 +321,33 @@ class TimelineTile(View):
         self.head.html = render("timeline.html", state=self.state, longest=longest, working=self._busy)
         self.foot.html = render("timeline_foot.html", night=self.state.night, overview=not self._sent_h)
 
-    def _tap(self, event: Any) -> None:
-        if self._busy or not self._gaps_h or not 0 <= event.y <= 1:
-            return
+    def _click(self, click: Click) -> None:
+        design, at_h = self.state.selected, self._hours(click.x)
+        if design is None or self._about is None or self._about[0] != _orbits(design):
+            return  # What is drawn belongs to another design.
         if not self._sent_h:
-            reach_h = (self.plot.x_range.end - self.plot.x_range.start) / _BUCKETS
-            near = _within(np.vstack(self._gaps_h), event.x - reach_h, event.x + reach_h)
-            return self._zoom_to(*(near[np.diff(near).argmax()] if len(near) else (event.x, event.x)))
-        if event.y >= self._top:
-            return self.state.toggle_satellite(
-                int((event.y - self._top) / (1 - self._top) * self._satellites)
-            )
-        self.state.show_moment(event.x)
+            reach_h = (self.plot.x_range.end - self.plot.x_range.start) / _HOUR_MS / _BUCKETS
+            near = _within(np.vstack(self._gaps_h), at_h - reach_h, at_h + reach_h)
+            self._zoom_to(*(near[np.diff(near).argmax()] if len(near) else (at_h, at_h)))
+        elif click.y >= TOP:
+            self.state.toggle_satellite(int((click.y - TOP) / (1 - TOP) * self._satellites))
+        else:
+            self.state.show_moment(at_h)
+
+
+def _orbits(design: Any) -> tuple[Any, ...]:
+    return design.epoch, *((plane.satellites, plane.elements) for plane in design.all_planes)
+
+
+def _dates() -> DatetimeTickFormatter:
+    """Ticks within a day give the time of day. The day, or the year, stands under the first of them."""
+    clock = dict.fromkeys(("minutes", "hourmin", "hours"), "%H:%M") | dict.fromkeys(
+        ("seconds", "minsec"), "%T"
+    )
+    context = DatetimeTickFormatter(**dict.fromkeys(clock, "%e %b %Y, UTC"), days="%Y", months="", years="")
+    return DatetimeTickFormatter(
+        **clock, days="%e %b", months="%b %Y", context=context, context_which="start", boundary_scaling=True
+    )
 
 
 def _within(spans_h: NDArray[np.float64], start_h: float, end_h: float) -> NDArray[np.float64]:

@@ -96,6 +96,13 @@ class MissionKind(ABC, Generic[S, D]):
     def evaluate_sgp4(self, study: S, fleet: Fleet | None) -> D:
         raise InputError("SGP4 models orbits of Earth only. Score this study without it.")
 
+    def rescore(self, study: S, design: D) -> D:
+        """Score under `study` a design that a search found for an earlier version of it.
+
+        Raises InputError, with the reason, if the study no longer permits the design.
+        """
+        raise InputError("It was found for an earlier version of the study.")
+
     def summary(self, study: S, designs: dict[str, D]) -> list[Section]:
         """One design for the terminal. It comes once for each way in which it was scored, under a heading."""
         return [Section("", [score_table(dict(designs), self.metrics(study))])]

@@ -48,6 +48,13 @@ def cautious(design: Scored, metric: Metric) -> float:
     return design.bounds(metric.key)[metric.sense == "min"]
 
 
+def colour_range(least: float, most: float) -> tuple[float, float]:
+    """The ends of a map's scale. It spans at least a fifth of the values, so that a flat map looks flat."""
+    spare = max(max(abs(most) / 5, 0.01) - (most - least), 0.0) / 2
+    low = max(least - spare, min(least, 0.0))
+    return low, most + 2 * spare - (least - low)
+
+
 def over(design: Scored, metric: Metric) -> str:
     days = design.days_of(metric)
     return "" if days is None else span(days)

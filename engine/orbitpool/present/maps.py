@@ -9,6 +9,7 @@ import numpy as np
 from orbitpool.arrays import Array
 from orbitpool.present.cells import Cells, Land, borders, polygon_columns
 from orbitpool.present.charts import Look, Panel
+from orbitpool.present.figures import colour_range
 from orbitpool.present.palette import LOST, MUTED, STATION, WORSE_IS_DARKER
 from orbitpool.study import Region
 
@@ -73,9 +74,9 @@ def coverage(
 ) -> Panel:
     """Darker is worse. A `difference` is blue where it is for the better, and orange for the worse."""
     land, cells, (xlim, ylim) = ground.land, ground.cells, ground.frame
-    low, high = float(values.min()), max(float(values.max()), float(values.min()) + _LEAST_RANGE)
+    low, high = colour_range(float(values.min()), float(values.max()))
     if difference:
-        low, high = -(most := max(-low, high)), most
+        low, high = -(most := max(float(np.abs(values).max()), _LEAST_RANGE)), most
     palette = list(_BLUE_TO_ORANGE if difference else WORSE_IS_DARKER)[:: -1 if more_is_better else 1]
 
     def draw(look: Look) -> Any:

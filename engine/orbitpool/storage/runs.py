@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
 from pathlib import Path
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 from uuid import uuid4
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
@@ -31,6 +31,21 @@ Record = tuple[int, float]
 """Evaluations, and the best value of the first objective by then."""
 
 
+class NotebookEntry(NamedTuple):
+    """A design that the user named, noted or pinned. It belongs to the study through all its edits."""
+
+    design: Any
+    """As it was when it was first kept. Its scores may be those of an earlier version of the study."""
+    scored_on: str
+    """A checksum of the version of the study that those scores hold for."""
+    given: bool = False
+    """Whether the user gave the design, which is then scored even if it breaks the study's limits."""
+    name: str = ""
+    note: str = ""
+    letter: str = ""
+    """Its label in plots and comparisons, if it is pinned."""
+
+
 @dataclass(frozen=True)
 class SavedRun:
     study: Any
@@ -43,6 +58,8 @@ class SavedRun:
     saved_at: datetime | None = None
     records: tuple[Record, ...] = ()
     kept: tuple[Kept, ...] = ()
+    """The selected design, and those of the notebook that `study` permits, with their scores under it."""
+    notebook: tuple[NotebookEntry, ...] = ()
 
 
 class _KeptEntry(BaseModel):
@@ -53,6 +70,17 @@ class _KeptEntry(BaseModel):
     note: str = ""
     pinned: bool = False
     selected: bool = False
+
+
+class _NotebookEntry(BaseModel):
+    model_config = ConfigDict(extra="forbid", defer_build=True)
+
+    design: dict[str, Any]
+    scored_on: str
+    given: bool = False
+    name: str = ""
+    note: str = ""
+    letter: str = Field("", pattern="^[A-Z]{0,4}$")
 
 
 class _Document(BaseModel):
@@ -70,6 +98,7 @@ class _Document(BaseModel):
     history: tuple[Progress, ...]
     records: tuple[Record, ...] = ()
     kept: tuple[_KeptEntry, ...] = ()
+    notebook: tuple[_NotebookEntry, ...] = ()
 
 
 def is_run(data: bytes) -> bool:
@@ -139,6 +168,10 @@ def parse_run(data: bytes, source: str) -> SavedRun:
             Kept(**dict(each) | {"design": _design(study, each.design, f"{source}, a kept design")})
             for each in document.kept
         ),
+        tuple(
+            NotebookEntry(**dict(each) | {"design": _design(study, each.design, f"{source}, the notebook")})
+            for each in document.notebook
+        ),
     )
 
 
@@ -166,6 +199,8 @@ def dump_run(run: SavedRun) -> bytes:
         "records": run.records,
         "kept": [each._asdict() | {"design": each.design.to_json()} for each in run.kept],
     }
+    if run.notebook:
+        document["notebook"] = [each._asdict() | {"design": each.design.to_json()} for each in run.notebook]
     return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
 
 

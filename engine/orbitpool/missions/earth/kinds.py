@@ -56,6 +56,11 @@ class EarthKind(MissionKind[Study, Design]):
         study, fleet = given_fleet(study, fleet, self.uses_launches)
         return score_by_sgp4(study, fleet)
 
+    def rescore(self, study: Study, design: Design) -> Design:
+        from orbitpool.missions.earth.analysis.rescore import rescored
+
+        return rescored(study, design)
+
     def read_design(self, study: Study, data: dict[str, Any]) -> Design:
         design = Design.from_json(data)
         if design.scored_days is None:  # The first release did not write the spans, which were the study's.

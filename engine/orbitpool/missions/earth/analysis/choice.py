@@ -1,6 +1,6 @@
 """Which designs of a front to show first."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 
 import numpy as np
@@ -8,6 +8,8 @@ import numpy as np
 from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.revisit import MAX_REVISIT, MEAN_TAG
+from orbitpool.metrics.size import COST, LAUNCHES, PLANES, SATELLITES
 from orbitpool.present.figures import cautious
 from orbitpool.study import Study
 
@@ -21,6 +23,31 @@ def traded_metrics(study: Study) -> list[Metric]:
         named
         or required * bool(study.search.objectives)
         or [metric for metric in coverage if metric.standard]
+    )
+
+
+def telling_metric(study: Study, mapped: bool = False) -> Metric:
+    """The metric of coverage that says most about a design: the required one, if there is one.
+
+    Otherwise it is max revisit, unless the search is on something else, or in daylight, where the longest
+    gap is always the night. For a plot of the front, as against one that is `mapped`, it must be traded.
+    """
+    traded = traded_metrics(study)
+    required = [metric for metric, _ in study.requirements.listed if metric.at_points]
+    if leading := [metric for metric in required if mapped or metric in traded]:
+        return leading[0]
+    if study.access.min_sun_elevation_deg is not None and MEAN_TAG in traded:
+        return MEAN_TAG
+    return MAX_REVISIT if MAX_REVISIT in traded else traded[0]
+
+
+def leading_first(study: Study, metrics: Iterable[Metric]) -> list[Metric]:
+    """`metrics` in the order in which a buyer reads them: what the study requires, then price and size."""
+    required = [metric for metric, _ in study.requirements.listed]
+    first = [*required, COST, SATELLITES, MAX_REVISIT] if required else [SATELLITES, COST]
+    return sorted(
+        metrics,
+        key=lambda each: (first.index(each) if each in first else len(first), each in (PLANES, LAUNCHES)),
     )
 
 
@@ -50,8 +77,12 @@ def preferred(study: Study, designs: Sequence[Design]) -> Design:
     """The best answer to the requirements. With none, the knee: the best balance of size and coverage."""
     if answer := cheapest_that_meets(designs) or nearest_miss(study, designs):
         return answer
-    values = np.column_stack([[design.satellites for design in designs], _badness(study, designs)])
-    scaled = (values - values.min(axis=0)) / np.maximum(np.ptp(values, axis=0), 1e-12)
+    sizes = np.log([max(design.satellites, 1) for design in designs])
+    values = np.column_stack([sizes, _badness(study, designs)])
+    # The smallest fleets leave some place unseen for months. They must not set the scale for the rest.
+    least, most = values.min(axis=0), np.percentile(values, 80, axis=0)
+    most[0] = sizes.max()
+    scaled = np.minimum((values - least) / np.maximum(most - least, 0.1), 2)
     return designs[int(np.hypot(scaled[:, 0], scaled[:, 1:].mean(axis=1)).argmin())]
 
 

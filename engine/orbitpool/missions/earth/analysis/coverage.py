@@ -44,21 +44,31 @@ def flying(design: Design) -> int:
 
 
 def coverage_map(
-    study: Study, design: Design, points: ArrayLike | None = None, lost: int | None = None
+    study: Study,
+    design: Design,
+    points: ArrayLike | None = None,
+    lost: int | None = None,
+    failed: Collection[int] = (),
 ) -> CoverageMap:
-    """The scores at `points` (by default the region's), with `lost` in place of the study's losses."""
+    """The scores at `points` (by default the region's), with `lost` in place of the study's losses.
+
+    The satellites in `failed` are left out of every score, and the worst loss comes on top of them.
+    """
+
+    def at_points(evaluator: Evaluator) -> dict[str, Array]:
+        planes = design.all_planes
+        return (
+            evaluator.measure_without(planes, [failed])[0] if failed else evaluator.measure(planes)
+        ).at_points
+
     scenario = scenario_of(study, points, epoch=design.epoch)
     loss = replace(loss_case_of(study), method="fast", at_every_point=True)
     if lost is not None:
         loss = replace(loss, lost=lambda _: lost)
-    found = Evaluator(scenario, study.reported_metrics, loss).measure(design.all_planes).at_points
+    found = at_points(Evaluator(scenario, study.reported_metrics, loss))
     before = found
     if loss.span_s < scenario.span_s:
-        before = (
-            Evaluator(replace(scenario, span_s=loss.span_s), [MAX_REVISIT])
-            .measure(design.all_planes)
-            .at_points
-        )
+        before = at_points(Evaluator(replace(scenario, span_s=loss.span_s), [MAX_REVISIT]))
     lat_deg, lon_deg = scenario.points.T
     return CoverageMap(lat_deg, lon_deg, found, found[DEGRADED_MAX_REVISIT.key] - before[MAX_REVISIT.key])
 

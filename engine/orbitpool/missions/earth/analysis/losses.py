@@ -1,6 +1,6 @@
 """What losses do to a design: the worst for any number, chosen ones, random ones, and a whole launch.
 
-Every figure is over the study's loss window, so that it can stand beside the degraded max revisit.
+Every figure but `what_if` is over the study's loss window, to stand beside the degraded max revisit.
 """
 
 from collections.abc import Collection, Sequence
@@ -45,7 +45,10 @@ def loss_curve(study: Study, design: Design) -> list[WorstLoss]:
 
 
 def what_if(study: Study, design: Design, failed: Collection[int]) -> WhatIf:
-    return _without_each(study, design, [failed])[0]
+    """The scores without `failed` over the study's whole span, to stand beside the design's own."""
+    evaluator = Evaluator(scenario_of(study, epoch=design.epoch), AS_BUILT)
+    (case,) = evaluator.measure_without(design.all_planes, [failed])
+    return WhatIf(case.scores, case.longest_gap)
 
 
 def criticality(study: Study, design: Design) -> list[tuple[int, WhatIf]]:

@@ -1,0 +1,231 @@
+"""What a tab looks at: its limits on the front, one point, one moment and the satellites that are out."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import param
+
+from orbitpool.evaluation.design import Design
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.registry import METRICS
+from orbitpool.missions.earth.analysis.coverage import flying
+from orbitpool.missions.earth.analysis.losses import WorstLoss, loss_curve, worst_loss_at
+from orbitpool.missions.earth.analysis.rescore import further_scores
+from orbitpool.missions.registry import kind_of
+from orbitpool.units import HOUR_S
+from orbitpool_app.state.identity import tag_of
+from orbitpool_app.state.selection import Selection
+
+CURVE_LIMIT_S = 15
+"""With a fold above 1, proving every worst loss can take minutes. What is not proved by now is a bound."""
+_SCORED_AT_ONCE = 16
+
+
+def _in_daylight(study: Any) -> bool:
+    return hasattr(study, "access") and any(kind.sensor.depends_on_time for kind in study.kinds_to_buy)
+
+
+def has(design: Any, metric: Metric) -> bool:
+    """A design lacks a metric that its study did not name, until that has been worked out for it."""
+    return metric.standard or metric.key in design.named
+
+
+class State(Selection):
+    """One tab's state. Views read it, watch it with `param`, and change it through its methods."""
+
+    limits = param.Parameter[dict[str, tuple[float, float]]](
+        {}, doc="The least and most wanted of each objective."
+    )
+    viewed = param.Parameter[tuple[str, ...]]((), doc="The metrics on the plot's axes that the study lacks.")
+    further = param.Parameter[dict[str, dict[str, float]]]({}, doc="Their values, by each design's tag.")
+    point = param.Parameter[tuple[float, float] | None](None, doc="The picked latitude and longitude.")
+    lost = param.Parameter[int | None](
+        None, doc="How many the worst case removes, if not the study's number."
+    )
+    loss = param.Parameter[WorstLoss | None](
+        None, doc="At the picked point, or else anywhere. None while it is worked out."
+    )
+    curve = param.Parameter[tuple[WorstLoss, ...]]((), doc="The worst loss of 0, 1, 2... satellites.")
+    failed = param.Parameter[frozenset[int]](frozenset(), doc="The satellites failed by hand, for a what-if.")
+    clock_s = param.Number(0.0)
+    night = param.Boolean(False, doc="Whether night is shaded, as it is if only daylight counts.")
+    dark = param.Boolean(False)
+    need = param.Parameter[dict[str, str]]({}, doc="What has been typed for a new study.")
+    refused = param.Parameter[dict[tuple[str, ...], Any]](
+        {}, doc="Typed settings that the study could not take, by key. They stay in their fields."
+    )
+    pasted = param.String(doc="The launch text, kept whether or not it can be read.")
+    tab = param.String(doc="The tab on which the next sheet opens, if it has one of that name.")
+
+    @property
+    def metrics(self) -> dict[str, Metric]:
+        """What the designs are shown with, by key: the study's metrics and the viewed ones."""
+        own = {metric.key: metric for metric in self.kind.metrics(self.study)}
+        return own | {key: METRICS[key] for key in self.viewed}
+
+    @property
+    def lost_count(self) -> int:
+        """How many of the selected design's satellites the worst case removes."""
+        return self.study.loss.lost(flying(self.selected)) if self.lost is None else self.lost
+
+    @property
+    def cheapest(self) -> Any:
+        """The cheapest design that meets the study's requirements and the user's limits, if there are any."""
+        meeting = [
+            each
+            for each in self.designs
+            if (each.meets or (self.limits and each.meets is None)) and self.meets_limits(each)
+        ]
+        return min(meeting, key=lambda design: design.cost_usd, default=None)
+
+    def scored(self, design: Any) -> Any:
+        """`design` with whichever of the viewed metrics have been worked out for it."""
+        further = self.further.get(tag_of(design))
+        return replace(design, named=further | design.named) if further else design
+
+    def view_metrics(self, keys: Iterable[str]) -> None:
+        """Work out these metrics for the designs on show. The study and its search are left as they are."""
+        own = {metric.key for metric in self.kind.metrics(self.study)}
+        viewed = tuple(dict.fromkeys(key for key in (*keys, *self.limits) if key not in own))
+        if viewed != self.viewed:
+            self.viewed = viewed
+            self._score_further()
+
+    def meets_limits(self, design: Any) -> bool:
+        design = self.scored(design) if self.limits else design
+        return all(
+            has(design, METRICS[key]) and low <= min(design.bounds(key)) and max(design.bounds(key)) <= high
+            for key, (low, high) in self.limits.items()
+        )
+
+    def limit(self, key: str, low: float = -math.inf, high: float = math.inf) -> None:
+        """Want `key` between two values. With neither, drop its limit."""
+        others = {other: span for other, span in self.limits.items() if other != key}
+        self.limits = others if (low, high) == (-math.inf, math.inf) else others | {key: (low, high)}
+
+    def loosens_requirement(self, key: str) -> bool:
+        """Whether the limit on `key` admits designs that the search has thrown away for missing it."""
+        metric = METRICS[key]
+        end = self.limits.get(key, (-math.inf, math.inf))[metric.sense == "min"]
+        listed = self.study.requirements.listed
+        return math.isfinite(end) and any(each.metric == metric and each.margin(end) < 0 for each in listed)
+
+    def require_limits(self, keys: Iterable[str] | None = None) -> None:
+        """Make the limits that filter the front, or some of them, into requirements, and search."""
+        ends = {key: self.limits[key][METRICS[key].sense == "min"] for key in keys or self.limits}
+        self.edit(requirements={key: float(f"{end:.4g}") for key, end in ends.items() if 0 <= end < math.inf})
+        self.limits = {key: span for key, span in self.limits.items() if key not in ends}
+        if not self.searching:
+            self.start()
+
+    def pick_point(self, point: tuple[float, float] | None) -> None:
+        self._ask_loss(point=point)
+
+    def set_lost(self, lost: int | None) -> None:
+        """Have the worst case remove so many of the selected design, or with None the study's number."""
+        if self.selected is not None:
+            total = flying(self.selected)
+            self._ask_loss(
+                lost=None if lost in (None, self.study.loss.lost(total)) else min(lost or 0, total)
+            )
+
+    def toggle_satellite(self, number: int) -> None:
+        """Fail a satellite of the selected design, or restore it."""
+        self.hold_selection()
+        if self.selected and 0 <= number < flying(self.selected):
+            self.failed = self.failed ^ {number}
+
+    def show_moment(self, time_h: float) -> None:
+        self.hold_selection()
+        self.clock_s = min(max(time_h, 0), self.study.window_s / HOUR_S) * HOUR_S
+
+    def _show(self, changes: dict[str, Any], *, opened: bool, edited: bool, names: dict[str, str]) -> None:
+        if opened:
+            changes |= {"limits": {}, "viewed": (), "refused": {}}
+        if edited:
+            study = self.shared.study
+            for job in ("loss", "curve", "further"):
+                self.jobs.cancel(job)
+            changes |= {"loss": None, "curve": (), "failed": frozenset(), "lost": None, "further": {}}
+            changes |= {"point": None, "clock_s": 0.0}
+            if opened or _in_daylight(study) != _in_daylight(self.study):
+                changes["night"] = _in_daylight(study)
+        if edited and not opened:
+            own = {metric.key for metric in kind_of(study).metrics(study)}
+            viewed = [key for key in self.viewed if study.downlink.listed or not METRICS[key].needs_stations]
+            changes["viewed"] = tuple(key for key in viewed if key not in own)
+            changes["limits"] = {key: span for key, span in self.limits.items() if key in {*own, *viewed}}
+        with param.parameterized.batch_call_watchers(self):
+            super()._show(changes, opened=opened, edited=edited, names=names)
+            if changes.keys() & {"designs", "rival_designs", "rival", "notebook"}:
+                self._score_further()
+
+    def _score_further(self) -> None:
+        """A few designs at a time, so that the plot fills in and a new front is not kept waiting."""
+        metrics = [METRICS[key] for key in self.viewed]
+        wanted = [*filter(None, [self.selected]), *self.pins.values(), *self.shown_designs] if metrics else []
+        lacking = [each for each in wanted if not all(has(self.scored(each), metric) for metric in metrics)]
+        if not lacking or self.jobs.pending("further"):
+            return
+        study, batch = self.study, lacking[:_SCORED_AT_ONCE]
+
+        def take(found: list[dict[str, float]]) -> None:
+            on_show = set(map(tag_of, [*wanted, *self.shown_designs]))
+            further = {tag: values for tag, values in self.further.items() if tag in on_show}
+            for design, values in zip(batch, found, strict=True):
+                further[tag_of(design)] = further.get(tag_of(design), {}) | values
+            self.further = further
+            self._score_further()
+
+        self.jobs.submit("further", lambda: [further_scores(study, each, metrics) for each in batch], take)
+
+    def _select(self, design: Any) -> None:
+        if design == self.selected:
+            return
+        with param.parameterized.batch_call_watchers(self):
+            super()._select(design)
+            self.param.update(failed=frozenset(), curve=(), loss=None, lost=None)
+            self.jobs.cancel("curve")
+            self._find_loss()
+        if isinstance(design, Design):
+            study = self.study_of(design)
+            study = study.changed(loss={"time_limit_s": min(study.loss.time_limit_s, CURVE_LIMIT_S)})
+            self.jobs.submit(
+                "curve", lambda: tuple(loss_curve(study, design)), self._take_curve, delay_s=0.3, urgent=True
+            )
+            self._score_further()
+
+    def _ask_loss(self, **changes: Any) -> None:
+        self.hold_selection()
+        with param.parameterized.batch_call_watchers(self):
+            self.param.update(changes | {"loss": None})
+            self._find_loss()
+
+    def _take_curve(self, curve: tuple[WorstLoss, ...]) -> None:
+        self.curve = curve
+        if self.loss is None and self.point is None:
+            self._find_loss()
+
+    def _find_loss(self) -> None:
+        self.jobs.cancel("loss")
+        design, point = self.selected, self.point
+        if not isinstance(design, Design):
+            return
+        lost, study = self.lost_count, self.study_of(design)
+        if point is not None:
+            self.jobs.submit("loss", lambda: worst_loss_at(study, design, point, lost), self._take_loss)
+        elif lost == study.loss.lost(flying(design)):
+            self.loss = WorstLoss(
+                lost,
+                design.degraded_max_revisit_h,
+                design.removed,
+                design.degraded_gap,
+                design.degraded_bound_h,
+            )
+        elif self.curve:
+            self._take_loss(self.curve[lost])
+
+    def _take_loss(self, worst: WorstLoss) -> None:
+        self.loss = worst
