@@ -60,7 +60,7 @@ class TextTab(View):
             restore=self._restore,
         )
         fetch = pmui.Button(
-            label="Fetch recent launches", icon="cloud_download", variant="outlined", margin=0,
+            label="Fetch recent launches", variant="outlined", margin=0, height=32,
             on_click=self.on_event(lambda _: self._read(celestrak.fetch_recent, celestrak.SOURCE)),
         )  # fmt: skip
         file = upload("Upload a file", lambda data, name: self._read(lambda: data, name))
