@@ -179,7 +179,7 @@ def _snapshots(run: "Run") -> Iterator["Snapshot"]:
         last = run.snapshot()
         if last.error:
             raise last.error
-        if last.unsaved:
+        if last.unsaved or (last.warning and not last.designs):
             warn(str(last.warning))
         yield last
     finally:

@@ -13,7 +13,7 @@ from orbitpool.compiled import compiling, working_clock
 from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
-from orbitpool.search.problem import fits
+from orbitpool.search.problem import Member, fits
 from orbitpool.search.verified import search_for
 from orbitpool.stopping import Stopped, stop_when
 from orbitpool.storage.destinations import claim_for_run
@@ -67,7 +67,8 @@ class Run:
     """`seconds` and `evaluations` count from this start, even on resuming. With neither it never ends.
 
     `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped. Without
-    `searching`, that is all that the run does.
+    `searching`, that is all that the run does, and a design that is kept stays beside any repaired one that
+    beats it.
     """
 
     def __init__(
@@ -110,6 +111,7 @@ class Run:
         self._genomes = before.genomes
         self._stopping, self._pausing = threading.Event(), threading.Event()
         self._ended = threading.Event()
+        self._unchanged: list[Member] = []
         self._wishes: list[Any] = []
         self._began, self._measured, self._due_at = math.inf, 0.0, math.inf
         self._has_compiled = False
@@ -216,8 +218,17 @@ class Run:
         )
         regained = {member.design for member in search.published.front()}
         missing = [design for design in (*self._before.designs, *self._carry) if design not in regained]
-        take = search.offer if self._searching else search.restore
-        take([search.repaired(problem.adopt(design)) for design in missing], stopping)
+        intact = [problem.adopt_unchanged(design) for design in missing]
+        genomes = [
+            genome or search.repaired(problem.adopt(design))
+            for design, genome in zip(missing, intact, strict=True)
+        ]
+        if self._searching:
+            return search.offer(genomes, stopping)
+        # A repair may add seats at random, and must not push out the very design that an edit was made for.
+        search.restore([genome for genome in intact if genome], stopping)
+        self._unchanged = [member for member in search.published.front() if not member.outcome.violation]
+        search.restore([genome for genome in genomes if genome not in intact], stopping)
 
     def _loop(self, search: Search) -> None:
         self._snapshot = replace(self._snapshot, warning=search.problem.warning)
@@ -273,6 +284,9 @@ class Run:
 
     def _publish(self, search: Search, state: RunState = "running", measure: bool = False) -> None:
         last, front = self._snapshot, search.published.front()
+        if self._unchanged:
+            by_scores = {member.scores: member for member in (*front, *self._unchanged)}
+            front = [by_scores[scores] for scores in sorted(by_scores)]
         evaluations = self._before.evaluations + search.evaluations
         elapsed = working_clock() - self._began
         seconds, history = self._before.seconds + elapsed, last.history
@@ -286,8 +300,8 @@ class Run:
         self._genomes = tuple(member.genome for member in front)
         version = last.version + (designs != last.designs)
         warning = self._save_warning or search.problem.warning
-        if measure and not front and self._due_at < working_clock():
-            warning = " ".join(filter(None, [warning, "No design was scored in time. Search for longer."]))
+        if measure and not front and self._searching:
+            warning = " ".join(filter(None, [warning, self._why_no_design(search)]))
         elif measure and search.evaluations and not search.published.boxed:
             warning = " ".join(filter(None, [warning, kind_of(self.study).shortfall(self.study, designs)]))
         records, sign = last.records, search.problem.objectives[0].sign
@@ -295,6 +309,19 @@ class Run:
             records = (*records[-_HISTORY:], (evaluations, sign * front[0].scores[0]))
         self._snapshot = Snapshot(
             self.study, designs, evaluations, seconds, state, None, warning, history, version, records=records
+        )
+
+    def _why_no_design(self, search: Search) -> str:
+        if search.finished and not search.evaluations:
+            return (
+                "No design obeys all the study's limits at once. Check the seats that are booked or required "
+                "against the budget, capacities, max_count and max_planes, and against the propellant."
+            )
+        if self._interrupted() or not search.evaluations:
+            return "No design was scored in time. Search for longer."
+        return (
+            f"None of the {search.evaluations:,} designs that were tried can be flown. "
+            "Search for longer, or give the satellites more propellant or thrust."
         )
 
     def _save(self) -> None:

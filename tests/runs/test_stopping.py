@@ -59,7 +59,8 @@ def test_a_warm_up_that_is_spent_on_a_slow_design_counts_against_the_limit(monke
 
     monkeypatch.setattr("orbitpool.search.driver.Search.warm_up", endless)
     monkeypatch.setattr("orbitpool.run._WARM_UP_S", 0.3)
-    *_, last = orbitpool.optimize(study_with('region.name = "California"'), seconds=0.2)
+    with pytest.warns(orbitpool.InputWarning, match="No design was scored in time"):
+        *_, last = orbitpool.optimize(study_with('region.name = "California"'), seconds=0.2)
     assert (last.state, last.evaluations) == ("finished", 0)
 
 

@@ -90,7 +90,10 @@ def command(
         show(sections)
     if snapshot.unsaved:
         raise InputError(str(snapshot.warning))
-    if unsaid := (snapshot.warning or "").removeprefix(said).strip():
+    unsaid = (snapshot.warning or "").removeprefix(said).strip()
+    if not snapshot.designs:
+        raise InputError(unsaid or said or "The search was stopped before it found a design.")
+    if unsaid:
         caution(unsaid)
 
 

@@ -98,16 +98,21 @@ def parts_for(
 
     Raises InputError if the whole job is too large to finish.
     """
-    satellites, points = sum(plane.satellites for plane in planes), len(scenario.targets)
-    days = scenario.span_s * len(scenario.starts_s) / DAY_S
+    satellites = sum(plane.satellites for plane in planes)
+    check_size(scenario, satellites)
+    held_days = max(min(scenario.span_s * len(scenario.starts_s), held_s) / DAY_S, 0.5)
+    return scenario.parts(max(1, int(_PART_SATELLITE_POINT_DAYS / max(1.0, satellites * held_days))))
+
+
+def check_size(scenario: Scenario, satellites: int) -> None:
+    """Raise InputError if scoring so many satellites in `scenario` is too large a job to finish."""
+    points, days = len(scenario.targets), scenario.span_s * len(scenario.starts_s) / DAY_S
     if satellites * days > MAX_SATELLITE_DAYS or satellites * days * points > MAX_SATELLITE_POINT_DAYS:
         raise InputError(
             f"{satellites:,} satellites over {points:,} points for {days:g} days is too much to score. "
             f"Keep satellites x days within {MAX_SATELLITE_DAYS:,.0f} and satellites x points x days within "
             f"{MAX_SATELLITE_POINT_DAYS:,.0f}: score a shorter span or widen `region.spacing_km`."
         )
-    held_days = max(min(days, held_s / DAY_S), 0.5)
-    return scenario.parts(max(1, int(_PART_SATELLITE_POINT_DAYS / max(1.0, satellites * held_days))))
 
 
 def passes_by_plane(scenario: Scenario, planes: Sequence[Plane]) -> list[PlanePasses]:

@@ -1,6 +1,7 @@
 """The record from which the search, the views, the tables and the JSON learn all about a metric."""
 
 import math
+import sys
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal, NamedTuple, Protocol
@@ -146,7 +147,8 @@ class Requirement(NamedTuple):
 
     def violation(self, value: float) -> float:
         """0 if it is met. Otherwise ln(1 + miss / limit), so that misses in different units can be added."""
-        return math.log1p(max(-self.margin(value), 0.0) / (abs(self.limit) or 1.0))
+        share = max(-self.margin(value), 0.0) / (abs(self.limit) or 1.0)
+        return math.log1p(min(share, sys.float_info.max))  # An infinite miss could not be ranked.
 
 
 def total_violation(requirements: Sequence[Requirement], values: dict[str, float]) -> float:

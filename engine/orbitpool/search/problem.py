@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Protocol
 
+import numpy as np
 from numpy.random import Generator
 
 from orbitpool.metrics.metric import Extent, Metric
@@ -195,6 +196,14 @@ class DesignProblem(Problem, Protocol):
 
     def adopt(self, design: Any) -> Genome | None:
         """A genome, to be repaired, for a design that may come from an earlier version of the study."""
+
+    def adopt_unchanged(self, design: Any) -> Genome | None:
+        """Return the genome of a design that needs no repair, or None for any other."""
+        adopted = self.adopt(design)
+        repaired = adopted and self.repair(adopted, np.random.default_rng(0))
+        if adopted and repaired and len(repaired) == len(adopted):
+            return repaired if np.allclose(sorted(repaired), sorted(adopted), rtol=0, atol=1e-7) else None
+        return None
 
 
 class Algorithm(Protocol):

@@ -3,8 +3,12 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from orbitpool.errors import InputError
 from orbitpool.orbits.fleet import Plane
 from orbitpool.study import Launch, Study
+
+MAX_USD = 1e300
+"""Sums of larger prices would overflow."""
 
 
 class Booking(NamedTuple):
@@ -49,4 +53,15 @@ def bookings(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> 
 
 
 def cost_usd(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> float:
-    return float(sum(booking.cost_usd + booking.build_usd for booking in bookings(study, planes, dedicated)))
+    booked = bookings(study, planes, dedicated)
+    return checked_usd(float(sum(booking.cost_usd + booking.build_usd for booking in booked)))
+
+
+def checked_usd(cost_usd: float) -> float:
+    """Return a design's cost, or raise InputError if it is too large to compute with."""
+    if not cost_usd <= MAX_USD:
+        raise InputError(
+            f"A design would cost over ${MAX_USD:g}, which is too much to compute with. Check the prices "
+            "and launched masses under [cost], [[spacecraft]] and [launches]."
+        )
+    return cost_usd

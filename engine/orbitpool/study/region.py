@@ -19,6 +19,7 @@ LatLon = tuple[Annotated[float, Field(ge=-90, le=90)], Annotated[float, Field(ge
 
 
 Weight = Annotated[float, Field(ge=0)]
+_WEIGHT_RANGE = 1e18
 
 
 class Region(Settings):
@@ -75,10 +76,19 @@ class Region(Settings):
     def _area_weights(self) -> tuple[float, ...]:
         return tuple(self.weights_at(self.coordinates))
 
+    @cached_property
+    def _given_weights(self) -> tuple[float, ...] | None:
+        """The listed weights, rescaled if their sums would overflow or vanish. Only their ratios matter."""
+        if not isinstance(self.weights, tuple):
+            return None
+        largest = max(self.weights)
+        ordinary = 1 / _WEIGHT_RANGE <= largest <= _WEIGHT_RANGE
+        return self.weights if ordinary else tuple(weight / largest for weight in self.weights)
+
     @property
     def point_weights(self) -> tuple[float, ...] | None:
         """None if all points count alike."""
-        return self._area_weights if self.weights == "area" else self.weights
+        return self._area_weights if self.weights == "area" else self._given_weights
 
     def weights_at(self, points: Any) -> list[float]:
         """The weights of another grid over this region: by area, or those of the nearest of its own
@@ -88,9 +98,9 @@ class Region(Settings):
             return [1.0] * len(points)
         from orbitpool.access.areas import areas_km2, nearest
 
-        if self.weights == "area":
+        if (given := self._given_weights) is None:
             return areas_km2(self.outline, points).tolist()  # type: ignore[no-any-return]
-        return [self.weights[index] for index in nearest(self.coordinates, points)]
+        return [given[index] for index in nearest(self.coordinates, points)]
 
     @property
     def has_area(self) -> bool:

@@ -11,7 +11,7 @@ from typing import Generic
 import numpy as np
 
 from orbitpool.access.contacts import Contacts, find_contacts
-from orbitpool.access.passes import passes_by_plane
+from orbitpool.access.passes import check_size, passes_by_plane
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.targets import Targets
 from orbitpool.errors import InputError
@@ -26,6 +26,7 @@ from orbitpool.missions.earth.analysis.decay import decay_warning
 from orbitpool.missions.earth.guides import guides_for
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Estimator, Objective, Outcome
+from orbitpool.spacecraft.cost import checked_usd
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
@@ -45,7 +46,10 @@ many times the effort for an objective that is scored after it. The others inher
 def objectives_of(study: Study, dearest_usd: float, also: Sequence[Metric] = ()) -> tuple[Objective, ...]:
     """The study's objectives, or else the default ones and `also`, in the metrics' order."""
     extent = Extent(
-        study.limits.max_satellites, study.limits.max_planes, dearest_usd, study.window_s / HOUR_S
+        study.limits.max_satellites,
+        study.limits.max_planes,
+        checked_usd(dearest_usd),
+        study.window_s / HOUR_S,
     )
     named = study.search.objectives
     return tuple(
@@ -55,9 +59,9 @@ def objectives_of(study: Study, dearest_usd: float, also: Sequence[Metric] = ())
     )
 
 
-def search_warning(study: Study, first: str | None = None) -> str | None:
+def search_warning(study: Study, *first: str | None) -> str | None:
     """All that a user should be told before `study` is searched."""
-    return " ".join(filter(None, [first, slow_warning(study), decay_warning(study)])) or None
+    return " ".join(filter(None, [*first, slow_warning(study), decay_warning(study)])) or None
 
 
 def slow_warning(study: Study) -> str | None:
@@ -116,6 +120,7 @@ class DesignScorer(Generic[K]):
                 f"access.fold asks for {study.access.fold} satellites in view, more than a design may have. "
                 "Lower it, or raise limits.max_satellites."
             )
+        check_size(scoring.evaluator.scenario, owned + 1)  # Even the smallest design could not be scored.
         self._signs = [(objective.key, objective.sign) for objective in objectives]
         keys = {*dict(self._signs), *(each.metric.key for each in scoring.requirements)}
         self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]

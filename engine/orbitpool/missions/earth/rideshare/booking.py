@@ -4,7 +4,7 @@ import math
 from collections import Counter
 from collections.abc import Sequence
 
-from numpy.random import Generator
+from numpy.random import Generator, default_rng
 
 from orbitpool.errors import InputError
 from orbitpool.search.operators import below, pick
@@ -53,6 +53,21 @@ class BookingRules:
     def any_launch(self) -> bool:
         """Whether a satellite may move to any bookable seat, whatever the others have booked."""
         return self._only_counted and self._most_launches == self._most_planes
+
+    @property
+    def warning(self) -> str | None:
+        for name, launch in self._offers.items():
+            if launch.booked is not None and launch.booked < launch.min_seats:
+                return (
+                    f"Launch {name!r} has booked = {launch.booked}, which overrides its min_seats of "
+                    f"{launch.min_seats}."
+                )
+        return None
+
+    def allows(self, seats: Sequence[int], counts: list[int]) -> bool:
+        """Return whether a booking obeys every limit as it stands."""
+        trimmed = list(counts)
+        return self.honours(seats, counts) and self.trim(seats, trimmed, default_rng(0)) and trimmed == counts
 
     def cost_usd(self, seats: Sequence[int], counts: Sequence[int]) -> float:
         fares = (
@@ -141,6 +156,32 @@ class BookingRules:
                 )
         return masses_kg
 
+    def _check_kinds(self) -> None:
+        """Refuse seats that must be filled, if too few of the spacecraft that fit them may be bought."""
+        usable = {
+            name: {self._kinds[seat].name: self._kinds[seat] for seat in seats}
+            for name, seats in self.required.items()
+        }
+        every = {name: kind for kinds in usable.values() for name, kind in kinds.items()}
+        for kinds in (*usable.values(), every):
+            launches = [name for name in usable if usable[name].keys() <= kinds.keys()]
+            needed = sum(self._fewest[name] for name in launches)
+            if needed > (most := sum(self._capped.get(kind, math.inf) for kind in kinds)):
+                raise InputError(
+                    f"{needed} seats are booked or required on {', '.join(map(repr, launches))}, but "
+                    f"max_count allows only {most} of {', '.join(map(str, kinds))}. Raise it, or book fewer."
+                )
+        for name, kinds in usable.items():
+            left, mass_kg = self._fewest[name], 0.0
+            for kind in sorted(kinds.values(), key=lambda kind: kind.launched_kg):
+                taken = min(left, self._capped.get(kind.name, left))
+                left, mass_kg = left - taken, mass_kg + taken * kind.launched_kg
+            if not self._has_room(name, mass_kg):
+                raise InputError(
+                    f"The lightest {self._fewest[name]} satellites that may be bought for launch {name!r} "
+                    f"weigh {mass_kg:g} kg, which is over its capacity_kg. Raise that, or max_count."
+                )
+
     def _check(self) -> None:
         lightest_kg, limits = min(kind.launched_kg for kind in self._kinds), self._study.limits
         if not self.bookable:
@@ -163,6 +204,7 @@ class BookingRules:
             )
         if sum(counts) > limits.max_satellites:
             raise InputError(f"{sum(counts)} seats are booked or required. Raise limits.max_satellites.")
+        self._check_kinds()
         if self.required:
             cheapest = [
                 min(seats, key=lambda seat: self.cost_usd([seat], [1])) for seats in self.required.values()

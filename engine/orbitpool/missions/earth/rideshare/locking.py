@@ -14,8 +14,10 @@ from numpy.random import Generator
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.placing import Placer
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.drift import locked_groups, node_rate, with_rate_by_inclination, with_rate_by_size
 from orbitpool.orbits.elements import Elements, secular_rates
+from orbitpool.orbits.fleet import MAX_A_KM
 from orbitpool.search.operators import below, pick, put, step_between
 from orbitpool.search.problem import Genome, Move, Segment
 from orbitpool.study import Study
@@ -188,6 +190,8 @@ class LockingMoves:
         turned_rad = secular_rates(*orbit[:3]).mean_anomaly * self._span_s
         step_km = SLIDING_TURNS * math.tau / satellites * orbit.a_km / (1.5 * turned_rad)
         moved = orbit._replace(a_km=orbit.a_km + steps * step_km)
+        if not EARTH.radius_km / (1 - moved.e) < moved.a_km < MAX_A_KM:
+            return orbit  # A very short mission asks for too large a step.
         return with_rate_by_inclination(moved, node_rate(orbit)) or orbit
 
 

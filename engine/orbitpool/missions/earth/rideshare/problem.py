@@ -32,6 +32,7 @@ from orbitpool.search.problem import (
     Segment,
     Space,
 )
+from orbitpool.spacecraft.cost import MAX_USD
 from orbitpool.study import Study
 
 EDGE_SHARE = 0.7
@@ -49,8 +50,9 @@ class RideshareProblem(DesignProblem):
         self._reachable = reachable = ReachableSet(study)
         self._within_reach: set[Segment] = set()
         self._check_launches()
-        self.warning = search_warning(study, reachable.warning)
         self._rules = BookingRules(study, reachable.launches, reachable.kinds)
+        self._check_sight()
+        self.warning = search_warning(study, reachable.warning, self._rules.warning)
         self.space = Space(
             (
                 Gene("launch", 0, len(reachable.launches) - 1, "choice"),
@@ -63,7 +65,9 @@ class RideshareProblem(DesignProblem):
         dearest_usd = limits.max_satellites * max(
             self._rules.cost_usd([i], [1]) for i in self._rules.bookable
         )
-        self.objectives = objectives_of(study, limits.budget_usd or dearest_usd)
+        if limits.budget_usd is not None and limits.budget_usd <= MAX_USD:
+            dearest_usd = limits.budget_usd
+        self.objectives = objectives_of(study, dearest_usd)
         self.moves: Mapping[str, Move] = {
             "stretch": self._stretch,
             "split": self._split,
@@ -175,6 +179,22 @@ class RideshareProblem(DesignProblem):
                 )
         return tuple(segments) or None
 
+    def adopt_unchanged(self, design: Design) -> Genome | None:
+        """Repairs go by a cautious estimate of reach, so the full model has the last word here."""
+        genome = self.adopt(design)
+        if not genome or len(set(genome)) < len(design.planes):
+            return None
+        seats, counts = ([int(segment[gene]) for segment in genome] for gene in (LAUNCH, SATELLITES))
+        same_kinds = [self._reachable.kinds[seat].name for seat in seats] == [
+            plane.spacecraft for plane in design.planes
+        ]
+        if not (same_kinds and self._rules.allows(seats, counts)):
+            return None
+        if repaired := super().adopt_unchanged(design):
+            return repaired
+        in_bounds = all(abs(gene) <= 1 for segment in genome for gene in segment[CHANGE])
+        return tuple(sorted(genome)) if in_bounds and self.confirm(genome) else None
+
     def _plane(self, segment: Segment, dv_m_s: float = 0.0) -> Plane:
         launch = int(segment[LAUNCH])
         orbit = self._reachable.final_orbit(launch, segment[CHANGE], segment[PHASE])
@@ -262,11 +282,25 @@ class RideshareProblem(DesignProblem):
     def _check_launches(self) -> None:
         study, reachable = self._study, self._reachable
         for launch in study.launches.enabled:
+            if launch.required and launch.booked == 0:
+                raise InputError(
+                    f"Launch {launch.name!r} is required, but booked = 0 keeps every design off it. "
+                    "Remove one of the two."
+                )
             if launch.fewest_seats and launch.name in reachable.excluded:
                 raise InputError(f"Launch {launch.name!r} is required, but {reachable.excluded[launch.name]}")
-        if not reachable.launches:
-            name, reason = next(iter(reachable.excluded.items()))
+        offered = [launch.name for launch in study.launches.enabled if launch.booked != 0]
+        if not offered:
+            raise InputError(
+                "Every launch has booked = 0, which keeps every design off it. "
+                "Leave booked out where the search may choose the number of seats."
+            )
+        if all(name in reachable.excluded for name in offered):
+            name, reason = offered[0], reachable.excluded[offered[0]]
             raise InputError(f"None of the launches can be used. Launch {name!r}, for one: {reason}")
+
+    def _check_sight(self) -> None:
+        study = self._study
         scenario = scenario_of(study).thinned()
         if not any(
             len(found.table) for plane in self._probes() for _, found in passes_in_parts(scenario, [plane])
@@ -279,9 +313,9 @@ class RideshareProblem(DesignProblem):
             )
 
     def _probes(self) -> Iterator[Plane]:
-        """Each launch's own orbit, and then orbits all round the edge of its reach."""
+        """Each bookable launch's own orbit, and then orbits all round the edge of its reach."""
         rng = np.random.default_rng(0)
-        launches = range(len(self._reachable.launches))
+        launches = self._rules.bookable
         for attempt in range(max(12, 2000 // len(launches))):
             for launch in launches:
                 stay = (launch, 1, *(0.0 for _ in self._reachable.genes), 0.0)

@@ -114,6 +114,13 @@ class ReachableSet:
                 f"{objection}, and no orbit that meets the study's rules is within reach on {means}. "
                 f"Relax that limit, or give the satellite more {'thrust or time' if weak else 'propellant'}."
             )
+        if model.coasted.e > model.max_e:
+            return (
+                f"its eccentricity, {model.coasted.e:g}, is above {model.max_e:g}, the most for which "
+                "transfers are planned. Check its a_km and e, or switch it off."
+            )
+        if study.lifetime.mission_years is None:
+            return "no transfer from its orbit can be planned. Check its elements, or switch it off."
         reserve = model.budget(model.coasted, 1)
         hold, disposal = (
             f"{dv:,.0f} m/s" if math.isfinite(dv) else "more thrust than there is"

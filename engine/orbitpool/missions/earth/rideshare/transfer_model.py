@@ -14,6 +14,7 @@ from orbitpool.missions.earth.rideshare.scale import (
 from orbitpool.missions.earth.rules import orbit_objection
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, advance, secular_rates
+from orbitpool.orbits.fleet import MAX_A_KM
 from orbitpool.spacecraft.dv_budget import DvBudget, StationKeeping
 from orbitpool.study import Launch, Study
 from orbitpool.transfers.drift import MAX_ECCENTRICITY, NO_DRAG
@@ -49,6 +50,7 @@ class TransferModel:
         """The arrival orbit of a satellite that stays where it was dropped."""
         self._base = shape(self.coasted)
         self._scale = scale_for(self.orbit, self.usable_m_s, self.days * DAY_S)
+        self.max_e = self._scale.max_e
         self.circular_gene = -self.coasted.e / self._scale.e
         """The gene for eccentricity that makes the orbit circular."""
         self._floor_km = EARTH.radius_km + study.limits.min_perigee_km
@@ -89,7 +91,7 @@ class TransferModel:
 
     def spare_m_s(self, arrival: Elements, satellites: int) -> float:
         """A quick and cautious figure for what is left of the budget; negative if it does not close."""
-        if self.objection(arrival) or arrival.e > self._scale.max_e:
+        if self.objection(arrival) or arrival.e > self.max_e:
             return -math.inf
         return self._for_transfer_m_s(arrival, satellites) - self.planner.quick_m_s(arrival)
 
@@ -119,6 +121,7 @@ class TransferModel:
         changes = [
             self.change_to(self.drifted(self.coasted._replace(a_km=a_km, e=e), share))
             for a_km, e in sizes
+            if a_km <= MAX_A_KM
             for share in ((0.1, 0.5, 0.95) if self.days else (0.0,))
         ]
         return [change for change in changes if max(map(abs, change)) <= 1]
