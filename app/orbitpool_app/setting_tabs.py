@@ -1,7 +1,16 @@
 """Which tab of Settings holds each key of an Earth study."""
 
+from orbitpool.metrics.registry import METRICS
+
 QUESTIONS = {
-    "How often": ("requirements.", "metrics", "search.objectives", "access.fold", "loss."),
+    "How often": (
+        *(f"requirements.{key}" for key, metric in METRICS.items() if metric.at_points),
+        "requirements.",
+        "metrics",
+        "search.objectives",
+        "access.fold",
+        "loss.",
+    ),
     "How long": ("horizon", "lifetime.", "deployment.", "days", "epoch"),
     "Budget": (
         "limits.budget_usd",

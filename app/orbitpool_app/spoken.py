@@ -29,6 +29,7 @@ _PHRASES = {
     r"\[access\]": "the sensor's limits (Settings > Sensor)",
     r"\[walker\]": "the Walker ranges (Settings > Search)",
     r"\[fleet\]": "the fleet in orbit (Settings > Own fleet)",
+    r"a mission length \(lifetime.mission_years\)": "lifetime.mission_years",
     r", or score with --propagator sgp4": "",
     r"^(Launch .*underground); a_km counts .* altitude": r"\1; raise its altitude",
     r"remove i_deg or sun_synchronous": "give SSO or a number, not both",

@@ -18,6 +18,7 @@ from orbitpool_app.sheets.forms import Form, as_text, settings
 from orbitpool_app.sheets.region import RegionFields
 from orbitpool_app.sheets.typed import from_text
 from orbitpool_app.spoken import spoken
+from orbitpool_app.state.library import Saved
 
 # These have editors of their own, or are no choice at all.
 ELSEWHERE = {"format", "launches.offers", "fleet.planes", "baseline.planes", "spacecraft", "fleet.spacecraft"}
@@ -44,7 +45,7 @@ def test_what_a_form_shows_reads_back_the_same(state, name):
         owner = getattr(study, path[0]) if len(path) > 1 else study
         value = getattr(owner, path[-1])
         if type(widget).__name__ == "TextInput" and path not in (("loss", "fraction"), ("days",)):
-            assert widget.value == as_text(value)
+            assert widget.value == as_text(value, path[-1])
             assert owner.changed(**{path[-1]: from_text(type(owner), path[-1], widget.value)}) == owner
 
 
@@ -106,7 +107,7 @@ def test_a_refused_spacing_stays_in_its_field(state):
 
 
 def test_an_overridden_setting_says_so_and_one_click_applies_it(state):
-    state.study = load_study("market").changed(spacecraft=[{"name": "Big", "price_usd": 5e6}])
+    state.open(Saved("", load_study("market").changed(spacecraft=[{"name": "Big", "price_usd": 5e6}])))
     form, plane = (
         form_of(state, "cost"),
         Plane("Illustrative SSO April", 1, 7000, 0, 98, 0, 0, spacecraft="Big"),

@@ -15,6 +15,7 @@ from orbitpool_app.style import PAPER, render
 from orbitpool_app.views.base import View, column, pane
 
 _MOST_LAUNCHES = 300
+_IF_EMPTY = {"stations": "The study has no ground stations. Add some under Settings > Stations."}
 _STACK = {"gap": "6px", "flex": "none"}
 
 
@@ -84,7 +85,9 @@ class AnalysisView(View):
                 if is_chart
                 else [_text(parts)]
             )
-        self._show("" if pieces else "Nothing to show for this study.", pieces)
+        self._show(
+            "" if pieces else _IF_EMPTY.get(self.analysis.topic, "Nothing to show for this study."), pieces
+        )
         self._column.visible = (
             bool(pieces) or sum(each.tab == self.analysis.tab for each in self.state.kind.analyses()) == 1
         )

@@ -32,7 +32,7 @@ _OVERRIDDEN_SX = FIELD["sx"] | {"& .MuiFormHelperText-root:not(.Mui-error)": {"c
 
 def fields(*widgets: Any) -> Any:
     """Widgets in two columns."""
-    styles = {"display": "grid", "grid-template-columns": "1fr 1fr", "gap": "14px 18px", "padding-top": "4px"}
+    styles = {"display": "grid", "grid-template-columns": "1fr 1fr", "gap": "16px 18px", "padding-top": "4px"}
     return column(*widgets, sizing_mode="stretch_width", styles=styles)
 
 
@@ -62,7 +62,10 @@ def _help(field: FieldInfo) -> str:
     return titled(field.description or "").replace("`", "")
 
 
-def as_text(value: Any) -> str:
+def as_text(value: Any, key: str = "") -> str:
+    """Return a value as a field shows it. Whole sums of money, known by their `key`, get thousands marks."""
+    if key.endswith(("usd", "usd_kg")) and value is not None and value == int(value):
+        return f"{value:,.0f}"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00").removesuffix(" 00:00")
     if isinstance(value, tuple):
@@ -97,7 +100,7 @@ class Form(View):
         """Show a conflict where it was typed, and any refusal that no field here can show."""
         state = self.state
         elsewhere = {
-            ".".join(path): refusal
+            ".".join(path): titled(refusal.reason)
             for path, refusal in state.refused.items()
             if refusal.retried and not (path in self.widgets and "helper_text" in self.widgets[path].param)
         }
@@ -135,10 +138,13 @@ class Form(View):
                 help = _help(field)
                 if path in overridden:
                     help = overridden[path].reason
-                elif differs(field, value):
-                    help += f" Default: {as_text(field.default) or 'none'}."
+                elif path[0] == "requirements" and path[-1] in METRICS:
+                    metric = METRICS[path[-1]]
+                    help = f"Require at {'most' if metric.sense == 'min' else 'least'} this. {metric.help}"
+                elif differs(field, value) and (default := as_text(field.default, path[-1])):
+                    help += f" Default: {default}."
                 if isinstance(widget, pmui.TextInput):
-                    value = as_text(value)
+                    value = as_text(value, path[-1])
                     widget.sx = _OVERRIDDEN_SX if path in overridden else FIELD["sx"]
                 elif isinstance(widget, pmui.MultiChoice):
                     value = list(value or ())

@@ -30,7 +30,7 @@ COLUMNS = {
         "raan_deg": 58,
         "e": 64,
         "argp_deg": 58,
-        "epoch": 86,
+        "epoch": 48,
     },
     "Ranges": {
         "a_within_km": 84,
@@ -48,8 +48,7 @@ COLUMNS = {
         "min_booking_usd": 92,
     },
 }
-"""Each set of columns, with their widths in pixels."""
-_TIME_OF_DAY_PX = 38
+"""Each set of columns, with their widths in pixels. One of dates widens to hold them."""
 _DECIMALS = {"a_km": 1, "e": 5, "i_deg": 2, "raan_deg": 2, "argp_deg": 2}
 _QUOTED: dict[str, tuple[str, Callable[[str], tuple[Any, float]]]] = {
     "a_km": ("a_within_km", quotes.kilometres),
@@ -125,8 +124,8 @@ class TableTab(View):
         listed = found[self.page * PAGE : (self.page + 1) * PAGE]
         widths = dict(COLUMNS[self.columns])
         for key in widths.keys() & {"date", "epoch"}:
-            if any(":" in _cell(study, each, key) for each in listed):
-                widths[key] += _TIME_OF_DAY_PX
+            longest = max((len(_cell(study, each, key)) for each in listed), default=0)
+            widths[key] = max(widths[key], 14 + 7 * longest)
         self.tools.html = render(
             "sheets/launch_tools.html", view=self, study=study, found=len(found), size=PAGE
         )
@@ -139,6 +138,10 @@ class TableTab(View):
             colours=launch_colours(study.launches.names_by_colour),
             cell=partial(_cell, study),
             ranges=quoted_ranges,
+            inherited={
+                "price_usd_kg": as_text(study.cost.rideshare_usd_kg, "usd"),
+                "min_booking_usd": as_text(study.cost.min_booking_usd, "usd"),
+            },
         )
 
 
@@ -216,4 +219,4 @@ def _cell(study: Study, launch: Launch, key: str) -> str:
     value = getattr(launch, key)
     if key in _DECIMALS:
         return f"{value - EARTH.radius_km * (key == 'a_km'):.{_DECIMALS[key]}f}"
-    return as_text(value)[:16]
+    return as_text(value, key)[:16]

@@ -101,7 +101,7 @@ class RegionTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         drawn = plot(
-            "region", sizing_mode="stretch_width", height=370, min_border_top=8,
+            "region", sizing_mode="stretch_width", height=330, min_border_top=8,
             x_range=Range1d(-180, 180, bounds=(-180, 360)), y_range=Range1d(-90, 90, bounds="auto"),
         )  # fmt: skip
         self.points = ColumnDataSource({"x": [], "y": []}, name="region_points")

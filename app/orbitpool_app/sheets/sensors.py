@@ -114,6 +114,6 @@ class SpacecraftTab(View):
             bus={key: SpacecraftKind.model_fields[key] for key in _BUS},
             limits={key: field for key, field in Access.model_fields.items() if key != "fold"},
             inherited=inherited,
-            text=lambda value: as_text(tuple(value) if isinstance(value, list) else value),
+            text=lambda value, key="": as_text(tuple(value) if isinstance(value, list) else value, key),
             words=sensor_words,
         )

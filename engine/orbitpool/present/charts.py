@@ -123,7 +123,7 @@ def _x_values(look: Look, x: ArrayLike) -> NDArray[Any]:
 def _date_axis(look: Look) -> dict[str, Any]:
     """Options for ticks that read as dates at any zoom."""
     if look.backend == "bokeh":
-        formats = {"years": "%Y", "months": "%b %Y", "days": "%d %b %Y", "hours": "%d %b %H:%M"}
+        formats = {"years": "%Y", "months": "%b\n%Y", "days": "%d %b\n%Y", "hours": "%H:%M\n%d %b"}
         return {"xformatter": import_module("bokeh.models").DatetimeTickFormatter(**formats)}
     module = import_module("matplotlib.dates")
 
@@ -150,7 +150,7 @@ def lines(series: Sequence[Series], x_label: str, y_label: str, marked: int | No
             layers.append(look.dots(hv.Scatter(at, x_label, y_label), LOST, 11))
         scale = _y_scale(np.concatenate([np.ravel(each.y) for each in series]))
         axis = _date_axis(look) if _is_dated(series[0].x) else {"xticks": _whole_ticks(series[0].x)}
-        return look.frame(layers, x_label, y_label, **axis, **scale)
+        return look.frame(layers, x_label, y_label, padding=(0.03, 0), **axis, **scale)
 
     return draw
 

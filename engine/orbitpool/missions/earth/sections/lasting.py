@@ -38,6 +38,10 @@ def _group(drift: PlaneDrift) -> str:
     return "free" if drift.group is None else str(drift.group + 1)
 
 
+def _slip(slip_deg: float) -> str:
+    return f"{slip_deg / 360:+,.1f} turns" if abs(slip_deg) > 360 else f"{round(slip_deg, 1) + 0.0:+.1f}°"
+
+
 def _locks(subject: Earth, drifts: list[PlaneDrift]) -> list[Part]:
     study, shown = subject.study, list(zip(names(subject), drifts, strict=True))[:_MOST_PLANES]
     sizes = np.bincount([each.group for each in drifts if each.group is not None]).tolist()
@@ -56,7 +60,7 @@ def _locks(subject: Earth, drifts: list[PlaneDrift]) -> list[Part]:
         lead = "The design has one plane, so there is nothing for it to drift against."
     rows: list[list[str | Keyed]] = [
         [
-            *(name, _group(each), f"{each.rate_deg_day:+.4f}", f"{round(each.slip_deg, 1) + 0.0:+,.1f}"),
+            *(name, _group(each), f"{each.rate_deg_day:+.4f}", _slip(each.slip_deg)),
             f"±{each.tolerance_km:,.1f}" if each.tolerance_km < _WIDE_KM else f"over ±{_WIDE_KM}",
             f"±{each.tolerance_deg:.3f}" if each.tolerance_deg < _WIDE_DEG else f"over ±{_WIDE_DEG}",
         ]
@@ -66,7 +70,7 @@ def _locks(subject: Earth, drifts: list[PlaneDrift]) -> list[Part]:
         "Launch",
         "Group",
         "Drift (deg/day)",
-        "Slip (deg)",
+        "Slip",
         "Hold height to (km)",
         "And inclination to (deg)",
     )
@@ -160,7 +164,7 @@ def _build_up(subject: Earth, stages: list[Stage]) -> list[Part]:
     rows: list[list[str | Keyed]] = [
         [
             keyed[stage.launch],
-            f"{stage.date:%Y-%m-%d}" if stage.date else "",
+            f"{stage.date:%Y-%m-%d}" if stage.date else "undated",
             f"{stage.ready:%Y-%m-%d}",
             f"{stage.satellites:,}",
             *figures(metrics, stage.scores),

@@ -46,6 +46,9 @@ def _bookings(subject: Earth) -> list[Part]:
         offer = offers.get(booking.launch)
         date = f"{offer.date:%Y-%m-%d} to " if offer and offer.date else ""
         drop = f"{heights(offer.elements)} km, {offer.i_deg:.1f}°" if offer else "its final orbit"
+        if offer and offer.has_local_time and not offer.node_unknown:
+            time_h = offer.local_time_at(offer.date or offer.epoch or study.start)
+            drop += f", {crossing(time_h, offer.descending)}"
         rows.append([keyed[booking.launch], date + drop, *figures(*booking[1:5])])
     rows.append(["All", "", *figures(*map(sum, zip(*(booking[1:5] for booking in booked), strict=True)))])
     kind = "dedicated launch" if design.dedicated else "rideshare launch"
