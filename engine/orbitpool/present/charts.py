@@ -222,7 +222,7 @@ def _clock_ticks(epoch: datetime, span_h: tuple[float, float]) -> list[tuple[flo
     step_h = next((step for step in (1, 2, 3, 6, 12) if length_h <= 6 * step), 24 * np.ceil(length_h / 144))
     ahead_h = (epoch - epoch.replace(hour=0, minute=0, second=0, microsecond=0)) / timedelta(hours=1)
     first_h = np.ceil((span_h[0] + ahead_h) / step_h) * step_h - ahead_h
-    form = "%Y-%m-%d %H:%M" if step_h < 24 else "%Y-%m-%d"
+    form = "%H:%M\n%Y-%m-%d" if step_h < 24 else "%Y-%m-%d"
     return [
         (at_h, (epoch + timedelta(hours=at_h, seconds=1)).strftime(form))
         for at_h in np.arange(first_h, span_h[1], step_h).tolist()

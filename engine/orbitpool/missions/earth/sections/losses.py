@@ -34,7 +34,9 @@ def _curve(subject: Earth, curve: list[WorstLoss]) -> list[Part]:
     exact = (
         "Each figure is exact." if all(each.exact for each in curve) else "A time limit left some as ranges."
     )
-    series = [charts.Series(range(len(curve)), [each.bound_h for each in curve], MUTED)]
+    # With every satellite lost the gap is the whole span, which would flatten the rest.
+    drawn = curve[: max(len(curve) - 1, len(subject.design.removed) + 1, 2)]
+    series = [charts.Series(range(len(drawn)), [each.bound_h for each in drawn], MUTED)]
     panel = charts.lines(
         series, "Satellites lost, in the worst combination", MAX_REVISIT.title, len(subject.design.removed)
     )
