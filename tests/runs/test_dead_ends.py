@@ -71,6 +71,11 @@ def test_a_mission_of_under_an_hour_has_a_front(data):
     assert front(load_study(data / "cases" / "tiny-mission.toml"))
 
 
+def test_a_span_too_short_to_divide_by_is_refused(study):
+    with pytest.raises(InputError, match="too short to score"):
+        evaluate(study.changed(days=1e-320), walker_fleet("0:1/1/0", 42164))
+
+
 @pytest.mark.parametrize("unit", [1e308 / 3, 5e-324])
 def test_only_the_ratios_of_weights_matter(study, unit):
     def scores(*weights):

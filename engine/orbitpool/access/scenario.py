@@ -13,12 +13,15 @@ from orbitpool.access._finder.daylight import cut_to_windows, daylight_rows
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array, Indices
+from orbitpool.errors import InputError
 from orbitpool.orbits.bodies import Body
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.units import DAY_S, HOUR_S
 
 SEGMENT_S = 32 * DAY_S
 """A long span is scored in segments of this length, so that memory does not grow with it."""
+_SHORTEST_SPAN_S = 1e-100
+"""The kernels divide by the span and square it, which overflows or vanishes for a far shorter one."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +50,12 @@ class Scenario:
     """From data reaching a station until it can be used."""
     planes_in_orbit: int = 0
     """So many of a fleet's last planes have flown already, and cannot be lost with a launch."""
+
+    def __post_init__(self) -> None:
+        if 0 < self.span_s < _SHORTEST_SPAN_S:
+            raise InputError(
+                f"A span of {self.span_s:.3g} s is too short to score. Check days and the mission's length."
+            )
 
     @property
     def body(self) -> Body:
