@@ -98,15 +98,10 @@ def test_an_export_replaces_an_export_but_never_a_run(run):
     assert table.read_bytes() == b"new"
 
 
-def test_a_report_replaces_the_last_report(run):
-    report = run.with_name("report.html")
-    assert [command("export", run, "--out", report).exit_code for _ in range(2)] == [0, 0]
-
-
-@pytest.mark.parametrize("format", [each for each in FORMATS if each != "report"])
+@pytest.mark.parametrize("format", FORMATS)
 def test_every_export_replaces_itself_whatever_it_quotes_or_is_called(run, format):
     saved, path = read_run(run), run.with_name("export.toml")
-    study = saved.study.changed(name="My orbitpool run", days=0.1)
+    study = saved.study.changed(name="My orbitpool run", days=0.1, region={"coordinates": [[36, -120]]})
     kept = [Kept(saved.designs[0], "Mine", "Try\nregion.name = 'Ohio'")]
     endings = (*OMM_SUFFIXES, ".oem", ".e") if format in ("omm", "oem", "stk") else [None]
     for ending in endings:
