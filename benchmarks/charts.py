@@ -18,6 +18,7 @@ from orbitpool import evaluate, load_study
 from orbitpool.missions.earth.analysis.coverage import coverage_map
 from orbitpool.present import charts, maps
 from orbitpool.present.charts import Look, Series
+from orbitpool.study.earth import FALLBACK_EPOCH
 from orbitpool_app.views.base import streamed
 
 
@@ -33,7 +34,10 @@ def rows() -> Iterator[tuple[object, ...]]:
             rng.uniform(1, 9, 300),
         ),
         "Map": (lambda each: maps.coverage(ground, each, "TAG"), values),
-        "Timeline, 1,000 passes": (lambda each: charts.timeline([(each, "#000")], [], 20, (0, 120)), passes),
+        "Timeline, 1,000 passes": (
+            lambda each: charts.timeline([(each, "#000")], [], 20, (0, 120), FALLBACK_EPOCH),
+            passes,
+        ),
         "Loss curve": (lambda y: charts.lines([Series(range(10), y)], "Lost", "Gap", 3), np.arange(1.0, 11)),
     }
     for name, (chart, data) in cases.items():

@@ -18,7 +18,7 @@ from orbitpool.search.verified import search_for
 from orbitpool.stopping import Stopped, stop_when
 from orbitpool.storage.destinations import claim_for_run
 from orbitpool.storage.locks import WriteLock
-from orbitpool.storage.runs import Progress, Record, SavedRun, same_scores, write_run
+from orbitpool.storage.runs import Progress, Record, SavedRun, same_scores, same_study, write_run
 
 RunState = Literal["starting", "compiling", "running", "paused", "stopped", "finished", "failed"]
 
@@ -93,7 +93,8 @@ class Run:
         self.study, self.seed, self.out = study, seed, out
         self._seconds, self._evaluations = seconds or math.inf, evaluations
         self._workers, self._scheduler = workers or default_workers(), scheduler
-        self._continued = resume if resume is not None and resume.study == study else None
+        self._continued = resume if resume is not None and same_study(resume.study, study) else None
+        self._notebook = resume.notebook if resume else ()
         if resume is not None and not same_scores(resume.study, study):
             carry, resume = (*resume.designs, *carry), None
         self._carry, self._searching = carry, searching
@@ -178,6 +179,7 @@ class Run:
             now.history,
             records=now.records,
             kept=self.kept,
+            notebook=self._notebook,
         )
 
     def _run(self) -> None:

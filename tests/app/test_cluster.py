@@ -32,7 +32,7 @@ def test_a_search_moves_to_a_cluster_and_back(searched, library, until):
         assert cluster.scheduler.n_tasks and "on the cluster" in header.status.html
         state.stop()
         until(state, lambda: state.progress.state == "stopped")
-        assert state._run.wait(60)
+        assert state.shared.front.run.wait(60)
     there = state.progress.evaluations
     assert state.notice is None and library.open(state.key).run.designs == state.designs
 

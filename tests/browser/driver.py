@@ -184,25 +184,26 @@ class Tab:
         )
 
     def pixel(self, name, x, y):
-        """Where on screen a named plot has drawn the point (x, y)."""
-        self.page.wait_for_function(f"name => {MODEL} && Bokeh.index.find_one({MODEL})?.is_idle", arg=name)
-        self.page.evaluate("() => new Promise(done => requestAnimationFrame(() => setTimeout(done, 100)))")
-        return self.page.evaluate(
+        """Where on screen a named plot has the point (x, y), once all that it was sent is painted."""
+        return self.page.wait_for_function(
             f"""([name, x, y]) => {{
-                const view = Bokeh.index.find_one({MODEL})
+                const view = {MODEL} && Bokeh.index.find_one({MODEL})
+                if (!view || !Bokeh.index.roots[0].is_idle) return null
+                if (view._invalidate_all || view._invalidated_painters.size) return null
                 const box = view.canvas_view.el.getBoundingClientRect()
                 return [box.left + view.frame.x_scale.compute(x), box.top + view.frame.y_scale.compute(y)]
             }}""",
-            [name, x, y],
-        )
+            arg=[name, x, y],
+        ).json_value()
 
-    def click_plot(self, name, x, y):
-        self.page.mouse.click(*self.pixel(name, x, y))
+    def click_plot(self, name, x, y, held_ms=0):
+        self.page.mouse.click(*self.pixel(name, x, y), delay=held_ms)
 
-    def drag_plot(self, name, start, end):
+    def drag_plot(self, name, start, end, pause_ms=0):
         start, end = self.pixel(name, *start), self.pixel(name, *end)
         self.page.mouse.move(*start)
         self.page.mouse.down()
+        self.page.wait_for_timeout(pause_ms)
         self.page.mouse.move(*end, steps=4)
         self.page.mouse.up()
 

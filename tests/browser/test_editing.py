@@ -6,11 +6,13 @@ from datetime import UTC, datetime
 import pytest
 
 from browser.driver import MODEL
+from orbitpool import load_study
 from orbitpool.io.element_sets import drag_free_set
 from orbitpool.io.tle import write_tle
 from orbitpool.orbits.elements import Elements
 from orbitpool.storage.runs import parse_run
 
+START_MS = 1000 * load_study("california").start.timestamp()
 HOSTILE = "<img src=//example.invalid/x onerror=alert(1)>"
 
 
@@ -141,4 +143,4 @@ def test_the_timeline_is_drawn_after_a_study_with_a_shorter_window(tab):
         tab.until(lambda title=title: tab.text(".status b") == title)
         tab.page.get_by_text("Score the").first.click()
         tab.until(lambda before=before: tab.data("timeline_passes")["left"] != before and in_view())
-    tab.until(lambda: max(in_view(), default=0) > 24)
+    tab.until(lambda: max(in_view(), default=0) > START_MS + 24 * 3.6e6)

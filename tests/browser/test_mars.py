@@ -26,7 +26,8 @@ def test_from_the_published_design_to_a_front(new_tab):
     design = json.loads(tab.download(tab.button("Save JSON")))
     assert design["feasible"] and [group["type"] for group in design["groups"]][:2] == ["COMMS", "Mars relay"]
 
-    tab.click("Front")
+    tab.click("Front", "Cheapest", "Front")
+    tab.page.locator("[data-arg=Front][aria-pressed=true]").wait_for()
     tab.sees("Stopped ·")
     tab.click("Resume")
     tab.until(lambda: len(tab.data("mars_front_designs")["cost"]) > 1)

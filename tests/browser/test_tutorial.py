@@ -18,7 +18,7 @@ TUTORIAL = (Path(__file__).parents[2] / "docs" / "tutorial.md").read_text(encodi
 def tab(new_tab):
     tab = new_tab(globe=False).open()
     state_the_need(tab)
-    tab.click("Create and run")
+    tab.button("Create and run").click(delay=300)  # The pasted text is read while the button is down.
     tab.until(lambda: len(tab.data("front_own").get("x", ())) >= 2 and tab.data("front_cheapest")["x"])
     tab.stop()
     return tab
@@ -35,13 +35,11 @@ def state_the_need(tab):
         tab.enter(label, text)
     pasted = tab.page.get_by_label("Launches on offer")
     pasted.fill(re.search(r"```csv\n(.*?)```", TUTORIAL, re.DOTALL)[1])
-    pasted.press("Tab")
-    tab.sees("5 launches read")
 
 
 def export(tab, kind):
     tab.page.get_by_text("Export", exact=True).press("Enter")
-    return tab.download(tab.page.locator(f"[data-act=export][data-arg={kind}]"))
+    return tab.download(tab.page.locator(f"[data-format={kind}]"))
 
 
 def test_the_exported_manifest_scores_as_the_card_says(tab):
@@ -67,7 +65,7 @@ def test_named_and_pinned_designs_reach_the_report_and_outlast_a_reload(tab):
         )
         tab.enter("Name of this design", name)
         tab.page.locator("button[data-act=pin][aria-pressed=false]").press("Enter")
-        tab.page.locator("button[data-act=pin][aria-pressed=true]").wait_for()
+        tab.page.locator("button[data-act=unpin]").wait_for()
     tab.enter("Note on this design", "Fits this year's money.")
     report = html.unescape(export(tab, "report").decode())
     assert all(text in report for text in ("A: Lean", "B: Richer <b>", "Fits this year's money."))
@@ -133,4 +131,4 @@ def test_a_walker_design_that_does_as_well_opens_from_the_card(tab):
     tab.until(lambda: not tab.page.get_by_text("Working…").count())
     assert tab.data("timeline_passes")["left"]
     tab.page.get_by_label("Walker rival").uncheck()
-    tab.until(lambda: name.get_attribute("placeholder").startswith("Design"))
+    tab.until(lambda: not tab.text(".plane b").startswith("Dedicated"))

@@ -29,6 +29,7 @@ def test_tabs_have_their_own_runs_and_closing_one_ends_its_search(new_tab, share
     ana.sees("The name or the password is wrong")
     sign_in(ana, "ana", "one")
     ana.ready().run(designs=1)
+    assert ana.text("[data-part=user]") == "ana"
     ana.click("Pause")
     ana.sees("Paused ·")
 
@@ -45,7 +46,8 @@ def test_tabs_have_their_own_runs_and_closing_one_ends_its_search(new_tab, share
     ben.sees("at most 2 searches at once")
 
     process = psutil.Process(shared.process.pid)
-    ben.page.close()
+    ben.page.get_by_label("Sign out").click()
+    ben.button("Sign in").wait_for()
     ana.until(lambda: shared.searches() == 1)
     ana.until(lambda: process.cpu_percent(1) < 10)
     assert ana.data("front_own")["x"]

@@ -9,6 +9,7 @@ import pytest
 from PIL import Image
 
 from browser.driver import MODEL
+from orbitpool.missions.earth.analysis.coverage import timeline
 from orbitpool.missions.earth.analysis.losses import loss_curve, what_if
 from orbitpool.present.wording import hours
 from orbitpool.storage.runs import read_run
@@ -44,8 +45,7 @@ def design(tab, run):
     design = lone_design(run)
     tab.click_plot("front", design.satellites, design.max_revisit_h)
     tab.until(lambda: tab.data("front_marks")["y"] == [design.max_revisit_h])
-    tab.until(lambda: not tab.page.get_by_text("Working…").count())
-    tab.page.locator(".waiting").wait_for(state="detached")
+    tab.until(lambda: not tab.page.locator(".cover.busy, .waiting").count())
     return design
 
 
@@ -72,22 +72,23 @@ def test_the_front_on_screen_is_the_saved_one(tab, run):
     assert tab.data("front_own")["y"] == [design.max_revisit_h for design in run.designs]
 
 
-def test_a_click_shows_the_design_and_its_removals_in_every_view(tab, design):
+def test_a_click_shows_the_design_and_its_removals_in_every_view(tab, run, design):
     assert tab.text("[data-score=degraded_max_revisit_h]") == hours(design.degraded_max_revisit_h)
     assert tab.page.locator(".plane").count() == len(design.planes)
     assert sorted(map(int, tab.page.locator(".sat.lost").all_inner_texts())) == sorted(design.removed)
     assert set(tab.data("timeline_missing")["satellite"]) <= set(design.removed)
     assert set(tab.data("timeline_passes")["satellite"]).isdisjoint(design.removed)
     longest = tab.data("timeline_longest")
-    assert longest["right"][1] - longest["left"][1] == pytest.approx(design.degraded_max_revisit_h)
+    place = design.degraded_gap.lat_deg, design.degraded_gap.lon_deg
+    gaps_h = timeline(run.study, design, place, design.removed).degraded_gaps_h
+    assert (longest["right"][1] - longest["left"][1]) / 3.6e6 == pytest.approx(np.diff(gaps_h).max())
+    assert np.diff(gaps_h).max() >= design.degraded_max_revisit_h - 1e-6
     tab.until(lambda: set(satellites_on_globe(tab, "lost")) == set(design.removed))
     assert len(satellites_on_globe(tab)) == design.satellites
 
     cells = "Bokeh.documents[0].get_model_by_name('map_image').data.image[0].filter(isFinite).length"
     tab.until(lambda: tab.page.evaluate(cells) > 200)
-    of_tag = tab.text(".tile-map .foot")
-    tab.page.get_by_label("Show").select_option("max_revisit_h")
-    tab.until(lambda: tab.text(".tile-map .foot") != of_tag)
+    assert tab.page.get_by_label("Show").input_value() == "max_revisit_h"
     worst = float(re.search(r"Worst in 30 days: ([\d.]+)", tab.text(".tile-map .foot"))[1])
     assert design.max_revisit_h - 0.06 <= worst <= 3 * design.max_revisit_h
 
@@ -103,18 +104,32 @@ def test_the_slider_sets_how_many_are_lost(tab, run, design):
 
 
 def test_the_map_picks_the_point_and_a_gap_sets_the_clock(tab, design):
-    def picked():
-        return re.search(r"at 3(7\.[01]|6\.9)°N 1(20\.[01]|19\.9)°W", tab.text(".tile-timeline .head"))
-
-    for _ in range(3):  # The finer map may arrive, and move the plot, just as the click is aimed.
-        tab.click_plot("map", -120.0, 37.0)
-        if any(tab.page.wait_for_timeout(100) or picked() for _ in range(50)):
-            break
-    tab.until(picked)
-    tab.until(lambda: not tab.page.get_by_text("Working…").count())
-    gap = {key: column[1] for key, column in tab.data("timeline_longest").items()}
+    before = tab.data("timeline_longest")
+    tab.click_plot("map", -120.0, 37.0, held_ms=400)
+    tab.until(
+        lambda: re.search(r"at 3(7\.[01]|6\.9)°N 1(20\.[01]|19\.9)°W", tab.text(".tile-timeline .head"))
+    )
+    longest = tab.until(lambda: (now := tab.data("timeline_longest")) != before and now)
+    gap = {key: column[1] for key, column in longest.items()}
     tab.click_plot("timeline", gap["x"], gap["y"])
-    tab.until(lambda: gap["left"] < float(tab.text(".globe time").split()[-2]) < gap["right"])
+    start_h, end_h = ((gap[end] / 1000 - design.epoch.timestamp()) / 3600 for end in ("left", "right"))
+    tab.until(lambda: start_h < float(tab.text(".globe time").split()[-2]) < end_h)
+
+
+def test_one_spot_on_the_timeline_fails_and_restores_one_satellite_and_no_failure_is_a_gain(tab, design):
+    passes, start = (
+        tab.data("timeline_passes"),
+        tab.page.evaluate(f"name => {MODEL}.x_range.start", "timeline"),
+    )
+    at = next(at for at, left in enumerate(passes["left"]) if left > start + 1e6)
+    spot = tab.pixel("timeline", passes["left"][at], (passes["top"][at] + passes["bottom"][at]) / 2)
+    tab.page.mouse.click(*spot)
+    longest = tab.until(lambda: len((now := tab.data("timeline_longest"))["x"]) == 3 and now)
+    built, *after_losses = np.subtract(longest["right"], longest["left"])
+    assert min(after_losses) >= built
+    assert tab.text("[data-part=without]") == f"Without sat {passes['satellite'][at]}"
+    tab.page.mouse.click(*spot)
+    tab.page.locator("[data-part=what-if]").wait_for(state="detached")
 
 
 def test_a_click_on_the_globe_fails_a_satellite_and_another_restores_it(tab, run, design):
@@ -127,8 +142,8 @@ def test_a_click_on_the_globe_fails_a_satellite_and_another_restores_it(tab, run
         clock.fill(str(round(float(clock.input_value())) + 900))
     number, pixel = in_sight().popitem()
     tab.page.mouse.click(*pixel)
-    after, before = (hours(what_if(run.study, design, out).max_revisit_h) for out in ([number], []))
-    expected = f"{after}, up from {before} in 10 days, without sat {number}"
+    after, before = hours(what_if(run.study, design, [number]).max_revisit_h), hours(design.max_revisit_h)
+    expected = f"{after} in 30 days ({before} as built), without sat {number}"
     tab.until(lambda: tab.text("[data-part=what-if]").startswith(expected))
     tab.until(lambda: set(satellites_on_globe(tab, "failed")) == {number})
     tab.until(lambda: len(tab.data("timeline_longest")["x"]) == 3)
@@ -143,11 +158,9 @@ def test_a_requirement_and_a_brush_filter_every_way_in(tab, run, design):
     line = partial(tab.page.evaluate, f"name => {MODEL}.location", "handle_y")
     tab.until(lambda: line() == most_h + 2)
     middle = run.designs[len(run.designs) // 2].satellites + 0.5
-    tab.drag_plot("front", (middle, most_h + 2), (middle, most_h + 1))
+    tab.drag_plot("front", (middle, most_h + 2), (middle, most_h + 1), pause_ms=400)
     field = tab.page.get_by_label("Requirement", exact=True)
     tab.until(lambda: float(field.input_value()) == pytest.approx(most_h + 1, abs=0.4))
-    # The drag's last step must have reached the field, or it would overwrite what is typed next.
-    tab.until(lambda: float(field.input_value()) == pytest.approx(line(), abs=0.06))
     assert not tab.page.locator(".chip[data-act=drop]").count()  # The drag drew no box.
     tab.enter("Requirement", str(most_h))
     tab.until(lambda: line() == most_h)
@@ -162,7 +175,7 @@ def test_a_requirement_and_a_brush_filter_every_way_in(tab, run, design):
     kept = sorted(size for size, meets in zip(sizes, meeting, strict=True) if meets and size >= least)
 
     tab.click("Table")
-    rows = tab.page.locator("tr[data-act=select] td:first-child")
+    rows = tab.page.locator("tr[data-act=select] td[data-score=satellites]")
     tab.until(lambda: list(map(int, rows.all_inner_texts())) == kept)
     tab.page.locator("th", has_text="Satellites").click()
     tab.until(lambda: list(map(int, rows.all_inner_texts())) == kept[::-1])

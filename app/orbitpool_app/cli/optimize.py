@@ -50,9 +50,10 @@ def command(
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
     from orbitpool.missions.registry import kind_of
     from orbitpool.run import DEFAULT_SECONDS, Run
+    from orbitpool.storage.runs import same_study
 
     settings, resume, saved = _start(study, resume)
-    if saved is not None and saved.study == settings:
+    if saved is not None and same_study(saved.study, settings):
         out = out or resume
     elif saved is not None:
         unsaved = "" if out else " It is left as it is; give --out to save this search."

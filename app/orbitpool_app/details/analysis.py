@@ -122,4 +122,7 @@ def chart_pieces(chart: Any, dark: bool) -> list[Any]:
                 sizing_mode="fixed", frame_height=high_px, frame_width=int(high_px / chart.shape), height=None
             )
         panes.append(pane(drawn, sizing_mode=None) if chart.shape else pane(drawn))
-    return [row(*panes), *([_text([chart.caption])] if chart.caption else [])]
+    panels = row(*panes)
+    if chart.shape:  # Maps keep their size, so one that does not fit goes below.
+        panels.styles = panels.styles | {"flex-wrap": "wrap", "max-height": "none"}
+    return [panels, *([_text([chart.caption])] if chart.caption else [])]

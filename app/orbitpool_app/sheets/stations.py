@@ -2,9 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from typing import Any
 
-from bokeh.events import Tap
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from orbitpool.io.points import PointTable
@@ -18,6 +16,7 @@ from orbitpool_app.sheets.forms import Form, settings
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, pane, plot
+from orbitpool_app.views.clicks import Click, on_click
 from orbitpool_app.views.heatmap import label_degrees
 
 _MOST_TARGETS = 2000
@@ -44,7 +43,7 @@ class StationsTab(View):
         )
         drawn.add_tools(HoverTool(renderers=[marks], tooltips="@name", visible=False))
         label_degrees(drawn)
-        drawn.on_event(Tap, self.on_event(self._tap))
+        on_click(self, drawn, self._click)
         form = Form(state, [(path, field) for path, field in settings(state.study) if path[0] == "downlink"])
         file = row(
             upload("Upload stations", self._upload),
@@ -58,9 +57,9 @@ class StationsTab(View):
         own = {"stations": [each[1:] for each in stations], "station_names": [each.name for each in stations]}
         self.state.edit(downlink=own)
 
-    def _tap(self, event: Any) -> None:
-        if abs(event.y) <= 90 and abs(event.x) <= 180:
-            self._keep([*self.state.study.downlink.own, Station("", round(event.y, 2), round(event.x, 2))])
+    def _click(self, click: Click) -> None:
+        if abs(click.y) <= 90 and abs(click.x) <= 180:
+            self._keep([*self.state.study.downlink.own, Station("", round(click.y, 2), round(click.x, 2))])
 
     def _remove(self, index: str) -> None:
         self._keep([each for at, each in enumerate(self.state.study.downlink.own) if at != int(index)])

@@ -234,11 +234,11 @@ def timeline(
     gaps: Sequence[tuple[Array, str]],
     rows: int,
     span: tuple[float, float],
-    epoch: datetime | None = None,
+    epoch: datetime,
 ) -> Panel:
     """Each of `passes` and `gaps` is rows of (start, end, row) in one colour. Gaps have rows -1 and -2.
 
-    Times are in hours. With the `epoch` that they count from, the axis shows dates.
+    Times are in hours from `epoch`, and the axis shows them as dates.
     """
 
     def draw(look: Look) -> Any:
@@ -250,7 +250,9 @@ def timeline(
             start, end, row = table[(table[:, 1] > span[0]) & (table[:, 0] < span[1])].T
             row = np.where(row < 0, (row - 0.2) * lift, row)
             if len(row):
-                boxes = (start, row - height / 2, np.maximum(end, start + least), row + height / 2)
+                # A pass is too brief to part two gaps, so each gap stops a little short.
+                end = np.maximum(end - 2 * least * (row < 0), start + least)
+                boxes = (start, row - height / 2, end, row + height / 2)
                 layers.append(look.filled(look.hv.Rectangles(boxes), colour))
         ticks = [
             (-2.2 * lift, "Gaps as built"),
@@ -258,9 +260,8 @@ def timeline(
             *((row, f"Sat {row}") for row in _whole_ticks([0, rows - 1])),
         ]
         limits = {"xlim": span, "ylim": (-2.9 * lift, rows - 0.3), "invert_yaxis": True}
-        axis = {"xticks": _clock_ticks(epoch, span)} if epoch else {}
-        label = "Date and time (UTC)" if epoch else "Hours from the start"
-        return look.frame(layers, label, "", yticks=ticks, show_grid=False, **limits, **axis)
+        axes = {"xticks": _clock_ticks(epoch, span), "yticks": ticks}
+        return look.frame(layers, "Date and time (UTC)", "", show_grid=False, **limits, **axes)
 
     return draw
 

@@ -17,7 +17,7 @@ from uuid import uuid4
 from orbitpool.errors import InputError, warn
 from orbitpool.io.text import read_bytes
 from orbitpool.storage.locks import Locked, WriteLock
-from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, is_run, parse_run, write_atomically
+from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, is_run, parse_run, same_study, write_atomically
 
 _STUDY_KEY = re.compile(
     rb"(?m)^(?:\xef\xbb\xbf|\xff\xfe)?[ \t]*(?:\[ *region *[\].]|(?:region|mission) *[.=])"
@@ -111,7 +111,7 @@ def _is_save_of(data: bytes, run: SavedRun | None) -> bool:
     except InputError:
         return False
     # A run handed over in memory has no time of saving. Its file may be a few seconds behind it.
-    return stored.study == run.study and run.saved_at in (None, stored.saved_at)
+    return same_study(stored.study, run.study) and run.saved_at in (None, stored.saved_at)
 
 
 def _work_in(path: Path) -> str | None:

@@ -113,10 +113,18 @@ def run_in(path: str | Path) -> SavedRun | None:
     return parse_run(data, str(path)) if is_run(data) else None
 
 
+def same_study(one: Any, other: Any, **ignored: Any) -> bool:
+    """Whether two studies are equal, but for the `ignored` keys of each section.
+
+    The words in which a launch was sold do not count, since older runs lack them. Its orbit does.
+    """
+    ignored["launches"] = {"offers": {"__all__": {"sun_synchronous", "ltan_h", "ltdn_h"}}}
+    return bool(one == other or one.model_dump(exclude=ignored) == other.model_dump(exclude=ignored))
+
+
 def same_scores(one: Any, other: Any) -> bool:
     """Whether two studies differ at most in their methods, so that a run of one goes on under the other."""
-    methods = {"search": {"algorithm"}, "loss": {"method"}}
-    return bool(one == other or one.model_dump(exclude=methods) == other.model_dump(exclude=methods))
+    return same_study(one, other, search={"algorithm"}, loss={"method"})
 
 
 def design_at(designs: Sequence[Any], index: int) -> Any:

@@ -130,7 +130,7 @@ def earth_hops(study: MarsStudy, path: Sequence[Relay]) -> tuple[Hop, ...]:
         )
 
     first, last = path[0], path[-1]
-    station = Radio(
+    station = Radio.model_construct(  # A station may be stronger than any radio that flies.
         payload="station",
         frequency_ghz=first.radio.frequency_ghz,
         power_w=earth.station_power_w,

@@ -54,7 +54,7 @@ def _ebn0(key: str, label: str, value_db: float | None, limit_db: float) -> Requ
 
 
 def _ceiling(key: str, label: str, value: float | None, limit: float, unit: str) -> Requirement:
-    shortfall = _ABSENT if value is None else math.log10(max(value / limit, 1))
+    shortfall = _ABSENT if value is None else math.log10(max(value, limit)) - math.log10(limit)
     return Requirement(key, label, value, "at most", limit, unit, shortfall)
 
 

@@ -93,6 +93,7 @@ def _timeline(study: Study, design: Design) -> Chart:
         [(np.column_stack([spans, np.full(len(spans), row)]), colour) for spans, row, colour in rows],
         len(colours),
         (start_h, start_h + length_h),
+        design.epoch,
     )
     caption = (
         f"The time around the worst gap, at {place(gap.lat_deg, gap.lon_deg)}. Passes have their launch's "
