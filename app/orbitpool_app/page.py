@@ -41,8 +41,7 @@ _TOOLTIPS = """.bk-Tooltip {
   --font-size: 12px; --tooltip-text: var(--mui-palette-text-primary); --tooltip-border: #8888;
   --tooltip-color: var(--mui-palette-background-paper); --tooltip-arrow-color: transparent;
   border-radius: 6px; line-height: 1.35;
-}
-.bk-tooltip-row-label { color: var(--mui-palette-text-secondary) !important; }"""
+}"""
 _PAGE = {
     "& .MuiToolbar-root": {"minHeight": HEADER_PX, "height": HEADER_PX, "px": 2, "m": 0},
     "& .MuiAppBar-root": {"background": "#142138", "boxShadow": "none", "color": "#fff"},

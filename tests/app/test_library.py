@@ -13,7 +13,9 @@ def test_two_runs_are_told_apart_by_their_settings(small_study):
     assert said(access={"min_elevation_deg": 25}).endswith(": 25, was 5")
     offers = small_study.launches.offers
     assert said(launches={"offers": offers[1:]}).endswith(f": {len(offers) - 1}, was {len(offers)}")
-    assert said(launches={"offers": [offers[0].changed(i_deg=60), *offers[1:]]}).endswith(": edited")
+    assert said(launches={"offers": [offers[0].changed(i_deg=60), *offers[1:]]}) == (
+        f"{offers[0].name}, Inclination (deg): 60, was {offers[0].i_deg:g}"
+    )
     assert said(limits={"budget_usd": 2.5e7}).endswith(": 25,000,000, was none")
     assert said(launches={"colour_order": ["A"]}) == said() == "The same study, searched again"
 

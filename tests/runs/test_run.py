@@ -12,8 +12,8 @@ import orbitpool
 from orbitpool.missions.earth.rideshare.problem import RideshareProblem
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.run import Run
-from orbitpool.storage.runs import dump_run, parse_run, read_run
-from orbitpool.storage.studies import dump_study
+from orbitpool.storage.runs import dump_run, parse_run, read_run, same_study
+from orbitpool.storage.studies import dump_study, load_study
 
 
 @pytest.fixture(scope="module")
@@ -170,3 +170,26 @@ def test_the_sample_of_each_format_opens_whole_and_resumes(data, name):
     if name == "run-1":
         again = [orbitpool.evaluate(saved.study, Fleet(each.planes)).mean_tag_h for each in saved.designs]
         assert again == pytest.approx([each.mean_tag_h for each in saved.designs], abs=1e-3)
+
+
+def test_a_run_saved_before_launches_kept_their_local_times_is_of_the_same_study():
+    study = load_study("market")
+    values = study.model_dump(mode="json")
+    for offer in values["launches"]["offers"]:
+        for key in ("sun_synchronous", "ltan_h", "ltdn_h"):
+            del offer[key]
+    older = type(study).model_validate(values)
+    assert older != study and same_study(older, study)
+    assert not same_study(older, study.changed(launches={"offers": study.launches.offers[1:]}))
+
+
+def test_a_notebook_opens_and_outlasts_a_resume_under_another_study(data, tmp_path):
+    saved = read_run(data / "formats" / "run-1-notebook.orbitpool.json")
+    assert [entry[3:] for entry in saved.notebook] == [
+        ("Lean", "For this year", "A"),
+        ("", "", "B"),
+        ("Rich", "", ""),
+    ]
+    out = tmp_path / "run.json"
+    assert Run(saved.study.changed(days=1), evaluations=4, resume=saved, out=out).start().wait()
+    assert read_run(out).notebook == saved.notebook and not read_run(out).kept

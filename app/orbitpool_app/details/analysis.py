@@ -3,6 +3,8 @@
 from itertools import groupby
 from typing import Any
 
+from bokeh.models import HoverTool
+
 from orbitpool.errors import InputError
 from orbitpool.io.cells import number
 from orbitpool.present.analysis import Analysis, Subject
@@ -12,7 +14,7 @@ from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.base import row
 from orbitpool_app.state import State
 from orbitpool_app.style import PAPER, render
-from orbitpool_app.views.base import View, column, pane
+from orbitpool_app.views.base import View, column, pane, tooltip
 
 _MOST_LAUNCHES = 300
 _IF_EMPTY = {"stations": "The study has no ground stations. Add some under Settings > Stations."}
@@ -116,6 +118,8 @@ def chart_pieces(chart: Any, dark: bool) -> list[Any]:
             name=f"{chart.name}_{index}", sizing_mode="stretch_width", width=None, height=chart.height_px
         )
         drawn.update(frame_width=None, frame_height=None, outline_line_color=None, title=None)
+        for hover in drawn.select(HoverTool):
+            hover.tooltips = tooltip(hover.tooltips) if isinstance(hover.tooltips, list) else hover.tooltips
         if chart.shape:
             high_px = chart.height_px - 40
             drawn.update(

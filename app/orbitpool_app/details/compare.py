@@ -1,5 +1,6 @@
 """The pinned designs, the selected one and the Walker rival, side by side."""
 
+from dataclasses import replace
 from typing import Any
 
 from orbitpool.missions.earth.analysis.choice import leading_first, telling_metric
@@ -73,7 +74,5 @@ class Comparison(View):
                 )
 
     def _take(self, charts: list[Chart]) -> None:
-        self._column.objects = [
-            self.table,
-            *(piece for chart in charts for piece in chart_pieces(chart, self.state.dark)),
-        ]
+        together = replace(charts[-1], panels=[panel for chart in charts for panel in chart.panels])
+        self._column.objects = [self.table, *chart_pieces(together, self.state.dark)]

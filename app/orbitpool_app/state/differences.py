@@ -9,6 +9,8 @@ from pydantic import BaseModel
 
 _MOST_SAID = 3
 _LONGEST_LIST = 4
+_MOST_LAUNCHES = 50
+"""Up to this many, a difference names the launch that it is in."""
 _UNSAID = ("colour_order", "format")
 
 
@@ -18,6 +20,12 @@ def outline_of(section: BaseModel, path: str = "") -> dict[str, str]:
     for key, value in section:
         if isinstance(value, BaseModel):
             found |= outline_of(value, f"{path}{key}.")
+        elif key == "offers" and len(value) <= _MOST_LAUNCHES:
+            found[f"{path}{key}\tLaunches"] = _text(tuple((each.name,) for each in value))
+            for launch in value:
+                for setting, text in outline_of(launch, f"{path}{launch.name}.").items():
+                    where, _, title = setting.rpartition("\t")
+                    found[f"{where}\t{launch.name}, {title}"] = text
         elif not isinstance(value, dict) and key not in _UNSAID:
             title = type(section).model_fields[key].title or key
             found[f"{path}{key}\t{'Required: ' if path == 'requirements.' else ''}{title}"] = _text(value)
@@ -43,7 +51,7 @@ def differences(now: Mapping[str, str], other: Mapping[str, str], when: str = "w
     said = []
     for key, value in now.items():
         if (old := other.get(key, value)) != value:
-            title, new, was = key.partition("\t")[2], value.partition("\t")[0], old.partition("\t")[0]
+            title, new, was = key.rpartition("\t")[2], value.partition("\t")[0], old.partition("\t")[0]
             said.append(f"{title}: edited" if new == was else f"{title}: {new}, {when} {was}")
     more = f"; and {len(said) - _MOST_SAID} more" * (len(said) > _MOST_SAID)
     return "; ".join(said[:_MOST_SAID]) + more if said else "The same study, searched again"

@@ -1,15 +1,14 @@
 """A study's notebook: the designs that the user has named, noted or pinned, through all its edits."""
 
-from collections.abc import Iterator, Mapping
-from itertools import count, product
-from string import ascii_uppercase
+from collections.abc import Mapping
+from itertools import count
 from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError, printable
 from orbitpool.evaluation.design import Design
 from orbitpool.missions.earth.analysis.rescore import has_moved
 from orbitpool.missions.registry import kind_of
-from orbitpool.present.kept import Kept
+from orbitpool.present.kept import Kept, letters
 from orbitpool.storage.runs import NotebookEntry, SavedRun
 from orbitpool_app.state.identity import Terms, tag_of, with_launch_names
 
@@ -55,19 +54,14 @@ def entry_for(design: Any, terms: Terms) -> NotebookEntry:
     return NotebookEntry(design, terms.checksum_for(design), given=not found)
 
 
-def _letters() -> Iterator[str]:
-    """A to Z, then AA, AB and so on."""
-    return ("".join(each) for length in count(1) for each in product(ascii_uppercase, repeat=length))
-
-
 class Notebook:
     """An entry leaves only when its name, its note and its pin have all been taken away."""
 
     def __init__(self, run: SavedRun, terms: Terms) -> None:
-        letters = _letters()
+        unused = letters()
         entries = run.notebook or [  # A run from before notebooks has only the designs that were kept.
             entry_for(each.design, terms)._replace(
-                name=each.name, note=each.note, letter=next(letters) if each.pinned else ""
+                name=each.name, note=each.note, letter=next(unused) if each.pinned else ""
             )
             for each in run.kept
             if each.name or each.note or each.pinned
@@ -131,9 +125,7 @@ class Notebook:
             entry = entry._replace(note=note.strip())
         if pin is not None and pin != bool(entry.letter):
             used = {each.letter for each in self._entries.values()}
-            entry = entry._replace(
-                letter=next(each for each in _letters() if each not in used) if pin else ""
-            )
+            entry = entry._replace(letter=next(each for each in letters() if each not in used) if pin else "")
         self._entries[number] = entry
         if not (entry.name or entry.note or entry.letter):
             del self._entries[number]

@@ -57,11 +57,13 @@ class Selection(Session):
         return self.shared.notebook.line_of(design)
 
     def name_of(self, design: Any) -> str:
-        """The user's name for a design, or else its number on the front, once that has stopped changing."""
+        """The user's name for a design, its number on a front that is at rest, or else its pin's letter."""
         if (line := self.line_of(design)) and line.entry.name:
             return line.entry.name
         noun, place = "Walker design" if self.is_rival(design) else "Design", self.place_of(design)
-        return noun if place is None or self.searching or self.rival_searching else f"{noun} {place}"
+        if place is None or self.searching or self.rival_searching:
+            return f"{noun} {line.entry.letter}".strip() if line else noun
+        return f"{noun} {place}"
 
     def tag(self, design: Any) -> str:
         """The text by which the page names a design that it shows. `design_of` gives the design back."""

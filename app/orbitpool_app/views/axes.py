@@ -10,12 +10,20 @@ from orbitpool.arrays import Array
 from orbitpool.metrics.metric import Metric
 from orbitpool.present.figures import cautious, score
 from orbitpool.present.fronts import axis_scale
+from orbitpool.present.wording import span
+from orbitpool.units import DAY_S
 from orbitpool_app.state.state import has
 
 
 def spans_decades(metric: Metric) -> bool:
     """Whether a logarithmic axis suits it."""
     return metric.epsilon is None and metric.sense == "min"
+
+
+def span_note(study: Any, metric: Metric) -> str:
+    """What to add to a metric's label if it covers less than the study's span, as the worst loss may."""
+    shorter = metric.after_loss and study.loss_window_s < study.window_s
+    return f", first {span(study.loss_window_s / DAY_S)}" if shorter else ""
 
 
 def best_on(designs: Iterable[Any], one: Metric, other: Metric) -> list[Any]:

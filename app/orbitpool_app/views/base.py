@@ -1,6 +1,6 @@
 """What views are made of: tiles, plots and a way to follow the state."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any
 
 import panel as pn
@@ -23,6 +23,7 @@ from orbitpool.present.charts import Look, Panel
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
+from orbitpool_app.style import render
 
 BESIDE_BAR_PX = 112
 """Room for a colour bar and the tools. It is fixed, so that a new scale does not move the plot."""
@@ -171,6 +172,11 @@ def brush(drawn: Any, description: str = "Drag a box to filter") -> None:
 def reset_with(drawn: Any, model: Any, attribute: str) -> None:
     """Forget the user's zoom when an attribute changes."""
     model.js_on_change(attribute, CustomJS(args={"plot": drawn}, code="plot.reset.emit()"))
+
+
+def tooltip(rows: Iterable[tuple[str, str]]) -> str:
+    """Labels and Bokeh's fields as a table in the theme's colours. Bokeh's own has pale blue labels."""
+    return render("tooltip.html", rows=rows)
 
 
 def colour_bar(mapper: Any, title: str) -> ColorBar:

@@ -10,13 +10,14 @@ from orbitpool.io.cells import number
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.metrics.size import COST, SATELLITES
-from orbitpool.missions.earth.analysis.choice import telling_metric
+from orbitpool.missions.earth.analysis.choice import leading_first, telling_metric
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.storage.studies import load_study
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Entry, Saved
 from orbitpool_app.state.state import has
 from orbitpool_app.style import render
+from orbitpool_app.views.axes import span_note
 from orbitpool_app.views.base import Slot, View, heading, tile
 from orbitpool_app.views.convergence import Convergence
 from orbitpool_app.views.front_table import FrontTable
@@ -40,6 +41,8 @@ class FrontTile(View):
         self.mode, self.log = "Plot", False
         self.keys = dict(AXES)
         self._metrics = state.metrics
+        self._layout: object = None
+        """The metrics in their order and with their spans, for which the present view was made."""
         self._axes_chosen = False
         self._latest: Entry | None = None
         self.head = heading(
@@ -65,8 +68,6 @@ class FrontTile(View):
         self.layout = tile("front", self.head, self.part(self._slot), self.foot)
         self.follow(self._suit_metrics, "study", "key", first=True)
         self.follow(self._suit_axes, "study", "designs", "old_designs", "rival", first=True)
-        if not self._slot.shows:
-            self._set_mode(self.mode)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
             "progress", "focused", "key", "study", "conflict", "further",
@@ -83,8 +84,10 @@ class FrontTile(View):
         offered = self._offered()
         self.keys = {axis: key if key in offered else AXES[axis] for axis, key in self.keys.items()}
         self.state.view_metrics(self.keys.values())
-        if self._metrics != (metrics := self.state.metrics):
-            self._metrics = metrics
+        study, metrics = self.state.study, self.state.metrics
+        layout = [(each, span_note(study, each)) for each in leading_first(study, metrics.values())]
+        if self._layout != layout:
+            self._metrics, self._layout = metrics, layout
             self._set_mode(self.mode)
 
     def _offered(self) -> dict[str, str]:
@@ -121,9 +124,8 @@ class FrontTile(View):
         if key in self._offered():
             self.keys, self._axes_chosen = self.keys | {axis: key}, True
             self._slot.close()
-            self.state.view_metrics(self.keys.values())
-            self._metrics = self.state.metrics
-            self._set_mode("Plot")
+            self._layout = None
+            self._suit_metrics()
 
     def _set_log(self, log: bool) -> None:
         self.log, self._axes_chosen = log, True

@@ -9,6 +9,7 @@ from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool_app.state import State
 from orbitpool_app.state.state import has
 from orbitpool_app.style import render
+from orbitpool_app.views.axes import span_note
 from orbitpool_app.views.base import View
 
 MAX_ROWS = 300
@@ -61,7 +62,9 @@ class FrontTable(View):
             cheapest=state.cheapest,
             more=len(designs) - MAX_ROWS,
             metrics=metrics,
-            labels={key: axis_label(metric) for key, metric in metrics.items()},
+            labels={
+                key: axis_label(metric) + span_note(state.study, metric) for key, metric in metrics.items()
+            },
             limits=limits,
             has=has,
         )

@@ -15,7 +15,7 @@ from orbitpool.present.fronts import axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED
 from orbitpool_app.state import State
 from orbitpool_app.state.state import has
-from orbitpool_app.views.axes import plotted, spans_decades
+from orbitpool_app.views.axes import plotted, span_note, spans_decades
 from orbitpool_app.views.base import View, brush, pane, plot
 from orbitpool_app.views.clicks import select_on_click
 from orbitpool_app.views.scatter import CHEAPEST, RIVAL_COLOUR
@@ -30,7 +30,7 @@ class Parallel(View):
         self._axes = np.arange(len(self._metrics), dtype=float)
         self._logged = np.array(list(map(spans_decades, self._metrics)))
         self.plot = drawn = plot(
-            "parallel", zoom=False, x_range=(-0.45, len(self._metrics) - 0.55), y_range=(-0.09, 1.09)
+            "parallel", zoom=False, x_range=(-0.45, len(self._metrics) - 0.55), y_range=(-0.16, 1.16)
         )
         self.lines = ColumnDataSource(
             {key: [] for key in ("xs", "ys", "colour", "alpha", "tag")}, name="parallel_lines"
@@ -53,7 +53,10 @@ class Parallel(View):
         )  # fmt: skip
         drawn.xaxis.ticker = FixedTicker(ticks=self._axes.tolist())
         drawn.xaxis.major_label_overrides = {
-            index: "\n".join(wrap(metric.label, 11) + ["(log)"] * spans_decades(metric))
+            index: "\n".join(
+                wrap((metric.short_label or metric.label) + span_note(state.study, metric), 11)
+                + ["(log)"] * spans_decades(metric)
+            )
             for index, metric in enumerate(self._metrics)
         }
         drawn.yaxis.visible = drawn.grid.visible = False
@@ -85,7 +88,7 @@ class Parallel(View):
         self.chosen.data = {"x": self._axes if chosen else [], "y": self._heights(chosen).ravel()}
         self.ends.data = {
             "x": [*self._axes, *self._axes],
-            "y": [-0.045] * len(self._metrics) + [1.045] * len(self._metrics),
+            "y": [-0.1] * len(self._metrics) + [1.1] * len(self._metrics),
             "text": [
                 with_unit(metric, value)
                 for value, metric in zip([*least, *most], self._metrics * 2, strict=True)

@@ -9,11 +9,13 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper, Span
 from bokeh.palettes import Viridis256
 
+from orbitpool.metrics.metric import Metric
+from orbitpool.missions.earth.analysis.choice import leading_first
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED
 from orbitpool_app.state import State
-from orbitpool_app.views.axes import best_on, plotted, spans_decades, worded
-from orbitpool_app.views.base import BESIDE_BAR_PX, View, brush, colour_bar, pane, plot
+from orbitpool_app.views.axes import best_on, plotted, span_note, spans_decades, worded
+from orbitpool_app.views.base import BESIDE_BAR_PX, View, brush, colour_bar, pane, plot, tooltip
 from orbitpool_app.views.clicks import select_on_click
 
 RIVAL_COLOUR = "#E69F00"
@@ -23,12 +25,17 @@ _BEST_PX, _DOT_PX, _DIAMOND_PX, _STAR_PX, _RING_PX = 10, 6, 12, 17, 17
 _LOG_FLOOR = 1e-3
 
 
+def _label(study: Any, metric: Metric) -> str:
+    note = span_note(study, metric)
+    return f"{metric.short_label} ({metric.unit}){note}" if note else axis_label(metric)
+
+
 class Scatter(View):
     def __init__(self, state: State, keys: dict[str, str], log: bool) -> None:
         """`keys` names the objectives of x, y and colour. With `log`, times and costs are logarithmic."""
         super().__init__(state)
         self.keys, self.metrics = keys, state.metrics
-        labels = {axis: axis_label(self.metrics[key]) for axis, key in keys.items()}
+        labels = {axis: _label(state.study, self.metrics[key]) for axis, key in keys.items()}
         self.logged = {axis for axis in "xy" if log and spans_decades(self.metrics[keys[axis]])}
         scales: dict[str, Any] = {f"{axis}_axis_type": "log" for axis in self.logged}
         self.plot = drawn = plot("front", min_border_left=58, **scales)
@@ -62,11 +69,21 @@ class Scatter(View):
         drawn.scatter(
             "x", "y", source=self.marks, size=_RING_PX, fill_color=None, line_color="ring", line_width=2.5
         )
-        drawn.text("x", "y", text="tag", source=self.marks, x_offset=10, y_offset=-6, text_color=MUTED)
+        drawn.text(
+            "x",
+            "y",
+            text="tag",
+            source=self.marks,
+            x_offset=10,
+            y_offset=-6,
+            text_color=MUTED,
+            text_font_size="13px",
+        )
         targets = drawn.scatter("x", "y", source=self.targets, size="size", alpha=0)
         drawn.add_layout(colour_bar(self.mapper, labels["colour"]), "right")
         drawn.xaxis.axis_label, drawn.yaxis.axis_label = labels["x"], labels["y"]
-        tips = [(metric.label, f"@{key}_text") for key, metric in self.metrics.items()]
+        listed = leading_first(state.study, self.metrics.values())
+        tips = tooltip((each.label + span_note(state.study, each), f"@{each.key}_text") for each in listed)
         drawn.add_tools(HoverTool(renderers=[targets], tooltips=tips, limit=1, sort_by="rank", visible=False))
         brush(drawn)
         select_on_click(self, drawn, self.targets)

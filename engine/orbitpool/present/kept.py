@@ -1,5 +1,8 @@
 """A design that the user has taken an interest in."""
 
+from collections.abc import Iterator
+from itertools import count, product
+from string import ascii_uppercase
 from typing import Any, NamedTuple
 
 
@@ -11,3 +14,8 @@ class Kept(NamedTuple):
     note: str = ""
     pinned: bool = False
     selected: bool = False
+
+
+def letters() -> Iterator[str]:
+    """Labels for designs that are compared: A to Z, then AA, AB and so on."""
+    return ("".join(each) for length in count(1) for each in product(ascii_uppercase, repeat=length))

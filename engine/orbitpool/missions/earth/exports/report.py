@@ -8,6 +8,7 @@ from orbitpool.metrics.size import COST, LAUNCHES, PLANES
 from orbitpool.missions.earth.analysis.choice import (
     best_of_each_size,
     cheapest_that_meets,
+    leading_first,
     preferred,
     traded_metrics,
 )
@@ -20,7 +21,7 @@ from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Subject, notes_of
 from orbitpool.present.figures import cards, needed, requirement_table
 from orbitpool.present.fronts import front_section
-from orbitpool.present.kept import Kept
+from orbitpool.present.kept import Kept, letters
 from orbitpool.present.page import render
 from orbitpool.present.sections import Note, Part, Section
 from orbitpool.present.sensors import sensor_words
@@ -72,7 +73,7 @@ def report_html(
         f"{span(study.window_s / DAY_S)} "
         f"from {design.epoch:%Y-%m-%d %H:%M} UTC."
     )
-    shown = [metric for metric in study.reported_metrics if metric not in (PLANES, LAUNCHES)]
+    shown = [each for each in leading_first(study, study.reported_metrics) if each not in (PLANES, LAUNCHES)]
     return render(
         study,
         about,
@@ -129,11 +130,13 @@ def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept:
         best = [designs[index] for index in best_of_each_size(study, designs)]
         others = [each for each in best if each.satellites < design.satellites][-1:]
         others += [each for each in best if each.satellites > design.satellites][:2]
-    columns = {
-        f"{letter}: {_name(designs, each, kept)}": each
-        for letter, each in zip("ABCDE", [design, *others], strict=False)
-    }
-    return Section("Alternatives", [side_by_side(study, columns)] if others else [])
+    # The design stands first in each table, so that any number of pins fit the page.
+    named = [
+        (f"{at}: {_name(designs, each, kept)}", each)
+        for at, each in zip(letters(), [design, *others], strict=False)
+    ]
+    tables = (dict([named[0], *named[first : first + 4]]) for first in range(1, len(named), 4))
+    return Section("Alternatives", [side_by_side(study, columns) for columns in tables])
 
 
 def _idle(study: Study) -> list[str]:

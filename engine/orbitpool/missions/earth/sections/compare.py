@@ -4,6 +4,7 @@ from collections.abc import Mapping
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
+from orbitpool.missions.earth.analysis.choice import leading_first
 from orbitpool.missions.earth.analysis.coverage import coverage_map
 from orbitpool.missions.earth.sections.coverage import ground_for, map_charts
 from orbitpool.present import maps
@@ -13,7 +14,7 @@ from orbitpool.study import Study
 
 
 def side_by_side(study: Study, designs: Mapping[str, Design]) -> Table:
-    table = score_table(dict(designs), study.reported_metrics, 2)
+    table = score_table(dict(designs), leading_first(study, study.reported_metrics), 2)
     met = ["Meets the requirements", "", *("yes" if design.meets else "NO" for design in designs.values())]
     return Table(table.header, [*table.rows, *[met] * bool(study.requirements.listed)], words=table.words)
 

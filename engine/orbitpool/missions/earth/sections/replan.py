@@ -3,6 +3,7 @@
 from collections import Counter
 
 from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.analysis.choice import leading_first
 from orbitpool.missions.earth.analysis.replan import RESTORED_WITHIN, Replan
 from orbitpool.present.figures import misses, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
@@ -52,9 +53,8 @@ def _verdict(found: Replan) -> list[Part]:
 def replan_section(found: Replan) -> Section:
     named = {"As planned": found.before, "After the change": found.after, "Repaired": found.repair}
     columns = {name: design for name, design in named.items() if design}
-    metrics = [
-        each for each in found.study.reported_metrics if each.standard or each.key in found.before.named
-    ]
+    reported = leading_first(found.study, found.study.reported_metrics)
+    metrics = [each for each in reported if each.standard or each.key in found.before.named]
     seats = list(map(_seats, columns.values()))
     rows = [
         [name, *(str(each[name]) for each in seats)]
