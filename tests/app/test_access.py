@@ -1,6 +1,7 @@
 import pytest
 
 from orbitpool import InputError
+from orbitpool.storage.studies import dump_study
 from orbitpool_app.access import COOKIE, Access
 from orbitpool_app.state import Library
 
@@ -29,8 +30,8 @@ def test_under_one_password_a_name_opens_nobody_elses_runs():
 
 
 def test_a_library_holds_only_its_owners_files(library, small_study):
-    ana, ben, key = Library("user ana"), Library("user ../ana"), Library.new_key()
-    ana.save_study(key, small_study)
+    ana, ben = Library("user ana"), Library("user ../ana")
+    key = ana.add(dump_study(small_study).encode(), "upload").key
     assert [entry.name for entry in ana.entries()] == [small_study.name]
     assert ben.entries() == library.entries() == []
     for wanted in (key, f"../../{ana.folder.parent.name}/runs/{key}", str(ana.folder / key)):
@@ -39,7 +40,6 @@ def test_a_library_holds_only_its_owners_files(library, small_study):
 
 
 def test_a_damaged_run_is_listed_with_its_fault(library, small_study):
-    key = library.new_key()
-    library.save_study(key, small_study)
+    key = library.add(dump_study(small_study).encode(), "upload").key
     library.path(key, ".orbitpool.json").write_text('{"kind": "orbitpool run", "form')
     assert "not valid JSON" in library.entries()[0].problem
