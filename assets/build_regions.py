@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from orbitpool.io.geojson import read_geojson
+from orbitpool.io.regions.geojson import read_geojson
 from orbitpool.study.atlas import STEPS_PER_DEG
 from orbitpool_assets import ROOT
 

@@ -15,7 +15,7 @@ from bokeh.plotting import figure
 from common import print_table, timed
 
 from orbitpool import evaluate, load_study
-from orbitpool.missions.earth.analysis.coverage import coverage_map
+from orbitpool.missions.earth.analyses.coverage import coverage_map
 from orbitpool.present import charts, maps
 from orbitpool.present.charts import Look, Series
 from orbitpool.study.earth import FALLBACK_EPOCH

@@ -17,7 +17,7 @@ from common import print_table, timed
 
 import orbitpool
 from orbitpool.metrics.revisit import AS_BUILT
-from orbitpool.missions.earth.analysis.luck import luck
+from orbitpool.missions.earth.analyses.luck import luck
 
 STUDIES = Path(__file__).with_name("studies")
 SIZES = (12, 24)

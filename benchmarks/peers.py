@@ -19,8 +19,8 @@ from tatc.schemas import GeneralPerturbationsOrbit, Instrument, Point, Satellite
 from tatc.utils import compute_field_of_regard
 
 import orbitpool
-from orbitpool.io.element_sets import drag_free_set
-from orbitpool.io.tle import checksum, write_tle
+from orbitpool.io.orbits.element_sets import drag_free_set
+from orbitpool.io.orbits.tle import checksum, write_tle
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Fleet, satellite_orbits
 from orbitpool.study import Study

@@ -23,7 +23,7 @@ from sgp4 import omm
 from sgp4.api import WGS72, Satrec
 from sgp4.exporter import export_omm, export_tle
 
-from orbitpool.io.launches import parse_launches
+from orbitpool.io.orbits.launches import parse_launches
 
 LIMIT_S = 3.0
 

@@ -16,7 +16,7 @@ import numpy as np
 from common import REFERENCE, print_table, timed
 
 import orbitpool
-from orbitpool.io.regions import named_region
+from orbitpool.io.regions.lookup import named_region
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.study import Study
 

@@ -29,9 +29,9 @@ from common import REFERENCE, print_table
 from numba.core.dispatcher import Dispatcher
 
 import orbitpool
-from orbitpool.io.launches import read_launches
-from orbitpool.io.regions import named_region
-from orbitpool.missions.earth.analysis.finer import finer_scores
+from orbitpool.io.orbits.launches import read_launches
+from orbitpool.io.regions.lookup import named_region
+from orbitpool.missions.earth.analyses.finer import finer_scores
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.study import Study

@@ -15,7 +15,7 @@ from datetime import datetime, timedelta
 
 from reading import catalogue
 
-from orbitpool.io.orbit_files import parse_orbits
+from orbitpool.io.orbits.files import parse_orbits
 
 START = datetime(2027, 3, 1)
 KEYS = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")

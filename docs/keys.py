@@ -10,8 +10,8 @@ from typing import Any
 
 from pydantic import BaseModel
 
-from orbitpool.io.cells import iso
-from orbitpool.io.keys import section_of
+from orbitpool.io.common.cells import iso
+from orbitpool.io.common.keys import section_of
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.study import Study
 

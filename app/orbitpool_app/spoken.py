@@ -5,7 +5,7 @@ from collections import Counter
 from functools import cache
 from typing import NamedTuple
 
-from orbitpool.io.keys import section_of
+from orbitpool.io.common.keys import section_of
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.study import Launch, Study

@@ -19,8 +19,8 @@ from orbitpool.compiled import reserved_compiler
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.fused import sweep_fleets, sweep_segments
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.missions.earth.analysis.coverage import coverage_map, timeline
-from orbitpool.missions.earth.analysis.manifest import manifest
+from orbitpool.missions.earth.analyses.coverage import coverage_map, timeline
+from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.rideshare.problem import RideshareProblem
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.transfer_model import STAY

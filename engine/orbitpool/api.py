@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any, overload
 from orbitpool.arguments import as_count, as_number, as_path, wrong_type
 from orbitpool.errors import InputError, shown, warn
 from orbitpool.evaluation.design import Design
-from orbitpool.io.text import read_bytes
+from orbitpool.io.common.text import read_bytes
 from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.registry import kind_of
 from orbitpool.orbits.fleet import Fleet, Plane
@@ -102,7 +102,7 @@ def read_fleet(path: str | Path, study: BaseStudy | None = None) -> Fleet:
     kind = None if study is None else _kind(study)
     data = read_bytes(as_path("path", path, "an element table or a file of TLEs or OMMs"))
     if kind is None:
-        from orbitpool.io.fleets import parse_fleet
+        from orbitpool.io.orbits.fleets import parse_fleet
 
         return parse_fleet(data, str(path))
     return kind.read_fleet(data, str(path), study)

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError
-from orbitpool.io.text import nearest, shown
+from orbitpool.io.common.text import nearest, shown
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.kept import Kept
 from orbitpool.storage.runs import design_at

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orbitpool.missions.earth.analysis.replan import Replan
+from orbitpool.missions.earth.analyses.replan import Replan
 from orbitpool.present.figures import misses
 from orbitpool.run import Run
 

@@ -5,8 +5,8 @@ from skyfield.api import load
 
 from orbitpool import evaluate, inspect
 from orbitpool.exports import export
-from orbitpool.io.regions import box_region, named_region
-from orbitpool.missions.earth.analysis.finer import finer_scores
+from orbitpool.io.regions.lookup import box_region, named_region
+from orbitpool.missions.earth.analyses.finer import finer_scores
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.study import Study
 

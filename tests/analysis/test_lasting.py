@@ -6,7 +6,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from orbitpool import evaluate, load_study
-from orbitpool.missions.earth.analysis.manifest import manifest
+from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.sections.decay import UNHELD
 from orbitpool.missions.earth.sections.design import summary
 from orbitpool.missions.earth.sections.lasting import LOCKS

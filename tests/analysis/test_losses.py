@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import orbitpool
-from orbitpool.missions.earth.analysis import losses
-from orbitpool.missions.earth.analysis.coverage import coverage_map, timeline
-from orbitpool.missions.earth.analysis.rival import cheapest_match
+from orbitpool.missions.earth.analyses import losses
+from orbitpool.missions.earth.analyses.coverage import coverage_map, timeline
+from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
 
 

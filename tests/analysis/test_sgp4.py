@@ -8,8 +8,8 @@ from skyfield.api import EarthSatellite, load, wgs84
 from formats import samples
 from orbitpool import InputError, InputWarning, evaluate, evaluate_sgp4, read_fleet
 from orbitpool.access.passes import find_passes
-from orbitpool.io.fleets import parse_fleet
-from orbitpool.missions.earth.analysis.sgp4 import sgp4_passes
+from orbitpool.io.orbits.fleets import parse_fleet
+from orbitpool.missions.earth.analyses.sgp4 import sgp4_passes
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.units import DAY_S
 from scenarios import scenario_at

@@ -3,7 +3,7 @@ import pytest
 import shapely
 from shapely.geometry import shape
 
-from orbitpool.io.regions import named_region
+from orbitpool.io.regions.lookup import named_region
 from orbitpool.present.cells import Cells, Land
 
 

@@ -11,7 +11,7 @@ from skyfield.api import load
 from skyfield.framelib import itrs
 
 from orbitpool import evaluate, read_fleet
-from orbitpool.missions.earth.analysis.coverage import timeline
+from orbitpool.missions.earth.analyses.coverage import timeline
 from orbitpool.missions.earth.exports.czml import design_czml
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements, positions_km

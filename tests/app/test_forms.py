@@ -8,7 +8,7 @@ from pydantic import BaseModel
 import orbitpool
 from app.test_sheets import act
 from orbitpool import InputError, load_study
-from orbitpool.io.regions import named_region
+from orbitpool.io.regions.lookup import named_region
 from orbitpool.metrics.registry import METRICS
 from orbitpool.orbits.fleet import Plane
 from orbitpool.spacecraft.cost import cost_usd

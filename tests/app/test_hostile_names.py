@@ -15,7 +15,7 @@ from typer.testing import CliRunner
 from app.test_sheets import markup
 from orbitpool import InputError, InputWarning
 from orbitpool.exports import FORMATS, OMM_SUFFIXES, export
-from orbitpool.io.launches import launch_table
+from orbitpool.io.orbits.launches import launch_table
 from orbitpool.storage.studies import dump_study
 from orbitpool_app.cli import app
 from orbitpool_app.page import _SHEETS, Screen

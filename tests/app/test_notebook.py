@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 from orbitpool import InputError, evaluate, read_run
-from orbitpool.missions.earth.analysis.manifest import manifest
+from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.storage import runs
 from orbitpool_app.details.replan import ReplanView
 from orbitpool_app.state import Searches, State, writer

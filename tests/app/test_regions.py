@@ -2,7 +2,7 @@ from functools import partial
 
 import pytest
 
-from orbitpool.io.regions import box_region, named_region, parse_region
+from orbitpool.io.regions.lookup import box_region, named_region, parse_region
 from orbitpool_app.sheets.files import FilesTab
 from orbitpool_app.sheets.region import RegionFields, RegionTab
 from orbitpool_app.state.regions import choose_region, entered_region, first_region

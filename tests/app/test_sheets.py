@@ -10,9 +10,9 @@ import pytest
 
 from orbitpool import evaluate, load_study
 from orbitpool.exports import export
-from orbitpool.io.element_sets import drag_free_set
-from orbitpool.io.regions import named_region
-from orbitpool.io.tle import write_tle
+from orbitpool.io.orbits.element_sets import drag_free_set
+from orbitpool.io.orbits.tle import write_tle
+from orbitpool.io.regions.lookup import named_region
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h

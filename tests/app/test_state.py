@@ -5,8 +5,8 @@ from dataclasses import replace
 import pytest
 
 from orbitpool import InputError, evaluate
-from orbitpool.missions.earth.analysis.choice import preferred
-from orbitpool.missions.earth.analysis.losses import worst_loss_at
+from orbitpool.missions.earth.analyses.choice import preferred
+from orbitpool.missions.earth.analyses.losses import worst_loss_at
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.run import Run
 from orbitpool_app.state import Searches, State

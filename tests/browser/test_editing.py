@@ -7,8 +7,8 @@ import pytest
 
 from browser.driver import MODEL
 from orbitpool import load_study
-from orbitpool.io.element_sets import drag_free_set
-from orbitpool.io.tle import write_tle
+from orbitpool.io.orbits.element_sets import drag_free_set
+from orbitpool.io.orbits.tle import write_tle
 from orbitpool.orbits.elements import Elements
 from orbitpool.storage.runs import parse_run
 

@@ -2,7 +2,7 @@
 
 import pytest
 
-from orbitpool.io.text import MAX_FILE_BYTES
+from orbitpool.io.common.text import MAX_FILE_BYTES
 
 
 @pytest.fixture(scope="module")

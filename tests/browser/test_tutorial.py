@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from orbitpool import evaluate
-from orbitpool.io.fleets import parse_fleet
+from orbitpool.io.orbits.fleets import parse_fleet
 from orbitpool.present.wording import hours
 from orbitpool.storage.studies import parse_study
 

@@ -9,8 +9,8 @@ import pytest
 from PIL import Image
 
 from browser.driver import MODEL
-from orbitpool.missions.earth.analysis.coverage import timeline
-from orbitpool.missions.earth.analysis.losses import loss_curve, what_if
+from orbitpool.missions.earth.analyses.coverage import timeline
+from orbitpool.missions.earth.analyses.losses import loss_curve, what_if
 from orbitpool.present.wording import hours
 from orbitpool.storage.runs import read_run
 

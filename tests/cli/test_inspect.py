@@ -9,7 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 from orbitpool import evaluate, inspect, load_study, read_fleet, walker_fleet
-from orbitpool.missions.earth.analysis.rival import cheapest_match, walker_study, why_not_rivals
+from orbitpool.missions.earth.analyses.rival import cheapest_match, walker_study, why_not_rivals
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
 from orbitpool_app.cli import app
 

@@ -19,8 +19,8 @@ from typer.testing import CliRunner
 
 from orbitpool import InputError, evaluate, load_study, read_fleet
 from orbitpool.exports import FORMATS, export
-from orbitpool.io.fleets import parse_fleet
-from orbitpool.io.regions import box_region, named_region, parse_region
+from orbitpool.io.orbits.fleets import parse_fleet
+from orbitpool.io.regions.lookup import box_region, named_region, parse_region
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
 from orbitpool.present.wording import hours, money

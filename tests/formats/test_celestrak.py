@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from formats import samples
 from orbitpool import InputError, InputWarning
-from orbitpool.io.celestrak import fetch_recent
+from orbitpool.io.orbits.celestrak import fetch_recent
 from orbitpool_app.cli import app
 
 TABLE = samples.table_text(samples.omm_rows()).encode()

@@ -4,7 +4,7 @@ import pytest
 
 import orbitpool as op
 from orbitpool import InputError, InputWarning, load_study
-from orbitpool.io.regions import named_region
+from orbitpool.io.regions.lookup import named_region
 
 STUDY = load_study("california").changed(days=1)
 

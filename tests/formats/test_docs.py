@@ -7,8 +7,8 @@ import pytest
 
 from orbitpool import load_study
 from orbitpool.exports import FORMATS
-from orbitpool.io.element_tables import HEADINGS
-from orbitpool.io.launches import parse_launches
+from orbitpool.io.orbits.element_tables import HEADINGS
+from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.storage.studies import bundled_studies
 
 DOCS = Path(__file__).parents[2] / "docs"

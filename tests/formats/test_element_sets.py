@@ -12,8 +12,8 @@ from sgp4.conveniences import sat_epoch_datetime
 
 from formats import samples
 from orbitpool import InputError
-from orbitpool.io.element_sets import brouwer_a_km, kozai_rev_day
-from orbitpool.io.orbit_files import parse_orbits
+from orbitpool.io.orbits.element_sets import brouwer_a_km, kozai_rev_day
+from orbitpool.io.orbits.files import parse_orbits
 from orbitpool.orbits.bodies import EARTH
 
 TLES = samples.tle_text()
@@ -211,7 +211,7 @@ def test_what_is_no_orbit_file_is_refused_by_name(data, message):
 
 
 def test_the_number_of_objects_is_limited(monkeypatch):
-    monkeypatch.setattr("orbitpool.io.text.MAX_OBJECTS", 3)
+    monkeypatch.setattr("orbitpool.io.common.text.MAX_OBJECTS", 3)
     for data in (TLES, *(MESSAGES[form] for form in ("csv", "xlsx", "json", "xml", "kvn"))):
         with pytest.raises(InputError, match="more than 3 objects"):
             parse_orbits(data, "file")

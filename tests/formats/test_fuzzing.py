@@ -10,9 +10,9 @@ import pytest
 
 from formats import samples
 from orbitpool import InputError, load_study
-from orbitpool.io.fleets import parse_fleet
-from orbitpool.io.launches import launch_table, parse_launches
-from orbitpool.io.regions import parse_region
+from orbitpool.io.orbits.fleets import parse_fleet
+from orbitpool.io.orbits.launches import launch_table, parse_launches
+from orbitpool.io.regions.lookup import parse_region
 from orbitpool.storage.studies import dump_study, parse_study
 
 ROUNDS = int(os.environ.get("ORBITPOOL_FUZZ_ROUNDS", "250"))

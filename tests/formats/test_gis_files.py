@@ -15,7 +15,7 @@ import shapely
 from typer.testing import CliRunner
 
 from orbitpool import InputError, InputWarning, load_study
-from orbitpool.io.regions import box_region, parse_region, parse_stations, typed_region
+from orbitpool.io.regions.lookup import box_region, parse_region, parse_stations, typed_region
 from orbitpool.storage.studies import dump_study, parse_study
 from orbitpool_app.cli import app
 

@@ -7,11 +7,11 @@ from typer.testing import CliRunner
 from formats import samples
 from formats.samples import satrec
 from orbitpool import InputError, InputWarning, evaluate, load_study
-from orbitpool.io.element_sets import mean_elements
-from orbitpool.io.flags import launch_flags
-from orbitpool.io.fleets import parse_fleet
-from orbitpool.io.launches import parse_launches, quoted_launch, read_launches
-from orbitpool.io.orbit_files import parse_orbits
+from orbitpool.io.orbits.element_sets import mean_elements
+from orbitpool.io.orbits.files import parse_orbits
+from orbitpool.io.orbits.flags import launch_flags
+from orbitpool.io.orbits.fleets import parse_fleet
+from orbitpool.io.orbits.launches import parse_launches, quoted_launch, read_launches
 from orbitpool.missions.mars.kind import MarsKind
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h

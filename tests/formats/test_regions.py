@@ -12,7 +12,7 @@ from typer.testing import CliRunner
 
 from orbitpool import InputError, InputWarning
 from orbitpool.access.grid import grid
-from orbitpool.io.regions import box_region, named_region, parse_region
+from orbitpool.io.regions.lookup import box_region, named_region, parse_region
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.czml import Scene
 from orbitpool.study import atlas

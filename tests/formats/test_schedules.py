@@ -11,12 +11,12 @@ from typer.testing import CliRunner
 
 from formats import samples
 from orbitpool import InputError, InputWarning, load_study
-from orbitpool.io import quotes
-from orbitpool.io.flags import orbit_flags
-from orbitpool.io.fleets import parse_fleet
-from orbitpool.io.launches import launch_table, parse_launches, read_launches
-from orbitpool.io.orbit_headings import meaning_of
-from orbitpool.io.regions import parse_region
+from orbitpool.io.orbits import quotes
+from orbitpool.io.orbits.flags import orbit_flags
+from orbitpool.io.orbits.fleets import parse_fleet
+from orbitpool.io.orbits.headings import meaning_of
+from orbitpool.io.orbits.launches import launch_table, parse_launches, read_launches
+from orbitpool.io.regions.lookup import parse_region
 from orbitpool.orbits.sun import local_time_h
 from orbitpool.storage.studies import dump_study
 from orbitpool.study import Launch

@@ -18,10 +18,10 @@ from skyfield.sgp4lib import TEME
 
 from formats import samples
 from orbitpool import InputError, load_study
-from orbitpool.io.element_sets import mean_elements
-from orbitpool.io.fleets import parse_fleet
-from orbitpool.io.launches import parse_launches, read_launches
-from orbitpool.io.orbit_files import parse_orbits
+from orbitpool.io.orbits.element_sets import mean_elements
+from orbitpool.io.orbits.files import parse_orbits
+from orbitpool.io.orbits.fleets import parse_fleet
+from orbitpool.io.orbits.launches import parse_launches, read_launches
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import advance, positions_km
 from orbitpool.orbits.osculating import state_to_mean

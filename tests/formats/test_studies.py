@@ -5,7 +5,7 @@ import pytest
 
 from formats import samples
 from orbitpool import InputError, InputWarning, load_study
-from orbitpool.io.regions import box_region, named_region
+from orbitpool.io.regions.lookup import box_region, named_region
 from orbitpool.storage.runs import RUN_FORMAT, read_run
 from orbitpool.storage.studies import bundled_studies, dump_study, parse_study, study_from_dict
 from orbitpool.study.base import STUDY_FORMAT

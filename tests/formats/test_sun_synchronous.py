@@ -9,10 +9,10 @@ import pytest
 from skyfield.api import EarthSatellite, load, wgs84
 
 from orbitpool import InputError, evaluate, load_study
-from orbitpool.io.element_sets import drag_free_set
-from orbitpool.io.launches import launch_table, parse_launches, quoted_launch
-from orbitpool.io.tle import write_tle
-from orbitpool.missions.earth.analysis.replan import with_changes
+from orbitpool.io.orbits.element_sets import drag_free_set
+from orbitpool.io.orbits.launches import launch_table, parse_launches, quoted_launch
+from orbitpool.io.orbits.tle import write_tle
+from orbitpool.missions.earth.analyses.replan import with_changes
 from orbitpool.missions.earth.rideshare.refly import drawn_launch, slipped_launch
 from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.orbits.fleet import Fleet, Plane

@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 from formats import samples
 from orbitpool import InputError, InputWarning
-from orbitpool.io import cells
-from orbitpool.io.launches import launch_table, parse_launches
-from orbitpool.io.regions import parse_region
+from orbitpool.io.common import cells
+from orbitpool.io.orbits.launches import launch_table, parse_launches
+from orbitpool.io.regions.lookup import parse_region
 from orbitpool.study import Launch
 
 ROWS = [

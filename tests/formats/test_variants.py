@@ -12,8 +12,8 @@ from formats import samples
 from formats.test_schedules import offer, only
 from formats.test_states import EPHEMERIDES, SEM, STATES, YUMA
 from orbitpool import InputError
-from orbitpool.io.fleets import parse_fleet
-from orbitpool.io.launches import parse_launches
+from orbitpool.io.orbits.fleets import parse_fleet
+from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.orbits.sun import local_time_h
 from orbitpool_app.cli import app
 

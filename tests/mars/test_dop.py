@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from orbitpool.access.dop import Beams, Constellation, SurfaceGrid, Survey, lattice
-from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.missions.mars.design import Group
+from orbitpool.missions.mars.dop import Beams, Constellation, SurfaceGrid, Survey, lattice
+from orbitpool.missions.mars.dop_survey import NO_FIX
 from orbitpool.missions.mars.services import Fidelity, Source, survey
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import period_s, positions_km

@@ -5,11 +5,11 @@ import pytest
 
 from orbitpool import InputError, optimize
 from orbitpool.missions.mars import scoring
+from orbitpool.missions.mars.elitist import Elitist, Rules
 from orbitpool.missions.mars.problem import MarsProblem
 from orbitpool.missions.mars.scoring import evaluate_mars
 from orbitpool.missions.mars.services import Fidelity, longest_gap_h, navigation_sources, voice_sources
 from orbitpool.missions.mars.tables import verdict
-from orbitpool.search.elitist import Elitist, Rules
 from orbitpool.search.problem import Candidate, Gene, Outcome, Space
 
 

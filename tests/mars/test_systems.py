@@ -7,8 +7,8 @@ from scipy.stats import norm
 
 from orbitpool.missions.mars.catalogue import Launcher
 from orbitpool.missions.mars.launchers import cheapest_manifest
+from orbitpool.missions.mars.link import bit_error_rate, end_to_end_ebn0_db, required_ebn0_db
 from orbitpool.missions.mars.programme import first_unit_usd, production_usd
-from orbitpool.spacecraft.link import bit_error_rate, end_to_end_ebn0_db, required_ebn0_db
 
 
 @pytest.mark.parametrize(("ber", "ebn0_db"), [(1e-3, 6.79), (1e-5, 9.59), (1e-7, 11.31)])

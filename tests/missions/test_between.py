@@ -8,10 +8,10 @@ import pytest
 from orbitpool import evaluate, optimize
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.exports import export
-from orbitpool.io.regions import box_region
+from orbitpool.io.regions.lookup import box_region
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
-from orbitpool.missions.earth.analysis.finer import finer_scores
-from orbitpool.missions.earth.analysis.luck import luck
+from orbitpool.missions.earth.analyses.finer import finer_scores
+from orbitpool.missions.earth.analyses.luck import luck
 from orbitpool.missions.earth.between import Between, can_slip_between_points
 from orbitpool.missions.earth.estimator import MissionScorer
 from orbitpool.missions.earth.sections.checks import FINER_GRID, LUCK

@@ -58,7 +58,7 @@ def test_a_fleet_in_orbit_covers_and_fails_but_is_not_bought(reference_study, fl
 
 @pytest.mark.parametrize(("a_km", "gapless"), [(10_670, True), (10_173, False)])
 def test_the_papers_walker_check(a_km, gapless):
-    from orbitpool.io.regions import named_region
+    from orbitpool.io.regions.lookup import named_region
 
     study = Study(region=named_region("global", 600), days=0.25, loss={"count": 0})
     design = orbitpool.evaluate(study, Fleet(Walker.parse("50.73:12/3/1").at(a_km)))

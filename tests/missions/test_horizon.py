@@ -11,10 +11,10 @@ from scipy.integrate import solve_ivp
 
 from orbitpool import evaluate, inspect, load_study, optimize, read_run
 from orbitpool.exports import export
-from orbitpool.missions.earth.analysis.finer import finer_scores
-from orbitpool.missions.earth.analysis.locks import plane_drifts
-from orbitpool.missions.earth.analysis.luck import luck
-from orbitpool.missions.earth.analysis.rival import walker_study, why_not_rivals
+from orbitpool.missions.earth.analyses.finer import finer_scores
+from orbitpool.missions.earth.analyses.locks import plane_drifts
+from orbitpool.missions.earth.analyses.luck import luck
+from orbitpool.missions.earth.analyses.rival import walker_study, why_not_rivals
 from orbitpool.orbits.drift import SLIP_DEG, node_rate, tolerances, with_rate_by_inclination
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.run import Run

@@ -12,10 +12,10 @@ from pyproj import Geod
 from orbitpool import InputError, evaluate, evaluate_sgp4, inspect, load_study, optimize, read_fleet, read_run
 from orbitpool.access import passes
 from orbitpool.exports import export
-from orbitpool.io.regions import parse_region
+from orbitpool.io.regions.lookup import parse_region
 from orbitpool.metrics.registry import METRICS
-from orbitpool.missions.earth.analysis.coverage import coverage_map
-from orbitpool.missions.earth.analysis.rival import walker_study
+from orbitpool.missions.earth.analyses.coverage import coverage_map
+from orbitpool.missions.earth.analyses.rival import walker_study
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.storage.studies import dump_study, parse_study
 from orbitpool.study import Study

@@ -8,7 +8,7 @@ from typer.testing import CliRunner
 
 from orbitpool import InputError, evaluate, inspect, optimize
 from orbitpool.exports import export
-from orbitpool.missions.earth.analysis.replan import assess, with_changes
+from orbitpool.missions.earth.analyses.replan import assess, with_changes
 from orbitpool.missions.earth.rideshare.refly import drawn_launch, reflown
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.orbits.sun import local_time_h

@@ -12,7 +12,7 @@ import pytest
 from orbitpool import InputError, evaluate, evaluate_sgp4, walker_fleet
 from orbitpool.access.passes import find_passes
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.io.fleets import parse_fleet
+from orbitpool.io.orbits.fleets import parse_fleet
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.storage.studies import parse_study
 from orbitpool.study import Study

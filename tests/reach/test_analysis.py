@@ -7,7 +7,7 @@ import pytest
 
 from orbitpool import InputError, evaluate, load_study, optimize
 from orbitpool.evaluation.scoring import score_planes
-from orbitpool.missions.earth.analysis.durability import (
+from orbitpool.missions.earth.analyses.durability import (
     Dispersions,
     build_up,
     monthly_revisit,
@@ -15,8 +15,8 @@ from orbitpool.missions.earth.analysis.durability import (
     slipped,
     with_injection_error,
 )
-from orbitpool.missions.earth.analysis.manifest import manifest
-from orbitpool.missions.earth.analysis.reach import reach_envelope
+from orbitpool.missions.earth.analyses.manifest import manifest
+from orbitpool.missions.earth.analyses.reach import reach_envelope
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_h

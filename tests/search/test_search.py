@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from beacons import Beacons, searched
+from orbitpool.missions.mars.elitist import Elitist, Rules
 from orbitpool.search.archive import Archive, hypervolume
 from orbitpool.search.driver import Search
-from orbitpool.search.elitist import Elitist, Rules
 from orbitpool.search.pool import Job, WorkerPool
 from orbitpool.search.problem import DesignProblem, Gene, Member, Objective, Outcome, Space
 

@@ -76,8 +76,8 @@ def headlines(study: Any, design: Any, shown: Collection[Any] = ()) -> list["Sec
 
 def fleet_in(path: Path, study: Any) -> Any:
     """The fleet in a file. How a table's columns were taken goes to standard error."""
-    from orbitpool.io.orbit_files import columns_of
-    from orbitpool.io.text import read_bytes
+    from orbitpool.io.common.text import read_bytes
+    from orbitpool.io.orbits.files import columns_of
     from orbitpool.missions.registry import kind_of
 
     kind, data = kind_of(study), read_bytes(path)

@@ -36,8 +36,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """List the points at which a region is scored, as a table that a study can use."""
-    from orbitpool.io.regions import DEFAULT_SPACING_KM, typed_region
-    from orbitpool.io.tables import write_table
+    from orbitpool.io.common.tables import write_table
+    from orbitpool.io.regions.lookup import DEFAULT_SPACING_KM, typed_region
     from orbitpool.study.box import Box
 
     spacing_km = DEFAULT_SPACING_KM if spacing_km is None else spacing_km
@@ -58,8 +58,8 @@ def command(
 
 
 def _region(given: str, spacing_km: float) -> "Region":
-    from orbitpool.io.regions import named_region, parse_region, typed_region
-    from orbitpool.io.text import read_bytes
+    from orbitpool.io.common.text import read_bytes
+    from orbitpool.io.regions.lookup import named_region, parse_region, typed_region
     from orbitpool.study.box import looks_like_box
 
     # Unlike Path.is_file, this takes text that is too long to be a file's name.

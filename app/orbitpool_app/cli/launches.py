@@ -12,7 +12,7 @@ from orbitpool_app.cli.arguments import (
 from orbitpool_app.cli.output import column_lines, note_columns, print_json
 
 if TYPE_CHECKING:
-    from orbitpool.io.launches import LaunchList
+    from orbitpool.io.orbits.launches import LaunchList
 
 Flags = dict[str, tuple[str, ...]]
 
@@ -41,8 +41,8 @@ def command(
     as_json: JsonOption = False,
 ) -> None:
     """Group the objects in an orbit file into launches."""
-    from orbitpool.io.launches import launch_table
-    from orbitpool.io.text import warn
+    from orbitpool.io.common.text import warn
+    from orbitpool.io.orbits.launches import launch_table
 
     if csv and as_json:
         raise InputError("--csv and --json both choose the output. Give one.")
@@ -69,14 +69,14 @@ def _choices(given: list[str]) -> dict[str, str]:
 
 
 def _read(file: str | None, fetch: bool, columns: dict[str, str]) -> tuple[str, "LaunchList"]:
-    from orbitpool.io.launches import parse_launches
-    from orbitpool.io.orbit_files import NoOrbitsError
-    from orbitpool.io.text import MAX_FILE_BYTES, read_bytes
+    from orbitpool.io.common.text import MAX_FILE_BYTES, read_bytes
+    from orbitpool.io.orbits.files import NoOrbitsError
+    from orbitpool.io.orbits.launches import parse_launches
 
     if (file is None) != fetch:
         raise InputError("Give either an orbit file, or --fetch for CelesTrak's last 30 days.")
     if file is None:
-        from orbitpool.io.celestrak import SOURCE, fetch_recent
+        from orbitpool.io.orbits.celestrak import SOURCE, fetch_recent
 
         source, data = SOURCE, fetch_recent()
     elif file == "-":
@@ -92,7 +92,7 @@ def _read(file: str | None, fetch: bool, columns: dict[str, str]) -> tuple[str, 
 
 
 def _flags(found: "LaunchList", name: str | None) -> Flags:
-    from orbitpool.io.flags import launch_flags, orbit_flags
+    from orbitpool.io.orbits.flags import launch_flags, orbit_flags
     from orbitpool.storage.studies import load_study
 
     if name is None:
@@ -117,7 +117,7 @@ def _document(found: "LaunchList", flags: Flags) -> dict[str, Any]:
 
 def _show(found: "LaunchList", flags: Flags) -> None:
     """Plain columns, since a whole catalogue has thousands of rows."""
-    from orbitpool.io.flags import quoted_ranges
+    from orbitpool.io.orbits.flags import quoted_ranges
 
     width = max(6, *(len(launch.name) for launch in found.launches))
     print(f"{'Launch':{width}}  Objects  Epoch (UTC)       Perigee x apogee (km)  i (deg)  Node (deg)")

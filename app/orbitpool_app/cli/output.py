@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 from orbitpool.errors import printable
 
 if TYPE_CHECKING:
-    from orbitpool.io.tables import Column
+    from orbitpool.io.common.tables import Column
     from orbitpool.present.sections import Section
 
 

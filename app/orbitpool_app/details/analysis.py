@@ -6,7 +6,7 @@ from typing import Any
 from bokeh.models import HoverTool
 
 from orbitpool.errors import InputError
-from orbitpool.io.cells import number
+from orbitpool.io.common.cells import number
 from orbitpool.present.analysis import Analysis, Subject
 from orbitpool.present.charts import Look
 from orbitpool.present.sections import Chart, Part, Section

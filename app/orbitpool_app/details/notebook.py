@@ -1,6 +1,6 @@
 """The study's notebook: every design that the user has named, noted or pinned, and what has become of it."""
 
-from orbitpool.missions.earth.analysis.choice import leading_first
+from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View

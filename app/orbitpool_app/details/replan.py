@@ -4,8 +4,8 @@ from itertools import count
 from typing import Any
 
 from orbitpool.errors import InputError
-from orbitpool.io.cells import number
-from orbitpool.missions.earth.analysis.replan import Replan, assess, with_changes
+from orbitpool.io.common.cells import number
+from orbitpool.missions.earth.analyses.replan import Replan, assess, with_changes
 from orbitpool.missions.earth.sections.replan import replan_section
 from orbitpool.replanning import REPAIR_SECONDS, repair_run, with_repair
 from orbitpool.run import Run

@@ -8,7 +8,7 @@ from bokeh.models import BasicTicker, ColumnDataSource, FixedTicker, HoverTool, 
 from bokeh.models.annotations import ColorBar
 from bokeh.palettes import Viridis256, linear_palette
 
-from orbitpool.access.dop_survey import NO_FIX
+from orbitpool.missions.mars.dop_survey import NO_FIX
 from orbitpool.missions.mars.map import MarsMap, mars_map
 from orbitpool.present.palette import LOST
 from orbitpool_app.mars.shown import MarsTile, Shown

@@ -6,7 +6,7 @@ from typing import Any
 
 import panel as pn
 
-from orbitpool.io.text import MAX_FILE_BYTES
+from orbitpool.io.common.text import MAX_FILE_BYTES
 from orbitpool_app.components.html import Html
 from orbitpool_app.components.upload import Upload
 from orbitpool_app.state import State

@@ -4,12 +4,12 @@ from collections.abc import Callable, Sequence
 from typing import Generic, NamedTuple, TypeVar
 
 from orbitpool.errors import InputError
-from orbitpool.io.launches import LaunchList, parse_launches
-from orbitpool.io.orbit_columns import IGNORE
-from orbitpool.io.orbit_files import NoOrbitsError
-from orbitpool.io.orbit_headings import COLUMNS, POSITION, VELOCITY
-from orbitpool.io.tables import Column
-from orbitpool.io.text import Note
+from orbitpool.io.common.tables import Column
+from orbitpool.io.common.text import Note
+from orbitpool.io.orbits.columns import IGNORE
+from orbitpool.io.orbits.files import NoOrbitsError
+from orbitpool.io.orbits.headings import COLUMNS, POSITION, VELOCITY
+from orbitpool.io.orbits.launches import LaunchList, parse_launches
 from orbitpool_app.style import render
 
 T = TypeVar("T")

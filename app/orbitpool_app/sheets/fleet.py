@@ -4,7 +4,7 @@ from functools import partial
 from typing import Any
 
 from orbitpool.errors import InputError
-from orbitpool.io.fleets import planes_and_columns
+from orbitpool.io.orbits.fleets import planes_and_columns
 from orbitpool.present.wording import count
 from orbitpool.study.inputs import GivenPlane
 from orbitpool_app.sheets.base import body, hint, row, upload

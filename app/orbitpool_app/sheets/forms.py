@@ -9,7 +9,7 @@ import panel_material_ui as pmui
 from pydantic import BaseModel
 from pydantic.fields import FieldInfo
 
-from orbitpool.io.keys import field_types, section_of
+from orbitpool.io.common.keys import field_types, section_of
 from orbitpool.metrics.registry import METRICS
 from orbitpool.present.wording import listed
 from orbitpool_app.sheets.overrides import overrides

@@ -5,9 +5,9 @@ from functools import partial
 from typing import Any, cast
 
 from orbitpool.errors import InputError, shown
-from orbitpool.io import quotes
-from orbitpool.io.flags import launch_flags, quoted_ranges
-from orbitpool.io.launches import launch_table
+from orbitpool.io.orbits import quotes
+from orbitpool.io.orbits.flags import launch_flags, quoted_ranges
+from orbitpool.io.orbits.launches import launch_table
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.palette import launch_colours
 from orbitpool.present.wording import crossing

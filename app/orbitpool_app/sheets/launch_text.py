@@ -9,10 +9,10 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
-from orbitpool.io import celestrak
-from orbitpool.io.flags import orbit_flags, quoted_ranges
-from orbitpool.io.launches import LaunchList
-from orbitpool.io.text import Note, decode
+from orbitpool.io.common.text import Note, decode
+from orbitpool.io.orbits import celestrak
+from orbitpool.io.orbits.flags import orbit_flags, quoted_ranges
+from orbitpool.io.orbits.launches import LaunchList
 from orbitpool.present.wording import count
 from orbitpool.study import Launch
 from orbitpool_app.components.editor import Editor

@@ -3,7 +3,7 @@
 from typing import Any, get_args
 
 from orbitpool.errors import InputError
-from orbitpool.io.launches import LaunchList
+from orbitpool.io.orbits.launches import LaunchList
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.sensors import sensor_words

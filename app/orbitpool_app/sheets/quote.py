@@ -6,10 +6,10 @@ from typing import Any
 import panel_material_ui as pmui
 
 from orbitpool.errors import InputError
-from orbitpool.io import quotes
-from orbitpool.io.element_rows import unknown_node
-from orbitpool.io.launches import quoted_launch
-from orbitpool.io.text import shown
+from orbitpool.io.common.text import shown
+from orbitpool.io.orbits import quotes
+from orbitpool.io.orbits.element_rows import unknown_node
+from orbitpool.io.orbits.launches import quoted_launch
 from orbitpool_app.sheets.base import body
 from orbitpool_app.sheets.forms import FIELD, as_text, fields
 from orbitpool_app.state import State

@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, Range1d
 
-from orbitpool.io.regions import named_region, parse_region, typed_region
+from orbitpool.io.regions.lookup import named_region, parse_region, typed_region
 from orbitpool.present.cells import borders
 from orbitpool.present.palette import ACCENT, MUTED
 from orbitpool.present.wording import count

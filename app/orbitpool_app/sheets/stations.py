@@ -5,8 +5,8 @@ from functools import partial
 
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
-from orbitpool.io.points import PointTable
-from orbitpool.io.regions import parse_stations
+from orbitpool.io.regions.lookup import parse_stations
+from orbitpool.io.regions.points import PointTable
 from orbitpool.present.cells import borders
 from orbitpool.present.palette import ACCENT, MUTED, STATION
 from orbitpool.present.wording import count, listed

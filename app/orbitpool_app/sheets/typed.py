@@ -10,9 +10,9 @@ from typing import Any, Literal, NamedTuple, get_args, get_origin
 from pydantic import BaseModel
 
 from orbitpool.errors import InputError
-from orbitpool.io.cells import large_number, moment
-from orbitpool.io.keys import field_types
-from orbitpool.io.quotes import dollars
+from orbitpool.io.common.cells import large_number, moment
+from orbitpool.io.common.keys import field_types
+from orbitpool.io.orbits.quotes import dollars
 from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
 

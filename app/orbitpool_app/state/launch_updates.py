@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any, Literal, NamedTuple
 
-from orbitpool.io.grouping import E_TOLERANCE, I_TOLERANCE_DEG, PLANE_TOLERANCE_DEG, SIZE_TOLERANCE
+from orbitpool.io.orbits.grouping import E_TOLERANCE, I_TOLERANCE_DEG, PLANE_TOLERANCE_DEG, SIZE_TOLERANCE
 from orbitpool.present.wording import count, launch, listed
 from orbitpool.study import Launch
 from orbitpool.study.inputs import Launches

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from typing import Any
 
 from orbitpool.errors import InputError
-from orbitpool.io.text import shown
+from orbitpool.io.common.text import shown
 from orbitpool.present.palette import MOST_COLOURS
 from orbitpool.study import Launch, Study
 from orbitpool.study.inputs import LOCAL_TIME_KEYS

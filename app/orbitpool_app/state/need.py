@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from typing import NamedTuple
 
 from orbitpool.errors import InputError
-from orbitpool.io.launches import parse_launches
-from orbitpool.io.text import warn_of
+from orbitpool.io.common.text import warn_of
+from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import MAX_REVISIT, MEAN_TAG
 from orbitpool.metrics.size import COST

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError, printable
 from orbitpool.evaluation.design import Design
-from orbitpool.missions.earth.analysis.rescore import has_moved
+from orbitpool.missions.earth.analyses.rescore import has_moved
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.kept import Kept, letters
 from orbitpool.storage.runs import NotebookEntry, SavedRun

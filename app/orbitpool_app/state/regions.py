@@ -6,7 +6,7 @@ from functools import partial
 
 from orbitpool.access.grid import grid
 from orbitpool.errors import warn
-from orbitpool.io.regions import named_region, parse_region, typed_region
+from orbitpool.io.regions.lookup import named_region, parse_region, typed_region
 from orbitpool.present.wording import count
 from orbitpool.study import Region
 from orbitpool.study.atlas import GLOBAL, main_territory, proper_name, whole_country

@@ -8,10 +8,10 @@ from bokeh.models import ColumnDataSource, HoverTool
 
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import LAUNCHES, PLANES
-from orbitpool.missions.earth.analysis.choice import leading_first
-from orbitpool.missions.earth.analysis.losses import what_if
-from orbitpool.missions.earth.analysis.manifest import manifest
-from orbitpool.missions.earth.analysis.rival import cheapest_match
+from orbitpool.missions.earth.analyses.choice import leading_first
+from orbitpool.missions.earth.analyses.losses import what_if
+from orbitpool.missions.earth.analyses.manifest import manifest
+from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.missions.earth.sections.design import score_notes
 from orbitpool.missions.earth.sections.lasting import LOCKS
 from orbitpool.present.analysis import Subject

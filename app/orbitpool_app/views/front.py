@@ -6,11 +6,11 @@ from statistics import median
 
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
-from orbitpool.io.cells import number
+from orbitpool.io.common.cells import number
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.metrics.size import COST, SATELLITES
-from orbitpool.missions.earth.analysis.choice import leading_first, telling_metric
+from orbitpool.missions.earth.analyses.choice import leading_first, telling_metric
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.storage.studies import load_study
 from orbitpool_app.state import State

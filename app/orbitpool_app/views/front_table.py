@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable
 from typing import Any
 
-from orbitpool.missions.earth.analysis.choice import leading_first
+from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool_app.state import State
 from orbitpool_app.state.state import has

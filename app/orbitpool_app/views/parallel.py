@@ -9,7 +9,7 @@ from bokeh.events import SelectionGeometry
 from bokeh.models import ColumnDataSource, FixedTicker
 from numpy.typing import NDArray
 
-from orbitpool.missions.earth.analysis.choice import leading_first
+from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool.present.figures import with_unit
 from orbitpool.present.fronts import axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED

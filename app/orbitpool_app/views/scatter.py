@@ -10,7 +10,7 @@ from bokeh.models import ColumnDataSource, HoverTool, LinearColorMapper, Span
 from bokeh.palettes import Viridis256
 
 from orbitpool.metrics.metric import Metric
-from orbitpool.missions.earth.analysis.choice import leading_first
+from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED
 from orbitpool_app.state import State

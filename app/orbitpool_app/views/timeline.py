@@ -15,7 +15,7 @@ from bokeh.models import (
 )
 from numpy.typing import NDArray
 
-from orbitpool.missions.earth.analysis.coverage import Timeline, timeline
+from orbitpool.missions.earth.analyses.coverage import Timeline, timeline
 from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.wording import hours
 from orbitpool.units import HOUR_S

@@ -1,1 +1,1 @@
-"""Orbit files, regions, studies, run files and exports."""
+"""Readers of orbits, regions and the tables that hold them."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from orbitpool.errors import InputError
-from orbitpool.io.keys import checked, misplaced
+from orbitpool.io.common.keys import checked, misplaced
 from orbitpool.metrics.metric import Metric
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import Fleet
@@ -81,7 +81,7 @@ class MissionKind(ABC, Generic[S, D]):
 
     def read_fleet(self, data: bytes | str, source: str, study: S) -> Fleet:
         """The fleet in an orbit file, for `evaluate`."""
-        from orbitpool.io.fleets import parse_fleet
+        from orbitpool.io.orbits.fleets import parse_fleet
 
         return parse_fleet(data, source)
 

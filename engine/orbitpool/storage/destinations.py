@@ -15,7 +15,7 @@ from pathlib import Path
 from uuid import uuid4
 
 from orbitpool.errors import InputError, warn
-from orbitpool.io.text import read_bytes
+from orbitpool.io.common.text import read_bytes
 from orbitpool.storage.locks import Locked, WriteLock
 from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, is_run, parse_run, same_study, write_atomically
 

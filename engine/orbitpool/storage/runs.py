@@ -14,7 +14,7 @@ from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
 from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
-from orbitpool.io.text import decode, parse_json, read_bytes
+from orbitpool.io.common.text import decode, parse_json, read_bytes
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.kept import Kept
 from orbitpool.search.problem import Genome

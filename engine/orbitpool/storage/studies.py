@@ -9,7 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
-from orbitpool.io.text import (
+from orbitpool.io.common.text import (
     MAX_DEPTH,
     check_size,
     decode,

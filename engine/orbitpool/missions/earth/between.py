@@ -19,7 +19,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.sampling import LONG_S
 from orbitpool.metrics.metric import Metric
-from orbitpool.missions.earth.analysis.finer import border, finer_grid, is_much_longer
+from orbitpool.missions.earth.analyses.finer import border, finer_grid, is_much_longer
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.figures import cautious
 from orbitpool.study import Region, Study

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from orbitpool.errors import InputError
-from orbitpool.io.element_sets import launch_finder
+from orbitpool.io.orbits.element_sets import launch_finder
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import walker_fleet
 from orbitpool.study import Launch, Study

@@ -50,14 +50,14 @@ class EarthKind(MissionKind[Study, Design]):
         return score_planes(study, fleet.planes_at(study.start), fleet.dedicated)
 
     def evaluate_sgp4(self, study: Study, fleet: Fleet | None) -> Design:
-        from orbitpool.missions.earth.analysis.sgp4 import score_by_sgp4
+        from orbitpool.missions.earth.analyses.sgp4 import score_by_sgp4
         from orbitpool.missions.earth.given import given_fleet
 
         study, fleet = given_fleet(study, fleet, self.uses_launches)
         return score_by_sgp4(study, fleet)
 
     def rescore(self, study: Study, design: Design) -> Design:
-        from orbitpool.missions.earth.analysis.rescore import rescored
+        from orbitpool.missions.earth.analyses.rescore import rescored
 
         return rescored(study, design)
 
@@ -80,7 +80,7 @@ class EarthKind(MissionKind[Study, Design]):
         return fewest_keys(study, values)
 
     def read_fleet(self, data: bytes | str, source: str, study: Study) -> Fleet:
-        from orbitpool.io.fleets import parse_fleet
+        from orbitpool.io.orbits.fleets import parse_fleet
 
         return parse_fleet(data, source, study)
 
@@ -103,19 +103,19 @@ class EarthKind(MissionKind[Study, Design]):
         return ANALYSES
 
     def why_not_rivals(self, study: Study, other: BaseStudy) -> str | None:
-        from orbitpool.missions.earth.analysis.rival import why_not_rivals
+        from orbitpool.missions.earth.analyses.rival import why_not_rivals
 
         return why_not_rivals(study, other)
 
     def shortfall(self, study: Study, designs: Sequence[Design]) -> str:
-        from orbitpool.missions.earth.analysis.choice import nearest_miss
+        from orbitpool.missions.earth.analyses.choice import nearest_miss
 
         nearest = nearest_miss(study, designs)
         missed = [note.text for note in misses(nearest, study.requirements.listed)] if nearest else []
         return " ".join([super().shortfall(study, designs), *["In the nearest:"] * bool(missed), *missed])
 
     def preferred(self, study: Study, designs: Sequence[Design]) -> Design:
-        from orbitpool.missions.earth.analysis.choice import preferred
+        from orbitpool.missions.earth.analyses.choice import preferred
 
         return preferred(study, designs)
 
@@ -144,7 +144,7 @@ class RideshareKind(EarthKind):
         return RideshareProblem(study)
 
     def rival(self, study: Study) -> Study:
-        from orbitpool.missions.earth.analysis.rival import walker_study
+        from orbitpool.missions.earth.analyses.rival import walker_study
 
         return walker_study(study)
 

@@ -22,7 +22,7 @@ from orbitpool.evaluation.sampling import Phasing
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.metric import Extent, Metric
 from orbitpool.metrics.registry import METRICS
-from orbitpool.missions.earth.analysis.decay import decay_warning
+from orbitpool.missions.earth.analyses.decay import decay_warning
 from orbitpool.missions.earth.guides import guides_for
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Estimator, Objective, Outcome

@@ -6,13 +6,13 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.io import regions
-from orbitpool.io.element_sets import launch_finder
-from orbitpool.io.fleets import planes_and_sets, warn_if_stale
-from orbitpool.io.keys import checked, misplaced
-from orbitpool.io.launches import parse_launches
-from orbitpool.io.reentry import warn_if_down
-from orbitpool.io.text import warn_of
+from orbitpool.io import lookup as regions
+from orbitpool.io.common.keys import checked, misplaced
+from orbitpool.io.common.text import warn_of
+from orbitpool.io.orbits.element_sets import launch_finder
+from orbitpool.io.orbits.fleets import planes_and_sets, warn_if_stale
+from orbitpool.io.orbits.launches import parse_launches
+from orbitpool.io.orbits.reentry import warn_if_down
 from orbitpool.missions.kind import Opener
 from orbitpool.study import Region, Study
 from orbitpool.study.inputs import GivenPlane

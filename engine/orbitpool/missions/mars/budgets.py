@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 from orbitpool.missions.mars.catalogue import Radio
 from orbitpool.missions.mars.design import Group
+from orbitpool.missions.mars.link import Hop, antenna_gain_dbi, db
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
-from orbitpool.spacecraft.link import Hop, antenna_gain_dbi, db
 from orbitpool.units import AU_KM
 
 MARS_FROM_SUN_KM = 1.5237 * AU_KM

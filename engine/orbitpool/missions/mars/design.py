@@ -7,17 +7,17 @@ from typing import Any, Literal, Self
 
 from pydantic import TypeAdapter
 
-from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.mars.catalogue import Centre, Radio, Service
+from orbitpool.missions.mars.dop_survey import NO_FIX
 from orbitpool.missions.mars.launchers import Flights
+from orbitpool.missions.mars.link import Hop
 from orbitpool.missions.mars.mass import MassBudget
 from orbitpool.missions.mars.separation import closest_within_km
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import Walker
 from orbitpool.present.wording import money
-from orbitpool.spacecraft.link import Hop
 
 _TOO_HEAVY = "too heavy; priced as if split"
 

@@ -6,11 +6,11 @@ from collections.abc import Iterable
 from pydantic import Field, ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.io import cells
-from orbitpool.io.element_sets import OrbitFile
-from orbitpool.io.orbit_files import bad_lines
-from orbitpool.io.tables import write_table
-from orbitpool.io.text import Note, shown
+from orbitpool.io.common import cells
+from orbitpool.io.common.tables import write_table
+from orbitpool.io.common.text import Note, shown
+from orbitpool.io.orbits.element_sets import OrbitFile
+from orbitpool.io.orbits.files import bad_lines
 from orbitpool.missions.mars.catalogue import Radio
 from orbitpool.missions.mars.design import COST_BASIS, MarsDesign, MarsFleet
 from orbitpool.missions.mars.study import MarsStudy

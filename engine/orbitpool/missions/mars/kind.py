@@ -46,7 +46,7 @@ class MarsKind(MissionKind["MarsStudy", "MarsDesign"]):
         return MarsDesign.from_json(data)
 
     def read_fleet(self, data: bytes | str, source: str, study: "MarsStudy") -> Fleet:
-        from orbitpool.io.fleets import whole_file
+        from orbitpool.io.orbits.fleets import whole_file
         from orbitpool.missions.mars.fleets import mars_fleet
 
         return mars_fleet(whole_file(data, source, MARS), source, study)

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.access.dop import SurfaceGrid, Survey
 from orbitpool.arrays import Array
 from orbitpool.missions.mars.design import MarsDesign
+from orbitpool.missions.mars.dop import SurfaceGrid, Survey
 from orbitpool.missions.mars.services import constellation_of, navigation_sources, scattered_s, voice_sources
 from orbitpool.missions.mars.study import MarsStudy
 

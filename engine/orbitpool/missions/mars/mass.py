@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 
 from orbitpool.missions.mars.catalogue import Payload, Radio
+from orbitpool.missions.mars.link import aperture_m2
 from orbitpool.missions.mars.settings import Mass
-from orbitpool.spacecraft.link import aperture_m2
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ from typing import Any, get_args
 
 from numpy.random import Generator
 
-from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.errors import InputError
 from orbitpool.metrics.metric import Extent
 from orbitpool.missions.mars.breeding import Breeder
 from orbitpool.missions.mars.catalogue import Service
 from orbitpool.missions.mars.design import Group, MarsDesign
+from orbitpool.missions.mars.dop_survey import NO_FIX
 from orbitpool.missions.mars.genes import Layout
 from orbitpool.missions.mars.metrics import COST, LOSABLE, MAX_GDOP
 from orbitpool.missions.mars.requirements import Assessment
@@ -63,7 +63,7 @@ class MarsProblem(DesignProblem):
         """The paper's single-objective search, or None for the multi-objective one."""
         if self._front:
             return None
-        from orbitpool.search.elitist import Elitist, Rules
+        from orbitpool.missions.mars.elitist import Elitist, Rules
 
         search = self.study.search
         rules = search.model_dump(include=set(Rules._fields))

@@ -7,10 +7,11 @@ from itertools import combinations, product
 
 import numpy as np
 
-from orbitpool.access.dop import Beams, Survey, WorstCase, lattice
 from orbitpool.missions.mars.budgets import Relay, earth_hops, relay_paths, voice_link
 from orbitpool.missions.mars.design import Bill, Group, Requirement
+from orbitpool.missions.mars.dop import Beams, Survey, WorstCase, lattice
 from orbitpool.missions.mars.launchers import cheapest_manifest, overweight_usd
+from orbitpool.missions.mars.link import Hop, end_to_end_ebn0_db, required_ebn0_db
 from orbitpool.missions.mars.mass import mass_budget
 from orbitpool.missions.mars.moons import MOONS
 from orbitpool.missions.mars.programme import development_usd, first_unit_usd, production_usd
@@ -24,7 +25,6 @@ from orbitpool.missions.mars.services import (
     worst_case,
 )
 from orbitpool.missions.mars.study import MarsStudy
-from orbitpool.spacecraft.link import Hop, end_to_end_ebn0_db, required_ebn0_db
 from orbitpool.units import DAY_S
 
 _BUDGET = "budget"

@@ -4,10 +4,10 @@ from dataclasses import replace
 
 import numpy as np
 
-from orbitpool.access.dop import SurfaceGrid
 from orbitpool.errors import InputError
 from orbitpool.missions.mars.catalogue import MAX_PER_TYPE, Radio
 from orbitpool.missions.mars.design import Group, MarsDesign, MarsFleet, Requirement
+from orbitpool.missions.mars.dop import SurfaceGrid
 from orbitpool.missions.mars.requirements import Assessment
 from orbitpool.missions.mars.services import (
     Fidelity,

@@ -7,15 +7,15 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.access.dop import Beams, Constellation, SurfaceGrid, Survey, WorstCase
-from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.arrays import Array
 from orbitpool.missions.mars.budgets import navigation_link
 from orbitpool.missions.mars.design import Group
+from orbitpool.missions.mars.dop import Beams, Constellation, SurfaceGrid, Survey, WorstCase
+from orbitpool.missions.mars.dop_survey import NO_FIX
+from orbitpool.missions.mars.link import Hop
 from orbitpool.missions.mars.study import MarsStudy
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.elements import secular_rates
-from orbitpool.spacecraft.link import Hop
 from orbitpool.units import DAY_S, HOUR_S
 
 UNPATTERNED_MOMENTS = 4

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from orbitpool.access.dop_survey import NO_FIX
 from orbitpool.missions.mars.design import COST_BASIS, MarsDesign
+from orbitpool.missions.mars.dop_survey import NO_FIX
+from orbitpool.missions.mars.link import Hop, bit_error_rate
 from orbitpool.present.sections import Section, Table
-from orbitpool.spacecraft.link import Hop, bit_error_rate
 
 Grid = tuple[list[str], list[list[str]]]
 """A header and rows."""

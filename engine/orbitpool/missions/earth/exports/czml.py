@@ -4,7 +4,7 @@ from collections.abc import Collection
 from typing import Any
 
 from orbitpool.evaluation.design import Design
-from orbitpool.missions.earth.analysis.booked import booked_offers
+from orbitpool.missions.earth.analyses.booked import booked_offers
 from orbitpool.orbits.fleet import satellite_orbits
 from orbitpool.present.czml import Scene
 from orbitpool.present.palette import launch_colours, plane_colours

@@ -10,9 +10,9 @@ from xml.etree import ElementTree
 
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
-from orbitpool.io.element_sets import drag_free_set, satellite_name
-from orbitpool.io.tables import write_table
-from orbitpool.io.tle import tle_epoch, write_tle
+from orbitpool.io.common.tables import write_table
+from orbitpool.io.orbits.element_sets import drag_free_set, satellite_name
+from orbitpool.io.orbits.tle import tle_epoch, write_tle
 from orbitpool.orbits.fleet import ElementSet, satellite_orbits
 
 FIRST_NUMBER = 90_000

@@ -11,9 +11,9 @@ from numpy.typing import NDArray
 
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
-from orbitpool.io.cells import MONTHS
-from orbitpool.io.element_sets import mean_elements
-from orbitpool.io.states import NAME_COMMENT
+from orbitpool.io.common.cells import MONTHS
+from orbitpool.io.orbits.element_sets import mean_elements
+from orbitpool.io.orbits.states import NAME_COMMENT
 from orbitpool.missions.earth.exports.element_sets import design_sets, file_for_each
 from orbitpool.orbits.fleet import ElementSet
 from orbitpool.orbits.kozai import sgp4_model

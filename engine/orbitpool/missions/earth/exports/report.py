@@ -5,14 +5,14 @@ from functools import partial
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
-from orbitpool.missions.earth.analysis.choice import (
+from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
     cheapest_that_meets,
     leading_first,
     preferred,
     traded_metrics,
 )
-from orbitpool.missions.earth.analysis.coverage import flying
+from orbitpool.missions.earth.analyses.coverage import flying
 from orbitpool.missions.earth.sections.compare import side_by_side
 from orbitpool.missions.earth.sections.coverage import coverage_section, worst_loss_section
 from orbitpool.missions.earth.sections.design import score_notes

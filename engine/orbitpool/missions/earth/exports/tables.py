@@ -10,11 +10,11 @@ from orbitpool.access.passes import passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.io.cells import iso
-from orbitpool.io.tables import write_table
+from orbitpool.io.common.cells import iso
+from orbitpool.io.common.tables import write_table
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.size import COST
-from orbitpool.missions.earth.analysis.coverage import coverage_map
+from orbitpool.missions.earth.analyses.coverage import coverage_map
 from orbitpool.orbits.elements import Elements
 from orbitpool.study import Study
 

@@ -11,8 +11,8 @@ from openpyxl.utils import get_column_letter
 
 from orbitpool.errors import printable
 from orbitpool.evaluation.design import Design
-from orbitpool.io.cells import guarded, iso, unguarded
-from orbitpool.missions.earth.analysis.booked import booked_offers
+from orbitpool.io.common.cells import guarded, iso, unguarded
+from orbitpool.missions.earth.analyses.booked import booked_offers
 from orbitpool.missions.earth.exports.tables import plane_rows
 from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.present.analysis import Subject

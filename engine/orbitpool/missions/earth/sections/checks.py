@@ -7,12 +7,12 @@ import numpy as np
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
-from orbitpool.missions.earth.analysis import durability
-from orbitpool.missions.earth.analysis.coverage import flying
-from orbitpool.missions.earth.analysis.durability import Dispersions, Spread
-from orbitpool.missions.earth.analysis.finer import Finer, finer_scores, is_much_longer
-from orbitpool.missions.earth.analysis.luck import TOLERANCE, Luck, luck
-from orbitpool.missions.earth.analysis.rival import cheapest_match
+from orbitpool.missions.earth.analyses import durability
+from orbitpool.missions.earth.analyses.coverage import flying
+from orbitpool.missions.earth.analyses.durability import Dispersions, Spread
+from orbitpool.missions.earth.analyses.finer import Finer, finer_scores, is_much_longer
+from orbitpool.missions.earth.analyses.luck import TOLERANCE, Luck, luck
+from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.missions.earth.sections.cells import Earth, figures, in_prose, loss_span, spread_json
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Analysis

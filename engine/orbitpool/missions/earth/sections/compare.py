@@ -4,8 +4,8 @@ from collections.abc import Mapping
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
-from orbitpool.missions.earth.analysis.choice import leading_first
-from orbitpool.missions.earth.analysis.coverage import coverage_map
+from orbitpool.missions.earth.analyses.choice import leading_first
+from orbitpool.missions.earth.analyses.coverage import coverage_map
 from orbitpool.missions.earth.sections.coverage import ground_for, map_charts
 from orbitpool.present import maps
 from orbitpool.present.figures import score_table

@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
-from orbitpool.missions.earth.analysis.coverage import coverage_map, flying, timeline
+from orbitpool.missions.earth.analyses.coverage import coverage_map, flying, timeline
 from orbitpool.present import charts, maps
 from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.sections import Chart, Section

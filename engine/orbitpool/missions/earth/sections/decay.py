@@ -4,7 +4,7 @@ from datetime import timedelta
 from typing import Any, NamedTuple
 
 from orbitpool.metrics.revisit import AS_BUILT
-from orbitpool.missions.earth.analysis.decay import (
+from orbitpool.missions.earth.analyses.decay import (
     Decay,
     coming_down,
     decays_bought,

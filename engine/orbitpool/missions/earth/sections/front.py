@@ -6,8 +6,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
-from orbitpool.missions.earth.analysis.choice import best_of_each_size, cheapest_that_meets, nearest_miss
-from orbitpool.missions.earth.analysis.luck import TOLERANCE, luck
+from orbitpool.missions.earth.analyses.choice import best_of_each_size, cheapest_that_meets, nearest_miss
+from orbitpool.missions.earth.analyses.luck import TOLERANCE, luck
 from orbitpool.present.figures import cell, heading, over
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money

@@ -7,10 +7,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT
-from orbitpool.missions.earth.analysis import durability
-from orbitpool.missions.earth.analysis.coverage import flying
-from orbitpool.missions.earth.analysis.durability import Month, Stage
-from orbitpool.missions.earth.analysis.locks import PlaneDrift, plane_drifts
+from orbitpool.missions.earth.analyses import durability
+from orbitpool.missions.earth.analyses.coverage import flying
+from orbitpool.missions.earth.analyses.durability import Month, Stage
+from orbitpool.missions.earth.analyses.locks import PlaneDrift, plane_drifts
 from orbitpool.missions.earth.sections.cells import (
     Earth,
     booking_names,

@@ -7,8 +7,8 @@ import numpy as np
 from orbitpool.arrays import Array
 from orbitpool.evaluation.evaluator import WorstLoss
 from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT
-from orbitpool.missions.earth.analysis import losses
-from orbitpool.missions.earth.analysis.losses import WhatIf
+from orbitpool.missions.earth.analyses import losses
+from orbitpool.missions.earth.analyses.losses import WhatIf
 from orbitpool.missions.earth.sections.cells import Earth, figures, in_prose, loss_span, names, spread_json
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis

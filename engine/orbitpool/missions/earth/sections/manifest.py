@@ -5,9 +5,9 @@ from datetime import UTC, datetime, timedelta
 from itertools import accumulate
 from typing import Any
 
-from orbitpool.io.flags import launch_flags
-from orbitpool.missions.earth.analysis.booked import booked_offers
-from orbitpool.missions.earth.analysis.manifest import ManifestRow, manifest
+from orbitpool.io.orbits.flags import launch_flags
+from orbitpool.missions.earth.analyses.booked import booked_offers
+from orbitpool.missions.earth.analyses.manifest import ManifestRow, manifest
 from orbitpool.missions.earth.rules import fleet_problems, overload
 from orbitpool.missions.earth.sections.cells import Earth, booking_names, heights, names
 from orbitpool.orbits.bodies import EARTH

@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from orbitpool.missions.earth.analysis.booked import booked_offers
-from orbitpool.missions.earth.analysis.reach import ReachEnvelope, reach_envelope
+from orbitpool.missions.earth.analyses.booked import booked_offers
+from orbitpool.missions.earth.analyses.reach import ReachEnvelope, reach_envelope
 from orbitpool.missions.earth.sections.cells import Earth
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis

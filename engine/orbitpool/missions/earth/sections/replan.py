@@ -3,8 +3,8 @@
 from collections import Counter
 
 from orbitpool.evaluation.design import Design
-from orbitpool.missions.earth.analysis.choice import leading_first
-from orbitpool.missions.earth.analysis.replan import RESTORED_WITHIN, Replan
+from orbitpool.missions.earth.analyses.choice import leading_first
+from orbitpool.missions.earth.analyses.replan import RESTORED_WITHIN, Replan
 from orbitpool.present.figures import misses, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, launch, money

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from orbitpool.missions.earth.analysis.stations import DELIVERY, StationUse, station_use
+from orbitpool.missions.earth.analyses.stations import DELIVERY, StationUse, station_use
 from orbitpool.missions.earth.sections.cells import Earth, in_prose
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Note, Part, Table

@@ -1,0 +1,1 @@
+"""What every reader shares: text, cells, tables and the keys of a study."""

@@ -1,0 +1,80 @@
+"""Checking a study's keys against its settings."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date, datetime
+from functools import cache
+from typing import Any, get_args
+
+from pydantic import BaseModel
+
+from orbitpool.errors import InputError
+from orbitpool.io.common.cells import moment
+from orbitpool.study.inputs import CONVERSION_KEYS, Orbit
+from orbitpool.study.messages import FILE_KEYS, UNSET, Location, key_path, unknown_key
+
+
+@cache
+def field_types(model: type[BaseModel], key: str) -> frozenset[Any]:
+    """Every class in a field's annotation, however deep."""
+
+    def within(annotation: Any) -> Iterator[Any]:
+        if isinstance(annotation, type) and not get_args(annotation):
+            yield annotation
+        for argument in get_args(annotation):
+            yield from within(argument)
+
+    return frozenset(within(model.model_fields[key].annotation))
+
+
+@cache
+def section_of(model: type[BaseModel], key: str) -> type[BaseModel] | None:
+    """The settings that a key holds, alone or in a list."""
+    return next((kind for kind in field_types(model, key) if issubclass(kind, BaseModel)), None)
+
+
+def checked(
+    model: type[BaseModel], values: Mapping[str, Any], source: str, at: Location = ()
+) -> dict[str, Any]:
+    """`values` with dates read. Refuses unknown keys, and slips that pydantic would let through."""
+    result = {}
+    for key, value in values.items():
+        if key in model.model_fields:
+            result[key] = _value(model, key, value, source, (*at, key))
+        elif key in CONVERSION_KEYS and issubclass(model, Orbit):
+            result[key] = value
+        else:
+            raise InputError(f"{source}: {unknown_key(model, str(key), at)}")
+    return result
+
+
+def _value(model: type[BaseModel], key: str, value: Any, source: str, at: Location) -> Any:
+    kinds, section = field_types(model, key), section_of(model, key)
+    if isinstance(value, list | tuple):
+        return [_value(model, key, item, source, (*at, index)) for index, item in enumerate(value)]
+    if section and isinstance(value, dict):
+        return checked(section, value, source, at)
+    if value is None or (value == UNSET and type(None) in kinds and str not in kinds):
+        return None
+    if isinstance(value, bool) and bool not in kinds and kinds & {int, float}:
+        raise InputError(f"{source}: {key_path(at)} is {str(value).lower()}; write a number.")
+    if datetime in kinds:
+        try:
+            return moment(value.isoformat() if isinstance(value, date) else str(value).strip())
+        except ValueError as error:
+            raise InputError(f"{source}: {key_path(at)} {error}.") from None
+    return str(value) if key == "name" and type(value) is int else value
+
+
+def misplaced(model: type[BaseModel], values: Mapping[str, Any], source: str) -> None:
+    """Refuse a real key in the wrong section, as when a top-level key is written below a heading."""
+    sections = {"": model} | {key: kind for key in model.model_fields if (kind := section_of(model, key))}
+    for section, kind in sections.items():
+        given = values.get(section) if section else values
+        for key in given if isinstance(given, dict) else ():
+            homes = [name for name, other in sections.items() if key in other.model_fields]
+            if homes and key not in kind.model_fields and key not in FILE_KEYS.get(section, ()):
+                places = " or ".join(
+                    f"under [{home}]" if home else "above the first section" for home in homes
+                )
+                path = key_path((section, key) if section else (key,))
+                raise InputError(f"{source}: unknown key {path}. It belongs {places}.")

@@ -1,0 +1,293 @@
+"""Tables as spreadsheets save them: find the header, then hand over the rows as text."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from datetime import datetime
+from itertools import chain, islice
+from typing import NamedTuple
+
+from orbitpool.errors import InputError, printable
+from orbitpool.io.common.cells import guarded, iso
+from orbitpool.io.common.text import MAX_CELLS, Note, check_count, nearest, shown, too_many_cells
+
+Row = tuple[int, list[str]]
+"""A line number, and that line's cells."""
+
+MAX_COLUMNS = 256
+_TITLE_ROWS = 100
+_MARKS = ",;\t|"
+_GAPS, _SPACES = "  ", " "
+"""Aligned columns are split at gaps of two spaces or more, and failing that at every space."""
+_WORD = re.compile(r'"[^"]*"|\d\d? [A-Za-z]{3} \d{4} \d\d:[\d:.]+|\S+(?: [(\[][^\s()\[\]]{1,12}[)\]])?')
+_NEEDS_QUOTES = re.compile(r'[,;"]')
+_QUALIFIERS = {"site", "target", "station", "point", "geodetic", "decimal", "dd", "wgs84"}
+_UNITS = {"km", "deg", "degrees", "kg"}
+_FOREIGN_UNITS = {"m", "mi", "miles", "nmi", "ft", "rad", "radians", "lb"}
+
+Recogniser = Callable[[str], object]
+"""What a heading stands for, or None."""
+
+
+class Column(NamedTuple):
+    """How a column was taken."""
+
+    heading: str
+    meaning: str | None
+    """None if it is not used."""
+    note: str = ""
+
+
+@dataclass
+class Table:
+    source: str
+    line: int
+    """Where the header is."""
+    header: list[str]
+    rows: list[Row] = field(default_factory=list)
+    skipped: list[Note] = field(default_factory=list)
+    warnings: list[Note] = field(default_factory=list)
+    title: str = ""
+    """The text above the header."""
+    delimiter: str = ""
+    captions: list[Note] = field(default_factory=list)
+    """The line of each repeat of the header, and the text just above it."""
+    cut_short: dict[int, int] = field(default_factory=dict)
+    """For each line with too few separators, how many cells it has."""
+
+    def columns(self, names: Mapping[str, str], unused: Iterable[str] | None = ()) -> dict[str, int]:
+        """Where each known column is. `names` maps every accepted heading to its column.
+
+        Another heading is refused if it looks like a slip for a missing column, and is otherwise warned
+        of, unless it is among `unused` or that is None.
+        """
+        found: dict[str, int] = {}
+        keys = [_known_key(heading, names) or heading_key(heading) for heading in self.header]
+        for index, key in enumerate(keys):
+            if key in names and found.setdefault(names[key], index) != index:
+                first = self.header[found[names[key]]]
+                raise self.error(
+                    f"the columns {shown(first)} and {shown(self.header[index])} both give "
+                    f"{names[key]}. Keep one"
+                )
+        if unused is None:
+            return found
+        missing = [key for key, name in names.items() if name not in found and len(key) > 3]
+        for heading, key in zip(self.header, keys, strict=True):
+            if key and key not in names and key not in unused:
+                if meant := nearest(key, missing, 0.82):
+                    raise self.error(
+                        f"unknown column {shown(heading)}. Did you mean {names[meant]}? "
+                        "Rename it, with its values in that unit, or remove it"
+                    )
+                self.warnings.append(Note(self.line, f"the column {shown(heading)} is not used"))
+        return found
+
+    def error(self, problem: str) -> InputError:
+        return InputError(f"{self.source}, line {self.line}: {problem}.")
+
+
+def heading_key(heading: str) -> str:
+    """`Altitude (km)` as `altitude_km`."""
+    return "_".join(re.findall(r"[^\W_]+", heading[:200].lower().replace("°", " deg")))
+
+
+def _known_key(heading: str, known: Container[str]) -> str | None:
+    """The key among `known` that a heading has, perhaps behind a qualifier, as in `Site latitude`."""
+    key = heading_key(heading)
+    bare = "_".join(word for word in key.replace("degrees", "deg").split("_") if word not in _QUALIFIERS)
+    return key if key in known else bare if bare in known else None
+
+
+def is_workbook(data: bytes | str) -> bool:
+    return isinstance(data, bytes) and data.startswith(b"PK\x03\x04")
+
+
+def _scorer(headings: Iterable[str], recognise: Recogniser | None) -> Callable[[list[str]], int]:
+    """Counts the different things that a row's cells would stand for as headings."""
+    known = set(headings)
+
+    def meaning(cell: str) -> object:
+        return (recognise and recognise(cell)) or _known_key(cell, known)
+
+    return lambda cells: len({meaning(cell) for cell in cells[:MAX_COLUMNS] if cell} - {None})
+
+
+def text_table(
+    text: str, source: str, headings: Iterable[str], recognise: Recogniser | None = None
+) -> Table | None:
+    """The table under the line that has the most of `headings`, and at least two.
+
+    `recognise` knows further headings. A line is split on spaces only if no separator splits it.
+    """
+    score = _scorer(headings, recognise)
+    stream = io.StringIO(text)
+    filled = ((number, line[:20_000]) for number, line in enumerate(stream, 1) if line.strip(_MARKS + " \n"))
+    top = list(islice(filled, _TITLE_ROWS))
+    candidates = []
+    for place, (number, line) in enumerate(top):
+        below = [later for _, later in top[place + 1 : place + 5]]
+        for rank, (delimiter, cells) in enumerate(_readings(line, below)):
+            if (known := score(cells)) >= 2:
+                fits = delimiter in _MARKS or any(_aligned(row, len(cells)) for row in below)
+                candidates.append((fits, known, -number, -rank, delimiter, cells))
+    if not candidates:
+        return None
+    _, _, before, _, delimiter, header = max(candidates)
+    if delimiter in _MARKS and text.count(delimiter) > MAX_CELLS:
+        raise too_many_cells(source)
+    title = "".join(line for number, line in top if number < -before)
+    table = Table(source, -before, header, title=title, delimiter=delimiter)
+    stream.seek(0)
+    lines = islice(stream, table.line, None)
+    if delimiter in _MARKS:
+        return _filled(table, _split(lines, delimiter, table.line + 1, source))
+    rows = enumerate(lines, table.line + 1)
+    return _filled(table, ((at, _aligned(row, len(header)) or _at_gaps(row)) for at, row in rows))
+
+
+def _readings(line: str, below: list[str]) -> Iterator[tuple[str, list[str]]]:
+    """The ways in which a header could be split."""
+    separated = False
+    for mark in _MARKS:
+        if mark in line:
+            with suppress(InputError):
+                cells = next(_split([line], mark, 1))[1]
+                separated |= sum(map(bool, cells)) > 1 and any(mark in row for row in below or [line])
+                yield mark, cells
+    if not separated:
+        cells = _at_gaps(line)
+        yield _GAPS, cells
+        if len(cells) < 2 or not any(len(_at_gaps(row)) == len(cells) == len(_words(row)) for row in below):
+            yield _SPACES, _words(line)
+
+
+def _at_gaps(line: str) -> list[str]:
+    return [cell.strip('"') for cell in re.split(r"\s{2,}|\t", line.strip())]
+
+
+def _words(line: str) -> list[str]:
+    return [word.strip('"') for word in _WORD.findall(" ".join(line[:20_000].split()))]
+
+
+def _aligned(line: str, width: int) -> list[str] | None:
+    """The cells of a row that is set out with spaces, if it has just `width` of them."""
+    if len(cells := _at_gaps(line)) == width:
+        return cells
+    # Where gaps set most cells apart, a single space lies inside a cell, and one cell is missing.
+    words = _words(line)
+    return words if len(words) == width and not 2 < len(cells) == width - 1 else None
+
+
+def _split(lines: Iterable[str], delimiter: str, first: int, source: str = "") -> Iterator[Row]:
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = first
+    try:
+        for cells in reader:
+            if first + reader.line_num - line > 1 and any(
+                cell.count(delimiter) > 3 for cell in cells if "\n" in cell
+            ):
+                raise csv.Error  # The open quote has swallowed whole rows.
+            yield line, [cell.strip() for cell in cells]
+            line = first + reader.line_num
+    except csv.Error:
+        raise InputError(
+            f"{source}, line {line}: a quotation mark is never closed, or a cell is far too long. Mend it."
+        ) from None
+
+
+def workbook_table(
+    data: bytes, source: str, headings: Iterable[str], recognise: Recogniser | None = None
+) -> Table | None:
+    """The table on the first sheet that has one."""
+    from orbitpool.io.common.workbooks import sheets
+
+    score = _scorer(headings, recognise)
+    table = None
+    for title, rows in sheets(data, source, MAX_COLUMNS):
+        top = list(islice((row for row in rows if any(row[1])), _TITLE_ROWS))
+        scores = [score(cells) for _, cells in top]
+        if max(scores, default=0) < (max(score(table.header) * 2 // 3, 2) if table else 2):
+            continue
+        at = scores.index(max(scores))
+        if table is None:
+            above = "\n".join(" ".join(cells) for _, cells in top[:at])
+            table = _filled(Table(source, *top[at], title=above), chain(top[at + 1 :], rows))
+        else:
+            table.warnings.append(Note(table.line, f"only the first table is read, not sheet {shown(title)}"))
+    return table
+
+
+def _filled(table: Table, rows: Iterable[Row]) -> Table:
+    width, spaced = len(table.header), table.delimiter in (_GAPS, _SPACES)
+    if width > MAX_COLUMNS:
+        raise table.error(f"the table has more than {MAX_COLUMNS} columns. Remove those that are not needed")
+    for count, (line, cells) in enumerate(row for row in rows if any(row[1])):
+        check_count(count + 1, table.source)
+        if count * width > MAX_CELLS:
+            raise too_many_cells(table.source)
+        if cells == table.header:
+            caption = table.rows and _footer(table.rows[-1][1])
+            table.captions.append(Note(line, " ".join(table.rows.pop()[1]).strip() if caption else ""))
+        elif _is_decoration(cells) or (not table.rows and _is_units(table, line, cells)):
+            continue
+        elif spaced and len(cells) != width:
+            if _footer([" ".join(cells)]):
+                table.rows.append((line, [" ".join(cells)] + [""] * (width - 1)))
+            else:
+                reason = "spaces do not show which column each value is in; separate them by commas or tabs"
+                table.skipped.append(Note(line, reason))
+        elif any(cells[width:]):
+            reason = "the row has more cells than the header; put quotes round any value that holds a comma"
+            table.skipped.append(Note(line, reason))
+        else:
+            if len(cells) < width and table.delimiter in (",", ";"):
+                table.cut_short[line] = len(cells)
+            table.rows.append((line, cells + [""] * (width - len(cells))))
+    while table.rows and (footer := _footer(table.rows[-1][1])):
+        table.warnings.append(Note(table.rows.pop()[0], f"{shown(footer)} is taken as a footer"))
+    return table
+
+
+def _is_decoration(cells: list[str]) -> bool:
+    """A comment, or the rule under a Markdown header."""
+    if cells[0].startswith("#") and not any(cells[1:]):
+        return True
+    return "--" in max(cells[:2], key=len) and not "".join(cells).strip("-=:+")
+
+
+def _is_units(table: Table, line: int, cells: list[str]) -> bool:
+    """Whether a row only repeats the units. Other units are refused, since every value would be misread."""
+    if any(character.isdigit() for character in "".join(cells)):
+        return False
+    units = set(map(heading_key, cells))
+    if foreign := sorted(units & _FOREIGN_UNITS):
+        raise InputError(
+            f"{table.source}, line {line}: a column is in {foreign[0]}. Convert it to km, deg or kg."
+        )
+    return bool(units & _UNITS) or not "".join(cells).strip("-–°[]()")
+
+
+def _footer(cells: list[str]) -> str | None:
+    """The text of a row of totals, or of one that holds words in one cell and nothing else."""
+    text, *others = filter(None, cells)
+    if heading_key(text) in ("total", "totals", "sum", "grand_total"):
+        return text
+    return text if not others and sum(map(str.isalpha, text)) > len(text) / 3 else None
+
+
+def write_table(header: Sequence[str], rows: Iterable[Iterable[object]]) -> str:
+    """CSV with every number in full and every text safe to open in a spreadsheet or print in a terminal."""
+    return "".join(",".join(map(_cell, row)) + "\n" for row in chain([header], rows))
+
+
+def _cell(value: object) -> str:
+    if isinstance(value, str):
+        text = guarded(printable(value))
+        return '"' + text.replace('"', '""') + '"' if _NEEDS_QUOTES.search(text) else text
+    if isinstance(value, bool):
+        return str(value).lower()
+    return iso(value) if isinstance(value, datetime) else "" if value is None else str(value)

@@ -1,0 +1,1 @@
+"""Readers of launches and fleets, in every format that gives an orbit."""

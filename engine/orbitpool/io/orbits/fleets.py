@@ -1,0 +1,177 @@
+"""Fleets: any orbit file, read whole or not at all."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from datetime import datetime, timedelta
+from typing import Any
+
+from pydantic import ValidationError
+
+from orbitpool.errors import InputError
+from orbitpool.io.common.tables import Column
+from orbitpool.io.common.text import Note, warn, warn_of
+from orbitpool.io.orbits.columns import Choices
+from orbitpool.io.orbits.element_sets import OrbitFile, launch_finder, mean_elements, name_and_kind
+from orbitpool.io.orbits.element_tables import apart_deg
+from orbitpool.io.orbits.files import bad_lines, parse_orbits
+from orbitpool.io.orbits.reentry import warn_if_down
+from orbitpool.orbits.bodies import EARTH, Body
+from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet, Plane
+from orbitpool.study import Study
+from orbitpool.study.inputs import GivenPlane
+from orbitpool.study.messages import reasons
+
+STALE_DAYS = 30
+"""Carried further than this without drag, an element set no longer says where its satellite is."""
+_RANGES = ("a_within_km", "i_within_deg", "node_within_deg")
+_PLACEHOLDERS = frozenset((*range(90_000, 100_000), *range(11_111, 90_000, 11_111), 12_345))
+"""Catalogue numbers that people give to satellites which have none yet."""
+_COMPARED = 20
+
+
+def parse_fleet(data: bytes | str, source: str, study: Study | None = None) -> Fleet:
+    """An Earth fleet, with dated orbits carried to the study's start or else to the newest of them."""
+    found = whole_file(data, source)
+    start = study.dated_start if study else None
+    if found.sets:
+        return _set_fleet(_one_set_each(found, source), study, source)
+    given = _row_planes(found, source)
+    kind_of = _kind_finder(study)
+    dates = [plane.epoch for plane in given if plane.epoch]
+    at = (start or max(dates)) if dates else None
+    planes = (
+        Plane(
+            plane.name,
+            plane.satellites,
+            *(plane.elements_at(at) if at else plane.elements),
+            _dv_m_s(row),
+            kind_of(plane.spacecraft),
+        )
+        for plane, (_, row) in zip(given, found.rows, strict=True)
+    )
+    return Fleet(tuple(planes), at)
+
+
+def _set_fleet(sets: tuple[ElementSet, ...], study: Study | None, source: str) -> Fleet:
+    epoch = (study.dated_start if study else None) or max(item.epoch for item in sets)
+    warn_if_stale([item.epoch for item in sets], epoch, source)
+    warn_if_down(sets, epoch + timedelta(seconds=study.window_s if study else 0), source)
+    launch_of = launch_finder([launch.name for launch in study.launches.offers] if study else [])
+    kind_of = _kind_finder(study)
+    named = ((item, *name_and_kind(item.name)) for item in sets)
+    planes = (
+        Plane(launch_of(name), 1, *mean_elements(item, epoch), spacecraft=kind_of(kind))
+        for item, name, kind in named
+    )
+    return Fleet(tuple(planes), epoch, sets)
+
+
+def _kind_finder(study: Study | None) -> Callable[[str | None], str | None]:
+    """From a kind of spacecraft as an export spells it, in ASCII, to the study's own spelling."""
+    spelled = launch_finder([kind.name for kind in study.spacecraft] if study else [])
+    return lambda kind: kind and spelled(kind)
+
+
+def planes_and_sets(data: bytes | str, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
+    """A fleet as a study holds it, each plane at its own epoch, and any element sets that it came from."""
+    return _planes_and_sets(whole_file(data, source), source)
+
+
+def planes_and_columns(
+    data: bytes | str, source: str, columns: Choices
+) -> tuple[tuple[GivenPlane, ...], list[Column]]:
+    """A fleet as a study holds it, given the user's word on its headings, and how each column was taken."""
+    found = whole_file(data, source, columns=columns)
+    return _planes_and_sets(found, source)[0], found.columns
+
+
+def _planes_and_sets(found: OrbitFile, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
+    if found.rows:
+        return _row_planes(found, source), ()
+    sets = _one_set_each(found, source)
+    planes = (
+        GivenPlane(name=name, spacecraft=kind, epoch=item.epoch, **mean_elements(item)._asdict())
+        for item in sets
+        for name, kind in [name_and_kind(item.name)]
+    )
+    return tuple(planes), sets
+
+
+def whole_file(
+    data: bytes | str, source: str, body: Body = EARTH, columns: Choices | None = None
+) -> OrbitFile:
+    """The orbits in a file. Raises InputError for any bad line: a fleet must not lose satellites."""
+    found = parse_orbits(data, source, body, columns=columns, fleet=True)
+    for line, row in found.rows:
+        if row.get("node_within_deg") == 180:
+            found.skipped.append(Note(line, "the node is unknown; give raan_deg or a local time"))
+        elif any(row.get(key) for key in _RANGES):
+            found.warnings.append(Note(line, "a fleet is scored at the middle of each range"))
+    if found.skipped:
+        raise bad_lines(found.skipped, source, found.columns)
+    satellites = len(found.sets) + sum(row.get("satellites", 1) for _, row in found.rows)
+    if satellites > MAX_SATELLITES:
+        raise InputError(
+            f"{source}: {satellites:,.9g} satellites are over the limit of {MAX_SATELLITES:,}. Use fewer."
+        )
+    warn_of(found.warnings, source)
+    return found
+
+
+def _dv_m_s(row: dict[str, Any]) -> float:
+    return float(max(row.get("dv_m_s", 0), 0))
+
+
+def _row_planes(found: OrbitFile, source: str) -> tuple[GivenPlane, ...]:
+    planes, bad = [], []
+    for line, row in found.rows:
+        values = {key: value for key, value in row.items() if key in GivenPlane.model_fields}
+        values["name"], kind = name_and_kind(values["name"])
+        try:
+            planes.append(GivenPlane.model_validate({"epoch": row.get("date"), "spacecraft": kind} | values))
+        except ValidationError as error:
+            bad.append(Note(line, reasons(error)))
+    if bad:
+        raise bad_lines(bad, source, found.columns)
+    return tuple(planes)
+
+
+def _one_set_each(found: OrbitFile, source: str) -> tuple[ElementSet, ...]:
+    """The sets, less those that repeat a satellite: counting it twice would flatter the fleet.
+
+    People make satellites by copying a TLE and editing it, so sets that share a number are all kept
+    unless they could be of one satellite.
+    """
+    newer: dict[tuple[int, str], list[ElementSet]] = defaultdict(list)
+    seen, dropped = set[object](), set[int]()
+    for place, (_, item) in sorted(enumerate(found.sets), key=lambda each: each[1][1].epoch, reverse=True):
+        identity = (item.number or item.name, item.epoch, mean_elements(item))
+        others = newer[item.number, item.designator] if item.number and item.designator else []
+        if identity in seen or any(_is_older_set(item, other) for other in others[:_COMPARED]):
+            dropped.add(place)
+        else:
+            seen.add(identity)
+            others.append(item)
+    repeats = (found.sets[place] for place in sorted(dropped))
+    again = "is listed again; only its newest element set counts"
+    warn_of((Note(line, f"{item.name} {again}") for line, item in repeats), source)
+    return tuple(item for place, (_, item) in enumerate(found.sets) if place not in dropped)
+
+
+def _is_older_set(item: ElementSet, newer: ElementSet) -> bool:
+    """Whether a satellite could have flown from one set to the other, with drag and small burns."""
+    if not (days := (newer.epoch - item.epoch) / timedelta(days=1)):
+        return False
+    plane_deg, phase_deg = apart_deg(mean_elements(item), item.epoch, mean_elements(newer), newer.epoch)
+    in_step = plane_deg < 1 + days and phase_deg < 5 + 50 * days**2
+    return in_step and (item.number not in _PLACEHOLDERS or item.name == newer.name)
+
+
+def warn_if_stale(epochs: list[datetime], start: datetime, source: str) -> None:
+    days = [abs((start - epoch).days) for epoch in epochs]
+    if stale := sum(age > STALE_DAYS for age in days):
+        warn(
+            f"{source}: {stale:,} of {len(days):,} element sets are up to {max(days):,} days from the start "
+            f"of scoring, {start:%Y-%m-%d}, and are carried there without drag. For the fleet as it really "
+            "flies, set the study's epoch near theirs."
+        )

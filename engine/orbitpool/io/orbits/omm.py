@@ -1,0 +1,243 @@
+"""Orbit mean-elements messages (CCSDS 502.0) as CSV, JSON, XML and KVN."""
+
+import json
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import suppress
+from functools import partial
+from typing import Any
+from xml.parsers import expat
+
+from orbitpool.errors import InputError
+from orbitpool.io.common import cells
+from orbitpool.io.common.tables import Column, Table
+from orbitpool.io.common.text import (
+    MAX_DEPTH,
+    Note,
+    check_count,
+    check_json_size,
+    parse_json,
+    shown,
+    too_deep,
+)
+from orbitpool.io.orbits.element_sets import OrbitFile, possible
+from orbitpool.io.orbits.tle import catalogue_number, designator
+from orbitpool.orbits.fleet import ElementSet
+
+Record = tuple[int, Mapping[str, str]]
+"""The line on which a message starts, and its keywords."""
+
+_ELEMENTS = (
+    "MEAN_MOTION",
+    "ECCENTRICITY",
+    "INCLINATION",
+    "RA_OF_ASC_NODE",
+    "ARG_OF_PERICENTER",
+    "MEAN_ANOMALY",
+)
+_EXPECTED = {
+    "CENTER_NAME": ("EARTH",),
+    "REF_FRAME": ("TEME", "TEME OF DATE"),
+    "TIME_SYSTEM": ("UTC",),
+    "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SGP", "SDP4", "TLE"),
+    "EPHEMERIS_TYPE": ("0", "1", "2", "3", "SGP", "SGP4", "0.0"),
+}
+_KEYWORDS = frozenset(("OBJECT_NAME", "OBJECT_ID", "EPOCH", "NORAD_CAT_ID", "BSTAR", *_ELEMENTS, *_EXPECTED))
+HEADINGS = {keyword.lower(): keyword for keyword in _KEYWORDS}
+
+_DESIGNATOR = re.compile(r"(\d{4}|\d\d)-?(\d{3}) ?([A-Z]{0,3})", re.ASCII)
+_KVN_START = re.compile(r"^[^\S\n]*(?:CCSDS_OMM_VERS|MEAN_MOTION)[^\S\n]*=", re.MULTILINE | re.IGNORECASE)
+_BETWEEN_ITEMS = re.compile(r"[\s,\[\]]*")
+
+
+def element_sets(records: Iterable[Record], source: str, day_first: bool | None = None) -> OrbitFile:
+    found = OrbitFile()
+    for count, (line, record) in enumerate(records, 1):
+        check_count(count, source)
+        try:
+            found.sets.append((line, _element_set(record, day_first)))
+        except ValueError as error:
+            name = record.get("OBJECT_NAME") or record.get("NORAD_CAT_ID")
+            found.skipped.append(Note(line, f"object {shown(name) if name else count}: {error}"))
+    return found
+
+
+def _element_set(record: Mapping[str, str], day_first: bool | None) -> ElementSet:
+    for keyword, allowed in _EXPECTED.items():
+        if (value := record.get(keyword)) and value.upper() not in allowed:
+            raise ValueError(
+                f"{keyword} is {shown(value)}; only SGP4 sets, with {allowed[0]} there, can be read"
+            )
+    motion, e, i, raan, argp, anomaly = [
+        cells.named(key, cells.number, record.get(key, "")) for key in _ELEMENTS
+    ]
+    number = cells.named("NORAD_CAT_ID", _catalogue_number, record.get("NORAD_CAT_ID") or "0")
+    return possible(
+        ElementSet(
+            cells.clean_name(cells.unguarded(record.get("OBJECT_NAME", ""))),
+            cells.named("EPOCH", partial(cells.moment, day_first=day_first), record.get("EPOCH", "")),
+            *(motion, e, i, raan, argp, anomaly),
+            bstar=cells.named("BSTAR", cells.number, record.get("BSTAR") or "0"),
+            number=number,
+            designator=_designator(record.get("OBJECT_ID", "")),
+        )
+    )
+
+
+def _catalogue_number(text: str) -> int:
+    with suppress(ValueError):
+        return catalogue_number(text)
+    value = cells.large_number(text, "," if text[-4:-3] == "." else ".")
+    if not (value.is_integer() and 0 <= value < 1e9):
+        raise ValueError(f"is {shown(text)}; write a whole number of up to nine digits")
+    return int(value)
+
+
+def _designator(text: str) -> str:
+    match = _DESIGNATOR.fullmatch(text.upper())
+    return designator(*match.groups()) if match else ""
+
+
+def from_table(table: Table) -> OrbitFile:
+    columns = table.columns(HEADINGS, unused=None)
+    if missing := [keyword for keyword in ("EPOCH", *_ELEMENTS) if keyword not in columns]:
+        raise table.error(
+            f"the OMM header lacks {', '.join(missing)}. Download the file again with every column"
+        )
+    records = ((line, {key: row[index] for key, index in columns.items()}) for line, row in table.rows)
+    day_first = cells.day_comes_first(row[columns["EPOCH"]] for _, row in table.rows)
+    found = element_sets(records, table.source, day_first)
+    used = {index: keyword for keyword, index in columns.items()}
+    found.columns = [
+        Column(heading, used.get(index)) for index, heading in enumerate(table.header) if heading
+    ]
+    if found.sets and all(row[columns["EPOCH"]].count(":") < 2 for _, row in table.rows):
+        reason = "the epochs have no seconds, which moves the satellites; use the file as downloaded"
+        found.warnings.append(Note(table.line, reason))
+    return found
+
+
+def json_records(text: str, source: str) -> Iterator[Record]:
+    """Messages from one object, a list, several of either in a row, or a list inside an object."""
+    return ((line, message) for line, item in json_items(text, source) for message in _messages(item))
+
+
+def json_items(text: str, source: str) -> Iterator[tuple[int, Any]]:
+    """Each value that lies in nothing but lists, with its line. Numbers are left as text."""
+    check_json_size(text, source)
+    decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
+    line, counted, position, depth = 1, 0, 0, 0
+    while True:
+        gap = _BETWEEN_ITEMS.match(text, position)
+        assert gap
+        depth += gap[0].count("[") - gap[0].count("]")
+        if depth > MAX_DEPTH:
+            raise too_deep(source)
+        start = gap.end()
+        if start == len(text):
+            break
+        line, counted = line + text.count("\n", counted, start), start
+        try:
+            item, position = decoder.raw_decode(text, start)
+        except (ValueError, RecursionError):
+            # Parsing from here, with the lines before it blanked, raises the message for this place.
+            parse_json("\n" * (line - 1) + text[start:], source)
+            raise too_deep(source) from None
+        yield line, item
+    if depth:
+        raise InputError(
+            f"{source}, line {line}: the JSON list is never closed. Download the whole file again."
+        )
+
+
+def _messages(item: Any) -> Iterator[dict[str, str]]:
+    if not isinstance(item, dict):
+        yield {}
+        return
+    parts = (part for part in item.values() if isinstance(part, dict))  # As brahe groups the keywords.
+    message = {key: value for part in (*parts, item) for key, value in _keywords(part).items()}
+    lists = [] if "MEAN_MOTION" in message else [value for value in item.values() if isinstance(value, list)]
+    inner = [_keywords(entry) for entries in lists for entry in entries if isinstance(entry, dict)]
+    yield from inner if any(inner) else [message]
+
+
+def _keywords(item: dict[str, Any]) -> dict[str, str]:
+    return {
+        keyword: value.strip() if isinstance(value, str) else type(value).__name__
+        for key, value in item.items()
+        if (keyword := key.upper()) in _KEYWORDS and value is not None
+    }
+
+
+def xml_records(
+    text: str, source: str, kinds: tuple[str, ...] = ("OMM",), keywords: frozenset[str] = _KEYWORDS
+) -> list[Record]:
+    """Messages at any depth and in any namespace, each with the first value of every keyword.
+
+    A document type, and so any entity, is refused.
+    """
+    records: list[tuple[int, dict[str, str]]] = []
+    open_tags: list[str] = []
+    pieces: list[str] = []
+    unit = ""
+    parser = expat.ParserCreate("utf-8")
+    parser.buffer_text = True
+    stripped = text.lstrip()
+    lines_before = text.count("\n", 0, len(text) - len(stripped))
+
+    def inside() -> bool:
+        return any(kind in open_tags for kind in kinds)
+
+    def start(tag: str, attributes: dict[str, str]) -> None:
+        nonlocal unit
+        unit = f" [{attributes['units']}]" if "units" in attributes and "OMM" not in kinds else ""
+        open_tags.append(tag := tag.rpartition(":")[2].upper())
+        pieces.clear()
+        if len(open_tags) > MAX_DEPTH:
+            raise too_deep(source)
+        if tag in kinds or (tag == "SEGMENT" and inside() and records[-1][1]):
+            records.append((parser.CurrentLineNumber + lines_before, {}))
+            check_count(len(records), source)
+
+    def end(_: str) -> None:
+        if (tag := open_tags.pop()) in keywords and inside():
+            records[-1][1].setdefault(tag, "".join(pieces).strip() + unit)
+
+    def refuse(*_: object) -> None:
+        raise InputError(
+            f"{source}, line {parser.CurrentLineNumber + lines_before}: XML with a DOCTYPE or entities is "
+            "refused. Remove the declaration; an orbit message needs none."
+        )
+
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = pieces.append, refuse
+    try:
+        parser.Parse(stripped.encode(errors="replace"), True)
+    except expat.ExpatError as error:
+        raise InputError(
+            f"{source}, line {error.lineno + lines_before}: this is not valid XML "
+            f"({expat.ErrorString(error.code)}). Mend it, or download it again."
+        ) from None
+    return list(records)
+
+
+def is_kvn(text: str) -> bool:
+    return _KVN_START.search(text) is not None
+
+
+def kvn_records(text: str) -> Iterator[Record]:
+    """A message ends where the next one's version line, or any keyword for the second time, comes."""
+    start, record = 1, dict[str, str]()
+    for number, line in enumerate(text.split("\n"), 1):
+        key, equals, value = line.partition("=")
+        key = key.strip().upper()
+        if not equals or (key not in _KEYWORDS and key != "CCSDS_OMM_VERS"):
+            continue
+        if record and (key in record or key == "CCSDS_OMM_VERS"):
+            yield start, record
+            record = {}
+        if not record:
+            start = number
+        record[key] = (value if key == "OBJECT_NAME" else value.partition("[")[0]).strip()  # Less its [unit].
+    if record:
+        yield start, record

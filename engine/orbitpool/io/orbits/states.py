@@ -1,0 +1,187 @@
+"""State vectors in files of their own: CCSDS OPM and OEM, STK's ephemeris and SpaceX's separation state.
+
+Of an ephemeris, each satellite's first state is used.
+"""
+
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from datetime import timedelta
+from typing import Any
+
+from orbitpool.errors import InputError
+from orbitpool.io.common import cells
+from orbitpool.io.common.text import Note, check_count, check_size, shown, too_deep
+from orbitpool.io.orbits.element_sets import OrbitFile
+from orbitpool.io.orbits.omm import Record, xml_records
+from orbitpool.orbits.frames import frame_named, to_utc
+from orbitpool.orbits.osculating import state_to_mean
+
+MAX_YAML_BYTES = 4 * 2**20
+NAME_COMMENT = "# Name: "
+"""An STK ephemeris has no keyword for its satellite's name, so ours give it in a comment."""
+
+_VECTOR = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
+_ABOUT = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_KEYWORDS = frozenset((*_ABOUT, "EPOCH", *_VECTOR, "MAN_EPOCH_IGNITION"))
+_UNITS = {"km": 1.0, "km/s": 1.0, "m": 1e-3, "m/s": 1e-3}
+_STK_UNITS = {"meters": "m", "kilometers": "km"}
+_KVN = re.compile(r"^[^\S\n]*(?:CCSDS_O[PE]M_VERS|X_DOT)[^\S\n]*=", re.MULTILINE | re.IGNORECASE)
+_XML = re.compile(r"<(?:\w{1,20}:)?(?:opm|oem)[\s>]", re.IGNORECASE)
+_STK = re.compile(r"^[^\S\n]*BEGIN[^\S\n]+Ephemeris\b", re.MULTILINE | re.IGNORECASE)
+_YAML = re.compile(r"\br_ecef_m[\"']? ?:", re.IGNORECASE)
+_STATE_LINE = re.compile(
+    r"(\d{4}-\d\S*(?: \d\d?:\S+)?|(?:\d|[a-z]{3,9}\.? \d\d?,).{5,24}?\d:\d\d\S*)(?<!:)\s+([-+.\d].*)",
+    re.IGNORECASE,
+)
+
+
+def read_states(text: str, source: str) -> OrbitFile | None:
+    """The orbits in a file of states, or None if it is not one."""
+    if text.lstrip().startswith("<"):
+        if not _XML.search(text):
+            return None
+        return _orbits(xml_records(text, source, ("OPM", "OEM"), _KEYWORDS), source)
+    if _KVN.search(text):
+        return _orbits(_kvn_records(text), source)
+    if _STK.search(text):
+        return _orbits([_stk_record(text, source)], source)
+    return _orbits(_separations(text, source), source) if _YAML.search(text) else None
+
+
+def _orbits(records: Iterable[Record], source: str) -> OrbitFile:
+    found, epochs = OrbitFile(), dict[tuple[str, str], Any]()
+    for count, (line, record) in enumerate(records, 1):
+        check_count(count, source)
+        name = cells.clean_name(record.get("OBJECT_NAME") or record.get("OBJECT_ID") or "") or str(count)
+        try:
+            row = {"name": name} | _mean_elements(record)
+        except ValueError as error:
+            found.skipped.append(Note(line, f"object {shown(name)}: {error}"))
+            continue
+        if record.get("MAN_EPOCH_IGNITION"):
+            found.warnings.append(Note(line, f"the manoeuvres of {shown(name)} are not applied"))
+        if epochs.setdefault((name, record.get("OBJECT_ID", "")), row["epoch"]) == row["epoch"]:
+            found.rows.append((line, row))
+        else:
+            found.warnings.append(Note(line, f"{shown(name)} is listed again; only its first state is used"))
+    return found
+
+
+def _mean_elements(record: Mapping[str, str]) -> dict[str, Any]:
+    if (centre := record.get("CENTER_NAME") or "EARTH").upper() != "EARTH":
+        raise ValueError(f"its centre is {shown(centre)}; give an orbit of Earth")
+    if missing := [key for key in ("REF_FRAME", "EPOCH", *_VECTOR) if not record.get(key)]:
+        raise ValueError(f"it lacks {', '.join(missing)}; give the whole state")
+    epoch = to_utc(cells.named("EPOCH", cells.moment, record["EPOCH"]), record.get("TIME_SYSTEM") or "UTC")
+    vector = [cells.named(key, _in_km, record[key]) for key in _VECTOR]
+    orbit = state_to_mean(vector[:3], vector[3:], epoch, frame_named(record["REF_FRAME"]))
+    return {"epoch": epoch, **orbit._asdict()}
+
+
+def _in_km(text: str) -> float:
+    value, _, unit = text.partition("[")
+    if (unit := unit.strip(" ]").lower() or "km") not in _UNITS:
+        raise ValueError(f"is in {shown(unit)}; give km and km/s")
+    return cells.number(value.strip()) * _UNITS[unit]
+
+
+def _kvn_records(text: str) -> Iterator[Record]:
+    """A message or segment ends where the next begins, or where a keyword comes for the second time."""
+    start, record, in_covariance = 1, dict[str, str](), False
+    for number, raw in enumerate(text.split("\n"), 1):
+        key, equals, value = raw.partition("=")
+        if not equals and "EPOCH" not in record and (state := _STATE_LINE.match(key.strip()[:1000])):
+            record |= zip(("EPOCH", *_VECTOR), (state[1], *state[2].split()), strict=False)
+            continue
+        key = key.strip().upper()
+        in_covariance = key == "COVARIANCE_START" or (in_covariance and key != "COVARIANCE_STOP")
+        begins = key in ("CCSDS_OPM_VERS", "CCSDS_OEM_VERS", "META_START")
+        if in_covariance or not (begins or key in _KEYWORDS):
+            continue
+        if record and (begins or (key in record and not key.startswith("MAN_"))):
+            yield start, record
+            record = {}
+        if not record:
+            start = number
+        if not begins:
+            record[key] = value.strip()
+    if record:
+        yield start, record
+
+
+def _stk_record(text: str, source: str) -> Record:
+    """STK's own defaults are metres and the Earth-fixed frame."""
+    keys, name = {"coordinatesystem": "Fixed", "distanceunit": "Meters", "timeformat": "EpSec"}, ""
+    kind = ""
+    for number, raw in enumerate(text.split("\n"), 1):
+        line = " ".join(raw[:1000].split())
+        key, _, value = line.partition(" ")
+        if line.startswith("#") or not line:
+            name = line.removeprefix(NAME_COMMENT) if line.startswith(NAME_COMMENT) else name
+        elif kind:
+            return number, _stk_state(line, kind, keys, f"{source}, line {number}") | {"OBJECT_NAME": name}
+        elif key.lower().startswith("ephemeris") and not value:
+            kind = key
+        else:
+            keys[key.lower()] = value
+    raise InputError(f"{source}: the ephemeris holds no states. Export it again, as EphemerisTimePosVel.")
+
+
+def _stk_state(line: str, kind: str, keys: dict[str, str], where: str) -> dict[str, str]:
+    unit, words = _STK_UNITS.get(keys["distanceunit"].lower()), line.split()
+    width = 9 if kind.lower().endswith("acc") else 6
+    if not kind.lower().startswith("ephemeristimeposvel") or unit is None or len(words) <= width:
+        raise InputError(
+            f"{where}: this is not a time, a position and a velocity. "
+            "Export it as EphemerisTimePosVel, in Meters or Kilometers."
+        )
+    epoch = " ".join(words[:-width])
+    try:
+        if keys["timeformat"].lower() == "epsec":
+            zero = cells.named("ScenarioEpoch", cells.moment, keys.get("scenarioepoch", ""))
+            epoch = cells.iso(zero + timedelta(seconds=cells.named("the time", cells.number, epoch)))
+        elif keys["timeformat"].upper() not in ("UTCG", "ISO-YMD"):
+            raise ValueError(f"TimeFormat is {shown(keys['timeformat'])}; use EpSec, UTCG or ISO-YMD")
+    except (ValueError, OverflowError) as error:
+        raise InputError(f"{where}: {error}.") from None
+    about = {
+        "EPOCH": epoch,
+        "REF_FRAME": keys["coordinatesystem"],
+        "CENTER_NAME": keys.get("centralbody", ""),
+    }
+    return about | {key: f"{word} [{unit}]" for key, word in zip(_VECTOR, words[-width:], strict=False)}
+
+
+def _separations(text: str, source: str) -> Iterator[Record]:
+    """SpaceX's deployments. The document is only composed, so no tag or alias in it is acted on."""
+    import yaml
+
+    def entries(node: Any) -> dict[str, Any]:
+        pairs = node.value if isinstance(node, yaml.MappingNode) else ()
+        return {key.value.lower(): value for key, value in pairs if isinstance(key.value, str)}
+
+    def texts(node: Any) -> list[str]:
+        items = node.value if isinstance(node, yaml.SequenceNode) else [node]
+        return [item.value if isinstance(item, yaml.ScalarNode) else "" for item in items[:4]]
+
+    check_size(text, source, MAX_YAML_BYTES)
+    text = re.sub(r"\A(?:[^:\n]*\n)+", lambda title: "\n" * title[0].count("\n"), text)
+    try:
+        root = yaml.compose(text.expandtabs(2), yaml.SafeLoader)
+    except RecursionError:
+        raise too_deep(source) from None
+    except (yaml.YAMLError, ValueError) as error:
+        line = getattr(getattr(error, "problem_mark", None), "line", 0) + 1
+        raise InputError(
+            f"{source}, line {line}: this is not valid YAML. Use the file as it was sent."
+        ) from None
+    listed = entries(root).get("deployments", root)
+    for node in dict.fromkeys(
+        listed.value if isinstance(listed, yaml.SequenceNode) else [listed] * bool(root)
+    ):
+        keys = entries(node)
+        record = {"OBJECT_NAME": "".join(texts(keys.get("name"))), "EPOCH": "".join(texts(keys.get("date")))}
+        for key, axes in (("r_ecef_m", _VECTOR[:3]), ("v_ecef_m_per_s", _VECTOR[3:])):
+            if len(parts := texts(keys.get(key))) == 3:
+                record |= {axis: f"{part} [m]" for axis, part in zip(axes, parts, strict=True)}
+        yield node.start_mark.line + 1, record | {"REF_FRAME": "ecef"}

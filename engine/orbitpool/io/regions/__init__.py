@@ -1,0 +1,1 @@
+"""Readers of regions: names, GIS files and tables of points."""
