@@ -6,8 +6,11 @@ import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 ROOT = Path(__file__).parents[1]
 PAGE = (ROOT / "docs" / "architecture.md").read_text("utf-8")
+RELEASED_PAGE = (ROOT / "tests" / "data" / "released" / "46f67b0-mission.md").read_text("utf-8")
 DRIVER = """
 import json, sys
 import {package}
@@ -35,9 +38,9 @@ print(json.dumps(found | {{"page": page, "notice": state.notice}}))
 """
 
 
-def follow(heading, package, folder):
+def follow(heading, package, folder, page=PAGE):
     """Put the section's file where the manual says, and search its study."""
-    section = PAGE.split(f"## {heading}\n")[1].split("\n## ")[0]
+    section = page.split(f"## {heading}\n")[1].split("\n## ")[0]
     name = re.search(rf"`engine/{package.replace('.', '/')}/(\w+\.py)`", section)[1]
     for file, language in ((name, "python"), ("study.toml", "toml")):
         (folder / file).write_text(re.search(rf"```{language}\n(.*?)```", section, re.DOTALL)[1], "utf-8")
@@ -63,8 +66,9 @@ def test_a_new_metric_is_searched_on_and_shown_everywhere(tmp_path):
     assert "Longest pass (min)" in found["report"] and "Longest" in found["resumed"]
 
 
-def test_a_new_mission_is_searched_saved_and_shown(tmp_path):
-    found = follow("Adding a mission", "orbitpool.missions", tmp_path)
+@pytest.mark.parametrize("page", [PAGE, RELEASED_PAGE], ids=["today", "released"])
+def test_a_new_mission_is_searched_saved_and_shown(tmp_path, page):
+    found = follow("Adding a mission", "orbitpool.missions", tmp_path, page)
     assert {len(each["planes"]) for each in found["designs"]} == {1}
     assert {each["planes"][0]["i_deg"] for each in found["designs"]} == {80}
     assert len({each["satellites"] for each in found["designs"]}) > 3

@@ -1,11 +1,14 @@
 """Everything that a program written against a release can see: names, signatures, options, keys and figures.
 
-Run at a release, this file records that surface: python tests/released/surface.py > tests/data/released.json
+Run at a release, this file records that surface:
+
+    python tests/released/surface.py > tests/data/released/COMMIT.json
 """
 
 import dataclasses
 import inspect
 import json
+import tempfile
 from pathlib import Path
 
 import typer.main
@@ -18,19 +21,37 @@ from orbitpool_app.cli import app
 DATA = Path(__file__).parents[1] / "data"
 STUDY, FLEET = DATA / "reference" / "california.toml", DATA / "reference" / "fleet-8.csv"
 RUN, MARS_RUN = DATA / "formats" / "run-1.orbitpool.json", DATA / "formats" / "run-1-mars.orbitpool.json"
+MARKET_FLEET = ["--walker", "46:4/2/1", "--a-km", "6950"]
 FIGURES = {
     "evaluate": ["evaluate", STUDY, FLEET],
     "evaluate walker": ["evaluate", "california", "--walker", "50:12/3/1", "--a-km", "7100"],
     "evaluate sgp4": ["evaluate", STUDY, DATA / "reference" / "fleet-1.csv", "--propagator", "sgp4"],
     "evaluate mars": ["evaluate", "mars"],
+    "evaluate mission": ["evaluate", "market", *MARKET_FLEET],
+    "evaluate stations": ["evaluate", "fire-watch", *MARKET_FLEET],
     "inspect": ["inspect", STUDY, FLEET, "--show", "manifest,losses,hold"],
     "inspect run": ["inspect", RUN, "--show", "manifest,reach"],
     "reach": ["reach", "--from", "6900,0,98,0,0", "--to", "7250,0,98,0,0", "--accel", "0.195"],
+    "reach drift": [
+        "reach",
+        "--from",
+        "6978,0,45,0,0",
+        "--to",
+        "6978,0,45,200,0",
+        "--accel",
+        "0.195",
+        "--days",
+        "180",
+    ],
     "grid": ["grid", "California"],
 }
 """Commands whose figures must not change."""
 KEYS = {
     "optimize": ["optimize", "california", "--evaluations", "20"],
+    "optimize stations": ["optimize", "fire-watch", "--evaluations", "20"],
+    "inspect stations": ["inspect", "fire-watch", DATA / "reference" / "fleet-1.csv", "--show", "stations"],
+    "inspect sgp4": ["inspect", STUDY, DATA / "reference" / "fleet-1.csv", "--show", "sgp4"],
+    "replan": ["replan", "california", "--cancel", "1", "--evaluations", "40"],
     "launches": ["launches", DATA / "launches-2018.csv"],
     "inspect mars": ["inspect", MARS_RUN],
     "phobos": ["phobos", "--samples", "2", "--years", "0.01"],
@@ -111,6 +132,13 @@ def keys(name):
     return sorted(set(_key_paths(_json(KEYS[name]))))
 
 
+def run_file_keys():
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder) / "run.orbitpool.json"
+        list(orbitpool.optimize(orbitpool.load_study("california"), evaluations=20, out=path))
+        return sorted(set(_key_paths(json.loads(path.read_text("utf-8")))))
+
+
 def figures(name):
     return _json(FIGURES[name])
 
@@ -121,6 +149,7 @@ if __name__ == "__main__":
         "signatures": signatures(),
         "options": options(),
         "keys": {name: keys(name) for name in KEYS},
+        "run file": run_file_keys(),
         "figures": {name: figures(name) for name in FIGURES},
     }
     print(json.dumps(surface, separators=(",", ":")))

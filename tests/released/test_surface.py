@@ -1,4 +1,4 @@
-"""A program written against the last release keeps working: later ones add, and rename nothing."""
+"""A program written against any release keeps working: later ones add, and rename nothing."""
 
 import json
 
@@ -6,7 +6,9 @@ import pytest
 
 from released import surface
 
-RELEASED = json.loads((surface.DATA / "released.json").read_text("utf-8"))
+RELEASES = [
+    json.loads(path.read_text("utf-8")) for path in sorted((surface.DATA / "released").glob("*.json"))
+]
 PROSE = ("problems", "warnings")
 """Messages may be reworded, and new ones added."""
 
@@ -27,26 +29,37 @@ def assert_kept(now, then, path):
 
 def test_what_is_returned_keeps_its_attributes():
     now = surface.attributes()
-    missing = {path: set(names) - set(now.get(path, ())) for path, names in RELEASED["attributes"].items()}
-    assert {path: names for path, names in missing.items() if names} == {}
+    for release in RELEASES:
+        missing = {path: set(names) - set(now.get(path, ())) for path, names in release["attributes"].items()}
+        assert {path: names for path, names in missing.items() if names} == {}
 
 
 def test_functions_keep_their_arguments():
-    assert_kept(surface.signatures(), RELEASED["signatures"], "orbitpool")
+    for release in RELEASES:
+        assert_kept(surface.signatures(), release["signatures"], "orbitpool")
 
 
 def test_commands_keep_their_options():
     now = surface.options()
-    assert [
-        flag for name, flags in RELEASED["options"].items() for flag in flags if flag not in now[name]
-    ] == []
+    released = [
+        (name, flag) for each in RELEASES for name, flags in each["options"].items() for flag in flags
+    ]
+    assert released and [(name, flag) for name, flag in released if flag not in now[name]] == []
 
 
-@pytest.mark.parametrize("name", RELEASED["keys"])
+@pytest.mark.parametrize("name", sorted({name for release in RELEASES for name in release["keys"]}))
 def test_documents_keep_their_keys(name):
-    assert set(RELEASED["keys"][name]) - set(surface.keys(name)) == set()
+    released = {key for release in RELEASES for key in release["keys"].get(name, ())}
+    assert released - set(surface.keys(name)) == set()
 
 
-@pytest.mark.parametrize("name", RELEASED["figures"])
+def test_a_run_file_keeps_its_keys():
+    released = {key for release in RELEASES for key in release.get("run file", ())}
+    assert released and released - set(surface.run_file_keys()) == set()
+
+
+@pytest.mark.parametrize("name", sorted({name for release in RELEASES for name in release["figures"]}))
 def test_documents_keep_their_figures(name):
-    assert_kept(surface.figures(name), RELEASED["figures"][name], name)
+    now = surface.figures(name)
+    for release in RELEASES:
+        assert_kept(now, release["figures"].get(name, {}), name)
