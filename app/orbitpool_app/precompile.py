@@ -13,7 +13,7 @@ from orbitpool.exports import export
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.mars.phobos import closest_approaches
 from orbitpool.missions.registry import kind_of
-from orbitpool_app.warmup import try_annealing, try_out
+from orbitpool_app.warmup import try_out
 
 _DESIGNS = 64
 
@@ -23,7 +23,6 @@ def main() -> None:
     for name in ("california", "california-walker", "market", "fire-watch"):
         _work_through(_brief(load_study(name)))
     california = load_study("california")
-    try_annealing(california)
     small = california.changed(days=2, limits={"max_satellites": 6})
     without_stations = [key for key, metric in METRICS.items() if not metric.needs_stations]
     for changes in (

@@ -12,8 +12,6 @@ import sys
 from contextlib import suppress
 from typing import Any
 
-import numpy as np
-
 from orbitpool.access.passes import finder_is_cached, merge, passes_by_plane
 from orbitpool.compiled import reserved_compiler
 from orbitpool.evaluation.design import Design
@@ -21,14 +19,13 @@ from orbitpool.evaluation.fused import sweep_fleets, sweep_segments
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.missions.earth.analyses.coverage import coverage_map, timeline
 from orbitpool.missions.earth.analyses.manifest import manifest
-from orbitpool.missions.earth.rideshare.problem import RideshareProblem
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.transfer_model import STAY
 from orbitpool.missions.earth.scorer import objectives_of
 from orbitpool.orbits.fleet import Plane
 from orbitpool.run import Run
 from orbitpool.search.archive import Archive
-from orbitpool.search.problem import Leg, Member, Outcome
+from orbitpool.search.problem import Member, Outcome
 from orbitpool.storage.studies import load_study
 
 
@@ -78,13 +75,6 @@ def try_out(study: Any, evaluations: int = 4) -> None:
             manifest(study, design)
 
 
-def try_annealing(study: Any) -> None:
-    problem, rng = RideshareProblem(study), np.random.default_rng(0)
-    genome = ((0, 1, *STAY, 0.0),)
-    if annealer := problem.annealer():
-        annealer.anneal(Leg(genome, (1.0,) * len(problem.objectives), [genome], 0, 1), rng)
-
-
 if __name__ == "__main__":
     gc.set_threshold(100_000)  # The compiler makes millions of objects, and few of them are garbage.
     passes_by_plane(scenario_of(load_study("market")).thinned(), [Plane("", 1, 6900.0, 0.0, 50.0, 0.0, 0.0)])
@@ -93,4 +83,3 @@ if __name__ == "__main__":
         os.nice(15)
     for name in ("fire-watch", "california"):
         try_out(load_study(name), 64)
-    try_annealing(load_study("california"))

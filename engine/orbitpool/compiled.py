@@ -92,11 +92,6 @@ def inlined(function: F) -> F:
     return _compile(function, fastmath=_FAST_MATH, forceinline=True, no_cpython_wrapper=True)
 
 
-def lean_kernel(function: F) -> F:
-    """Compile a function that makes no array, and so needs none of the reference counts that slow a call."""
-    return _compile(function, fastmath=_FAST_MATH, _nrt=False)
-
-
 @inlined
 def address_of(array: Any) -> Any:
     """Where a contiguous array's data lies, so that a kernel can read a varying number of arrays uncopied."""

@@ -17,7 +17,6 @@ from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import DesignProblem, Genome, Member
-from orbitpool.search.verified import search_for
 
 INTERVAL_S = 2.0
 """How long an island searches between trades."""
@@ -84,7 +83,7 @@ class Islands(Search):
         self._islands: dict[tuple[str, int], _Island] = {}
         """By worker and thread."""
         self._indices = count()
-        self._focus: Genome | None = None
+        self._centre: Genome | None = None
         self._heartbeats: dict[str, tuple[float, float]] = {}
         """Each worker's last, on the scheduler's clock, and when it was first seen, on ours."""
         self._ask_for_workers()
@@ -92,19 +91,19 @@ class Islands(Search):
 
     def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
         for member in self._scored_here(genomes, interrupted):
-            self.archive.add(member)
+            self.published.add(member)
 
     def restore(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
-        self.archive.hold(self._scored_here(genomes, interrupted))
+        self.published.hold(self._scored_here(genomes, interrupted))
 
     def _scored_here(self, genomes: Sequence[Genome], interrupted: Callable[[], bool]) -> list[Member]:
-        """Truly, since this archive is the one that is shown, and with any guides that the islands go by."""
-        local = search_for(self.problem, self._name, 0)
+        """Return the members of these genomes, with their true scores."""
+        local = Search(self.problem, self._name, 0)
         local.restore(genomes, interrupted)
         return local.published.members()
 
     def focus(self, genome: Genome | None) -> None:
-        self._focus = genome or None
+        self._centre = genome or None
 
     def step(self, most: int | None = None, interrupted: Callable[[], bool] = bool) -> None:
         """Set idle islands to work, and take in the reports that have come."""
@@ -174,7 +173,7 @@ class Islands(Search):
             raise InputError("The Dask cluster has no workers. Start some with `dask worker ADDRESS`.")
 
     def _send(self, island: _Island, evaluations: int | None) -> None:
-        front = self.archive.front()
+        front = self.published.front()
         migrants = [member._replace(design=None) for member in front if member.genome not in island.known]
         island.known = {member.genome for member in front}
         order = Order(
@@ -185,7 +184,7 @@ class Islands(Search):
             self._seed,
             migrants,
             evaluations,
-            self._focus,
+            self._centre,
         )
         island.task = self._submit(order, island.worker)
         island.interval, island.allotted = island.interval + 1, evaluations or 0
@@ -208,7 +207,7 @@ class Islands(Search):
         self.evaluations += report.evaluations
         island.finished = report.finished
         for member in report.members:
-            self.archive.add(member)
+            self.published.add(member)
         island.known = set() if report.rebuilt else island.known
         island.known.update(member.genome for member in report.members)
 
@@ -260,9 +259,11 @@ def search_an_interval(parcel: _Parcel) -> _Parcel:
         )
         _runs[order.run] = problem, searches, time.monotonic()
         kept = searches.pop(order.island, None)
-    if kept is None and problem.estimator is not None:  # Each island draws its own samples.
+    if (
+        kept is None and problem.surrogate and not problem.surrogate.exact
+    ):  # Each island draws its own samples.
         problem = kind_of(order.study).problem(order.study)
-    search = kept or search_for(
+    search = kept or Search(
         problem, order.study.search.algorithm, (*order.seed, order.island, order.interval)
     )
     if kept is None:

@@ -14,7 +14,6 @@ from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.search.problem import Member, fits
-from orbitpool.search.verified import search_for
 from orbitpool.stopping import Stopped, stop_when
 from orbitpool.storage.destinations import claim_for_run
 from orbitpool.storage.locks import WriteLock
@@ -207,7 +206,7 @@ class Run:
         problem, algorithm = kind_of(self.study).problem(self.study), self.study.search.algorithm
         seed = (self.seed, self._before.evaluations)
         if self._scheduler is None:
-            return search_for(problem, algorithm, seed, self._workers)
+            return Search(problem, algorithm, seed, self._workers)
         from orbitpool.islands import Islands
 
         return Islands(self.study, problem, seed, self._scheduler)

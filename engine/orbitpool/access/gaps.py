@@ -5,7 +5,7 @@ gap that a random moment falls in, counting 0 while covered. A gap at either end
 there. Times are in seconds.
 """
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -13,19 +13,6 @@ from orbitpool.access.passes import Passes
 from orbitpool.access.rows import RISE, SET
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel, vector_kernel
-from orbitpool.units import HOUR_S
-
-COARSE_POWER, COARSE_DEGRADED_POWER, FINE_POWER = 8, 16, 64
-"""(Σ gᵖ)^(1/p) is a smoothed longest gap: unlike the longest, it falls when any of the long ones does.
-
-A coarse power averages over so many gaps that phasing hardly moves it. The fine one stays near the longest.
-"""
-_LEAST_H, _MOST_H = 0.01, 3e4
-"""Between these, such a power of a gap in hours neither underflows nor overflows."""
-
-Powers = tuple[float, float]
-UNSMOOTHED = cast(bool, np.bool_(False))
-"""A plain False would make numba compile each callee a second time, for that literal."""
 
 
 class GapScores(NamedTuple):
@@ -46,14 +33,6 @@ def gaps_at(passes: Passes, point: int, window_s: float, fold: int = 1) -> Array
     rows = passes.at(point)
     gaps = np.empty((len(rows) + 1, 2))
     return gaps[: find_gaps(rows, float(window_s), np.empty(fold), gaps)]
-
-
-@inlined
-def plus_powers(sums: Powers, length_s: float, degraded: bool) -> Powers:
-    """`sums`, with the coarse and the fine power of a gap's length in hours added to them."""
-    length_h = min(max(length_s * (1 / HOUR_S), _LEAST_H), _MOST_H)
-    coarse = length_h**COARSE_DEGRADED_POWER if degraded else length_h**COARSE_POWER
-    return sums[0] + coarse, sums[1] + length_h**FINE_POWER
 
 
 @inlined
@@ -98,24 +77,16 @@ def find_gaps(rows: Array, window_s: float, latest: Array, gaps: Array) -> int:
 
 
 @vector_kernel
-def _sums(lengths_s: Array, smoothed: bool) -> tuple[float, Powers]:
-    """The sum of the squares, and if `smoothed` those of the coarse and fine powers."""
-    squares, powers = 0.0, (0.0, 0.0)
+def _sum_of_squares(lengths_s: Array) -> float:
+    squares = 0.0
     for gap in range(len(lengths_s)):
         squares += lengths_s[gap] * lengths_s[gap]
-    for gap in range(len(lengths_s) if smoothed else 0):
-        powers = plus_powers(powers, lengths_s[gap], False)
-    return squares, powers
+    return squares
 
 
 @kernel
-def point_scores(
-    rows: Array, window_s: float, latest: Array, gaps: Array, smoothed: bool
-) -> tuple[float, float, float, Powers]:
-    """One point's `GapScores`, and if `smoothed` the sums of its gaps' coarse and fine powers.
-
-    `latest` and `gaps` are work space, as for `find_gaps`.
-    """
+def point_scores(rows: Array, window_s: float, latest: Array, gaps: Array) -> tuple[float, float, float]:
+    """Return one point's `GapScores`. `latest` and `gaps` are work space, as for `find_gaps`."""
     count, lengths_s = find_gaps(rows, window_s, latest, gaps), gaps.reshape(-1)
     longest = longest_start = 0.0
     for gap in range(count):
@@ -123,8 +94,7 @@ def point_scores(
         lengths_s[gap] = length = gaps[gap, 1] - start  # It overwrites only gaps that are done with.
         if length > longest:
             longest, longest_start = length, start
-    squares, powers = _sums(lengths_s[:count], smoothed)
-    return squares / window_s, longest, longest_start, powers
+    return _sum_of_squares(lengths_s[:count]) / window_s, longest, longest_start
 
 
 @kernel
@@ -135,7 +105,5 @@ def _gap_scores(table: Array, offsets: Indices, window_s: float, fold: int) -> A
     scores, latest, gaps = np.empty((3, points)), np.empty(fold), np.empty((most + 1, 2))
     for point in range(points):
         rows = table[offsets[point] : offsets[point + 1]]
-        scores[0, point], scores[1, point], scores[2, point], _ = point_scores(
-            rows, window_s, latest, gaps, UNSMOOTHED
-        )
+        scores[0, point], scores[1, point], scores[2, point] = point_scores(rows, window_s, latest, gaps)
     return scores

@@ -18,7 +18,7 @@ from orbitpool.access.passes import Passes, PlanePasses, find_passes, merge, par
 from orbitpool.access.scenario import SEGMENT_S, Scenario
 from orbitpool.arrays import Array, Indices
 from orbitpool.evaluation.design import Gap
-from orbitpool.evaluation.fused import Smoothed, Sweep, sweep_fleets, sweep_segments
+from orbitpool.evaluation.fused import Sweep, sweep_fleets, sweep_segments
 from orbitpool.metrics.coverage import Coverage
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, LossMethod, Outage
@@ -71,8 +71,6 @@ class Measurement(NamedTuple):
     gaps: GapScores
     outage: Outage
     passes: int
-    smoothed_h: Smoothed
-    """Found only on request, to guide a search."""
     satellites: int
     lost: int
 
@@ -95,7 +93,6 @@ class _Part(NamedTuple):
     gaps: GapScores
     outage: Outage
     passes: int
-    smoothed_h: Smoothed = ()
 
 
 class Evaluator:
@@ -136,11 +133,10 @@ class Evaluator:
         fleets: Sequence[Sequence[Plane]],
         found: Sequence[Sequence[PlanePasses]],
         contacts: Sequence[Finder],
-        smoothed: bool = False,
     ) -> list[Measurement]:
         """Score several fleets whose planes' passes in this scenario are at hand, as a search's are."""
         finders = list(map(cache, contacts)) if self.scenario.downlink else contacts
-        parts = self._parts(self.scenario, fleets, found, finders, self._time_limit_s, smoothed=smoothed)
+        parts = self._parts(self.scenario, fleets, found, finders, self._time_limit_s)
         return list(map(self._whole, fleets, parts))
 
     def measure_passes(self, planes: Sequence[Plane], passes: Passes, contacts: Finder) -> Measurement:
@@ -208,11 +204,10 @@ class Evaluator:
         contacts: Sequence[Finder],
         allowed_s: float,
         so_far: Outage = NO_OUTAGE,
-        smoothed: bool = False,
     ) -> list[_Part]:
         if self._fused:
             lost = [self._lost(_size(planes)) for planes in fleets]
-            sweeps = sweep_fleets(found, lost, scenario.samples, scenario.span_s, self._loss_span_s, smoothed)
+            sweeps = sweep_fleets(found, lost, scenario.samples, scenario.span_s, self._loss_span_s)
         else:
             sweeps = [
                 self._sweep(merge(own, scenario), _size(planes), allowed_s, so_far)
@@ -262,7 +257,7 @@ class Evaluator:
                 if (gather := metric.pool.gather) not in gathered:  # Several metrics may read one summary.
                     gathered[gather] = gather(coverage, scenario.raw_weights, 0, scenario.samples)
                 pools[metric.key] = gathered[gather]
-        return _Part(values, pools, sweep.gaps, sweep.outage, sweep.passes, sweep.smoothed_h)
+        return _Part(values, pools, sweep.gaps, sweep.outage, sweep.passes)
 
     def _whole(self, planes: Sequence[Plane], part: _Part) -> Measurement:
         weights, satellites = self.scenario.weights, _size(planes)

@@ -8,14 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.access.gaps import (
-    COARSE_DEGRADED_POWER,
-    COARSE_POWER,
-    FINE_POWER,
-    UNSMOOTHED,
-    GapScores,
-    point_scores,
-)
+from orbitpool.access.gaps import GapScores, point_scores
 from orbitpool.access.passes import PlanePasses, handles_of
 from orbitpool.access.rows import RISE, SATELLITE, SET, put
 from orbitpool.access.sorting import bucket_space, count_rows, gather
@@ -26,10 +19,6 @@ from orbitpool.metrics.worst_loss.single import ring_for, seen_within, worst_win
 
 _TAG, _LONGEST, _LONGEST_START, _DEGRADED = range(4)
 _SAMPLE, _NEEDED, _PASSES = range(3)
-_ROOTS = 1 / np.array([[COARSE_POWER, COARSE_DEGRADED_POWER], [FINE_POWER, FINE_POWER]])
-
-Smoothed = Sequence[Sequence[float]]
-"""The smoothed longest gap of all samples, coarse then fine, each as built and degraded; or nothing."""
 
 
 class Sweep(NamedTuple):
@@ -41,7 +30,6 @@ class Sweep(NamedTuple):
     outage: Outage
     """The longest of those. It names only the satellites whose loss is needed."""
     passes: int
-    smoothed_h: Smoothed = ()
 
 
 def sweep_fleets(
@@ -50,10 +38,9 @@ def sweep_fleets(
     samples: int,
     span_s: float,
     loss_span_s: float,
-    smoothed: bool = False,
 ) -> list[Sweep]:
     """Sweep each fleet, of which `lost` satellites may fail within the first `loss_span_s`."""
-    scores, outages, counts, removed, powers = _sweep_fleets(
+    scores, outages, counts, removed = _sweep_fleets(
         handles_of(chain.from_iterable(fleets)),
         np.array([0, *accumulate(map(len, fleets))]),
         np.array([sum([plane.satellites for plane in fleet]) for fleet in fleets], np.int64),
@@ -61,10 +48,8 @@ def sweep_fleets(
         samples,
         float(span_s),
         float(loss_span_s),
-        smoothed,
     )
-    smoothed_h = (powers**_ROOTS).tolist() if smoothed else [()] * len(fleets)
-    return list(map(_as_sweep, scores, outages.tolist(), counts.tolist(), removed.tolist(), smoothed_h))
+    return list(map(_as_sweep, scores, outages.tolist(), counts.tolist(), removed.tolist()))
 
 
 def sweep_segments(
@@ -88,17 +73,11 @@ def sweep_segments(
     return _as_sweep(scores, outage.tolist(), counts.tolist(), removed.tolist())
 
 
-def _as_sweep(
-    scores: Array,
-    outage_s: list[float],
-    counts: list[int],
-    removed: list[int],
-    smoothed_h: Smoothed = (),
-) -> Sweep:
+def _as_sweep(scores: Array, outage_s: list[float], counts: list[int], removed: list[int]) -> Sweep:
     tag_s, longest_s, longest_start_s, degraded_s = scores
     outage = Outage(counts[_SAMPLE], outage_s[0], outage_s[1], tuple(removed[: counts[_NEEDED]]))
     gaps = GapScores(tag_s, longest_s, longest_start_s)
-    return Sweep(gaps, degraded_s, outage, counts[_PASSES], smoothed_h)
+    return Sweep(gaps, degraded_s, outage, counts[_PASSES])
 
 
 @kernel
@@ -130,13 +109,12 @@ def _sweep_fleets(
     samples: int,
     span_s: float,
     loss_span_s: float,
-    smoothed: bool,
-) -> tuple[Array, Array, Indices, Indices, Array]:
+) -> tuple[Array, Array, Indices, Indices]:
     """Fleet f has the planes `handles[firsts[f] : firsts[f + 1]]`. Each result has a row for each fleet."""
     fleets, most_lost = len(sizes), 0
     for fleet in range(fleets):
         most_lost = max(most_lost, lost[fleet])
-    scores, outages, powers = np.empty((fleets, 4, samples)), np.zeros((fleets, 2)), np.zeros((fleets, 2, 2))
+    scores, outages = np.empty((fleets, 4, samples)), np.zeros((fleets, 2))
     counts, removed = np.zeros((fleets, 3), np.int64), np.zeros((fleets, most_lost), np.int64)
     for fleet in range(fleets):
         planes, satellites = handles[firsts[fleet] : firsts[fleet + 1]], sizes[fleet]
@@ -147,16 +125,13 @@ def _sweep_fleets(
         for sample in range(samples):
             rows = table[: offsets[sample + 1] - offsets[sample]]
             gather(planes, sample, span_s, buckets, rows)
-            own[_TAG, sample], own[_LONGEST, sample], own[_LONGEST_START, sample], built = point_scores(
-                rows, span_s, latest, gaps, smoothed
+            own[_TAG, sample], own[_LONGEST, sample], own[_LONGEST_START, sample] = point_scores(
+                rows, span_s, latest, gaps
             )
-            start, end, degraded = worst_window(rows, loss_span_s, satellites, ring, smoothed)
-            for power in range(len(built)):
-                powers[fleet, power, 0] += built[power]
-                powers[fleet, power, 1] += degraded[power]
+            start, end = worst_window(rows, loss_span_s, satellites, ring)
             own[_DEGRADED, sample] = end - start
             _keep_worst(rows, start, end, sample, satellites, outages[fleet], counts[fleet], removed[fleet])
-    return scores, outages, counts, removed, powers
+    return scores, outages, counts, removed
 
 
 @kernel
@@ -195,12 +170,12 @@ def _sweep_segment(
             covered_to_s = max(covered_to_s, rows[row, SET])
         counts[_PASSES] += risen
 
-        tag_s, longest_s, longest_start_s, _ = point_scores(rows, end_s, latest, gaps, UNSMOOTHED)
+        tag_s, longest_s, longest_start_s = point_scores(rows, end_s, latest, gaps)
         open_s = 0.0 if end_s >= span_s else end_s - covered_to_s
         scores[_TAG, sample] += max(tag_s * end_s - open_s * open_s, 0.0) / span_s
         if longest_s > scores[_LONGEST, sample]:
             scores[_LONGEST, sample], scores[_LONGEST_START, sample] = longest_s, longest_start_s
         if start_s < loss_span_s:
-            start, end, _ = worst_window(rows, min(end_s, loss_span_s), satellites, ring, UNSMOOTHED)
+            start, end = worst_window(rows, min(end_s, loss_span_s), satellites, ring)
             scores[_DEGRADED, sample] = max(scores[_DEGRADED, sample], end - start)
             _keep_worst(rows, start, end, sample, satellites, outage, counts, removed)

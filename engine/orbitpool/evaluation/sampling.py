@@ -1,9 +1,8 @@
-"""A sample of a long mission, on which a search can estimate a design's scores at the cost of one month.
+"""What a study's surrogate samples, and the drawing of those samples.
 
 Over years, a point's coverage depends mostly on its latitude, and changes only as fast as the planes drift
-and the seasons turn. So the sample is a few short spans spread over the mission, at a few of the region's
-points. Spans and points where good designs did worst are added with no weight: they count towards a longest
-gap, and not towards a mean. An estimate ranks designs and is never shown.
+and the seasons turn. So a sample is a few short spans spread over the mission, at a few of the region's
+points. Spans and points where good designs did worst are added as probes, with no weight.
 """
 
 import math
@@ -14,24 +13,65 @@ from typing import NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from orbitpool.access.constraints import AccessConstraints
 from orbitpool.access.scenario import Scenario
-from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array
+from orbitpool.evaluation.area import dense_places, random_places
 from orbitpool.evaluation.design import Design, Gap
+from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
+from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
+CHEAP_POINT_DAYS = 3000
+"""Up to so many points times days, a sample would save too little to be worth its errors."""
 SAMPLED_S = 28 * DAY_S
-LONG_S = 2 * SAMPLED_S
-"""A span that is no longer than this is sampled only in its points."""
-SHORTEST_SPAN_S = 2 * DAY_S
-GAPS_A_SPAN = 4
-"""A span is at least this many times a typical design's longest gap, since its ends cut gaps short."""
-FEWEST_SPANS = 6
-PROBE_SPANS, PROBE_POINTS = 4, 2
-WINDOW_BANDS, WINDOW_PROBES = 6, 4
-"""Every point of a window's sample costs the whole window, so it has fewer."""
-FEWEST_BANDS, MOST_BANDS, BAND_DEG = 4, 16, 4.0
+"""The total length of a sample's weighted spans."""
+TRACK_SPACING_KM = 2000.0
+"""At middle latitudes, a low orbit's successive tracks are this far apart. A wider swath leaves no strips."""
+
+
+class Sampling(NamedTuple):
+    """How a study's surrogate departs from its true score. With none of these, the surrogate is exact."""
+
+    points: bool = False
+    """Whether it takes only a few of the points."""
+    spans: bool = False
+    """Whether it takes only a few short spans of the time."""
+    phasing: bool = False
+    """Whether it redraws each plane's phase in each span, since nobody holds that for years."""
+    off_grid: bool = False
+    """Whether its points come from all over the area, so that a narrow swath gains nothing from the grid."""
+
+    @property
+    def description(self) -> str:
+        """One or two sentences for the user."""
+        if not self.points:
+            return "Designs are ranked by their true scores."
+        sample = "a few places from all over the area" if self.off_grid else "a few of the points"
+        if self.spans:
+            sample += " and about a month of the span"
+        if self.phasing:
+            sample += ", with the phasing between planes redrawn"
+        return f"Designs are ranked on {sample}. Each one shown is scored in full."
+
+
+def choose_sampling(study: Study, dedicated: bool = False) -> Sampling:
+    """Decide what the surrogate of `study` samples. Planes on `dedicated` launches hold their phasing."""
+    long = study.window_s > 2 * SAMPLED_S
+    if long and study.horizon == "mission" and not dedicated:
+        return Sampling(points=True, spans=True, phasing=True)
+    narrow = any(_strip_km(kind.sensor) < TRACK_SPACING_KM for kind in study.kinds_to_buy)
+    off_grid = narrow and study.region.has_area
+    costly = len(study.region.coordinates) * study.window_s / DAY_S > CHEAP_POINT_DAYS
+    return Sampling(points=costly or off_grid, spans=costly and long, off_grid=off_grid)
+
+
+def _strip_km(sensor: AccessConstraints, altitude_km: float = 500.0) -> float:
+    """Return the width of the sensor's widest unbroken strip of ground."""
+    distance_km = EARTH.radius_km + altitude_km
+    outer_km, inner_km = float(sensor.footprint_km(distance_km)), float(sensor.blind_km(distance_km))
+    return 2 * outer_km if sensor.look == "both" and sensor.max_elevation_deg == 90 else outer_km - inner_km
 
 
 class Phasing(NamedTuple):
@@ -54,58 +94,51 @@ class Phasing(NamedTuple):
         return cls(rng.uniform(0, math.tau, spans), rng.uniform(0, 4, spans), rng.uniform(0, 4, spans))
 
     def phases_rad(self, planes: Sequence[Plane]) -> Array:
-        """Shaped (planes, spans)."""
+        """Return each plane's argument of latitude at the start of each span, shaped (planes, spans)."""
         node, inclination = np.radians([(plane.raan_deg, plane.i_deg) for plane in planes]).reshape(-1, 2).T
         return self.offset + np.outer(node, self.by_node) + np.outer(inclination, self.by_inclination)
 
 
-def sample_of(mission: Scenario, extremes: Array, designs: Sequence[Design], rng: Generator) -> Scenario:
-    """A fresh sample of `mission`, which has one span, suited to `designs`: the best so far, truly scored.
+class Sampler:
+    """Draws samples of a study's scenario, which has one span."""
 
-    `extremes` has the latitude and longitude of places on the region's border that must also be covered.
+    def __init__(self, study: Study, scenario: Scenario, sampling: Sampling, probes: int = 4) -> None:
+        self._scenario, self._sampling, self._probes = scenario, sampling, probes
+        self._outline = study.region.outline
+        self._ground = dense_places(study.region, scenario.targets) if sampling.off_grid else scenario.targets
+        # One band for each 4 degrees. Where every point costs the whole span there are fewer.
+        self._bands = int(np.clip(np.ptp(self._ground.points[:, 0]) / 4, 4, 16 if sampling.spans else 6))
+
+    def draw(self, designs: Sequence[Design], rng: Generator) -> tuple[Scenario, Phasing | None]:
+        """Return a fresh sample that suits `designs`, which are the best so far and truly scored."""
+        sample, gaps = self._scenario, [design.longest_gap for design in designs]
+        worst = gaps if self._sampling.spans else gaps + [design.degraded_gap for design in designs]
+        probes = [worst[index] for index in rng.permutation(len(worst))[: self._probes]]
+        if self._sampling.spans:
+            sample, probes = _in_spans(sample, gaps, probes, rng), probes[: self._probes // 2]
+        places = random_places(self._ground, self._outline, bands=self._bands, probes=probes, rng=rng)
+        phasing = Phasing.drawn(len(sample.starts_s), rng) if self._sampling.phasing else None
+        return replace(sample, targets=places), phasing
+
+
+def _in_spans(
+    whole: Scenario, gaps: Sequence[Gap], probes: Sequence[Gap], rng: Generator, fewest: int = 6
+) -> Scenario:
+    """Return `whole` as short spans spread over it, and one more around each of `probes`.
+
+    A span's ends cut gaps short, so it lasts four times the median of `gaps`, and at least two days.
     """
-    gaps = [design.longest_gap for design in designs]
-    if mission.span_s <= LONG_S:
-        gaps += [design.degraded_gap for design in designs]
-        worst = [gaps[index] for index in rng.permutation(len(gaps))[:WINDOW_PROBES]]
-        return replace(mission, targets=_targets(mission.targets, extremes, worst, rng, WINDOW_BANDS))
     typical_s = float(np.median([gap.end_h - gap.start_h for gap in gaps] or [0])) * HOUR_S
-    span_s = min(max(GAPS_A_SPAN * typical_s, SHORTEST_SPAN_S), mission.span_s / FEWEST_SPANS)
-    count, last_s = max(round(SAMPLED_S / span_s), FEWEST_SPANS), mission.span_s - span_s
+    span_s = min(max(4 * typical_s, 2 * DAY_S), whole.span_s / fewest)
+    count, last_s = max(round(SAMPLED_S / span_s), fewest), whole.span_s - span_s
     # One span falls at random in each equal part of the mission, so that none falls in step with the Sun or
     # the nodes. The outer two are at the very ends, where planes that drift are furthest from their plan.
     starts_s = (np.arange(count) + rng.random(count)) / count * last_s
     starts_s[[0, -1]] = 0.0, last_s
-    probes = [gaps[index] for index in rng.permutation(len(gaps))[:PROBE_SPANS]]
     probed_s = [min(max((gap.start_h + gap.end_h) * HOUR_S / 2 - span_s / 2, 0), last_s) for gap in probes]
     return replace(
-        mission,
-        targets=_targets(mission.targets, extremes, probes[:PROBE_POINTS], rng),
+        whole,
         span_s=span_s,
         starts_s=(*starts_s.tolist(), *probed_s),
         span_weights=(1.0,) * count + (0.0,) * len(probed_s),
     )
-
-
-def _targets(
-    region: Targets, extremes: Array, probes: Sequence[Gap], rng: Generator, most_bands: int = MOST_BANDS
-) -> Targets:
-    """One point from each band of latitude, of equal weight; and with none, the outermost and the probes."""
-    order = np.argsort(region.points[:, 0], kind="stable")
-    points, weights = region.points[order], region.weights[order]
-    bands = int(np.clip(np.ptp(points[:, 0]) / BAND_DEG, FEWEST_BANDS, most_bands))
-    if len(points) > bands + 2:
-        # Pairs mirrored about their bands' middles cancel the trend with latitude.
-        shares = rng.random(bands)
-        shares[1::2] = 1 - shares[:-1:2]
-        chosen = np.searchsorted(np.cumsum(weights), (np.arange(bands) + shares) / bands * weights.sum())
-        weights = np.bincount(np.minimum(chosen, len(points) - 1), minlength=len(points)).astype(float)
-    kept = {
-        (lat, lon): weight
-        for (lat, lon), weight in zip(points.tolist(), weights.tolist(), strict=True)
-        if weight
-    }
-    outermost = extremes if len(extremes) else points[[0, -1]]
-    for point in [*map(tuple, outermost.tolist()), *((gap.lat_deg, gap.lon_deg) for gap in probes)]:
-        kept.setdefault(point, 0.0)
-    return Targets(list(kept), region.body, list(kept.values()))

@@ -99,7 +99,7 @@ class Metric:
     after_loss: bool = False
     """Whether it is scored after the worst loss, and so over the loss window."""
     longest_gap: bool = False
-    """Whether it is the longest of all gaps, so that a search does better to follow a smoothed one."""
+    """Whether it is the longest of all gaps, and so can only grow when more places are scored."""
     standard: bool = False
     """Whether every design has it. Any other is computed only if the study names it."""
     default_objective: bool = False

@@ -11,36 +11,23 @@ from orbitpool.compiled import brief_kernel, kernel
 from orbitpool.search.problem import Member, Objective, Outcome, Scores
 
 MOST_MISSES = 8
-OWN_WEIGHT = 3.0
-"""A leaning gives its own objective this many times the weight of any other."""
-LEAST_STEP = 0.003
-"""In boxes. A smaller step is not worth confirming a design for."""
 VIOLATION_BOX = 0.03  # A miss that is this much nearer counts as one box of progress.
 LONGEST_LEAD = 5.0  # So that one stroke of luck does not rule the choice of operators.
 _SMALLEST = 1e-3  # A relative objective's boxes stop shrinking near zero.
-
-
-def leanings(position: Sequence[float]) -> list[float]:
-    """For each objective but the first, a weighted mean of them all that leans to it."""
-    _, *others = position
-    total, weight = sum(others), OWN_WEIGHT + len(others) - 1
-    return [(total + (OWN_WEIGHT - 1) * each) / weight for each in others]
 
 
 class Archive:
     """The best members that meet the requirements: one to a box, and no box dominated by another.
 
     A niche is one box of the first objective, such as one number of satellites. Boxes alone would let a
-    niche's best value of another objective slip by up to epsilon, so its holder, the champion, is kept too.
-    If it is `leading`, so are the niche's `leaders`, which are the best by each of the `leanings`.
+    niche's best value of another objective slip by up to epsilon, so its holder, an elite, is kept too.
 
     A few near misses are kept apart, from niches better than any in which the requirements have been met.
     They are parents from which to meet them there, and the front while nothing meets them.
     """
 
-    def __init__(self, objectives: Sequence[Objective], leading: bool = False) -> None:
+    def __init__(self, objectives: Sequence[Objective]) -> None:
         self.objectives = tuple(objectives)
-        self.leading = leading
         self.progress = 0
         """How many times a new box was filled."""
         self.version = 0
@@ -48,45 +35,47 @@ class Archive:
 
     def clear(self) -> None:
         self.boxed: list[Member] = []
-        self.champions: dict[tuple[int, int], Member] = {}
+        self.elites: dict[tuple[int, int], Member] = {}
         """By niche and objective."""
-        self.leaders: dict[tuple[int, int], tuple[float, Member]] = {}
-        """Likewise, each with its value."""
         self._held: list[Member] = []
         self.misses: list[Member] = []
         """The nearest first. No other is both nearer and in as good a niche."""
         self.version += 1
         self._positions = np.empty((0, len(self.objectives)))
         self.best_niche = math.inf
-        """The first in which the requirements have been met."""
+        """The first niche in which the requirements have been met."""
         self._front: list[Member] | None = []
 
     def __len__(self) -> int:
         return len(self.front())
 
     def position(self, scores: Scores) -> tuple[float, ...]:
-        """`scores` in units of boxes."""
+        """Return `scores` in units of boxes."""
         return tuple(map(_coordinate, scores, self.objectives))
 
     def niche(self, scores: Scores) -> int:
         return math.floor(_coordinate(scores[0], self.objectives[0]))
 
     def would_keep(self, outcome: Outcome) -> bool:
-        """Any thread may ask. While a member is being added, the answer may be out of date."""
+        """Return whether `add` would keep this outcome. In another thread the answer may be stale."""
         if outcome.violation:
             return self._nearer_by(outcome) > 0
         position = self.position(outcome.scores)
-        honoured = self._titles(outcome.scores, position) or self._leads(position)
-        return bool(honoured) or _admits(self._positions, np.array(position))
+        return bool(self._elites_beaten(outcome.scores, position)) or _admits(
+            self._positions, np.array(position)
+        )
 
     def gain(self, outcome: Outcome) -> float:
-        """By how many boxes `outcome` beats, in its best other objective, each member that is no larger."""
+        """Return by how many boxes `outcome` moves the front, or comes nearer to the requirements."""
         if outcome.violation:
             return min(max(self._nearer_by(outcome), 0.0) / VIOLATION_BOX, LONGEST_LEAD)
         return self.lead(np.array(self.position(outcome.scores)), LONGEST_LEAD)
 
     def lead(self, position: NDArray[np.float64], most: float) -> float:
-        """`gain` for a position that meets the requirements, up to `most`."""
+        """Return by how many boxes, up to `most`, a position beats every member of its niche or a better one.
+
+        Against each member, the objective in which it does best counts.
+        """
         return _lead(self._positions, position, most)
 
     def add(self, member: Member) -> bool:
@@ -98,7 +87,7 @@ class Archive:
         return kept
 
     def hold(self, members: Iterable[Member]) -> None:
-        """`add` a saved front, and keep each member on the front until it is dominated, whatever its box."""
+        """Add a saved front, and keep each member on the front until it is dominated, whatever its box."""
         for member in members:
             self.add(member)
             if not member.outcome.violation:
@@ -107,7 +96,7 @@ class Archive:
         self.version += 1
 
     def front(self) -> list[Member]:
-        """The members that no other dominates, ordered by their scores; or else the near misses."""
+        """Return the members that no other dominates, ordered by their scores; or else the near misses."""
         if self._front is None and self.boxed:
             unique = {member.scores: member for member in reversed(self._feasible())}
             self._front = [unique[scores] for scores in undominated(unique)]
@@ -117,34 +106,23 @@ class Archive:
         return self._front
 
     def members(self) -> list[Member]:
-        """Every member once, champions, leaders and near misses included."""
+        """Return every member once, elites and near misses included."""
         every = (*self._feasible(), *self.misses)
         return list({member.genome: member for member in every}.values())
 
     def hypervolume(self) -> float:
-        """It is 0 until a member meets the requirements."""
+        """Return the front's hypervolume, which is 0 until a member meets the requirements."""
         return hypervolume([member.scores for member in self.front()] if self.boxed else [], self.objectives)
 
     def _feasible(self) -> list[Member]:
-        leaders = (member for _, member in self.leaders.values())
-        return [*self.boxed, *self.champions.values(), *leaders, *self._held]
-
-    def _leads(self, position: Sequence[float]) -> dict[tuple[int, int], float]:
-        """The keys of `leaders` that `position` would take, with its values."""
-        niche, values = math.floor(position[0]), leanings(position) if self.leading else ()
-        return {
-            (niche, index): value
-            for index, value in enumerate(values, 1)
-            if (holder := self.leaders.get((niche, index))) is None or value < holder[0] - LEAST_STEP
-        }
+        return [*self.boxed, *self.elites.values(), *self._held]
 
     def _add_feasible(self, member: Member) -> bool:
         position = self.position(member.scores)
-        titles, leads = self._titles(member.scores, position), self._leads(position)
-        self.champions.update(dict.fromkeys(titles, member))
-        self.leaders.update({key: (value, member) for key, value in leads.items()})
+        beaten = self._elites_beaten(member.scores, position)
+        self.elites.update(dict.fromkeys(beaten, member))
         if not _admits(self._positions, np.array(position)):
-            return bool(titles or leads)
+            return bool(beaten)
         boxes, box = np.floor(self._positions), np.floor(position)
         self.progress += not (boxes == box).all(axis=1).any()
         staying = (boxes < box).any(axis=1)
@@ -169,7 +147,7 @@ class Archive:
         return True
 
     def _nearer_by(self, outcome: Outcome) -> float:
-        """By how much a miss beats the one that it must beat to be kept."""
+        """Return how much less a miss violates the requirements than the one that it would replace."""
         niche, misses = self.niche(outcome.scores), self.misses
         if niche >= self.best_niche:
             return 0.0
@@ -178,14 +156,14 @@ class Archive:
             rivals.append(misses[-1].outcome.violation)
         return min(rivals, default=math.inf) - outcome.violation
 
-    def _titles(self, scores: Scores, position: Sequence[float]) -> list[tuple[int, int]]:
-        """The keys of `champions` that `scores` would take."""
-        niche, titles = math.floor(position[0]), []
+    def _elites_beaten(self, scores: Scores, position: Sequence[float]) -> list[tuple[int, int]]:
+        """Return the keys of `elites` that `scores` would take."""
+        niche, beaten = math.floor(position[0]), []
         for index in range(1, len(scores)):
-            holder = self.champions.get((niche, index))
+            holder = self.elites.get((niche, index))
             if holder is None or (scores[index], scores) < (holder.scores[index], holder.scores):
-                titles.append((niche, index))
-        return titles
+                beaten.append((niche, index))
+        return beaten
 
 
 def _coordinate(score: float, objective: Objective) -> float:
@@ -195,13 +173,13 @@ def _coordinate(score: float, objective: Objective) -> float:
 
 
 def undominated(distinct: Iterable[Scores]) -> list[Scores]:
-    """Those that no other dominates, in order."""
+    """Return the scores that no others dominate, in order."""
     ordered = sorted(distinct)
     return list(compress(ordered, _undominated(np.array(ordered, dtype=float)).tolist())) if ordered else []
 
 
 def hypervolume(front: Sequence[Scores], objectives: Sequence[Objective]) -> float:
-    """The share of the objectives' box that `front` dominates, with relative objectives logged."""
+    """Return the share of the objectives' box that `front` dominates, with relative objectives logged."""
     import moocore
 
     if not front:
@@ -250,7 +228,7 @@ def _lead(positions: NDArray[np.float64], position: NDArray[np.float64], most: f
 
 @kernel
 def _undominated(ordered: NDArray[np.float64]) -> NDArray[np.bool_]:
-    """For distinct rows in lexical order, where only an earlier row can dominate."""
+    """Mark the undominated among distinct rows in lexical order, where only an earlier row can dominate."""
     kept = np.ones(len(ordered), np.bool_)
     for row in range(len(ordered)):
         for other in range(row):

@@ -16,13 +16,9 @@ class LazyBatch(Sequence[Genome]):
     """Each index has a generator of its own, so its genome does not depend on which thread asks, or when."""
 
     def __init__(
-        self,
-        breed: Callable[[int, Generator], Genome | None],
-        generators: Sequence[Generator],
-        sift: Callable[[range, Sequence[Genome]], Sequence[Genome]] | None = None,
+        self, breed: Callable[[int, Generator], Genome | None], generators: Sequence[Generator]
     ) -> None:
-        """`sift` gives a run of genomes back, with `NO_GENOME` for each that is not worth scoring."""
-        self._breed, self._generators, self.sift = breed, generators, sift
+        self._breed, self._generators = breed, generators
 
     def __len__(self) -> int:
         return len(self._generators)

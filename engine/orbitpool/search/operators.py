@@ -16,7 +16,7 @@ Operator = Callable[[Genome, Genome, Generator], Genome]
 
 
 def below(count: int, rng: Generator) -> int:
-    """A random index. Several times quicker than `Generator.integers`."""
+    """Return a random index. Several times quicker than `Generator.integers`."""
     return int(rng.random() * count)
 
 
@@ -25,12 +25,12 @@ def pick(items: Sequence[T], rng: Generator) -> T:
 
 
 def put(items: tuple[T, ...], index: int, *new: T) -> tuple[T, ...]:
-    """`items` with the one at `index` replaced by `new`."""
+    """Return `items` with the one at `index` replaced by `new`."""
     return (*items[:index], *new, *items[index + 1 :])
 
 
 def step_between(low: float, high: float, rng: Generator) -> float:
-    """A normal step whose size is anywhere from `low` to `high`, on a logarithmic scale."""
+    """Return a Gaussian step whose deviation is drawn from `low` to `high`, on a logarithmic scale."""
     return float(low * (high / low) ** rng.random() * rng.standard_normal())
 
 
@@ -82,10 +82,9 @@ class Operators:
             "borrow": self.borrow,
             "blend": self.blend,
         }
-        self.for_climbers = list(map(_as_operator, problem.fine_moves))
-        """These take small steps, or hand on what a favoured niche has found."""
         if self.smooth:
-            self.named |= {"polish": self.polish, "nudge": self.nudge, "shake": self.shake}
+            mutations = self.mutate_gene, self.mutate_segment, self.mutate_two_genes
+            self.named |= {each.__name__: each for each in mutations}
         if self.counts:
             self.named["recount"] = self.recount
         if problem.space.max_segments > problem.space.min_segments:
@@ -94,22 +93,21 @@ class Operators:
                 self.named |= {
                     each.__name__: each for each in (self.rescale, self.level, self.absorb, self.share)
                 }
-                self.for_climbers += [self.follow, self.resize]
         self.named |= {name: _as_operator(move) for name, move in problem.moves.items()}
 
-    def polish(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
-        """Move one gene, on any scale."""
+    def mutate_gene(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Give one gene a Gaussian step, of any scale."""
         index = below(len(parent), rng)
         return put(parent, index, self._jitter(parent[index], [pick(self.smooth, rng)], -3.0, -0.5, rng))
 
-    def nudge(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
-        """Move one segment in all its smooth genes."""
+    def mutate_segment(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
+        """Give all the smooth genes of one segment a Gaussian step."""
         index = below(len(parent), rng)
         return put(parent, index, self._jitter(parent[index], self.smooth, -2.5, -0.7, rng))
 
-    def shake(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
-        """Polish twice, to leave a corner where no single move helps."""
-        return self.polish(self.polish(parent, mate, rng), mate, rng)
+    def mutate_two_genes(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
+        """Mutate two genes at once, to leave a corner where no single move helps."""
+        return self.mutate_gene(self.mutate_gene(parent, mate, rng), mate, rng)
 
     def redraw(self, parent: Genome, _: Genome, rng: Generator) -> Genome:
         index, locus = below(len(parent), rng), below(len(self.genes), rng)
@@ -216,7 +214,7 @@ class Operators:
     def _jitter(
         self, segment: Segment, loci: Sequence[int], low: float, high: float, rng: Generator
     ) -> Segment:
-        """A normal step, its size between 10**low and 10**high of each gene's range."""
+        """Take a Gaussian step, with a deviation between 10**low and 10**high of each gene's range."""
         scale, values = 10 ** (low + (high - low) * rng.random()), list(segment)
         for locus in loci:
             gene = self.genes[locus]

@@ -36,7 +36,7 @@ class Space:
 
 
 def fits(space: Space, genome: Genome) -> bool:
-    """Whether a genome from a file has this space's shape and bounds."""
+    """Return whether a genome from a file has this space's shape and bounds."""
     return space.min_segments <= len(genome) <= space.max_segments and all(
         len(segment) == len(space.genes)
         and all(gene.low <= value <= gene.high for gene, value in zip(space.genes, segment, strict=True))
@@ -61,20 +61,18 @@ class Objective:
 
     @classmethod
     def of(cls, metric: Metric, extent: Extent, fraction: float) -> "Objective":
-        """The objective for a metric. Unless it has its own epsilon, values within `fraction` tie."""
+        """Return a metric's objective. Unless it has its own epsilon, values within `fraction` tie."""
         least, most = metric.value_range(extent)
         sign: Literal[1, -1] = 1 if metric.sense == "min" else -1
         return cls(metric.key, metric.epsilon or fraction, least, most, metric.epsilon is None, sign)
 
 
 class Outcome(NamedTuple):
-    """How a genome did."""
+    """A genome's scores, and its miss of the requirements."""
 
     scores: Scores
     violation: float = 0.0
     """How far it is from meeting the requirements. Any genome at 0 ranks before any above it."""
-    guides: "tuple[Outcome, ...]" = ()
-    """Stand-ins that change more smoothly with the genome: a coarse one and a fine one, or none."""
 
 
 class Member(NamedTuple):
@@ -90,33 +88,10 @@ class Member(NamedTuple):
 class Candidate(NamedTuple):
     genome: Genome
     outcome: Outcome | None
-    """None if the genome stands for nothing that can be built, or was screened out."""
+    """None if the genome stands for nothing that can be built."""
     archived: bool = False
     gain: float = 0.0
     """If archived, by how many boxes it moved the front."""
-
-
-class Leg(NamedTuple):
-    """One of the `legs` over which a genome is annealed, from hot to cold."""
-
-    genome: Genome
-    weights: tuple[float, ...]
-    """Of the logarithm of each objective."""
-    others: Sequence[Genome]
-    """Good genomes, mostly of other niches, to borrow from."""
-    number: int
-    """From 0."""
-    legs: int
-
-
-class Annealer(Protocol):
-    """What a problem offers if it can estimate a small change far more quickly than it can score a genome."""
-
-    def takes(self, genome: Genome) -> bool:
-        """Whether the estimates hold for it."""
-
-    def anneal(self, leg: Leg, rng: Generator) -> tuple[Genome, Genome]:
-        """The genome at the end of `leg` and the best on the way, to be repaired. Any thread may call it."""
 
 
 class Problem(Protocol):
@@ -126,55 +101,37 @@ class Problem(Protocol):
     objectives: tuple[Objective, ...]
     moves: Mapping[str, Move]
     """Mutations that use knowledge of the problem, offered beside the general ones."""
-    fine_moves: Sequence[Move] = ()
-    """More of them, which pay only in a search with climbers."""
-
-    def annealer(self) -> Annealer | None:
-        """A new one, if this problem can be annealed."""
-        return None
 
     def draw(self, rng: Generator) -> Genome:
-        """A random genome, to be repaired."""
+        """Return a random genome, to be repaired."""
 
     def donor(self, rng: Generator) -> Genome:
-        """A random genome of which only one segment will be used, and so which need have no more."""
+        """Return a random genome from which to take one segment. It need have no more than one."""
         return self.draw(rng)
 
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
-        """A genome like this one within the limits that are cheap to check, or None."""
+        """Return a genome like this one within the limits that are cheap to check, or None."""
 
     def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
-        """The outcome of each repaired genome, or None if it cannot be built."""
-
-    def guided(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
-        """`score`, with the guides that climbers go by."""
-        return self.score(genomes)
-
-    def screen(self, genomes: Sequence[Genome]) -> Sequence[Outcome] | None:
-        """A much quicker and rougher `guided`, whose outcomes compare only with each other; or None."""
-        return None
-
-    def favour(self, genome: Genome, objective: Objective) -> float:
-        """The effort that a genome like this deserves for `objective`."""
-        return 1.0
+        """Return the surrogate's outcome for each repaired genome, or None if it cannot be built."""
 
     def confirm(self, genome: Genome) -> bool:
-        """A costly check that a genome must pass before it enters the archive."""
+        """Run the costly check that a genome must pass before it enters the archive."""
         return True
 
 
-class Estimator(Protocol):
-    """What a problem offers if its `score` only estimates, while its `design` has the true scores."""
+class Surrogate(Protocol):
+    """How a problem's `score`, which ranks genomes, stands to the true scores of its `design`."""
 
+    exact: bool
+    """Whether they are the same. The methods are then never called."""
+    description: str
+    """What designs are ranked by, for the user."""
     cost_ratio: float
-    """About how many estimates take as long as one design."""
-    check_cost: float
-    """About how many designs take as long as one call of `holds`."""
+    """Cost of one true score, as a multiple of one by the surrogate."""
 
-    def true_outcome(self, design: Any) -> Outcome: ...
-
-    def holds(self, design: Any) -> bool:
-        """False if its scores, though true, rest on luck. The search then does not publish it."""
+    def true_outcome(self, design: Any) -> Outcome:
+        """Return the outcome by a design's true scores."""
 
     def resample(self, designs: Sequence[Any], rng: Generator) -> None:
         """Estimate differently from now on, having learnt from the best designs. Nothing else is running."""
@@ -185,17 +142,27 @@ class DesignProblem(Problem, Protocol):
 
     warning: str | None = None
     """What the user should know about searching this study."""
-    estimator: Estimator | None = None
+    surrogate: Surrogate | None = None
+    """None if `score` is the true score by its nature."""
+
+    @property
+    def estimator(self) -> Surrogate | None:
+        """The name of `surrogate` in earlier releases."""
+        return self.surrogate
+
+    @estimator.setter
+    def estimator(self, surrogate: Surrogate | None) -> None:
+        self.surrogate = surrogate
 
     def algorithm(self, rng: Generator) -> "Algorithm | None":
-        """An algorithm of the problem's own, to be used in place of the study's choice."""
+        """Return any algorithm of the problem's own, to be used in place of the study's choice."""
         return None
 
     def design(self, genome: Genome) -> Any:
-        """The design of a confirmed genome."""
+        """Return the design of a confirmed genome, with its true scores."""
 
     def adopt(self, design: Any) -> Genome | None:
-        """A genome, to be repaired, for a design that may come from an earlier version of the study."""
+        """Return a genome, to be repaired, for a design of this study or of an earlier version."""
 
     def adopt_unchanged(self, design: Any) -> Genome | None:
         """Return the genome of a design that needs no repair, or None for any other."""
@@ -213,10 +180,10 @@ class Algorithm(Protocol):
     """Whether it may be asked for one more batch before it is told of the last."""
 
     def ask(self) -> Sequence[Genome]:
-        """The next batch. An empty one ends the search."""
+        """Return the next batch. An empty one ends the search."""
 
     def tell(self, candidates: Sequence[Candidate]) -> None:
-        """The results of the oldest batch that is still out, in its order."""
+        """Take the results of the oldest batch that is still out, in its order."""
 
     def inherit(self, candidates: Sequence[Candidate]) -> None:
         """Take in scored genomes from an earlier run or another island.

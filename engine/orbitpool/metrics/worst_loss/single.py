@@ -11,7 +11,6 @@ and the worst gap is the greatest t - s(t), with the end of the span as a last t
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitpool.access.gaps import UNSMOOTHED, Powers, plus_powers
 from orbitpool.access.passes import Passes
 from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array, Indices
@@ -55,10 +54,8 @@ def ring_for(satellites: int, lost: int) -> Ring:
 
 
 @kernel
-def worst_window(
-    rows: Array, window_s: float, satellites: int, ring: Ring, smoothed: bool
-) -> tuple[float, float, Powers]:
-    """The start and end of one point's worst gap, and if `smoothed` the sums of the powers of all t - s(t).
+def worst_window(rows: Array, window_s: float, satellites: int, ring: Ring) -> tuple[float, float]:
+    """Return the start and end of one point's worst gap.
 
     `rows` are its passes in order of rise. `ring` holds the k + 1 satellites that set latest, so the oldest
     in it gives s(t). It starts with placeholders that set at time zero, and its last node is the list's head.
@@ -70,13 +67,10 @@ def worst_window(
         newer[node], older[node] = node + 1, node - 1
     newer[head], older[satellites] = satellites, head
     longest = start = opens = closes = 0.0
-    powers = 0.0, 0.0
     for row in range(len(rows)):
         rise, end, satellite = rows[row, RISE], rows[row, SET], np.uint32(rows[row, SATELLITE])
         if rise >= window_s:
             break
-        if smoothed:
-            powers = plus_powers(powers, rise - start, True)
         if rise - start > longest:
             longest, opens, closes = rise - start, start, rise
         leaving = satellite if sets[satellite] >= 0 else newer[head]
@@ -93,15 +87,13 @@ def worst_window(
         start = sets[newer[head]]
     if window_s - start > longest:
         opens, closes = start, window_s
-    return opens, closes, plus_powers(powers, window_s - start, True)
+    return opens, closes
 
 
 @kernel
 def _sweep(table: Array, offsets: Indices, window_s: float, satellites: int, lost: int) -> Array:
     gaps, ring = np.empty((len(offsets) - 1, 3)), ring_for(satellites, lost)
     for point in range(len(gaps)):
-        start, end, _ = worst_window(
-            table[offsets[point] : offsets[point + 1]], window_s, satellites, ring, UNSMOOTHED
-        )
+        start, end = worst_window(table[offsets[point] : offsets[point + 1]], window_s, satellites, ring)
         gaps[point, 0], gaps[point, 1], gaps[point, LENGTH] = start, end, end - start
     return gaps

@@ -6,13 +6,13 @@ from typing import Any
 from pydantic import BaseModel, ValidationError
 
 from orbitpool.errors import InputError
-from orbitpool.io import lookup as regions
 from orbitpool.io.common.keys import checked, misplaced
 from orbitpool.io.common.text import warn_of
 from orbitpool.io.orbits.element_sets import launch_finder
 from orbitpool.io.orbits.fleets import planes_and_sets, warn_if_stale
 from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.io.orbits.reentry import warn_if_down
+from orbitpool.io.regions import lookup
 from orbitpool.missions.kind import Opener
 from orbitpool.study import Region, Study
 from orbitpool.study.inputs import GivenPlane
@@ -45,14 +45,14 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
             planes, sets[key] = planes_and_sets(*files[key])
             extend(section, "planes", _with_declared_kinds(planes, values.get("spacecraft")))
     if "downlink.file" in files:
-        stations, beside = regions.parse_stations(*files["downlink.file"]), values["downlink"]
+        stations, beside = lookup.parse_stations(*files["downlink.file"]), values["downlink"]
         if isinstance(own := beside.get("stations", []), list) and isinstance(
             names := beside.get("station_names", []), list
         ):
             beside["station_names"] = [*names, *[""] * (len(own) - len(names)), *stations.names]
             beside["stations"] = [*own, *stations.points]
     if isinstance(values.setdefault("region", {}), dict):
-        values["region"] = regions.resolved(
+        values["region"] = lookup.resolved(
             values["region"], files.get("region.points"), files.get("region.file"), source
         )
     study = model.model_validate(values)
@@ -96,7 +96,7 @@ def _region_keys(region: Region, whole: dict[str, Any]) -> dict[str, Any]:
     for left_out in (("coordinates", "outline"), ("coordinates",)):
         keys = {key: value for key, value in whole.items() if key not in left_out}
         try:
-            if Region.model_validate(regions.resolved(keys, None, None, "")) == region:
+            if Region.model_validate(lookup.resolved(keys, None, None, "")) == region:
                 return keys
         except (InputError, ValidationError):
             continue

@@ -11,9 +11,9 @@ from orbitpool.access.passes import passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.evaluation.surrogate import CoverageSurrogate
 from orbitpool.metrics.size import PLANES
-from orbitpool.missions.earth.estimator import scorer_for
-from orbitpool.missions.earth.scorer import DesignScorer, objectives_of, search_warning
+from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.walker import Walker
@@ -73,10 +73,9 @@ class WalkerProblem(DesignProblem):
             if study.lifetime.mission_years
         }
         self.moves: Mapping[str, Move] = {}
-        self._scorer: DesignScorer[Plane] = scorer_for(
-            study, self.objectives, lambda plane: plane, True, 32 * 2**20
+        self.surrogate: CoverageSurrogate[Plane] = CoverageSurrogate(
+            study, self.objectives, lambda plane: plane, dedicated=True, cache_bytes=32 * 2**20
         )
-        self.estimator = self._scorer.estimator
         self._check_orbits(lowest_km, highest_km)
 
     def draw(self, rng: Generator) -> Genome:
@@ -97,13 +96,10 @@ class WalkerProblem(DesignProblem):
         phasing = (int(phasing * planes) % planes + 0.5) / planes
         return ((planes, each, phasing, star if planes > 1 else 0, *rest),)
 
-    def score(self, genomes: Sequence[Genome], guided: bool = False) -> Sequence[Outcome | None]:
+    def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
         lasting = list(filter(self.confirm, genomes))
-        scores = self._scorer.outcomes([self._pattern(genome)[1] for genome in lasting], guided)
+        scores = self.surrogate.outcomes([self._pattern(genome)[1] for genome in lasting])
         return list(map(dict(zip(lasting, scores, strict=True)).get, genomes))
-
-    def guided(self, genomes: Sequence[Genome]) -> Sequence[Outcome | None]:
-        return self.score(genomes, guided=True)
 
     def confirm(self, genome: Genome) -> bool:
         """A dedicated launch goes where it is asked to, but the satellites must still last there."""
@@ -116,7 +112,7 @@ class WalkerProblem(DesignProblem):
     def design(self, genome: Genome) -> Design:
         pattern, planes = self._pattern(genome)
         return replace(
-            self._scorer.design(planes, planes), pattern=f"{'star' if pattern.star else 'delta'} {pattern}"
+            self.surrogate.design(planes, planes), pattern=f"{'star' if pattern.star else 'delta'} {pattern}"
         )
 
     def adopt(self, design: Design) -> Genome | None:

@@ -97,7 +97,7 @@ class MarsProblem(DesignProblem):
     def confirm(self, genome: Genome) -> bool:
         """Whether the score holds at the check's fidelity. An infeasible design needs no check."""
         groups = self._layout.groups(genome[0])
-        scores, violation, _ = self._quick(groups)
+        scores, violation = self._quick(groups)
         if violation:
             return True
         found = self._checked(groups)

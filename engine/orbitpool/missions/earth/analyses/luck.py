@@ -5,17 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from orbitpool.access.scenario import Scenario
-from orbitpool.arrays import Array
+from orbitpool.evaluation.area import is_much_longer, places_by_latitude, validation_places
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import loss_case_of
+from orbitpool.evaluation.scoring import loss_case_of, scenario_of
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.revisit import AS_BUILT, METRICS
-from orbitpool.missions.earth.analyses.finer import border, finer_grid, scenario_elsewhere
 from orbitpool.study import Study
 
-TOLERANCE = 0.25
+PHASING_TOLERANCE = 0.25
+"""A figure rests on the phasing between planes if other phases lengthen it by more than this share."""
 _NEGLIGIBLE_H = 1 / 120
 _PHASING_PLACES = 16
 
@@ -31,9 +30,9 @@ class Luck(NamedTuple):
     redrawn: dict[str, float]
     """The worst among the draws of the planes' phases. Empty if dedicated launches hold them."""
     by_place: tuple[Metric, ...]
-    """The metrics that are worse there than the design's scores, by more than `TOLERANCE`."""
+    """The metrics that are much longer there than the design's scores."""
     by_phasing: tuple[Metric, ...]
-    """Those that new phases make worse by as much."""
+    """The metrics that rest on the phasing between planes."""
 
     @property
     def holds(self) -> bool:
@@ -45,7 +44,8 @@ def luck(study: Study, design: Design, places: int = 600, draws: int = 3) -> Luc
 
     A narrow sensor's longest gap can be a rare miss at one spot, which only many places will find.
     """
-    scenario, rng = _scenario(study, design, min(places, _PHASING_PLACES)), np.random.default_rng(0)
+    few, rng = places_by_latitude(study.region, min(places, _PHASING_PLACES)), np.random.default_rng(0)
+    scenario = replace(scenario_of(study, epoch=design.epoch), targets=few)
     # At a higher fold, one worst loss can take a minute.
     loss = replace(loss_case_of(study), method="fast") if scenario.fold == 1 else None
     metrics = METRICS if loss else AS_BUILT
@@ -66,13 +66,17 @@ def luck(study: Study, design: Design, places: int = 600, draws: int = 3) -> Luc
         redrawn = {key: max(value, redrawn.get(key, 0.0)) for key, value in scores.items()}
     designed = {metric.key: design.value(metric.key) for metric in metrics}
     elsewhere = study.region.has_area
-    by_phasing, tried = _worse(redrawn, own), len(scenario.targets)
+    by_phasing, tried = _rest_on_phasing(metrics, redrawn, own), len(scenario.targets)
     if elsewhere and places > _PHASING_PLACES:
-        wide = _wide_scenario(study, design, places)
+        wide = replace(
+            scenario_of(study, epoch=design.epoch), targets=validation_places(study.region, places)
+        )
         found = Evaluator(wide, metrics, loss).measure(design.all_planes).scores
         own = found | {gap.key: max(own[gap.key], found[gap.key]) for gap in metrics if gap.longest_gap}
         tried += len(wide.targets)
-    by_place = _worse(own, designed) if elsewhere else ()
+    by_place = tuple(
+        each for each in metrics if elsewhere and is_much_longer(own[each.key], designed[each.key])
+    )
     return Luck(metrics, tried, elsewhere, own, redrawn, by_place, by_phasing)
 
 
@@ -80,42 +84,11 @@ def _orbit(elements: tuple[float, ...]) -> tuple[float, ...]:
     return round(elements[0]), round(elements[2], 1), round(elements[3])
 
 
-def _worse(found: dict[str, float], than: dict[str, float]) -> tuple[Metric, ...]:
+def _rest_on_phasing(
+    metrics: tuple[Metric, ...], redrawn: dict[str, float], own: dict[str, float]
+) -> tuple[Metric, ...]:
     return tuple(
         each
-        for each in METRICS
-        if each.key in found and found[each.key] > (1 + TOLERANCE) * than[each.key] + _NEGLIGIBLE_H
+        for each in metrics
+        if redrawn.get(each.key, 0.0) > (1 + PHASING_TOLERANCE) * own[each.key] + _NEGLIGIBLE_H
     )
-
-
-def _by_latitude(points: Array, weights: Array, count: int) -> tuple[Array, Array]:
-    """A point from each of `count` bands of latitude of equal weight, with weights; or all, if they are
-    few.
-    """
-    if len(points) <= count:
-        return points, weights
-    order = np.argsort(points[:, 0], kind="stable")
-    middles = (np.arange(count) + 0.5) / count * weights.sum()
-    chosen, times = np.unique(order[np.searchsorted(weights[order].cumsum(), middles)], return_counts=True)
-    return points[chosen], times.astype(float)
-
-
-def _wide_scenario(study: Study, design: Design, places: int) -> Scenario:
-    """Two thirds of the places on a grid, and the rest along the border."""
-    region, wanted = study.region, 2 * places // 3
-    spacing_km = region.spacing_km * max(len(region.coordinates) / wanted, 1) ** 0.5
-    _, inside = finer_grid(region.outline, 0.77 * spacing_km, wanted)
-    along = border(region.outline, places - wanted)
-    return scenario_elsewhere(study, design, inside, region.weights_at(inside), along)
-
-
-def _scenario(study: Study, design: Design, places: int) -> Scenario:
-    region = study.region
-    if region.has_area:
-        _, points = finer_grid(region.outline, region.spacing_km * 0.77, 4 * places)
-    else:
-        points = np.array(region.coordinates)
-    weights = np.array((None if region.has_area else region.point_weights) or region.weights_at(points))
-    corners = border(region.outline, 0)
-    extremes = corners[[corners[:, 0].argmin(), corners[:, 0].argmax()]] if len(corners) else corners
-    return scenario_elsewhere(study, design, *_by_latitude(points, weights, places), extremes)

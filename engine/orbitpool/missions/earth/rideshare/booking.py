@@ -50,11 +50,6 @@ class BookingRules:
         self._check()
 
     @property
-    def any_launch(self) -> bool:
-        """Whether a satellite may move to any bookable seat, whatever the others have booked."""
-        return self._only_counted and self._most_launches == self._most_planes
-
-    @property
     def warning(self) -> str | None:
         for name, launch in self._offers.items():
             if launch.booked is not None and launch.booked < launch.min_seats:

@@ -1,6 +1,6 @@
 """The rideshare mission: each segment of a genome books seats on one launch and moves them to one plane."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
 
@@ -11,8 +11,7 @@ from orbitpool.access.passes import passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
-from orbitpool.missions.earth.estimator import scorer_for
-from orbitpool.missions.earth.rideshare.annealer import OrbitDraws, PlaneAnnealer, can_anneal
+from orbitpool.evaluation.surrogate import CoverageSurrogate
 from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.locking import LockingMoves
@@ -20,18 +19,8 @@ from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.steering import SteeringMoves
 from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.fleet import Plane
-from orbitpool.search.operators import Operators, below, pick, put, random_value, step_between
-from orbitpool.search.problem import (
-    Annealer,
-    DesignProblem,
-    Gene,
-    Genome,
-    Move,
-    Objective,
-    Outcome,
-    Segment,
-    Space,
-)
+from orbitpool.search.operators import below, pick, put, random_value, step_between
+from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
 from orbitpool.spacecraft.cost import MAX_USD
 from orbitpool.study import Study
 
@@ -68,46 +57,20 @@ class RideshareProblem(DesignProblem):
         if limits.budget_usd is not None and limits.budget_usd <= MAX_USD:
             dearest_usd = limits.budget_usd
         self.objectives = objectives_of(study, dearest_usd)
-        self.moves: Mapping[str, Move] = {
-            "stretch": self._stretch,
-            "split": self._split,
-            "rephase": self._rephase,
-        }
-        self._scorer = scorer_for(study, self.objectives, self._plane)
-        self.estimator = self._scorer.estimator
-        self._locking, self._steering = None, SteeringMoves(reachable)
+        self.surrogate: CoverageSurrogate[Segment] = CoverageSurrogate(study, self.objectives, self._plane)
+        self._locking = None
+        moves: dict[str, Move] = {"stretch": self._stretch, "split": self._split}
         if study.horizon == "mission":
             self._locking = LockingMoves(study, reachable, self._rules.bookable)
-            self.moves = {"stretch": self._stretch, "split": self._split} | self._locking.named
-        else:  # Over a mission, these moves would break the locks between planes.
-            self.fine_moves = self._slip, *self._steering.named.values()
+            moves |= self._locking.named
+        else:
+            moves["rephase"] = self._rephase
         if len(study.kinds_to_buy) > 1:
-            self.moves = {**self.moves, "refit": self._refit}
+            moves["refit"] = self._refit
+        self.moves = moves
+        self.steering = SteeringMoves(reachable).named
         self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
         self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
-
-    def annealer(self) -> Annealer | None:
-        """Not over a mission, since nobody holds for years the phasing that an annealer tunes."""
-        if self._locking or not self._rules.any_launch or not can_anneal(self._study, self.objectives):
-            return None
-        steering, operators = self._steering, Operators(self)
-        moves: list[Move] = [*[steering.swing] * 3, *[steering.lift] * 2, steering.round, steering.elongate]
-        moves += [steering.rotate_apsides, steering.relaunch, self._stretch]
-        moves.append(lambda genome, rng: operators.polish(genome, genome, rng))
-
-        def relative(segment: Segment, rng: Generator) -> Segment | None:
-            (moved,) = pick(moves, rng)((segment,), rng)
-            return None if moved[LAUNCH] in self._rules.closed else self._fit(moved)
-
-        def stranger(segment: Segment, rng: Generator) -> Segment | None:
-            if rng.random() < 0.5:
-                return self._fit(steering.mirror((segment,), rng)[-1])
-            launch = pick(self._rules.bookable, rng) if rng.random() < 0.5 else int(segment[LAUNCH])
-            return self._fit(self._random_segment(launch, int(segment[SATELLITES]), rng))
-
-        draws = OrbitDraws(relative, stranger)
-        annealer = PlaneAnnealer(self._study, self.objectives, self._reachable, draws)
-        return annealer if annealer.quick else None
 
     def draw(self, rng: Generator) -> Genome:
         counts = self._random_counts(rng)
@@ -142,16 +105,7 @@ class RideshareProblem(DesignProblem):
         return tuple(kept) or None
 
     def score(self, genomes: Sequence[Genome]) -> Sequence[Outcome]:
-        return self._scorer.outcomes(genomes)
-
-    def guided(self, genomes: Sequence[Genome]) -> Sequence[Outcome]:
-        return self._scorer.outcomes(genomes, guided=True)
-
-    def screen(self, genomes: Sequence[Genome]) -> Sequence[Outcome] | None:
-        return self._scorer.screened(genomes)
-
-    def favour(self, genome: Genome, objective: Objective) -> float:
-        return self._scorer.favour(int(sum([segment[SATELLITES] for segment in genome])), objective)
+        return self.surrogate.outcomes(genomes)
 
     def confirm(self, genome: Genome) -> bool:
         return all(map(self._flown, genome))
@@ -159,7 +113,7 @@ class RideshareProblem(DesignProblem):
     def design(self, genome: Genome) -> Design:
         planes = [plane for plane in map(self._flown, genome) if plane]
         assert len(planes) == len(genome), "only a confirmed genome has a design"
-        return self._scorer.design(genome, planes)
+        return self.surrogate.design(genome, planes)
 
     def adopt(self, design: Design) -> Genome | None:
         if not isinstance(design, Design):

@@ -5,13 +5,14 @@ from typing import Any
 
 import numpy as np
 
+from orbitpool.evaluation.area import OFF_GRID_TOLERANCE, is_much_longer
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.earth.analyses import durability
 from orbitpool.missions.earth.analyses.coverage import flying
 from orbitpool.missions.earth.analyses.durability import Dispersions, Spread
-from orbitpool.missions.earth.analyses.finer import Finer, finer_scores, is_much_longer
-from orbitpool.missions.earth.analyses.luck import TOLERANCE, Luck, luck
+from orbitpool.missions.earth.analyses.finer import Finer, finer_scores
+from orbitpool.missions.earth.analyses.luck import PHASING_TOLERANCE, Luck, luck
 from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.missions.earth.sections.cells import Earth, figures, in_prose, loss_span, spread_json
 from orbitpool.missions.registry import kind_of
@@ -73,14 +74,16 @@ def _luck(subject: Earth, found: Luck | None) -> list[Part]:
     if found.by_phasing:
         worse = in_prose(found.by_phasing, found.redrawn)
         parts.append(Note(f"The scores depend on the phasing between planes. With it redrawn, {worse}."))
-    tried = [f"at {count(found.places, 'other place')} in the region"] * found.elsewhere + [
-        "with the planes' phases redrawn"
-    ] * bool(found.redrawn)
+    tried = []
+    if found.elsewhere:
+        tried.append(f"{OFF_GRID_TOLERANCE:.0%} at {count(found.places, 'other place')} in the region")
+    if found.redrawn:
+        tried.append(f"{PHASING_TOLERANCE:.0%} with the planes' phases redrawn")
     if not tried:
         return []
     metrics = found.metrics
     if found.holds:
-        parts.append(f"The revisit figures hold to within {TOLERANCE:.0%} {', and '.join(tried)}.")
+        parts.append(f"The revisit figures hold to within {', and to within '.join(tried)}.")
     where = f"At {count(found.places, 'other place' if found.elsewhere else 'place')}"
     rows = [
         ["As scored", *(cell(subject.design, each) for each in metrics)],

@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.choice import best_of_each_size, cheapest_that_meets, nearest_miss
-from orbitpool.missions.earth.analyses.luck import TOLERANCE, luck
+from orbitpool.missions.earth.analyses.luck import luck
 from orbitpool.present.figures import cell, heading, over
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money
@@ -78,7 +78,7 @@ def _luck(study: Study, designs: dict[int, Design]) -> list[Part]:
         parts.append(
             Note(
                 f"At other places in the region, or with other phasing, design{'s' * (len(lucky) > 1)} "
-                f"{listed(lucky)} do{'es' * (len(lucky) == 1)} more than {TOLERANCE:.0%} worse. "
+                f"{listed(lucky)} do{'es' * (len(lucky) == 1)} markedly worse. "
                 "`orbitpool inspect` has the figures."
             )
         )

@@ -1,0 +1,159 @@
+"""The surrogate that ranks an Earth study's designs, and the true scores of those that are shown.
+
+Where scoring is cheap the surrogate is the true score. Elsewhere it is the same score on a sample of the
+points and the time: see `sampling`. Each plane's passes are cached, since most children share all but one.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import partial
+from itertools import compress
+from typing import Generic
+
+import numpy as np
+from numpy.random import Generator
+
+from orbitpool.access.contacts import Contacts, find_contacts
+from orbitpool.access.passes import check_size, passes_by_plane
+from orbitpool.access.scenario import Scenario
+from orbitpool.errors import InputError
+from orbitpool.evaluation.cache import Entry, K, PlaneCache
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.evaluator import Evaluator, Measurement
+from orbitpool.evaluation.sampling import Phasing, Sampler, choose_sampling
+from orbitpool.evaluation.scoring import Scoring
+from orbitpool.orbits.fleet import Plane
+from orbitpool.search.problem import Objective, Outcome
+from orbitpool.study import Study
+from orbitpool.units import DAY_S
+
+CACHED_SATELLITE_POINT_DAYS = 4e5
+"""A larger design is scored a few points at a time, with no cache, to bound memory."""
+_MEASUREMENTS_KEPT = 256
+"""Enough that a design which enters the archive is seldom measured again."""
+
+
+class CoverageSurrogate(Generic[K]):
+    """Scores designs of one study, each given as a key for each plane. Safe to share between threads.
+
+    `plane_for` gives a key's plane. With `dedicated`, each plane has a launch of its own.
+    """
+
+    def __init__(
+        self,
+        study: Study,
+        objectives: Sequence[Objective],
+        plane_for: Callable[[K], Plane],
+        dedicated: bool = False,
+        cache_bytes: int = 144 * 2**20,
+    ) -> None:
+        # Every method gives the same figure, and only this one is quick enough for a search.
+        self._scoring = scoring = Scoring(study.changed(loss={"method": "fast"}), dedicated)
+        owned, whole = sum(plane.satellites for plane in scoring.existing), scoring.evaluator.scenario
+        if study.access.fold > study.limits.max_satellites + owned:
+            raise InputError(
+                f"access.fold asks for {study.access.fold} satellites in view, more than a design may have. "
+                "Lower it, or raise limits.max_satellites."
+            )
+        check_size(whole, owned + 1)  # Even the smallest design could not be scored.
+        self._signs = [(objective.key, objective.sign) for objective in objectives]
+        keys = {*dict(self._signs), *(each.metric.key for each in scoring.requirements)}
+        self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
+        self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
+        self._corrections: dict[str, float] = {}
+        self._measured: dict[tuple[Entry, ...], Measurement] = {}
+        sampling = choose_sampling(study, dedicated)
+        self.exact, self.description = not sampling.points, sampling.description
+        self._sampler = Sampler(study, whole, sampling)
+        self._rank_in(*(whole, None) if self.exact else self._sampler.draw((), np.random.default_rng(0)))
+
+    def outcomes(self, designs: Sequence[Sequence[K]]) -> list[Outcome]:
+        """Return the surrogate's outcome for each design."""
+        fleets = [tuple(self._cache.entries(keys)) for keys in designs]
+        measured = self._measure(self._ranking, fleets)
+        if self._ranking is self._scoring.evaluator:
+            if len(self._measured) > _MEASUREMENTS_KEPT:
+                self._measured = {}
+            self._measured.update(zip(fleets, map(_without_histograms, measured), strict=True))
+        return [self._outcome(self._estimates(*each)) for each in zip(fleets, measured, strict=True)]
+
+    def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
+        """Return the design with its true scores. `planes` are those of `keys`, with their delta-v."""
+        if not self.exact:
+            return self._scoring.score(planes)
+        fleet = tuple(self._cache.entries(keys))
+        measured = self._measured.get(fleet) or self._measure(self._scoring.evaluator, [fleet])[0]
+        return self._scoring.design(planes, measured)
+
+    def true_outcome(self, design: Design) -> Outcome:
+        """Return the outcome of a scored design. A figure that is not proved counts at its worse bound."""
+        return self._outcome({m.key: design.bounds(m.key)[m.sense == "min"] for m in self._ranked_by})
+
+    def resample(self, designs: Sequence[Design], rng: Generator) -> None:
+        """Draw a new sample, and calibrate it on `designs`, which are the best so far."""
+        self._rank_in(*self._sampler.draw(designs, rng))
+        self._corrections = {}
+        self._corrections = self._true_over_estimated(designs)
+
+    def _true_over_estimated(self, designs: Sequence[Design], most: int = 12) -> dict[str, float]:
+        """For each required metric, return the median ratio among the designs that are nearest its limit.
+
+        Without it a search would settle where its estimates just meet a requirement, and no design does.
+        """
+        ratios = {}
+        for metric, limit in (each for each in self._scoring.requirements if each.metric.at_points):
+            nearest = sorted(designs, key=lambda design: abs(design.value(metric.key) - limit))[:most]
+            fleets = [[Entry(plane, 0) for plane in design.planes] for design in nearest]
+            estimates = (self._estimates(each, *self._measure(self._ranking, [each])) for each in fleets)
+            found = [
+                design.value(metric.key) / estimate[metric.key]
+                for design, estimate in zip(nearest, estimates, strict=True)
+                if estimate[metric.key]
+            ]
+            ratios[metric.key] = float(np.median(found or [1.0]))
+        return ratios
+
+    def _rank_in(self, scenario: Scenario, phasing: Phasing | None) -> None:
+        """Rank by scores in `scenario`. A costly figure that ranks nothing is left for `design` to find."""
+        full, ranks_by_loss = self._scoring.evaluator, any(metric.after_loss for metric in self._ranked_by)
+        loss = full.loss if ranks_by_loss or scenario.fold == 1 else None
+        loss = loss and replace(loss, span_s=min(loss.span_s, scenario.span_s))
+        metrics = [metric for metric in full.metrics if metric.standard or metric in self._ranked_by]
+        same = (scenario, loss, metrics) == (full.scenario, full.loss, full.metrics)
+        self._ranking = full if same else Evaluator(scenario, metrics, loss)
+        point_days = scenario.samples * scenario.span_s / DAY_S
+        self.cost_ratio = full.scenario.samples * full.scenario.span_s / DAY_S / point_days
+        self._most_cached = CACHED_SATELLITE_POINT_DAYS / point_days - self._owned
+        self._existing = passes_by_plane(scenario, self._scoring.existing if self._most_cached >= 1 else ())
+        downlink, existing = scenario.downlink, self._scoring.existing
+        self._existing_contacts = [find_contacts(downlink, existing)] if downlink and self._existing else []
+        self._cache = PlaneCache(scenario, self._plane_for, self._cache_bytes, phasing)
+        self._measured = {}
+
+    def _estimates(self, fleet: Sequence[Entry], measured: Measurement) -> dict[str, float]:
+        values = self._scoring.values([entry.plane for entry in fleet], measured, self._ranked_by)
+        return values | {key: values[key] * ratio for key, ratio in self._corrections.items()}
+
+    def _outcome(self, values: dict[str, float]) -> Outcome:
+        scores = tuple([sign * values[key] for key, sign in self._signs])
+        return Outcome(scores, self._scoring.violation(values))
+
+    def _contacts(self, fleet: Sequence[Entry]) -> Contacts:
+        return Contacts.joined([*self._cache.contacts(fleet), *self._existing_contacts])
+
+    def _measure(self, evaluator: Evaluator, fleets: Sequence[Sequence[Entry]]) -> list[Measurement]:
+        planes = [(*[entry.plane for entry in fleet], *self._scoring.existing) for fleet in fleets]
+        small = [sum([entry.plane.satellites for entry in fleet]) <= self._most_cached for fleet in fleets]
+        chosen = list(compress(fleets, small))
+        passes = [found + self._existing for found in self._cache.passes(chosen)]
+        contacts = [partial(self._contacts, fleet) for fleet in chosen]
+        cached = iter(evaluator.measure_found(list(compress(planes, small)), passes, contacts))
+        return [
+            next(cached) if is_small else evaluator.measure(each)
+            for each, is_small in zip(planes, small, strict=True)
+        ]
+
+
+def _without_histograms(measured: Measurement) -> Measurement:
+    """Return the measurement without its histograms, to save memory."""
+    return measured._replace(pools={}) if measured.pools else measured

@@ -1,0 +1,118 @@
+"""From the archive that a surrogate ranks to the one that is published, whose scores are true.
+
+An exact surrogate's members are all published. Otherwise true scores are dear, so they go to the members
+that promise most, on a budget. The budget is kept in evaluations and not in seconds, so that the front
+depends only on their number and the seed.
+"""
+
+import math
+from collections.abc import Callable, Sequence
+
+import numpy as np
+from numpy.random import Generator
+
+from orbitpool.arrays import Array
+from orbitpool.search.archive import Archive
+from orbitpool.search.pool import Job, WorkerPool
+from orbitpool.search.problem import DesignProblem, Genome, Member
+
+
+class Verifier:
+    """Scores members of `archive` truly, and keeps those that deserve it in `published`.
+
+    The work on true scores is `share` of that on the surrogate. Members are verified `group` at a time,
+    side by side, before the rest are ranked again.
+    """
+
+    def __init__(
+        self,
+        problem: DesignProblem,
+        archive: Archive,
+        pool: WorkerPool,
+        rng: Generator,
+        *,
+        share: float = 0.5,
+        group: int = 4,
+    ) -> None:
+        self._problem, self._archive, self._pool, self._rng = problem, archive, pool, rng
+        self._share, self._group = share, group
+        self.inexact = problem.surrogate if problem.surrogate and not problem.surrogate.exact else None
+        """The problem's surrogate, unless it is exact."""
+        self.published = Archive(problem.objectives)
+        self._verified: set[Genome] = set()
+        self._bias: dict[int, Array] = {}
+        """By niche: how many boxes worse than the surrogate's a true score has lately been."""
+        self._budget = float(group)
+        """How many true scores may be spent now."""
+
+    def publish(self, entered: Sequence[Member], scored: int, interrupted: Callable[[], bool]) -> None:
+        """Go on after `scored` more evaluations, of which these members `entered` the archive."""
+        if self.inexact is None:
+            for member in self.verify(entered, bool):
+                self.published.add(member)
+            return
+        self._budget += self._share * scored / self.inexact.cost_ratio
+        groups = min(int(self._budget) // self._group, 3)
+        self._verify_groups(groups if len(self.published) else max(groups, 1), interrupted)
+
+    def finish(self, interrupted: Callable[[], bool]) -> None:
+        """Verify a few more of the best members, whatever the budget, since the search is ending."""
+        if self.inexact:
+            self._verify_groups(3, interrupted)
+
+    def allow(self, count: int) -> None:
+        """Add `count` true scores to the budget, for genomes that came from elsewhere."""
+        self._budget += count
+
+    def admit(self, members: Sequence[Member]) -> None:
+        """Publish members that another island has verified."""
+        for member in members:
+            self.published.add(member)
+            if self.inexact:
+                self._verified.add(member.genome)
+
+    def verify(self, members: Sequence[Member], interrupted: Callable[[], bool]) -> list[Member]:
+        """Return confirmed members with their designs and true outcomes, up to any interruption."""
+
+        def with_design(indices: range) -> list[Member]:
+            genome, outcome, _ = members[indices.start]
+            design = self._problem.design(genome)
+            return [Member(genome, self.inexact.true_outcome(design) if self.inexact else outcome, design)]
+
+        verified = self._pool.finish(Job(with_design, len(members), 1, interrupted)) if members else []
+        if self.inexact:
+            self._verified.update(member.genome for member in verified)
+        return verified
+
+    def _verify_groups(self, groups: int, interrupted: Callable[[], bool], memory: float = 0.6) -> None:
+        position = self._archive.position
+        for _ in range(groups):
+            if interrupted() or not (chosen := self._most_promising()):
+                self._budget = min(self._budget, 3 * self._group)
+                return
+            self._budget -= len(chosen)
+            for estimated, true in zip(chosen, self.verify(chosen, interrupted), strict=False):
+                self.published.add(true)
+                niche = self._archive.niche(estimated.scores)
+                error = np.subtract(position(true.scores), position(estimated.scores))
+                self._bias[niche] = memory * self._bias.get(niche, 0.0) + (1 - memory) * error
+
+    def _most_promising(self, least_boxes: float = 0.1) -> list[Member]:
+        """Return the most promising member that is not yet verified, from each of a few niches."""
+        best: dict[int, tuple[float, float, Member]] = {}
+        for member in self._archive.members():
+            if member.genome not in self._verified and (promise := self._promise(member)) > least_boxes:
+                niche, entry = self._archive.niche(member.scores), (promise, self._rng.random(), member)
+                best[niche] = max(best.get(niche, entry), entry)
+        # With nothing to show yet, the smallest go first, since they are the quickest to score.
+        ranked = (
+            sorted(best.values(), reverse=True) if len(self.published) else [best[n] for n in sorted(best)]
+        )
+        return [member for *_, member in ranked[: self._group]]
+
+    def _promise(self, member: Member) -> float:
+        """Return by how many boxes a member's true scores may be expected to move the published front."""
+        if member.outcome.violation:
+            return self.published.gain(member.outcome)
+        bias = self._bias.get(self._archive.niche(member.scores), 0.0)
+        return self.published.lead(np.add(self._archive.position(member.scores), bias), math.inf)
