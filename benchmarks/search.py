@@ -2,8 +2,6 @@
 
 Run: uv run python benchmarks/search.py PART, where PART is one of
   front        the reference study for 120 s, for each of five seeds
-  paper        the smallest single design that is within all three of the paper's figures, after --seconds;
-               --required states those figures as the study's requirements; --first-seed N for other seeds
   finer        the best designs for each of four sensors, scored again between the points; --region NAME
   workers      two workers beside one, and beside two separate processes
   shares       the share of time in each kernel, and outside them
@@ -37,7 +35,6 @@ from orbitpool.search.driver import Search
 from orbitpool.study import Study
 
 REVISIT = ("mean_tag_h", "max_revisit_h", "degraded_max_revisit_h")
-PAPER_H = (0.87, 3.8, 5.0)
 SENSORS: dict[str, dict[str, Any]] = {
     "The paper's": {},
     "400 km swath": {"swath_km": 400, "swath_altitude_km": 500},
@@ -62,23 +59,6 @@ def front(study: Study, seconds: float, seeds: int) -> Iterator[tuple[object, ..
             *(f"{value:.3f}" for value in best),
             f"{peak_mb:.0f}",
         )
-
-
-def paper(study: Study, seconds: float, seeds: range) -> Iterator[tuple[object, ...]]:
-    """The last column is the worst ratio to the paper's figures, of the best design of up to 25."""
-    list(orbitpool.optimize(study, evaluations=4000))
-    for seed in seeds:
-        *_, last = orbitpool.optimize(study, seed, seconds=seconds)
-        ratios = [
-            (
-                each.satellites,
-                max(each.value(key) / limit for key, limit in zip(REVISIT, PAPER_H, strict=True)),
-            )
-            for each in last.designs
-        ]
-        fewest = min((satellites for satellites, ratio in ratios if ratio <= 1), default="none")
-        small = [ratio for satellites, ratio in ratios if satellites <= 25]
-        yield seed, f"{last.evaluations:,}", fewest, f"{min(small):.3f}" if small else "none"
 
 
 def finer(study: Study, evaluations: int, seeds: int, sensors: int) -> Iterator[tuple[object, ...]]:
@@ -158,7 +138,7 @@ def hypervolumes(study: Study, marks: list[int], algorithm: str, seed: int) -> l
     for mark in marks:
         while search.evaluations < mark and not search.finished:
             search.step()
-        found.append(search.archive.hypervolume())
+        found.append(search.published.hypervolume())
     return [*found, getattr(search._algorithm, "runs", 1) - 1]
 
 
@@ -204,7 +184,7 @@ def cluster(study: Study, seconds: float) -> None:
         f"Two threads: {threads.evaluations / seconds:,.0f} designs a second, "
         f"hypervolume {threads.history[-1][2]:.4f}."
     )
-    print(f"Two islands: {rate:,.0f} designs a second, hypervolume {islands.archive.hypervolume():.4f}.")
+    print(f"Two islands: {rate:,.0f} designs a second, hypervolume {islands.published.hypervolume():.4f}.")
     for kind, each in sizes.items():
         print(
             f"{len(each) / seconds:.2f} {kind}s a second: "
@@ -215,25 +195,21 @@ def cluster(study: Study, seconds: float) -> None:
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parts = "front", "paper", "finer", "workers", "shares", "algorithms", "cluster"
+    parts = "front", "finer", "workers", "shares", "algorithms", "cluster"
     parser.add_argument("part", choices=parts)
     parser.add_argument("--seconds", type=float, default=120)
     parser.add_argument("--evaluations", type=int, default=20_000)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--rounds", type=int, default=5)
     parser.add_argument("--only", default="adaptive,paper,nsga2,random")
     parser.add_argument("--sensors", type=int, default=len(SENSORS), help="only the first so many")
     parser.add_argument("--launches")
     parser.add_argument("--region")
     parser.add_argument("--epsilon", type=float, help="coarser boxes bring the paper's restarts sooner")
-    parser.add_argument("--required", action="store_true")
     given = parser.parse_args()
     problem = orbitpool.load_study(REFERENCE / "california.toml")
     if given.launches:
         problem = problem.changed(epoch=None, launches={"offers": read_launches(given.launches).launches})
-    if given.required:
-        problem = problem.changed(requirements=dict(zip(REVISIT, PAPER_H, strict=True)))
     if given.epsilon:
         problem = problem.changed(search={"epsilon": given.epsilon})
     if given.region or given.part == "finer":
@@ -249,11 +225,6 @@ if __name__ == "__main__":
             "Peak MB",
         )
         print_table(headings, front(problem, given.seconds, given.seeds))
-    elif given.part == "paper":
-        headings = ("Seed", "Designs", "Fewest satellites", "Ratio at 25")
-        print_table(
-            headings, paper(problem, given.seconds, range(given.first_seed, given.first_seed + given.seeds))
-        )
     elif given.part == "finer":
         print_table(("Sensor", *REVISIT), finer(problem, given.evaluations, given.seeds, given.sensors))
     elif given.part == "workers":

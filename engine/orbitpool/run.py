@@ -48,13 +48,16 @@ class Snapshot:
     """Whether saving this snapshot was tried and failed."""
     records: tuple[Record, ...] = field(default=(), repr=False)
     """Each time that the first objective's best value improved, among designs that meet the requirements."""
+    ranking: str = ""
+    """What the search ranks designs by, in words. It is empty until the search has started."""
 
     @property
     def ended(self) -> bool:
         return self.state in ("stopped", "finished", "failed")
 
     def to_json(self) -> dict[str, Any]:
-        return {"evaluations": self.evaluations, "designs": [design.to_json() for design in self.designs]}
+        designs = [design.to_json() for design in self.designs]
+        return {"evaluations": self.evaluations, "ranking": self.ranking, "designs": designs}
 
 
 def default_workers() -> int:
@@ -232,7 +235,9 @@ class Run:
         search.restore([genome for genome in genomes if genome not in intact], stopping)
 
     def _loop(self, search: Search) -> None:
-        self._snapshot = replace(self._snapshot, warning=search.problem.warning)
+        problem = search.problem
+        ranking = problem.surrogate.description if problem.surrogate else ""
+        self._snapshot = replace(self._snapshot, warning=problem.warning, ranking=ranking)
         self._began = published = working_clock() if len(search.published) else self._warm_up(search)
         saved = -math.inf
         self._publish(search)
@@ -308,8 +313,17 @@ class Run:
         records, sign = last.records, search.problem.objectives[0].sign
         if search.published.boxed and (not records or front[0].scores[0] < sign * records[-1][1]):
             records = (*records[-_HISTORY:], (evaluations, sign * front[0].scores[0]))
-        self._snapshot = Snapshot(
-            self.study, designs, evaluations, seconds, state, None, warning, history, version, records=records
+        self._snapshot = replace(
+            last,
+            designs=designs,
+            evaluations=evaluations,
+            seconds=seconds,
+            state=state,
+            warning=warning,
+            history=history,
+            version=version,
+            unsaved=False,
+            records=records,
         )
 
     def _why_no_design(self, search: Search) -> str:

@@ -17,7 +17,7 @@ from orbitpool.search.problem import DesignProblem, Gene, Member, Objective, Out
 
 @pytest.mark.parametrize(("algorithm", "within"), [("adaptive", 0.02), ("paper", 0.05)])
 def test_it_finds_a_known_front(algorithm, within):
-    found = dict(member.scores for member in searched(Beacons(), algorithm, 4000).archive.front())
+    found = dict(member.scores for member in searched(Beacons(), algorithm, 4000).published.front())
     assert found == pytest.approx({n: 1 / n for n in range(1, 5)}, rel=within)
 
 
@@ -25,7 +25,7 @@ def test_it_finds_a_known_front(algorithm, within):
 def test_workers_do_not_change_the_front(algorithm):
     alone, together = (searched(Beacons(), algorithm, 3001, workers) for workers in (1, 3))
     assert alone.evaluations == together.evaluations == 3001
-    assert alone.archive.front() == together.archive.front()
+    assert alone.published.front() == together.published.front()
 
 
 def test_the_threads_timing_does_not_change_what_is_scored():
@@ -39,14 +39,14 @@ def test_the_threads_timing_does_not_change_what_is_scored():
     for workers in (1, 2, 5):
         scored = []
         search = searched(Jittery(lambda genome: hash(genome) % 4 > 0), "adaptive", 3500, workers)
-        found.append((sorted(scored), search.archive.front()))
+        found.append((sorted(scored), search.published.front()))
     assert found[0] == found[1] == found[2] and len(found[0][0]) == 3500
 
 
 def test_nothing_unconfirmed_is_archived():
     search = searched(Beacons(lambda genome: all(place < 0.5 for (place,) in genome)), "adaptive", 2000)
-    assert all(place < 0.5 for member in search.archive.front() for (place,) in member.genome)
-    assert search.archive.front()[-1].scores[1] == pytest.approx(0.5, abs=0.02)
+    assert all(place < 0.5 for member in search.published.front() for (place,) in member.genome)
+    assert search.published.front()[-1].scores[1] == pytest.approx(0.5, abs=0.02)
 
 
 def test_the_papers_algorithm_ends_after_ten_runs():
@@ -133,13 +133,13 @@ class Demanding(Beacons):
 
 @pytest.mark.parametrize("algorithm", ["adaptive", "paper", "nsga2"])
 def test_the_front_holds_only_what_meets_a_requirement(algorithm):
-    front = searched(Demanding(0.45), algorithm, 4000).archive.front()
+    front = searched(Demanding(0.45), algorithm, 4000).published.front()
     assert [member.scores[0] for member in front] == [3, 4]
     assert all(member.scores[1] <= 0.45 and member.design for member in front)
 
 
 def test_while_nothing_meets_a_requirement_the_front_holds_the_nearest():
-    archive = searched(Demanding(0.1), "adaptive", 4000).archive
+    archive = searched(Demanding(0.1), "adaptive", 4000).published
     found = {member.scores[0]: member.outcome.violation for member in archive.front()}
     assert found == pytest.approx({n: 1 / n - 0.1 for n in range(1, 5)}, abs=0.01)
     assert archive.hypervolume() == 0 and all(member.design for member in archive.front())
@@ -191,4 +191,4 @@ def test_inherited_genomes_are_bred_from(algorithm, source):
     search.offer([heir]) if source == "a run" else search.admit([Member(heir, outcome, None)])
     while search.evaluations < 3000:
         search.step()
-    assert search.archive.front()[0].scores < outcome.scores
+    assert search.published.front()[0].scores < outcome.scores

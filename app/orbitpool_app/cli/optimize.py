@@ -79,7 +79,7 @@ def command(
     if snapshot.error:
         with about(study or resume):
             raise snapshot.error
-    note(_status(snapshot))
+    note(f"{_status(snapshot)}. {snapshot.ranking}".strip())
     hurried = snapshot.state == "stopped" or (as_json and getattr(settings, "horizon", None) != "mission")
     sections = kind_of(settings).front(settings, snapshot.designs, hurried)
     if as_json:

@@ -26,6 +26,7 @@ class Progress(NamedTuple):
     records: tuple[tuple[int, float], ...] = ()
     compiled: int = 0
     """How many functions have been compiled, while that is what the search waits for."""
+    ranking: str = ""
 
     @property
     def live(self) -> bool:
@@ -123,6 +124,7 @@ class Front:
             self._scheduler,
             now.records,
             functions_compiled() if now.state == "compiling" else 0,
+            now.ranking,
         )
 
     def _rate(self, now: Snapshot) -> float:
