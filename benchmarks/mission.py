@@ -17,7 +17,7 @@ from common import print_table, timed
 
 import orbitpool
 from orbitpool.metrics.revisit import AS_BUILT
-from orbitpool.missions.earth.analyses.luck import luck
+from orbitpool.missions.earth.analyses.sensitivity import sensitivity
 
 STUDIES = Path(__file__).with_name("studies")
 SIZES = (12, 24)
@@ -39,7 +39,7 @@ def search(name: str, seed: int, seconds: float, window: bool) -> list[float]:
     ]
     # The figures are those of scoring afresh, and not what the search believed.
     scores = [orbitpool.evaluate(study, design.fleet).value(key) for design, key in best]
-    lucks = [luck(study, design) for design, _ in best]
+    lucks = [sensitivity(study, design) for design, _ in best]
     holding = sum({*each.by_place, *each.by_phasing}.isdisjoint(AS_BUILT) for each in lucks)
     return [*scores, holding, last.evaluations, first_s, peak_mb]
 

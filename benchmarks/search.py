@@ -29,7 +29,7 @@ from numba.core.dispatcher import Dispatcher
 import orbitpool
 from orbitpool.io.orbits.launches import read_launches
 from orbitpool.io.regions.lookup import named_region
-from orbitpool.missions.earth.analyses.finer import finer_scores
+from orbitpool.missions.earth.analyses.grid_refinement import refined_scores
 from orbitpool.missions.registry import kind_of
 from orbitpool.search.driver import Search
 from orbitpool.study import Study
@@ -70,7 +70,7 @@ def finer(study: Study, evaluations: int, seeds: int, sensors: int) -> Iterator[
             for size, key in product(range(10, 36, 5), REVISIT):
                 small = (each for each in last.designs if each.satellites <= size)
                 design = min(small, key=methodcaller("value", key))
-                between = finer_scores(area, design)
+                between = refined_scores(area, design)
                 assert between is not None, "the region must be an area"
                 found.append(between.scores[key] / design.value(key))
         ratios = np.reshape(found, (-1, len(REVISIT))).T

@@ -3,7 +3,7 @@
 import pytest
 
 from orbitpool import evaluate, inspect
-from orbitpool.missions.earth.sections.decay import DECAY
+from orbitpool.missions.earth.analyses.decay import DECAY
 from orbitpool.missions.registry import kind_of
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.present.analysis import Subject, notes_of

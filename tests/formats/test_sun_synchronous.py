@@ -12,9 +12,9 @@ from orbitpool import InputError, evaluate, load_study
 from orbitpool.io.orbits.element_sets import drag_free_set
 from orbitpool.io.orbits.launches import launch_table, parse_launches, quoted_launch
 from orbitpool.io.orbits.tle import write_tle
+from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
 from orbitpool.missions.earth.analyses.replan import with_changes
 from orbitpool.missions.earth.rideshare.refly import drawn_launch, slipped_launch
-from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.present.analysis import Subject
 from orbitpool.storage.studies import dump_study, parse_study, study_from_dict

@@ -11,10 +11,10 @@ from scipy.integrate import solve_ivp
 
 from orbitpool import evaluate, inspect, load_study, optimize, read_run
 from orbitpool.exports import export
-from orbitpool.missions.earth.analyses.finer import finer_scores
-from orbitpool.missions.earth.analyses.locks import plane_drifts
-from orbitpool.missions.earth.analyses.luck import luck
+from orbitpool.missions.earth.analyses.drift import plane_drifts
+from orbitpool.missions.earth.analyses.grid_refinement import refined_scores
 from orbitpool.missions.earth.analyses.rival import walker_study, why_not_rivals
+from orbitpool.missions.earth.analyses.sensitivity import sensitivity
 from orbitpool.orbits.drift import SLIP_DEG, node_rate, tolerances, with_rate_by_inclination
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.run import Run
@@ -87,7 +87,7 @@ def test_a_mission_scores_as_plain_sampling_does(study):
 def test_only_true_scores_are_published_and_the_best_design_is_locked(study, saved):
     assert_true(study, saved.designs)
     best = min(saved.designs, key=lambda design: design.mean_tag_h)
-    assert sum(each.group == 0 for each in plane_drifts(study, best)) >= 3 and luck(study, best).holds
+    assert sum(each.group == 0 for each in plane_drifts(study, best)) >= 3 and sensitivity(study, best).robust
     found = inspect(study, best, ["manifest"])["manifest"]
     assert not found["problems"] and all(2 < plane["lock_m_s"] < 12 for plane in found["planes"])
     *_, short = optimize(study.changed(horizon="window"), 1, evaluations=3000)
@@ -191,21 +191,21 @@ def test_a_design_that_rests_on_its_phasing_or_its_grid_is_told_so(study):
     # Two rings of a slightly different tilt, interleaved so as to close each other's gaps.
     interleaved = evaluate(equator, Fleet((ring, replace(ring, i_deg=0.5, mean_anomaly_deg=36))))
     assert (
-        luck(equator, interleaved).by_phasing
-        and not luck(equator, evaluate(equator, Fleet((ring,)))).by_phasing
+        sensitivity(equator, interleaved).by_phasing
+        and not sensitivity(equator, evaluate(equator, Fleet((ring,)))).by_phasing
     )
     assert b"depend on the phasing" in export(equator, [interleaved], 0, "report").data
     coarse = study.changed(region={"name": "Chile", "spacing_km": 3000}, horizon="window", days=2)
     low = evaluate(coarse, Fleet((Plane("a", 4, 6900, 0, 35, 0, 0),)))
-    assert luck(coarse, low).by_place
+    assert sensitivity(coarse, low).by_place
 
 
 def test_a_rare_miss_between_the_points_is_found():
     text = b'days = 20\nregion = { name = "Greece", spacing_km = 150 }\n'
     greece = parse_study(text + b"access = { swath_km = 400, swath_altitude_km = 550 }", "study")
     design = evaluate(greece, Fleet(tuple(Plane("a", 4, 7128, 0, 98, node, 0) for node in (0, 90))))
-    assert finer_scores(greece, design).scores["max_revisit_h"] > 1.5 * design.max_revisit_h
-    assert luck(greece, design).by_place
+    assert refined_scores(greece, design).scores["max_revisit_h"] > 1.5 * design.max_revisit_h
+    assert sensitivity(greece, design).by_place
 
 
 def test_a_window_has_the_missions_figure_beside_it(study):

@@ -12,9 +12,8 @@ from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.exports import export
 from orbitpool.io.regions.lookup import box_region
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
-from orbitpool.missions.earth.analyses.finer import finer_scores
-from orbitpool.missions.earth.analyses.luck import luck
-from orbitpool.missions.earth.sections.checks import FINER_GRID, LUCK
+from orbitpool.missions.earth.analyses.grid_refinement import GRID_REFINEMENT, refined_scores
+from orbitpool.missions.earth.analyses.sensitivity import SENSITIVITY, sensitivity
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.present.analysis import Subject
@@ -94,21 +93,21 @@ def test_the_best_designs_are_about_as_good_between_the_points(study):
         small = [design for design in last.designs if design.satellites <= size]
         best = min(small, key=lambda design: design.max_revisit_h)
         assert best.max_revisit_h == pytest.approx(evaluate(study, best.fleet).max_revisit_h)
-        ratios.append(finer_scores(study, best).scores[MAX_REVISIT.key] / best.max_revisit_h)
+        ratios.append(refined_scores(study, best).scores[MAX_REVISIT.key] / best.max_revisit_h)
     assert np.mean(ratios) < 1.5
 
 
 def test_luck_in_the_degraded_figure_is_told(study):
     wide = Study(region=study.region, days=12, loss={"fraction": 0.25})
     design = evaluate(wide, Fleet((Plane("a", 8, 7100, 0, 60, 0, 0),)))
-    assert luck(wide, design).holds
+    assert sensitivity(wide, design).robust
     flattered = replace(design, degraded_max_revisit_h=6.0, degraded_bound_h=6.0)
-    assert luck(wide, flattered).by_place == (DEGRADED_MAX_REVISIT,)
+    assert sensitivity(wide, flattered).by_place == (DEGRADED_MAX_REVISIT,)
     report = export(wide, [flattered], 0, "report").data.decode()
     assert "degraded max revisit reaches" in report and "Over 12 days (losses: 10 days)" in report
 
 
-@pytest.mark.parametrize(("analysis", "quick"), [(LUCK, True), (FINER_GRID, False)])
+@pytest.mark.parametrize(("analysis", "quick"), [(SENSITIVITY, True), (GRID_REFINEMENT, False)])
 def test_a_requirement_that_is_met_only_at_the_points_is_told(study, analysis, quick):
     wide = Study(region=study.region, days=12)
     fleet = Fleet((Plane("a", 8, 7100, 0, 60, 0, 0),))

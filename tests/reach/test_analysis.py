@@ -7,14 +7,13 @@ import pytest
 
 from orbitpool import InputError, evaluate, load_study, optimize
 from orbitpool.evaluation.scoring import score_planes
-from orbitpool.missions.earth.analyses.durability import (
+from orbitpool.missions.earth.analyses.dispersions import (
     Dispersions,
-    build_up,
-    monthly_revisit,
-    perturbed_spread,
+    dispersed_scores,
     slipped,
     with_injection_error,
 )
+from orbitpool.missions.earth.analyses.long_term import build_up, monthly_revisit
 from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.analyses.reach import reach_envelope
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
@@ -85,7 +84,7 @@ def test_walker_designs_pay_for_their_upkeep_and_no_transfer(market):
         rows = manifest(study, design)
         assert [(row.move, row.transfer_m_s, not row.problems) for row in rows] == [(None, 0, compliant)] * 2
     assert [stage.satellites for stage in build_up(study, design)] == [2, 4]
-    assert perturbed_spread(study, design, 2)[0].scores["mean_tag_h"] == pytest.approx(design.mean_tag_h)
+    assert dispersed_scores(study, design, 2)[0].scores["mean_tag_h"] == pytest.approx(design.mean_tag_h)
 
 
 def test_envelope_against_impulses(paper):
@@ -150,10 +149,10 @@ def test_an_insertion_error_drifts_from_the_day_it_was_made():
 
 def test_spread_is_seeded_and_vanishes_without_dispersions(paper):
     study, design = paper
-    slips, errors, phasing, _ = perturbed_spread(study, design, 4, dispersions=Dispersions(0, 0, 0, 0))
+    slips, errors, phasing, _ = dispersed_scores(study, design, 4, dispersions=Dispersions(0, 0, 0, 0))
     assert np.r_[slips.scores["mean_tag_h"], errors.scores["mean_tag_h"]] == pytest.approx(design.mean_tag_h)
     assert len(set(phasing.scores["mean_tag_h"])) == 4
-    for first, second in zip(*(perturbed_spread(study, design, 4, seed=1) for _ in range(2)), strict=True):
+    for first, second in zip(*(dispersed_scores(study, design, 4, seed=1) for _ in range(2)), strict=True):
         assert first.scores["mean_tag_h"].tolist() == second.scores["mean_tag_h"].tolist()
         assert np.ptp(first.scores["mean_tag_h"]) > 0
 

@@ -35,8 +35,7 @@ def command(
 ) -> None:
     """Show what a design loses when launches slip, move or are cancelled, and find the cheapest repair."""
     from orbitpool.api import evaluate
-    from orbitpool.missions.earth.analyses.replan import assess, with_changes
-    from orbitpool.missions.earth.sections.replan import replan_section
+    from orbitpool.missions.earth.analyses.replan import assess, replan_section, with_changes
     from orbitpool.missions.registry import kind_of
     from orbitpool.replanning import REPAIR_SECONDS, repair_run, with_repair
     from orbitpool.storage.destinations import check_destination

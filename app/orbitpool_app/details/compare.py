@@ -4,8 +4,8 @@ from dataclasses import replace
 from typing import Any
 
 from orbitpool.missions.earth.analyses.choice import leading_first, telling_metric
+from orbitpool.missions.earth.analyses.compare import difference_maps
 from orbitpool.missions.earth.analyses.rival import cheapest_match
-from orbitpool.missions.earth.sections.compare import difference_maps
 from orbitpool.present.charts import Look
 from orbitpool.present.palette import plane_colours
 from orbitpool.present.sections import Chart

@@ -5,8 +5,7 @@ from typing import Any
 
 from orbitpool.errors import InputError
 from orbitpool.io.common.cells import number
-from orbitpool.missions.earth.analyses.replan import Replan, assess, with_changes
-from orbitpool.missions.earth.sections.replan import replan_section
+from orbitpool.missions.earth.analyses.replan import Replan, assess, replan_section, with_changes
 from orbitpool.replanning import REPAIR_SECONDS, repair_run, with_repair
 from orbitpool.run import Run
 from orbitpool_app.state import State

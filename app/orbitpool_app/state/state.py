@@ -10,7 +10,7 @@ import param
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
-from orbitpool.missions.earth.analyses.coverage import flying
+from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.losses import WorstLoss, loss_curve, worst_loss_at
 from orbitpool.missions.earth.analyses.rescore import further_scores
 from orbitpool.missions.registry import kind_of

@@ -9,11 +9,11 @@ from bokeh.models import ColumnDataSource, HoverTool
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import LAUNCHES, PLANES
 from orbitpool.missions.earth.analyses.choice import leading_first
+from orbitpool.missions.earth.analyses.drift import DRIFT
 from orbitpool.missions.earth.analyses.losses import what_if
 from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.analyses.rival import cheapest_match
-from orbitpool.missions.earth.sections.design import score_notes
-from orbitpool.missions.earth.sections.lasting import LOCKS
+from orbitpool.missions.earth.analyses.summary import score_notes
 from orbitpool.present.analysis import Subject
 from orbitpool.present.palette import LOST, plane_colours
 from orbitpool.present.sections import Note, Section
@@ -139,7 +139,7 @@ class Card(View):
             export_design(self.state, self.state.selected, kind, self.actions)
 
     def _why(self) -> None:
-        self.state.param.update(tab=LOCKS.tab, sheet="Details")
+        self.state.param.update(tab=DRIFT.tab, sheet="Details")
 
     def _ask_checks(self) -> None:
         """What stands beside the scores: the figures for after the window, and any reliance on luck."""

@@ -17,8 +17,9 @@ from numpy.typing import NDArray
 
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
+from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.choice import telling_metric
-from orbitpool.missions.earth.analyses.coverage import CoverageMap, coverage_map, flying
+from orbitpool.missions.earth.analyses.coverage import CoverageMap, coverage_map
 from orbitpool.present.cells import Cells, Land, borders, polygon_columns
 from orbitpool.present.figures import colour_range, with_unit
 from orbitpool.present.palette import MUTED, STATION, WORSE_IS_DARKER

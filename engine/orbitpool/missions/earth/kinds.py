@@ -88,17 +88,17 @@ class EarthKind(MissionKind[Study, Design]):
         return study.region.name or ""
 
     def summary(self, study: Study, designs: dict[str, Design]) -> list[Section]:
-        from orbitpool.missions.earth.sections.design import summary
+        from orbitpool.missions.earth.analyses.summary import summary
 
         return summary(study, designs)
 
     def front(self, study: Study, designs: Sequence[Design], hurried: bool = False) -> list[Section]:
-        from orbitpool.missions.earth.sections.front import front_sections
+        from orbitpool.missions.earth.analyses.front import front_sections
 
         return front_sections(study, designs, hurried)
 
     def analyses(self) -> Sequence[Analysis[Any]]:
-        from orbitpool.missions.earth.sections.registry import ANALYSES
+        from orbitpool.missions.earth.analyses.registry import ANALYSES
 
         return ANALYSES
 

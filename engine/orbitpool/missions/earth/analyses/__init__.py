@@ -1,1 +1,1 @@
-"""Closer looks at one design, too slow or too detailed for the search."""
+"""Closer looks at a design. Each topic has its computation and its wording under one name."""

@@ -15,22 +15,19 @@ from orbitpool.study import Study
 
 
 def traded_metrics(study: Study) -> list[Metric]:
-    """The metrics of coverage that the search trades against size, or else the standard ones."""
+    """Return the coverage metrics that the search trades against size, or else the standard ones."""
     coverage = [metric for metric in study.reported_metrics if metric.at_points]
     named = [metric for metric in coverage if metric.key in (study.search.objectives or ())]
     required = [metric for metric, _ in study.requirements.listed if metric.at_points]
-    return (
-        named
-        or required * bool(study.search.objectives)
-        or [metric for metric in coverage if metric.standard]
-    )
+    standard = [metric for metric in coverage if metric.standard]
+    return (named or required or standard) if study.search.objectives else standard
 
 
 def telling_metric(study: Study, mapped: bool = False) -> Metric:
-    """The metric of coverage that says most about a design: the required one, if there is one.
+    """Return the coverage metric that says most about a design: the required one, if there is one.
 
     Otherwise it is max revisit, unless the search is on something else, or in daylight, where the longest
-    gap is always the night. For a plot of the front, as against one that is `mapped`, it must be traded.
+    gap is always the night. Unless it is to be `mapped`, it must be one that the front trades.
     """
     traded = traded_metrics(study)
     required = [metric for metric, _ in study.requirements.listed if metric.at_points]
@@ -42,7 +39,7 @@ def telling_metric(study: Study, mapped: bool = False) -> Metric:
 
 
 def leading_first(study: Study, metrics: Iterable[Metric]) -> list[Metric]:
-    """`metrics` in the order in which a buyer reads them: what the study requires, then price and size."""
+    """Sort `metrics` in the order in which a buyer reads them: the required ones, then price and size."""
     required = [metric for metric, _ in study.requirements.listed]
     first = [*required, COST, SATELLITES, MAX_REVISIT] if required else [SATELLITES, COST]
     return sorted(
@@ -52,14 +49,14 @@ def leading_first(study: Study, metrics: Iterable[Metric]) -> list[Metric]:
 
 
 def _badness(study: Study, designs: Sequence[Design]) -> Array:
-    """The log of each traded metric, signed so that less is better. Shaped (designs, metrics)."""
+    """Return the log of each traded metric, signed so that less is better, shaped (designs, metrics)."""
     metrics = traded_metrics(study)
     values = np.array([[cautious(design, metric) for metric in metrics] for design in designs])
     return np.asarray(np.log(values + 0.01) * [1 if metric.sense == "min" else -1 for metric in metrics])
 
 
 def cheapest_that_meets(designs: Sequence[Design]) -> Design | None:
-    """None if there are no requirements, or no design meets them."""
+    """Return the cheapest design that meets the requirements, or None if none does or none are set."""
     return min((design for design in designs if design.meets), key=lambda each: each.cost_usd, default=None)
 
 
@@ -74,7 +71,7 @@ def nearest_miss(study: Study, designs: Sequence[Design]) -> Design | None:
 
 
 def preferred(study: Study, designs: Sequence[Design]) -> Design:
-    """The best answer to the requirements. With none, the knee: the best balance of size and coverage."""
+    """Return the best answer to the requirements or, with none, the knee of size against coverage."""
     if answer := cheapest_that_meets(designs) or nearest_miss(study, designs):
         return answer
     sizes = np.log([max(design.satellites, 1) for design in designs])

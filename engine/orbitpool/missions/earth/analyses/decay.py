@@ -4,34 +4,39 @@ import math
 from collections.abc import Callable, Sequence
 from datetime import UTC, datetime, timedelta
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import existing_planes, scenario_of
 from orbitpool.metrics.revisit import AS_BUILT
+from orbitpool.missions.earth.analyses.formatting import EarthSubject, in_prose, names
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.sections import Keyed, Note, Part, Table
 from orbitpool.present.wording import count, span
 from orbitpool.spacecraft.drag import YEAR_S
 from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM, StationKeeping
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, YEAR_DAYS
 
+_QUICK_PASSES = 2e7
+
 
 class Decay(NamedTuple):
     plane: Plane
     life_days: float
-    """From the start of scoring, with no thrust. It is negative for one that would be down by then."""
+    """Days from the start of scoring to re-entry with no thrust; negative if it is down by then."""
 
 
 def _keepings(study: Study) -> Callable[[str | None, datetime], StationKeeping]:
-    """For a kind of spacecraft, from a date."""
+    """Return a cached function that gives the drag model for a kind of spacecraft from a date."""
     return cache(lambda kind, since: StationKeeping.of(study, study.spacecraft_of(kind).bus, since))
 
 
 def _decay(study: Study, plane: Plane, keeping: StationKeeping, before_s: float = 0.0) -> Decay | None:
-    """If `plane`, left alone from `before_s` ahead of the start, comes down before the end."""
+    """Return the decay of `plane`, uncontrolled from `before_s` before the start, if it re-enters in time."""
     if plane.a_km * (1 - plane.e) - EARTH.radius_km >= LOW_ORBIT_KM:
         return None
     life_s = YEAR_S * keeping.life_years(plane.elements, most=(before_s + study.window_s) / YEAR_S) - before_s
@@ -39,9 +44,9 @@ def _decay(study: Study, plane: Plane, keeping: StationKeeping, before_s: float 
 
 
 def decays_in_orbit(study: Study, planes: Sequence[Plane]) -> list[Decay]:
-    """Of the study's fleet in orbit, which is `planes` at the start. Each decays from its own epoch.
+    """Return the planes already in orbit that re-enter within the span. `planes` are their starting orbits.
 
-    How much propellant they have left is not known.
+    Each decays from its own epoch with no thrust, since the propellant that it has left is not known.
     """
     start, keeping, found = study.start, _keepings(study), []
     for given, plane in zip(study.fleet.planes, planes, strict=False):
@@ -52,7 +57,7 @@ def decays_in_orbit(study: Study, planes: Sequence[Plane]) -> list[Decay]:
 
 
 def decays_bought(study: Study, design: Design) -> list[Decay]:
-    """Those that a full tank cannot hold for the mission. With no mission length, see `decays_unheld`."""
+    """Return the bought planes that re-enter within the span, since a full tank cannot offset their drag."""
     keeping, found = _keepings(study), []
     for plane in design.planes if study.lifetime.mission_years else ():
         own, tank_m_s = (
@@ -76,7 +81,7 @@ def decays_unheld(study: Study, design: Design) -> list[Decay]:
 
 
 def scores_without(study: Study, design: Design, decays: Sequence[Decay]) -> dict[str, float]:
-    """Over the whole span, as though those planes had never flown."""
+    """Score the whole span as though the decaying planes had never flown."""
     gone = {decay.plane for decay in decays}
     left = [plane for plane in design.all_planes if plane not in gone]
     return Evaluator(scenario_of(study, epoch=design.epoch), AS_BUILT).measure(left).scores
@@ -96,7 +101,7 @@ def coming_down(study: Study, decays: Sequence[Decay], which: str) -> str:
 
 
 def left_alone(study: Study, in_orbit: Sequence[Decay]) -> str:
-    """Their own mass and area are not known, so a TLE's drag term may tell otherwise."""
+    """Word the decay of the fleet in orbit. It assumes the study's mass and area, not a TLE's drag term."""
     return (
         "With no thrust, and the drag of this study's spacecraft, "
         f"{coming_down(study, in_orbit, 'already in orbit')}."
@@ -104,10 +109,90 @@ def left_alone(study: Study, in_orbit: Sequence[Decay]) -> str:
 
 
 def decay_warning(study: Study) -> str | None:
-    """What to tell a user whose search will lean on satellites in orbit that may not last."""
+    """Return a warning if the search will count on satellites in orbit that may re-enter."""
     if not (decays := decays_in_orbit(study, existing_planes(study))):
         return None
     return (
         f"{left_alone(study, decays)} The scores count every satellite to the end, so take out of [fleet] "
         "any that will not hold its altitude."
     )
+
+
+class _Found(NamedTuple):
+    in_orbit: list[Decay]
+    bought: list[Decay]
+    without: dict[str, float] | None
+    """The scores without the decaying planes, or None if that would take too long."""
+
+
+def _work(subject: EarthSubject) -> _Found | None:
+    study, design = subject.study, subject.design
+    in_orbit, bought = decays_in_orbit(study, design.existing_planes), decays_bought(study, design)
+    if not in_orbit and not bought:
+        return None
+    slow = subject.quick and design.passes > _QUICK_PASSES
+    return _Found(in_orbit, bought, None if slow else scores_without(study, design, [*in_orbit, *bought]))
+
+
+def _parts(subject: EarthSubject, found: _Found | None) -> list[Part]:
+    if found is None:
+        return []
+    said = []
+    if found.in_orbit:
+        said.append(left_alone(subject.study, found.in_orbit))
+    if found.bought:
+        said.append(f"{coming_down(subject.study, found.bought, 'that cannot hold altitude')}.")
+    said.append("The scores count every satellite to the end.")
+    if found.without:
+        said.append(f"Without those, {in_prose(AS_BUILT, found.without)}.")
+    return [Note(" ".join(said))]
+
+
+def _to_json(subject: EarthSubject, found: _Found | None) -> dict[str, Any] | None:
+    return found and {
+        "planes": [
+            {"launch": plane.launch, "satellites": plane.satellites, "bought": bought, "life_days": life_days}
+            for bought, decays in ((False, found.in_orbit), (True, found.bought))
+            for plane, life_days in decays
+        ],
+        "without": found.without,
+        "scored_days": subject.design.scored_days,
+    }
+
+
+def _unheld(subject: EarthSubject, decays: list[Decay]) -> list[Part]:
+    if not decays:
+        return []
+    design, satellites = subject.design, sum(decay.plane.satellites for decay in decays)
+    keyed = dict(zip(design.all_planes, names(subject), strict=True))
+    rows: list[list[str | Keyed]] = [
+        [keyed[plane], f"{plane.satellites:,}", f"{design.epoch + timedelta(days=life_days):%Y-%m-%d}"]
+        for plane, life_days in sorted(decays, key=lambda decay: decay.life_days)
+    ]
+    text = (
+        f"Drag brings {count(len(decays), 'plane')} down within a year, with {satellites:,} of the "
+        f"{count(design.satellites, 'satellite')} bought. Every figure of coverage counts them as staying "
+        "up. Set lifetime.mission_years to pay for holding them."
+    )
+    return [Note(text), Table(("Launch", "Sats", "Comes down around"), rows)]
+
+
+def _unheld_json(_: EarthSubject, decays: list[Decay]) -> list[dict[str, Any]]:
+    return [
+        {"launch": plane.launch, "satellites": plane.satellites, "life_days": life_days}
+        for plane, life_days in decays
+    ]
+
+
+UNHELD = Analysis(
+    "With no thrust against drag",
+    "hold",
+    "Will it hold?",
+    lambda at: decays_unheld(at.study, at.design),
+    _unheld,
+    _unheld_json,
+    "unheld",
+)
+
+
+DECAY = Analysis("Do they stay up?", "hold", "Will it hold?", _work, _parts, _to_json, "decay", headline=True)

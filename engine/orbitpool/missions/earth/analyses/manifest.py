@@ -36,24 +36,24 @@ class ManifestRow:
     satellites: int
     spacecraft: str | None
     final_orbit: Elements
-    """At the design's epoch."""
+    """The plane's mean elements at the design's epoch."""
     departs: datetime | None
     move: Plan | None
-    """None if the plane is launched straight into its orbit, or names no launch of the study."""
+    """The transfer. None if the plane is launched straight into its orbit, or names no launch on offer."""
     transfer_m_s: float | None
     spread_m_s: float | None
     hold_m_s: float | None
-    """Against drag: on a slow route, while waiting for the other launches, and through the mission."""
+    """Drag make-up: on a slow route, while waiting for the other launches, and through the mission."""
     disposal_m_s: float | None
     lock_m_s: float | None
-    """To trim the drift to its plan, which a score over the whole mission rests on."""
+    """Delta-v that trims the nodal drift to its plan, which a score over the whole mission assumes."""
     budget_m_s: float
     """What may be spent: the propellant's delta-v less the margin."""
     tolerance_km: float
     tolerance_deg: float
     """The steady error of mean altitude, or of inclination, that slips the node by `SLIP_DEG`."""
     lifetime_years: float | None
-    """How long the final orbit lasts with no thrust. None is over a thousand years."""
+    """How long the final orbit lasts with no thrust. None means over a thousand years."""
     reentry_years: float | None
     """How long it lasts after the disposal burn, if the study has a mission length and a rule applies."""
     local_time_h: float
@@ -68,7 +68,7 @@ class ManifestRow:
     @property
     def quoted_local_time_h(self) -> float:
         """Mean local time of the node that its launch is sold by, at the design's epoch."""
-        return (self.local_time_h + 12 * self.descending) % 24
+        return (self.local_time_h + (12 if self.descending else 0)) % 24
 
     @property
     def dv_by_purpose(self) -> dict[str, float | None]:

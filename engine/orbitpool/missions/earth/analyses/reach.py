@@ -1,27 +1,34 @@
-"""Which altitudes and planes the propellant buys from one launch."""
+"""Which altitudes and planes the propellant buys from each launch."""
 
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
-from orbitpool.missions.earth.analyses.booked import as_scored
+from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers
+from orbitpool.missions.earth.analyses.formatting import EarthSubject
 from orbitpool.missions.earth.rideshare.reachable import last_inside, weak_thruster_warning
 from orbitpool.missions.earth.rideshare.scale import Change
 from orbitpool.missions.earth.rideshare.transfer_model import TransferModel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
+from orbitpool.present import charts
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.palette import launch_colours
+from orbitpool.present.sections import Chart, Note, Part, Table
+from orbitpool.present.wording import launch
 from orbitpool.study import Study
 from orbitpool.transfers.averaged import plane_angle
 
 _ALTITUDES = 25
 _SCAN = 41
 _TILT, _NODE = 2, 4
+_AXES = {"plane_change_deg": "Tilt of the plane by thrust (deg)", "node_change_deg": "Change of node (deg)"}
 
 
 class ReachPoint(NamedTuple):
@@ -51,7 +58,7 @@ class ReachEnvelope:
     i_deg: NDArray[np.float64]
     """The lowest and highest inclination at each altitude, shaped (altitudes, 2)."""
     node_change_deg: NDArray[np.float64]
-    """The furthest west and east that the node can be put, likewise. A span of 360 is every node."""
+    """The furthest west and east that the node can move, shaped (altitudes, 2). 360 apart is every node."""
     plane_change_deg: NDArray[np.float64]
     """The largest tilt by thrust at each altitude."""
     chosen: tuple[ReachPoint, ...]
@@ -66,18 +73,18 @@ def _point(model: TransferModel, orbit: Elements) -> ReachPoint:
 
 
 def _orbit(model: TransferModel, size: float, gene: int = _TILT, value: float = 0.0) -> Elements:
-    change: Change = (size, 0.0, value * (gene == _TILT), 0.0, value * (gene == _NODE))
+    change: Change = (size, 0.0, value if gene == _TILT else 0.0, 0.0, value if gene == _NODE else 0.0)
     return model.arrival(model.clamp_perigee(change))
 
 
 def _easiest(model: TransferModel, orbit: Elements) -> tuple[float, Elements]:
-    """What `orbit` leaves to spare, with its node wherever a slow route leaves it."""
+    """Return the spare delta-v and the orbit, with its node where a drift route reaches it most cheaply."""
     orbits = [model.drifted(orbit, share) for share in (0.5, 0.7)] if model.days else [orbit]
     return max((model.spare_m_s(each, 1), each) for each in orbits)
 
 
 def _edge(model: TransferModel, spare: Callable[[float], float], inside: float, outside: float) -> float:
-    """The last value on the way from `inside` to `outside` that has something to spare."""
+    """Return the last value between `inside` and `outside` at which some delta-v is spare."""
     if (beyond := spare(outside)) >= 0:
         return outside
     near, span = 1e-3 * model.usable_m_s, outside - inside
@@ -134,7 +141,7 @@ def _limits(model: TransferModel, size: float) -> list[float]:
 
 
 def reach_envelope(study: Study, launch: str, design: Design | None = None) -> ReachEnvelope:
-    """What is left for moving once the study's lifetime rules are paid for, by the search's own estimate."""
+    """Return the orbits within reach of `launch`, by the search's estimate, less the lifetime reserve."""
     offer = next((each for each in study.launches.offers if each.name == launch), None)
     if offer is None:
         raise InputError(f"The study has no launch named {launch!r}. Give a name from its launch list.")
@@ -165,3 +172,56 @@ def reach_envelope(study: Study, launch: str, design: Design | None = None) -> R
         chosen=tuple(chosen),
         warning=weak_thruster_warning(study),
     )
+
+
+def _work(subject: EarthSubject) -> list[ReachEnvelope]:
+    study, design = subject.study, subject.design
+    wanted = [subject.launch] if subject.launch else booked_offers(study, design)
+    return [reach_envelope(study, name, design) for name in wanted]
+
+
+def _panel(found: ReachEnvelope, key: str, colour: str) -> charts.Panel:
+    edge = getattr(found, key)
+    low, high = edge.T if edge.ndim == 2 else (np.zeros_like(edge), edge)
+    area = charts.Series(np.r_[low, high[::-1]], np.r_[found.altitude_km, found.altitude_km[::-1]], colour)
+    origin, chosen = (
+        charts.Series([getattr(at, key) for at in points], [at.altitude_km for at in points])
+        for points in ([found.origin], found.chosen)
+    )
+    return charts.envelope(area, origin, chosen, _AXES[key], "Mean altitude (km)")
+
+
+def _parts(subject: EarthSubject, envelopes: list[ReachEnvelope]) -> list[Part]:
+    if not envelopes:
+        return ["Each plane of this design is launched straight into its orbit."]
+    colours = launch_colours(subject.study.launches.names_by_colour)
+    lead = "The edge of reach spends all that is left on altitude and one other change."
+    parts: list[Part] = [f"{lead} The node moves by waiting in a drift orbit." if envelopes[0].slow else lead]
+    for found in envelopes:
+        edge = list(zip(found.altitude_km, found.plane_change_deg, strict=True))[::4]
+        rows = [("Edge of reach", f"{km:,.0f}", f"{deg:.2f}") for km, deg in edge]
+        rows += [("Chosen", f"{at.altitude_km:,.0f}", f"{at.plane_change_deg:.2f}") for at in found.chosen]
+        title = f"From {launch(found.launch)}, on {found.budget_m_s:,.0f} m/s"
+        parts += [
+            Table(("", "Altitude (km)", "Plane change (deg)"), rows, title, charted=True),
+            Chart(
+                [_panel(found, key, colours[found.launch]) for key in _AXES],
+                f"{title}. The square is the launch's orbit, and red dots are this design's planes.",
+                "reach",
+                300,
+            ),
+        ]
+        if not len(found.altitude_km):
+            parts.append(Note(f"No allowed orbit is within reach of {launch(found.launch)}."))
+    return parts + [Note(warning) for warning in {found.warning for found in envelopes} if warning]
+
+
+def _json(_: EarthSubject, envelopes: list[ReachEnvelope]) -> list[dict[str, Any]]:
+    return [
+        {"launch": found.launch, "chosen": [point._asdict() for point in found.chosen]}
+        | {key: getattr(found, key).tolist() for key in ("altitude_km", *_AXES)}
+        for found in envelopes
+    ]
+
+
+REACH = Analysis("What the propellant buys", "reach", "Reach", _work, _parts, _json, choice="launch")

@@ -9,10 +9,12 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import score_planes
 from orbitpool.metrics.size import COST
 from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers
-from orbitpool.missions.earth.analyses.choice import traded_metrics
+from orbitpool.missions.earth.analyses.choice import leading_first, traded_metrics
 from orbitpool.missions.earth.rideshare.refly import reflown, slipped_launch, with_launches
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.present.figures import cautious
+from orbitpool.present.figures import cautious, misses, score_table
+from orbitpool.present.sections import Note, Part, Section, Table
+from orbitpool.present.wording import count, launch, money
 from orbitpool.study import Launch, Study
 
 RESTORED_WITHIN = 0.05
@@ -22,14 +24,14 @@ MOVABLE = ("altitude_km", "a_km", "e", "i_deg", "raan_deg")
 
 class Replan(NamedTuple):
     study: Study
-    """With the launches as they now are."""
+    """The study with its launches as they now are."""
     before: Design
     after: Design | None
     """The same seats, with their routes planned again. None if no satellite is left."""
     goal: Study
-    """`study` with the seats that are left kept, and what must be restored as requirements."""
+    """The study that a repair solves: it keeps the remaining seats, and requires the lost performance."""
     repair: Design | None = None
-    """The cheapest design found that meets them, or else the nearest."""
+    """The cheapest design found that meets the goal's requirements, or else the nearest."""
 
 
 def _named(study: Study, name: str) -> Launch:
@@ -52,7 +54,7 @@ def with_changes(
     moves: Mapping[str, Mapping[str, float]],
     cancelled: Collection[str],
 ) -> Study:
-    """`slips` are in days, and `moves` give new values for any of `MOVABLE`. Each is by a launch's name.
+    """Change launches, by name: `slips` are in days, and `moves` give new values for any of `MOVABLE`.
 
     A Sun-synchronous launch stays so at a new height, unless the move gives its inclination too.
     """
@@ -79,7 +81,7 @@ def with_changes(
 
 
 def assess(before: Study, design: Design, study: Study) -> Replan:
-    """`design`, which was made for `before`, on the launches of `study`."""
+    """Fly `design`, which was made for `before`, on the launches of `study`, and set the goal of a repair."""
     if (
         len(booked_offers(before, design)) < len({plane.launch for plane in design.planes})
         or not design.planes
@@ -103,3 +105,67 @@ def assess(before: Study, design: Design, study: Study) -> Replan:
     search = {"objectives": [COST.key], "epsilon": 0.004}
     goal = with_launches(study, kept, requirements=limits, metrics=named, search=search)
     return Replan(study, design, after, goal)
+
+
+def _seats(design: Design) -> Counter[str]:
+    seats: Counter[str] = Counter()
+    for plane in design.planes:
+        seats[launch(plane.launch) + (f" ({plane.spacecraft})" if plane.spacecraft else "")] += (
+            plane.satellites
+        )
+    return seats
+
+
+def _verdict(found: Replan) -> list[Part]:
+    needs, repair, after = found.goal.requirements.listed, found.repair, found.after
+    aim = "meets the requirements" if found.before.meets else f"is within {RESTORED_WITHIN:.0%} of the plan"
+    if after and not misses(after, needs):
+        return [f"With its routes planned again, the design still {aim}. It needs no repair."]
+    if repair is None:
+        return []
+    if missed := misses(repair, needs):
+        nearest = " ".join(note.text for note in missed)
+        return [
+            Note(
+                f"No repair was found that {aim}. Search longer, or raise the limits. In the nearest: "
+                f"{nearest}"
+            )
+        ]
+    more, extra_usd = (
+        repair.satellites - (after.satellites if after else 0),
+        repair.cost_usd - found.before.cost_usd,
+    )
+    how = f"adds {count(more, 'satellite')}" if more else "moves the planes, and adds no satellite"
+    cost = (
+        f"{money(abs(extra_usd))} {'more' if extra_usd > 0 else 'less'} than"
+        if abs(extra_usd) >= 1
+        else "the same as"
+    )
+    return [
+        f"The cheapest repair found that {aim} {how}. It costs {cost} the plan, with a cancelled launch and "
+        "its satellites not paid for."
+    ]
+
+
+def replan_section(found: Replan) -> Section:
+    named = {"As planned": found.before, "After the change": found.after, "Repaired": found.repair}
+    columns = {name: design for name, design in named.items() if design}
+    reported = leading_first(found.study, found.study.reported_metrics)
+    metrics = [each for each in reported if each.standard or each.key in found.before.named]
+    seats = list(map(_seats, columns.values()))
+    rows = [
+        [name, *(str(each[name]) for each in seats)]
+        for name in dict.fromkeys(name for each in seats for name in each)
+    ]
+    parts: list[Part] = [
+        score_table(dict(columns), metrics, 2),
+        Table(["Seats on", *columns], rows),
+        *_verdict(found),
+    ]
+    if found.after is None:
+        parts.insert(0, Note("No satellite of the design is left.", "error"))
+    if (later := (found.study.start - found.before.epoch).days) > 0:
+        parts.insert(
+            0, f"The mission now starts {count(later, 'day')} later, on {found.study.start:%Y-%m-%d}."
+        )
+    return Section("After the change", parts)

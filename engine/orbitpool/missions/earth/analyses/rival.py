@@ -1,16 +1,20 @@
-"""Why not buy dedicated launches? The Walker designs that stand against a rideshare one."""
+"""The Walker designs on dedicated launches that compete with a rideshare design."""
 
 from collections.abc import Iterable
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.registry import METRICS
+from orbitpool.missions.earth.analyses.formatting import EarthSubject
+from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import cautious
+from orbitpool.present.sections import Part
+from orbitpool.present.wording import money
 from orbitpool.study import Study
 from orbitpool.study.base import BaseStudy
 
 
 def walker_study(study: Study) -> Study:
-    """The same region, sensor, horizon and losses, flown on dedicated launches at any price."""
+    """Return a study of the same region, sensor, horizon and losses, on dedicated launches at any price."""
     named = [metric.key for metric in study.reported_metrics if not metric.standard]
     return study.changed(
         mission="walker",
@@ -22,7 +26,7 @@ def walker_study(study: Study) -> Study:
 
 
 def why_not_rivals(study: Study, rival: BaseStudy) -> str | None:
-    """Why the designs of `rival` cannot be set against those of `study`, if they cannot."""
+    """Return why the designs of `rival` cannot be compared with those of `study`, or None if they can."""
     if not isinstance(rival, Study) or rival.mission != "walker":
         return "a rival is a Walker search of an Earth study"
     terms = {
@@ -57,3 +61,23 @@ def cheapest_match(design: Design, walker_designs: Iterable[Design]) -> Design |
         )
 
     return min(filter(does_as_well, walker_designs), key=lambda rival: rival.cost_usd, default=None)
+
+
+def _parts(_: EarthSubject, match: Design | None) -> list[Part]:
+    if match is None:
+        return ["No design of the Walker run does as well in every figure of coverage."]
+    return [
+        f"The cheapest Walker design that does as well is the {match.pattern} at "
+        f"a = {match.planes[0].a_km:,.0f} km, for {money(match.cost_usd)}."
+    ]
+
+
+RIVAL = Analysis(
+    "The Walker rival",
+    "rival",
+    "",
+    lambda at: cheapest_match(at.design, at.rivals or ()),
+    _parts,
+    lambda _, match: match and match.to_json(),
+    choice="rivals",
+)

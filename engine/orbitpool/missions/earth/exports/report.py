@@ -5,6 +5,7 @@ from functools import partial
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
+from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
     cheapest_that_meets,
@@ -12,11 +13,10 @@ from orbitpool.missions.earth.analyses.choice import (
     preferred,
     traded_metrics,
 )
-from orbitpool.missions.earth.analyses.coverage import flying
-from orbitpool.missions.earth.sections.compare import side_by_side
-from orbitpool.missions.earth.sections.coverage import coverage_section, worst_loss_section
-from orbitpool.missions.earth.sections.design import score_notes
-from orbitpool.missions.earth.sections.manifest import MANIFEST
+from orbitpool.missions.earth.analyses.compare import side_by_side
+from orbitpool.missions.earth.analyses.coverage import coverage_section, worst_loss_section
+from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
+from orbitpool.missions.earth.analyses.summary import score_notes
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Subject, notes_of
 from orbitpool.present.figures import cards, needed, requirement_table

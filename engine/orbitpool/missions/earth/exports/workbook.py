@@ -13,8 +13,8 @@ from orbitpool.errors import printable
 from orbitpool.evaluation.design import Design
 from orbitpool.io.common.cells import guarded, iso, unguarded
 from orbitpool.missions.earth.analyses.booked import booked_offers
+from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
 from orbitpool.missions.earth.exports.tables import plane_rows
-from orbitpool.missions.earth.sections.manifest import MANIFEST
 from orbitpool.present.analysis import Subject
 from orbitpool.present.sections import Note, Table
 from orbitpool.spacecraft.cost import bookings

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.earth.analyses.choice import leading_first
-from orbitpool.missions.earth.analyses.coverage import coverage_map
-from orbitpool.missions.earth.sections.coverage import ground_for, map_charts
+from orbitpool.missions.earth.analyses.coverage import coverage_map, ground_for, map_charts
 from orbitpool.present import maps
 from orbitpool.present.figures import score_table
 from orbitpool.present.sections import Chart, Table
@@ -15,12 +14,14 @@ from orbitpool.study import Study
 
 def side_by_side(study: Study, designs: Mapping[str, Design]) -> Table:
     table = score_table(dict(designs), leading_first(study, study.reported_metrics), 2)
+    if not study.requirements.listed:
+        return table
     met = ["Meets the requirements", "", *("yes" if design.meets else "NO" for design in designs.values())]
-    return Table(table.header, [*table.rows, *[met] * bool(study.requirements.listed)], words=table.words)
+    return Table(table.header, [*table.rows, met], words=table.words)
 
 
 def difference_maps(study: Study, designs: Mapping[str, Design], metric: Metric) -> list[Chart]:
-    """Each later design less the first. The names label the maps, so they must not be the user's."""
+    """Map each later design's `metric` less the first's. The names label the maps: pass no user text."""
     (first, base), *others = designs.items()
     ground = ground_for(study, *designs.values())
     before = coverage_map(study, base, ground.points).values[metric.key]
@@ -28,7 +29,7 @@ def difference_maps(study: Study, designs: Mapping[str, Design], metric: Metric)
         maps.coverage(
             ground,
             coverage_map(study, design, ground.points).values[metric.key] - before,
-            f"{name} less {first}" + f" ({metric.unit})" * bool(metric.unit),
+            f"{name} less {first}" + (f" ({metric.unit})" if metric.unit else ""),
             more_is_better=metric.sense == "max",
             difference=True,
         )

@@ -1,4 +1,4 @@
-"""What is bought, and what each satellite then does."""
+"""The manifest in tables and JSON: the bookings, and each satellite's orbit, delta-v and maneuvers."""
 
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
@@ -7,9 +7,9 @@ from typing import Any
 
 from orbitpool.io.orbits.flags import launch_flags
 from orbitpool.missions.earth.analyses.booked import booked_offers
+from orbitpool.missions.earth.analyses.formatting import EarthSubject, booking_names, heights, names
 from orbitpool.missions.earth.analyses.manifest import ManifestRow, manifest
 from orbitpool.missions.earth.rules import fleet_problems, overload
-from orbitpool.missions.earth.sections.cells import Earth, booking_names, heights, names
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Keyed, Note, Part, Table
@@ -29,7 +29,7 @@ def _dv(dv_m_s: float | None) -> str:
     return "cannot" if dv_m_s is None else f"{dv_m_s:,.1f}"
 
 
-def _bookings(subject: Earth) -> list[Part]:
+def _bookings(subject: EarthSubject) -> list[Part]:
     study, design = subject.study, subject.design
     keyed, offers = booking_names(subject), booked_offers(study, design)
     booked = bookings(study, design.planes, design.dedicated)
@@ -61,13 +61,13 @@ def _bookings(subject: Earth) -> list[Part]:
     ]
 
 
-def _shared_problems(subject: Earth) -> list[str]:
+def _shared_problems(subject: EarthSubject) -> list[str]:
     study, design = subject.study, subject.design
     overloads = filter(None, map(overload, bookings(study, design.planes, design.dedicated)))
     return [*overloads, *fleet_problems(study, design.planes, design.dedicated)]
 
 
-def _notes(subject: Earth, rows: list[ManifestRow]) -> Iterator[Note]:
+def _notes(subject: EarthSubject, rows: list[ManifestRow]) -> Iterator[Note]:
     shared, offers = _shared_problems(subject), booked_offers(subject.study, subject.design)
     yield from (Note(text, "error") for text in shared)
     said: dict[Note, list[str]] = {}
@@ -94,7 +94,7 @@ def _notes(subject: Earth, rows: list[ManifestRow]) -> Iterator[Note]:
         )
 
 
-def _parts(subject: Earth, rows: list[ManifestRow]) -> list[Part]:
+def _parts(subject: EarthSubject, rows: list[ManifestRow]) -> list[Part]:
     if not rows:
         return ["Nothing is bought: the design is the fleet that is in orbit already."]
     study, firsts = subject.study, accumulate((row.satellites for row in rows), initial=0)
@@ -211,7 +211,7 @@ def _plans(pairs: Labelled) -> Iterator[Table]:
         yield Table(("Launch", "Sat no.", "Leg", *header), legs, "Routes after launch", words=3, folded=True)
 
 
-def _json(subject: Earth, rows: list[ManifestRow]) -> dict[str, Any]:
+def _json(subject: EarthSubject, rows: list[ManifestRow]) -> dict[str, Any]:
     booked = bookings(subject.study, subject.design.planes, subject.design.dedicated)
     return {
         "bookings": [dict(zip(booking._fields[:4], booking, strict=False)) for booking in booked],

@@ -1,4 +1,4 @@
-"""A search's result, for the terminal."""
+"""A search's Pareto front, worded for the terminal."""
 
 import time
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.choice import best_of_each_size, cheapest_that_meets, nearest_miss
-from orbitpool.missions.earth.analyses.luck import luck
+from orbitpool.missions.earth.analyses.sensitivity import sensitivity
 from orbitpool.present.figures import cell, heading, over
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money
@@ -16,7 +16,7 @@ from orbitpool.study import Study
 _CHECKING_S = 1.5
 _PLACES = 6
 _MOST_PASSES_CHECKED = 5e6
-"""At the check's few places. A design that makes more would hold up the end of a search."""
+"""The most passes that a design may make over the check's places. More would delay the end of a search."""
 
 
 def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> list[Section]:
@@ -26,15 +26,15 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
     shown = sorted({*best_of_each_size(study, designs), *([designs.index(cheapest)] if cheapest else [])})
     rows = [
         [
-            str(index) + "?" * bool(designs[index].unknown_nodes),
+            f"{index}?" if designs[index].unknown_nodes else str(index),
             *(cell(designs[index], each) for each in metrics),
         ]
         for index in shown
     ]
     spans = over(designs[0], MAX_REVISIT), over(designs[0], DEGRADED_MAX_REVISIT)
-    caption = f"The best-balanced design of each size, over {spans[0]}" + f" (losses: {spans[1]})" * (
-        spans[0] != spans[1]
-    )
+    caption = f"The best-balanced design of each size, over {spans[0]}"
+    if spans[0] != spans[1]:
+        caption += f" (losses: {spans[1]})"
     parts: list[Part] = [
         Table(["Design", *map(heading, metrics)], rows, caption, words=0),
         f"The front has {count(len(designs), 'design')}. --json lists them all, and --out saves them.",
@@ -58,27 +58,30 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
             "Planes drift apart after the window. `orbitpool inspect` gives a design's figures for later."
         )
     if not hurried:
-        parts += _luck(study, {index: designs[index] for index in shown})
+        parts += _sensitivity_notes(study, {index: designs[index] for index in shown})
     return [Section("", parts)]
 
 
-def _luck(study: Study, designs: dict[int, Design]) -> list[Part]:
-    """A brief check of as many designs as there is time for."""
+def _sensitivity_notes(study: Study, designs: dict[int, Design]) -> list[Part]:
+    """Check the sensitivity of as many designs as there is time for, and name those that fail."""
     deadline = time.monotonic() + _CHECKING_S
 
-    def holds(design: Design) -> bool | None:
+    def robust(design: Design) -> bool | None:
         small = design.passes * _PLACES / len(study.region.coordinates) < _MOST_PASSES_CHECKED
-        return luck(study, design, _PLACES, 1).holds if small and time.monotonic() < deadline else None
+        if not small or time.monotonic() >= deadline:
+            return None
+        return sensitivity(study, design, places=_PLACES, draws=1).robust
 
     with ThreadPoolExecutor(2) as pool:
-        verdicts = dict(zip(designs, pool.map(holds, designs.values()), strict=True))
-    lucky, unchecked = ([str(n) for n, found in verdicts.items() if found is each] for each in (False, None))
+        verdicts = dict(zip(designs, pool.map(robust, designs.values()), strict=True))
+    sensitive = [str(index) for index, found in verdicts.items() if found is False]
+    unchecked = [str(index) for index, found in verdicts.items() if found is None]
     parts: list[Part] = []
-    if lucky:
+    if sensitive:
+        which = f"designs {listed(sensitive)} do" if len(sensitive) > 1 else f"design {sensitive[0]} does"
         parts.append(
             Note(
-                f"At other places in the region, or with other phasing, design{'s' * (len(lucky) > 1)} "
-                f"{listed(lucky)} do{'es' * (len(lucky) == 1)} markedly worse. "
+                f"At other places in the region, or with other phasing, {which} markedly worse. "
                 "`orbitpool inspect` has the figures."
             )
         )

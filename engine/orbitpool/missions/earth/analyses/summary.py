@@ -1,4 +1,4 @@
-"""A design's scores and planes, and what must be said beside them."""
+"""A design's scores and planes, with the cautions that belong beside them."""
 
 from collections.abc import Sequence
 from datetime import timedelta
@@ -21,7 +21,7 @@ _ECCENTRIC = 0.1
 
 
 def score_notes(study: Study, design: Design) -> list[Note]:
-    """What the scores themselves call for. It takes no time."""
+    """Return the cautions that follow from the scores alone, with no further computing."""
     notes = misses(design, study.requirements.listed)
     if design.max_revisit_h * HOUR_S >= study.window_s - 1:
         blind = (
@@ -65,7 +65,7 @@ def score_notes(study: Study, design: Design) -> list[Note]:
 
 
 def rule_notes(study: Study, design: Design) -> list[Note]:
-    """The broken rules that need no transfer to be planned. The manifest has them all."""
+    """Return the broken rules that can be found without planning a transfer. The manifest has them all."""
     objections = [
         f"A plane from {plane.launch}: {objection}."
         for plane in design.planes

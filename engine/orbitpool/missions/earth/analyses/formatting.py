@@ -1,4 +1,4 @@
-"""What the sections of an Earth design share."""
+"""Labels, table cells and phrases that several analyses share."""
 
 from collections.abc import Sequence
 
@@ -17,17 +17,17 @@ from orbitpool.present.wording import launch, listed, span
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
-Earth = Subject[Study, Design]
+EarthSubject = Subject[Study, Design]
 
 
-def names(subject: Earth) -> list[Keyed]:
-    """The launch of each of the design's `all_planes`."""
+def names(subject: EarthSubject) -> list[Keyed]:
+    """Return the launch's name and colour for each of the design's `all_planes`."""
     labels = (launch(plane.launch) for plane in subject.design.all_planes)
     return list(map(Keyed, labels, plane_colours(subject.study, subject.design)))
 
 
-def booking_names(subject: Earth) -> dict[str, Keyed]:
-    """By the name of each launch that is booked."""
+def booking_names(subject: EarthSubject) -> dict[str, Keyed]:
+    """Return the label and colour of each booked launch, by its name."""
     pairs = zip(subject.design.planes, names(subject), strict=False)
     return {plane.booked_on: Keyed(launch(plane.booked_on), name.colour) for plane, name in pairs}
 
@@ -57,3 +57,13 @@ def spread_json(values: Array) -> dict[str, float]:
     return dict(
         zip(("least", "median", "p90", "most"), np.percentile(values, [0, 50, 90, 100]).tolist(), strict=True)
     )
+
+
+def own_span(subject: EarthSubject) -> str:
+    return span(subject.study.window_s / DAY_S)
+
+
+def spans_heading(subject: EarthSubject, metrics: Sequence[Metric]) -> str:
+    own, after_loss = own_span(subject), loss_span(subject.study)
+    differs = own != after_loss and any(metric.after_loss for metric in metrics)
+    return f"Over {own} (losses: {after_loss})" if differs else f"Over {own}"

@@ -6,7 +6,7 @@ from skyfield.api import load
 from orbitpool import evaluate, inspect
 from orbitpool.exports import export
 from orbitpool.io.regions.lookup import box_region, named_region
-from orbitpool.missions.earth.analyses.finer import finer_scores
+from orbitpool.missions.earth.analyses.grid_refinement import refined_scores
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.study import Study
 
@@ -40,7 +40,7 @@ def test_the_report_warns_of_it(overreaching):
 def test_a_finer_grid_is_finer_and_never_kinder(name, spacing_km):
     study = Study(region=named_region(name, spacing_km), days=1)
     design = evaluate(study, Fleet((Plane("a", 5, 7100, 0, 88, 0, 0),)))
-    finer = finer_scores(study, design)
+    finer = refined_scores(study, design)
     assert finer.spacing_km < spacing_km / 1.5 and 300 < finer.points < 2000
     assert finer.scores["max_revisit_h"] > design.max_revisit_h - 2 / 3600
     assert finer.scores["degraded_max_revisit_h"] >= finer.scores["max_revisit_h"]
@@ -48,4 +48,4 @@ def test_a_finer_grid_is_finer_and_never_kinder(name, spacing_km):
 
 def test_a_list_of_places_has_nothing_between():
     study = Study(region={"coordinates": [(10, 20)]}, days=1)
-    assert finer_scores(study, evaluate(study, Fleet((Plane("a", 1, 7100, 0, 88, 0, 0),)))) is None
+    assert refined_scores(study, evaluate(study, Fleet((Plane("a", 1, 7100, 0, 88, 0, 0),)))) is None

@@ -1,9 +1,8 @@
-"""Will it hold? A design's revisit as its planes drift, when things go astray, and while it is built up."""
+"""Monte Carlo trials of a design under launch slips, insertion errors and uncontrolled phasing."""
 
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from datetime import datetime, timedelta
 from enum import StrEnum
 from functools import partial
 from typing import NamedTuple
@@ -16,44 +15,28 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import existing_planes, scenario_of
-from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers
-from orbitpool.missions.earth.analyses.coverage import flying
+from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers, departures, flying
+from orbitpool.missions.earth.analyses.formatting import EarthSubject, own_span, spread_json
 from orbitpool.missions.earth.rideshare.refly import drawn_launch, reflown, with_launches
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_drift_min_day
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.figures import bare, cell, heading
+from orbitpool.present.sections import Part, Table
 from orbitpool.spacecraft.dv_budget import INJECTION_A_KM, INJECTION_I_DEG
 from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Launch, Study
-from orbitpool.units import DAY_S, YEAR_DAYS
+from orbitpool.units import DAY_S
 
-MONTH_DAYS = YEAR_DAYS / 12
 _MOST_TRIALS, _FEWEST_TRIALS = 30, 3
 _PASSES_FOR_TRIALS = 1e8
 _PASSES_A_STATION_DAY = 20
 """A day of one satellite's contacts with one station is counted as the work of so many passes."""
 _FEWEST_DRAWS = 12
 OWN_RANGES = "The offers' own ranges"
-
-
-class Month(NamedTuple):
-    start: datetime
-    days: float
-    scores: dict[str, float]
-
-
-class Stage(NamedTuple):
-    """The fleet once `launch` has deployed, scored over the study's `days` from `ready`."""
-
-    launch: str
-    date: datetime | None
-    """The launch's date, if the study gives one."""
-    ready: datetime
-    satellites: int
-    """How many have been bought so far."""
-    scores: dict[str, float]
 
 
 class Cause(StrEnum):
@@ -71,7 +54,7 @@ class Spread(NamedTuple):
 
 @dataclass(frozen=True)
 class Dispersions:
-    """How far things go astray. Errors are standard deviations, shared by a launch."""
+    """Launch dispersions. Errors are standard deviations, shared by a launch's satellites."""
 
     max_slip_days: float = 30.0
     a_km: float = INJECTION_A_KM
@@ -79,60 +62,8 @@ class Dispersions:
     raan_deg: float = 0.1
 
 
-def _scores_from(
-    study: Study, design: Design, planes: Sequence[Plane], start: datetime, days: float
-) -> dict[str, float]:
-    seconds = (start - design.epoch).total_seconds()
-    evaluator = Evaluator(scenario_of(study, span_s=days * DAY_S, epoch=start), study.as_built_metrics)
-    return evaluator.measure([plane.advanced(seconds) for plane in planes]).scores
-
-
-def monthly_revisit(study: Study, design: Design, months: int | None = None) -> list[Month]:
-    """Each month of the mission, or of one year if it has no length, with altitudes and spacing held.
-
-    A month is scored over the study's window, or over the month if that is shorter.
-    """
-    if months is None:
-        months = math.ceil(12 * (study.lifetime.mission_years or 1) - 1e-9)
-    starts = [design.epoch + timedelta(days=month * MONTH_DAYS) for month in range(months)]
-    days = min(study.window_s / DAY_S, MONTH_DAYS)
-    return [
-        Month(start, days, _scores_from(study, design, design.all_planes, start, days)) for start in starts
-    ]
-
-
-def lifelong_scores(study: Study, design: Design) -> dict[str, float]:
-    """Over the whole mission, or a year if it has no length, whatever the study's horizon."""
-    return _scores_from(study, design, design.all_planes, design.epoch, study.mission_s / DAY_S)
-
-
-def _departures(study: Study, design: Design) -> dict[str, datetime]:
-    """When each of the design's launches that the study offers lets its satellites go."""
-    study = as_scored(study, design)
-    return {
-        name: study.departure(launch, study.start) for name, launch in booked_offers(study, design).items()
-    }
-
-
-def build_up(study: Study, design: Design) -> list[Stage]:
-    """Coverage after each launch, by date. Launches that are ready together come largest first."""
-    deployment, dates = study.deployment.length, _departures(study, design)
-    dated = {name for name, launch in booked_offers(study, design).items() if launch.date}
-    groups: dict[str, list[Plane]] = {}
-    for plane in design.planes:
-        groups.setdefault(plane.booked_on, []).append(plane)
-    ready = {name: dates[name] + deployment if name in dates else design.epoch for name in groups}
-    sizes = {name: sum(plane.satellites for plane in planes) for name, planes in groups.items()}
-    stages, aloft, bought = [], list(design.existing_planes), 0
-    for name in sorted(groups, key=lambda name: (ready[name], -sizes[name])):
-        aloft, bought = aloft + groups[name], bought + sizes[name]
-        scores = _scores_from(study, design, aloft, ready[name], study.days)
-        stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, scores))
-    return stages
-
-
 def slipped(plane: Plane, days: float) -> Plane:
-    """The plane if its launch flies `days` late, to the same local time, and so has drifted for less long."""
+    """Return the plane if its launch flies `days` late to the same local time, with that much less drift."""
     lost_deg = days * local_time_drift_min_day(plane.a_km, plane.e, plane.i_deg) / 4
     return replace(plane, raan_deg=(plane.raan_deg - lost_deg) % 360)
 
@@ -148,7 +79,7 @@ def with_injection_error(plane: Plane, errors: Sequence[float], flown_s: float) 
 
 
 def _trimmed(plane: Plane, mission_s: float, rng: Generator) -> Plane:
-    """The plane once its errors are trimmed out, but only to somewhere within its tolerance of altitude."""
+    """Return the plane with its insertion errors trimmed to a random altitude within its tolerance."""
     within_km = min(tolerances(plane.elements, mission_s)[0], INJECTION_A_KM)
     return with_injection_error(plane, (rng.uniform(-within_km, within_km), 0.0, 0.0), 0.0)
 
@@ -164,7 +95,7 @@ def _trial(
         planes = [_trimmed(plane, study.mission_s, rng) for plane in planes]
     elif Cause.INJECTION in causes:
         flown_s = {
-            name: (design.epoch - date).total_seconds() for name, date in _departures(study, design).items()
+            name: (design.epoch - date).total_seconds() for name, date in departures(study, design).items()
         }
         errors = {
             name: rng.normal(0, [dispersions.a_km, dispersions.i_deg, dispersions.raan_deg]).tolist()
@@ -188,7 +119,7 @@ def has_ranges(launch: Launch) -> bool:
 
 
 def _as_drawn(study: Study, design: Design, rng: Generator) -> dict[str, float]:
-    """The scores with each booked launch anywhere in its own ranges, and the routes planned again."""
+    """Score the design with each launch drawn from its quoted ranges, and the transfers planned again."""
     study = as_scored(study, design)
     drawn = {name: drawn_launch(study, launch, rng) for name, launch in booked_offers(study, design).items()}
     study = with_launches(study, drawn)
@@ -198,17 +129,18 @@ def _as_drawn(study: Study, design: Design, rng: Generator) -> dict[str, float]:
 
 
 def affordable_trials(study: Study, design: Design) -> int:
-    """Large designs get fewer random trials of each cause, so that all of them take a few seconds."""
+    """Return how many trials of each cause fit in a few seconds. Large designs get fewer."""
     delivers = any(metric.needs_stations for metric in study.as_built_metrics)
-    station_days = delivers * len(study.downlink.listed) * flying(design) * study.window_s / DAY_S
+    stations = len(study.downlink.listed) if delivers else 0
+    station_days = stations * flying(design) * study.window_s / DAY_S
     passes = max(design.passes + _PASSES_A_STATION_DAY * station_days, 1)
     return int(np.clip(_PASSES_FOR_TRIALS / (4 * passes), _FEWEST_TRIALS, _MOST_TRIALS))
 
 
-def perturbed_spread(
+def dispersed_scores(
     study: Study, design: Design, samples: int = 30, seed: int = 0, dispersions: Dispersions | None = None
 ) -> list[Spread]:
-    """Random trials under launch slips, insertion errors and unheld phasing: each alone, then all three.
+    """Score random trials of launch slips, insertion errors and unheld phasing: each alone, then all three.
 
     Insertion errors are left uncorrected over a window. Over the mission they are trimmed, as is paid for.
     If a booked launch has ranges of its own, or an unknown node, a last spread draws from those.
@@ -230,3 +162,52 @@ def perturbed_spread(
             spread(OWN_RANGES, [_as_drawn(study, design, rng) for _ in range(max(samples, _FEWEST_DRAWS))])
         )
     return spreads
+
+
+def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
+    study, sizes, metrics = subject.study, Dispersions(), subject.study.as_built_metrics
+
+    def middle_and_worst(spread: Spread) -> list[str]:
+        cells = []
+        for each in metrics:
+            middle, worst = np.percentile(
+                spread.scores[each.key], [50, 100 if each.sense == "min" else 0]
+            ).tolist()
+            cells.append(f"{bare(each, middle)} ({bare(each, worst)})")
+        return cells
+
+    rows = [["As planned", *(cell(subject.design, each) for each in metrics)]]
+    rows += [[spread.cause, *middle_and_worst(spread)] for spread in spreads]
+    errors = (
+        "Insertion errors are trimmed to anywhere within each plane's tolerance of height."
+        if study.horizon == "mission"
+        else f"Insertion errors go uncorrected, with standard deviations of {sizes.a_km:g} km, "
+        f"{sizes.i_deg:g}° of inclination and {sizes.raan_deg:g}° of node."
+    )
+    trials = len(spreads[0].scores[metrics[0].key])
+    parts: list[Part] = [
+        f"The median (and the worst) of {trials} random trials of each cause, over {own_span(subject)}.",
+        Table(("Cause", *map(heading, metrics)), rows),
+        f"Launches slip by up to {sizes.max_slip_days:g} days, and fly their routes unchanged. {errors} "
+        "Unheld phasing puts each satellite anywhere along its orbit.",
+    ]
+    if spreads[-1].cause == OWN_RANGES:
+        parts.append(
+            "The last row draws each launch's height, inclination, node and date from its quoted ranges, and "
+            "an unknown node from every value. Each plane then makes for its planned orbit as best it can."
+        )
+    return parts
+
+
+DISPERSIONS = Analysis(
+    "When things go astray",
+    "hold",
+    "Will it hold?",
+    lambda at: dispersed_scores(at.study, at.design, affordable_trials(at.study, at.design)),
+    _parts,
+    lambda _, spreads: [
+        {"cause": each.cause, **{key: spread_json(values) for key, values in each.scores.items()}}
+        for each in spreads
+    ],
+    "upsets",
+)

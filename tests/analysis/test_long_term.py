@@ -6,10 +6,10 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from orbitpool import evaluate, load_study
+from orbitpool.missions.earth.analyses.decay import UNHELD
+from orbitpool.missions.earth.analyses.drift import DRIFT
 from orbitpool.missions.earth.analyses.manifest import manifest
-from orbitpool.missions.earth.sections.decay import UNHELD
-from orbitpool.missions.earth.sections.design import summary
-from orbitpool.missions.earth.sections.lasting import LOCKS
+from orbitpool.missions.earth.analyses.summary import summary
 from orbitpool.present.analysis import Subject
 from orbitpool.present.sections import Table
 
@@ -21,7 +21,7 @@ def subject():
 
 
 def test_a_plane_that_drifts_alone_has_tolerances_too(subject):
-    (table,) = (part for part in LOCKS.section(subject).parts if isinstance(part, Table))
+    (table,) = (part for part in DRIFT.section(subject).parts if isinstance(part, Table))
     pairs = zip(table.rows, manifest(subject.study, subject.design), strict=True)
     free = [(cells, row) for cells, row in pairs if cells[1] == "free" and row.tolerance_km < 100]
     assert free

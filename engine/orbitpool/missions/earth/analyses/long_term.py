@@ -1,0 +1,212 @@
+"""Coverage outside the study's window: over the whole mission, month by month, and during build-up."""
+
+import math
+from collections.abc import Sequence
+from datetime import datetime, timedelta
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.scoring import scenario_of
+from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT
+from orbitpool.missions.earth.analyses.booked import booked_offers, departures, flying
+from orbitpool.missions.earth.analyses.formatting import (
+    EarthSubject,
+    booking_names,
+    figures,
+    in_prose,
+    mission_span,
+)
+from orbitpool.orbits.fleet import Plane
+from orbitpool.present import charts
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.figures import heading
+from orbitpool.present.sections import Chart, Keyed, Note, Part, Table
+from orbitpool.present.wording import count, hours, span
+from orbitpool.study import Study
+from orbitpool.units import DAY_S, YEAR_DAYS
+
+MONTH_DAYS = YEAR_DAYS / 12
+_QUICK_SATELLITE_POINT_DAYS = 1e7
+_WORTH_A_NOTE = 1.2
+
+
+class Month(NamedTuple):
+    start: datetime
+    days: float
+    scores: dict[str, float]
+
+
+class Stage(NamedTuple):
+    """The fleet once `launch` has deployed, scored over the study's `days` from `ready`."""
+
+    launch: str
+    date: datetime | None
+    """The launch's date, if the study gives one."""
+    ready: datetime
+    satellites: int
+    """How many have been bought so far."""
+    scores: dict[str, float]
+
+
+def _scores_from(
+    study: Study, design: Design, planes: Sequence[Plane], start: datetime, days: float
+) -> dict[str, float]:
+    seconds = (start - design.epoch).total_seconds()
+    evaluator = Evaluator(scenario_of(study, span_s=days * DAY_S, epoch=start), study.as_built_metrics)
+    return evaluator.measure([plane.advanced(seconds) for plane in planes]).scores
+
+
+def monthly_revisit(study: Study, design: Design, months: int | None = None) -> list[Month]:
+    """Score each month of the mission, or of a year if it has no length, with altitudes and spacing kept.
+
+    A month is scored over the study's window, or over the month if that is shorter.
+    """
+    if months is None:
+        months = math.ceil(12 * (study.lifetime.mission_years or 1) - 1e-9)
+    starts = [design.epoch + timedelta(days=month * MONTH_DAYS) for month in range(months)]
+    days = min(study.window_s / DAY_S, MONTH_DAYS)
+    return [
+        Month(start, days, _scores_from(study, design, design.all_planes, start, days)) for start in starts
+    ]
+
+
+def lifelong_scores(study: Study, design: Design) -> dict[str, float]:
+    """Score the whole mission, or a year if it has no length, whatever the study's horizon."""
+    return _scores_from(study, design, design.all_planes, design.epoch, study.mission_s / DAY_S)
+
+
+def build_up(study: Study, design: Design) -> list[Stage]:
+    """Coverage after each launch, by date. Launches that are ready together come largest first."""
+    deployment, dates = study.deployment.length, departures(study, design)
+    dated = {name for name, launch in booked_offers(study, design).items() if launch.date}
+    groups: dict[str, list[Plane]] = {}
+    for plane in design.planes:
+        groups.setdefault(plane.booked_on, []).append(plane)
+    ready = {name: dates[name] + deployment if name in dates else design.epoch for name in groups}
+    sizes = {name: sum(plane.satellites for plane in planes) for name, planes in groups.items()}
+    stages, aloft, bought = [], list(design.existing_planes), 0
+    for name in sorted(groups, key=lambda name: (ready[name], -sizes[name])):
+        aloft, bought = aloft + groups[name], bought + sizes[name]
+        scores = _scores_from(study, design, aloft, ready[name], study.days)
+        stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, scores))
+    return stages
+
+
+def _work_lifelong(subject: EarthSubject) -> dict[str, float] | None:
+    study, design = subject.study, subject.design
+    if study.horizon == "mission":
+        return {metric.key: design.value(metric.key) for metric in study.as_built_metrics}
+    work = flying(design) * len(study.region.coordinates) * study.mission_s / DAY_S
+    if work > _QUICK_SATELLITE_POINT_DAYS * (1 if subject.quick else 100):
+        return None
+    return lifelong_scores(study, design)
+
+
+def _lifelong(subject: EarthSubject, scores: dict[str, float] | None) -> list[Part]:
+    study, design = subject.study, subject.design
+    if study.horizon == "mission":
+        return []
+    own = span(study.days)
+    if scores is None:
+        return [
+            f"The scores are for {own}. This fleet is too large to score over {mission_span(study)} here."
+        ]
+    text = f"Over {mission_span(study)}, {in_prose(study.as_built_metrics, scores)}."
+    if any(scores[each.key] > _WORTH_A_NOTE * design.value(each.key) + 1 / 60 for each in AS_BUILT):
+        return [Note(f"The scores are for the first {own} only. {text}")]
+    return [text]
+
+
+def _lifelong_json(subject: EarthSubject, scores: dict[str, float] | None) -> dict[str, Any] | None:
+    return scores and {"days": subject.study.mission_s / DAY_S, **scores}
+
+
+def _against(x: ArrayLike, x_label: str, steps: list[Month] | list[Stage]) -> list[charts.Panel]:
+    return [
+        charts.lines([charts.Series(x, [step.scores[each.key] for step in steps])], x_label, each.title)
+        for each in AS_BUILT
+    ]
+
+
+def _months(subject: EarthSubject, months: list[Month]) -> list[Part]:
+    metrics, gaps_h = subject.study.as_built_metrics, [month.scores[MAX_REVISIT.key] for month in months]
+    rows = [[f"{month.start:%Y-%m-%d}", *figures(metrics, month.scores)] for month in months]
+    worst = int(np.argmax(gaps_h))
+    each = "month" if months[0].days == MONTH_DAYS else f"month's first {span(months[0].days)}"
+    return [
+        f"Over {count(len(months), 'month')} the median max revisit is {hours(float(np.median(gaps_h)))}. "
+        "The worst "
+        f"is {hours(gaps_h[worst])}, in the month from {months[worst].start:%Y-%m-%d}.",
+        Table(("From", *map(heading, metrics)), rows, charted=True),
+        Chart(
+            _against(charts.dates([month.start for month in months]), "Month from", months),
+            f"Each {each}, with heights and spacing held.",
+            "monthly",
+        ),
+    ]
+
+
+def _build_up(subject: EarthSubject, stages: list[Stage]) -> list[Part]:
+    if not stages:
+        return []
+    metrics, keyed = subject.study.as_built_metrics, booking_names(subject)
+    rows: list[list[str | Keyed]] = [
+        [
+            keyed[stage.launch],
+            f"{stage.date:%Y-%m-%d}" if stage.date else "undated",
+            f"{stage.ready:%Y-%m-%d}",
+            f"{stage.satellites:,}",
+            *figures(metrics, stage.scores),
+        ]
+        for stage in stages
+    ]
+    parts: list[Part] = [
+        f"The fleet so far, over the {span(subject.study.days)} after each launch's satellites reach their "
+        "final orbits. Launches that are ready together come largest first.",
+        Table(("Launch", "Flies", "In service", "Sats so far", *map(heading, metrics)), rows, words=3),
+    ]
+    if len(stages) > 2:
+        panels = _against(range(1, len(stages) + 1), "Launches flown", stages)
+        parts.append(Chart(panels, name="build_up", height_px=190))
+    return parts
+
+
+LIFELONG = Analysis(
+    "After the window",
+    "hold",
+    "Will it hold?",
+    _work_lifelong,
+    _lifelong,
+    _lifelong_json,
+    "mission",
+    headline=True,
+)
+
+
+MONTHS = Analysis(
+    "Month by month",
+    "hold",
+    "Will it hold?",
+    lambda at: monthly_revisit(at.study, at.design),
+    _months,
+    lambda _, months: [{"start": month.start.isoformat(), **month.scores} for month in months],
+    "months",
+)
+
+
+BUILD_UP = Analysis(
+    "Build-up, launch by launch",
+    "hold",
+    "Build-up",
+    lambda at: build_up(at.study, at.design),
+    _build_up,
+    lambda _, stages: [
+        {"launch": each.launch, "ready": each.ready.isoformat(), "satellites": each.satellites, **each.scores}
+        for each in stages
+    ],
+    "build_up",
+)

@@ -1,0 +1,40 @@
+"""Every analysis of an Earth design, in the order in which they are shown."""
+
+from typing import Any
+
+from orbitpool.missions.earth.analyses import (
+    decay,
+    dispersions,
+    drift,
+    grid_refinement,
+    long_term,
+    losses,
+    manifest_section,
+    reach,
+    rival,
+    sensitivity,
+    sgp4_section,
+    stations,
+)
+from orbitpool.present.analysis import Analysis
+
+ANALYSES: tuple[Analysis[Any], ...] = (
+    manifest_section.MANIFEST,
+    losses.LOSS_CURVE,
+    losses.CRITICALITY,
+    losses.RANDOM_LOSSES,
+    losses.LAUNCH_LOST,
+    reach.REACH,
+    stations.STATIONS,
+    long_term.BUILD_UP,
+    decay.UNHELD,
+    decay.DECAY,
+    drift.DRIFT,
+    long_term.LIFELONG,
+    long_term.MONTHS,
+    sensitivity.SENSITIVITY,
+    grid_refinement.GRID_REFINEMENT,
+    dispersions.DISPERSIONS,
+    sgp4_section.SGP4,
+    rival.RIVAL,
+)

@@ -1,0 +1,36 @@
+"""The SGP4 cross-check in a table and JSON, beside the scores from secular rates."""
+
+from orbitpool.evaluation.design import Design
+from orbitpool.missions.earth.analyses.formatting import EarthSubject
+from orbitpool.missions.registry import kind_of
+from orbitpool.present.analysis import Analysis
+from orbitpool.present.figures import score_table
+from orbitpool.present.sections import Part, Table
+
+
+def _work(subject: EarthSubject) -> dict[str, Design]:
+    """Score the study's window by secular rates and by SGP4, which is too slow for a mission of years."""
+    study, fleet = subject.study.changed(horizon="window"), subject.design.fleet
+    kind = kind_of(study)
+    return {"Orbitpool": kind.evaluate(study, fleet), "SGP4": kind.evaluate_sgp4(study, fleet)}
+
+
+def _parts(subject: EarthSubject, designs: dict[str, Design]) -> list[Part]:
+    table = score_table(dict(designs), [each for each in subject.study.reported_metrics if each.at_points], 3)
+    passes = ["Passes", "", *(f"{design.passes:,}" for design in designs.values())]
+    return [
+        "Orbitpool moves orbits at their secular rates. Here skyfield's SGP4 flies them, with its "
+        "short-period "
+        "terms and no drag. A longest gap can jump if one grazing pass comes or goes.",
+        Table(table.header, [*table.rows, passes], words=table.words),
+    ]
+
+
+SGP4 = Analysis(
+    "The same orbits, flown by SGP4",
+    "sgp4",
+    "SGP4",
+    _work,
+    _parts,
+    lambda _, designs: designs["SGP4"].to_json() | {"secular": designs["Orbitpool"].to_json()},
+)
