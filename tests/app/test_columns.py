@@ -28,7 +28,7 @@ def test_a_fleets_column_can_be_corrected(state):
     tab._upload("fleet", b"Name,Altitude,Incl.,RAAN,Slot\nA,590,45,120,0\nB,590,45,120,90", "mine.csv")
     state.jobs.deliver(wait=True)
     assert "'Slot' is not understood" in state.notice.text and not state.study.fleet.planes
-    assert '<option value="i_deg" selected>Inclination (°)</option>' in tab.columns.html
+    assert '<option value="i_deg" selected>Inclination (deg)</option>' in tab.columns.html
     act(tab.columns, "column", "4", "true_anomaly_deg")
     state.jobs.deliver(wait=True)
     assert [plane.mean_anomaly_deg for plane in state.study.fleet.planes] == [0, 90]

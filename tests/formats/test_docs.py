@@ -7,7 +7,7 @@ import pytest
 
 from orbitpool import load_study
 from orbitpool.exports import FORMATS
-from orbitpool.io.orbits.element_tables import HEADINGS
+from orbitpool.io.orbits.headings import COLUMNS
 from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.storage.studies import bundled_studies
 
@@ -36,5 +36,5 @@ def test_the_examples_load(tmp_path, data):
 
 
 def test_every_column_format_and_bundled_study_is_named():
-    assert not [name for name in (*HEADINGS.values(), *FORMATS) if f"`{name}`" not in FORMATS_PAGE]
+    assert not [name for name in (*COLUMNS, *FORMATS) if f"`{name}`" not in FORMATS_PAGE]
     assert not [name for name in bundled_studies() if f"`{name}`" not in STUDY_PAGE]

@@ -12,6 +12,7 @@ from pydantic.fields import FieldInfo
 from orbitpool.io.common.keys import field_types, section_of
 from orbitpool.metrics.registry import METRICS
 from orbitpool.present.wording import listed
+from orbitpool.study.base import declared
 from orbitpool_app.sheets.overrides import overrides
 from orbitpool_app.sheets.typed import NONE, Path, enter, is_list, literals, withdraw
 from orbitpool_app.spoken import titled
@@ -51,7 +52,7 @@ def settings(model: BaseModel, at: Path = ()) -> Iterator[tuple[Path, FieldInfo]
 
 
 def is_common(field: FieldInfo) -> bool:
-    return isinstance(field.json_schema_extra, dict) and bool(field.json_schema_extra.get("common"))
+    return bool(declared(field, "common"))
 
 
 def differs(field: FieldInfo, value: Any) -> bool:

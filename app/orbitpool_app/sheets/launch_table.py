@@ -1,17 +1,21 @@
 """The launches on offer, as a table whose every cell can be edited."""
 
 from collections.abc import Callable
+from datetime import datetime
 from functools import partial
 from typing import Any, cast
 
 from orbitpool.errors import InputError, shown
 from orbitpool.io.orbits import quotes
 from orbitpool.io.orbits.flags import launch_flags, quoted_ranges
+from orbitpool.io.orbits.headings import COLUMNS
 from orbitpool.io.orbits.launches import launch_table
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.palette import launch_colours
 from orbitpool.present.wording import crossing
 from orbitpool.study import Launch, Study
+from orbitpool.study.base import declared
+from orbitpool.study.inputs import Orbit
 from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.base import body
 from orbitpool_app.sheets.forms import as_text
@@ -22,33 +26,17 @@ from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
 PAGE = 50
-COLUMNS = {
-    "Orbits": {
-        "a_km": 62,
-        "i_deg": 80,
-        "local_time": 88,
-        "raan_deg": 58,
-        "e": 64,
-        "argp_deg": 58,
-        "epoch": 48,
-    },
-    "Ranges": {
-        "a_within_km": 84,
-        "i_within_deg": 92,
-        "node_within_deg": 84,
-        "date_within_days": 84,
-        "repeat": 70,
-    },
-    "Terms": {
-        "required": 48,
-        "booked": 58,
-        "date": 86,
-        "capacity_kg": 80,
-        "price_usd_kg": 80,
-        "min_booking_usd": 92,
-    },
+_ORBIT_WIDTHS = {
+    "a_km": 62,
+    "i_deg": 80,
+    "local_time": 88,
+    "raan_deg": 58,
+    "e": 64,
+    "argp_deg": 58,
+    "epoch": 48,
 }
-"""Each set of columns, with their widths in pixels. One of dates widens to hold them."""
+"""The Orbits tab's columns, with their widths in pixels. The other tabs hold the settings that name them."""
+_WIDTHS_BY_KIND = {bool: 48, int: 58}
 _DECIMALS = {"a_km": 1, "e": 5, "i_deg": 2, "raan_deg": 2, "argp_deg": 2}
 _QUOTED: dict[str, tuple[str, Callable[[str], tuple[Any, float]]]] = {
     "a_km": ("a_within_km", quotes.kilometres),
@@ -122,8 +110,8 @@ class TableTab(View):
         study, found = self.state.study, self._found()
         self.page = min(self.page, max(len(found) - 1, 0) // PAGE)
         listed = found[self.page * PAGE : (self.page + 1) * PAGE]
-        widths = dict(COLUMNS[self.columns])
-        for key in widths.keys() & {"date", "epoch"}:
+        widths = _widths(self.columns)
+        for key in (key for key in widths if key in COLUMNS and COLUMNS[key].kind is datetime):
             longest = max((len(_cell(study, each, key)) for each in listed), default=0)
             widths[key] = max(widths[key], 14 + 7 * longest)
         self.tools.html = render(
@@ -137,12 +125,22 @@ class TableTab(View):
             headings=_HEADINGS,
             colours=launch_colours(study.launches.names_by_colour),
             cell=partial(_cell, study),
+            switches=[key for key, spec in COLUMNS.items() if spec.kind is bool],
             ranges=quoted_ranges,
             inherited={
                 "price_usd_kg": as_text(study.cost.rideshare_usd_kg, "usd"),
                 "min_booking_usd": as_text(study.cost.min_booking_usd, "usd"),
             },
         )
+
+
+def _widths(tab: str) -> dict[str, int]:
+    """Return the columns of a tab, with their least widths in pixels."""
+    if tab == "Orbits":
+        return dict(_ORBIT_WIDTHS)
+    keys = [key for key, field in Launch.model_fields.items() if declared(field, "tab") == tab]
+    keys.sort(key=lambda key: key in Orbit.model_fields)
+    return {key: _WIDTHS_BY_KIND.get(COLUMNS[key].kind, 84) for key in keys}
 
 
 def local_time(study: Study, launch: Launch) -> str:
@@ -198,8 +196,8 @@ def _typed(launch: Launch, key: str, text: str) -> dict[str, Any]:
         return (_typed(launch, key, number) if number else {key: None}) | {"sun_synchronous": True}
     if key == "raan_deg" and (not text or quotes.is_unknown(text)):
         return {"node_within_deg": 180}
-    if key.endswith(("_within_km", "_within_deg", "_within_days")) and not text:
-        return {key: 0}
+    if not text and declared(field := Launch.model_fields[key], "tab"):
+        return {key: field.default}
     try:
         changes = {key: from_text(Launch, key, text)}
     except InputError:

@@ -9,27 +9,29 @@ from typing import Any, Literal, NamedTuple
 from orbitpool.io.orbits.grouping import E_TOLERANCE, I_TOLERANCE_DEG, PLANE_TOLERANCE_DEG, SIZE_TOLERANCE
 from orbitpool.present.wording import count, launch, listed
 from orbitpool.study import Launch
+from orbitpool.study.base import declared
 from orbitpool.study.inputs import Launches
 
-_TERMS = ("required", "booked", "min_seats", "date", "capacity_kg", "price_usd_kg", "min_booking_usd")
+_TERMS = [key for key, field in Launch.model_fields.items() if declared(field, "tab") == "Terms"]
 _UNKNOWN_UNTIL = {"date": "date unknown", "price_usd_kg": "price unknown"}
 _DESIGNATOR = re.compile(r"\d{4}-\d{3}\b")
 _MOST_NAMED = 3
-_WORDS = {
+_SHARED_WORDS = {
     "altitude": ("a_km", "repeat"),
-    "eccentricity": ("e",),
-    "inclination": ("i_deg", "sun_synchronous"),
+    "inclination": ("sun_synchronous",),
     "local time": ("ltan_h", "ltdn_h"),
-    "node": ("raan_deg",),
     "phase": ("argp_deg", "mean_anomaly_deg"),
     "date": ("date",),
-    "epoch": ("epoch",),
-    "ranges": ("a_within_km", "i_within_deg", "node_within_deg", "date_within_days"),
-    "price": ("price_usd_kg", "min_booking_usd"),
-    "capacity": ("capacity_kg",),
+    "ranges": [key for key in Launch.model_fields if "_within_" in key],
+    "price": ("min_booking_usd",),
     "seats": ("required", "booked", "min_seats"),
-    "objects": ("objects",),
 }
+_WORDS = {
+    key: str(field.title).partition(" (")[0].lower()
+    for key, field in Launch.model_fields.items()
+    if key not in ("name", "enabled", "flags")
+} | {key: word for word, keys in _SHARED_WORDS.items() for key in keys}
+"""What a change of each setting is called: its title, or a word that it shares with others."""
 
 
 class Update(NamedTuple):
@@ -43,14 +45,10 @@ class Update(NamedTuple):
     def changes(self) -> str:
         """What differs from the offer that it updates, in words."""
         old, new = self.before or self.launch, self.launch
-        words = [
-            word
-            for word, keys in _WORDS.items()
-            if any(getattr(old, key) != getattr(new, key) for key in keys)
-        ]
+        words = [word for key, word in _WORDS.items() if getattr(old, key) != getattr(new, key)]
         if old.enabled != new.enabled:
             words.append("switched on" if new.enabled else "switched off")
-        return ", ".join(words) or "flags"
+        return ", ".join(dict.fromkeys(words)) or "flags"
 
 
 def is_debris(offer: Launch) -> bool:

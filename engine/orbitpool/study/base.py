@@ -1,9 +1,10 @@
 """What all settings share."""
 
 from datetime import datetime
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, ValidationError
+from pydantic.fields import FieldInfo
 
 from orbitpool.errors import InputError
 from orbitpool.orbits.time import as_utc
@@ -21,12 +22,29 @@ def _plausible(moment: datetime) -> datetime:
 Epoch = Annotated[datetime, AfterValidator(_plausible)]
 
 
-def setting(default: Any, title: str, help: str, *, common: bool = False, **bounds: Any) -> Any:
+def setting(
+    default: Any,
+    title: str,
+    help: str,
+    *,
+    common: bool = False,
+    aliases: str = "",
+    tab: str = "",
+    **bounds: Any,
+) -> Any:
     """Declare a setting once. Forms, docs and error messages all read this field.
 
     The title carries the unit. `common` settings come first in a form. A default of `...` is required.
+    A setting that is a column of a table may have `aliases`, its other headings with spaces between them, and
+    a `tab` of the app's launch editor. Those of the Terms tab are kept when a launch's orbit is pasted anew.
     """
-    return Field(default, title=title, description=help, json_schema_extra={"common": common}, **bounds)
+    extra: dict[str, Any] = {"common": common, "aliases": aliases, "tab": tab}
+    return Field(default, title=title, description=help, json_schema_extra=extra, **bounds)
+
+
+def declared(field: FieldInfo, option: Literal["common", "aliases", "tab"]) -> Any:
+    """Return an option that `setting` was given, or None for a field that was declared without it."""
+    return field.json_schema_extra.get(option) if isinstance(field.json_schema_extra, dict) else None
 
 
 class Settings(BaseModel):

@@ -27,21 +27,49 @@ _EPOCH: TypeAdapter[datetime | None] = TypeAdapter(Epoch | None, config={"defer_
 _HOUR: TypeAdapter[float] = TypeAdapter(Hour, config={"defer_build": True})
 
 
+def tolerance_aliases(*quantities: str) -> str:
+    """Return the headings that a column of these quantities' tolerance may have."""
+    words = ("within", "tolerance", "tol", "uncertainty", "dispersion")
+    return " ".join(f"{quantity}_{word}" for quantity in quantities for word in words)
+
+
 class Orbit(Settings):
-    name: str = setting(..., "Name", "What the manifest calls it.", min_length=1, max_length=200)
-    a_km: float = setting(..., "Semi-major axis (km)", "Brouwer mean value.", gt=0, le=MAX_A_KM)
-    e: float = setting(0.0, "Eccentricity", "0 is a circle.", ge=0, lt=1)
-    i_deg: float = setting(..., "Inclination (deg)", "Tilt from the equator.", ge=0, le=180)
-    raan_deg: float = setting(0.0, "Node (deg)", "Right ascension of the ascending node.")
-    argp_deg: float = setting(0.0, "Arg. of perigee (deg)", "From the node to the perigee.")
-    mean_anomaly_deg: float = setting(0.0, "Mean anomaly (deg)", "Phase along the orbit.")
-    epoch: Epoch | None = setting(
-        None, "Epoch (UTC)", "When the elements hold; by default the study's epoch."
+    name: str = setting(
+        ..., "Name", "What the manifest calls it.", min_length=1, max_length=200,
+        aliases="launch_name mission_name object_name satellite_name sat_name spacecraft_name launch "
+        "mission flight opportunity launch_opportunity rideshare satellite sat object",
+    )  # fmt: skip
+    a_km: float = setting(
+        ..., "Semi-major axis (km)", "Brouwer mean value.", gt=0, le=MAX_A_KM,
+        aliases="sma semimajor_axis semi_major semimajor",
+    )  # fmt: skip
+    e: float = setting(0.0, "Eccentricity", "0 is a circle.", ge=0, lt=1, aliases="ecc eccen eccent")
+    i_deg: float = setting(
+        ..., "Inclination (deg)", "Tilt from the equator.", ge=0, le=180,
+        aliases="inc incl inclin inclination_angle inclination_range",
+    )  # fmt: skip
+    raan_deg: float = setting(
+        0.0, "Node (deg)", "Right ascension of the ascending node.",
+        aliases="ra_of_asc_node ascending_node right_ascension right_ascension_ascending_node "
+        "ra_ascending_node",
+    )  # fmt: skip
+    argp_deg: float = setting(
+        0.0, "Arg. of perigee (deg)", "From the node to the perigee.",
+        aliases="aop argument_perigee arg_of_pericenter argument_periapsis arg_periapsis arg_per argper "
+        "arg_p perigee_argument w",
+    )  # fmt: skip
+    mean_anomaly_deg: float = setting(
+        0.0, "Mean anomaly (deg)", "Phase along the orbit.", aliases="mean_anom first_mean_anomaly ma m"
     )
+    epoch: Epoch | None = setting(
+        None, "Epoch (UTC)", "When the elements hold; by default the study's epoch.",
+        aliases="epoch_time separation_time timestamp datetime time utc",
+    )  # fmt: skip
 
     repeat: str | None = setting(
-        None, "Repeat", "Revolutions and days of a repeating ground track, as `233/16`, in place of `a_km`."
-    )
+        None, "Repeat", "Revolutions and days of a repeating ground track, as `233/16`, in place of `a_km`.",
+        tab="Ranges", aliases="repeat_cycle",
+    )  # fmt: skip
 
     @model_validator(mode="before")
     @classmethod
@@ -134,7 +162,7 @@ def _timed_node_deg(values: dict[str, Any]) -> Any:
         return given or 0.0  # The keys' own checks say what is wrong.
     if when is None:
         raise ValueError("a local time fixes the node only on a given day; give a date or an epoch")
-    raan_deg = sun.raan_for_local_time(time_h + 12 * (key == "ltdn_h"), when)
+    raan_deg = sun.raan_for_local_time(time_h + (12 if key == "ltdn_h" else 0), when)
     if isinstance(given, int | float) and abs((given - raan_deg + 180) % 360 - 180) > NODE_AGREEMENT_DEG:
         raise ValueError(f"{key} puts the node at {raan_deg:.2f}°, and raan_deg says otherwise; keep one")
     return raan_deg if given is None else given
@@ -150,40 +178,71 @@ class Launch(Orbit):
 
     `changed` keeps what was sold. A launch with a local time keeps it on a new date or epoch, and a
     Sun-synchronous one takes the inclination that suits a new size. Giving `raan_deg` or `i_deg` ends that.
+
+    Each setting is also a column of launch tables, which is read and written by its type and by the unit that
+    ends its name.
     """
 
     sun_synchronous: bool | None = setting(
-        None,
-        "Sun-synchronous",
+        None, "Sun-synchronous",
         "If true, `i_deg` may be left out, and follows a change of height. By default the orbit decides.",
-    )
+        aliases="sun_sync",
+    )  # fmt: skip
     ltan_h: Hour | None = setting(
-        None, "LTAN (h)", "Mean local time of the ascending node, in place of `raan_deg`. It needs a date."
-    )
-    ltdn_h: Hour | None = setting(None, "LTDN (h)", "The same, of the descending node.")
+        None, "LTAN (h)", "Mean local time of the ascending node, in place of `raan_deg`. It needs a date.",
+        aliases="mltan local_time_ascending_node local_time_ascending",
+    )  # fmt: skip
+    ltdn_h: Hour | None = setting(
+        None, "LTDN (h)", "The same, of the descending node.",
+        aliases="mltdn local_time_descending_node local_time_descending",
+    )  # fmt: skip
     objects: int = setting(1, "Objects", "How many element sets this row stands for.", ge=1)
     enabled: bool = setting(True, "On", "Whether the search may book this launch.")
-    required: bool = setting(False, "Must use", "Every design books this launch.")
+    required: bool = setting(False, "Must use", "Every design books this launch.", tab="Terms")
     booked: int | None = setting(
-        None, "Booked", "Seats already bought: every design uses just so many.", ge=0
-    )
-    min_seats: int = setting(0, "Fewest seats", "Every design uses at least so many on this launch.", ge=0)
-    date: Epoch | None = setting(None, "Launch date (UTC)", "Its elements hold then, unless it has an epoch.")
-    a_within_km: float = setting(0, "Altitude within (km)", "Half the range that the offer quotes.", ge=0)
-    i_within_deg: float = setting(0, "Inclination within (deg)", "Half its quoted range.", ge=0, le=90)
+        None, "Booked", "Seats already bought: every design uses just so many.", ge=0, tab="Terms",
+        aliases="seats_booked booked_seats",
+    )  # fmt: skip
+    min_seats: int = setting(
+        0, "Fewest seats", "Every design uses at least so many on this launch.", ge=0, tab="Terms",
+        aliases="minimum_seats",
+    )  # fmt: skip
+    date: Epoch | None = setting(
+        None, "Launch date (UTC)", "Its elements hold then, unless it has an epoch.", tab="Terms",
+        aliases="launch_window launch_period net net_date window quarter timeframe when launch_quarter "
+        "month launch_month liftoff window_open window_opens window_start earliest earliest_date "
+        "earliest_launch no_earlier_than",
+    )  # fmt: skip
+    a_within_km: float = setting(
+        0, "Altitude within (km)", "Half the range that the offer quotes.", ge=0, tab="Ranges",
+        aliases=tolerance_aliases("a", "altitude"),
+    )  # fmt: skip
+    i_within_deg: float = setting(
+        0, "Inclination within (deg)", "Half its quoted range.", ge=0, le=90, tab="Ranges",
+        aliases=tolerance_aliases("i", "inclination"),
+    )  # fmt: skip
     node_within_deg: float = setting(
-        0,
-        "Node within (deg)",
-        "Half its quoted range: 15 for each hour of local time, and 180 if unknown.",
-        ge=0,
-        le=180,
-    )
+        0, "Node within (deg)", "Half its quoted range: 15 for each hour of local time, and 180 if unknown.",
+        ge=0, le=180, tab="Ranges", aliases=tolerance_aliases("node", "raan"),
+    )  # fmt: skip
     date_within_days: float = setting(
-        0, "Date within (days)", "Half the quoted launch window.", ge=0, le=3660
-    )
-    capacity_kg: float | None = setting(None, "Capacity (kg)", "The most mass that can be booked.", ge=0)
-    price_usd_kg: float | None = setting(None, "Price ($/kg)", "In place of the study's price.", ge=0)
-    min_booking_usd: float | None = setting(None, "Minimum ($)", "In place of the study's minimum.", ge=0)
+        0, "Date within (days)", "Half the quoted launch window.", ge=0, le=3660, tab="Ranges",
+        aliases=tolerance_aliases("date"),
+    )  # fmt: skip
+    capacity_kg: float | None = setting(
+        None, "Capacity (kg)", "The most mass that can be booked.", ge=0, tab="Terms",
+        aliases="available_capacity available_mass mass_available max_mass mass_limit capacity_available "
+        "remaining_capacity payload_capacity spare_capacity",
+    )  # fmt: skip
+    price_usd_kg: float | None = setting(
+        None, "Price ($/kg)", "In place of the study's price.", ge=0, tab="Terms",
+        aliases="cost rate launch_price usd",
+    )  # fmt: skip
+    min_booking_usd: float | None = setting(
+        None, "Minimum ($)", "In place of the study's minimum.", ge=0, tab="Terms",
+        aliases="minimum_booking min_price minimum_price min_order minimum_order minimum_charge min_charge "
+        "min_fee minimum_fee min_cost minimum_cost",
+    )  # fmt: skip
     flags: tuple[str, ...] = setting((), "Flags", "Why this orbit deserves a second look.")
 
     @model_validator(mode="before")
@@ -293,7 +352,7 @@ class Launch(Orbit):
         return self._local_time_h(self.elements_at(when).raan_deg, when)
 
     def _local_time_h(self, raan_deg: float, when: datetime) -> float:
-        return round(sun.local_time_h(raan_deg, when) + 12 * self.descending, 9) % 24
+        return round(sun.local_time_h(raan_deg, when) + (12 if self.descending else 0), 9) % 24
 
     def node_keys(self, raan_deg: float, when: datetime) -> dict[str, Any]:
         """Return the change that puts the node at `raan_deg` at `when`, in the terms that it is sold in."""
@@ -354,7 +413,10 @@ class Launches(Settings):
 
 
 class GivenPlane(Orbit):
-    satellites: int = setting(1, "Satellites", "Evenly spaced along the orbit.", ge=1, le=MAX_SATELLITES)
+    satellites: int = setting(
+        1, "Satellites", "Evenly spaced along the orbit.", ge=1, le=MAX_SATELLITES,
+        aliases="sats number_satellites no_satellites num_sats sats_per_plane qty quantity",
+    )  # fmt: skip
     spacecraft: str | None = setting(
         None, "Spacecraft", "Its kind, in a study that declares some.", max_length=60
     )

@@ -8,14 +8,22 @@ from orbitpool.io.common import cells
 from orbitpool.io.common.tables import Column, Table, heading_key
 from orbitpool.io.common.text import Note, nearest, shown
 from orbitpool.io.orbits import quotes
-from orbitpool.io.orbits.headings import COLUMNS, POSITION, VELOCITY, Meaning, is_lan, meaning_of, spellings
+from orbitpool.io.orbits.headings import (
+    COLUMNS,
+    LOCAL_TIMES,
+    POSITION,
+    VELOCITY,
+    Meaning,
+    is_lan,
+    meaning_of,
+    spellings,
+)
 from orbitpool.orbits.frames import known_frame
 
 Choices = Mapping[str, str]
 """The user's own word on what headings mean: a column's name, or `IGNORE`."""
 IGNORE = "ignore"
 SIZES = {"a_km", "altitude_km", "altitude_min_km", "repeat", "perigee_km"}
-LOCAL_TIMES = {"ltan_h", "ltdn_h", "local_time_h"}
 NODES = {"raan_deg", "node_longitude_deg", *LOCAL_TIMES}
 ANOMALIES = {"mean_anomaly_deg", "true_anomaly_deg", "arg_latitude_deg"}
 STATE = {*POSITION, *VELOCITY}
@@ -99,8 +107,8 @@ def described(table: Table, found: Mapping[int, Meaning]) -> list[Column]:
     columns = []
     for index, heading in enumerate(table.header):
         if meaning := found.get(index):
-            notes = [f"converted from {meaning.unit.replace('_', '/')}"] * (meaning.scale != 1)
-            columns.append(Column(heading, meaning.name, "".join(notes)))
+            note = f"converted from {meaning.unit.replace('_', '/')}" if meaning.scale != 1 else ""
+            columns.append(Column(heading, meaning.name, note))
         elif heading or _sample(table, index):
             columns.append(Column(heading, None))
     return columns
@@ -232,8 +240,9 @@ def _might_give(table: Table, index: int, names: set[str], fleet: bool) -> str |
         ("raan_deg", NODES, _between(-360, 360)),
         ("ltan_h", NODES, quotes.local_time),
         ("e", {"e", "apogee_km"}, _between(0, 0.999)),
-        *[("mean_anomaly_deg", ANOMALIES, _between(-360, 360))] * fleet,
     ]
+    if fleet:
+        gaps.append(("mean_anomaly_deg", ANOMALIES, _between(-360, 360)))
     fits = (name for name, given_by, read in gaps if not names & given_by and _all(table, index, read))
     return next(fits, None)
 

@@ -11,31 +11,27 @@ from orbitpool.io.common import cells
 from orbitpool.io.common.tables import Table, heading_key
 from orbitpool.io.common.text import shown
 from orbitpool.io.orbits import quotes
-from orbitpool.io.orbits.columns import LOCAL_TIMES, NODES, SIZES
-from orbitpool.io.orbits.headings import POSITION, VELOCITY, Meaning
+from orbitpool.io.orbits.columns import NODES, SIZES, STATE
+from orbitpool.io.orbits.headings import COLUMNS, LOCAL_TIMES, Meaning
 from orbitpool.orbits.frames import frame_named, to_utc
 from orbitpool.orbits.osculating import is_osculating
 
 FLAG_SEPARATOR = " | "
-MONEY = ("price_usd_kg", "min_booking_usd")
 
-_TEXTS = ("name", "centre", "radios", "spacecraft", "flags", "status")
-_SWITCHES = ("required", "enabled")
+_MONEY = [name for name in COLUMNS if name.endswith(("_usd", "_usd_kg"))]
+_MOMENTS = [name for name, spec in COLUMNS.items() if spec.kind is datetime]
+_PARSED_TEXTS = ("orbit", "repeat", "frame", "elements")
+_TEXTS = {"centre", "radios"} | {
+    name for name, spec in COLUMNS.items() if spec.kind is str and name not in _PARSED_TEXTS
+}
 _HEIGHTS = ("a_km", "altitude_km", "altitude_min_km", "altitude_max_km", "perigee_km", "apogee_km")
-_SMALL: dict[str, quotes.Units] = {
-    **{name: {} for name in ("e", *POSITION, *VELOCITY)},
-    **dict.fromkeys(("i_deg", "raan_deg", "node_longitude_deg", "argp_deg"), quotes.DEG),
-    **dict.fromkeys(("mean_anomaly_deg", "true_anomaly_deg", "arg_latitude_deg"), quotes.DEG),
-    **dict.fromkeys(("i_within_deg", "node_within_deg"), quotes.DEG),
-    "a_within_km": quotes.KM,
-    "local_time_within_h": quotes.HOURS,
-    "date_within_days": quotes.DAYS,
+_SMALL = {"e", *STATE} | {name for name in COLUMNS if name.endswith("_deg") or "_within_" in name}
+LARGE = {name for name, spec in COLUMNS.items() if spec.kind in (int, float)} - {
+    "year",
+    *_SMALL,
+    *LOCAL_TIMES,
 }
-_LARGE: dict[str, quotes.Units] = {
-    **dict.fromkeys(_HEIGHTS, quotes.KM),
-    **{name: {} for name in ("satellites", "objects", "dv_m_s", "booked", "min_seats")},
-    "capacity_kg": quotes.KG,
-}
+"""The columns whose numbers may have thousands marks. In the others a mark is always a decimal one."""
 _KEPT_AS = {
     **dict.fromkeys(("a_km", "altitude_km", "perigee_km", "apogee_km"), "a_within_km"),
     **dict.fromkeys(("raan_deg", "node_longitude_deg"), "node_within_deg"),
@@ -71,10 +67,10 @@ class RowReader:
             return _NUMBER.findall(" ".join(texts(*names)))
 
         self._found, self._header = found, table.header
-        self._mark = cells.decimal_mark(numbers(*_SMALL), numbers(*_LARGE, *MONEY))
+        self._mark = cells.decimal_mark(numbers(*_SMALL), numbers(*LARGE))
         # Money has no three decimals, so 7,000 is doubtful only where semicolons hint at decimal commas.
         self._money_mark = self._mark or (None if table.delimiter == ";" else ".")
-        self.day_first = cells.day_comes_first(texts("epoch", *_DATE_PARTS))
+        self.day_first = cells.day_comes_first(texts(*_MOMENTS, "year"))
         self._date_parts = {each.name: at for at, each in found.items() if each.name in _DATE_PARTS}
         self._large: Callable[[str], float] = partial(cells.quantity, mark=self._mark)
         self.doubts: list[str] = []
@@ -113,7 +109,7 @@ class RowReader:
 
     def _withdraw(self, values: dict[str, Any], status: str) -> list[str]:
         """Switch a launch off and flag it, unless the row says that it is on or has the user's seats."""
-        if any(values.get(key) for key in (*_SWITCHES, "booked", "min_seats")):
+        if any(values.get(key) for key in ("required", "enabled", "booked", "min_seats")):
             self.doubts.append(f"a launch marked {shown(status)} stays on, as its other cells ask")
             return []
         values["enabled"] = False
@@ -128,11 +124,11 @@ class RowReader:
         try:
             if name in ("orbit", "repeat"):
                 values[name] = cells.unguarded(text)
-            elif name in _SWITCHES:
-                values[name] = cells.switch(text)
             elif name == "sun_synchronous":
                 values[name] = bool(quotes.SUN_SYNCHRONOUS.search(text)) or cells.switch(text)
-            elif name == "epoch":
+            elif COLUMNS[name].kind is bool:
+                values[name] = cells.switch(text)
+            elif name in _MOMENTS:
                 values[name] = self._epoch(text, meaning)
             elif name in LOCAL_TIMES:
                 self._local_time(values, name, text, heading)
@@ -153,7 +149,8 @@ class RowReader:
                 ends.append((name, day, 0.0))
             elif text:
                 text = self._with_full_years(text)
-                text += f" {year}" * bool(year and not re.search(r"\d{4}|\d[/.]\d+[/.]", text))
+                if year and not re.search(r"\d{4}|\d[/.]\d+[/.]", text):
+                    text += f" {year}"
                 ends.append(
                     (name, *cells.named(name, partial(quotes.window, day_first=self.day_first), text))
                 )
@@ -180,7 +177,8 @@ class RowReader:
 
     def _local_time(self, values: dict[str, Any], name: str, text: str, heading: str) -> None:
         time = quotes.local_time(text)
-        self.doubts += [f"{name} {time.doubt}"] * bool(time.doubt)
+        if time.doubt:
+            self.doubts.append(f"{name} {time.doubt}")
         if time.descending is None and name == "local_time_h":
             if "ltdn" in heading_key(heading) or not heading:
                 raise ValueError(f"is {shown(text)}, at either node; write LTAN or LTDN beside it")
@@ -201,7 +199,7 @@ class RowReader:
         if name in _HEIGHTS and self._mark is None and not re.search(r"[±+]", text):
             text = re.sub(r"(?<![\d.,])([1-9]\d?),(\d{3})(?![\d.,])", r"\1\2", text)  # 1.2 km is no orbit.
         if name == "altitude_km" and len(apsides := re.split("[x×]", text, maxsplit=1)) == 2:
-            unit = "".join(re.findall(r"[a-z]+$", text)) * apsides[0].strip()[-1:].isdigit()
+            unit = "".join(re.findall(r"[a-z]+$", text)) if apsides[0].strip()[-1:].isdigit() else ""
             ends = sorted(
                 quotes.amount(end.strip(), self._large, quotes.KM, scale)
                 for end in (apsides[0] + unit, apsides[1])
@@ -211,17 +209,19 @@ class RowReader:
             return
         if "_within_" in name:
             text = text.removeprefix("±").removeprefix("+/-").strip()
-        if name in MONEY:
+        units = {} if name in (*STATE, "dv_m_s") else COLUMNS[name].units
+        if name in _MONEY:
             least = re.sub(r"(?i)^(?:from|starting (?:at|from)) ", "", text)
-            self.doubts += [f"{name} is {shown(text)}, so the real price may be higher"] * (least != text)
-            quote = quotes.money(least, self._money_mark, name == "price_usd_kg", scale)
+            if least != text:
+                self.doubts.append(f"{name} is {shown(text)}, so the real price may be higher")
+            quote = quotes.money(least, self._money_mark, name.endswith("_kg"), scale)
         elif name == "raan_deg":
             quote = quotes.angle(text, scale)
         elif name in _SMALL:
-            quote = quotes.amount(text, cells.number, _SMALL[name], scale)
+            quote = quotes.amount(text, cells.number, units, scale)
         else:
             text = re.sub(r"(?i)^(?:up to|max\.?|[<≤]) ?", "", text) if name == "capacity_kg" else text
-            quote = quotes.amount(text, self._large, _LARGE[name], scale)
+            quote = quotes.amount(text, self._large, units, scale)
         values[name] = max(quote.value, values[name]) if name in values else quote.value
         if name in _KEPT_AS:
             _widen(values, _KEPT_AS[name], quote.within)

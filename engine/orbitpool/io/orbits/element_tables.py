@@ -16,13 +16,12 @@ from orbitpool.io.orbits.columns import NODES, STATE, Choices
 from orbitpool.io.orbits.element_cells import RowReader
 from orbitpool.io.orbits.element_rows import settle
 from orbitpool.io.orbits.element_sets import OrbitFile
-from orbitpool.io.orbits.headings import COLUMNS, Meaning
+from orbitpool.io.orbits.headings import Meaning
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.orbits.frames import frame_named, known_frame
 from orbitpool.study.earth import FALLBACK_EPOCH
 
-HEADINGS = {name: name for name in COLUMNS}
 _STK_OBJECT = re.compile(r"Satellite-([^\s:]{1,100})")
 _TITLE_FRAME = re.compile(r"(?i)\b(?:teme|j2000|eme2000|icrf|gcrf|ecef|itrf\d*|earth.fixed)\b")
 _SAME_SATELLITE_DEG = 1.0

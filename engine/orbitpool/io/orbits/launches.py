@@ -13,7 +13,7 @@ from orbitpool.io.common.cells import hours, unmistakable
 from orbitpool.io.common.tables import Column, write_table
 from orbitpool.io.common.text import Note, read_bytes, shown
 from orbitpool.io.orbits.columns import Choices
-from orbitpool.io.orbits.element_cells import FLAG_SEPARATOR, MONEY
+from orbitpool.io.orbits.element_cells import FLAG_SEPARATOR, LARGE
 from orbitpool.io.orbits.element_sets import OrbitFile
 from orbitpool.io.orbits.files import nothing_read, parse_orbits
 from orbitpool.io.orbits.grouping import UniqueNames, group_launches
@@ -85,7 +85,7 @@ def launch_table(launches: Iterable[Launch]) -> str:
     ]
     for row in rows:
         row["flags"] = FLAG_SEPARATOR.join(row["flags"])
-        row |= {key: unmistakable(row[key]) for key in (*MONEY, "capacity_kg") if row[key]}
+        row |= {key: unmistakable(row[key]) for key in LARGE - {*_ALWAYS_WRITTEN} if row.get(key)}
     return write_table(keys, ([row[key] for key in keys] for row in rows))
 
 
