@@ -40,9 +40,6 @@ class Schedule(NamedTuple):
     """The most, for each genome that must then be scored afresh."""
 
 
-SCHEDULE = Schedule()
-
-
 class _Batch(NamedTuple):
     job: Job[Candidate]
     confirmed: dict[Genome, bool]
@@ -50,10 +47,17 @@ class _Batch(NamedTuple):
 
 
 class Search:
+    """One search of `problem`, advanced a batch at a time by `step`."""
+
     def __init__(
-        self, problem: DesignProblem, algorithm: str, seed: int | Sequence[int], workers: int = 1
+        self,
+        problem: DesignProblem,
+        algorithm: str,
+        seed: int | Sequence[int],
+        workers: int = 1,
+        schedule: Schedule = Schedule(),  # noqa: B008
     ) -> None:
-        self.problem, self._name, self._schedule = problem, algorithm, SCHEDULE
+        self.problem, self._name, self._schedule = problem, algorithm, schedule
         self._rng, self._pool = np.random.default_rng(seed), WorkerPool(workers)
         self.archive = Archive(problem.objectives)
         """What the algorithm breeds from. It is ranked by the surrogate, and its members have no designs."""
@@ -77,7 +81,7 @@ class Search:
     @cached_property
     def _local(self) -> LocalSearch | None:
         """The default algorithm's partner. The others are yardsticks, or a problem's own, and run alone."""
-        if isinstance(self._algorithm, Adaptive) and self._schedule.local_share:
+        if isinstance(self._algorithm, Adaptive):
             return LocalSearch(self.problem, self.published, self._rng)
         return None
 

@@ -20,20 +20,20 @@ from orbitpool.search.problem import Candidate, Genome, Outcome, Problem
 
 
 class Tuning(NamedTuple):
+    """How the local search weighs a genome, and shares its effort among the elites."""
+
     own_weight: float = 3.0
     """Each weight vector gives its own objective this many times the weight of any other."""
     penalty: float = 4.0
     """The weight of a miss of the requirements, beside the objectives' total weight of 1."""
     least_step: float = 0.003
     """In boxes. A smaller step is not worth confirming a genome for."""
-    reach: float = 2.0
-    """The selection weight falls by a factor of e over so many niches from the one that is aimed at."""
     miss_share: float = 0.6
-    near: float = 0.15
-    extra: tuple = ()
-
-
-TUNING = Tuning()
+    """The share of the effort that goes to niches better than any that has met the requirements."""
+    miss_scale: float = 0.15
+    """Among those, the selection weight falls by a factor of e for each such step of violation."""
+    focus_niches: float = 2.0
+    """In a focused search, it falls by that factor over so many niches from the centre."""
 
 
 class _Elite(NamedTuple):
@@ -51,16 +51,15 @@ class LocalSearch(Breeding):
     """
 
     def __init__(
-        self, problem: Problem, published: Archive, rng: Generator, centre: Candidate | None = None
+        self,
+        problem: Problem,
+        published: Archive,
+        rng: Generator,
+        centre: Candidate | None = None,
+        tuning: Tuning = Tuning(),  # noqa: B008
     ) -> None:
-        self._tuning = tuning = TUNING
-        operators = Operators(problem)
-        extra = []
-        if "steer" in tuning.extra:
-            extra += [lambda p, _, rng, m=m: m(p, rng) for m in problem.steering.values()]
-        if "follow" in tuning.extra:
-            extra += [operators.follow, operators.resize]
-        super().__init__(problem, [*operators.named.values(), *extra], rng)
+        super().__init__(problem, list(Operators(problem).named.values()), rng)
+        self._tuning = tuning
         self._published = published
         self._elites: dict[tuple[int, int], _Elite] = {}
         """By niche and weight vector."""
@@ -96,17 +95,18 @@ class LocalSearch(Breeding):
         ranks, tuning = {niche: rank for rank, niche in enumerate(niches)}, self._tuning
         if self._centre is not None:
             aim = bisect(niches, self._centre) - 1
-            return [math.exp(-abs(ranks[niche] - aim) / tuning.reach) for niche, _ in keys]
+            return [math.exp(-abs(ranks[niche] - aim) / tuning.focus_niches) for niche, _ in keys]
         best = self._published.best_niche
         missing = {key: self._elites[key].violation for key in keys if key[0] < best}
         if not missing:
             return [1.0] * len(keys)
         least = min(missing.values())
-        near = {key: math.exp((least - by) / tuning.near) for key, by in missing.items()}
-        scale = ((len(keys) - len(near)) * tuning.miss_share / (1 - tuning.miss_share) or 1.0) / sum(
-            near.values()
-        )
-        return [near[key] * scale if key in near else 1.0 for key in keys]
+        weights = {
+            key: math.exp((least - violation) / tuning.miss_scale) for key, violation in missing.items()
+        }
+        total = (len(keys) - len(missing)) * tuning.miss_share / (1 - tuning.miss_share) or 1.0
+        scale = total / sum(weights.values())
+        return [weights[key] * scale if key in weights else 1.0 for key in keys]
 
     def _credits(self, candidates: Sequence[Candidate]) -> list[float]:
         """Replace the elites that are beaten. A gain's root counts, lest one leap outweigh many steps."""

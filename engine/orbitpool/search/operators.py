@@ -71,11 +71,6 @@ class Operators:
         self.problem, self.genes = problem, problem.space.genes
         self.smooth = [index for index, gene in enumerate(self.genes) if gene.kind in ("real", "cycle")]
         self.counts = [index for index, gene in enumerate(self.genes) if gene.kind == "count"]
-        self._scales = [
-            (index, 1.0 if gene.kind == "choice" else 1 / (gene.high - gene.low or 1))
-            for index, gene in enumerate(self.genes)
-            if gene.kind in ("real", "choice")
-        ]
         self.named: dict[str, Operator] = {
             "redraw": self.redraw,
             "renew": self.renew,
@@ -172,24 +167,6 @@ class Operators:
         count = parent[index][locus]
         new = self._counted(self._stranger(mate, rng), locus, count // 2)
         return put(parent, index, self._counted(parent[index], locus, count - new[locus]), new)
-
-    def follow(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
-        """Swap a segment for the mate's that is most like it, so that a refinement spreads among niches."""
-        index = below(len(parent), rng)
-        old = parent[index]
-        new = min(mate, key=lambda each: sum([((each[at] - old[at]) * by) ** 2 for at, by in self._scales]))
-        return put(parent, index, self._with_counts(new, old))
-
-    def resize(self, parent: Genome, mate: Genome, rng: Generator) -> Genome:
-        """The mate, with its counts raised or lowered one at a time until they add up to the parent's."""
-        locus = pick(self.counts, rng)
-        more = round(sum([each[locus] for each in parent]) - sum([each[locus] for each in mate]))
-        for _ in range(abs(more)):
-            index = below(len(mate), rng)
-            count = mate[index][locus] + (1 if more > 0 else -1)
-            left = [self._counted(mate[index], locus, count)] if count >= self.genes[locus].low else []
-            mate = put(mate, index, *left) or mate
-        return mate
 
     def _counted(self, segment: Segment, locus: int, count: float) -> Segment:
         return put(segment, locus, bounded(self.genes[locus], count))

@@ -16,10 +16,9 @@ from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.locking import LockingMoves
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
-from orbitpool.missions.earth.rideshare.steering import SteeringMoves
 from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.fleet import Plane
-from orbitpool.search.operators import below, pick, put, random_value, step_between
+from orbitpool.search.operators import below, pick, put, random_value
 from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
 from orbitpool.spacecraft.cost import MAX_USD
 from orbitpool.study import Study
@@ -68,7 +67,6 @@ class RideshareProblem(DesignProblem):
         if len(study.kinds_to_buy) > 1:
             moves["refit"] = self._refit
         self.moves = moves
-        self.steering = SteeringMoves(reachable).named
         self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
         self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
 
@@ -225,13 +223,6 @@ class RideshareProblem(DesignProblem):
     def _rephase(self, genome: Genome, rng: Generator) -> Genome:
         index = below(len(genome), rng)
         return put(genome, index, (*genome[index][:PHASE], 360 * rng.random()))
-
-    def _slip(self, genome: Genome, rng: Generator) -> Genome:
-        """Move one plane's satellites along it, by a part of their spacing."""
-        index = below(len(genome), rng)
-        segment = genome[index]
-        step_deg = step_between(0.05, 0.6, rng) * 360 / segment[SATELLITES]
-        return put(genome, index, (*segment[:PHASE], (segment[PHASE] + step_deg) % 360))
 
     def _check_launches(self) -> None:
         study, reachable = self._study, self._reachable

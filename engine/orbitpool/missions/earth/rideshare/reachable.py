@@ -159,11 +159,6 @@ class ReachableSet:
             fitted = further
         return fitted
 
-    def tilted_to_edge(self, launch: int, change: Sequence[float], satellites: int) -> Change | None:
-        """The size and shape of `change`, with all that they leave spent on turning the plane its way."""
-        a, e, _, perigee, _ = wanted = self._models[launch].clamp_perigee(_within_bounds(change))
-        return self._slid(launch, (a, e, 0.0, perigee, 0.0), wanted, satellites, to_edge=True)
-
     def _slid(
         self, launch: int, anchor: Change, wanted: Change, satellites: int, to_edge: bool
     ) -> Change | None:

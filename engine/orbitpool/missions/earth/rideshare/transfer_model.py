@@ -51,8 +51,6 @@ class TransferModel:
         self._base = shape(self.coasted)
         self._scale = scale_for(self.orbit, self.usable_m_s, self.days * DAY_S)
         self.max_e = self._scale.max_e
-        self.circular_gene = -self.coasted.e / self._scale.e
-        """The gene for eccentricity that makes the orbit circular."""
         self._floor_km = EARTH.radius_km + study.limits.min_perigee_km
 
     def _planner(self) -> Planner:
