@@ -14,7 +14,7 @@ from orbitpool.evaluation.evaluator import Evaluator, LossCase, Measurement
 from orbitpool.metrics.metric import Metric, total_violation
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
 from orbitpool.orbits.fleet import Plane
-from orbitpool.spacecraft.cost import cost_usd
+from orbitpool.spacecraft.cost import PriceList, checked_usd, loads_of
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
@@ -63,6 +63,7 @@ class Procurement(NamedTuple):
     study: Study
     planes: Sequence[Plane]
     dedicated: bool
+    prices: PriceList
 
     @property
     def launches(self) -> int:
@@ -70,7 +71,7 @@ class Procurement(NamedTuple):
 
     @property
     def cost_usd(self) -> float:
-        return cost_usd(self.study, self.planes, self.dedicated)
+        return checked_usd(self.prices.cost_usd(loads_of(self.study, self.planes)))
 
     @property
     def ready_days(self) -> float:
@@ -88,6 +89,7 @@ class Scoring:
     def __init__(self, study: Study, dedicated: bool = False) -> None:
         self.study, self.dedicated, self.existing = study, dedicated, existing_planes(study)
         self.metrics, self.requirements = study.reported_metrics, study.requirements.listed
+        self._prices = PriceList(study, dedicated)
         self._unknown_nodes = {launch.name for launch in study.launches.offers if launch.node_unknown}
         self.evaluator = Evaluator(scenario_of(study), self.metrics, loss_case_of(study))
 
@@ -98,7 +100,7 @@ class Scoring:
         self, planes: Sequence[Plane], measured: Measurement, metrics: Sequence[Metric]
     ) -> dict[str, float]:
         """The value of each metric, for the bought `planes` and the whole fleet's measurement."""
-        bought, scores = Procurement(self.study, planes, self.dedicated), measured.scores
+        bought, scores = Procurement(self.study, planes, self.dedicated, self._prices), measured.scores
         return {
             metric.key: metric.of_procurement(bought) if metric.of_procurement else scores[metric.key]
             for metric in metrics

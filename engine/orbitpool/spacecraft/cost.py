@@ -1,14 +1,18 @@
 """What an Earth constellation costs: its satellites, and their seats or their dedicated launches."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.orbits.fleet import Plane
-from orbitpool.study import Launch, Study
+from orbitpool.study import Study
+from orbitpool.study.spacecraft import Spacecraft
 
 MAX_USD = 1e300
 """Sums of larger prices would overflow."""
+
+Load = tuple[str, Spacecraft, int]
+"""One plane as it is bought: its launch's name, its kind of spacecraft and its number of satellites."""
 
 
 class Booking(NamedTuple):
@@ -20,41 +24,68 @@ class Booking(NamedTuple):
     cost_usd: float
     """The launch's price."""
     build_usd: float
-    """The satellites' own."""
+    """The price of building the satellites."""
     capacity_kg: float | None
 
 
-def seats_usd(study: Study, launch: Launch | None, mass_kg: float) -> float:
-    """The price of `mass_kg` on `launch`, or at the study's prices if it names none."""
-    price, minimum = study.cost.rideshare_usd_kg, study.cost.min_booking_usd
-    if launch is not None and launch.price_usd_kg is not None:
-        price = launch.price_usd_kg
-    if launch is not None and launch.min_booking_usd is not None:
-        minimum = launch.min_booking_usd
-    return max(minimum, price * mass_kg)
+class PriceList:
+    """The price and capacity of each launch. With `dedicated`, each is a whole rocket.
+
+    A launch that is not on offer has the prices of the study's `[cost]`.
+    """
+
+    def __init__(self, study: Study, dedicated: bool = False) -> None:
+        cost, offers = study.cost, () if dedicated else study.launches.offers
+        self._usual = (
+            (cost.dedicated_usd, 0.0) if dedicated else (cost.min_booking_usd, cost.rideshare_usd_kg)
+        )
+        self._fares = {
+            launch.name: (
+                cost.min_booking_usd if launch.min_booking_usd is None else launch.min_booking_usd,
+                cost.rideshare_usd_kg if launch.price_usd_kg is None else launch.price_usd_kg,
+            )
+            for launch in offers
+        }
+        self._usual_kg = cost.dedicated_capacity_kg if dedicated else None
+        self._capacities_kg = {launch.name: launch.capacity_kg for launch in offers}
+
+    def capacity_kg(self, launch: str) -> float | None:
+        return self._capacities_kg.get(launch, self._usual_kg)
+
+    def launch_usd(self, launch: str, mass_kg: float) -> float:
+        minimum_usd, usd_kg = self._fares.get(launch, self._usual)
+        return max(minimum_usd, usd_kg * mass_kg)
+
+    def cost_usd(self, loads: Iterable[Load]) -> float:
+        """Return the price of the satellites and of their launches."""
+        return sum([self.launch_usd(name, kg) + usd for name, (_, kg, usd) in by_launch(loads).items()], 0.0)
+
+
+def loads_of(study: Study, planes: Iterable[Plane]) -> list[Load]:
+    return [(plane.booked_on, study.spacecraft_of(plane.spacecraft), plane.satellites) for plane in planes]
+
+
+def by_launch(loads: Iterable[Load]) -> dict[str, tuple[int, float, float]]:
+    """Return the number, mass (kg) and price ($) of the satellites on each launch that carries any."""
+    totals: dict[str, tuple[int, float, float]] = {}
+    for name, kind, more in loads:
+        if more:
+            count, kg, usd = totals.get(name, (0, 0.0, 0.0))
+            totals[name] = count + more, kg + more * kind.launched_kg, usd + more * kind.price_usd
+    return totals
 
 
 def bookings(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> list[Booking]:
-    """One booking a launch: a whole rocket if `dedicated`."""
-    totals: dict[str, tuple[int, float, float]] = {}
-    for plane in planes:
-        kind, more = study.spacecraft_of(plane.spacecraft), plane.satellites
-        count, kg, usd = totals.get(plane.booked_on, (0, 0.0, 0.0))
-        totals[plane.booked_on] = count + more, kg + more * kind.launched_kg, usd + more * kind.price_usd
-    offers, booked = {launch.name: launch for launch in study.launches.offers}, []
-    for name, (count, kg, build_usd) in totals.items():
-        if dedicated:
-            launch_usd, capacity_kg = study.cost.dedicated_usd, study.cost.dedicated_capacity_kg
-        else:
-            launch = offers.get(name)
-            launch_usd, capacity_kg = seats_usd(study, launch, kg), launch.capacity_kg if launch else None
-        booked.append(Booking(name, count, kg, launch_usd, build_usd, capacity_kg))
-    return booked
+    """Return one booking for each launch that `planes` use."""
+    prices = PriceList(study, dedicated)
+    return [
+        Booking(name, count, kg, prices.launch_usd(name, kg), build_usd, prices.capacity_kg(name))
+        for name, (count, kg, build_usd) in by_launch(loads_of(study, planes)).items()
+    ]
 
 
 def cost_usd(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> float:
-    booked = bookings(study, planes, dedicated)
-    return checked_usd(float(sum(booking.cost_usd + booking.build_usd for booking in booked)))
+    return checked_usd(PriceList(study, dedicated).cost_usd(loads_of(study, planes)))
 
 
 def checked_usd(cost_usd: float) -> float:

@@ -2,21 +2,22 @@
 
 import math
 from collections.abc import Iterator, Sequence
+from typing import NamedTuple
 
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.wording import count, money
-from orbitpool.spacecraft.cost import Booking, bookings
+from orbitpool.spacecraft.cost import Load, PriceList, by_launch, loads_of
 from orbitpool.study import Study
 from orbitpool.study.sections import Limits
 
 ROUNDING_KM, ROUNDING_SHARE = 0.05, 2e-3
-"""What a design may lose in a TLE or a table: of its height, and of its delta-v. A search gets no slack."""
+"""Slack in height and delta-v for a design that a TLE or a table has rounded. A search gets none."""
 
 
 def orbit_objection(limits: Limits, orbit: Elements, slack_km: float = 1e-9) -> str | None:
-    """Why this may not be a final orbit, if it may not."""
+    """Return why the limits forbid `orbit` as a final orbit, or None if they allow it."""
     perigee_km = orbit.a_km * (1 - orbit.e) - EARTH.radius_km
     if perigee_km < limits.min_perigee_km - slack_km:
         return (
@@ -32,44 +33,103 @@ def orbit_objection(limits: Limits, orbit: Elements, slack_km: float = 1e-9) -> 
     return None
 
 
-def overload(booking: Booking) -> str | None:
-    if booking.capacity_kg is None or booking.mass_kg <= booking.capacity_kg * (1 + 1e-9):
-        return None
-    return (
-        f"{booking.mass_kg:,.1f} kg is booked on {booking.launch}, "
-        f"whose capacity is {booking.capacity_kg:,.1f} kg."
-    )
+class Breach(NamedTuple):
+    """A limit that a fleet breaks."""
+
+    key: str
+    """The setting that states the limit."""
+    used: float
+    allowed: float
+    name: str = ""
+    """The launch or the kind of spacecraft, if the limit is its own."""
+
+    def __str__(self) -> str:
+        key, used, allowed, name = self
+        match key:
+            case "capacity_kg":
+                return f"{used:,.1f} kg is booked on {name}, whose capacity is {allowed:,.1f} kg."
+            case "budget_usd":
+                return f"The design costs {money(used)}, over the budget of {money(allowed)}."
+            case "max_count":
+                return f"The design buys {used:,} of {name}, whose max_count is {allowed:,}."
+            case "enabled":
+                return f"The design books {name}, which is switched off."
+            case "required":
+                return f"The design does not book {name}, which is required."
+            case "booked":
+                return f"The design uses {count(int(used), 'seat')} on {name}, where {allowed} are booked."
+            case "min_seats":
+                return f"The design uses {count(int(used), 'seat')} on {name}, and min_seats is {allowed}."
+        noun = {"max_satellites": "satellite", "max_planes": "plane", "max_launches": "launch"}[key]
+        return f"The design has {count(int(used), noun)}, and limits.{key} allows {allowed:,}."
 
 
-def fleet_problems(study: Study, planes: Sequence[Plane], dedicated: bool) -> Iterator[str]:
-    """The limits that the bought `planes` break together."""
-    limits, booked = study.limits, bookings(study, planes, dedicated)
+class FleetRules:
+    """The limits on what is bought. With `dedicated`, the launches on offer play no part."""
+
+    def __init__(self, study: Study, dedicated: bool = False) -> None:
+        self.prices, self._limits = PriceList(study, dedicated), study.limits
+        self.max_counts: dict[str | None, int] = {
+            kind.name: kind.max_count for kind in study.spacecraft if kind.max_count is not None
+        }
+        self._conditional = [
+            launch
+            for launch in (() if dedicated else study.launches.offers)
+            if not launch.enabled or launch.required or launch.min_seats or launch.booked is not None
+        ]
+
+    def has_room(self, launch: str, mass_kg: float) -> bool:
+        capacity_kg = self.prices.capacity_kg(launch)
+        return capacity_kg is None or mass_kg <= capacity_kg * (1 + 1e-9)
+
+    def affords(self, loads: Sequence[Load]) -> bool:
+        budget_usd = self._limits.budget_usd
+        return budget_usd is None or self.prices.cost_usd(loads) <= budget_usd * (1 + 1e-12)
+
+    def breaches(self, loads: Sequence[Load], planes: int) -> Iterator[Breach]:
+        """Yield each limit that `loads` break when flown in so many `planes`.
+
+        The coarsest come first, since a repair of one may mend those after it.
+        """
+        limits, totals, satellites = self._limits, by_launch(loads), 0
+        if limits.max_launches and len(totals) > limits.max_launches:
+            yield Breach("max_launches", len(totals), limits.max_launches)
+        if planes > limits.max_planes:
+            yield Breach("max_planes", planes, limits.max_planes)
+        for name, (aboard, mass_kg, _) in totals.items():
+            satellites += aboard
+            if not self.has_room(name, mass_kg):
+                yield Breach("capacity_kg", mass_kg, self.prices.capacity_kg(name) or 0.0, name)
+        for capped, most in self.max_counts.items():
+            if (bought := sum([number for _, kind, number in loads if kind.name == capped])) > most:
+                yield Breach("max_count", bought, most, str(capped))
+        if satellites > limits.max_satellites:
+            yield Breach("max_satellites", satellites, limits.max_satellites)
+        if limits.budget_usd and not self.affords(loads):
+            yield Breach("budget_usd", self.prices.cost_usd(loads), limits.budget_usd)
+        for launch in self._conditional:
+            seats = totals[launch.name][0] if launch.name in totals else 0
+            if not launch.enabled:
+                if seats:
+                    yield Breach("enabled", seats, 0, launch.name)
+                continue
+            if launch.required and not seats:
+                yield Breach("required", 0, 1, launch.name)
+            if launch.booked is not None and seats != launch.booked:
+                yield Breach("booked", seats, launch.booked, launch.name)
+            if launch.booked is None and seats < launch.min_seats:
+                yield Breach("min_seats", seats, launch.min_seats, launch.name)
+
+
+def fleet_breaches(study: Study, planes: Sequence[Plane], dedicated: bool) -> list[Breach]:
+    """Return the limits that the bought `planes` break together, in the order that a user reads them."""
     # A fleet that is read from element sets has a row for each satellite, so rows are not planes.
     orbits = {(round(plane.a_km), round(plane.i_deg, 1), round(plane.raan_deg) % 360) for plane in planes}
-    for noun, number, key in (
-        ("satellite", sum(booking.satellites for booking in booked), "max_satellites"),
-        ("plane", len(orbits), "max_planes"),
-        ("launch", len(booked), "max_launches"),
-    ):
-        if number > (most := getattr(limits, key) or math.inf):
-            yield f"The design has {count(number, noun)}, and limits.{key} allows {most:,}."
-    cost_usd = sum(booking.cost_usd + booking.build_usd for booking in booked)
-    if limits.budget_usd is not None and cost_usd > limits.budget_usd * (1 + 1e-12):
-        yield f"The design costs {money(cost_usd)}, over the budget of {money(limits.budget_usd)}."
-    for kind in study.spacecraft:
-        bought = sum(plane.satellites for plane in planes if plane.spacecraft == kind.name)
-        if kind.max_count is not None and bought > kind.max_count:
-            yield f"The design buys {bought:,} of {kind.name}, whose max_count is {kind.max_count:,}."
-    names = {booking.launch: booking.satellites for booking in booked}
-    for launch in () if dedicated else study.launches.offers:
-        if launch.name in names and not launch.enabled:
-            yield f"The design books {launch.name}, which is switched off."
-        if launch.name not in names and launch.enabled and launch.required:
-            yield f"The design does not book {launch.name}, which is required."
-        if launch.enabled and launch.booked not in (None, used := names.get(launch.name, 0)):
-            yield f"The design uses {count(used, 'seat')} on {launch.name}, where {launch.booked} are booked."
-        elif launch.enabled and launch.booked is None and used < launch.min_seats:
-            yield (
-                f"The design uses {count(used, 'seat')} on {launch.name}, and min_seats is "
-                f"{launch.min_seats}."
-            )
+    found = FleetRules(study, dedicated).breaches(loads_of(study, planes), len(orbits))
+    first = ("capacity_kg", "max_satellites", "max_planes", "max_launches", "budget_usd", "max_count")
+    return sorted(found, key=lambda breach: first.index(breach.key) if breach.key in first else len(first))
+
+
+def fleet_problems(study: Study, planes: Sequence[Plane], dedicated: bool) -> list[str]:
+    """Return a sentence for each limit that the bought `planes` break together."""
+    return list(map(str, fleet_breaches(study, planes, dedicated)))

@@ -1,6 +1,7 @@
 """The rival to rideshare: a Walker pattern, each plane on a launch of its own, with no manoeuvre."""
 
 import math
+from bisect import bisect_left
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -13,19 +14,21 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.evaluation.surrogate import CoverageSurrogate
 from orbitpool.metrics.size import PLANES
+from orbitpool.missions.earth.rules import FleetRules
 from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.walker import Walker
 from orbitpool.search.operators import bounded, random_value
 from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Space
+from orbitpool.spacecraft.cost import Load
 from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study import Study
 from orbitpool.study.spacecraft import Spacecraft
 
 
 class WalkerProblem(DesignProblem):
-    """A genome is one segment, which holds the whole pattern."""
+    """The search for a Walker pattern. A genome is one segment, which holds the whole pattern."""
 
     def __init__(self, study: Study) -> None:
         self._study, limits, span = study, study.limits, study.walker
@@ -39,12 +42,14 @@ class WalkerProblem(DesignProblem):
                 f"the highest that is allowed and within range is {highest_km:,.0f} km. Change [walker] or "
                 "relax [access]."
             )
-        cheapest_usd = study.cost.dedicated_usd + min(kind.price_usd for kind in kinds)
-        if limits.budget_usd is not None and limits.budget_usd < cheapest_usd:
+        self._rules = rules = FleetRules(study, dedicated=True)
+        if not any(rules.affords(_loads(kind, 1, 1)) for kind in kinds):
+            cheapest_usd = min(rules.prices.cost_usd(_loads(kind, 1, 1)) for kind in kinds)
             raise InputError(
                 f"One satellite on a dedicated launch costs ${cheapest_usd:,.0f}. Raise limits.budget_usd."
             )
-        if not any(map(self._most_each, kinds)):
+        self._most_each = {kind.name: self._seats_for(kind) for kind in kinds}
+        if not any(self._most_each.values()):
             raise InputError(
                 "A dedicated launch cannot carry one satellite of "
                 f"{min(kind.launched_kg for kind in kinds):g} kg. "
@@ -54,7 +59,7 @@ class WalkerProblem(DesignProblem):
         self.space = Space(
             (
                 Gene("planes", 1, most_planes, "count"),
-                Gene("satellites a plane", 1, max(map(self._most_each, kinds)), "count"),
+                Gene("satellites a plane", 1, max(self._most_each.values()), "count"),
                 Gene("phasing", 0, 1, "cycle"),
                 Gene("star", 0, 1, "choice"),
                 Gene("altitude", lowest_km, highest_km),
@@ -64,7 +69,9 @@ class WalkerProblem(DesignProblem):
                 *[Gene("spacecraft", 0, len(kinds) - 1, "choice")] * (len(kinds) > 1),
             )
         )
-        dearest_usd = max(self._cost_usd(kind, most_planes, limits.max_satellites) for kind in kinds)
+        dearest_usd = max(
+            rules.prices.cost_usd(_loads(kind, most_planes, limits.max_satellites)) for kind in kinds
+        )
         self.objectives = objectives_of(study, dearest_usd, [PLANES])
         self.warning = search_warning(study)
         self._keeping = {
@@ -85,12 +92,16 @@ class WalkerProblem(DesignProblem):
 
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
         planes, each, phasing, star, *rest = map(bounded, self.space.genes, genome[0])
-        limits, kind = self._study.limits, self._kind(genome)
-        most = min(limits.max_satellites, kind.max_count or limits.max_satellites)
-        planes = min(planes, most)
-        each = min(each, most // planes, self._most_each(kind))
-        while each and self._cost_usd(kind, planes, planes * each) > (limits.budget_usd or math.inf):
-            planes, each = (planes - 1, each) if planes > 1 else (1, each - 1)
+        kind, planes = self._kind(genome), int(planes)
+        each = min(int(each), self._most_each[kind.name])
+        while each and (
+            breach := next(self._rules.breaches(_loads(kind, planes, planes * each), planes), None)
+        ):
+            if breach.key == "budget_usd":
+                planes, each = (planes - 1, each) if planes > 1 else (1, each - 1)
+            else:  # Too many satellites, in all or of this kind. The genes' bounds keep the other limits.
+                planes = min(planes, int(breach.allowed))
+                each = int(breach.allowed) // planes
         if not each:
             return None
         phasing = (int(phasing * planes) % planes + 0.5) / planes
@@ -102,7 +113,7 @@ class WalkerProblem(DesignProblem):
         return list(map(dict(zip(lasting, scores, strict=True)).get, genomes))
 
     def confirm(self, genome: Genome) -> bool:
-        """A dedicated launch goes where it is asked to, but the satellites must still last there."""
+        """Return whether the satellites have the propellant to last the mission in their orbit."""
         if not self._keeping:
             return True
         plane = self._pattern(genome)[1][0]
@@ -156,15 +167,13 @@ class WalkerProblem(DesignProblem):
             "No Walker orbit that is allowed can see the region. Change [walker] or relax [access]."
         )
 
-    def _cost_usd(self, kind: Spacecraft, planes: float, satellites: float) -> float:
-        return planes * self._study.cost.dedicated_usd + satellites * kind.price_usd
-
-    def _most_each(self, kind: Spacecraft) -> int:
-        carried = (self._study.cost.dedicated_capacity_kg or math.inf) / kind.launched_kg
-        return int(min(self._study.limits.max_satellites, carried + 1e-9))
+    def _seats_for(self, kind: Spacecraft) -> int:
+        """Return how many satellites of `kind` one dedicated launch may carry."""
+        numbers = range(1, self._study.limits.max_satellites + 1)
+        return bisect_left(numbers, True, key=lambda n: not self._rules.has_room("", n * kind.launched_kg))
 
     def _kind(self, genome: Genome) -> Spacecraft:
-        """The last gene, which is there only if there is a choice."""
+        """Return the kind of spacecraft. The last gene chooses it, if the study has several."""
         return self._kinds[round(genome[0][-1]) if len(self._kinds) > 1 else 0]
 
     def _pattern(self, genome: Genome) -> tuple[Walker, tuple[Plane, ...]]:
@@ -172,3 +181,9 @@ class WalkerProblem(DesignProblem):
         pattern = Walker(i_deg, int(planes * each), int(planes), int(phasing * planes), bool(star))
         found = pattern.at(EARTH.radius_km + altitude_km, raan_deg, phase_deg)
         return pattern, self._study.with_kinds(found, self._kind(genome).name)
+
+
+def _loads(kind: Spacecraft, planes: int, satellites: int) -> list[Load]:
+    """Return `satellites` shared out evenly among so many `planes`, each on its own launch."""
+    each, left = divmod(satellites, planes)
+    return [(str(plane), kind, each + (plane < left)) for plane in range(planes)]

@@ -7,18 +7,11 @@ from datetime import datetime
 from orbitpool.evaluation.design import Design
 from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers
 from orbitpool.missions.earth.rideshare.transfer_model import TransferModel
-from orbitpool.missions.earth.rules import (
-    ROUNDING_KM,
-    ROUNDING_SHARE,
-    fleet_problems,
-    orbit_objection,
-    overload,
-)
+from orbitpool.missions.earth.rules import ROUNDING_KM, ROUNDING_SHARE, fleet_breaches, orbit_objection
 from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import local_time_drift_min_day, local_time_h
-from orbitpool.spacecraft.cost import bookings
 from orbitpool.spacecraft.dv_budget import DvBudget, StationKeeping
 from orbitpool.study import Study
 from orbitpool.transfers.planners import Plan
@@ -173,10 +166,10 @@ def manifest(study: Study, design: Design) -> list[ManifestRow]:
         for name, kind in {(plane.launch, plane.spacecraft) for plane in design.planes}
         if name in offers
     }
-    whole = list(fleet_problems(study, design.planes, design.dedicated))
+    breaches = fleet_breaches(study, design.planes, design.dedicated)
     shared = {
-        booking.launch: [*filter(None, [overload(booking)]), *whole]
-        for booking in bookings(study, design.planes, design.dedicated)
+        name: [str(each) for each in breaches if each.key != "capacity_kg" or each.name == name]
+        for name in {plane.booked_on for plane in design.planes}
     }
     return [
         _row(study, design, plane, models.get((plane.launch, plane.spacecraft)), shared[plane.booked_on])

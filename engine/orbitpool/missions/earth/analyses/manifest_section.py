@@ -9,7 +9,7 @@ from orbitpool.io.orbits.flags import launch_flags
 from orbitpool.missions.earth.analyses.booked import booked_offers
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, booking_names, heights, names
 from orbitpool.missions.earth.analyses.manifest import ManifestRow, manifest
-from orbitpool.missions.earth.rules import fleet_problems, overload
+from orbitpool.missions.earth.rules import fleet_problems
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Keyed, Note, Part, Table
@@ -63,8 +63,7 @@ def _bookings(subject: EarthSubject) -> list[Part]:
 
 def _shared_problems(subject: EarthSubject) -> list[str]:
     study, design = subject.study, subject.design
-    overloads = filter(None, map(overload, bookings(study, design.planes, design.dedicated)))
-    return [*overloads, *fleet_problems(study, design.planes, design.dedicated)]
+    return fleet_problems(study, design.planes, design.dedicated)
 
 
 def _notes(subject: EarthSubject, rows: list[ManifestRow]) -> Iterator[Note]:

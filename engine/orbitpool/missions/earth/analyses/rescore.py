@@ -12,8 +12,8 @@ from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.analyses.rival import walker_study
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.refly import reflown
-from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, overload
-from orbitpool.spacecraft.cost import bookings
+from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems
+from orbitpool.spacecraft.cost import PriceList
 from orbitpool.study import Study
 
 _ROUNDING_DEG = 0.01
@@ -53,7 +53,8 @@ def has_moved(before: Design, after: Design) -> bool:
 
 def further_scores(study: Study, design: Design, metrics: Sequence[Metric]) -> dict[str, float]:
     """The design's value of each of `metrics`, with every satellite working, over the study's span."""
-    bought, scores = Procurement(study, design.planes, design.dedicated), dict[str, float]()
+    bought = Procurement(study, design.planes, design.dedicated, PriceList(study, design.dedicated))
+    scores: dict[str, float] = {}
     if any(metric.at_points for metric in metrics):
         scores = Evaluator(scenario_of(study, epoch=design.epoch), metrics).measure(design.all_planes).scores
     return {
@@ -79,5 +80,4 @@ def _check_seats(study: Study, design: Design) -> None:
         raise InputError("It rides shared launches, and the study now flies Walker patterns.")
     offered = {launch.name for launch in study.launches.offers}
     _refuse([f"{each.launch} is no longer on offer." for each in design.planes if each.launch not in offered])
-    _refuse([*fleet_problems(study, design.planes, dedicated=False)])
-    _refuse([*filter(None, map(overload, bookings(study, design.planes, False)))])
+    _refuse(fleet_problems(study, design.planes, dedicated=False))

@@ -4,13 +4,12 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from orbitpool.evaluation.design import Design, Gap
-from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection, overload
+from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import misses, requirement_table, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import hours, listed, moment, place
-from orbitpool.spacecraft.cost import bookings
 from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM
 from orbitpool.study import Study
 from orbitpool.units import HOUR_S
@@ -71,9 +70,8 @@ def rule_notes(study: Study, design: Design) -> list[Note]:
         for plane in design.planes
         if (objection := orbit_objection(study.limits, plane.elements, ROUNDING_KM))
     ]
-    overloads = filter(None, map(overload, bookings(study, design.planes, design.dedicated)))
     whole = fleet_problems(study, design.planes, design.dedicated)
-    return [Note(text, "error") for text in (*objections[:_MOST_OBJECTIONS], *overloads, *whole)]
+    return [Note(text, "error") for text in (*objections[:_MOST_OBJECTIONS], *whole)]
 
 
 def summary(study: Study, designs: dict[str, Design]) -> list[Section]:

@@ -96,7 +96,7 @@ class RideshareProblem(DesignProblem):
             if count
         }
         kept = sorted(filter(None, fitted))
-        if self._rules.required and not self._rules.honours(
+        if self._rules.required and not self._rules.allows(
             *([int(each[gene]) for each in kept] for gene in (LAUNCH, SATELLITES))
         ):
             return None
