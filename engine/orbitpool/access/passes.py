@@ -15,6 +15,7 @@ from orbitpool.access._finder.stepping import ViewLimits
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.access.rows import RISE, SATELLITE
 from orbitpool.access.scenario import Scenario
+from orbitpool.access.service import cut_to_service
 from orbitpool.access.sorting import gather_all
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import is_cached, kernel
@@ -79,8 +80,8 @@ def find_passes(scenario: Scenario, planes: Sequence[Plane]) -> Passes:
     """Every pass of `planes` over the scenario's targets, to within half a second.
 
     The planes' elements hold at the scenario's epoch, and satellites are numbered from 0 along them. A
-    pass that is under way at an end of its span is cut there, and so is one that meets the end of
-    daylight. All are held in memory at once: for a large job use `passes_in_parts`.
+    pass that is under way at an end of its span is cut there, and so is one that meets an end of
+    daylight or of its plane's service. All are held in memory at once: a large job needs `passes_in_parts`.
     """
     return merge(passes_by_plane(scenario, planes), scenario)
 
@@ -121,7 +122,7 @@ def passes_by_plane(scenario: Scenario, planes: Sequence[Plane]) -> list[PlanePa
     for plane in planes:
         if plane.satellites * scenario.span_s > _PLANE_SATELLITE_DAYS * DAY_S:
             pieces += [
-                Plane(plane.launch, 1, *orbit, spacecraft=plane.spacecraft)
+                Plane(plane.launch, 1, *orbit, spacecraft=plane.spacecraft, service=plane.service)
                 for orbit in satellite_orbits([plane])
             ]
         else:
@@ -143,7 +144,15 @@ def plane_passes(
         alike = list(group)
         phases = _OWN_PHASES if phases_rad is None else phases_rad[len(found) : len(found) + len(alike)]
         found += _sensor_passes(scenario, constraints or scenario.constraints, alike, phases)
-    return found
+    return [_in_service(*each, scenario) for each in zip(found, planes, strict=True)]
+
+
+def _in_service(found: PlanePasses, plane: Plane, scenario: Scenario) -> PlanePasses:
+    table, ranges = cut_to_service(found.table, found.ranges, scenario, plane.service)
+    if table is found.table:
+        return found
+    handle = np.array([table.ctypes.data, ranges.ctypes.data, len(table), plane.satellites], np.int64)
+    return PlanePasses(table, ranges, plane.satellites, handle.tobytes())
 
 
 def view_limits(constraints: AccessConstraints) -> ViewLimits:

@@ -4,13 +4,29 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from datetime import datetime
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, advance
 
 MAX_SATELLITES = 50_000
 MAX_A_KM = 1_000_000
+
+
+class Service(NamedTuple):
+    """When a plane's satellites work, in seconds from the epoch of its elements. None is no limit."""
+
+    from_s: float | None = None
+    until_s: float | None = None
+
+    @property
+    def interval_s(self) -> tuple[float, float]:
+        from_s, until_s = self
+        return -math.inf if from_s is None else from_s, math.inf if until_s is None else until_s
+
+    def advanced(self, seconds: float) -> "Service":
+        """Return the same dates, counted from an epoch that is `seconds` later."""
+        return Service(*(None if time_s is None else time_s - seconds for time_s in self))
 
 
 @dataclass(frozen=True)
@@ -31,6 +47,8 @@ class Plane:
     """The kind of spacecraft, in a study that has several."""
     booking: str | None = None
     """The launch that it is priced on, where `launch` is a label that names none on offer."""
+    service: Service | None = field(default=None, hash=False)
+    """When its passes and contacts count. None is always."""
 
     @property
     def booked_on(self) -> str:
@@ -50,7 +68,9 @@ class Plane:
         return {key: value for key, value in vars(self).items() if value is not None}
 
     def advanced(self, seconds: float, body: Body = EARTH) -> Self:
-        return replace(self, **advance(self.elements, seconds, body)._asdict())
+        """Return the same plane at an epoch that is `seconds` later."""
+        service = self.service and self.service.advanced(seconds)
+        return replace(self, **advance(self.elements, seconds, body)._asdict(), service=service)
 
 
 @dataclass(frozen=True)
