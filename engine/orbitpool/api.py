@@ -39,7 +39,9 @@ def evaluate_sgp4(study: Study, fleet: Fleet | None = None) -> Design:
 
     A fleet read from TLEs or OMMs flies on those, drag included. Any other flies on drag-free element sets.
     """
-    design: Design = _kind(study).evaluate_sgp4(study, _fleet(fleet))
+    from orbitpool.missions.earth.sgp4 import Sgp4
+
+    design: Design = _kind(study).evaluate_with(study, _fleet(fleet), Sgp4())
     return design
 
 

@@ -8,14 +8,19 @@ from skyfield.api import EarthSatellite, load, wgs84
 from formats import samples
 from orbitpool import InputError, InputWarning, evaluate, evaluate_sgp4, read_fleet
 from orbitpool.access.passes import find_passes
+from orbitpool.access.sampled import sampled_passes
 from orbitpool.io.orbits.fleets import parse_fleet
-from orbitpool.missions.earth.analyses.sgp4 import sgp4_passes
+from orbitpool.missions.earth.sgp4 import Sgp4
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.units import DAY_S
 from scenarios import scenario_at
 
 TIMESCALE = load.timescale(builtin=True)
 POINTS = [(36.0, -120.0), (-17.0, 180.0), (89.0, 10.0)]
+
+
+def sgp4_passes(scenario, fleet):
+    return sampled_passes(scenario, fleet.planes, Sgp4().trajectories(fleet, scenario.epoch))[0]
 
 
 def skyfield_passes(model, point, scenario):
@@ -34,7 +39,7 @@ def skyfield_passes(model, point, scenario):
 def test_passes_are_skyfields_own():
     fleet = parse_fleet(samples.tle_text(), "file")
     scenario = scenario_at(EARTH, fleet.epoch, 2 * DAY_S, POINTS, 10)
-    found = sgp4_passes(scenario, fleet.element_sets)
+    found = sgp4_passes(scenario, fleet)
     assert len(found.table) > 100
     for place, point in enumerate(POINTS):
         for number, model in enumerate(samples.SATELLITES.values()):
@@ -49,7 +54,7 @@ def test_a_pass_far_shorter_than_a_step_is_found():
     times, events = satellite.find_events(site, start, start + 1)
     peak_deg = (satellite - site).at(times[events == 1]).altaz()[0].degrees.max()
     scenario = scenario_at(EARTH, fleet.epoch, DAY_S, POINTS[:1], peak_deg - 0.02)
-    ((rise_s, set_s, _),) = sgp4_passes(scenario, fleet.element_sets).table
+    ((rise_s, set_s, _),) = sgp4_passes(scenario, fleet).table
     assert 1 < set_s - rise_s < 15
 
 
@@ -90,7 +95,7 @@ def test_each_limit_cuts_the_passes_as_it_does_in_our_model(limits):
     fleet = parse_fleet(samples.tle_text(drag_free), "file")
     free = scenario_at(EARTH, fleet.epoch, 5 * DAY_S, POINTS[:2], 5)
     scenario = replace(free, constraints=free.constraints._replace(**limits))
-    ours, theirs, errors = find_passes(scenario, fleet.planes), sgp4_passes(scenario, fleet.element_sets), []
+    ours, theirs, errors = find_passes(scenario, fleet.planes), sgp4_passes(scenario, fleet), []
     assert 20 < len(theirs.table) < 0.8 * len(find_passes(free, fleet.planes).table)
     for place in range(2):
         for number in range(3):
@@ -118,17 +123,21 @@ def test_the_baseline_and_the_fleet_in_orbit_are_flown_too(reference_study):
     assert theirs.mean_tag_h == pytest.approx(ours.mean_tag_h, rel=0.03) and ours.mean_tag_h < 5
 
 
-def test_a_satellite_that_re_enters_stops_passing():
+def test_a_satellite_that_re_enters_stops_passing(reference_study):
     fleet = parse_fleet(samples.tle_text({"LOW": samples.satrec(1, motion=16.2, bstar=2e-3)}), "file")
-    with pytest.warns(InputWarning, match="1 of 1 satellites re-enter. The first is LOW, on day"):
-        table = sgp4_passes(scenario_at(EARTH, fleet.epoch, 60 * DAY_S, POINTS), fleet.element_sets).table
+    table = sgp4_passes(scenario_at(EARTH, fleet.epoch, 60 * DAY_S, POINTS), fleet).table
     assert 0 < table[:, 1].max() < 10 * DAY_S
+    study = reference_study.changed(epoch=fleet.epoch, launches={"offers": ()}, baseline={"planes": ()})
+    with pytest.warns(InputWarning, match="By SGP4, 1 of 1 satellites re-enter. The first is LOW, on day"):
+        evaluate_sgp4(study, fleet)
     with pytest.warns(InputWarning, match="before the window"):
-        late = scenario_at(EARTH, fleet.epoch + timedelta(days=400), DAY_S, POINTS)
-        assert not len(sgp4_passes(late, fleet.element_sets).table)
+        assert not evaluate_sgp4(study.changed(epoch=fleet.epoch + timedelta(days=400)), fleet).passes
 
 
 def test_too_much_work_is_refused_at_once():
     fleet = parse_fleet(samples.tle_text(), "file")
     with pytest.raises(InputError, match="shorten"):
-        sgp4_passes(scenario_at(EARTH, fleet.epoch, 3000 * DAY_S, POINTS), fleet.element_sets * 100)
+        sgp4_passes(
+            scenario_at(EARTH, fleet.epoch, 3000 * DAY_S, POINTS),
+            replace(fleet, planes=fleet.planes * 100, element_sets=fleet.element_sets * 100),
+        )

@@ -16,6 +16,7 @@ from orbitpool.present.sections import Section, Table
 from orbitpool.study.base import BaseStudy
 
 if TYPE_CHECKING:
+    from orbitpool.access.propagator import Propagator
     from orbitpool.search.problem import DesignProblem
 
 Opener = Callable[[str, Any], tuple[bytes, str]]
@@ -93,8 +94,9 @@ class MissionKind(ABC, Generic[S, D]):
         """A study of another way to meet the same need, whose front is drawn beside this one's."""
         return None
 
-    def evaluate_sgp4(self, study: S, fleet: Fleet | None) -> D:
-        raise InputError("SGP4 models orbits of Earth only. Score this study without it.")
+    def evaluate_with(self, study: S, fleet: Fleet | None, propagator: "Propagator") -> D:
+        """Score as `evaluate` does, but with another propagator and the sampled pass finder."""
+        raise InputError(f"{propagator.name} models orbits of Earth only. Score this study without it.")
 
     def rescore(self, study: S, design: D) -> D:
         """Score under `study` a design that a search found for an earlier version of it.

@@ -17,6 +17,7 @@ from orbitpool.study.base import BaseStudy
 from orbitpool.units import DAY_S
 
 if TYPE_CHECKING:
+    from orbitpool.access.propagator import Propagator
     from orbitpool.search.problem import DesignProblem
 
 
@@ -49,12 +50,12 @@ class EarthKind(MissionKind[Study, Design]):
         study, fleet = given_fleet(study, fleet, self.uses_launches)
         return score_planes(study, fleet.planes_at(study.start), fleet.dedicated)
 
-    def evaluate_sgp4(self, study: Study, fleet: Fleet | None) -> Design:
-        from orbitpool.missions.earth.analyses.sgp4 import score_by_sgp4
+    def evaluate_with(self, study: Study, fleet: Fleet | None, propagator: "Propagator") -> Design:
         from orbitpool.missions.earth.given import given_fleet
+        from orbitpool.missions.earth.propagated import score_propagated
 
         study, fleet = given_fleet(study, fleet, self.uses_launches)
-        return score_by_sgp4(study, fleet)
+        return score_propagated(study, fleet, propagator)
 
     def rescore(self, study: Study, design: Design) -> Design:
         from orbitpool.missions.earth.analyses.rescore import rescored

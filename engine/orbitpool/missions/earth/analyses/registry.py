@@ -13,7 +13,7 @@ from orbitpool.missions.earth.analyses import (
     reach,
     rival,
     sensitivity,
-    sgp4_section,
+    sgp4,
     stations,
 )
 from orbitpool.present.analysis import Analysis
@@ -35,6 +35,6 @@ ANALYSES: tuple[Analysis[Any], ...] = (
     sensitivity.SENSITIVITY,
     grid_refinement.GRID_REFINEMENT,
     dispersions.DISPERSIONS,
-    sgp4_section.SGP4,
+    sgp4.SGP4,
     rival.RIVAL,
 )

@@ -1,43 +1,85 @@
-"""One satellite flown by SGP4, and its passes, found by sampling and bisection."""
+"""A second pass finder, for any `Propagator`: it samples each trajectory, and bisects for rise and set.
+
+It has skyfield's Earth and shares no geometry with the main finder, so each is a check on the other.
+"""
 
 import math
-from collections.abc import Callable
-from datetime import UTC, datetime
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
-from sgp4.api import WGS72, Satrec
-from skyfield.api import EarthSatellite, load, wgs84
+from skyfield.api import load, wgs84
 from skyfield.sgp4lib import theta_GMST1982
 
+from orbitpool.access.passes import Passes
+from orbitpool.access.propagator import Trajectory
 from orbitpool.access.scenario import Scenario
-from orbitpool.orbits.fleet import ElementSet
+from orbitpool.access.service import cut_to_service
+from orbitpool.arrays import Array, Indices
+from orbitpool.errors import InputError
+from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.sun import sun_km
 from orbitpool.orbits.time import J2000_JD, days_since_j2000
 from orbitpool.units import DAY_S, HOUR_S, TAU
 
-Array = NDArray[np.float64]
-Indices = NDArray[np.intp]
-
+MAX_SATELLITE_DAYS = 1e5
+MAX_SATELLITE_POINT_DAYS = 5e6
+_CELLS = 4_000_000
+"""How many pairs of a point and a time are held at once."""
 _STEP_RAD = math.radians(4)
 """The farthest that a satellite moves over the ground between samples."""
 _EDGE_S = 0.02
 _PEAK_S = 0.5
-_SGP4_DAY_ZERO = datetime(1949, 12, 31, tzinfo=UTC)
 _GOLDEN = (math.sqrt(5) - 1) / 2
 
 
-class Ground:
+def sampled_passes(
+    scenario: Scenario, planes: Sequence[Plane], trajectories: Sequence[Trajectory]
+) -> tuple[Passes, dict[int, float]]:
+    """Return the passes in a scenario of one span, and when (s) each satellite that re-enters does so.
+
+    There is a trajectory for each satellite of `planes`, which give only its sensor and dates of service.
+    """
+    assert scenario.starts_s == (0.0,), "the sampled finder takes one span, from the epoch"
+    points, satellite_days = len(scenario.points), len(trajectories) * scenario.span_s / DAY_S
+    if satellite_days > MAX_SATELLITE_DAYS or satellite_days * points > MAX_SATELLITE_POINT_DAYS:
+        raise InputError(
+            f"{len(trajectories):,} satellites over {points:,} points is too much to propagate one by one. "
+            f"Keep satellites x days within {MAX_SATELLITE_DAYS:,.0f} and satellites x points x days within "
+            f"{MAX_SATELLITE_POINT_DAYS:,.0f}: shorten `days` or widen `region.spacing_km`."
+        )
+    sites = {kind: _Sites(replace(scenario, constraints=each)) for kind, each in scenario.sensors.items()}
+    usual, found, reentries_s = _Sites(scenario), [np.empty((0, 4))], {}
+    owners = (plane for plane in planes for _ in range(plane.satellites))
+    for number, (plane, trajectory) in enumerate(zip(owners, trajectories, strict=True)):
+        track = _Track(trajectory, sites.get(plane.spacecraft, usual))
+        if track.end_s < scenario.span_s:
+            reentries_s[number] = track.end_s
+        if track.end_s > 0:
+            chunks = np.array_split(np.arange(points), math.ceil(points * len(track.times_s) / _CELLS))
+            point, rise_s, set_s = map(np.concatenate, zip(*map(track.passes, chunks), strict=True))
+            table = np.column_stack([rise_s, set_s, np.full(len(point), number)])
+            ranges = np.searchsorted(point, np.add.outer(np.arange(points), [0, 1]))
+            table, ranges = cut_to_service(table, ranges, scenario, plane.service)
+            found.append(np.column_stack([np.repeat(np.arange(points), np.diff(ranges).ravel()), table]))
+    rows = np.concatenate(found)
+    rows = rows[np.lexsort((rows[:, 1], rows[:, 0]))]
+    offsets = np.searchsorted(rows[:, 0], np.arange(points + 1))
+    return Passes(np.ascontiguousarray(rows[:, 1:]), offsets), reentries_s
+
+
+class _Sites:
     """The points, and how Earth and the Sun move through the window."""
 
     def __init__(self, scenario: Scenario) -> None:
         self.scenario = scenario
-        self.timescale = load.timescale(builtin=True)
         self.start_days = days_since_j2000(scenario.epoch)
         # Leap seconds hold UT1 within 0.9 s of UTC, also past the end of skyfield's table.
-        self._ut1_s = float(np.clip(self.timescale.from_datetime(scenario.epoch).dut1, -0.9, 0.9))
-        self.sites_km = wgs84.latlon(*scenario.points.T).itrs_xyz.km.T
-        up = wgs84.latlon(*scenario.points.T, elevation_m=1000.0).itrs_xyz.km.T - self.sites_km
+        start = load.timescale(builtin=True).from_datetime(scenario.epoch)
+        self._ut1_s = float(np.clip(start.dut1, -0.9, 0.9))
+        self.km = wgs84.latlon(*scenario.points.T).itrs_xyz.km.T
+        up = wgs84.latlon(*scenario.points.T, elevation_m=1000.0).itrs_xyz.km.T - self.km
         self.up = up / np.linalg.norm(up, axis=1, keepdims=True)
         if scenario.constraints.depends_on_time:
             self._sun_times_s = np.arange(0, scenario.span_s + 6 * HOUR_S, 6 * HOUR_S)
@@ -51,7 +93,7 @@ class Ground:
     def margin(self, satellite_km: Array, times_s: Array, point: Indices) -> Array:
         """The least of the margins by which the limits are met: positive while the satellite is in view."""
         scenario, up = self.scenario, self.up[point]
-        line_km = satellite_km - self.sites_km[point]
+        line_km = satellite_km - self.km[point]
         range_km = np.sqrt(_dot(line_km, line_km))
         margins = [
             _dot(line_km, up) / range_km - math.sin(math.radians(scenario.constraints.min_elevation_deg))
@@ -73,7 +115,7 @@ class Ground:
             margins.append((half_h - np.abs((local_h - band_h[0] - half_h + 12) % 24 - 12)) / 4)
         if scenario.constraints.depends_on_time:
             sun = np.column_stack([np.interp(times_s, self._sun_times_s, axis) for axis in self._sun_km.T])
-            sun = self.fixed(sun, times_s) - self.sites_km[point]
+            sun = self.fixed(sun, times_s) - self.km[point]
             height, limits = _dot(sun, up) / np.sqrt(_dot(sun, sun)), scenario.constraints
             for sign, limit_deg in ((1, limits.min_sun_elevation_deg), (-1, limits.max_sun_elevation_deg)):
                 if limit_deg is not None:
@@ -85,47 +127,35 @@ def _dot(a: Array, b: Array) -> Array:
     return np.asarray(np.einsum("ij,ij->i", a, b))
 
 
-class Flight:
+class _Track:
     """One satellite, sampled until the window ends or it re-enters."""
 
-    def __init__(self, item: ElementSet, ground: Ground) -> None:
-        self._ground = ground
-        self._model = EarthSatellite.from_satrec(_satrec(item), ground.timescale).model
-        at_perigee = math.sqrt((1 + item.e) / (1 - item.e) ** 3) * item.mean_motion_rev_day
-        step_s = _STEP_RAD / ((at_perigee + 1.003) * TAU / DAY_S)
-        window_s = ground.scenario.span_s
-        times_s = np.linspace(0, window_s, math.ceil(window_s / step_s) + 1)
-        # Past re-entry SGP4 flies on without complaint, so the way from the set's epoch is looked at too.
-        before_s = np.linspace(min((item.epoch - ground.scenario.epoch).total_seconds(), 0), 0, 2000)
-        errors, teme_km = self._teme_km(np.concatenate([before_s, times_s]))
-        sound = (
-            len(times_s) if not errors.any() else max(int(errors.astype(bool).argmax()) - len(before_s), 0)
-        )
-        self.times_s = times_s[:sound]
-        self.end_s = float(times_s[sound - 1]) if sound else 0.0
-        self._km = ground.fixed(teme_km[len(before_s) :][:sound], self.times_s)
-
-    def _teme_km(self, times_s: Array) -> tuple[NDArray[np.uint8], Array]:
-        days = self._ground.start_days + times_s / DAY_S
-        errors, km, _ = self._model.sgp4_array(np.full_like(days, J2000_JD), days)
-        return errors, km
+    def __init__(self, trajectory: Trajectory, sites: _Sites) -> None:
+        self._trajectory, self._sites, span_s = trajectory, sites, sites.scenario.span_s
+        step_s = _STEP_RAD / (trajectory.peak_rate_rad_s + 1.003 * TAU / DAY_S)
+        times_s = np.linspace(0, span_s, math.ceil(span_s / step_s) + 1)
+        teme_km = trajectory.positions_km(times_s)
+        flown = int(np.r_[np.isnan(teme_km[:, 0]), True].argmax())
+        self.times_s = times_s[:flown]
+        self.end_s = float(times_s[flown - 1]) if flown else 0.0
+        self._km = sites.fixed(teme_km[:flown], self.times_s)
 
     def _fixed_km(self, times_s: Array) -> Array:
-        # In time order, because SGP4 integrates resonant orbits afresh whenever time steps back.
+        # In time order, because a propagator that integrates starts afresh whenever time steps back.
         order = times_s.argsort()
         teme_km = np.empty((len(order), 3))
-        teme_km[order] = self._teme_km(times_s[order])[1]
-        return self._ground.fixed(teme_km, times_s)
+        teme_km[order] = self._trajectory.positions_km(times_s[order])
+        return self._sites.fixed(teme_km, times_s)
 
     def _margin(self, times_s: Array, point: Indices) -> Array:
-        return self._ground.margin(self._fixed_km(times_s), times_s, point)
+        return self._sites.margin(self._fixed_km(times_s), times_s, point)
 
     def _closeness(self, times_s: Array, point: Indices) -> Array:
-        return np.asarray(-np.linalg.norm(self._fixed_km(times_s) - self._ground.sites_km[point], axis=1))
+        return np.asarray(-np.linalg.norm(self._fixed_km(times_s) - self._sites.km[point], axis=1))
 
     def passes(self, points: Indices) -> tuple[Indices, Array, Array]:
         """The point, rise and set of each pass over `points` that counts."""
-        limits = self._ground.scenario.constraints
+        limits = self._sites.scenario.constraints
         if limits.scans:
             point, at_s = self._approaches(points)
             kept = (self._margin(at_s, point) >= 0) & self._faces(at_s, point)
@@ -141,9 +171,9 @@ class Flight:
         return point[kept], rise_s[kept], set_s[kept]
 
     def _approaches(self, points: Indices) -> tuple[Indices, Array]:
-        """Each time that the range to a point in view is least."""
+        """Return the point and the time of each closest approach to a point that is nearly in view."""
         point, step, _ = self._samples(points)
-        range_km = np.linalg.norm(self._km[step] - self._ground.sites_km[point], axis=1)
+        range_km = np.linalg.norm(self._km[step] - self._sites.km[point], axis=1)
         joined = (point[2:] == point[:-2]) & (step[2:] == step[:-2] + 2)
         least = 1 + np.flatnonzero(
             joined & (range_km[1:-1] < range_km[:-2]) & (range_km[1:-1] <= range_km[2:])
@@ -156,11 +186,11 @@ class Flight:
     def _faces(self, times_s: Array, point: Indices) -> NDArray[np.bool_]:
         """Whether the point is on the sensor's side, and the satellite going its way."""
         limits, before, after = (
-            self._ground.scenario.constraints,
+            self._sites.scenario.constraints,
             self._fixed_km(times_s - 1),
             self._fixed_km(times_s + 1),
         )
-        on_left = _dot(np.cross(before, after), self._ground.sites_km[point]) > 0
+        on_left = _dot(np.cross(before, after), self._sites.km[point]) > 0
         rising = after[:, 2] / np.linalg.norm(after, axis=1) > before[:, 2] / np.linalg.norm(before, axis=1)
         side = (on_left == (limits.look == "left")) | (limits.look == "both")
         return np.asarray(
@@ -182,13 +212,13 @@ class Flight:
     def _samples(self, points: Indices) -> tuple[Indices, Indices, Array]:
         """The margin wherever the satellite is within two steps of a point's view, by point and then time."""
         radius_km = np.linalg.norm(self._km, axis=1)
-        elevation = math.radians(self._ground.scenario.constraints.min_elevation_deg)
+        elevation = math.radians(self._sites.scenario.constraints.min_elevation_deg)
         # The greater of each radius and its neighbours', over the polar radius, errs on the side of looking.
         highest_km = np.maximum.reduce([radius_km, np.roll(radius_km, 1), np.roll(radius_km, -1)])
         view = np.arccos(np.minimum(6356.0 * math.cos(elevation) / highest_km, 1)) - elevation
-        near = self._ground.up[points] @ self._km.T > radius_km * np.cos(view + 2.2 * _STEP_RAD)
+        near = self._sites.up[points] @ self._km.T > radius_km * np.cos(view + 2.2 * _STEP_RAD)
         row, step = np.nonzero(near)
-        return points[row], step, self._ground.margin(self._km[step], self.times_s[step], points[row])
+        return points[row], step, self._sites.margin(self._km[step], self.times_s[step], points[row])
 
     def _with_turning_points(
         self, point: Indices, step: Indices, margin: Array
@@ -235,23 +265,3 @@ class Flight:
             as_low = (self._margin(middle_s, point) > 0) == seen_at_low
             low_s, high_s = np.where(as_low, middle_s, low_s), np.where(as_low, high_s, middle_s)
         return (low_s + high_s) / 2
-
-
-def _satrec(item: ElementSet) -> Satrec:
-    model = Satrec()
-    model.sgp4init(
-        WGS72,
-        "i",
-        0,  # The catalogue number plays no part, and the library refuses long ones.
-        (item.epoch - _SGP4_DAY_ZERO).total_seconds() / DAY_S,
-        item.bstar,
-        0.0,
-        0.0,
-        item.e,
-        math.radians(item.argp_deg),
-        math.radians(item.i_deg),
-        math.radians(item.mean_anomaly_deg),
-        item.mean_motion_rev_day * TAU / 1440,
-        math.radians(item.raan_deg),
-    )
-    return model
