@@ -1,1 +1,1 @@
-"""Ground points, passes, gaps and dilution of precision."""
+"""Ground points, passes, contacts and gaps."""

@@ -20,7 +20,7 @@ def nearest(points: ArrayLike, places: ArrayLike) -> Indices:
 
 
 def areas_km2(outline: dict[str, Any] | None, points: ArrayLike) -> Array:
-    """The outline, or the globe, is cut into small cells. Each gives its area to the nearest point."""
+    """Return the area nearest to each point, by cutting the outline or the globe into small cells."""
     whole = (
         shapely.box(-180, -90, 180, 90)
         if outline is None

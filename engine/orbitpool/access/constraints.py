@@ -22,12 +22,12 @@ def swath_half_angle_deg(swath_km: float, altitude_km: float) -> float:
 
 
 def widest_swath_km(altitude_km: float) -> float:
-    """From horizon to horizon."""
+    """Return the width of ground from horizon to horizon, seen from `altitude_km`."""
     return 2 * EARTH.radius_km * math.acos(EARTH.radius_km / (EARTH.radius_km + altitude_km))
 
 
 class AccessConstraints(NamedTuple):
-    """All hold at once during a pass. None is no limit.
+    """A sensor's limits, which all hold at once during a pass. None is no limit.
 
     `look` and `direction` are judged at closest approach, and keep or drop a pass whole. A sensor that
     `scans` across its track has every limit judged there, and its look is the second around that moment.
@@ -42,7 +42,7 @@ class AccessConstraints(NamedTuple):
     """Mean solar time at the point, from and to. It may wrap past midnight."""
     scans: bool = False
     max_elevation_deg: float = 90.0
-    """Only for a sensor that scans: a radar cannot look straight down."""
+    """The highest elevation, for a sensor that scans: a radar cannot look straight down."""
     look: Look = "both"
     direction: Direction = "both"
     min_pass_s: float = 0.0

@@ -27,13 +27,13 @@ class Contacts(NamedTuple):
 
     @classmethod
     def joined(cls, parts: Sequence["Contacts"]) -> Self:
-        """With the satellites numbered on from one part to the next."""
+        """Join the contacts of several planes, numbering their satellites consecutively."""
         counts = np.concatenate([[0], *(part.offsets[1:] - part.offsets[:-1] for part in parts)])
         return cls(np.concatenate([np.empty((0, 3)), *(part.table for part in parts)]), counts.cumsum())
 
     @classmethod
     def of(cls, passes: Passes, satellites: int, downlink: Scenario) -> Self:
-        """From passes over the stations."""
+        """Build the contacts from the satellites' passes over the stations."""
         ranges = np.column_stack([passes.offsets[:-1], passes.offsets[1:]])
         return cls(
             *_by_satellite(passes.table, ranges, satellites, len(downlink.targets), float(downlink.span_s))
@@ -51,7 +51,7 @@ def plane_contacts(downlink: Scenario, planes: Sequence[Plane], phases_rad: Arra
 
 
 def find_contacts(downlink: Scenario, planes: Sequence[Plane]) -> Contacts:
-    """One plane's passes are held at a time. Raises InputError if the job is too large to finish."""
+    """Return the contacts of `planes`. Raises InputError if the job is too large to finish."""
     parts_for(downlink, planes)
     return Contacts.joined(
         [_of_plane(found, downlink) for plane in planes for found in passes_by_plane(downlink, [plane])]
@@ -62,7 +62,7 @@ def find_contacts(downlink: Scenario, planes: Sequence[Plane]) -> Contacts:
 def _by_satellite(
     table: Array, ranges: Indices, satellites: int, stations: int, span_s: float
 ) -> tuple[Array, Indices]:
-    """Sort by satellite, span and rise, through buckets.
+    """Turn passes over stations into contacts, bucket-sorted by satellite, span and rise.
 
     A contact that overlaps the last starts at its end.
     """

@@ -73,7 +73,7 @@ def _edges(polygons: list[list[Array]]) -> tuple[Array, Indices]:
 
 
 def _ranges(starts: Indices, stops: Indices) -> tuple[Indices, Indices]:
-    """Several ranges end to end: which range each value comes from, and the value."""
+    """Concatenate integer ranges. Return the index of each value's range, and the values."""
     counts = stops - starts
     which = np.repeat(np.arange(len(counts)), counts)
     return which, starts[which] + np.arange(len(which)) - (np.cumsum(counts) - counts)[which]

@@ -45,7 +45,7 @@ class PlanePasses(NamedTuple):
     """Each sample's first row and one past its last. Its rows are in no set order."""
     satellites: int
     handle: bytes
-    """The addresses by which `sorting` reads the two arrays uncopied. They are good while those live."""
+    """The two arrays' addresses, by which `sorting` reads them uncopied. Valid only while they live."""
 
 
 class Passes(NamedTuple):
@@ -56,7 +56,7 @@ class Passes(NamedTuple):
 
     @classmethod
     def from_rows(cls, rows: Sequence[ArrayLike]) -> Self:
-        """From one (passes, 3) array for each sample, in any order."""
+        """Build the table from one (passes, 3) array for each sample. Its rows may be in any order."""
         tables = [np.asarray(each, dtype=float).reshape(-1, 3) for each in rows]
         ordered = [table[np.argsort(table[:, RISE], kind="stable")] for table in tables]
         return cls(np.concatenate(ordered), np.cumsum([0, *map(len, tables)]))
@@ -227,7 +227,7 @@ def merge(planes: Sequence[PlanePasses], scenario: Scenario) -> Passes:
 
 @kernel
 def _without(table: Array, offsets: Indices, failed: NDArray[np.bool_]) -> tuple[Array, Indices]:
-    """The last entry of `failed` stands for every later satellite."""
+    """Drop the failed satellites' rows. The last entry of `failed` stands for every later satellite."""
     kept, kept_offsets, used = np.empty_like(table), np.zeros_like(offsets), 0
     for point in range(len(offsets) - 1):
         for row in range(offsets[point], offsets[point + 1]):

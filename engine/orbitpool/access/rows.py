@@ -9,7 +9,7 @@ from orbitpool.compiled import inlined, kernel
 
 RISE, SET, SATELLITE = 0, 1, 2
 NO_ROWS = cast(int, np.int64(0))
-"""A plain 0 would make numba compile each callee a second time, for that literal."""
+"""A row count of zero. A plain 0 would make numba compile each callee a second time, for that literal."""
 
 
 @kernel
@@ -22,7 +22,7 @@ def with_room(table: Array, used: int, more: int) -> Array:
 
 @kernel
 def trimmed(table: Array, used: int) -> Array:
-    """The `used` rows, holding on to no more memory than they need."""
+    """Return a copy of the `used` rows, so that the spare ones can be freed."""
     return _copied(table, used, used)
 
 

@@ -91,7 +91,7 @@ class _Sites:
         return np.column_stack([cos * x + sin * y, cos * y - sin * x, z])
 
     def margin(self, satellite_km: Array, times_s: Array, point: Indices) -> Array:
-        """The least of the margins by which the limits are met: positive while the satellite is in view."""
+        """Return the least of the margins by which the limits are met. It is positive in view."""
         scenario, up = self.scenario, self.up[point]
         line_km = satellite_km - self.km[point]
         range_km = np.sqrt(_dot(line_km, line_km))

@@ -21,12 +21,12 @@ from orbitpool.units import DAY_S, HOUR_S
 SEGMENT_S = 32 * DAY_S
 """A long span is scored in segments of this length, so that memory does not grow with it."""
 _SHORTEST_SPAN_S = 1e-100
-"""The kernels divide by the span and square it, which overflows or vanishes for a far shorter one."""
+"""The shortest span allowed. The kernels divide by it and square it, which would overflow or vanish."""
 
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """Everything that decides a fleet's passes, but the fleet. Its elements hold at `epoch`.
+    """The targets, times and sensors in which a fleet is scored. The fleet's elements hold at `epoch`.
 
     There is one span of `span_s` seconds from each of `starts_s`. Passes and gaps are found for each
     *sample*, which is one target during one span, and their times count from that span's start. Sample
@@ -47,9 +47,9 @@ class Scenario:
     stations: Targets | None = None
     station_mask_deg: float = 0.0
     processing_s: float = 0.0
-    """From data reaching a station until it can be used."""
+    """The delay from data reaching a station until it can be used."""
     planes_in_orbit: int = 0
-    """So many of a fleet's last planes have flown already, and cannot be lost with a launch."""
+    """How many planes, at the end of a fleet's list, are already in orbit and so risk no launch."""
 
     def __post_init__(self) -> None:
         if 0 < self.span_s < _SHORTEST_SPAN_S:
@@ -94,7 +94,7 @@ class Scenario:
 
     @cached_property
     def segments(self) -> list[Self]:
-        """A single span as consecutive scenarios of at most `SEGMENT_S`."""
+        """This scenario's single span, split into consecutive scenarios of at most `SEGMENT_S`."""
         (start_s,) = self.starts_s
         return [
             replace(self, starts_s=(start_s + from_s,), span_s=min(SEGMENT_S, self.span_s - from_s))
@@ -110,14 +110,14 @@ class Scenario:
         return {}
 
     def padded(self, by_s: float) -> Self:
-        """With each span longer at both ends."""
+        """Return this scenario with each span extended by `by_s` at both ends."""
         if by_s and by_s not in self._padded:
             starts_s = tuple(start_s - by_s for start_s in self.starts_s)
             self._padded[by_s] = replace(self, starts_s=starts_s, span_s=self.span_s + 2 * by_s)
         return self._padded[by_s] if by_s else self
 
     def thinned(self) -> Self:
-        """A long span as twelve of five days, which is enough to tell whether anything is ever seen."""
+        """Return a long span as twelve spans of five days, enough to tell whether anything is ever seen."""
         if self.span_s <= 60 * DAY_S:
             return self
         return replace(
@@ -141,7 +141,7 @@ class Scenario:
         return self._daylight[key]
 
     def _local_times(self, from_h: float, to_h: float) -> tuple[Array, Indices]:
-        """Mean solar time is UTC plus an hour for each 15 degrees east."""
+        """Return each sample's windows of mean solar time, which is UTC plus an hour for each 15° east."""
         utc_s = (days_since_j2000(self.epoch) + 0.5) * DAY_S + np.array(self.starts_s)
         first_s = (
             from_h * HOUR_S - np.add.outer(utc_s, self.points[:, 1] / 15 * HOUR_S).ravel()
@@ -173,7 +173,7 @@ class Scenario:
         return self._daylight[sun_elevation_deg]
 
     def parts(self, most_points: int) -> Iterator[tuple[Indices, Self]]:
-        """This scenario for one group of neighbouring targets at a time, with its samples' indices here."""
+        """Yield this scenario for one group of neighbouring targets at a time, with its samples' indices."""
         if len(self.targets) <= most_points:
             yield np.arange(self.samples), self
             return
@@ -189,7 +189,7 @@ class Scenario:
 
 
 def between(table: Array, offsets: Indices, span_s: float) -> tuple[Array, Indices]:
-    """The stretches that lie between each sample's windows, as windows."""
+    """Return the complement of each sample's windows within the span, in the same form."""
     starts = np.insert(table[:, 1], offsets[:-1], 0.0)
     ends = np.insert(table[:, 0], offsets[1:], span_s)
     real = ends > starts

@@ -12,7 +12,7 @@ from orbitpool.orbits.bodies import EARTH, Body
 
 
 class Targets:
-    """`points` has a row of geodetic latitude and longitude (deg) for each. Weights are 1 unless given."""
+    """Ground points, as rows of geodetic latitude and longitude (deg). Weights are 1 unless given."""
 
     def __init__(self, lat_lon_deg: ArrayLike, body: Body = EARTH, weights: ArrayLike | None = None) -> None:
         self.body = body
@@ -32,7 +32,7 @@ class Targets:
         return tile(self.sites)
 
     def parts(self, most_points: int) -> Iterator[tuple[Indices, "Targets"]]:
-        """Groups of neighbours, of at most `most_points` each, with their indices here."""
+        """Yield groups of at most `most_points` neighbouring targets, each with its indices in this set."""
         members = self.tiling.members
         for first in range(0, len(members), most_points):
             chosen = members[first : first + most_points]

@@ -63,7 +63,7 @@ class PlaneCache(Generic[K]):
         return [[entry.passes for entry in fleet] for fleet in fleets]  # type: ignore[misc]
 
     def contacts(self, fleet: Sequence[Entry]) -> list[Contacts]:
-        """Each plane's contacts with the scenario's stations. Its passes must have been asked for first."""
+        """Return each plane's contacts with the scenario's stations. Call `passes` for them first."""
         new = [entry for entry in fleet if entry.contacts is None]
         downlink, planes = self._scenario.downlink, [entry.plane for entry in new]
         assert downlink is not None

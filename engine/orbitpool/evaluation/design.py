@@ -28,7 +28,7 @@ class Gap:
 @dataclass(frozen=True)
 class Design:
     satellites: int
-    """How many are bought. Those of `existing_planes` are not counted."""
+    """The number of satellites bought. Those in `existing_planes` are not counted."""
     mean_tag_h: float
     max_revisit_h: float
     degraded_max_revisit_h: float
@@ -43,7 +43,7 @@ class Design:
     longest_gap: Gap
     degraded_gap: Gap
     degraded_bound_h: float
-    """No loss does worse. Above `degraded_max_revisit_h` only where a time limit cut the proof short."""
+    """An upper bound over all losses. Above `degraded_max_revisit_h` only if a time limit cut the proof."""
     dedicated: bool = False
     """Whether each plane has a launch of its own, as in a Walker design."""
     pattern: str | None = None
@@ -58,7 +58,7 @@ class Design:
     """Whether it meets the study's requirements; None if there are none."""
 
     unknown_nodes: tuple[str, ...] = ()
-    """The launches whose unknown node its scores rest on. They hold only if each falls as was assumed."""
+    """The launches whose node is unknown and affects the scores, which hold only for the nodes assumed."""
 
     if not TYPE_CHECKING:
 
@@ -124,7 +124,7 @@ class Design:
 
     @staticmethod
     def from_json(data: dict[str, Any]) -> "Design":
-        """Raises ValueError if `data` cannot be a design."""
+        """Read a design that `to_json` wrote. Raises ValueError if `data` cannot be one."""
         named = {key: data[key] for key, metric in METRICS.items() if key in data and not metric.standard}
         design = _adapter().validate_python(data | {"named": named})
         satellites = sum(plane.satellites for plane in design.all_planes)

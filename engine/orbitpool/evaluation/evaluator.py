@@ -51,7 +51,7 @@ class WorstLoss(NamedTuple):
     removed: list[int]
     gap: Gap
     bound_h: float
-    """No loss does worse. It is above `max_revisit_h` only if a time limit cut the proof short."""
+    """An upper bound over all losses. Above `max_revisit_h` only if a time limit cut the proof short."""
 
     @property
     def exact(self) -> bool:
@@ -229,7 +229,7 @@ class Evaluator:
         )
 
     def _sweep(self, passes: Passes, satellites: int, allowed_s: float, so_far: Outage = NO_OUTAGE) -> Sweep:
-        """The general route, for any fold and method. Only a worst loss that beats `so_far` is sought."""
+        """Score passes at any fold, by any method. Only a worst loss that beats `so_far` is sought."""
         fold, loss, lost = self.scenario.fold, self.loss, self._lost(satellites)
         degraded_s, outage, deadline = np.zeros(passes.points), NO_OUTAGE, time.monotonic() + allowed_s
         if loss is not None and loss.at_every_point:
@@ -281,7 +281,7 @@ def _worse(found: Outage, indices: Indices, so_far: Outage) -> Outage:
 
 
 def _pooled_with(part: _Part, earlier: Sequence[tuple[Indices, _Part]]) -> _Part:
-    """The first part holds the pools of all, so that only one set is kept."""
+    """Add `part`'s pools to the first part's, and return it without them, so that only one set is kept."""
     if not earlier:
         return part
     total = earlier[0][1].pools

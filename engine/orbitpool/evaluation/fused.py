@@ -28,7 +28,7 @@ class Sweep(NamedTuple):
     degraded_s: Array
     """Each sample's longest gap after its own worst loss."""
     outage: Outage
-    """The longest of those. It names only the satellites whose loss is needed."""
+    """The longest gap after a loss at any sample. It names only the satellites whose loss opens it."""
     passes: int
 
 
@@ -110,7 +110,10 @@ def _sweep_fleets(
     span_s: float,
     loss_span_s: float,
 ) -> tuple[Array, Array, Indices, Indices]:
-    """Fleet f has the planes `handles[firsts[f] : firsts[f + 1]]`. Each result has a row for each fleet."""
+    """Return the scores, worst outage, counts and removed satellites, each with a row for each fleet.
+
+    Fleet f has the planes `handles[firsts[f] : firsts[f + 1]]`.
+    """
     fleets, most_lost = len(sizes), 0
     for fleet in range(fleets):
         most_lost = max(most_lost, lost[fleet])

@@ -75,7 +75,7 @@ class Procurement(NamedTuple):
 
     @property
     def ready_days(self) -> float:
-        """A launch that is not on offer has no date, so it is ready only when scoring starts."""
+        """Days until the last launch has deployed. One not on offer is ready only when scoring starts."""
         days, latest = self.study.ready_days, self.study.ready_days[None]
         return max(
             (latest if self.dedicated else days.get(plane.launch, latest) for plane in self.planes),
@@ -107,7 +107,7 @@ class Scoring:
         }
 
     def violation(self, values: dict[str, float]) -> float:
-        """By how much `values` miss the study's requirements; 0 if they meet them all."""
+        """Return by how much `values` miss the study's requirements; 0 if they meet them all."""
         return total_violation(self.requirements, values)
 
     def design(self, planes: Sequence[Plane], measured: Measurement) -> Design:
@@ -133,7 +133,10 @@ class Scoring:
         )
 
     def _rests_on(self, planes: Sequence[Plane]) -> tuple[str, ...]:
-        """A node matters against other launches, a fleet in orbit or the Sun, but not by itself."""
+        """Return the launches whose unknown node affects the scores.
+
+        A node matters only relative to other launches, a fleet in orbit or the Sun.
+        """
         names = dict.fromkeys(plane.launch for plane in planes)
         timed = any(self.study.spacecraft_of(plane.spacecraft).sensor.depends_on_time for plane in planes)
         matters = not self.dedicated and (len(names) > 1 or self.existing or timed)

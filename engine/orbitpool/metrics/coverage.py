@@ -22,7 +22,7 @@ class Coverage:
 
     scenario: Scenario
     planes: Sequence[Plane]
-    """Those bought, then those already in orbit."""
+    """The bought planes, followed by the planes already in orbit."""
     gaps: GapScores
     degraded_s: Array
     """Each sample's longest gap after the loss that is worst for it."""
@@ -37,7 +37,7 @@ class Coverage:
 
     @cached_property
     def every_gap(self) -> tuple[Array, Indices]:
-        """Rows of (start_s, end_s, 0), and each sample's first row."""
+        """Every gap as a row of (start_s, end_s, 0), and the index of each sample's first row."""
         return all_gaps(*self.passes, float(self.scenario.span_s), self.scenario.fold)
 
     @cached_property

@@ -41,8 +41,9 @@ def _responses(coverage: "Coverage", weights: "Array", first: int, past: int) ->
 
 
 def latencies(coverage: "Coverage", weights: "Array", first: int, past: int) -> tuple["Array", "Array"]:
-    """Their distribution, and the weight of the looks that each station receives, then of those never
-    sent.
+    """Return the histogram of latencies, and the weight of the looks that each station receives.
+
+    The last of those weights is for looks that are never sent down.
     """
     import numpy as np
 

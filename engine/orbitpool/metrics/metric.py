@@ -50,12 +50,12 @@ def hours_range(extent: Extent) -> tuple[float, float]:
 
 
 class Pool(NamedTuple):
-    """For a metric, such as a percentile, that cannot be had from one value at each point."""
+    """How to compute a metric, such as a percentile, that does not reduce from one value at each point."""
 
     gather: "Callable[[Coverage, Array, int, int], Array]"
-    """With these weights, a summary of the samples from one index up to another. Summaries add."""
+    """Summarises the weighted samples from one index up to another. Summaries can be added."""
     read: "Callable[[Array, float], float]"
-    """The value, from a summary and the span's length in seconds."""
+    """Gives the metric's value from a summary and the span's length in seconds."""
 
     def at_points(self, coverage: "Coverage") -> "Array":
         import numpy as np
@@ -71,7 +71,7 @@ class Metric:
     """A figure of merit. Give `at_points` for one of coverage, `of_procurement` for one of size or cost."""
 
     key: str
-    """Its name in a study and in JSON, ending in its unit."""
+    """The metric's name in a study and in JSON, ending in its unit."""
     label: str
     unit: str
     help: str
@@ -81,19 +81,19 @@ class Metric:
     epsilon: float | None = None
     """Values this close tie in a search. None takes the fraction `search.epsilon` of the value."""
     value_range: Callable[[Extent], tuple[float, float]] = hours_range
-    """About the least and the most that it can be."""
+    """Gives roughly the least and the greatest value that the metric can take."""
     of_procurement: Callable[[Procurement], float] | None = None
     at_points: "Callable[[Coverage], Array] | None" = None
-    """Its value at each sample of the coverage."""
+    """Gives the metric's value at each sample of the coverage."""
     reduce: "Callable[[Array, Array], float]" = weighted_mean
-    """From those values and their weights, which add up to 1, to the design's score."""
+    """Reduces the samples' values and weights, which add up to 1, to the design's score."""
     pool: Pool | None = None
-    """In place of `reduce`. `at_points` then serves only the maps."""
+    """Scores the design in place of `reduce`. `at_points` then serves only the maps."""
     needs_stations: bool = False
     short_label: str = ""
-    """For where there is no room for `label`."""
+    """A label for where there is no room for `label`."""
     point_name: tuple[str, str, str] | None = None
-    """Its key, label and help at a single point, as on a map, if they differ."""
+    """The key, label and help for a single point's value, as on a map, if they differ."""
     reads_passes: bool = True
     """False if `at_points` reads only the gaps, which lets a long span be scored a month at a time."""
     after_loss: bool = False
@@ -104,7 +104,7 @@ class Metric:
     """Whether every design has it. Any other is computed only if the study names it."""
     default_objective: bool = False
     order: int = 100
-    """Metrics are listed by this. A search spreads its effort over the first of its objectives."""
+    """The metric's place in lists. A search spreads its effort over the first of its objectives."""
 
     def __repr__(self) -> str:
         return f"Metric({self.key!r})"
@@ -115,7 +115,7 @@ class Metric:
 
     @property
     def in_prose(self) -> str:
-        """Its label within a sentence."""
+        """The label as it is written within a sentence."""
         return self.label if self.label[1:2].isupper() else self.label[:1].lower() + self.label[1:]
 
     @property
@@ -142,15 +142,15 @@ class Requirement(NamedTuple):
     limit: float
 
     def margin(self, value: float) -> float:
-        """In the metric's unit. It is negative if the requirement is missed."""
+        """Return how far `value` is inside the limit, in the metric's unit. Negative if it misses."""
         return self.limit - value if self.metric.sense == "min" else value - self.limit
 
     def violation(self, value: float) -> float:
-        """0 if it is met. Otherwise ln(1 + miss / limit), so that misses in different units can be added."""
+        """Return 0 if `value` meets the limit, else ln(1 + miss / limit), which adds across units."""
         share = max(-self.margin(value), 0.0) / (abs(self.limit) or 1.0)
         return math.log1p(min(share, sys.float_info.max))  # An infinite miss could not be ranked.
 
 
 def total_violation(requirements: Sequence[Requirement], values: dict[str, float]) -> float:
-    """By how much `values` miss `requirements`; 0 if they meet them all."""
+    """Return by how much `values` miss `requirements`; 0 if they meet them all."""
     return sum([each.violation(values[each.metric.key]) for each in requirements], 0.0)

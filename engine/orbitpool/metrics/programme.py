@@ -18,9 +18,8 @@ def _with_a_launch_lost_h(coverage: "Coverage") -> "Array":
 
     scenario, planes, numbers = coverage.scenario, coverage.planes, dict[str, int]()
     bought = planes[: len(planes) - scenario.planes_in_orbit]
-    launches = [numbers.setdefault(plane.booked_on, len(numbers)) for plane in bought] + [
-        -1
-    ] * scenario.planes_in_orbit
+    launches = [numbers.setdefault(plane.booked_on, len(numbers)) for plane in bought]
+    launches += [-1] * scenario.planes_in_orbit
     groups = np.repeat(np.array(launches, np.int64), [plane.satellites for plane in planes])
     if scenario.fold == 1:
         return longest_with_a_group_lost(*coverage.passes, float(scenario.span_s), groups) / HOUR_S

@@ -22,4 +22,4 @@ def _gathered() -> dict[str, Metric]:
 
 
 METRICS = _gathered()
-"""By key, in the order in which they are listed."""
+"""Every metric by its key, in the order in which they are listed."""

@@ -50,5 +50,5 @@ DEGRADED_MAX_REVISIT = Metric(
     order=12,
 )
 AS_BUILT = (MEAN_TAG, MAX_REVISIT)
-"""What the analyses of a design report for each month, trial or failure."""
+"""The metrics that a design's analyses report for each month, trial or failure."""
 METRICS = (*AS_BUILT, DEGRADED_MAX_REVISIT)

@@ -14,12 +14,12 @@ SLIP_DEG = 5.0
 
 
 def node_rate(orbit: Elements) -> float:
-    """In radians a second. To first order it is -1.5 n J2 (R / p)² cos i, and so goes as a^-3.5 cos i."""
+    """Return the nodal rate (rad/s). To first order it is -1.5 n J2 (R / p)² cos i, or as a^-3.5 cos i."""
     return secular_rates(orbit.a_km, orbit.e, orbit.i_deg).raan
 
 
 def drift_sensitivity(orbit: Elements) -> tuple[float, float]:
-    """How the node's rate changes with a km of size, -3.5 rate / a, and a radian of tilt, -rate tan i."""
+    """Return the nodal rate's derivatives by a (km) and i (rad): -3.5 rate / a, and -rate tan i."""
     equatorial = node_rate(orbit._replace(i_deg=0.0))
     return -3.5 * node_rate(orbit) / orbit.a_km, -equatorial * math.sin(math.radians(orbit.i_deg))
 

@@ -42,7 +42,7 @@ class Plane:
     argp_deg: float
     mean_anomaly_deg: float = 0.0
     dv_m_s: float = 0.0
-    """What each satellite spends to get here from its launch."""
+    """The delta-v that each satellite spends to get here from its launch."""
     spacecraft: str | None = None
     """The kind of spacecraft, in a study that has several."""
     booking: str | None = None

@@ -30,7 +30,7 @@ def brouwer_a_km(mean_motion_rev_day: float, e: float, i_deg: float) -> float:
 
 
 def kozai_rev_day(a_km: float, e: float, i_deg: float) -> float:
-    """The inverse of `brouwer_a_km`. Each round gains three digits."""
+    """Return Kozai's mean motion for a Brouwer semi-major axis. Each iteration gains three digits."""
     brouwer_rad_s = kozai_rad_s = math.sqrt(EARTH.mu_km3_s2 / a_km**3)
     for _ in range(6):
         kozai_rad_s = brouwer_rad_s * _kozai_excess(kozai_rad_s, e, i_deg)

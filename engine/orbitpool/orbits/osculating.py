@@ -25,11 +25,11 @@ _LONG_E = (0.1, 0.15)
 """Between these eccentricities the correction of SGP4's speed comes in, so that it makes no step."""
 _ROUNDS = 30
 _SETTLED, _NEAR = 1e-12, 1e-3
-"""Misses in radians, or shares of the size. SGP4's lunar terms leave some near-equatorial states no fit."""
+"""Tolerances of a fit, in radians or shares of a. SGP4's lunar terms leave some equatorial states no fit."""
 
 
 def is_osculating(text: str) -> bool:
-    """Read the value of `elements`."""
+    """Return whether the value of an `elements` key names osculating elements, rather than mean ones."""
     word = text.strip().lower()
     if word not in ("mean", "brouwer", "osculating", "osc"):
         raise ValueError(f"elements is {shown(text)}; write mean or osculating")
@@ -37,7 +37,7 @@ def is_osculating(text: str) -> bool:
 
 
 def mean_anomaly_deg(true_anomaly_deg: float, e: float) -> float:
-    """M = E - e sin E, where tan(E / 2) = √((1 - e) / (1 + e)) tan(ν / 2)."""
+    """Return the mean anomaly, M = E - e sin E, where tan(E / 2) = √((1 - e) / (1 + e)) tan(ν / 2)."""
     half = math.radians(true_anomaly_deg) / 2
     anomaly = 2 * math.atan2(math.sqrt(1 - e) * math.sin(half), math.sqrt(1 + e) * math.cos(half))
     return math.degrees(anomaly - e * math.sin(anomaly)) % 360 if e else true_anomaly_deg % 360
@@ -89,7 +89,7 @@ def kepler_elements(km: Vector, km_s: Vector) -> Elements:
 
 
 def _axes(orbit: Elements) -> NDArray[np.float64]:
-    """Rows: towards the perigee, a quarter turn ahead of it, and the pole."""
+    """Return the perifocal axes as rows: towards perigee, a quarter turn ahead of it, and the pole."""
     i, raan, argp = map(math.radians, orbit[2:5])
     node = np.array([math.cos(raan), math.sin(raan), 0])
     apex = np.array([-math.sin(raan) * math.cos(i), math.cos(raan) * math.cos(i), math.sin(i)])
@@ -142,7 +142,7 @@ def true_velocity(orbit: Elements, km: ArrayLike, km_s: ArrayLike) -> NDArray[np
 
 
 def _mean_of(osculating: Elements, epoch: datetime) -> Elements:
-    """Correct a guess by what SGP4 then misses, until it misses nothing. Each round gains three digits."""
+    """Return the mean elements that SGP4 turns into `osculating`. Each iteration gains three digits."""
     if osculating.a_km > MAX_A_KM:
         raise ValueError(f"the semi-major axis is over {MAX_A_KM:,} km; check the units and the frame")
     if (perigee_km := osculating.a_km * (1 - osculating.e) - EARTH.radius_km) <= 0:

@@ -44,7 +44,7 @@ class Walker:
     def at(
         self, a_km: float, raan_deg: float = 0.0, phase_deg: float = 0.0, name: str | None = None
     ) -> tuple[Plane, ...]:
-        """Its circular planes; the first has its node at `raan_deg` and a satellite at `phase_deg`."""
+        """Return the circular planes. The first has its node at `raan_deg` and a satellite at `phase_deg`."""
         spread_deg = 180 if self.star else 360
         return tuple(
             Plane(

@@ -1,1 +1,1 @@
-"""Link budget, mass, cost and lifetime."""
+"""Cost, drag, lifetime and the delta-v budget."""

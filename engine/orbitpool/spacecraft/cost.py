@@ -9,7 +9,7 @@ from orbitpool.study import Study
 from orbitpool.study.spacecraft import Spacecraft
 
 MAX_USD = 1e300
-"""Sums of larger prices would overflow."""
+"""The highest cost that is accepted. Sums of larger prices would overflow."""
 
 Load = tuple[str, Spacecraft, int]
 """One plane as it is bought: its launch's name, its kind of spacecraft and its number of satellites."""

@@ -38,7 +38,7 @@ _DISPOSAL_BURN_S = 180 * DAY_S
 _NEGLIGIBLE_M_S = 0.01
 """Drag that takes less than this over the mission, some 20 m of altitude, needs no thruster."""
 _TABLE_MARGIN = 0.97
-"""The table aims at this share of the years allowed, which covers its interpolation."""
+"""The share of the years allowed that the re-entry table aims at, to cover its interpolation error."""
 
 
 class DvBudget(NamedTuple):
@@ -52,7 +52,7 @@ class DvBudget(NamedTuple):
 
 @lru_cache(maxsize=16)
 def _reentry_tables(solar_activity: str, start: datetime, ballistic_m2_kg: float, years: float) -> Floats:
-    """For a prograde and a retrograde equatorial orbit; the air's turning puts all others in between."""
+    """Return re-entry tables for a prograde and a retrograde equatorial orbit, which bound all others."""
     air = monthly_air(solar_activity, start)
     return np.array(
         [highest_perigees(air, ballistic_m2_kg, way, _TABLE_MARGIN * years) for way in (1.0, -1.0)]
@@ -97,7 +97,7 @@ class StationKeeping:
     def __init__(
         self, satellite: Satellite, lifetime: Lifetime, start: datetime = J2000, locked: bool = False
     ) -> None:
-        """The mission begins at `start`. With `locked`, each plane must keep to its planned drift."""
+        """Set up a mission that begins at `start`. With `locked`, each plane must keep its planned drift."""
         self._lifetime, self._start, self._locked = lifetime, start, locked
         self._mission_s = (lifetime.mission_years or 0) * YEAR_S
         self._end = start + timedelta(seconds=self._mission_s)
@@ -108,7 +108,7 @@ class StationKeeping:
 
     @classmethod
     def of(cls, study: Study, satellite: Satellite, start: datetime) -> Self:
-        """Scores over the whole mission rest on each plane's drift, so that horizon pays to hold it."""
+        """Return a study's station-keeping. Scored over the whole mission, planes pay to keep their drift."""
         return cls(satellite, study.lifetime, start, study.horizon == "mission")
 
     def _air(self, before_s: float, after_s: float) -> tuple[Floats, Floats]:
@@ -117,7 +117,7 @@ class StationKeeping:
         return mean_and_peak_air(self._lifetime.solar_activity, since, before_s + after_s)
 
     def drag_m_s2(self, a_km: float, e: float, i_deg: float, air: Floats | None = None) -> float:
-        """In `air`, or else on average over the mission."""
+        """Return the deceleration by drag in `air`, or else its average over the mission."""
         air = self._air(0.0, self._mission_s)[0] if air is None else air
         return 1000 * mean_drag(air, self._dry_m2_kg, a_km, e, math.cos(math.radians(i_deg)))[0]
 
@@ -163,7 +163,7 @@ class StationKeeping:
         return _on_arcs(before - after, available_m_s)
 
     def spread_m_s(self, a_km: float, satellites: int) -> float:
-        """For the satellite with furthest to go from where the plane's satellites arrive together.
+        """Return the delta-v to spread a plane's satellites evenly, for the one with furthest to go.
 
         A change of speed dv drifts it along the orbit at 3 dv. It pays that twice, to start and to stop.
         """
@@ -177,7 +177,7 @@ class StationKeeping:
         )
 
     def lock_m_s(self, orbit: Elements) -> float:
-        """To trim out the errors of arrival, so that the plane drifts as planned.
+        """Return the delta-v to trim out injection errors, so that the plane drifts as planned.
 
         A change of size costs v Δa / 2a. An error of inclination is either removed, for v Δi, or offset by
         the change of size that moves the drift as much, whichever is cheaper.
@@ -188,7 +188,7 @@ class StationKeeping:
         return speed_m_s * (INJECTION_A_KM / (2 * orbit.a_km) + min(tilt, offset_km / (2 * orbit.a_km)))
 
     def budget(self, orbit: Elements, satellites: int, wait_s: float) -> DvBudget:
-        """What a satellite needs if it holds `orbit` for `wait_s` before the mission, and then through it."""
+        """Return the delta-v to keep `orbit` for `wait_s` before the mission, and then through it."""
         shape, (mean, peak) = (
             (float(orbit.a_km), float(orbit.e), orbit.i_deg),
             self._air(wait_s, self._mission_s),

@@ -23,7 +23,7 @@ from orbitpool.transfers.geometry import Vector, mix
 from orbitpool.units import DAY_S, TAU
 
 MAX_ECCENTRICITY = 0.025
-"""The averaged model is for orbits rounder than this."""
+"""The largest eccentricity for which the averaged model is used."""
 NO_DRAG = np.zeros(0)
 
 _SHORTFALL_COST = 20.0
@@ -133,7 +133,7 @@ def _target_node(problem: _Problem, drag: Floats, x: Vector, left: float) -> tup
 
 @kernel
 def _initial_guesses(problem: _Problem, drag: Floats) -> list[tuple[float, Vector]]:
-    """Starting points as (score, x).
+    """Return starting points for the route's search, each as (score, x).
 
     The drift orbit starts at either end or midway, and is also aimed to reach the node eastwards and
     westwards.
@@ -221,7 +221,7 @@ class Leg:
 class Route:
     legs: tuple[Leg, ...]
     drag_m_s: float
-    """What cancelling drag costs on the way. It is not part of `dv_m_s`."""
+    """The delta-v that cancels drag on the way. It is not part of `dv_m_s`."""
     thrust_node_deg: float
     """The part of the node's change that the last transfer makes by thrust."""
 

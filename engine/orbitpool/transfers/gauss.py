@@ -38,7 +38,7 @@ class Flight(NamedTuple):
     """A burn plan integrated on the full equations. The arrays have a row for each step."""
 
     end: Equinoctial
-    """NaN if the orbit became hyperbolic."""
+    """The final elements, or NaN if the orbit became hyperbolic."""
     midpoints: Floats
     """The elements halfway through the step."""
     steps: Floats

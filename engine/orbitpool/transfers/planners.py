@@ -11,19 +11,19 @@ from orbitpool.transfers.validity import validity
 from orbitpool.units import DAY_S
 
 _QUICK_THRUST = 0.97
-"""The quick estimate has a little less thrust than the full program, which keeps it cautious."""
+"""The share of the thrust that the quick estimate assumes, which keeps it cautious."""
 
 
 class Plan(NamedTuple):
     """How to reach one orbit."""
 
     launch_orbit: Elements
-    """At departure. Burns are timed from this phase."""
+    """The orbit at departure. Burns are timed from its phase."""
     dv_m_s: float | None
-    """None if the orbit cannot be reached; `obstacle` then says why."""
+    """The transfer's delta-v, or None if the orbit cannot be reached; `obstacle` then says why."""
     obstacle: str | None = None
     drag_m_s: float = 0.0
-    """What cancelling drag costs on the way. It is not part of `dv_m_s`."""
+    """The delta-v that cancels drag on the way. It is not part of `dv_m_s`."""
     legs: tuple[Leg, ...] = ()
     transfer: Transfer | None = None
 
@@ -37,15 +37,15 @@ class Planner(Protocol):
 
     days: float
     in_time_m_s: float
-    """The most that the thruster can give in the time allowed."""
+    """The most delta-v that the thruster can give in the time allowed."""
 
     def quick_m_s(self, arrival: Elements) -> float:
-        """A quick and cautious figure for the whole cost, drag included. Infinite if there is no way."""
+        """Return a quick, cautious estimate of the delta-v, drag included. Infinite if out of reach."""
 
     def plan(self, arrival: Elements) -> Plan: ...
 
     def doubts(self, arrival: Elements) -> tuple[str, ...]:
-        """Where this change strains the model."""
+        """Return a warning for each way in which this transfer is outside the model's range of validity."""
 
 
 class ShortTransfers:

@@ -60,13 +60,13 @@ class FoldedSolution(NamedTuple):
     """The LP's answer with all revolutions folded into one. The arrays have a row for each step of it."""
 
     dv: float
-    """Infinite if the thrust is too weak."""
+    """The total delta-v, or infinity if the thrust is too weak."""
     totals: Floats
     """The delta-v on each axis, summed over the revolutions."""
     per_revolution: Floats
     """The most delta-v that one revolution can give on an axis."""
     revolutions: float
-    """How many fit in the time allowed."""
+    """How many revolutions fit in the time allowed."""
 
 
 @kernel

@@ -48,7 +48,7 @@ class Burn:
 @dataclass(frozen=True, eq=False)
 class Transfer:
     dv_m_s: float | None
-    """None if the orbit cannot be reached. `obstacle` then says why."""
+    """The total delta-v, or None if the orbit cannot be reached. `obstacle` then says why."""
     obstacle: str | None
     departure: Elements
     """The first orbit, at the phase from which the burns are timed."""

@@ -37,14 +37,17 @@ _BRIEF_RAD, _BRACKET_RAD = 1.2, 0.1
 
 
 class ApproachRules(NamedTuple):
-    """`side` is 1 for right, -1 for left and 0 for both; `heading` likewise for ascending and descending."""
+    """The limits judged at closest approach.
+
+    `side` is 1 for right, -1 for left and 0 for both; `heading` likewise for ascending and descending.
+    """
 
     scans: bool
     side: float
     heading: float
     sin_least: float
     sin_most: float
-    """Of the elevation. These and the next two apply only if it scans."""
+    """Sines of the least and greatest elevation. These and the next two apply only to a scanner."""
     range_km: float
     cos_off_nadir: float
 
@@ -173,7 +176,7 @@ def _next_minimum(track: Track, phase: float, site: Array, start: float, end: fl
 
 @kernel
 def _nearest(track: Track, phase: float, site: Array, rise: float, end: float, step_s: float) -> float:
-    """When a long pass is nearest: at one of its closest approaches, or else at an end."""
+    """Return the time of least range in a long pass: at a closest approach, or else at an end."""
     best_t, least, t = rise, math.inf, rise
     while True:
         line = _line(state(track, phase, t)[0], site)
@@ -249,7 +252,10 @@ def judge_approaches(
 
 @kernel
 def long_enough(table: Array, ranges: Indices, least_s: float, span_s: float) -> tuple[Array, Indices]:
-    """Passes of at least `least_s`, from a span that was `least_s` longer at each end, and cut back to it."""
+    """Return the passes that last at least `least_s`, cut to the span.
+
+    They were found in a span widened by `least_s` at each end, so that none is judged by a part of it.
+    """
     kept, kept_ranges, used = np.empty((len(table), 3)), np.empty_like(ranges), NO_ROWS
     for point in range(len(ranges)):
         kept_ranges[point, 0] = used

@@ -60,7 +60,10 @@ def _sample_any(track: Track, count: int, half_s: float, row: Array) -> None:
 
 @inlined
 def _sample_near_circular(track: Track, count: int, half_s: float, row: Array) -> None:
-    """The angles are found at each visit's middle, and turned to its nodes by the same steps for all."""
+    """Write a near-circular orbit's positions at each visit's nodes.
+
+    The angles are computed at each visit's middle, then rotated to its nodes by steps that all visits share.
+    """
     for v in range(count):
         t = row[_TIME + v]
         row[_MEAN + v], row[_MEAN + BLOCK + v] = sin_cos(

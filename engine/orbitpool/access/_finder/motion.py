@@ -21,9 +21,9 @@ SinCos = tuple[float, float]
 """An angle, as its sine and cosine."""
 
 LOW_ECCENTRICITY = 0.11
-"""Beyond this, a pass can lie so far from its conjunction that a fit around that seldom holds."""
+"""The largest eccentricity for a fit around conjunction. Above it, passes lie too far from there."""
 ONE_STEP_ECCENTRICITY = 0.15
-"""Up to this, one step solves Kepler's equation to within 10 cm."""
+"""The largest eccentricity at which one step solves Kepler's equation to within 10 cm."""
 
 
 class Track(NamedTuple):
@@ -100,14 +100,14 @@ def dot(a: Vector, b: Vector) -> float:
 
 @inlined
 def added(first: SinCos, second: SinCos) -> SinCos:
-    """Those of the sum of two angles."""
+    """Return the sine and cosine of the sum of two angles."""
     cos, sin = turned(first[1], first[0], second[0], second[1])
     return sin, cos
 
 
 @inlined
 def _kepler_step(e: float, mean: SinCos) -> SinCos:
-    """From the mean anomaly to the eccentric one, for a small e."""
+    """Solve Kepler's equation in one step, for a small e."""
     lead = e * mean[0] * (1 + e * mean[1])
     y = lead * lead
     sin_lead = lead * (1 + y * (-1 / 6 + y * (1 / 120 - y * (1 / 5040))))
@@ -119,7 +119,7 @@ def _kepler_step(e: float, mean: SinCos) -> SinCos:
 
 @inlined
 def _state_at(track: Track, sin: float, cos: float, t: float) -> tuple[Vector, Vector]:
-    """From the sine and cosine of the eccentric anomaly."""
+    """Return position and velocity at `t`, given the sine and cosine of the eccentric anomaly."""
     a, e = track.a_km, track.e
     b, rate = a * math.sqrt(1 - e * e), track.anomaly_rate / (1 - e * cos)
     sin_argp, cos_argp = sin_cos(track.argp + track.argp_rate * t)

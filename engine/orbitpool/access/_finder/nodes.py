@@ -37,9 +37,9 @@ class Motion(NamedTuple):
     lowest: float
     highest: float
     climb: float
-    """|r'|"""
+    """Bound on |r'|, the rate of change of the radius."""
     squared_bend: float
-    """|(r²)''|"""
+    """Bound on |(r²)''|, the second derivative of the squared radius."""
     speed: float
     accel: float
     sweep: float
@@ -49,7 +49,7 @@ class Motion(NamedTuple):
 
 @inlined
 def segments_in_turn(track: Track, tile: Array, limits: ViewLimits) -> int:
-    """An even number, so that r is monotonic within each."""
+    """Return the number of segments in a revolution. It is even, so that r is monotonic within each."""
     typical = Track(track.a_km * (1 - track.e / 2), 0.0, 1.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0, 0.0)
     footprint = binding_limits(typical, tile, limits)[0] - tile[RADIUS]
     step = min(max(_STEP_SHARE * footprint, _STEP_RAD[0]), _STEP_RAD[1])
@@ -59,7 +59,7 @@ def segments_in_turn(track: Track, tile: Array, limits: ViewLimits) -> int:
 
 @kernel
 def motion_within(track: Track, turn: int, place: int) -> Motion:
-    """For the segment at `place`, of the `turn` in a revolution."""
+    """Return bounds on the motion in segment `place`, of the `turn` segments in a revolution."""
     a, e, step = track.a_km, track.e, TAU / turn
     cos_from, cos_to = math.cos(place * step), math.cos((place + 1) * step)
     lowest, highest = a * (1 - e * max(cos_from, cos_to)), a * (1 - e * min(cos_from, cos_to))
@@ -95,7 +95,7 @@ def locate(track: Track, count: int, anomalies: Array, slots: Array, spacing: fl
 
 @inlined
 def _least_projections(track: Track, turn: int, cap_rad: float, radius_km: float) -> Array:
-    """By place, how far along a tile's centre a node must lie for a segment beside it to hold a pass."""
+    """For each segment, return how far along a tile's centre a node must project for a pass to be near."""
     least = np.empty(turn)
     for place in range(turn):
         before, after = motion_within(track, turn, place - 1), motion_within(track, turn, place)

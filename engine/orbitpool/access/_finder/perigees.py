@@ -34,7 +34,7 @@ def perigee_arc(track: Track, radius_km: float) -> tuple[float, float]:
 
 @kernel
 def perigee_visits(track: Track, satellites: int, visits: Array, half_s: float, radius_km: float) -> Array:
-    """Those of `visits` in which the satellite comes below `radius_km`. It overwrites `visits`."""
+    """Return the visits in which the satellite comes below `radius_km`. Overwrites `visits`."""
     within, count = perigee_arc(track, radius_km)[0] + half_s * track.anomaly_rate, 0
     if within >= math.pi:
         return visits
@@ -91,7 +91,7 @@ def _narrow_to_cap(track: Track, centre: Vector, cap_rad: float, arcs: Array, co
 
 @inlined
 def _without_empty(arcs: Array, count: int) -> int:
-    """Move a block's other arcs to its front, and count them."""
+    """Move a block's non-empty arcs to its front, and return their number."""
     kept = 0
     for arc in range(count):
         for row in (_PERIGEE, _LOW, _HIGH, _START, _END):

@@ -39,7 +39,7 @@ from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.units import TAU
 
 _ELEVATION, _RANGE = 0, 1
-"""Places in `ViewLimits`."""
+"""Indices into `ViewLimits`."""
 _IN, _EDGE, _DOUBT, _OUT = 0.0, 1.0, 2.0, 16.0
 """A segment's verdicts add up over the constraints: two edges are a doubt, and out is out."""
 _STEEP = 0.7
@@ -53,7 +53,7 @@ _MARGIN, _FIRST, _SECOND, _SHARE, _CURVE, _STEP = range(6, 12)
 
 @kernel
 def _bend(track: Track, turn: int, place: int, tile: Array, which: int, limit: float) -> float:
-    """B for one constraint and segment, at any site of the tile."""
+    """Return the bound B = h² max |m''| for one constraint and segment, at any site of the tile."""
     motion, far = motion_within(track, turn, place), tile[FURTHEST]
     to_site = motion.squared_bend + 2 * motion.accel * far  # Bounds (|d|²)''.
     offset = far * tile[DEFLECTION]  # From the body's centre to that of a site's tangent sphere.
@@ -181,7 +181,7 @@ def _join_proved(
     first: int,
     used: int,
 ) -> tuple[int, int]:
-    """`_extend` by the `listed` segments, up to the first in doubt. Gives the rows used and segments taken.
+    """Append the `listed` segments up to the first in doubt. Return the rows used and segments taken.
 
     No array is replaced in this loop, so numba need not count references to them at each step.
     """

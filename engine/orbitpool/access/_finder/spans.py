@@ -77,7 +77,7 @@ def rows_by_plane(
 
 @kernel
 def _joined(by_span: list[tuple[Array, Indices]]) -> tuple[Array, Indices]:
-    """One table, with each span's samples after those of the span before."""
+    """Join the spans' tables into one, with each span's samples after those of the span before."""
     rows = 0
     for table, _ in by_span:
         rows += len(table)

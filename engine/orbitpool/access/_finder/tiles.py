@@ -12,7 +12,7 @@ from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import kernel
 
 TILE_RADIUS_RAD = 0.13
-"""A wider tile shares positions among more points, but more of its visits hold no pass."""
+"""The widest tile. A wider one shares positions among more points, but more of its visits hold no pass."""
 
 # Columns of a tile: its centre's geocentric latitude and longitude, its angular radius, its points'
 # least and greatest distance from the body's centre, and the largest angle from radial to normal.
@@ -20,7 +20,7 @@ LAT, LON, RADIUS, NEAREST, FURTHEST, DEFLECTION = range(6)
 
 
 class Tiling(NamedTuple):
-    """Tile t's points are `members[offsets[t] : offsets[t + 1]]`."""
+    """Points grouped into tiles. Tile t's points are `members[offsets[t] : offsets[t + 1]]`."""
 
     tiles: Array
     members: Indices

@@ -108,7 +108,7 @@ def _knots(intervals: Array, longest_s: float) -> tuple[Array, Indices]:
 
 @vector_kernel
 def _leads(track: Track, tile: Array, times: Array) -> Array:
-    """`_lead` at each time, in the first row, and its rate in the second."""
+    """Return the lead angle at each time in the first row, and its rate in the second."""
     sin_lat, cos_lat, lon = math.sin(tile[LAT]), math.cos(tile[LAT]), tile[LON]
     found = np.empty((2, len(times)))
     leads, rates = found[0], found[1]

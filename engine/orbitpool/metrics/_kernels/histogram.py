@@ -15,7 +15,7 @@ from orbitpool.compiled import inlined, kernel
 
 _SHIFT, _FIRST = 42, (1023 - 1) << 10
 BINS = 32 << 10
-"""From half a second, where all shorter times go too, to 68 years."""
+"""The number of bins. They run from half a second, where all shorter times go too, to 68 years."""
 WEIGHT, SUM, SLOPE, INTERCEPT = range(4)
 
 

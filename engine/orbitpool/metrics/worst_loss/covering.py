@@ -27,7 +27,7 @@ BRANCHES = 20_000
 """The most branches that an interval gets before the MILP takes over."""
 
 _WORK_A_CALL, _WORK_AN_INTERVAL = 5_000_000, 100_000_000
-"""In rows read, some nanoseconds each. A kernel cannot be stopped, so these bound how long a call lasts."""
+"""Limits on work, in rows read. A kernel cannot be interrupted, so these bound how long a call lasts."""
 _FREE, _REMOVED, _KEPT = 0, 1, 2
 _FEASIBLE, _INFEASIBLE, _UNDECIDED = 0, 1, 2
 

@@ -13,11 +13,11 @@ from orbitpool.metrics.worst_loss.solver import Linear, Program, total
 from orbitpool.metrics.worst_loss.steps import Steps, covered_steps, longest_open_s
 
 ENUMERATE_UP_TO = 200
-"""Trying this many sets of removals is quicker than building one MILP."""
+"""The most sets of removals that are tried one by one, which is quicker than building a MILP."""
 _BIG = 1000.0
 
 AccessArray = list[tuple[float, list[int] | bool]]
-"""Each step's length, with who is in view, or with whether it is covered if no loss changes that."""
+"""Each step's length, with the satellites in view, or with whether it is covered if no loss changes that."""
 
 
 def milp_loss(
@@ -29,7 +29,7 @@ def milp_loss(
     deadline: float = math.inf,
     enumerate_up_to: int = ENUMERATE_UP_TO,
 ) -> Outage:
-    """Solve one point at a time. Each answer is scored again exactly, so no solver tolerance is reported."""
+    """Return the worst loss, by one MILP a point. Each answer is rescored exactly, with no tolerance."""
     if math.comb(satellites, lost) <= enumerate_up_to:
         return enumerated_loss(passes, window_s, lost, fold, deadline)
     best, bound_s = outage_without(passes, window_s, fold, range(lost)), 0.0

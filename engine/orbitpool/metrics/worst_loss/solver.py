@@ -66,7 +66,7 @@ class Solution(NamedTuple):
     proved: bool
     """Whether that point is optimal or, without one, whether the program is infeasible."""
     bound: float = math.inf
-    """No point has a larger objective."""
+    """An upper bound on the objective."""
 
     def is_set(self, binary: Linear) -> bool:
         (index,) = binary.terms

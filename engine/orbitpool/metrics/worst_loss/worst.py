@@ -47,7 +47,7 @@ def worst_loss(
 
 
 def worse_of(found: Outage, so_far: Outage) -> Outage:
-    """The longer outage. If it is `so_far`, its `point` is -1."""
+    """Return the longer outage. If that is `so_far`, its `point` is set to -1."""
     bound_s = max(found.bound_s, so_far.bound_s)
     if so_far.length_s >= found.length_s and so_far.length_s > 0:
         found = so_far._replace(point=-1)

@@ -66,7 +66,7 @@ class WalkerProblem(DesignProblem):
                 Gene("inclination", span.min_i_deg, span.max_i_deg),
                 Gene("node", 0, 360, "cycle"),
                 Gene("phase", 0, 360, "cycle"),
-                *[Gene("spacecraft", 0, len(kinds) - 1, "choice")] * (len(kinds) > 1),
+                *([Gene("spacecraft", 0, len(kinds) - 1, "choice")] if len(kinds) > 1 else []),
             )
         )
         dearest_usd = max(

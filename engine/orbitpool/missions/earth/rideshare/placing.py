@@ -18,7 +18,10 @@ def _turn_deg(from_deg: float, to_deg: float) -> float:
 
 
 class Placer:
-    """A plane's size, shape and inclination fix its drift, so they are kept exactly. Its node gives way."""
+    """Finds the launch and transfer that come nearest to a wanted plane.
+
+    Size, shape and inclination fix a plane's drift, so they are kept exactly. Only the node may differ.
+    """
 
     def __init__(self, study: Study, reachable: ReachableSet) -> None:
         self._reachable, self._start = reachable, study.start
@@ -40,7 +43,9 @@ class Placer:
         return best
 
     def _free_turns_deg(self, launch: int, orbit: Elements) -> tuple[float, float] | None:
-        """From the wanted node to those that cost nothing: with the transfer made last, and made first.
+        """Return the range of nodes that drift alone reaches, as offsets (deg) from the wanted node.
+
+        Its ends come from making the transfer last, and from making it first.
 
         None if the orbit is plainly beyond the launch's reach.
         """
@@ -56,7 +61,7 @@ class Placer:
     def _nearest(
         self, launch: int, orbit: Elements, satellites: int, free: Sequence[float]
     ) -> tuple[float, Segment] | None:
-        """How far from the wanted node this launch gets, and the segment that does."""
+        """Return the least miss of the wanted node (deg) from this launch, and the segment that gives it."""
 
         def segment(turn_deg: float) -> Segment | None:
             change = self._reachable.change_for(launch, orbit._replace(raan_deg=orbit.raan_deg + turn_deg))

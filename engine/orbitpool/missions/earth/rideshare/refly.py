@@ -17,7 +17,7 @@ from orbitpool.study import Launch, Study
 
 
 def slipped_launch(study: Study, launch: Launch, days: float) -> Launch:
-    """The launch `days` later, to the same local time. One with no date gets one."""
+    """Return the launch delayed by `days`, to the same local time. An undated launch gets a date."""
     departs = study.departure(launch, study.start)
     orbit, date = launch.elements_at(departs), departs + timedelta(days=days)
     return launch.changed(
@@ -30,9 +30,9 @@ def slipped_launch(study: Study, launch: Launch, days: float) -> Launch:
 
 
 def drawn_launch(study: Study, launch: Launch, rng: Generator) -> Launch:
-    """The launch with each value anywhere in its quoted range.
+    """Return the launch with each value drawn at random from its quoted range.
 
-    A Sun-synchronous one is so at the height that is drawn, but for its own range of inclination.
+    A Sun-synchronous launch gets the inclination that suits the drawn height, plus its inclination error.
     """
     widths = (launch.a_within_km, launch.i_within_deg, launch.node_within_deg, launch.date_within_days)
     a_km, i_deg, node_deg, days = (width * rng.uniform(-1, 1) for width in widths)

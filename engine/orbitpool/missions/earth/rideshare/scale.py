@@ -19,7 +19,7 @@ _HEADROOM = 1.15
 
 
 class Scale(NamedTuple):
-    """What a gene of 1 stands for. Angles are in radians."""
+    """The change in each element that a gene of 1 stands for. Angles are in radians."""
 
     log_a: float
     e: float
@@ -64,7 +64,7 @@ def changed(base: Shape, scale: Scale, change: Change) -> Shape:
 
 @brief_kernel
 def change_to(base: Shape, scale: Scale, orbit: Shape) -> Change:
-    """The inverse of `changed`."""
+    """Return the genes that turn `base` into `orbit`: the inverse of `changed`."""
     if scale.node > 0:
         tilt = math.radians(orbit[2] - base[2]) / scale.tilt
         sideways = math.radians((orbit[3] - base[3] + 180) % 360 - 180) / scale.node
@@ -99,7 +99,7 @@ def clamp_perigee(base: Shape, scale: Scale, change: Change, floor_km: float) ->
 def clamp_perigee_along(
     base: Shape, scale: Scale, a: Change, b: Change, length: float, floor_km: float
 ) -> Change:
-    """The lifted change that lies `length` of the way from `a` to `b`."""
+    """Return the change that lies `length` of the way from `a` to `b`, after `clamp_perigee`."""
     if length != 1:
         b = (
             a[0] + length * (b[0] - a[0]),
