@@ -24,7 +24,7 @@ from orbitpool_app.views.base import streamed
 
 def rows() -> Iterator[tuple[object, ...]]:
     study, rng = load_study("california"), np.random.default_rng(0)
-    ground = maps.Ground.of(study.region, 240)
+    ground = maps.MapGrid.of(study.region, 240)
     values = coverage_map(study, evaluate(study), ground.points).values["mean_tag_h"]
     starts = np.sort(rng.uniform(0, 120, 1000))
     passes = np.column_stack([starts, starts + 0.1, rng.integers(0, 20, 1000)])

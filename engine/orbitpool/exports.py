@@ -71,11 +71,9 @@ def export(
     if suffix is None or suffix not in endings:
         suffix = ".oem" if suffix and format == "oem" and not suffix.endswith(".zip") else endings[0]
     stem = "-".join(re.findall(r"[a-z0-9]+", study.name.lower()))[:60] or "study"
-    part = (
-        "front"
-        if format == "front"
-        else f"design-{index}" + f"-{format}" * (format in ("omm", "oem", "stk", "passes"))
-    )
+    part = "front" if format == "front" else f"design-{index}"
+    if format in ("omm", "oem", "stk", "passes"):
+        part += f"-{format}"
     if format == "report":
         made = kind.report(study, designs, index, kept, dump_study(study))
     else:

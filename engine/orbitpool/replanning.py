@@ -10,7 +10,7 @@ REPAIR_SECONDS = 15.0
 
 
 def repair_run(found: Replan, **options: Any) -> Run | None:
-    """A search that has not been started, with `Run`'s options. None if the design needs no repair."""
+    """Return an unstarted search for a repair, with `Run`'s options, or None if none is needed."""
     if found.after and not misses(found.after, found.goal.requirements.listed):
         return None
     known = [design for design in (found.repair, found.after, found.before) if design]
@@ -18,7 +18,7 @@ def repair_run(found: Replan, **options: Any) -> Run | None:
 
 
 def with_repair(found: Replan, run: Run) -> Replan:
-    """With the best that `run` has found so far."""
+    """Return `found` with the cheapest repair that `run` has found so far."""
     now = run.snapshot()
     if now.error:
         raise now.error

@@ -20,11 +20,11 @@ if TYPE_CHECKING:
     from orbitpool.search.problem import DesignProblem
 
 Opener = Callable[[str, Any], tuple[bytes, str]]
-"""Given a key and its value, the bytes and the name of the file that it names."""
+"""A function from a key and its value to the bytes and the name of the file that it names."""
 
 
 class AnyDesign(Scored, Protocol):
-    """What the designs of every kind have. They are frozen and hashable."""
+    """The interface of every kind's designs, which are frozen and hashable."""
 
     def value(self, key: str) -> float:
         """The value of one of the kind's metrics."""
@@ -45,11 +45,11 @@ class MissionKind(ABC, Generic[S, D]):
     name: str
     body: Body = EARTH
     screen: str = "views"
-    """The package of the app whose `screen.Screen` shows it. The default needs Earth's `Design`."""
+    """The app's package whose `screen.Screen` shows this kind. The default needs Earth's `Design`."""
     uses_launches: bool = False
-    """Whether it books seats on the study's launches."""
+    """Whether designs of this kind book seats on the study's launches."""
     export_formats: tuple[str, ...] = ()
-    """Those of `orbitpool.exports.FORMATS` that `export` writes."""
+    """The formats, among `orbitpool.exports.FORMATS`, that `export` writes."""
 
     @property
     @abstractmethod
@@ -61,7 +61,7 @@ class MissionKind(ABC, Generic[S, D]):
 
     @abstractmethod
     def problem(self, study: S) -> "DesignProblem":
-        """What the search works on."""
+        """Return the optimisation problem that the search solves for `study`."""
 
     @abstractmethod
     def evaluate(self, study: S, fleet: Fleet | None) -> D:
@@ -69,7 +69,7 @@ class MissionKind(ABC, Generic[S, D]):
 
     @abstractmethod
     def read_design(self, study: S, data: dict[str, Any]) -> D:
-        """The design whose `to_json` gave `data`. Raises ValueError if there can be none."""
+        """Rebuild the design whose `to_json` gave `data`. Raises ValueError if `data` is not a design."""
 
     def read_study(self, values: dict[str, Any], source: str, opener: Opener) -> S:
         """The study with these keys, from the file `source`. `opener` reads any file that a key names."""
@@ -77,7 +77,7 @@ class MissionKind(ABC, Generic[S, D]):
         return self.study_type.model_validate(checked(self.study_type, values, source))
 
     def keys_to_write(self, study: S, values: dict[str, Any]) -> dict[str, Any]:
-        """The keys of a file that holds `study`, given all of them."""
+        """Return the keys to save in a study file, given `values`, which has them all."""
         return values
 
     def read_fleet(self, data: bytes | str, source: str, study: S) -> Fleet:
@@ -106,11 +106,11 @@ class MissionKind(ABC, Generic[S, D]):
         raise InputError("It was found for an earlier version of the study.")
 
     def summary(self, study: S, designs: dict[str, D]) -> list[Section]:
-        """One design for the terminal. It comes once for each way in which it was scored, under a heading."""
+        """Word one design for the terminal. `designs` has each scoring of it, by column heading."""
         return [Section("", [score_table(dict(designs), self.metrics(study))])]
 
     def front(self, study: S, designs: Sequence[D], hurried: bool = False) -> list[Section]:
-        """A search's result for the terminal. If `hurried`, nothing more is worked out for it."""
+        """Word a search's result for the terminal. If `hurried`, skip any further checks."""
         metrics = self.metrics(study)
         rows = [
             [str(index), *(cell(design, each) for each in metrics)] for index, design in enumerate(designs)
@@ -118,15 +118,15 @@ class MissionKind(ABC, Generic[S, D]):
         return [Section("", [Table(["Design", *map(heading, metrics)], rows, "Front", words=0)])]
 
     def analyses(self) -> Sequence[Analysis[Any]]:
-        """The closer looks that `inspect`, the report and the app take at a design."""
+        """Return the analyses of a design that `inspect`, the report and the app show."""
         return ()
 
     def why_not_rivals(self, study: S, other: BaseStudy) -> str | None:
-        """Why the designs of `other` cannot be set against those of `study`, if they cannot."""
+        """Return why the designs of `other` cannot be compared with those of `study`, or None if they can."""
         return "this kind of study has no rival"
 
     def shortfall(self, study: S, designs: Sequence[D]) -> str:
-        """What to say of a front on which no design meets the requirements."""
+        """Return the message for a front on which no design meets the requirements."""
         return "No design that meets every requirement was found. Search longer, or relax them."
 
     def preferred(self, study: S, designs: Sequence[D]) -> D:

@@ -20,7 +20,7 @@ def _gathered() -> dict[str, MissionKind[Any, Any]]:
 
 
 KINDS = _gathered()
-"""By the value of a study's `mission` key."""
+"""Every kind of mission, by the value of a study's `mission` key."""
 
 
 def kind_of(study: BaseStudy) -> MissionKind[Any, Any]:

@@ -19,7 +19,7 @@ class Subject(Generic[S, D]):
     design: D
     failure_rate: float = 0.2
     launch: str | None = None
-    """The launch whose reach is wanted. None is each one that the design books."""
+    """The launch whose reach is wanted, or None for every launch that the design books."""
     rivals: Sequence[D] | None = None
     quick: bool = False
     """Whether to leave out what would take more than a few seconds."""
@@ -27,30 +27,30 @@ class Subject(Generic[S, D]):
 
 @dataclass(frozen=True)
 class Analysis(Generic[R]):
-    """`work` finds a result, which `parts` words and `to_json` gives as data."""
+    """An analysis of a design: `work` computes a result, `parts` words it, `to_json` gives it as data."""
 
     title: str
     topic: str
-    """What `inspect` calls it."""
+    """The topic of `inspect --show` that includes the analysis."""
     tab: str
-    """Where the app shows it."""
+    """The tab of the app's Details that shows the analysis."""
     work: Callable[[Subject[Any, Any]], R]
     parts: Callable[[Subject[Any, Any], R], list[Part]]
-    """A `Note` among them is also a caution at the head of a report. With none, there is nothing to say."""
+    """Words the result, or returns nothing to omit it. Each `Note` is repeated at the head of a report."""
     to_json: Callable[[Subject[Any, Any], R], Any]
     key: str | None = None
-    """Its key within the topic's JSON. With None it is the whole of that."""
+    """The result's key within the topic's JSON, or None if the result is all of that JSON."""
     headline: bool = False
-    """Whether its notes belong beside the scores, wherever a design is shown."""
+    """Whether the analysis's notes belong beside the scores, wherever a design is shown."""
     choice: str | None = None
-    """The field of the subject that the user may set for it."""
+    """The field of `Subject` that the user may set for this analysis."""
 
     def section(self, subject: Subject[Any, Any]) -> Section:
         return Section(self.title, self.parts(subject, self.work(subject)))
 
 
 def notes_of(sections: Iterable[Section]) -> list[Note]:
-    """Each of their notes, once."""
+    """Return the sections' notes, without repeats."""
     return list(dict.fromkeys(part for each in sections for part in each.parts if isinstance(part, Note)))
 
 

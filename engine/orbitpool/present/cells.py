@@ -15,9 +15,9 @@ from orbitpool.study.atlas import world_outline
 
 _MAX_GRID = 250_000
 WIDE = 1.6
-"""A region this many times as wide as it is tall gets a wider tile."""
+"""The ratio of width to height above which a region's map gets a wider tile."""
 _SPECK = 1 / 100
-"""An island under this share of the map's span is all outline, with no room for a colour."""
+"""The size, as a share of the map's span, below which an island is too small to show a colour."""
 
 
 class Land:
@@ -52,7 +52,7 @@ class Land:
         return shapely.intersects_xy(shapely.geometrycollections(specks), self.x(lon_deg), lat_deg)
 
     def outside(self) -> Any:
-        """What hides the parts of cells that stick out."""
+        """Return the mask that hides the parts of cells outside the region."""
         west, south, east, north = self.bounds
         simple = shapely.simplify(self.area, max(east - west, north - south) / 2000)
         return shapely.box(west - 360, south - 180, east + 360, north + 180).difference(simple)

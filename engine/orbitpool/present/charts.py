@@ -21,7 +21,7 @@ _MOST_MARKERS = 80
 
 @dataclass(frozen=True)
 class Look:
-    """Turns one set of style words into those of a back end."""
+    """A translator from our style options to those of Bokeh or Matplotlib."""
 
     backend: Literal["bokeh", "matplotlib"]
     paper: str = "#FFFFFF"
@@ -83,7 +83,7 @@ class Series(NamedTuple):
 
 
 def _y_scale(values: Any) -> dict[str, Any]:
-    """From zero, or by ratios if the values span more than a factor of ten and none is all but zero."""
+    """Return options for an axis from zero, or a log axis if the values span a factor of 10 to 3,000."""
     least, most = float(np.nanmin(values)), float(np.nanmax(values))
     if 10 * least < most < 3000 * least:
         ticks = [step * 10.0**power for power in range(-4, 11) for step in (1, 2, 5)]
@@ -105,7 +105,7 @@ def _whole_ticks(values: Any) -> list[int]:
 
 
 def dates(moments: Sequence[datetime]) -> NDArray[np.datetime64]:
-    """Moments as the x of a series, which then gets an axis of dates in UTC."""
+    """Convert moments to the x values of a series, which then gets an axis of dates in UTC."""
     return np.array([each.astimezone(UTC).replace(tzinfo=None) for each in moments], "datetime64[s]")
 
 
@@ -114,7 +114,7 @@ def _is_dated(x: ArrayLike) -> bool:
 
 
 def _x_values(look: Look, x: ArrayLike) -> NDArray[Any]:
-    """HoloViews draws dates in Matplotlib with a line style of its own, so they go there as day numbers."""
+    """Return x values to plot. Dates become day numbers in Matplotlib, where HoloViews would restyle them."""
     if _is_dated(x) and look.backend == "matplotlib":
         return np.asarray(import_module("matplotlib.dates").date2num(x))
     return np.asarray(x)
@@ -188,7 +188,7 @@ def bars(x: ArrayLike, y: ArrayLike, colours: Sequence[str], x_label: str, y_lab
 
 
 def histogram(values: ArrayLike, marked: float, x_label: str, y_label: str) -> Panel:
-    """With a dashed line at `marked`."""
+    """Draw a histogram of `values`, with a dashed line at `marked`."""
 
     def draw(look: Look) -> Any:
         counts, edges = np.histogram(values, 30)
@@ -203,7 +203,7 @@ def histogram(values: ArrayLike, marked: float, x_label: str, y_label: str) -> P
 
 
 def envelope(edge: Series, origin: Series, chosen: Series, x_label: str, y_label: str) -> Panel:
-    """An area, a grey square, and red dots."""
+    """Draw a reach envelope: `edge` as an area, `origin` as a grey square, and `chosen` as red dots."""
 
     def draw(look: Look) -> Any:
         hv = look.hv
@@ -236,7 +236,7 @@ def timeline(
     span: tuple[float, float],
     epoch: datetime,
 ) -> Panel:
-    """Each of `passes` and `gaps` is rows of (start, end, row) in one colour. Gaps have rows -1 and -2.
+    """Draw `passes` and `gaps`, each rows of (start, end, row) with a colour. Gaps take rows -1 and -2.
 
     Times are in hours from `epoch`, and the axis shows them as dates.
     """
@@ -267,7 +267,7 @@ def timeline(
 
 
 def front(x: Sequence[float], y: Sequence[float], index: int, x_label: str, y_label: str) -> Panel:
-    """Every design in grey, and design `index` in blue."""
+    """Draw a Pareto front in grey, with design `index` in blue."""
 
     def draw(look: Look) -> Any:
         every = look.dots(look.hv.Scatter((x, y), x_label, y_label), MUTED, 5)

@@ -38,7 +38,7 @@ def _solid(code: str, alpha: float = 1.0) -> dict[str, Any]:
 
 
 def _to_inertial(body: Body, epoch: datetime) -> NDArray[np.float64]:
-    """Turns row vectors from the elements' frame to CZML's inertial one: for Earth, the ICRF."""
+    """Return the rotation of row vectors from the elements' frame to CZML's inertial one (ICRF on Earth)."""
     return icrf_to_teme(days_since_j2000(epoch)) if body is EARTH else np.eye(3)
 
 
@@ -73,7 +73,7 @@ class Scene:
         }
 
     def orbit(self, id: str, name: str, orbit: Elements, colour: str, dashed: bool = False) -> None:
-        """One revolution, as a ring that stays put among the stars."""
+        """Draw one revolution, as a ring that is fixed in inertial space."""
         half_s = period_s(orbit.a_km, self.body) / 2
         times_s = self._times_s(orbit, half_s)
         material = {"polylineDash": {"color": _colour(colour, 0.8)}} if dashed else _solid(colour, 0.9)
@@ -145,7 +145,7 @@ class Scene:
     def _sided_footprint(
         self, id: str, orbit: Elements, colour: str, sees: AccessConstraints, shown: dict[str, Any]
     ) -> None:
-        """A scanner's line across the track, on each side that it sees; or a sensor's half of its circle."""
+        """Draw a scanner's cross-track line on each side that it sees, or else a half circle."""
         times_s, rotation_rad = self._times_s(orbit), self.body.rotation_rad(self.epoch)
         km, later_km = (positions_km(orbit, times_s + lead_s, self.body, rotation_rad) for lead_s in (0, 1))
         distance_km = np.linalg.norm(km, axis=1, keepdims=True)
@@ -181,7 +181,6 @@ class Scene:
     def marker(
         self, id: str, name: str, lat_deg: float, lon_deg: float, colour: str, pixels: int = 7
     ) -> None:
-        """A dot on the ground."""
         (km,), (up,) = self.body.surface([lat_deg, lon_deg])
         point = {"pixelSize": pixels, "color": _colour(colour), "outlineColor": _colour("#000000")}
         position = {"cartesian": ((km + 20 * up) * 1000).round().tolist()}

@@ -17,7 +17,7 @@ class Scored(Protocol):
 
 
 def bare(metric: Metric, value: float, digits: int = 2) -> str:
-    """For a column whose heading has the unit."""
+    """Format a value without its unit, for a column whose heading has the unit."""
     if metric.unit == "$":
         return money(value)
     if value == int(value) and not metric.unit:
@@ -44,7 +44,7 @@ def score(design: Scored, metric: Metric) -> str:
 
 
 def cautious(design: Scored, metric: Metric) -> float:
-    """The worse end of a value that is not proved, for plotting and ranking."""
+    """Return a metric's value for plotting and ranking: the worse bound, if it is not proved exactly."""
     return design.bounds(metric.key)[metric.sense == "min"]
 
 
@@ -67,7 +67,7 @@ def cards(design: Scored, metrics: Sequence[Metric]) -> list[Card]:
 
 
 def score_table(columns: dict[str, Scored], metrics: Sequence[Metric], digits: int = 4) -> Table:
-    """A row for each metric, and a column for each design."""
+    """Tabulate scores, with a row for each metric and a column for each design."""
     first = next(iter(columns.values()))
     rows = [
         [heading(metric), over(first, metric), *(cell(design, metric, digits) for design in columns.values())]

@@ -9,7 +9,7 @@ from orbitpool.present.sections import Chart, Section
 
 
 def axis_scale(metric: Metric) -> float:
-    """What a value is divided by on an axis: cost is shown in millions."""
+    """Return the divisor of a metric's values on an axis. Cost is shown in millions."""
     return 1e6 if metric.unit == "$" else 1.0
 
 
@@ -30,5 +30,5 @@ def front_section(designs: Sequence[Scored], index: int, cost: Metric, metrics: 
     rows = [panels[first : first + 3] for first in range(0, len(panels), 3)]
     caption = f"The {len(designs):,} best trade-offs that the search found. This design is blue."
     return Section(
-        "What the money buys", [Chart(row, caption * (row is rows[-1]), height_px=240) for row in rows]
+        "What the money buys", [Chart(row, caption if row is rows[-1] else "", height_px=240) for row in rows]
     )

@@ -1,4 +1,4 @@
-"""A design that the user has taken an interest in."""
+"""Designs that the user has selected, named or pinned."""
 
 from collections.abc import Iterator
 from itertools import count, product
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 
 class Kept(NamedTuple):
-    """It is saved whole with its run, since the front may move on without it."""
+    """A design that the user keeps. It is saved whole with its run, since it may drop off the front."""
 
     design: Any
     name: str = ""

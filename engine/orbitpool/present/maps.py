@@ -15,19 +15,19 @@ from orbitpool.study import Region
 
 _SATELLITE_POINT_DAYS = 1.4e7
 _LEAST_RANGE = 0.01
-"""A map's colours span at least this, so that differences of seconds do not look large."""
+"""The least span of a map's colour scale, so that differences of seconds do not look large."""
 _BLUE_TO_ORANGE = ["#2166AC", "#67A9CF", "#D1E5F0", "#F7F7F7", "#FEE0B6", "#F1A340", "#B35806"]
 
 
-class Ground(NamedTuple):
-    """Where a map is scored: at its cells, or for a list of places at those."""
+class MapGrid(NamedTuple):
+    """The points at which a map is scored: one in each cell, or the region's places if it is a list."""
 
     land: Land
     cells: Cells | None
     points: Array
 
     @classmethod
-    def of(cls, region: Region, satellite_days: float, most: int = 900) -> "Ground":
+    def of(cls, region: Region, satellite_days: float, most: int = 900) -> "MapGrid":
         land = Land(region)
         if not land.has_area:
             return cls(land, None, np.array(region.coordinates))
@@ -45,7 +45,7 @@ class Ground(NamedTuple):
 
     @property
     def shape(self) -> float:
-        """Its height over its width."""
+        """The map's height divided by its width."""
         (west, east), (south, north) = self.frame
         return (north - south) / ((east - west) * self.land.squash)
 
@@ -63,7 +63,7 @@ def _ticks(span: tuple[float, float], sides: str) -> list[tuple[float, str]]:
 
 
 def coverage(
-    ground: Ground,
+    ground: MapGrid,
     values: Array,
     label: str,
     *,
@@ -72,7 +72,7 @@ def coverage(
     stations: Sequence[tuple[float, float]] = (),
     ringed: tuple[float, float] | None = None,
 ) -> Panel:
-    """Darker is worse. A `difference` is blue where it is for the better, and orange for the worse."""
+    """Draw a map on which darker is worse. A `difference` is blue where better, and orange where worse."""
     land, cells, (xlim, ylim) = ground.land, ground.cells, ground.frame
     low, high = colour_range(float(values.min()), float(values.max()))
     if difference:

@@ -22,7 +22,7 @@ def render(
     idle: Sequence[str] = (),
     study_text: str = "",
 ) -> str:
-    """Everything but the plots is escaped, so names stay text. `idle` settings are not listed."""
+    """Return the report's HTML, with everything but the plots escaped. `idle` settings are not listed."""
     environment = Environment(
         loader=PackageLoader("orbitpool.present", ""),
         autoescape=True,

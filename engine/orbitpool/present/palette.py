@@ -37,11 +37,11 @@ WORSE_IS_DARKER = (
     "#58106D",
     "#430A68",
 )
-"""From the Inferno scale, whose lightness falls steadily."""
+"""The maps' colours, from the Inferno scale, whose lightness falls steadily."""
 ACCENT = "#2F7DE1"
 MUTED = "#8591A3"
 MOST_COLOURS = 100
-"""Beyond this many the eye cannot tell them apart, and they repeat."""
+"""The number of distinct launch colours. The eye cannot tell more apart, so they then repeat."""
 
 # Ottosson's Oklab, in which distance follows perceived difference: linear sRGB to cones, and cones to Lab.
 _CONES = np.array([[0.4122, 0.5363, 0.0514], [0.2119, 0.6807, 0.1074], [0.0883, 0.2817, 0.6300]])
@@ -55,7 +55,7 @@ def _oklab(colours: Iterable[str]) -> NDArray[np.float64]:
 
 @cache
 def _long_palette() -> tuple[str, ...]:
-    """`PALETTE`, then each time the colour that is least like all before it, to normal vision."""
+    """Extend `PALETTE` by repeatedly adding the colour that looks least like all before it."""
     shades = [f"#{r:02X}{g:02X}{b:02X}" for r, g, b in product(range(0, 256, 17), repeat=3)]
     places = _oklab(shades)
 

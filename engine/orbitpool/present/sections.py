@@ -9,7 +9,7 @@ if TYPE_CHECKING:
 
 
 class Keyed(NamedTuple):
-    """A launch's name, behind its colour."""
+    """A launch's name, with the colour of the swatch that is shown before it."""
 
     name: str
     colour: str
@@ -43,7 +43,7 @@ class Table:
     words: int = 1
     """How many leading columns hold words, not numbers."""
     folded: bool = False
-    """Whether it is a detail: closed at first in a page, and left out of the terminal."""
+    """Whether the table is a detail: closed at first in a page, and left out of the terminal."""
     charted: bool = False
     """Whether a chart has the same figures, so that only the terminal needs it."""
 
@@ -57,7 +57,7 @@ class Chart:
     name: str = ""
     height_px: int = 220
     shape: float | None = None
-    """A map's height over its width, which is kept."""
+    """A map's aspect ratio, height over width, which drawing preserves."""
 
 
 Part = str | list[str] | Note | Table | Chart
@@ -75,4 +75,4 @@ def _instance_of(kind: type) -> Callable[[object], bool]:
 
 
 PART_TESTS = {kind.__name__.lower(): _instance_of(kind) for kind in (Table, Chart, Note, Keyed)}
-"""For a template to tell the parts apart."""
+"""Jinja tests with which a template tells the kinds of part apart."""

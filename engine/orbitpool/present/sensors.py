@@ -5,7 +5,7 @@ from orbitpool.present.wording import clock, listed
 
 
 def sensor_words(sensor: AccessConstraints) -> str:
-    """What must hold for a look, as a clause."""
+    """Return the sensor's conditions for a look, as a clause."""
     if sensor.max_elevation_deg < 90:
         limits = [
             f"at an incidence of {90 - sensor.max_elevation_deg:g}° to {90 - sensor.min_elevation_deg:g}°"
@@ -16,18 +16,17 @@ def sensor_words(sensor: AccessConstraints) -> str:
         limits.append(f"within {sensor.max_range_km:,.0f} km")
     if sensor.max_off_nadir_deg:
         limits.append(f"at most {sensor.max_off_nadir_deg:.3g}° from nadir")
-    limits += [f"looking {sensor.look}"] * (sensor.look != "both") + [sensor.direction] * (
-        sensor.direction != "both"
-    )
+    if sensor.look != "both":
+        limits.append(f"looking {sensor.look}")
+    if sensor.direction != "both":
+        limits.append(sensor.direction)
     if sensor.min_sun_elevation_deg is not None:
         limits.append(f"with the Sun at {sensor.min_sun_elevation_deg:g}° or higher")
     if sensor.max_sun_elevation_deg is not None:
         limits.append(f"with the Sun at {sensor.max_sun_elevation_deg:g}° or lower")
     if sensor.local_time_h:
         limits.append(f"from {' to '.join(map(clock, sensor.local_time_h))} local time")
-    limits += [f"for at least {sensor.min_pass_s:g} s"] * bool(sensor.min_pass_s)
-    return (
-        "at closest approach, " * sensor.scans
-        + listed(limits)
-        + ", by day or night" * (not sensor.depends_on_time)
-    )
+    if sensor.min_pass_s:
+        limits.append(f"for at least {sensor.min_pass_s:g} s")
+    clause = f"at closest approach, {listed(limits)}" if sensor.scans else listed(limits)
+    return clause if sensor.depends_on_time else f"{clause}, by day or night"

@@ -35,7 +35,7 @@ def moment(when: datetime) -> str:
 
 
 def years(value: float | None) -> str:
-    """An orbit's lifetime, where None is too long to work out."""
+    """Format an orbit's lifetime. None stands for one that is too long to compute."""
     if value is None:
         return "over 1,000 years"
     if value < 1:
@@ -56,12 +56,12 @@ def span(days: float) -> str:
     """The stretch of time that a figure covers."""
     in_years = days / YEAR_DAYS
     if in_years >= 1 and math.isclose(in_years, round(in_years, 2)):
-        return f"{round(in_years, 2):g} year{'s' * (in_years > 1.001)}"
-    return f"{days:,.4g} day{'s' * (days != 1)}"
+        return f"{round(in_years, 2):g} year{'s' if in_years > 1.001 else ''}"
+    return f"{days:,.4g} day{'' if days == 1 else 's'}"
 
 
 def launch(name: str) -> str:
-    """A launch's name, which reads badly if it is a bare number."""
+    """Return a launch's name for use in prose, where a bare number would read badly."""
     return f"Launch {name}" if name.isdecimal() else name
 
 

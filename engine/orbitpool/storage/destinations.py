@@ -22,12 +22,12 @@ from orbitpool.storage.runs import RUN_SUFFIX, SavedRun, is_run, parse_run, same
 _STUDY_KEY = re.compile(
     rb"(?m)^(?:\xef\xbb\xbf|\xff\xfe)?[ \t]*(?:\[ *region *[\].]|(?:region|mission) *[.=])"
 )
-"""Every study has a region or names its mission."""
+"""A pattern that finds a study file: every study has a region or names its mission."""
 _EXPORT_START = re.compile(
     rb"""(?ix) <!doctype\ html | <\?xml | PK\x03\x04 | CCSDS_\w+_VERS | stk\.v\. | ORBITPOOL-\d+\ .*\n1\ \d
     | \{"type":\ ?"FeatureCollection" | \[\s*\{ | \w+,\w+,"""
 )
-"""How our exports begin, as no study or run can. Further on they may quote either: a report has its study."""
+"""The first bytes of our exports. Only the start tells them apart, since a report quotes its study."""
 _HEAD_BYTES = 32 * 2**20
 
 
@@ -115,7 +115,7 @@ def _is_save_of(data: bytes, run: SavedRun | None) -> bool:
 
 
 def _work_in(path: Path) -> str | None:
-    """ "a run" or "a study" if that is what the file holds, even a damaged one."""
+    """Return "a run" or "a study" if the file holds one, even a damaged one, or else None."""
     if not path.is_file():
         return None
     with path.open("rb") as file:

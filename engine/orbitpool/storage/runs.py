@@ -35,7 +35,7 @@ class NotebookEntry(NamedTuple):
     """A design that the user named, noted or pinned. It belongs to the study through all its edits."""
 
     design: Any
-    """As it was when it was first kept. Its scores may be those of an earlier version of the study."""
+    """The design as it was first kept. Its scores may be those of an earlier version of the study."""
     scored_on: str
     """A checksum of the version of the study that those scores hold for."""
     given: bool = False
@@ -43,7 +43,7 @@ class NotebookEntry(NamedTuple):
     name: str = ""
     note: str = ""
     letter: str = ""
-    """Its label in plots and comparisons, if it is pinned."""
+    """The design's label in plots and comparisons, if it is pinned."""
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ class _Document(BaseModel):
 
 
 def is_run(data: bytes) -> bool:
-    """Whether `data` means to be a run file, even a damaged one."""
+    """Whether `data` is a run file, even a damaged one."""
     text = data.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     return text.startswith(b"{") and _KIND.encode() in text
 
@@ -218,7 +218,7 @@ def write_run(run: SavedRun, path: Path) -> None:
 
 
 def write_atomically(path: Path, data: bytes) -> None:
-    """Whatever happens, `path` holds either all of its old contents or all of `data`."""
+    """Write a file so that, whatever happens, it holds either all of its old contents or all of `data`."""
     path = path.resolve()
     if path.exists() and not path.is_file():
         raise OSError("it is not an ordinary file")
@@ -235,7 +235,7 @@ def write_atomically(path: Path, data: bytes) -> None:
 
 
 def _replace(draft: Path, path: Path) -> None:
-    """Windows refuses while another thread or a virus scanner has either file open, so try for a second."""
+    """Move `draft` to `path`, retrying for a second, since Windows refuses while either file is open."""
     for _ in range(20):
         try:
             draft.replace(path)

@@ -9,16 +9,7 @@ from pydantic import BaseModel, ValidationError
 
 from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
-from orbitpool.io.common.text import (
-    MAX_DEPTH,
-    check_size,
-    decode,
-    nearest,
-    read_bytes,
-    shown,
-    too_deep,
-    warn,
-)
+from orbitpool.io.common.text import MAX_DEPTH, check_size, decode, nearest, read_bytes, shown, too_deep, warn
 from orbitpool.missions.kind import Opener
 from orbitpool.missions.registry import DEFAULT_KIND, KINDS, kind_of
 from orbitpool.study.base import STUDY_FORMAT, BaseStudy
@@ -67,12 +58,12 @@ def load_study(path: str | Path) -> Any:
 
 
 def parse_study(data: bytes | str, source: str) -> Any:
-    """A study from an upload. It may name no file."""
+    """Read a study from an upload, which must not refer to other files."""
     return study_from_dict(_toml(data, source), source)
 
 
 def study_from_dict(values: dict[str, Any], source: str) -> Any:
-    """A study from its keys and values. It may name no file."""
+    """Make a study from its keys and values, which must not refer to files."""
 
     def refuse(key: str, _: Any) -> tuple[bytes, str]:
         raise InputError(

@@ -17,7 +17,7 @@ _MOST_CHOICES = 12
 _PLAIN = str.maketrans(
     {"&": " and ", "ß": "ss", "æ": "ae", "œ": "oe", "þ": "th"} | dict(zip("øłđðıħə", "olddiha", strict=True))
 )
-"""Letters that are not a plain one with an accent."""
+"""Plain spellings of the characters that are not just a letter with an accent."""
 
 
 @cache
@@ -46,7 +46,7 @@ def _titles() -> dict[str, list[str]]:
 
 @cache
 def _other_titles() -> dict[str, list[str]]:
-    """As `_titles`, for provinces and main territories. A province's own name goes before another's alias."""
+    """The provinces and main territories that each name can mean. A province's name outranks an alias."""
     own: dict[str, dict[str, None]] = {}
     other: dict[str, dict[str, None]] = {}
     outlines = _file("outlines")
@@ -133,7 +133,7 @@ def _geometry(polygons: list[list[str]]) -> dict[str, Any]:
 
 
 def _ring(text: str) -> list[list[float]]:
-    """A ring is stored as steps in longitude and latitude, in thousandths of a degree."""
+    """Decode a ring, which is stored as steps in longitude and latitude, in thousandths of a degree."""
     steps = [int(step) for step in text.split()]
     corners = zip(accumulate(steps[0::2]), accumulate(steps[1::2]), strict=True)
     return [[lon / STEPS_PER_DEG, lat / STEPS_PER_DEG] for lon, lat in corners]

@@ -48,7 +48,7 @@ def declared(field: FieldInfo, option: Literal["common", "aliases", "tab"]) -> A
 
 
 class Settings(BaseModel):
-    """Frozen, finite, and with unknown keys refused."""
+    """The base of all settings: immutable, with finite numbers, and with unknown keys refused."""
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False, defer_build=True)
 
@@ -75,7 +75,7 @@ class Settings(BaseModel):
         return values
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """What else must change for `changes` to take effect. It may also tidy `changes`."""
+        """Return what else must change for `changes` to take effect. This may also edit `changes`."""
         return {}
 
 

@@ -21,18 +21,18 @@ _NAMED = re.compile(rf"([a-z_]+) ?[=:] ?({_NUMBER})")
 _LETTERED = re.compile(
     r"(?:(\d+(?:\.\d+)?) ?(?:-|to) ?)?(\d+(?:\.\d+)?) ?(north|south|east|west|[nsew])(?![a-df-su-z])"
 )
-"""Such as `9 w`, or `9 to 6 w`."""
+"""Degrees with a compass letter, such as `9 w` or `9 to 6 w`."""
 _AXIS = re.compile(
     rf"(lat|lon)(?:itudes?|gitudes?|g)? ?[=:]? ?(?:from )?({_NUMBER}) ?(?:to|,| ) ?({_NUMBER})"
 )
-"""Such as `lat 38 to 42`."""
+"""A named axis and its range, such as `lat 38 to 42`."""
 _SEXAGESIMAL = re.compile(r"""(\d+) ?[°º] ?([0-5]?\d(?:\.\d+)?) ?['′’](?: ?([0-5]?\d(?:\.\d+)?) ?["″”])?""")
 _FILLER = re.compile(r"b?box|to|and|by|[\s,;:=/x()\[\]{}]")
 _HOW = 'write west, south, east, north, as in -9, 38, -6, 42, or "9W to 6W, 38N to 42N"'
 
 
 class Box(NamedTuple):
-    """In degrees. It runs eastward from `west` to `east`, across the antimeridian if need be."""
+    """A box in degrees. It runs eastward from `west` to `east`, across the antimeridian if need be."""
 
     west: float
     south: float
@@ -56,7 +56,7 @@ class Box(NamedTuple):
         return {"type": "MultiPolygon", "coordinates": [[self._ring(*span)] for span in spans]}
 
     def _ring(self, west: float, east: float) -> list[list[float]]:
-        """A corner halfway along a wide box's edges says which way round the globe they go."""
+        """Return the ring. A wide box gets mid-edge vertices, to fix which way round the globe it goes."""
         along = [west, east] if east - west <= 180 else [west, (west + east) / 2, east]
         south, north = [[lon, self.south] for lon in along], [[lon, self.north] for lon in reversed(along)]
         return [*south, *north, [west, self.south]]
@@ -68,7 +68,7 @@ def looks_like_box(text: str) -> bool:
 
 
 def read_box(given: Any) -> Box:
-    """Four numbers in GeoJSON's order, a table of sides, or text. Raises ValueError, with the remedy."""
+    """Read a box from four numbers in GeoJSON's order, a table of sides, or text. Raises ValueError."""
     sides = _typed(given) if isinstance(given, str) else given
     if isinstance(sides, dict):
         named = {

@@ -18,7 +18,7 @@ from orbitpool.study.downlink import Downlink
 from orbitpool.study.inputs import Baseline, ExistingFleet, Launch, Launches
 from orbitpool.study.region import Region
 from orbitpool.study.requirements import Requirements
-from orbitpool.study.sections import Cost, Limits, Loss, MetricKey, Search, WalkerRange
+from orbitpool.study.sections import Cost, Limits, Loss, MetricKey, SearchSettings, WalkerRange
 from orbitpool.study.sensor import Access
 from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite, Spacecraft, SpacecraftKind
 from orbitpool.units import DAY_S, YEAR_DAYS
@@ -67,7 +67,7 @@ class Study(BaseStudy):
     baseline: Baseline = Field(default_factory=Baseline, title="Baseline design")
     walker: WalkerRange = Field(default_factory=WalkerRange, title="Walker rival")
     requirements: Requirements = Field(default_factory=Requirements, title="Requirements")
-    search: Search = Field(default_factory=Search, title="Search")
+    search: SearchSettings = Field(default_factory=SearchSettings, title="Search")
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
@@ -90,7 +90,7 @@ class Study(BaseStudy):
         return self
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """A window, or no mission length, asks for scores over the window."""
+        """Set the horizon to the window when a change gives a window or removes the mission's length."""
         if self.horizon == "window" or "horizon" in changes:
             return {}
         sections = {key: value for key, value in changes.items() if isinstance(value, dict)}
@@ -123,7 +123,7 @@ class Study(BaseStudy):
         return self.dated_start or FALLBACK_EPOCH
 
     def undated_epoch(self, start: datetime) -> datetime:
-        """When an undated orbit holds, and its satellites begin to move. `start` is the study's."""
+        """Return the epoch of undated orbits, when their transfers begin. `start` is the study's."""
         return self.epoch or start - self.deployment.length
 
     def departure(self, launch: Launch, start: datetime) -> datetime:
@@ -142,7 +142,7 @@ class Study(BaseStudy):
 
     @property
     def ready_days(self) -> dict[str | None, float]:
-        """From the first launch on offer until each has deployed; and under None, until scoring starts."""
+        """Days from the first launch on offer to each one's deployment and, under None, to the start."""
         return self._ready_days
 
     @property
@@ -167,7 +167,7 @@ class Study(BaseStudy):
 
     @property
     def access_constraints(self) -> AccessConstraints:
-        """Those of `[access]`, for a plane that names no kind of spacecraft."""
+        """The sensor limits of `[access]`, which apply to a plane that names no kind of spacecraft."""
         return self._kinds[None].sensor
 
     @property
@@ -187,18 +187,18 @@ class Study(BaseStudy):
         return kinds  # type: ignore[return-value]
 
     def spacecraft_of(self, name: str | None) -> Spacecraft:
-        """The kind of spacecraft that a plane names. None is that of `[satellite]` and `[access]`."""
+        """Return the kind of spacecraft called `name`, or for None that of `[satellite]` and `[access]`."""
         return self._kinds[name]
 
     @property
     def kinds_to_buy(self) -> tuple[Spacecraft, ...]:
-        """Those that a search chooses among: the declared kinds, or `[satellite]` if all are only owned."""
+        """The kinds of spacecraft that a search may buy: those declared for sale, or else `[satellite]`."""
         return tuple(self._kinds[each.name] for each in self.spacecraft if each.max_count != 0) or (
             self._kinds[None],
         )
 
     def _kind_named(self, name: str | None, where: str) -> str | None:
-        """The kind's own spelling of a name that is given in any case."""
+        """Return the declared spelling of a kind of spacecraft, whatever the case of `name`."""
         if name in self._kinds:
             return name
         names = [kind.name for kind in self.spacecraft]
@@ -218,7 +218,7 @@ class Study(BaseStudy):
 
     @property
     def reported_metrics(self) -> tuple[Metric, ...]:
-        """What its designs are scored on: the standard metrics, and any that the study names."""
+        """The metrics that designs are scored on: the standard ones, and any that the study names."""
         named = {*self.metrics, *(self.search.objectives or ())}
         named.update(requirement.metric.key for requirement in self.requirements.listed)
         return tuple(metric for key, metric in METRICS.items() if metric.standard or key in named)

@@ -326,7 +326,7 @@ class Launch(Orbit):
 
     @property
     def is_sun_synchronous(self) -> bool:
-        """Whether it is sold as Sun-synchronous or, if the offer does not say, whether its orbit is."""
+        """Whether the launch is sold as Sun-synchronous or, if the offer does not say, its orbit is so."""
         if self.sun_synchronous is None:
             return sun.is_sun_synchronous(self.a_km, self.e, self.i_deg)
         return self.sun_synchronous
@@ -337,14 +337,14 @@ class Launch(Orbit):
 
     @property
     def keeps_local_time(self) -> bool:
-        """Whether its node follows a new date: it has a local time, or only its orbit says what it is."""
+        """Whether the node follows a new date: a local time is given, or Sun-synchronism is inferred."""
         if self.has_local_time:
             return True
         return self.sun_synchronous is None and not self.node_unknown and self.is_sun_synchronous
 
     @property
     def descending(self) -> bool:
-        """Whether its local time is quoted at the descending node."""
+        """Whether the local time is quoted at the descending node."""
         return self.ltdn_h is not None
 
     def local_time_at(self, when: datetime) -> float:
@@ -362,7 +362,7 @@ class Launch(Orbit):
 
     @property
     def derived_keys(self) -> list[str]:
-        """Those of `i_deg` and `raan_deg` that the other keys give exactly, and that a file can leave out."""
+        """The keys, of `i_deg` and `raan_deg`, that the others determine exactly, so a file can omit them."""
         values, derived = dict(self), []
         with suppress(InputError):
             size = _size_of(values) if self.sun_synchronous else None
@@ -378,7 +378,7 @@ class Launch(Orbit):
 
     @property
     def fewest_seats(self) -> int:
-        """That any design must have on it."""
+        """The fewest seats that any design must book on this launch."""
         return self.booked if self.booked is not None else max(self.min_seats, self.required)
 
     @property

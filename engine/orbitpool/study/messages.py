@@ -8,7 +8,7 @@ from pydantic import BaseModel, ValidationError
 from orbitpool.errors import InputError, nearest, printable, shown
 
 UNSET = "none"
-"""TOML has no null. This word switches off a setting whose default is on."""
+"""The word that switches off a setting whose default is on, since TOML has no null."""
 
 FILE_KEYS = {
     "launches": ("file",),
@@ -31,7 +31,7 @@ def unknown_key(model: type[BaseModel], key: str, at: Location) -> str:
 
 
 def key_path(at: Location) -> str:
-    """`launches.offers[2].e`, counting from 1."""
+    """Format a key's location as `launches.offers[2].e`, counting from 1."""
     parts = (f"[{part + 1}]" if isinstance(part, int) else f".{printable(part[:80])}" for part in at)
     return "".join(parts).removeprefix(".")
 

@@ -87,13 +87,11 @@ class Region(Settings):
 
     @property
     def point_weights(self) -> tuple[float, ...] | None:
-        """None if all points count alike."""
+        """The weight of each point, or None if all points count alike."""
         return self._area_weights if self.weights == "area" else self._given_weights
 
     def weights_at(self, points: Any) -> list[float]:
-        """The weights of another grid over this region: by area, or those of the nearest of its own
-        points.
-        """
+        """Return weights for other points in the region: by area, or from its nearest own point."""
         if self.weights is None:
             return [1.0] * len(points)
         from orbitpool.access.areas import areas_km2, nearest
@@ -104,11 +102,11 @@ class Region(Settings):
 
     @property
     def has_area(self) -> bool:
-        """False for a list of places, which has no ground between them to cover."""
+        """Whether the region is an area. A list of places is not: it has no ground between them to cover."""
         return self.outline is not None or self.name == atlas.GLOBAL
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
-        """New points for a new name, box or spacing. Points given beside a grid are kept with it."""
+        """Regenerate the points for a new name, box or spacing, keeping any given beside the grid."""
         new = {key: value for key, value in changes.items() if value != getattr(self, key, None)}
         if "coordinates" in changes:  # They stand for themselves, and no longer for the old area.
             return (

@@ -93,7 +93,7 @@ class WalkerRange(Settings):
         return self
 
 
-class Search(Settings):
+class SearchSettings(Settings):
     algorithm: Literal["adaptive", "paper", "nsga2", "random"] = setting(
         "adaptive", "Algorithm", "`paper` is Wagner and Black's epsilon-NSGA-II; the last two are yardsticks."
     )

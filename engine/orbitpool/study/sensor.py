@@ -16,7 +16,7 @@ from orbitpool.study.base import Settings, setting
 
 
 def _clock_h(value: Any) -> Any:
-    """16.5 or "16:30"."""
+    """Read a time of day, 16.5 or "16:30", as hours."""
     hours, colon, minutes = value.partition(":") if isinstance(value, str) else ("", "", "")
     if colon and hours.strip().isdecimal() and minutes.strip().isdecimal() and int(minutes) < 60:
         return int(hours) + int(minutes) / 60
@@ -118,7 +118,7 @@ class Access(Settings):
         return self
 
     def constraints(self, gsd_m: float | None, gsd_altitude_km: float | None) -> AccessConstraints:
-        """For a satellite with this resolution, which worsens in proportion to the slant range."""
+        """Return the limits for a satellite whose resolution worsens in proportion to the slant range."""
         ranges_km, nadirs_deg = [self.max_range_km], [self.max_off_nadir_deg]
         if self.max_gsd_m is not None:
             if gsd_m is None or gsd_altitude_km is None:

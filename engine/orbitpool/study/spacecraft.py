@@ -85,7 +85,7 @@ class Satellite(Settings):
 
     @property
     def spendable_m_s(self) -> float:
-        """The budget less its margin."""
+        """The delta-v budget less its margin."""
         return self.dv_budget_m_s * (1 - self.dv_margin)
 
     @property
@@ -94,7 +94,7 @@ class Satellite(Settings):
 
     @property
     def mean_accel_m_s2(self) -> float:
-        """What the thruster sustains over weeks."""
+        """The mean acceleration that the thruster sustains over weeks."""
         return self.accel_m_s2 * self.duty_cycle
 
 
@@ -114,14 +114,14 @@ class _KindTerms(Settings):
     @field_validator("access")
     @classmethod
     def _as_written(cls, keys: dict[str, Any] | None) -> dict[str, Any] | None:
-        """In the one form that TOML and JSON both keep."""
+        """Normalise a kind's access keys to the form that survives both TOML and JSON."""
         return keys and {
             key: UNSET if value is None else list(value) if isinstance(value, tuple) else value
             for key, value in keys.items()
         }
 
     def resolved(self, bus: Satellite, access: Access, cost: Cost) -> "Spacecraft":
-        """With what it leaves out taken from the study's sections. Raises ValueError if they do not fit."""
+        """Return the kind with defaults from the study's sections. Raises ValueError if they conflict."""
         keys = {key: None if value == UNSET else value for key, value in (self.access or {}).items()}
         if "fold" in keys:
             raise ValueError("access.fold is for the whole fleet; move it to [access]")
@@ -160,7 +160,7 @@ class Spacecraft(NamedTuple):
     sensor: AccessConstraints
     price_usd: float
     launched_kg: float
-    """The mass that a launch bills for one."""
+    """The mass that a launch bills for one satellite."""
     max_count: int | None
 
 

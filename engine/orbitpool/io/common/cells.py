@@ -55,7 +55,7 @@ def named(name: str, read: Callable[[str], T], text: str) -> T:
 
 
 def number(text: str) -> float:
-    """A number too small to have its thousands marked, so that a point or a comma is the decimal mark."""
+    """Read a number too small to have thousands marks, so that a point or a comma is its decimal mark."""
     try:
         value = float(text)
     except ValueError:
@@ -71,7 +71,7 @@ def number(text: str) -> float:
 
 
 def large_number(text: str, mark: str | None) -> float:
-    """A number that may have its thousands marked. `mark` is the table's decimal mark, if that is known."""
+    """Read a number that may have thousands marks. `mark` is the table's decimal mark, if known."""
     plain = text.translate(_TIDY).strip()
     if _SPACED.fullmatch(plain):
         return number(re.sub(r"[^\d.,+-]", "", plain))
@@ -88,7 +88,7 @@ def large_number(text: str, mark: str | None) -> float:
 
 
 def quantity(text: str, mark: str | None, money: bool = False) -> float:
-    """A `large_number` in a table, where 7.000 must not be taken for 7 if it could as well be 7,000.
+    """Read a `large_number` in a table, refusing one such as 7.000 that could mean either 7 or 7,000.
 
     Money has no three decimals. Another quantity may, if the table shows a point or it is 100 or more.
     """
@@ -103,7 +103,7 @@ def quantity(text: str, mark: str | None, money: bool = False) -> float:
 
 
 def unmistakable(value: float) -> str:
-    """`value` in full, and never with just three decimals, which could be taken for thousands."""
+    """Write `value` in full, never with exactly three decimals, which could be taken for thousands."""
     return f"{value}0" if len(repr(value).partition(".")[2]) == 3 and "e" not in repr(value) else repr(value)
 
 
@@ -124,7 +124,7 @@ def switch(text: str) -> bool:
 
 
 def hours(text: str) -> float:
-    """A time of day, as 10.5 or 10:30."""
+    """Read a time of day, written as 10.5 or 10:30."""
     clock = re.fullmatch(r"(\d\d?):([0-5]\d)(?::([0-5]\d))? ?([AP]M)?", text.upper())
     value = (
         _hour(clock[1], clock[4]) + int(clock[2]) / 60 + int(clock[3] or 0) / 3600 if clock else number(text)
@@ -135,7 +135,7 @@ def hours(text: str) -> float:
 
 
 def _hour(digits: str, half: str | None) -> int:
-    return int(digits) % 12 + 12 * (half == "PM") if half else int(digits)
+    return int(digits) % 12 + (12 if half == "PM" else 0) if half else int(digits)
 
 
 def day_comes_first(dates: Iterable[str]) -> bool | None:
@@ -146,7 +146,7 @@ def day_comes_first(dates: Iterable[str]) -> bool | None:
 
 
 def moment(text: str, day_first: bool | None = None) -> datetime:
-    """A date with or without a time. One that names no zone is in UTC."""
+    """Read a date with or without a time. One that names no zone is in UTC."""
     try:
         value = as_utc(datetime.fromisoformat(text))
     except (ValueError, OverflowError):
@@ -195,17 +195,17 @@ def _day(text: str, day_first: bool) -> tuple[datetime, int]:
 
 
 def full_year(digits: str) -> int:
-    """Two digits stand for a year from 1957 to 2056."""
+    """Return the year, from 1957 to 2056, that two digits stand for."""
     return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) >= 57 else 2000)
 
 
 def with_full_years(text: str) -> str:
-    """`11/15/27`, as a spreadsheet shows it, with its century."""
+    """Add the century to a date such as `11/15/27`."""
     return _SHORT_DATE.sub(lambda date: f"{date[1]}{full_year(date[3])}", text)
 
 
 def day_of_year(year: int, day: float, spare_days: int = 0) -> datetime:
-    """Day 1.0 is the start of the year. `spare_days` may run over either end of it."""
+    """Return the moment of a day number, where 1.0 starts the year. It may overrun by `spare_days`."""
     if not 1 - spare_days <= day < 366 + calendar.isleap(year) + spare_days:
         raise ValueError(f"{year} has no day {day:g}")
     return datetime(year, 1, 1, tzinfo=UTC) + timedelta(days=day - 1)
@@ -220,7 +220,7 @@ def clean_name(text: str) -> str:
 
 
 def guarded(text: str) -> str:
-    """`text` as a cell that no spreadsheet runs as a formula."""
+    """Escape `text` so that no spreadsheet runs it as a formula."""
     return _UNGUARDED.sub(r"\1'", text)
 
 

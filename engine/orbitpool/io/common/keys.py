@@ -28,14 +28,14 @@ def field_types(model: type[BaseModel], key: str) -> frozenset[Any]:
 
 @cache
 def section_of(model: type[BaseModel], key: str) -> type[BaseModel] | None:
-    """The settings that a key holds, alone or in a list."""
+    """Return the settings class that a key holds, alone or in a list, or None for a plain value."""
     return next((kind for kind in field_types(model, key) if issubclass(kind, BaseModel)), None)
 
 
 def checked(
     model: type[BaseModel], values: Mapping[str, Any], source: str, at: Location = ()
 ) -> dict[str, Any]:
-    """`values` with dates read. Refuses unknown keys, and slips that pydantic would let through."""
+    """Return `values` with dates parsed. Refuse unknown keys, and mistakes that pydantic would accept."""
     result = {}
     for key, value in values.items():
         if key in model.model_fields:

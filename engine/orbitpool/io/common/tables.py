@@ -29,23 +29,23 @@ _UNITS = {"km", "deg", "degrees", "kg"}
 _FOREIGN_UNITS = {"m", "mi", "miles", "nmi", "ft", "rad", "radians", "lb"}
 
 Recogniser = Callable[[str], object]
-"""What a heading stands for, or None."""
+"""A function that returns what a heading stands for, or None."""
 
 
 class Column(NamedTuple):
-    """How a column was taken."""
+    """A column's heading, and the meaning that the reader gave it."""
 
     heading: str
     meaning: str | None
-    """None if it is not used."""
+    """The name that the column was read as, or None if it is not used."""
     note: str = ""
 
 
 @dataclass
-class Table:
+class InputTable:
     source: str
     line: int
-    """Where the header is."""
+    """The header's line number."""
     header: list[str]
     rows: list[Row] = field(default_factory=list)
     skipped: list[Note] = field(default_factory=list)
@@ -91,7 +91,7 @@ class Table:
 
 
 def heading_key(heading: str) -> str:
-    """`Altitude (km)` as `altitude_km`."""
+    """Normalise a heading: `Altitude (km)` becomes `altitude_km`."""
     return "_".join(re.findall(r"[^\W_]+", heading[:200].lower().replace("°", " deg")))
 
 
@@ -107,7 +107,7 @@ def is_workbook(data: bytes | str) -> bool:
 
 
 def _scorer(headings: Iterable[str], recognise: Recogniser | None) -> Callable[[list[str]], int]:
-    """Counts the different things that a row's cells would stand for as headings."""
+    """Return a function that counts the distinct known headings in a row."""
     known = set(headings)
 
     def meaning(cell: str) -> object:
@@ -118,7 +118,7 @@ def _scorer(headings: Iterable[str], recognise: Recogniser | None) -> Callable[[
 
 def text_table(
     text: str, source: str, headings: Iterable[str], recognise: Recogniser | None = None
-) -> Table | None:
+) -> InputTable | None:
     """The table under the line that has the most of `headings`, and at least two.
 
     `recognise` knows further headings. A line is split on spaces only if no separator splits it.
@@ -140,7 +140,7 @@ def text_table(
     if delimiter in _MARKS and text.count(delimiter) > MAX_CELLS:
         raise too_many_cells(source)
     title = "".join(line for number, line in top if number < -before)
-    table = Table(source, -before, header, title=title, delimiter=delimiter)
+    table = InputTable(source, -before, header, title=title, delimiter=delimiter)
     stream.seek(0)
     lines = islice(stream, table.line, None)
     if delimiter in _MARKS:
@@ -201,7 +201,7 @@ def _split(lines: Iterable[str], delimiter: str, first: int, source: str = "") -
 
 def workbook_table(
     data: bytes, source: str, headings: Iterable[str], recognise: Recogniser | None = None
-) -> Table | None:
+) -> InputTable | None:
     """The table on the first sheet that has one."""
     from orbitpool.io.common.workbooks import sheets
 
@@ -215,13 +215,13 @@ def workbook_table(
         at = scores.index(max(scores))
         if table is None:
             above = "\n".join(" ".join(cells) for _, cells in top[:at])
-            table = _filled(Table(source, *top[at], title=above), chain(top[at + 1 :], rows))
+            table = _filled(InputTable(source, *top[at], title=above), chain(top[at + 1 :], rows))
         else:
             table.warnings.append(Note(table.line, f"only the first table is read, not sheet {shown(title)}"))
     return table
 
 
-def _filled(table: Table, rows: Iterable[Row]) -> Table:
+def _filled(table: InputTable, rows: Iterable[Row]) -> InputTable:
     width, spaced = len(table.header), table.delimiter in (_GAPS, _SPACES)
     if width > MAX_COLUMNS:
         raise table.error(f"the table has more than {MAX_COLUMNS} columns. Remove those that are not needed")
@@ -253,13 +253,13 @@ def _filled(table: Table, rows: Iterable[Row]) -> Table:
 
 
 def _is_decoration(cells: list[str]) -> bool:
-    """A comment, or the rule under a Markdown header."""
+    """Whether a row is a comment, or the rule under a Markdown header."""
     if cells[0].startswith("#") and not any(cells[1:]):
         return True
     return "--" in max(cells[:2], key=len) and not "".join(cells).strip("-=:+")
 
 
-def _is_units(table: Table, line: int, cells: list[str]) -> bool:
+def _is_units(table: InputTable, line: int, cells: list[str]) -> bool:
     """Whether a row only repeats the units. Other units are refused, since every value would be misread."""
     if any(character.isdigit() for character in "".join(cells)):
         return False

@@ -18,7 +18,7 @@ MAX_OBJECTS = 500_000
 MAX_LINES = 16_000_000
 MAX_DEPTH = 32
 MAX_CELLS = 30_000_000
-"""In a table, or values in a JSON file."""
+"""The most cells in a table, or values in a JSON file."""
 MAX_BRACKETS = 5_000_000
 
 _MARKS = (
@@ -112,7 +112,7 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _code_page(data: bytes) -> str:
-    """Western text has accents here and there. Whole words outside ASCII mean another script."""
+    """Guess a legacy encoding: scattered accents mean Western text, and whole non-ASCII words another."""
     sample = data[:1_000_000].decode("utf-8", errors="replace")
     if len(sample) - len(sample.encode("ascii", "ignore")) > 3 * sample.count("\ufffd"):
         return "utf-8"  # With a few stray bytes.
@@ -128,7 +128,7 @@ def _code_page(data: bytes) -> str:
 
 
 def check_json_size(text: str, source: str) -> None:
-    """Parsed JSON can take thirty times the memory of its text, so its parts are counted first."""
+    """Refuse JSON with too many values, since parsing can take thirty times the memory of the text."""
     if text.count("[") + text.count("{") > MAX_BRACKETS or text.count(",") > MAX_CELLS:
         raise InputError(
             f"{source}: it holds over {MAX_BRACKETS:,} lists and objects or {MAX_CELLS:,} values. "

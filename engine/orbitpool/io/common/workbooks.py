@@ -19,7 +19,7 @@ MAX_PARTS = 2000
 MAX_PACKING = 200
 """How many times its own size a workbook may unpack to. Real ones reach about 20."""
 _CELLS_A_ROW = 12
-"""What an empty row counts for, so that a file of far-apart rows is bounded too."""
+"""The cells that an empty row counts as, so that the size limit also bounds a file of far-apart rows."""
 
 
 def sheets(data: bytes, source: str, columns: int) -> Iterator[tuple[str, Iterator[tuple[int, list[str]]]]]:

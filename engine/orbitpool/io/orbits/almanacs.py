@@ -20,7 +20,7 @@ _WEEK_ZERO = datetime(1980, 1, 6, tzinfo=UTC)
 _ROLLOVER = 1024
 _MU_KM3_S2, _SPIN_RAD_S = 398600.5, 7.2921151467e-5  # As IS-GPS-200 fixes them.
 _SEM_INCLINATION = 0.3
-"""Semicircles. SEM gives an offset from this."""
+"""The reference inclination, in semicircles, from which SEM gives an offset."""
 
 # A YUMA line is known by its first letters.
 _YUMA_KEYS = {

@@ -83,14 +83,14 @@ class _Refused(Exception):
 
 
 class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """CelesTrak asks that a redirect end the matter, as any other refusal does."""
+    """A handler that follows no redirect, since CelesTrak asks clients to treat one as a refusal."""
 
     def redirect_request(self, *_: object, **__: object) -> None:
         return None
 
 
 def _explanation(error: urllib.error.HTTPError) -> str:
-    """Where a redirect points, or the words in the body of a refusal."""
+    """Return the target of a redirect, or the text in the body of a refusal."""
     if 300 <= error.code < 400:
         target = shown(error.headers.get("Location", ""))
         return (
@@ -132,7 +132,7 @@ def _download(url: str) -> bytes:
         if parse_orbits(data, SOURCE).sets:
             return data
     raise _Refused(
-        "CelesTrak's answer held no element sets" + " (No GP data found)" * (b"No GP data" in data)
+        "CelesTrak's answer held no element sets" + (" (No GP data found)" if b"No GP data" in data else "")
     )
 
 

@@ -1,11 +1,11 @@
-"""Which column of a table gives what, and whether the others can safely be passed over."""
+"""The meaning of each column of an orbit table, and checks that the unused ones can be ignored."""
 
 import re
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from orbitpool.io.common import cells
-from orbitpool.io.common.tables import Column, Table, heading_key
+from orbitpool.io.common.tables import Column, InputTable, heading_key
 from orbitpool.io.common.text import Note, nearest, shown
 from orbitpool.io.orbits import quotes
 from orbitpool.io.orbits.headings import (
@@ -21,7 +21,7 @@ from orbitpool.io.orbits.headings import (
 from orbitpool.orbits.frames import known_frame
 
 Choices = Mapping[str, str]
-"""The user's own word on what headings mean: a column's name, or `IGNORE`."""
+"""The user's overrides: for a heading, the name of the column that it gives, or `IGNORE`."""
 IGNORE = "ignore"
 SIZES = {"a_km", "altitude_km", "altitude_min_km", "repeat", "perigee_km"}
 NODES = {"raan_deg", "node_longitude_deg", *LOCAL_TIMES}
@@ -31,9 +31,9 @@ STATE = {*POSITION, *VELOCITY}
 _MARS_ONLY = ("centre", "radios")
 _SAMPLE_ROWS = 200
 _OWN_ANGLES = {"perigee": "argp_deg", "anomaly": "mean_anomaly_deg"}
-"""As `orbitpool evaluate` heads them. Only the pair is telling."""
+"""The short headings that `orbitpool evaluate` prints. They mean angles only if both are present."""
 _MOST_USD_KG = 20_000
-"""A bare price up to this is too low for a whole booking."""
+"""The highest price with no unit that is taken as dollars a kilogram, and not as a whole booking."""
 _ASIDE = re.compile(
     r"(?:^|_)(?:mass|kg|weight|id|no|nr|number|index|row|norad|cospar|period|drift|lasts|lifetime|vehicle"
     r"|seats|slots|rocket|provider|site|pad|updated|created|deadline|port|ports"
@@ -43,8 +43,10 @@ _ASIDE = re.compile(
 _MONEY = re.compile(r"[$€£¥]|price|cost|usd|eur\b|fee\b", re.IGNORECASE)
 
 
-def meanings(table: Table, choices: Choices, earth: bool = True, fleet: bool = False) -> dict[int, Meaning]:
-    """The meaning of each column that is used, by its place."""
+def meanings(
+    table: InputTable, choices: Choices, earth: bool = True, fleet: bool = False
+) -> dict[int, Meaning]:
+    """Return the meaning of each column that is used, by its index."""
     chosen = {heading.strip().casefold(): name for heading, name in choices.items()}
     keys, found = set(map(heading_key, table.header)), {}
     for index, heading in enumerate(table.header):
@@ -95,14 +97,14 @@ def _is_rate(text: str) -> bool:
 
 
 def _told_by_cells(texts: list[str]) -> str | None:
-    """The column whose words these are, under any heading."""
+    """Return `elements` or `frame` if the cells hold that column's words, whatever their heading."""
     if any(text.lower().startswith("osculating") for text in texts):
         return "elements"
     frames = [known_frame(text) for text in texts]
     return "frame" if all(frames) and set(frames) & {"j2000", "teme"} else None
 
 
-def described(table: Table, found: Mapping[int, Meaning]) -> list[Column]:
+def described(table: InputTable, found: Mapping[int, Meaning]) -> list[Column]:
     """Every column that has a heading or a value, and how it is taken."""
     columns = []
     for index, heading in enumerate(table.header):
@@ -114,8 +116,8 @@ def described(table: Table, found: Mapping[int, Meaning]) -> list[Column]:
     return columns
 
 
-def check(table: Table, found: Mapping[int, Meaning], choices: Choices, fleet: bool) -> None:
-    """Refuse a header that lacks an orbit, or leaves to a default what an unused column may give."""
+def check(table: InputTable, found: Mapping[int, Meaning], choices: Choices, fleet: bool) -> None:
+    """Refuse a header that gives no orbit, or that has an unknown column which may hold a missing value."""
     headings = {heading.casefold() for heading in table.header}
     for heading, name in choices.items():
         if name not in (*COLUMNS, IGNORE):
@@ -174,7 +176,7 @@ def check(table: Table, found: Mapping[int, Meaning], choices: Choices, fleet: b
         table.warnings.append(Note(table.line, "there is no column e, so the orbits are taken as circles"))
 
 
-def _may_be_radians(table: Table, found: Mapping[int, Meaning]) -> bool:
+def _may_be_radians(table: InputTable, found: Mapping[int, Meaning]) -> bool:
     angles = {at: each for at, each in found.items() if each.name in ("i_deg", "raan_deg", "argp_deg")}
     tilted = any(each.name == "i_deg" and _all(table, at, _between(0.3, 3.15)) for at, each in angles.items())
     unstated = all(not each.unit and each.rank >= 0 for each in angles.values())
@@ -182,13 +184,13 @@ def _may_be_radians(table: Table, found: Mapping[int, Meaning]) -> bool:
     return len(angles) > 1 and tilted and unstated and small
 
 
-def _has_km(table: Table, found: Mapping[int, Meaning]) -> bool:
+def _has_km(table: InputTable, found: Mapping[int, Meaning]) -> bool:
     """Whether the column `orbit` spells orbits out, as in `525 km SSO`."""
     texts = (text for index, each in found.items() if each.name == "orbit" for text in _sample(table, index))
     return any("km" in text.lower() for text in texts)
 
 
-def _check_spelling(table: Table, heading: str, names: set[str]) -> None:
+def _check_spelling(table: InputTable, heading: str, names: set[str]) -> None:
     if is_lan(heading) and not names & NODES:
         raise table.error(
             f"the column {shown(heading)} may count the node from the equinox, or from Greenwich at the "
@@ -217,8 +219,8 @@ def _lacking(names: set[str], fleet: bool) -> list[str]:
     return [name for name, met in needs.items() if not met]
 
 
-def _might_give(table: Table, index: int, names: set[str], fleet: bool) -> str | None:
-    """What an unused column could hold, judging by its cells, that no other column gives."""
+def _might_give(table: InputTable, index: int, names: set[str], fleet: bool) -> str | None:
+    """Return the missing value that an unused column could hold, judging by its cells, or None."""
     heading, texts = table.header[index], _sample(table, index)
     if not any(character.isdigit() for text in texts for character in text):
         return None
@@ -247,12 +249,12 @@ def _might_give(table: Table, index: int, names: set[str], fleet: bool) -> str |
     return next(fits, None)
 
 
-def _sample(table: Table, index: int) -> list[str]:
+def _sample(table: InputTable, index: int) -> list[str]:
     texts = (row[index] for _, row in table.rows[:_SAMPLE_ROWS])
     return [text for text in texts if text and not quotes.is_unknown(text)]
 
 
-def _all(table: Table, index: int, read: Callable[[str], object]) -> bool:
+def _all(table: InputTable, index: int, read: Callable[[str], object]) -> bool:
     """Whether a column has values, and `read` takes every one that holds a digit."""
     texts = [text for text in _sample(table, index) if any(map(str.isdigit, text))]
     with suppress(ValueError):

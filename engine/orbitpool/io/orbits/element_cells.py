@@ -8,7 +8,7 @@ from functools import partial
 from typing import Any
 
 from orbitpool.io.common import cells
-from orbitpool.io.common.tables import Table, heading_key
+from orbitpool.io.common.tables import InputTable, heading_key
 from orbitpool.io.common.text import shown
 from orbitpool.io.orbits import quotes
 from orbitpool.io.orbits.columns import NODES, SIZES, STATE
@@ -52,13 +52,13 @@ _IN_ORBIT = {
     "i_deg": re.compile(rf"{_SPAN} ?(?:°|deg\w*)", re.I),
     "local_time_h": re.compile(r"(?:LT[AD]N:? ?)?\d\d?:\d\d(?: ?[AP]M)?(?: ?LT[AD]N)?", re.I),
 }
-"""What a cell such as `525 km SSO, 10:30 LTDN` may spell out."""
+"""Patterns for the values within a description such as `525 km SSO, 10:30 LTDN`."""
 
 
 class RowReader:
-    """Reads rows whose columns have these meanings. `doubts` holds what to say of the last one."""
+    """A reader of one table's rows. `doubts` holds the warnings about the last row read."""
 
-    def __init__(self, table: Table, found: Mapping[int, Meaning]) -> None:
+    def __init__(self, table: InputTable, found: Mapping[int, Meaning]) -> None:
         def texts(*names: str) -> list[str]:
             places = [index for index, meaning in found.items() if meaning.name in names]
             return [row[index] for index in places for _, row in table.rows]
@@ -238,8 +238,8 @@ class RowReader:
             if not values.keys() & given_by and (part := _IN_ORBIT[name].search(text[:200])):
                 self._cell(values, Meaning(name), part[0])
 
-    def dates(self, table: Table) -> list[datetime]:
-        """Every launch date that can be read."""
+    def dates(self, table: InputTable) -> list[datetime]:
+        """Return every launch date that can be read."""
         found = []
         doubts, self.doubts = self.doubts, []
         for _, row in table.rows:

@@ -1,4 +1,4 @@
-"""Between published element sets, which carry Kozai's mean motion, and Brouwer mean elements."""
+"""Conversion between published element sets, with Kozai's mean motion, and Brouwer mean elements."""
 
 import math
 import re
@@ -21,7 +21,7 @@ from orbitpool.units import DAY_S, TAU
 
 _SLOWEST_REV_DAY = math.sqrt(EARTH.mu_km3_s2 / MAX_A_KM**3) * DAY_S / TAU * 1.001
 _BESIDE_KIND, _KIND = 120, 60
-"""How much of its launch and of its kind fit in the name of a satellite that has both."""
+"""The most characters of the launch and of the kind in a satellite's name that has both."""
 
 
 @dataclass
@@ -63,13 +63,13 @@ def _shortened(name: str, length: int | None) -> str:
 
 
 def name_and_kind(name: str) -> tuple[str, str | None]:
-    """Our own exports end a name with the kind of spacecraft, in braces."""
+    """Split a name from the kind of spacecraft, which our exports append in braces."""
     parts = re.fullmatch(r"(ORBITPOOL-\d+ .*) \{(.+)\}", name)
     return (parts[1], parts[2]) if parts else (name, None)
 
 
 def launch_finder(launches: Sequence[str]) -> Callable[[str], str]:
-    """The inverse of `satellite_name`, spelled as in `launches`, in any case. Other names are kept."""
+    """Return a function from a `satellite_name` to its launch in `launches`. It keeps any other name."""
     spelled = {_shortened(name, size): name for size in (_KIND, _BESIDE_KIND, None) for name in launches}
     spelled |= {name: name for name in launches}
     loosely = {_loose(spelling): name for spelling, name in spelled.items()}
@@ -86,14 +86,14 @@ def _loose(name: str) -> str:
 
 
 def ascii_name(name: str) -> str:
-    """Other tools read TLEs as ASCII. Braces are kept for the kind of spacecraft."""
+    """Return a name in ASCII for a TLE, without braces, which are reserved for the kind of spacecraft."""
     name = name.replace("{", "(").replace("}", ")")
     letters = "".join(c for c in unicodedata.normalize("NFKD", name) if not unicodedata.combining(c))
     return clean_name(letters.encode("ascii", "backslashreplace").decode())[:180].strip()
 
 
 def possible(item: ElementSet) -> ElementSet:
-    """`item`, if it is an orbit of Earth; otherwise a `ValueError` that says why not."""
+    """Return `item` if it is a possible orbit of Earth. Otherwise raise ValueError with the reason."""
     motion = item.mean_motion_rev_day
     if not 0 <= item.e < 1:
         raise ValueError(f"the eccentricity is {item.e:g}; it must be from 0 to below 1")

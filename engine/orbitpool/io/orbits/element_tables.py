@@ -9,7 +9,7 @@ from functools import cache
 from typing import Any
 
 from orbitpool.io.common import cells
-from orbitpool.io.common.tables import Table
+from orbitpool.io.common.tables import InputTable
 from orbitpool.io.common.text import Note
 from orbitpool.io.orbits import columns as orbit_columns
 from orbitpool.io.orbits.columns import NODES, STATE, Choices
@@ -27,7 +27,7 @@ _TITLE_FRAME = re.compile(r"(?i)\b(?:teme|j2000|eme2000|icrf|gcrf|ecef|itrf\d*|e
 _SAME_SATELLITE_DEG = 1.0
 
 
-def read_table(table: Table, body: Body, choices: Choices, fleet: bool) -> OrbitFile:
+def read_table(table: InputTable, body: Body, choices: Choices, fleet: bool) -> OrbitFile:
     """Each good row's line and settings, and how the columns were taken. Bad rows go to `table.skipped`."""
     found = orbit_columns.meanings(table, choices, body is EARTH, fleet)
     orbit_columns.check(table, found, choices, fleet)
@@ -40,7 +40,7 @@ def read_table(table: Table, body: Body, choices: Choices, fleet: bool) -> Orbit
 
 
 def _rows(
-    table: Table, found: Mapping[int, Meaning], body: Body, fleet: bool, owner: str
+    table: InputTable, found: Mapping[int, Meaning], body: Body, fleet: bool, owner: str
 ) -> list[tuple[int, dict[str, Any]]]:
     reader, names = RowReader(table, found), {each.name for each in found.values()}
     tool = max(each.tool for each in found.values())
@@ -89,8 +89,8 @@ def _rows(
     return rows
 
 
-def _implied(table: Table, found: Mapping[int, Meaning], tool: str) -> dict[str, Any]:
-    """The `frame` and `elements` that the headings, or a report's title, stand for. Guesses are warned of."""
+def _implied(table: InputTable, found: Mapping[int, Meaning], tool: str) -> dict[str, Any]:
+    """Return the `frame` and `elements` that the headings or a report's title imply. Warn of guesses."""
     names = {each.name for each in found.values()}
     frames = {each.frame for each in found.values() if each.frame}
     kinds = {each.osculating for each in found.values() if each.osculating is not None}
@@ -122,8 +122,10 @@ def _implied(table: Table, found: Mapping[int, Meaning], tool: str) -> dict[str,
     return {"frame": frame or "teme", "elements": osculating}
 
 
-def _titled(table: Table, names: set[str], frames: set[str], kinds: set[bool]) -> tuple[set[str], set[bool]]:
-    """`frames` and `kinds`, or if no heading or column gives them, what the text above the table says."""
+def _titled(
+    table: InputTable, names: set[str], frames: set[str], kinds: set[bool]
+) -> tuple[set[str], set[bool]]:
+    """Return `frames` and `kinds`, taking from the table's title any that no heading or column gives."""
     said = []
     if not frames and "frame" not in names:
         frames = set(filter(None, map(known_frame, _TITLE_FRAME.findall(table.title))))
@@ -146,7 +148,7 @@ def _flies_to(before: dict[str, Any], row: dict[str, Any]) -> bool:
 
 
 def apart_deg(first: Elements, then: datetime, second: Elements, now: datetime) -> tuple[float, float]:
-    """How far one orbit, carried to the other's epoch, is from it: in plane, and along the orbit."""
+    """Return the angles between two orbits at the second's epoch: between planes, and along track."""
     first = advance(first, (now - then).total_seconds())
     one, two = math.radians(first.i_deg), math.radians(second.i_deg)
     node_deg = math.remainder(second.raan_deg - first.raan_deg, 360)

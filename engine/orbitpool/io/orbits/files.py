@@ -11,7 +11,14 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from orbitpool.errors import InputError
-from orbitpool.io.common.tables import Column, Table, heading_key, is_workbook, text_table, workbook_table
+from orbitpool.io.common.tables import (
+    Column,
+    InputTable,
+    heading_key,
+    is_workbook,
+    text_table,
+    workbook_table,
+)
 from orbitpool.io.common.text import MAX_FILE_BYTES, Note, check_count, decode, shown
 from orbitpool.io.orbits import almanacs, element_tables, omm, states, tle, wrapped
 from orbitpool.io.orbits import columns as orbit_columns
@@ -38,7 +45,7 @@ _WEB_PAGE = re.compile(r"\s*<(?:!doctype html|html|pre|body|head)\b", re.IGNOREC
 
 
 class NoOrbitsError(InputError):
-    """A file gave no orbit. It has every bad line, and how a table was taken, for the user to correct."""
+    """A file gave no orbit. The error carries the bad lines and how each column was read."""
 
     def __init__(self, message: str, skipped: Iterable[Note] = (), columns: Iterable[Column] = ()) -> None:
         super().__init__(message)
@@ -90,8 +97,8 @@ def nothing_read(skipped: list[Note], source: str, columns: Iterable[Column] = (
 
 def _others(notes: list[Note]) -> str:
     lines = [str(note.line) for note in sorted(notes)[1:]]
-    more = f" and {len(lines) - 5:,} more" * (len(lines) > 5)
-    return f" (Also bad: line{'s' * (len(lines) > 1)} {', '.join(lines[:5])}{more}.)" if lines else ""
+    more = f" and {len(lines) - 5:,} more" if len(lines) > 5 else ""
+    return f" (Also bad: line{'s' if len(lines) > 1 else ''} {', '.join(lines[:5])}{more}.)" if lines else ""
 
 
 def bad_lines(notes: list[Note], source: str, columns: Iterable[Column] = ()) -> NoOrbitsError:
@@ -147,7 +154,7 @@ def _column_of(heading: str) -> str | None:
     return meaning.name if meaning else None
 
 
-def _gives_size(table: Table) -> bool:
+def _gives_size(table: InputTable) -> bool:
     return any(
         heading_key(heading).endswith(("_km", "mean_motion", "line2", "line_2", "tle2"))
         for heading in table.header
@@ -164,7 +171,7 @@ def _from_json(text: str, source: str, request: _Request) -> OrbitFile:
     return omm.element_sets(omm.json_records(text, source), source)
 
 
-def _from_table(table: Table, request: _Request) -> OrbitFile:
+def _from_table(table: InputTable, request: _Request) -> OrbitFile:
     keys, names = set(map(heading_key, table.header)), set(map(_column_of, table.header))
     if "mean_motion" not in keys and (lines := wrapped.tle_columns(table)):
         found = lines

@@ -1,4 +1,4 @@
-"""Why a launch deserves a second look."""
+"""Warning flags on launches."""
 
 import math
 from collections.abc import Sequence
@@ -17,7 +17,7 @@ _WORKED_OUT = ("node unknown: ", "decaying: ")
 
 
 def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
-    """What can be said of each launch without a study: its own flags, and what its orbit shows."""
+    """Return the flags that need no study: each launch's own, and those that follow from its orbit."""
     # A booked launch's date lies ahead by design, and says nothing of how fresh the others are.
     newest = max((launch.epoch for launch in launches if launch.epoch and not launch.date), default=None)
     flags = {}
@@ -39,7 +39,7 @@ def orbit_flags(launches: Sequence[Launch]) -> dict[str, tuple[str, ...]]:
 
 
 def quoted_ranges(launch: Launch) -> str:
-    """How far each part of an offer may be from its stated value, in words. Empty if all are exact."""
+    """Return an offer's tolerances in words, or an empty string if it has none."""
     node_deg = 0 if launch.node_unknown else launch.node_within_deg
     ranges = (
         ("altitude", launch.a_within_km, " km"),
@@ -51,7 +51,7 @@ def quoted_ranges(launch: Launch) -> str:
 
 
 def launch_flags(study: Study, launches: Sequence[Launch] | None = None) -> dict[str, tuple[str, ...]]:
-    """The flags of a study's launches, or of others in it. They describe the drop-off, before any burn."""
+    """Return the flags of a study's launches, or of `launches`. They describe the orbit before any burn."""
     launches = study.launches.offers if launches is None else launches
     flags = orbit_flags(launches)
     start = study.dated_start

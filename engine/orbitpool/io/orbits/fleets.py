@@ -22,7 +22,7 @@ from orbitpool.study.inputs import GivenPlane
 from orbitpool.study.messages import reasons
 
 STALE_DAYS = 30
-"""Carried further than this without drag, an element set no longer says where its satellite is."""
+"""The longest that an element set can be propagated without drag and still locate its satellite."""
 _RANGES = ("a_within_km", "i_within_deg", "node_within_deg")
 _PLACEHOLDERS = frozenset((*range(90_000, 100_000), *range(11_111, 90_000, 11_111), 12_345))
 """Catalogue numbers that people give to satellites which have none yet."""
@@ -67,20 +67,20 @@ def _set_fleet(sets: tuple[ElementSet, ...], study: Study | None, source: str) -
 
 
 def _kind_finder(study: Study | None) -> Callable[[str | None], str | None]:
-    """From a kind of spacecraft as an export spells it, in ASCII, to the study's own spelling."""
+    """Return a function from an export's ASCII spelling of a kind of spacecraft to the study's own."""
     spelled = launch_finder([kind.name for kind in study.spacecraft] if study else [])
     return lambda kind: kind and spelled(kind)
 
 
 def planes_and_sets(data: bytes | str, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
-    """A fleet as a study holds it, each plane at its own epoch, and any element sets that it came from."""
+    """Read a fleet's planes, each at its own epoch, and any element sets that they came from."""
     return _planes_and_sets(whole_file(data, source), source)
 
 
 def planes_and_columns(
     data: bytes | str, source: str, columns: Choices
 ) -> tuple[tuple[GivenPlane, ...], list[Column]]:
-    """A fleet as a study holds it, given the user's word on its headings, and how each column was taken."""
+    """Read a fleet's planes with the user's choice of `columns`, and report how each column was read."""
     found = whole_file(data, source, columns=columns)
     return _planes_and_sets(found, source)[0], found.columns
 
@@ -137,7 +137,7 @@ def _row_planes(found: OrbitFile, source: str) -> tuple[GivenPlane, ...]:
 
 
 def _one_set_each(found: OrbitFile, source: str) -> tuple[ElementSet, ...]:
-    """The sets, less those that repeat a satellite: counting it twice would flatter the fleet.
+    """Return one element set for each satellite, since a repeated one would inflate the coverage.
 
     People make satellites by copying a TLE and editing it, so sets that share a number are all kept
     unless they could be of one satellite.

@@ -1,4 +1,4 @@
-"""From tracked objects to launch opportunities."""
+"""Grouping of tracked objects into launch opportunities."""
 
 import math
 import re
@@ -18,7 +18,7 @@ from orbitpool.study.inputs import Launch
 
 # Two orbits of one launch are distinct beyond any of these.
 SIZE_TOLERANCE = 0.006
-"""Of the semi-major axis: 41 km in low orbit."""
+"""The spread of semi-major axis within one launch, as a fraction: 41 km in low orbit."""
 E_TOLERANCE = 0.01
 I_TOLERANCE_DEG = 0.5
 PLANE_TOLERANCE_DEG = 5.0
@@ -91,7 +91,7 @@ def _distinct_orbits(members: list[ElementSet]) -> list[tuple[ElementSet, list[E
 
 
 def _place(item: ElementSet, epoch: datetime) -> tuple[float, ...]:
-    """An orbit at `epoch` as coordinates in which one unit is the tolerance."""
+    """Return an orbit's coordinates at `epoch`, each scaled by its grouping tolerance."""
     a_km, e, i_deg, raan_deg, *_ = mean_elements(item)
     node = math.radians(raan_deg) + secular_rates(a_km, e, i_deg).raan * (epoch - item.epoch).total_seconds()
     tilt = math.sin(math.radians(i_deg)) / math.radians(PLANE_TOLERANCE_DEG)

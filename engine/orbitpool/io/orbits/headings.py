@@ -46,10 +46,10 @@ class ColumnSpec(NamedTuple):
 
     title: str
     kind: type
-    """The type of its values: bool, datetime, str, int or float."""
+    """The type of the column's values: bool, datetime, str, int or float."""
     units: Units
     stems: tuple[str, ...]
-    """Its headings, without their units. Of two columns that give a name or a date, the earlier is taken."""
+    """The column's headings without units. Of two that give a name or a date, the earlier is taken."""
 
 
 def _spec(name: str, title: str, aliases: str = "", kind: type = float) -> ColumnSpec:
@@ -105,16 +105,16 @@ _LAN = re.compile(r"(?:mean_)?(?:lan|lon(?:g|gitude)?_(?:of_)?(?:the_)?asc\w*_no
 class Meaning(NamedTuple):
     name: str
     scale: float = 1.0
-    """What 1 in the column is worth in the unit of `name`."""
+    """The factor from the column's unit to the unit of `name`."""
     rank: int = 0
-    """Its place among the spellings of `name`."""
+    """The heading's index among the spellings of `name`. The lowest wins."""
     unit: str = ""
     frame: str | None = None
     osculating: bool | None = None
     tool: str = ""
     """STK or GMAT, if the heading is that tool's own."""
     owner: str = ""
-    """The spacecraft that a GMAT heading is of."""
+    """The spacecraft that a GMAT heading names."""
 
 
 @lru_cache(maxsize=4096)
@@ -155,7 +155,7 @@ def _gmat_meaning(parts: re.Match[str]) -> Meaning:
 
 
 def is_lan(heading: str) -> bool:
-    """The longitude of the ascending node, which tools count from the equinox or from Greenwich."""
+    """Whether a heading is the longitude of the ascending node, which may be inertial or Earth-fixed."""
     return _LAN.fullmatch(heading_key(heading)) is not None
 
 

@@ -97,7 +97,7 @@ def _table_row(launch: Launch) -> dict[str, Any]:
 
 
 def _time_cell(time_h: float) -> str:
-    """A time with a colon if that reads back exactly, and else decimals that look like no minutes."""
+    """Write a local time as HH:MM if that is exact, or else with too many decimals to pass for minutes."""
     text = "{:02}:{:02}".format(*divmod(round(60 * time_h), 60))
     return text if hours(text) == time_h else f"{time_h:020.17f}"
 

@@ -10,7 +10,7 @@ from xml.parsers import expat
 
 from orbitpool.errors import InputError
 from orbitpool.io.common import cells
-from orbitpool.io.common.tables import Column, Table
+from orbitpool.io.common.tables import Column, InputTable
 from orbitpool.io.common.text import (
     MAX_DEPTH,
     Note,
@@ -98,7 +98,7 @@ def _designator(text: str) -> str:
     return designator(*match.groups()) if match else ""
 
 
-def from_table(table: Table) -> OrbitFile:
+def from_table(table: InputTable) -> OrbitFile:
     columns = table.columns(HEADINGS, unused=None)
     if missing := [keyword for keyword in ("EPOCH", *_ELEMENTS) if keyword not in columns]:
         raise table.error(
@@ -123,7 +123,7 @@ def json_records(text: str, source: str) -> Iterator[Record]:
 
 
 def json_items(text: str, source: str) -> Iterator[tuple[int, Any]]:
-    """Each value that lies in nothing but lists, with its line. Numbers are left as text."""
+    """Yield the values of a JSON text with their lines, flattening outer lists. Numbers stay as text."""
     check_json_size(text, source)
     decoder = json.JSONDecoder(parse_float=str, parse_int=str, parse_constant=str)
     line, counted, position, depth = 1, 0, 0, 0
@@ -226,7 +226,7 @@ def is_kvn(text: str) -> bool:
 
 
 def kvn_records(text: str) -> Iterator[Record]:
-    """A message ends where the next one's version line, or any keyword for the second time, comes."""
+    """Yield the messages of a KVN text. Each ends at the next version line, or at a repeated keyword."""
     start, record = 1, dict[str, str]()
     for number, line in enumerate(text.split("\n"), 1):
         key, equals, value = line.partition("=")

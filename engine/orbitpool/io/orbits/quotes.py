@@ -14,7 +14,7 @@ from orbitpool.io.common.text import shown
 from orbitpool.units import MILE_KM
 
 Units = Mapping[str, float]
-"""What each spelling of a unit is worth in the unit that we use."""
+"""The factor from each spelling of a unit to the unit that we use."""
 
 KM: Units = {
     **dict.fromkeys(("km", "kms", "kilometres", "kilometers"), 1.0),
@@ -82,9 +82,9 @@ class LocalTime(NamedTuple):
     hours: float
     within_h: float
     descending: bool | None
-    """None unless the cell names its node."""
+    """Whether the time is at the descending node, or None if the cell names no node."""
     doubt: str
-    """Names another reading of the cell, if it has one."""
+    """A warning of another way to read the cell, if it is ambiguous."""
 
 
 def is_unknown(text: str) -> bool:
@@ -116,7 +116,7 @@ def _unit_of(text: str, units: Units) -> tuple[str, float | None]:
 
 
 def amount(text: str, read: Callable[[str], float], units: Units, scale: float = 1.0) -> Quote:
-    """`550`, `550 km`, `500-600 km` or `550 km ± 20`. A number with no unit is worth `scale`."""
+    """Read `550`, `550 km`, `500-600 km` or `550 km ± 20`. A number with no unit is multiplied by `scale`."""
     if text[-1:].isdigit():
         with suppress(ValueError):
             return Quote(read(text) * scale)
@@ -151,7 +151,7 @@ def degrees(text: str) -> Quote:
 
 
 def angle(text: str, scale: float = 1.0) -> Quote:
-    """An angle round a circle, where `350-10` is a range through zero."""
+    """Read an angle or a range of angles, where `350-10` is a range through zero."""
     ends = (
         re.fullmatch(r"(\d{1,3})(?: deg)? ?(?:-|to) ?(\d{1,3})(?: deg)?", _tidy(text))
         if "-" in text
@@ -164,7 +164,7 @@ def angle(text: str, scale: float = 1.0) -> Quote:
 
 
 def money(text: str, mark: str | None, per_kg: bool, scale: float = 1.0) -> Quote:
-    """Dollars as `7000`, `$7,000/kg`, `USD 350k` or `$1.2M`."""
+    """Read dollars, written as `7000`, `$7,000/kg`, `USD 350k` or `$1.2M`."""
     tidy = _tidy(text)
     if re.search(r"[€£¥₹]|eur|gbp|jpy|chf|cad|aud|inr|cny|\b(?:a|au|c|ca|nz)\$", tidy):
         raise ValueError(f"is {shown(text)}; convert it to US dollars")
@@ -180,7 +180,7 @@ def money(text: str, mark: str | None, per_kg: bool, scale: float = 1.0) -> Quot
 
 
 def dollars(text: str, per_kg: bool = False) -> float:
-    """One sum as it is typed: `15M`, `$15,000,000`, `USD 350k` or, if `per_kg`, `$7,000/kg`."""
+    """Read one typed sum: `15M`, `$15,000,000`, `USD 350k` or, if `per_kg`, `$7,000/kg`."""
     quote = money(text, ".", per_kg) if re.search(r"\d", text) else None
     if quote is None or quote.within:
         raise ValueError(f"is {shown(text)}; write one sum, such as 350000, $350,000 or 15M")
@@ -192,7 +192,7 @@ def is_per_kg(text: str) -> bool:
 
 
 def local_time(text: str) -> LocalTime:
-    """`10:30`, `10.5`, `1030`, `10h30`, `10:30 ± 30 min`, `10:00-11:00` or `10:30 LTDN`."""
+    """Read `10:30`, `10.5`, `1030`, `10h30`, `10:30 ± 30 min`, `10:00-11:00` or `10:30 LTDN`."""
     tidy = SUN_SYNCHRONOUS.sub("", _tidy(text))
     node = _DIRECTION.search(tidy)
     tidy = re.sub(r"\b(?:m?lst|mlt|lt|local(?: time)?)\b", "", _DIRECTION.sub("", tidy)).strip(" :,()")
@@ -302,7 +302,7 @@ def _two_periods(text: str, day_first: bool | None) -> tuple[datetime, datetime]
 
 
 def _period(text: str, day_first: bool | None) -> tuple[datetime, datetime] | None:
-    """When a named stretch of the calendar starts and ends."""
+    """Return the start and end of a named period, such as a month or a quarter."""
     with suppress(ValueError):
         return (cells.moment(text, day_first),) * 2
     text = re.sub(r"\bcy ?|(?<=\d)(?:st|nd|rd|th)\b|\bof ", "", text)

@@ -19,7 +19,7 @@ _SHARES = np.union1d(np.geomspace(1e-4, 1, 32), np.linspace(0, 1, 64))
 
 
 def reentry(item: ElementSet, end: datetime) -> datetime | None:
-    """About when SGP4, with the set's own drag, brings a satellite down, if it does before `end`."""
+    """Estimate when a satellite re-enters, by SGP4 with its own drag term. None if it is up at `end`."""
     orbit = mean_elements(item)
     if (
         item.bstar <= 0
@@ -40,7 +40,7 @@ def warn_if_down(sets: Iterable[ElementSet], end: datetime, source: str) -> None
     down = sorted((when, item.name) for item in sets if (when := reentry(item, end)))
     if down:
         names = ", ".join(f"{name} ({when:%Y-%m-%d})" for when, name in down[:_NAMED])
-        more = f", and {len(down) - _NAMED:,} more" * (len(down) > _NAMED)
+        more = f", and {len(down) - _NAMED:,} more" if len(down) > _NAMED else ""
         warn(
             f"{source}: by their own drag terms, {len(down):,} of its satellites re-enter before scoring "
             f"ends on {end:%Y-%m-%d}, yet are scored as if they stayed up: {names}{more}. "

@@ -18,7 +18,7 @@ from orbitpool.orbits.osculating import state_to_mean
 
 MAX_YAML_BYTES = 4 * 2**20
 NAME_COMMENT = "# Name: "
-"""An STK ephemeris has no keyword for its satellite's name, so ours give it in a comment."""
+"""The comment that names the satellite in our STK ephemerides, since STK has no keyword for it."""
 
 _VECTOR = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
 _ABOUT = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
@@ -86,7 +86,7 @@ def _in_km(text: str) -> float:
 
 
 def _kvn_records(text: str) -> Iterator[Record]:
-    """A message or segment ends where the next begins, or where a keyword comes for the second time."""
+    """Yield each message or segment. One ends where the next begins, or at a repeated keyword."""
     start, record, in_covariance = 1, dict[str, str](), False
     for number, raw in enumerate(text.split("\n"), 1):
         key, equals, value = raw.partition("=")
@@ -110,7 +110,7 @@ def _kvn_records(text: str) -> Iterator[Record]:
 
 
 def _stk_record(text: str, source: str) -> Record:
-    """STK's own defaults are metres and the Earth-fixed frame."""
+    """Read an STK ephemeris, whose defaults are metres and the Earth-fixed frame."""
     keys, name = {"coordinatesystem": "Fixed", "distanceunit": "Meters", "timeformat": "EpSec"}, ""
     kind = ""
     for number, raw in enumerate(text.split("\n"), 1):
@@ -153,7 +153,7 @@ def _stk_state(line: str, kind: str, keys: dict[str, str], where: str) -> dict[s
 
 
 def _separations(text: str, source: str) -> Iterator[Record]:
-    """SpaceX's deployments. The document is only composed, so no tag or alias in it is acted on."""
+    """Yield the deployments in SpaceX's YAML. It is only composed, so no tag or alias in it is acted on."""
     import yaml
 
     def entries(node: Any) -> dict[str, Any]:
@@ -177,7 +177,7 @@ def _separations(text: str, source: str) -> Iterator[Record]:
         ) from None
     listed = entries(root).get("deployments", root)
     for node in dict.fromkeys(
-        listed.value if isinstance(listed, yaml.SequenceNode) else [listed] * bool(root)
+        listed.value if isinstance(listed, yaml.SequenceNode) else ([listed] if root else [])
     ):
         keys = entries(node)
         record = {"OBJECT_NAME": "".join(texts(keys.get("name"))), "EPOCH": "".join(texts(keys.get("date")))}

@@ -37,7 +37,7 @@ def has_tles(text: str) -> bool:
 
 
 def checksum(line: str) -> int:
-    """Digits count as themselves and a minus as 1, modulo 10."""
+    """Return a TLE line's checksum: the sum of its digits, with 1 for each minus, modulo 10."""
     return sum(line.encode().translate(_DIGIT_VALUES)) % 10
 
 
@@ -137,7 +137,7 @@ def designator(year: str, launch: str, piece: str) -> str:
 
 
 def catalogue_number(text: str) -> int:
-    """Up to nine digits, or Alpha-5, in which a letter stands for the first two of six."""
+    """Read a catalogue number of up to nine digits, or in Alpha-5, where a letter stands for two digits."""
     if not re.fullmatch(_NUMBER, text):
         raise ValueError(f"{shown(text)} is not a catalogue number")
     return int(text) if text.isdigit() else (_ALPHA5.index(text[0]) + 10) * 10_000 + int(text[1:])

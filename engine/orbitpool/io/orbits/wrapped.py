@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-from orbitpool.io.common.tables import MAX_COLUMNS, Column, Table, heading_key
+from orbitpool.io.common.tables import MAX_COLUMNS, Column, InputTable, heading_key
 from orbitpool.io.common.text import MAX_CELLS, MAX_DEPTH, Note, check_count, too_deep, too_many_cells
 from orbitpool.io.orbits.element_cells import FLAG_SEPARATOR
 from orbitpool.io.orbits.element_sets import OrbitFile
@@ -58,7 +58,7 @@ def _is_line_key(key: str) -> bool:
     return key in TLE_HEADINGS and key[-1] != "0"
 
 
-def tle_columns(table: Table) -> OrbitFile | None:
+def tle_columns(table: InputTable) -> OrbitFile | None:
     """The element sets of a table that has a column for each line."""
     keys = list(map(heading_key, table.header))
     if sum(map(_is_line_key, keys)) < 2:
@@ -74,8 +74,8 @@ def tle_columns(table: Table) -> OrbitFile | None:
     return found
 
 
-def json_table(items: list[Item], source: str) -> Table | None:
-    """Objects keyed as an element table is headed, such as `launches --json` prints."""
+def json_table(items: list[Item], source: str) -> InputTable | None:
+    """Make a table of JSON objects whose keys are column headings, such as `launches --json` prints."""
     if len(items) == 1 and isinstance(outer := items[0][1], dict):
         inner = next((outer[key] for key in ("launches", "offers", "planes") if key in outer), None)
         items = [(items[0][0], each) for each in inner] if isinstance(inner, list) else items
@@ -87,7 +87,7 @@ def json_table(items: list[Item], source: str) -> Table | None:
         return None
     if len(header) * len(items) > MAX_CELLS:
         raise too_many_cells(source)
-    return Table(
+    return InputTable(
         source, 1, header, [(line, [_text(item.get(key)) for key in header]) for line, item in items]
     )
 

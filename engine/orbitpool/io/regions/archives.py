@@ -14,7 +14,7 @@ MAX_PACKING = 200
 _ANY_PACKING_BYTES = 32 * 2**20
 
 LAYERS = (".shp", ".gpkg", ".kml", ".geojson", ".wkt", ".json")
-"""An archive is read for the first of these kinds that it holds."""
+"""The suffixes of layers, in order of preference. Only the first kind that an archive holds is read."""
 _BESIDE_SHP = (".shx", ".dbf", ".prj", ".cpg")
 
 
@@ -65,7 +65,7 @@ def _unpacked(archive: zipfile.ZipFile, source: str) -> dict[str, dict[str, byte
 
 
 def _read(archive: zipfile.ZipFile, member: zipfile.ZipInfo, source: str) -> bytes:
-    """Unpacks no more than the member declares, which zipfile ensures only for a sized read of Deflate."""
+    """Unpack at most a member's declared size, which zipfile ensures only for a sized read of Deflate."""
     if member.flag_bits & 1 or member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
         raise InputError(
             f"{source}: {shown(member.filename)} has a password or an unusual compression. Zip it plainly."

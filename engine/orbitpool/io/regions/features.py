@@ -30,10 +30,10 @@ class Feature(NamedTuple):
     kind: str
     """A GeoJSON geometry's type in lower case, other than a collection."""
     coordinates: Any
-    """As in GeoJSON: x before y."""
+    """The geometry's coordinates as GeoJSON nests them, with x before y."""
     attributes: Mapping[str, Any]
     crs: Crs | None = None
-    """None for longitude and latitude in WGS 84."""
+    """The coordinate system, or None for longitude and latitude in WGS 84."""
 
 
 def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "by winding") -> Shapes:
@@ -70,7 +70,7 @@ def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "
         keys.update(attributes)
         for known, shapes in zip(weights, (points, polygons), strict=True):
             known += [1.0 if weight is None else weight] * (len(shapes) - len(known))
-        unweighted += [where] * (weight is None)
+        unweighted += [where] if weight is None else []
         weighted |= weight is not None
         systems |= {crs: None} if crs else {}
     for crs in systems:
@@ -135,7 +135,7 @@ def _weight(attributes: Mapping[str, Any], where: str) -> float | None:
 
 
 def _positions(values: Any, where: str, crs: Crs | None, most: int, ring: bool) -> Array:
-    """Rows of longitude and latitude. A projected ring gains corners, up to `most` in all."""
+    """Return rows of longitude and latitude. A projected ring is densified, to at most `most` vertices."""
     for value in listed(values, where):
         pair = value[:2] if isinstance(value, list | tuple) else ()
         if len(pair) < 2 or type(pair[0]) not in (int, float) or type(pair[1]) not in (int, float):

@@ -5,7 +5,7 @@ from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
 
 from orbitpool.errors import InputError, printable, shown, warn
-from orbitpool.io.common.tables import Table, text_table, workbook_table
+from orbitpool.io.common.tables import InputTable, text_table, workbook_table
 from orbitpool.io.common.text import check_size, decode, parse_json
 from orbitpool.io.regions import points
 from orbitpool.io.regions.shapes import Shapes
@@ -20,7 +20,7 @@ _WKT = re.compile(
     r"(?i)(?:POINT|STRING|POLYGON|SURFACE|COLLECTION) ?[ZM]{0,2}\s{0,99}\(\s{0,99}"
     r"(?:[a-z ]{0,25}\(|[-+.\de]{1,40}\s{1,99}[-+.\d])"
 )
-"""A geometry, and not a place such as `Barrow Point (north)`."""
+"""The start of a WKT geometry. It does not match a place name such as `Barrow Point (north)`."""
 _LATITUDE_HEADING = re.compile(r"(?i)(?<![a-z])lat(?:itude)?(?![a-z])")
 
 
@@ -81,7 +81,8 @@ def _archive(data: bytes, source: str) -> Shapes:
             where, first = f"{source}, {printable(name)[:100]}", next(iter(parts.values()))
             layer = shapefile_features(parts, where) if ".shp" in parts else _features(first, where, found)
             for number, feature in enumerate(layer):
-                used.extend([name] * (number == 0))
+                if number == 0:
+                    used.append(name)
                 yield feature
 
     has_winding = next(iter(found.values())).keys() & {".kml", ".geojson", ".json"}
@@ -92,7 +93,7 @@ def _archive(data: bytes, source: str) -> Shapes:
     return shapes
 
 
-def _listed(table: Table | None, source: str) -> Shapes:
+def _listed(table: InputTable | None, source: str) -> Shapes:
     if table is None:
         raise InputError(f"{source}, line 1: no region is recognised. Give {FORMATS}.")
     found = points.read_points(table)

@@ -22,7 +22,7 @@ def read_geojson(document: Any, source: str) -> Shapes:
 def geojson_features(
     document: Any, source: str, attributes: Mapping[str, Any] | None = None, crs: Crs | None = None
 ) -> Iterator[Feature]:
-    """`attributes` and `crs` hold wherever the document has none of its own."""
+    """Yield a document's features, with `attributes` and `crs` as defaults for those that have none."""
     system = cache(lambda name: read_crs(name, source))
 
     def walk(
@@ -59,7 +59,7 @@ def geojson_features(
 
 
 def _crs_name(crs: Any) -> str:
-    """A linked system is known by the code in its address, which is never opened."""
+    """Return the name of a `crs` member. For a link it is the code in the address, which is never opened."""
     given = crs.get("properties", crs) if isinstance(crs, dict) else crs
     if not isinstance(given, dict):
         return str(given)

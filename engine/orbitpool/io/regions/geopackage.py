@@ -51,7 +51,7 @@ def _quoted(name: str) -> str:
 
 
 def _stored_columns(database: sqlite3.Connection) -> dict[str, list[str]]:
-    """By table. Views, virtual tables and computed columns, which would run SQL, are left out."""
+    """Return each table's columns, without views, virtual tables and computed columns, which run SQL."""
     tables = database.execute("SELECT name FROM sqlite_master WHERE type = 'table' AND rootpage > 0")
     found = {}
     for (table,) in tables.fetchall():

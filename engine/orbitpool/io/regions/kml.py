@@ -15,11 +15,11 @@ from orbitpool.io.regions.features import Feature
 _ROOTS = ("kml", "document", "folder", "placemark")
 _LINES = ("linestring", "track", "multitrack")
 _WEIGHT_IN_BALLOON = re.compile(r"(?i)>weight</t[dh]>\s*<td>([^<]{1,40})<")
-"""ArcGIS writes attributes only as an HTML table in the description."""
+"""A weight in a description's HTML table, the only place where ArcGIS writes attributes."""
 
 
 def kml_features(text: str, source: str, beside: Container[str] = ()) -> Iterator[Feature]:
-    """`beside` names the other files of a KMZ that are read, so that a link to one loses nothing."""
+    """Yield the placemarks. `beside` names a KMZ's other files, which are read, so links to them are fine."""
     root = _parsed(text, source)
     if _tag(root) not in _ROOTS:
         raise InputError(f"{source}: this XML is {shown(_tag(root))}, not KML. Export it as KML or GeoJSON.")

@@ -53,7 +53,7 @@ def box_region(
 
 
 def typed_region(given: Any, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
-    """A box in any form that `region.box` takes, which the region keeps."""
+    """Return the region of a box in any form that `region.box` takes. The region remembers the box."""
     box = _box(given, "The box")
     region = box_region(box.south, box.west, box.north, box.east, spacing_km)
     return region.model_copy(update={"box": tuple(box)})

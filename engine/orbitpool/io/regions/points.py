@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.io.common import cells
-from orbitpool.io.common.tables import Table, heading_key
+from orbitpool.io.common.tables import InputTable, heading_key
 from orbitpool.io.common.text import Note, shown, warn_of
 from orbitpool.orbits.bodies import MAX_POINTS
 
@@ -55,7 +55,7 @@ def weight_of(text: str, mark: str | None = None) -> float:
     return weight
 
 
-def read_points(table: Table) -> PointTable:
+def read_points(table: InputTable) -> PointTable:
     """Every row's place, weight and name. One bad row refuses the table, since it would change the scores."""
     columns = _columns(table)
     if not 0 < len(table.rows) + len(table.skipped) <= MAX_POINTS:
@@ -85,8 +85,8 @@ def read_points(table: Table) -> PointTable:
     return PointTable(tuple(points), tuple(weights) or None, tuple(names))
 
 
-def _columns(table: Table) -> dict[str, int]:
-    """`x` and `y` count only where no heading says latitude or longitude."""
+def _columns(table: InputTable) -> dict[str, int]:
+    """Find the columns of a table of points. `x` and `y` count only if none says latitude or longitude."""
     keys = list(map(heading_key, table.header))
     by_xy = {"x", "y"} <= set(keys) and not any(re.search(r"(?:^|_)(?:lat|lon|lng)", key) for key in keys)
     columns = table.columns(HEADINGS if by_xy else _NAMED, unused=_LABELS)
@@ -98,7 +98,7 @@ def _columns(table: Table) -> dict[str, int]:
 
 
 def _angle(text: str, sides: str, low: float, high: float, negated: bool) -> float:
-    """Degrees as -116.5, 116.5 W, W116.5, 116°30'W or -116:30. `negated` under a heading of S or W."""
+    """Read degrees: -116.5, 116.5 W, W116.5, 116°30'W or -116:30. `negated` is for a heading of S or W."""
     body, side = text, ""
     if re.match(r"[-+−.\d]", text) and text[-1].upper() in sides:
         body, side = text[:-1].strip(), text[-1].upper()

@@ -14,7 +14,7 @@ LongEdges = Literal["by winding", "as drawn", "short way"]
 
 MAX_REPAIRED_VERTICES = 200_000
 MAX_TANGLE = 100
-"""How many times its own width and height a self-crossing ring may run. Repair time grows as the square."""
+"""The longest self-crossing ring, in multiples of its width and height. Repair time is quadratic."""
 
 _LONGEST_EDGE_DEG = 90
 _LIKELY_CROSSES_DEG = 270
@@ -22,7 +22,7 @@ _SLIVER_DEG = 2
 
 
 def polygons_of(rings: list[Array], where: str, long_edges: LongEdges) -> list[Any]:
-    """Valid polygons within 180 degrees of Greenwich. One that is so already is kept as it is."""
+    """Return valid polygons with longitudes from -180 to 180. One that is so already is unchanged."""
     if any(len(ring) < 3 for ring in rings):
         raise InputError(f"{where}: a ring has fewer than three corners. Give each at least three.")
     rings = [
@@ -42,7 +42,7 @@ def polygons_of(rings: list[Array], where: str, long_edges: LongEdges) -> list[A
 
 
 def _area(ring: Array, where: str, hole: bool, long_edges: LongEdges) -> Any:
-    """What one ring encloses."""
+    """Return the area that one ring encloses, as a geometry."""
     ring = _unwrapped(ring, where, hole, long_edges)
     if np.ptp(ring[:, 0]) > 1080:
         raise InputError(f"{where}: a ring winds round the globe several times. Mend its longitudes.")
@@ -69,7 +69,7 @@ def _area(ring: Array, where: str, hole: bool, long_edges: LongEdges) -> Any:
 
 
 def _unwrapped(ring: Array, where: str, hole: bool, long_edges: LongEdges) -> Array:
-    """The ring with longitudes that run on across the antimeridian, where its long edges mean to cross it."""
+    """Return the ring with longitudes made continuous where its long edges cross the antimeridian."""
     jumps = np.diff(ring[:, 0])
     long = np.abs(jumps) > 180
     short_way = ring.copy()

@@ -22,7 +22,7 @@ _POLYGONS = (5, 15, 25)
 
 
 def shapefile_features(parts: dict[str, bytes], source: str) -> Iterator[Feature]:
-    """`parts` holds the .shp and the files beside it, by their suffixes."""
+    """Yield a shapefile's features. `parts` holds the .shp and the files beside it, by their suffixes."""
     if len(parts[".shp"]) > _MOST_BYTES_A_VERTEX * MAX_VERTICES:
         raise too_intricate(source)
     crs = None

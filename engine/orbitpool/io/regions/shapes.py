@@ -8,16 +8,16 @@ from orbitpool.study.region import Geometry, Points
 
 class Shapes(NamedTuple):
     outline: Geometry | None
-    """A MultiPolygon."""
+    """The areas, as a MultiPolygon."""
     points: Points = ()
     point_weights: tuple[float, ...] | None = None
     area_weights: tuple[float, ...] | None = None
-    """One for each polygon of the outline. Both are None if the file gives no weights."""
+    """The weight of each polygon of the outline, or None if the file gives no weights."""
     names: tuple[str, ...] = ()
-    """One for each point, or none."""
+    """The name of each point. It is empty if the points have none."""
 
     def weights_for(self, grid: Points, source: str) -> tuple[float, ...] | None:
-        """For points on the areas, and then the file's own. Where areas overlap, the greatest counts."""
+        """Return the weights of `grid`, then of the file's points. Overlapping areas give the greatest."""
         if self.point_weights is None:
             return None
         return (*(self._on_areas(grid, source) if grid else ()), *self.point_weights)

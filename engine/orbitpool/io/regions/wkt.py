@@ -25,7 +25,7 @@ _CRS_KEYS = ("srid", "epsg", "crs")
 _BRACKETS = re.compile(r"[()]")
 _POSITION = re.compile(r"\(\s?[-+]?[\d.]{1,40} [-+]?\d")
 _MARK = "\x00"
-"""Stands for a geometry while the rest of its row is split, since WKT is full of commas."""
+"""A placeholder for a geometry while its row is split, since WKT is full of commas."""
 _DELIMITERS = "\t;|,"
 _PADDING = _DELIMITERS + " \xa0\"'"
 
@@ -37,7 +37,7 @@ class _Geometry(NamedTuple):
 
 
 def wkt_features(text: str, source: str) -> Iterator[Feature]:
-    """Positions are longitude and latitude, unless `SRID=3857;`, an `srid` column or a title gives a code."""
+    """Yield WKT features, in WGS 84 unless `SRID=3857;`, an `srid` column or a title names a system."""
     geometries, rest = _lifted(text, source)
     system = cache(lambda srid: read_crs(srid, source))
     titled = _CODE_IN_TITLE.search(rest.partition(_MARK)[0].rpartition("\n")[0])
@@ -59,13 +59,13 @@ def wkt_features(text: str, source: str) -> Iterator[Feature]:
 
 
 def _parsed(wkt: str) -> shapely.Geometry:
-    """Rings that were left open are closed."""
+    """Parse WKT, closing any ring that was left open."""
     mended = shapely.from_wkt(wkt, on_invalid="fix")
     return shapely.from_wkt(wkt) if mended is None else mended
 
 
 def _lifted(text: str, source: str) -> tuple[list[_Geometry], str]:
-    """Each geometry, and the text with a mark in place of each."""
+    """Return the geometries in a text, and the text with a placeholder for each."""
     geometries, rest, at, line = list[_Geometry](), [], 0, 1
     while start := START.search(text, at):
         line += text.count("\n", at, start.start())
@@ -86,7 +86,7 @@ def _lifted(text: str, source: str) -> tuple[list[_Geometry], str]:
 
 
 def _rows(text: str) -> Iterator[str]:
-    """Lines, but a line break inside a quoted cell becomes a space."""
+    """Yield the lines of a text. A line break inside a quoted cell becomes a space."""
     quoted = re.compile(r'(?<![^\n\t;|,])"(?:[^"]|"")*+"(?![^\n\t;|,])')
     return iter(quoted.sub(lambda cell: cell[0].replace("\n", " "), text).split("\n"))
 

@@ -13,7 +13,7 @@ from orbitpool.orbits.walker import walker_fleet
 from orbitpool.study import Launch, Study
 
 _ONE_LAUNCH_DEG, _ONE_LAUNCH_SIZE = 1.0, 0.01
-"""Orbits within this angle of one plane, and this share of one size, can be filled by one launch."""
+"""The spread that one launch can fill: an angle between planes, and a fraction of the orbit's size."""
 
 
 def given_fleet(study: Study, fleet: Fleet | None, rideshare: bool) -> tuple[Study, Fleet]:
@@ -30,7 +30,7 @@ def given_fleet(study: Study, fleet: Fleet | None, rideshare: bool) -> tuple[Stu
 
 
 def _booked(offers: Sequence[Launch], planes: Sequence[Plane]) -> tuple[Plane, ...]:
-    """Each plane on the offer that it names, in any case or spacing.
+    """Assign each plane to the offer that it names, ignoring case and spacing.
 
     The others are priced by their orbits, whatever they are called: one launch for each orbital plane.
     """
@@ -57,7 +57,7 @@ def _booked(offers: Sequence[Launch], planes: Sequence[Plane]) -> tuple[Plane, .
 
 
 def _plane_and_apsides(plane: Plane) -> list[float]:
-    """The orbit's pole, perigee and apogee, each in units of what one launch can spread its load over."""
+    """Return the orbit's pole, perigee and apogee, each scaled by the spread that one launch can fill."""
     i, node = math.radians(plane.i_deg), math.radians(plane.raan_deg)
     pole = (math.sin(i) * math.sin(node), math.sin(i) * math.cos(node), math.cos(i))
     apsides = (math.log(plane.a_km * (1 + side * plane.e)) / _ONE_LAUNCH_SIZE for side in (-1, 1))
@@ -81,7 +81,7 @@ def baseline_fleet(study: Study) -> Fleet:
 
 
 def dated_by(study: Study, fleet: Fleet) -> Study:
-    """`study`, starting at the fleet's epoch if nothing in it is dated."""
+    """Return `study`, starting at the fleet's epoch if nothing in the study is dated."""
     if study.dated_start is not None or fleet.epoch is None:
         return study
     return study.changed(epoch=fleet.epoch - study.deployment.length)

@@ -113,7 +113,8 @@ class EarthKind(MissionKind[Study, Design]):
 
         nearest = nearest_miss(study, designs)
         missed = [note.text for note in misses(nearest, study.requirements.listed)] if nearest else []
-        return " ".join([super().shortfall(study, designs), *["In the nearest:"] * bool(missed), *missed])
+        said = super().shortfall(study, designs)
+        return f"{said} In the nearest: {' '.join(missed)}" if missed else said
 
     def preferred(self, study: Study, designs: Sequence[Design]) -> Design:
         from orbitpool.missions.earth.analyses.choice import preferred

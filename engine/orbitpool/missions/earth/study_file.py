@@ -1,4 +1,4 @@
-"""An Earth study's keys: reading in the files that they name, and writing as few as give the same study."""
+"""Reading an Earth study with the files that it names, and writing it with the fewest keys."""
 
 from datetime import timedelta
 from typing import Any
@@ -81,7 +81,7 @@ def _with_declared_kinds(planes: tuple[GivenPlane, ...], declared: Any) -> tuple
 
 
 def fewest_keys(study: Study, values: dict[str, Any]) -> dict[str, Any]:
-    """`values`, which spell out `study`, less the keys that would override an edit of another."""
+    """Return `values` without derived keys, which would override a later edit of the keys they follow."""
     values["region"] = _region_keys(study.region, values["region"])
     for launch, keys in zip(study.launches.offers, values.get("launches", {}).get("offers", ()), strict=True):
         for key in launch.derived_keys:

@@ -11,7 +11,7 @@ from orbitpool.orbits.bodies import MARS
 from orbitpool.search.problem import Genome
 
 SPARE_SHARE = 0.15
-"""How often a draw holds a type or a payload that no service asked for."""
+"""The chance that a random genome has a type or a payload that no service needs."""
 
 
 class Breeder:
@@ -66,7 +66,7 @@ class Breeder:
                 row[index[kind.name, name, "channels"]] = math.log(channels)
 
     def _random_type(self, row: list[float], rng: Generator) -> str:
-        """One of the types present."""
+        """Pick one of the satellite types that the genome uses."""
         names = [kind.name for kind in self._layout.types]
         present = [name for name in names if row[self._layout.index[name, "present"]]] or names
         return present[rng.integers(len(present))]

@@ -21,7 +21,7 @@ class Relay(NamedTuple):
 
 
 def _horizon_deg(study: MarsStudy, a_km: float) -> float:
-    """The off-nadir angle of the ground that sees the satellite at the lowest elevation."""
+    """Return the off-nadir angle to the ground points that see the satellite at the minimum elevation."""
     cos_mask = math.cos(math.radians(study.links.min_elevation_deg))
     return math.degrees(math.asin(MARS.radius_km * cos_mask / a_km))
 
@@ -43,7 +43,7 @@ def _g_over_t_db_k(study: MarsStudy, gain_dbi: float) -> float:
 def _handset_hop(
     study: MarsStudy, name: str, a_km: float, radio: Radio, off_nadir_deg: float, *, voice: bool, up: bool
 ) -> Hop:
-    """To or from a handset `off_nadir_deg` from the beam's axis, or at the horizon if that is nearer."""
+    """Return the link with a handset `off_nadir_deg` off the beam's axis, or at the horizon if nearer."""
     links, service = study.links, study.voice if voice else study.navigation
     off_nadir_deg = min(off_nadir_deg, _horizon_deg(study, a_km))
     satellite_dbi, handset_dbi = _gain_dbi(study, radio.beamwidth_deg), study.voice.handset_gain_dbi
@@ -71,7 +71,7 @@ def voice_link(study: MarsStudy, name: str, a_km: float, radio: Radio, *, up: bo
 
 
 def navigation_link(study: MarsStudy, group: Group, radio: Radio) -> tuple[Hop, float]:
-    """The budget at the widest off-nadir angle at which it closes, and that angle; 0 if there is none.
+    """Return the link budget at the widest off-nadir angle that closes, and that angle (0 if none does).
 
     The signal has one channel's power. It is trusted to twice the half-power angle, short of the first null.
     """

@@ -14,7 +14,7 @@ Centre = Literal["mars", "sun"]
 N = TypeVar("N", int, float)
 
 RADII_KM = {"mars": (MARS.radius_km + 100, 500_000.0), "sun": (0.3 * AU_KM, 5 * AU_KM)}
-"""The orbits that the models can describe, about each centre."""
+"""The range of orbital radii that the models can describe, about each central body."""
 MAX_PER_TYPE = 2500
 
 

@@ -42,12 +42,12 @@ class Group:
     type: str
     centre: Centre
     walker: Walker | None
-    """None if the planes form no delta pattern."""
+    """The Walker delta pattern that the planes form, or None if they form none."""
     planes: tuple[Plane, ...]
     radios: tuple[Radio, ...]
 
     def __post_init__(self) -> None:
-        """Mark each plane with its type, which those of a pattern or of an older run file lack."""
+        """Mark each plane with its type, which planes from a pattern or an older run file lack."""
         planes = tuple(replace(plane, launch=self.type, spacecraft=self.type) for plane in self.planes)
         object.__setattr__(self, "planes", planes)
 
@@ -89,9 +89,9 @@ class Bill:
     development_usd: float
     production_usd: float
     flights: tuple[Flights, ...]
-    """Empty if no launcher can lift a satellite."""
+    """The group's launches. It is empty if no launcher can lift a satellite."""
     overweight_usd: float = 0.0
-    """What is charged for launch in that case: see `launchers.overweight_usd`."""
+    """The launch cost charged if no launcher can lift a satellite: see `launchers.overweight_usd`."""
 
     @property
     def launch_usd(self) -> float:
@@ -107,18 +107,18 @@ class Bill:
 
 
 @dataclass(frozen=True)
-class Requirement:
+class RequirementCheck:
     """A limit and the design's value against it. The margin is negative if the limit is missed."""
 
     key: str
     label: str
     value: float | None
-    """None if the design has nothing that could meet it."""
+    """The design's value, or None if the design has nothing that could meet the limit."""
     bound: Literal["at least", "at most"]
     limit: float
     unit: str
     shortfall: float = 0.0
-    """How far it is missed, on a scale common to all requirements: 0 if met, about 1 for a wide miss."""
+    """The size of the miss, on a scale common to all requirements: 0 if met, about 1 for a wide miss."""
 
     @property
     def margin(self) -> float | None:
@@ -156,7 +156,7 @@ class MarsDesign:
     min_in_view: int
     """The fewest navigation signals heard anywhere at any time."""
     max_gdop: float
-    """The worst anywhere at any time; 1,000 where there is no fix."""
+    """The worst GDOP anywhere at any time; 1,000 where there is no fix."""
     best_latitude_gdop: float
     """The lowest, over latitudes, of each latitude's worst sampled GDOP."""
     losable_satellites: int
@@ -168,14 +168,14 @@ class MarsDesign:
     """The types that carry data to Earth, in order."""
     groups: tuple[Group, ...]
     bills: tuple[Bill, ...] = field(hash=False)
-    """One for each group."""
-    requirements: tuple[Requirement, ...] = field(hash=False)
+    """The mass and cost of each group."""
+    requirements: tuple[RequirementCheck, ...] = field(hash=False)
     links: tuple[Hop, ...] = field(hash=False)
     epoch: datetime
 
     @property
     def planes(self) -> tuple[Plane, ...]:
-        """Those that orbit Mars. Each plane's `spacecraft`, and its `launch` too, is its type's name."""
+        """The planes that orbit Mars. Each one's `spacecraft` and `launch` are its type's name."""
         return tuple(plane for group in self.groups if group.centre == "mars" for plane in group.planes)
 
     @property
@@ -184,14 +184,13 @@ class MarsDesign:
         return "; ".join(f"{group.type} {group.orbits}" for group in self.groups)
 
     def value(self, key: str) -> float:
-        """The value of one objective, by its key."""
         return getattr(self, key)
 
     def bounds(self, key: str) -> tuple[float, float]:
         return self.value(key), self.value(key)
 
     def days_of(self, metric: Metric) -> None:
-        """The figures hold for all time, or else `tables.assurance` says how they were sampled."""
+        """Return None: the figures are for all time, or `tables.assurance` says how they were sampled."""
 
     def to_json(self) -> dict[str, Any]:
         document = _adapter().dump_python(self, mode="json")

@@ -14,7 +14,7 @@ import numpy as np
 
 from orbitpool.arrays import Array
 from orbitpool.missions.mars.dop_search import branch_and_bound, least_margin
-from orbitpool.missions.mars.dop_survey import Ground, satellite_table, survey
+from orbitpool.missions.mars.dop_survey import Ellipsoid, satellite_table, survey
 from orbitpool.orbits.bodies import Body
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
@@ -30,7 +30,7 @@ class Beams(NamedTuple):
     planes: tuple[Plane, ...]
     max_off_nadir_deg: float = 90.0
     weight: float = 1.0
-    """A point in several beams is shared among them in proportion to this."""
+    """The beams' relative share of a point that lies in several beams."""
 
 
 @dataclass(frozen=True)
@@ -45,7 +45,7 @@ class Constellation:
     def of(
         cls, body: Body, beams: Iterable[Beams], min_elevation_deg: float, rotation_rad: float | None = None
     ) -> Self:
-        """Longitudes are inertial, or body-fixed when `rotation_rad` gives the rotation at the epoch."""
+        """Build the table. Longitudes are inertial, or body-fixed given `rotation_rad` at the epoch."""
         turned, spin = (0.0, 0.0) if rotation_rad is None else (rotation_rad, body.spin_rad_s)
         rows = [
             (
@@ -64,10 +64,10 @@ class Constellation:
         return cls(body, satellite_table(np.array(rows, dtype=float).reshape(-1, 9)), min_elevation_deg)
 
     @property
-    def ground(self) -> Ground:
+    def ground(self) -> Ellipsoid:
         flattening = self.body.flattening
         sin_mask = math.sin(math.radians(self.min_elevation_deg))
-        return Ground(self.body.radius_km, flattening * (2 - flattening), sin_mask)
+        return Ellipsoid(self.body.radius_km, flattening * (2 - flattening), sin_mask)
 
 
 @lru_cache(maxsize=64)
@@ -147,7 +147,7 @@ class Survey:
     def worst(
         self, tolerance: float, max_boxes: int, enough_in_view: float = math.inf, enough_gdop: float = 0.0
     ) -> WorstCase:
-        """The fewest in view, and the worst GDOP to within the fraction `tolerance`, between the samples too.
+        """Find the fewest in view and the worst GDOP, to a relative `tolerance`, between the samples too.
 
         A figure better than `enough_in_view` or `enough_gdop` is returned as about that limit, which is
         quicker to prove. Unless the geometry repeats, only the time near each sampled moment is searched, the
@@ -171,7 +171,7 @@ class Survey:
         return WorstCase(int(count), gdop, complete and (self.repeats or not len(constellation.table)))
 
     def hole_depth_rad(self, fold: int) -> float:
-        """About how far the `fold`-th best satellite is out of view, near the worst samples."""
+        """Estimate the angle by which the `fold`-th best satellite is out of view, near the worst samples."""
         constellation, grid, starts = self.constellation, self.grid, min(_STARTS, self._graded_count.size)
         chosen = self._graded_count.argpartition(starts - 1, axis=None)[:starts]
         band = math.radians(grid.south_deg), math.radians(grid.north_deg)

@@ -13,7 +13,7 @@ from orbitpool.missions.mars.dop_survey import (
     NODE_RATE,
     PHASE_RATE,
     RADIUS,
-    Ground,
+    Ellipsoid,
     gdop_of,
     propagate,
     site_km,
@@ -28,7 +28,7 @@ _UNUSABLE_GDOP = 100.0
 
 @vector_kernel
 def _lines_of_sight(
-    table: Array, xyz: Array, ground: Ground, lat: float, lon: float, box_rad: float, lines: Array
+    table: Array, xyz: Array, ground: Ellipsoid, lat: float, lon: float, box_rad: float, lines: Array
 ) -> None:
     """Fill a column of `lines` for each satellite: its direction, margin and least margin in a box.
 
@@ -83,7 +83,7 @@ def _kth_largest(values: Array, best: Array) -> float:
 @vector_kernel
 def least_margin(
     table: Array,
-    ground: Ground,
+    ground: Ellipsoid,
     lat_lon: Array,
     seconds: Array,
     starts: NDArray[np.intp],
@@ -124,7 +124,7 @@ def least_margin(
 
 @vector_kernel
 def branch_and_bound(
-    table: Array, ground: Ground, boxes: Array, count: float, gdop: float, tolerance: float, max_boxes: int
+    table: Array, ground: Ellipsoid, boxes: Array, count: float, gdop: float, tolerance: float, max_boxes: int
 ) -> tuple[float, float, bool]:
     """The fewest in view and the worst GDOP in `boxes`, and whether `max_boxes` sufficed to bound them.
 

@@ -19,7 +19,7 @@ from orbitpool.compiled import inlined, kernel, vector_kernel
 Singles = NDArray[np.float32]
 
 
-class Ground(NamedTuple):
+class Ellipsoid(NamedTuple):
     """The body's ellipsoid, and the elevation mask on it."""
 
     radius_km: float
@@ -45,7 +45,7 @@ _ZERO, _ONE = np.float32(0), np.float32(1)
 
 @kernel
 def satellite_table(planes: Array) -> Array:
-    """From rows of (satellites, radius, inclination, node, phase, their two rates, beam angle, weight)."""
+    """Expand planes, as (satellites, radius, inclination, node, phase, two rates, beam angle, weight)."""
     table, s = np.empty((int(planes[:, 0].sum()), 12)), 0
     for p in range(len(planes)):
         count, radius_km, i, node, first, node_rate, phase_rate, beam, weight = planes[p]
@@ -78,7 +78,7 @@ def propagate(table: Array, t: float, xyz: Array) -> None:
 
 
 @inlined
-def site_km(ground: Ground, up_x: float, up_y: float, up_z: float) -> tuple[float, float, float]:
+def site_km(ground: Ellipsoid, up_x: float, up_y: float, up_z: float) -> tuple[float, float, float]:
     """The point on the ellipsoid with this unit normal."""
     radius_km, e2, _ = ground
     normal_km = radius_km / math.sqrt(1 - e2 * up_z * up_z)
@@ -148,7 +148,7 @@ def _sum_block(work: Singles) -> None:
 
 @vector_kernel
 def survey(
-    table: Array, ground: Ground, normals: Array, seconds: Array, with_gdop: bool
+    table: Array, ground: Ellipsoid, normals: Array, seconds: Array, with_gdop: bool
 ) -> tuple[NDArray[np.int16], Array, Array, Array]:
     """Returns the count in view, the graded count and the GDOP, shaped (moments, points), and the loads.
 

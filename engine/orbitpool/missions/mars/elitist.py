@@ -15,7 +15,7 @@ from orbitpool.search.problem import Algorithm, Candidate, Genome, Problem
 Array = NDArray[np.float64]
 
 TOURNAMENT = 12
-"""So many of the possible parents compete to be each of a pair."""
+"""The number of candidates that compete to be each parent."""
 CROSSOVER_INDEX = 5.0
 MUTATION_INDEX = 15.0
 
@@ -25,15 +25,15 @@ class Rules(NamedTuple):
     mutation: float = 0.05
     """The chance that a gene changes, and that each of the problem's own moves is made."""
     elite: float = 0.01
-    """The share carried over. The best goes unchanged; the others are mutated."""
+    """The share of the population carried over. The best is unchanged; the others are mutated."""
     parents: float = 0.7
-    """The best share, which may breed."""
+    """The share of the population, from the best down, that may breed."""
     generations: int = 600
     patience: int = 50
     tolerance: float = 0.0
     """The fraction by which the best score must fall to count as a change."""
     penalty: float = 1e11
-    """In the unit of the score, for a violation of 1."""
+    """The penalty for a constraint violation of 1, in the unit of the score."""
 
 
 class Elitist(Algorithm):
@@ -103,7 +103,7 @@ class Elitist(Algorithm):
         return genomes
 
     def _cross(self, pairs: Array) -> Array:
-        """Blend real genes; a whole one comes from either parent."""
+        """Blend the parents' real genes, and take each integer gene from either parent."""
         each = np.ones((pairs.shape[1], 1))
         blended = cross_sbx(
             pairs,
@@ -118,7 +118,7 @@ class Elitist(Algorithm):
         return np.where(self._whole, either, blended)
 
     def _mutate(self, rows: Array) -> Array:
-        """Nudge a real gene, move a count by at least one, and draw a choice afresh."""
+        """Perturb a real gene, move a count by at least one, and draw a choice afresh."""
         rng, each = self._rng, np.ones(len(rows))
         nudged = mut_pm(
             rows,

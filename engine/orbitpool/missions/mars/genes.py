@@ -11,11 +11,11 @@ from orbitpool.orbits.walker import Walker
 from orbitpool.search.problem import Gene, Segment
 
 Key = tuple[str, ...]
-"""(type, quantity), or (type, payload, quantity)."""
+"""A gene's key: (type, quantity), or (type, payload, quantity)."""
 
 
 def _rounded(value: float, span: Sequence[float], digits: int) -> float:
-    """To `digits` significant figures, within `span`."""
+    """Round `value` to `digits` significant figures, keeping it within `span`."""
     return float(min(max(float(f"{value:.{digits}g}"), span[0]), span[1]))
 
 

@@ -60,7 +60,7 @@ class MarsKind(MissionKind["MarsStudy", "MarsDesign"]):
     def front(
         self, study: "MarsStudy", designs: Sequence["MarsDesign"], hurried: bool = False
     ) -> list[Section]:
-        """One design in full; several as a table, numbered as `--design` counts them."""
+        """Word one design in full, or several as a table, numbered as `--design` counts them."""
         from orbitpool.missions.mars import tables
 
         if len(designs) == 1:

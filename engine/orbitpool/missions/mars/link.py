@@ -34,7 +34,7 @@ def space_loss_db(range_km: float, frequency_ghz: float) -> float:
 
 
 def bit_error_rate(ebn0_db: float) -> float:
-    """For uncoded BPSK: erfc(√(Eb/N0)) / 2."""
+    """The bit error rate of uncoded BPSK: erfc(√(Eb/N0)) / 2."""
     return math.erfc(10 ** (ebn0_db / 20)) / 2
 
 

@@ -15,7 +15,7 @@ MOMENTS = 400
 
 
 class MarsMap(NamedTuple):
-    """Each is shaped (latitudes, longitudes), for cells from 90 S and 180 W."""
+    """Coverage arrays, each shaped (latitudes, longitudes), for cells from 90 S and 180 W."""
 
     gdop: Array
     in_view: Array

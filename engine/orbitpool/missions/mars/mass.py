@@ -14,7 +14,7 @@ class MassBudget:
     power_system_kg: float
     bus_kg: float
     power_w: float
-    """What the whole satellite draws."""
+    """The power that the whole satellite draws."""
 
     @property
     def total_kg(self) -> float:

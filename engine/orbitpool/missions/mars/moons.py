@@ -9,7 +9,7 @@ from orbitpool.orbits.elements import Elements
 class Moon:
     name: str
     orbit: Elements
-    """Referred to the equator of Mars. The node, periapsis and phase are placeholders, not an ephemeris."""
+    """Elements on the equator of Mars. The node, periapsis and phase are placeholders, not an ephemeris."""
     mu_km3_s2: float
 
     def clearance_km(self, radius_km: float) -> float:

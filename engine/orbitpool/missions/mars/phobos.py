@@ -24,10 +24,10 @@ from orbitpool.units import DAY_S, YEAR_DAYS
 Array = NDArray[np.float64]
 
 MARS_J3 = 3.147495502e-5
-"""From JPL's MAR097, as are J2 and J4."""
+"""The zonal harmonic J3 of Mars, from JPL's MAR097, as are J2 and J4."""
 STEPS_PER_ORBIT = 240
 RESOLVED_KM = 150.0
-"""The pull of a nearer pass is briefer than a step, so the path after it is only roughly right."""
+"""The nearest flyby that the time step resolves. The path after a nearer one is only roughly right."""
 MAX_SAMPLES, MAX_YEARS = 1_000_000, 100
 
 # Yoshida's (1990) sixth-order composition of seven leapfrog steps. Being symplectic, it keeps the radius
@@ -77,7 +77,7 @@ def closest_approaches(
     workers: int = 1,
     progress: Callable[[float], object] = float,
 ) -> Approaches:
-    """`progress` is told the share that is done. The result does not depend on `workers`."""
+    """Integrate sample orbits, reporting the share done to `progress`. `workers` changes no result."""
     try:
         check_radius(a_km, "mars")
     except ValueError as error:
@@ -185,7 +185,7 @@ def _kick(block: Array, moon_x: float, moon_y: float, moon_z: float, seconds: fl
 
 @inlined
 def _track_closest(block: Array, moon_x: float, moon_y: float, moon_z: float) -> None:
-    """In a straight fly-by the squared distance is a parabola, so three samples give its least value."""
+    """Update each closest approach from three samples, as a straight flyby's squared range is a parabola."""
     for j in range(_BLOCK):
         dx, dy, dz = moon_x - block[_X + j], moon_y - block[_Y + j], moon_z - block[_Z + j]
         before, last, now = block[_BEFORE + j], block[_LAST + j], dx * dx + dy * dy + dz * dz

@@ -24,5 +24,5 @@ def development_usd(model: Programme, first_usd: float) -> float:
 
 
 def production_usd(model: Programme, first_usd: float, units: int) -> float:
-    """The whole run, first unit included, on Wright's cumulative-average learning curve."""
+    """Return the cost of a run, first unit included, on Wright's cumulative-average learning curve."""
     return first_usd * units ** (1 + math.log2(model.learning))

@@ -8,7 +8,7 @@ from itertools import combinations, product
 import numpy as np
 
 from orbitpool.missions.mars.budgets import Relay, earth_hops, relay_paths, voice_link
-from orbitpool.missions.mars.design import Bill, Group, Requirement
+from orbitpool.missions.mars.design import Bill, Group, RequirementCheck
 from orbitpool.missions.mars.dop import Beams, Survey, WorstCase, lattice
 from orbitpool.missions.mars.launchers import cheapest_manifest, overweight_usd
 from orbitpool.missions.mars.link import Hop, end_to_end_ebn0_db, required_ebn0_db
@@ -48,14 +48,14 @@ def bill(study: MarsStudy, group: Group) -> Bill:
     )
 
 
-def _ebn0(key: str, label: str, value_db: float | None, limit_db: float) -> Requirement:
+def _ebn0(key: str, label: str, value_db: float | None, limit_db: float) -> RequirementCheck:
     shortfall = _ABSENT if value_db is None else min(max(limit_db - value_db, 0) / _SHORTFALL_DB, 2)
-    return Requirement(key, label, value_db, "at least", limit_db, "dB", shortfall)
+    return RequirementCheck(key, label, value_db, "at least", limit_db, "dB", shortfall)
 
 
-def _ceiling(key: str, label: str, value: float | None, limit: float, unit: str) -> Requirement:
+def _ceiling(key: str, label: str, value: float | None, limit: float, unit: str) -> RequirementCheck:
     shortfall = _ABSENT if value is None else math.log10(max(value, limit)) - math.log10(limit)
-    return Requirement(key, label, value, "at most", limit, unit, shortfall)
+    return RequirementCheck(key, label, value, "at most", limit, unit, shortfall)
 
 
 @dataclass
@@ -65,7 +65,7 @@ class Assessment:
     study: MarsStudy
     groups: Sequence[Group]
     fidelity: Fidelity
-    requirements: list[Requirement] = field(default_factory=list)
+    requirements: list[RequirementCheck] = field(default_factory=list)
     links: list[Hop] = field(default_factory=list)
     bounded: bool = True
 
@@ -117,7 +117,9 @@ class Assessment:
             busiest = np.argmax(found.busiest_share / offered)
             users, channels = math.ceil(found.busiest_share[busiest] * voice.users), float(offered[busiest])
         self.requirements += [
-            Requirement("voice_coverage", "Voice: over a user", beams, "at least", 1, "beams", shortfall),
+            RequirementCheck(
+                "voice_coverage", "Voice: over a user", beams, "at least", 1, "beams", shortfall
+            ),
             _ceiling("voice_capacity", "Voice: busiest satellite", users, channels, "users"),
         ]
         limit_db, worst_db = required_ebn0_db(voice.max_ber) + voice.margin_db, {}
@@ -140,7 +142,9 @@ class Assessment:
         (count, gdop, _), shortfall = self._worst(found, navigation.fold, navigation.max_gdop)
         label = "Navigation: signals heard"
         self.requirements.append(
-            Requirement("navigation_fold", label, count, "at least", navigation.fold, "signals", shortfall)
+            RequirementCheck(
+                "navigation_fold", label, count, "at least", navigation.fold, "signals", shortfall
+            )
         )
         if navigation.max_gdop is not None:
             limit = _ceiling("gdop", "Navigation: worst GDOP", gdop, navigation.max_gdop, "")
@@ -182,7 +186,7 @@ class Assessment:
             self.links += hops
         label, limit_db = "Earth link: over the station", required_ebn0_db(study.earth_link.max_ber)
         self.requirements += [
-            Requirement("relay_coverage", label, count, "at least", 1, "relays", shortfall),
+            RequirementCheck("relay_coverage", label, count, "at least", 1, "relays", shortfall),
             _ebn0("earth_link", "Earth link: end-to-end Eb/N0", ebn0_db, limit_db),
         ]
         return tuple(relay.group.type for relay in path)
@@ -199,7 +203,7 @@ class Assessment:
             shortfall = 1 - limit_usd / max(self.cost_usd, limit_usd)
             label = "Cost: within the budget"
             self.requirements.append(
-                Requirement(_BUDGET, label, self.cost_usd, "at most", limit_usd, "USD", shortfall)
+                RequirementCheck(_BUDGET, label, self.cost_usd, "at most", limit_usd, "USD", shortfall)
             )
 
     def _approaches_km(self) -> Iterator[float]:
@@ -219,14 +223,14 @@ class Assessment:
         if least_km and (apart_km := min(self._approaches_km(), default=None)) is not None:
             label, shortfall = "Orbits: closest two satellites", max(1 - apart_km / least_km, 0) / 10
             self.requirements.append(
-                Requirement("separation", label, apart_km, "at least", least_km, "km", shortfall)
+                RequirementCheck("separation", label, apart_km, "at least", least_km, "km", shortfall)
             )
         radii_km = [group.a_km for group in self.groups if group.centre == "mars"]
         if (band_km := study.moons.keep_out_km) and radii_km:
             clear_km = min(moon.clearance_km(a_km) for moon in MOONS for a_km in radii_km)
             shortfall = max(band_km - clear_km, 0) / (band_km + 1000)
             self.requirements.append(
-                Requirement(
+                RequirementCheck(
                     "keep_out", "Orbits: clear of the moons", clear_km, "at least", band_km, "km", shortfall
                 )
             )

@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitpool.errors import InputError
 from orbitpool.missions.mars.catalogue import MAX_PER_TYPE, Radio
-from orbitpool.missions.mars.design import Group, MarsDesign, MarsFleet, Requirement
+from orbitpool.missions.mars.design import Group, MarsDesign, MarsFleet, RequirementCheck
 from orbitpool.missions.mars.dop import SurfaceGrid
 from orbitpool.missions.mars.requirements import Assessment
 from orbitpool.missions.mars.services import (
@@ -112,10 +112,10 @@ def design_of(found: Assessment) -> MarsDesign:
         navigation_h = longest_gap_h(study, navigation, study.navigation.fold, 90)
     requirements = list(found.requirements)
     for after, gap in [
-        ("voice_uplink", Requirement("voice_gap", "Voice: longest gap", voice_h, "at most", 0, "h")),
+        ("voice_uplink", RequirementCheck("voice_gap", "Voice: longest gap", voice_h, "at most", 0, "h")),
         (
             "navigation_link",
-            Requirement("navigation_gap", "Navigation: longest gap", navigation_h, "at most", 0, "h"),
+            RequirementCheck("navigation_gap", "Navigation: longest gap", navigation_h, "at most", 0, "h"),
         ),
     ]:
         requirements.insert([each.key for each in requirements].index(after) + 1, gap)

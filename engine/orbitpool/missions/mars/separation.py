@@ -22,7 +22,7 @@ from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
 
 _NODE_STEP_RAD = math.radians(0.25)
-"""Planes that drift apart are compared each time that their nodes have moved this far."""
+"""The step in relative node at which planes that drift apart are compared."""
 
 
 def closest_within_km(planes: Sequence[Plane], span_s: float, *, symmetric: bool = False) -> Iterator[float]:

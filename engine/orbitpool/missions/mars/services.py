@@ -19,7 +19,7 @@ from orbitpool.orbits.elements import secular_rates
 from orbitpool.units import DAY_S, HOUR_S
 
 UNPATTERNED_MOMENTS = 4
-"""A fleet with no short repeat is sampled this many times as often."""
+"""The factor by which a fleet with no short repeat period is sampled more often."""
 _GOLDEN = (math.sqrt(5) - 1) / 2
 _DEEP_HOLE_RAD = 0.5
 _UNPATTERNED_DIVISOR = (
@@ -32,7 +32,7 @@ class Fidelity(NamedTuple):
 
     points: int
     moments: int
-    """Sampled times in half a repeat of a pattern."""
+    """The number of times sampled in half of a pattern's repeat period."""
     days: float
     """The window that is sampled where there is no repeat."""
     tolerance: float
@@ -95,7 +95,7 @@ def voice_sources(study: MarsStudy, groups: Sequence[Group]) -> list[Source]:
 def constellation_of(
     study: MarsStudy, sources: Sequence[Source], epoch: datetime | None = None
 ) -> Constellation:
-    """Longitudes are inertial, unless `epoch` fixes them to the ground."""
+    """Build the sources' constellation. Longitudes are inertial, unless `epoch` fixes them to the ground."""
     rotation_rad = None if epoch is None else MARS.rotation_rad(epoch)
     return Constellation.of(
         MARS, [source.beams for source in sources], study.links.min_elevation_deg, rotation_rad

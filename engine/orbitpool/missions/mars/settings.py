@@ -129,7 +129,7 @@ class Moons(Settings):
     )
 
 
-class Sampling(Settings):
+class SurveySettings(Settings):
     points: int = setting(448, "Points", "On Mars, during the search.", ge=50, le=5000)
     moments: int = setting(3, "Moments", "In half a repeat of a pattern, during the search.", ge=2, le=50)
     check_points: int = setting(4000, "Points in the check", "The finer grid.", ge=50, le=20_000)

@@ -23,7 +23,7 @@ from orbitpool.missions.mars.settings import (
     Moons,
     Navigation,
     Programme,
-    Sampling,
+    SurveySettings,
     Voice,
 )
 from orbitpool.orbits.walker import Walker
@@ -46,7 +46,7 @@ class MarsStudy(BaseStudy):
     moons: Moons = Field(default_factory=Moons, title="Moons")
     mass: Mass = Field(default_factory=Mass, title="Mass")
     cost: Programme = Field(default_factory=Programme, title="Cost")
-    sampling: Sampling = Field(default_factory=Sampling, title="Sampling")
+    sampling: SurveySettings = Field(default_factory=SurveySettings, title="Sampling")
     search: MarsSearch = Field(default_factory=MarsSearch, title="Search")
     payloads: tuple[Payload, ...] = setting(..., "Payloads", "The radios on offer.", min_length=1)
     types: tuple[SatelliteType, ...] = setting(

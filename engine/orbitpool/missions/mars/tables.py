@@ -6,6 +6,7 @@ from orbitpool.missions.mars.design import COST_BASIS, MarsDesign
 from orbitpool.missions.mars.dop_survey import NO_FIX
 from orbitpool.missions.mars.link import Hop, bit_error_rate
 from orbitpool.present.sections import Section, Table
+from orbitpool.present.wording import count
 
 Grid = tuple[list[str], list[list[str]]]
 """A header and rows."""
@@ -18,7 +19,7 @@ def gdop_text(gdop: float) -> str:
 
 def verdict(design: MarsDesign) -> str:
     missed = sum(not requirement.met for requirement in design.requirements)
-    return f"Misses {missed} requirement{'s' * (missed > 1)}" if missed else "Meets every requirement"
+    return f"Misses {count(missed, 'requirement')}" if missed else "Meets every requirement"
 
 
 def assurance(design: MarsDesign) -> str:
@@ -67,7 +68,7 @@ def requirements(design: MarsDesign) -> Grid:
 
 
 def costs(design: MarsDesign) -> Grid:
-    """In millions of dollars."""
+    """Tabulate the design's costs, in millions of dollars."""
     keys = ("first_unit_usd", "development_usd", "production_usd", "launch_usd", "total_usd")
     rows = [
         [group.type, *(f"{getattr(bill, key) / 1e6:,.1f}" for key in keys)]
@@ -80,7 +81,7 @@ def costs(design: MarsDesign) -> Grid:
 
 
 def budgets(hops: Sequence[Hop]) -> Grid:
-    """A column for each hop."""
+    """Tabulate link budgets, with a column for each hop."""
     rows = [
         ["Frequency (GHz)", *(f"{hop.frequency_ghz:g}" for hop in hops)],
         ["Range (km)", *(f"{hop.range_km:,.0f}" for hop in hops)],

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.earth.analyses.choice import leading_first
-from orbitpool.missions.earth.analyses.coverage import coverage_map, ground_for, map_charts
+from orbitpool.missions.earth.analyses.coverage import coverage_map, map_charts, map_grid
 from orbitpool.present import maps
 from orbitpool.present.figures import score_table
 from orbitpool.present.sections import Chart, Table
@@ -23,12 +23,12 @@ def side_by_side(study: Study, designs: Mapping[str, Design]) -> Table:
 def difference_maps(study: Study, designs: Mapping[str, Design], metric: Metric) -> list[Chart]:
     """Map each later design's `metric` less the first's. The names label the maps: pass no user text."""
     (first, base), *others = designs.items()
-    ground = ground_for(study, *designs.values())
-    before = coverage_map(study, base, ground.points).values[metric.key]
+    grid = map_grid(study, *designs.values())
+    before = coverage_map(study, base, grid.points).values[metric.key]
     panels = [
         maps.coverage(
-            ground,
-            coverage_map(study, design, ground.points).values[metric.key] - before,
+            grid,
+            coverage_map(study, design, grid.points).values[metric.key] - before,
             f"{name} less {first}" + (f" ({metric.unit})" if metric.unit else ""),
             more_is_better=metric.sense == "max",
             difference=True,
@@ -36,5 +36,5 @@ def difference_maps(study: Study, designs: Mapping[str, Design], metric: Metric)
         for name, design in others
     ]
     return map_charts(
-        ground, panels, f"{metric.point_label}: blue is better than {first}, and orange worse.", "difference"
+        grid, panels, f"{metric.point_label}: blue is better than {first}, and orange worse.", "difference"
     )

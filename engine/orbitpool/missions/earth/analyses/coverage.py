@@ -95,29 +95,28 @@ def timeline(
     )
 
 
-def ground_for(study: Study, *designs: Design) -> maps.Ground:
-    return maps.Ground.of(study.region, sum(map(flying, designs)) * study.window_s / DAY_S)
+def map_grid(study: Study, *designs: Design) -> maps.MapGrid:
+    return maps.MapGrid.of(study.region, sum(map(flying, designs)) * study.window_s / DAY_S)
 
 
-def map_charts(ground: maps.Ground, panels: list[charts.Panel], caption: str, name: str = "") -> list[Chart]:
+def map_charts(grid: maps.MapGrid, panels: list[charts.Panel], caption: str, name: str = "") -> list[Chart]:
     """Lay maps out three to a row, or one to a row if they are wide."""
-    across = 1 if ground.shape < _WIDE else 3
-    height_px = int(min(ground.shape * (640 if across == 1 else 185), 380)) + 40
+    across = 1 if grid.shape < _WIDE else 3
+    height_px = int(min(grid.shape * (640 if across == 1 else 185), 380)) + 40
     rows = [panels[first : first + across] for first in range(0, len(panels), across)]
-    return [Chart(row, caption if row is rows[-1] else "", name, height_px, ground.shape) for row in rows]
+    return [Chart(row, caption if row is rows[-1] else "", name, height_px, grid.shape) for row in rows]
 
 
 def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Section:
-    gap, worst, ground = design.longest_gap, design.degraded_gap, ground_for(study, design)
+    gap, worst, grid = design.longest_gap, design.degraded_gap, map_grid(study, design)
     lead = (
         f"The longest gap, {hours(design.max_revisit_h)}, is at {place(gap.lat_deg, gap.lon_deg)}, and "
-        "opens on "
-        f"{design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
+        f"opens on {design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
     )
-    found, stations = coverage_map(study, design, ground.points), [each[1:] for each in study.downlink.listed]
+    found, stations = coverage_map(study, design, grid.points), [each[1:] for each in study.downlink.listed]
     panels = [
         maps.coverage(
-            ground,
+            grid,
             found.values[metric.key],
             metric.point_title,
             more_is_better=metric.sense == "max",
@@ -135,7 +134,7 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
             "rings the worst of all."
         )
     lead = lead if design.max_revisit_h else "Coverage never breaks at the study's points."
-    return Section("Where coverage is weakest", [lead, *map_charts(ground, panels, caption)])
+    return Section("Where coverage is weakest", [lead, *map_charts(grid, panels, caption)])
 
 
 def worst_loss_section(study: Study, design: Design) -> Section:
@@ -173,7 +172,6 @@ def _timeline(study: Study, design: Design) -> Chart:
     )
     caption = (
         f"The time around the worst gap, at {place(gap.lat_deg, gap.lon_deg)}. Passes have their launch's "
-        "colour. "
-        "Those of lost satellites are red, as is the gap that they leave."
+        "colour. Those of lost satellites are red, as is the gap that they leave."
     )
     return Chart([panel], caption, height_px=130 + 7 * min(max(len(colours), 10), 50))

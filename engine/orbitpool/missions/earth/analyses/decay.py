@@ -60,10 +60,8 @@ def decays_bought(study: Study, design: Design) -> list[Decay]:
     """Return the bought planes that re-enter within the span, since a full tank cannot offset their drag."""
     keeping, found = _keepings(study), []
     for plane in design.planes if study.lifetime.mission_years else ():
-        own, tank_m_s = (
-            keeping(plane.spacecraft, design.epoch),
-            study.spacecraft_of(plane.spacecraft).bus.spendable_m_s,
-        )
+        own = keeping(plane.spacecraft, design.epoch)
+        tank_m_s = study.spacecraft_of(plane.spacecraft).bus.spendable_m_s
         if own.budget(plane.elements, 1, 0.0).hold_m_s > tank_m_s:
             found.append(_decay(study, plane, own))
     return list(filter(None, found))

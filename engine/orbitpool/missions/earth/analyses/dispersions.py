@@ -158,9 +158,8 @@ def dispersed_scores(
         measured = two_at_a_time([partial(evaluator.measure, planes) for planes in trials])
         spreads.append(spread(label, [each.scores for each in measured]))
     if any(map(has_ranges, booked_offers(study, design).values())):
-        spreads.append(
-            spread(OWN_RANGES, [_as_drawn(study, design, rng) for _ in range(max(samples, _FEWEST_DRAWS))])
-        )
+        drawn = [_as_drawn(study, design, rng) for _ in range(max(samples, _FEWEST_DRAWS))]
+        spreads.append(spread(OWN_RANGES, drawn))
     return spreads
 
 

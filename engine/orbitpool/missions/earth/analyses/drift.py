@@ -84,25 +84,12 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
         ]
         for name, each in shown
     ]
-    header = (
-        "Launch",
-        "Group",
-        "Drift (deg/day)",
-        "Slip",
-        "Hold height to (km)",
-        "And inclination to (deg)",
-    )
+    header = ("Launch", "Group", "Drift (deg/day)", "Slip", "Hold height to (km)", "And inclination to (deg)")
     shares = np.linspace(0, 1, 2000)
-    when = charts.dates(
-        [subject.design.epoch + timedelta(seconds=share * study.mission_s) for share in shares]
-    )
+    start = subject.design.epoch
+    when = charts.dates([start + timedelta(seconds=share * study.mission_s) for share in shares])
     series = [
-        charts.Series(
-            when,
-            each.raan_deg + shares * each.slip_deg,
-            name.colour,
-            dashed=each.group is None,
-        )
+        charts.Series(when, each.raan_deg + shares * each.slip_deg, name.colour, dashed=each.group is None)
         for name, each in shown
     ]
     against = "the first group" if sizes else "the first plane"

@@ -54,9 +54,8 @@ def mission_span(study: Study) -> str:
 
 
 def spread_json(values: Array) -> dict[str, float]:
-    return dict(
-        zip(("least", "median", "p90", "most"), np.percentile(values, [0, 50, 90, 100]).tolist(), strict=True)
-    )
+    least, median, p90, most = np.percentile(values, [0, 50, 90, 100]).tolist()
+    return {"least": least, "median": median, "p90": p90, "most": most}
 
 
 def own_span(subject: EarthSubject) -> str:

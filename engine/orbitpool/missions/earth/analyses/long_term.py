@@ -139,8 +139,7 @@ def _months(subject: EarthSubject, months: list[Month]) -> list[Part]:
     each = "month" if months[0].days == MONTH_DAYS else f"month's first {span(months[0].days)}"
     return [
         f"Over {count(len(months), 'month')} the median max revisit is {hours(float(np.median(gaps_h)))}. "
-        "The worst "
-        f"is {hours(gaps_h[worst])}, in the month from {months[worst].start:%Y-%m-%d}.",
+        f"The worst is {hours(gaps_h[worst])}, in the month from {months[worst].start:%Y-%m-%d}.",
         Table(("From", *map(heading, metrics)), rows, charted=True),
         Chart(
             _against(charts.dates([month.start for month in months]), "Month from", months),

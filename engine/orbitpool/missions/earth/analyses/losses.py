@@ -36,8 +36,6 @@ _MOST_LISTED = 10
 
 
 class WhatIf(NamedTuple):
-    """The scores and longest gap of a fleet with some satellites failed."""
-
     scores: dict[str, float]
     gap: Gap
 
@@ -119,9 +117,8 @@ def _curve(subject: EarthSubject, curve: list[WorstLoss]) -> list[Part]:
         ]
         for each in curve
     ]
-    exact = (
-        "Each figure is exact." if all(each.exact for each in curve) else "A time limit left some as ranges."
-    )
+    proved = all(each.exact for each in curve)
+    exact = "Each figure is exact." if proved else "A time limit left some as ranges."
     # With every satellite lost the gap is the whole span, which would flatten the rest.
     drawn = curve[: max(len(curve) - 1, len(subject.design.removed) + 1, 2)]
     series = [charts.Series(range(len(drawn)), [each.bound_h for each in drawn], MUTED)]
@@ -147,9 +144,8 @@ def _curve_json(_: EarthSubject, curve: list[WorstLoss]) -> list[dict[str, Any]]
 
 
 def _critical(subject: EarthSubject, ranked: list[tuple[int, WhatIf]]) -> list[Part]:
-    colours = np.repeat(
-        [name.colour for name in names(subject)], [each.satellites for each in subject.design.all_planes]
-    )
+    sizes = [plane.satellites for plane in subject.design.all_planes]
+    colours = np.repeat([name.colour for name in names(subject)], sizes)
     numbers, gaps_h = [number for number, _ in ranked], [case.max_revisit_h for _, case in ranked]
     worst = listed([f"satellite {number} ({hours(case.max_revisit_h)})" for number, case in ranked[:3]])
     rows = [[str(number), *figures(AS_BUILT, case.scores)] for number, case in ranked[:_MOST_LISTED]]

@@ -77,11 +77,8 @@ def _notes(subject: EarthSubject, rows: list[ManifestRow]) -> Iterator[Note]:
     for note, whose in said.items():
         who = f"A plane from {whose[0]}" if len(whose) == 1 else f"Each of {len(whose):,} planes"
         yield note._replace(text=f"{who}: {note.text}")
-    if past := [
-        launch(name)
-        for name, offer in offers.items()
-        if offer.epoch and not offer.date and offer.epoch < datetime.now(UTC)
-    ]:
+    epochs = {name: offer.epoch for name, offer in offers.items() if offer.epoch and not offer.date}
+    if past := [launch(name) for name, epoch in epochs.items() if epoch < datetime.now(UTC)]:
         yield Note(
             f"{listed(past)}: a launch that has flown is only an example of an orbit. Ask a broker for "
             "seats to one like it."
@@ -200,13 +197,7 @@ def _plans(pairs: Labelled) -> Iterator[Table]:
         for leg in row.move.legs
     ]
     if legs:
-        header = (
-            "Starts",
-            "Length (days)",
-            "Delta-v (m/s)",
-            "To altitude (km)",
-            "To inclination (deg)",
-        )
+        header = ("Starts", "Length (days)", "Delta-v (m/s)", "To altitude (km)", "To inclination (deg)")
         yield Table(("Launch", "Sat no.", "Leg", *header), legs, "Routes after launch", words=3, folded=True)
 
 

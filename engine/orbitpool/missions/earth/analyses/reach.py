@@ -146,14 +146,10 @@ def reach_envelope(study: Study, launch: str, design: Design | None = None) -> R
     if offer is None:
         raise InputError(f"The study has no launch named {launch!r}. Give a name from its launch list.")
     study = as_scored(study, design)
-    aboard = (
-        [plane for plane in design.planes if plane.launch == launch]
-        if design and not design.dedicated
-        else []
-    )
-    model = TransferModel(
-        study, offer, study.start, aboard[0].spacecraft if aboard else study.kinds_to_buy[0].name
-    )
+    shared = design.planes if design and not design.dedicated else ()
+    aboard = [plane for plane in shared if plane.launch == launch]
+    kind = aboard[0].spacecraft if aboard else study.kinds_to_buy[0].name
+    model = TransferModel(study, offer, study.start, kind)
     rows = np.array([_limits(model, size) for size in _sizes(model).tolist()]).reshape(-1, 6)
     chosen = [
         _point(model, model.arrival_of(plane.elements, design.epoch))

@@ -39,11 +39,8 @@ def _named(study: Study, name: str) -> Launch:
     exact = [launch for launch in study.launches.offers if launch.name == name]
     if found := exact[0] if exact else offers.get(name.strip().casefold()):
         return found
-    hint = (
-        f"Did you mean {offers[meant].name!r}?"
-        if (meant := nearest(name, offers))
-        else "Give one from its list."
-    )
+    meant = nearest(name, offers)
+    hint = f"Did you mean {offers[meant].name!r}?" if meant else "Give one from its list."
     raise InputError(f"The study has no launch named {shown(name)}. {hint}")
 
 
@@ -82,10 +79,8 @@ def with_changes(
 
 def assess(before: Study, design: Design, study: Study) -> Replan:
     """Fly `design`, which was made for `before`, on the launches of `study`, and set the goal of a repair."""
-    if (
-        len(booked_offers(before, design)) < len({plane.launch for plane in design.planes})
-        or not design.planes
-    ):
+    ridden = {plane.launch for plane in design.planes}
+    if not ridden or len(booked_offers(before, design)) < len(ridden):
         raise InputError("Only a design whose planes all ride launches on offer can be re-planned.")
     planes = reflown(study, design)
     after = score_planes(study, planes) if planes or study.fleet.planes else None
@@ -110,9 +105,8 @@ def assess(before: Study, design: Design, study: Study) -> Replan:
 def _seats(design: Design) -> Counter[str]:
     seats: Counter[str] = Counter()
     for plane in design.planes:
-        seats[launch(plane.launch) + (f" ({plane.spacecraft})" if plane.spacecraft else "")] += (
-            plane.satellites
-        )
+        kind = f" ({plane.spacecraft})" if plane.spacecraft else ""
+        seats[launch(plane.launch) + kind] += plane.satellites
     return seats
 
 
@@ -124,23 +118,13 @@ def _verdict(found: Replan) -> list[Part]:
     if repair is None:
         return []
     if missed := misses(repair, needs):
-        nearest = " ".join(note.text for note in missed)
-        return [
-            Note(
-                f"No repair was found that {aim}. Search longer, or raise the limits. In the nearest: "
-                f"{nearest}"
-            )
-        ]
-    more, extra_usd = (
-        repair.satellites - (after.satellites if after else 0),
-        repair.cost_usd - found.before.cost_usd,
-    )
+        advice = f"No repair was found that {aim}. Search longer, or raise the limits."
+        return [Note(f"{advice} In the nearest: {' '.join(note.text for note in missed)}")]
+    more = repair.satellites - (after.satellites if after else 0)
+    extra_usd = repair.cost_usd - found.before.cost_usd
     how = f"adds {count(more, 'satellite')}" if more else "moves the planes, and adds no satellite"
-    cost = (
-        f"{money(abs(extra_usd))} {'more' if extra_usd > 0 else 'less'} than"
-        if abs(extra_usd) >= 1
-        else "the same as"
-    )
+    way = "more" if extra_usd > 0 else "less"
+    cost = f"{money(abs(extra_usd))} {way} than" if abs(extra_usd) >= 1 else "the same as"
     return [
         f"The cheapest repair found that {aim} {how}. It costs {cost} the plan, with a cancelled launch and "
         "its satellites not paid for."

@@ -116,9 +116,8 @@ def _work(subject: EarthSubject) -> Sensitivity | None:
         return sensitivity(subject.study, subject.design)
     if satellite_days > _QUICK_SATELLITE_DAYS:
         return None
-    return sensitivity(
-        subject.study, subject.design, int(min(max(_QUICK_POINT_DAYS / max(satellite_days, 1), 16), 600))
-    )
+    places = int(min(max(_QUICK_POINT_DAYS / max(satellite_days, 1), 16), 600))
+    return sensitivity(subject.study, subject.design, places)
 
 
 def _parts(subject: EarthSubject, found: Sensitivity | None) -> list[Part]:

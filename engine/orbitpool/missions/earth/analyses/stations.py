@@ -34,9 +34,8 @@ def station_use(study: Study, design: Design) -> StationUse | None:
     """Return the delivery scores and each station's share, or None if the study has no stations."""
     if not study.downlink.listed:
         return None
-    found = Evaluator(scenario_of(study, epoch=design.epoch), [*DELIVERY, _CARRIED]).measure(
-        design.all_planes
-    )
+    evaluator = Evaluator(scenario_of(study, epoch=design.epoch), [*DELIVERY, _CARRIED])
+    found = evaluator.measure(design.all_planes)
     carried = found.pools[_CARRIED.key]
     *shares, unsent = np.divide(carried, carried.sum() or 1).tolist()
     return StationUse({metric.key: found.scores[metric.key] for metric in DELIVERY}, shares, unsent)
@@ -58,8 +57,7 @@ def _parts(subject: EarthSubject, found: StationUse | None) -> list[Part]:
         parts.append(
             Note(
                 f"{found.unsent:.0%} of the looks never reach a station within the span. Their wait counts "
-                "only "
-                "up to its end, so the true latency is longer."
+                "only up to its end, so the true latency is longer."
             )
         )
     return parts

@@ -22,6 +22,7 @@ _ECCENTRIC = 0.1
 def score_notes(study: Study, design: Design) -> list[Note]:
     """Return the cautions that follow from the scores alone, with no further computing."""
     notes = misses(design, study.requirements.listed)
+    has_survivors = design.satellites > len(design.removed)
     if design.max_revisit_h * HOUR_S >= study.window_s - 1:
         blind = (
             "Part of the region is never covered"
@@ -29,28 +30,22 @@ def score_notes(study: Study, design: Design) -> list[Note]:
             else "No satellite ever sees the region, so it is never covered"
         )
         notes.append(Note(f"{blind}. Check the orbits against the sensor's limits."))
-    elif design.degraded_max_revisit_h * HOUR_S >= study.loss_window_s - 1 and design.satellites > len(
-        design.removed
-    ):
+    elif design.degraded_max_revisit_h * HOUR_S >= study.loss_window_s - 1 and has_survivors:
         notes.append(Note("After the worst loss, part of the region is never covered."))
-    highest_km = (
-        max((plane.a_km * (1 + plane.e) for plane in design.planes if plane.e > _ECCENTRIC), default=0)
-        - EARTH.radius_km
-    )
+    apogees_km = [plane.a_km * (1 + plane.e) for plane in design.planes if plane.e > _ECCENTRIC]
+    highest_km = max(apogees_km, default=0) - EARTH.radius_km
     if highest_km > LOW_ORBIT_KM and study.limits.max_apogee_km is None:
         notes.append(
             Note(
                 f"A plane climbs to {highest_km:,.0f} km, through the radiation belts and far from the "
-                "ground. "
-                "If that is not meant, set limits.max_apogee_km."
+                "ground. If that is not meant, set limits.max_apogee_km."
             )
         )
     if design.unknown_nodes:
         notes.append(
             Note(
                 f"The node of {listed(design.unknown_nodes)} is not known, and the scores hold only if it "
-                "falls "
-                'as assumed. Ask the broker for it, or see what other nodes give under "Will it hold?".'
+                'falls as assumed. Ask the broker for it, or see what other nodes give under "Will it hold?".'
             )
         )
     if not design.degraded_exact:

@@ -8,7 +8,7 @@ from orbitpool.study import Study
 
 
 def export_file(study: Study, designs: Sequence[Design], index: int, format: str, suffix: str) -> str | bytes:
-    """Each writer is imported only when it is asked for."""
+    """Return the contents of an export. Each format's writer is imported only when it is needed."""
     design = designs[index]
     if format == "czml":
         from orbitpool.missions.earth.exports.czml import design_czml

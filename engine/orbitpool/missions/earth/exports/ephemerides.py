@@ -25,7 +25,7 @@ from orbitpool.units import DAY_S
 
 STEP_S = 60.0
 MAX_STATES = 500_000
-"""In all. The ephemerides of a large fleet or a long window are cut short to stay within it."""
+"""The most states in one export. A large fleet's or a long window's ephemerides are cut short to fit."""
 _DEGREE = 7
 _STATE = " ".join(["%.7f"] * 3 + ["%.10f"] * 3)
 
@@ -37,7 +37,7 @@ def _times_s(study: Study, design: Design) -> NDArray[np.float64]:
 
 def _about(study: Study, times_s: NDArray[np.float64]) -> str:
     cut = f", the first {times_s[-1] / DAY_S:.2f} of {study.window_s / DAY_S:g} days scored"
-    return "SGP4 without drag" + cut * bool(times_s[-1] < study.window_s)
+    return "SGP4 without drag" + (cut if times_s[-1] < study.window_s else "")
 
 
 def _flights(design: Design, times_s: NDArray[np.float64]) -> Iterator[tuple[ElementSet, list[str]]]:

@@ -32,7 +32,7 @@ from orbitpool.units import DAY_S
 
 _TOPICS = ("stations", "losses", "hold")
 _MOST_PASSES_FOR_ALL = 2e7
-"""A design that makes more gets only the analyses that stand beside its scores."""
+"""The most passes for a report with every analysis. A larger design gets only the headline ones."""
 
 
 def report_html(
@@ -96,7 +96,8 @@ def _need(study: Study) -> Section:
     )
     needs = [f"{each.metric.label}: {needed(each)}." for each in study.requirements.listed]
     needs += [f"Cost: at most {money(study.limits.budget_usd)}."] if study.limits.budget_usd else []
-    offers = f", from {count(len(study.launches.enabled), 'launch')} on offer" * kind_of(study).uses_launches
+    launches = count(len(study.launches.enabled), "launch")
+    offers = f", from {launches} on offer" if kind_of(study).uses_launches else ""
     lead = (
         f"To watch {where} for {span(study.window_s / DAY_S)}, with up to "
         f"{count(study.limits.max_satellites, 'satellite')}{offers}."
@@ -124,7 +125,7 @@ def _why(study: Study, designs: Sequence[Design], design: Design, kept: Sequence
 
 
 def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:
-    """Those that were pinned, or else the best of the sizes on either side."""
+    """Compare the design with the pinned ones, or else with the best of the neighbouring sizes."""
     others = [each.design for each in kept if each.pinned and each.design != design]
     if not others:
         best = [designs[index] for index in best_of_each_size(study, designs)]
@@ -141,31 +142,29 @@ def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept:
 
 def _idle(study: Study) -> list[str]:
     """The settings that play no part in this study."""
-    idle = ["fleet.planes"] * (not study.fleet.planes) + ["loss.fraction"] * (study.loss.count is not None)
-    idle += (
-        ["walker", "cost.dedicated_usd"]
-        if kind_of(study).uses_launches
-        else ["launches", "cost.rideshare_usd_kg"]
-    )
-    idle += ["downlink"] * (not study.downlink.listed) + [
-        "downlink.station_names",
-        "region.weights",
-        "launches.colour_order",
-    ]
-    idle += ["days", "loss.days"] * (study.horizon == "mission")
-    if not study.lifetime.mission_years:
-        idle += ["lifetime.disposal_years", "lifetime.spread_days"]
-    return idle + ["region.spacing_km"] * (not study.region.has_area)
+    is_idle = {
+        ("downlink.station_names", "region.weights", "launches.colour_order"): True,
+        ("fleet.planes",): not study.fleet.planes,
+        ("loss.fraction",): study.loss.count is not None,
+        ("walker", "cost.dedicated_usd"): kind_of(study).uses_launches,
+        ("launches", "cost.rideshare_usd_kg"): not kind_of(study).uses_launches,
+        ("downlink",): not study.downlink.listed,
+        ("days", "loss.days"): study.horizon == "mission",
+        ("lifetime.disposal_years", "lifetime.spread_days"): not study.lifetime.mission_years,
+        ("region.spacing_km",): not study.region.has_area,
+    }
+    return [key for keys, idle in is_idle.items() if idle for key in keys]
 
 
 def _model(study: Study, design: Design) -> Section:
     kinds = dict.fromkeys(plane.spacecraft for plane in design.all_planes)
     points = [
-        *(
-            f"{kind or 'A satellite'} sees a point {sensor_words(study.spacecraft_of(kind).sensor)}."
-            for kind in kinds
-        ),
-        *[f"A point is covered while {study.access.fold} satellites see it."] * (study.access.fold > 1),
+        f"{kind or 'A satellite'} sees a point {sensor_words(study.spacecraft_of(kind).sensor)}."
+        for kind in kinds
+    ]
+    if study.access.fold > 1:
+        points.append(f"A point is covered while {study.access.fold} satellites see it.")
+    points += [
         "Cloud, terrain, slewing and power are ignored. "
         + (
             "A contact of any length sends all that is stored."

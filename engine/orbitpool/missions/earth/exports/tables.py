@@ -30,9 +30,13 @@ def design_table(study: Study, design: Design) -> str:
 def plane_rows(study: Study, design: Design) -> tuple[Sequence[str], list[Sequence[object]]]:
     """The header and rows of `design_table`."""
     epoch = design.epoch if study.dated_start or design.epoch != study.start else None
-    mixed = any(plane.spacecraft for plane in design.planes)
-    return ("name", *Elements._fields, "satellites", "epoch", "dv_m_s", *["spacecraft"] * mixed), [
-        (plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s, *[plane.spacecraft] * mixed)
+    header = ["name", *Elements._fields, "satellites", "epoch", "dv_m_s"]
+    if any(plane.spacecraft for plane in design.planes):
+        header.append("spacecraft")
+    return header, [
+        (plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s, plane.spacecraft)[
+            : len(header)
+        ]
         for plane in design.planes
     ]
 
@@ -45,7 +49,8 @@ def front_table(study: Study, designs: Sequence[Design]) -> str:
     metrics = study.reported_metrics
     standard = [*(metric.key for metric in metrics if metric.standard and metric is not COST), COST.key]
     later = [*_PROOF, *(metric.key for metric in metrics if not metric.standard)]
-    later += ["meets"] * bool(study.requirements.listed)
+    if study.requirements.listed:
+        later.append("meets")
     marked = any(design.unknown_nodes for design in designs)
     rows = (
         (
@@ -53,11 +58,11 @@ def front_table(study: Study, designs: Sequence[Design]) -> str:
             *map(design.value, standard),
             _fleet(design),
             *map(design.value, later),
-            *["; ".join(design.unknown_nodes)] * marked,
+            *(["; ".join(design.unknown_nodes)] if marked else []),
         )
         for index, design in enumerate(designs)
     )
-    return write_table(("design", *standard, "fleet", *later, *["unknown_nodes"] * marked), rows)
+    return write_table(("design", *standard, "fleet", *later, *(["unknown_nodes"] if marked else [])), rows)
 
 
 def _fleet(design: Design) -> str:
