@@ -110,12 +110,11 @@ class BookingRules:
                     alike = [plane for plane, kind in enumerate(kinds) if kind.name == name]
                     for _ in range(int(used - allowed)):
                         counts[pick(spare(alike), rng)] -= 1
-                elif key == "max_satellites":
+                elif key in ("max_satellites", "budget_usd"):
                     _shed(counts, floors, most, rng)
-                elif key == "budget_usd":
-                    counts[pick(spare(), rng)] -= 1
                     while not rules.affords(loads()):
                         counts[pick(spare(), rng)] -= 1
+                    break  # These come last, and taking satellites away breaks no earlier limit.
                 else:
                     return False
         except IndexError:  # Nothing was left to pick: what must be kept already breaks a limit.
