@@ -1,6 +1,7 @@
 """Extreme and contradictory studies give a front, or a refusal that names the cause."""
 
 import json
+from functools import partial
 
 import pytest
 from typer.testing import CliRunner
@@ -8,6 +9,7 @@ from typer.testing import CliRunner
 from orbitpool import InputError, InputWarning, evaluate, load_study, optimize, walker_fleet
 from orbitpool.missions.earth.rideshare.problem import RideshareProblem
 from orbitpool.missions.registry import kind_of
+from orbitpool.search.driver import Schedule, Search
 from orbitpool.storage.studies import dump_study
 from orbitpool_app.cli import app
 
@@ -116,7 +118,7 @@ def test_a_fleet_in_orbit_that_is_too_large_to_score_is_too_large_to_search(stud
 
 def test_a_search_that_finds_nothing_says_why_and_fails(study, tmp_path, monkeypatch):
     """Only two kinds together could fill the seats, and they would take two planes."""
-    monkeypatch.setattr("orbitpool.search.driver.BARREN_BATCHES", 2)
+    monkeypatch.setattr("orbitpool.run.Search", partial(Search, schedule=Schedule(barren_batches=2)))
     stuck = study.changed(
         spacecraft=[{"name": name, "max_count": 1} for name in "XY"],
         launches={"offers": [POLAR | {"booked": 2}]},
