@@ -69,7 +69,7 @@ def inspect(
     With `rivals`, a Walker search's designs, the entry "rival" is the cheapest that does as well, or None.
     """
     kind = _kind(study)
-    if isinstance(study, Study) and not isinstance(design, Design):
+    if not isinstance(design, kind.design_type):
         raise wrong_type(
             "design", design, "Give one Earth design: evaluate(study, fleet), or run.designs[0]."
         )

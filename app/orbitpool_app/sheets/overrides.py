@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+from orbitpool.missions.registry import kind_of
 from orbitpool.present.wording import count, listed, moment
 from orbitpool.study import Study
 from orbitpool.study.sensor import Access
@@ -39,7 +40,7 @@ def _by_launches(study: Study) -> Iterator[tuple[Path, Override]]:
     offers = study.launches.offers
     for key, (own_key, noun) in _OWN_TO_A_LAUNCH.items():
         own = sum(getattr(each, own_key) is not None for each in offers)
-        if study.mission == "walker":
+        if not kind_of(study).uses_launches:
             yield ("cost", key), Override("Not used: a Walker pattern flies on dedicated launches.")
         elif own:
             reason = (

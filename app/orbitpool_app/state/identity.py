@@ -8,7 +8,8 @@ from functools import lru_cache
 from typing import Any
 
 from orbitpool.evaluation.design import Design
-from orbitpool.study import Launch, Study
+from orbitpool.missions.registry import kind_of
+from orbitpool.study import Launch
 
 _NAMES: dict[str, Any] = {
     "name": True,
@@ -48,12 +49,10 @@ class Terms:
     """All that decides a study's scores. Renaming the study or a launch leaves `checksum` as it is."""
 
     def __init__(self, study: Any) -> None:
-        earth = isinstance(study, Study)
-        self._places = {each.name: at for at, each in enumerate(study.launches.offers)} if earth else {}
-        ridden = [self._places.get(plane.name) for plane in study.baseline.planes] if earth else []
-        self.checksum = _checksum(
-            [study.model_dump(mode="json", exclude=_NAMES if earth else {"name"}), ridden]
-        )
+        self._places = {each.name: at for at, each in enumerate(kind_of(study).offers(study))}
+        ridden = [self._places.get(plane.name) for plane in study.baseline.planes] if self._places else []
+        names = _NAMES if self._places else {"name"}
+        self.checksum = _checksum([study.model_dump(mode="json", exclude=names), ridden])
 
     def offers_seats_of(self, design: Design) -> bool:
         """Whether every plane of `design` rides a launch of the study."""
@@ -67,13 +66,11 @@ class Terms:
 
 def renamed_launches(before: Any, after: Any) -> dict[str, str]:
     """The new name of each launch that has another name in `after`, and is otherwise the same."""
-    if not isinstance(before, Study) or not isinstance(after, Study):
-        return {}
 
     def unnamed(launch: Launch) -> Launch:
         return launch.model_copy(update={"name": ""})
 
-    old, new = before.launches.offers, after.launches.offers
+    old, new = kind_of(before).offers(before), kind_of(after).offers(after)
     if len(old) == len(new) and all(
         one == other or unnamed(one) == unnamed(other) for one, other in zip(old, new, strict=True)
     ):

@@ -18,6 +18,7 @@ from orbitpool.study.base import BaseStudy
 if TYPE_CHECKING:
     from orbitpool.access.propagator import Propagator
     from orbitpool.search.problem import DesignProblem
+    from orbitpool.study import Launch
 
 Opener = Callable[[str, Any], tuple[bytes, str]]
 """A function from a key and its value to the bytes and the name of the file that it names."""
@@ -48,6 +49,7 @@ class MissionKind(ABC, Generic[S, D]):
     """The app's package whose `screen.Screen` shows this kind. The default needs Earth's `Design`."""
     uses_launches: bool = False
     """Whether designs of this kind book seats on the study's launches."""
+    design_type: type = object
     export_formats: tuple[str, ...] = ()
     """The formats, among `orbitpool.exports.FORMATS`, that `export` writes."""
 
@@ -89,6 +91,10 @@ class MissionKind(ABC, Generic[S, D]):
     def place(self, study: S) -> str:
         """Where the study is, in a word or two."""
         return self.body.name
+
+    def offers(self, study: S) -> "Sequence[Launch]":
+        """Return the launches on offer, in a study that has any."""
+        return ()
 
     def rival(self, study: S) -> S | None:
         """A study of another way to meet the same need, whose front is drawn beside this one's."""

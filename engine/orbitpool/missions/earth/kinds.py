@@ -12,7 +12,7 @@ from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import misses
 from orbitpool.present.kept import Kept
 from orbitpool.present.sections import Section
-from orbitpool.study import Study
+from orbitpool.study import Launch, Study
 from orbitpool.study.base import BaseStudy
 from orbitpool.units import DAY_S
 
@@ -22,6 +22,7 @@ if TYPE_CHECKING:
 
 
 class EarthKind(MissionKind[Study, Design]):
+    design_type = Design
     export_formats = (
         "csv",
         "tle",
@@ -87,6 +88,9 @@ class EarthKind(MissionKind[Study, Design]):
 
     def place(self, study: Study) -> str:
         return study.region.name or ""
+
+    def offers(self, study: Study) -> Sequence[Launch]:
+        return study.launches.offers
 
     def summary(self, study: Study, designs: dict[str, Design]) -> list[Section]:
         from orbitpool.missions.earth.analyses.summary import summary
