@@ -4,6 +4,7 @@ import asyncio
 import http.client
 import json
 import re
+from concurrent.futures import ThreadPoolExecutor
 from html import unescape
 from http.cookies import SimpleCookie
 from urllib.parse import urlencode, urljoin, urlsplit
@@ -40,6 +41,12 @@ def server(tmp_path_factory, reference_study):
         started.link = f"/?open={key}"
         yield started
     assert "Traceback" not in started.log.read_text()
+
+
+def in_own_loop(coroutine):
+    """Playwright leaves an event loop running in the main thread of a worker that has run a browser test."""
+    with ThreadPoolExecutor(1) as thread:
+        return thread.submit(asyncio.run, coroutine).result()
 
 
 class Browser:
@@ -106,8 +113,8 @@ def test_a_session_that_is_made_again_from_its_token_is_for_whoever_connects(ser
         socket.close()
         return document
 
-    assert NAME in asyncio.run(document_for(ana))
-    assert NAME not in asyncio.run(document_for(Browser(server).go("/login?next=/health").sign_in("ben")))
+    assert NAME in in_own_loop(document_for(ana))
+    assert NAME not in in_own_loop(document_for(Browser(server).go("/login?next=/health").sign_in("ben")))
 
 
 def test_mistyped_passwords_keep_the_link(server):
@@ -133,6 +140,6 @@ def test_signing_out_ends_the_sign_in_and_its_tabs_but_no_other(server, ana):
         while await asyncio.wait_for(socket.read_message(), 120) is not None:
             pass
 
-    asyncio.run(sign_out_beside_a_tab())
+    in_own_loop(sign_out_beside_a_tab())
     assert browser.path == "/login" and "Sign in" in browser.page and not browser.jar["user"].value
     assert copy.go("/").path.startswith("/login") and ana.go(server.link).path == server.link

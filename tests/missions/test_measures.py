@@ -13,9 +13,10 @@ from orbitpool.access.targets import Targets
 from orbitpool.evaluation.cache import PlaneCache
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of, score_planes
+from orbitpool.evaluation.surrogate import CoverageSurrogate
 from orbitpool.metrics.revisit import AS_BUILT, METRICS
 from orbitpool.metrics.worst_loss.enumeration import enumerated_loss
-from orbitpool.missions.earth.scorer import DesignScorer, objectives_of
+from orbitpool.missions.earth.scorer import objectives_of
 from orbitpool.orbits.fleet import Plane
 
 
@@ -63,7 +64,7 @@ def test_a_design_has_its_worst_loss_even_where_that_is_no_objective(reference_s
     search = {"objectives": ["satellites", "max_revisit_h"]}
     access = {"fold": fold, "max_gsd_m": None}
     study = reference_study.changed(days=1, access=access, search=search)
-    scorer = DesignScorer(study, objectives_of(study, 1e9), random_plane)
+    scorer = CoverageSurrogate(study, objectives_of(study, 1e9), random_plane)
     planes = [random_plane(seed) for seed in range(12)]
     alone = score_planes(study, planes)
     assert alone.degraded_max_revisit_h > alone.max_revisit_h
