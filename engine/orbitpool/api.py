@@ -120,6 +120,7 @@ def optimize(
     out: str | Path | None = None,
     resume: str | Path | None = None,
     scheduler: str | None = None,
+    start: Fleet | None = None,
 ) -> Iterator["Snapshot"]:
     """Search for the study's Pareto front, yielding a snapshot whenever it changes. The last is the result.
 
@@ -128,7 +129,8 @@ def optimize(
     A snapshot has `designs`, `evaluations` and `seconds`. Nothing runs until you iterate, and leaving the
     loop stops the search. It ends after `seconds` or `evaluations`, whichever is first; with neither, after a
     minute. The same `seed` and `evaluations` give the same front, whatever the number of `workers` (threads).
-    `scheduler` is the address of a Dask cluster to search on.
+    `scheduler` is the address of a Dask cluster to search on. `start` is a fleet of your own to search
+    from, whose planes are named after their launches.
 
     `out` is a run file to keep up to date. Another run of that name is first kept as a numbered copy, and any
     other file is refused, as is one that another search is writing. `resume` is a run file to go on from, and
@@ -159,6 +161,7 @@ def optimize(
         evaluations=None if evaluations is None else as_count("evaluations", evaluations, 1),
         workers=None if workers is None else as_count("workers", workers, 1, 256),
         scheduler=scheduler,
+        start=() if start is None else (evaluate(study, start),),
         out=target,
         resume=saved,
     )

@@ -90,17 +90,16 @@ class Islands(Search):
         self._staffed = self._asked
 
     def offer(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
-        for member in self._scored_here(genomes, interrupted):
-            self.published.add(member)
+        self._verifier.admit(self._scored_here(genomes, interrupted))
 
     def restore(self, genomes: Sequence[Genome], interrupted: Callable[[], bool] = bool) -> None:
-        self.published.hold(self._scored_here(genomes, interrupted))
+        self.hold(self._scored_here(genomes, interrupted))
 
     def _scored_here(self, genomes: Sequence[Genome], interrupted: Callable[[], bool]) -> list[Member]:
         """Return the members of these genomes, with their true scores."""
         local = Search(self.problem, self._name, 0)
         local.restore(genomes, interrupted)
-        return local.published.members()
+        return [*local.published.members(), *local.findings()]
 
     def focus(self, genome: Genome | None) -> None:
         self._centre = genome or None
@@ -173,7 +172,7 @@ class Islands(Search):
             raise InputError("The Dask cluster has no workers. Start some with `dask worker ADDRESS`.")
 
     def _send(self, island: _Island, evaluations: int | None) -> None:
-        front = self.published.front()
+        front = self.findings()
         migrants = [member._replace(design=None) for member in front if member.genome not in island.known]
         island.known = {member.genome for member in front}
         order = Order(
@@ -206,8 +205,7 @@ class Islands(Search):
     def _take(self, island: _Island, report: Report) -> None:
         self.evaluations += report.evaluations
         island.finished = report.finished
-        for member in report.members:
-            self.published.add(member)
+        self._verifier.admit(report.members)
         island.known = set() if report.rebuilt else island.known
         island.known.update(member.genome for member in report.members)
 
@@ -270,14 +268,14 @@ def search_an_interval(parcel: _Parcel) -> _Parcel:
         search.warm_up()
     search.admit(order.migrants)
     search.focus(order.focus)
-    known = {member.genome for member in search.published.front()}
+    known = {member.genome for member in search.findings()}
     before, until = search.evaluations, time.monotonic() + INTERVAL_S
     while (
         not search.finished and time.monotonic() < until and search.evaluations - before != order.evaluations
     ):
         left = order.evaluations and order.evaluations - (search.evaluations - before)
         search.step(left, lambda: time.monotonic() > until)
-    found = [m for m in search.published.front() if m.design is not None and m.genome not in known]
+    found = [m for m in search.findings() if m.design is not None and m.genome not in known]
     searches[order.island] = search
     return _Parcel(
         Report(search.evaluations - before, found, kept is None and order.interval > 0, search.finished)

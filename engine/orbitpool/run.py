@@ -17,7 +17,15 @@ from orbitpool.search.problem import Member, fits
 from orbitpool.stopping import Stopped, stop_when
 from orbitpool.storage.destinations import claim_for_run
 from orbitpool.storage.locks import WriteLock
-from orbitpool.storage.runs import Progress, Record, SavedRun, same_scores, same_study, write_run
+from orbitpool.storage.runs import (
+    Progress,
+    Record,
+    SavedRun,
+    beside_the_front,
+    same_scores,
+    same_study,
+    write_run,
+)
 
 RunState = Literal["starting", "compiling", "running", "paused", "stopped", "finished", "failed"]
 
@@ -43,13 +51,26 @@ class Snapshot:
     warning: str | None = None
     history: tuple[Progress, ...] = field(default=(), repr=False)
     version: int = 0
-    """Rises whenever `designs` changes."""
+    """Rises whenever `designs`, or a design beside them, changes."""
     unsaved: bool = False
     """Whether saving this snapshot was tried and failed."""
     records: tuple[Record, ...] = field(default=(), repr=False)
     """Each time that the first objective's best value improved, among designs that meet the requirements."""
     ranking: str = ""
     """What the search ranks designs by, in words. It is empty until the search has started."""
+    near_misses: tuple[Any, ...] = field(default=(), repr=False)
+    """Designs that miss the requirements, and are cheaper or smaller than any that meets them."""
+    without_tracks: Any | None = field(default=None, repr=False)
+    """The best design found that meets the requirements with no held track, where held tracks beat it."""
+    in_orbit: Any | None = field(default=None, repr=False)
+    """The design that buys nothing, if there is a fleet in orbit. It is in `designs` if it meets them."""
+
+    @property
+    def improving(self) -> bool:
+        """Whether the best design that meets the requirements was found in the last quarter of the search."""
+        return is_improving(self.records, self.evaluations) and any(
+            getattr(each, "meets", None) for each in self.designs
+        )
 
     @property
     def ended(self) -> bool:
@@ -57,7 +78,18 @@ class Snapshot:
 
     def to_json(self) -> dict[str, Any]:
         designs = [design.to_json() for design in self.designs]
-        return {"evaluations": self.evaluations, "ranking": self.ranking, "designs": designs}
+        least = kind_of(self.study).least_satellites(self.study)
+        return {
+            "evaluations": self.evaluations,
+            "ranking": self.ranking,
+            "improving": self.improving,
+            "least_satellites": None if least == math.inf else least,
+            "designs": designs,
+        } | beside_the_front(self)
+
+
+def is_improving(records: Sequence[Record], evaluations: int) -> bool:
+    return bool(records) and records[-1][0] > 0.75 * evaluations
 
 
 def default_workers() -> int:
@@ -70,7 +102,7 @@ class Run:
 
     `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped. Without
     `searching`, that is all that the run does, and a design that is kept stays beside any repaired one that
-    beats it.
+    beats it. `start` holds the user's own designs, to be scored first and searched from.
     """
 
     def __init__(
@@ -86,6 +118,7 @@ class Run:
         resume: SavedRun | None = None,
         carry: Sequence[Any] = (),
         searching: bool = True,
+        start: Sequence[Any] = (),
     ) -> None:
         for name, value in (("seconds", seconds), ("evaluations", evaluations), ("workers", workers)):
             if value is not None and not value > 0:
@@ -98,8 +131,8 @@ class Run:
         self._continued = resume if resume is not None and same_study(resume.study, study) else None
         self._notebook = resume.notebook if resume else ()
         if resume is not None and not same_scores(resume.study, study):
-            carry, resume = (*resume.designs, *carry), None
-        self._carry, self._searching = carry, searching
+            carry, resume = (*resume.designs, *resume.near_misses, *carry), None
+        self._carry, self._searching, self._given = carry, searching, start
         self.kept = resume.kept if resume else ()
         """What the user has named, pinned or selected. It is saved with the run."""
         self._before = before = resume or SavedRun(study, seed, 0, 0.0, ())
@@ -110,6 +143,9 @@ class Run:
             before.seconds,
             history=before.history,
             records=before.records,
+            near_misses=before.near_misses,
+            without_tracks=before.without_tracks,
+            in_orbit=before.in_orbit,
         )
         self._genomes = before.genomes
         self._stopping, self._pausing = threading.Event(), threading.Event()
@@ -182,6 +218,9 @@ class Run:
             records=now.records,
             kept=self.kept,
             notebook=self._notebook,
+            near_misses=now.near_misses,
+            without_tracks=now.without_tracks,
+            in_orbit=now.in_orbit,
         )
 
     def _run(self) -> None:
@@ -217,9 +256,16 @@ class Run:
     def _inherit(self, search: Search) -> None:
         """Score a resumed run's genomes afresh, and adopt whatever designs they do not give back."""
         problem, stopping = search.problem, self._stopping.is_set
-        search.restore(
-            [search.repaired(each) for each in self._before.genomes if fits(problem.space, each)], stopping
-        )
+        self._snapshot = replace(self._snapshot, in_orbit=kind_of(self.study).without_purchase(self.study))
+        before = self._before
+        others = (*before.near_misses, *filter(None, [before.without_tracks]), *self._given)
+        saved = [search.repaired(each) for each in before.genomes if fits(problem.space, each)]
+        adopted = [problem.adopt_unchanged(each) or search.repaired(problem.adopt(each)) for each in others]
+        if self._given and not all(adopted[-len(self._given) :]):
+            raise InputError(
+                "The search cannot start from this fleet. Name each plane after its launch on offer."
+            )
+        search.restore([*saved, *filter(None, adopted)], stopping)
         regained = {member.design for member in search.published.front()}
         missing = [design for design in (*self._before.designs, *self._carry) if design not in regained]
         intact = [problem.adopt_unchanged(design) for design in missing]
@@ -304,14 +350,27 @@ class Run:
             )
         designs = tuple(member.design for member in front)
         self._genomes = tuple(member.genome for member in front)
-        version = last.version + (designs != last.designs)
+        misses = (
+            sorted(search.published.misses, key=lambda miss: miss.scores) if search.published.boxed else []
+        )
+        near_misses, bred = tuple(miss.design for miss in misses), search.best_bred()
+        if suffices := last.in_orbit is not None and last.in_orbit.meets:
+            designs = (last.in_orbit, *(design for design in designs if design.meets))
+            near_misses, bred = (), None
+        without_tracks = bred.design if bred and bred.design.meets else None
+        shown = designs, near_misses, without_tracks
+        version = last.version + (shown != (last.designs, last.near_misses, last.without_tracks))
         warning = self._save_warning or search.problem.warning
-        if measure and not front and self._searching:
+        if measure and not designs and self._searching:
             warning = " ".join(filter(None, [warning, self._why_no_design(search)]))
-        elif measure and search.evaluations and not search.published.boxed:
+        elif measure and search.evaluations and not (search.published.boxed or suffices):
             warning = " ".join(filter(None, [warning, kind_of(self.study).shortfall(self.study, designs)]))
         records, sign = last.records, search.problem.objectives[0].sign
-        if search.published.boxed and (not records or front[0].scores[0] < sign * records[-1][1]):
+        if (
+            search.published.boxed
+            and not suffices
+            and (not records or front[0].scores[0] < sign * records[-1][1])
+        ):
             records = (*records[-_HISTORY:], (evaluations, sign * front[0].scores[0]))
         self._snapshot = replace(
             last,
@@ -324,6 +383,8 @@ class Run:
             version=version,
             unsaved=False,
             records=records,
+            near_misses=near_misses,
+            without_tracks=without_tracks,
         )
 
     def _why_no_design(self, search: Search) -> str:

@@ -9,7 +9,7 @@ from beacons import Beacons, searched
 from orbitpool.search.archive import Archive
 from orbitpool.search.driver import Search
 from orbitpool.search.local import LocalSearch
-from orbitpool.search.problem import Candidate, Member, Objective, Outcome
+from orbitpool.search.problem import Candidate, Member, Objective, Outcome, Surrogate
 
 OBJECTIVES = (Objective("size", 1, 0, 9), Objective("a", 0.1, 0, 1), Objective("b", 0.1, 0, 1))
 
@@ -97,7 +97,7 @@ def test_a_held_front_outlasts_its_boxes_until_it_is_dominated():
     assert archive.front() == [better, *saved[3:]]
 
 
-class Flattered(Beacons):
+class Flattered(Beacons, Surrogate):
     """Its surrogate sees every gap too narrow, by a share that each sample draws afresh."""
 
     exact, description, cost_ratio = False, "", 5.0

@@ -12,6 +12,7 @@ from orbitpool_app.cli.arguments import (
     LossMethodOption,
     about,
     changed,
+    fleet_in,
 )
 from orbitpool_app.cli.output import caution, note, print_json, show_notes
 from orbitpool_app.cli.signals import on_termination
@@ -39,6 +40,10 @@ def command(
     ] = None,
     resume: Annotated[
         Path | None, typer.Option(metavar="RUN", help="Go on from this run file, and save there.")
+    ] = None,
+    start: Annotated[
+        Path | None,
+        typer.Option(metavar="FLEET", help="Search from this fleet too. Name its planes' launches."),
     ] = None,
     scheduler: Annotated[
         str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
@@ -73,6 +78,7 @@ def command(
         scheduler=scheduler,
         out=out,
         resume=saved,
+        start=[kind_of(settings).evaluate(settings, fleet_in(start, settings))] if start else (),
     ).start()
     said = follow(run)
     snapshot = run.snapshot()

@@ -46,6 +46,8 @@ class AccessConstraints(NamedTuple):
     look: Look = "both"
     direction: Direction = "both"
     min_pass_s: float = 0.0
+    approach_margin_km: float = 0.0
+    """`look` and `direction` must also hold for every place within this distance of the point."""
 
     @property
     def depends_on_time(self) -> bool:

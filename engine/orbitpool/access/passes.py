@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple, Self
 
@@ -121,10 +122,7 @@ def passes_by_plane(scenario: Scenario, planes: Sequence[Plane]) -> list[PlanePa
     pieces = []
     for plane in planes:
         if plane.satellites * scenario.span_s > _PLANE_SATELLITE_DAYS * DAY_S:
-            pieces += [
-                Plane(plane.launch, 1, *orbit, spacecraft=plane.spacecraft, service=plane.service)
-                for orbit in satellite_orbits([plane])
-            ]
+            pieces += [replace(plane, satellites=1, **orbit._asdict()) for orbit in satellite_orbits([plane])]
         else:
             pieces.append(plane)
     return plane_passes(scenario, pieces)
@@ -140,10 +138,10 @@ def plane_passes(
     """
     check_stop()
     found: list[PlanePasses] = []
-    for constraints, group in groupby(planes, lambda plane: scenario.sensors.get(plane.spacecraft)):
+    for constraints, group in groupby(planes, scenario.sensor_of):
         alike = list(group)
         phases = _OWN_PHASES if phases_rad is None else phases_rad[len(found) : len(found) + len(alike)]
-        found += _sensor_passes(scenario, constraints or scenario.constraints, alike, phases)
+        found += _sensor_passes(scenario, constraints, alike, phases)
     return [_in_service(*each, scenario) for each in zip(found, planes, strict=True)]
 
 
@@ -180,6 +178,7 @@ def _sensor_passes(
         math.sin(math.radians(constraints.max_elevation_deg)) + 1e-12,
         limits.range_km,
         math.cos(min(limits.off_nadir, math.pi)),
+        float(constraints.approach_margin_km),
     )
     tracks = np.array([track_of(plane.elements, body, rotation_rad) for plane in planes])
     windows = scenario.windows(constraints) if constraints.depends_on_time else _ANY_TIME

@@ -11,15 +11,18 @@ import numpy as np
 
 from orbitpool.access._finder.daylight import cut_to_windows, daylight_rows
 from orbitpool.access.constraints import AccessConstraints
+from orbitpool.access.margins import narrowed
 from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array, Indices
 from orbitpool.errors import InputError
 from orbitpool.orbits.bodies import Body
+from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.units import DAY_S, HOUR_S
 
 SEGMENT_S = 32 * DAY_S
 """A long span is scored in segments of this length, so that memory does not grow with it."""
+_SUN_BLOCK_DAYS = 32
 _SHORTEST_SPAN_S = 1e-100
 """The shortest span allowed. The kernels divide by it and square it, which would overflow or vanish."""
 
@@ -50,6 +53,12 @@ class Scenario:
     """The delay from data reaching a station until it can be used."""
     planes_in_orbit: int = 0
     """How many planes, at the end of a fleet's list, are already in orbit and so risk no launch."""
+    track_tolerances_km: Mapping[str | None, float] = field(default_factory=dict)
+    """How far a held ground track may stray at the equator, by `Plane.spacecraft`."""
+    lowest_lat_deg: float = 0.0
+    """No target is nearer the equator, so a track strays by at most its tolerance times this cosine."""
+    margin_km: float = 0.0
+    """A pass counts only while it also sees all the ground within this distance of its target."""
 
     def __post_init__(self) -> None:
         if 0 < self.span_s < _SHORTEST_SPAN_S:
@@ -68,6 +77,18 @@ class Scenario:
     @property
     def samples(self) -> int:
         return len(self.targets) * len(self.starts_s)
+
+    def tolerance_km(self, plane: Plane) -> float:
+        return self.track_tolerances_km.get(plane.spacecraft, 0.0) if plane.repeat else 0.0
+
+    def sensor_of(self, plane: Plane) -> AccessConstraints:
+        """Return the limits on a plane's passes, narrowed by the margin and by its track's tolerance."""
+        sensor = self.sensors.get(plane.spacecraft) or self.constraints
+        stray_km = self.tolerance_km(plane) * math.cos(math.radians(self.lowest_lat_deg))
+        if not (margin_km := self.margin_km + stray_km):
+            return sensor
+        lat_deg = math.ceil(np.abs(self.points[:, 0]).max()) if sensor.local_time_h else 0
+        return narrowed(sensor, margin_km, a_km=round(plane.a_km, 3), e=round(plane.e, 9), lat_deg=lat_deg)
 
     @cached_property
     def raw_weights(self) -> Array:
@@ -90,7 +111,15 @@ class Scenario:
         if self.stations is None:
             return None
         mask = AccessConstraints(self.station_mask_deg)
-        return replace(self, targets=self.stations, constraints=mask, sensors={}, fold=1, stations=None)
+        return replace(
+            self,
+            lowest_lat_deg=0.0,
+            targets=self.stations,
+            constraints=mask,
+            sensors={},
+            fold=1,
+            stations=None,
+        )
 
     @cached_property
     def segments(self) -> list[Self]:
@@ -199,6 +228,12 @@ def between(table: Array, offsets: Indices, span_s: float) -> tuple[Array, Indic
 
 @lru_cache(maxsize=512)
 def _daily_sun_km(epoch: datetime, start_s: float, days: int) -> Array:
+    """Return the Sun's position once a day. Spans that start on whole days share blocks of them."""
     from orbitpool.orbits.sun import sun_km
 
+    block, day = divmod(start_s / DAY_S, _SUN_BLOCK_DAYS)
+    if day.is_integer() and (day, days) != (0, _SUN_BLOCK_DAYS):
+        starts_s = (block + np.arange(math.ceil((day + days) / _SUN_BLOCK_DAYS))) * _SUN_BLOCK_DAYS * DAY_S
+        blocks = [_daily_sun_km(epoch, each, _SUN_BLOCK_DAYS) for each in starts_s.tolist()]
+        return np.concatenate(blocks)[int(day) : int(day) + days]
     return sun_km(epoch, start_s + DAY_S * np.arange(days))

@@ -79,6 +79,23 @@ def dense_places(region: Region, own: Targets, count: int = 2000) -> Targets:
     return Targets(places, own.body, own.weights[owners] / np.bincount(owners)[owners])
 
 
+def covering_places(region: Region, count: int) -> Targets:
+    """Return about `count` places at which to fit held tracks to a region.
+
+    Half of an area's lie along its border, where strips between two tracks come out. A list gives its own.
+    """
+    if region.has_area:
+        inside = _grid_of(region.outline, region.spacing_km, count // 2)[1]
+        weights, border = np.array(region.weights_at(inside)), _border(region.outline, count // 2)
+    else:
+        inside, border = np.array(region.coordinates), np.empty((0, 2))
+        weights = np.array(region.point_weights or region.weights_at(inside))
+    if len(inside) > count:
+        chosen, times = _stratified(inside, weights, np.full(count, 0.5))
+        inside, weights = inside[chosen], times.astype(float)
+    return _targets(inside, weights, border)
+
+
 def random_places(
     ground: Targets, outline: Outline, *, bands: int, probes: Sequence[Gap], rng: Generator
 ) -> Targets:
@@ -99,6 +116,36 @@ def random_places(
     for place in [*map(tuple, ends.tolist()), *((gap.lat_deg, gap.lon_deg) for gap in probes)]:
         kept.setdefault(place, 0.0)
     return Targets(list(kept), ground.body, list(kept.values()))
+
+
+def latitudes_of(region: Region, count: int = 9) -> Array:
+    """Return latitudes evenly from the region's southern end to its northern."""
+    ends = np.concatenate([_latitude_extremes(region.outline), region.coordinates])[:, 0]
+    return np.linspace(ends.min(), ends.max(), count)
+
+
+def lowest_latitude(region: Region) -> float:
+    """Return how near the region comes to the equator, in degrees."""
+    south_deg, north_deg = latitudes_of(region, 2).tolist()
+    return max(south_deg, -north_deg, 0.0)
+
+
+def parallels_of(region: Region, count: int = 9) -> Array:
+    """Return some stretches of parallel that are scored from end to end, as rows of latitude and width (deg).
+
+    Where only the region's points are scored, each is one of those and has no width.
+    """
+    import shapely
+
+    own = np.unique(np.array(region.coordinates)[:, 0])
+    rows = [(lat_deg, 0.0) for lat_deg in own[np.unique(np.linspace(0, len(own) - 1, count).astype(int))]]
+    if region.scored_as_area:
+        area = shapely.geometry.shape(region.outline) if region.outline else shapely.box(-180, -90, 180, 90)
+        area = shapely.make_valid(area)
+        for lat_deg in latitudes_of(region, count):
+            cut = area.intersection(shapely.LineString([(-180, lat_deg), (180, lat_deg)]))
+            rows.append((lat_deg, shapely.length(shapely.get_parts(cut)).max(initial=0)))
+    return np.array(rows)
 
 
 def _targets(weighted: Array, weights: ArrayLike, unweighted: Array) -> Targets:

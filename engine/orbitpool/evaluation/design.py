@@ -4,7 +4,7 @@ import math
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cache
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal
 
 from pydantic import TypeAdapter
 
@@ -59,6 +59,8 @@ class Design:
 
     unknown_nodes: tuple[str, ...] = ()
     """The launches whose node is unknown and affects the scores, which hold only for the nodes assumed."""
+    over_area: dict[str, Literal["proved", "found"]] = field(default_factory=dict)
+    """The longest gaps that cover the whole area, by key: each a proved bound, or else the worst found."""
 
     if not TYPE_CHECKING:
 
@@ -81,6 +83,15 @@ class Design:
         return len({plane.booked_on for plane in self.planes})
 
     @property
+    def holds_tracks(self) -> bool:
+        return any(plane.repeat for plane in self.planes)
+
+    @property
+    def dv_m_s(self) -> float:
+        """The mean delta-v that a bought satellite spends on its transfer."""
+        return sum(plane.dv_m_s * plane.satellites for plane in self.planes) / (self.satellites or 1)
+
+    @property
     def degraded_exact(self) -> bool:
         return self.degraded_bound_h <= self.degraded_max_revisit_h
 
@@ -100,14 +111,14 @@ class Design:
         return self.degraded_days if metric.after_loss else self.scored_days
 
     def to_json(self) -> dict[str, Any]:
-        own = {
-            key: value for key, value in vars(self).items() if key not in ("named", "meets", "unknown_nodes")
-        }
+        optional = "named", "meets", "unknown_nodes", "over_area"
+        own = {key: value for key, value in vars(self).items() if key not in optional}
         return (
             own
             | self.named
             | ({} if self.meets is None else {"meets": self.meets})
             | ({"unknown_nodes": list(self.unknown_nodes)} if self.unknown_nodes else {})
+            | ({"over_area": dict(self.over_area)} if self.over_area else {})
             | {
                 "removed": list(self.removed),
                 "longest_gap": dict(vars(self.longest_gap)),

@@ -60,11 +60,11 @@ def choose_sampling(study: Study, dedicated: bool = False) -> Sampling:
     """Decide what the surrogate of `study` samples. Planes on `dedicated` launches hold their phasing."""
     long = study.window_s > 2 * SAMPLED_S
     if long and study.horizon == "mission" and not dedicated:
-        return Sampling(points=True, spans=True, phasing=True)
+        return Sampling(points=True, spans=True, phasing=True, off_grid=study.region.scored_as_area)
     narrow = any(_strip_km(kind.sensor) < TRACK_SPACING_KM for kind in study.kinds_to_buy)
-    off_grid = narrow and study.region.has_area
+    off_grid = (narrow and study.region.has_area) or study.region.scored_as_area
     costly = len(study.region.coordinates) * study.window_s / DAY_S > CHEAP_POINT_DAYS
-    return Sampling(points=costly or off_grid, spans=costly and long, off_grid=off_grid)
+    return Sampling(points=costly or off_grid or study.holds_tracks, spans=costly and long, off_grid=off_grid)
 
 
 def _strip_km(sensor: AccessConstraints, altitude_km: float = 500.0) -> float:

@@ -1,22 +1,27 @@
 """From an Earth study to its scenario, and from planes to a scored design."""
 
-from collections.abc import Sequence
-from dataclasses import fields
+from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
 from datetime import datetime
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from numpy.typing import ArrayLike
 
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.targets import Targets
+from orbitpool.evaluation.area import lowest_latitude
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, LossCase, Measurement
 from orbitpool.metrics.metric import Metric, total_violation
-from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.repeat import cycle_of, repeating_a_km
 from orbitpool.spacecraft.cost import PriceList, checked_usd, loads_of
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
+
+if TYPE_CHECKING:
+    from orbitpool.evaluation.anywhere import Anywhere, LongestGap
 
 _DESIGN_FIELDS = frozenset(field.name for field in fields(Design)) - {"planes"}
 
@@ -37,6 +42,11 @@ def scenario_of(
         station_mask_deg=downlink.min_elevation_deg,
         processing_s=60 * downlink.processing_min,
         planes_in_orbit=len(study.fleet.planes),
+        lowest_lat_deg=lowest_latitude(region) if study.holds_tracks else 0.0,
+        track_tolerances_km={
+            name: study.spacecraft_of(name).bus.track_tolerance_km
+            for name in (None, *(kind.name for kind in study.spacecraft))
+        },
     )
 
 
@@ -49,7 +59,21 @@ def existing_planes(study: Study) -> tuple[Plane, ...]:
     start = study.start
     epoch = study.undated_epoch(start)
     planes = (plane.plane_at(epoch).advanced((start - epoch).total_seconds()) for plane in study.fleet.planes)
-    return study.with_kinds(planes, study.fleet.spacecraft)
+    return with_held_tracks(study, study.with_kinds(planes, study.fleet.spacecraft))
+
+
+def with_held_tracks(study: Study, planes: Iterable[Plane]) -> tuple[Plane, ...]:
+    """Mark each plane whose track repeats, if its spacecraft holds tracks, and make it repeat exactly."""
+    marked = []
+    for plane in planes:
+        holds = study.spacecraft_of(plane.spacecraft).bus.keeping == "track"
+        if cycle := cycle_of(plane.elements) if holds else None:
+            a_km = repeating_a_km(cycle, plane.e, plane.i_deg)
+            plane = replace(plane, repeat=cycle, a_km=plane.a_km if abs(a_km - plane.a_km) < 1e-7 else a_km)
+        elif plane.repeat:
+            plane = replace(plane, repeat=None)
+        marked.append(plane)
+    return tuple(marked)
 
 
 def score_planes(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> Design:
@@ -94,7 +118,59 @@ class Scoring:
         self.evaluator = Evaluator(scenario_of(study), self.metrics, loss_case_of(study))
 
     def score(self, planes: Sequence[Plane]) -> Design:
-        return self.design(planes, self.evaluator.measure((*planes, *self.existing)))
+        """Return the design of the bought `planes`, with its true scores."""
+        return self.score_and_work(planes)[0]
+
+    def score_and_work(self, planes: Sequence[Plane]) -> tuple[Design, float]:
+        """Return a scored design, and the work that its proofs took, counted in passes found."""
+        planes = with_held_tracks(self.study, planes)
+        every = (*planes, *self.existing)
+        measured = self.evaluator.measure(every)
+        design = self.design(planes, measured)
+        if not (self.study.region.scored_as_area or any(plane.repeat for plane in every)):
+            return design, 0.0
+        limits_h = {each.metric.key: each.limit for each in self.requirements}
+        anywhere = self.anywhere(planes)
+        return self._with_gaps(design, anywhere.longest_gaps(measured, limits_h)), anywhere.work
+
+    def meets(self, planes: Sequence[Plane]) -> bool:
+        """Return whether `planes` meet the requirements. It is quicker than `score`, which it agrees with."""
+        from orbitpool.evaluation.anywhere import LONGEST_GAPS
+
+        if self.violation(
+            self.values(planes, self.evaluator.measure((*planes, *self.existing)), self.metrics)
+        ):
+            return False
+        anywhere = self.anywhere(planes)
+        for metric, limit_h in (each for each in self.requirements if each.metric in LONGEST_GAPS):
+            if (places := anywhere.places_over(metric, limit_h)) is None or len(places):
+                return places is None and bool(self.score(planes).meets)
+        return True
+
+    def anywhere(self, planes: Sequence[Plane]) -> "Anywhere":
+        """Return the finder of longest gaps for the bought `planes`, whose held tracks must be marked."""
+        from orbitpool.evaluation.anywhere import Anywhere
+
+        every = (*planes, *self.existing)
+        return Anywhere(self.study.region, self.evaluator.scenario, every, loss_case_of(self.study))
+
+    def _with_gaps(self, design: Design, found: "dict[str, LongestGap]") -> Design:
+        """Return `design` with these longest gaps in place of those at the region's points."""
+        hours = {key: max(each.hours, design.value(key)) for key, each in found.items()}
+        values = {metric.key: design.value(metric.key) for metric in self.metrics} | hours
+        degraded, area = found[DEGRADED_MAX_REVISIT.key], self.study.region.scored_as_area
+        return replace(
+            design,
+            max_revisit_h=hours[MAX_REVISIT.key],
+            longest_gap=found[MAX_REVISIT.key].gap,
+            degraded_max_revisit_h=hours[DEGRADED_MAX_REVISIT.key],
+            degraded_bound_h=max(hours[DEGRADED_MAX_REVISIT.key], design.degraded_bound_h),
+            degraded_gap=degraded.gap,
+            removed=degraded.removed,
+            named={key: values[key] for key in design.named},
+            meets=design.meets and not self.violation(values),
+            over_area={key: "proved" if each.proved else "found" for key, each in found.items() if area},
+        )
 
     def values(
         self, planes: Sequence[Plane], measured: Measurement, metrics: Sequence[Metric]

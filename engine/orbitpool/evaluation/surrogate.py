@@ -4,6 +4,7 @@ Where scoring is cheap the surrogate is the true score. Elsewhere it is the same
 points and the time: see `sampling`. Each plane's passes are cached, since most children share all but one.
 """
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
@@ -29,6 +30,8 @@ from orbitpool.units import DAY_S
 
 CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
+_ESTIMATE_WORK = 1.5e4
+"""The work of breeding and estimating one design, counted as a proof's is."""
 _MEASUREMENTS_KEPT = 256
 """Enough that a design which enters the archive is seldom measured again."""
 
@@ -61,6 +64,7 @@ class CoverageSurrogate(Generic[K]):
         self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
         self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
         self._corrections: dict[str, float] = {}
+        self._proofs: list[float] = []
         self._measured: dict[tuple[Entry, ...], Measurement] = {}
         sampling = choose_sampling(study, dedicated)
         self.exact, self.description = not sampling.points, sampling.description
@@ -80,7 +84,9 @@ class CoverageSurrogate(Generic[K]):
     def design(self, keys: Sequence[K], planes: Sequence[Plane]) -> Design:
         """Return the design with its true scores. `planes` are those of `keys`, with their delta-v."""
         if not self.exact:
-            return self._scoring.score(planes)
+            design, work = self._scoring.score_and_work(planes)
+            self._proofs.append(work / _ESTIMATE_WORK)
+            return design
         fleet = tuple(self._cache.entries(keys))
         measured = self._measured.get(fleet) or self._measure(self._scoring.evaluator, [fleet])[0]
         return self._scoring.design(planes, measured)
@@ -88,6 +94,30 @@ class CoverageSurrogate(Generic[K]):
     def true_outcome(self, design: Design) -> Outcome:
         """Return the outcome of a scored design. A figure that is not proved counts at its worse bound."""
         return self._outcome({m.key: design.bounds(m.key)[m.sense == "min"] for m in self._ranked_by})
+
+    def further_cost(self) -> float:
+        """Return the cost of the proofs since this was last asked, in estimates."""
+        proofs, self._proofs = self._proofs, []
+        return math.fsum(proofs)
+
+    def is_robust(self, design: Design, draws: int = 3) -> bool:
+        """Return whether a design meets the requirements with the phase of each unheld plane redrawn.
+
+        Only a study that is scored as an area, or that holds tracks, is held to this.
+        """
+        scoring, rng = self._scoring, np.random.default_rng(0)
+        study = scoring.study
+        if design.dedicated or not (study.region.scored_as_area or study.holds_tracks):
+            return True
+        return all(plane.repeat for plane in design.planes) or all(
+            scoring.meets(
+                [
+                    plane if plane.repeat else replace(plane, mean_anomaly_deg=rng.uniform(0, 360))
+                    for plane in design.planes
+                ]
+            )
+            for _ in range(draws if scoring.requirements else 0)
+        )
 
     def resample(self, designs: Sequence[Design], rng: Generator) -> None:
         """Draw a new sample, and calibrate it on `designs`, which are the best so far."""

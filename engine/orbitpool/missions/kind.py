@@ -131,6 +131,14 @@ class MissionKind(ABC, Generic[S, D]):
         """Return why the designs of `other` cannot be compared with those of `study`, or None if they can."""
         return "this kind of study has no rival"
 
+    def without_purchase(self, study: S) -> D | None:
+        """Return the design that buys nothing, if the study has a fleet in orbit."""
+        return None
+
+    def least_satellites(self, study: S) -> float | None:
+        """Return a number of satellites that any design needs to meet the requirements, if one is proved."""
+        return None
+
     def shortfall(self, study: S, designs: Sequence[D]) -> str:
         """Return the message for a front on which no design meets the requirements."""
         return "No design that meets every requirement was found. Search longer, or relax them."

@@ -49,6 +49,8 @@ class Plane:
     """The launch that it is priced on, where `launch` is a label that names none on offer."""
     service: Service | None = field(default=None, hash=False)
     """When its passes and contacts count. None is always."""
+    repeat: str | None = None
+    """The cycle of the ground track that it holds, as revolutions/days, such as "15/1"."""
 
     @property
     def booked_on(self) -> str:

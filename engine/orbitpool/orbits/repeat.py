@@ -1,10 +1,38 @@
 """Repeating ground tracks."""
 
+import math
 import re
+from fractions import Fraction
 
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.orbits.elements import secular_rates
+from orbitpool.orbits.elements import Elements, secular_rates
 from orbitpool.orbits.sun import sun_synchronous_i_deg
+
+LONGEST_CYCLE_DAYS = 35
+_REPEAT_PRECISION = 5e-8
+"""A track repeats if its revolutions a day are within this share of a cycle's: 0.2 m of height."""
+_MOST_ECCENTRICITY = 0.01
+
+
+def nodal_day_s(orbit: Elements) -> float:
+    """Return the time in which Earth turns once under the orbit's node."""
+    return math.tau / (EARTH.spin_rad_s - secular_rates(*orbit[:3]).raan)
+
+
+def cycle_of(orbit: Elements) -> str | None:
+    """Return the cycle, such as "15/1", after which a near-circular orbit's ground track repeats, if any."""
+    if orbit.e > _MOST_ECCENTRICITY:
+        return None
+    rates = secular_rates(*orbit[:3])
+    daily = (rates.mean_anomaly + rates.argp) / (EARTH.spin_rad_s - rates.raan)
+    cycle = Fraction(daily).limit_denominator(LONGEST_CYCLE_DAYS)
+    repeats = abs(float(cycle) - daily) <= _REPEAT_PRECISION * daily
+    return f"{cycle.numerator}/{cycle.denominator}" if repeats else None
+
+
+def cycle_s(cycle: str, orbit: Elements) -> float:
+    """Return the length of the cycle that `orbit` repeats on."""
+    return int(cycle.partition("/")[2]) * nodal_day_s(orbit)
 
 
 def repeating_a_km(cycle: str, e: float, i_deg: float | None) -> float:

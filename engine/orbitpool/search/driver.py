@@ -6,7 +6,7 @@ asked for. So the front depends on the seed and the number of evaluations, and n
 
 from collections.abc import Callable, Sequence
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -17,7 +17,7 @@ from orbitpool.search.baselines import RandomSearch
 from orbitpool.search.batch import BATCH, NO_GENOME
 from orbitpool.search.local import LocalSearch
 from orbitpool.search.pool import Job, WorkerPool
-from orbitpool.search.problem import Algorithm, Candidate, DesignProblem, Genome, Member, Outcome
+from orbitpool.search.problem import Algorithm, Candidate, Constructor, DesignProblem, Genome, Member, Outcome
 from orbitpool.search.verification import Verifier
 
 Interrupted = Callable[[], bool]
@@ -34,6 +34,8 @@ class Schedule(NamedTuple):
     """The same, while the search is focused on one genome."""
     barren_batches: int = 50
     """This many batches in a row with nothing new to score mean that the space is exhausted."""
+    construct_every: tuple[int, int] = (1, 16)
+    """The batches between two rounds of a constructor: while it is progressing, and once it is not."""
     shortest_sample: int = 400
     """The fewest evaluations for which an inexact surrogate keeps one sample."""
     longest_sample: int = 20
@@ -61,14 +63,15 @@ class Search:
         self._rng, self._pool = np.random.default_rng(seed), WorkerPool(workers)
         self.archive = Archive(problem.objectives)
         """What the algorithm breeds from. It is ranked by the surrogate, and its members have no designs."""
-        self._verifier = Verifier(problem, self.archive, self._pool, self._rng)
+        self._constructor = problem.constructor()
+        self._verifier = Verifier(problem, self.archive, self._pool, self._rng, self._constructor)
         self.published = self._verifier.published
         """What is shown. Its members' scores are true."""
         self.evaluations = 0
         """How many genomes the surrogate has scored for the first time."""
         self.finished = False
         self._focus: tuple[Genome, LocalSearch] | None = None
-        self._batches = self._barren = 0
+        self._batches = self._barren = self._construct_at = 0
         self._resample_at = self._schedule.shortest_sample if self._verifier.inexact else np.inf
         self._eager = False
         self._ahead: _Batch | None = None
@@ -82,7 +85,7 @@ class Search:
     def _local(self) -> LocalSearch | None:
         """The default algorithm's partner. The others are yardsticks, or a problem's own, and run alone."""
         if isinstance(self._algorithm, Adaptive):
-            return LocalSearch(self.problem, self.published, self._rng)
+            return LocalSearch(self.problem, self._verifier.bred, self._rng)
         return None
 
     def close(self) -> None:
@@ -105,6 +108,10 @@ class Search:
     def offer(self, genomes: Sequence[Genome], interrupted: Interrupted = bool) -> None:
         """Take in repaired genomes from elsewhere. They do not count as evaluations."""
         entered = _archived(self._take_in(genomes, interrupted))
+        if constructor := self._constructor:
+            self._publish(
+                [each for each in genomes if each and constructor.is_constructed(each)], interrupted
+            )
         self._verifier.allow(len(genomes))
         if not self._verifier.inexact:
             self._verifier.publish(entered, 0, interrupted)
@@ -116,9 +123,24 @@ class Search:
         confirmed: dict[Genome, bool] = {}
         self._confirm_all([member.genome for member in members], confirmed, interrupted)
         members = [member for member in members if confirmed.get(member.genome)]
-        self.published.hold(self._verifier.verify(members, interrupted))
+        self.hold(self._verifier.robust(self._verifier.verify(members, interrupted)))
         if self._verifier.inexact and len(self.published):
             self._resample(interrupted)
+
+    def hold(self, verified: Sequence[Member]) -> None:
+        """Publish a saved front's members, and keep each until it is dominated."""
+        self._verifier.admit(verified)
+        self.published.hold(verified)
+
+    def best_bred(self) -> Member | None:
+        """Return the first bred design that meets the requirements, if a constructor's does better."""
+        bred = self._verifier.bred
+        return bred.front()[0] if bred.boxed and bred.front()[0] not in self.published.front() else None
+
+    def findings(self) -> list[Member]:
+        """Return every published member that a user can see: the front, the near misses and `best_bred`."""
+        found = (*self.published.front(), *self.published.misses, *filter(None, [self.best_bred()]))
+        return list({member.genome: member for member in found}.values())
 
     def admit(self, members: Sequence[Member]) -> None:
         """Take in members that another island has verified."""
@@ -135,6 +157,8 @@ class Search:
 
     def step(self, most: int | None = None, interrupted: Interrupted = bool) -> None:
         """Score one batch, or `most` genomes of it, or as many as are done before `interrupted` is true."""
+        if self._constructor and self._batches >= self._construct_at:
+            return self._construct(self._constructor, interrupted)
         if self.evaluations >= self._resample_at and self._ahead is None:
             self._resample(interrupted)
         batch, self._ahead = self._ahead or self._next_batch(most, interrupted), None
@@ -151,6 +175,25 @@ class Search:
         self._verifier.publish(_archived(candidates), scored, interrupted)
         if self.finished or scored == most:
             self._verifier.finish(interrupted)
+
+    def _construct(self, constructor: Constructor, interrupted: Interrupted) -> None:
+        """Give the constructor a round, and publish what it builds."""
+
+        def side_by_side(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
+            return self._pool.finish(Job(lambda at: [jobs[at.start]()], len(jobs), 1, interrupted))
+
+        built = constructor.construct(self.published.front(), self._rng, side_by_side)
+        constructor.tell(self._publish(list(filter(None, map(self.repaired, built))), interrupted))
+        self._construct_at = self._batches + self._schedule.construct_every[not constructor.progressing]
+
+    def _publish(self, genomes: Sequence[Genome], interrupted: Interrupted) -> list[Member]:
+        """Score repaired genomes truly, whatever the surrogate makes of them, and return those that stand."""
+        confirmed: dict[Genome, bool] = {}
+        self._confirm_all(genomes, confirmed, interrupted)
+        members = [Member(genome, Outcome(()), None) for genome in genomes if confirmed.get(genome)]
+        verified = self._verifier.robust(self._verifier.verify(members, interrupted))
+        self._verifier.admit(verified)
+        return verified
 
     def _next_batch(self, most: int | None, interrupted: Interrupted) -> _Batch:
         self._batches += 1
@@ -172,9 +215,9 @@ class Search:
     def _resample(self, interrupted: Interrupted) -> None:
         """Have the surrogate draw a new sample, and rank all that is kept afresh on it."""
         assert self._verifier.inexact is not None
-        genomes = [member.genome for member in (*self.published.members(), *self.archive.members())]
+        genomes = [member.genome for member in (*self._verifier.bred.members(), *self.archive.members())]
         genomes = list(dict.fromkeys(genomes + (self._local.genomes if self._local else [])))
-        designs = [member.design for member in self.published.front() if member.design is not None]
+        designs = [member.design for member in self._verifier.bred.front() if member.design is not None]
         self._verifier.inexact.resample(designs, self._rng)
         self.archive.clear()
         for algorithm in filter(None, (self._algorithm, self._local)):

@@ -133,8 +133,40 @@ class Surrogate(Protocol):
     def true_outcome(self, design: Any) -> Outcome:
         """Return the outcome by a design's true scores."""
 
+    def further_cost(self) -> float:
+        """Return what true scores have cost beyond `cost_ratio` since this was last asked, in its unit."""
+        return 0.0
+
+    def is_robust(self, design: Any) -> bool:
+        """Return whether a design that meets the requirements still does when all that is not held varies."""
+        return True
+
     def resample(self, designs: Sequence[Any], rng: Generator) -> None:
         """Estimate differently from now on, having learnt from the best designs. Nothing else is running."""
+
+
+class Constructor(Protocol):
+    """Builds designs of a kind that breeding cannot find, and that the surrogate cannot rank."""
+
+    progressing: bool
+    """Whether its next rounds are likely to find a better answer."""
+
+    def construct(
+        self,
+        front: Sequence[Member],
+        rng: Generator,
+        side_by_side: Callable[[Sequence[Callable[[], Any]]], list[Any]],
+    ) -> list[Genome]:
+        """Do one round of work, and return any genomes that are worth scoring truly.
+
+        `side_by_side` runs jobs in threads, and returns their results in order, up to any interruption.
+        """
+
+    def tell(self, verified: Sequence[Member]) -> None:
+        """Take the true scores of the last round's genomes."""
+
+    def is_constructed(self, genome: Genome) -> bool:
+        """Return whether a genome, wherever it came from, is of this constructor's kind."""
 
 
 class DesignProblem(Problem, Protocol):
@@ -156,6 +188,10 @@ class DesignProblem(Problem, Protocol):
 
     def algorithm(self, rng: Generator) -> "Algorithm | None":
         """Return any algorithm of the problem's own, to be used in place of the study's choice."""
+        return None
+
+    def constructor(self) -> Constructor | None:
+        """Return a new constructor, to work beside the algorithm, if the problem has any."""
         return None
 
     def design(self, genome: Genome) -> Any:

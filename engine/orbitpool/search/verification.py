@@ -14,7 +14,7 @@ from numpy.random import Generator
 from orbitpool.arrays import Array
 from orbitpool.search.archive import Archive
 from orbitpool.search.pool import Job, WorkerPool
-from orbitpool.search.problem import DesignProblem, Genome, Member
+from orbitpool.search.problem import Constructor, DesignProblem, Genome, Member
 
 
 class Verifier:
@@ -30,6 +30,7 @@ class Verifier:
         archive: Archive,
         pool: WorkerPool,
         rng: Generator,
+        constructor: Constructor | None = None,
         *,
         share: float = 0.5,
         group: int = 4,
@@ -39,6 +40,9 @@ class Verifier:
         self.inexact = problem.surrogate if problem.surrogate and not problem.surrogate.exact else None
         """The problem's surrogate, unless it is exact."""
         self.published = Archive(problem.objectives)
+        self.bred = Archive(problem.objectives) if constructor else self.published
+        """The best true scores among genomes that are not the constructor's, which breeding is to beat."""
+        self._constructor = constructor
         self._verified: set[Genome] = set()
         self._bias: dict[int, Array] = {}
         """By niche: how many boxes worse than the surrogate's a true score has lately been."""
@@ -48,10 +52,10 @@ class Verifier:
     def publish(self, entered: Sequence[Member], scored: int, interrupted: Callable[[], bool]) -> None:
         """Go on after `scored` more evaluations, of which these members `entered` the archive."""
         if self.inexact is None:
-            for member in self.verify(entered, bool):
-                self.published.add(member)
-            return
+            return self.admit(self.verify(entered, bool))
         self._budget += self._share * scored / self.inexact.cost_ratio
+        if self._constructor and self._constructor.progressing and self.published.boxed:
+            return
         groups = min(int(self._budget) // self._group, 3)
         self._verify_groups(groups if len(self.published) else max(groups, 1), interrupted)
 
@@ -65,9 +69,11 @@ class Verifier:
         self._budget += count
 
     def admit(self, members: Sequence[Member]) -> None:
-        """Publish members that another island has verified."""
+        """Publish members that have been verified, here or on another island."""
         for member in members:
             self.published.add(member)
+            if self._constructor and not self._constructor.is_constructed(member.genome):
+                self.bred.add(member)
             if self.inexact:
                 self._verified.add(member.genome)
 
@@ -84,18 +90,34 @@ class Verifier:
             self._verified.update(member.genome for member in verified)
         return verified
 
+    def robust(self, verified: Sequence[Member]) -> list[Member]:
+        """Return `verified` without any that would be the first to meet the requirements, but by luck."""
+        lucky, best = set(), self.bred.best_niche
+        for member in sorted(verified, key=lambda member: member.scores) if self.inexact else ():
+            if not member.outcome.violation and (niche := self.bred.niche(member.scores)) <= best:
+                if not self.inexact.is_robust(member.design):  # type: ignore[union-attr]
+                    lucky.add(member.genome)
+                elif not (self._constructor and self._constructor.is_constructed(member.genome)):
+                    best = niche
+        return [member for member in verified if member.genome not in lucky]
+
     def _verify_groups(self, groups: int, interrupted: Callable[[], bool], memory: float = 0.6) -> None:
         position = self._archive.position
         for _ in range(groups):
             if interrupted() or not (chosen := self._most_promising()):
                 self._budget = min(self._budget, 3 * self._group)
                 return
-            self._budget -= len(chosen)
-            for estimated, true in zip(chosen, self.verify(chosen, interrupted), strict=False):
-                self.published.add(true)
+            assert self.inexact is not None
+            self.inexact.further_cost()
+            verified = self.verify(chosen, interrupted)
+            self._budget -= len(chosen) + (further := self.inexact.further_cost() / self.inexact.cost_ratio)
+            self.admit(self.robust(verified))
+            for estimated, true in zip(chosen, verified, strict=False):
                 niche = self._archive.niche(estimated.scores)
                 error = np.subtract(position(true.scores), position(estimated.scores))
                 self._bias[niche] = memory * self._bias.get(niche, 0.0) + (1 - memory) * error
+            if further and self._budget < self._group:
+                return
 
     def _most_promising(self, least_boxes: float = 0.1) -> list[Member]:
         """Return the most promising member that is not yet verified, from each of a few niches."""
@@ -105,14 +127,12 @@ class Verifier:
                 niche, entry = self._archive.niche(member.scores), (promise, self._rng.random(), member)
                 best[niche] = max(best.get(niche, entry), entry)
         # With nothing to show yet, the smallest go first, since they are the quickest to score.
-        ranked = (
-            sorted(best.values(), reverse=True) if len(self.published) else [best[n] for n in sorted(best)]
-        )
+        ranked = sorted(best.values(), reverse=True) if len(self.bred) else [best[n] for n in sorted(best)]
         return [member for *_, member in ranked[: self._group]]
 
     def _promise(self, member: Member) -> float:
         """Return by how many boxes a member's true scores may be expected to move the published front."""
         if member.outcome.violation:
-            return self.published.gain(member.outcome)
+            return self.bred.gain(member.outcome)
         bias = self._bias.get(self._archive.niche(member.scores), 0.0)
-        return self.published.lead(np.add(self._archive.position(member.scores), bias), math.inf)
+        return self.bred.lead(np.add(self._archive.position(member.scores), bias), math.inf)

@@ -10,6 +10,7 @@ import numpy as np
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.drift import drift_sensitivity
 from orbitpool.orbits.elements import Elements
+from orbitpool.orbits.repeat import cycle_of
 from orbitpool.orbits.time import J2000
 from orbitpool.spacecraft.atmosphere import mean_and_peak_air, monthly_air
 from orbitpool.spacecraft.drag import (
@@ -48,6 +49,15 @@ class DvBudget(NamedTuple):
     hold_m_s: float = 0.0
     disposal_m_s: float = 0.0
     lock_m_s: float = 0.0
+
+
+class TrackBurns(NamedTuple):
+    """What holding a ground track takes of one satellite. Its delta-v is that of holding the altitude."""
+
+    a_year: float
+    most_a_year: float
+    """The rate in the mission's densest air."""
+    dv_m_s_year: float
 
 
 @lru_cache(maxsize=16)
@@ -101,6 +111,7 @@ class StationKeeping:
         self._lifetime, self._start, self._locked = lifetime, start, locked
         self._mission_s = (lifetime.mission_years or 0) * YEAR_S
         self._end = start + timedelta(seconds=self._mission_s)
+        self._tracking, self._tolerance_km = satellite.keeping == "track", satellite.track_tolerance_km
         self._accel_m_s2 = satellite.mean_accel_m_s2
         area_m2 = satellite.drag_coefficient * satellite.drag_area_m2
         self._full_m2_kg = area_m2 / satellite.mass_kg
@@ -162,7 +173,7 @@ class StationKeeping:
         before, after = (_apsis_speed_m_s(apogee_km, each.a_km * (1 - each.e)) for each in (orbit, last))
         return _on_arcs(before - after, available_m_s)
 
-    def spread_m_s(self, a_km: float, satellites: int) -> float:
+    def spread_m_s(self, a_km: float, satellites: float) -> float:
         """Return the delta-v to spread a plane's satellites evenly, for the one with furthest to go.
 
         A change of speed dv drifts it along the orbit at 3 dv. It pays that twice, to start and to stop.
@@ -187,6 +198,27 @@ class StationKeeping:
         offset_km = abs(per_rad * tilt / per_km) if per_km else math.inf
         return speed_m_s * (INJECTION_A_KM / (2 * orbit.a_km) + min(tilt, offset_km / (2 * orbit.a_km)))
 
+    def track_burns(self, orbit: Elements) -> TrackBurns:
+        """Return the burns that cancel drag and so keep a ground track within its tolerance.
+
+        A deceleration f makes the satellite early by 3 f t² / 2v, and Earth's turn ω shifts the track by that
+        much time. The track runs through a parabola, from one edge of its band to the other and back, in
+
+            T = √(32 x v / (3 f ω R))
+
+        for a tolerance of x either way. Each burn gives back f T.
+        """
+        mean, peak = self._air(0.0, self._mission_s or YEAR_S)
+        speed_m_s, equator_m_s = 1000 * math.sqrt(_MU / orbit.a_km), 1000 * _RADIUS_KM * EARTH.spin_rad_s
+        drags_m_s2 = [
+            abs(self.drag_m_s2(float(orbit.a_km), float(orbit.e), orbit.i_deg, air)) for air in (mean, peak)
+        ]
+        usual, most = (
+            YEAR_S * math.sqrt(3 * f * equator_m_s / (32_000 * self._tolerance_km * speed_m_s))
+            for f in drags_m_s2
+        )
+        return TrackBurns(usual, most, drags_m_s2[0] * YEAR_S)
+
     def budget(self, orbit: Elements, satellites: int, wait_s: float) -> DvBudget:
         """Return the delta-v to keep `orbit` for `wait_s` before the mission, and then through it."""
         shape, (mean, peak) = (
@@ -204,4 +236,6 @@ class StationKeeping:
         lock_m_s = self.lock_m_s(orbit) if self._locked else 0.0
         if lock_m_s > self._accel_m_s2 * self._mission_s:
             lock_m_s = math.inf
-        return DvBudget(self.spread_m_s(orbit.a_km, satellites), hold_m_s, self.disposal_m_s(orbit), lock_m_s)
+        # A slot on a held track may be anywhere along the orbit, even for a lone satellite.
+        slots = math.inf if self._tracking and cycle_of(orbit) else satellites
+        return DvBudget(self.spread_m_s(orbit.a_km, slots), hold_m_s, self.disposal_m_s(orbit), lock_m_s)

@@ -60,6 +60,10 @@ class SavedRun:
     kept: tuple[Kept, ...] = ()
     """The selected design, and those of the notebook that `study` permits, with their scores under it."""
     notebook: tuple[NotebookEntry, ...] = ()
+    near_misses: tuple[Any, ...] = ()
+    without_tracks: Any | None = None
+    in_orbit: Any | None = None
+    """These three are as in a `Snapshot`."""
 
 
 class _KeptEntry(BaseModel):
@@ -99,6 +103,9 @@ class _Document(BaseModel):
     records: tuple[Record, ...] = ()
     kept: tuple[_KeptEntry, ...] = ()
     notebook: tuple[_NotebookEntry, ...] = ()
+    near_misses: tuple[dict[str, Any], ...] = ()
+    without_tracks: dict[str, Any] | None = None
+    in_orbit: dict[str, Any] | None = None
 
 
 def is_run(data: bytes) -> bool:
@@ -180,6 +187,8 @@ def parse_run(data: bytes, source: str) -> SavedRun:
             NotebookEntry(**dict(each) | {"design": _design(study, each.design, f"{source}, the notebook")})
             for each in document.notebook
         ),
+        tuple(_design(study, each, f"{source}, a near miss") for each in document.near_misses),
+        *(each and _design(study, each, source) for each in (document.without_tracks, document.in_orbit)),
     )
 
 
@@ -209,7 +218,16 @@ def dump_run(run: SavedRun) -> bytes:
     }
     if run.notebook:
         document["notebook"] = [each._asdict() | {"design": each.design.to_json()} for each in run.notebook]
+    document |= beside_the_front(run)
     return json.dumps(document, allow_nan=False, separators=(",", ":")).encode()
+
+
+def beside_the_front(run: Any) -> dict[str, Any]:
+    """Return the JSON of the designs that a run or a snapshot has beside its front, under their keys."""
+    alone = {"without_tracks": run.without_tracks, "in_orbit": run.in_orbit}
+    return {"near_misses": [design.to_json() for design in run.near_misses]} | {
+        key: design.to_json() for key, design in alone.items() if design is not None
+    }
 
 
 def write_run(run: SavedRun, path: Path) -> None:

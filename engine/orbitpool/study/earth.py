@@ -197,6 +197,12 @@ class Study(BaseStudy):
             self._kinds[None],
         )
 
+    @property
+    def holds_tracks(self) -> bool:
+        """Whether any kind of spacecraft may hold a repeating ground track."""
+        kinds = [self._kinds[each.name] for each in self.spacecraft]
+        return any(kind.bus.keeping == "track" for kind in (self._kinds[None], *kinds))
+
     def _kind_named(self, name: str | None, where: str) -> str | None:
         """Return the declared spelling of a kind of spacecraft, whatever the case of `name`."""
         if name in self._kinds:

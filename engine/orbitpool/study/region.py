@@ -27,6 +27,11 @@ class Region(Settings):
         None, "Region", "A country, a state, a province or `global`.", common=True, max_length=200
     )
     spacing_km: float = setting(100 * MILE_KM, "Grid spacing (km)", "Between points.", common=True, gt=0)
+    scored: Literal["points", "area"] = setting(
+        "points",
+        "Longest gaps",
+        "At the grid's `points`, or the worst anywhere in the `area`. A list of places has only its points.",
+    )
     coordinates: tuple[LatLon, ...] = setting(
         ..., "Points", "Latitude and longitude of each scored point.", min_length=1, max_length=MAX_POINTS
     )
@@ -104,6 +109,10 @@ class Region(Settings):
     def has_area(self) -> bool:
         """Whether the region is an area. A list of places is not: it has no ground between them to cover."""
         return self.outline is not None or self.name == atlas.GLOBAL
+
+    @property
+    def scored_as_area(self) -> bool:
+        return self.scored == "area" and self.has_area
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
         """Regenerate the points for a new name, box or spacing, keeping any given beside the grid."""

@@ -28,6 +28,12 @@ class Limits(Settings):
     max_apogee_km: float | None = setting(
         None, "Highest apogee (km)", "No final orbit goes above this.", gt=0
     )
+    max_eccentricity: float | None = setting(
+        None, "Most eccentricity", "Of a final orbit. An imager wants a steady height.", ge=0, lt=1
+    )
+    sun_synchronous: bool = setting(
+        False, "Sun-synchronous", "Every final orbit keeps its local time, and so its lighting."
+    )
     max_launches: int | None = setting(None, "Most launches", "The most launches to book.", ge=1)
     budget_usd: float | None = setting(None, "Budget ($)", "The most that a design may cost.", gt=0)
 

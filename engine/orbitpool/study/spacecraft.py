@@ -39,6 +39,16 @@ class Satellite(Settings):
     dv_margin: float = setting(
         0, "Delta-v margin", "The share of the delta-v budget that no plan may spend.", ge=0, lt=1
     )
+    keeping: Literal["height", "track"] = setting(
+        "height",
+        "Station-keeping",
+        "`height` holds each plane's height and spacing. With `track`, a plane may also hold a repeating "
+        "ground track, which often halves the fleet.",
+        common=True,
+    )
+    track_tolerance_km: float = setting(
+        5, "Track tolerance (km)", "How far east or west a held ground track may stray.", ge=0.1, le=100
+    )
     duty_cycle: float = setting(
         1, "Duty cycle", "The share of the time that power lets it fire, over weeks or months.", gt=0, le=1
     )

@@ -33,6 +33,8 @@ _SPARE_KM = 15.0
 """Further than any satellite flies in a second."""
 _TILT_RAD = 0.0034
 """The most that the local vertical leans from the line to the centre."""
+_TURN_FACTOR = 3.0
+"""Below 5,000 km, `northward` changes by less than this times |r x v| for each km along the ground track."""
 _BRIEF_RAD, _BRACKET_RAD = 1.2, 0.1
 
 
@@ -50,6 +52,8 @@ class ApproachRules(NamedTuple):
     """Sines of the least and greatest elevation. These and the next two apply only to a scanner."""
     range_km: float
     cos_off_nadir: float
+    margin_km: float
+    """How far a point must be from the track, if `side` matters, and from its turn, if `heading` does."""
 
 
 @inlined
@@ -85,9 +89,10 @@ def _allowed(r: Vector, v: Vector, ground: Vector, up: Vector, rules: ApproachRu
     in_view &= (range_km <= rules.range_km) & (
         dot(line, r) >= rules.cos_off_nadir * range_km * math.sqrt(dot(r, r))
     )
+    margin = rules.margin_km * math.sqrt(dot(right, right))
     return (
-        (rules.side * dot(line, right) <= 0)
-        & (rules.heading * northward >= 0)
+        (rules.side * dot(line, right) <= -abs(rules.side) * margin)
+        & (rules.heading * northward >= abs(rules.heading) * _TURN_FACTOR * margin)
         & (in_view | (not rules.scans))
     )
 

@@ -112,12 +112,27 @@ class EarthKind(MissionKind[Study, Design]):
 
         return why_not_rivals(study, other)
 
+    def without_purchase(self, study: Study) -> Design | None:
+        from orbitpool.evaluation.scoring import score_planes
+        from orbitpool.missions.earth.rules import fleet_problems
+
+        if not study.fleet.planes:
+            return None
+        design = score_planes(study, (), not self.uses_launches)
+        committed = fleet_problems(study, (), not self.uses_launches)
+        return replace(design, meets=False) if design.meets and committed else design
+
+    def binding_limit(self, study: Study, nearest: Design | None) -> str | None:
+        """Return what keeps every design from the requirements, if that is known."""
+        return None
+
     def shortfall(self, study: Study, designs: Sequence[Design]) -> str:
         from orbitpool.missions.earth.analyses.choice import nearest_miss
 
         nearest = nearest_miss(study, designs)
         missed = [note.text for note in misses(nearest, study.requirements.listed)] if nearest else []
-        said = super().shortfall(study, designs)
+        cause = self.binding_limit(study, nearest)
+        said = f"No design meets every requirement. {cause}" if cause else super().shortfall(study, designs)
         return f"{said} In the nearest: {' '.join(missed)}" if missed else said
 
     def preferred(self, study: Study, designs: Sequence[Design]) -> Design:
@@ -148,6 +163,16 @@ class RideshareKind(EarthKind):
         from orbitpool.missions.earth.rideshare.problem import RideshareProblem
 
         return RideshareProblem(study)
+
+    def least_satellites(self, study: Study) -> float | None:
+        from orbitpool.missions.earth.analyses.bounds import least_satellites
+
+        return least_satellites(study)
+
+    def binding_limit(self, study: Study, nearest: Design | None) -> str | None:
+        from orbitpool.missions.earth.analyses.bounds import binding_limit
+
+        return binding_limit(study, nearest)
 
     def rival(self, study: Study) -> Study:
         from orbitpool.missions.earth.analyses.rival import walker_study

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.sun import local_time_drift_min_day
 from orbitpool.present.wording import count, money
 from orbitpool.spacecraft.cost import Load, PriceList, by_launch, loads_of
 from orbitpool.study import Study
@@ -14,6 +15,8 @@ from orbitpool.study.sections import Limits
 
 ROUNDING_KM, ROUNDING_SHARE = 0.05, 2e-3
 """Slack in height and delta-v for a design that a TLE or a table has rounded. A search gets none."""
+_SUN_SYNCHRONOUS_MIN_DAY = 0.01
+"""The local time may drift by this: an inclination that is right to 0.02 degrees."""
 
 
 def orbit_objection(limits: Limits, orbit: Elements, slack_km: float = 1e-9) -> str | None:
@@ -30,6 +33,15 @@ def orbit_objection(limits: Limits, orbit: Elements, slack_km: float = 1e-9) -> 
             f"its apogee, {apogee_km:,.1f} km, is above the cap of {limits.max_apogee_km:,g} km "
             "(limits.max_apogee_km)"
         )
+    if limits.max_eccentricity is not None and orbit.e > limits.max_eccentricity + slack_km / orbit.a_km:
+        return (
+            f"its eccentricity, {orbit.e:.3g}, is above {limits.max_eccentricity:g} (limits.max_eccentricity)"
+        )
+    if (
+        limits.sun_synchronous
+        and abs(drift := local_time_drift_min_day(*orbit[:3])) > _SUN_SYNCHRONOUS_MIN_DAY
+    ):
+        return f"its local time drifts by {abs(drift):.3g} minutes a day (limits.sun_synchronous)"
     return None
 
 

@@ -63,6 +63,30 @@ class BookingRules:
         """Return whether a booking obeys every limit as it stands."""
         return any(counts) and not any(self._rules.breaches(self._loads(seats, counts), len(seats)))
 
+    def breaches(self, seats: Sequence[int], counts: Sequence[int]) -> int:
+        """Return how many limits a booking breaks."""
+        return sum(1 for _ in self._rules.breaches(self._loads(seats, counts), len(seats)))
+
+    def exceeds(self, seats: Sequence[int], counts: Sequence[int]) -> bool:
+        """Return whether a booking has too much of anything, in however many planes it is flown."""
+        return any(each.used > each.allowed for each in self._rules.breaches(self._loads(seats, counts), 1))
+
+    def filled(self, seats: Sequence[int], most_usd: float) -> list[int]:
+        """Return the most satellites that `seats` can take, dealt evenly, or none if any would go empty."""
+        counts, open_seats = [1] * len(seats), list(range(len(seats)))
+
+        def too_many() -> bool:
+            return self.cost_usd(seats, counts) > most_usd or self.exceeds(seats, counts)
+
+        if too_many():
+            return []
+        while open_seats:
+            counts[at := min(open_seats, key=counts.__getitem__)] += 1
+            if too_many():
+                counts[at] -= 1
+                open_seats.remove(at)
+        return counts
+
     def cost_usd(self, seats: Sequence[int], counts: Sequence[int]) -> float:
         return self._rules.prices.cost_usd(self._loads(seats, counts))
 

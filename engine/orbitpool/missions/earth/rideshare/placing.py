@@ -42,6 +42,29 @@ class Placer:
                 best_deg, best = found
         return best
 
+    def node_range(self, launch: int, orbit: Elements, halvings: int = 8) -> tuple[float, float] | None:
+        """Return the first and last node (deg) at which one satellite from `launch` can reach `orbit`."""
+        if (free := self._free_turns_deg(launch, orbit)) is None:
+            return None
+
+        def reaches(turn_deg: float) -> bool:
+            change = self._reachable.change_for(launch, orbit._replace(raan_deg=orbit.raan_deg + turn_deg))
+            return self._reachable.allows(launch, change, 1)
+
+        if (middle_deg := next(filter(reaches, (sum(free) / 2, *free)), None)) is None:
+            return None
+        ends_deg = []
+        for outside_deg in (middle_deg - 180, middle_deg + 180):
+            inside_deg = middle_deg
+            for _ in range(halvings):
+                half_deg = (inside_deg + outside_deg) / 2
+                inside_deg, outside_deg = (
+                    (half_deg, outside_deg) if reaches(half_deg) else (inside_deg, half_deg)
+                )
+            ends_deg.append(inside_deg)
+        first_deg = (orbit.raan_deg + ends_deg[0]) % 360
+        return first_deg, first_deg + ends_deg[1] - ends_deg[0]
+
     def _free_turns_deg(self, launch: int, orbit: Elements) -> tuple[float, float] | None:
         """Return the range of nodes that drift alone reaches, as offsets (deg) from the wanted node.
 

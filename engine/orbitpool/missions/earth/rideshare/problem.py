@@ -19,7 +19,7 @@ from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.operators import below, pick, put, random_value
-from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
+from orbitpool.search.problem import Constructor, DesignProblem, Gene, Genome, Move, Outcome, Segment, Space
 from orbitpool.spacecraft.cost import MAX_USD
 from orbitpool.study import Study
 
@@ -69,6 +69,13 @@ class RideshareProblem(DesignProblem):
         self.moves = moves
         self._flown = lru_cache(_REMEMBERED)(self._flown_plane)
         self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
+
+    def constructor(self) -> Constructor | None:
+        if self._study.access.fold > 1 or all(kind.bus.keeping != "track" for kind in self._reachable.kinds):
+            return None
+        from orbitpool.missions.earth.rideshare.tracks.search import TrackSearch
+
+        return TrackSearch(self._study, self._reachable, self._rules)
 
     def draw(self, rng: Generator) -> Genome:
         counts = self._random_counts(rng)

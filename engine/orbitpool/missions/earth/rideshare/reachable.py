@@ -96,7 +96,8 @@ class ReachableSet:
 
         It is the drop-off orbit, unless that breaks a limit or cannot be held.
         """
-        if model.spare_m_s(model.coasted, self._study.limits.max_satellites) >= 0:
+        stay = model.arrival(STAY) if self._study.limits.sun_synchronous else model.coasted
+        if model.spare_m_s(stay, self._study.limits.max_satellites) >= 0:
             return STAY
         spare, change = max(
             (model.spare_m_s(model.arrival(each), 1), each) for each in [STAY, *model.anchor_candidates()]

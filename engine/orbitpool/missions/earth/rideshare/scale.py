@@ -90,7 +90,7 @@ def clamp_perigee(base: Shape, scale: Scale, change: Change, floor_km: float) ->
         return change
     floor_km += 1e-6  # So that rounding cannot leave it below.
     a_km = max(a_km, floor_km)
-    shrink = min(1 - floor_km / a_km, scale.max_e - 1e-12) / e if e > 0 else 0.0
+    shrink = max(min(1 - floor_km / a_km, scale.max_e - 1e-12), 0.0) / e if e > 0 else 0.0
     size = math.log(a_km / base[0]) / scale.log_a
     return size, (along * shrink - base[1]) / scale.e, change[2], across * shrink / scale.e, change[4]
 

@@ -13,8 +13,10 @@ from orbitpool.missions.earth.rideshare.scale import (
 )
 from orbitpool.missions.earth.rules import orbit_objection
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.drift import with_rate_by_inclination
 from orbitpool.orbits.elements import Elements, advance, secular_rates
 from orbitpool.orbits.fleet import MAX_A_KM
+from orbitpool.orbits.sun import MEAN_SUN_DEG_DAY
 from orbitpool.spacecraft.dv_budget import DvBudget, StationKeeping
 from orbitpool.study import Launch, Study
 from orbitpool.transfers.drift import MAX_ECCENTRICITY, NO_DRAG
@@ -23,6 +25,7 @@ from orbitpool.transfers.transfer import shape
 from orbitpool.units import DAY_S
 
 STAY: Change = (0.0, 0.0, 0.0, 0.0, 0.0)
+_SUN_RAD_S = math.radians(MEAN_SUN_DEG_DAY) / DAY_S
 
 
 class TransferModel:
@@ -51,6 +54,8 @@ class TransferModel:
         self._base = shape(self.coasted)
         self._scale = scale_for(self.orbit, self.usable_m_s, self.days * DAY_S)
         self.max_e = self._scale.max_e
+        if (most_e := study.limits.max_eccentricity) is not None:
+            self._scale = self._scale._replace(max_e=min(self.max_e, most_e))
         self._floor_km = EARTH.radius_km + study.limits.min_perigee_km
 
     def _planner(self) -> Planner:
@@ -63,7 +68,11 @@ class TransferModel:
         return DriftRoutes(orbit, bus.mean_accel_m_s2, self.days, self._limits.min_perigee_km, drag)
 
     def arrival(self, change: Change) -> Elements:
-        return Elements(*changed(self._base, self._scale, change))
+        """Return the orbit that `change` stands for. If it must be Sun-synchronous, that sets its tilt."""
+        orbit = Elements(*changed(self._base, self._scale, change))
+        if self._limits.sun_synchronous:
+            return with_rate_by_inclination(orbit._replace(i_deg=98.0), _SUN_RAD_S) or orbit
+        return orbit
 
     def arrival_of(self, orbit: Elements, epoch: datetime) -> Elements:
         """The arrival orbit that has drifted to `orbit` by `epoch`."""
@@ -116,6 +125,8 @@ class TransferModel:
                 sizes.append(
                     ((ceiling_km + perigee_km) / 2, (ceiling_km - perigee_km) / (ceiling_km + perigee_km))
                 )
+        most_e = self._scale.max_e * (1 - 1e-9)
+        sizes = [(a_km, min(e, most_e)) for a_km, e in [*sizes, *self._rounded()]]
         changes = [
             self.change_to(self.drifted(self.coasted._replace(a_km=a_km, e=e), share))
             for a_km, e in sizes
@@ -123,6 +134,11 @@ class TransferModel:
             for share in ((0.1, 0.5, 0.95) if self.days else (0.0,))
         ]
         return [change for change in changes if max(map(abs, change)) <= 1]
+
+    def _rounded(self) -> list[tuple[float, float]]:
+        """Return the launch's own size, if a limit on shape or tilt may keep a satellite from staying."""
+        limited = self._limits.max_eccentricity is not None or self._limits.sun_synchronous
+        return [(self.orbit.a_km, self.orbit.e)] if limited else []
 
     def drifted(self, arrival: Elements, share: float) -> Elements:
         """`arrival`, with the node that comes of spending `share` of the deployment on it."""

@@ -1,0 +1,1 @@
+"""The search for fleets on held, repeating ground tracks."""

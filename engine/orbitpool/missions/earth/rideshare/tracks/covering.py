@@ -1,0 +1,244 @@
+"""One attempt to cover the region from one family of slots, with at most so many satellites."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.random import Generator
+
+from orbitpool.access.margins import sure_hours
+from orbitpool.arrays import Array
+from orbitpool.evaluation.anywhere import LONGEST_GAPS, Anywhere
+from orbitpool.evaluation.area import covering_places
+from orbitpool.evaluation.scoring import Scoring, loss_case_of
+from orbitpool.metrics.metric import Metric
+from orbitpool.missions.earth.rideshare.tracks.annealing import (
+    COUNT,
+    SEAT,
+    SHARED,
+    TRACK,
+    WEIGHT,
+    Cooling,
+    LookTable,
+    anneal,
+)
+from orbitpool.missions.earth.rideshare.tracks.families import Family, joined
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.time import days_since_j2000
+from orbitpool.stopping import check_stop
+from orbitpool.units import DAY_S, HOUR_S
+
+LATE_SHARE = 0.1
+"""The share of requests that a goal on anything but a longest gap may answer late."""
+
+
+class Goal(NamedTuple):
+    """Requests are to be answered within `limit_h`: all if `metric` is a longest gap, or else most."""
+
+    metric: Metric
+    limit_h: float
+    delivered: bool = False
+    """Whether a request is answered only once its data is on the ground."""
+
+
+class Effort(NamedTuple):
+    steps_a_plane: int = 36
+    hopeless: float = 0.03
+    """An attempt ends after a brief annealing if it then misses more than this share of the requests."""
+    proofs: int = 8
+    """How often places at which the proof fails are added, and the slots annealed again."""
+    places: int = 96
+    more_places: int = 96
+    """The most places from failed proofs that a family keeps."""
+    margin_km: float = 1.0
+    """In an area, a look must see this far round a place, since the proof gives away some footprint."""
+    cooling: Cooling = Cooling()
+
+
+Mixture = tuple[Family, ...]
+"""One family, or two at different inclinations. Two drift through every timing, so their misses multiply."""
+
+
+class Attempt(NamedTuple):
+    mixture: Mixture
+    seats: tuple[int, ...]
+    goals: tuple[Goal, ...]
+    slots: Array
+    """Where it starts. Their counts add up to the most satellites that it may use."""
+    dear: frozenset[int] = frozenset()
+    """The seats to give up first."""
+
+    def family_of(self, seat: float) -> Family:
+        return next((each for each in self.mixture if seat in each.reach_s), self.mixture[0])
+
+    def planes(self, slots: Array) -> list[Plane]:
+        return [self.family_of(seat).plane(*slot) for *slot, seat in slots.tolist()]
+
+
+class Result(NamedTuple):
+    proved: Array | None
+    """The slots of the smallest fleet that was found to meet the goals."""
+    missed: float
+    nearest: Array
+    """If none was, the share of requests that the best slots miss, and those slots."""
+    weak_places: Array
+
+
+class Coverer:
+    """Anneals on a sample of places, and proves the result everywhere. `cover` may run in any thread."""
+
+    def __init__(self, scoring: Scoring, effort: Effort) -> None:
+        self._study, self._scenario, self._effort = scoring.study, scoring.evaluator.scenario, effort
+        self._sample = covering_places(self._study.region, effort.places)
+        self._margin_km = effort.margin_km if self._study.region.scored_as_area else 0.0
+        self._tables: dict[Family, LookTable] = {}
+        self._weak: dict[Family, Array] = {}
+        self._lit: dict[tuple[str | None, int], tuple[float, float]] = {}
+
+    def remember(self, family: Family, weak_places: Array) -> None:
+        """Keep places at which a proof failed, for later attempts. No attempt may be running."""
+        known = self._weak.get(family, np.empty((0, 2)))
+        self._weak[family] = np.concatenate([known, weak_places])[-self._effort.more_places :]
+
+    def cover(self, attempt: Attempt, rng: Generator) -> Result:
+        """Anneal the slots, take one satellite away while they meet the goals, and prove the smallest."""
+        effort, first, weak = self._effort, attempt.mixture[0], np.empty((0, 2))
+        for family in (each for each in attempt.mixture if each not in self._tables):
+            self._tables[family] = family.look_table(self._scenario, self._sample.points, self._margin_km)
+        tables, places = {family: self._tables[family] for family in attempt.mixture}, self._sample.points
+
+        def add(more: Array) -> None:
+            nonlocal places
+            if len(more):
+                tables[first] = joined(tables[first], first.look_table(self._scenario, more, self._margin_km))
+                places = np.concatenate([places, more])
+
+        def annealed(slots: Array, steps: int, cooling: Cooling = effort.cooling) -> tuple[float, int]:
+            return self._annealed(attempt._replace(slots=slots), tables, places, steps, cooling, rng)
+
+        add(self._weak.get(first, weak) if len(attempt.mixture) == 1 else weak)
+        slots, covering = attempt.slots.copy(), []
+        left = effort.steps_a_plane * max(len(slots), 6)
+        missed, _ = annealed(slots, left // 4)
+        while missed < effort.hopeless and len(slots) and left > 0:
+            missed, steps = annealed(slots, left)
+            if missed:
+                break
+            covering.append(slots := slots[slots[:, TRACK] >= 0])
+            slots, left = _without_one(slots, attempt.dear, rng), left - steps
+        cool = effort.cooling._replace(first_noise=effort.cooling.last_noise)
+        for slots in covering[:-3:-1]:
+            for _ in range(effort.proofs):
+                if not len(failing := self._failing_places(attempt, slots)):
+                    return Result(slots, 0.0, slots, weak)
+                add(failing)
+                weak = np.concatenate([weak, failing])
+                if missed := annealed(slots, effort.steps_a_plane * len(slots) // 2, cool)[0]:
+                    break
+        return Result(None, max(missed, 1e-6), slots, weak)
+
+    def _annealed(
+        self,
+        attempt: Attempt,
+        tables: dict[Family, LookTable],
+        places: Array,
+        steps: int,
+        cooling: Cooling,
+        rng: Generator,
+    ) -> tuple[float, int]:
+        """Improve the attempt's slots in place. Return the share of requests missed, and the steps taken.
+
+        In a mixture each family is annealed in turn, for the requests that the other leaves unanswered.
+        """
+        slots, unanswered = attempt.slots, dict[Family, Array]()
+        owners = [attempt.family_of(seat) for seat in slots[:, SEAT]]
+        families, missed, taken = list(dict.fromkeys(owners)), 1.0, 0
+        turns = [(each, steps // 2) for each in families * 2] if families[1:] else [(families[0], steps)]
+        for family, most in [(each, 0) for each in families[1:]] + turns:
+            check_stop()
+            rows = np.array([owner is family for owner in owners])
+            own, demands = slots[rows], self._demands(family, attempt, places)
+            whole_s, shared_s = (
+                demands[:, WEIGHT] @ np.c_[np.ones(len(demands)), demands[:, SHARED]] * family.cycle_s
+            )
+            for other in unanswered.keys() - {family}:
+                demands[:, WEIGHT] *= unanswered[other] + 1e-6
+            seats = [seat for seat in attempt.seats if attempt.family_of(seat) is family]
+            bands = family.bands(seats, bound=own[0, SEAT] >= 0)
+            missed_s, used, totals_s = anneal(
+                tables[family],
+                demands,
+                LATE_SHARE * shared_s,
+                bands,
+                own,
+                int(most * rows.mean()),
+                cooling,
+                rng,
+            )
+            slots[rows], unanswered[family], missed, taken = (
+                own,
+                totals_s / family.cycle_s,
+                missed_s / whole_s,
+                taken + used,
+            )
+            if not missed:
+                break
+        return missed, taken
+
+    def _failing_places(self, attempt: Attempt, slots: Array, most: int = 6) -> Array:
+        planes = attempt.planes(slots)
+        anywhere = Anywhere(self._study.region, self._scenario, planes, loss_case_of(self._study))
+        found = [
+            anywhere.places_over(goal.metric, goal.limit_h, most)
+            for goal in attempt.goals
+            if goal.metric in LONGEST_GAPS
+        ]
+        return np.concatenate([np.empty((0, 2)), *(each for each in found if each is not None)])
+
+    def _demands(self, family: Family, attempt: Attempt, places: Array) -> Array:
+        """Return a row for each goal and place, with the columns that `anneal` takes."""
+        kind, satellites, rows = family.kind, int(attempt.slots[:, COUNT].sum()), []
+        late_s = 2 * kind.bus.track_tolerance_km / (EARTH.radius_km * EARTH.spin_rad_s) + 2
+        weights = np.zeros(len(places))
+        weights[: len(self._sample)] = self._sample.weights / self._sample.weights.mean()
+        lit_s = self._lit_s(family, places)
+        for metric, limit_h, delivered in attempt.goals:
+            shared = metric not in LONGEST_GAPS
+            need = 1 + (self._study.loss.lost(satellites) if metric.after_loss else 0)
+            limit_s = limit_h * HOUR_S - (0.0 if shared else late_s)
+            columns = (
+                np.arange(len(places)),
+                limit_s,
+                need,
+                2 if delivered else 0,
+                weights if shared else 1.0,
+                shared,
+            )
+            rows.append(np.column_stack([*np.broadcast_arrays(*columns), lit_s]))
+        demands = np.concatenate(rows)
+        return np.asarray(demands[demands[:, WEIGHT] > 0], float)
+
+    def _lit_s(self, family: Family, places: Array) -> Array:
+        """Return when (s from the start) and for how long the Sun is sure to allow a look each day."""
+        kind, scenario = family.kind, self._scenario
+        if not kind.sensor.depends_on_time:
+            return np.tile([0.0, DAY_S], (len(places), 1))
+        keys: Sequence[tuple[str | None, int]] = [
+            (kind.name, lat) for lat in np.floor(places[:, 0]).astype(int).tolist()
+        ]
+        for key in set(keys).difference(self._lit):
+            self._lit[key] = sure_hours(
+                kind.sensor, np.array([key[1], key[1] + 1]), scenario.epoch, scenario.span_s
+            )
+        from_h, length_h = np.array([self._lit[key] for key in keys]).T
+        start_s = (days_since_j2000(scenario.epoch) + 0.5) * DAY_S
+        return np.column_stack([((from_h - places[:, 1] / 15) * HOUR_S - start_s) % DAY_S, length_h * HOUR_S])
+
+
+def _without_one(slots: Array, dear: frozenset[int], rng: Generator) -> Array:
+    """Return `slots` less one satellite: from a dear seat if there is one, and from the fullest plane."""
+    slots = slots.copy()
+    fullness = slots[:, COUNT] + rng.random(len(slots))
+    slots[np.lexsort((fullness, np.isin(slots[:, SEAT], list(dear))))[-1], COUNT] -= 1
+    return np.asarray(slots[slots[:, COUNT] > 0])
