@@ -125,12 +125,12 @@ def test_a_sliver_between_two_swaths_is_found(apart_km, sliver):
     )
     study = study.changed(region={"spacing_km": 90}, access={"direction": "ascending"})
     under_deg = np.degrees(scenario_of(study).rotation_rad)
-    nodes_deg = under_deg + 0.25 + np.array([-0.5, 0.5]) * apart_km / 111.32
+    nodes_deg = under_deg + 0.25 + 0.3 + np.array([-0.5, 0.5]) * apart_km / 111.32
     fleet = Fleet(tuple(Plane("a", 1, a_km, 0, 90, node, 0, -3.75) for node in nodes_deg))
     on_grid, design = evaluate(study.changed(region={"scored": "points"}), fleet), evaluate(study, fleet)
     assert on_grid.max_revisit_h < 24.1 and not on_grid.over_area
     assert design.max_revisit_h == pytest.approx(120 if sliver else on_grid.max_revisit_h, abs=0.01)
-    assert abs(design.longest_gap.lon_deg) < 0.1 or not sliver
+    assert abs(design.longest_gap.lon_deg - 0.3) < 0.1 or not sliver
 
 
 def test_the_globe_over_years_is_only_the_worst_found(monkeypatch):

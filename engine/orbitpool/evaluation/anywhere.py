@@ -106,7 +106,7 @@ class Anywhere:
             within = worst.start_s + edge_s, worst.start_s + worst.length_s - edge_s
             seen = seen_within(proof.passes_at(worst), *within, self._satellites).tolist()
             removed = filled_out(seen[: failure.lost], self._satellites, failure.lost)
-        length_s = min(bound_s or worst.length_s, scenario.span_s)
+        length_s = float(min(bound_s or worst.length_s, scenario.span_s))
         start_h = max(min(worst.start_s, scenario.span_s - length_s), 0) / HOUR_S
         if bound_s is None or length_s > floor.length_s:
             gap = Gap(worst.lat_deg, worst.lon_deg, start_h, start_h + length_s / HOUR_S)

@@ -107,7 +107,7 @@ class Proof:
             settled = stretches[:, LENGTH] <= (limit_s if worst_s <= limit_s < enough_s else enough_s)
             bound_s = max(bound_s, stretches[settled, LENGTH].max(initial=0))
             stack += self._refined(_Doubt(cells, stretches[~settled]), failure, worst_s)
-        return min(max(bound_s, self.worst.length_s), self._scenario.span_s)
+        return float(min(max(bound_s, self.worst.length_s), self._scenario.span_s))
 
     def places_over(self, failure: Failure, limit_s: float, most: int = 1, apart_km: float = 25.0) -> Array:
         """Return up to `most` places, `apart_km` from each other, with a gap over `limit_s`."""
