@@ -85,7 +85,7 @@ def covering_places(region: Region, count: int) -> Targets:
     Half of an area's lie along its border, where strips between two tracks come out. A list gives its own.
     """
     if region.has_area:
-        inside = _grid_of(region.outline, region.spacing_km, count // 2)[1]
+        inside = _grid_of(region.outline, _OFFSET_SPACING**2 * region.spacing_km, count // 2)[1]
         weights, border = np.array(region.weights_at(inside)), _border(region.outline, count // 2)
     else:
         inside, border = np.array(region.coordinates), np.empty((0, 2))

@@ -18,11 +18,13 @@ from orbitpool.access.contacts import Contacts, find_contacts
 from orbitpool.access.passes import check_size, passes_by_plane
 from orbitpool.access.scenario import Scenario
 from orbitpool.errors import InputError
+from orbitpool.evaluation.area import validation_places
 from orbitpool.evaluation.cache import Entry, K, PlaneCache
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, Measurement
 from orbitpool.evaluation.sampling import Phasing, Sampler, choose_sampling
 from orbitpool.evaluation.scoring import Scoring
+from orbitpool.metrics.metric import greatest
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Objective, Outcome
 from orbitpool.study import Study
@@ -101,23 +103,41 @@ class CoverageSurrogate(Generic[K]):
         return math.fsum(proofs)
 
     def is_robust(self, design: Design, draws: int = 3) -> bool:
-        """Return whether a design meets the requirements with the phase of each unheld plane redrawn.
+        """Return whether a design meets the requirements off the grid, and with unheld phases redrawn.
 
         Only a study that is scored as an area, or that holds tracks, is held to this.
         """
         scoring, rng = self._scoring, np.random.default_rng(0)
         study = scoring.study
-        if design.dedicated or not (study.region.scored_as_area or study.holds_tracks):
+        if not scoring.requirements or not (study.region.scored_as_area or study.holds_tracks):
             return True
-        return all(plane.repeat for plane in design.planes) or all(
-            scoring.meets(
-                [
-                    plane if plane.repeat else replace(plane, mean_anomaly_deg=rng.uniform(0, 360))
-                    for plane in design.planes
-                ]
-            )
-            for _ in range(draws if scoring.requirements else 0)
+        if study.region.scored_as_area and not self._means_hold_off_grid(design):
+            return False
+        if design.dedicated or all(plane.repeat for plane in design.planes):
+            return True
+        redrawn = (
+            [
+                each if each.repeat else replace(each, mean_anomaly_deg=rng.uniform(0, 360))
+                for each in design.planes
+            ]
+            for _ in range(draws)
         )
+        return all(map(scoring.meets, redrawn))
+
+    def _means_hold_off_grid(self, design: Design, places: int = 120, tolerance: float = 0.03) -> bool:
+        """Return whether each required mean or percentile is met, within `tolerance`, on another grid."""
+        required = [
+            each
+            for each in self._scoring.requirements
+            if each.metric.at_points and each.metric.reduce is not greatest
+        ]
+        if not required:
+            return True
+        scenario = replace(
+            self._scoring.evaluator.scenario, targets=validation_places(self._scoring.study.region, places)
+        )
+        scores = Evaluator(scenario, [each.metric for each in required]).measure(design.all_planes).scores
+        return all(each.violation(scores[each.metric.key]) <= tolerance for each in required)
 
     def resample(self, designs: Sequence[Design], rng: Generator) -> None:
         """Draw a new sample, and calibrate it on `designs`, which are the best so far."""

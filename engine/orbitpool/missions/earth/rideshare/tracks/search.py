@@ -131,7 +131,8 @@ class TrackSearch(Constructor):
             pairs = [pair for pair in daily if pair[0].reach_s.keys().isdisjoint(pair[1].reach_s)]
             self._mixtures = [*pairs[:_MOST_PAIRS], *self._mixtures]
         self._winners: list[Mixture] = []
-        self._proposed: dict[Genome, _Rung] = {}
+        self._proposed: Genome | None = None
+        """What the last round found for the aim."""
         self._fillings: dict[tuple[float, tuple[int, ...]], list[int]] = {}
 
     @property
@@ -168,34 +169,34 @@ class TrackSearch(Constructor):
             partial(self._made, attempt, own)
             for (_, attempt), own in zip(planned, rng.spawn(len(planned)), strict=True)
         ]
-        self._proposed = {}
-        if len(self._fillings) > _MOST_FILLINGS:
-            self._fillings = {}
+        cheapest: dict[_Rung, Genome] = {}
         for (rung, attempt), (result, genome) in zip(planned, side_by_side(jobs), strict=False):
             self._coverer.remember(attempt.mixture[0], result.weak_places)
             won = genome is not None and self._cost_usd(genome) < rung.ceiling_usd
             self._record(rung, attempt, result, won)
             if genome and won:
-                self._proposed[genome] = rung
-        cheapest = {
-            rung: genome
-            for genome, rung in sorted(self._proposed.items(), key=lambda each: -self._cost_usd(each[0]))
-        }
+                cheapest[rung] = min(cheapest.get(rung, genome), genome, key=self._cost_usd)
         for rung, genome in cheapest.items():
             if rung is not self._aim:
                 rung.ceiling_usd = self._cost_usd(genome)
+        if len(self._fillings) > _MOST_FILLINGS:
+            self._fillings = {}
+        self._proposed = cheapest.get(self._aim) if self._aim else None
         return list(cheapest.values())
 
     def tell(self, verified: Sequence[Member]) -> None:
-        """Correct the aim's limits by the true scores of what it proposed."""
+        """Correct the aim's limits by the true scores of what it proposed, or tighten them if that fell."""
+        if (aim := self._aim) is None or self._proposed is None:
+            return
         required = dict(self._study.requirements.listed)
-        for genome, _, design in verified:
-            if (aim := self._aim) is None or self._proposed.get(genome) is not aim:
-                continue
-            ratios = [required[goal.metric] / max(design.value(goal.metric.key), 1e-9) for goal in aim.goals]
-            if min(ratios) >= 1:
-                aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
-            aim.goals = tuple(map(_corrected, aim.goals, ratios))
+        design = next((each.design for each in verified if each.genome == self._proposed), None)
+        ratios = [
+            required[goal.metric] / max(design.value(goal.metric.key), 1e-9) if design else 0.98
+            for goal in aim.goals
+        ]
+        if design and min(ratios) >= 1:
+            aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
+        aim.goals = tuple(map(_corrected, aim.goals, ratios))
 
     def _next_rung(self, rng: Generator) -> _Rung:
         if self._aim and rng.random() < self._pursuit.aimed_share / (1 if self.progressing else 2):
