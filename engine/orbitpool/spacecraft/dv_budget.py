@@ -204,7 +204,7 @@ class StationKeeping:
         A deceleration f makes the satellite early by 3 f t² / 2v, and Earth's turn ω shifts the track by that
         much time. The track runs through a parabola, from one edge of its band to the other and back, in
 
-            T = √(32 x v / (3 f ω R))
+            T = √(16 x v / (3 f ω R))
 
         for a tolerance of x either way. Each burn gives back f T.
         """
@@ -214,7 +214,7 @@ class StationKeeping:
             abs(self.drag_m_s2(float(orbit.a_km), float(orbit.e), orbit.i_deg, air)) for air in (mean, peak)
         ]
         usual, most = (
-            YEAR_S * math.sqrt(3 * f * equator_m_s / (32_000 * self._tolerance_km * speed_m_s))
+            YEAR_S * math.sqrt(3 * f * equator_m_s / (16_000 * self._tolerance_km * speed_m_s))
             for f in drags_m_s2
         )
         return TrackBurns(usual, most, drags_m_s2[0] * YEAR_S)

@@ -1,7 +1,7 @@
 """What each plane of a design must do: its transfer, its delta-v by purpose, and its life in orbit."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime
 
 from orbitpool.evaluation.design import Design
@@ -57,6 +57,15 @@ class ManifestRow:
     warnings: tuple[str, ...]
     descending: bool = False
     """Whether its launch is sold by the local time of the descending node."""
+    repeat: str | None = None
+    """The cycle of the ground track that it holds, such as "15/1". Without one, the rest are None too."""
+    track_tolerance_km: float | None = None
+    """How far the track may stray either way, at the equator."""
+    track_burns_year: float | None = None
+    track_most_burns_year: float | None = None
+    """The rate of burns in the mission's densest air."""
+    track_m_s_year: float | None = None
+    """The delta-v of a year's burns. They are what holds the altitude, so `hold_m_s` includes it."""
 
     @property
     def quoted_local_time_h(self) -> float:
@@ -130,7 +139,7 @@ def _row(
             "holding it."
         )
     tolerance_km, tolerance_deg = tolerances(orbit, study.mission_s)
-    return ManifestRow(
+    row = ManifestRow(
         launch=plane.launch,
         satellites=plane.satellites,
         spacecraft=plane.spacecraft,
@@ -152,6 +161,17 @@ def _row(
         problems=(*_problems(study, plane, move, reserve), *shared),
         warnings=tuple(warnings),
         descending=model is not None and model.launch.descending,
+    )
+    if not plane.repeat:
+        return row
+    burns = keeping.track_burns(orbit)
+    return replace(
+        row,
+        repeat=plane.repeat,
+        track_tolerance_km=bus.track_tolerance_km,
+        track_burns_year=burns.a_year,
+        track_most_burns_year=burns.most_a_year,
+        track_m_s_year=burns.dv_m_s_year,
     )
 
 

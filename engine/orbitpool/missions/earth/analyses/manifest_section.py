@@ -22,6 +22,7 @@ _ROW_KEYS = (
     *("budget_m_s", "tolerance_km", "tolerance_deg", "lifetime_years", "local_time_h"),
     "local_time_drift_min_day",
 )
+_TRACK_KEYS = ("repeat", "track_tolerance_km", "track_burns_year", "track_most_burns_year", "track_m_s_year")
 Labelled = list[tuple[list[str | Keyed], ManifestRow]]
 
 
@@ -135,7 +136,31 @@ def _parts(subject: EarthSubject, rows: list[ManifestRow]) -> list[Part]:
     )
     if not study.lifetime.mission_years:
         legend += " Only the transfer is paid for: give a mission length to pay for drag and disposal too."
-    return [*_notes(subject, rows), *_bookings(subject), orbits, budget, legend, *_plans(pairs)]
+    tracks = _held_tracks(pairs, paid=bool(study.lifetime.mission_years))
+    return [*_notes(subject, rows), *_bookings(subject), orbits, budget, legend, *tracks, *_plans(pairs)]
+
+
+def _held_tracks(pairs: Labelled, paid: bool) -> list[Part]:
+    """Tabulate the planes that hold a ground track. `paid` is whether the budget has their delta-v."""
+    rows = [
+        [
+            *label,
+            row.repeat,
+            f"±{row.track_tolerance_km:g}",
+            *(f"{rate:,.1f}" for rate in (row.track_burns_year, row.track_most_burns_year)),
+            f"{row.track_m_s_year:,.2f}",
+        ]
+        for label, row in pairs
+        if row.repeat
+    ]
+    if not rows:
+        return []
+    header = ("Cycle (orbits/days)", "Within (km)", "Burns a year", "In the densest air", "m/s a year")
+    budget = 'is that of "Holding altitude", not more' if paid else "is not in the totals above"
+    return [
+        Table(("Launch", "Sat no.", *header), rows, "Held ground tracks", words=3),
+        f"The burns cancel drag, so their delta-v {budget}. The scores hold only while each track is kept.",
+    ]
 
 
 def _orbit_cells(row: ManifestRow) -> list[str]:
@@ -209,6 +234,7 @@ def _json(subject: EarthSubject, rows: list[ManifestRow]) -> dict[str, Any]:
             {key: getattr(row, key) for key in _ROW_KEYS}
             | {"quoted_local_time_h": row.quoted_local_time_h, "descending": row.descending}
             | ({"spacecraft": row.spacecraft} if row.spacecraft else {})
+            | {key: getattr(row, key) for key in _TRACK_KEYS if row.repeat}
             | {"problems": list(row.problems), "warnings": list(row.warnings)}
             for row in rows
         ],
