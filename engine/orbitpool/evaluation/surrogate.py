@@ -124,8 +124,8 @@ class CoverageSurrogate(Generic[K]):
         )
         return all(map(scoring.meets, redrawn))
 
-    def _means_hold_off_grid(self, design: Design, places: int = 120, tolerance: float = 0.03) -> bool:
-        """Return whether each required mean or percentile is met, within `tolerance`, on another grid."""
+    def _means_hold_off_grid(self, design: Design, places: int = 120) -> bool:
+        """Return whether each required mean or percentile is met on another grid too."""
         required = [
             each
             for each in self._scoring.requirements
@@ -137,7 +137,7 @@ class CoverageSurrogate(Generic[K]):
             self._scoring.evaluator.scenario, targets=validation_places(self._scoring.study.region, places)
         )
         scores = Evaluator(scenario, [each.metric for each in required]).measure(design.all_planes).scores
-        return all(each.violation(scores[each.metric.key]) <= tolerance for each in required)
+        return all(each.margin(scores[each.metric.key]) >= 0 for each in required)
 
     def resample(self, designs: Sequence[Design], rng: Generator) -> None:
         """Draw a new sample, and calibrate it on `designs`, which are the best so far."""

@@ -54,8 +54,6 @@ class Verifier:
         if self.inexact is None:
             return self.admit(self.verify(entered, bool))
         self._budget += self._share * scored / self.inexact.cost_ratio
-        if self._constructor and self._constructor.progressing and self.published.boxed:
-            return
         groups = min(int(self._budget) // self._group, 3)
         self._verify_groups(groups if len(self.published) else max(groups, 1), interrupted)
 
@@ -102,6 +100,8 @@ class Verifier:
         return [member for member in verified if member.genome not in lucky]
 
     def _verify_groups(self, groups: int, interrupted: Callable[[], bool], memory: float = 0.6) -> None:
+        if self._constructor and self._constructor.progressing and self.published.boxed:
+            return  # Bred designs are dear to score, and can wait until the constructor has stalled.
         position = self._archive.position
         for _ in range(groups):
             if interrupted() or not (chosen := self._most_promising()):
