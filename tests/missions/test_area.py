@@ -111,9 +111,36 @@ def test_a_narrowed_pass_is_seen_from_all_round(sensor):
             ).any()
 
 
+@pytest.mark.parametrize(("i_deg", "lat_deg"), [(45.6, 39), (45.6, 45), (53, -20), (97.6, 60), (20, 0)])
+@pytest.mark.parametrize("sensor", ["swath", "mask"])
+def test_a_held_planes_looks_are_made_from_either_edge_of_its_tolerance(sensor, i_deg, lat_deg):
+    """And few that are made from both are given away. A wide tolerance puts many looks in doubt."""
+    study = Study(
+        region={"coordinates": [(lat_deg, lon_deg) for lon_deg in range(20)]},
+        access=SENSORS[sensor],
+        satellite={"keeping": "track", "track_tolerance_km": 60},
+        days=1,
+    )
+    plane, scenario = Plane("a", 200, repeating_a_km("15/1", 0, i_deg), 0, i_deg, 0, 0), scenario_of(study)
+
+    def looks(plane):
+        passes = find_passes(scenario, [plane])
+        return [passes.at(point) for point in range(20)]
+
+    def made(row, rows):
+        return ((rows[:, 2] == row[2]) & (rows[:, 0] < row[1] + 20) & (rows[:, 1] > row[0] - 20)).any()
+
+    east, west = (looks(replace(plane, raan_deg=side * np.degrees(60 / 6378.137))) for side in (1, -1))
+    sure = looks(replace(plane, repeat="15/1"))
+    inside = [(row, point) for point in range(20) for row in sure[point] if 30 < row[0] < row[1] < 86370]
+    assert all(made(row, east[point]) and made(row, west[point]) for row, point in inside)
+    both = sum(made(row, west[point]) for point in range(20) for row in east[point])
+    assert sum(map(len, sure)) > 0.96 * both > 500
+
+
 def test_a_margin_wider_than_the_footprint_leaves_no_pass():
     sensor = area_study({"max_off_nadir_deg": 5}).access_constraints
-    assert narrowed(sensor, 100, a_km=6900, e=0).footprint_km(6900) == 0
+    assert narrowed(sensor, 100, across_km=100, a_km=6900, e=0).footprint_km(6900) == 0
 
 
 @pytest.mark.parametrize(("apart_km", "sliver"), [(190, False), (205, True)])

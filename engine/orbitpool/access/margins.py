@@ -20,6 +20,8 @@ from orbitpool.units import DAY_S, YEAR_DAYS
 
 _ELLIPSOID = 1.03
 """Allows for Earth's flattening, which the angles on a sphere leave out."""
+_DEFLECTION = 0.0034
+"""The most, in radians, by which a geocentric latitude is less than the geodetic."""
 _SUN_TURN = 1.2
 """A scanner reaches a neighbouring place a little earlier or later, when the Sun has moved too."""
 _SEES_NOTHING = AccessConstraints(max_range_km=1e-3)
@@ -43,14 +45,45 @@ def scan_s_km(sensor: AccessConstraints, orbit: Elements) -> float:
 
 
 @lru_cache(maxsize=4096)
+def across_track(sensor: AccessConstraints, a_km: float, i_deg: float, lat_deg: float) -> float:
+    """Return how far a swath's edge can move, poleward of a latitude φ, for each km of stray at the equator.
+
+    A track strays east or west, which near its highest latitude is mostly along itself. At the edge λ,
+
+        across² = (cos² φ sin² i - (sin φ |cos i| - sin λ)²) / cos² λ
+
+    in space, and a little more over the turning ground.
+    """
+    lat, i, edge = (
+        math.radians(lat_deg),
+        math.radians(i_deg),
+        float(sensor.footprint_km(a_km)) / EARTH.radius_km,
+    )
+    beyond = max(math.sin(lat - _DEFLECTION) * abs(math.cos(i)) - math.sin(1.05 * edge), 0.0)
+    ground_speed = (1 - EARTH.spin_rad_s * period_s(a_km) / math.tau) * math.cos(edge)
+    across = math.sqrt(max((math.cos(lat - _DEFLECTION) * math.sin(i)) ** 2 - beyond**2, 0.0))
+    return min(across / ground_speed, math.cos(lat)) if ground_speed > 0.5 else math.cos(lat)
+
+
+@lru_cache(maxsize=4096)
 def narrowed(
-    sensor: AccessConstraints, margin_km: float, *, a_km: float, e: float, lat_deg: float = 0.0
+    sensor: AccessConstraints,
+    margin_km: float,
+    *,
+    across_km: float,
+    a_km: float,
+    e: float,
+    lat_deg: float = 0.0,
 ) -> AccessConstraints:
-    """Return the limits that are sure within `margin_km`, at latitudes up to `lat_deg`."""
+    """Return the limits that are sure within `margin_km`, of which at most `across_km` is across the track.
+
+    `lat_deg` is the highest latitude of any point, which matters only to a limit on the local time.
+    """
     radius_km = EARTH.radius_km
     distance_km = max(a_km * (1 - e), radius_km + 1)
-    margin_km *= _ELLIPSOID + (8 * e if sensor.scans else 0.0)  # Its height changes between two looks.
-    step, ratio = margin_km / radius_km, distance_km / radius_km
+    factor = _ELLIPSOID + (8 * e if sensor.scans else 0.0)  # Its height changes between two looks.
+    margin_km, across_km = factor * margin_km, factor * across_km
+    step, ratio = across_km / radius_km, distance_km / radius_km
 
     def angle(limit: AccessConstraints) -> float:
         return float(limit.footprint_km(distance_km)) / radius_km
@@ -67,7 +100,7 @@ def narrowed(
         )
     if (range_km := sensor.max_range_km) is not None:
         slope = math.cos(math.radians(elevation_deg(angle(AccessConstraints(max_range_km=range_km)))))
-        sure = sure._replace(max_range_km=max(range_km - margin_km * min(slope + 0.01, 1), 1e-3))
+        sure = sure._replace(max_range_km=max(range_km - across_km * min(slope + 0.01, 1), 1e-3))
     nadir_deg = sensor.max_off_nadir_deg
     if nadir_deg is not None and ratio * math.sin(math.radians(min(nadir_deg, 90))) < 1.01:
         if (edge := angle(AccessConstraints(max_off_nadir_deg=nadir_deg)) - step) <= 0:
@@ -75,7 +108,7 @@ def narrowed(
         sure = sure._replace(
             max_off_nadir_deg=math.degrees(math.atan2(math.sin(edge), ratio - math.cos(edge)))
         )
-    return _with_sun_margin(sure, _SUN_TURN * math.degrees(step), lat_deg)
+    return _with_sun_margin(sure, _SUN_TURN * math.degrees(margin_km / radius_km), lat_deg)
 
 
 def _with_sun_margin(sensor: AccessConstraints, margin_deg: float, lat_deg: float) -> AccessConstraints:

@@ -11,7 +11,7 @@ import numpy as np
 
 from orbitpool.access._finder.daylight import cut_to_windows, daylight_rows
 from orbitpool.access.constraints import AccessConstraints
-from orbitpool.access.margins import narrowed
+from orbitpool.access.margins import across_track, narrowed
 from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array, Indices
 from orbitpool.errors import InputError
@@ -56,7 +56,7 @@ class Scenario:
     track_tolerances_km: Mapping[str | None, float] = field(default_factory=dict)
     """How far a held ground track may stray at the equator, by `Plane.spacecraft`."""
     lowest_lat_deg: float = 0.0
-    """No target is nearer the equator, so a track strays by at most its tolerance times this cosine."""
+    """No target is nearer the equator, where a track strays furthest."""
     margin_km: float = 0.0
     """A pass counts only while it also sees all the ground within this distance of its target."""
 
@@ -84,11 +84,19 @@ class Scenario:
     def sensor_of(self, plane: Plane) -> AccessConstraints:
         """Return the limits on a plane's passes, narrowed by the margin and by its track's tolerance."""
         sensor = self.sensors.get(plane.spacecraft) or self.constraints
-        stray_km = self.tolerance_km(plane) * math.cos(math.radians(self.lowest_lat_deg))
-        if not (margin_km := self.margin_km + stray_km):
+        if not (tolerance_km := self.tolerance_km(plane)) and not self.margin_km:
             return sensor
-        lat_deg = math.ceil(np.abs(self.points[:, 0]).max()) if sensor.local_time_h else 0
-        return narrowed(sensor, margin_km, a_km=round(plane.a_km, 3), e=round(plane.e, 9), lat_deg=lat_deg)
+        a_km, across_km = round(plane.a_km, 3), self.margin_km
+        if tolerance_km:
+            across_km += tolerance_km * across_track(sensor, a_km, round(plane.i_deg, 6), self.lowest_lat_deg)
+        return narrowed(
+            sensor,
+            self.margin_km + tolerance_km * math.cos(math.radians(self.lowest_lat_deg)),
+            across_km=across_km,
+            a_km=a_km,
+            e=round(plane.e, 9),
+            lat_deg=math.ceil(np.abs(self.points[:, 0]).max()) if sensor.local_time_h else 0,
+        )
 
     @cached_property
     def raw_weights(self) -> Array:

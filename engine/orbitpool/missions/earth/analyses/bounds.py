@@ -10,6 +10,7 @@ the requests along a parallel, whatever its node and phase, and the fleet's shar
 """
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
 
@@ -36,6 +37,7 @@ _TURN_RAD_S = EARTH.spin_rad_s + 2.1e-6
 _HIGHEST_KM = 3000.0
 """Above this a satellite lingers, and may answer every request."""
 _MOST_COUNTED = 100_000
+_ROUNDING_DEG = np.array([-0.05, 0.0, 0.05])
 _LIMITS = {
     "max_satellites": "limits.max_satellites",
     "max_launches": "limits.max_launches",
@@ -60,7 +62,7 @@ def answered_share(
     edge = (1.02 * float(sensor.footprint_km(highest_km + flattening_km)) + 3) / EARTH.radius_km
     lat = math.atan((1 - EARTH.flattening) ** 2 * math.tan(math.radians(parallel[0])))
     i, width = np.radians(i_deg), max(math.radians(parallel[1]), 1e-9)
-    middle, across = math.sin(lat) * np.cos(i), np.maximum(math.cos(lat) * np.sin(i), 1e-12)
+    middle, across = math.sin(lat) * np.cos(i), np.maximum(math.cos(lat) * np.abs(np.sin(i)), 1e-12)
     low, high = (np.clip((middle + side * math.sin(edge)) / across, -1, 1) for side in (-1, 1))
     arcs = np.where((low == -1) | (high == 1), 1, 2)
     arc = (np.arcsin(high) - np.arcsin(low)) * 2 / arcs
@@ -109,6 +111,18 @@ def _bought_share(study: Study, kind: Spacecraft, parallel: Array, limit_s: floa
     return answered_share(kind.sensor, (min(heights_km), heights_km[1]), i_deg, parallel, limit_s)
 
 
+def _shells(study: Study) -> Counter[tuple[AccessConstraints, tuple[float, float], float]]:
+    """Count the fleet in orbit by sensor, heights rounded outwards, and inclination to 0.1 degrees."""
+    shells: Counter[tuple[AccessConstraints, tuple[float, float], float]] = Counter()
+    for plane in existing_planes(study):
+        low_km, high_km = (plane.a_km * (1 + side * plane.e) - EARTH.radius_km for side in (-1, 1))
+        heights_km = low_km // 10 * 10, high_km // 10 * 10 + 10
+        shells[study.spacecraft_of(plane.spacecraft).sensor, heights_km, round(plane.i_deg, 1)] += (
+            plane.satellites
+        )
+    return shells
+
+
 def least_satellites(study: Study) -> float | None:
     """Return a number of bought satellites below which no design meets the required longest gaps.
 
@@ -117,7 +131,7 @@ def least_satellites(study: Study) -> float | None:
     required = [each for each in study.requirements.listed if each.metric in LONGEST_GAPS]
     if not required or not study.launches.enabled:
         return None
-    owned, least = existing_planes(study), 0.0
+    owned, least = _shells(study), 0.0
     for metric, limit_h in required:
         limit_s, span_s = limit_h * HOUR_S, study.loss_window_s if metric.after_loss else study.window_s
         # The last requests need no answer, and the span may end part-way through a day's arcs.
@@ -125,26 +139,15 @@ def least_satellites(study: Study) -> float | None:
         for parallel in parallels_of(study.region):
             each = max(_bought_share(study, kind, parallel, limit_s) for kind in study.kinds_to_buy)
             in_orbit = sum(
-                plane.satellites
-                * answered_share(
-                    study.spacecraft_of(plane.spacecraft).sensor,
-                    (
-                        plane.a_km * (1 - plane.e) - EARTH.radius_km,
-                        plane.a_km * (1 + plane.e) - EARTH.radius_km,
-                    ),
-                    np.array([plane.i_deg]),
-                    parallel,
-                    limit_s,
-                )
-                for plane in owned
+                number * answered_share(sensor, heights_km, i_deg + _ROUNDING_DEG, parallel, limit_s)
+                for (sensor, heights_km, i_deg), number in owned.items()
             )
             sizes = range(int(min(least, _MOST_COUNTED)), _MOST_COUNTED if each else 1)
-            flying = sum(plane.satellites for plane in owned)
             enough = (
                 n
                 for n in sizes
                 if n * each + in_orbit
-                >= requests * (1 + (study.loss.lost(n + flying) if metric.after_loss else 0))
+                >= requests * (1 + (study.loss.lost(n + owned.total()) if metric.after_loss else 0))
             )
             least = next(enough, math.inf) if each or in_orbit < requests else least
     return least
