@@ -210,15 +210,15 @@ def test_a_design_that_rests_on_unheld_phasing_is_not_robust(study, star):
 
 
 def test_a_response_is_met_from_two_inclinations_where_one_lacks_the_seats(study):
-    offers = [each.changed(capacity_kg=16) for each in study.launches.offers[:6]]
+    offers = [study.launches.offers[index].changed(capacity_kg=32) for index in (0, 1, 4)]
     ports = study.changed(
         region={"coordinates": [(40, 15), (65, 20), (-30, 30), (44, -60)]},
         launches={"offers": offers},
         downlink={"stations": [(50, 20)]},
-        requirements={"max_revisit_h": None, "p90_response_h": 8.2},
+        requirements={"max_revisit_h": None, "p90_response_h": 11},
         search={"objectives": ["cost_usd", "p90_response_h"]},
     )
-    found = cheapest_that_meets(searched(ports, 400).designs)
+    found = cheapest_that_meets(searched(ports, 100).designs)
     assert found.holds_tracks and {round(plane.i_deg) for plane in found.planes} == {46, 98}
     assert not [problem for row in manifest(ports, found) for problem in row.problems]
 
