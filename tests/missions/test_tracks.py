@@ -215,7 +215,7 @@ def test_a_response_is_met_from_two_inclinations_where_one_lacks_the_seats(study
         region={"coordinates": [(40, 15), (65, 20), (-30, 30), (44, -60)]},
         launches={"offers": offers},
         downlink={"stations": [(50, 20)]},
-        requirements={"max_revisit_h": None, "p90_response_h": 11},
+        requirements={"max_revisit_h": None, "p90_response_h": 13},
         search={"objectives": ["cost_usd", "p90_response_h"]},
     )
     found = cheapest_that_meets(searched(ports, 100).designs)

@@ -183,7 +183,7 @@ class Search:
             return self._pool.finish(Job(lambda at: [jobs[at.start]()], len(jobs), 1, interrupted))
 
         built = constructor.construct(self.published.front(), self._rng, side_by_side)
-        constructor.tell(self._publish(list(filter(None, map(self.repaired, built))), interrupted))
+        constructor.tell(self._publish(list(filter(None, map(self.repaired, built))), bool))
         self._construct_at = self._batches + self._schedule.construct_every[not constructor.progressing]
 
     def _publish(self, genomes: Sequence[Genome], interrupted: Interrupted) -> list[Member]:
