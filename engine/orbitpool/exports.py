@@ -8,6 +8,7 @@ from orbitpool.errors import InputError
 from orbitpool.io.common.text import nearest, shown
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.kept import Kept
+from orbitpool.present.outcome import Outcome
 from orbitpool.storage.runs import design_at
 from orbitpool.storage.studies import dump_study
 
@@ -53,8 +54,12 @@ def export(
     *,
     suffix: str | None = None,
     kept: Sequence[Kept] = (),
+    outcome: Outcome | None = None,
 ) -> Export:
-    """Design `index` of `designs`, counting from 0. `suffix` chooses among a format's encodings."""
+    """Design `index` of `designs`, counting from 0. `suffix` chooses among a format's encodings.
+
+    A report also tells of the designs that the user `kept`, and of the search's `outcome`.
+    """
     if format not in FORMATS:
         hint = f"Did you mean {meant}? " if (meant := nearest(format, FORMATS)) else ""
         raise InputError(
@@ -75,7 +80,7 @@ def export(
     if format in ("omm", "oem", "stk", "passes"):
         part += f"-{format}"
     if format == "report":
-        made = kind.report(study, designs, index, kept, dump_study(study))
+        made = kind.report(study, designs, index, kept, dump_study(study), outcome)
     else:
         made = kind.export(study, designs, index, format, suffix)
     return Export(

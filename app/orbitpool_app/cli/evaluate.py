@@ -52,14 +52,18 @@ def command(
     given = _fleet(settings, fleet, walker, a_km, star)
     with about(study):
         second = evaluate_sgp4(settings, given) if propagator is Propagator.sgp4 else None
-        design = evaluate(settings, given)
+        design = secular = evaluate(settings, given)
+        if second and design.over_area:  # SGP4 is scored at the points, and so must be what stands beside it.
+            secular = evaluate(settings.changed(region={"scored": "points"}), given)
     columns = {"Secular": design, "SGP4": second} if second else {"Score": design}
+    if secular is not design:
+        columns = {"Over the area": design, "Secular, at the points": secular, "SGP4, at the points": second}
     sections = kind_of(settings).summary(settings, columns)
     if as_json:
         # The checks that take time are for a reader, and for scores that claim the whole mission.
         checks = headlines(settings, design) if getattr(settings, "horizon", None) == "mission" else []
         show_notes([*sections, *checks])
-        return print_json(second.to_json() | {"secular": design.to_json()} if second else design.to_json())
+        return print_json(second.to_json() | {"secular": secular.to_json()} if second else design.to_json())
     from orbitpool_app.cli.terminal import show
 
     show([*sections, *headlines(settings, design)])

@@ -53,6 +53,7 @@ def command(
 ) -> None:
     """Write a design, its coverage or the whole front in a format that other tools read."""
     from orbitpool.exports import export
+    from orbitpool.present.outcome import Outcome
     from orbitpool.storage.destinations import write_export
     from orbitpool.storage.runs import read_run
 
@@ -66,7 +67,15 @@ def command(
     piped = out is None or str(out) == "-"
     ending = (".oem" if format == "oem" else None) if piped else suffix
     with about(run):
-        result = export(saved.study, saved.designs, design, format, suffix=ending, kept=saved.kept)
+        result = export(
+            saved.study,
+            saved.designs,
+            design,
+            format,
+            suffix=ending,
+            kept=saved.kept,
+            outcome=Outcome.of(saved),
+        )
     if out is None or piped:
         if result.filename.endswith((".zip", ".xlsx")) and sys.stdout.isatty():
             raise InputError(f"The {format} format is not text. Add --out {result.filename}.")

@@ -12,6 +12,7 @@ from orbitpool.orbits.fleet import Fleet
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import Scored, cell, heading, score_table
 from orbitpool.present.kept import Kept
+from orbitpool.present.outcome import Outcome
 from orbitpool.present.sections import Section, Table
 from orbitpool.study.base import BaseStudy
 
@@ -115,7 +116,9 @@ class MissionKind(ABC, Generic[S, D]):
         """Word one design for the terminal. `designs` has each scoring of it, by column heading."""
         return [Section("", [score_table(dict(designs), self.metrics(study))])]
 
-    def front(self, study: S, designs: Sequence[D], hurried: bool = False) -> list[Section]:
+    def front(
+        self, study: S, designs: Sequence[D], hurried: bool = False, outcome: Outcome | None = None
+    ) -> list[Section]:
         """Word a search's result for the terminal. If `hurried`, skip any further checks."""
         metrics = self.metrics(study)
         rows = [
@@ -148,7 +151,13 @@ class MissionKind(ABC, Generic[S, D]):
         return designs[0]
 
     def report(
-        self, study: S, designs: Sequence[D], index: int, kept: Sequence[Kept], study_text: str
+        self,
+        study: S,
+        designs: Sequence[D],
+        index: int,
+        kept: Sequence[Kept],
+        study_text: str,
+        outcome: Outcome | None = None,
     ) -> str | bytes:
         """The `report` export, which may show the designs that the user `kept`, and the study as TOML."""
         return self.export(study, designs, index, "report", ".html")

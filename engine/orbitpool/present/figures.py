@@ -1,6 +1,6 @@
 """A metric's values as text: with their unit and their span, and as a range where they are not proved."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from orbitpool.metrics.metric import Metric, Requirement
@@ -60,17 +60,29 @@ def over(design: Scored, metric: Metric) -> str:
     return "" if days is None else span(days)
 
 
+def extent(designs: Iterable[Scored], metric: Metric) -> str:
+    """Return where a longest gap holds for all of `designs`, or nothing if one has it only at some points."""
+    kinds = {getattr(design, "over_area", {}).get(metric.key) for design in designs}
+    if None in kinds:
+        return ""
+    return "worst found" if "found" in kinds else "worst anywhere"
+
+
+def _scope(designs: Sequence[Scored], metric: Metric) -> str:
+    return ", ".join(filter(None, [over(designs[0], metric), extent(designs, metric)]))
+
+
 def cards(design: Scored, metrics: Sequence[Metric]) -> list[Card]:
     return [
-        Card(each.key, each.label, score(design, each), over(design, each), each.help) for each in metrics
+        Card(each.key, each.label, score(design, each), _scope([design], each), each.help) for each in metrics
     ]
 
 
 def score_table(columns: dict[str, Scored], metrics: Sequence[Metric], digits: int = 4) -> Table:
     """Tabulate scores, with a row for each metric and a column for each design."""
-    first = next(iter(columns.values()))
+    designs = list(columns.values())
     rows = [
-        [heading(metric), over(first, metric), *(cell(design, metric, digits) for design in columns.values())]
+        [heading(metric), _scope(designs, metric), *(cell(design, metric, digits) for design in designs)]
         for metric in metrics
     ]
     return Table(["", "Over", *columns], rows, words=2)

@@ -11,6 +11,7 @@ from orbitpool.orbits.fleet import Fleet
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import misses
 from orbitpool.present.kept import Kept
+from orbitpool.present.outcome import Outcome
 from orbitpool.present.sections import Section
 from orbitpool.study import Launch, Study
 from orbitpool.study.base import BaseStudy
@@ -97,10 +98,12 @@ class EarthKind(MissionKind[Study, Design]):
 
         return summary(study, designs)
 
-    def front(self, study: Study, designs: Sequence[Design], hurried: bool = False) -> list[Section]:
+    def front(
+        self, study: Study, designs: Sequence[Design], hurried: bool = False, outcome: Outcome | None = None
+    ) -> list[Section]:
         from orbitpool.missions.earth.analyses.front import front_sections
 
-        return front_sections(study, designs, hurried)
+        return front_sections(study, designs, hurried, outcome or Outcome())
 
     def analyses(self) -> Sequence[Analysis[Any]]:
         from orbitpool.missions.earth.analyses.registry import ANALYSES
@@ -141,11 +144,17 @@ class EarthKind(MissionKind[Study, Design]):
         return preferred(study, designs)
 
     def report(
-        self, study: Study, designs: Sequence[Design], index: int, kept: Sequence[Kept], study_text: str
+        self,
+        study: Study,
+        designs: Sequence[Design],
+        index: int,
+        kept: Sequence[Kept],
+        study_text: str,
+        outcome: Outcome | None = None,
     ) -> str:
         from orbitpool.missions.earth.exports.report import report_html
 
-        return report_html(study, designs, index, kept, study_text)
+        return report_html(study, designs, index, kept, study_text, outcome or Outcome())
 
     def export(
         self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str

@@ -4,7 +4,7 @@ from orbitpool.access.contacts import Contacts
 from orbitpool.access.propagator import Propagator
 from orbitpool.access.sampled import sampled_passes
 from orbitpool.evaluation.design import Design
-from orbitpool.evaluation.scoring import Scoring
+from orbitpool.evaluation.scoring import Scoring, with_held_tracks
 from orbitpool.io.common.text import warn
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.study import Study
@@ -13,7 +13,7 @@ from orbitpool.units import DAY_S
 
 def score_propagated(study: Study, fleet: Fleet, propagator: Propagator) -> Design:
     """Score `fleet` and the study's fleet in orbit as `propagator` flies them. Warns of any re-entry."""
-    planes, scoring = fleet.planes_at(study.start), Scoring(study, fleet.dedicated)
+    planes, scoring = with_held_tracks(study, fleet.planes_at(study.start)), Scoring(study, fleet.dedicated)
     scenario, every = scoring.evaluator.scenario, (*planes, *scoring.existing)
     flown = [
         *propagator.trajectories(fleet, study.start),

@@ -8,6 +8,7 @@ from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.mars.metrics import METRICS
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import Fleet
+from orbitpool.present.outcome import Outcome
 from orbitpool.present.sections import Section, Table
 
 if TYPE_CHECKING:
@@ -58,7 +59,11 @@ class MarsKind(MissionKind["MarsStudy", "MarsDesign"]):
         return [Section("", [*tables.summary(design).splitlines()]), *tables.design_sections(design)]
 
     def front(
-        self, study: "MarsStudy", designs: Sequence["MarsDesign"], hurried: bool = False
+        self,
+        study: "MarsStudy",
+        designs: Sequence["MarsDesign"],
+        hurried: bool = False,
+        outcome: Outcome | None = None,
     ) -> list[Section]:
         """Word one design in full, or several as a table, numbered as `--design` counts them."""
         from orbitpool.missions.mars import tables

@@ -17,6 +17,7 @@ from orbitpool.evaluation.scoring import loss_case_of, scenario_of
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import flying
+from orbitpool.missions.earth.analyses.formatting import gap_extent
 from orbitpool.present import charts, maps
 from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.sections import Chart, Section
@@ -110,8 +111,9 @@ def map_charts(grid: maps.MapGrid, panels: list[charts.Panel], caption: str, nam
 def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Section:
     gap, worst, grid = design.longest_gap, design.degraded_gap, map_grid(study, design)
     lead = (
-        f"The longest gap, {hours(design.max_revisit_h)}, is at {place(gap.lat_deg, gap.lon_deg)}, and "
-        f"opens on {design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
+        f"The longest gap{gap_extent(design, MAX_REVISIT)}, {hours(design.max_revisit_h)}, is at "
+        f"{place(gap.lat_deg, gap.lon_deg)}, and opens on "
+        f"{design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
     )
     found, stations = coverage_map(study, design, grid.points), [each[1:] for each in study.downlink.listed]
     panels = [
@@ -133,7 +135,11 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
             f" The degraded map has each point's own worst loss in {span(study.loss_window_s / DAY_S)}, and "
             "rings the worst of all."
         )
-    lead = lead if design.max_revisit_h else "Coverage never breaks at the study's points."
+    if design.over_area:
+        caption += " A strip that waits longest may be too thin for a map to show."
+    if not design.max_revisit_h:
+        proved = design.over_area.get(MAX_REVISIT.key) == "proved"
+        lead = "Coverage never breaks " + ("anywhere in the area." if proved else "at the study's points.")
     return Section("Where coverage is weakest", [lead, *map_charts(grid, panels, caption)])
 
 
@@ -141,9 +147,12 @@ def worst_loss_section(study: Study, design: Design) -> Section:
     gap, section = design.degraded_gap, Section("If satellites fail")
     if design.removed and design.degraded_max_revisit_h:
         which = f"satellite{'s' if len(design.removed) > 1 else ''} {', '.join(map(str, design.removed))}"
+        over_area = design.over_area.get(DEGRADED_MAX_REVISIT.key)
+        sure = design.degraded_exact and over_area != "found"
         section.parts.append(
-            f"The worst loss {'' if design.degraded_exact else 'that was found '}is of {which}. It leaves "
+            f"The worst loss {'' if sure else 'that was found '}is of {which}. It leaves "
             f"{place(gap.lat_deg, gap.lon_deg)} uncovered for {hours(design.degraded_max_revisit_h)}."
+            + (" No place in the area waits longer." if sure and over_area else "")
         )
     section.parts.append(_timeline(study, design))
     return section

@@ -8,9 +8,17 @@ from typing import Any, NamedTuple
 
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import existing_planes, scenario_of
+from orbitpool.evaluation.scoring import existing_planes
 from orbitpool.metrics.revisit import AS_BUILT
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, in_prose, names
+from orbitpool.missions.earth.analyses.over_area import (
+    Case,
+    CaseScores,
+    extent_json,
+    extent_words,
+    scored_like,
+    with_worst_places,
+)
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.analysis import Analysis
@@ -78,11 +86,13 @@ def decays_unheld(study: Study, design: Design) -> list[Decay]:
     return [Decay(plane, years * YEAR_DAYS) for plane, years in lives if years < 1]
 
 
-def scores_without(study: Study, design: Design, decays: Sequence[Decay]) -> dict[str, float]:
+def scores_without(study: Study, design: Design, decays: Sequence[Decay]) -> CaseScores:
     """Score the whole span as though the decaying planes had never flown."""
     gone = {decay.plane for decay in decays}
     left = [plane for plane in design.all_planes if plane not in gone]
-    return Evaluator(scenario_of(study, epoch=design.epoch), AS_BUILT).measure(left).scores
+    measured = Evaluator(with_worst_places(study, design), AS_BUILT).measure(left)
+    (found,) = scored_like(study, design, [Case(left, measured)])
+    return found.at_least(design.longest_gap, design.max_revisit_h)
 
 
 def coming_down(study: Study, decays: Sequence[Decay], which: str) -> str:
@@ -119,7 +129,7 @@ def decay_warning(study: Study) -> str | None:
 class _Found(NamedTuple):
     in_orbit: list[Decay]
     bought: list[Decay]
-    without: dict[str, float] | None
+    without: CaseScores | None
     """The scores without the decaying planes, or None if that would take too long."""
 
 
@@ -142,7 +152,8 @@ def _parts(subject: EarthSubject, found: _Found | None) -> list[Part]:
         said.append(f"{coming_down(subject.study, found.bought, 'that cannot hold altitude')}.")
     said.append("The scores count every satellite to the end.")
     if found.without:
-        said.append(f"Without those, {in_prose(AS_BUILT, found.without)}.")
+        scores, _, over_area = found.without
+        said.append(f"Without those, {in_prose(AS_BUILT, scores)}.{extent_words(over_area)}")
     return [Note(" ".join(said))]
 
 
@@ -153,7 +164,7 @@ def _to_json(subject: EarthSubject, found: _Found | None) -> dict[str, Any] | No
             for bought, decays in ((False, found.in_orbit), (True, found.bought))
             for plane, life_days in decays
         ],
-        "without": found.without,
+        "without": found.without and found.without.scores | extent_json(found.without.over_area),
         "scored_days": subject.design.scored_days,
     }
 

@@ -15,9 +15,20 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import existing_planes, scenario_of
+from orbitpool.metrics.revisit import MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers, departures, flying
-from orbitpool.missions.earth.analyses.formatting import EarthSubject, own_span, spread_json
-from orbitpool.missions.earth.rideshare.refly import drawn_launch, reflown, with_launches
+from orbitpool.missions.earth.analyses.formatting import EarthSubject, figures, own_span, spread_json
+from orbitpool.missions.earth.analyses.over_area import (
+    Case,
+    CaseScores,
+    OverArea,
+    beyond_points,
+    extent_json,
+    extent_words,
+    scored_like,
+    with_worst_places,
+)
+from orbitpool.missions.earth.rideshare.refly import drawn_launch, on_track, reflown, with_launches
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import secular_rates
@@ -26,6 +37,7 @@ from orbitpool.orbits.sun import local_time_drift_min_day
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import bare, cell, heading
 from orbitpool.present.sections import Part, Table
+from orbitpool.present.wording import hours
 from orbitpool.spacecraft.dv_budget import INJECTION_A_KM, INJECTION_I_DEG
 from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Launch, Study
@@ -36,7 +48,9 @@ _PASSES_FOR_TRIALS = 1e8
 _PASSES_A_STATION_DAY = 20
 """A day of one satellite's contacts with one station is counted as the work of so many passes."""
 _FEWEST_DRAWS = 12
+_UNHELD_DRAWS = 3
 OWN_RANGES = "The offers' own ranges"
+TRACKS_UNHELD = "Tracks not held"
 
 
 class Cause(StrEnum):
@@ -50,6 +64,9 @@ class Spread(NamedTuple):
 
     cause: str
     scores: dict[str, Array]
+    over_area: OverArea = None
+    planned: dict[str, float] | None = None
+    """The undisturbed design's scores at the trials' places, if its own longest gaps cover more."""
 
 
 @dataclass(frozen=True)
@@ -63,19 +80,27 @@ class Dispersions:
 
 
 def slipped(plane: Plane, days: float) -> Plane:
-    """Return the plane if its launch flies `days` late to the same local time, with that much less drift."""
+    """Return the plane if its launch flies `days` late to the same local time, with that much less drift.
+
+    One that holds a ground track takes the phase that keeps it there.
+    """
     lost_deg = days * local_time_drift_min_day(plane.a_km, plane.e, plane.i_deg) / 4
-    return replace(plane, raan_deg=(plane.raan_deg - lost_deg) % 360)
+    return on_track(replace(plane, raan_deg=(plane.raan_deg - lost_deg) % 360), plane)
 
 
 def with_injection_error(plane: Plane, errors: Sequence[float], flown_s: float) -> Plane:
-    """The plane with errors in a, i and the node that were made `flown_s` ago and have drifted since."""
+    """The plane with errors in a, i and the node that were made `flown_s` ago and have drifted since.
+
+    Its track no longer repeats.
+    """
     a_km = max(plane.a_km + errors[0], EARTH.radius_km / (1 - plane.e) + 1)
     i_deg = min(max(plane.i_deg + errors[1], 0.0), 180.0)
     meant, got = secular_rates(plane.a_km, plane.e, plane.i_deg), secular_rates(a_km, plane.e, i_deg)
     raan_deg = plane.raan_deg + errors[2] + math.degrees((got.raan - meant.raan) * flown_s)
     phase_deg = plane.mean_anomaly_deg + math.degrees((got.mean_anomaly - meant.mean_anomaly) * flown_s)
-    return replace(plane, a_km=a_km, i_deg=i_deg, raan_deg=raan_deg % 360, mean_anomaly_deg=phase_deg % 360)
+    return replace(
+        plane, a_km=a_km, i_deg=i_deg, raan_deg=raan_deg % 360, mean_anomaly_deg=phase_deg % 360, repeat=None
+    )
 
 
 def _trimmed(plane: Plane, mission_s: float, rng: Generator) -> Plane:
@@ -87,12 +112,13 @@ def _trimmed(plane: Plane, mission_s: float, rng: Generator) -> Plane:
 def _trial(
     study: Study, design: Design, dispersions: Dispersions, causes: Sequence[Cause], rng: Generator
 ) -> list[Plane]:
+    """Draw one fleet. A held plane's errors are trimmed to its tolerance, which the scores allow for."""
     planes, names = list(design.planes), list(dict.fromkeys(plane.booked_on for plane in design.planes))
     if Cause.SLIPS in causes and not design.dedicated:  # A dedicated launch is aimed at its plane anew.
         slips = {name: rng.uniform(0, dispersions.max_slip_days) for name in names}
         planes = [slipped(plane, slips[plane.booked_on]) for plane in planes]
     if Cause.INJECTION in causes and study.horizon == "mission":
-        planes = [_trimmed(plane, study.mission_s, rng) for plane in planes]
+        planes = [plane if plane.repeat else _trimmed(plane, study.mission_s, rng) for plane in planes]
     elif Cause.INJECTION in causes:
         flown_s = {
             name: (design.epoch - date).total_seconds() for name, date in departures(study, design).items()
@@ -102,30 +128,57 @@ def _trial(
             for name in names
         }
         planes = [
-            with_injection_error(plane, errors[plane.booked_on], flown_s.get(plane.launch, 0.0))
+            plane
+            if plane.repeat
+            else with_injection_error(plane, errors[plane.booked_on], flown_s.get(plane.launch, 0.0))
             for plane in planes
         ]
     if Cause.PHASING in causes:
-        planes = [
-            replace(plane, satellites=1, mean_anomaly_deg=rng.uniform(0, 360))
-            for plane in planes
-            for _ in range(plane.satellites)
-        ]
+        planes = [each for plane in planes for each in ([plane] if plane.repeat else _scattered(plane, rng))]
     return [*planes, *design.existing_planes]
+
+
+def _scattered(plane: Plane, rng: Generator) -> list[Plane]:
+    return [
+        replace(plane, satellites=1, mean_anomaly_deg=rng.uniform(0, 360)) for _ in range(plane.satellites)
+    ]
+
+
+def _with_tracks_unheld(study: Study, design: Design, rng: Generator) -> Spread:
+    """Score the fleet if its held planes keep only their height and spacing, as any other plane does."""
+    evaluator, cases = Evaluator(with_worst_places(study, design), study.as_built_metrics), []
+    for _ in range(_UNHELD_DRAWS):
+        planes = [
+            replace(_trimmed(plane, study.mission_s, rng), mean_anomaly_deg=rng.uniform(0, 360))
+            if plane.repeat
+            else plane
+            for plane in design.all_planes
+        ]
+        cases.append(Case(planes, evaluator.measure(planes)))
+    return _spread(TRACKS_UNHELD, scored_like(study, design, cases))
+
+
+def _spread(label: str, found: Sequence[CaseScores], planned: dict[str, float] | None = None) -> Spread:
+    scores = {key: np.array([each.scores[key] for each in found]) for key in found[0].scores}
+    return Spread(label, scores, found[0].over_area, planned)
 
 
 def has_ranges(launch: Launch) -> bool:
     return any((launch.a_within_km, launch.i_within_deg, launch.node_within_deg, launch.date_within_days))
 
 
-def _as_drawn(study: Study, design: Design, rng: Generator) -> dict[str, float]:
+def _as_drawn(study: Study, design: Design, rng: Generator) -> Case:
     """Score the design with each launch drawn from its quoted ranges, and the transfers planned again."""
     study = as_scored(study, design)
     drawn = {name: drawn_launch(study, launch, rng) for name, launch in booked_offers(study, design).items()}
     study = with_launches(study, drawn)
     unlisted = [plane for plane in design.fleet.planes_at(study.start) if plane.launch not in drawn]
     planes = [*reflown(study, design), *unlisted, *existing_planes(study)]
-    return Evaluator(scenario_of(study), study.as_built_metrics).measure(planes).scores
+    return _case(Evaluator(scenario_of(study), study.as_built_metrics), planes)
+
+
+def _case(evaluator: Evaluator, planes: Sequence[Plane]) -> Case:
+    return Case(planes, evaluator.measure(planes)._replace(pools={}))
 
 
 def affordable_trials(study: Study, design: Design) -> int:
@@ -143,24 +196,44 @@ def dispersed_scores(
     """Score random trials of launch slips, insertion errors and unheld phasing: each alone, then all three.
 
     Insertion errors are left uncorrected over a window. Over the mission they are trimmed, as is paid for.
-    If a booked launch has ranges of its own, or an unknown node, a last spread draws from those.
+    If a booked launch has ranges of its own, or an unknown node, a further spread draws from those.
+    If the fleet holds ground tracks, a last one lets them go.
     """
     if samples < 1:
         raise InputError(f"{samples} trials give no spread. Ask for at least one.")
     rng = np.random.default_rng(seed)
-    evaluator, spreads = Evaluator(scenario_of(study, epoch=design.epoch), study.as_built_metrics), []
-
-    def spread(label: str, found: Sequence[dict[str, float]]) -> Spread:
-        return Spread(label, {key: np.array([each[key] for each in found]) for key in found[0]})
-
-    for label, acting in [*((cause.value, [cause]) for cause in Cause), ("All three", list(Cause))]:
-        trials = (_trial(study, design, dispersions or Dispersions(), acting, rng) for _ in range(samples))
-        measured = two_at_a_time([partial(evaluator.measure, planes) for planes in trials])
-        spreads.append(spread(label, [each.scores for each in measured]))
+    # The design's worst places are left out: a trial's own lie elsewhere, so it would look like a gain.
+    evaluator = Evaluator(scenario_of(study, epoch=design.epoch), study.as_built_metrics)
+    trials = {
+        label: [
+            tuple(_trial(study, design, dispersions or Dispersions(), acting, rng)) for _ in range(samples)
+        ]
+        for label, acting in [*((cause.value, [cause]) for cause in Cause), ("All three", list(Cause))]
+    }
+    planned = [design.all_planes] if beyond_points(design) else []
+    fleets = list(dict.fromkeys([*planned, *(fleet for drawn in trials.values() for fleet in drawn)]))
+    cases = two_at_a_time([partial(_case, evaluator, planes) for planes in fleets])
     if any(map(has_ranges, booked_offers(study, design).values())):
-        drawn = [_as_drawn(study, design, rng) for _ in range(max(samples, _FEWEST_DRAWS))]
-        spreads.append(spread(OWN_RANGES, drawn))
+        cases += [_as_drawn(study, design, rng) for _ in range(max(samples, _FEWEST_DRAWS))]
+    found = scored_like(study, design, cases)
+    by_fleet, base = dict(zip(fleets, found, strict=False)), found[0].scores if planned else None
+    spreads = [_spread(label, [by_fleet[each] for each in drawn], base) for label, drawn in trials.items()]
+    if from_ranges := found[len(fleets) :]:
+        spreads.append(_spread(OWN_RANGES, from_ranges, base))
+    if any(plane.repeat for plane in design.all_planes):
+        spreads.append(_with_tracks_unheld(study, design, rng))
     return spreads
+
+
+def _unheld_line(design: Design, unheld: Spread) -> str:
+    gap_h = float(unheld.scores[MAX_REVISIT.key].max())
+    lead = "If the tracks are not held, but only height and spacing,"
+    draws = f"in the worst of {_UNHELD_DRAWS} random trials"
+    if unheld.over_area == "found" and gap_h <= design.max_revisit_h:
+        return f"{lead} no longer gap was found at the places tried. Other places may wait longer."
+    where = " anywhere in the area" if unheld.over_area == "proved" else ""
+    becomes = f"at least {hours(gap_h)}" if unheld.over_area == "found" else hours(gap_h)
+    return f"{lead} the longest gap{where} goes from {hours(design.max_revisit_h)} to {becomes}, {draws}."
 
 
 def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
@@ -175,7 +248,15 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
             cells.append(f"{bare(each, middle)} ({bare(each, worst)})")
         return cells
 
-    rows = [["As planned", *(cell(subject.design, each) for each in metrics)]]
+    design, (_, _, over_area, planned) = subject.design, spreads[0]
+    unheld = [_unheld_line(design, each) for each in spreads if each.cause == TRACKS_UNHELD]
+    if not design.planes:
+        return [*unheld]
+    all_held = all(plane.repeat for plane in design.planes)
+    idle = (Cause.INJECTION, Cause.PHASING, "All three") if all_held else ()
+    spreads = [each for each in spreads if each.cause not in (TRACKS_UNHELD, *idle)]
+    own = figures(metrics, planned) if planned else [cell(design, each) for each in metrics]
+    rows = [["As planned", *own]]
     rows += [[spread.cause, *middle_and_worst(spread)] for spread in spreads]
     errors = (
         "Insertion errors are trimmed to anywhere within each plane's tolerance of height."
@@ -184,18 +265,25 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
         f"{sizes.i_deg:g}° of inclination and {sizes.raan_deg:g}° of node."
     )
     trials = len(spreads[0].scores[metrics[0].key])
+    errors += " Unheld phasing puts each satellite anywhere along its orbit."
+    if design.holds_tracks:
+        held = "A held plane keeps its track: its errors are trimmed to the tolerance that the scores allow."
+        errors = held if all_held else f"{errors} {held}"
+    where = extent_words(over_area)
+    if over_area == "found":
+        where = " Every row is scored at the study's points alone: other places may wait longer."
     parts: list[Part] = [
-        f"The median (and the worst) of {trials} random trials of each cause, over {own_span(subject)}.",
+        f"The median (and the worst) of {trials} random trials of each cause, over {own_span(subject)}."
+        + where,
         Table(("Cause", *map(heading, metrics)), rows),
-        f"Launches slip by up to {sizes.max_slip_days:g} days, and fly their routes unchanged. {errors} "
-        "Unheld phasing puts each satellite anywhere along its orbit.",
+        f"Launches slip by up to {sizes.max_slip_days:g} days, and fly their routes unchanged. {errors}",
     ]
     if spreads[-1].cause == OWN_RANGES:
         parts.append(
             "The last row draws each launch's height, inclination, node and date from its quoted ranges, and "
             "an unknown node from every value. Each plane then makes for its planned orbit as best it can."
         )
-    return parts
+    return [*parts, *unheld]
 
 
 DISPERSIONS = Analysis(
@@ -206,6 +294,8 @@ DISPERSIONS = Analysis(
     _parts,
     lambda _, spreads: [
         {"cause": each.cause, **{key: spread_json(values) for key, values in each.scores.items()}}
+        | extent_json(each.over_area)
+        | ({"planned": each.planned} if each.planned else {})
         for each in spreads
     ],
     "upsets",

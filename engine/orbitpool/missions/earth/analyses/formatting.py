@@ -45,6 +45,12 @@ def in_prose(metrics: Sequence[Metric], scores: dict[str, float]) -> str:
     return listed([f"{each.in_prose} is {with_unit(each, scores[each.key])}" for each in metrics])
 
 
+def gap_extent(design: Design, metric: Metric) -> str:
+    """Return the words that follow "longest gap" to say where it holds. A study of points has none."""
+    words = {"proved": " anywhere in the area", "found": " found in the area"}
+    return words.get(design.over_area.get(metric.key, ""), "")
+
+
 def loss_span(study: Study) -> str:
     return span(study.loss_window_s / DAY_S)
 

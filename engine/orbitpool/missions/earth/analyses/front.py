@@ -6,9 +6,16 @@ from concurrent.futures import ThreadPoolExecutor
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
-from orbitpool.missions.earth.analyses.choice import best_of_each_size, cheapest_that_meets, nearest_miss
+from orbitpool.missions.earth.analyses.answer import answer_parts, gain
+from orbitpool.missions.earth.analyses.choice import (
+    best_of_each_size,
+    cheapest_that_meets,
+    nearest_miss,
+    telling_metric,
+)
 from orbitpool.missions.earth.analyses.sensitivity import sensitivity
-from orbitpool.present.figures import cell, heading, over
+from orbitpool.present.figures import cell, heading, over, score
+from orbitpool.present.outcome import Outcome
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money
 from orbitpool.study import Study
@@ -19,7 +26,7 @@ _MOST_PASSES_CHECKED = 5e6
 """The most passes that a design may make over the check's places. More would delay the end of a search."""
 
 
-def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> list[Section]:
+def front_sections(study: Study, designs: Sequence[Design], hurried: bool, outcome: Outcome) -> list[Section]:
     if not designs:
         return []
     cheapest, metrics = cheapest_that_meets(designs), study.reported_metrics
@@ -31,14 +38,28 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
         ]
         for index in shown
     ]
+    header, in_orbit, telling = (
+        ["Design", *map(heading, metrics)],
+        outcome.in_orbit,
+        telling_metric(study, True),
+    )
+    if in_orbit:
+        header.append("Gain")
+        rows = [
+            [*row, gain(designs[index], in_orbit, telling)] for index, row in zip(shown, rows, strict=True)
+        ]
     spans = over(designs[0], MAX_REVISIT), over(designs[0], DEGRADED_MAX_REVISIT)
     caption = f"The best-balanced design of each size, over {spans[0]}"
     if spans[0] != spans[1]:
         caption += f" (losses: {spans[1]})"
     parts: list[Part] = [
-        Table(["Design", *map(heading, metrics)], rows, caption, words=0),
+        Table(header, rows, caption, words=0),
         f"The front has {count(len(designs), 'design')}. --json lists them all, and --out saves them.",
     ]
+    parts += _extent([designs[index] for index in shown], shown)
+    if in_orbit:
+        alone = score(in_orbit, telling)
+        parts.append(f"Gain is in {telling.in_prose}, which is {alone} with the fleet in orbit alone.")
     if marked := sum(bool(design.unknown_nodes) for design in designs):
         parts.append(
             Note(
@@ -46,13 +67,18 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
                 "falls as assumed."
             )
         )
-    if cheapest:
+    if cheapest and not cheapest.planes:
+        parts.append(
+            f"The fleet in orbit meets the requirements: design {designs.index(cheapest)} buys nothing."
+        )
+    elif cheapest:
         parts.append(
             f"The cheapest that meets the requirements is design {designs.index(cheapest)}: "
             f"{count(cheapest.satellites, 'satellite')} for {money(cheapest.cost_usd)}."
         )
     elif nearest := nearest_miss(study, designs):
         parts.append(f"None meets the requirements. Design {designs.index(nearest)} comes nearest.")
+    parts += answer_parts(study, designs, outcome)
     if study.horizon == "window":
         parts.append(
             "Planes drift apart after the window. `orbitpool inspect` gives a design's figures for later."
@@ -62,15 +88,29 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool) -> li
     return [Section("", parts)]
 
 
+def _extent(designs: Sequence[Design], numbers: Sequence[int]) -> list[Part]:
+    """Say where the longest gaps of the listed designs hold, if their study scores an area."""
+    if not designs[0].over_area:
+        return []
+    found = [str(n) for n, each in zip(numbers, designs, strict=True) if "found" in each.over_area.values()]
+    if not found:
+        return ["Longest gaps are the worst anywhere in the area."]
+    which = "" if len(found) == len(designs) else f" of design{'s' if len(found) > 1 else ''} {listed(found)}"
+    return [Note(f"Some longest gaps{which} are only the worst found in the area: a place may wait longer.")]
+
+
 def _sensitivity_notes(study: Study, designs: dict[int, Design]) -> list[Part]:
     """Check the sensitivity of as many designs as there is time for, and name those that fail."""
-    deadline = time.monotonic() + _CHECKING_S
+    deadline, area = time.monotonic() + _CHECKING_S, study.region.scored_as_area
 
     def robust(design: Design) -> bool | None:
+        if area and all(plane.repeat for plane in design.planes):
+            return True
         small = design.passes * _PLACES / len(study.region.coordinates) < _MOST_PASSES_CHECKED
         if not small or time.monotonic() >= deadline:
             return None
-        return sensitivity(study, design, places=_PLACES, draws=1).robust
+        found = sensitivity(study, design, places=_PLACES, draws=1)
+        return not found.by_phasing if area else found.robust
 
     with ThreadPoolExecutor(2) as pool:
         verdicts = dict(zip(designs, pool.map(robust, designs.values()), strict=True))
@@ -81,13 +121,13 @@ def _sensitivity_notes(study: Study, designs: dict[int, Design]) -> list[Part]:
         which = f"designs {listed(sensitive)} do" if len(sensitive) > 1 else f"design {sensitive[0]} does"
         parts.append(
             Note(
-                f"At other places in the region, or with other phasing, {which} markedly worse. "
-                "`orbitpool inspect` has the figures."
+                f"{'With' if area else 'At other places in the region, or with'} other phasing, {which} "
+                "markedly worse. `orbitpool inspect` has the figures."
             )
         )
     if unchecked:
         parts.append(
-            f"Not checked at other places or with other phasing: {listed(unchecked)}. `orbitpool inspect` "
-            "does so."
+            f"Not checked {'' if area else 'at other places or '}with other phasing: {listed(unchecked)}. "
+            "`orbitpool inspect` does so."
         )
     return parts

@@ -8,6 +8,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, figures, spans_heading
+from orbitpool.missions.earth.analyses.over_area import unproved
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import cautious, cell, heading, with_unit
 from orbitpool.present.sections import Note, Part, Table
@@ -42,23 +43,23 @@ def off_grid_notes(subject: EarthSubject, scores: dict[str, float]) -> list[Part
     """Return a caution if off-grid `scores` have a much longer gap, or miss a requirement that was met."""
     design, required = subject.design, {each.metric: each for each in subject.study.requirements.listed}
     worse = []
-    for metric in (each for each in subject.study.reported_metrics if each.key in scores):
+    for metric in unproved(design, (each for each in subject.study.reported_metrics if each.key in scores)):
         there, shown, limit = scores[metric.key], cautious(design, metric), required.get(metric)
         reaches = f"{metric.in_prose} reaches {with_unit(metric, there)}"
         if limit and limit.margin(there) < 0 <= limit.margin(shown):
             worse.append(f"{reaches}, which misses its requirement")
         elif metric.longest_gap and is_much_longer(there, shown):
             worse.append(reaches)
-    return (
-        [Note(f"The scores are for the study's points. Between them, {'; '.join(worse)}.")] if worse else []
-    )
+    lead = "On a finer grid" if design.over_area else "The scores are for the study's points. Between them"
+    return [Note(f"{lead}, {'; '.join(worse)}.")] if worse else []
 
 
 def _parts(subject: EarthSubject, found: RefinedScores | None) -> list[Part]:
     if found is None:
         return ["This region is a list of places, and each of them is scored."]
     study, design = subject.study, subject.design
-    metrics = [metric for metric in study.reported_metrics if metric.at_points]
+    # A longest gap over an area does not come from the study's points, so it has no place in their row.
+    metrics = [each for each in study.reported_metrics if each.at_points and each.key not in design.over_area]
     rows = [
         [
             f"The study's {count(len(study.region.coordinates), 'point')}",
@@ -67,10 +68,15 @@ def _parts(subject: EarthSubject, found: RefinedScores | None) -> list[Part]:
         [count(found.points, "point"), *figures(metrics, found.scores)],
     ]
     border = " and along the border" if study.region.outline else ""
+    lead = (
+        f"Longest gaps are sought all over the area. The other figures are taken again on a grid of "
+        f"{found.spacing_km:,.3g} km"
+        if design.over_area
+        else f"On a grid of {found.spacing_km:,.3g} km{border}, the longest gap is at "
+        f"{place(found.lat_deg, found.lon_deg)}"
+    )
     parts: list[Part] = [
-        f"On a grid of {found.spacing_km:,.3g} km{border}, the "
-        f"longest gap is at {place(found.lat_deg, found.lon_deg)}. If the rows differ much, lower the grid "
-        "spacing.",
+        f"{lead}. If the rows differ much, lower the grid spacing.",
         Table((spans_heading(subject, metrics), *map(heading, metrics)), rows),
     ]
     return parts + off_grid_notes(subject, found.scores)

@@ -10,7 +10,6 @@ from numpy.typing import ArrayLike
 
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import booked_offers, departures, flying
 from orbitpool.missions.earth.analyses.formatting import (
@@ -19,6 +18,16 @@ from orbitpool.missions.earth.analyses.formatting import (
     figures,
     in_prose,
     mission_span,
+)
+from orbitpool.missions.earth.analyses.over_area import (
+    Case,
+    CaseScores,
+    OverArea,
+    beyond_points,
+    extent_json,
+    extent_words,
+    scored_like,
+    with_worst_places,
 )
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present import charts
@@ -38,6 +47,7 @@ class Month(NamedTuple):
     start: datetime
     days: float
     scores: dict[str, float]
+    over_area: OverArea = None
 
 
 class Stage(NamedTuple):
@@ -50,14 +60,14 @@ class Stage(NamedTuple):
     satellites: int
     """How many have been bought so far."""
     scores: dict[str, float]
+    over_area: OverArea = None
 
 
-def _scores_from(
-    study: Study, design: Design, planes: Sequence[Plane], start: datetime, days: float
-) -> dict[str, float]:
+def _case_from(study: Study, design: Design, planes: Sequence[Plane], start: datetime, days: float) -> Case:
     seconds = (start - design.epoch).total_seconds()
-    evaluator = Evaluator(scenario_of(study, span_s=days * DAY_S, epoch=start), study.as_built_metrics)
-    return evaluator.measure([plane.advanced(seconds) for plane in planes]).scores
+    evaluator = Evaluator(with_worst_places(study, design, days * DAY_S, start), study.as_built_metrics)
+    planes = [plane.advanced(seconds) for plane in planes]
+    return Case(planes, evaluator.measure(planes)._replace(pools={}))
 
 
 def monthly_revisit(study: Study, design: Design, months: int | None = None) -> list[Month]:
@@ -69,14 +79,21 @@ def monthly_revisit(study: Study, design: Design, months: int | None = None) -> 
         months = math.ceil(12 * (study.lifetime.mission_years or 1) - 1e-9)
     starts = [design.epoch + timedelta(days=month * MONTH_DAYS) for month in range(months)]
     days = min(study.window_s / DAY_S, MONTH_DAYS)
-    return [
-        Month(start, days, _scores_from(study, design, design.all_planes, start, days)) for start in starts
-    ]
+    cases = [_case_from(study, design, design.all_planes, start, days) for start in starts]
+    found = zip(starts, scored_like(study, design, cases), strict=True)
+    return [Month(start, days, each.scores, each.over_area) for start, each in found]
 
 
-def lifelong_scores(study: Study, design: Design) -> dict[str, float]:
+def lifelong_scores(study: Study, design: Design) -> CaseScores:
     """Score the whole mission, or a year if it has no length, whatever the study's horizon."""
-    return _scores_from(study, design, design.all_planes, design.epoch, study.mission_s / DAY_S)
+    case = _case_from(study, design, design.all_planes, design.epoch, study.mission_s / DAY_S)
+    (found,) = scored_like(study, design, [case])
+    if not beyond_points(design) or study.mission_s < study.window_s:
+        return found
+    gaps = (each.key for each in study.as_built_metrics if each.longest_gap or each.key in design.over_area)
+    return found._replace(
+        scores=found.scores | {key: max(found.scores[key], design.value(key)) for key in gaps}
+    )
 
 
 def build_up(study: Study, design: Design) -> list[Stage]:
@@ -88,41 +105,44 @@ def build_up(study: Study, design: Design) -> list[Stage]:
         groups.setdefault(plane.booked_on, []).append(plane)
     ready = {name: dates[name] + deployment if name in dates else design.epoch for name in groups}
     sizes = {name: sum(plane.satellites for plane in planes) for name, planes in groups.items()}
-    stages, aloft, bought = [], list(design.existing_planes), 0
+    stages, cases, aloft, bought = [], [], list(design.existing_planes), 0
     for name in sorted(groups, key=lambda name: (ready[name], -sizes[name])):
         aloft, bought = aloft + groups[name], bought + sizes[name]
-        scores = _scores_from(study, design, aloft, ready[name], study.days)
-        stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, scores))
-    return stages
+        cases.append(_case_from(study, design, aloft, ready[name], study.days))
+        stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, {}))
+    found = zip(stages, scored_like(study, design, cases), strict=True)
+    return [stage._replace(scores=each.scores, over_area=each.over_area) for stage, each in found]
 
 
-def _work_lifelong(subject: EarthSubject) -> dict[str, float] | None:
+def _work_lifelong(subject: EarthSubject) -> CaseScores | None:
     study, design = subject.study, subject.design
     if study.horizon == "mission":
-        return {metric.key: design.value(metric.key) for metric in study.as_built_metrics}
+        scores = {metric.key: design.value(metric.key) for metric in study.as_built_metrics}
+        return CaseScores(scores, design.longest_gap, design.over_area.get(MAX_REVISIT.key))
     work = flying(design) * len(study.region.coordinates) * study.mission_s / DAY_S
     if work > _QUICK_SATELLITE_POINT_DAYS * (1 if subject.quick else 100):
         return None
     return lifelong_scores(study, design)
 
 
-def _lifelong(subject: EarthSubject, scores: dict[str, float] | None) -> list[Part]:
+def _lifelong(subject: EarthSubject, found: CaseScores | None) -> list[Part]:
     study, design = subject.study, subject.design
     if study.horizon == "mission":
         return []
     own = span(study.days)
-    if scores is None:
+    if found is None:
         return [
             f"The scores are for {own}. This fleet is too large to score over {mission_span(study)} here."
         ]
-    text = f"Over {mission_span(study)}, {in_prose(study.as_built_metrics, scores)}."
+    scores, _, over_area = found
+    text = f"Over {mission_span(study)}, {in_prose(study.as_built_metrics, scores)}.{extent_words(over_area)}"
     if any(scores[each.key] > _WORTH_A_NOTE * design.value(each.key) + 1 / 60 for each in AS_BUILT):
         return [Note(f"The scores are for the first {own} only. {text}")]
     return [text]
 
 
-def _lifelong_json(subject: EarthSubject, scores: dict[str, float] | None) -> dict[str, Any] | None:
-    return scores and {"days": subject.study.mission_s / DAY_S, **scores}
+def _lifelong_json(subject: EarthSubject, found: CaseScores | None) -> dict[str, Any] | None:
+    return found and {"days": subject.study.mission_s / DAY_S, **found.scores, **extent_json(found.over_area)}
 
 
 def _against(x: ArrayLike, x_label: str, steps: list[Month] | list[Stage]) -> list[charts.Panel]:
@@ -139,7 +159,8 @@ def _months(subject: EarthSubject, months: list[Month]) -> list[Part]:
     each = "month" if months[0].days == MONTH_DAYS else f"month's first {span(months[0].days)}"
     return [
         f"Over {count(len(months), 'month')} the median max revisit is {hours(float(np.median(gaps_h)))}. "
-        f"The worst is {hours(gaps_h[worst])}, in the month from {months[worst].start:%Y-%m-%d}.",
+        f"The worst is {hours(gaps_h[worst])}, in the month from {months[worst].start:%Y-%m-%d}."
+        + extent_words(months[0].over_area),
         Table(("From", *map(heading, metrics)), rows, charted=True),
         Chart(
             _against(charts.dates([month.start for month in months]), "Month from", months),
@@ -165,7 +186,8 @@ def _build_up(subject: EarthSubject, stages: list[Stage]) -> list[Part]:
     ]
     parts: list[Part] = [
         f"The fleet so far, over the {span(subject.study.days)} after each launch's satellites reach their "
-        "final orbits. Launches that are ready together come largest first.",
+        "final orbits. Launches that are ready together come largest first."
+        + extent_words(stages[0].over_area),
         Table(("Launch", "Flies", "In service", "Sats so far", *map(heading, metrics)), rows, words=3),
     ]
     if len(stages) > 2:
@@ -192,7 +214,9 @@ MONTHS = Analysis(
     "Will it hold?",
     lambda at: monthly_revisit(at.study, at.design),
     _months,
-    lambda _, months: [{"start": month.start.isoformat(), **month.scores} for month in months],
+    lambda _, months: [
+        {"start": month.start.isoformat(), **month.scores, **extent_json(month.over_area)} for month in months
+    ],
     "months",
 )
 
@@ -205,6 +229,7 @@ BUILD_UP = Analysis(
     _build_up,
     lambda _, stages: [
         {"launch": each.launch, "ready": each.ready.isoformat(), "satellites": each.satellites, **each.scores}
+        | extent_json(each.over_area)
         for each in stages
     ],
     "build_up",

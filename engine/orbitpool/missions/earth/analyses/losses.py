@@ -4,17 +4,19 @@ Every figure but `what_if` is over the study's loss window, to stand beside the 
 """
 
 from collections.abc import Collection, Sequence
+from dataclasses import replace
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from orbitpool.arrays import Array
 from orbitpool.errors import InputError
-from orbitpool.evaluation.design import Design, Gap
-from orbitpool.evaluation.evaluator import Evaluator, LossCase, WorstLoss
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.evaluator import Evaluator, WorstLoss
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of
-from orbitpool.metrics.revisit import AS_BUILT, MAX_REVISIT, MEAN_TAG
+from orbitpool.metrics.revisit import AS_BUILT, DEGRADED_MAX_REVISIT, MAX_REVISIT, MEAN_TAG
+from orbitpool.metrics.worst_loss.worst import filled_out
 from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.formatting import (
     EarthSubject,
@@ -24,6 +26,18 @@ from orbitpool.missions.earth.analyses.formatting import (
     names,
     spread_json,
 )
+from orbitpool.missions.earth.analyses.over_area import (
+    Case,
+    CaseScores,
+    OverArea,
+    Prover,
+    beyond_points,
+    extent_json,
+    extent_words,
+    scored_like,
+    with_worst_places,
+)
+from orbitpool.orbits.fleet import Plane, satellite_orbits
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import bare, heading
@@ -31,53 +45,117 @@ from orbitpool.present.palette import MUTED
 from orbitpool.present.sections import Chart, Part, Table
 from orbitpool.present.wording import count, hours, launch, listed
 from orbitpool.study import Study
+from orbitpool.units import HOUR_S
 
 _MOST_LISTED = 10
+_CURVE_WORK = 4e7
+"""The work of the loss curve's proofs, counted in passes found. The app draws one for each click."""
+
+WhatIf = CaseScores
 
 
-class WhatIf(NamedTuple):
-    scores: dict[str, float]
-    gap: Gap
+class CurvePoint(NamedTuple):
+    loss: WorstLoss
+    over_area: OverArea = None
 
-    @property
-    def max_revisit_h(self) -> float:
-        return self.scores[MAX_REVISIT.key]
 
-    @property
-    def harm(self) -> tuple[float, float]:
-        """The key by which cases are ranked: max revisit, then mean TAG."""
-        return self.max_revisit_h, self.scores[MEAN_TAG.key]
+def _harm(case: WhatIf) -> tuple[float, float]:
+    """Return the key by which cases are ranked: max revisit, then mean TAG."""
+    return case.max_revisit_h, case.scores[MEAN_TAG.key]
 
 
 def worst_loss_at(study: Study, design: Design, point: tuple[float, float], lost: int) -> WorstLoss:
-    return _worst_losses(study, design, [min(lost, flying(design))], [point])[0]
+    scenario = scenario_of(study, [point], study.loss_window_s, design.epoch)
+    evaluator = Evaluator(scenario, AS_BUILT, loss_case_of(study))
+    return evaluator.worst_losses(design.all_planes, [min(lost, flying(design))])[0]
 
 
 def loss_curve(study: Study, design: Design) -> list[WorstLoss]:
     """The worst loss of every number of satellites, from none to all."""
-    return _worst_losses(study, design, range(flying(design) + 1), None)
+    return [point.loss for point in curve_points(study, design)]
+
+
+def curve_points(study: Study, design: Design) -> list[CurvePoint]:
+    """Return the loss curve. Over an area, the fewest losses are proved first, while there is time."""
+    scenario, planes = with_worst_places(study, design, study.loss_window_s), design.all_planes
+    loss = replace(loss_case_of(study), method="fast")
+    curve = Evaluator(scenario, AS_BUILT, loss).worst_losses(planes, range(flying(design) + 1))
+    if not beyond_points(design):
+        return list(map(CurvePoint, curve))
+    known = {0: _intact(study, design)}
+    known[len(design.removed)] = CurvePoint(
+        WorstLoss(
+            len(design.removed),
+            design.degraded_max_revisit_h,
+            design.removed,
+            design.degraded_gap,
+            design.degraded_bound_h,
+        ),
+        design.over_area.get(DEGRADED_MAX_REVISIT.key),
+    )
+    prover, points = Prover(study, design, _CURVE_WORK), list[CurvePoint]()
+    proving = scenario.fold == 1
+    for sampled in curve:
+        if points and points[-1].loss.max_revisit_h > sampled.max_revisit_h:  # More losses do no less harm.
+            sampled = _with_more_lost(points[-1].loss, sampled, flying(design))
+        proved = sampled.max_revisit_h * HOUR_S >= scenario.span_s - 1
+        if proving and not proved and sampled.lost not in known:
+            own = replace(loss, lost=partial(min, sampled.lost))
+            case = Case(planes, Evaluator(scenario, [DEGRADED_MAX_REVISIT], own).measure(planes))
+            found = prover.gaps(case, own) if prover.affords(case) else None
+            proving = proved = found is not None
+            if found and (worst := found[DEGRADED_MAX_REVISIT.key]).hours > sampled.max_revisit_h:
+                sampled = WorstLoss(sampled.lost, worst.hours, worst.removed, worst.gap, worst.hours)
+        over_area: OverArea = ("proved" if proved else "found") if design.over_area else None
+        points.append(known.get(sampled.lost) or CurvePoint(sampled, over_area))
+    return points
+
+
+def _with_more_lost(fewer: WorstLoss, more: WorstLoss, satellites: int) -> WorstLoss:
+    """Return the gap of `fewer` losses as that of `more`."""
+    removed = filled_out(fewer.removed, satellites, more.lost)
+    return fewer._replace(lost=more.lost, removed=removed, bound_h=max(fewer.bound_h, more.bound_h))
+
+
+def _intact(study: Study, design: Design) -> CurvePoint:
+    """Return the longest gap within the loss window, with no satellite lost."""
+    hours_h, gap, over_area = design.max_revisit_h, design.longest_gap, design.over_area.get(MAX_REVISIT.key)
+    if gap.end_h * HOUR_S > study.loss_window_s + 1:
+        evaluator = Evaluator(with_worst_places(study, design, study.loss_window_s), AS_BUILT)
+        (found,) = scored_like(study, design, [Case(design.all_planes, evaluator.measure(design.all_planes))])
+        hours_h, gap, over_area = found.max_revisit_h, found.gap, found.over_area
+    return CurvePoint(WorstLoss(0, hours_h, [], gap, hours_h), over_area)
 
 
 def what_if(study: Study, design: Design, failed: Collection[int]) -> WhatIf:
     """Score the design without `failed`, over the study's whole span like the design's own scores."""
-    evaluator = Evaluator(scenario_of(study, epoch=design.epoch), AS_BUILT)
-    (case,) = evaluator.measure_without(design.all_planes, [failed])
-    return WhatIf(case.scores, case.longest_gap)
+    return _without_each(study, design, [failed], study.window_s)[0]
 
 
 def criticality(study: Study, design: Design) -> list[tuple[int, WhatIf]]:
     """Return each satellite with the scores if it alone is lost, the most harmful loss first."""
-    cases = _without_each(study, design, [[satellite] for satellite in range(flying(design))])
-    return sorted(enumerate(cases), key=lambda case: case[1].harm, reverse=True)
+    alone = [[satellite] for satellite in range(flying(design))]
+    cases = _without_each(study, design, alone, study.loss_window_s)
+    return sorted(enumerate(cases), key=lambda case: _harm(case[1]), reverse=True)
 
 
 def random_losses(study: Study, design: Design, rate: float, samples: int = 200, seed: int = 0) -> Array:
     """The max revisit (h) of each of `samples` fleets, in which each satellite fails with chance `rate`."""
+    return _gaps_h(_random_cases(study, design, rate, samples, seed))
+
+
+def _random_cases(
+    study: Study, design: Design, rate: float, samples: int = 200, seed: int = 0
+) -> list[WhatIf]:
     if not 0 <= rate <= 1 or not 1 <= samples <= 100_000:
         raise InputError("Give a failure rate from 0 to 1, and from 1 to 100,000 samples.")
     rng = np.random.default_rng(seed)
     failures = [np.flatnonzero(rng.random(flying(design)) < rate).tolist() for _ in range(samples)]
-    return np.array([case.max_revisit_h for case in _without_each(study, design, failures)])
+    return _without_each(study, design, failures, study.loss_window_s)
+
+
+def _gaps_h(cases: Sequence[WhatIf]) -> Array:
+    return np.array([case.max_revisit_h for case in cases])
 
 
 def worst_launch_loss(study: Study, design: Design) -> tuple[str, WhatIf]:
@@ -87,38 +165,65 @@ def worst_launch_loss(study: Study, design: Design) -> tuple[str, WhatIf]:
     for plane in design.planes or design.existing_planes:
         aboard.setdefault(plane.booked_on, []).extend(range(first, first + plane.satellites))
         first += plane.satellites
-    cases = zip(aboard, _without_each(study, design, list(aboard.values())), strict=True)
-    return max(cases, key=lambda case: case[1].harm)
+    cases = _without_each(study, design, list(aboard.values()), study.loss_window_s)
+    return max(zip(aboard, cases, strict=True), key=lambda case: _harm(case[1]))
 
 
-def _evaluator(study: Study, design: Design, points: ArrayLike | None, loss: LossCase | None) -> Evaluator:
-    return Evaluator(scenario_of(study, points, study.loss_window_s, design.epoch), AS_BUILT, loss)
+def _without_each(
+    study: Study, design: Design, failures: Sequence[Collection[int]], span_s: float
+) -> list[WhatIf]:
+    """Score each set of failures over the loss window or the study's span. None looks like a gain."""
+    distinct = list(dict.fromkeys(map(frozenset, failures)))
+    evaluator = Evaluator(with_worst_places(study, design, span_s), AS_BUILT)
+    measured = evaluator.measure_without(design.all_planes, distinct)
+    if not beyond_points(design):
+        found = [WhatIf(each.scores, each.longest_gap) for each in measured]
+    else:
+        left = (_survivors(design.all_planes, failed) for failed in distinct)
+        found = scored_like(study, design, list(map(Case, left, measured)))
+        gap, gap_h = design.longest_gap, design.max_revisit_h
+        if span_s < study.window_s:
+            _, gap_h, _, gap, _ = _intact(study, design).loss
+        found = [
+            each.at_least(gap, gap_h).at_least(design.degraded_gap, design.degraded_max_revisit_h)
+            if each.over_area != "proved" and failed >= set(design.removed)
+            else each.at_least(gap, gap_h)
+            for failed, each in zip(distinct, found, strict=True)
+        ]
+    by_failure = dict(zip(distinct, found, strict=True))
+    return [by_failure[frozenset(failed)] for failed in failures]
 
 
-def _without_each(study: Study, design: Design, failures: Sequence[Collection[int]]) -> list[WhatIf]:
-    cases = _evaluator(study, design, None, None).measure_without(design.all_planes, failures)
-    return [WhatIf(case.scores, case.longest_gap) for case in cases]
+def _survivors(planes: Sequence[Plane], failed: Collection[int]) -> list[Plane]:
+    """Return a plane for each satellite that has not failed."""
+    each = ((plane, orbit) for plane in planes for orbit in satellite_orbits([plane]))
+    return [
+        replace(plane, satellites=1, mean_anomaly_deg=orbit.mean_anomaly_deg)
+        for number, (plane, orbit) in enumerate(each)
+        if number not in failed
+    ]
 
 
-def _worst_losses(
-    study: Study, design: Design, counts: Sequence[int], points: ArrayLike | None
-) -> list[WorstLoss]:
-    return _evaluator(study, design, points, loss_case_of(study)).worst_losses(design.all_planes, counts)
-
-
-def _curve(subject: EarthSubject, curve: list[WorstLoss]) -> list[Part]:
+def _curve(subject: EarthSubject, points: list[CurvePoint]) -> list[Part]:
+    curve = [point.loss for point in points]
     rows = [
         [
             str(each.lost),
-            " to ".join(
+            ("at least " if over_area == "found" and each.exact else "")
+            + " to ".join(
                 bare(MAX_REVISIT, value) for value in dict.fromkeys((each.max_revisit_h, each.bound_h))
             ),
             " ".join(map(str, each.removed)),
         ]
-        for each in curve
+        for each, over_area in points
     ]
     proved = all(each.exact for each in curve)
     exact = "Each figure is exact." if proved else "A time limit left some as ranges."
+    if found := [str(each.lost) for each, over_area in points if over_area == "found"]:
+        which = listed(found) if len(found) <= 3 else f"{len(found)} of these numbers, from {found[0]},"
+        exact = f"With {which} lost it is only the worst found in the area: other places may wait longer."
+    elif subject.design.over_area:
+        exact = "Each figure is the worst anywhere in the area."
     # With every satellite lost the gap is the whole span, which would flatten the rest.
     drawn = curve[: max(len(curve) - 1, len(subject.design.removed) + 1, 2)]
     series = [charts.Series(range(len(drawn)), [each.bound_h for each in drawn], MUTED)]
@@ -136,10 +241,11 @@ def _curve(subject: EarthSubject, curve: list[WorstLoss]) -> list[Part]:
     ]
 
 
-def _curve_json(_: EarthSubject, curve: list[WorstLoss]) -> list[dict[str, Any]]:
+def _curve_json(_: EarthSubject, points: list[CurvePoint]) -> list[dict[str, Any]]:
     return [
         {key: getattr(each, key) for key in ("lost", "max_revisit_h", "removed", "exact", "bound_h")}
-        for each in curve
+        | extent_json(over_area)
+        for each, over_area in points
     ]
 
 
@@ -153,20 +259,22 @@ def _critical(subject: EarthSubject, ranked: list[tuple[int, WhatIf]]) -> list[P
         numbers, gaps_h, colours[numbers].tolist(), "Satellite lost, alone", MAX_REVISIT.title
     )
     return [
-        f"Lost alone, the most missed over {loss_span(subject.study)}: {worst}.",
+        f"Lost alone, the most missed over {loss_span(subject.study)}: {worst}."
+        + extent_words(ranked[0][1].over_area),
         Table(("Satellite", *map(heading, AS_BUILT)), rows, words=0, charted=True),
         Chart([panel], "Bars have their launch's colour.", "criticality", 190),
     ]
 
 
-def _random(subject: EarthSubject, gaps_h: Array) -> list[Part]:
+def _random(subject: EarthSubject, cases: list[WhatIf]) -> list[Part]:
+    gaps_h = _gaps_h(cases)
     median, high = np.percentile(gaps_h, [50, 95]).tolist()
     lost = count(len(subject.design.removed), "satellite")
     panel = charts.histogram(gaps_h, subject.design.degraded_bound_h, MAX_REVISIT.title, "Trials")
     return [
         f"If each satellite fails with a chance of {subject.failure_rate:.0%}, the median max revisit over "
         f"{loss_span(subject.study)} is {hours(median)}, and 95% of {len(gaps_h)} trials stay within "
-        f"{hours(high)}.",
+        f"{hours(high)}.{extent_words(cases[0].over_area)}",
         Chart(
             [panel],
             f"The dashed line is the worst loss of {lost}; a trial may lose more.",
@@ -180,7 +288,7 @@ def _whole_launch(subject: EarthSubject, found: tuple[str, WhatIf]) -> list[Part
     name, case = found
     return [
         f"The worst to lose is {launch(name)}. Without it, {in_prose(AS_BUILT, case.scores)} over "
-        f"{loss_span(subject.study)}."
+        f"{loss_span(subject.study)}.{extent_words(case.over_area)}"
     ]
 
 
@@ -188,7 +296,7 @@ LOSS_CURVE = Analysis(
     "The worst loss of every number of satellites",
     "losses",
     "Losses",
-    lambda at: loss_curve(at.study, at.design),
+    lambda at: curve_points(at.study, at.design),
     _curve,
     _curve_json,
     "worst",
@@ -201,7 +309,9 @@ CRITICALITY = Analysis(
     "Losses",
     lambda at: criticality(at.study, at.design),
     _critical,
-    lambda _, ranked: [{"satellite": number, **case.scores} for number, case in ranked],
+    lambda _, ranked: [
+        {"satellite": number, **case.scores, **extent_json(case.over_area)} for number, case in ranked
+    ],
     "satellites",
 )
 
@@ -210,9 +320,13 @@ RANDOM_LOSSES = Analysis(
     "Failures at random",
     "losses",
     "Losses",
-    lambda at: random_losses(at.study, at.design, at.failure_rate),
+    lambda at: _random_cases(at.study, at.design, at.failure_rate),
     _random,
-    lambda at, gaps_h: {"failure_rate": at.failure_rate, MAX_REVISIT.key: spread_json(gaps_h)},
+    lambda at, cases: {
+        "failure_rate": at.failure_rate,
+        MAX_REVISIT.key: spread_json(_gaps_h(cases)),
+        **extent_json(cases[0].over_area),
+    },
     "random",
     choice="failure_rate",
 )
@@ -224,6 +338,6 @@ LAUNCH_LOST = Analysis(
     "Losses",
     lambda at: worst_launch_loss(at.study, at.design),
     _whole_launch,
-    lambda _, found: {"launch": found[0], **found[1].scores},
+    lambda _, found: {"launch": found[0], **found[1].scores, **extent_json(found[1].over_area)},
     "launch_lost",
 )

@@ -80,7 +80,9 @@ def with_changes(
 def assess(before: Study, design: Design, study: Study) -> Replan:
     """Fly `design`, which was made for `before`, on the launches of `study`, and set the goal of a repair."""
     ridden = {plane.launch for plane in design.planes}
-    if not ridden or len(booked_offers(before, design)) < len(ridden):
+    if not ridden:
+        raise InputError("This design buys nothing, so it has no launch to re-plan. Choose another design.")
+    if len(booked_offers(before, design)) < len(ridden):
         raise InputError("Only a design whose planes all ride launches on offer can be re-planned.")
     planes = reflown(study, design)
     after = score_planes(study, planes) if planes or study.fleet.planes else None
@@ -108,6 +110,10 @@ def _seats(design: Design) -> Counter[str]:
         kind = f" ({plane.spacecraft})" if plane.spacecraft else ""
         seats[launch(plane.launch) + kind] += plane.satellites
     return seats
+
+
+def _unheld(design: Design) -> int:
+    return sum(not plane.repeat for plane in design.planes)
 
 
 def _verdict(found: Replan) -> list[Part]:
@@ -146,6 +152,8 @@ def replan_section(found: Replan) -> Section:
         Table(["Seats on", *columns], rows),
         *_verdict(found),
     ]
+    if found.after and (adrift := _unheld(found.after) - _unheld(found.before)) > 0:
+        parts.append(Note(f"After the change, {count(adrift, 'plane')} cannot hold a ground track."))
     if found.after is None:
         parts.insert(0, Note("No satellite of the design is left.", "error"))
     if (later := (found.study.start - found.before.epoch).days) > 0:

@@ -6,9 +6,12 @@ from dataclasses import replace
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import Procurement, scenario_of, score_planes
+from orbitpool.evaluation.scoring import Procurement, score_planes
 from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.programme import LAUNCH_LOST
+from orbitpool.metrics.revisit import MAX_REVISIT
 from orbitpool.missions.earth.analyses.manifest import manifest
+from orbitpool.missions.earth.analyses.over_area import Case, beyond_points, scored_like, with_worst_places
 from orbitpool.missions.earth.analyses.rival import walker_study
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.refly import reflown
@@ -56,7 +59,11 @@ def further_scores(study: Study, design: Design, metrics: Sequence[Metric]) -> d
     bought = Procurement(study, design.planes, design.dedicated, PriceList(study, design.dedicated))
     scores: dict[str, float] = {}
     if any(metric.at_points for metric in metrics):
-        scores = Evaluator(scenario_of(study, epoch=design.epoch), metrics).measure(design.all_planes).scores
+        measured = Evaluator(with_worst_places(study, design), metrics).measure(design.all_planes)
+        scores = scored_like(study, design, [Case(design.all_planes, measured)])[0].scores
+        if beyond_points(design):  # No longest gap is shorter than that of the fleet as built.
+            gaps = scores.keys() & {MAX_REVISIT.key, LAUNCH_LOST.key}
+            scores |= {key: max(scores[key], design.max_revisit_h) for key in gaps}
     return {
         metric.key: metric.of_procurement(bought) if metric.of_procurement else scores[metric.key]
         for metric in metrics

@@ -5,6 +5,7 @@ from collections.abc import Iterable
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.earth.analyses.formatting import EarthSubject
+from orbitpool.missions.earth.analyses.over_area import extent_words
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import cautious
 from orbitpool.present.sections import Part
@@ -31,6 +32,7 @@ def why_not_rivals(study: Study, rival: BaseStudy) -> str | None:
         return "a rival is a Walker search of an Earth study"
     terms = {
         "region": lambda each: (each.region.coordinates, each.region.weights),
+        "region.scored": lambda each: each.region.scored_as_area,
         "span": lambda each: each.window_s,
         "access limits": lambda each: (each.access, each.max_range_km, each.spacecraft),
         "ground stations": lambda each: each.downlink,
@@ -69,6 +71,7 @@ def _parts(_: EarthSubject, match: Design | None) -> list[Part]:
     return [
         f"The cheapest Walker design that does as well is the {match.pattern} at "
         f"a = {match.planes[0].a_km:,.0f} km, for {money(match.cost_usd)}."
+        + extent_words("found" if "found" in match.over_area.values() else None)
     ]
 
 

@@ -19,10 +19,11 @@ from orbitpool.metrics.revisit import AS_BUILT, METRICS
 from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, figures, in_prose, spans_heading
 from orbitpool.missions.earth.analyses.grid_refinement import off_grid_notes
+from orbitpool.missions.earth.analyses.over_area import unproved
 from orbitpool.present.analysis import Analysis
-from orbitpool.present.figures import cell, heading
+from orbitpool.present.figures import cell, heading, with_unit
 from orbitpool.present.sections import Note, Part, Table
-from orbitpool.present.wording import count
+from orbitpool.present.wording import count, listed
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
@@ -44,11 +45,13 @@ class Sensitivity(NamedTuple):
     """Whether the places are off the study's grid. A region that is a list has only its own."""
     as_designed: dict[str, float]
     redrawn: dict[str, float]
-    """The worst scores among random phasings of the planes. Empty if dedicated launches fix the phasing."""
+    """The worst scores among random phasings of the planes. Empty if launches or held tracks fix it."""
     by_place: tuple[Metric, ...]
     """The metrics that are much longer off the grid than on it."""
     by_phasing: tuple[Metric, ...]
     """The metrics that rest on the phasing between planes."""
+    phased: dict[str, float]
+    """The scores with the design's own phasing, at the few places of `redrawn`."""
 
     @property
     def robust(self) -> bool:
@@ -66,12 +69,14 @@ def sensitivity(study: Study, design: Design, places: int = 600, draws: int = 3)
     loss = replace(loss_case_of(study), method="fast") if scenario.fold == 1 else None
     metrics = METRICS if loss else AS_BUILT
     evaluator = Evaluator(scenario, metrics, loss)
-    own = evaluator.measure(design.all_planes).scores
+    own = phased = evaluator.measure(design.all_planes).scores
     redrawn: dict[str, float] = {}
-    for _ in range(0 if design.dedicated or not design.planes else draws):
+    for _ in range(0 if design.dedicated or all(plane.repeat for plane in design.planes) else draws):
         shifts_deg: dict[tuple[float, ...], float] = {}  # Rows that share an orbit keep their spacing.
         planes = [
-            replace(
+            plane
+            if plane.repeat
+            else replace(
                 plane,
                 mean_anomaly_deg=plane.mean_anomaly_deg
                 + shifts_deg.setdefault(_orbit(plane.elements), rng.uniform(0, 360)),
@@ -91,9 +96,11 @@ def sensitivity(study: Study, design: Design, places: int = 600, draws: int = 3)
         own = found | {gap.key: max(own[gap.key], found[gap.key]) for gap in metrics if gap.longest_gap}
         tried += len(wide.targets)
     by_place = tuple(
-        each for each in metrics if elsewhere and is_much_longer(own[each.key], designed[each.key])
+        each
+        for each in unproved(design, metrics)
+        if elsewhere and is_much_longer(own[each.key], designed[each.key])
     )
-    return Sensitivity(metrics, tried, elsewhere, own, redrawn, by_place, by_phasing)
+    return Sensitivity(metrics, tried, elsewhere, own, redrawn, by_place, by_phasing, phased)
 
 
 def _orbit(elements: tuple[float, ...]) -> tuple[float, ...]:
@@ -129,9 +136,19 @@ def _parts(subject: EarthSubject, found: Sensitivity | None) -> list[Part]:
         parts.append(Note(f"The scores depend on the grid. At other places in the region, {worse}."))
     elif subject.quick and found.elsewhere:  # A report has this from the finer grid.
         parts += off_grid_notes(subject, found.as_designed)
-    if found.by_phasing:
+    if found.by_phasing and subject.design.over_area:
+        changes = (
+            f"{each.in_prose} goes from {with_unit(each, found.phased[each.key])} to "
+            f"{with_unit(each, found.redrawn[each.key])}"
+            for each in found.by_phasing
+        )
+        worse = f"With it redrawn, at a few places {listed(list(changes))}."
+        parts.append(Note(f"The scores depend on the phasing between planes. {worse}"))
+    elif found.by_phasing:
         worse = in_prose(found.by_phasing, found.redrawn)
         parts.append(Note(f"The scores depend on the phasing between planes. With it redrawn, {worse}."))
+    if subject.design.over_area:
+        return [*parts, _area_verdict(subject.design, found)] if found.robust else parts
     tried = []
     if found.elsewhere:
         tried.append(f"{OFF_GRID_TOLERANCE:.0%} at {count(found.places, 'other place')} in the region")
@@ -150,6 +167,16 @@ def _parts(subject: EarthSubject, found: Sensitivity | None) -> list[Part]:
     if found.redrawn:
         rows.append(["At a few, with the worst redrawn phases", *figures(metrics, found.redrawn)])
     return [*parts, Table((spans_heading(subject, metrics), *map(heading, metrics)), rows)]
+
+
+def _area_verdict(design: Design, found: Sensitivity) -> str:
+    """Word the checks that a design passed, leaving out the longest gaps that are proved over its area."""
+    checked = listed([each.in_prose for each in unproved(design, found.metrics)])
+    text = f"At {count(found.places, 'other place')}, {checked} "
+    text += f"{'hold' if ' and ' in checked else 'holds'} to within {OFF_GRID_TOLERANCE:.0%}."
+    if found.redrawn:
+        text += f" With the planes' phases redrawn, the figures hold to within {PHASING_TOLERANCE:.0%}."
+    return text
 
 
 def _json(_: EarthSubject, found: Sensitivity | None) -> dict[str, Any] | None:

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from datetime import timedelta
 
 from orbitpool.evaluation.design import Design, Gap
+from orbitpool.metrics.registry import METRICS
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
+from orbitpool.missions.earth.analyses.formatting import gap_extent
 from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
@@ -48,6 +51,13 @@ def score_notes(study: Study, design: Design) -> list[Note]:
                 'falls as assumed. Ask the broker for it, or see what other nodes give under "Will it hold?".'
             )
         )
+    if unproved := [METRICS[key].in_prose for key, how in design.over_area.items() if how == "found"]:
+        notes.append(
+            Note(
+                f"For {listed(unproved)} the figure is the worst found, since it could not be proved over "
+                "the whole area. Some place may wait longer."
+            )
+        )
     if not design.degraded_exact:
         notes.append(
             Note(
@@ -77,10 +87,10 @@ def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
     if requirements := study.requirements.listed:
         parts.append(requirement_table(design, requirements))
     if design.max_revisit_h > 0:
-        parts.append(f"Longest gap: {_where(design, design.longest_gap)}")
+        parts.append(f"Longest gap{gap_extent(design, MAX_REVISIT)}: {_where(design, design.longest_gap)}")
     if design.removed:
         harm = (
-            f"its gap: {_where(design, design.degraded_gap)}"
+            f"its gap{gap_extent(design, DEGRADED_MAX_REVISIT)}: {_where(design, design.degraded_gap)}"
             if design.degraded_max_revisit_h
             else "it opens no gap"
         )
@@ -97,16 +107,18 @@ def _where(design: Design, gap: Gap) -> str:
 
 
 def _planes(caption: str, planes: Sequence[Plane]) -> list[Part]:
+    held = any(plane.repeat for plane in planes)
     rows = [
         [
             each.launch + (f" ({each.spacecraft})" if each.spacecraft else ""),
             *(str(each.satellites), f"{each.a_km:.1f}", f"{each.e:.4f}"),
             *(f"{angle:.2f}" for angle in each.elements[2:]),
+            *([each.repeat or "no"] if held else []),
         ]
         for each in planes[:_MOST_PLANES]
     ]
     header = ("Launch", "Sats", "a (km)", "e", "i (deg)", "Node", "Perigee", "Anomaly")
-    parts: list[Part] = [Table(header, rows, caption)] if rows else []
+    parts: list[Part] = [Table((*header, "Held") if held else header, rows, caption)] if rows else []
     if len(planes) > _MOST_PLANES:
         parts.append(f"... and {len(planes) - _MOST_PLANES:,} more; --json lists them all.")
     return parts

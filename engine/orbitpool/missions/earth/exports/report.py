@@ -5,6 +5,7 @@ from functools import partial
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
+from orbitpool.missions.earth.analyses.answer import answer_parts, gain_sentence
 from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
@@ -22,6 +23,7 @@ from orbitpool.present.analysis import Subject, notes_of
 from orbitpool.present.figures import cards, needed, requirement_table
 from orbitpool.present.fronts import front_section
 from orbitpool.present.kept import Kept, letters
+from orbitpool.present.outcome import Outcome
 from orbitpool.present.page import render
 from orbitpool.present.sections import Note, Part, Section
 from orbitpool.present.sensors import sensor_words
@@ -36,14 +38,19 @@ _MOST_PASSES_FOR_ALL = 2e7
 
 
 def report_html(
-    study: Study, designs: Sequence[Design], index: int, kept: Sequence[Kept], study_text: str
+    study: Study,
+    designs: Sequence[Design],
+    index: int,
+    kept: Sequence[Kept],
+    study_text: str,
+    outcome: Outcome,
 ) -> str:
     design = designs[index]
     subject = Subject(study, design, study.loss.fraction)
     mapped = list(
         dict.fromkeys([*(each for each in study.reported_metrics if each.standard), *traded_metrics(study)])
     )
-    sections = [_need(study), _why(study, designs, design, kept)]
+    sections = [_need(study), _why(study, designs, design, kept, outcome)]
     sections += [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
     analyses = [
         each
@@ -65,9 +72,10 @@ def report_html(
         if (parts := [part for part in each.parts if not isinstance(part, Note)])
     ]
     points, existing = count(len(study.region.coordinates), "point"), flying(design) - design.satellites
+    bought = f"{count(len(design.planes), 'plane')} from {count(design.launches, 'launch')}"
     about = (
         f"{_name(designs, design, kept)}{f' (Walker {design.pattern})' if design.pattern else ''}: "
-        f"{count(len(design.planes), 'plane')} from {count(design.launches, 'launch')}"
+        f"{bought if design.planes else 'nothing is bought'}"
         f"{f', beside {existing:,} satellites in orbit' if existing else ''}. Scored over "
         f"{f'{study.region.name} ({points})' if study.region.name else points} for "
         f"{span(study.window_s / DAY_S)} "
@@ -105,10 +113,14 @@ def _need(study: Study) -> Section:
     return Section("The need", [lead, *([needs] if needs else [])])
 
 
-def _why(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:
+def _why(
+    study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept], outcome: Outcome
+) -> Section:
     parts: list[Part] = [each.note for each in kept if each.design == design and each.note]
     cheapest = cheapest_that_meets(designs)
-    if design == cheapest and len(designs) > 1:
+    if design.meets and not design.planes:
+        parts.append("The fleet in orbit meets the requirements, so nothing need be bought.")
+    elif design == cheapest and len(designs) > 1:
         parts.append(f"It is the cheapest of the {len(designs):,} designs found that meet the requirements.")
     elif cheapest and design.meets and design != cheapest:
         parts.append(
@@ -121,7 +133,11 @@ def _why(study: Study, designs: Sequence[Design], design: Design, kept: Sequence
         )
     if requirements := study.requirements.listed:
         parts.append(requirement_table(design, requirements))
-    return Section("Why this design", parts)
+    if outcome.in_orbit and design.planes:
+        parts.append(gain_sentence(study, design, outcome.in_orbit))
+    # A lone design may be the user's own, and not a search's answer.
+    searched = len(designs) > 1 or outcome != Outcome()
+    return Section("Why this design", [*parts, *(answer_parts(study, designs, outcome) if searched else ())])
 
 
 def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:
@@ -151,6 +167,7 @@ def _idle(study: Study) -> list[str]:
         ("downlink",): not study.downlink.listed,
         ("days", "loss.days"): study.horizon == "mission",
         ("lifetime.disposal_years", "lifetime.spread_days"): not study.lifetime.mission_years,
+        ("satellite.track_tolerance_km",): not study.holds_tracks,
         ("region.spacing_km",): not study.region.has_area,
     }
     return [key for keys, idle in is_idle.items() if idle for key in keys]
@@ -164,6 +181,10 @@ def _model(study: Study, design: Design) -> Section:
     ]
     if study.access.fold > 1:
         points.append(f"A point is covered while {study.access.fold} satellites see it.")
+    if design.over_area:
+        points.append("Longest gaps are sought all over the area. Means and percentiles are over its grid.")
+    if any(plane.repeat for plane in design.all_planes):
+        points.append("The scores allow for each held ground track to be anywhere within its tolerance.")
     points += [
         "Cloud, terrain, slewing and power are ignored. "
         + (

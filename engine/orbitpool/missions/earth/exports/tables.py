@@ -1,7 +1,7 @@
 """Designs, passes and coverage as tables and GeoJSON."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
@@ -20,10 +20,22 @@ from orbitpool.study import Study
 
 MAX_PASSES = 2_000_000
 _PROOF = ("degraded_exact", "degraded_bound_h", "scored_days", "degraded_days")
+_NOTES: dict[str, Callable[[Design], str]] = {
+    "unknown_nodes": lambda design: "; ".join(design.unknown_nodes),
+    "over_area": lambda design: "; ".join(f"{key} {how}" for key, how in design.over_area.items()),
+    "repeat": lambda design: "; ".join(
+        dict.fromkeys(f"{plane.repeat} held" for plane in design.planes if plane.repeat)
+    ),
+}
+"""The columns of words that a front's table has if any design has something to put in them."""
 
 
 def design_table(study: Study, design: Design) -> str:
     """The bought planes as an element table. A fleet already in orbit stays in the study."""
+    if not design.planes:
+        raise InputError(
+            "This design buys no satellite, so it has no orbits to export. Choose another design."
+        )
     return write_table(*plane_rows(study, design))
 
 
@@ -31,12 +43,16 @@ def plane_rows(study: Study, design: Design) -> tuple[Sequence[str], list[Sequen
     """The header and rows of `design_table`."""
     epoch = design.epoch if study.dated_start or design.epoch != study.start else None
     header = ["name", *Elements._fields, "satellites", "epoch", "dv_m_s"]
-    if any(plane.spacecraft for plane in design.planes):
-        header.append("spacecraft")
-    return header, [
-        (plane.launch, *plane.elements, plane.satellites, epoch, plane.dv_m_s, plane.spacecraft)[
-            : len(header)
-        ]
+    optional = [key for key in ("spacecraft", "repeat") if any(getattr(each, key) for each in design.planes)]
+    return [*header, *optional], [
+        (
+            plane.launch,
+            *plane.elements,
+            plane.satellites,
+            epoch,
+            plane.dv_m_s,
+            *(getattr(plane, key) for key in optional),
+        )
         for plane in design.planes
     ]
 
@@ -51,18 +67,18 @@ def front_table(study: Study, designs: Sequence[Design]) -> str:
     later = [*_PROOF, *(metric.key for metric in metrics if not metric.standard)]
     if study.requirements.listed:
         later.append("meets")
-    marked = any(design.unknown_nodes for design in designs)
+    notes = {key: word for key, word in _NOTES.items() if any(map(word, designs))}
     rows = (
         (
             index,
             *map(design.value, standard),
             _fleet(design),
             *map(design.value, later),
-            *(["; ".join(design.unknown_nodes)] if marked else []),
+            *(word(design) for word in notes.values()),
         )
         for index, design in enumerate(designs)
     )
-    return write_table(("design", *standard, "fleet", *later, *(["unknown_nodes"] if marked else [])), rows)
+    return write_table(("design", *standard, "fleet", *later, *notes), rows)
 
 
 def _fleet(design: Design) -> str:

@@ -1,17 +1,22 @@
 """A design's seats on launches that have changed: each plane makes for its planned orbit as best it can."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from datetime import timedelta
+from fractions import Fraction
+from itertools import chain
 from typing import Any
 
 from numpy.random import Generator
 
 from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.scoring import with_held_tracks
 from orbitpool.missions.earth.rideshare.genes import CHANGE
 from orbitpool.missions.earth.rideshare.placing import Placer
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.repeat import repeating_a_km
 from orbitpool.orbits.sun import MEAN_SUN_DEG_DAY
 from orbitpool.study import Launch, Study
 
@@ -54,11 +59,39 @@ def with_launches(study: Study, changed: Mapping[str, Launch], **more: Any) -> S
     )
 
 
+def on_track(plane: Plane, planned: Plane) -> Plane:
+    """Return `plane` at the phase that puts it on the ground track that `planned` holds, if it holds one.
+
+    On a cycle of N revolutions in D days, orbits with the same N Ω + D u share a track, where u is the angle
+    past the node. The satellite then passes each place later by the time that Earth takes to turn ΔΩ.
+    """
+    if not planned.repeat:
+        return plane
+    moved_deg = math.remainder(plane.raan_deg - planned.raan_deg, 360)
+    phase_deg = planned.argp_deg + planned.mean_anomaly_deg - float(Fraction(planned.repeat)) * moved_deg
+    return replace(plane, mean_anomaly_deg=(phase_deg - plane.argp_deg) % 360)
+
+
+def _held_changes(
+    plane: Plane, seat: int, reachable: ReachableSet, placer: Placer
+) -> Iterator[Sequence[float]]:
+    """Yield the ways for a held plane to keep its cycle: at its own inclination, then nearer its launch's."""
+    assert plane.repeat is not None
+    tilt_deg = reachable.models[seat].launch.i_deg - plane.i_deg
+    for share in (0.0, 0.25, 0.5, 0.75, 1.0) if tilt_deg else (0.0,):
+        i_deg = plane.i_deg + share * tilt_deg
+        orbit = plane.elements._replace(a_km=repeating_a_km(plane.repeat, plane.e, i_deg), i_deg=i_deg)
+        yield reachable.change_for(seat, orbit)
+        if placed := placer.placed(orbit, plane.satellites, [seat]):
+            yield placed[CHANGE]
+
+
 def reflown(study: Study, design: Design) -> list[Plane]:
     """The design's planes at the start of `study`, whose launches may differ from those that it was made for.
 
     A plane keeps its size and inclination if it can, since they fix its drift, and gets as near to its node
-    as its propellant allows. One whose launch is gone, or leaves it no allowed orbit, is left out.
+    as its propellant allows. One whose launch is gone, or leaves it no allowed orbit, is left out. One
+    that holds a ground track keeps it at any node, if it can reach a height that repeats.
     """
     reachable = ReachableSet(study, {(plane.launch, plane.spacecraft) for plane in design.planes})
     seats = {(model.launch.name, model.spacecraft): seat for seat, model in enumerate(reachable.models)}
@@ -74,9 +107,12 @@ def reflown(study: Study, design: Design) -> list[Plane]:
             for share in (0.9, 0)
             if nearest
         )
-        for change in filter(None, (wanted, placed and placed[CHANGE], nearest, *fallbacks)):
+        holds = plane.repeat and study.spacecraft_of(plane.spacecraft).bus.keeping == "track"
+        held = _held_changes(plane, seat, reachable, placer) if holds else ()
+        for change in filter(None, chain(held, (wanted, placed and placed[CHANGE], nearest, *fallbacks))):
             if (dv_m_s := reachable.confirm(seat, change, plane.satellites)) is not None:
                 orbit = reachable.final_orbit(seat, change, plane.argp_deg + plane.mean_anomaly_deg)
-                planes.append(replace(plane, **orbit._asdict(), dv_m_s=dv_m_s))
+                (flown,) = with_held_tracks(study, [replace(plane, **orbit._asdict(), dv_m_s=dv_m_s)])
+                planes.append(on_track(flown, plane) if flown.repeat == plane.repeat else flown)
                 break
     return planes
