@@ -238,3 +238,13 @@ def test_final_orbits_keep_to_the_limits_on_shape_and_lighting(study, deployment
     assert max(abs(local_time_drift_min_day(plane.a_km, plane.e, plane.i_deg)) for plane in planes) < 1e-4
     tilted = evaluate(limited, Fleet((replace(planes[0], i_deg=planes[0].i_deg + 0.1),)))
     assert "limits.sun_synchronous" in manifest(limited, tilted)[0].problems[0]
+
+
+def test_a_walker_pattern_keeps_to_them_too(study):
+    walker = study.changed(
+        mission="walker", limits={"sun_synchronous": True}, lifetime={"mission_years": 0.02}
+    )
+    designs = searched(walker, 100).designs
+    assert designs and not [
+        problem for each in designs for row in manifest(walker, each) for problem in row.problems
+    ]

@@ -85,3 +85,20 @@ def test_a_run_survives_a_killed_worker_and_loses_no_archived_design(study, clus
 def test_a_malformed_address_is_named(reference_study):
     with pytest.raises(orbitpool.InputError, match="No Dask scheduler answers at nonsense://"):
         list(orbitpool.optimize(reference_study, evaluations=10, scheduler="nonsense://"))
+
+
+def test_islands_hold_tracks_and_report_near_misses(cluster):
+    study = orbitpool.load_study("market").changed(
+        region={"box": (14, 39, 16, 41), "spacing_km": 150, "scored": "area"},
+        access={"max_off_nadir_deg": 40, "min_sun_elevation_deg": None},
+        satellite={"keeping": "track"},
+        lifetime={"mission_years": 0.1},
+        limits={"max_satellites": 6},
+        requirements={"max_revisit_h": 9},
+    )
+    for last in orbitpool.optimize(study, seconds=240, scheduler=cluster.scheduler_address):
+        if last.near_misses and any(design.holds_tracks for design in last.designs):
+            break
+    held = next(design for design in last.designs if design.holds_tracks)
+    assert held.meets and orbitpool.evaluate(study, held.fleet) == held
+    assert last.near_misses and not any(design.meets for design in last.near_misses)

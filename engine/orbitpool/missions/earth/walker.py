@@ -14,10 +14,12 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.evaluation.surrogate import CoverageSurrogate
 from orbitpool.metrics.size import PLANES
-from orbitpool.missions.earth.rules import FleetRules
+from orbitpool.missions.earth.rules import FleetRules, orbit_objection
 from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.sun import sun_synchronous_i_deg
 from orbitpool.orbits.walker import Walker
 from orbitpool.search.operators import bounded, random_value
 from orbitpool.search.problem import DesignProblem, Gene, Genome, Move, Outcome, Space
@@ -25,6 +27,8 @@ from orbitpool.spacecraft.cost import Load
 from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study import Study
 from orbitpool.study.spacecraft import Spacecraft
+
+_HIGHEST_SUN_SYNCHRONOUS_KM = 5900.0
 
 
 class WalkerProblem(DesignProblem):
@@ -36,6 +40,8 @@ class WalkerProblem(DesignProblem):
         self._kinds = kinds = study.kinds_to_buy
         in_range_km = max(kind.sensor.max_range_km or math.inf for kind in kinds)
         highest_km = min(span.max_altitude_km, in_range_km, limits.max_apogee_km or math.inf)
+        if limits.sun_synchronous:
+            highest_km = min(highest_km, _HIGHEST_SUN_SYNCHRONOUS_KM)
         if lowest_km > highest_km:
             raise InputError(
                 f"No Walker orbit can see the region: the lowest allowed is {lowest_km:,.0f} km, and "
@@ -104,6 +110,12 @@ class WalkerProblem(DesignProblem):
                 each = int(breach.allowed) // planes
         if not each:
             return None
+        if self._study.limits.sun_synchronous:
+            rest[1] = bounded(self.space.genes[5], sun_synchronous_i_deg(round(EARTH.radius_km + rest[0], 1)))
+            if orbit_objection(
+                self._study.limits, Elements(EARTH.radius_km + rest[0], 0.0, rest[1], 0.0, 0.0)
+            ):
+                return None
         phasing = (int(phasing * planes) % planes + 0.5) / planes
         return ((planes, each, phasing, star if planes > 1 else 0, *rest),)
 
