@@ -125,8 +125,9 @@ class TransferModel:
                 sizes.append(
                     ((ceiling_km + perigee_km) / 2, (ceiling_km - perigee_km) / (ceiling_km + perigee_km))
                 )
-        most_e = self._scale.max_e * (1 - 1e-9)
-        sizes = [(a_km, min(e, most_e)) for a_km, e in [*sizes, *self._rounded()]]
+        if self._limits.max_eccentricity is not None or self._limits.sun_synchronous:
+            most_e = self._scale.max_e * (1 - 1e-9)
+            sizes = [(a_km, min(e, most_e)) for a_km, e in [*sizes, (self.orbit.a_km, self.orbit.e)]]
         changes = [
             self.change_to(self.drifted(self.coasted._replace(a_km=a_km, e=e), share))
             for a_km, e in sizes
@@ -134,11 +135,6 @@ class TransferModel:
             for share in ((0.1, 0.5, 0.95) if self.days else (0.0,))
         ]
         return [change for change in changes if max(map(abs, change)) <= 1]
-
-    def _rounded(self) -> list[tuple[float, float]]:
-        """Return the launch's own size, if a limit on shape or tilt may keep a satellite from staying."""
-        limited = self._limits.max_eccentricity is not None or self._limits.sun_synchronous
-        return [(self.orbit.a_km, self.orbit.e)] if limited else []
 
     def drifted(self, arrival: Elements, share: float) -> Elements:
         """`arrival`, with the node that comes of spending `share` of the deployment on it."""
