@@ -66,6 +66,11 @@ def command(
         raise InputError(f"{out}: its ending does not say which format to write. Add --format.")
     piped = out is None or str(out) == "-"
     ending = (".oem" if format == "oem" else None) if piped else suffix
+    outcome = Outcome.of(saved)
+    if format == "report":
+        from orbitpool.run import is_improving
+
+        outcome = outcome._replace(improving=is_improving(saved.records, saved.evaluations))
     with about(run):
         result = export(
             saved.study,
@@ -74,7 +79,7 @@ def command(
             format,
             suffix=ending,
             kept=saved.kept,
-            outcome=Outcome.of(saved),
+            outcome=outcome,
         )
     if out is None or piped:
         if result.filename.endswith((".zip", ".xlsx")) and sys.stdout.isatty():
