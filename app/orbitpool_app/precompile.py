@@ -13,7 +13,8 @@ from orbitpool.exports import export
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.mars.phobos import closest_approaches
 from orbitpool.missions.registry import kind_of
-from orbitpool_app.warmup import try_out
+from orbitpool.study.sensor import SENSORS
+from orbitpool_app.warmup import track_study, try_out
 
 _DESIGNS = 64
 
@@ -22,6 +23,8 @@ def main() -> None:
     gc.set_threshold(100_000)  # The compiler makes millions of objects, and few of them are garbage.
     for name in ("california", "california-walker", "market", "fire-watch"):
         _work_through(_brief(load_study(name)))
+    for sensor in SENSORS:
+        _work_through(track_study(sensor))
     california = load_study("california")
     small = california.changed(days=2, limits={"max_satellites": 6})
     without_stations = [key for key, metric in METRICS.items() if not metric.needs_stations]

@@ -27,6 +27,7 @@ from orbitpool.run import Run
 from orbitpool.search.archive import Archive
 from orbitpool.search.problem import Member, Outcome
 from orbitpool.storage.studies import load_study
+from orbitpool.study.sensor import preset
 
 
 def warm_up(study: Any) -> None:
@@ -63,6 +64,19 @@ def _compile_all_but_the_finder() -> None:
     archive.front()
 
 
+def track_study(sensor: str) -> Any:
+    """Return a small study that takes the kernels of a New study: an area, held tracks and a sensor."""
+    return load_study("market").changed(
+        region={"scored": "area"},
+        access=preset(sensor),
+        satellite={"keeping": "track", "gsd_m": None, "gsd_altitude_km": None},
+        lifetime={"mission_years": 0.25},
+        deployment={"days": 180},
+        limits={"max_satellites": 8, "max_eccentricity": 0.002},
+        requirements={"max_revisit_h": 30},
+    )
+
+
 def try_out(study: Any, evaluations: int = 4) -> None:
     """A study that cannot be searched gives no design here, and says why when the user runs it."""
     run = Run(study, evaluations=evaluations, workers=1).start()
@@ -81,5 +95,6 @@ if __name__ == "__main__":
     print("The pass finder is compiled.", flush=True)
     if hasattr(os, "nice"):
         os.nice(15)
+    try_out(track_study("thermal"), 64)  # New study is the likeliest next step.
     for name in ("fire-watch", "california"):
         try_out(load_study(name), 64)

@@ -19,7 +19,7 @@ def tab(new_tab):
     tab = new_tab(globe=False).open()
     state_the_need(tab)
     tab.button("Create and run").click(delay=300)  # The pasted text is read while the button is down.
-    tab.until(lambda: len(tab.data("front_own").get("x", ())) >= 2 and tab.data("front_cheapest")["x"])
+    tab.until(lambda: tab.data("front_misses").get("x") and tab.data("front_cheapest")["x"])
     tab.stop()
     return tab
 
@@ -42,6 +42,27 @@ def export(tab, kind):
     return tab.download(tab.page.locator(f"[data-format={kind}]"))
 
 
+def test_a_near_miss_opens_and_the_star_outlasts_a_launch_edited_mid_search(tab):
+    misses = tab.data("front_misses")
+    tab.click_plot("front", misses["x"][-1], misses["y"][-1])
+    tab.sees("it misses by")
+    tab.sees("No design can do it with fewer than")
+    assert tab.text("[data-part=anywhere]") == "worst anywhere"
+
+    tab.click("Resume", "Launches")
+    tab.sees("Running ·")
+    tab.enter("Mid B Altitude (km)", "565")
+    tab.click("Close")
+    tab.until(lambda: tab.data("front_old")["x"] and tab.data("front_misses")["x"])
+    tab.until(lambda: len(tab.data("front_own")["x"]) >= 2 and tab.data("front_cheapest")["x"])
+    tab.stop()
+    tab.page.locator("[data-act=cheapest]").click()
+    tab.page.locator(".scores .met").wait_for()
+    assert "±5 km" in tab.text("[data-part=track]")
+    tab.until(lambda: tab.data("map_tracks")["xs"])
+    tab.until(lambda: tab.text("[data-score=max_revisit_h]") in tab.text(".tile-map .foot"))
+
+
 def test_the_exported_manifest_scores_as_the_card_says(tab):
     table = export(tab, "csv")
     tab.click("Files")
@@ -57,12 +78,9 @@ def test_the_exported_manifest_scores_as_the_card_says(tab):
 def test_named_and_pinned_designs_reach_the_report_and_outlast_a_reload(tab):
     tab.click("Table")
     for row, name in ((-1, "Richer <b>"), (0, "Lean")):
-        tab.page.locator("tr[data-act=select]").nth(row).press("Enter")
-        tab.until(
-            lambda row=row: (
-                tab.page.locator("tr[data-act=select]").nth(row).get_attribute("aria-selected") == "true"
-            )
-        )
+        meeting = tab.page.locator("tr[data-act=select]:not(.miss)").nth(row)
+        meeting.press("Enter")
+        tab.until(lambda meeting=meeting: meeting.get_attribute("aria-selected") == "true")
         tab.enter("Name of this design", name)
         tab.page.locator("button[data-act=pin][aria-pressed=false]").press("Enter")
         tab.page.locator("button[data-act=unpin]").wait_for()

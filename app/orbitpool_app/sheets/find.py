@@ -83,6 +83,7 @@ def _editors(study: Any) -> list[Editor]:
             f"{_about(Region, 'name', 'coordinates', 'outline', 'box')} upload",
         ),
         Editor("Grid spacing (km)", "Region", "region points spacing_km"),
+        Editor("Longest gaps: the worst anywhere in the area", "Region", "region scored points"),
         Editor("Weight points by area", "Region", "region weights"),
         Editor("Remote islands and territories", "Region", "region"),
         Editor("Sensor presets", "Sensor", "access optical thermal radar sar radio receiver"),

@@ -47,6 +47,7 @@ class FleetTab(View):
             clear=lambda: state.edit(fleet={"planes": ()}),
             clear_baseline=lambda: state.edit(baseline={"planes": (), "walker": None, "a_km": None}),
             score=lambda which: state.score_given(with_baseline=which == "baseline"),
+            search=state.search_from_baseline,
             kind=self._set_kind,
             remove=self._remove,
         )
@@ -62,7 +63,10 @@ class FleetTab(View):
 
     def _draw(self) -> None:
         self.table.html = render(
-            "sheets/fleet.html", planes=self.state.study.fleet.planes, study=self.state.study
+            "sheets/fleet.html",
+            planes=self.state.study.fleet.planes,
+            study=self.state.study,
+            searchable=self.state.kind.uses_launches,
         )
 
     def _remove(self, index: str) -> None:

@@ -18,6 +18,7 @@ from orbitpool_app.sheets.typed import from_text
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Saved
 from orbitpool_app.state.need import PASTED, Need, study_for
+from orbitpool_app.state.presets import NO_SUN_SYNCHRONOUS_LAUNCH, lacks_launch_for, orbit_limits
 from orbitpool_app.state.regions import first_region
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, column
@@ -97,10 +98,12 @@ class NeedForm(View):
         self.state.jobs.submit("new study", work, self._run, self._refuse)
 
     def _run(self, study: Any) -> None:
-        pasted = self.state.need["launches"]
+        pasted, sensor = self.state.need["launches"], self.state.need["sensor"]
         self.state.open(Saved("", study))
         self.state.pasted = pasted
         self.state.start()
+        if lacks_launch_for(study, sensor) and self.state.notice is None:
+            self.state.tell(NO_SUN_SYNCHRONOUS_LAUNCH, "warning")
 
     def _refuse(self, error: Exception) -> None:
         self.working = False
@@ -119,6 +122,7 @@ class NeedForm(View):
             typed=typed,
             sensors={name: name.capitalize() for name in SENSORS},
             words=sensor_words(Access(**SENSORS[typed["sensor"]]).constraints(None, None)),
+            orbits=orbit_limits(typed["sensor"]),
             metrics={key: each for key, each in METRICS.items() if each.unit == "h"},
             networks={"": "None"} | {name: name.upper() for name in get_args(Network)},
         )

@@ -53,11 +53,13 @@ class RegionFields(View):
         )  # fmt: skip
         self.spacing = pmui.TextInput(label=Region.model_fields["spacing_km"].title, **FIELD)
         self.remote = pmui.Switch(label="Include remote islands and territories", margin=0)
-        self.layout = fields(self.name, self.spacing, self.remote)
+        self.anywhere = pmui.Switch(label="Longest gaps are the worst anywhere in the area", margin=0)
+        self.layout = fields(self.name, self.spacing, self.anywhere, self.remote)
         self.follow(self._fill, "study", "refused")
         self.name.param.watch(self.on_event(self._rename), "value")
         self.spacing.param.watch(self.on_event(self._respace), "value")
         self.remote.param.watch(self.on_event(self._extend), "value")
+        self.anywhere.param.watch(self.on_event(self._score_anywhere), "value")
 
     def _fill(self) -> None:
         region = self.state.study.region
@@ -66,6 +68,7 @@ class RegionFields(View):
         )
         is_whole = main_territory(region.name or "") is not None
         self.remote.param.update(value=is_whole, visible=is_whole or bool(whole_country(region.name or "")))
+        self.anywhere.param.update(value=region.scored == "area", visible=region.has_area)
         points = count(len(region.coordinates), "point")
         advice = " Fewer would be faster." if len(region.coordinates) > MANY_POINTS else ""
         help = f"The search scores {points}.{advice}"
@@ -80,6 +83,10 @@ class RegionFields(View):
         region = self.state.study.region
         if name := (whole_country if event.new else main_territory)(region.name or ""):
             choose_region(self.state, partial(named_region, name), by_area=region.weights == "area")
+
+    def _score_anywhere(self, event: Any) -> None:
+        if event.new != (self.state.study.region.scored == "area"):
+            self.state.edit(region={"scored": "area" if event.new else "points"})
 
     def _respace(self, event: Any) -> None:
         region = self.state.study.region

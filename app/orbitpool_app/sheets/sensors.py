@@ -11,6 +11,7 @@ from orbitpool_app.sheets.base import body
 from orbitpool_app.sheets.forms import Form, as_text, settings
 from orbitpool_app.sheets.typed import from_text
 from orbitpool_app.state import State
+from orbitpool_app.state.presets import preset_of, switch_sensor
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
@@ -20,20 +21,25 @@ _BUS = ("mass_kg", "propellant_kg", "drag_area_m2", "price_usd", "launch_mass_kg
 class SensorPresets(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
+        self._remarks: tuple[Any, list[str]] = None, []
+        """The study that the last preset made, and what became of its limits on orbits."""
         self.layout = self.text = self.html(preset=self._take)
         self.follow(self._draw, "study")
 
     def _take(self, name: str) -> None:
-        self.state.edit(access=preset(name) | {"fold": 1})
+        switch = switch_sensor(self.state.study, name)
+        self.state.edit(**switch.changes)
+        self._remarks = self.state.study, switch.remarks
+        self._draw()
         self.state.refused = {path: each for path, each in self.state.refused.items() if path[0] != "access"}
 
     def _draw(self) -> None:
         study = self.state.study
-        chosen = next((name for name in SENSORS if Access(**SENSORS[name]) == study.access), None)
         self.text.html = render(
             "sheets/presets.html",
             names=SENSORS,
-            chosen=chosen,
+            chosen=preset_of(study),
+            remarks=self._remarks[1] if self._remarks[0] is study else [],
             words=sensor_words(study.access_constraints),
             study=study,
         )

@@ -1,7 +1,7 @@
 """One study's front, and the search that improves it."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -39,6 +39,20 @@ class Progress(NamedTuple):
 
 def blank_run(study: Any, seed: int = 0) -> SavedRun:
     return SavedRun(study, seed, evaluations=0, seconds=0.0, designs=())
+
+
+def found_by(run: SavedRun) -> tuple[Any, ...]:
+    """Return the designs that an edit carries over: the front, and those that stand beside it."""
+    return (*run.designs, *run.near_misses, *filter(None, [run.without_tracks]))
+
+
+def _found(run: SavedRun | Snapshot, names: Mapping[str, str]) -> dict[str, Any]:
+    """Return the fields of `run` that hold bought designs, with their launches renamed."""
+    return {
+        "designs": tuple(with_launch_names(design, names) for design in run.designs),
+        "near_misses": tuple(with_launch_names(design, names) for design in run.near_misses),
+        "without_tracks": with_launch_names(run.without_tracks, names),
+    }
 
 
 class Front:
@@ -98,8 +112,7 @@ class Front:
     def rename(self, study: Any) -> None:
         """Take on a study that differs only in its names. The search goes on under the old ones."""
         names = renamed_launches(self.saved.study, study)
-        designs = tuple(with_launch_names(design, names) for design in self.saved.designs)
-        self.saved = replace(self.saved, study=study, designs=designs)
+        self.saved = replace(self.saved, study=study, **_found(self.saved, names))
         if self.run is not None:
             self._names = renamed_launches(self.run.study, study)
 
@@ -108,11 +121,11 @@ class Front:
             return
         now, last = self.run.snapshot(), self._last
         if now is not last:
-            self._last, designs = now, self.saved.designs
-            if last is None or now.version != last.version:
-                found = tuple(with_launch_names(design, self._names) for design in now.designs)
-                designs = found if found and found != designs else designs
-            self.saved = replace(self.run.saved(), study=self.saved.study, designs=designs, kept=())
+            self._last = now
+            shown = {key: getattr(self.saved, key) for key in ("designs", "near_misses", "without_tracks")}
+            if now.designs and (last is None or now.version != last.version):
+                shown |= {key: new for key, new in _found(now, self._names).items() if new != shown[key]}
+            self.saved = replace(self.run.saved(), study=self.saved.study, kept=(), **shown)
         self.error, self.warning = now.error, now.warning
         heeded = now.ended or not self._asked or (self._asked, now.state) == ("pausing", "paused")
         self.progress = Progress(

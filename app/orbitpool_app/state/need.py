@@ -13,6 +13,7 @@ from orbitpool.storage.studies import load_study
 from orbitpool.study import Region, Study
 from orbitpool.study.sensor import preset
 from orbitpool_app.state.launches import debris_off
+from orbitpool_app.state.presets import lacks_launch_for, orbit_limits
 from orbitpool_app.state.regions import region_label
 
 PASTED = "The launches"
@@ -45,11 +46,11 @@ def study_for(need: Need) -> Study:
         changes["launches"] = {"offers": debris_off(found.launches)}
     if METRICS[need.metric].needs_stations and not need.network:
         raise InputError("Latency needs ground stations. Choose a network.")
-    return study.changed(
+    study = study.changed(
         name=f"{region_label(need.region)}, {need.sensor}"[:200],
-        region=need.region,
+        region=need.region.changed(scored="area"),
         access=preset(need.sensor),
-        satellite={"gsd_m": None, "gsd_altitude_km": None},
+        satellite={"gsd_m": None, "gsd_altitude_km": None, "keeping": "track"},
         lifetime={"mission_years": need.years},
         deployment={"days": 180},
         limits={"budget_usd": need.budget_usd},
@@ -58,3 +59,5 @@ def study_for(need: Need) -> Study:
         search={"objectives": list(dict.fromkeys([COST.key, need.metric, MEAN_TAG.key, MAX_REVISIT.key]))},
         **changes,
     )
+    unmet = {"sun_synchronous": False} if lacks_launch_for(study, need.sensor) else {}
+    return study.changed(limits=orbit_limits(need.sensor) | unmet)

@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -157,6 +158,16 @@ class OpenStudy:
         self._wanted = True
         self._search()
 
+    def search_from(self, design: Any) -> None:
+        """Search on with the user's own design among the first, keeping all that has been found."""
+        if not self.terms.offers_seats_of(design):
+            raise InputError(
+                "The search cannot start from this design. Name each plane after a launch on offer."
+            )
+        self.front.stop()
+        self._wanted = True
+        self._search(start=[design])
+
     def pause(self) -> None:
         self._wanted = False
         self.front.pause()
@@ -310,13 +321,14 @@ class OpenStudy:
         self.old_designs = tuple(with_launch_names(design, names) for design in self.old_designs)
         self.notebook_changed()
 
-    def _search(self) -> None:
+    def _search(self, start: Sequence[Any] = ()) -> None:
         self.notice, self._save_problem = None, ""
         try:
             self.front.start(
                 self._place(RUN),
                 carry=(*self.old_designs, *(entry.design for entry in self.notebook.entries)),
                 searching=self._wanted,
+                start=start,
                 seed=self.seed,
                 scheduler=self.scheduler or None,
                 workers=max(default_workers() - 1, 1),  # One core is left to the page and the browser.

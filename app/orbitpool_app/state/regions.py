@@ -49,7 +49,7 @@ def choose_region(
     def take(region: Region) -> None:
         old = rf"(?<!\w){re.escape(region_label(state.study.region))}(?!\w)"
         name = re.sub(old, lambda _: region_label(region), state.study.name, count=1)
-        state.edit(region=region, name=name[:200])
+        state.edit(region=region.changed(scored=state.study.region.scored), name=name[:200])
         state.refused = {path: each for path, each in state.refused.items() if path[0] != "region"}
         news = []
         if country := whole_country(region.name or ""):

@@ -13,7 +13,7 @@ from orbitpool.orbits.fleet import Fleet
 from orbitpool.storage.runs import NotebookEntry
 from orbitpool_app.state.identity import tag_of, with_launch_names
 from orbitpool_app.state.notebook import Line, Outcome, entry_for, outcome_under
-from orbitpool_app.state.session import Session
+from orbitpool_app.state.session import FOUND, Session
 
 FOLLOW_EVERY_S = 4
 _NEAR_SIZE = 1.5
@@ -34,6 +34,12 @@ class Selection(Session):
         return self.designs + (self.rival_designs if self.rival else ())
 
     @property
+    def beside_front(self) -> tuple[Any, ...]:
+        """The near misses and the best design with no held track, unless the front holds them."""
+        beside = (*self.near_misses, *filter(None, [self.without_tracks]))
+        return tuple(design for design in beside if design not in self.designs)
+
+    @property
     def pins(self) -> dict[str, Any]:
         """The pinned designs that have scores under the present study, by their letters."""
         return {line.entry.letter: line.design for line in self.notebook if line.entry.letter and line.design}
@@ -44,6 +50,9 @@ class Selection(Session):
 
     def is_rival(self, design: Any) -> bool:
         return self.kind.uses_launches and design.dedicated and design.pattern is not None
+
+    def is_near_miss(self, design: Any) -> bool:
+        return tag_of(design) in map(tag_of, self.near_misses)
 
     def is_selected(self, design: Any) -> bool:
         return self.selected is not None and tag_of(design) == tag_of(self.selected)
@@ -60,7 +69,11 @@ class Selection(Session):
         """The user's name for a design, its number on a front that is at rest, or else its pin's letter."""
         if (line := self.line_of(design)) and line.entry.name:
             return line.entry.name
+        if isinstance(design, Design) and not design.planes:
+            return "Buy nothing"
         noun, place = "Walker design" if self.is_rival(design) else "Design", self.place_of(design)
+        if place is None and self.is_near_miss(design):
+            noun = "Near miss"
         if place is None or self.searching or self.rival_searching:
             return f"{noun} {line.entry.letter}".strip() if line else noun
         return f"{noun} {place}"
@@ -120,6 +133,18 @@ class Selection(Session):
 
         self.jobs.submit("baseline", lambda: evaluate(study, None if with_baseline else Fleet(())), take)
 
+    def search_from_baseline(self) -> None:
+        """Score the study's own design, and have the search start from it too."""
+        study = self.study
+
+        def take(design: Any) -> None:
+            if self.study is study:
+                self.shared.search_from(design)
+                self.sync()
+                self.sheet = ""
+
+        self.jobs.submit("baseline", lambda: evaluate(study, None), take)
+
     def annotate(self, design: Any, name: str | None = None, note: str | None = None) -> None:
         self._write(design, name=name, note=note)
 
@@ -165,9 +190,9 @@ class Selection(Session):
             reselect = True
         with param.parameterized.batch_call_watchers(self):
             super()._show(changes, opened=opened, edited=edited, names=names)
-            if edited or changes.keys() & {"designs", "rival_designs", "notebook"}:
+            if edited or changes.keys() & {*FOUND, "rival_designs", "notebook"}:
                 kept = [line.design for line in self.notebook if line.design is not None]
-                for design in (*kept, *self.rival_designs, *self.designs):
+                for design in (*kept, *self.rival_designs, *self.beside_front, *self.designs):
                     self.tag(design)
             if opened and self.shared.selected is not None:
                 self._choice = self._entry(self.shared.selected)

@@ -18,6 +18,8 @@ from orbitpool_app.state.searches import Searches
 
 REDRAW_S = 1.0
 INFO_S = 8
+FOUND = ("designs", "near_misses", "without_tracks")
+"""The parameters that hold what a search has found. They are redrawn together."""
 
 
 class Session(param.Parameterized):
@@ -25,6 +27,9 @@ class Session(param.Parameterized):
     key = param.String(doc="What the library calls the study, through all its edits, once it is saved.")
     progress = param.Parameter[Progress](Progress())
     designs = param.Parameter[tuple[Any, ...]]((), doc="The front, scored for `study`.")
+    near_misses = param.Parameter[tuple[Any, ...]]((), doc="Cheaper designs that miss the requirements.")
+    without_tracks = param.Parameter[Any](None, doc="The best found that meets them with no held track.")
+    in_orbit = param.Parameter[Any](None, doc="The design that buys nothing, if there is a fleet in orbit.")
     old_designs = param.Parameter[tuple[Any, ...]](
         (), doc="The front before the last edit. Its scores are stale."
     )
@@ -162,9 +167,9 @@ class Session(param.Parameterized):
         renamed = not edited and now["study"] is not before["study"]
         just_drawn = self.designs and time.monotonic() - self._drawn_at < REDRAW_S
         if just_drawn and shared.front.progress.state == "running" and not (edited or renamed):
-            now["designs"] = before["designs"]
+            now |= {key: before[key] for key in FOUND}
         changes = {key: value for key, value in now.items() if opened or _differs(value, before[key])}
-        if "designs" in changes:
+        if not changes.keys().isdisjoint(FOUND):
             self._drawn_at = time.monotonic()
         if changes.get("notice", True) is None and not edited and self.notice is not before["notice"]:
             del changes["notice"]  # It is this tab's own.
@@ -193,6 +198,9 @@ class Session(param.Parameterized):
             "key": shared.key,
             "progress": shared.front.progress,
             "designs": shared.front.saved.designs,
+            "near_misses": shared.front.saved.near_misses,
+            "without_tracks": shared.front.saved.without_tracks,
+            "in_orbit": shared.front.saved.in_orbit,
             "old_designs": shared.old_designs,
             "notebook": shared.notebook.lines,
             "rival": shared.rival_shown,

@@ -11,12 +11,13 @@ from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.earth.analyses.booked import flying
-from orbitpool.missions.earth.analyses.losses import WorstLoss, loss_curve, worst_loss_at
+from orbitpool.missions.earth.analyses.losses import CurvePoint, WorstLoss, curve_points, worst_loss_at
 from orbitpool.missions.earth.analyses.rescore import further_scores
 from orbitpool.missions.registry import kind_of
 from orbitpool.units import HOUR_S
 from orbitpool_app.state.identity import tag_of
 from orbitpool_app.state.selection import Selection
+from orbitpool_app.state.session import FOUND
 
 CURVE_LIMIT_S = 15
 """With a fold above 1, proving every worst loss can take minutes. What is not proved by now is a bound."""
@@ -41,6 +42,7 @@ class State(Selection):
     viewed = param.Parameter[tuple[str, ...]]((), doc="The metrics on the plot's axes that the study lacks.")
     further = param.Parameter[dict[str, dict[str, float]]]({}, doc="Their values, by each design's tag.")
     point = param.Parameter[tuple[float, float] | None](None, doc="The picked latitude and longitude.")
+    watches_loss = param.Boolean(False, doc="Whether the worst place is the one after the worst loss.")
     lost = param.Parameter[int | None](
         None, doc="How many the worst case removes, if not the study's number."
     )
@@ -48,6 +50,9 @@ class State(Selection):
         None, doc="At the picked point, or else anywhere. None while it is worked out."
     )
     curve = param.Parameter[tuple[WorstLoss, ...]]((), doc="The worst loss of 0, 1, 2... satellites.")
+    unproved_losses = param.Parameter[frozenset[int]](
+        frozenset(), doc="The numbers lost for which the curve has only the worst found in the area."
+    )
     failed = param.Parameter[frozenset[int]](frozenset(), doc="The satellites failed by hand, for a what-if.")
     clock_s = param.Number(0.0)
     night = param.Boolean(False, doc="Whether night is shaded, as it is if only daylight counts.")
@@ -71,6 +76,18 @@ class State(Selection):
         return self.study.loss.lost(flying(self.selected)) if self.lost is None else self.lost
 
     @property
+    def watches_longest_gap(self) -> bool:
+        """Whether the timeline is at the area's worst place as built, since no loss has been asked about."""
+        over_area = isinstance(self.selected, Design) and bool(self.selected.over_area)
+        return over_area and self.point is None and self.lost is None and not self.watches_loss
+
+    @property
+    def watched(self) -> tuple[float, float] | None:
+        """The timeline's latitude and longitude: the picked point, or else the worst place."""
+        gap = self.selected.longest_gap if self.watches_longest_gap else self.loss.gap if self.loss else None
+        return self.point or (None if gap is None else (gap.lat_deg, gap.lon_deg))
+
+    @property
     def cheapest(self) -> Any:
         """The cheapest design that meets the study's requirements and the user's limits, if there are any."""
         meeting = [
@@ -78,7 +95,7 @@ class State(Selection):
             for each in self.designs
             if (each.meets or (self.limits and each.meets is None)) and self.meets_limits(each)
         ]
-        return min(meeting, key=lambda design: design.cost_usd, default=None)
+        return min(meeting, key=lambda design: (round(design.cost_usd, 2), design.dv_m_s), default=None)
 
     def scored(self, design: Any) -> Any:
         """`design` with whichever of the viewed metrics have been worked out for it."""
@@ -159,20 +176,21 @@ class State(Selection):
             changes["limits"] = {key: span for key, span in self.limits.items() if key in {*own, *viewed}}
         with param.parameterized.batch_call_watchers(self):
             super()._show(changes, opened=opened, edited=edited, names=names)
-            if changes.keys() & {"designs", "rival_designs", "rival", "notebook"}:
+            if changes.keys() & {*FOUND, "rival_designs", "rival", "notebook"}:
                 self._score_further()
 
     def _score_further(self) -> None:
         """A few designs at a time, so that the plot fills in and a new front is not kept waiting."""
         metrics = [METRICS[key] for key in self.viewed]
-        wanted = [*filter(None, [self.selected]), *self.pins.values(), *self.shown_designs] if metrics else []
+        shown = (*self.shown_designs, *self.beside_front)
+        wanted = [*filter(None, [self.selected]), *self.pins.values(), *shown] if metrics else []
         lacking = [each for each in wanted if not all(has(self.scored(each), metric) for metric in metrics)]
         if not lacking or self.jobs.pending("further"):
             return
         study, batch = self.study, lacking[:_SCORED_AT_ONCE]
 
         def take(found: list[dict[str, float]]) -> None:
-            on_show = set(map(tag_of, [*wanted, *self.shown_designs]))
+            on_show = set(map(tag_of, [*wanted, *self.shown_designs, *self.beside_front]))
             further = {tag: values for tag, values in self.further.items() if tag in on_show}
             for design, values in zip(batch, found, strict=True):
                 further[tag_of(design)] = further.get(tag_of(design), {}) | values
@@ -193,7 +211,11 @@ class State(Selection):
             study = self.study_of(design)
             study = study.changed(loss={"time_limit_s": min(study.loss.time_limit_s, CURVE_LIMIT_S)})
             self.jobs.submit(
-                "curve", lambda: tuple(loss_curve(study, design)), self._take_curve, delay_s=0.3, urgent=True
+                "curve",
+                lambda: curve_points(study, design),
+                self._take_curve,
+                delay_s=0.3,
+                urgent=True,
             )
             self._score_further()
 
@@ -203,8 +225,9 @@ class State(Selection):
             self.param.update(changes | {"loss": None})
             self._find_loss()
 
-    def _take_curve(self, curve: tuple[WorstLoss, ...]) -> None:
-        self.curve = curve
+    def _take_curve(self, points: list[CurvePoint]) -> None:
+        unproved = frozenset(each.loss.lost for each in points if each.over_area == "found")
+        self.param.update(curve=tuple(each.loss for each in points), unproved_losses=unproved)
         if self.loss is None and self.point is None:
             self._find_loss()
 

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 from orbitpool.errors import InputError
 from orbitpool.storage.runs import SavedRun
+from orbitpool_app.state.front import found_by
 from orbitpool_app.state.library import RIVAL, RUN, Library, Version
 from orbitpool_app.state.writer import Writer
 
@@ -60,7 +61,7 @@ class Versions:
             except InputError:  # A damaged file must not keep the present version from being searched.
                 continue
             if own and own.designs:
-                return own.study, own.designs
+                return own.study, found_by(own)
         return None
 
     def _files(self, fronts: Fronts, version: Version | None) -> dict[Path, SavedRun | None]:

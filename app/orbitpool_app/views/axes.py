@@ -15,9 +15,10 @@ from orbitpool.units import DAY_S
 from orbitpool_app.state.state import has
 
 
-def spans_decades(metric: Metric) -> bool:
-    """Whether a logarithmic axis suits it."""
-    return metric.epsilon is None and metric.sense == "min"
+def spans_decades(study: Any, metric: Metric) -> bool:
+    """Whether a logarithmic axis suits it. With a fleet in orbit, a design may cost nothing."""
+    may_be_free = metric.of_procurement is not None and bool(study.fleet.planes)
+    return metric.epsilon is None and metric.sense == "min" and not may_be_free
 
 
 def span_note(study: Any, metric: Metric) -> str:

@@ -8,7 +8,7 @@ from bokeh.models import ColumnDataSource, HoverTool
 
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import LAUNCHES, PLANES
-from orbitpool.missions.earth.analyses.choice import leading_first
+from orbitpool.missions.earth.analyses.choice import leading_first, telling_metric
 from orbitpool.missions.earth.analyses.drift import DRIFT
 from orbitpool.missions.earth.analyses.losses import what_if
 from orbitpool.missions.earth.analyses.manifest import manifest
@@ -70,10 +70,13 @@ class LossCurve(View):
                 "lost": [step.lost for step in steps],
                 "hours": [step.bound_h for step in steps],
                 "y": [max(step.bound_h, _FLOOR_H) for step in steps],
-                "bound": ["" if step.exact else "up to" for step in steps],
+                "bound": [self._qualifier(step) for step in steps],
             }
         ends_h = self.line.data["y"][0], self.line.data["y"][-1]
         self._ticker.ticks = sorted({float(f"{each:.2g}") for each in np.geomspace(*ends_h, 3)})
+
+    def _qualifier(self, step: Any) -> str:
+        return "at least" if step.lost in self.state.unproved_losses else "" if step.exact else "up to"
 
     def _click(self, click: Click) -> None:
         if self.state.curve:
@@ -121,6 +124,7 @@ class Card(View):
         self.follow(
             self._draw_scores, "study", "selected", "designs", "progress", "notebook", "rival",
             "rival_designs", "rival_searching", "rescoring", "curve",
+            "in_orbit", "near_misses",
         )  # fmt: skip
         self.follow(self._draw_losses, "loss", "curve")
         self.follow(self._draw_actions, "selected", "notebook", "focused")
@@ -202,6 +206,8 @@ class Card(View):
             metrics=[each for each in leading_first(study, study.reported_metrics) if self._has_tile(each)],
             notes=score_notes(study, design) if design else [],
             checks=self._checks,
+            alone=self.state.in_orbit if design and design.planes else None,
+            telling=telling_metric(study, mapped=True),
         )
 
     def _has_tile(self, metric: Metric) -> bool:

@@ -5,6 +5,8 @@ from typing import Any
 
 from orbitpool.exports import FORMATS, Export, export
 from orbitpool.missions.registry import kind_of
+from orbitpool.present.outcome import Outcome
+from orbitpool.run import is_improving
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
 
@@ -23,9 +25,19 @@ def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
     if line := state.line_of(design):  # The notebook's copy may differ in its last digits.
         kept = tuple(each._replace(design=design) if each.design is line.design else each for each in kept)
 
+    progress = state.progress
+    improving = is_improving(progress.records, progress.evaluations)
+    outcome = (
+        None
+        if state.is_rival(design)
+        else Outcome(state.near_misses, state.without_tracks, state.in_orbit, improving)
+    )
+
     def save(made: Export) -> None:
         saver.download(made.filename, made.data)
         state.tell(f"Exported {made.filename}")
 
     state.tell(f"Preparing the {kind} export…", "busy")
-    state.jobs.submit(f"export {kind}", lambda: export(study, designs, index, kind, kept=kept), save)
+    state.jobs.submit(
+        f"export {kind}", lambda: export(study, designs, index, kind, kept=kept, outcome=outcome), save
+    )

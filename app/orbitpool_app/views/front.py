@@ -17,12 +17,13 @@ from orbitpool_app.state import State
 from orbitpool_app.state.library import Entry, Saved
 from orbitpool_app.state.state import has
 from orbitpool_app.style import render
-from orbitpool_app.views.axes import span_note
+from orbitpool_app.views.axes import span_note, spans_decades
 from orbitpool_app.views.base import Slot, View, heading, tile
 from orbitpool_app.views.convergence import Convergence
 from orbitpool_app.views.front_table import FrontTable
 from orbitpool_app.views.parallel import Parallel
 from orbitpool_app.views.scatter import Scatter
+from orbitpool_app.views.verdict import Verdict
 
 MODES = {
     "Plot": "Two objectives against each other, and a third as colour.",
@@ -65,12 +66,12 @@ class FrontTile(View):
             unfocus=lambda: state.focus(None),
         )
         self._slot = Slot(state)
-        self.layout = tile("front", self.head, self.part(self._slot), self.foot)
+        self.layout = tile("front", self.head, self.part(self._slot), self.foot, self.part(Verdict(state)))
         self.follow(self._suit_metrics, "study", "key", first=True)
-        self.follow(self._suit_axes, "study", "designs", "old_designs", "rival", first=True)
+        self.follow(self._suit_axes, "study", "designs", "near_misses", "old_designs", "rival", first=True)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
-            "progress", "focused", "key", "study", "conflict", "further",
+            "progress", "focused", "key", "study", "conflict", "further", "near_misses",
         )  # fmt: skip
         if not state.key:
             state.jobs.submit("latest", state.library.latest, self._offer)
@@ -85,7 +86,10 @@ class FrontTile(View):
         self.keys = {axis: key if key in offered else AXES[axis] for axis, key in self.keys.items()}
         self.state.view_metrics(self.keys.values())
         study, metrics = self.state.study, self.state.metrics
-        layout = [(each, span_note(study, each)) for each in leading_first(study, metrics.values())]
+        layout = [
+            (each, span_note(study, each), spans_decades(study, each))
+            for each in leading_first(study, metrics.values())
+        ]
         if self._layout != layout:
             self._metrics, self._layout = metrics, layout
             self._set_mode(self.mode)
@@ -98,7 +102,9 @@ class FrontTile(View):
         """Until the user chooses, show the rival on cost, where it differs, and a steep front on log axes."""
         state, y = self.state, telling_metric(self.state.study)
         drawn = [
-            each for each in (*state.designs, *state.old_designs) if isinstance(each, Design) and has(each, y)
+            each
+            for each in (*state.designs, *state.near_misses, *state.old_designs)
+            if isinstance(each, Design) and has(each, y)
         ]
         values = [design.value(y.key) for design in drawn]
         steep = max(values) > STEEP[self.log] * median(values) if values else self.log

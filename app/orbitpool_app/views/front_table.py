@@ -7,6 +7,7 @@ from typing import Any
 from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool_app.state import State
+from orbitpool_app.state.session import FOUND
 from orbitpool_app.state.state import has
 from orbitpool_app.style import render
 from orbitpool_app.views.axes import span_note
@@ -25,7 +26,7 @@ class FrontTable(View):
         self.follow(
             self._draw,
             "study",
-            "designs",
+            *FOUND,
             "rival",
             "rival_designs",
             "limits",
@@ -48,7 +49,7 @@ class FrontTable(View):
             return [scored.bounds(key)[1] if has(scored, metrics[key]) else math.inf for key in keys]
 
         kept = [line.design for line in state.notebook if line.design is not None]
-        listed = {state.tag(design): design for design in (*kept, *state.shown_designs)}
+        listed = {state.tag(design): design for design in (*kept, *state.beside_front, *state.shown_designs)}
         designs = sorted(filter(state.meets_limits, listed.values()), key=sort_key, reverse=self.descending)
         limits = {
             key: [f"{end / axis_scale(metrics[key]):.4g}" if math.isfinite(end) else "" for end in span]

@@ -17,12 +17,14 @@ from numpy.typing import NDArray
 
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.choice import telling_metric
 from orbitpool.missions.earth.analyses.coverage import CoverageMap, coverage_map
 from orbitpool.present.cells import Cells, Land, borders, polygon_columns
-from orbitpool.present.figures import colour_range, with_unit
+from orbitpool.present.figures import colour_range
 from orbitpool.present.palette import MUTED, STATION, WORSE_IS_DARKER
+from orbitpool.present.tracks import Stretch, held_tracks
 from orbitpool.units import DAY_S
 from orbitpool_app.state import State
 from orbitpool_app.style import PAPER, render
@@ -33,6 +35,14 @@ from orbitpool_app.views.clicks import Click, on_click
 class Layer(NamedTuple):
     metric: Metric
     values: Callable[[CoverageMap], NDArray[np.float64]]
+
+
+class Worst(NamedTuple):
+    value: float
+    lat_deg: float
+    lon_deg: float
+    over_area: str = ""
+    """`proved` or `found` if it is the design's own figure for the area, and not the map's."""
 
 
 _LOSS_COST = Metric(
@@ -54,6 +64,8 @@ def layers_of(metrics: Iterable[Metric]) -> dict[str, Layer]:
 
 # A first, coarse map answers a click at once. Each pair is the most cells, and the most cell-satellite-days.
 STAGES = ((70, 1e5), (900, 1.4e7))
+_SECOND_H = 1 / 3600
+_TRACK = "#2F7DE1"
 _PALETTE = interp_palette(WORSE_IS_DARKER, 200)
 _DEGREES = """const turned = ((tick + 180) % 360 + 360) % 360 - 180
 return `${+Math.abs(turned).toFixed(3)}°${turned % 180 == 0 ? "" : sides[+(turned < 0)]}`"""
@@ -84,7 +96,9 @@ class MapTile(View):
         self.follow(self._draw_region, "study")
         self.follow(self._draw_stations, "study")
         self.follow(self._ask, "study", "selected", "lost", "failed")
-        self.follow(self._mark, "loss", "point")
+        self.follow(self._watch, "study", "selected")
+        self.follow(self._mark, "loss", "point", "watches_loss")
+        self.follow(self._ask_tracks, "study", "selected")
         self.follow(self._label, "progress", "rescoring")
         self.follow(lambda: self._mask.glyph.update(fill_color=PAPER[state.dark]), "dark")
 
@@ -103,6 +117,8 @@ class MapTile(View):
         image = drawn.image(source=self.image, color_mapper=self.mapper, level="glyph")
         self._mask = drawn.multi_polygons("xs", "ys", source=self.outside, line_color=MUTED)
         drawn.line("x", "y", source=self.world, line_color=MUTED, line_alpha=0.3)
+        self.tracks = ColumnDataSource({"xs": [], "ys": []}, name="map_tracks", syncable=False)
+        self._tracks = drawn.multi_line("xs", "ys", source=self.tracks, line_color=_TRACK)
         colour = {"field": "value", "transform": self.mapper}
         self._dots = dots = drawn.scatter("x", "y", source=self.dots, fill_color=colour, line_color=MUTED)
         drawn.scatter("x", "y", source=self.picked, size=15, fill_color=None, line_color="#FFF", line_width=5)
@@ -157,6 +173,24 @@ class MapTile(View):
         x, y = [float(self.land.x(each.lon_deg)) for each in listed], [each.lat_deg for each in listed]
         self.stations.data = {"x": x, "y": y, "name": [each.name for each in listed]}
 
+    def _ask_tracks(self) -> None:
+        design, land = self.state.selected, self.land
+        self._draw_tracks([])
+        if design is None or not any(plane.repeat for plane in design.all_planes):
+            return self.state.jobs.cancel("tracks")
+        self.state.jobs.submit(
+            "tracks", lambda: held_tracks(design.all_planes, design.epoch, land), self._draw_tracks
+        )
+
+    def _draw_tracks(self, stretches: list[Stretch]) -> None:
+        if stretches or self.tracks.data["xs"]:
+            self._tracks.glyph.line_alpha = 0.5 if len(stretches) < 40 else 0.25
+            self.tracks.data = {
+                "xs": [each.lon_deg for each in stretches],
+                "ys": [each.lat_deg for each in stretches],
+            }
+            self._label()
+
     def _ask(self, stage: int = 0) -> None:
         state, design, land, kept = self.state, self.state.selected, self.land, self._cells
         if stage == 0:
@@ -171,6 +205,8 @@ class MapTile(View):
         if not self._is_scored([metric.key for metric in study.reported_metrics]):
             study = study.changed(metrics=(*study.metrics, self.layer))  # For this map alone.
         own = np.array(study.region.coordinates)
+        gaps = (design.longest_gap, design.degraded_gap) if design.over_area else ()
+        worst_places = [(gap.lat_deg, gap.lon_deg) for gap in gaps]
         most, work = STAGES[stage]
         satellite_days = flying(design) * study.window_s / DAY_S
         count = int(np.clip(2 ** np.floor(np.log2(work / satellite_days)), 16, most))
@@ -183,7 +219,7 @@ class MapTile(View):
             cells = kept[count] = kept.get(count) or Cells(land, count)
             # The study's own points come too, so that the map's worst is never better than the card's.
             points = np.vstack([cells.points, own]) if stage or len(own) < 100 else cells.points
-            return cells, coverage_map(study, design, points, lost, failed)
+            return cells, coverage_map(study, design, np.vstack([points, *worst_places]), lost, failed)
 
         def take(found: tuple[Cells | None, CoverageMap]) -> None:
             self._found, self._busy = found, False
@@ -196,8 +232,13 @@ class MapTile(View):
         state.jobs.submit(f"map {stage}", score, take, delay_s=0.4 * stage)
         state.jobs.cancel(f"map {1 - stage}")
 
+    def _watch(self) -> None:
+        """Send the timeline to the worst place of the layer on show."""
+        self.state.watches_loss = self._layers[self.layer].metric.after_loss
+
     def _set_layer(self, layer: str) -> None:
         self._chosen_layer = layer
+        self._watch()
         if self._found and self._is_scored(self._found[1].values):
             self._draw()
         else:
@@ -217,7 +258,7 @@ class MapTile(View):
         if self._found:
             cells, found = self._found
             metric, values = self._layers[self.layer].metric, self._layers[self.layer].values(found)
-            x, worst = self.land.x(found.lon_deg), _worst(metric, values)
+            x, worst = self.land.x(found.lon_deg), self._worst_place(found)
             low, high = colour_range(float(values.min()), float(values.max()))
             palette = _PALETTE if metric.sense == "min" else _PALETTE[::-1]  # Darker is always worse.
             self.mapper.update(low=low, high=high, palette=palette)
@@ -228,24 +269,34 @@ class MapTile(View):
             )
             lone = cells.specks if cells else slice(None)
             self.dots.data = {"x": x[lone], "y": found.lat_deg[lone], "value": values[lone]}
-            self.worst.data = {"x": [x[worst]], "y": [found.lat_deg[worst]]}
+            self.worst.data = {"x": [self.land.x(worst.lon_deg)], "y": [worst.lat_deg]}
         self._label()
+
+    def _worst_place(self, found: CoverageMap) -> Worst:
+        """Return the map's worst cell, or the card's figure for the area where that is of the same thing."""
+        state, design, layer = self.state, self.state.selected, self._layers[self.layer]
+        values = layer.values(found)
+        at = _worst(layer.metric, values)
+        mapped = Worst(values[at], found.lat_deg[at], found.lon_deg[at])
+        gap = {MAX_REVISIT.key: design.longest_gap, DEGRADED_MAX_REVISIT.key: design.degraded_gap}.get(
+            self.layer
+        )
+        altered = state.failed or (layer.metric.after_loss and state.lost is not None)
+        if gap is None or altered or self.layer not in design.over_area:
+            return mapped
+        own = Worst(design.value(self.layer), gap.lat_deg, gap.lon_deg, design.over_area[self.layer])
+        return own if own.value >= mapped.value - _SECOND_H else mapped
 
     def _mark(self) -> None:
         if self._busy:  # The mark comes with the new map, to spare drawing the old one again.
             return
-        loss = self.state.loss
-        point = self.state.point or (loss and (loss.gap.lat_deg, loss.gap.lon_deg))
+        point = self.state.watched
         self.picked.data = {"x": [self.land.x(point[1])], "y": [point[0]]} if point else {"x": [], "y": []}
         self._label()
 
     def _label(self) -> None:
-        worst, metric = None, self._layers[self.layer].metric
-        if self._found:
-            found = self._found[1]
-            values = self._layers[self.layer].values(found)
-            at = _worst(metric, values)
-            worst = (with_unit(metric, values[at]), found.lat_deg[at], found.lon_deg[at])
+        metric = self._layers[self.layer].metric
+        worst = self._worst_place(self._found[1]) if self._found and self.state.selected else None
         self.head.html = render(
             "map.html",
             state=self.state,
@@ -254,7 +305,9 @@ class MapTile(View):
             help=metric.point_help,
             working=self._busy,
         )
-        self.foot.html = render("map_foot.html", state=self.state, worst=worst, metric=metric)
+        self.foot.html = render(
+            "map_foot.html", state=self.state, worst=worst, metric=metric, tracks=bool(self.tracks.data["xs"])
+        )
 
     def _click(self, click: Click) -> None:
         if self.state.selected is None or not -90 <= click.y <= 90:

@@ -1,6 +1,7 @@
 """The globe's tile: the selected design in orbit, or before a run the launches on offer."""
 
 import math
+from collections.abc import Callable
 from functools import partial
 from typing import Any
 
@@ -8,6 +9,10 @@ import numpy as np
 
 from orbitpool.missions.earth.exports.czml import MAX_OFFERS_DRAWN, design_czml, offers_czml
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.present.cells import Land
+from orbitpool.present.czml import track_packets
+from orbitpool.present.palette import plane_colours
+from orbitpool.present.tracks import held_tracks
 from orbitpool.units import HOUR_S
 from orbitpool_app.components.globe import Globe
 from orbitpool_app.state import State
@@ -15,6 +20,15 @@ from orbitpool_app.style import render
 from orbitpool_app.views.base import View, heading, tile
 
 SCENE_S = 2 * HOUR_S
+
+
+def _scene(study: Any, design: Any, **options: Any) -> list[dict[str, Any]]:
+    """Return a design's scene, with its held tracks over the region. `options` are those of `design_czml`."""
+    packets = design_czml(study, design, **options)
+    if any(plane.repeat for plane in design.all_planes):
+        stretches = held_tracks(design.all_planes, design.epoch, Land(study.region))
+        packets += track_packets(stretches, plane_colours(study, design))
+    return packets
 
 
 class GlobeTile(View):
@@ -31,7 +45,7 @@ class GlobeTile(View):
         self.globe.param.watch(lambda event: setattr(state, "clock_s", event.new), "clock_s")
         self.follow(self._shade, "night")
         self.follow(self._aim, "study", "selected")
-        self.follow(self._draw, "study", "selected", "loss", "failed")
+        self.follow(self._draw, "study", "selected", "loss", "failed", "watches_loss")
         self.follow(self._keep_time, "clock_s")
 
     def _shade(self) -> None:
@@ -70,13 +84,13 @@ class GlobeTile(View):
         stretch = {"start_s": self._from_s, "span_s": SCENE_S}
         if design is None:
             study, epoch = state.study, state.study.start
-            work = partial(offers_czml, study, **stretch)
+            work: Callable[[], Any] = partial(offers_czml, study, **stretch)
         elif loss is None:
             return state.jobs.cancel("globe")
         else:
-            study, epoch, point = state.study_of(design), design.epoch, (loss.gap.lat_deg, loss.gap.lon_deg)
+            study, epoch, point = state.study_of(design), design.epoch, state.watched
             work = partial(
-                design_czml, study, design, removed=loss.removed, failed=state.failed, point=point, **stretch
+                _scene, study, design, removed=loss.removed, failed=state.failed, point=point, **stretch
             )
         state.jobs.submit(
             "globe", work, lambda czml: self.globe.show(czml, epoch, study.window_s), delay_s=0.35

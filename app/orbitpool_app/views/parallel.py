@@ -14,6 +14,7 @@ from orbitpool.present.figures import with_unit
 from orbitpool.present.fronts import axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED
 from orbitpool_app.state import State
+from orbitpool_app.state.session import FOUND
 from orbitpool_app.state.state import has
 from orbitpool_app.views.axes import plotted, span_note, spans_decades
 from orbitpool_app.views.base import View, brush, pane, plot
@@ -28,7 +29,7 @@ class Parallel(View):
         super().__init__(state)
         self._metrics = leading_first(state.study, state.metrics.values())
         self._axes = np.arange(len(self._metrics), dtype=float)
-        self._logged = np.array(list(map(spans_decades, self._metrics)))
+        self._logged = np.array([spans_decades(state.study, metric) for metric in self._metrics])
         self.plot = drawn = plot(
             "parallel", zoom=False, x_range=(-0.45, len(self._metrics) - 0.55), y_range=(-0.16, 1.16)
         )
@@ -55,7 +56,7 @@ class Parallel(View):
         drawn.xaxis.major_label_overrides = {
             index: "\n".join(
                 wrap((metric.short_label or metric.label) + span_note(state.study, metric), 11)
-                + ["(log)"] * spans_decades(metric)
+                + ["(log)"] * spans_decades(state.study, metric)
             )
             for index, metric in enumerate(self._metrics)
         }
@@ -64,7 +65,7 @@ class Parallel(View):
         select_on_click(self, drawn, self.lines)
         drawn.on_event(SelectionGeometry, self.on_event(self._brush))
         self.layout = pane(drawn)
-        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "selected", "further")
+        self.follow(self._draw, *FOUND, "rival", "rival_designs", "limits", "selected", "further")
 
     def _heights(self, designs: Any) -> NDArray[np.float64]:
         return np.asarray((self._scaled(self._values(designs)) - self._low) / self._span)
@@ -72,7 +73,8 @@ class Parallel(View):
     def _draw(self) -> None:
         state = self.state
         chosen, starred = self._scored([state.selected]), self._scored([state.cheapest])
-        designs = [*starred, *(each for each in self._scored(state.shown_designs) if each not in starred)]
+        shown = self._scored([*state.shown_designs, *state.beside_front])
+        designs = [*starred, *(each for each in shown if each not in starred)]
         values = self._values([*designs, *chosen]) if designs else np.zeros((1, len(self._metrics)))
         least, most = values.min(axis=0), values.max(axis=0)
         self._low = self._scaled(least)
@@ -80,7 +82,7 @@ class Parallel(View):
         self.lines.data = {
             "xs": [self._axes.tolist()] * len(designs),
             "ys": self._heights(designs).round(4).tolist(),
-            "colour": [RIVAL_COLOUR if state.is_rival(design) else ACCENT for design in designs],
+            "colour": [self._colour(design) for design in designs],
             "alpha": [0.45 if state.meets_limits(design) else 0.04 for design in designs],
             "tag": [state.tag(design) for design in designs],
         }
@@ -97,6 +99,15 @@ class Parallel(View):
         spans = np.array([state.limits.get(each.key, (math.nan, math.nan)) for each in self._metrics]).T
         low, top = np.clip((self._scaled(spans) - self._low) / self._span, 0, 1)
         self.bands.data = {"x": self._axes, "low": low, "high": top}
+
+    def _colour(self, design: Any) -> str:
+        return (
+            RIVAL_COLOUR
+            if self.state.is_rival(design)
+            else MUTED
+            if self.state.is_near_miss(design)
+            else ACCENT
+        )
 
     def _scored(self, designs: Any) -> list[Any]:
         """The designs that have a value on every axis."""

@@ -13,7 +13,9 @@ from orbitpool.metrics.metric import Metric
 from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED
+from orbitpool.units import HOUR_S
 from orbitpool_app.state import State
+from orbitpool_app.state.session import FOUND
 from orbitpool_app.views.axes import best_on, plotted, span_note, spans_decades, worded
 from orbitpool_app.views.base import BESIDE_BAR_PX, View, brush, colour_bar, pane, plot, tooltip
 from orbitpool_app.views.clicks import select_on_click
@@ -22,7 +24,10 @@ RIVAL_COLOUR = "#E69F00"
 CHEAPEST = "#FFD23F"
 FRONT_PALETTE = Viridis256[55:245][::-1]
 _BEST_PX, _DOT_PX, _DIAMOND_PX, _STAR_PX, _RING_PX = 10, 6, 12, 17, 17
+_MISS_PX = 9
 _LOG_FLOOR = 1e-3
+_NEVER_SEEN = 0.999
+"""A gap of this share of the span is that of a place which is never seen."""
 
 
 def _label(study: Any, metric: Metric) -> str:
@@ -36,14 +41,14 @@ class Scatter(View):
         super().__init__(state)
         self.keys, self.metrics = keys, state.metrics
         labels = {axis: _label(state.study, self.metrics[key]) for axis, key in keys.items()}
-        self.logged = {axis for axis in "xy" if log and spans_decades(self.metrics[keys[axis]])}
+        self.logged = {axis for axis in "xy" if log and spans_decades(state.study, self.metrics[keys[axis]])}
         scales: dict[str, Any] = {f"{axis}_axis_type": "log" for axis in self.logged}
         self.plot = drawn = plot("front", min_border_left=58, **scales)
         drawn.min_border_right = BESIDE_BAR_PX
         blank: dict[str, Any] = self._dots(()) | self._texts(()) | {"ring": [], "tag": []}
-        self.old, self.own, self.best, self.rival, self.marks, self.cheapest, self.targets = (
+        self.old, self.misses, self.own, self.best, self.rival, self.marks, self.cheapest, self.targets = (
             ColumnDataSource(dict(blank), name=f"front_{name}", syncable=False)
-            for name in ("old", "own", "best", "rival", "marks", "cheapest", "targets")
+            for name in ("old", "misses", "own", "best", "rival", "marks", "cheapest", "targets")
         )
         self.lines = {axis: ColumnDataSource({"at": []}, name=f"limits_{axis}") for axis in "xy"}
         self.mapper = LinearColorMapper(FRONT_PALETTE, low=0, high=1)
@@ -53,6 +58,10 @@ class Scatter(View):
         drawn.hspan(y="at", source=self.lines["y"], **line | {"line_color": MUTED})
         self.handles = {axis: self._handle(axis, line) for axis in "xy"}
         drawn.scatter("x", "y", source=self.old, size=6, color=MUTED, alpha=0.22)
+        drawn.scatter(
+            "x", "y", source=self.misses, size="size", fill_color=MUTED, fill_alpha=0.12, line_color=MUTED,
+            line_alpha="alpha", line_width=1.5,
+        )  # fmt: skip
         drawn.step("x", "y", source=self.best, mode="after", line_color=MUTED, line_alpha=0.7)
         drawn.scatter(
             "x", "y", source=self.rival, marker="diamond", size="size", fill_color=RIVAL_COLOUR,
@@ -89,7 +98,7 @@ class Scatter(View):
         select_on_click(self, drawn, self.targets)
         drawn.on_event(SelectionGeometry, self.on_event(self._brush))
         self.layout = pane(drawn)
-        self.follow(self._draw, "designs", "rival", "rival_designs", "limits", "further", "notebook")
+        self.follow(self._draw, *FOUND, "rival", "rival_designs", "limits", "further", "notebook")
         self.follow(self._draw_old, "old_designs")
         self.follow(self._mark, "selected", "notebook", "further")
 
@@ -150,21 +159,28 @@ class Scatter(View):
         scored = {state.scored(design): design for design in state.designs}
         best = [scored[each] for each in best_on(scored, *(self.metrics[keys[axis]] for axis in "xy"))]
         rivals, starred = state.rival_designs if state.rival else (), [*filter(None, [state.cheapest])]
-        self.own.data = own = self._dots(state.designs, alpha=0.6)
+        meeting = [*state.designs, *(each for each in state.beside_front if each.meets)]
+        self.own.data = own = self._dots(meeting, alpha=0.6)
+        self.misses.data = self._dots(state.near_misses, _MISS_PX, alpha=0.7)
         self.best.data = self._dots(best, _BEST_PX)
         self.rival.data = self._dots(rivals, _DIAMOND_PX)
         self.cheapest.data = self._columns(starred)
         layers = (
             (starred, _STAR_PX - 3),
             (best, _BEST_PX),
-            (state.designs, _DOT_PX),
+            (meeting, _DOT_PX),
+            (state.near_misses, _MISS_PX),
             (rivals, _DIAMOND_PX - 2),
         )
         self._draw_targets([*layers, (list(state.pins.values()), _RING_PX)])
         if np.isfinite(own["colour"]).any():
             # A few very poor designs must not use up the colour scale.
-            low, middle, most, high = np.nanpercentile(own["colour"], [0, 50, 92, 100])
-            if self.metrics[keys["colour"]].unit == "h":
+            colours, in_hours = own["colour"], self.metrics[keys["colour"]].unit == "h"
+            seen = colours[colours < _NEVER_SEEN * state.study.loss_window_s / HOUR_S]
+            low, middle, most, high = np.nanpercentile(
+                seen if in_hours and len(seen) else colours, [0, 50, 92, 100]
+            )
+            if in_hours:
                 high = min(most, 4 * middle)
             step = 10.0 ** math.floor(math.log10(max(high - low, 1e-3)))  # So that the scale seldom moves.
             self.mapper.update(low=step * math.floor(low / step), high=step * (math.floor(high / step) + 1))

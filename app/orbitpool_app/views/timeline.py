@@ -15,6 +15,7 @@ from bokeh.models import (
 )
 from numpy.typing import NDArray
 
+from orbitpool.evaluation.design import Gap
 from orbitpool.missions.earth.analyses.coverage import Timeline, timeline
 from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.wording import hours
@@ -32,6 +33,8 @@ TOP = BAND * len(ROWS) + 0.02
 MOST_PASSES, MOST_GAPS = 6000, 400
 """With more of either in view, they give way to the longest gap in each of `_BUCKETS` stretches of time."""
 _BUCKETS = 240
+_AS_LONG = 0.98
+"""A drawn gap that is this share of the card's stands for it."""
 _HOUR_MS = 1000 * HOUR_S
 _TIMES = ("left", "right", "x")
 _BARS = ("left", "right", "top", "bottom", "colour", "alpha")
@@ -59,10 +62,12 @@ class TimelineTile(View):
         self._sent_h: tuple[float, float] | None = None
         """The stretch whose passes the browser has, if it has any."""
         self._satellites, self._busy = 0, False
-        self.head = heading(self, zoom=self._zoom)
+        self._bounds: dict[int, Gap] = {}
+        """By row, the card's gaps that are at this place and longer than any that is drawn."""
+        self.head = heading(self, zoom=self._go_to)
         self.foot = self.html()
         self.layout = tile("timeline", self.head, pane(self._plot()), self.foot)
-        self.follow(self._ask, "study", "selected", "loss", "failed")
+        self.follow(self._ask, "study", "selected", "loss", "failed", "watches_loss")
         self.follow(self._draw_clock, "clock_s")
         self.follow(self._label, "progress", "rescoring")
         self.follow(self._shade, "night")
@@ -108,6 +113,10 @@ class TimelineTile(View):
         )
         box = {key: key for key in ("left", "right", "top", "bottom")}
         gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_color=None)
+        self.bounds = source("bounds", "left", "right", "top", "bottom", "colour")
+        drawn.quad(
+            **box, source=self.bounds, fill_color=None, line_color="colour", line_dash="dashed", line_width=2
+        )
         summits = drawn.quad(
             "left", "right", "top", 1, source=self.overview, fill_color="colour", line_color=None
         )
@@ -151,9 +160,9 @@ class TimelineTile(View):
         state, design, loss, failed = self.state, self.state.selected, self.state.loss, self.state.failed
         self._busy = design is not None
         self._label()
-        if loss is None:
+        if loss is None or (point := state.watched) is None:
             return state.jobs.cancel("timeline")
-        study, point = state.study_of(design), (loss.gap.lat_deg, loss.gap.lon_deg)
+        study = state.study_of(design)
 
         def work() -> Lines:
             what_if = timeline(study, design, point, sorted(failed)) if failed else None
@@ -172,13 +181,34 @@ class TimelineTile(View):
         self._sent_h = None
         self._epoch_ms = 1000 * design.epoch.timestamp()
         self._draw_clock()
-        if self._about != (about := (_orbits(design), loss)):
+        self._draw_bounds()
+        if self._about != (about := (_orbits(design), loss, state.watched)):
             self._about = about
-            self._zoom("Worst gap")
+            self._zoom("As built" if state.watches_longest_gap else "Worst gap")
         else:
             self._show(*self._in_view(self.plot.x_range.start, self.plot.x_range.end))
         self._busy = False
         self._label()
+
+    def _draw_bounds(self) -> None:
+        """Outline the card's gaps that open only if a grazing pass, which the scores discount, is missed."""
+        state, design = self.state, self.state.selected
+        scored = [design.longest_gap, *([design.degraded_gap] if state.lost is None else [])]
+        self._bounds = {
+            row: gap
+            for row, gap in enumerate(scored)
+            if (gap.lat_deg, gap.lon_deg) == state.watched
+            and np.diff(self._gaps_h[row]).max(initial=0) < _AS_LONG * (gap.end_h - gap.start_h)
+            and (design.over_area or any(plane.repeat for plane in design.all_planes))
+        }
+        columns = {
+            "left": [gap.start_h for gap in self._bounds.values()],
+            "right": [gap.end_h for gap in self._bounds.values()],
+            "top": [BAND * (row + 0.03) for row in self._bounds],
+            "bottom": [BAND * (row + 0.97) for row in self._bounds],
+            "colour": [ROWS[row][1] for row in self._bounds],
+        }
+        self._send(self.bounds, columns)
 
     def _show(self, start_h: float, end_h: float) -> None:
         """Send what this stretch needs: its passes and those on either side, or else an overview."""
@@ -294,10 +324,21 @@ class TimelineTile(View):
         self.plot.yaxis.ticker.ticks = list(names)
         self.plot.yaxis.major_label_overrides = names
 
+    def _go_to(self, where: str) -> None:
+        """Zoom to a row's longest gap. In an area, each of the first two rows has its own worst place."""
+        state, before = self.state, self.state.watched
+        if where in ("As built", "Worst gap"):
+            state.watches_loss = where == "Worst gap"
+        if state.watched == before:
+            self._zoom(where)
+
     def _zoom(self, where: str) -> None:
         window_h, loss = self.state.study.window_s / HOUR_S, self.state.loss
         if where != "All" and loss is not None and self._gaps_h:
-            gaps = self._gaps_h[{"As built": 0, "Worst gap": 1, "What-if": -1}[where]]
+            row = {"As built": 0, "Worst gap": 1, "What-if": -1}[where]
+            if bound := self._bounds.get(row):
+                return self._zoom_to(bound.start_h, bound.end_h)
+            gaps = self._gaps_h[row]
             first, last = gaps[np.diff(gaps).argmax()] if len(gaps) else (0, 24)
             return self._zoom_to(first, last)
         self._set_range(0, window_h)
@@ -319,7 +360,10 @@ class TimelineTile(View):
     def _label(self) -> None:
         longest = [float(np.diff(gaps).max(initial=0)) for gaps in self._gaps_h]
         self.head.html = render("timeline.html", state=self.state, longest=longest, working=self._busy)
-        self.foot.html = render("timeline_foot.html", night=self.state.night, overview=not self._sent_h)
+        bounds_h = [gap.end_h - gap.start_h for gap in self._bounds.values()]
+        self.foot.html = render(
+            "timeline_foot.html", bounds_h=bounds_h, night=self.state.night, overview=not self._sent_h
+        )
 
     def _click(self, click: Click) -> None:
         design, at_h = self.state.selected, self._hours(click.x)

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator, Sequence
 from datetime import datetime, timedelta
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from czml3 import CZML_VERSION, Packet
@@ -18,6 +18,9 @@ from orbitpool.present.palette import LOST, STATION
 from orbitpool.study import Region
 from orbitpool.study.downlink import Station
 from orbitpool.units import DAY_S
+
+if TYPE_CHECKING:
+    from orbitpool.present.tracks import Stretch
 
 _SAMPLES_PER_ORBIT = 16
 _DEGREE = 7
@@ -201,6 +204,21 @@ class Scene:
         if not rings and len(region.coordinates) <= 300:
             for index, (lat, lon) in enumerate(region.coordinates):
                 self.marker(f"region/{index}", region.name or "Region", lat, lon, "#FFFFFF", 3)
+
+
+def track_packets(stretches: "Sequence[Stretch]", colours: Sequence[str]) -> list[dict[str, Any]]:
+    """Return held ground tracks as faint lines in their planes' colours, to be added to a scene."""
+    packets = []
+    for index, (plane, lat_deg, lon_deg) in enumerate(stretches):
+        degrees = np.column_stack([lon_deg, lat_deg, np.full(len(lat_deg), 1000 * _ABOVE_KM)])
+        line = {
+            "positions": {"cartographicDegrees": degrees.round(3).ravel().tolist()},
+            "arcType": "NONE",
+            "width": 1,
+            "material": _solid(colours[plane], 0.45),
+        }
+        packets.append({"id": f"track/{index}", "name": "Held ground track", "polyline": line})
+    return packets
 
 
 def _in_short_steps(rings: Sequence[Sequence[Sequence[float]]]) -> list[list[list[float]]]:
