@@ -107,7 +107,7 @@ def build_up(study: Study, design: Design) -> list[Stage]:
     sizes = {name: sum(plane.satellites for plane in planes) for name, planes in groups.items()}
     stages, cases, aloft, bought = [], [], list(design.existing_planes), 0
     for name in sorted(groups, key=lambda name: (ready[name], -sizes[name])):
-        aloft, bought = aloft + groups[name], bought + sizes[name]
+        aloft, bought = groups[name] + aloft, bought + sizes[name]
         cases.append(_case_from(study, design, aloft, ready[name], study.days))
         stages.append(Stage(name, dates[name] if name in dated else None, ready[name], bought, {}))
     found = zip(stages, scored_like(study, design, cases), strict=True)

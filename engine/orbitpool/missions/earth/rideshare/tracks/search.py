@@ -5,10 +5,9 @@ The rest aim at a ladder of tighter and looser limits, which fills the front and
 """
 
 import math
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterator, Sequence
 from functools import partial
-from itertools import combinations
+from itertools import combinations, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,11 +22,12 @@ from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, SATELLITES
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.tracks.annealing import COUNT, SEAT
+from orbitpool.missions.earth.rideshare.tracks.arms import Arm, Record, Rung
 from orbitpool.missions.earth.rideshare.tracks.covering import Attempt, Coverer, Effort, Goal, Mixture, Result
 from orbitpool.missions.earth.rideshare.tracks.families import families_of
 from orbitpool.missions.earth.rideshare.tracks.seating import seated
 from orbitpool.orbits.repeat import cycle_of
-from orbitpool.search.operators import below, pick
+from orbitpool.search.operators import below
 from orbitpool.search.problem import Constructor, Genome, Member
 from orbitpool.study import Study
 
@@ -39,7 +39,9 @@ _LIMIT_OVER_VALUE = {
     MEAN_TAG: 1.1,
 }
 """The metrics that a goal can stand for, and its first limit as a multiple of theirs."""
-_MOST_PAIRS, _MOST_FILLINGS = 6, 10_000
+_MOST_PAIRS, _MOST_FILLINGS, _ENOUGH_LAUNCHES = 6, 10_000, 6
+_DEAR = 0.05
+"""A seat is dear if it costs this share more than the cheapest."""
 
 
 class Pursuit(NamedTuple):
@@ -51,51 +53,11 @@ class Pursuit(NamedTuple):
     """The other limits, as multiples of the required ones."""
     free_ladder_h: tuple[float, ...] = (0.5, 0.75, 1, 1.5, 2, 3, 4, 6, 8, 12.5, 18, 25, 49, 73)
     """The limits where nothing is required."""
-    exploring: float = 0.2
-    """The share of attempts whose family and launches are drawn with no regard to the record."""
-    proposals: int = 6
-    """The others take the most promising of so many draws."""
+    exploring: float = 0.15
+    """The share of attempts that are drawn with no regard to the record."""
     patience: int = 40
     """After so many aimed attempts in a row fail, and every family is tried, it has stalled."""
     effort: Effort = Effort()
-
-
-class _Arm(NamedTuple):
-    """A kind of attempt, whose record tells how promising the next would be."""
-
-    mixture: Mixture
-    satellites: int
-    launches: int
-
-    @classmethod
-    def of(cls, attempt: Attempt) -> "_Arm":
-        return cls(attempt.mixture, int(attempt.slots[:, COUNT].sum()), len(attempt.seats))
-
-
-@dataclass
-class _Record:
-    """An arm's best failed attempt."""
-
-    missed: float
-    seats: tuple[int, ...]
-    slots: Array
-    tries: int = 1
-
-    @property
-    def promise(self) -> float:
-        """Less is better. It fades as attempts fail."""
-        return (self.missed + 1e-4) * self.tries
-
-
-@dataclass(eq=False)
-class _Rung:
-    goals: tuple[Goal, ...]
-    ceiling_usd: float = math.inf
-    """The cost of the cheapest design known to meet the goals."""
-    records: dict[_Arm, _Record] = field(default_factory=dict)
-    promises: dict[Mixture, float] = field(default_factory=dict)
-    """That of each mixture's best arm that could still lower the ceiling. Less is better."""
-    failures: int = 0
 
 
 class TrackSearch(Constructor):
@@ -113,7 +75,7 @@ class TrackSearch(Constructor):
             for metric, limit in study.requirements.listed
             if metric in _LIMIT_OVER_VALUE
         )
-        self._aim = _Rung(goals) if goals else None
+        self._aim = Rung(goals) if goals else None
         if goals:
             ladder = [
                 tuple(goal._replace(limit_h=by * goal.limit_h) for goal in goals) for by in pursuit.ladder
@@ -122,7 +84,7 @@ class TrackSearch(Constructor):
             response = not {P90_RESPONSE.key, MEAN_RESPONSE.key}.isdisjoint(study.search.objectives or ())
             metric = P90_RESPONSE if response else MAX_REVISIT
             ladder = [(Goal(metric, limit_h, response),) for limit_h in pursuit.free_ladder_h]
-        self._ladder = [_Rung(each) for each in ladder]
+        self._ladder = [Rung(each) for each in ladder]
         limit_days = min((goal.limit_h for goal in goals), default=24) / 24
         families = families_of(study, reachable, rules.bookable, limit_days)
         self._mixtures: list[Mixture] = [(family,) for family in families]
@@ -131,6 +93,8 @@ class TrackSearch(Constructor):
             pairs = [pair for pair in daily if pair[0].reach_s.keys().isdisjoint(pair[1].reach_s)]
             self._mixtures = [*pairs[:_MOST_PAIRS], *self._mixtures]
         self._winners: list[Mixture] = []
+        self._prices_usd = {seat: rules.cost_usd([seat], [1]) for seat in rules.bookable}
+        self._required = {seat for seats in rules.required.values() for seat in seats}
         self._proposed: Genome | None = None
         """What the last round found for the aim."""
         self._fillings: dict[tuple[float, tuple[int, ...]], list[int]] = {}
@@ -139,7 +103,7 @@ class TrackSearch(Constructor):
     def progressing(self) -> bool:  # type: ignore[override]
         if self._aim is None:
             return min(rung.failures for rung in self._ladder) < 2
-        return self._aim.failures < self._pursuit.patience or self._untried(self._aim) is not None
+        return self._aim.failures < self._pursuit.patience or any(self._untried(self._aim))
 
     def is_constructed(self, genome: Genome) -> bool:
         reachable = self._reachable
@@ -159,21 +123,21 @@ class TrackSearch(Constructor):
             met_usd = [self._cost_usd(member.genome) for member in front if not member.outcome.violation]
             self._aim.ceiling_usd = min([self._aim.ceiling_usd, *met_usd])
         rungs = [self._next_rung(rng) for _ in range(self._pursuit.attempts)]
-        planned = []
+        planned: list[tuple[Rung, Arm, Attempt]] = []
         for rung in rungs:
-            if attempt := self._planned(rung, rng):
-                planned.append((rung, attempt))
+            if found := self._planned(rung, [arm for own, arm, _ in planned if own is rung], rng):
+                planned.append((rung, *found))
             else:
                 rung.failures += 1
+        generators = rng.spawn(len(planned))
         jobs = [
-            partial(self._made, attempt, own)
-            for (_, attempt), own in zip(planned, rng.spawn(len(planned)), strict=True)
+            partial(self._made, attempt, own) for (*_, attempt), own in zip(planned, generators, strict=True)
         ]
-        cheapest: dict[_Rung, Genome] = {}
-        for (rung, attempt), (result, genome) in zip(planned, side_by_side(jobs), strict=False):
+        cheapest: dict[Rung, Genome] = {}
+        for (rung, arm, attempt), (result, genome) in zip(planned, side_by_side(jobs), strict=False):
             self._coverer.remember(attempt.mixture[0], result.weak_places)
             won = genome is not None and self._cost_usd(genome) < rung.ceiling_usd
-            self._record(rung, attempt, result, won)
+            self._record(rung, arm, attempt, result, won)
             if genome and won:
                 cheapest[rung] = min(cheapest.get(rung, genome), genome, key=self._cost_usd)
         for rung, genome in cheapest.items():
@@ -198,74 +162,70 @@ class TrackSearch(Constructor):
             aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
         aim.goals = tuple(map(_corrected, aim.goals, ratios))
 
-    def _next_rung(self, rng: Generator) -> _Rung:
+    def _next_rung(self, rng: Generator) -> Rung:
         if self._aim and rng.random() < self._pursuit.aimed_share / (1 if self.progressing else 2):
             return self._aim
         chances = np.array([1 / (1 + rung.failures) ** 2 for rung in self._ladder])
         return self._ladder[rng.choice(len(chances), p=chances / chances.sum())]
 
-    def _untried(self, rung: _Rung) -> Mixture | None:
-        return next((each for each in self._mixtures if each not in rung.promises and each[0].reach_s), None)
-
-    def _planned(self, rung: _Rung, rng: Generator) -> Attempt | None:
-        """Choose the next attempt: at a family that is yet untried, or else mostly where it came nearest."""
-        if rung is not self._aim and self._winners and rng.random() < 0.7:
-            return self._drawn(rung, pick(self._winners[-8:], rng), rng, first=not rung.failures)
-        if (not rung.records or rng.random() < 0.6) and (mixture := self._untried(rung)):
-            rung.promises[mixture] = 1.0
-            return self._drawn(rung, mixture, rng, first=True)
-        if not (ranked := sorted(rung.promises, key=rung.promises.__getitem__)):
+    def _planned(self, rung: Rung, taken: Collection[Arm], rng: Generator) -> tuple[Arm, Attempt] | None:
+        """Choose the next attempt: mostly where the last came nearest, or at a family that is yet untried."""
+        pursuit, winners = self._pursuit, self._winners[-8:]
+        if rung is not self._aim and winners and rng.random() > pursuit.exploring:
+            mixtures = list(dict.fromkeys(reversed(winners)))
+        else:
+            mixtures = [*rung.records, *islice(self._untried(rung), pursuit.attempts)]
+        arms = rung.ranked(arm for each in mixtures for arm in self._arms(rung, each) if arm not in taken)
+        if not arms:
+            rung.records |= {each: {} for each in mixtures if each not in rung.records}
             return None
-        if rng.random() < self._pursuit.exploring:
-            return self._drawn(rung, pick(ranked, rng), rng)
+        rank = below(len(arms), rng) if rng.random() < pursuit.exploring else rng.geometric(0.7) - 1
+        arm = arms[min(rank, len(arms) - 1)]
+        return arm, self._attempt(rung, arm, rng)
 
-        def promise(attempt: Attempt) -> float:
-            """An arm that is yet untried will do no better than one with more satellites and launches."""
-            if record := rung.records.get(arm := _Arm.of(attempt)):
-                return record.promise
-            easier = (
-                record.promise
-                for other, record in rung.records.items()
-                if other.mixture == arm.mixture
-                and other.satellites >= arm.satellites
-                and other.launches >= arm.launches
-            )
-            return max(easier, default=0.0) + rung.promises[arm.mixture] / 2
+    def _untried(self, rung: Rung) -> Iterator[Mixture]:
+        return (each for each in self._mixtures if each not in rung.records and each[0].reach_s)
 
-        ranks = np.minimum(rng.geometric(0.4, self._pursuit.proposals), len(ranked)) - 1
-        return min(
-            filter(None, (self._drawn(rung, ranked[rank], rng) for rank in ranks)), key=promise, default=None
-        )
+    def _arms(self, rung: Rung, mixture: Mixture) -> list[Arm]:
+        """Return each fleet size that some number of launches can carry for less than the ceiling.
 
-    def _drawn(self, rung: _Rung, mixture: Mixture, rng: Generator, first: bool = False) -> Attempt | None:
-        """Draw some launches, and take as many satellites as they can carry for less than the ceiling."""
+        Each has the most launches that allow it, or enough of them. The largest comes first.
+        """
+        order, most = self._by_price(mixture), dict[int, int]()
+        for launches in range(1, len(order) + 1):
+            satellites = sum(self._filled(rung, order[:launches]))
+            if not satellites or (launches > _ENOUGH_LAUNCHES and satellites <= max(most)):
+                break
+            most = {size: each for size, each in most.items() if size > satellites} | {satellites: launches}
+        return [Arm(mixture, satellites, launches) for satellites, launches in most.items()][::-1]
+
+    def _by_price(self, mixture: Mixture, rng: Generator | None = None) -> list[int]:
+        """Return the seats that reach a mixture: the required, then the cheapest, with noise from `rng`."""
         offered = [seat for family in mixture for seat in family.reach_s]
-        prices = np.array([self._rules.cost_usd([seat], [1]) for seat in offered])
-        premiums = (prices - prices.min()) / (0.05 * prices.min() or 1)
-        ranks = dict(zip(offered, premiums + rng.gumbel(size=len(offered)), strict=True))
-        required = {seat for seats in self._rules.required.values() for seat in seats}
-        order = sorted(offered, key=lambda seat: (seat not in required, ranks[seat]))[
-            : self._study.limits.max_planes
-        ]
-        launches = 4 if first else 1 + below(len(order), rng) if rng.random() < 0.3 else rng.geometric(0.4)
-        launches = min(launches, len(order))
-        while not (counts := self._filled(rung, order[:launches])):
-            if not (launches := launches - 1):
-                return None
-        while launches < len(order) and sum(more := self._filled(rung, order[: launches + 1])) > sum(counts):
-            counts, launches = more, launches + 1
-        seats = tuple(order[:launches])
-        dear = frozenset(seat for seat, premium in zip(offered, premiums, strict=True) if premium > 1)
-        attempt = Attempt(mixture, seats, rung.goals, self._slots(mixture, seats, counts, first, rng), dear)
-        record = rung.records.get(_Arm.of(attempt))
-        if record and rng.random() < 0.5 and sum(own := self._filled(rung, record.seats)) == sum(counts):
-            slots = (
-                record.slots if rng.random() < 0.5 else self._slots(mixture, record.seats, own, first, rng)
-            )
-            return attempt._replace(seats=record.seats, slots=slots)
-        return attempt
+        least_usd = min(map(self._prices_usd.__getitem__, offered))
+        noise = rng.gumbel(size=len(offered)) if rng else np.zeros(len(offered))
+        ranks = {
+            seat: (seat not in self._required, self._prices_usd[seat] + _DEAR * least_usd * each)
+            for seat, each in zip(offered, noise.tolist(), strict=True)
+        }
+        return sorted(offered, key=ranks.__getitem__)[: self._study.limits.max_planes]
 
-    def _filled(self, rung: _Rung, seats: Sequence[int]) -> list[int]:
+    def _attempt(self, rung: Rung, arm: Arm, rng: Generator) -> Attempt:
+        """Draw an arm's launches and planes. Half the time, its best attempt so far is taken up again."""
+        record, cheapest = rung.record_of(arm), self._by_price(arm.mixture)
+        choices = [tuple(self._by_price(arm.mixture, rng)[: arm.launches]), tuple(cheapest[: arm.launches])]
+        if record and rng.random() < 0.5:
+            choices.insert(0, record.seats)
+        seats = next(each for each in choices if sum(self._filled(rung, each)) >= arm.satellites)
+        dear = frozenset(
+            seat for seat in seats if self._prices_usd[seat] > (1 + _DEAR) * self._prices_usd[cheapest[0]]
+        )
+        if record and record.slots is not None and seats == record.seats and rng.random() < 0.4:
+            return Attempt(arm.mixture, seats, rung.goals, record.slots, dear)
+        slots = self._slots(arm.mixture, seats, self._filled(rung, seats), record is None, rng)
+        return Attempt(arm.mixture, seats, rung.goals, slots, dear)
+
+    def _filled(self, rung: Rung, seats: Sequence[int]) -> list[int]:
         """Return the most satellites, spread evenly over `seats`, within the limits and the ceiling."""
         ceiling_usd = rung.ceiling_usd
         if self._aim and rung.goals[0].limit_h > self._aim.goals[0].limit_h:
@@ -312,26 +272,12 @@ class TrackSearch(Constructor):
             attempt.planes(result.proved), planned, offered, self._reachable, self._rules, rng
         )
 
-    def _record(self, rung: _Rung, attempt: Attempt, result: Result, won: bool) -> None:
-        mixture, arm = attempt.mixture, _Arm.of(attempt)
+    def _record(self, rung: Rung, arm: Arm, attempt: Attempt, result: Result, won: bool) -> None:
         rung.failures = 0 if won else rung.failures + 1
         if won:
-            self._winners.append(mixture)
-            rung.promises[mixture] = 0.0
-            return
-        record = rung.records.get(arm)
-        if record is None or result.missed < record.missed:
-            unchanged = result.proved is None and result.nearest[:, COUNT].sum() == arm.satellites
-            slots = result.nearest if unchanged else attempt.slots
-            record = _Record(result.missed, attempt.seats, slots, record.tries if record else 0)
-        record.tries += 1
-        rung.records[arm] = record
-        rung.promises[mixture] = min(
-            each.promise
-            for other, each in rung.records.items()
-            if other.mixture == mixture
-            and (each is record or sum(self._filled(rung, each.seats)) >= other.satellites)
-        )
+            self._winners.append(arm.mixture)
+        usable = result.proved is None and result.nearest[:, COUNT].sum() == arm.satellites
+        rung.enter(arm, Record(result.missed, attempt.seats, result.nearest if usable else None))
 
     def _cost_usd(self, genome: Genome) -> float:
         return self._rules.cost_usd(
