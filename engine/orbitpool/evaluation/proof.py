@@ -114,6 +114,8 @@ class Proof:
         found, stack = np.empty((0, 2)), list(self._first_doubts(failure, limit_s))
         while stack and len(found) < most:
             cells, stretches = stack.pop()
+            # A strip between two tracks is widest nearest the equator, so that end is taken first.
+            stretches[:, LENGTH] = -np.abs(cells.centres[stretches[:, POINT].astype(int), 0])
             for place in found:
                 apart_deg = cells.centres[stretches[:, POINT].astype(int)] - place
                 apart_deg[:, 1] *= math.cos(math.radians(place[0]))

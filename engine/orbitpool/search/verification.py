@@ -16,6 +16,9 @@ from orbitpool.search.archive import Archive
 from orbitpool.search.pool import Job, WorkerPool
 from orbitpool.search.problem import Constructor, DesignProblem, Genome, Member
 
+_FIRST_SCORES = 100
+"""A constructor has so many evaluations in which to find something to show."""
+
 
 class Verifier:
     """Scores members of `archive` truly, and keeps those that deserve it in `published`.
@@ -46,20 +49,29 @@ class Verifier:
         self._verified: set[Genome] = set()
         self._bias: dict[int, Array] = {}
         """By niche: how many boxes worse than the surrogate's a true score has lately been."""
+        self._scored = 0
         self._budget = float(group)
         """How many true scores may be spent now."""
+
+    @property
+    def _waits(self) -> bool:
+        """Whether bred designs, which are dear to score, should wait until the constructor has stalled."""
+        return self._constructor is not None and self._constructor.progressing
 
     def publish(self, entered: Sequence[Member], scored: int, interrupted: Callable[[], bool]) -> None:
         """Go on after `scored` more evaluations, of which these members `entered` the archive."""
         if self.inexact is None:
             return self.admit(self.verify(entered, bool))
         self._budget += self._share * scored / self.inexact.cost_ratio
+        self._scored += scored
+        if self._waits and (len(self.published) or self._scored < _FIRST_SCORES):
+            return
         groups = min(int(self._budget) // self._group, 3)
         self._verify_groups(groups if len(self.published) else max(groups, 1), interrupted)
 
     def finish(self, interrupted: Callable[[], bool]) -> None:
         """Verify a few more of the best members, whatever the budget, since the search is ending."""
-        if self.inexact:
+        if self.inexact and not (self._waits and self.published.boxed):
             self._verify_groups(3, interrupted)
 
     def allow(self, count: int) -> None:
@@ -100,8 +112,6 @@ class Verifier:
         return [member for member in verified if member.genome not in lucky]
 
     def _verify_groups(self, groups: int, interrupted: Callable[[], bool], memory: float = 0.6) -> None:
-        if self._constructor and self._constructor.progressing and self.published.boxed:
-            return  # Bred designs are dear to score, and can wait until the constructor has stalled.
         position = self._archive.position
         for _ in range(groups):
             if interrupted() or not (chosen := self._most_promising()):

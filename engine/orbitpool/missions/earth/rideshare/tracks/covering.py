@@ -46,10 +46,10 @@ class Effort(NamedTuple):
     steps_a_plane: int = 36
     hopeless: float = 0.03
     """An attempt ends after a brief annealing if it then misses more than this share of the requests."""
-    proofs: int = 8
+    proofs: int = 16
     """How often places at which the proof fails are added, and the slots annealed again."""
     places: int = 96
-    more_places: int = 96
+    more_places: int = 128
     """The most places from failed proofs that a family keeps."""
     margin_km: float = 1.0
     """In an area, a look must see this far round a place, since the proof gives away some footprint."""
