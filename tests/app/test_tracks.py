@@ -1,5 +1,7 @@
 """Studies of areas and held tracks: New study, near misses, and the design that buys nothing."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -14,6 +16,7 @@ from orbitpool_app.state.library import Saved
 from orbitpool_app.state.need import Need, study_for
 from orbitpool_app.state.presets import NEAR_CIRCULAR, NO_SUN_SYNCHRONOUS_LAUNCH, switch_sensor
 from orbitpool_app.state.regions import choose_region, first_region
+from orbitpool_app.views.verdict import Verdict
 
 MID = "name,date,altitude_km,i_deg,raan_deg\nA,2028-01-15,590,45,20\nB,2028-03-01,560,45,140"
 
@@ -95,6 +98,11 @@ def test_a_held_design_is_shown_at_its_worst_place_and_can_start_a_search(tracke
     state.watches_loss = True
     assert state.watched == (star.degraded_gap.lat_deg, star.degraded_gap.lon_deg)
 
+    verdict = Verdict(state)
+    state.without_tracks = replace(star, cost_usd=star.cost_usd + 2e6)
+    assert "$2.00M more" in verdict.text.html
+    verdict.close()
+
     stretches = held_tracks(star.planes, star.epoch, Land(study.region))
     lat_deg, lon_deg = (np.concatenate([each[axis] for each in stretches]) for axis in (1, 2))
     assert np.hypot(lat_deg - 39.5, lon_deg + 8).min() < 3
@@ -108,6 +116,15 @@ def test_a_held_design_is_shown_at_its_worst_place_and_can_start_a_search(tracke
     state.search_from_baseline()
     until(state, lambda: state.designs)
     assert state.cheapest.cost_usd <= star.cost_usd + 1
+
+
+def test_the_limit_that_binds_is_named_under_the_front(library, searches, until):
+    study = new_study("thermal", MID).changed(limits={"max_satellites": 2}, requirements={"max_revisit_h": 1})
+    state = State(Saved("", study), library, searches)
+    verdict = Verdict(state)
+    state.start()
+    until(state, lambda: "only 2 satellites can be bought" in verdict.text.html)
+    state.close()
 
 
 def test_buying_nothing_is_starred_and_exported(small_study, library, searches, until):

@@ -149,6 +149,7 @@ def plot(name: str, zoom: bool = True, **options: Any) -> figure:
     """A figure that fills its place. With `zoom`: drag to pan, scroll to zoom."""
     defaults = {"sizing_mode": "stretch_both", "outline_line_color": None, "min_border_right": 14}
     drawn = figure(name=name, tools="", toolbar_location=None, **defaults | options)
+    drawn.axis.axis_label_text_font_style = "normal"  # The theme may miss a plot that an edit remakes.
     for axis in drawn.select(LogAxis):
         axis.ticker = FixedTicker(ticks=[step * 10.0**power for power in range(-3, 6) for step in (1, 2, 5)])
         axis.formatter = NumeralTickFormatter(format="0,0.[000]")
@@ -180,7 +181,9 @@ def tooltip(rows: Iterable[tuple[str, str]]) -> str:
 
 
 def colour_bar(mapper: Any, title: str) -> ColorBar:
-    return ColorBar(color_mapper=mapper, title=title, width=9, padding=6, title_standoff=4)
+    return ColorBar(
+        color_mapper=mapper, title=title, title_text_font_style="normal", width=9, padding=6, title_standoff=4
+    )
 
 
 def pane(drawn: figure, **params: Any) -> pn.pane.Bokeh:

@@ -4,7 +4,7 @@ from itertools import accumulate
 from typing import Any
 
 import numpy as np
-from bokeh.models import ColumnDataSource, HoverTool
+from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import LAUNCHES, PLANES
@@ -37,9 +37,10 @@ class LossCurve(View):
 
     def __init__(self, state: State) -> None:
         super().__init__(state)
+        self._range = Range1d(0, 1)
         drawn = plot(
             "loss_curve", zoom=False, sizing_mode="stretch_width", height=CURVE_PX, min_border_left=48,
-            y_axis_label="Revisit (h)", x_axis_label="Satellites lost", y_axis_type="log",
+            y_axis_label="Revisit (h)", x_axis_label="Satellites lost", y_axis_type="log", x_range=self._range,
         )  # fmt: skip
         self.line = ColumnDataSource({"lost": [], "hours": [], "y": [], "bound": []}, name="loss_curve_line")
         self.now = ColumnDataSource(dict(self.line.data))
@@ -72,6 +73,8 @@ class LossCurve(View):
                 "y": [max(step.bound_h, _FLOOR_H) for step in steps],
                 "bound": [self._qualifier(step) for step in steps],
             }
+        most = max(len(curve) - 1, 1)
+        self._range.update(start=-0.05 * most, end=1.05 * most)
         ends_h = self.line.data["y"][0], self.line.data["y"][-1]
         self._ticker.ticks = sorted({float(f"{each:.2g}") for each in np.geomspace(*ends_h, 3)})
 

@@ -182,7 +182,9 @@ class Scatter(View):
             )
             if in_hours:
                 high = min(most, 4 * middle)
-            step = 10.0 ** math.floor(math.log10(max(high - low, 1e-3)))  # So that the scale seldom moves.
+            step = 10.0 ** math.floor(
+                math.log10(max(high - low, high / 50, 1e-3))
+            )  # So that the scale seldom moves.
             self.mapper.update(low=step * math.floor(low / step), high=step * (math.floor(high / step) + 1))
         for axis, source in self.lines.items():
             metric, (dragged, other) = self.metrics[keys[axis]], self._ends(axis)
