@@ -40,7 +40,8 @@ class LossCurve(View):
         self._range = Range1d(0, 1)
         drawn = plot(
             "loss_curve", zoom=False, sizing_mode="stretch_width", height=CURVE_PX, min_border_left=48,
-            y_axis_label="Revisit (h)", x_axis_label="Satellites lost", y_axis_type="log", x_range=self._range,
+            y_axis_label="Revisit (h)", x_axis_label="Satellites lost", y_axis_type="log",
+            x_range=self._range,
         )  # fmt: skip
         self.line = ColumnDataSource({"lost": [], "hours": [], "y": [], "bound": []}, name="loss_curve_line")
         self.now = ColumnDataSource(dict(self.line.data))
