@@ -20,7 +20,7 @@ from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array
 from orbitpool.missions.earth.rideshare.placing import Placer
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
-from orbitpool.missions.earth.rideshare.tracks.annealing import LookTable
+from orbitpool.missions.earth.rideshare.tracks.annealing import SEAT, SHIFT, LookTable
 from orbitpool.missions.earth.rules import orbit_objection
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
@@ -88,6 +88,15 @@ class Family:
             return np.array(merged)
         edges = [np.linspace(*each, int((each[1] - each[0]) / _LIT_BAND_S) + 2) for each in merged]
         return np.concatenate([np.column_stack([each[:-1], each[1:]]) for each in edges])
+
+    def moved_to(self, slots: Array, seats: Sequence[int]) -> Array:
+        """Return `slots` on the same tracks, each at the nearest shift that one of `seats` can reach."""
+        moved, (low_s, high_s) = slots.copy(), self._shifts(seats).T
+        for slot in moved:
+            offsets_s = (slot[SHIFT] - (low_s + high_s) / 2 + self.day_s / 2) % self.day_s - self.day_s / 2
+            beyond_s = offsets_s - offsets_s.clip((low_s - high_s) * 0.49, (high_s - low_s) * 0.49)
+            slot[SHIFT], slot[SEAT] = (slot[SHIFT] - beyond_s[np.abs(beyond_s).argmin()]) % self.cycle_s, -1
+        return moved
 
     def plane(self, track: float, shift_s: float, satellites: float) -> Plane:
         """Return the plane of a slot, at the study's start."""

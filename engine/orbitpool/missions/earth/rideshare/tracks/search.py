@@ -223,6 +223,10 @@ class TrackSearch(Constructor):
         if record and record.slots is not None and seats == record.seats and rng.random() < 0.4:
             return Attempt(arm.mixture, seats, rung.goals, record.slots, dear)
         slots = self._slots(arm.mixture, seats, self._filled(rung, seats), record is None, rng)
+        mixture, best = rung.best or ((), slots)
+        same_fleet = mixture == arm.mixture and best[:, COUNT].sum() == arm.satellites
+        if same_fleet and slots[0, SEAT] < 0 and (record is None or rng.random() < 0.3):
+            slots = mixture[0].moved_to(best, seats)
         return Attempt(arm.mixture, seats, rung.goals, slots, dear)
 
     def _filled(self, rung: Rung, seats: Sequence[int]) -> list[int]:
@@ -276,6 +280,7 @@ class TrackSearch(Constructor):
         rung.failures = 0 if won else rung.failures + 1
         if won:
             self._winners.append(arm.mixture)
+            rung.best = arm.mixture, result.nearest
         usable = result.proved is None and result.nearest[:, COUNT].sum() == arm.satellites
         rung.enter(arm, Record(result.missed, attempt.seats, result.nearest if usable else None))
 
