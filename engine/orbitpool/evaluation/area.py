@@ -17,6 +17,7 @@ from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array, Indices
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Gap
+from orbitpool.orbits.bodies import EARTH
 from orbitpool.study import Region
 
 OFF_GRID_TOLERANCE = 0.1
@@ -94,6 +95,18 @@ def covering_places(region: Region, count: int) -> Targets:
         chosen, times = _stratified(inside, weights, np.full(count, 0.5))
         inside, weights = inside[chosen], times.astype(float)
     return _targets(inside, weights, border)
+
+
+def places_along_parallel(region: Region, place: Array, spacing_km: float, most: int) -> Array:
+    """Return up to `most` places of an area that lie `spacing_km` apart, east and west of `place`."""
+    import shapely
+
+    step_deg = math.degrees(spacing_km / EARTH.radius_km) / max(math.cos(math.radians(place[0])), 0.01)
+    lon_deg = (place[1] + step_deg * np.arange(-most, most + 1) + 180) % 360 - 180
+    area = shapely.geometry.shape(region.outline) if region.outline else shapely.box(-180, -90, 180, 90)
+    inside = np.flatnonzero(shapely.intersects_xy(area, lon_deg, place[0]))
+    nearest = inside[np.argsort(np.abs(inside - most), kind="stable")[:most]]
+    return np.column_stack([np.full(len(nearest), place[0]), lon_deg[nearest]])
 
 
 def random_places(

@@ -9,7 +9,7 @@ from numpy.random import Generator
 from orbitpool.access.margins import sure_hours
 from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS, Anywhere
-from orbitpool.evaluation.area import covering_places
+from orbitpool.evaluation.area import covering_places, places_along_parallel
 from orbitpool.evaluation.scoring import Scoring, loss_case_of
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.earth.rideshare.tracks.annealing import (
@@ -46,11 +46,13 @@ class Effort(NamedTuple):
     steps_a_plane: int = 36
     hopeless: float = 0.03
     """An attempt ends after a brief annealing if it then misses more than this share of the requests."""
-    proofs: int = 16
+    proofs: int = 14
     """How often places at which the proof fails are added, and the slots annealed again."""
     places: int = 96
     more_places: int = 128
     """The most places from failed proofs that a family keeps."""
+    row: int = 160
+    """The most places in a close row along a parallel, which is added after every third failed proof."""
     margin_km: float = 1.0
     """In an area, a look must see this far round a place, since the proof gives away some footprint."""
     cooling: Cooling = Cooling()
@@ -129,12 +131,16 @@ class Coverer:
             slots, left = _without_one(slots, attempt.dear, rng), left - steps
         cool = effort.cooling._replace(first_noise=effort.cooling.last_noise)
         for slots in covering[:-3:-1]:
-            for _ in range(effort.proofs):
+            for proof in range(effort.proofs):
                 if not len(failing := self._failing_places(attempt, slots)):
                     return Result(slots, 0.0, slots, weak)
                 add(failing)
+                if self._margin_km and proof % 3 == 2:  # A strip that keeps moving aside cannot cross a row.
+                    add(
+                        places_along_parallel(self._study.region, failing[0], 2 * self._margin_km, effort.row)
+                    )
                 weak = np.concatenate([weak, failing])
-                if missed := annealed(slots, effort.steps_a_plane * len(slots) // 2, cool)[0]:
+                if missed := annealed(slots, effort.steps_a_plane * max(len(slots) // 2, 4), cool)[0]:
                     break
         return Result(None, max(missed, 1e-6), slots, weak)
 
