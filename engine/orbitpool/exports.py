@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 from orbitpool.errors import InputError
 from orbitpool.io.common.text import nearest, shown
 from orbitpool.missions.registry import kind_of
+from orbitpool.present.findings import Findings
 from orbitpool.present.kept import Kept
-from orbitpool.present.outcome import Outcome
 from orbitpool.storage.runs import design_at
 from orbitpool.storage.studies import dump_study
 
@@ -54,11 +54,11 @@ def export(
     *,
     suffix: str | None = None,
     kept: Sequence[Kept] = (),
-    outcome: Outcome | None = None,
+    findings: Findings | None = None,
 ) -> Export:
     """Design `index` of `designs`, counting from 0. `suffix` chooses among a format's encodings.
 
-    A report also tells of the designs that the user `kept`, and of the search's `outcome`.
+    A report also tells of the designs that the user `kept`, and of the search's `findings`.
     """
     if format not in FORMATS:
         hint = f"Did you mean {meant}? " if (meant := nearest(format, FORMATS)) else ""
@@ -80,7 +80,7 @@ def export(
     if format in ("omm", "oem", "stk", "passes"):
         part += f"-{format}"
     if format == "report":
-        made = kind.report(study, designs, index, kept, dump_study(study), outcome)
+        made = kind.report(study, designs, index, kept, dump_study(study), findings)
     else:
         made = kind.export(study, designs, index, format, suffix)
     return Export(

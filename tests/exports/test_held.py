@@ -13,7 +13,7 @@ from orbitpool.missions.earth.exports import report
 from orbitpool.missions.registry import kind_of
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.orbits.repeat import repeating_a_km
-from orbitpool.present.outcome import Outcome
+from orbitpool.present.findings import Findings
 from orbitpool.storage.runs import dump_run, parse_run
 
 
@@ -52,8 +52,8 @@ def test_a_saved_run_with_held_tracks_opens_whole(saved):
 
 
 def test_the_terminal_says_how_good_the_answer_is(saved):
-    outcome = Outcome.of(saved)._replace(improving=True)
-    said = str(kind_of(saved.study).front(saved.study, saved.designs, True, outcome))
+    findings = Findings.of(saved)._replace(improving=True)
+    said = str(kind_of(saved.study).front(saved.study, saved.designs, True, findings))
     for words in ("cheapest design found", "that miss", "still improving", "Gain is in", "worst anywhere"):
         assert words in said
 
@@ -72,7 +72,7 @@ def test_a_held_plane_keeps_its_track_when_its_launch_changes(saved, change):
 def test_the_design_that_buys_nothing_is_shown_or_refused(saved, monkeypatch):
     study = saved.study.changed(requirements={"max_revisit_h": 500})
     nothing = kind_of(study).without_purchase(study)
-    assert "buys nothing" in str(kind_of(study).front(study, [nothing], False, Outcome(in_orbit=nothing)))
+    assert "buys nothing" in str(kind_of(study).front(study, [nothing], False, Findings(in_orbit=nothing)))
     assert inspect(study, nothing, ["manifest", "reach", "losses", "hold"])["manifest"]["planes"] == []
     monkeypatch.setattr(report, "render", lambda *parts: str(parts))  # Drawing is slow.
     for format in FORMATS:

@@ -98,7 +98,6 @@ def test_a_full_fleet_is_named_where_no_bound_is_known():
         requirements={"mean_tag_h": 0.01}, limits={"max_satellites": 10}, days=1
     )
     full = evaluate(study, Fleet((Plane("a", 10, 7000, 0, 50, 0, 0),)))
-    assert (
-        "at its limit" in binding_limit(study, full)
-        and binding_limit(study, replace(full, satellites=4)) is None
-    )
+    assert "at its limit" in binding_limit(study, full)
+    assert "add launches to other orbits" in binding_limit(study, replace(full, satellites=4))
+    assert binding_limit(study, replace(full, satellites=4, mean_tag_h=0.011)) is None

@@ -53,7 +53,7 @@ def command(
 ) -> None:
     """Write a design, its coverage or the whole front in a format that other tools read."""
     from orbitpool.exports import export
-    from orbitpool.present.outcome import Outcome
+    from orbitpool.present.findings import Findings
     from orbitpool.storage.destinations import write_export
     from orbitpool.storage.runs import read_run
 
@@ -66,11 +66,11 @@ def command(
         raise InputError(f"{out}: its ending does not say which format to write. Add --format.")
     piped = out is None or str(out) == "-"
     ending = (".oem" if format == "oem" else None) if piped else suffix
-    outcome = Outcome.of(saved)
+    findings = Findings.of(saved)
     if format == "report":
         from orbitpool.run import is_improving
 
-        outcome = outcome._replace(improving=is_improving(saved.records, saved.evaluations))
+        findings = findings._replace(improving=is_improving(saved.records, saved.evaluations))
     with about(run):
         result = export(
             saved.study,
@@ -79,7 +79,7 @@ def command(
             format,
             suffix=ending,
             kept=saved.kept,
-            outcome=outcome,
+            findings=findings,
         )
     if out is None or piped:
         if result.filename.endswith((".zip", ".xlsx")) and sys.stdout.isatty():

@@ -54,7 +54,7 @@ def command(
 ) -> None:
     """Search for the Pareto front. Ctrl-C stops early and keeps what was found."""
     from orbitpool.missions.registry import kind_of
-    from orbitpool.present.outcome import Outcome
+    from orbitpool.present.findings import Findings
     from orbitpool.run import DEFAULT_SECONDS, Run
     from orbitpool.storage.runs import same_study
 
@@ -88,7 +88,7 @@ def command(
             raise snapshot.error
     note(f"{_status(snapshot)}. {snapshot.ranking}".strip())
     hurried = snapshot.state == "stopped" or (as_json and getattr(settings, "horizon", None) != "mission")
-    sections = kind_of(settings).front(settings, snapshot.designs, hurried, Outcome.of(snapshot))
+    sections = kind_of(settings).front(settings, snapshot.designs, hurried, Findings.of(snapshot))
     if as_json:
         show_notes(sections)
         print_json(snapshot.to_json())

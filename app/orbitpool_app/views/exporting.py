@@ -5,7 +5,7 @@ from typing import Any
 
 from orbitpool.exports import FORMATS, Export, export
 from orbitpool.missions.registry import kind_of
-from orbitpool.present.outcome import Outcome
+from orbitpool.present.findings import Findings
 from orbitpool.run import is_improving
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
@@ -27,10 +27,10 @@ def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
 
     progress = state.progress
     improving = is_improving(progress.records, progress.evaluations)
-    outcome = (
+    findings = (
         None
         if state.is_rival(design)
-        else Outcome(state.near_misses, state.without_tracks, state.in_orbit, improving)
+        else Findings(state.near_misses, state.without_tracks, state.in_orbit, improving)
     )
 
     def save(made: Export) -> None:
@@ -39,5 +39,5 @@ def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
 
     state.tell(f"Preparing the {kind} export…", "busy")
     state.jobs.submit(
-        f"export {kind}", lambda: export(study, designs, index, kind, kept=kept, outcome=outcome), save
+        f"export {kind}", lambda: export(study, designs, index, kind, kept=kept, findings=findings), save
     )

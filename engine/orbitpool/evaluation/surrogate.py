@@ -23,7 +23,7 @@ from orbitpool.evaluation.cache import Entry, K, PlaneCache
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, Measurement
 from orbitpool.evaluation.sampling import Phasing, Sampler, choose_sampling
-from orbitpool.evaluation.scoring import Scoring
+from orbitpool.evaluation.scoring import Scoring, with_held_tracks
 from orbitpool.metrics.metric import greatest
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Objective, Outcome
@@ -70,6 +70,7 @@ class CoverageSurrogate(Generic[K]):
         self._measured: dict[tuple[Entry, ...], Measurement] = {}
         sampling = choose_sampling(study, dedicated)
         self.exact, self.description = not sampling.points, sampling.description
+        self.proves = study.region.scored_as_area
         self._sampler = Sampler(study, whole, sampling)
         self._rank_in(*(whole, None) if self.exact else self._sampler.draw((), np.random.default_rng(0)))
 
@@ -96,6 +97,13 @@ class CoverageSurrogate(Generic[K]):
     def true_outcome(self, design: Design) -> Outcome:
         """Return the outcome of a scored design. A figure that is not proved counts at its worse bound."""
         return self._outcome({m.key: design.bounds(m.key)[m.sense == "min"] for m in self._ranked_by})
+
+    def may_meet(self, keys: Sequence[K]) -> bool:
+        """Return False if a design misses a requirement over the area, which one failing place shows."""
+        scoring = self._scoring
+        if not (scoring.requirements and scoring.study.region.scored_as_area):
+            return True
+        return scoring.meets(with_held_tracks(scoring.study, map(self._plane_for, keys)))
 
     def further_cost(self) -> float:
         """Return the cost of the proofs since this was last asked, in estimates."""

@@ -11,8 +11,8 @@ from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import Scored, cell, heading, score_table
+from orbitpool.present.findings import Findings
 from orbitpool.present.kept import Kept
-from orbitpool.present.outcome import Outcome
 from orbitpool.present.sections import Section, Table
 from orbitpool.study.base import BaseStudy
 
@@ -117,7 +117,7 @@ class MissionKind(ABC, Generic[S, D]):
         return [Section("", [score_table(dict(designs), self.metrics(study))])]
 
     def front(
-        self, study: S, designs: Sequence[D], hurried: bool = False, outcome: Outcome | None = None
+        self, study: S, designs: Sequence[D], hurried: bool = False, findings: Findings | None = None
     ) -> list[Section]:
         """Word a search's result for the terminal. If `hurried`, skip any further checks."""
         metrics = self.metrics(study)
@@ -157,7 +157,7 @@ class MissionKind(ABC, Generic[S, D]):
         index: int,
         kept: Sequence[Kept],
         study_text: str,
-        outcome: Outcome | None = None,
+        findings: Findings | None = None,
     ) -> str | bytes:
         """The `report` export, which may show the designs that the user `kept`, and the study as TOML."""
         return self.export(study, designs, index, "report", ".html")

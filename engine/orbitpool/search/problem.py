@@ -129,6 +129,8 @@ class Surrogate(Protocol):
     """What designs are ranked by, for the user."""
     cost_ratio: float
     """Cost of one true score, as a multiple of one by the surrogate."""
+    proves: bool = False
+    """Whether a true score also takes a proof, which costs far more than `cost_ratio` says."""
 
     def true_outcome(self, design: Any) -> Outcome:
         """Return the outcome by a design's true scores."""
@@ -193,6 +195,10 @@ class DesignProblem(Problem, Protocol):
     def constructor(self) -> Constructor | None:
         """Return a new constructor, to work beside the algorithm, if the problem has any."""
         return None
+
+    def may_meet(self, genome: Genome) -> bool:
+        """Return False if a test, much quicker than `design`, shows that a genome misses the requirements."""
+        return True
 
     def design(self, genome: Genome) -> Any:
         """Return the design of a confirmed genome, with its true scores."""

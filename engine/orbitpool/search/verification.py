@@ -6,7 +6,9 @@ depends only on their number and the seed.
 """
 
 import math
+from collections import Counter
 from collections.abc import Callable, Sequence
+from itertools import compress
 
 import numpy as np
 from numpy.random import Generator
@@ -16,6 +18,8 @@ from orbitpool.search.archive import Archive
 from orbitpool.search.pool import Job, WorkerPool
 from orbitpool.search.problem import Constructor, DesignProblem, Genome, Member
 
+_SCREEN_COST, _PROVING_SHARE = 0.4, 3.0
+"""Where scores take proofs: a quick test costs this part of a score, and the share is multiplied by this."""
 _FIRST_SCORES = 100
 """A constructor has so many evaluations in which to find something to show."""
 
@@ -42,6 +46,8 @@ class Verifier:
         self._share, self._group = share, group
         self.inexact = problem.surrogate if problem.surrogate and not problem.surrogate.exact else None
         """The problem's surrogate, unless it is exact."""
+        if self.inexact and self.inexact.proves:
+            self._share *= _PROVING_SHARE
         self.published = Archive(problem.objectives)
         self.bred = Archive(problem.objectives) if constructor else self.published
         """The best true scores among genomes that are not the constructor's, which breeding is to beat."""
@@ -49,6 +55,8 @@ class Verifier:
         self._verified: set[Genome] = set()
         self._bias: dict[int, Array] = {}
         """By niche: how many boxes worse than the surrogate's a true score has lately been."""
+        self._fallen: Counter[int] = Counter()
+        """By niche: how many members the quick test has shown to miss the requirements."""
         self._scored = 0
         self._budget = float(group)
         """How many true scores may be spent now."""
@@ -119,8 +127,11 @@ class Verifier:
                 return
             assert self.inexact is not None
             self.inexact.further_cost()
+            tried = float(len(chosen))
+            if self.inexact.proves and len(self.published):
+                tried, chosen = _SCREEN_COST * tried, self._screened(chosen, interrupted)[:1]
             verified = self.verify(chosen, interrupted)
-            self._budget -= len(chosen) + (further := self.inexact.further_cost() / self.inexact.cost_ratio)
+            self._budget -= tried + (further := self.inexact.further_cost() / self.inexact.cost_ratio)
             self.admit(self.robust(verified))
             for estimated, true in zip(chosen, verified, strict=False):
                 niche = self._archive.niche(estimated.scores)
@@ -129,12 +140,29 @@ class Verifier:
             if further and self._budget < self._group:
                 return
 
+    def _screened(self, members: Sequence[Member], interrupted: Callable[[], bool]) -> list[Member]:
+        """Drop the members that are quickly shown to miss the requirements, and put the best first."""
+
+        def stands(indices: range) -> list[bool]:
+            genome, outcome, _ = members[indices.start]
+            return [bool(outcome.violation) or self._problem.may_meet(genome)]
+
+        verdicts = self._pool.finish(Job(stands, len(members), 1, interrupted))
+        standing = list(compress(members, verdicts))
+        for fallen in (each for each in members[: len(verdicts)] if each not in standing):
+            self._verified.add(fallen.genome)
+            self._fallen[self._archive.niche(fallen.scores)] += 1
+        if len(standing) < len(members):  # A proof is saved for a member that could be the answer.
+            standing = [each for each in standing if not each.outcome.violation]
+        return sorted(standing, key=lambda each: (each.outcome.violation, each.scores))
+
     def _most_promising(self, least_boxes: float = 0.1) -> list[Member]:
         """Return the most promising member that is not yet verified, from each of a few niches."""
         best: dict[int, tuple[float, float, Member]] = {}
         for member in self._archive.members():
             if member.genome not in self._verified and (promise := self._promise(member)) > least_boxes:
-                niche, entry = self._archive.niche(member.scores), (promise, self._rng.random(), member)
+                niche = self._archive.niche(member.scores)
+                entry = promise, self._rng.random() / (1 + self._fallen[niche]), member
                 best[niche] = max(best.get(niche, entry), entry)
         # With nothing to show yet, the smallest go first, since they are the quickest to score.
         ranked = sorted(best.values(), reverse=True) if len(self.bred) else [best[n] for n in sorted(best)]

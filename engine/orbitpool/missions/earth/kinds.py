@@ -10,8 +10,8 @@ from orbitpool.missions.kind import MissionKind, Opener
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import misses
+from orbitpool.present.findings import Findings
 from orbitpool.present.kept import Kept
-from orbitpool.present.outcome import Outcome
 from orbitpool.present.sections import Section
 from orbitpool.study import Launch, Study
 from orbitpool.study.base import BaseStudy
@@ -99,11 +99,11 @@ class EarthKind(MissionKind[Study, Design]):
         return summary(study, designs)
 
     def front(
-        self, study: Study, designs: Sequence[Design], hurried: bool = False, outcome: Outcome | None = None
+        self, study: Study, designs: Sequence[Design], hurried: bool = False, findings: Findings | None = None
     ) -> list[Section]:
         from orbitpool.missions.earth.analyses.front import front_sections
 
-        return front_sections(study, designs, hurried, outcome or Outcome())
+        return front_sections(study, designs, hurried, findings or Findings())
 
     def analyses(self) -> Sequence[Analysis[Any]]:
         from orbitpool.missions.earth.analyses.registry import ANALYSES
@@ -150,11 +150,11 @@ class EarthKind(MissionKind[Study, Design]):
         index: int,
         kept: Sequence[Kept],
         study_text: str,
-        outcome: Outcome | None = None,
+        findings: Findings | None = None,
     ) -> str:
         from orbitpool.missions.earth.exports.report import report_html
 
-        return report_html(study, designs, index, kept, study_text, outcome or Outcome())
+        return report_html(study, designs, index, kept, study_text, findings or Findings())
 
     def export(
         self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str

@@ -8,7 +8,7 @@ from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.mars.metrics import METRICS
 from orbitpool.orbits.bodies import MARS
 from orbitpool.orbits.fleet import Fleet
-from orbitpool.present.outcome import Outcome
+from orbitpool.present.findings import Findings
 from orbitpool.present.sections import Section, Table
 
 if TYPE_CHECKING:
@@ -63,7 +63,7 @@ class MarsKind(MissionKind["MarsStudy", "MarsDesign"]):
         study: "MarsStudy",
         designs: Sequence["MarsDesign"],
         hurried: bool = False,
-        outcome: Outcome | None = None,
+        findings: Findings | None = None,
     ) -> list[Section]:
         """Word one design in full, or several as a table, numbered as `--design` counts them."""
         from orbitpool.missions.mars import tables

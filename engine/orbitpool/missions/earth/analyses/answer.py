@@ -9,7 +9,7 @@ from orbitpool.metrics.size import COST, SATELLITES
 from orbitpool.missions.earth.analyses.choice import cheapest_that_meets, telling_metric
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.figures import cautious, cell, heading, score, with_unit
-from orbitpool.present.outcome import Outcome
+from orbitpool.present.findings import Findings
 from orbitpool.present.sections import Part, Table
 from orbitpool.present.wording import count, money
 from orbitpool.study import Study
@@ -17,15 +17,15 @@ from orbitpool.study import Study
 _MOST_MISSES = 3
 
 
-def answer_parts(study: Study, designs: Sequence[Design], outcome: Outcome) -> list[Part]:
+def answer_parts(study: Study, designs: Sequence[Design], findings: Findings) -> list[Part]:
     """Word what is known about the cheapest design that meets the requirements, if there is one."""
     cheapest = cheapest_that_meets(designs)
     if cheapest is None or not cheapest.planes:
         return []
-    said = [_bound(study, cheapest), _saving(cheapest, outcome.without_tracks)]
-    if outcome.improving:
+    said = [_bound(study, cheapest), _saving(cheapest, findings.without_tracks)]
+    if findings.improving:
         said.append("The search was still improving as it stopped, so a longer one may find a better design.")
-    return [*filter(None, said), *_near_misses(study, cheapest, outcome.near_misses)]
+    return [*filter(None, said), *_near_misses(study, cheapest, findings.near_misses)]
 
 
 def gain(design: Design, in_orbit: Design, metric: Metric) -> str:

@@ -37,6 +37,8 @@ _TURN_RAD_S = EARTH.spin_rad_s + 2.1e-6
 _HIGHEST_KM = 3000.0
 """Above this a satellite lingers, and may answer every request."""
 _MOST_COUNTED = 100_000
+_FAR = math.log(2)
+"""The violation of a figure that is twice its limit."""
 _ROUNDING_DEG = np.array([-0.05, 0.0, 0.05])
 _LIMITS = {
     "max_satellites": "limits.max_satellites",
@@ -168,6 +170,13 @@ def binding_limit(study: Study, nearest: Design | None) -> str | None:
         return f"They take at least {least:,} satellites, and only {cap}."
     if nearest is not None and nearest.satellites >= 0.9 * most:
         return f"The fleet is at its limit: only {cap}. Raise that, or relax them."
+    required = study.requirements.listed
+    if nearest is not None and any(
+        each.violation(nearest.value(each.metric.key)) > _FAR for each in required
+    ):
+        return (
+            f"If a longer search comes no nearer, add launches to other orbits, or relax them. At most {cap}."
+        )
     return None
 
 

@@ -15,7 +15,7 @@ from orbitpool.missions.earth.analyses.choice import (
 )
 from orbitpool.missions.earth.analyses.sensitivity import sensitivity
 from orbitpool.present.figures import cell, heading, over, score
-from orbitpool.present.outcome import Outcome
+from orbitpool.present.findings import Findings
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money
 from orbitpool.study import Study
@@ -26,7 +26,9 @@ _MOST_PASSES_CHECKED = 5e6
 """The most passes that a design may make over the check's places. More would delay the end of a search."""
 
 
-def front_sections(study: Study, designs: Sequence[Design], hurried: bool, outcome: Outcome) -> list[Section]:
+def front_sections(
+    study: Study, designs: Sequence[Design], hurried: bool, findings: Findings
+) -> list[Section]:
     if not designs:
         return []
     cheapest, metrics = cheapest_that_meets(designs), study.reported_metrics
@@ -40,7 +42,7 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool, outco
     ]
     header, in_orbit, telling = (
         ["Design", *map(heading, metrics)],
-        outcome.in_orbit,
+        findings.in_orbit,
         telling_metric(study, True),
     )
     if in_orbit:
@@ -78,7 +80,7 @@ def front_sections(study: Study, designs: Sequence[Design], hurried: bool, outco
         )
     elif nearest := nearest_miss(study, designs):
         parts.append(f"None meets the requirements. Design {designs.index(nearest)} comes nearest.")
-    parts += answer_parts(study, designs, outcome)
+    parts += answer_parts(study, designs, findings)
     if study.horizon == "window":
         parts.append(
             "Planes drift apart after the window. `orbitpool inspect` gives a design's figures for later."

@@ -21,9 +21,9 @@ from orbitpool.missions.earth.analyses.summary import score_notes
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Subject, notes_of
 from orbitpool.present.figures import cards, needed, requirement_table
+from orbitpool.present.findings import Findings
 from orbitpool.present.fronts import front_section
 from orbitpool.present.kept import Kept, letters
-from orbitpool.present.outcome import Outcome
 from orbitpool.present.page import render
 from orbitpool.present.sections import Note, Part, Section
 from orbitpool.present.sensors import sensor_words
@@ -43,14 +43,14 @@ def report_html(
     index: int,
     kept: Sequence[Kept],
     study_text: str,
-    outcome: Outcome,
+    findings: Findings,
 ) -> str:
     design = designs[index]
     subject = Subject(study, design, study.loss.fraction)
     mapped = list(
         dict.fromkeys([*(each for each in study.reported_metrics if each.standard), *traded_metrics(study)])
     )
-    sections = [_need(study), _why(study, designs, design, kept, outcome)]
+    sections = [_need(study), _why(study, designs, design, kept, findings)]
     sections += [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
     analyses = [
         each
@@ -114,7 +114,7 @@ def _need(study: Study) -> Section:
 
 
 def _why(
-    study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept], outcome: Outcome
+    study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept], findings: Findings
 ) -> Section:
     parts: list[Part] = [each.note for each in kept if each.design == design and each.note]
     cheapest = cheapest_that_meets(designs)
@@ -133,11 +133,11 @@ def _why(
         )
     if requirements := study.requirements.listed:
         parts.append(requirement_table(design, requirements))
-    if outcome.in_orbit and design.planes:
-        parts.append(gain_sentence(study, design, outcome.in_orbit))
+    if findings.in_orbit and design.planes:
+        parts.append(gain_sentence(study, design, findings.in_orbit))
     # A lone design may be the user's own, and not a search's answer.
-    searched = len(designs) > 1 or outcome != Outcome()
-    return Section("Why this design", [*parts, *(answer_parts(study, designs, outcome) if searched else ())])
+    searched = len(designs) > 1 or findings != Findings()
+    return Section("Why this design", [*parts, *(answer_parts(study, designs, findings) if searched else ())])
 
 
 def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:

@@ -115,6 +115,9 @@ class RideshareProblem(DesignProblem):
     def confirm(self, genome: Genome) -> bool:
         return all(map(self._flown, genome))
 
+    def may_meet(self, genome: Genome) -> bool:
+        return self.surrogate.may_meet(genome)
+
     def design(self, genome: Genome) -> Design:
         planes = [plane for plane in map(self._flown, genome) if plane]
         assert len(planes) == len(genome), "only a confirmed genome has a design"

@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple, Self
 
 
-class Outcome(NamedTuple):
+class Findings(NamedTuple):
     """The designs that a run keeps beside its front, as a `Snapshot` has them."""
 
     near_misses: tuple[Any, ...] = ()
@@ -14,5 +14,5 @@ class Outcome(NamedTuple):
 
     @classmethod
     def of(cls, run: Any) -> Self:
-        """Return the outcome of a snapshot, or of a saved run, which does not say if it was improving."""
+        """Return the findings of a snapshot, or of a saved run, which does not say if it was improving."""
         return cls(run.near_misses, run.without_tracks, run.in_orbit, getattr(run, "improving", False))
