@@ -71,8 +71,8 @@ class BookingRules:
         """Return whether a booking has too much of anything, in however many planes it is flown."""
         return any(each.used > each.allowed for each in self._rules.breaches(self._loads(seats, counts), 1))
 
-    def filled(self, seats: Sequence[int], most_usd: float) -> list[int]:
-        """Return the most satellites that `seats` can take, dealt evenly, or none if any would go empty."""
+    def filled(self, seats: Sequence[int], most_usd: float, most: int) -> list[int]:
+        """Return up to `most` satellites that `seats` can take, dealt evenly, or none if one goes empty."""
         counts, open_seats = [1] * len(seats), list(range(len(seats)))
 
         def too_many() -> bool:
@@ -80,7 +80,7 @@ class BookingRules:
 
         if too_many():
             return []
-        while open_seats:
+        while open_seats and sum(counts) < most:
             counts[at := min(open_seats, key=counts.__getitem__)] += 1
             if too_many():
                 counts[at] -= 1

@@ -57,6 +57,8 @@ class Pursuit(NamedTuple):
     """The share of attempts that are drawn with no regard to the record."""
     patience: int = 40
     """After so many aimed attempts in a row fail, and every family is tried, it has stalled."""
+    most_satellites: int = 120
+    """A step of annealing takes a time that grows with the square of this."""
     effort: Effort = Effort()
 
 
@@ -236,7 +238,7 @@ class TrackSearch(Constructor):
             ceiling_usd = min(ceiling_usd, self._aim.ceiling_usd)
         key = ceiling_usd, tuple(seats)
         if key not in self._fillings:
-            self._fillings[key] = self._rules.filled(seats, ceiling_usd - 0.01)
+            self._fillings[key] = self._rules.filled(seats, ceiling_usd - 0.01, self._pursuit.most_satellites)
         return self._fillings[key]
 
     def _slots(
