@@ -11,7 +11,7 @@ QUESTIONS = {
         "access.fold",
         "loss.",
     ),
-    "How long": ("horizon", "lifetime.", "deployment.", "days", "epoch"),
+    "How long": ("horizon", "service_start", "lifetime.", "deployment.", "days", "epoch"),
     "Budget": (
         "limits.budget_usd",
         "limits.max_satellites",

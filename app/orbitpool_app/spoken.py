@@ -30,7 +30,7 @@ _PHRASES = {
     r"\[walker\]": "the Walker ranges (Settings > Search)",
     r"\[fleet\]": "the fleet in orbit (Settings > Own fleet)",
     r"a mission length \(lifetime.mission_years\)": "lifetime.mission_years",
-    r", or score with --propagator sgp4": "",
+    r'(?<![.\w])keeping = "none"': 'satellite.keeping = "none"',
     r"^(Launch .*underground); a_km counts .* altitude": r"\1; raise its altitude",
     r"remove i_deg or sun_synchronous": "give SSO or a number, not both",
     r"(^|; )(?:satellite|access|limits|loss|walker|downlink|baseline|launches|region): ": r"\1",

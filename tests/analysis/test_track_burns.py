@@ -12,7 +12,7 @@ from held import FLEET, HELD
 from orbitpool import evaluate, inspect
 from orbitpool.exports import export
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.spacecraft.drag import YEAR_S
+from orbitpool.orbits.drag import YEAR_S
 from orbitpool.spacecraft.dv_budget import StationKeeping
 
 

@@ -42,7 +42,7 @@ def test_optimize_prints_the_agreed_keys(run):
     code, out, _ = run("optimize california --evaluations 70 --json")
     document = json.loads(out)
     assert (code, document["evaluations"]) == (0, 70) and document["designs"]
-    assert all(set(each) >= DESIGN and set(each["planes"][0]) == PLANE for each in document["designs"])
+    assert all(set(each) >= DESIGN and set(each["planes"][0]) >= PLANE for each in document["designs"])
 
 
 def test_the_solver_keeps_off_standard_output(run, tmp_path):

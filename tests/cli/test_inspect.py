@@ -75,12 +75,10 @@ def test_manifest(found):
         {"launch": "Mid", "satellites": 1, "mass_kg": 10, "cost_usd": 900_000},
     ]
     polar, mid = found["manifest"]["planes"]
-    assert (polar["launch"], polar["satellites"], polar["problems"], polar["warnings"]) == (
-        "Polar",
-        2,
-        [],
-        [],
-    )
+    assert (polar["launch"], polar["satellites"], polar["problems"]) == ("Polar", 2, [])
+    assert polar["reentry_years"] <= 5 < polar["reentry_years_forecast"] < polar["reentry_years_low"]
+    (warning,) = polar["warnings"]
+    assert f"{polar['reentry_years_forecast']:.1f} years" in warning and '"forecast"' in warning
     assert polar["transfer_m_s"] == pytest.approx(hohmann_m_s(6900, 6950), rel=0.02)
     assert mid["transfer_m_s"] == pytest.approx(0, abs=1e-6)
     assert polar["budget_m_s"] == pytest.approx(9.80665 * 235 * math.log(6.4 / 5))

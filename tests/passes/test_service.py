@@ -26,15 +26,22 @@ STATION = (50.0, 10.0)
 
 def dated_planes(span_s):
     """Return planes that retire, come late, do both, never serve and always do."""
+
+    def date(seconds):
+        return seconds and study_of().start + timedelta(seconds=seconds)
+
     services = [(None, 0.55), (0.3, None), (0.21, 0.83), (1.5, None), None]
     return tuple(
         Plane(
             f"P{n}",
             2 - n // 3,
             *(9000 + 700 * n, 0.01 * n, 40 + 9 * n, 70 * n, 0, 50 * n),
-            service=shares and Service(*(share and share * span_s for share in shares)),
+            service=service,
+            in_service_from=date(service and service.from_s),
+            in_service_until=date(service and service.until_s),
         )
         for n, shares in enumerate(services)
+        for service in [shares and Service(*(share and round(share * span_s) for share in shares))]
     )
 
 
@@ -90,7 +97,7 @@ def test_scores_agree_with_sampling(days, fold, step_s):
     planes = dated_planes(study.window_s)
     found = scores_h(evaluate(study, Fleet(planes)))
     assert found == pytest.approx(sampled_scores_h(study, planes, step_s), abs=2 * step_s / 3600)
-    always = scores_h(evaluate(study, Fleet(tuple(replace(plane, service=None) for plane in planes))))
+    always = scores_h(evaluate(study, Fleet(tuple(Plane(plane.launch, plane.satellites, *plane.elements) for plane in planes))))
     assert found[0] > 1.2 * always[0] and found[2] > always[2]
 
 

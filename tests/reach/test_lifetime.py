@@ -10,9 +10,9 @@ from scipy.integrate import solve_ivp
 from sgp4.api import WGS84, Satrec
 
 from orbitpool.errors import InputWarning
+from orbitpool.orbits.atmosphere import SOLAR_ACTIVITY, monthly_flux, profile
+from orbitpool.orbits.drag import density_kg_m3, extra_height_km
 from orbitpool.orbits.elements import Elements, secular_rates
-from orbitpool.spacecraft.atmosphere import SOLAR_ACTIVITY, monthly_flux, profile
-from orbitpool.spacecraft.drag import density_kg_m3, extra_height_km
 from orbitpool.spacecraft.dv_budget import StationKeeping
 from orbitpool.study.spacecraft import Lifetime, Satellite
 

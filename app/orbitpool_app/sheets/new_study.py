@@ -7,6 +7,7 @@ from orbitpool.io.orbits.launches import LaunchList
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.sensors import sensor_words
+from orbitpool.study import Study
 from orbitpool.study.downlink import Network
 from orbitpool.study.requirements import Requirements
 from orbitpool.study.sections import Limits
@@ -23,8 +24,15 @@ from orbitpool_app.state.regions import first_region
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View, column
 
-_FIRST = {"region": "California", "sensor": "thermal", "metric": "max_revisit_h", "limit": "12", "years": "3"}
-_EMPTY = dict.fromkeys(("budget", "launches", "network"), "")
+_FIRST = {
+    "region": "California",
+    "sensor": "thermal",
+    "metric": "max_revisit_h",
+    "limit": "12",
+    "years": "3",
+    "thruster": "yes",
+}
+_EMPTY = dict.fromkeys(("budget", "launches", "network", "start"), "")
 
 
 class NewStudySheet(Sheet):
@@ -88,6 +96,8 @@ class NeedForm(View):
                 typed["launches"],
                 typed["network"] or None,
                 choices,
+                typed["thruster"] == "yes",
+                from_text(Study, "service_start", typed["start"]),
             )
             study = study_for(need)
             kind_of(study).problem(study)  # A need that no launch can serve is refused here, beside the form.

@@ -17,7 +17,7 @@ from orbitpool_app.state import State
 from orbitpool_app.state.jobs import hearing
 
 Path = tuple[str, ...]
-NONE = "(none)"
+NONE = "(not set)"
 
 
 class Refusal(NamedTuple):

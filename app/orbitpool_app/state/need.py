@@ -1,6 +1,7 @@
 """From a need, as a customer states it, to a study that can be flown."""
 
 from collections.abc import Mapping
+from datetime import datetime
 from typing import NamedTuple
 
 from orbitpool.errors import InputError
@@ -9,6 +10,7 @@ from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import MAX_REVISIT, MEAN_TAG
 from orbitpool.metrics.size import COST
+from orbitpool.missions.earth.dates import usual_service_start
 from orbitpool.storage.studies import load_study
 from orbitpool.study import Region, Study
 from orbitpool.study.sensor import preset
@@ -17,6 +19,8 @@ from orbitpool_app.state.presets import lacks_launch_for, orbit_limits
 from orbitpool_app.state.regions import region_label
 
 PASTED = "The launches"
+_SCATTER_DAYS = 60
+"""About how long satellites with no thruster take to be commissioned, and to part from each other."""
 
 
 class Need(NamedTuple):
@@ -31,6 +35,9 @@ class Need(NamedTuple):
     network: str | None = None
     columns: Mapping[str, str] | None = None
     """The user's corrections to how the columns of `launches` are taken, by heading."""
+    thruster: bool = True
+    service_start: datetime | None = None
+    """By default, when the launches of the first year on offer have deployed."""
 
 
 def study_for(need: Need) -> Study:
@@ -46,13 +53,14 @@ def study_for(need: Need) -> Study:
         changes["launches"] = {"offers": debris_off(found.launches)}
     if METRICS[need.metric].needs_stations and not need.network:
         raise InputError("Latency needs ground stations. Choose a network.")
+    moving = {"keeping": "track"} if need.thruster else {"thruster": "none"}
     study = study.changed(
         name=f"{region_label(need.region)}, {need.sensor}"[:200],
         region=need.region.changed(scored="area"),
         access=preset(need.sensor),
-        satellite={"gsd_m": None, "gsd_altitude_km": None, "keeping": "track"},
+        satellite={"gsd_m": None, "gsd_altitude_km": None, **moving},
         lifetime={"mission_years": need.years},
-        deployment={"days": 180},
+        deployment={"days": 180 if need.thruster else _SCATTER_DAYS},
         limits={"budget_usd": need.budget_usd},
         downlink={"networks": [need.network] if need.network else []},
         requirements={need.metric: need.limit_h},
@@ -60,4 +68,11 @@ def study_for(need: Need) -> Study:
         **changes,
     )
     unmet = {"sun_synchronous": False} if lacks_launch_for(study, need.sensor) else {}
-    return study.changed(limits=orbit_limits(need.sensor) | unmet)
+    start = need.service_start or usual_service_start(study)
+    # Undated launches stay where they were, whatever the start.
+    undated = (
+        {}
+        if all(each.date for each in study.launches.offers)
+        else {"epoch": study.undated_epoch(study.start)}
+    )
+    return study.changed(limits=orbit_limits(need.sensor) | unmet, service_start=start, **undated)

@@ -10,10 +10,12 @@ from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import LAUNCHES, PLANES
 from orbitpool.missions.earth.analyses.choice import leading_first, telling_metric
 from orbitpool.missions.earth.analyses.drift import DRIFT
+from orbitpool.missions.earth.analyses.formatting import service_words
 from orbitpool.missions.earth.analyses.losses import what_if
 from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.missions.earth.analyses.summary import score_notes
+from orbitpool.missions.earth.dates import start_sentence
 from orbitpool.present.analysis import Subject
 from orbitpool.present.palette import LOST, plane_colours
 from orbitpool.present.sections import Note, Section
@@ -210,6 +212,7 @@ class Card(View):
             metrics=[each for each in leading_first(study, study.reported_metrics) if self._has_tile(each)],
             notes=score_notes(study, design) if design else [],
             checks=self._checks,
+            starts=start_sentence(study),
             alone=self.state.in_orbit if design and design.planes else None,
             telling=telling_metric(study, mapped=True),
         )
@@ -231,6 +234,7 @@ class Card(View):
             state=state,
             planes=zip(design.all_planes, plane_colours(state.study, design), ends, strict=False),
             rows=self._rows or [],
+            service=service_words,
             short_lived=self._short_lived(),
             removed=set(state.loss.removed if state.loss else ()),
         )
@@ -238,7 +242,7 @@ class Card(View):
     def _short_lived(self) -> int:
         """How many planes would fall within a year, with nothing set aside to hold them."""
         rows = [] if self.state.study.lifetime.mission_years else self._rows or []
-        lives = [row.lifetime_years for row in rows[: len(self.state.selected.planes)]]
+        lives = [row.lifetime_years for row in rows[: len(self.state.selected.planes)] if row.held]
         return sum(years is not None and years < 1 for years in lives)
 
     def _draw_actions(self) -> None:

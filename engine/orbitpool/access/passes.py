@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import replace
 from itertools import groupby
 from typing import NamedTuple, Self
 
@@ -10,10 +9,9 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from orbitpool.access._finder.approach import ApproachRules
-from orbitpool.access._finder.motion import track_of
 from orbitpool.access._finder.spans import rows_by_plane
-from orbitpool.access._finder.stepping import ViewLimits
 from orbitpool.access.constraints import AccessConstraints
+from orbitpool.access.legs import legs_of
 from orbitpool.access.rows import RISE, SATELLITE
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.service import cut_to_service
@@ -21,7 +19,7 @@ from orbitpool.access.sorting import gather_all
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import is_cached, kernel
 from orbitpool.errors import InputError
-from orbitpool.orbits.fleet import Plane, satellite_orbits
+from orbitpool.orbits.fleet import Plane
 from orbitpool.stopping import check_stop
 from orbitpool.units import DAY_S
 
@@ -122,7 +120,7 @@ def passes_by_plane(scenario: Scenario, planes: Sequence[Plane]) -> list[PlanePa
     pieces = []
     for plane in planes:
         if plane.satellites * scenario.span_s > _PLANE_SATELLITE_DAYS * DAY_S:
-            pieces += [replace(plane, satellites=1, **orbit._asdict()) for orbit in satellite_orbits([plane])]
+            pieces += plane.split()
         else:
             pieces.append(plane)
     return plane_passes(scenario, pieces)
@@ -134,7 +132,7 @@ def plane_passes(
     """Each plane's passes. One kernel call, free of the GIL, finds all those of one sensor.
 
     `phases_rad`, shaped (planes, spans), puts each plane's first satellite at that argument of latitude
-    at the start of each span, in place of where it would be.
+    at the start of each span, in place of where it would be, unless it is NaN.
     """
     check_stop()
     found: list[PlanePasses] = []
@@ -153,44 +151,30 @@ def _in_service(found: PlanePasses, plane: Plane, scenario: Scenario) -> PlanePa
     return PlanePasses(table, ranges, plane.satellites, handle.tobytes())
 
 
-def view_limits(constraints: AccessConstraints) -> ViewLimits:
-    """The limits on the line of sight, as kernels take them."""
-    return ViewLimits(
-        math.radians(constraints.min_elevation_deg),
-        float(constraints.max_range_km or math.inf),
-        math.radians(constraints.max_off_nadir_deg or math.inf),
-    )
-
-
 def _sensor_passes(
     scenario: Scenario, constraints: AccessConstraints, planes: Sequence[Plane], phases_rad: Array
 ) -> list[PlanePasses]:
-    body, rotation_rad = scenario.body, scenario.rotation_rad
-    sizes = np.array([plane.satellites for plane in planes], np.int64)
+    body, sizes = scenario.body, np.array([plane.satellites for plane in planes], np.int64)
     least_s = 0.0 if constraints.scans else float(constraints.min_pass_s)
     scenario = scenario.padded(least_s)
-    limits = view_limits(constraints)
     rules = ApproachRules(
         constraints.scans,
         _SIGNS[constraints.look],
         _SIGNS[constraints.direction],
-        math.sin(limits.elevation),
-        math.sin(math.radians(constraints.max_elevation_deg)) + 1e-12,
-        limits.range_km,
-        math.cos(min(limits.off_nadir, math.pi)),
         float(constraints.approach_margin_km),
     )
-    tracks = np.array([track_of(plane.elements, body, rotation_rad) for plane in planes])
+    legs, first_legs = legs_of(scenario, constraints, planes)
     windows = scenario.windows(constraints) if constraints.depends_on_time else _ANY_TIME
 
-    def find(chosen: slice | list[int], any_orbit: bool | None) -> list[PlanePasses]:
+    def find(chosen: Indices, any_orbit: bool | None) -> list[PlanePasses]:
         found, handles = rows_by_plane(
-            tracks[chosen],
-            sizes[chosen],
-            phases_rad[chosen] if len(phases_rad) else phases_rad,
+            legs,
+            first_legs,
+            chosen,
+            sizes,
+            phases_rad,
             scenario.targets.sites,
             *scenario.targets.tiling,
-            limits,
             rules if rules.scans or rules.side or rules.heading else None,
             any_orbit,
             least_s,
@@ -204,9 +188,9 @@ def _sensor_passes(
             for (table, ranges), size, handle in zip(found, sizes[chosen].tolist(), handles, strict=True)
         ]
 
-    passes = find(slice(None), None)
+    passes = find(np.arange(len(planes)), None)
     if others := [index for index, each in enumerate(passes) if not len(each.ranges)]:
-        for index, each in zip(others, find(others, True), strict=True):
+        for index, each in zip(others, find(np.array(others), True), strict=True):
             passes[index] = each
     return passes
 

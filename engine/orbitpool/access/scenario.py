@@ -81,12 +81,15 @@ class Scenario:
     def tolerance_km(self, plane: Plane) -> float:
         return self.track_tolerances_km.get(plane.spacecraft, 0.0) if plane.repeat else 0.0
 
-    def sensor_of(self, plane: Plane) -> AccessConstraints:
-        """Return the limits on a plane's passes, narrowed by the margin and by its track's tolerance."""
+    def sensor_of(self, plane: Plane, a_km: float | None = None) -> AccessConstraints:
+        """Return the limits on a plane's passes, narrowed by the margin and by its track's tolerance.
+
+        `a_km` is the size that it has sunk to, if that is not its first.
+        """
         sensor = self.sensors.get(plane.spacecraft) or self.constraints
         if not (tolerance_km := self.tolerance_km(plane)) and not self.margin_km:
             return sensor
-        a_km, across_km = round(plane.a_km, 3), self.margin_km
+        a_km, across_km = round(a_km or plane.a_km, 3), self.margin_km
         if tolerance_km:
             across_km += tolerance_km * across_track(sensor, a_km, round(plane.i_deg, 6), self.lowest_lat_deg)
         return narrowed(

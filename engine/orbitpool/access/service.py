@@ -16,7 +16,7 @@ def cut_to_service(
     Every pass finder calls this last, so a pass is judged whole by its sensor's limits and then cut, as it is
     at the ends of a span. If all times count, the arrays are returned as they came.
     """
-    if service is None:
+    if service is None or service.covers(min(scenario.starts_s), max(scenario.starts_s) + scenario.span_s):
         return table, ranges
     return cut_to_windows(table, ranges, *_by_sample(np.array([service.interval_s]), scenario), False)
 

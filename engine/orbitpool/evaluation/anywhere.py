@@ -130,7 +130,9 @@ class Anywhere:
     def _two_cycles(self, scenario: Scenario) -> Scenario | None:
         """Return two repeat cycles that hold every gap of `scenario`, or None if its passes do not repeat."""
         planes = self._planes
-        if not all(plane.repeat and plane.e < 1e-7 and plane.service is None for plane in planes):
+        if not all(plane.repeat and plane.e < 1e-7 for plane in planes):
+            return None
+        if not all(plane.service.covers(0, scenario.span_s) for plane in planes if plane.service):
             return None
         periods_s = [cycle_s(str(plane.repeat), plane.elements) for plane in planes]
         if np.ptp(periods_s) > 1e-9 * periods_s[0] or 3 * periods_s[0] > scenario.span_s:

@@ -13,6 +13,7 @@ from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.time import as_utc
+from orbitpool.units import DAY_S
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,8 @@ class Design:
     """The launches whose node is unknown and affects the scores, which hold only for the nodes assumed."""
     over_area: dict[str, Literal["proved", "found"]] = field(default_factory=dict)
     """The longest gaps that cover the whole area, by key: each a proved bound, or else the worst found."""
+    over_budget: str | None = None
+    """Why a design that an earlier release saved no longer closes its delta-v budget, if it does not."""
 
     if not TYPE_CHECKING:
 
@@ -111,7 +114,7 @@ class Design:
         return self.degraded_days if metric.after_loss else self.scored_days
 
     def to_json(self) -> dict[str, Any]:
-        optional = "named", "meets", "unknown_nodes", "over_area"
+        optional = "named", "meets", "unknown_nodes", "over_area", "over_budget"
         own = {key: value for key, value in vars(self).items() if key not in optional}
         return (
             own
@@ -119,16 +122,26 @@ class Design:
             | ({} if self.meets is None else {"meets": self.meets})
             | ({"unknown_nodes": list(self.unknown_nodes)} if self.unknown_nodes else {})
             | ({"over_area": dict(self.over_area)} if self.over_area else {})
+            | ({"over_budget": self.over_budget} if self.over_budget else {})
             | {
                 "removed": list(self.removed),
                 "longest_gap": dict(vars(self.longest_gap)),
                 "degraded_gap": dict(vars(self.degraded_gap)),
-                "planes": [plane.to_json() for plane in self.planes],
-                "existing_planes": [plane.to_json() for plane in self.existing_planes],
+                "planes": list(map(self._plane_json, self.planes)),
+                "existing_planes": list(map(self._plane_json, self.existing_planes)),
                 "epoch": self.epoch.isoformat().replace("+00:00", "Z"),
                 "degraded_exact": self.degraded_exact,
             }
         )
+
+    def _plane_json(self, plane: Plane) -> dict[str, Any]:
+        span_s = (self.scored_days or 0.0) * DAY_S
+        launched = not (plane.decay and plane.decay.from_s > span_s)
+        last = plane.orbit_at(span_s) if launched and plane.down_s(span_s) > span_s else None
+        return plane.to_json() | {
+            "in_service_days": [each / DAY_S for each in plane.working_s(span_s)],
+            "at_end": last and {"a_km": last.a_km, "i_deg": last.i_deg, "raan_deg": last.raan_deg},
+        }
 
     def __hash__(self) -> int:
         return hash((self.planes, self.epoch))

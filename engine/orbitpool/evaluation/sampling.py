@@ -64,7 +64,8 @@ def choose_sampling(study: Study, dedicated: bool = False) -> Sampling:
     narrow = any(_strip_km(kind.sensor) < TRACK_SPACING_KM for kind in study.kinds_to_buy)
     off_grid = (narrow and study.region.has_area) or study.region.scored_as_area
     costly = len(study.region.coordinates) * study.window_s / DAY_S > CHEAP_POINT_DAYS
-    return Sampling(points=costly or off_grid or study.holds_tracks, spans=costly and long, off_grid=off_grid)
+    drawn = study.holds_tracks or study.buys_unheld
+    return Sampling(points=costly or off_grid or drawn, spans=costly and long, off_grid=off_grid)
 
 
 def _strip_km(sensor: AccessConstraints, altitude_km: float = 500.0) -> float:
@@ -94,8 +95,12 @@ class Phasing(NamedTuple):
         return cls(rng.uniform(0, math.tau, spans), rng.uniform(0, 4, spans), rng.uniform(0, 4, spans))
 
     def phases_rad(self, planes: Sequence[Plane]) -> Array:
-        """Return each plane's argument of latitude at the start of each span, shaped (planes, spans)."""
-        node, inclination = np.radians([(plane.raan_deg, plane.i_deg) for plane in planes]).reshape(-1, 2).T
+        """Return each plane's argument of latitude at the start of each span, shaped (planes, spans).
+
+        It is NaN for a plane that decays, whose satellites scatter of themselves.
+        """
+        angles = [(math.nan if plane.decay else plane.raan_deg, plane.i_deg) for plane in planes]
+        node, inclination = np.radians(angles).reshape(-1, 2).T
         return self.offset + np.outer(node, self.by_node) + np.outer(inclination, self.by_inclination)
 
 

@@ -1,6 +1,6 @@
 """From an Earth study to its scenario, and from planes to a scored design."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import fields, replace
 from datetime import datetime
 from typing import TYPE_CHECKING, Any, NamedTuple
@@ -12,10 +12,10 @@ from orbitpool.access.targets import Targets
 from orbitpool.evaluation.area import lowest_latitude
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, LossCase, Measurement
+from orbitpool.evaluation.flying import Flying, existing_planes
 from orbitpool.metrics.metric import Metric, total_violation
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.orbits.fleet import Plane
-from orbitpool.orbits.repeat import cycle_of, repeating_a_km
 from orbitpool.spacecraft.cost import PriceList, checked_usd, loads_of
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
@@ -52,28 +52,6 @@ def scenario_of(
 
 def loss_case_of(study: Study) -> LossCase:
     return LossCase(study.loss.lost, study.loss_window_s, study.loss.method, study.loss.time_limit_s)
-
-
-def existing_planes(study: Study) -> tuple[Plane, ...]:
-    """The fleet in orbit when scoring starts. Undated planes drift from the study's epoch, as launches do."""
-    start = study.start
-    epoch = study.undated_epoch(start)
-    planes = (plane.plane_at(epoch).advanced((start - epoch).total_seconds()) for plane in study.fleet.planes)
-    return with_held_tracks(study, study.with_kinds(planes, study.fleet.spacecraft))
-
-
-def with_held_tracks(study: Study, planes: Iterable[Plane]) -> tuple[Plane, ...]:
-    """Mark each plane whose track repeats, if its spacecraft holds tracks, and make it repeat exactly."""
-    marked = []
-    for plane in planes:
-        holds = study.spacecraft_of(plane.spacecraft).bus.keeping == "track"
-        if cycle := cycle_of(plane.elements) if holds else None:
-            a_km = repeating_a_km(cycle, plane.e, plane.i_deg)
-            plane = replace(plane, repeat=cycle, a_km=plane.a_km if abs(a_km - plane.a_km) < 1e-7 else a_km)
-        elif plane.repeat:
-            plane = replace(plane, repeat=None)
-        marked.append(plane)
-    return tuple(marked)
 
 
 def score_planes(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> Design:
@@ -113,7 +91,7 @@ class Scoring:
     def __init__(self, study: Study, dedicated: bool = False) -> None:
         self.study, self.dedicated, self.existing = study, dedicated, existing_planes(study)
         self.metrics, self.requirements = study.reported_metrics, study.requirements.listed
-        self._prices = PriceList(study, dedicated)
+        self._prices, self.flying = PriceList(study, dedicated), Flying(study, on_offers=not dedicated)
         self._unknown_nodes = {launch.name for launch in study.launches.offers if launch.node_unknown}
         self.evaluator = Evaluator(scenario_of(study), self.metrics, loss_case_of(study))
 
@@ -123,7 +101,9 @@ class Scoring:
 
     def score_and_work(self, planes: Sequence[Plane]) -> tuple[Design, float]:
         """Return a scored design, and the work that its proofs took, counted in passes found."""
-        planes = with_held_tracks(self.study, planes)
+        return self._scored(self.flying.fleet(planes))
+
+    def _scored(self, planes: Sequence[Plane]) -> tuple[Design, float]:
         every = (*planes, *self.existing)
         measured = self.evaluator.measure(every)
         design = self.design(planes, measured)
@@ -134,7 +114,8 @@ class Scoring:
         return self._with_gaps(design, anywhere.longest_gaps(measured, limits_h)), anywhere.work
 
     def meets(self, planes: Sequence[Plane]) -> bool:
-        """Return whether `planes` meet the requirements. It is quicker than `score`, which it agrees with."""
+        """Return whether `planes`, as they fly, meet the requirements. It agrees with `score`, but is
+        quicker."""
         from orbitpool.evaluation.anywhere import LONGEST_GAPS
 
         if self.violation(
@@ -144,11 +125,11 @@ class Scoring:
         anywhere = self.anywhere(planes)
         for metric, limit_h in (each for each in self.requirements if each.metric in LONGEST_GAPS):
             if (places := anywhere.places_over(metric, limit_h)) is None or len(places):
-                return places is None and bool(self.score(planes).meets)
+                return places is None and bool(self._scored(planes)[0].meets)
         return True
 
     def anywhere(self, planes: Sequence[Plane]) -> "Anywhere":
-        """Return the finder of longest gaps for the bought `planes`, whose held tracks must be marked."""
+        """Return the finder of longest gaps for the bought `planes`, as they fly."""
         from orbitpool.evaluation.anywhere import Anywhere
 
         every = (*planes, *self.existing)

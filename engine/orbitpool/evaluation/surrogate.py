@@ -23,7 +23,7 @@ from orbitpool.evaluation.cache import Entry, K, PlaneCache
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, Measurement
 from orbitpool.evaluation.sampling import Phasing, Sampler, choose_sampling
-from orbitpool.evaluation.scoring import Scoring, with_held_tracks
+from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.metric import greatest
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Objective, Outcome
@@ -34,6 +34,8 @@ CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
 _ESTIMATE_WORK = 1.5e4
 """The work of breeding and estimating one design, counted as a proof's is."""
+_SCATTERS = 64
+"""How many draws of spacing the unheld planes of a search's estimates share."""
 _MEASUREMENTS_KEPT = 256
 """Enough that a design which enters the archive is seldom measured again."""
 
@@ -92,7 +94,7 @@ class CoverageSurrogate(Generic[K]):
             return design
         fleet = tuple(self._cache.entries(keys))
         measured = self._measured.get(fleet) or self._measure(self._scoring.evaluator, [fleet])[0]
-        return self._scoring.design(planes, measured)
+        return self._scoring.design(self._scoring.flying.fleet(planes), measured)
 
     def true_outcome(self, design: Design) -> Outcome:
         """Return the outcome of a scored design. A figure that is not proved counts at its worse bound."""
@@ -103,32 +105,30 @@ class CoverageSurrogate(Generic[K]):
         scoring = self._scoring
         if not (scoring.requirements and scoring.study.region.scored_as_area):
             return True
-        return scoring.meets(with_held_tracks(scoring.study, map(self._plane_for, keys)))
+        return scoring.meets(scoring.flying.fleet(map(self._plane_for, keys)))
 
     def further_cost(self) -> float:
         """Return the cost of the proofs since this was last asked, in estimates."""
         proofs, self._proofs = self._proofs, []
         return math.fsum(proofs)
 
-    def is_robust(self, design: Design, draws: int = 3) -> bool:
+    def is_robust(self, design: Design, draws: int = 3, scatters: int = 8) -> bool:
         """Return whether a design meets the requirements off the grid, and with unheld phases redrawn.
 
-        Only a study that is scored as an area, or that holds tracks, is held to this.
+        Only a study that is scored as an area, holds tracks or lets orbits decay is held to this. Where
+        satellites scatter, there are more draws.
         """
         scoring, rng = self._scoring, np.random.default_rng(0)
         study = scoring.study
-        if not scoring.requirements or not (study.region.scored_as_area or study.holds_tracks):
+        scattered = any(plane.decay for plane in design.planes)
+        if not scoring.requirements or not (study.region.scored_as_area or study.holds_tracks or scattered):
             return True
         if study.region.scored_as_area and not self._means_hold_off_grid(design):
             return False
-        if design.dedicated or all(plane.repeat for plane in design.planes):
+        if not scattered and (design.dedicated or all(plane.repeat for plane in design.planes)):
             return True
         redrawn = (
-            [
-                each if each.repeat else replace(each, mean_anomaly_deg=rng.uniform(0, 360))
-                for each in design.planes
-            ]
-            for _ in range(draws)
+            [each.rephased(rng) for each in design.planes] for _ in range(scatters if scattered else draws)
         )
         return all(map(scoring.meets, redrawn))
 
@@ -185,8 +185,14 @@ class CoverageSurrogate(Generic[K]):
         self._existing = passes_by_plane(scenario, self._scoring.existing if self._most_cached >= 1 else ())
         downlink, existing = scenario.downlink, self._scoring.existing
         self._existing_contacts = [find_contacts(downlink, existing)] if downlink and self._existing else []
-        self._cache = PlaneCache(scenario, self._plane_for, self._cache_bytes, phasing)
+        self._cache = PlaneCache(scenario, self._ranked_plane, self._cache_bytes, phasing)
         self._measured = {}
+
+    def _ranked_plane(self, key: K) -> Plane:
+        """Return a key's plane as it flies, but holding no track, since its phase may be redrawn."""
+        plane = self._plane_for(key)
+        flown = self._scoring.flying.plane(plane, int(plane.raan_deg + 7 * plane.i_deg) % _SCATTERS)
+        return replace(flown, repeat=None) if flown.repeat else flown
 
     def _estimates(self, fleet: Sequence[Entry], measured: Measurement) -> dict[str, float]:
         values = self._scoring.values([entry.plane for entry in fleet], measured, self._ranked_by)

@@ -43,20 +43,25 @@ def secular_rates(a_km: float, e: float, i_deg: float, body: Body = EARTH) -> Ra
         dω/dt = K (5 cos² i - 1) / 2
         dM/dt = n + K √(1 - e²) (3 cos² i - 1) / 2
     """
-    n = math.sqrt(body.mu_km3_s2 / a_km**3)
+    cos_i = math.cos(math.radians(i_deg))
+    return Rates(*zonal_rates(a_km, e, cos_i, body.mu_km3_s2, body.gravity_radius_km, body.j2, body.j4))
+
+
+def zonal_rates(
+    a_km: float, e: float, c: float, mu_km3_s2: float, radius_km: float, body_j2: float, body_j4: float
+) -> tuple[float, float, float]:
+    """Return `secular_rates` for c = cos i, in plain numbers, so that a kernel can compile it too."""
+    n = math.sqrt(mu_km3_s2 / a_km**3)
     eta = math.sqrt(1 - e * e)
-    c = math.cos(math.radians(i_deg))
     c2, c4 = c**2, c**4
-    r_over_p2 = (body.gravity_radius_km / (a_km * eta * eta)) ** 2
-    j2 = 1.5 * body.j2 * r_over_p2 * n
-    j2_squared = 0.5 * j2 * body.j2 * r_over_p2
-    j4 = -0.46875 * body.j4 * r_over_p2**2 * n
-    return Rates(
-        raan=c * (-j2 + j2_squared * (4 - 19 * c2) / 2 + 2 * j4 * (3 - 7 * c2)),
-        argp=j2 * (5 * c2 - 1) / 2
-        + j2_squared * (7 - 114 * c2 + 395 * c4) / 16
-        + j4 * (3 - 36 * c2 + 49 * c4),
-        mean_anomaly=n + eta * (j2 * (3 * c2 - 1) / 2 + j2_squared * (13 - 78 * c2 + 137 * c4) / 16),
+    r_over_p2 = (radius_km / (a_km * eta * eta)) ** 2
+    j2 = 1.5 * body_j2 * r_over_p2 * n
+    j2_squared = 0.5 * j2 * body_j2 * r_over_p2
+    j4 = -0.46875 * body_j4 * r_over_p2**2 * n
+    return (
+        c * (-j2 + j2_squared * (4 - 19 * c2) / 2 + 2 * j4 * (3 - 7 * c2)),
+        j2 * (5 * c2 - 1) / 2 + j2_squared * (7 - 114 * c2 + 395 * c4) / 16 + j4 * (3 - 36 * c2 + 49 * c4),
+        n + eta * (j2 * (3 * c2 - 1) / 2 + j2_squared * (13 - 78 * c2 + 137 * c4) / 16),
     )
 
 

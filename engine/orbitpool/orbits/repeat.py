@@ -9,9 +9,14 @@ from orbitpool.orbits.elements import Elements, secular_rates
 from orbitpool.orbits.sun import sun_synchronous_i_deg
 
 LONGEST_CYCLE_DAYS = 35
+GEOSTATIONARY_KM = 42_164.0
 _REPEAT_PRECISION = 5e-8
 """A track repeats if its revolutions a day are within this share of a cycle's: 0.2 m of height."""
 _MOST_ECCENTRICITY = 0.01
+
+
+def is_geostationary(orbit: Elements, within_km: float) -> bool:
+    return abs(orbit.a_km - GEOSTATIONARY_KM) < within_km and orbit.e < 0.01 and orbit.i_deg < 15
 
 
 def nodal_day_s(orbit: Elements) -> float:

@@ -16,6 +16,8 @@ from orbitpool.units import AU_KM, DAY_S
 MEAN_SUN_DEG_DAY = 0.98564736629
 SUN_SYNCHRONOUS_MIN_DAY = 0.2
 """An orbit whose local time drifts more slowly counts as Sun-synchronous: about 0.4° of inclination."""
+SOLAR_TILT = 3 / 16 * (math.radians(MEAN_SUN_DEG_DAY) / DAY_S * (1 + math.cos(math.radians(23.439)))) ** 2
+"""The Sun tilts an orbit at this times -(sin i / n) sin 2(α - Ω) rad/s, with α its own right ascension."""
 _TT_MINUS_UTC_S = 69.184  # Since 2017. A minute's error moves the Sun by 0.0007 degrees.
 
 
@@ -39,18 +41,19 @@ def sun_km(epoch: datetime, seconds: ArrayLike) -> NDArray[np.float64]:
     return np.asarray(erfa.rxp(icrf_to_teme(days), apparent_au) * AU_KM)
 
 
-def _mean_sun_deg(epoch: datetime) -> float:
-    return 280.46061837 + MEAN_SUN_DEG_DAY * days_since_j2000(epoch)
+def mean_sun_deg(days: float) -> float:
+    """The mean Sun's right ascension, `days` after J2000."""
+    return 280.46061837 + MEAN_SUN_DEG_DAY * days
 
 
 def local_time_h(raan_deg: float, epoch: datetime) -> float:
     """Mean local time of the ascending node."""
-    return (12 + (raan_deg - _mean_sun_deg(epoch)) / 15) % 24
+    return (12 + (raan_deg - mean_sun_deg(days_since_j2000(epoch))) / 15) % 24
 
 
 def raan_for_local_time(ascending_h: float, epoch: datetime) -> float:
     """The RAAN (deg) of an orbit whose ascending node is at this mean local time."""
-    return (_mean_sun_deg(epoch) + 15 * (ascending_h - 12)) % 360
+    return (mean_sun_deg(days_since_j2000(epoch)) + 15 * (ascending_h - 12)) % 360
 
 
 def local_time_drift_min_day(a_km: float, e: float, i_deg: float) -> float:

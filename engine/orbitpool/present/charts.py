@@ -135,8 +135,19 @@ def _date_axis(look: Look) -> dict[str, Any]:
     return {"hooks": [label]}
 
 
-def lines(series: Sequence[Series], x_label: str, y_label: str, marked: int | None = None) -> Panel:
-    """Values against a count or `dates`. `marked` is an index of the first series, to be drawn in red."""
+def lines(
+    series: Sequence[Series],
+    x_label: str,
+    y_label: str,
+    marked: int | None = None,
+    *,
+    scale: ArrayLike | None = None,
+    ends: ArrayLike | None = None,
+) -> Panel:
+    """Values against a count or `dates`. `marked` is an index of the first series, to be drawn in red.
+
+    Panels that are given the same `scale` of values and `ends` of x share their axes.
+    """
 
     def draw(look: Look) -> Any:
         hv, layers = look.hv, []
@@ -148,9 +159,41 @@ def lines(series: Sequence[Series], x_label: str, y_label: str, marked: int | No
         if marked is not None:
             at = [(np.ravel(series[0].x)[marked], np.ravel(series[0].y)[marked])]
             layers.append(look.dots(hv.Scatter(at, x_label, y_label), LOST, 11))
-        scale = _y_scale(np.concatenate([np.ravel(each.y) for each in series]))
+        limits = _y_scale(np.concatenate([np.ravel(each.y) for each in series]) if scale is None else scale)
+        limits |= {} if ends is None else _x_limits(look, ends)
         axis = _date_axis(look) if _is_dated(series[0].x) else {"xticks": _whole_ticks(series[0].x)}
-        return look.frame(layers, x_label, y_label, padding=(0.03, 0), **axis, **scale)
+        return look.frame(layers, x_label, y_label, padding=(0.03, 0), **axis, **limits)
+
+    return draw
+
+
+def _x_limits(look: Look, ends: Any) -> dict[str, Any]:
+    spare = (ends[1] - ends[0]) / 40
+    return {"xlim": tuple(_x_values(look, np.array([ends[0] - spare, ends[1] + spare])))}
+
+
+def courses(
+    series: Sequence[Series],
+    fallen: Sequence[bool],
+    ends: ArrayLike,
+    heights_km: tuple[float, float],
+    x_label: str,
+) -> Panel:
+    """Heights against `dates`, each from a dot. One that has `fallen` ends in a red square."""
+
+    def draw(look: Look) -> Any:
+        hv, layers, labels = look.hv, [], (x_label, "Height (km)")
+        for (x, y, colour, *_), down in zip(series, fallen, strict=True):
+            x, y = _x_values(look, x), np.asarray(y)
+            layers += [
+                look.line(hv.Curve((x, y), *labels), colour),
+                look.dots(hv.Scatter((x[:1], y[:1]), *labels), colour, 8),
+            ]
+            layers += [look.dots(hv.Scatter((x[-1:], y[-1:]), *labels), LOST, 7, square=True)] if down else []
+        low_km, high_km = heights_km
+        spare_km = max((high_km - low_km) / 15, 10)
+        limits = _x_limits(look, ends) | {"ylim": (low_km - spare_km, high_km + spare_km)}
+        return look.frame(layers, labels[0], labels[1], **limits, **_date_axis(look))
 
     return draw
 

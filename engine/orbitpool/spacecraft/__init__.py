@@ -1,1 +1,1 @@
-"""Cost, drag, lifetime and the delta-v budget."""
+"""Cost and the delta-v budget."""

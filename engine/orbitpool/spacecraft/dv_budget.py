@@ -7,13 +7,9 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
+from orbitpool.orbits.atmosphere import mean_and_peak_air, monthly_air
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.orbits.drift import drift_sensitivity
-from orbitpool.orbits.elements import Elements
-from orbitpool.orbits.repeat import cycle_of
-from orbitpool.orbits.time import J2000
-from orbitpool.spacecraft.atmosphere import mean_and_peak_air, monthly_air
-from orbitpool.spacecraft.drag import (
+from orbitpool.orbits.drag import (
     YEAR_S,
     Floats,
     decay_years,
@@ -21,6 +17,12 @@ from orbitpool.spacecraft.drag import (
     highest_perigees,
     mean_drag,
 )
+from orbitpool.orbits.drift import drift_sensitivity
+from orbitpool.orbits.elements import Elements
+from orbitpool.orbits.flight import flight
+from orbitpool.orbits.repeat import GEOSTATIONARY_KM, cycle_of, is_geostationary
+from orbitpool.orbits.time import J2000, days_since_j2000
+from orbitpool.spacecraft.tilt import slot_m_s, tilt_m_s
 from orbitpool.study import Study
 from orbitpool.study.spacecraft import Lifetime, Satellite
 from orbitpool.transfers.averaged import DRAG_STEP_KM
@@ -34,7 +36,7 @@ INJECTION_A_KM, INJECTION_I_DEG = 5.0, 0.05
 """The errors, at one standard deviation, with which a satellite arrives."""
 
 _MU, _RADIUS_KM = EARTH.mu_km3_s2, EARTH.radius_km
-_GEOSTATIONARY_KM, _PROTECTED_KM, _GRAVEYARD_KM = 42_164.0, 200.0, 300.0
+_PROTECTED_KM, _GRAVEYARD_KM = 200.0, 300.0
 _DISPOSAL_BURN_S = 180 * DAY_S
 _NEGLIGIBLE_M_S = 0.01
 """Drag that takes less than this over the mission, some 20 m of altitude, needs no thruster."""
@@ -49,6 +51,7 @@ class DvBudget(NamedTuple):
     hold_m_s: float = 0.0
     disposal_m_s: float = 0.0
     lock_m_s: float = 0.0
+    """Keeping the planned drift: trimming the arrival, and cancelling the pull of the Sun."""
 
 
 class TrackBurns(NamedTuple):
@@ -60,7 +63,7 @@ class TrackBurns(NamedTuple):
     dv_m_s_year: float
 
 
-@lru_cache(maxsize=16)
+@lru_cache(maxsize=256)
 def _reentry_tables(solar_activity: str, start: datetime, ballistic_m2_kg: float, years: float) -> Floats:
     """Return re-entry tables for a prograde and a retrograde equatorial orbit, which bound all others."""
     air = monthly_air(solar_activity, start)
@@ -105,27 +108,42 @@ class StationKeeping:
     """
 
     def __init__(
-        self, satellite: Satellite, lifetime: Lifetime, start: datetime = J2000, locked: bool = False
+        self,
+        satellite: Satellite,
+        lifetime: Lifetime,
+        start: datetime = J2000,
+        locked: bool = False,
+        until_s: float | None = None,
     ) -> None:
-        """Set up a mission that begins at `start`. With `locked`, each plane must keep its planned drift."""
-        self._lifetime, self._start, self._locked = lifetime, start, locked
-        self._mission_s = (lifetime.mission_years or 0) * YEAR_S
+        """Set up a mission that begins at `start`. With `locked`, each plane must keep its planned drift.
+
+        `until_s` is when the satellite stops working, if that may be before the mission ends.
+        """
+        self.bus, self._lifetime, self._start, self._locked = satellite, lifetime, start, locked
+        self._mission_s = min(
+            (lifetime.mission_years or 0) * YEAR_S, math.inf if until_s is None else until_s
+        )
         self._end = start + timedelta(seconds=self._mission_s)
+        self._retires_early = self._mission_s == until_s
         self._tracking, self._tolerance_km = satellite.keeping == "track", satellite.track_tolerance_km
         self._accel_m_s2 = satellite.mean_accel_m_s2
-        area_m2 = satellite.drag_coefficient * satellite.drag_area_m2
-        self._full_m2_kg = area_m2 / satellite.mass_kg
-        self._dry_m2_kg = area_m2 / (satellite.mass_kg - satellite.propellant_kg)
+        self._full_m2_kg = satellite.ballistic_m2_kg
+        self._dry_m2_kg = self._full_m2_kg / (1 - satellite.propellant_kg / satellite.mass_kg)
 
     @classmethod
-    def of(cls, study: Study, satellite: Satellite, start: datetime) -> Self:
+    def of(cls, study: Study, satellite: Satellite, start: datetime, until_s: float | None = None) -> Self:
         """Return a study's station-keeping. Scored over the whole mission, planes pay to keep their drift."""
-        return cls(satellite, study.lifetime, start, study.horizon == "mission")
+        return cls(satellite, study.lifetime, start, study.horizon == "mission", until_s)
+
+    def under(self, solar_activity: str) -> Self:
+        """Return the same mission under another Sun."""
+        lifetime = self._lifetime.changed(solar_activity=solar_activity)
+        return type(self)(self.bus, lifetime, self._start, self._locked, self._mission_s)
 
     def _air(self, before_s: float, after_s: float) -> tuple[Floats, Floats]:
         """The mean and the densest air, from `before_s` ahead of the start until `after_s` past it."""
         since = self._start - timedelta(seconds=before_s)
-        return mean_and_peak_air(self._lifetime.solar_activity, since, before_s + after_s)
+        return mean_and_peak_air(self._lifetime.solar_activity, since, max(before_s + after_s, 1.0))
 
     def drag_m_s2(self, a_km: float, e: float, i_deg: float, air: Floats | None = None) -> float:
         """Return the deceleration by drag in `air`, or else its average over the mission."""
@@ -149,12 +167,14 @@ class StationKeeping:
     def disposal_orbit(self, orbit: Elements) -> Elements:
         """Where the satellite is left: low enough to come down in time, or above the geostationary belt."""
         apogee_km = orbit.a_km * (1 + orbit.e)
-        if abs(orbit.a_km - _GEOSTATIONARY_KM) < _PROTECTED_KM and orbit.e < 0.01 and orbit.i_deg < 15:
-            return orbit._replace(a_km=(_GEOSTATIONARY_KM + _GRAVEYARD_KM) / (1 - orbit.e))
+        if is_geostationary(orbit, _PROTECTED_KM):
+            return orbit._replace(a_km=(GEOSTATIONARY_KM + _GRAVEYARD_KM) / (1 - orbit.e))
         if orbit.a_km * (1 - orbit.e) - _RADIUS_KM >= LOW_ORBIT_KM:
             return orbit
         sun = self._lifetime.solar_activity
         end = self._end if sun == "forecast" else J2000  # Under a steady Sun one table serves every date.
+        if sun == "forecast" and self._retires_early:
+            end = datetime(end.year, end.month, 15, tzinfo=end.tzinfo)  # The launches of a month share one.
         tables = _reentry_tables(sun, end, self._full_m2_kg, self._lifetime.disposal_years)
         cos_i = math.cos(math.radians(orbit.i_deg))
         perigee_km = _RADIUS_KM + _disposal_perigee_km(tables, float(orbit.a_km), float(orbit.e), cos_i)
@@ -219,23 +239,60 @@ class StationKeeping:
         )
         return TrackBurns(usual, most, drags_m_s2[0] * YEAR_S)
 
-    def budget(self, orbit: Elements, satellites: int, wait_s: float) -> DvBudget:
-        """Return the delta-v to keep `orbit` for `wait_s` before the mission, and then through it."""
+    def last_orbit(self, orbit: Elements, wait_s: float) -> Elements | None:
+        """Return where a satellite is when it stops working, or None if it is down. Terms are `budget`'s."""
+        if self.bus.keeping != "none":
+            return orbit
+        days, flown_s = days_since_j2000(self._start) - wait_s / DAY_S, max(wait_s + self._mission_s, 0.0)
+        flown = flight(orbit, self._full_m2_kg, self._lifetime.solar_activity, days, flown_s)
+        return flown.orbit_at(flown_s) if flown.down_s > flown_s else None
+
+    def sun_m_s(self, orbit: Elements, wait_s: float) -> float:
+        """Return the part of `DvBudget.lock_m_s` that cancels the Sun's tilt, or keeps a slot."""
+        held_s, days = max(wait_s + self._mission_s, 0.0), days_since_j2000(self._start) - wait_s / DAY_S
+        tilts = self._locked or (self._tracking and cycle_of(orbit))
+        return slot_m_s(orbit, held_s) or (tilt_m_s(orbit, days, held_s) if tilts else 0.0)
+
+    def sun_m_s_year(self, orbit: Elements, wait_s: float) -> float:
+        held = self.bus.keeping != "none" and wait_s + self._mission_s > 0
+        return self.sun_m_s(orbit, wait_s) * YEAR_S / (wait_s + self._mission_s) if held else 0.0
+
+    def hold_m_s(self, orbit: Elements, wait_s: float) -> float:
+        """Return the delta-v that cancels drag, which is infinite if the thruster cannot keep up."""
+        if self.bus.keeping == "none":
+            return 0.0
         shape, (mean, peak) = (
             (float(orbit.a_km), float(orbit.e), orbit.i_deg),
             self._air(wait_s, self._mission_s),
         )
         drag_m_s2 = abs(self.drag_m_s2(*shape, mean))
-        hold_m_s = drag_m_s2 * (wait_s + self._mission_s)
+        hold_m_s = drag_m_s2 * max(wait_s + self._mission_s, 0.0)
         if self._lifetime.solar_activity == "forecast":
             drag_m_s2 = abs(self.drag_m_s2(*shape, peak))
         if hold_m_s < _NEGLIGIBLE_M_S:
-            hold_m_s = 0.0
-        elif drag_m_s2 > self._accel_m_s2:
-            hold_m_s = math.inf
-        lock_m_s = self.lock_m_s(orbit) if self._locked else 0.0
-        if lock_m_s > self._accel_m_s2 * self._mission_s:
+            return 0.0
+        return math.inf if drag_m_s2 > self._accel_m_s2 else hold_m_s
+
+    def _unheld_disposal_m_s(self, orbit: Elements, wait_s: float) -> float:
+        if (last := self.last_orbit(orbit, wait_s)) is None:
+            return 0.0
+        if self.bus.can_maneuver or last.a_km * (1 - last.e) - _RADIUS_KM >= LOW_ORBIT_KM:
+            return self.disposal_m_s(last)
+        years = self._lifetime.disposal_years
+        return 0.0 if self.life_years(last, after_mission=True, most=years) <= years else math.inf
+
+    def budget(self, orbit: Elements, satellites: int, wait_s: float) -> DvBudget:
+        """Return the delta-v from arrival on `orbit`, `wait_s` before the mission or after it if negative."""
+        if self.bus.keeping == "none":
+            return DvBudget(disposal_m_s=self._unheld_disposal_m_s(orbit, wait_s))
+        lock_m_s = (self.lock_m_s(orbit) if self._locked else 0.0) + self.sun_m_s(orbit, wait_s)
+        if lock_m_s > self._accel_m_s2 * max(wait_s + self._mission_s, 0.0):
             lock_m_s = math.inf
         # A slot on a held track may be anywhere along the orbit, even for a lone satellite.
         slots = math.inf if self._tracking and cycle_of(orbit) else satellites
-        return DvBudget(self.spread_m_s(orbit.a_km, slots), hold_m_s, self.disposal_m_s(orbit), lock_m_s)
+        return DvBudget(
+            self.spread_m_s(orbit.a_km, slots),
+            self.hold_m_s(orbit, wait_s),
+            self.disposal_m_s(orbit),
+            lock_m_s,
+        )

@@ -35,6 +35,12 @@ class Study(BaseStudy):
         "rideshare", "Mission", "Seats on the launches on offer, or a Walker pattern on dedicated launches."
     )
     epoch: Epoch | None = setting(None, "Epoch (UTC)", "When scoring starts; by default the newest launch's.")
+    service_start: Epoch | None = setting(
+        None,
+        "Service starts (UTC)",
+        "Scoring starts then, whatever is on offer. Later launches may be booked, to fill or to replenish.",
+        common=True,
+    )
     horizon: Literal["window", "mission"] = setting(
         "window",
         "Horizon",
@@ -105,9 +111,11 @@ class Study(BaseStudy):
     def dated_start(self) -> datetime | None:
         """When scoring starts, if anything in the study says.
 
-        That is the epoch, or else the newest epoch among the launches, or else among the given planes.
-        It is never before the last dated launch has flown and its satellites have deployed.
+        That is `service_start`. Without one it is the epoch, or else the newest epoch among the launches, or
+        else among the given planes, but never before the last dated launch has flown and deployed.
         """
+        if self.service_start is not None:
+            return self.service_start
         deployment = self.deployment.length
         offers = self.launches.offers
         complete = [launch.date + deployment for launch in offers if launch.enabled and launch.date]
@@ -177,7 +185,7 @@ class Study(BaseStudy):
 
     @cached_property
     def _kinds(self) -> dict[str | None, Spacecraft]:
-        shared = self.satellite, self.access, self.cost
+        shared = self.satellite, self.access, self.cost, self.horizon == "mission"
         kinds = {None: SpacecraftKind.model_construct(name="").resolved(*shared)}
         for kind in self.spacecraft:
             try:
@@ -202,6 +210,11 @@ class Study(BaseStudy):
         """Whether any kind of spacecraft may hold a repeating ground track."""
         kinds = [self._kinds[each.name] for each in self.spacecraft]
         return any(kind.bus.keeping == "track" for kind in (self._kinds[None], *kinds))
+
+    @property
+    def buys_unheld(self) -> bool:
+        """Whether any kind of spacecraft that may be bought leaves its orbit to decay."""
+        return any(kind.bus.keeping == "none" for kind in self.kinds_to_buy)
 
     def _kind_named(self, name: str | None, where: str) -> str | None:
         """Return the declared spelling of a kind of spacecraft, whatever the case of `name`."""

@@ -421,8 +421,32 @@ class GivenPlane(Orbit):
         None, "Spacecraft", "Its kind, in a study that declares some.", max_length=60
     )
 
-    def plane_at(self, epoch: datetime) -> Plane:
-        return Plane(self.name, self.satellites, *self.elements_at(epoch), spacecraft=self.spacecraft)
+    in_service_from: Epoch | None = setting(
+        None, "In service from (UTC)", "It counts only from this date.",
+        aliases="in_service service_from service_start start_of_service operational_from",
+    )  # fmt: skip
+    in_service_until: Epoch | None = setting(
+        None, "In service until (UTC)", "It counts only until this date.",
+        aliases="in_service_to service_until service_end end_of_service end_of_life eol",
+    )  # fmt: skip
+
+    @model_validator(mode="after")
+    def _dates_in_order(self) -> Self:
+        if self.in_service_from and self.in_service_until and self.in_service_until <= self.in_service_from:
+            raise ValueError("in_service_until is not after in_service_from; swap or mend them")
+        return self
+
+    def plane_at(self, epoch: datetime | None) -> Plane:
+        """Return the plane with its elements carried to `epoch`, or as they are."""
+        return Plane(
+            self.name,
+            self.satellites,
+            *(self.elements_at(epoch) if epoch else self.elements),
+            spacecraft=self.spacecraft,
+            in_service_from=self.in_service_from,
+            in_service_until=self.in_service_until,
+            carried_from=self.epoch,
+        )
 
 
 class ExistingFleet(Settings):

@@ -8,14 +8,14 @@ from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
 from pydantic import create_model, field_validator, model_validator
 
 from orbitpool.access.constraints import AccessConstraints
-from orbitpool.errors import InputWarning
+from orbitpool.errors import InputWarning, warn
 from orbitpool.study.base import Settings, setting
 from orbitpool.study.messages import UNSET
 from orbitpool.study.sections import Cost
 from orbitpool.study.sensor import Access
 from orbitpool.units import G0_M_S2
 
-Thruster = Literal["cold-gas", "monopropellant", "feep", "ion", "hall"]
+Thruster = Literal["none", "cold-gas", "monopropellant", "feep", "ion", "hall"]
 THRUSTERS: dict[Thruster, tuple[float, float]] = {
     "cold-gas": (0.025, 45),
     "monopropellant": (1.25, 235),
@@ -32,19 +32,26 @@ class Satellite(Settings):
         1.4, "Propellant (kg)", "The part of the mass it can burn.", common=True, ge=0
     )
     thruster: Thruster | None = setting(
-        None, "Thruster", "A typical CubeSat thruster, in place of thrust and specific impulse."
+        None,
+        "Thruster",
+        "A typical CubeSat thruster, in place of thrust and specific impulse, or `none` for no delta-v.",
+        common=True,
     )
     thrust_n: float = setting(1.25, "Thrust (N)", "The thruster's full thrust.", ge=0, le=1e7)
     isp_s: float = setting(235, "Specific impulse (s)", "The thruster's efficiency.", gt=0, le=1e5)
     dv_margin: float = setting(
         0, "Delta-v margin", "The share of the delta-v budget that no plan may spend.", ge=0, lt=1
     )
-    keeping: Literal["height", "track"] = setting(
-        "height",
+    keeping: Literal["none", "height", "track"] | None = setting(
+        None,
         "Station-keeping",
         "`height` holds each plane's height and spacing. With `track`, a plane may also hold a repeating "
-        "ground track, which often halves the fleet.",
+        "ground track, which often halves the fleet. With `none` the orbit decays and the spacing scatters. "
+        "By default `height`, or `none` with no thruster, or with no propellant over a mission.",
         common=True,
+    )
+    life_years: float | None = setting(
+        None, "Life (years)", "From launch until it stops working.", gt=0, le=100
     )
     track_tolerance_km: float = setting(
         5, "Track tolerance (km)", "How far east or west a held ground track may stray.", ge=0.1, le=100
@@ -64,13 +71,20 @@ class Satellite(Settings):
     )
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
-        own = any(changes.get(key, value) != value for key, value in self if key in ("thrust_n", "isp_s"))
+        if changes.get("thruster") == "none" and self.thruster != "none":
+            return {"propellant_kg": 0.0, "keeping": None}
+        keys = ("thrust_n", "isp_s", *(["propellant_kg"] if self.thruster == "none" else []))
+        own = any(changes.get(key, value) != value for key, value in self if key in keys)
         return {"thruster": None} if own else {}
 
     @model_validator(mode="before")
     @classmethod
     def _take_preset(cls, values: Any) -> Any:
         name = values.get("thruster") if isinstance(values, dict) else None
+        if name == "none":
+            if values.get("propellant_kg"):
+                warn('satellite.thruster = "none" leaves no use for propellant_kg. Remove one of the two.')
+            return values | {"propellant_kg": 0.0}
         if not isinstance(name, str) or name not in THRUSTERS:
             return values
         preset = dict(zip(("thrust_n", "isp_s"), THRUSTERS[name], strict=True))
@@ -90,6 +104,15 @@ class Satellite(Settings):
         return self
 
     @property
+    def can_maneuver(self) -> bool:
+        return self.propellant_kg > 0 and self.thrust_n > 0
+
+    @property
+    def ballistic_m2_kg(self) -> float:
+        """Cd A / m, at launch mass."""
+        return self.drag_coefficient * self.drag_area_m2 / self.mass_kg
+
+    @property
     def dv_budget_m_s(self) -> float:
         return G0_M_S2 * self.isp_s * math.log(self.mass_kg / (self.mass_kg - self.propellant_kg))
 
@@ -100,7 +123,7 @@ class Satellite(Settings):
 
     @property
     def accel_m_s2(self) -> float:
-        return self.thrust_n / self.mass_kg
+        return 0.0 if self.thruster == "none" else self.thrust_n / self.mass_kg
 
     @property
     def mean_accel_m_s2(self) -> float:
@@ -130,7 +153,7 @@ class _KindTerms(Settings):
             for key, value in keys.items()
         }
 
-    def resolved(self, bus: Satellite, access: Access, cost: Cost) -> "Spacecraft":
+    def resolved(self, bus: Satellite, access: Access, cost: Cost, over_mission: bool) -> "Spacecraft":
         """Return the kind with defaults from the study's sections. Raises ValueError if they conflict."""
         keys = {key: None if value == UNSET else value for key, value in (self.access or {}).items()}
         if "fold" in keys:
@@ -138,6 +161,9 @@ class _KindTerms(Settings):
         bus = bus.changed(
             **{key: value for key, value in self if key in Satellite.model_fields and value is not None}
         )
+        if bus.keeping is None:
+            adrift = bus.thruster == "none" or (over_mission and not bus.can_maneuver)
+            bus = bus.model_copy(update={"keeping": "none" if adrift else "height"})
         return Spacecraft(
             self.name or None,
             bus,

@@ -1,4 +1,4 @@
-"""The two ways from a launch's orbit to another, behind one protocol."""
+"""The ways from a launch's orbit to another, behind one protocol."""
 
 import math
 from typing import NamedTuple, Protocol
@@ -46,6 +46,26 @@ class Planner(Protocol):
 
     def doubts(self, arrival: Elements) -> tuple[str, ...]:
         """Return a warning for each way in which this transfer is outside the model's range of validity."""
+
+
+class NoTransfers:
+    """A satellite with no thruster stays where it is dropped."""
+
+    days = in_time_m_s = 0.0
+
+    def __init__(self, orbit: Elements) -> None:
+        self._orbit = orbit
+
+    def quick_m_s(self, arrival: Elements) -> float:
+        return 0.0 if arrival[:5] == self._orbit[:5] else math.inf
+
+    def plan(self, arrival: Elements) -> Plan:
+        if self.quick_m_s(arrival):
+            return Plan(self._orbit, None, "it has no thruster, and the launch drops it in another orbit")
+        return Plan(self._orbit, 0.0)
+
+    def doubts(self, arrival: Elements) -> tuple[str, ...]:
+        return ()
 
 
 class ShortTransfers:

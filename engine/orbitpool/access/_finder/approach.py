@@ -47,13 +47,23 @@ class ApproachRules(NamedTuple):
     scans: bool
     side: float
     heading: float
-    sin_least: float
-    sin_most: float
-    """Sines of the least and greatest elevation. These and the next two apply only to a scanner."""
-    range_km: float
-    cos_off_nadir: float
     margin_km: float
     """How far a point must be from the track, if `side` matters, and from its turn, if `heading` does."""
+    sin_least: float = -1.0
+    sin_most: float = 1.0
+    """Sines of the least and greatest elevation. These and the next two apply only to a scanner."""
+    range_km: float = math.inf
+    cos_off_nadir: float = -1.0
+
+
+@kernel
+def within(rules: ApproachRules, limits: ViewLimits, most_elevation: float) -> ApproachRules:
+    """Return `rules` with these limits on the line of sight."""
+    sines = math.sin(limits.elevation), math.sin(most_elevation) + 1e-12
+    cosine = math.cos(min(limits.off_nadir, math.pi))
+    return ApproachRules(
+        rules.scans, rules.side, rules.heading, rules.margin_km, sines[0], sines[1], limits.range_km, cosine
+    )
 
 
 @inlined

@@ -53,7 +53,7 @@ def _value(model: type[BaseModel], key: str, value: Any, source: str, at: Locati
         return [_value(model, key, item, source, (*at, index)) for index, item in enumerate(value)]
     if section and isinstance(value, dict):
         return checked(section, value, source, at)
-    if value is None or (value == UNSET and type(None) in kinds and str not in kinds):
+    if value is None or (value == UNSET and type(None) in kinds and not _takes_the_word(model, key)):
         return None
     if isinstance(value, bool) and bool not in kinds and kinds & {int, float}:
         raise InputError(f"{source}: {key_path(at)} is {str(value).lower()}; write a number.")
@@ -63,6 +63,12 @@ def _value(model: type[BaseModel], key: str, value: Any, source: str, at: Locati
         except ValueError as error:
             raise InputError(f"{source}: {key_path(at)} {error}.") from None
     return str(value) if key == "name" and type(value) is int else value
+
+
+def _takes_the_word(model: type[BaseModel], key: str) -> bool:
+    """Return whether "none" is a value of the key, as text or as one of its choices."""
+    choices = (each for option in get_args(model.model_fields[key].annotation) for each in get_args(option))
+    return str in field_types(model, key) or UNSET in choices
 
 
 def misplaced(model: type[BaseModel], values: Mapping[str, Any], source: str) -> None:

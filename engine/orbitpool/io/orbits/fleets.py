@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable
+from dataclasses import replace
 from datetime import datetime, timedelta
 from typing import Any
 
@@ -40,13 +41,7 @@ def parse_fleet(data: bytes | str, source: str, study: Study | None = None) -> F
     dates = [plane.epoch for plane in given if plane.epoch]
     at = (start or max(dates)) if dates else None
     planes = (
-        Plane(
-            plane.name,
-            plane.satellites,
-            *(plane.elements_at(at) if at else plane.elements),
-            _dv_m_s(row),
-            kind_of(plane.spacecraft),
-        )
+        replace(plane.plane_at(at), dv_m_s=_dv_m_s(row), spacecraft=kind_of(plane.spacecraft))
         for plane, (_, row) in zip(given, found.rows, strict=True)
     )
     return Fleet(tuple(planes), at)
@@ -54,16 +49,26 @@ def parse_fleet(data: bytes | str, source: str, study: Study | None = None) -> F
 
 def _set_fleet(sets: tuple[ElementSet, ...], study: Study | None, source: str) -> Fleet:
     epoch = (study.dated_start if study else None) or max(item.epoch for item in sets)
-    warn_if_stale([item.epoch for item in sets], epoch, source)
-    warn_if_down(sets, epoch + timedelta(seconds=study.window_s if study else 0), source)
     launch_of = launch_finder([launch.name for launch in study.launches.offers] if study else [])
     kind_of = _kind_finder(study)
     named = ((item, *name_and_kind(item.name)) for item in sets)
     planes = (
-        Plane(launch_of(name), 1, *mean_elements(item, epoch), spacecraft=kind_of(kind))
+        Plane(
+            launch_of(name), 1, *mean_elements(item, epoch), spacecraft=kind_of(kind), carried_from=item.epoch
+        )
         for item, name, kind in named
     )
-    return Fleet(tuple(planes), epoch, sets)
+    fleet = Fleet(tuple(planes), epoch, sets)
+    held = [item for item, plane in zip(sets, fleet.planes, strict=True) if is_held(study, plane.spacecraft)]
+    warn_if_stale([item.epoch for item in held], epoch, source)
+    warn_if_down(held, epoch + timedelta(seconds=study.window_s if study else 0), source)
+    return fleet
+
+
+def is_held(study: Study | None, kind: str | None) -> bool:
+    """Return whether a kind of spacecraft is scored without drag. So is one that the study does not know."""
+    known = study and kind in (None, *(each.name for each in study.spacecraft))
+    return not (study and known and study.spacecraft_of(kind).bus.keeping == "none")
 
 
 def _kind_finder(study: Study | None) -> Callable[[str | None], str | None]:
@@ -173,5 +178,5 @@ def warn_if_stale(epochs: list[datetime], start: datetime, source: str) -> None:
         warn(
             f"{source}: {stale:,} of {len(days):,} element sets are up to {max(days):,} days from the start "
             f"of scoring, {start:%Y-%m-%d}, and are carried there without drag. For the fleet as it really "
-            "flies, set the study's epoch near theirs."
+            'flies, set the study\'s epoch near theirs, or keeping = "none" if it does not hold its orbits.'
         )

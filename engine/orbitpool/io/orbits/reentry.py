@@ -44,5 +44,5 @@ def warn_if_down(sets: Iterable[ElementSet], end: datetime, source: str) -> None
         warn(
             f"{source}: by their own drag terms, {len(down):,} of its satellites re-enter before scoring "
             f"ends on {end:%Y-%m-%d}, yet are scored as if they stayed up: {names}{more}. "
-            "Remove them, or score with --propagator sgp4."
+            'Remove them, or set keeping = "none" to let them decay.'
         )

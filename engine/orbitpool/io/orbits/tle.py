@@ -151,14 +151,20 @@ def tle_epoch(epoch: datetime) -> datetime:
 
 
 def write_tle(item: ElementSet) -> str:
-    """Three lines for a drag-free set with no designator, whose epoch is from 1957 to 2056."""
+    """Three lines for a set with no designator, whose epoch is from 1957 to 2056."""
     high, low = divmod(item.number, 10_000)
     number = f"{item.number:05}" if high < 10 else f"{_ALPHA5[high - 10]}{low:04}"
     day = 1 + (item.epoch - datetime(item.epoch.year, 1, 1, tzinfo=UTC)) / timedelta(days=1)
     raan, argp = round(item.raan_deg, 4), round(item.argp_deg, 4)
     anomaly = round(item.mean_anomaly_deg + item.argp_deg - argp, 4)  # Keeps the phase along the orbit.
+    digits, power = f"{abs(item.bstar):.4e}".replace(".", "").split("e")
+    drag = (
+        f"{'-' if item.bstar < 0 else ' '}{digits}{int(power) + 1:+d}"
+        if abs(item.bstar) >= 1e-10
+        else " 00000+0"
+    )
     lines = (
-        f"1 {number}U          {item.epoch:%y}{day:012.8f}  .00000000  00000+0  00000+0 0  999",
+        f"1 {number}U          {item.epoch:%y}{day:012.8f}  .00000000  00000+0 {drag} 0  999",
         f"2 {number} {item.i_deg:8.4f} {raan % 360:8.4f} {round(item.e * 1e7):07} {argp % 360:8.4f} "
         f"{anomaly % 360:8.4f} {item.mean_motion_rev_day:11.8f}    0",
     )

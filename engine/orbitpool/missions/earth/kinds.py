@@ -67,9 +67,14 @@ class EarthKind(MissionKind[Study, Design]):
     def read_design(self, study: Study, data: dict[str, Any]) -> Design:
         design = Design.from_json(data)
         if design.scored_days is None:  # The first release did not write the spans, which were the study's.
-            return replace(
+            design = replace(
                 design, scored_days=study.window_s / DAY_S, degraded_days=study.loss_window_s / DAY_S
             )
+        if study.lifetime.mission_years and any("at_end" not in plane for plane in data["planes"]):
+            from orbitpool.missions.earth.analyses.manifest import over_budget
+
+            # A release that wrote no `at_end` did not charge for the Sun's tilt either.
+            return replace(design, over_budget=over_budget(study, design))
         return design
 
     def read_study(self, values: dict[str, Any], source: str, opener: Opener) -> Study:

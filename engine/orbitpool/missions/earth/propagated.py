@@ -1,10 +1,12 @@
 """A second opinion on a fleet's scores, from another propagator and the sampled pass finder."""
 
+from dataclasses import replace
+
 from orbitpool.access.contacts import Contacts
 from orbitpool.access.propagator import Propagator
 from orbitpool.access.sampled import sampled_passes
 from orbitpool.evaluation.design import Design
-from orbitpool.evaluation.scoring import Scoring, with_held_tracks
+from orbitpool.evaluation.scoring import Scoring
 from orbitpool.io.common.text import warn
 from orbitpool.orbits.fleet import Fleet
 from orbitpool.study import Study
@@ -13,10 +15,11 @@ from orbitpool.units import DAY_S
 
 def score_propagated(study: Study, fleet: Fleet, propagator: Propagator) -> Design:
     """Score `fleet` and the study's fleet in orbit as `propagator` flies them. Warns of any re-entry."""
-    planes, scoring = with_held_tracks(study, fleet.planes_at(study.start)), Scoring(study, fleet.dedicated)
+    scoring = Scoring(study, fleet.dedicated)
+    planes = scoring.flying.fleet(fleet.planes_at(study.start))
     scenario, every = scoring.evaluator.scenario, (*planes, *scoring.existing)
     flown = [
-        *propagator.trajectories(fleet, study.start),
+        *propagator.trajectories(replace(fleet, planes=planes, epoch=study.start), study.start),
         *propagator.trajectories(Fleet(scoring.existing), study.start),
     ]
     passes, reentries_s = sampled_passes(scenario, every, flown)

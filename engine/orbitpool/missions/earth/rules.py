@@ -7,7 +7,7 @@ from typing import NamedTuple
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.fleet import Plane
-from orbitpool.orbits.sun import local_time_drift_min_day
+from orbitpool.orbits.sun import SUN_SYNCHRONOUS_MIN_DAY, local_time_drift_min_day
 from orbitpool.present.wording import count, money
 from orbitpool.spacecraft.cost import Load, PriceList, by_launch, loads_of
 from orbitpool.study import Study
@@ -19,8 +19,13 @@ _SUN_SYNCHRONOUS_MIN_DAY = 0.01
 """The local time may drift by this: an inclination that is right to 0.02 degrees."""
 
 
-def orbit_objection(limits: Limits, orbit: Elements, slack_km: float = 1e-9) -> str | None:
-    """Return why the limits forbid `orbit` as a final orbit, or None if they allow it."""
+def orbit_objection(
+    limits: Limits, orbit: Elements, slack_km: float = 1e-9, adrift: bool = False
+) -> str | None:
+    """Return why the limits forbid `orbit` as a final orbit, or None if they allow it.
+
+    A satellite that is `adrift` cannot trim its orbit, and need only be as Sun-synchronous as a launch is.
+    """
     perigee_km = orbit.a_km * (1 - orbit.e) - EARTH.radius_km
     if perigee_km < limits.min_perigee_km - slack_km:
         return (
@@ -37,10 +42,8 @@ def orbit_objection(limits: Limits, orbit: Elements, slack_km: float = 1e-9) -> 
         return (
             f"its eccentricity, {orbit.e:.3g}, is above {limits.max_eccentricity:g} (limits.max_eccentricity)"
         )
-    if (
-        limits.sun_synchronous
-        and abs(drift := local_time_drift_min_day(*orbit[:3])) > _SUN_SYNCHRONOUS_MIN_DAY
-    ):
+    most_min_day = SUN_SYNCHRONOUS_MIN_DAY if adrift else _SUN_SYNCHRONOUS_MIN_DAY
+    if limits.sun_synchronous and abs(drift := local_time_drift_min_day(*orbit[:3])) > most_min_day:
         return f"its local time drifts by {abs(drift):.3g} minutes a day (limits.sun_synchronous)"
     return None
 

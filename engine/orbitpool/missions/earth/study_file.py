@@ -1,6 +1,7 @@
 """Reading an Earth study with the files that it names, and writing it with the fewest keys."""
 
 from datetime import timedelta
+from itertools import compress
 from typing import Any
 
 from pydantic import BaseModel, ValidationError
@@ -9,7 +10,7 @@ from orbitpool.errors import InputError
 from orbitpool.io.common.keys import checked, misplaced
 from orbitpool.io.common.text import warn_of
 from orbitpool.io.orbits.element_sets import launch_finder
-from orbitpool.io.orbits.fleets import planes_and_sets, warn_if_stale
+from orbitpool.io.orbits.fleets import is_held, planes_and_sets, warn_if_stale
 from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.io.orbits.reentry import warn_if_down
 from orbitpool.io.regions import lookup
@@ -60,10 +61,13 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
         launch_of = launch_finder([launch.name for launch in study.launches.offers])
         planes = tuple(plane.changed(name=launch_of(plane.name)) for plane in study.baseline.planes)
         study = study.changed(baseline={"planes": planes})
-    for key, planes in (("fleet.file", study.fleet.planes), ("baseline.file", study.baseline.planes)):
+    for key, fleet in (("fleet.file", study.fleet), ("baseline.file", study.baseline)):
         if key in files:
-            warn_if_stale([plane.epoch for plane in planes if plane.epoch], study.start, files[key][1])
-            warn_if_down(sets[key], study.start + timedelta(seconds=study.window_s), files[key][1])
+            held = [is_held(study, plane.spacecraft or fleet.spacecraft) for plane in fleet.planes]
+            epochs = [plane.epoch for plane in compress(fleet.planes, held) if plane.epoch]
+            warn_if_stale(epochs, study.start, files[key][1])
+            end = study.start + timedelta(seconds=study.window_s)
+            warn_if_down(compress(sets[key], held[len(held) - len(sets[key]) :]), end, files[key][1])
     return study
 
 

@@ -11,6 +11,7 @@ from numpy.random import Generator
 from orbitpool.access.passes import passes_in_parts
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.flying import life_ends_s
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.evaluation.surrogate import CoverageSurrogate
 from orbitpool.metrics.size import PLANES
@@ -81,7 +82,7 @@ class WalkerProblem(DesignProblem):
         self.objectives = objectives_of(study, dearest_usd, [PLANES])
         self.warning = search_warning(study)
         self._keeping = {
-            kind.name: StationKeeping.of(study, kind.bus, study.start)
+            kind.name: StationKeeping.of(study, kind.bus, study.start, life_ends_s(kind.bus, 0.0))
             for kind in kinds
             if study.lifetime.mission_years
         }

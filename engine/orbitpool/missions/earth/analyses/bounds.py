@@ -12,6 +12,7 @@ the requests along a parallel, whatever its node and phase, and the fleet's shar
 import math
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from datetime import timedelta
 from functools import lru_cache
 
 import numpy as np
@@ -22,7 +23,8 @@ from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS
 from orbitpool.evaluation.area import latitudes_of, parallels_of
 from orbitpool.evaluation.design import Design
-from orbitpool.evaluation.scoring import existing_planes
+from orbitpool.evaluation.flying import existing_planes
+from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rules import FleetRules
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import period_s
@@ -36,6 +38,8 @@ _TURN_RAD_S = EARTH.spin_rad_s + 2.1e-6
 """Earth turns under no orbit's node faster than this."""
 _HIGHEST_KM = 3000.0
 """Above this a satellite lingers, and may answer every request."""
+_LOWEST_KM, _TILTED_DEG = 100.0, np.array([-0.3, 0.0, 0.3])
+"""How far an unheld orbit may sink, and about how far it may tilt."""
 _MOST_COUNTED = 100_000
 _FAR = math.log(2)
 """The violation of a figure that is twice its limit."""
@@ -61,7 +65,9 @@ def answered_share(
         return 1.0
     lowest_km, highest_km = (EARTH.radius_km + each for each in heights_km)
     flattening_km = EARTH.radius_km * EARTH.flattening
-    edge = (1.02 * float(sensor.footprint_km(highest_km + flattening_km)) + 3) / EARTH.radius_km
+    # Under a limit on range, the widest footprint is not the highest orbit's.
+    widest_km = sensor.footprint_km(np.linspace(lowest_km - 10, highest_km + flattening_km, 200)).max()
+    edge = (1.02 * float(widest_km) + 3) / EARTH.radius_km
     lat = math.atan((1 - EARTH.flattening) ** 2 * math.tan(math.radians(parallel[0])))
     i, width = np.radians(i_deg), max(math.radians(parallel[1]), 1e-9)
     middle, across = math.sin(lat) * np.cos(i), np.maximum(math.cos(lat) * np.abs(np.sin(i)), 1e-12)
@@ -108,6 +114,8 @@ def _bought_share(study: Study, kind: Spacecraft, parallel: Array, limit_s: floa
         max(lowest_km, study.limits.min_perigee_km),
         min(highest_km, study.limits.max_apogee_km or math.inf),
     )
+    if kind.bus.keeping == "none":
+        heights_km, i_deg = (_LOWEST_KM, heights_km[1]), np.add.outer(i_deg, _TILTED_DEG).ravel()
     if study.limits.sun_synchronous:
         i_deg = i_deg[i_deg > 95]
     return answered_share(kind.sensor, (min(heights_km), heights_km[1]), i_deg, parallel, limit_s)
@@ -118,7 +126,7 @@ def _shells(study: Study) -> Counter[tuple[AccessConstraints, tuple[float, float
     shells: Counter[tuple[AccessConstraints, tuple[float, float], float]] = Counter()
     for plane in existing_planes(study):
         low_km, high_km = (plane.a_km * (1 + side * plane.e) - EARTH.radius_km for side in (-1, 1))
-        heights_km = low_km // 10 * 10, high_km // 10 * 10 + 10
+        heights_km = _LOWEST_KM if plane.decay else low_km // 10 * 10, high_km // 10 * 10 + 10
         shells[study.spacecraft_of(plane.spacecraft).sensor, heights_km, round(plane.i_deg, 1)] += (
             plane.satellites
         )
@@ -157,8 +165,8 @@ def least_satellites(study: Study) -> float | None:
 
 def binding_limit(study: Study, nearest: Design | None) -> str | None:
     """Return what keeps every design from the requirements, if one thing plainly does."""
-    if night := _night(study):
-        return night
+    if plain := _night(study) or _no_service(study):
+        return plain
     if (least := least_satellites(study)) == math.inf:
         return (
             "No number of satellites from these launches would do: part of the region is out of their "
@@ -177,6 +185,30 @@ def binding_limit(study: Study, nearest: Design | None) -> str | None:
         return (
             f"If a longer search comes no nearer, add launches to other orbits, or relax them. At most {cap}."
         )
+    return None
+
+
+def _no_service(study: Study) -> str | None:
+    """Return the first stretch, longer than a required gap, in which no satellite on offer can be working."""
+    limits_h = [each.limit for each in study.requirements.listed if each.metric in LONGEST_GAPS]
+    if not limits_h or not (
+        study.service_start or study.buys_unheld or any(each.bus.life_years for each in study.kinds_to_buy)
+    ):
+        return None
+    working = [model.working_s() for model in ReachableSet(study).models]
+    working += [plane.working_s(study.window_s) for plane in existing_planes(study)]
+    reached_s = 0.0
+    for from_s, until_s in [*sorted(each for each in working if each[1] > each[0]), (study.window_s,) * 2]:
+        if from_s - reached_s > min(limits_h) * HOUR_S:
+            first, last = (study.start + timedelta(seconds=each) for each in (reached_s, from_s))
+            remedy = (
+                "Add a later launch, or shorten the mission" if reached_s else "Set a later service_start"
+            )
+            return (
+                f"No satellite from these launches is in service from {first:%Y-%m-%d} to {last:%Y-%m-%d}. "
+                f"{remedy}."
+            )
+        reached_s = max(reached_s, until_s)
     return None
 
 

@@ -58,7 +58,9 @@ def _badness(study: Study, designs: Sequence[Design]) -> Array:
 def cheapest_that_meets(designs: Sequence[Design]) -> Design | None:
     """Return the cheapest design that meets the requirements, and of equals that with the least delta-v."""
     meeting = (design for design in designs if design.meets)
-    return min(meeting, key=lambda each: (round(each.cost_usd, 2), each.dv_m_s), default=None)
+    return min(
+        meeting, key=lambda each: (bool(each.over_budget), round(each.cost_usd, 2), each.dv_m_s), default=None
+    )
 
 
 def nearest_miss(study: Study, designs: Sequence[Design]) -> Design | None:

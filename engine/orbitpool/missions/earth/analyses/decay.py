@@ -1,4 +1,4 @@
-"""Satellites that the scores count to the end, though drag may bring them down before it."""
+"""Satellites that the scores take as held, though drag may bring them down."""
 
 import math
 from collections.abc import Callable, Sequence
@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import existing_planes
+from orbitpool.evaluation.flying import existing_planes
 from orbitpool.metrics.revisit import AS_BUILT
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, in_prose, names
 from orbitpool.missions.earth.analyses.over_area import (
@@ -20,11 +20,12 @@ from orbitpool.missions.earth.analyses.over_area import (
     with_worst_places,
 )
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.drag import YEAR_S
 from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.time import J2000
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Keyed, Note, Part, Table
 from orbitpool.present.wording import count, span
-from orbitpool.spacecraft.drag import YEAR_S
 from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM, StationKeeping
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, YEAR_DAYS
@@ -32,7 +33,7 @@ from orbitpool.units import DAY_S, YEAR_DAYS
 _QUICK_PASSES = 2e7
 
 
-class Decay(NamedTuple):
+class EarlyReentry(NamedTuple):
     plane: Plane
     life_days: float
     """Days from the start of scoring to re-entry with no thrust; negative if it is down by then."""
@@ -43,50 +44,53 @@ def _keepings(study: Study) -> Callable[[str | None, datetime], StationKeeping]:
     return cache(lambda kind, since: StationKeeping.of(study, study.spacecraft_of(kind).bus, since))
 
 
-def _decay(study: Study, plane: Plane, keeping: StationKeeping, before_s: float = 0.0) -> Decay | None:
+def _decay(study: Study, plane: Plane, keeping: StationKeeping, before_s: float = 0.0) -> EarlyReentry | None:
     """Return the decay of `plane`, uncontrolled from `before_s` before the start, if it re-enters in time."""
-    if plane.a_km * (1 - plane.e) - EARTH.radius_km >= LOW_ORBIT_KM:
+    if plane.decay or plane.a_km * (1 - plane.e) - EARTH.radius_km >= LOW_ORBIT_KM:
         return None
     life_s = YEAR_S * keeping.life_years(plane.elements, most=(before_s + study.window_s) / YEAR_S) - before_s
-    return Decay(plane, life_s / DAY_S) if life_s < study.window_s else None
+    return EarlyReentry(plane, life_s / DAY_S) if life_s < plane.working_s(study.window_s)[1] else None
 
 
-def decays_in_orbit(study: Study, planes: Sequence[Plane]) -> list[Decay]:
+def decays_in_orbit(study: Study, planes: Sequence[Plane]) -> list[EarlyReentry]:
     """Return the planes already in orbit that re-enter within the span. `planes` are their starting orbits.
 
     Each decays from its own epoch with no thrust, since the propellant that it has left is not known.
     """
     start, keeping, found = study.start, _keepings(study), []
     for given, plane in zip(study.fleet.planes, planes, strict=False):
-        since = given.holds_at or study.undated_epoch(start)
+        since = given.holds_at or max(study.undated_epoch(start), given.in_service_from or J2000)
         month = datetime(since.year, since.month, 1, tzinfo=UTC)
         found.append(_decay(study, plane, keeping(plane.spacecraft, month), (start - since).total_seconds()))
     return list(filter(None, found))
 
 
-def decays_bought(study: Study, design: Design) -> list[Decay]:
+def decays_bought(study: Study, design: Design) -> list[EarlyReentry]:
     """Return the bought planes that re-enter within the span, since a full tank cannot offset their drag."""
-    keeping, found = _keepings(study), []
+    found = []
     for plane in design.planes if study.lifetime.mission_years else ():
-        own = keeping(plane.spacecraft, design.epoch)
-        tank_m_s = study.spacecraft_of(plane.spacecraft).bus.spendable_m_s
-        if own.budget(plane.elements, 1, 0.0).hold_m_s > tank_m_s:
-            found.append(_decay(study, plane, own))
+        from_s, until_s = plane.working_s(study.mission_s)
+        bus = study.spacecraft_of(plane.spacecraft).bus
+        own = StationKeeping.of(study, bus, design.epoch + timedelta(seconds=from_s), until_s - from_s)
+        if own.hold_m_s(plane.elements, 0.0) > bus.spendable_m_s:
+            found.append(_decay(study, plane, own, -from_s))
     return list(filter(None, found))
 
 
-def decays_unheld(study: Study, design: Design) -> list[Decay]:
+def decays_unheld(study: Study, design: Design) -> list[EarlyReentry]:
     """Return the bought planes that come down within a year, if no mission length pays for holding them."""
     if study.lifetime.mission_years:
         return []
     keeping = _keepings(study)
     lives = (
-        (plane, keeping(plane.spacecraft, design.epoch).life_years(plane.elements)) for plane in design.planes
+        (plane, keeping(plane.spacecraft, design.epoch).life_years(plane.elements))
+        for plane in design.planes
+        if not plane.decay
     )
-    return [Decay(plane, years * YEAR_DAYS) for plane, years in lives if years < 1]
+    return [EarlyReentry(plane, years * YEAR_DAYS) for plane, years in lives if years < 1]
 
 
-def scores_without(study: Study, design: Design, decays: Sequence[Decay]) -> CaseScores:
+def scores_without(study: Study, design: Design, decays: Sequence[EarlyReentry]) -> CaseScores:
     """Score the whole span as though the decaying planes had never flown."""
     gone = {decay.plane for decay in decays}
     left = [plane for plane in design.all_planes if plane not in gone]
@@ -95,7 +99,7 @@ def scores_without(study: Study, design: Design, decays: Sequence[Decay]) -> Cas
     return found.at_least(design.longest_gap, design.max_revisit_h)
 
 
-def coming_down(study: Study, decays: Sequence[Decay], which: str) -> str:
+def coming_down(study: Study, decays: Sequence[EarlyReentry], which: str) -> str:
     satellites = sum(decay.plane.satellites for decay in decays)
     first_days = min(decay.life_days for decay in decays)
     when = "before scoring starts"
@@ -108,7 +112,7 @@ def coming_down(study: Study, decays: Sequence[Decay], which: str) -> str:
     )
 
 
-def left_alone(study: Study, in_orbit: Sequence[Decay]) -> str:
+def left_alone(study: Study, in_orbit: Sequence[EarlyReentry]) -> str:
     """Word the decay of the fleet in orbit. It assumes the study's mass and area, not a TLE's drag term."""
     return (
         "With no thrust, and the drag of this study's spacecraft, "
@@ -122,13 +126,13 @@ def decay_warning(study: Study) -> str | None:
         return None
     return (
         f"{left_alone(study, decays)} The scores count every satellite to the end, so take out of [fleet] "
-        "any that will not hold its altitude."
+        'any that will not hold its altitude, or give its kind of spacecraft keeping = "none".'
     )
 
 
 class _Found(NamedTuple):
-    in_orbit: list[Decay]
-    bought: list[Decay]
+    in_orbit: list[EarlyReentry]
+    bought: list[EarlyReentry]
     without: CaseScores | None
     """The scores without the decaying planes, or None if that would take too long."""
 
@@ -169,7 +173,7 @@ def _to_json(subject: EarthSubject, found: _Found | None) -> dict[str, Any] | No
     }
 
 
-def _unheld(subject: EarthSubject, decays: list[Decay]) -> list[Part]:
+def _unheld(subject: EarthSubject, decays: list[EarlyReentry]) -> list[Part]:
     if not decays:
         return []
     design, satellites = subject.design, sum(decay.plane.satellites for decay in decays)
@@ -186,7 +190,7 @@ def _unheld(subject: EarthSubject, decays: list[Decay]) -> list[Part]:
     return [Note(text), Table(("Launch", "Sats", "Comes down around"), rows)]
 
 
-def _unheld_json(_: EarthSubject, decays: list[Decay]) -> list[dict[str, Any]]:
+def _unheld_json(_: EarthSubject, decays: list[EarlyReentry]) -> list[dict[str, Any]]:
     return [
         {"launch": plane.launch, "satellites": plane.satellites, "life_days": life_days}
         for plane, life_days in decays

@@ -14,7 +14,8 @@ from orbitpool.arrays import Array
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import existing_planes, scenario_of
+from orbitpool.evaluation.flying import as_flown, existing_planes
+from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.revisit import MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers, departures, flying
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, figures, own_span, spread_json
@@ -85,7 +86,10 @@ def slipped(plane: Plane, days: float) -> Plane:
     One that holds a ground track takes the phase that keeps it there.
     """
     lost_deg = days * local_time_drift_min_day(plane.a_km, plane.e, plane.i_deg) / 4
-    return on_track(replace(plane, raan_deg=(plane.raan_deg - lost_deg) % 360), plane)
+    late = replace(plane, raan_deg=(plane.raan_deg - lost_deg) % 360)
+    if plane.service is not None and plane.service.from_s is not None:
+        late = replace(late, service=plane.service._replace(from_s=plane.service.from_s + days * DAY_S))
+    return on_track(late, plane)
 
 
 def with_injection_error(plane: Plane, errors: Sequence[float], flown_s: float) -> Plane:
@@ -118,7 +122,19 @@ def _trial(
         slips = {name: rng.uniform(0, dispersions.max_slip_days) for name in names}
         planes = [slipped(plane, slips[plane.booked_on]) for plane in planes]
     if Cause.INJECTION in causes and study.horizon == "mission":
-        planes = [plane if plane.repeat else _trimmed(plane, study.mission_s, rng) for plane in planes]
+        sizes = [dispersions.a_km, dispersions.i_deg, dispersions.raan_deg]
+        untrimmed = {
+            name: rng.normal(0, sizes).tolist()
+            for name in dict.fromkeys(each.booked_on for each in planes if each.decay)
+        }
+        planes = [
+            with_injection_error(plane, untrimmed[plane.booked_on], 0.0)
+            if plane.decay
+            else plane
+            if plane.repeat
+            else _trimmed(plane, study.mission_s, rng)
+            for plane in planes
+        ]
     elif Cause.INJECTION in causes:
         flown_s = {
             name: (design.epoch - date).total_seconds() for name, date in departures(study, design).items()
@@ -139,6 +155,8 @@ def _trial(
 
 
 def _scattered(plane: Plane, rng: Generator) -> list[Plane]:
+    if plane.decay:
+        return [plane.rephased(rng)]
     return [
         replace(plane, satellites=1, mean_anomaly_deg=rng.uniform(0, 360)) for _ in range(plane.satellites)
     ]
@@ -173,7 +191,7 @@ def _as_drawn(study: Study, design: Design, rng: Generator) -> Case:
     drawn = {name: drawn_launch(study, launch, rng) for name, launch in booked_offers(study, design).items()}
     study = with_launches(study, drawn)
     unlisted = [plane for plane in design.fleet.planes_at(study.start) if plane.launch not in drawn]
-    planes = [*reflown(study, design), *unlisted, *existing_planes(study)]
+    planes = [*as_flown(study, [*reflown(study, design), *unlisted]), *existing_planes(study)]
     return _case(Evaluator(scenario_of(study), study.as_built_metrics), planes)
 
 
@@ -260,7 +278,7 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
     rows += [[spread.cause, *middle_and_worst(spread)] for spread in spreads]
     errors = (
         "Insertion errors are trimmed to anywhere within each plane's tolerance of height."
-        if study.horizon == "mission"
+        if study.horizon == "mission" and not all(plane.decay for plane in design.planes)
         else f"Insertion errors go uncorrected, with standard deviations of {sizes.a_km:g} km, "
         f"{sizes.i_deg:g}° of inclination and {sizes.raan_deg:g}° of node."
     )

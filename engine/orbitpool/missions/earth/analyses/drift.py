@@ -1,18 +1,25 @@
 """Nodal drift: which planes of a design precess together, and how closely each must be kept."""
 
-import math
-from datetime import timedelta
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import datetime, timedelta
 from typing import NamedTuple
 
 import numpy as np
 
+from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, mission_span, names
+from orbitpool.orbits.drag import YEAR_S
 from orbitpool.orbits.drift import LOCKED_DEG, SLIP_DEG, locked_groups, node_rate, tolerances
+from orbitpool.orbits.fleet import Decay, Plane
+from orbitpool.orbits.flight import NODE, TIME
+from orbitpool.orbits.time import days_since_j2000
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Chart, Keyed, Part, Table
 from orbitpool.present.wording import count, listed
+from orbitpool.spacecraft.tilt import tilt_m_s
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
@@ -30,30 +37,91 @@ class PlaneDrift(NamedTuple):
     """How far its node moves in the mission, against the first group or else the first plane."""
     tolerance_km: float
     tolerance_deg: float
+    held: bool = True
+    """Whether it keeps its orbit. If not, its rate is the mean over its time in orbit, and it has no group.
+    """
+    tilt_m_s_year: float = 0.0
+    """What cancelling the Sun's tilt takes."""
+    tilt_slip_deg: float = 0.0
+    """How much further its node would move if that were not paid."""
+
+
+def _nodes_deg(plane: Plane, times_s: Array) -> Array:
+    """Return how far a plane's node has moved at each time. It is NaN once the plane is down."""
+    if plane.decay is None:
+        return np.degrees(node_rate(plane.elements) * times_s)
+    steps, from_s = plane.flight(times_s[-1]).steps, plane.decay.from_s
+    flown = np.interp(times_s - from_s, steps[:, TIME], steps[:, NODE] - steps[0, NODE], right=np.nan)
+    return np.degrees(node_rate(plane.elements) * np.minimum(times_s, from_s) + flown)
+
+
+def _last_node(plane: Plane, span_s: float) -> tuple[float, float]:
+    """Return for how long a plane flies in the span, and how far its node moves (deg) meanwhile."""
+    flown_s = max(min(span_s, plane.down_s(span_s) - 1), 0.0)
+    return flown_s, float(_nodes_deg(plane, np.array([flown_s]))[0])
+
+
+def _tilt(plane: Plane, epoch: datetime, span_s: float) -> tuple[float, float]:
+    days = days_since_j2000(epoch)
+    if plane.decay or not (paid_m_s := tilt_m_s(plane.elements, days, span_s)):
+        return 0.0, 0.0
+    tilting = replace(plane, decay=Decay(0.0, "medium", days))
+    return paid_m_s * YEAR_S / span_s, _last_node(tilting, span_s)[1] - _last_node(plane, span_s)[1]
+
+
+def _reference(drifts: Sequence[PlaneDrift]) -> float:
+    """Return the drift (deg/day) of the first group, or else of the first plane."""
+    return float(np.mean([each.rate_deg_day for each in drifts if each.group == 0] or drifts[0].rate_deg_day))
 
 
 def plane_drifts(study: Study, design: Design) -> list[PlaneDrift]:
     """Return the nodal drift of each of the design's `all_planes`, over the mission or else a year."""
-    orbits, span_s = [plane.elements for plane in design.all_planes], study.mission_s
-    groups = [group for group in locked_groups(orbits, span_s) if len(group) > 1]
-    group_of = {index: number for number, group in enumerate(groups) for index in group}
-    rates = [math.degrees(node_rate(orbit)) for orbit in orbits]
-    first_group = groups[0] if groups else [0]
-    reference = sum(rates[index] for index in first_group) / len(first_group)
-    return [
+    planes, span_s = design.all_planes, study.mission_s
+    held = [index for index, plane in enumerate(planes) if plane.decay is None]
+    groups = [
+        group for group in locked_groups([planes[index].elements for index in held], span_s) if group[1:]
+    ]
+    group_of = {held[index]: number for number, group in enumerate(groups) for index in group}
+    flown = [_last_node(plane, span_s) for plane in planes]
+    drifts = [
         PlaneDrift(
             group_of.get(index),
-            orbit.raan_deg,
-            rate * DAY_S,
-            (rate - reference) * span_s,
-            *tolerances(orbit, span_s),
+            plane.raan_deg,
+            moved_deg / flown_s * DAY_S if flown_s else 0.0,
+            0.0,
+            *tolerances(plane.elements, span_s),
+            plane.decay is None,
+            *_tilt(plane, design.epoch, span_s),
         )
-        for index, (orbit, rate) in enumerate(zip(orbits, rates, strict=True))
+        for index, (plane, (flown_s, moved_deg)) in enumerate(zip(planes, flown, strict=True))
+    ]
+    reference = _reference(drifts)
+    return [
+        each._replace(slip_deg=(each.rate_deg_day - reference) * flown_s / DAY_S)
+        for each, (flown_s, _) in zip(drifts, flown, strict=True)
+    ]
+
+
+def _tilt_sentence(study: Study, drifts: Sequence[PlaneDrift]) -> list[Part]:
+    if not (most_m_s := max(each.tilt_m_s_year for each in drifts)):
+        return []
+    groups = {each.group for each in drifts} - {None}
+    apart = [
+        np.ptp([each.slip_deg + each.tilt_slip_deg for each in drifts if each.group == n]) for n in groups
+    ]
+    effect = f"a node would move by up to {max(abs(each.tilt_slip_deg) for each in drifts):,.0f}°"
+    if max(apart, default=0) >= SLIP_DEG:
+        effect = f"locked planes would part by {max(apart):,.0f}°"
+    paid = study.horizon == "mission" and study.lifetime.mission_years
+    return [
+        f"The Sun tilts a plane that keeps its local time. Left alone, {effect} in {mission_span(study)}. "
+        f"Cancelling that takes up to {most_m_s:.1f} m/s a year, which is {'' if paid else 'not '}in the "
+        "delta-v."
     ]
 
 
 def _group(drift: PlaneDrift) -> str:
-    return "free" if drift.group is None else str(drift.group + 1)
+    return "unheld" if not drift.held else "free" if drift.group is None else str(drift.group + 1)
 
 
 def _slip(slip_deg: float) -> str:
@@ -70,6 +138,8 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
             f"{mission_span(study)} the nodes of a group move against each other by less than "
             f"{LOCKED_DEG:g}°."
         )
+    elif not any(each.held for each in drifts):
+        lead = "No orbit is held. Each node drifts faster as its orbit sinks, and the scores follow that."
     elif len(drifts) > 1:
         lead = (
             f"No two planes drift together. Over {mission_span(study)} they bunch up and spread out by turns."
@@ -79,8 +149,8 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
     rows: list[list[str | Keyed]] = [
         [
             *(name, _group(each), f"{each.rate_deg_day:+.4f}", _slip(each.slip_deg)),
-            f"±{each.tolerance_km:,.1f}" if each.tolerance_km < _WIDE_KM else f"over ±{_WIDE_KM}",
-            f"±{each.tolerance_deg:.3f}" if each.tolerance_deg < _WIDE_DEG else f"over ±{_WIDE_DEG}",
+            f"±{min(each.tolerance_km, _WIDE_KM):,.1f}" if each.held else "not held",
+            f"±{min(each.tolerance_deg, _WIDE_DEG):.3f}" if each.held else "not held",
         ]
         for name, each in shown
     ]
@@ -88,11 +158,22 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
     shares = np.linspace(0, 1, 2000)
     start = subject.design.epoch
     when = charts.dates([start + timedelta(seconds=share * study.mission_s) for share in shares])
+    times_s = shares * study.mission_s
+    steady_deg = _reference(drifts) * times_s / DAY_S
     series = [
-        charts.Series(when, each.raan_deg + shares * each.slip_deg, name.colour, dashed=each.group is None)
-        for name, each in shown
+        charts.Series(
+            when,
+            each.raan_deg + _nodes_deg(plane, times_s) - steady_deg,
+            name.colour,
+            dashed=each.group is None,
+        )
+        for (name, each), plane in zip(shown, subject.design.all_planes, strict=False)
     ]
     against = "the first group" if sizes else "the first plane"
+    kept = (
+        f" A steady error as large as either tolerance moves a node by up to {SLIP_DEG:g}° in "
+        f"{mission_span(study)}. The scores count on every node, locked or free."
+    ) + (" Trimming to it is paid for in the delta-v." if study.horizon == "mission" else "")
     return [
         lead,
         Chart(
@@ -101,9 +182,8 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
             "nodes",
         ),
         Table(header, rows, words=2),
-        f"Slip is against {against}. A steady error as large as either tolerance moves a node by "
-        f"{SLIP_DEG:g}° in {mission_span(study)}. The scores count on every node, locked or free."
-        + (" Trimming to it is paid for in the delta-v." if study.horizon == "mission" else ""),
+        f"Slip is against {against}." + (kept if any(each.held for each in drifts) else ""),
+        *_tilt_sentence(study, drifts),
     ]
 
 

@@ -1,6 +1,7 @@
 """Labels, table cells and phrases that several analyses share."""
 
 from collections.abc import Sequence
+from datetime import timedelta
 
 import numpy as np
 
@@ -9,6 +10,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
+from orbitpool.orbits.fleet import Plane
 from orbitpool.present.analysis import Subject
 from orbitpool.present.figures import bare, with_unit
 from orbitpool.present.palette import plane_colours
@@ -35,6 +37,19 @@ def booking_names(subject: EarthSubject) -> dict[str, Keyed]:
 def heights(orbit: Elements) -> str:
     low, high = (f"{orbit.a_km * (1 + side * orbit.e) - EARTH.radius_km:,.0f}" for side in (-1, 1))
     return low if low == high else f"{low} × {high}"
+
+
+def service_words(plane: Plane, design: Design) -> str:
+    """Say in a few words when a plane counts within the scored span, and what drag does to it."""
+    span_s = (design.scored_days or 0.0) * DAY_S
+    from_s, until_s = plane.working_s(span_s)
+    if until_s <= from_s:
+        return "Never in service"
+    first, last = (f"{design.epoch + timedelta(seconds=each):%b %Y}" for each in (from_s, until_s))
+    if plane.down_s(span_s) <= until_s:
+        return f"{first} to its re-entry, {last}"
+    sinks = f", sinking to {heights(plane.orbit_at(until_s))} km" if plane.decay else ""
+    return f"{first} to {last}{sinks}"
 
 
 def figures(metrics: Sequence[Metric], scores: dict[str, float]) -> list[str]:

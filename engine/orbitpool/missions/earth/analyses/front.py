@@ -14,6 +14,7 @@ from orbitpool.missions.earth.analyses.choice import (
     telling_metric,
 )
 from orbitpool.missions.earth.analyses.sensitivity import sensitivity
+from orbitpool.missions.earth.dates import start_sentence
 from orbitpool.present.figures import cell, heading, over, score
 from orbitpool.present.findings import Findings
 from orbitpool.present.sections import Note, Part, Section, Table
@@ -35,7 +36,7 @@ def front_sections(
     shown = sorted({*best_of_each_size(study, designs), *([designs.index(cheapest)] if cheapest else [])})
     rows = [
         [
-            f"{index}?" if designs[index].unknown_nodes else str(index),
+            f"{index}{_marks(designs[index])}",
             *(cell(designs[index], each) for each in metrics),
         ]
         for index in shown
@@ -69,6 +70,11 @@ def front_sections(
                 "falls as assumed."
             )
         )
+    if marked := sum(bool(design.over_budget) for design in designs):
+        parts.append(
+            Note(f"The delta-v budget of {count(marked, 'design')}, marked !, no longer closes.", "error")
+        )
+    parts += filter(None, [start_sentence(study)])
     if cheapest and not cheapest.planes:
         parts.append(
             f"The fleet in orbit meets the requirements: design {designs.index(cheapest)} buys nothing."
@@ -88,6 +94,10 @@ def front_sections(
     if not hurried:
         parts += _sensitivity_notes(study, {index: designs[index] for index in shown})
     return [Section("", parts)]
+
+
+def _marks(design: Design) -> str:
+    return ("?" if design.unknown_nodes else "") + ("!" if design.over_budget else "")
 
 
 def _extent(designs: Sequence[Design], numbers: Sequence[int]) -> list[Part]:

@@ -70,8 +70,15 @@ def _case_from(study: Study, design: Design, planes: Sequence[Plane], start: dat
     return Case(planes, evaluator.measure(planes)._replace(pools={}))
 
 
-def monthly_revisit(study: Study, design: Design, months: int | None = None) -> list[Month]:
-    """Score each month of the mission, or of a year if it has no length, with altitudes and spacing kept.
+def changes_with_time(design: Design) -> bool:
+    """Return whether any of a design's planes decays or has dates."""
+    return any(plane.decay or plane.service for plane in design.all_planes)
+
+
+def monthly_revisit(
+    study: Study, design: Design, months: int | None = None, planes: Sequence[Plane] | None = None
+) -> list[Month]:
+    """Score each month of the mission, or of a year if it has no length. `planes` replace the design's.
 
     A month is scored over the study's window, or over the month if that is shorter.
     """
@@ -79,7 +86,7 @@ def monthly_revisit(study: Study, design: Design, months: int | None = None) -> 
         months = math.ceil(12 * (study.lifetime.mission_years or 1) - 1e-9)
     starts = [design.epoch + timedelta(days=month * MONTH_DAYS) for month in range(months)]
     days = min(study.window_s / DAY_S, MONTH_DAYS)
-    cases = [_case_from(study, design, design.all_planes, start, days) for start in starts]
+    cases = [_case_from(study, design, planes or design.all_planes, start, days) for start in starts]
     found = zip(starts, scored_like(study, design, cases), strict=True)
     return [Month(start, days, each.scores, each.over_area) for start, each in found]
 
@@ -157,7 +164,7 @@ def _months(subject: EarthSubject, months: list[Month]) -> list[Part]:
     rows = [[f"{month.start:%Y-%m-%d}", *figures(metrics, month.scores)] for month in months]
     worst = int(np.argmax(gaps_h))
     each = "month" if months[0].days == MONTH_DAYS else f"month's first {span(months[0].days)}"
-    return [
+    parts: list[Part] = [
         f"Over {count(len(months), 'month')} the median max revisit is {hours(float(np.median(gaps_h)))}. "
         f"The worst is {hours(gaps_h[worst])}, in the month from {months[worst].start:%Y-%m-%d}."
         + extent_words(months[0].over_area),
@@ -168,6 +175,7 @@ def _months(subject: EarthSubject, months: list[Month]) -> list[Part]:
             "monthly",
         ),
     ]
+    return parts[:2] if changes_with_time(subject.design) else parts  # "Height and service" charts those.
 
 
 def _build_up(subject: EarthSubject, stages: list[Stage]) -> list[Part]:

@@ -37,7 +37,7 @@ from orbitpool.missions.earth.analyses.over_area import (
     scored_like,
     with_worst_places,
 )
-from orbitpool.orbits.fleet import Plane, satellite_orbits
+from orbitpool.orbits.fleet import Plane
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import bare, heading
@@ -196,12 +196,8 @@ def _without_each(
 
 def _survivors(planes: Sequence[Plane], failed: Collection[int]) -> list[Plane]:
     """Return a plane for each satellite that has not failed."""
-    each = ((plane, orbit) for plane in planes for orbit in satellite_orbits([plane]))
-    return [
-        replace(plane, satellites=1, mean_anomaly_deg=orbit.mean_anomaly_deg)
-        for number, (plane, orbit) in enumerate(each)
-        if number not in failed
-    ]
+    each = (satellite for plane in planes for satellite in plane.split())
+    return [satellite for number, satellite in enumerate(each) if number not in failed]
 
 
 def _curve(subject: EarthSubject, points: list[CurvePoint]) -> list[Part]:

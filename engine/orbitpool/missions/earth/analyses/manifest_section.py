@@ -131,13 +131,39 @@ def _parts(subject: EarthSubject, rows: list[ManifestRow]) -> list[Part]:
         words=2,
     )
     legend = (
-        "Each row is a plane of evenly spaced satellites. Its local time is at the node that its launch is "
-        "sold by: ascending (LTAN) or descending (LTDN)."
+        f"Each row is a plane{' of evenly spaced satellites' if all(row.held for row in rows) else ''}. Its "
+        "local time is at the node that its launch is sold by: ascending (LTAN) or descending (LTDN)."
     )
-    if not study.lifetime.mission_years:
+    if not all(row.held for row in rows):
+        legend += " An orbit that is not held sinks from there, and its satellites scatter along it."
+    if not study.lifetime.mission_years and any(row.held for row in rows):
         legend += " Only the transfer is paid for: give a mission length to pay for drag and disposal too."
     tracks = _held_tracks(pairs, paid=bool(study.lifetime.mission_years))
-    return [*_notes(subject, rows), *_bookings(subject), orbits, budget, legend, *tracks, *_plans(pairs)]
+    spent = [budget] if purposes or any(row.budget_m_s for row in rows) else []
+    booked = [*_notes(subject, rows), *_bookings(subject)]
+    return [*booked, orbits, *spent, legend, *tracks, *_disposal(subject, pairs), *_plans(pairs)]
+
+
+def _disposal(subject: EarthSubject, pairs: Labelled) -> list[Part]:
+    """Tabulate the time to re-entry, and the cost of holding, if the Sun is not as the study has it."""
+    rows = [
+        [
+            *label,
+            *(years(each) if each != 0 else "down before" for each in (row.reentry_years, *row.sun[1:3])),
+            *([_dv(row.sun.hold_m_s_high)] if any(each.held for _, each in pairs) else []),
+        ]
+        for label, row in pairs
+        if row.sun
+    ]
+    if not rows:
+        return []
+    header = ("Launch", "Sat no.", "As planned", "Forecast Sun", "Quiet Sun", "Holding, active Sun (m/s)")
+    rule = subject.study.lifetime.disposal_years
+    return [
+        Table(header[: len(rows[0])], rows, "Re-entry after service", words=2),
+        f"The rule allows {rule:g} years. A quiet and an active Sun are ECSS's lasting extremes, F10.7 of 65 "
+        "and 250: no cycle stays at either.",
+    ]
 
 
 def _held_tracks(pairs: Labelled, paid: bool) -> list[Part]:
@@ -182,16 +208,14 @@ def _plans(pairs: Labelled) -> Iterator[Table]:
             *label,
             *(f"{row.final_orbit.a_km:,.2f}", f"{row.final_orbit.e:.5f}"),
             *(f"{round(angle, 2) % 360:.2f}" for angle in row.final_orbit[4:]),
-            years(row.reentry_years) if row.reentry_years else "",
         ]
         for label, row in pairs
     ]
-    header = (
+    header: tuple[str, ...] = (
         "a (km)",
         "e",
         "Argument of perigee (deg)",
         "First mean anomaly (deg)",
-        "Re-entry after disposal",
     )
     yield Table(("Launch", "Sat no.", *header), elements, "Mean elements", words=2, folded=True)
     burns = [
@@ -233,6 +257,8 @@ def _json(subject: EarthSubject, rows: list[ManifestRow]) -> dict[str, Any]:
         "planes": [
             {key: getattr(row, key) for key in _ROW_KEYS}
             | {"quoted_local_time_h": row.quoted_local_time_h, "descending": row.descending}
+            | {"held": row.held, "reentry_years": row.reentry_years}
+            | (row.sun._asdict() if row.sun else {})
             | ({"spacecraft": row.spacecraft} if row.spacecraft else {})
             | {key: getattr(row, key) for key in _TRACK_KEYS if row.repeat}
             | {"problems": list(row.problems), "warnings": list(row.warnings)}

@@ -150,7 +150,9 @@ def reach_envelope(study: Study, launch: str, design: Design | None = None) -> R
     aboard = [plane for plane in shared if plane.launch == launch]
     kind = aboard[0].spacecraft if aboard else study.kinds_to_buy[0].name
     model = TransferModel(study, offer, study.start, kind)
-    rows = np.array([_limits(model, size) for size in _sizes(model).tolist()]).reshape(-1, 6)
+    rows = np.array(
+        [_limits(model, size) for size in ([] if model.adrift else _sizes(model).tolist())]
+    ).reshape(-1, 6)
     chosen = [
         _point(model, model.arrival_of(plane.elements, design.epoch))
         for plane in aboard
@@ -190,6 +192,8 @@ def _panel(found: ReachEnvelope, key: str, colour: str) -> charts.Panel:
 def _parts(subject: EarthSubject, envelopes: list[ReachEnvelope]) -> list[Part]:
     if not envelopes:
         return ["Each plane of this design is launched straight into its orbit."]
+    if subject.study.buys_unheld and not any(found.budget_m_s for found in envelopes):
+        return ["With no thruster, each satellite stays in the orbit of its launch."]
     colours = launch_colours(subject.study.launches.names_by_colour)
     lead = "The edge of reach spends all that is left on altitude and one other change."
     parts: list[Part] = [f"{lead} The node moves by waiting in a drift orbit." if envelopes[0].slow else lead]

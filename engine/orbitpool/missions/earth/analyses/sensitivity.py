@@ -20,6 +20,8 @@ from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, figures, in_prose, spans_heading
 from orbitpool.missions.earth.analyses.grid_refinement import off_grid_notes
 from orbitpool.missions.earth.analyses.over_area import unproved
+from orbitpool.orbits.fleet import ON_STATION_KM
+from orbitpool.orbits.repeat import is_geostationary
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import cell, heading, with_unit
 from orbitpool.present.sections import Note, Part, Table
@@ -71,11 +73,12 @@ def sensitivity(study: Study, design: Design, places: int = 600, draws: int = 3)
     evaluator = Evaluator(scenario, metrics, loss)
     own = phased = evaluator.measure(design.all_planes).scores
     redrawn: dict[str, float] = {}
-    for _ in range(0 if design.dedicated or all(plane.repeat for plane in design.planes) else draws):
+    fixed = all(plane.repeat or (design.dedicated and not plane.decay) for plane in design.planes)
+    for _ in range(0 if fixed else draws):
         shifts_deg: dict[tuple[float, ...], float] = {}  # Rows that share an orbit keep their spacing.
         planes = [
-            plane
-            if plane.repeat
+            plane.rephased(rng)
+            if plane.repeat or plane.decay or is_geostationary(plane.elements, ON_STATION_KM)
             else replace(
                 plane,
                 mean_anomaly_deg=plane.mean_anomaly_deg

@@ -24,8 +24,9 @@ def _parts(subject: EarthSubject, designs: dict[str, Design]) -> list[Part]:
     where = (
         " Both are scored at the study's points, not all over the area." if subject.design.over_area else ""
     )
+    sinking = ", and lets unheld ones sink" if any(plane.decay for plane in subject.design.all_planes) else ""
     return [
-        "Orbitpool moves orbits at their secular rates. Here skyfield's SGP4 flies them, with its "
+        f"Orbitpool moves orbits at their secular rates{sinking}. Here skyfield's SGP4 flies them, with its "
         f"short-period terms and no drag. A longest gap can jump if one grazing pass comes or goes.{where}",
         Table(table.header, [*table.rows, passes], words=table.words),
     ]

@@ -7,15 +7,16 @@ from orbitpool.evaluation.design import Design, Gap
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.formatting import gap_extent
+from orbitpool.missions.earth.dates import late_start_warning, start_sentence
 from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import misses, requirement_table, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
-from orbitpool.present.wording import hours, listed, moment, place
+from orbitpool.present.wording import count, hours, listed, moment, place
 from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM
 from orbitpool.study import Study
-from orbitpool.units import HOUR_S
+from orbitpool.units import DAY_S, HOUR_S
 
 _MOST_PLANES = 40
 _MOST_OBJECTIONS = 3
@@ -25,6 +26,8 @@ _ECCENTRIC = 0.1
 def score_notes(study: Study, design: Design) -> list[Note]:
     """Return the cautions that follow from the scores alone, with no further computing."""
     notes = misses(design, study.requirements.listed)
+    if design.over_budget:
+        notes.append(Note(f"{design.over_budget} Search on, to mend it.", "error"))
     has_survivors = design.satellites > len(design.removed)
     if design.max_revisit_h * HOUR_S >= study.window_s - 1:
         blind = (
@@ -73,10 +76,31 @@ def rule_notes(study: Study, design: Design) -> list[Note]:
     objections = [
         f"A plane from {plane.launch}: {objection}."
         for plane in design.planes
-        if (objection := orbit_objection(study.limits, plane.elements, ROUNDING_KM))
+        if not plane.decay and (objection := orbit_objection(study.limits, plane.elements, ROUNDING_KM))
     ]
     whole = fleet_problems(study, design.planes, design.dedicated)
     return [Note(text, "error") for text in (*objections[:_MOST_OBJECTIONS], *whole)]
+
+
+def service_sentence(design: Design) -> str | None:
+    """Say how many satellites count as the span begins and ends, if they come, go or sink."""
+    planes, span_s = design.all_planes, (design.scored_days or 0.0) * DAY_S
+    working = [(plane, *plane.working_s(span_s)) for plane in planes if plane.decay or plane.service]
+    if not working:
+        return None
+    total = sum(plane.satellites for plane in planes)
+    late = sum(plane.satellites for plane, from_s, until_s in working if from_s > 0 or until_s <= 0)
+    gone = sum(plane.satellites for plane, from_s, until_s in working if until_s < span_s or from_s == span_s)
+    said = (
+        f"Of {count(total, 'satellite')}, {total - late:,} count at the start and {total - gone:,} at the "
+        "end."
+    )
+    sunk_km = [plane.a_km - plane.orbit_at(span_s).a_km for plane in planes if plane.decay]
+    if fallen := sum(plane.satellites for plane in planes if plane.down_s(span_s) <= span_s):
+        said += f" Drag brings down {fallen:,}."
+    elif sunk_km:
+        said += f" Orbits are not held, and sink by up to {max(sunk_km):,.0f} km."
+    return said if late or gone or sunk_km else None
 
 
 def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
@@ -86,6 +110,8 @@ def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
     parts: list[Part] = [Table(scores.header, [*scores.rows, passes], words=scores.words)]
     if requirements := study.requirements.listed:
         parts.append(requirement_table(design, requirements))
+    if changing := service_sentence(design):
+        parts.append(changing)
     if design.max_revisit_h > 0:
         parts.append(f"Longest gap{gap_extent(design, MAX_REVISIT)}: {_where(design, design.longest_gap)}")
     if design.removed:
@@ -97,6 +123,8 @@ def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
         parts.append(f"Worst loss: satellites {', '.join(map(str, design.removed))}; {harm}")
     for title, planes in (("Planes", design.planes), ("Already in orbit", design.existing_planes)):
         parts += _planes(f"{title} at {design.epoch:%Y-%m-%d %H:%M} UTC", planes)
+    if starts := start_sentence(study):
+        parts.append(Note(starts) if late_start_warning(study) else starts)
     notes = (note for each in designs.values() for note in score_notes(study, each))
     return [Section("", [*parts, *dict.fromkeys(notes), *rule_notes(study, design)])]
 

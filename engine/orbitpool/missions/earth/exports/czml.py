@@ -1,11 +1,13 @@
 """A design, or the launches on offer, as a scene for CesiumJS."""
 
 from collections.abc import Collection
+from itertools import accumulate
 from typing import Any
 
 from orbitpool.evaluation.design import Design
 from orbitpool.missions.earth.analyses.booked import booked_offers
-from orbitpool.orbits.fleet import satellite_orbits
+from orbitpool.orbits.elements import advance
+from orbitpool.orbits.fleet import Service
 from orbitpool.present.czml import Scene
 from orbitpool.present.palette import launch_colours, plane_colours
 from orbitpool.study import Study
@@ -24,27 +26,32 @@ def design_czml(
     start_s: float = 0.0,
     span_s: float = DAY_S,
 ) -> list[dict[str, Any]]:
-    """A design's satellites, final orbits and launch orbits. `removed` defaults to its worst loss."""
+    """A design's satellites that are in service, and their orbits. `removed` defaults to its worst loss."""
     scene = Scene(study.name, design.epoch, start_s, min(span_s, study.window_s))
     lost = set(design.removed if removed is None else removed)
     offers = booked_offers(study, design)
-    number = 0
-    for index, (plane, colour) in enumerate(
-        zip(design.all_planes, plane_colours(study, design), strict=True)
-    ):
-        scene.orbit(f"plane/{index}", f"Final orbit, from {plane.launch}", plane.elements, colour)
-        if index < len(design.planes) and (launch := offers.pop(plane.launch, None)):
+    middle_s = start_s + scene.span_s / 2
+    firsts = accumulate((plane.satellites for plane in design.all_planes), initial=0)
+    planes = zip(design.all_planes, plane_colours(study, design), firsts, strict=False)
+    for index, (plane, colour, first) in enumerate(planes):
+        from_s, until_s = (plane.service or Service()).interval_s
+        if not from_s <= middle_s <= min(until_s, plane.down_s(middle_s)):
+            continue
+        # A scene moves at the secular rates, so an unheld orbit is given those that it has in the middle.
+        own = [advance(each, -middle_s) for each in plane.satellites_at(middle_s)] if plane.decay else None
+        scene.orbit(
+            f"plane/{index}", f"Final orbit, from {plane.launch}", own[0] if own else plane.elements, colour
+        )
+        if index < len(design.planes) and not plane.decay and (launch := offers.pop(plane.launch, None)):
             orbit = launch.elements_at(design.epoch)
             scene.orbit(f"launch/{index}", f"Launch orbit of {launch.name}", orbit, colour, dashed=True)
         sees = study.spacecraft_of(plane.spacecraft).sensor
-        for orbit in satellite_orbits([plane]):
-            name = f"Satellite {number}, {plane.launch}" + (
-                f" ({plane.spacecraft})" if plane.spacecraft else ""
-            )
+        kind = f" ({plane.spacecraft})" if plane.spacecraft else ""
+        for number, orbit in enumerate(own or plane.satellites_at(), first):
+            name = f"Satellite {number}, {plane.launch}{kind}"
             scene.satellite(
                 number, name, orbit, colour, lost=number in lost, failed=number in failed, sees=sees
             )
-            number += 1
     scene.region(study.region)
     scene.stations(study.downlink.listed)
     if point is not None:

@@ -1,11 +1,16 @@
-"""A design's satellites as drag-free TLEs and OMMs. Those already in orbit have sets of their own."""
+"""A design's satellites as TLEs and OMMs. Those already in orbit have sets of their own.
+
+A held orbit's set has no drag term. An unheld one's has that with which SGP4 sinks as fast as it does at
+first.
+"""
 
 import io
 import json
 import re
 import zipfile
-from collections.abc import Iterable
-from datetime import UTC, datetime
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from datetime import UTC, datetime, timedelta
 from xml.etree import ElementTree
 
 from orbitpool.errors import InputError
@@ -13,7 +18,10 @@ from orbitpool.evaluation.design import Design
 from orbitpool.io.common.tables import write_table
 from orbitpool.io.orbits.element_sets import drag_free_set, satellite_name
 from orbitpool.io.orbits.tle import tle_epoch, write_tle
-from orbitpool.orbits.fleet import ElementSet, satellite_orbits
+from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.fleet import ElementSet, Plane
+from orbitpool.orbits.kozai import sgp4_model
+from orbitpool.units import DAY_S
 
 FIRST_NUMBER = 90_000
 """Satellite 0's catalogue number. The numbers are placeholders."""
@@ -23,19 +31,39 @@ Message = dict[str, dict[str, str | float]]
 """An OMM's keywords, under the XML element that holds them."""
 
 
-def design_sets(design: Design, epoch: datetime) -> list[ElementSet]:
+def design_sets(design: Design, for_tle: bool = False) -> list[ElementSet]:
+    return [item for _, item in planes_and_sets(design, for_tle)]
+
+
+def planes_and_sets(design: Design, for_tle: bool = False) -> Iterator[tuple[Plane, ElementSet]]:
+    """Yield each bought satellite's plane and its set, at the start or on the later day that it is first
+    there."""
     if not design.planes:
         raise InputError(
             "This design buys no satellite, so it has no orbits to export. Choose another design."
         )
-    planes = [plane.advanced((epoch - design.epoch).total_seconds()) for plane in design.planes]
-    satellites = ((plane, orbit) for plane in planes for orbit in satellite_orbits([plane]))
-    return [
-        drag_free_set(
-            satellite_name(number, plane.launch, plane.spacecraft), orbit, epoch, FIRST_NUMBER + number
-        )
-        for number, (plane, orbit) in enumerate(satellites)
-    ]
+    number = 0
+    for plane in design.planes:
+        first_s = plane.decay.from_s if plane.decay else (plane.service and plane.service.from_s) or 0.0
+        epoch = design.epoch + timedelta(seconds=first_s)
+        epoch = tle_epoch(epoch) if for_tle else epoch
+        seconds = (epoch - design.epoch).total_seconds()
+        bstar = _drag_term(plane, seconds, epoch) if plane.decay else 0.0
+        for orbit in plane.satellites_at(seconds):
+            name = satellite_name(number, plane.launch, plane.spacecraft)
+            yield plane, replace(drag_free_set(name, orbit, epoch, FIRST_NUMBER + number), bstar=bstar)
+            number += 1
+
+
+def _drag_term(plane: Plane, seconds: float, epoch: datetime, trial: float = 1e-5) -> float:
+    """Return the B* (per Earth radius) with which SGP4 loses as much height in a day as `plane` does."""
+    orbit, sizes_km = plane.orbit_at(seconds), []
+    for bstar in (0.0, trial):
+        model = sgp4_model(orbit, epoch, bstar)
+        model.sgp4(model.jdsatepoch, model.jdsatepochF + 1)
+        sizes_km.append(model.am * EARTH.radius_km)
+    lost_km, by_trial_km = orbit.a_km - plane.orbit_at(seconds + DAY_S).a_km, sizes_km[0] - sizes_km[1]
+    return float(f"{trial * lost_km / by_trial_km:.4e}") if min(lost_km, by_trial_km) > 1e-9 else 0.0
 
 
 def file_for_each(texts: Iterable[str], suffix: str) -> bytes:
@@ -48,16 +76,16 @@ def file_for_each(texts: Iterable[str], suffix: str) -> bytes:
 
 
 def tle_text(design: Design) -> str:
-    epoch = tle_epoch(design.epoch)
-    if epoch.year > _LAST_TLE_YEAR:
+    sets = design_sets(design, for_tle=True)
+    if (year := max(item.epoch.year for item in sets)) > _LAST_TLE_YEAR:
         raise InputError(
-            f"A TLE cannot be dated after {_LAST_TLE_YEAR}, and the design is of {epoch.year}. Export omm."
+            f"A TLE cannot be dated after {_LAST_TLE_YEAR}, and the design is of {year}. Export omm."
         )
-    return "".join(map(write_tle, design_sets(design, epoch)))
+    return "".join(map(write_tle, sets))
 
 
 def omm_file(design: Design, suffix: str) -> str | bytes:
-    messages = [_message(item) for item in design_sets(design, design.epoch)]
+    messages = [_message(item) for item in design_sets(design)]
     if suffix == ".xml":
         root = ElementTree.Element("ndm")
         root.extend(map(_omm_element, messages))
@@ -102,7 +130,7 @@ def _message(item: ElementSet) -> Message:
             "NORAD_CAT_ID": item.number,
             "ELEMENT_SET_NO": 999,
             "REV_AT_EPOCH": 0,
-            "BSTAR": 0,
+            "BSTAR": item.bstar or 0,
             "MEAN_MOTION_DOT": 0,
             "MEAN_MOTION_DDOT": 0,
         },

@@ -17,7 +17,7 @@ from orbitpool.missions.earth.analyses.choice import (
 from orbitpool.missions.earth.analyses.compare import side_by_side
 from orbitpool.missions.earth.analyses.coverage import coverage_section, worst_loss_section
 from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
-from orbitpool.missions.earth.analyses.summary import score_notes
+from orbitpool.missions.earth.analyses.summary import score_notes, service_sentence
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Subject, notes_of
 from orbitpool.present.figures import cards, needed, requirement_table
@@ -50,7 +50,7 @@ def report_html(
     mapped = list(
         dict.fromkeys([*(each for each in study.reported_metrics if each.standard), *traded_metrics(study)])
     )
-    sections = [_need(study), _why(study, designs, design, kept, findings)]
+    sections = [_need(study, design), _why(study, designs, design, kept, findings)]
     sections += [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
     analyses = [
         each
@@ -98,7 +98,7 @@ def _name(designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> st
     return next((each.name for each in kept if each.design == design and each.name), numbered)
 
 
-def _need(study: Study) -> Section:
+def _need(study: Study, design: Design) -> Section:
     where = study.region.name or count(
         len(study.region.coordinates), "point" if study.region.has_area else "place"
     )
@@ -110,7 +110,7 @@ def _need(study: Study) -> Section:
         f"To watch {where} for {span(study.window_s / DAY_S)}, with up to "
         f"{count(study.limits.max_satellites, 'satellite')}{offers}."
     )
-    return Section("The need", [lead, *([needs] if needs else [])])
+    return Section("The need", [lead, *filter(None, [service_sentence(design)]), *([needs] if needs else [])])
 
 
 def _why(
@@ -195,8 +195,15 @@ def _model(study: Study, design: Design) -> Section:
         "The time-average gap (TAG) is the sum of the squared gaps, divided by the span. "
         "Gaps at its ends count, cut there.",
         "Orbits are Brouwer mean elements that drift under J2, J2 squared and J4. "
-        "Altitude and spacing are taken as held.",
-        "Delta-v pays for the transfer, spreading out, holding altitude against drag, and disposal."
+        + (
+            "Those that are not held sink under drag and tilt under the Sun, and their spacing is one "
+            "random draw."
+            if any(plane.decay for plane in design.all_planes)
+            else "Altitude and spacing are taken as held."
+        ),
+        "No delta-v is spent."
+        if not any(study.spacecraft_of(kind).bus.can_maneuver for kind in kinds)
+        else "Delta-v pays for the transfer, spreading out, holding the orbit, and disposal."
         if study.lifetime.mission_years
         else "Delta-v pays for the transfer alone. None is kept for spreading out, for drag or for disposal.",
         "Lifetimes depend on the Sun's activity and the drag area, and are estimates.",

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
+from datetime import timedelta
 from typing import Any
 
 import numpy as np
@@ -19,9 +20,11 @@ from orbitpool.orbits.elements import Elements
 from orbitpool.study import Study
 
 MAX_PASSES = 2_000_000
+_OPTIONAL = ("spacecraft", "repeat", "in_service_from", "in_service_until")
 _PROOF = ("degraded_exact", "degraded_bound_h", "scored_days", "degraded_days")
 _NOTES: dict[str, Callable[[Design], str]] = {
     "unknown_nodes": lambda design: "; ".join(design.unknown_nodes),
+    "over_budget": lambda design: design.over_budget or "",
     "over_area": lambda design: "; ".join(f"{key} {how}" for key, how in design.over_area.items()),
     "repeat": lambda design: "; ".join(
         dict.fromkeys(f"{plane.repeat} held" for plane in design.planes if plane.repeat)
@@ -43,18 +46,15 @@ def plane_rows(study: Study, design: Design) -> tuple[Sequence[str], list[Sequen
     """The header and rows of `design_table`."""
     epoch = design.epoch if study.dated_start or design.epoch != study.start else None
     header = ["name", *Elements._fields, "satellites", "epoch", "dv_m_s"]
-    optional = [key for key in ("spacecraft", "repeat") if any(getattr(each, key) for each in design.planes)]
-    return [*header, *optional], [
-        (
-            plane.launch,
-            *plane.elements,
-            plane.satellites,
-            epoch,
-            plane.dv_m_s,
-            *(getattr(plane, key) for key in optional),
-        )
-        for plane in design.planes
-    ]
+    optional = [key for key in _OPTIONAL if any(getattr(each, key) for each in design.planes)]
+    rows: list[Sequence[object]] = []
+    for plane in design.planes:
+        # An unheld orbit would sink from its row's epoch, so one that is not yet flying is given for later.
+        free_s = plane.decay.from_s if plane.decay else 0.0
+        when = design.epoch + timedelta(seconds=free_s) if free_s else epoch
+        others = (getattr(plane, key) for key in optional)
+        rows.append((plane.launch, *plane.orbit_at(free_s), plane.satellites, when, plane.dv_m_s, *others))
+    return [*header, *optional], rows
 
 
 def front_table(study: Study, designs: Sequence[Design]) -> str:

@@ -1,5 +1,6 @@
 """The rideshare mission: each segment of a genome books seats on one launch and moves them to one plane."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import lru_cache
@@ -12,10 +13,13 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.evaluation.surrogate import CoverageSurrogate
+from orbitpool.missions.earth.dates import late_start_warning
+from orbitpool.missions.earth.disposal import slow_disposal
 from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, PHASE, SATELLITES
 from orbitpool.missions.earth.rideshare.locking import LockingMoves
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
+from orbitpool.missions.earth.rideshare.transfer_model import STAY
 from orbitpool.missions.earth.scorer import objectives_of, search_warning
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.operators import below, pick, put, random_value
@@ -40,7 +44,9 @@ class RideshareProblem(DesignProblem):
         self._check_launches()
         self._rules = BookingRules(study, reachable.launches, reachable.kinds)
         self._check_sight()
-        self.warning = search_warning(study, reachable.warning, self._rules.warning)
+        self.warning = search_warning(
+            study, late_start_warning(study), reachable.warning, self._rules.warning, self._slow_disposal()
+        )
         self.space = Space(
             (
                 Gene("launch", 0, len(reachable.launches) - 1, "choice"),
@@ -59,7 +65,9 @@ class RideshareProblem(DesignProblem):
         self.surrogate: CoverageSurrogate[Segment] = CoverageSurrogate(study, self.objectives, self._plane)
         self._locking = None
         moves: dict[str, Move] = {"stretch": self._stretch, "split": self._split}
-        if study.horizon == "mission":
+        if all(model.adrift for model in reachable.models):
+            moves = {"split": self._split, "rebook": self._rebook}
+        elif study.horizon == "mission":
             self._locking = LockingMoves(study, reachable, self._rules.bookable)
             moves |= self._locking.named
         else:
@@ -71,7 +79,7 @@ class RideshareProblem(DesignProblem):
         self._dv_m_s = lru_cache(_REMEMBERED)(reachable.confirm)
 
     def constructor(self) -> Constructor | None:
-        if self._study.access.fold > 1 or all(kind.bus.keeping != "track" for kind in self._reachable.kinds):
+        if self._study.access.fold > 1 or not any(map(self._reachable.holds_tracks, self._rules.bookable)):
             return None
         from orbitpool.missions.earth.rideshare.tracks.search import TrackSearch
 
@@ -89,7 +97,7 @@ class RideshareProblem(DesignProblem):
         return (self._random_booking(pick(self._random_counts(rng), rng), rng),)
 
     def repair(self, genome: Genome, rng: Generator) -> Genome | None:
-        segments = list(dict.fromkeys(genome))
+        segments = self._merged(genome)
         for seats in self._rules.required.values():
             if all(segment[LAUNCH] not in seats for segment in segments):
                 segments.append(self._random_segment(pick(seats, rng), 1, rng))
@@ -157,6 +165,16 @@ class RideshareProblem(DesignProblem):
         in_bounds = all(abs(gene) <= 1 for segment in genome for gene in segment[CHANGE])
         return tuple(sorted(genome)) if in_bounds and self.confirm(genome) else None
 
+    def _merged(self, genome: Genome) -> list[Segment]:
+        """Return the distinct segments. Satellites with no thruster make one plane on each launch."""
+        segments, adrift = [], Counter[int]()
+        for segment in dict.fromkeys(genome):
+            if self._reachable.models[seat := int(segment[LAUNCH])].adrift:
+                adrift[seat] += int(segment[SATELLITES])
+            else:
+                segments.append(segment)
+        return [*segments, *((seat, count, *STAY, 0.0) for seat, count in adrift.items())]
+
     def _plane(self, segment: Segment, dv_m_s: float = 0.0) -> Plane:
         launch = int(segment[LAUNCH])
         orbit = self._reachable.final_orbit(launch, segment[CHANGE], segment[PHASE])
@@ -179,7 +197,7 @@ class RideshareProblem(DesignProblem):
         if len(self._within_reach) > _REMEMBERED:
             self._within_reach.clear()
         self._within_reach.add((launch, satellites, *change))
-        return launch, satellites, *change, segment[PHASE]
+        return launch, satellites, *change, 0.0 if self._reachable.models[launch].adrift else segment[PHASE]
 
     def _random_counts(self, rng: Generator) -> list[int]:
         satellites = 1 + below(self._study.limits.max_satellites, rng)
@@ -212,6 +230,14 @@ class RideshareProblem(DesignProblem):
         launch = int(old[LAUNCH]) if rng.random() < 0.5 else int(pick(genome, rng)[LAUNCH])
         left = put(old, SATELLITES, max(1, old[SATELLITES] - moved))
         return put(genome, index, left, self._random_segment(launch, moved, rng))
+
+    def _rebook(self, genome: Genome, rng: Generator) -> Genome:
+        """Move some or all of a plane's satellites to any launch."""
+        index = below(len(genome), rng)
+        old = genome[index]
+        moved = int(old[SATELLITES]) if rng.random() < 0.5 else 1 + below(int(old[SATELLITES]), rng)
+        left = [put(old, SATELLITES, old[SATELLITES] - moved)] if moved < old[SATELLITES] else []
+        return put(genome, index, *left, self._random_booking(moved, rng))
 
     def _refit(self, genome: Genome, rng: Generator) -> Genome:
         """Fly one plane, or all, with another kind of spacecraft, on the same launches and to the same
@@ -253,6 +279,13 @@ class RideshareProblem(DesignProblem):
         if all(name in reachable.excluded for name in offered):
             name, reason = offered[0], reachable.excluded[offered[0]]
             raise InputError(f"None of the launches can be used. Launch {name!r}, for one: {reason}")
+
+    def _slow_disposal(self) -> str | None:
+        """Return a warning if the highest low launch would outstay the rule under the forecast Sun."""
+        model = max(
+            self._reachable.models, key=lambda each: each.launch.perigee_km * (each.launch.perigee_km < 1000)
+        )
+        return slow_disposal(self._study, model.keeping, model.coasted, model.wait_s)
 
     def _check_sight(self) -> None:
         study = self._study

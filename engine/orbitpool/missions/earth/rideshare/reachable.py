@@ -2,19 +2,22 @@
 
 import math
 from collections.abc import Callable, Collection, Sequence
+from datetime import timedelta
 from functools import lru_cache
-from itertools import product
+from itertools import islice, product
 
 from orbitpool.missions.earth.rideshare.scale import Change
 from orbitpool.missions.earth.rideshare.transfer_model import STAY, TransferModel
-from orbitpool.orbits.elements import Elements, advance
+from orbitpool.orbits.elements import Elements
+from orbitpool.present import wording
+from orbitpool.present.wording import listed, years
 from orbitpool.search.problem import Gene
 from orbitpool.study import Launch, Study
 from orbitpool.study.spacecraft import Spacecraft
 
 _EDGE = 0.003
 """A change is on the edge of reach if it leaves less than this share of the budget, or of its own length."""
-_MOST_BENDS = 6
+_MOST_BENDS, _MOST_NAMED = 6, 3
 _WEAK = 0.1
 """A thruster that can spend less than this share of its propellant in the time allowed gets a warning."""
 
@@ -84,12 +87,24 @@ class ReachableSet:
         )
         for launch in self.launches:
             self.excluded.pop(launch.name, None)
-        self.warning: str | None = weak_thruster_warning(study)
+        self.warning = " ".join(filter(None, [weak_thruster_warning(study), self._left_out()])) or None
         self._spare = lru_cache(maxsize=50_000)(self._spare_m_s)
 
     @property
     def models(self) -> Sequence[TransferModel]:
         return self._models
+
+    def _left_out(self) -> str | None:
+        """Return which launches no design may use, and why."""
+        if not self.excluded:
+            return None
+        said = [
+            f"{wording.launch(name)} is left out: {why}"
+            for name, why in islice(self.excluded.items(), _MOST_NAMED)
+        ]
+        more = list(map(wording.launch, self.excluded))[_MOST_NAMED:]
+        others = listed(more) if len(more) <= 2 * _MOST_NAMED else f"{len(more):,} more launches"
+        return " ".join([*said, *([f"So {'is' if len(more) == 1 else 'are'} {others}."] if more else [])])
 
     def _anchor(self, model: TransferModel) -> Change | None:
         """A reachable orbit for this launch, used to repair unreachable ones.
@@ -106,6 +121,10 @@ class ReachableSet:
 
     def _objection(self, model: TransferModel) -> str:
         study = self._study
+        if not model.serves():
+            return _out_of_service(study, model)
+        if model.adrift:
+            return _adrift_objection(study, model)
         means = f"{model.budget_m_s:,.0f} m/s"
         weak = model.usable_m_s < model.budget_m_s
         if weak:
@@ -138,6 +157,11 @@ class ReachableSet:
         model = self._models[launch]
         return model.spare_m_s(model.arrival(change), satellites)
 
+    def holds_tracks(self, launch: int) -> bool:
+        """Return whether its satellites may hold a ground track, and serve all through the scored span."""
+        whole = self._models[launch].service.covers(0.0, self._study.window_s)
+        return whole and self.kinds[launch].bus.keeping == "track"
+
     def allows(self, launch: int, change: Change, satellites: int) -> bool:
         """Whether `fit` would leave `change` as it is."""
         return max(map(abs, change)) <= 1 and self._spare(launch, change, satellites) >= 0
@@ -149,6 +173,8 @@ class ReachableSet:
 
         With `to_edge`, a change that is inside goes on in its direction as far as it can.
         """
+        if self._models[launch].adrift:
+            return STAY
         wanted = _within_bounds(change)
         anchor = self._anchors[launch]
         fitted = self._slid(launch, anchor, wanted, satellites, to_edge)
@@ -195,7 +221,7 @@ class ReachableSet:
     def final_orbit(self, launch: int, change: Sequence[float], phase_deg: float) -> Elements:
         """The elements when scoring starts, with the satellite `phase_deg` past the ascending node."""
         model = self._models[launch]
-        orbit = advance(model.arrival(_as_change(change)), model.wait_s)
+        orbit = model.at_start(model.arrival(_as_change(change)))
         return orbit._replace(mean_anomaly_deg=(phase_deg - orbit.argp_deg) % 360)
 
     def confirm(self, launch: int, change: Sequence[float], satellites: int) -> float | None:
@@ -209,6 +235,31 @@ class ReachableSet:
         """The genes of a final orbit. They may lie outside their bounds, until `fit` has seen them."""
         model = self._models[launch]
         return model.change_to(model.arrival_of(orbit, self._start))
+
+
+def _out_of_service(study: Study, model: TransferModel) -> str:
+    from_s, until_s = model.working_s()
+    if from_s >= study.window_s:
+        return (
+            "it is in service only after scoring ends, on "
+            f"{study.start + timedelta(seconds=study.window_s):%Y-%m-%d}."
+        )
+    ends = "life ends" if until_s == model.service.until_s else "orbit decays"
+    when, start = (study.start + timedelta(seconds=each) for each in (until_s, from_s))
+    return f"its satellites' {ends} around {when:%Y-%m-%d}, and they would count only from {start:%Y-%m-%d}."
+
+
+def _adrift_objection(study: Study, model: TransferModel) -> str:
+    if objection := model.objection(model.coasted):
+        return f"{objection}, and the satellite has no thruster. Relax that limit."
+    last = model.keeping.last_orbit(model.coasted, model.wait_s) or model.coasted
+    stays = model.keeping.life_years(last, after_mission=True)
+    return (
+        f"with no thruster, its satellites stay up for {years(stays if stays < math.inf else None)} after "
+        "their "
+        f"service, and the disposal rule allows {study.lifetime.disposal_years:g} (lifetime.disposal_years). "
+        "A lower launch, more drag area or a thruster would do."
+    )
 
 
 def weak_thruster_warning(study: Study) -> str | None:

@@ -11,7 +11,7 @@ from typing import Any
 from numpy.random import Generator
 
 from orbitpool.evaluation.design import Design
-from orbitpool.evaluation.scoring import with_held_tracks
+from orbitpool.evaluation.flying import as_flown
 from orbitpool.missions.earth.rideshare.genes import CHANGE
 from orbitpool.missions.earth.rideshare.placing import Placer
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
@@ -112,7 +112,7 @@ def reflown(study: Study, design: Design) -> list[Plane]:
         for change in filter(None, chain(held, (wanted, placed and placed[CHANGE], nearest, *fallbacks))):
             if (dv_m_s := reachable.confirm(seat, change, plane.satellites)) is not None:
                 orbit = reachable.final_orbit(seat, change, plane.argp_deg + plane.mean_anomaly_deg)
-                (flown,) = with_held_tracks(study, [replace(plane, **orbit._asdict(), dv_m_s=dv_m_s)])
+                (flown,) = as_flown(study, [plane.with_orbit(orbit, dv_m_s=dv_m_s, carried_from=None)])
                 planes.append(on_track(flown, plane) if flown.repeat == plane.repeat else flown)
                 break
     return planes

@@ -158,7 +158,9 @@ def families_of(
     together = {n * days: n for n in sizes for days in range(1, within_days + 1) if n * days <= _LONGEST_DAYS}
     for kind in (each for each in study.kinds_to_buy if each.bus.keeping == "track"):
         seats = {
-            seat: reachable.launches[seat] for seat in bookable if reachable.kinds[seat].name == kind.name
+            seat: reachable.launches[seat]
+            for seat in filter(reachable.holds_tracks, bookable)
+            if reachable.kinds[seat].name == kind.name
         }
         launched = Counter(
             None if is_sun_synchronous(each.a_km, each.e, each.i_deg) else round(each.i_deg, 2)

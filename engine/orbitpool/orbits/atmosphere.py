@@ -4,17 +4,18 @@ A profile is the log of NRLMSISE-00's density (kg/m³) at every `AIR_STEP_KM` of
 averaged over the globe, the day and the year.
 """
 
-from datetime import datetime
+from datetime import UTC, datetime
 from functools import cache, lru_cache
 
 import numpy as np
 
 from orbitpool.arrays import Array
+from orbitpool.orbits.time import days_since_j2000
 from orbitpool.units import DAY_S, YEAR_DAYS
 from orbitpool_assets import ROOT
 
-SOLAR_ACTIVITY = {"low": (70.0, 4.0), "medium": (140.0, 15.0), "high": (220.0, 25.0)}
-"""The radio flux F10.7 and the geomagnetic index Ap."""
+SOLAR_ACTIVITY = {"low": (65.0, 0.0), "medium": (140.0, 15.0), "high": (250.0, 45.0)}
+"""The radio flux F10.7 and the geomagnetic index Ap: the long-term levels of ECSS-E-ST-10-04C."""
 AIR_STEP_KM = 10.0
 AIR_TOP_KM = 2500.0
 MONTH_S = YEAR_DAYS * DAY_S / 12
@@ -71,6 +72,14 @@ def monthly_air(solar_activity: str, start: datetime, months: int | None = None)
     place = np.interp(monthly_flux(start, months), [flux for flux, _ in _LEVELS], np.arange(len(_LEVELS)))
     weights = np.maximum(1 - np.abs(place[:, None] - np.arange(len(_LEVELS))), 0)
     return np.asarray(weights @ np.array([profile(*level) for level in _LEVELS]))
+
+
+@cache
+def air_since_records_began(solar_activity: str) -> tuple[Array, float]:
+    """Return `monthly_air` from the first month on record, and when that began, in days after J2000."""
+    year, month = divmod(_flux_table()[0], 12)
+    first = datetime(year, month + 1, 1, tzinfo=UTC)
+    return monthly_air(solar_activity, first), days_since_j2000(first)
 
 
 @lru_cache(maxsize=256)

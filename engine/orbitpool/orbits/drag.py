@@ -13,8 +13,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from orbitpool.compiled import kernel
+from orbitpool.orbits.atmosphere import AIR_STEP_KM, AIR_TOP_KM, CYCLE_MONTHS, MONTH_S
 from orbitpool.orbits.bodies import EARTH
-from orbitpool.spacecraft.atmosphere import AIR_STEP_KM, AIR_TOP_KM, CYCLE_MONTHS, MONTH_S
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 Floats = NDArray[np.float64]
@@ -70,18 +70,25 @@ def mean_drag(
 
 
 @kernel
+def air_of_month(months: Floats, month: int) -> Floats:
+    """Return one of a series of months, which goes on by repeating its last solar cycle."""
+    count, cycle = len(months), min(len(months), CYCLE_MONTHS)
+    return months[max(month, 0) if month < count else count - cycle + (month - count) % cycle]  # type: ignore[no-any-return]
+
+
+@kernel
 def decay_years(
     months: Floats, ballistic_m2_kg: float, a_km: float, e: float, cos_i: float, most: float
 ) -> float:
     """The years until re-entry, or infinity if that is more than `most`.
 
-    A series of one month is a steady Sun. A longer one goes on by repeating its last solar cycle.
+    A series of one month is a steady Sun.
     """
     seconds, last_km = 0.0, _RADIUS_KM + REENTRY_KM - extra_height_km(cos_i)
-    steady, cycle = len(months) == 1, min(len(months), CYCLE_MONTHS)
+    steady = len(months) == 1
     while a_km * (1 - e) > last_km:
         month = int(seconds / MONTH_S)
-        air = months[month if month < len(months) else len(months) - cycle + (month - len(months)) % cycle]
+        air = air_of_month(months, month)
         _, a_rate, e_rate = mean_drag(air, ballistic_m2_kg, a_km, e, cos_i)
         if a_rate >= 0:
             return math.inf
