@@ -27,11 +27,19 @@ def main() -> None:
         _work_through(track_study(sensor))
     california = load_study("california")
     small = california.changed(days=2, limits={"max_satellites": 6})
-    without_stations = [key for key, metric in METRICS.items() if not metric.needs_stations]
+    without_stations = [key for key, metric in METRICS.items() if small.can_score(metric)]
+    every = {
+        "metrics": list(METRICS),
+        "deadline_h": 6,
+        "requirements": {"max_revisit_h": 12, "mean_tag_h": 6},
+        "risk": {"preset": "cubesat"},
+    }
     for changes in (
         {"access": {"fold": 2}, "metrics": without_stations},
         {"metrics": without_stations},
-        {"metrics": list(METRICS), "downlink": {"networks": ["aws"]}},
+        every | {"downlink": {"networks": ["aws"]}},
+        every | {"downlink": {"networks": ["aws"], "uplink": True}, "access": {"cloud": 0.5}},
+        {"satellite": {"thruster": "none"}, "season": [1, 12]},
         {"deployment": {"days": 180}, "lifetime": {"mission_years": 1}},
         {"search": {"algorithm": "paper"}},
         {"search": {"algorithm": "nsga2"}},

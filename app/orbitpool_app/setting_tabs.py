@@ -6,11 +6,13 @@ QUESTIONS = {
     "How often": (
         *(f"requirements.{key}" for key, metric in METRICS.items() if metric.at_points),
         "requirements.",
+        "deadline_h",
+        "season",
         "metrics",
         "search.objectives",
         "access.fold",
-        "loss.",
     ),
+    "Failures": ("risk.", "loss."),
     "How long": ("horizon", "service_start", "lifetime.", "deployment.", "days", "epoch"),
     "Budget": (
         "limits.budget_usd",

@@ -97,7 +97,11 @@ def test_scores_agree_with_sampling(days, fold, step_s):
     planes = dated_planes(study.window_s)
     found = scores_h(evaluate(study, Fleet(planes)))
     assert found == pytest.approx(sampled_scores_h(study, planes, step_s), abs=2 * step_s / 3600)
-    always = scores_h(evaluate(study, Fleet(tuple(Plane(plane.launch, plane.satellites, *plane.elements) for plane in planes))))
+    always = scores_h(
+        evaluate(
+            study, Fleet(tuple(Plane(plane.launch, plane.satellites, *plane.elements) for plane in planes))
+        )
+    )
     assert found[0] > 1.2 * always[0] and found[2] > always[2]
 
 

@@ -29,7 +29,7 @@ class SensorSwitch(NamedTuple):
 
 def preset_of(study: Study) -> str | None:
     """Return the name of the preset that the study's sensor is, if it is one."""
-    sensor = study.access.model_copy(update={"fold": 1})
+    sensor = study.access.model_copy(update={"fold": 1, "cloud": None, "cloud_hours": Access().cloud_hours})
     return next((name for name in SENSORS if Access(**SENSORS[name]) == sensor), None)
 
 

@@ -171,7 +171,7 @@ class State(Selection):
                 changes["night"] = _in_daylight(study)
         if edited and not opened:
             own = {metric.key for metric in kind_of(study).metrics(study)}
-            viewed = [key for key in self.viewed if study.downlink.listed or not METRICS[key].needs_stations]
+            viewed = [key for key in self.viewed if study.can_score(METRICS[key])]
             changes["viewed"] = tuple(key for key in viewed if key not in own)
             changes["limits"] = {key: span for key, span in self.limits.items() if key in {*own, *viewed}}
         with param.parameterized.batch_call_watchers(self):

@@ -95,8 +95,7 @@ class FrontTile(View):
             self._set_mode(self.mode)
 
     def _offered(self) -> dict[str, str]:
-        stations = self.state.study.downlink.listed
-        return {key: each.label for key, each in METRICS.items() if stations or not each.needs_stations}
+        return {key: each.label for key, each in METRICS.items() if self.state.study.can_score(each)}
 
     def _suit_axes(self) -> None:
         """Until the user chooses, show the rival on cost, where it differs, and a steep front on log axes."""

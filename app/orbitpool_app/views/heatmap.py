@@ -194,8 +194,7 @@ class MapTile(View):
     def _ask(self, stage: int = 0) -> None:
         state, design, land, kept = self.state, self.state.selected, self.land, self._cells
         if stage == 0:
-            stations = state.study.downlink.listed
-            self._layers = layers_of(each for each in METRICS.values() if stations or not each.needs_stations)
+            self._layers = layers_of(filter(state.study.can_score, METRICS.values()))
             self._found, self._busy = None, design is not None
             self._label()
         if design is None:

@@ -5,7 +5,14 @@ from typing import NamedTuple, Self
 
 import numpy as np
 
-from orbitpool.access.passes import Passes, PlanePasses, parts_for, passes_by_plane, plane_passes
+from orbitpool.access.passes import (
+    Passes,
+    PlanePasses,
+    parts_for,
+    passes_by_plane,
+    plane_passes,
+    rows_between,
+)
 from orbitpool.access.rows import RISE, SATELLITE, SET, put, trimmed
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.sorting import insertion_sort
@@ -30,6 +37,9 @@ class Contacts(NamedTuple):
         """Join the contacts of several planes, numbering their satellites consecutively."""
         counts = np.concatenate([[0], *(part.offsets[1:] - part.offsets[:-1] for part in parts)])
         return cls(np.concatenate([np.empty((0, 3)), *(part.table for part in parts)]), counts.cumsum())
+
+    def between(self, from_s: float, until_s: float) -> Self:
+        return type(self)(*rows_between(self.table, self.offsets, from_s, until_s))
 
     @classmethod
     def of(cls, passes: Passes, satellites: int, downlink: Scenario) -> Self:

@@ -14,6 +14,7 @@ import numpy as np
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.arrays import Array
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.calendar import Season, stretches_of
 from orbitpool.orbits.elements import Elements, period_s
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.units import DAY_S, YEAR_DAYS
@@ -135,13 +136,15 @@ def at_any_time(sensor: AccessConstraints) -> AccessConstraints:
 
 
 def sure_hours(
-    sensor: AccessConstraints, lat_deg: Array, epoch: datetime, span_s: float
+    sensor: AccessConstraints, lat_deg: Array, epoch: datetime, span_s: float, season: Season | None = None
 ) -> tuple[float, float]:
     """Return the longest stretch of mean local time in which the Sun suits `sensor` on every day of a span.
 
     It holds at each of these latitudes, and is given as its first hour and its length, which may be 0 or 24.
     """
-    declination, hour_angle = _sun_by_local_time(epoch, min(span_s, YEAR_DAYS * DAY_S))
+    declination, hour_angle = _sun_by_local_time(
+        epoch, min(span_s, (2 if season else 1) * YEAR_DAYS * DAY_S), season
+    )
     hours = np.arange(hour_angle.shape[1]) * 24 / hour_angle.shape[1]
     lat = np.radians(lat_deg)[:, None, None]
     sine = np.sin(lat) * np.sin(declination) + np.cos(lat) * np.cos(declination) * np.cos(hour_angle)
@@ -164,11 +167,11 @@ def sure_hours(
 
 
 @lru_cache(maxsize=16)
-def _sun_by_local_time(epoch: datetime, span_s: float) -> tuple[Array, Array]:
+def _sun_by_local_time(epoch: datetime, span_s: float, season: Season | None) -> tuple[Array, Array]:
     """Return the Sun's declination every few days, and its hour angle at each 4 minutes of local time."""
     from orbitpool.orbits.sun import sun_km
 
-    times_s = np.linspace(0, span_s, 49)
+    times_s = np.concatenate([np.linspace(*each, 49) for each in stretches_of(epoch, 0.0, span_s, season)])
     x, y, z = sun_km(epoch, times_s).T
     utc = math.tau * (days_since_j2000(epoch) + 0.5 + times_s / DAY_S)
     at_midnight = EARTH.rotation_rad(epoch) + EARTH.spin_rad_s * times_s - np.arctan2(y, x) - utc

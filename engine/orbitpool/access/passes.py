@@ -67,12 +67,24 @@ class Passes(NamedTuple):
     def at(self, point: int) -> Array:
         return self.table[self.offsets[point] : self.offsets[point + 1]]
 
+    def between(self, from_s: float, until_s: float) -> Self:
+        """The parts of the passes within a stretch of time, counted from its start."""
+        return type(self)(*rows_between(self.table, self.offsets, from_s, until_s))
+
     def without(self, satellites: ArrayLike) -> Self:
         """The passes that are left when these satellites have failed."""
         numbers = np.asarray(satellites, np.int64)
         failed = np.zeros(numbers.max(initial=-1) + 2, np.bool_)
         failed[numbers] = True
         return type(self)(*_without(self.table, self.offsets, failed))
+
+
+def rows_between(table: Array, offsets: Indices, from_s: float, until_s: float) -> tuple[Array, Indices]:
+    """Cut groups of rows that begin with two times to a stretch, and count the times from its start."""
+    inside = (table[:, 1] > from_s) & (table[:, 0] < until_s)
+    rows = table[inside]
+    rows[:, :2] = rows[:, :2].clip(from_s, until_s) - from_s
+    return rows, np.r_[0, inside.cumsum()][offsets]
 
 
 def find_passes(scenario: Scenario, planes: Sequence[Plane]) -> Passes:

@@ -1,7 +1,7 @@
 """A scenario: what is to be seen, during which spans of time, and by which sensors."""
 
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from functools import cached_property, lru_cache
@@ -12,10 +12,12 @@ import numpy as np
 from orbitpool.access._finder.daylight import cut_to_windows, daylight_rows
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.access.margins import across_track, narrowed
+from orbitpool.access.sky import Sky
 from orbitpool.access.targets import Targets
 from orbitpool.arrays import Array, Indices
 from orbitpool.errors import InputError
 from orbitpool.orbits.bodies import Body
+from orbitpool.orbits.calendar import Season, Stretch, months_of, stretches_of
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.units import DAY_S, HOUR_S
@@ -59,6 +61,13 @@ class Scenario:
     """No target is nearer the equator, where a track strays furthest."""
     margin_km: float = 0.0
     """A pass counts only while it also sees all the ground within this distance of its target."""
+    season: Season | None = None
+    """The months that count. A scenario that has one has a single span."""
+    sky: Sky | None = None
+    deadline_s: float = 0.0
+    """The response within which a request is served."""
+    uplink: bool = False
+    """Whether a satellite learns of a request only at a contact."""
 
     def __post_init__(self) -> None:
         if 0 < self.span_s < _SHORTEST_SPAN_S:
@@ -78,8 +87,36 @@ class Scenario:
     def samples(self) -> int:
         return len(self.targets) * len(self.starts_s)
 
+    def stretches(self, until_s: float = math.inf) -> tuple[Stretch, ...]:
+        """Return the unbroken parts of the span that count, up to `until_s`, in seconds from its start."""
+        start_s, length_s = self.starts_s[0], min(self.span_s, until_s)
+        if self.season is None:
+            return ((0.0, length_s),)
+        found = stretches_of(self.epoch, start_s, start_s + length_s, self.season)
+        return tuple((from_s - start_s, to_s - start_s) for from_s, to_s in found)
+
+    def between(self, from_s: float, until_s: float) -> Self:
+        """Return a part of this scenario's single span, all of which counts."""
+        return replace(self, starts_s=(self.starts_s[0] + from_s,), span_s=until_s - from_s, season=None)
+
+    @cached_property
+    def cloud_by_month(self) -> tuple[Array, Array]:
+        """When each month of the spans begins, and its cloudy share in a row for each target."""
+        assert self.sky is not None
+        months = months_of(self.epoch, min(self.starts_s), max(self.starts_s) + self.span_s)
+        starts_s, numbers = np.array(months).T
+        return starts_s.copy(), np.ascontiguousarray(self.sky.at(self.points)[:, numbers.astype(int) - 1])
+
     def tolerance_km(self, plane: Plane) -> float:
         return self.track_tolerances_km.get(plane.spacecraft, 0.0) if plane.repeat else 0.0
+
+    def lateness_s(self, planes: Sequence[Plane]) -> float:
+        """Return the most by which held tracks that stray can lengthen a gap between two passes."""
+        return (
+            2
+            * max(map(self.tolerance_km, planes), default=0.0)
+            / (self.body.radius_km * self.body.spin_rad_s)
+        )
 
     def sensor_of(self, plane: Plane, a_km: float | None = None) -> AccessConstraints:
         """Return the limits on a plane's passes, narrowed by the margin and by its track's tolerance.
@@ -161,7 +198,10 @@ class Scenario:
         if self.span_s <= 60 * DAY_S:
             return self
         return replace(
-            self, span_s=5 * DAY_S, starts_s=tuple(np.linspace(0, self.span_s - 5 * DAY_S, 12).tolist())
+            self,
+            season=None,
+            span_s=5 * DAY_S,
+            starts_s=tuple(np.linspace(0, self.span_s - 5 * DAY_S, 12).tolist()),
         )
 
     def windows(self, constraints: AccessConstraints) -> tuple[Array, Indices]:

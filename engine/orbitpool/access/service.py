@@ -1,10 +1,11 @@
-"""The step between passes and gaps: only the part of a pass that falls in its plane's service counts."""
+"""The step between passes and gaps: only the part of a pass in season and in its plane's service counts."""
 
 import numpy as np
 
 from orbitpool.access._finder.daylight import cut_to_windows
 from orbitpool.access.scenario import Scenario
 from orbitpool.arrays import Array, Indices
+from orbitpool.orbits.calendar import stretches_of
 from orbitpool.orbits.fleet import Service
 
 
@@ -16,9 +17,12 @@ def cut_to_service(
     Every pass finder calls this last, so a pass is judged whole by its sensor's limits and then cut, as it is
     at the ends of a span. If all times count, the arrays are returned as they came.
     """
-    if service is None or service.covers(min(scenario.starts_s), max(scenario.starts_s) + scenario.span_s):
+    first_s, last_s = min(scenario.starts_s), max(scenario.starts_s) + scenario.span_s
+    if scenario.season is None and (service is None or service.covers(first_s, last_s)):
         return table, ranges
-    return cut_to_windows(table, ranges, *_by_sample(np.array([service.interval_s]), scenario), False)
+    intervals_s = np.reshape(stretches_of(scenario.epoch, first_s, last_s, scenario.season), (-1, 2))
+    intervals_s = intervals_s.clip(*(service or Service()).interval_s)
+    return cut_to_windows(table, ranges, *_by_sample(intervals_s, scenario), False)
 
 
 def _by_sample(intervals_s: Array, scenario: Scenario) -> tuple[Array, Indices]:

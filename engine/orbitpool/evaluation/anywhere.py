@@ -135,19 +135,23 @@ class Anywhere:
         if not all(plane.service.covers(0, scenario.span_s) for plane in planes if plane.service):
             return None
         periods_s = [cycle_s(str(plane.repeat), plane.elements) for plane in planes]
-        if np.ptp(periods_s) > 1e-9 * periods_s[0] or 3 * periods_s[0] > scenario.span_s:
+        if np.ptp(periods_s) > 1e-9 * periods_s[0] or 3 * periods_s[0] > max(
+            to - since for since, to in scenario.stretches()
+        ):
             return None
         sensors, latitudes = {}, latitudes_of(self._region)
         for kind in {plane.spacecraft for plane in planes}:
             sensors[kind] = sensor = scenario.sensors.get(kind) or scenario.constraints
             if sensor.depends_on_time:
-                from_h, length_h = sure_hours(sensor, latitudes, scenario.epoch, scenario.span_s)
+                from_h, length_h = sure_hours(
+                    sensor, latitudes, scenario.epoch, scenario.span_s, scenario.season
+                )
                 slip_s = abs(math.remainder(periods_s[0], DAY_S)) * scenario.span_s / periods_s[0]
                 if not length_h or slip_s > 10:
                     return None
                 hours = (from_h, (from_h + length_h) % 24) if length_h < 24 else None
                 sensors[kind] = at_any_time(sensor)._replace(local_time_h=hours)
-        return replace(scenario, span_s=2 * periods_s[0], sensors=sensors)
+        return replace(scenario, span_s=2 * periods_s[0], sensors=sensors, season=None)
 
     def _provable(self, metric: Metric) -> bool:
         sensors = [self._scenario.sensor_of(plane) for plane in self._planes]

@@ -7,7 +7,7 @@ only in the scenario, the metrics and the loss that they give it.
 import time
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
-from functools import cache, partial
+from functools import cache, partial, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -20,10 +20,11 @@ from orbitpool.arrays import Array, Indices
 from orbitpool.evaluation.design import Gap
 from orbitpool.evaluation.fused import Sweep, sweep_fleets, sweep_segments
 from orbitpool.metrics.coverage import Coverage
-from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.metric import Metric, Pool, greatest
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, LossMethod, Outage
 from orbitpool.metrics.worst_loss.worst import filled_out, worse_of, worst_gaps_by_point_s, worst_loss
 from orbitpool.orbits.fleet import Plane
+from orbitpool.stopping import check_stop
 from orbitpool.units import HOUR_S
 
 _LONG_SPAN_S = 3 * SEGMENT_S
@@ -109,11 +110,14 @@ class Evaluator:
             self._fused
             and len(scenario.starts_s) == 1
             and scenario.span_s > _LONG_SPAN_S
+            and scenario.season is None
             and not any(metric.reads_passes for metric in self.metrics)
         )
 
     def measure(self, planes: Sequence[Plane]) -> Measurement:
         """Score `planes`, a few points or a month at a time, so that memory stays bounded."""
+        if self.scenario.season:
+            return self.measure_each(planes, [lambda passes: passes])[0]
         parts, outage = list[tuple[Indices, _Part]](), NO_OUTAGE
         allowed_s, contacts = self._time_limit_s, self._contacts(planes)
         for indices, scenario in parts_for(self.scenario, planes, SEGMENT_S if self._segmented else np.inf):
@@ -141,23 +145,29 @@ class Evaluator:
 
     def measure_passes(self, planes: Sequence[Plane], passes: Passes, contacts: Finder) -> Measurement:
         """Score passes and contacts of `planes` that another propagator found."""
-        sweep = self._sweep(passes, _size(planes), self._time_limit_s)
-        return self._whole(planes, self._part(self.scenario, planes, sweep, lambda: passes, cache(contacts)))
+        return self._whole(planes, self._part_of(self.scenario, planes, passes, cache(contacts)))
 
     def measure_without(
         self, planes: Sequence[Plane], failures: Sequence[Collection[int]]
     ) -> list[Measurement]:
         """Score `planes` with each of these sets of satellites failed. The passes are found once."""
-        cases: list[list[tuple[Indices, _Part]]] = [[] for _ in failures]
-        outages, contacts = [NO_OUTAGE] * len(failures), self._contacts(planes)
+        return self.measure_each(
+            planes, [partial(Passes.without, satellites=list(each)) for each in failures]
+        )
+
+    def measure_each(
+        self, planes: Sequence[Plane], changes: Sequence[Callable[[Passes], Passes]]
+    ) -> list[Measurement]:
+        """Score `planes` with each of these changes to their passes."""
+        cases: list[list[tuple[Indices, _Part]]] = [[] for _ in changes]
+        outages, contacts = [NO_OUTAGE] * len(changes), self._contacts(planes)
         for indices, scenario in parts_for(self.scenario, planes):
             passes = find_passes(scenario, planes)
-            for case, failed in enumerate(failures):
-                left = passes.without(list(failed))
-                sweep = self._sweep(left, _size(planes), self._time_limit_s, outages[case])
-                part = self._part(scenario, planes, sweep, partial(Passes, *left), contacts)
+            for case, change in enumerate(changes):
+                check_stop()
+                part = self._part_of(scenario, planes, change(passes), contacts, outages[case])
                 cases[case].append((indices, _pooled_with(part, cases[case])))
-                outages[case] = _worse(sweep.outage, indices, outages[case])
+                outages[case] = _worse(part.outage, indices, outages[case])
         return [
             self._whole(planes, _assembled(parts, self.scenario.samples, outage))
             for parts, outage in zip(cases, outages, strict=True)
@@ -170,12 +180,14 @@ class Evaluator:
         outages, deadline = [NO_OUTAGE] * len(counts), time.monotonic() + self.loss.time_limit_s
         for indices, scenario in parts_for(self.scenario, planes):
             passes = find_passes(scenario, planes)
-            for case, lost in enumerate(counts):
-                known = outages[case]
-                if case and outages[case - 1].length_s > known.length_s:  # More losses do no less harm.
-                    known = outages[case - 1]._replace(bound_s=known.bound_s)
-                found = worst_loss(passes, span_s, satellites, lost, fold, "fast", deadline, known)
-                outages[case] = _worse(found, indices, known)
+            for from_s, until_s in scenario.stretches(span_s):
+                own = passes.between(from_s, until_s) if scenario.season else passes
+                for case, lost in enumerate(counts):
+                    known = outages[case]
+                    if case and outages[case - 1].length_s > known.length_s:  # More losses do no less harm.
+                        known = outages[case - 1]._replace(bound_s=known.bound_s)
+                    found = worst_loss(own, until_s - from_s, satellites, lost, fold, "fast", deadline, known)
+                    outages[case] = _worse(_later(found, from_s), indices, known)
         return [
             _worst_loss(self.scenario, outage, satellites, lost)
             for outage, lost in zip(outages, counts, strict=True)
@@ -210,7 +222,13 @@ class Evaluator:
             sweeps = sweep_fleets(found, lost, scenario.samples, scenario.span_s, self._loss_span_s)
         else:
             sweeps = [
-                self._sweep(merge(own, scenario), _size(planes), allowed_s, so_far)
+                self._sweep(
+                    merge(own, scenario),
+                    _size(planes),
+                    (scenario.span_s, self._loss_span_s),
+                    allowed_s,
+                    so_far,
+                )
                 for planes, own in zip(fleets, found, strict=True)
             ]
         return [
@@ -228,16 +246,62 @@ class Evaluator:
             scenario, planes, sweep, partial(find_passes, scenario, planes), self._contacts(planes)
         )
 
-    def _sweep(self, passes: Passes, satellites: int, allowed_s: float, so_far: Outage = NO_OUTAGE) -> Sweep:
-        """Score passes at any fold, by any method. Only a worst loss that beats `so_far` is sought."""
-        fold, loss, lost = self.scenario.fold, self.loss, self._lost(satellites)
+    def _sweep(
+        self, passes: Passes, satellites: int, spans_s: tuple[float, float], allowed_s: float, so_far: Outage
+    ) -> Sweep:
+        """Score passes at any fold, by any method. Only a worst loss that beats `so_far` is sought.
+
+        `spans_s` are the lengths of the span and of the loss window.
+        """
+        (span_s, loss_span_s), fold, lost = spans_s, self.scenario.fold, self._lost(satellites)
         degraded_s, outage, deadline = np.zeros(passes.points), NO_OUTAGE, time.monotonic() + allowed_s
-        if loss is not None and loss.at_every_point:
-            degraded_s = worst_gaps_by_point_s(passes, loss.span_s, satellites, lost, fold, deadline)
-        elif loss is not None:
-            outage = worst_loss(passes, loss.span_s, satellites, lost, fold, loss.method, deadline, so_far)
+        if (loss := self.loss if loss_span_s > 0 else None) and loss.at_every_point:
+            degraded_s = worst_gaps_by_point_s(passes, loss_span_s, satellites, lost, fold, deadline)
+        elif loss:
+            outage = worst_loss(passes, loss_span_s, satellites, lost, fold, loss.method, deadline, so_far)
             degraded_s[outage.point] = max(outage.length_s, outage.bound_s)
-        return Sweep(gap_scores(passes, self.scenario.span_s, fold), degraded_s, outage, len(passes.table))
+        return Sweep(gap_scores(passes, span_s, fold), degraded_s, outage, len(passes.table))
+
+    def _part_of(
+        self,
+        scenario: Scenario,
+        planes: Sequence[Plane],
+        passes: Passes,
+        contacts: Finder,
+        so_far: Outage = NO_OUTAGE,
+    ) -> _Part:
+        """Score passes that are at hand. Each season is scored as a span of its own."""
+        satellites, allowed_s = _size(planes), self._time_limit_s
+        if scenario.season is None:
+            sweep = self._sweep(passes, satellites, (scenario.span_s, self._loss_span_s), allowed_s, so_far)
+            return self._part(scenario, planes, sweep, lambda: passes, contacts)
+        stretches, coverages, outage = scenario.stretches(), [], NO_OUTAGE
+        for from_s, until_s in stretches:
+            own, spans_s = (
+                passes.between(from_s, until_s),
+                (until_s - from_s, min(self._loss_span_s, until_s) - from_s),
+            )
+            sweep = self._sweep(own, satellites, spans_s, allowed_s / len(stretches), so_far)
+            longer = max(outage, _later(sweep.outage, from_s), key=lambda each: each.length_s)
+            outage = longer._replace(bound_s=max(outage.bound_s, sweep.outage.bound_s))
+            cut = cache(partial(lambda *ends: contacts().between(*ends), from_s, until_s))
+            coverages.append(
+                Coverage(
+                    scenario.between(from_s, until_s),
+                    planes,
+                    sweep.gaps,
+                    sweep.degraded_s,
+                    partial(Passes, *own),
+                    cut,
+                )
+            )
+        shares = np.diff(stretches).ravel() / np.diff(stretches).sum()
+        tag_s, longest_s, longest_start_s = np.stack([each.gaps for each in coverages], axis=1)
+        longest = longest_s.argmax(axis=0), np.arange(scenario.samples)
+        gaps = GapScores(
+            shares @ tag_s, longest_s[longest], (longest_start_s + np.array(stretches)[:, :1])[longest]
+        )
+        return _Part(*self._read(coverages, shares.tolist()), gaps, outage, len(passes.table))
 
     def _part(
         self,
@@ -248,16 +312,28 @@ class Evaluator:
         contacts: Finder,
     ) -> _Part:
         coverage = Coverage(scenario, planes, sweep.gaps, sweep.degraded_s, passes, contacts)
-        mapped = self.loss is not None and self.loss.at_every_point
+        return _Part(*self._read([coverage], [1.0]), sweep.gaps, sweep.outage, sweep.passes)
+
+    def _read(
+        self, coverages: Sequence[Coverage], shares: Sequence[float]
+    ) -> tuple[dict[str, Array], dict[str, Array]]:
+        """Return the metrics at each sample, and their pools, over stretches that share the time so."""
+        mapped, scenario = self.loss is not None and self.loss.at_every_point, coverages[0].scenario
         values, pools, gathered = {}, {}, {}
         for metric in self.metrics:
             if metric.at_points and (mapped or metric.pool is None):
-                values[metric.key] = metric.at_points(coverage)
-            if metric.pool is not None:
-                if (gather := metric.pool.gather) not in gathered:  # Several metrics may read one summary.
-                    gathered[gather] = gather(coverage, scenario.raw_weights, 0, scenario.samples)
-                pools[metric.key] = gathered[gather]
-        return _Part(values, pools, sweep.gaps, sweep.outage, sweep.passes)
+                values[metric.key] = (
+                    metric.at_points(coverages[0])
+                    if len(shares) == 1
+                    else _combined(metric, coverages, shares)
+                )
+            if (pool := metric.pool) is not None:
+                if pool.gather not in gathered:  # Several metrics may read one summary.
+                    gathered[pool.gather] = _gathered(
+                        pool, coverages, shares, scenario.raw_weights, range(scenario.samples)
+                    )
+                pools[metric.key] = gathered[pool.gather]
+        return values, pools
 
     def _whole(self, planes: Sequence[Plane], part: _Part) -> Measurement:
         weights, satellites = self.scenario.weights, _size(planes)
@@ -268,6 +344,31 @@ class Evaluator:
             for metric in self.metrics
         }
         return Measurement(self.scenario, scores, *part, satellites, self._lost(satellites))
+
+
+def _gathered(
+    pool: Pool, coverages: Sequence[Coverage], shares: Sequence[float], weights: Array, samples: range
+) -> Array:
+    summaries = (
+        pool.gather(coverage, weights * share if pool.of_time else weights, samples.start, samples.stop)
+        for coverage, share in zip(coverages, shares, strict=True)
+    )
+    return reduce(np.add, summaries)
+
+
+def _combined(metric: Metric, coverages: Sequence[Coverage], shares: Sequence[float]) -> Array:
+    """Return a metric at each sample, over several stretches of time."""
+    if (pool := metric.pool) is not None:
+        ones, span_s = np.ones(coverages[0].scenario.samples), max(each.scenario.span_s for each in coverages)
+        summaries = (_gathered(pool, coverages, shares, ones, range(at, at + 1)) for at in range(len(ones)))
+        return np.array([pool.read(summary, span_s) for summary in summaries])
+    assert metric.at_points is not None
+    values = np.array(list(map(metric.at_points, coverages)))
+    return np.asarray(values.max(axis=0) if metric.reduce is greatest else shares @ values)
+
+
+def _later(outage: Outage, by_s: float) -> Outage:
+    return outage._replace(start_s=outage.start_s + by_s, end_s=outage.end_s + by_s) if by_s else outage
 
 
 def _size(planes: Sequence[Plane]) -> int:

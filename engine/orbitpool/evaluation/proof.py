@@ -83,6 +83,7 @@ class Proof:
         inner_km = np.array([each.blind_km(plane.a_km) for each, plane in zip(sensors, planes, strict=True)])
         half_strip_km = float(np.median(np.where(inner_km > 1, (outer_km - inner_km) / 2, outer_km)))
         self._first_level = int(np.clip(math.log2(max(half_strip_km / 3 / SMALLEST_RADIUS_KM, 1)), 1, 8))
+        self._counted_s = scenario.stretches()
         self._timed = any(sensor.depends_on_time for sensor in sensors)
         daily = float((0.5 + outer_km / 400) @ sizes) + (_DAYLIGHT_WORK if self._timed else 0.0)
         self._work_s, self.work = daily / DAY_S, 0.0
@@ -205,9 +206,19 @@ class Proof:
     ) -> _Doubt:
         """Return the stretches of a window in which a place in `cells` may have a gap over `above_s`."""
         pad_s = 60 + 2 * self._lateness_s.max()  # The passes that end the gaps must be in the window.
-        from_s, until_s = max(from_s - pad_s, 0.0), min(until_s + pad_s, self._scenario.span_s)
+        from_s, until_s = from_s - pad_s, until_s + pad_s
         if self._timed:
             from_s -= from_s % DAY_S
+        found = [
+            self._long_gaps(cells, max(from_s, begins_s), min(until_s, ends_s), failure, above_s)
+            for begins_s, ends_s in self._counted_s
+            if begins_s < until_s and ends_s > from_s
+        ]
+        return _Doubt(cells, np.concatenate(found))
+
+    def _long_gaps(
+        self, cells: Cells, from_s: float, until_s: float, failure: Failure, above_s: float
+    ) -> Array:
         self.work += _CALL_WORK + len(cells.rows) * (until_s - from_s) * self._work_s
         if self._cover and self.work > MOST_WORK:
             raise TooLongToProve
@@ -217,7 +228,7 @@ class Proof:
         else:
             stretches = long_gaps(*terms, *failure, 2 * cells.radius_km * self._scan_s_km, self._lateness_s)
         stretches[:, [FROM, UNTIL, START]] += from_s
-        return _Doubt(cells, stretches)
+        return stretches
 
     def _passes(self, cells: Cells, from_s: float, until_s: float) -> Passes:
         window = replace(
@@ -226,6 +237,7 @@ class Proof:
             starts_s=(float(from_s),),
             span_s=float(until_s - from_s),
             margin_km=cells.radius_km,
+            season=None,
         )
         return find_passes(window, self._planes)
 

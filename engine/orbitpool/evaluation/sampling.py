@@ -18,6 +18,7 @@ from orbitpool.access.scenario import Scenario
 from orbitpool.arrays import Array
 from orbitpool.evaluation.area import dense_places, random_places
 from orbitpool.evaluation.design import Design, Gap
+from orbitpool.metrics.metric import least
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.study import Study
@@ -25,6 +26,7 @@ from orbitpool.units import DAY_S, HOUR_S
 
 CHEAP_POINT_DAYS = 3000
 """Up to so many points times days, a sample would save too little to be worth its errors."""
+_CHEAP_TRIAL_POINT_DAYS, _FEW_TARGETS = 300, 60
 SAMPLED_S = 28 * DAY_S
 """The total length of a sample's weighted spans."""
 TRACK_SPACING_KM = 2000.0
@@ -59,12 +61,15 @@ class Sampling(NamedTuple):
 def choose_sampling(study: Study, dedicated: bool = False) -> Sampling:
     """Decide what the surrogate of `study` samples. Planes on `dedicated` launches hold their phasing."""
     long = study.window_s > 2 * SAMPLED_S
+    if study.season:
+        phasing = long and study.horizon == "mission" and not dedicated
+        return Sampling(points=True, spans=True, phasing=phasing, off_grid=study.region.scored_as_area)
     if long and study.horizon == "mission" and not dedicated:
         return Sampling(points=True, spans=True, phasing=True, off_grid=study.region.scored_as_area)
     narrow = any(_strip_km(kind.sensor) < TRACK_SPACING_KM for kind in study.kinds_to_buy)
     off_grid = (narrow and study.region.has_area) or study.region.scored_as_area
     costly = len(study.region.coordinates) * study.window_s / DAY_S > CHEAP_POINT_DAYS
-    drawn = study.holds_tracks or study.buys_unheld
+    drawn = study.holds_tracks or study.buys_unheld or any(each.by_trials for each in study.reported_metrics)
     return Sampling(points=costly or off_grid or drawn, spans=costly and long, off_grid=off_grid)
 
 
@@ -109,7 +114,7 @@ class Sampler:
 
     def __init__(self, study: Study, scenario: Scenario, sampling: Sampling, probes: int = 4) -> None:
         self._scenario, self._sampling, self._probes = scenario, sampling, probes
-        self._outline = study.region.outline
+        self._outline, self._wait_s = study.region.outline, _long_wait_s(study)
         self._ground = dense_places(study.region, scenario.targets) if sampling.off_grid else scenario.targets
         # One band for each 4 degrees. Where every point costs the whole span there are fewer.
         self._bands = int(np.clip(np.ptp(self._ground.points[:, 0]) / 4, 4, 16 if sampling.spans else 6))
@@ -120,30 +125,70 @@ class Sampler:
         worst = gaps if self._sampling.spans else gaps + [design.degraded_gap for design in designs]
         probes = [worst[index] for index in rng.permutation(len(worst))[: self._probes]]
         if self._sampling.spans:
-            sample, probes = _in_spans(sample, gaps, probes, rng), probes[: self._probes // 2]
+            sample, probes = _in_spans(sample, self._wait_s, gaps, probes, rng), probes[: self._probes // 2]
         places = random_places(self._ground, self._outline, bands=self._bands, probes=probes, rng=rng)
         phasing = Phasing.drawn(len(sample.starts_s), rng) if self._sampling.phasing else None
         return replace(sample, targets=places), phasing
 
 
-def _in_spans(
-    whole: Scenario, gaps: Sequence[Gap], probes: Sequence[Gap], rng: Generator, fewest: int = 6
-) -> Scenario:
-    """Return `whole` as short spans spread over it, and one more around each of `probes`.
+def trial_sample(study: Study, whole: Scenario, spans: int = 16) -> Scenario:
+    """Return the part of `whole` on which each random trial is scored. If that is cheap, it is all of it."""
+    if len(whole.targets) * whole.span_s / DAY_S <= _CHEAP_TRIAL_POINT_DAYS:
+        return whole
+    rng, wait_s = np.random.default_rng(0), _long_wait_s(study)
+    long = whole.span_s > spans * max(4 * wait_s, 2 * DAY_S)
+    sample = _in_spans(whole, wait_s, (), (), rng, spans, ends=False) if long else whole
+    if (
+        any(each.metric.reduce is least for each in study.requirements.listed)
+        and len(whole.targets) <= _FEW_TARGETS
+    ):
+        return sample
+    return replace(sample, targets=random_places(whole.targets, None, bands=8, probes=(), rng=rng))
 
-    A span's ends cut gaps short, so it lasts four times the median of `gaps`, and at least two days.
+
+def _long_wait_s(study: Study) -> float:
+    """Return about how long the waits are that a study's metrics of response turn on, or 0 if it has none."""
+    if not any(metric.under_cloud for metric in study.reported_metrics):
+        return 0.0
+    limits_h = [
+        limit for metric, limit in study.requirements.listed if metric.under_cloud and metric.unit == "h"
+    ]
+    cloud_h = [3 * kind.cloud[1] for kind in study.kinds_under_cloud if kind.cloud]
+    return HOUR_S * max([study.deadline_h or 0.0, *limits_h, *cloud_h])
+
+
+def _in_spans(
+    whole: Scenario,
+    wait_s: float,
+    gaps: Sequence[Gap],
+    probes: Sequence[Gap],
+    rng: Generator,
+    fewest: int = 6,
+    ends: bool = True,
+) -> Scenario:
+    """Return `whole` as short spans spread over its seasons, and one more around each of `probes`.
+
+    A span's ends cut gaps short, so it lasts four times the median of `gaps` or `wait_s`, and at least two
+    days.
     """
-    typical_s = float(np.median([gap.end_h - gap.start_h for gap in gaps] or [0])) * HOUR_S
-    span_s = min(max(4 * typical_s, 2 * DAY_S), whole.span_s / fewest)
-    count, last_s = max(round(SAMPLED_S / span_s), fewest), whole.span_s - span_s
+    typical_s = max(float(np.median([gap.end_h - gap.start_h for gap in gaps] or [0])) * HOUR_S, wait_s)
+    firsts_s, lasts_s = np.array(whole.stretches()).T + whole.starts_s[0]
+    span_s = float(
+        min(max(4 * typical_s, 2 * DAY_S), (lasts_s - firsts_s).sum() / fewest, (lasts_s - firsts_s).max())
+    )
+    roomy = lasts_s - firsts_s >= span_s
+    firsts_s, lasts_s = firsts_s[roomy], lasts_s[roomy] - span_s
+    count, before_s = max(round(SAMPLED_S / span_s), fewest), np.r_[0, (lasts_s - firsts_s).cumsum()]
     # One span falls at random in each equal part of the mission, so that none falls in step with the Sun or
     # the nodes. The outer two are at the very ends, where planes that drift are furthest from their plan.
-    starts_s = (np.arange(count) + rng.random(count)) / count * last_s
-    starts_s[[0, -1]] = 0.0, last_s
-    probed_s = [min(max((gap.start_h + gap.end_h) * HOUR_S / 2 - span_s / 2, 0), last_s) for gap in probes]
-    return replace(
-        whole,
-        span_s=span_s,
-        starts_s=(*starts_s.tolist(), *probed_s),
-        span_weights=(1.0,) * count + (0.0,) * len(probed_s),
-    )
+    along_s = (np.arange(count) + rng.random(count)) / count * before_s[-1]
+    if ends:
+        along_s[[0, -1]] = 0.0, before_s[-1]
+    stretch = np.minimum(before_s.searchsorted(along_s, "right"), len(firsts_s)) - 1
+    starts_s = (firsts_s[stretch] + along_s - before_s[stretch]).tolist()
+    for gap in probes:
+        wanted_s = (gap.start_h + gap.end_h) * HOUR_S / 2 - span_s / 2
+        nearest_s = np.clip(wanted_s, firsts_s, lasts_s)
+        starts_s.append(float(nearest_s[np.abs(nearest_s - wanted_s).argmin()]))
+    weights = (1.0,) * count + (0.0,) * len(probes)
+    return replace(whole, span_s=span_s, starts_s=tuple(starts_s), span_weights=weights, season=None)

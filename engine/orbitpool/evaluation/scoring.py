@@ -3,26 +3,34 @@
 from collections.abc import Sequence
 from dataclasses import fields, replace
 from datetime import datetime
+from functools import cached_property
 from typing import TYPE_CHECKING, Any, NamedTuple
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from orbitpool.access.scenario import Scenario
+from orbitpool.access.sky import Sky
 from orbitpool.access.targets import Targets
-from orbitpool.evaluation.area import lowest_latitude
+from orbitpool.evaluation.area import lowest_latitude, validation_places
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, LossCase, Measurement
 from orbitpool.evaluation.flying import Flying, existing_planes
+from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.metrics.metric import Metric, total_violation
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
+from orbitpool.orbits.calendar import stretches_of
 from orbitpool.orbits.fleet import Plane
-from orbitpool.spacecraft.cost import PriceList, checked_usd, loads_of
+from orbitpool.spacecraft.cost import PriceList, checked_usd, life_cycle, loads_of
 from orbitpool.study import Study
-from orbitpool.units import DAY_S
+from orbitpool.study.cloud import BY_TARGET
+from orbitpool.units import DAY_S, HOUR_S
 
 if TYPE_CHECKING:
     from orbitpool.evaluation.anywhere import Anywhere, LongestGap
+    from orbitpool.evaluation.risk.chance import Chance, Trials
 
+_TRIED_PLACES = 18
 _DESIGN_FIELDS = frozenset(field.name for field in fields(Design)) - {"planes"}
 
 
@@ -31,10 +39,11 @@ def scenario_of(
 ) -> Scenario:
     """The study's scenario, with any of its points, its span and its start replaced."""
     region, downlink = study.region, study.downlink
+    epoch, span_s = epoch or study.start, span_s or study.window_s
     return Scenario(
         Targets(region.coordinates, weights=region.point_weights) if points is None else Targets(points),
-        epoch or study.start,
-        span_s or study.window_s,
+        epoch,
+        span_s,
         study.access_constraints,
         study.access.fold,
         sensors={kind.name: study.spacecraft_of(kind.name).sensor for kind in study.spacecraft},
@@ -47,6 +56,26 @@ def scenario_of(
             name: study.spacecraft_of(name).bus.track_tolerance_km
             for name in (None, *(kind.name for kind in study.spacecraft))
         },
+        # A part of the mission that is all out of season, as a build-up may be, is scored whole.
+        season=study.season if stretches_of(epoch, 0.0, span_s, study.season) else None,
+        sky=_sky_of(study),
+        deadline_s=HOUR_S * (study.deadline_h or 0.0),
+        uplink=downlink.uplink,
+    )
+
+
+def _sky_of(study: Study) -> Sky | None:
+    if not (kinds := study.kinds_under_cloud) or not kinds[0].cloud:
+        return None
+    cloud, hours = kinds[0].cloud
+    months = np.array(
+        [np.broadcast_to(each, 12) for each in (study.region.cloud if cloud == BY_TARGET else [cloud])], float
+    )
+    return Sky(
+        months,
+        np.array(study.region.coordinates),
+        HOUR_S * float(hours),
+        frozenset(kind.name for kind in kinds),
     )
 
 
@@ -76,6 +105,10 @@ class Procurement(NamedTuple):
         return checked_usd(self.prices.cost_usd(loads_of(self.study, self.planes)))
 
     @property
+    def life_cycle_usd(self) -> float:
+        return checked_usd(sum(life_cycle(self.study, self.planes, self.prices)))
+
+    @property
     def ready_days(self) -> float:
         """Days until the last launch has deployed. One not on offer is ready only when scoring starts."""
         days, latest = self.study.ready_days, self.study.ready_days[None]
@@ -90,7 +123,11 @@ class Scoring:
 
     def __init__(self, study: Study, dedicated: bool = False) -> None:
         self.study, self.dedicated, self.existing = study, dedicated, existing_planes(study)
-        self.metrics, self.requirements = study.reported_metrics, study.requirements.listed
+        self.metrics = [each for each in study.reported_metrics if not each.by_trials]
+        self.requirements = [each for each in study.requirements.listed if not each.metric.by_trials]
+        """Those that hold with every satellite working, which is all but the chance."""
+        self._every_requirement = study.requirements.listed
+        self.by_trials = CHANCE_MET in study.reported_metrics
         self._prices, self.flying = PriceList(study, dedicated), Flying(study, on_offers=not dedicated)
         self._unknown_nodes = {launch.name for launch in study.launches.offers if launch.node_unknown}
         self.evaluator = Evaluator(scenario_of(study), self.metrics, loss_case_of(study))
@@ -101,7 +138,44 @@ class Scoring:
 
     def score_and_work(self, planes: Sequence[Plane]) -> tuple[Design, float]:
         """Return a scored design, and the work that its proofs took, counted in passes found."""
-        return self._scored(self.flying.fleet(planes))
+        design, work = self._scored(self.flying.fleet(planes))
+        return self.with_chance(design, work) if self.by_trials else (design, work)
+
+    @cached_property
+    def trials(self) -> "Trials":
+        from orbitpool.evaluation.risk.chance import Trials
+
+        return Trials(self.study, loss_case_of(self.study), self.dedicated)
+
+    def with_chance(self, design: Design, work: float = 0.0) -> tuple[Design, float]:
+        """Return `design` with its chance, and `work` with that of the trials."""
+        chance, least = self.chance(design), getattr(self.study.requirements, CHANCE_MET.key)
+        meets = design.meets and (least is None or chance.share >= least)
+        work += 2 * design.passes * max(chance.trials / 256, 4)
+        return replace(design, named=design.named | {CHANCE_MET.key: chance.share}, meets=meets), work
+
+    def chance(self, design: Design, scenario: Scenario | None = None, **options: Any) -> "Chance":
+        """Try a scored design at the region's points and, in an area, at other places. See `Trials.chance`.
+
+        No trial is proved over the area. So each must have as much to spare as the design's own gaps are
+        longer there than at these places.
+        """
+        allowances_h = {}
+        required = [each.metric for each in self.requirements if each.metric.key in design.over_area]
+        if scenario is None:
+            scenario = self.evaluator.scenario
+            if required:
+                others = validation_places(self.study.region, _TRIED_PLACES).points
+                weights = np.r_[scenario.targets.weights, np.zeros(len(others))]
+                scenario = replace(
+                    scenario, targets=Targets(np.vstack([scenario.points, others]), weights=weights)
+                )
+                there = Evaluator(scenario, required, self.evaluator.loss).measure(design.all_planes).scores
+                late_h = scenario.lateness_s(design.all_planes) / HOUR_S
+                allowances_h = {
+                    key: max(design.value(key) - hours - late_h, 0.0) for key, hours in there.items()
+                }
+        return self.trials.chance(scenario, design.all_planes, allowances_h=allowances_h, **options)
 
     def _scored(self, planes: Sequence[Plane]) -> tuple[Design, float]:
         every = (*planes, *self.existing)
@@ -165,7 +239,9 @@ class Scoring:
 
     def violation(self, values: dict[str, float]) -> float:
         """Return by how much `values` miss the study's requirements; 0 if they meet them all."""
-        return total_violation(self.requirements, values)
+        return total_violation(
+            self._every_requirement if CHANCE_MET.key in values else self.requirements, values
+        )
 
     def design(self, planes: Sequence[Plane], measured: Measurement) -> Design:
         values, loss = self.values(planes, measured, self.metrics), measured.worst_loss

@@ -15,15 +15,17 @@ import numpy as np
 from numpy.random import Generator
 
 from orbitpool.access.contacts import Contacts, find_contacts
-from orbitpool.access.passes import check_size, passes_by_plane
+from orbitpool.access.passes import check_size, find_passes, merge, passes_by_plane
 from orbitpool.access.scenario import Scenario
 from orbitpool.errors import InputError
 from orbitpool.evaluation.area import validation_places
 from orbitpool.evaluation.cache import Entry, K, PlaneCache
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, Measurement
+from orbitpool.evaluation.risk.orbits import rephased
 from orbitpool.evaluation.sampling import Phasing, Sampler, choose_sampling
 from orbitpool.evaluation.scoring import Scoring
+from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.metrics.metric import greatest
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Objective, Outcome
@@ -34,6 +36,7 @@ CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
 _ESTIMATE_WORK = 1.5e4
 """The work of breeding and estimating one design, counted as a proof's is."""
+_FIRST_MISS_SCALE = 2.0
 _SCATTERS = 64
 """How many draws of spacing the unheld planes of a search's estimates share."""
 _MEASUREMENTS_KEPT = 256
@@ -64,8 +67,14 @@ class CoverageSurrogate(Generic[K]):
             )
         check_size(whole, owned + 1)  # Even the smallest design could not be scored.
         self._signs = [(objective.key, objective.sign) for objective in objectives]
-        keys = {*dict(self._signs), *(each.metric.key for each in scoring.requirements)}
+        keys = {*dict(self._signs), *(each.metric.key for each in study.requirements.listed)}
         self._ranked_by = [metric for metric in scoring.metrics if metric.key in keys]
+        self._by_chance, self._least_chance = (
+            CHANCE_MET.key in keys,
+            getattr(study.requirements, CHANCE_MET.key),
+        )
+        self._miss_scale = _FIRST_MISS_SCALE
+        """The true chance is about the estimate to this power, since a sample holds only some of the gaps."""
         self._plane_for, self._cache_bytes, self._owned = plane_for, cache_bytes, owned
         self._corrections: dict[str, float] = {}
         self._proofs: list[float] = []
@@ -98,7 +107,8 @@ class CoverageSurrogate(Generic[K]):
 
     def true_outcome(self, design: Design) -> Outcome:
         """Return the outcome of a scored design. A figure that is not proved counts at its worse bound."""
-        return self._outcome({m.key: design.bounds(m.key)[m.sense == "min"] for m in self._ranked_by})
+        metrics = [*self._ranked_by, *([CHANCE_MET] if self._by_chance else [])]
+        return self._outcome({each.key: design.bounds(each.key)[each.sense == "min"] for each in metrics})
 
     def may_meet(self, keys: Sequence[K]) -> bool:
         """Return False if a design misses a requirement over the area, which one failing place shows."""
@@ -120,6 +130,11 @@ class CoverageSurrogate(Generic[K]):
         """
         scoring, rng = self._scoring, np.random.default_rng(0)
         study = scoring.study
+        if self._least_chance is not None:  # Its trials redraw the phases, so only they are drawn afresh.
+            fresh = scoring.chance(design, seed=1)
+            return fresh.share + fresh.error >= self._least_chance and (
+                not study.region.scored_as_area or self._means_hold_off_grid(design)
+            )
         scattered = any(plane.decay for plane in design.planes)
         if not scoring.requirements or not (study.region.scored_as_area or study.holds_tracks or scattered):
             return True
@@ -128,7 +143,7 @@ class CoverageSurrogate(Generic[K]):
         if not scattered and (design.dedicated or all(plane.repeat for plane in design.planes)):
             return True
         redrawn = (
-            [each.rephased(rng) for each in design.planes] for _ in range(scatters if scattered else draws)
+            rephased(design.planes, rng, design.dedicated) for _ in range(scatters if scattered else draws)
         )
         return all(map(scoring.meets, redrawn))
 
@@ -152,6 +167,18 @@ class CoverageSurrogate(Generic[K]):
         self._rank_in(*self._sampler.draw(designs, rng))
         self._corrections = {}
         self._corrections = self._true_over_estimated(designs)
+        if self._by_chance:
+            self._calibrate_chance(designs)
+
+    def _calibrate_chance(self, designs: Sequence[Design], most: int = 8) -> None:
+        """Find the power that takes estimates of the chance to the true ones, nearest its limit."""
+        self._miss_scale, aim, powers = 1.0, self._least_chance or 0.9, []
+        for design in sorted(designs, key=lambda each: abs(each.value(CHANCE_MET.key) - aim))[:most]:
+            fleet = [Entry(plane, 0) for plane in design.planes]
+            estimate = self._estimates(fleet, *self._measure(self._ranking, [fleet]))[CHANCE_MET.key]
+            true, estimate = np.clip([design.value(CHANCE_MET.key), estimate], 0.02, 0.995)
+            powers += [math.log(true) / math.log(estimate)] if true > 0.02 else []
+        self._miss_scale = float(np.clip(np.median(powers or [_FIRST_MISS_SCALE]), 0.5, 30))
 
     def _true_over_estimated(self, designs: Sequence[Design], most: int = 12) -> dict[str, float]:
         """For each required metric, return the median ratio among the designs that are nearest its limit.
@@ -196,7 +223,20 @@ class CoverageSurrogate(Generic[K]):
 
     def _estimates(self, fleet: Sequence[Entry], measured: Measurement) -> dict[str, float]:
         values = self._scoring.values([entry.plane for entry in fleet], measured, self._ranked_by)
-        return values | {key: values[key] * ratio for key, ratio in self._corrections.items()}
+        values |= {key: values[key] * ratio for key, ratio in self._corrections.items()}
+        if self._by_chance:
+            planes, sample = (*[entry.plane for entry in fleet], *self._scoring.existing), measured.scenario
+            cached = self._existing or not self._owned
+            found = [entry.passes for entry in fleet if entry.passes is not None] + self._existing
+            passes = (
+                partial(merge, found, sample)
+                if cached and all(entry.passes for entry in fleet)
+                else partial(find_passes, sample, planes)
+            )
+            hopeless = self._scoring.violation(values) > 0
+            chance = 0.0 if hopeless else self._scoring.trials.estimate(sample, planes, passes, values)
+            values[CHANCE_MET.key] = chance**self._miss_scale
+        return values
 
     def _outcome(self, values: dict[str, float]) -> Outcome:
         scores = tuple([sign * values[key] for key, sign in self._signs])

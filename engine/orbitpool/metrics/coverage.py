@@ -3,8 +3,10 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitpool.access._finder.daylight import cut_to_windows
 from orbitpool.access.contacts import Contacts
@@ -14,6 +16,18 @@ from orbitpool.access.scenario import Scenario, between
 from orbitpool.arrays import Array, Indices
 from orbitpool.metrics._kernels.gaps import all_gaps
 from orbitpool.orbits.fleet import Plane
+
+
+class Weather(NamedTuple):
+    """Cloud as the kernels take it."""
+
+    starts_s: Array
+    month_starts_s: Array
+    shares: Array
+    """The cloudy share of each of those months, in a row for each target."""
+    blinded: NDArray[np.bool_]
+    """For each satellite, whether cloud hides the ground from it."""
+    persistence_s: float
 
 
 @dataclass
@@ -34,6 +48,22 @@ class Coverage:
     def passes(self) -> Passes:
         """Every pass. They are put in order only if a metric asks."""
         return self._merge()
+
+    @cached_property
+    def weather(self) -> Weather | None:
+        """The cloud over these samples, or None if it hides nothing from this fleet."""
+        scenario, sky = self.scenario, self.scenario.sky
+        if sky is None or not any(blinded := [plane.spacecraft in sky.blinded for plane in self.planes]):
+            return None
+        by_satellite = np.repeat(blinded, [plane.satellites for plane in self.planes])
+        return Weather(
+            np.array(scenario.starts_s, float), *scenario.cloud_by_month, by_satellite, sky.persistence_s
+        )
+
+    @cached_property
+    def shared(self) -> dict[str, Array]:
+        """Results that several metrics read, by a name of their choosing."""
+        return {}
 
     @cached_property
     def every_gap(self) -> tuple[Array, Indices]:

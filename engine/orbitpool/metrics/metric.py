@@ -25,6 +25,9 @@ class Procurement(Protocol):
     def cost_usd(self) -> float: ...
 
     @property
+    def life_cycle_usd(self) -> float: ...
+
+    @property
     def ready_days(self) -> float: ...
 
 
@@ -45,6 +48,10 @@ def greatest(values: "Array", _: "Array") -> float:
     return float(values.max())
 
 
+def least(values: "Array", _: "Array") -> float:
+    return float(values.min())
+
+
 def hours_range(extent: Extent) -> tuple[float, float]:
     return extent.span_h / 7200, extent.span_h * 1.01
 
@@ -56,6 +63,8 @@ class Pool(NamedTuple):
     """Summarises the weighted samples from one index up to another. Summaries can be added."""
     read: "Callable[[Array, float], float]"
     """Gives the metric's value from a summary and the span's length in seconds."""
+    of_time: bool = False
+    """Whether a summary weighs a whole span as 1, so that those of unequal spans add by their lengths."""
 
     def at_points(self, coverage: "Coverage") -> "Array":
         import numpy as np
@@ -90,6 +99,13 @@ class Metric:
     pool: Pool | None = None
     """Scores the design in place of `reduce`. `at_points` then serves only the maps."""
     needs_stations: bool = False
+    needs_deadline: bool = False
+    is_share: bool = False
+    """Whether it runs from 0 to 1."""
+    by_trials: bool = False
+    """Whether it comes from random trials of the whole design, and so has no value at a point."""
+    under_cloud: bool = False
+    """Whether it is an expectation over the weather. Any other metric is that of a clear sky."""
     short_label: str = ""
     """A label for where there is no room for `label`."""
     point_name: tuple[str, str, str] | None = None

@@ -43,7 +43,12 @@ def _covered_fraction(coverage: "Coverage") -> "Array":
 
 def _looks_per_day(coverage: "Coverage") -> "Array":
     offsets = coverage.looks.offsets
-    return (offsets[1:] - offsets[:-1]) * (DAY_S / coverage.scenario.span_s)
+    looks = 1.0 * (offsets[1:] - offsets[:-1])
+    if coverage.weather is not None:
+        from orbitpool.metrics._kernels.weather import clear_looks
+
+        looks = clear_looks(coverage.looks.table, offsets, *coverage.weather[:4])
+    return looks * (DAY_S / coverage.scenario.span_s)
 
 
 METRICS = (
@@ -78,6 +83,7 @@ METRICS = (
         "The share of the time for which a point is in view, averaged over the region.",
         "max",
         value_range=lambda _: (0, 1),
+        is_share=True,
         at_points=_covered_fraction,
         order=40,
     ),
@@ -85,10 +91,11 @@ METRICS = (
         "looks_per_day",
         "Looks a day",
         "",
-        "How many passes a point has in a day, averaged over the region.",
+        "How many passes that cloud does not hide a point has in a day, averaged over the region.",
         "max",
         value_range=lambda extent: (0, 16 * extent.satellites),
         at_points=_looks_per_day,
+        under_cloud=True,
         order=41,
     ),
 )

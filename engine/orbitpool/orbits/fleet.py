@@ -8,12 +8,9 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Self
 
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, advance
-from orbitpool.orbits.repeat import is_geostationary
 from orbitpool.units import DAY_S
 
 if TYPE_CHECKING:
-    from numpy.random import Generator
-
     from orbitpool.arrays import Array
     from orbitpool.orbits.flight import Flight
 
@@ -186,14 +183,6 @@ class Plane:
             return [self.with_orbit(orbit, satellites=1) for orbit in self.satellites_at()]
         slots = range(decay.first_slot, decay.first_slot + self.satellites)
         return [replace(self, satellites=1, decay=decay._replace(first_slot=slot)) for slot in slots]
-
-    def rephased(self, rng: "Generator") -> Self:
-        """Return the plane with whatever phasing nobody holds drawn afresh."""
-        if self.repeat or (is_geostationary(self.elements, ON_STATION_KM) and not self.decay):
-            return self
-        phase_deg = rng.uniform(0, 360)
-        decay = self.decay and self.decay._replace(seed=int(rng.integers(2**20, 2**40)))
-        return replace(self, mean_anomaly_deg=phase_deg, decay=decay)
 
 
 def _plain(value: Any) -> Any:

@@ -1,5 +1,7 @@
 """What an Earth constellation costs: its satellites, and their seats or their dedicated launches."""
 
+import math
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
@@ -86,6 +88,45 @@ def bookings(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> 
 
 def cost_usd(study: Study, planes: Sequence[Plane], dedicated: bool = False) -> float:
     return checked_usd(PriceList(study, dedicated).cost_usd(loads_of(study, planes)))
+
+
+class LifeCycle(NamedTuple):
+    """The parts of a programme's cost, in dollars."""
+
+    satellites: float
+    launches: float
+    learning: float
+    """What a run of one kind saves on its price, as a negative amount."""
+    insurance: float
+    development: float
+    operations: float
+
+
+def life_cycle(study: Study, planes: Sequence[Plane], prices: PriceList) -> LifeCycle:
+    """Price the bought `planes`. With a learning curve L, n of a kind cost n^(1 + log2 L) times the first."""
+    cost, loads, built = study.cost, loads_of(study, planes), Counter[str | None]()
+    for _, kind, number in loads:
+        built[kind.name] += number
+    build_usd = sum(kind.price_usd * number for _, kind, number in loads)
+    saved_usd = sum(
+        study.spacecraft_of(name).price_usd * (number ** (1 + math.log2(cost.learning)) - number)
+        for name, number in built.items()
+    )
+    launch_usd, years = prices.cost_usd(loads) - build_usd, study.lifetime.mission_years or 0.0
+    operations_usd = cost.operations_usd_year * years
+    for plane in planes if cost.operations_usd_satellite_year else ():
+        from_s, until_s = plane.working_s(study.mission_s)
+        operations_usd += (
+            cost.operations_usd_satellite_year
+            * plane.satellites
+            * years
+            * (until_s - from_s)
+            / study.mission_s
+        )
+    insurance_usd = cost.insurance * (build_usd + saved_usd + launch_usd)
+    return LifeCycle(
+        build_usd, launch_usd, saved_usd, insurance_usd, cost.development_usd * bool(planes), operations_usd
+    )
 
 
 def checked_usd(cost_usd: float) -> float:

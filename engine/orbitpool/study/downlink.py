@@ -46,6 +46,17 @@ class Downlink(Settings):
     processing_min: float = setting(
         0, "Processing (min)", "From data reaching a station until it can be used.", ge=0, le=100_000
     )
+    uplink: bool = setting(
+        False,
+        "Wait for the uplink",
+        "A satellite acts on a request only from its first contact at or after it.",
+    )
+
+    @model_validator(mode="after")
+    def _uplink_has_stations(self) -> Self:
+        if self.uplink and not (self.stations or self.networks):
+            raise ValueError('uplink needs ground stations; under [downlink] add networks = ["aws"]')
+        return self
 
     @model_validator(mode="after")
     def _names_have_stations(self) -> Self:

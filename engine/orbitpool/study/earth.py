@@ -2,22 +2,26 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
-from datetime import UTC, datetime
+from datetime import UTC, datetime, timedelta
 from functools import cached_property
 from typing import Any, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import Field, field_validator, model_validator
 
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.errors import InputError, shown, warn
+from orbitpool.metrics.assurance import LIFE_CYCLE
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
+from orbitpool.orbits.calendar import Stretch, stretches_of
 from orbitpool.orbits.fleet import Plane
 from orbitpool.study.base import BaseStudy, Epoch, setting
+from orbitpool.study.cloud import BY_TARGET
 from orbitpool.study.downlink import Downlink
 from orbitpool.study.inputs import Baseline, ExistingFleet, Launch, Launches
 from orbitpool.study.region import Region
 from orbitpool.study.requirements import Requirements
+from orbitpool.study.risk import Hazards, Risk
 from orbitpool.study.sections import Cost, Limits, Loss, MetricKey, SearchSettings, WalkerRange
 from orbitpool.study.sensor import Access
 from orbitpool.study.spacecraft import Deployment, Lifetime, Satellite, Spacecraft, SpacecraftKind
@@ -56,6 +60,14 @@ class Study(BaseStudy):
         le=MAX_DAYS,
     )
     metrics: tuple[MetricKey, ...] = setting((), "Also report", "Metrics to report beside the objectives.")
+    season: tuple[int, int] | None = setting(
+        None,
+        "Season (months)",
+        "The first and the last month that count each year, from 1 to 12. It may wrap.",
+    )
+    deadline_h: float | None = setting(
+        None, "Deadline (h)", "The response within which a request is served.", gt=0
+    )
     launches: Launches = Field(default_factory=Launches, title="Launches")
     region: Region = Field(title="Region")
     access: Access = Field(default_factory=Access, title="Sensor")
@@ -66,6 +78,7 @@ class Study(BaseStudy):
     downlink: Downlink = Field(default_factory=Downlink, title="Ground stations")
     limits: Limits = Field(default_factory=Limits, title="Limits")
     loss: Loss = Field(default_factory=Loss, title="Losses")
+    risk: Risk = Field(default_factory=Risk, title="Risks")
     cost: Cost = Field(default_factory=Cost, title="Cost")
     lifetime: Lifetime = Field(default_factory=Lifetime, title="Lifetime")
     deployment: Deployment = Field(default_factory=Deployment, title="Deployment")
@@ -74,6 +87,20 @@ class Study(BaseStudy):
     walker: WalkerRange = Field(default_factory=WalkerRange, title="Walker rival")
     requirements: Requirements = Field(default_factory=Requirements, title="Requirements")
     search: SearchSettings = Field(default_factory=SearchSettings, title="Search")
+
+    @field_validator("season", mode="before")
+    @classmethod
+    def _two_months(cls, season: Any) -> Any:
+        months = (
+            [str(each).strip().removesuffix(".0") for each in season]
+            if isinstance(season, list | tuple)
+            else []
+        )
+        if season is not None and (len(months) != 2 or not set(months) <= set(map(str, range(1, 13)))):
+            raise ValueError(
+                f"it is {shown(season)}; give its first and last month from 1 to 12, such as [4, 9]"
+            )
+        return season
 
     @model_validator(mode="after")
     def _parts_fit_together(self) -> Self:
@@ -94,6 +121,55 @@ class Study(BaseStudy):
         if self.horizon == "mission" and self.lifetime.mission_years is None:
             raise ValueError('horizon = "mission" needs lifetime.mission_years; add it, or use "window"')
         return self
+
+    @model_validator(mode="after")
+    def _service_is_defined(self) -> Self:
+        if self.season and not self.stretches_s:
+            end = self.start + timedelta(seconds=self.window_s)
+            raise ValueError(
+                f"season has no day from {self.start:%Y-%m-%d} to {end:%Y-%m-%d}, the span that is scored; "
+                "widen it, or move or lengthen the span"
+            )
+        for metric in self.reported_metrics:
+            if metric.needs_deadline and self.deadline_h is None:
+                raise ValueError(f"{metric.key} needs deadline_h, the response that counts as served; add it")
+            if metric.by_trials and not self.can_score(metric):
+                raise ValueError(
+                    f"{metric.key} needs a requirement on coverage to meet; add one, such as "
+                    "requirements.max_revisit_h"
+                )
+        if (
+            self.cost.operations_usd_year or self.cost.operations_usd_satellite_year
+        ) and not self.lifetime.mission_years:
+            raise ValueError(
+                "cost.operations_usd_year and cost.operations_usd_satellite_year need "
+                "lifetime.mission_years; add it"
+            )
+        skies = {kind.cloud for kind in self._kinds.values() if kind.cloud}
+        if len(skies) > 1:
+            raise ValueError(
+                "the kinds of spacecraft differ in access.cloud or cloud_hours, and share one sky; give "
+                "each the same, or 0 if it sees through cloud"
+            )
+        if any(cloud == BY_TARGET for cloud, _ in skies) and not self.region.cloud:
+            raise ValueError(
+                'access.cloud = "targets" needs the cloud at each point; '
+                "add a cloud column to region.points, or give a number"
+            )
+        self.risk.hazards(self.lifetime.mission_years)
+        return self
+
+    def changed(self, **changes: Any) -> Self:
+        region = changes.get("region")
+        if self.access.cloud == BY_TARGET and region is not None and "access" not in changes:
+            region = self.region.changed(**region) if isinstance(region, dict) else region
+            if isinstance(region, Region) and not region.cloud:
+                warn(
+                    "The new region has no cloud of its own, so the sky is now taken as clear. Set "
+                    "access.cloud again."
+                )
+                changes["access"] = {"cloud": None}
+        return super().changed(**changes)
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
         """Set the horizon to the window when a change gives a window or removes the mission's length."""
@@ -165,8 +241,43 @@ class Study(BaseStudy):
 
     @property
     def loss_window_s(self) -> float:
-        """The span within which the worst loss is sought, from the start."""
-        return self.mission_s if self.horizon == "mission" else min(self.loss.days, self.days) * DAY_S
+        """The span within which the worst loss is sought, from the start. It has `loss.days` in season."""
+        if self.horizon == "mission":
+            return self.mission_s
+        left_s = self.loss.days * DAY_S
+        for from_s, until_s in self.stretches_s:
+            if left_s <= until_s - from_s:
+                return from_s + left_s
+            left_s -= until_s - from_s
+        return self.window_s
+
+    @property
+    def stretches_s(self) -> tuple[Stretch, ...]:
+        """The unbroken parts of the span that count."""
+        return (
+            stretches_of(self.start, 0.0, self.window_s, self.season)
+            if self.season
+            else ((0.0, self.window_s),)
+        )
+
+    def can_score(self, metric: Metric) -> bool:
+        """Return whether the study has what `metric` needs: stations, a deadline, or a requirement to try."""
+        tried = any(each.metric.at_points for each in self.requirements.listed)
+        lacking = (
+            metric.needs_stations and not self.downlink.listed,
+            metric.needs_deadline and self.deadline_h is None,
+            metric.by_trials and not tried,
+        )
+        return not any(lacking)
+
+    @property
+    def hazards(self) -> Hazards:
+        return self.risk.hazards(self.lifetime.mission_years)
+
+    @property
+    def kinds_under_cloud(self) -> tuple[Spacecraft, ...]:
+        """The kinds of spacecraft from which cloud hides the ground. They all have one `cloud`."""
+        return tuple(kind for kind in self._kinds.values() if kind.cloud)
 
     @property
     def max_range_km(self) -> float | None:
@@ -240,4 +351,5 @@ class Study(BaseStudy):
         """The metrics that designs are scored on: the standard ones, and any that the study names."""
         named = {*self.metrics, *(self.search.objectives or ())}
         named.update(requirement.metric.key for requirement in self.requirements.listed)
+        named.update([LIFE_CYCLE.key] if self.cost.has_programme else [])
         return tuple(metric for key, metric in METRICS.items() if metric.standard or key in named)

@@ -66,6 +66,14 @@ def _reason(item: Mapping[str, Any]) -> str:
             else f"at least {context['min_length']}"
         )
         return f"{key} has {len(item['input']):,} entries; give {bound}"
+    if (
+        kind in ("less_than", "less_than_equal")
+        and 1 in item["ctx"].values()
+        and not key.endswith(".e")
+        and key != "e"
+    ):
+        percent = isinstance(item["input"], int | float) and 2 <= item["input"] <= 100
+        message += f": a share, such as {item['input'] / 100:g}, and not a percentage" if percent else ""
     message = message.replace("Input should", "it must").replace("String should", "it must")
     return (
         f"{key} is {shown(item['input'])}; {message.replace('valid tuple', 'list').partition(', unable')[0]}"

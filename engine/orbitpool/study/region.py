@@ -4,13 +4,14 @@ import math
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, field_validator, model_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from orbitpool.errors import InputError, shown
 from orbitpool.orbits.bodies import MAX_POINTS
 from orbitpool.study import atlas
 from orbitpool.study.base import Settings, setting
 from orbitpool.study.box import read_box
+from orbitpool.study.cloud import cloud_shares
 from orbitpool.units import MILE_KM
 
 Geometry = dict[str, Any]
@@ -45,6 +46,22 @@ class Region(Settings):
     box: tuple[float, float, float, float] | None = setting(
         None, "Box (deg)", "West, south, east and north, or text such as `9W to 6W, 38N to 42N`."
     )
+    names: tuple[str, ...] = setting((), "Names", "What each point is called, if any is.")
+    cloud: tuple[Annotated[float | tuple[float, ...], BeforeValidator(cloud_shares)], ...] = setting(
+        (), "Cloud at each point", 'One share or twelve for each point. `access.cloud = "targets"` uses them.'
+    )
+
+    @model_validator(mode="after")
+    def _one_for_each_point(self) -> Self:
+        for key, given in (("names", self.names), ("cloud", self.cloud)):
+            if given and len(given) != len(self.coordinates):
+                raise ValueError(
+                    f"{key} has {len(given):,} entries for {len(self.coordinates):,} points; give one each"
+                )
+        return self
+
+    def name_of(self, point: int) -> str:
+        return self.names[point] if self.names else ""
 
     @field_validator("box", mode="before")
     @classmethod
@@ -115,6 +132,24 @@ class Region(Settings):
         return self.scored == "area" and self.has_area
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Return the points that `changes` call for. Names and cloud follow them onto a finer or coarser
+        grid."""
+        implied = self._implied_points(changes)
+        points = changes.get("coordinates", implied.get("coordinates", self.coordinates))
+        if not (self.names or self.cloud) or points == self.coordinates:
+            return implied
+        if "outline" in implied:
+            return implied | {"names": (), "cloud": ()}
+        from orbitpool.access.areas import nearest
+
+        named = dict(zip(self.coordinates, self.names, strict=False))
+        cloud = [self.cloud[index] for index in nearest(self.coordinates, points)] if self.cloud else ()
+        return implied | {
+            "names": [named.get(point, "") for point in points] if named else (),
+            "cloud": cloud,
+        }
+
+    def _implied_points(self, changes: dict[str, Any]) -> dict[str, Any]:
         """Regenerate the points for a new name, box or spacing, keeping any given beside the grid."""
         new = {key: value for key, value in changes.items() if value != getattr(self, key, None)}
         if "coordinates" in changes:  # They stand for themselves, and no longer for the old area.

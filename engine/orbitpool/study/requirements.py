@@ -18,7 +18,9 @@ class _MetricLimits(Settings):
 
 def _limit(metric: Metric) -> Any:
     bound = "most" if metric.sense == "min" else "least"
-    return float | None, setting(None, metric.title, f"The {bound} that a design may have.", ge=0)
+    return float | None, setting(
+        None, metric.title, f"The {bound} that a design may have.", ge=0, le=1 if metric.is_share else None
+    )
 
 
 if TYPE_CHECKING:

@@ -84,6 +84,27 @@ class Cost(Settings):
     dedicated_capacity_kg: float | None = setting(
         None, "Dedicated capacity (kg)", "The most mass that one dedicated launch carries.", gt=0
     )
+    development_usd: float = setting(0, "Development ($)", "Paid once, if any satellite is bought.", ge=0)
+    operations_usd_year: float = setting(0, "Operations ($/year)", "For each year of the mission.", ge=0)
+    operations_usd_satellite_year: float = setting(
+        0, "Operations ($/satellite-year)", "For each year that a bought satellite is in service.", ge=0
+    )
+    insurance: float = setting(
+        0, "Insurance", "The premium, as a share of the satellites and their launches.", ge=0, le=1
+    )
+    learning: float = setting(
+        1,
+        "Learning curve",
+        "Each doubling of the number built multiplies their mean price by this.",
+        ge=0.5,
+        le=1,
+    )
+
+    @property
+    def has_programme(self) -> bool:
+        """Whether anything but satellites and launches is priced."""
+        yearly = self.operations_usd_year or self.operations_usd_satellite_year
+        return bool(self.development_usd or yearly or self.insurance or self.learning < 1)
 
 
 class WalkerRange(Settings):

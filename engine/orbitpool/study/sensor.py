@@ -13,6 +13,7 @@ from orbitpool.access.constraints import (
     widest_swath_km,
 )
 from orbitpool.study.base import Settings, setting
+from orbitpool.study.cloud import cloud_setting
 
 
 def _clock_h(value: Any) -> Any:
@@ -31,6 +32,7 @@ SENSORS: dict[str, dict[str, Any]] = {
     "radio receiver": {"min_elevation_deg": 10, "min_pass_s": 60},
 }
 """Typical limits for each kind of sensor, to start from."""
+HIDDEN_BY_CLOUD = ("optical", "thermal")
 
 
 class Access(Settings):
@@ -78,6 +80,19 @@ class Access(Settings):
     look: Look = setting("both", "Side", "Of the ground track, at closest approach.")
     direction: Direction = setting("both", "Direction", "Northward or southward, at closest approach.")
     min_pass_s: float = setting(0, "Shortest pass (s)", "A shorter one does not count.", ge=0, le=86_400)
+    cloud: Annotated[float | tuple[float, ...] | str | None, BeforeValidator(cloud_setting)] = setting(
+        None,
+        "Cloud",
+        "The share of the time that cloud hides a point from this sensor: one number, twelve by month, or "
+        "`targets` for each point's own.",
+    )
+    cloud_hours: float = setting(
+        12,
+        "Cloud lasts (h)",
+        "The time in which the sky's correlation falls by a factor of e.",
+        gt=0,
+        le=10_000,
+    )
     fold: int = setting(1, "Fold", "How many satellites must be in view at once.", ge=1, le=32)
 
     @property
@@ -147,5 +162,8 @@ class Access(Settings):
 
 
 def preset(name: str) -> dict[str, Any]:
-    """Every key of a sensor, set as `SENSORS[name]` has it or else cleared."""
-    return {key: field.default for key, field in Access.model_fields.items() if key != "fold"} | SENSORS[name]
+    """Every key of a sensor, set as `SENSORS[name]` has it or else cleared. Cloud stays if it applies."""
+    kept = ("fold", "cloud_hours", *(["cloud"] if name in HIDDEN_BY_CLOUD else []))
+    return {key: field.default for key, field in Access.model_fields.items() if key not in kept} | SENSORS[
+        name
+    ]

@@ -164,13 +164,15 @@ class _KindTerms(Settings):
         if bus.keeping is None:
             adrift = bus.thruster == "none" or (over_mission and not bus.can_maneuver)
             bus = bus.model_copy(update={"keeping": "none" if adrift else "height"})
+        access = access.changed(**keys)
         return Spacecraft(
             self.name or None,
             bus,
-            access.changed(**keys).constraints(bus.gsd_m, bus.gsd_altitude_km),
+            access.constraints(bus.gsd_m, bus.gsd_altitude_km),
             cost.satellite_usd if self.price_usd is None else self.price_usd,
             max(self.launch_mass_kg or cost.launch_mass_kg or 0.0, bus.mass_kg),
             self.max_count,
+            (access.cloud, access.cloud_hours) if access.cloud else None,
         )
 
 
@@ -198,6 +200,8 @@ class Spacecraft(NamedTuple):
     launched_kg: float
     """The mass that a launch bills for one satellite."""
     max_count: int | None
+    cloud: tuple[float | tuple[float, ...] | str, float] | None = None
+    """Its `access.cloud` and `access.cloud_hours`, if cloud hides the ground from it."""
 
 
 class Lifetime(Settings):

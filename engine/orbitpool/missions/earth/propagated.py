@@ -35,4 +35,5 @@ def score_propagated(study: Study, fleet: Fleet, propagator: Propagator) -> Desi
         assert scenario.downlink is not None
         return Contacts.of(sampled_passes(scenario.downlink, every, flown)[0], len(flown), scenario.downlink)
 
-    return scoring.design(planes, scoring.evaluator.measure_passes(every, passes, contacts))
+    design = scoring.design(planes, scoring.evaluator.measure_passes(every, passes, contacts))
+    return scoring.with_chance(design)[0] if scoring.by_trials else design

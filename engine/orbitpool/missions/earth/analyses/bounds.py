@@ -144,6 +144,7 @@ def least_satellites(study: Study) -> float | None:
     owned, least = _shells(study), 0.0
     for metric, limit_h in required:
         limit_s, span_s = limit_h * HOUR_S, study.loss_window_s if metric.after_loss else study.window_s
+        span_s = max(min(until_s, span_s) - from_s for from_s, until_s in study.stretches_s)
         # The last requests need no answer, and the span may end part-way through a day's arcs.
         requests = max(span_s - limit_s, 0) / (span_s + 2 * math.tau / _TURN_RAD_S)
         for parallel in parallels_of(study.region):
@@ -220,7 +221,9 @@ def _night(study: Study) -> str | None:
     if len(timing) > 1 or not limits_h or None not in next(iter(timing))[:2]:
         return None
     ends = latitudes_of(study.region, 2)[:, None]
-    dark_h = 24 - min(sure_hours(sensors[0], lat_deg, study.start, study.window_s)[1] for lat_deg in ends)
+    dark_h = 24 - min(
+        sure_hours(sensors[0], lat_deg, study.start, study.window_s, study.season)[1] for lat_deg in ends
+    )
     if min(limits_h) > dark_h - 1:
         return None
     return (

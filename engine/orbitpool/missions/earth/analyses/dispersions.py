@@ -1,6 +1,5 @@
 """Monte Carlo trials of a design under launch slips, insertion errors and uncontrolled phasing."""
 
-import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from enum import StrEnum
@@ -15,6 +14,7 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.flying import as_flown, existing_planes
+from orbitpool.evaluation.risk.orbits import rephased, slipped, with_injection_error
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.revisit import MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers, departures, flying
@@ -29,12 +29,9 @@ from orbitpool.missions.earth.analyses.over_area import (
     scored_like,
     with_worst_places,
 )
-from orbitpool.missions.earth.rideshare.refly import drawn_launch, on_track, reflown, with_launches
-from orbitpool.orbits.bodies import EARTH
+from orbitpool.missions.earth.rideshare.refly import drawn_launch, reflown, with_launches
 from orbitpool.orbits.drift import tolerances
-from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
-from orbitpool.orbits.sun import local_time_drift_min_day
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import bare, cell, heading
 from orbitpool.present.sections import Part, Table
@@ -80,30 +77,12 @@ class Dispersions:
     raan_deg: float = 0.1
 
 
-def slipped(plane: Plane, days: float) -> Plane:
-    """Return the plane if its launch flies `days` late to the same local time, with that much less drift.
-
-    One that holds a ground track takes the phase that keeps it there.
-    """
-    lost_deg = days * local_time_drift_min_day(plane.a_km, plane.e, plane.i_deg) / 4
-    late = replace(plane, raan_deg=(plane.raan_deg - lost_deg) % 360)
-    if plane.service is not None and plane.service.from_s is not None:
-        late = replace(late, service=plane.service._replace(from_s=plane.service.from_s + days * DAY_S))
-    return on_track(late, plane)
-
-
-def with_injection_error(plane: Plane, errors: Sequence[float], flown_s: float) -> Plane:
-    """The plane with errors in a, i and the node that were made `flown_s` ago and have drifted since.
-
-    Its track no longer repeats.
-    """
-    a_km = max(plane.a_km + errors[0], EARTH.radius_km / (1 - plane.e) + 1)
-    i_deg = min(max(plane.i_deg + errors[1], 0.0), 180.0)
-    meant, got = secular_rates(plane.a_km, plane.e, plane.i_deg), secular_rates(a_km, plane.e, i_deg)
-    raan_deg = plane.raan_deg + errors[2] + math.degrees((got.raan - meant.raan) * flown_s)
-    phase_deg = plane.mean_anomaly_deg + math.degrees((got.mean_anomaly - meant.mean_anomaly) * flown_s)
+def _late(plane: Plane, days: float) -> Plane:
+    """Return the plane if its launch slips. One that is due after the start counts only from later."""
+    if plane.service is None or plane.service.from_s is None:
+        return slipped(plane, days)
     return replace(
-        plane, a_km=a_km, i_deg=i_deg, raan_deg=raan_deg % 360, mean_anomaly_deg=phase_deg % 360, repeat=None
+        slipped(plane, days), service=plane.service._replace(from_s=plane.service.from_s + days * DAY_S)
     )
 
 
@@ -120,7 +99,7 @@ def _trial(
     planes, names = list(design.planes), list(dict.fromkeys(plane.booked_on for plane in design.planes))
     if Cause.SLIPS in causes and not design.dedicated:  # A dedicated launch is aimed at its plane anew.
         slips = {name: rng.uniform(0, dispersions.max_slip_days) for name in names}
-        planes = [slipped(plane, slips[plane.booked_on]) for plane in planes]
+        planes = [_late(plane, slips[plane.booked_on]) for plane in planes]
     if Cause.INJECTION in causes and study.horizon == "mission":
         sizes = [dispersions.a_km, dispersions.i_deg, dispersions.raan_deg]
         untrimmed = {
@@ -156,7 +135,7 @@ def _trial(
 
 def _scattered(plane: Plane, rng: Generator) -> list[Plane]:
     if plane.decay:
-        return [plane.rephased(rng)]
+        return rephased([plane], rng)
     return [
         replace(plane, satellites=1, mean_anomaly_deg=rng.uniform(0, 360)) for _ in range(plane.satellites)
     ]

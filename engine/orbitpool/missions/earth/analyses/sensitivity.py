@@ -13,6 +13,7 @@ from orbitpool.evaluation.area import (
 )
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.risk.orbits import rephased
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.revisit import AS_BUILT, METRICS
@@ -20,8 +21,6 @@ from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, figures, in_prose, spans_heading
 from orbitpool.missions.earth.analyses.grid_refinement import off_grid_notes
 from orbitpool.missions.earth.analyses.over_area import unproved
-from orbitpool.orbits.fleet import ON_STATION_KM
-from orbitpool.orbits.repeat import is_geostationary
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import cell, heading, with_unit
 from orbitpool.present.sections import Note, Part, Table
@@ -75,17 +74,7 @@ def sensitivity(study: Study, design: Design, places: int = 600, draws: int = 3)
     redrawn: dict[str, float] = {}
     fixed = all(plane.repeat or (design.dedicated and not plane.decay) for plane in design.planes)
     for _ in range(0 if fixed else draws):
-        shifts_deg: dict[tuple[float, ...], float] = {}  # Rows that share an orbit keep their spacing.
-        planes = [
-            plane.rephased(rng)
-            if plane.repeat or plane.decay or is_geostationary(plane.elements, ON_STATION_KM)
-            else replace(
-                plane,
-                mean_anomaly_deg=plane.mean_anomaly_deg
-                + shifts_deg.setdefault(_orbit(plane.elements), rng.uniform(0, 360)),
-            )
-            for plane in design.planes
-        ]
+        planes = rephased(design.planes, rng, design.dedicated)
         scores = evaluator.measure((*planes, *design.existing_planes)).scores
         redrawn = {key: max(value, redrawn.get(key, 0.0)) for key, value in scores.items()}
     designed = {metric.key: design.value(metric.key) for metric in metrics}
@@ -104,10 +93,6 @@ def sensitivity(study: Study, design: Design, places: int = 600, draws: int = 3)
         if elsewhere and is_much_longer(own[each.key], designed[each.key])
     )
     return Sensitivity(metrics, tried, elsewhere, own, redrawn, by_place, by_phasing, phased)
-
-
-def _orbit(elements: tuple[float, ...]) -> tuple[float, ...]:
-    return round(elements[0]), round(elements[2], 1), round(elements[3])
 
 
 def _rest_on_phasing(

@@ -1,10 +1,7 @@
 """A design's seats on launches that have changed: each plane makes for its planned orbit as best it can."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import replace
 from datetime import timedelta
-from fractions import Fraction
 from itertools import chain
 from typing import Any
 
@@ -12,6 +9,7 @@ from numpy.random import Generator
 
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.flying import as_flown
+from orbitpool.evaluation.risk.orbits import on_track
 from orbitpool.missions.earth.rideshare.genes import CHANGE
 from orbitpool.missions.earth.rideshare.placing import Placer
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
@@ -57,19 +55,6 @@ def with_launches(study: Study, changed: Mapping[str, Launch], **more: Any) -> S
     return study.changed(
         launches={"offers": [changed.get(each.name, each) for each in study.launches.offers]}, **more
     )
-
-
-def on_track(plane: Plane, planned: Plane) -> Plane:
-    """Return `plane` at the phase that puts it on the ground track that `planned` holds, if it holds one.
-
-    On a cycle of N revolutions in D days, orbits with the same N Ω + D u share a track, where u is the angle
-    past the node. The satellite then passes each place later by the time that Earth takes to turn ΔΩ.
-    """
-    if not planned.repeat:
-        return plane
-    moved_deg = math.remainder(plane.raan_deg - planned.raan_deg, 360)
-    phase_deg = planned.argp_deg + planned.mean_anomaly_deg - float(Fraction(planned.repeat)) * moved_deg
-    return replace(plane, mean_anomaly_deg=(phase_deg - plane.argp_deg) % 360)
 
 
 def _held_changes(

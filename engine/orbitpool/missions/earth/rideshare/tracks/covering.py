@@ -235,7 +235,7 @@ class Coverer:
         ]
         for key in set(keys).difference(self._lit):
             self._lit[key] = sure_hours(
-                kind.sensor, np.array([key[1], key[1] + 1]), scenario.epoch, scenario.span_s
+                kind.sensor, np.array([key[1], key[1] + 1]), scenario.epoch, scenario.span_s, scenario.season
             )
         from_h, length_h = np.array([self._lit[key] for key in keys]).T
         start_s = (days_since_j2000(scenario.epoch) + 0.5) * DAY_S

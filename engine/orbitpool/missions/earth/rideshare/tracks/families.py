@@ -116,6 +116,7 @@ class Family:
             span_s=self.cycle_s,
             sensors={self.kind.name: at_any_time(self.kind.sensor)},
             margin_km=margin_km,
+            season=None,
         )
         ((table, ranges, *_),) = plane_passes(cycle, [every])
         counts = ranges[:, 1] - ranges[:, 0]
@@ -132,7 +133,7 @@ class Family:
         if scenario.downlink is None:
             return np.asarray(rise_s)
         span_s = 2 * self.cycle_s + DAY_S
-        table, offsets = find_contacts(replace(scenario.downlink, span_s=span_s), [every])
+        table, offsets = find_contacts(replace(scenario.downlink, span_s=span_s, season=None), [every])
         owners_s = np.repeat(np.arange(self.tracks), np.diff(offsets)) * 4 * span_s
         following = np.searchsorted(table[:, 1] + owners_s, set_s + track * 4 * span_s)
         start_s = np.r_[table[:, 0] + owners_s, np.inf][following] - track * 4 * span_s

@@ -1,0 +1,330 @@
+"""The chance that a fleet meets its requirements: the share of random trials in which it does.
+
+Finding passes is the dear part, so each draw of the orbits serves a batch of trials that differ in which
+satellites work when. Batches are added until their spread leaves the share good to about 0.03.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cache, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from orbitpool.access.contacts import Contacts, find_contacts
+from orbitpool.access.passes import Passes, find_passes, parts_for
+from orbitpool.access.scenario import Scenario
+from orbitpool.arrays import Array
+from orbitpool.evaluation.evaluator import Evaluator, LossCase
+from orbitpool.evaluation.risk import orbits
+from orbitpool.evaluation.risk.lives import (
+    Flags,
+    Lives,
+    Passenger,
+    draw_lives,
+    launch_windows_days,
+    packed,
+    slips_days,
+    unpacked,
+)
+from orbitpool.evaluation.sampling import trial_sample
+from orbitpool.metrics._kernels.trials import drop_failing, while_working
+from orbitpool.metrics.metric import Requirement, greatest
+from orbitpool.metrics.programme import LAUNCH_LOST, launch_groups
+from orbitpool.orbits.fleet import Plane
+from orbitpool.stopping import check_stop
+from orbitpool.study import Study
+from orbitpool.study.risk import Hazards
+from orbitpool.units import HOUR_S
+
+_CALIBRATED = 3
+"""So many of the trials that are nearest a limit on a mean are scored in full."""
+
+
+class Effort(NamedTuple):
+    trials: int = 1024
+    """A multiple of 64 times `fewest_orbits`."""
+    fewest_orbits: int = 4
+    most_orbits: int = 64
+    error: float = 0.02
+    """The standard error at which no more orbits are drawn."""
+
+
+class Causes(NamedTuple):
+    """What varies from trial to trial."""
+
+    hazards: Hazards
+    ranges: bool = True
+    """Whether launches fall anywhere in their quoted ranges, and unheld orbits keep their insertion errors.
+    """
+    phasing: bool = True
+
+
+class Chance(NamedTuple):
+    share: float
+    error: float
+    """Its standard error."""
+    trials: int
+
+
+class Trials:
+    """Tries the fleets of one study against its requirements on coverage. Any thread may use it."""
+
+    def __init__(self, study: Study, loss: LossCase, dedicated: bool = False) -> None:
+        self._study, self._start, self._loss, self._dedicated = (
+            study,
+            study.start,
+            replace(loss, method="fast"),
+            dedicated,
+        )
+        self._offers = {} if dedicated else {launch.name: launch for launch in study.launches.offers}
+        self.requirements = [each for each in study.requirements.listed if each.metric.at_points]
+        self.causes = Causes(study.hazards)
+
+    def passengers(self, planes: Sequence[Plane], in_orbit: int, ranges: bool = True) -> list[Passenger]:
+        """Return what the risks of `planes` depend on. The last `in_orbit` of them have been launched."""
+        numbers, found = dict[str, int](), []
+        for index, plane in enumerate(planes):
+            flown = index >= len(planes) - in_orbit
+            launch = -1 if flown else numbers.setdefault(plane.booked_on, len(numbers))
+            offer = None if flown else self._offers.get(plane.launch)
+            if offer and offer.date:
+                launched_s = (offer.date - self._start).total_seconds()
+                ready_s = launched_s + self._study.deployment.length.total_seconds()
+                found.append(
+                    Passenger(plane.satellites, launch, launched_s, ready_s, ranges * offer.date_within_days)
+                )
+            elif plane.in_service_from:
+                ready_s = (plane.in_service_from - self._start).total_seconds()
+                found.append(Passenger(plane.satellites, launch, ready_s, ready_s))
+            else:
+                found.append(Passenger(plane.satellites, launch, 0.0, -math.inf))
+        return found
+
+    def chance(
+        self,
+        scenario: Scenario,
+        planes: Sequence[Plane],
+        *,
+        causes: Causes | None = None,
+        seed: int = 0,
+        effort: Effort = Effort(),  # noqa: B008
+        allowances_h: dict[str, float] | None = None,
+    ) -> Chance:
+        """Try `planes`, which end with those in orbit, in a scenario of one span.
+
+        `allowances_h` has, by key, how much longer a longest gap is anywhere than at the scenario's targets.
+        """
+        batches = self._batches(scenario, planes, causes or self.causes, seed, effort)
+        gaps = [
+            each._replace(limit=each.limit - (allowances_h or {}).get(each.metric.key, 0.0))
+            for each in self.requirements
+            if self._by_windows(each, scenario)
+        ]
+        means = _Means(
+            self._study,
+            scenario,
+            self._loss,
+            [each for each in self.requirements if not self._by_windows(each, scenario)],
+        )
+        shares, trials = list[float](), 0
+        for flown, lives, varies in batches:
+            holding = np.ones(lives.from_s.shape[1], bool)
+            for _, part in parts_for(scenario, flown) if gaps else ():
+                holding = self.without_gaps(part, flown, find_passes(part, flown), lives, gaps, holding)
+                if not holding.any():
+                    break
+            shares.append(float(means.holding(flown, lives, holding).mean()))
+            trials += len(holding)
+            share = float(np.mean(shares))
+            error = math.sqrt(max(share * (1 - share), 0.0) / trials)
+            if varies and len(shares) > 1:
+                error = max(error, float(np.std(shares, ddof=1)) / math.sqrt(len(shares)))
+            # A few draws that all agree may only have missed a rare one that does not.
+            fewest = effort.fewest_orbits * (2 if min(shares) > 0.98 else 1)
+            if not varies or (len(shares) >= fewest and error <= effort.error):
+                break
+        return Chance(share, error, trials)
+
+    def estimate(
+        self,
+        sample: Scenario,
+        planes: Sequence[Plane],
+        passes: Callable[[], Passes],
+        values: dict[str, float],
+        trials: int = 128,
+    ) -> float:
+        """Return a quick guess at the chance, to rank by, from a fleet's passes and `values` in a sample.
+
+        The orbits do not vary, and a mean is taken to worsen with the share of the fleet's time that is lost.
+        """
+        passengers, seed = self.passengers(planes, sample.planes_in_orbit), (1,)
+        late_days = slips_days(self.causes.hazards, launch_windows_days(passengers), seed, trials)
+        lives, holding = (
+            draw_lives(passengers, self.causes.hazards, seed, trials, late_days),
+            np.ones(trials, bool),
+        )
+        gaps = [each for each in self.requirements if self._by_windows(each, sample)]
+        for metric, limit in (each for each in self.requirements if each not in gaps):
+            value, left = values[metric.key], lives.working_shares(self._study.window_s).clip(1e-3) ** 1.3
+            if metric.sense == "min":
+                holding &= value / left <= limit
+            else:
+                holding &= (1 - (1 - min(value, 1)) ** left if metric.is_share else value * left) >= limit
+        return float(
+            (self.without_gaps(sample, planes, passes(), lives, gaps, holding) if gaps else holding).mean()
+        )
+
+    def without_gaps(
+        self,
+        scenario: Scenario,
+        planes: Sequence[Plane],
+        passes: Passes,
+        lives: Lives,
+        gaps: Sequence[Requirement],
+        holding: Flags,
+    ) -> Flags:
+        """Return the trials among `holding` in which every limit on a longest gap is met."""
+        events, bits = lives.events(max(scenario.starts_s) + scenario.span_s), packed(holding)
+        satellites = len(lives.from_s)
+        late_s = scenario.lateness_s(planes)
+        for metric, limit_h in gaps:
+            units, lost = (
+                np.arange(satellites),
+                min(self._loss.lost(satellites), satellites) * metric.after_loss,
+            )
+            if metric is LAUNCH_LOST:
+                units, lost = launch_groups(planes, scenario.planes_in_orbit), 1
+            for from_s, until_s in scenario.stretches(self._loss.span_s if metric.after_loss else math.inf):
+                own = passes.between(from_s, until_s) if scenario.season else passes
+                limit_s = limit_h * HOUR_S - late_s if limit_h else 0.0
+                starts_s, span_s = np.add(scenario.starts_s, from_s), float(until_s - from_s)
+                terms: Any = (*own, starts_s, span_s, float(max(limit_s, 0.0)), *events)
+                drop_failing(*terms, units=units, lost=lost, holding=bits)
+        return unpacked(bits)
+
+    @staticmethod
+    def _by_windows(requirement: Requirement, scenario: Scenario) -> bool:
+        return requirement.metric.reduce is greatest and scenario.fold == 1
+
+    def _batches(
+        self, scenario: Scenario, planes: Sequence[Plane], causes: Causes, seed: int, effort: Effort
+    ) -> Iterator[tuple[list[Plane], Lives, bool]]:
+        """Yield each draw of the orbits with its trials' lives, and whether another draw would differ."""
+        hazards, split = causes.hazards, len(planes) - scenario.planes_in_orbit
+        bought, in_orbit = planes[:split], planes[split:]
+        passengers = self.passengers(planes, len(in_orbit), causes.ranges)
+        windows_days = launch_windows_days(passengers)
+        turning = [
+            bool(hazards.slip_days or each.window_days)
+            and plane.launch in self._offers
+            and orbits.moves_with_a_slip(plane)
+            for plane, each in zip(bought, passengers, strict=False)
+        ]
+        ranges = causes.ranges and any(
+            orbits.is_off_nominal(each, self._offers.get(each.launch)) for each in bought
+        )
+        phasing = causes.phasing and orbits.has_free_phasing(bought, in_orbit, self._dedicated)
+        varies = ranges or phasing or any(turning)
+        trials, rng = (
+            effort.trials // (effort.fewest_orbits if varies else 1),
+            np.random.default_rng([seed, 0]),
+        )
+        by_orbits_days = slips_days(hazards, windows_days, (seed, 0), effort.most_orbits)
+        turned = sorted({each.launch for each, turns in zip(passengers, turning, strict=False) if turns})
+        for batch in range(effort.most_orbits):
+            check_stop()
+            late_days = slips_days(hazards, windows_days, (seed, 1, batch), trials)
+            late_days[turned] = by_orbits_days[
+                turned, batch, None
+            ]  # A whole batch shares a slip that moves a node.
+            flown = [
+                orbits.slipped(plane, late_days[each.launch, 0]) if turns else plane
+                for plane, each, turns in zip(bought, passengers, turning, strict=False)
+            ]
+            flown = orbits.as_launched(flown, self._offers, rng) if ranges else flown
+            flown = orbits.rephased(flown, rng, self._dedicated) if phasing else flown
+            yield (
+                [*flown, *in_orbit],
+                draw_lives(passengers, hazards, (seed, 1, batch), trials, late_days),
+                varies,
+            )
+
+
+class _Means:
+    """Tries the requirements that need a trial to be scored: means, percentiles, and gaps at a higher fold.
+
+    If the scenario is large, each trial is scored on a sample of it. That is corrected by the full scores of
+    the whole fleet and of a few trials that come near a limit.
+    """
+
+    def __init__(
+        self, study: Study, whole: Scenario, loss: LossCase, requirements: Sequence[Requirement]
+    ) -> None:
+        self._requirements = requirements
+        metrics = [each.metric for each in requirements]
+        case = loss if any(metric.after_loss for metric in metrics) else None
+        self._whole = Evaluator(whole, metrics, case)
+        sample = trial_sample(study, whole) if requirements else whole
+        self._sample = Evaluator(
+            sample, metrics, case and replace(case, span_s=min(case.span_s, sample.span_s))
+        )
+        self._signs = np.array([1 if metric.sense == "min" else -1 for metric in metrics])
+        self._limits = np.array([each.limit for each in requirements])
+        self._errors: tuple[Array, Array] | None = None
+        """What the full scores add to the sample's: with every satellite working, and near the limits."""
+
+    def holding(self, planes: Sequence[Plane], lives: Lives, holding: Flags) -> Flags:
+        if not self._requirements or not holding.any():
+            return holding
+        sample, tried = self._sample.scenario, np.flatnonzero(holding)
+        passes, contacts = find_passes(sample, planes), cache(partial(_contacts, sample, planes))
+        from_s, until_s = (np.ascontiguousarray(each[:, tried].T) for each in lives)
+        end_s = max(self._whole.scenario.starts_s) + self._whole.scenario.span_s
+        intact = np.asarray(((from_s <= 0) & (until_s >= end_s)).all(axis=1))
+        known: dict[bytes, Array] = {}
+
+        def sampled(from_s: Array, until_s: Array) -> Array:
+            ends_s = min(sample.starts_s), max(sample.starts_s) + sample.span_s
+            if (key := np.clip([from_s, until_s], *ends_s).tobytes()) not in known:
+                check_stop()
+                left = Passes(*while_working(*passes, np.array(sample.starts_s, float), from_s, until_s))
+                known[key] = self._values(self._sample.measure_passes(planes, left, contacts).scores)
+            return known[key]
+
+        values = np.array(list(map(sampled, from_s, until_s)))
+        if sample is not self._whole.scenario:
+            if self._errors is None:
+                always = np.full(from_s.shape[1], math.inf)
+                whole = self._values(self._whole.measure(planes).scores) - sampled(-always, always)
+                nearness = np.abs(self._margins(values + whole)) + 1e9 * intact
+                near = np.argsort(nearness, kind="stable")[: min(_CALIBRATED, int((~intact).sum()))]
+                found = [
+                    self._in_full(planes, from_s[trial], until_s[trial]) - values[trial] for trial in near
+                ]
+                self._errors = whole, np.median(found, axis=0) if found else whole
+            values += np.where(intact[:, None], *self._errors)
+        holding = holding.copy()
+        holding[tried] = self._margins(values) >= -1e-12
+        return holding
+
+    def _values(self, scores: dict[str, float]) -> Array:
+        return np.array([scores[each.metric.key] for each in self._requirements])
+
+    def _margins(self, values: Array) -> Array:
+        """Return each trial's least margin, as a share of its limit."""
+        return np.asarray(
+            (self._signs * (self._limits - values) / np.maximum(self._limits, 1e-9)).min(axis=1)
+        )
+
+    def _in_full(self, planes: Sequence[Plane], from_s: Array, until_s: Array) -> Array:
+        starts_s = np.array(self._whole.scenario.starts_s, float)
+        (measured,) = self._whole.measure_each(
+            planes, [lambda passes: Passes(*while_working(*passes, starts_s, from_s, until_s))]
+        )
+        return self._values(measured.scores)
+
+
+def _contacts(scenario: Scenario, planes: Sequence[Plane]) -> Contacts:
+    return Contacts.joined([]) if scenario.downlink is None else find_contacts(scenario.downlink, planes)
