@@ -5,6 +5,7 @@ import io
 import json
 import math
 from datetime import UTC, datetime, timedelta
+from itertools import zip_longest
 
 import openpyxl
 from sgp4.api import WGS72, Satrec
@@ -72,10 +73,10 @@ def omm_xml(records=None):
     )
 
 
-def workbook(*sheets):
+def workbook(*sheets, titles=()):
     book = openpyxl.Workbook()
-    for rows in sheets:
-        sheet = book.create_sheet()
+    for title, rows in zip_longest(titles, sheets):
+        sheet = book.create_sheet(title)
         for row in rows:
             sheet.append(row)
     out = io.BytesIO()

@@ -15,7 +15,7 @@ import shapely
 from typer.testing import CliRunner
 
 from orbitpool import InputError, InputWarning, load_study
-from orbitpool.io.regions.lookup import box_region, parse_region, parse_stations, typed_region
+from orbitpool.io.regions.lookup import box_region, parse_region, typed_region
 from orbitpool.storage.studies import dump_study, parse_study
 from orbitpool_app.cli import app
 
@@ -32,12 +32,12 @@ def zipped(files, method=zipfile.ZIP_DEFLATED):
     return out.getvalue()
 
 
-def as_geojson(features, epsg=4326):
+def as_geojson(features, epsg=4326, key="weight"):
     listed = [
         {
             "type": "Feature",
             "geometry": shape.__geo_interface__,
-            "properties": {"name": name, "weight": weight},
+            "properties": {"name": name, key: weight},
         }
         for shape, name, weight in features
     ]
@@ -45,14 +45,14 @@ def as_geojson(features, epsg=4326):
     return json.dumps({"type": "FeatureCollection", "crs": crs, "features": listed}).encode()
 
 
-def as_wkt(features, epsg=4326):
+def as_wkt(features, epsg=4326, key="Weight"):
     rows = (
         f'{name},"SRID={epsg};{shapely.to_wkt(shape, -1)}",{weight}\n' for shape, name, weight in features
     )
-    return ("Name,WKT,Weight\n" + "".join(rows)).encode()
+    return (f"Name,WKT,{key}\n" + "".join(rows)).encode()
 
 
-def as_kml(features):
+def as_kml(features, key="weight"):
     def corners(line):
         return f"<coordinates>{' '.join(f'{x!r}, {y!r},0' for x, y in line.coords)}</coordinates>"
 
@@ -64,23 +64,23 @@ def as_kml(features):
         return f"<MultiGeometry><Polygon>{''.join(rings)}</Polygon></MultiGeometry>"
 
     marks = (
-        f'<Placemark><name>{name}</name><ExtendedData><Data name="weight"><value>{weight}</value></Data>'
+        f'<Placemark><name>{name}</name><ExtendedData><Data name="{key}"><value>{weight}</value></Data>'
         f"</ExtendedData>{geometry(shape)}</Placemark>"
         for shape, name, weight in features
     )
     return f'<kml xmlns="http://www.opengis.net/kml/2.2"><Folder>{"".join(marks)}</Folder></kml>'.encode()
 
 
-def as_kmz(features):
+def as_kmz(features, key="weight"):
     link = "<kml><NetworkLink><Link><href>layers/a.kml</href></Link></NetworkLink></kml>"
-    return zipped({"doc.kml": link, "layers/a.kml": as_kml(features)})
+    return zipped({"doc.kml": link, "layers/a.kml": as_kml(features, key)})
 
 
-def as_shapefile(features, epsg=4326, prj=None):
+def as_shapefile(features, epsg=4326, prj=None, key="WEIGHT"):
     files = {key: io.BytesIO() for key in ("shp", "shx", "dbf")}
     with shapefile.Writer(**files) as writer:
         writer.field("NAME", "C")
-        writer.field("WEIGHT", "N", 12, 3)
+        writer.field(key, "N", 12, 3)
         for shape, name, weight in features:
             if shape.geom_type == "Point":
                 writer.point(shape.x, shape.y)
@@ -92,14 +92,14 @@ def as_shapefile(features, epsg=4326, prj=None):
     return zipped(parts | {"in/Area.prj": prj, "__MACOSX/in/._Area.shp": b"\0\5"})
 
 
-def as_geopackage(features, epsg=4326, then=""):
+def as_geopackage(features, epsg=4326, then="", key="Weight"):
     database = sqlite3.connect(":memory:")
     database.executescript(f"""
         CREATE TABLE gpkg_spatial_ref_sys (srs_id, organization, organization_coordsys_id, definition);
         INSERT INTO gpkg_spatial_ref_sys VALUES (7, 'EPSG', {epsg}, '');
         CREATE TABLE gpkg_geometry_columns (table_name, column_name, srs_id);
         INSERT INTO gpkg_geometry_columns VALUES ('My area', 'geom', 7);
-        CREATE TABLE "My area" (geom, name, Weight);""")
+        CREATE TABLE "My area" (geom, name, "{key}");""")
     for shape, *rest in features:
         wkb = shape if isinstance(shape, bytes) else shapely.to_wkb(shapely.force_3d(shape), flavor="iso")
         database.execute('INSERT INTO "My area" VALUES (?, ?, ?)', [b"GP\0\1\7\0\0\0" + wkb, *rest])
@@ -147,7 +147,9 @@ def test_random_areas_keep_their_holes_and_weights(write):
 @pytest.mark.parametrize("write", WRITERS)
 def test_stations_keep_their_names(write):
     data = write([(shapely.Point(15.4, 78.2), "Svalbard", 1), (shapely.Point(18.9, 69.7), "Tromsø", 3)])
-    assert parse_stations(data, "file") == (((78.2, 15.4), (69.7, 18.9)), (1, 3), ("Svalbard", "Tromsø"))
+    region = parse_region(data, "file")
+    assert (region.coordinates, region.weights) == (((78.2, 15.4), (69.7, 18.9)), (1, 3))
+    assert region.names == ("Svalbard", "Tromsø")
 
 
 @pytest.mark.parametrize("write", WITH_CRS)
@@ -161,8 +163,8 @@ def test_stations_keep_their_names(write):
     ],
 )
 def test_projections_against_known_places(write, epsg, xy, lat_lon):
-    found = parse_stations(write([(shapely.Point(xy), "A", 1)], epsg), "file")
-    assert found.points[0] == pytest.approx(lat_lon, abs=3e-4)
+    found = parse_region(write([(shapely.Point(xy), "A", 1)], epsg), "file")
+    assert found.coordinates[0] == pytest.approx(lat_lon, abs=3e-4)
 
 
 @pytest.mark.parametrize(("epsg", "x", "y"), [(6932, 0, 0), (6931, 0, 1.5e6)])
@@ -250,16 +252,16 @@ def test_random_angles_in_minutes_and_seconds():
 def test_x_and_y_count_only_without_latitude_and_longitude():
     with pytest.warns(InputWarning, match="x is taken as longitude"):
         assert parse_region("X,Y\n-9,38", "file").coordinates == ((38, -9),)
-    with pytest.warns(InputWarning, match="is not used"):
+    with pytest.warns(InputWarning, match="'x' and 'y' are not used"):
         assert parse_region("x,y,lat,lon\n1,2,38,-9", "file").coordinates == ((38, -9),)
 
 
 @pytest.mark.parametrize("key", [b"wieght", b"weight_2", b"priority"])
 @pytest.mark.parametrize("write", [as_geojson, as_wkt, as_kml])
-def test_an_attribute_that_may_be_meant_as_a_weight_is_warned_of(write, key):
+def test_an_attribute_that_may_be_meant_as_a_weight_is_refused(write, key):
     data = write(SQUARE).replace(b"weight", key).replace(b"Weight", key)
-    with pytest.warns(InputWarning, match=f"'{key.decode()}' is not used"):
-        assert parse_region(data, "file").weights is None
+    with pytest.raises(InputError, match=f"'{key.decode()}' would change the result.*name it weight"):
+        parse_region(data, "file")
 
 
 @pytest.mark.parametrize("text", ["# EPSG:32629\nPOINT (500000 0)", "wkt,SRID\nPOINT (500000 0),32629"])
@@ -284,7 +286,7 @@ def test_a_box_in_a_study_is_saved_as_a_box_and_gives_way_to_a_name():
 
 def test_a_study_names_gis_files_and_the_command_prints_weights(tmp_path):
     (tmp_path / "a.gpkg").write_bytes(as_geopackage([(SQUARE[0][0], "A", 4)]))
-    (tmp_path / "s.kmz").write_bytes(as_kmz([(shapely.Point(1, 2), "Home", 1)]))
+    (tmp_path / "s.kmz").write_bytes(as_kmz([(shapely.Point(1, 2), "Home", 1)], "mask"))
     (tmp_path / "study.toml").write_text('region.file = "a.gpkg"\ndownlink.file = "s.kmz"')
     study = load_study(tmp_path / "study.toml")
     assert study.downlink.own == (("Home", 2, 1),) and set(study.region.weights) == {4}
@@ -297,7 +299,12 @@ def test_a_study_names_gis_files_and_the_command_prints_weights(tmp_path):
 
 def test_titles_units_and_names_are_not_taken_for_geometries():
     table = 'Sites\nname,wkt,weight\n,deg,-\n"Barrow Point (north)\nAlaska",POINT (1 2),3\n'
-    assert parse_stations(table, "file") == (((2, 1),), (3,), ("Barrow Point (north) Alaska",))
+    region = parse_region(table, "file")
+    assert (region.coordinates, region.weights, region.names) == (
+        ((2, 1),),
+        (3,),
+        ("Barrow Point (north) Alaska",),
+    )
     assert parse_region("Survey point (2024)\nlat,lon\n2,1", "file").coordinates == ((2, 1),)
 
 

@@ -67,7 +67,10 @@ def summed(study, weighted_waits):
     served = [chances @ (waits[:, counted] <= deadline_s).mean(axis=1) for waits, chances in weighted_waits]
     cut = [(np.minimum(waits, study.window_s - times_s), chances) for waits, chances in weighted_waits]
     edges_s = np.arange(0, study.window_s + STEP_S, STEP_S / 2)
-    counts = sum(np.histogram(waits, edges_s, weights=np.broadcast_to(chances[:, None], waits.shape))[0] for waits, chances in cut)
+    counts = sum(
+        np.histogram(waits, edges_s, weights=np.broadcast_to(chances[:, None], waits.shape))[0]
+        for waits, chances in cut
+    )
     return {
         "mean_response_h": np.mean([chances @ waits.mean(axis=1) for waits, chances in cut]) / 3600,
         "p90_response_h": edges_s[1 + np.searchsorted(counts.cumsum(), 0.9 * counts.sum())] / 3600,
@@ -82,7 +85,9 @@ def simulated(study, planes, skies=400):
         looks, ready_s = deliveries_s(study, planes, point, times_s)
         kept = np.exp(-np.diff(looks[:, :2].mean(axis=1), prepend=-np.inf) / 3600 / study.access.cloud_hours)
         cloudy, first_s = np.zeros(skies, bool), np.full((skies, len(times_s)), np.inf)
-        for row, share, keep, blind in zip(ready_s, shares_at(study, point, looks), kept, blinded(study, planes, looks), strict=True):
+        for row, share, keep, blind in zip(
+            ready_s, shares_at(study, point, looks), kept, blinded(study, planes, looks), strict=True
+        ):
             cloudy = np.where(rng.random(skies) < keep, cloudy, rng.permutation(skies) + 0.5 < share * skies)
             useful, asked = ~(cloudy & blind), np.isfinite(row).sum()
             near = slice(max(asked - 8000, 0), asked)
@@ -96,9 +101,14 @@ def enumerated(study, planes):
     for point in range(len(POINTS)):
         looks, ready_s = deliveries_s(study, planes, point, times_s)
         assert 4 <= len(looks) <= 11
-        share, cloudy = shares_at(study, point, looks)[0], np.array(list(product((0, 1), repeat=len(looks))), bool)
+        share, cloudy = (
+            shares_at(study, point, looks)[0],
+            np.array(list(product((0, 1), repeat=len(looks))), bool),
+        )
         kept = np.exp(-np.diff(looks[:, :2].mean(axis=1), prepend=-np.inf) / 3600 / study.access.cloud_hours)
-        chances = (kept * (cloudy == np.roll(cloudy, 1, axis=1)) + (1 - kept) * np.where(cloudy, share, 1 - share)).prod(axis=1)
+        chances = (
+            kept * (cloudy == np.roll(cloudy, 1, axis=1)) + (1 - kept) * np.where(cloudy, share, 1 - share)
+        ).prod(axis=1)
         hidden = cloudy & blinded(study, planes, looks)
         waits = np.array([ready_s[~each].min(axis=0, initial=np.inf) for each in hidden]) - times_s
         found.append((waits, chances))
@@ -159,25 +169,33 @@ def test_each_target_has_its_own_cloud_and_name():
     athens, london = inspect(study, design, ["targets"])["targets"]
     alone = evaluate(study_of(access={"cloud": 0.7}).changed(region={"coordinates": POINTS[1:]}), FLEET)
     assert (athens["name"], london["name"], london["lat_deg"]) == ("Athens", "London", 51.5)
-    assert [london[key] for key in RESPONSE] == pytest.approx([alone.value(key) for key in RESPONSE], rel=2e-3)
+    assert [london[key] for key in RESPONSE] == pytest.approx(
+        [alone.value(key) for key in RESPONSE], rel=2e-3
+    )
     assert design.least_served_fraction == min(athens["served_fraction"], london["served_fraction"])
 
 
 @pytest.mark.parametrize("downlink", [{}, STATIONS])
 def test_a_season_scores_as_its_stretches_do(downlink):
     keys = ["mean_tag_h", "mean_response_h", "looks_per_day", "covered_fraction", "served_fraction"]
-    study = study_of(days=400, loss={"days": 400}, season=[12, 1], metrics=keys, access={"cloud": 0.3}, downlink=downlink)
+    study = study_of(
+        days=400, loss={"days": 400}, season=[12, 1], metrics=keys, access={"cloud": 0.3}, downlink=downlink
+    )
     stretches = [(datetime(2027, 1, 27, tzinfo=UTC), 5), (datetime(2027, 12, 1, tzinfo=UTC), 62)]
     fleet = Fleet(FLEET.planes, study.start)
     whole = evaluate(study, fleet)
     parts = [evaluate(study.changed(season=None, epoch=epoch, days=days), fleet) for epoch, days in stretches]
     for key in keys:
-        assert whole.value(key) == pytest.approx(np.average([each.value(key) for each in parts], weights=[5, 62]), rel=2e-3)
+        assert whole.value(key) == pytest.approx(
+            np.average([each.value(key) for each in parts], weights=[5, 62]), rel=2e-3
+        )
     for key in ("max_revisit_h", "degraded_max_revisit_h"):
         assert whole.value(key) == pytest.approx(max(each.value(key) for each in parts), abs=1e-3)
     assert whole.passes == sum(each.passes for each in parts)
     for gap in (whole.longest_gap, whole.degraded_gap):
-        assert {(study.start + timedelta(hours=at_h)).month for at_h in (gap.start_h + 0.01, gap.end_h - 0.01)} <= {12, 1}
+        assert {
+            (study.start + timedelta(hours=at_h)).month for at_h in (gap.start_h + 0.01, gap.end_h - 0.01)
+        } <= {12, 1}
 
 
 def test_an_area_is_proved_in_its_season_alone():
@@ -202,12 +220,18 @@ def test_the_years_add_up_to_the_mission():
     years = inspect(study, design, ["years"])["years"]
     assert [each["year"] for each in years] == [1, 2]
     assert max(each["max_revisit_h"] for each in years) == pytest.approx(design.max_revisit_h, abs=1e-3)
-    assert np.mean([each["served_fraction"] for each in years]) == pytest.approx(design.served_fraction, abs=2e-3)
+    assert np.mean([each["served_fraction"] for each in years]) == pytest.approx(
+        design.served_fraction, abs=2e-3
+    )
 
 
 def test_the_life_cycle_cost_adds_the_rest():
     cost = {"development_usd": 5e6, "operations_usd_year": 1e6, "operations_usd_satellite_year": 1e5}
-    study = study_of(lifetime={"mission_years": 4}, satellite={"life_years": 3}, cost=cost | {"insurance": 0.1, "learning": 0.9})
+    study = study_of(
+        lifetime={"mission_years": 4},
+        satellite={"life_years": 3},
+        cost=cost | {"insurance": 0.1, "learning": 0.9},
+    )
     design = evaluate(study, walker_fleet("50:4/2/1", 7000))
     built_usd, launched_usd = 4 * 0.9**2 * study.cost.satellite_usd, 2 * study.cost.dedicated_usd
     assert design.cost_usd == 4 * study.cost.satellite_usd + launched_usd
@@ -242,12 +266,25 @@ def test_bad_input_names_the_key_and_the_remedy(changes, said):
 def test_landsat_has_its_published_clear_looks(public_data):
     """Egorov and others (2019) found 11 to 23 clear looks a year from Landsat 5 across the United States."""
     grid = np.load(public_data / "flown" / "era5_tcc_monthly_2014-2023_1deg.npz")
-    study = load_study("california").changed(launches={"offers": []}, region={"box": [-120, 33, -80, 45], "spacing_km": 250})
-    rows = [(np.abs(grid["lat"] - lat).argmin(), np.abs(grid["lon"] - lon).argmin()) for lat, lon in study.region.coordinates]
+    study = load_study("california").changed(
+        launches={"offers": []}, region={"box": [-120, 33, -80, 45], "spacing_km": 250}
+    )
+    rows = [
+        (np.abs(grid["lat"] - lat).argmin(), np.abs(grid["lon"] - lon).argmin())
+        for lat, lon in study.region.coordinates
+    ]
     study = study.changed(
         days=365,
         metrics=["looks_per_day"],
         region={"cloud": [(grid["tcc_u8"][:, row, column] / 255).tolist() for row, column in rows]},
-        access={"max_gsd_m": None, "swath_km": 185, "swath_altitude_km": 705, "direction": "descending", "cloud": "targets"},
+        access={
+            "max_gsd_m": None,
+            "swath_km": 185,
+            "swath_altitude_km": 705,
+            "direction": "descending",
+            "cloud": "targets",
+        },
     )
-    assert 11 <= 365 * evaluate(study, Fleet((Plane("Landsat", 1, 7077.7, 0, 98.2, 0, 0),))).looks_per_day <= 23
+    assert (
+        11 <= 365 * evaluate(study, Fleet((Plane("Landsat", 1, 7077.7, 0, 98.2, 0, 0),))).looks_per_day <= 23
+    )

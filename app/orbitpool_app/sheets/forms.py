@@ -24,6 +24,8 @@ _OWN_EDITORS = (
     ("format",),
     ("downlink", "stations"),
     ("downlink", "station_names"),
+    ("downlink", "station_heights_km"),
+    ("downlink", "station_masks_deg"),
     ("fleet", "spacecraft"),
     ("launches", "colour_order"),
 )

@@ -1,16 +1,19 @@
 """Ground stations: from bundled networks, from a table, or clicked on a map."""
 
+import operator
 from collections.abc import Sequence
 from functools import partial
+from typing import Any
 
 from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
+from orbitpool.errors import InputError
+from orbitpool.io.common.cells import large_number
 from orbitpool.io.regions.lookup import parse_stations
-from orbitpool.io.regions.points import PointTable
 from orbitpool.present.cells import borders
 from orbitpool.present.palette import ACCENT, MUTED, STATION
 from orbitpool.present.wording import count, listed
-from orbitpool.study.downlink import Station
+from orbitpool.study.downlink import GivenStation, station_keys
 from orbitpool_app.sheets.base import body, hint, row, upload
 from orbitpool_app.sheets.forms import Form, settings
 from orbitpool_app.state import State
@@ -25,6 +28,12 @@ _MOST_TARGETS = 2000
 def _spot(place: Sequence[float]) -> tuple[float, float]:
     """A place to about 100 m."""
     return round(place[0], 3), round(place[1], 3)
+
+
+def _renewed(old: GivenStation, new: GivenStation) -> GivenStation:
+    """Return a listed station with any mask or height that a file gives for its place."""
+    mask_deg = old.mask_deg if new.mask_deg is None else new.mask_deg
+    return old._replace(height_km=new.height_km or old.height_km, mask_deg=mask_deg)
 
 
 class StationsTab(View):
@@ -47,40 +56,55 @@ class StationsTab(View):
         form = Form(state, [(path, field) for path, field in settings(state.study) if path[0] == "downlink"])
         file = row(
             upload("Upload stations", self._upload),
-            hint("A table of name,lat_deg,lon_deg, or a GIS file of points. Or click the map to add one."),
+            hint("A table or a GIS file of points, with any masks and heights. Or click the map to add one."),
         )
-        self.table = self.html(remove=self._remove)
+        self.table = self.html(remove=self._remove, set=self._set)
         self.layout = body(self.part(form), file, pane(drawn), self.table)
         self.follow(self._draw, "study")
 
-    def _keep(self, stations: Sequence[Station]) -> None:
-        own = {"stations": [each[1:] for each in stations], "station_names": [each.name for each in stations]}
-        self.state.edit(downlink=own)
+    def _keep(self, stations: Sequence[GivenStation]) -> None:
+        self.state.edit(downlink=station_keys(stations))
 
     def _click(self, click: Click) -> None:
         if abs(click.y) <= 90 and abs(click.x) <= 180:
-            self._keep([*self.state.study.downlink.own, Station("", round(click.y, 2), round(click.x, 2))])
+            self._keep(
+                [*self.state.study.downlink.given, GivenStation("", round(click.y, 2), round(click.x, 2))]
+            )
 
     def _remove(self, index: str) -> None:
-        self._keep([each for at, each in enumerate(self.state.study.downlink.own) if at != int(index)])
+        self._keep([each for at, each in enumerate(self.state.study.downlink.given) if at != int(index)])
+
+    def _set(self, cell: str, text: str) -> None:
+        """Change one station's `mask_deg`, or its `height_km`, which is typed in metres."""
+        (index, key), stations = cell.split(), list(self.state.study.downlink.given)
+        try:
+            value = large_number(text.strip(), ".") if text.strip() else None
+        except ValueError as error:
+            raise InputError(f"The {key.partition('_')[0]} {error}.") from None
+        change: dict[str, Any] = (
+            {"mask_deg": value} if key == "mask_deg" else {"height_km": (value or 0) / 1000}
+        )
+        stations[int(index)] = stations[int(index)]._replace(**change)
+        self._keep(stations)
 
     def _upload(self, data: bytes, name: str) -> None:
         self.state.jobs.submit("stations", lambda: parse_stations(data, name), partial(self._add, name))
 
-    def _add(self, source: str, found: PointTable) -> None:
+    def _add(self, source: str, found: Sequence[GivenStation]) -> None:
         """A station that is listed already, by its place or its name, is not listed twice."""
-        own = self.state.study.downlink.own
-        names = found.names or [""] * len(found.points)
-        new = {_spot(at): Station(name, *at) for name, at in zip(names, found.points, strict=True)}
+        own, new = self.state.study.downlink.given, {_spot(each[1:]): each for each in found}
         spots = {_spot(each[1:]) for each in own}
         fresh = [each for spot, each in new.items() if spot not in spots]
         fresh_names = {each.name for each in fresh}
         kept = [each for each in own if each.name not in fresh_names or _spot(each[1:]) in new]
-        self._keep([*kept, *fresh])
-        moved, same = len(own) - len(kept), len(found.points) - len(fresh)
+        renewed = [_renewed(each, new.get(_spot(each[1:]), each)) for each in kept]
+        self._keep([*renewed, *fresh])
+        moved, changed = len(own) - len(kept), sum(map(operator.ne, kept, renewed))
+        same = len(found) - len(fresh) - changed
         said = [f"added {count(max(len(fresh) - moved, 0), 'station')}"]
         said += [f"moved {moved:,} of the same name"] if moved else []
-        said += [f"passed over {same:,} listed already"] if same else []
+        said += [f"changed the mask or height of {changed:,}"] if changed else []
+        said += [f"passed over {same:,} listed already"] if same > 0 else []
         self.state.tell(f"{source}: {listed(said)}.")
 
     def _draw(self) -> None:

@@ -74,7 +74,9 @@ def _fitted(make: Callable[[float], Region], spacing_km: float, by_area: bool) -
     if not region.has_area:
         return region.model_copy(update={"spacing_km": spacing_km})
     is_grid = len(region.coordinates) == len(grid(region.outline, region.spacing_km))
-    region = region.changed(spacing_km=_suitable_km(region, spacing_km))
+    with hearing([]):  # Only the file knows where each area's cloud ends, and it has given its warnings.
+        step_km = _suitable_km(region, spacing_km)
+        region = make(step_km) if region.cloud else region.changed(spacing_km=step_km)
     return region.changed(weights="area") if by_area and is_grid else region
 
 

@@ -147,6 +147,9 @@ def plane_passes(
     at the start of each span, in place of where it would be, unless it is NaN.
     """
     check_stop()
+    if scenario.targets.masks_deg is not None:
+        by_mask = [plane_passes(part, planes, phases_rad) for _, part in scenario.by_mask]
+        return [_over_all_masks(parts, scenario) for parts in zip(*by_mask, strict=True)]
     found: list[PlanePasses] = []
     for constraints, group in groupby(planes, scenario.sensor_of):
         alike = list(group)
@@ -157,10 +160,22 @@ def plane_passes(
 
 def _in_service(found: PlanePasses, plane: Plane, scenario: Scenario) -> PlanePasses:
     table, ranges = cut_to_service(found.table, found.ranges, scenario, plane.service)
-    if table is found.table:
-        return found
-    handle = np.array([table.ctypes.data, ranges.ctypes.data, len(table), plane.satellites], np.int64)
-    return PlanePasses(table, ranges, plane.satellites, handle.tobytes())
+    return found if table is found.table else _with_handle(table, ranges, plane.satellites)
+
+
+def _over_all_masks(parts: Sequence[PlanePasses], scenario: Scenario) -> PlanePasses:
+    """Join one plane's passes over each group of `scenario.by_mask`."""
+    if len(parts) == 1:
+        return parts[0]
+    ranges, first = np.empty((scenario.samples, 2), np.int64), 0
+    for (samples, _), part in zip(scenario.by_mask, parts, strict=True):
+        ranges[samples], first = part.ranges + first, first + len(part.table)
+    return _with_handle(np.concatenate([part.table for part in parts]), ranges, parts[0].satellites)
+
+
+def _with_handle(table: Array, ranges: Indices, satellites: int) -> PlanePasses:
+    handle = np.array([table.ctypes.data, ranges.ctypes.data, len(table), satellites], np.int64)
+    return PlanePasses(table, ranges, satellites, handle.tobytes())
 
 
 def _sensor_passes(

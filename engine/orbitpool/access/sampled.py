@@ -78,8 +78,11 @@ class _Sites:
         # Leap seconds hold UT1 within 0.9 s of UTC, also past the end of skyfield's table.
         start = load.timescale(builtin=True).from_datetime(scenario.epoch)
         self._ut1_s = float(np.clip(start.dut1, -0.9, 0.9))
-        self.km = wgs84.latlon(*scenario.points.T).itrs_xyz.km.T
-        up = wgs84.latlon(*scenario.points.T, elevation_m=1000.0).itrs_xyz.km.T - self.km
+        heights_m, masks_deg = 1000 * scenario.targets.heights_km, scenario.targets.masks_deg
+        self.km = wgs84.latlon(*scenario.points.T, elevation_m=heights_m).itrs_xyz.km.T
+        up = wgs84.latlon(*scenario.points.T, elevation_m=heights_m + 1000).itrs_xyz.km.T - self.km
+        least_deg = scenario.constraints.min_elevation_deg if masks_deg is None else masks_deg
+        self.least_elevation_rad = np.broadcast_to(np.radians(least_deg), len(self.km))
         self.up = up / np.linalg.norm(up, axis=1, keepdims=True)
         if scenario.constraints.depends_on_time:
             self._sun_times_s = np.arange(0, scenario.span_s + 6 * HOUR_S, 6 * HOUR_S)
@@ -95,9 +98,7 @@ class _Sites:
         scenario, up = self.scenario, self.up[point]
         line_km = satellite_km - self.km[point]
         range_km = np.sqrt(_dot(line_km, line_km))
-        margins = [
-            _dot(line_km, up) / range_km - math.sin(math.radians(scenario.constraints.min_elevation_deg))
-        ]
+        margins = [_dot(line_km, up) / range_km - np.sin(self.least_elevation_rad)[point]]
         if scenario.constraints.max_range_km is not None:
             margins.append(1 - range_km / scenario.constraints.max_range_km)
         if scenario.constraints.max_off_nadir_deg is not None:
@@ -212,7 +213,7 @@ class _Track:
     def _samples(self, points: Indices) -> tuple[Indices, Indices, Array]:
         """The margin wherever the satellite is within two steps of a point's view, by point and then time."""
         radius_km = np.linalg.norm(self._km, axis=1)
-        elevation = math.radians(self._sites.scenario.constraints.min_elevation_deg)
+        elevation = float(self._sites.least_elevation_rad.min())
         # The greater of each radius and its neighbours', over the polar radius, errs on the side of looking.
         highest_km = np.maximum.reduce([radius_km, np.roll(radius_km, 1), np.roll(radius_km, -1)])
         view = np.arccos(np.minimum(6356.0 * math.cos(elevation) / highest_km, 1)) - elevation

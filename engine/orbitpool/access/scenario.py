@@ -51,6 +51,7 @@ class Scenario:
     """The constraints of each kind of spacecraft that has its own, by `Plane.spacecraft`."""
     stations: Targets | None = None
     station_mask_deg: float = 0.0
+    """The mask of every station, unless `stations` has its own."""
     processing_s: float = 0.0
     """The delay from data reaching a station until it can be used."""
     planes_in_orbit: int = 0
@@ -168,6 +169,21 @@ class Scenario:
             fold=1,
             stations=None,
         )
+
+    @cached_property
+    def by_mask(self) -> list[tuple[Indices, Self]]:
+        """For each mask that the targets have, the indices of its samples and their scenario, with that
+        limit."""
+        assert self.targets.masks_deg is not None
+        firsts, groups = len(self.targets) * np.arange(len(self.starts_s)), []
+        for mask_deg in np.unique(self.targets.masks_deg).tolist():
+            chosen = np.flatnonzero(self.targets.masks_deg == mask_deg)
+            targets = Targets(self.points[chosen], self.body, heights_km=self.targets.heights_km[chosen])
+            limits = self.constraints._replace(min_elevation_deg=mask_deg)
+            groups.append(
+                (np.add.outer(firsts, chosen).ravel(), replace(self, targets=targets, constraints=limits))
+            )
+        return groups
 
     @cached_property
     def segments(self) -> list[Self]:

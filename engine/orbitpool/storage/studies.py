@@ -148,7 +148,7 @@ def dump_study(study: BaseStudy) -> str:
 def _plain(value: Any, in_list: bool = False) -> Any:
     """Settings as TOML's types. Sections spell out their defaults; the entries of a list do not."""
     if isinstance(value, list | tuple):
-        return [_plain(item, True) for item in value]
+        return [UNSET if item is None else _plain(item, True) for item in value]
     if not isinstance(value, BaseModel):
         return value
     table = {}

@@ -169,6 +169,10 @@ class Study(BaseStudy):
                     "access.cloud again."
                 )
                 changes["access"] = {"cloud": None}
+        elif (
+            isinstance(region, Region) and region.cloud and not self.region.cloud and "access" not in changes
+        ):
+            warn('The new region has cloud of its own, which counts only once access.cloud is "targets".')
         return super().changed(**changes)
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:

@@ -44,6 +44,17 @@ _DAY_MONTH = re.compile(rf"{_DAY}[ /-]?(?P<month>[A-Z]{{3}})[A-Z]*[.,]?[ /-]?(?P
 _MONTH_DAY = re.compile(rf"(?P<month>[A-Z]{{3}})[A-Z]*\.? {_DAY},? (?P<year>\d{{4}})")
 _YEAR_MONTH = re.compile(rf"(?P<year>\d{{4}})[ /-](?P<month>[A-Z]{{3}})[A-Z]*\.?[ /-]{_DAY}")
 MONTHS = ["JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC"]
+_FOOTNOTE = re.compile(
+    r"(?i) ?\[(?:(?:note|nb|n) ?)?\d{1,3}\]|\[[a-ln-z]\]| ?\[(?:[a-z]+ needed|update)\]|[†‡]"
+)
+_CONVERSION = re.compile(r"(?i)(?<=[a-z])\s\((?:[-–\d.,×x\s]{1,30}(?:mi|nmi|ft|km|m|lb|kg);?\s?){1,3}\)")
+
+
+def without_footnotes(text: str) -> str:
+    """Return a cell from a web page without its `[13]`, or a conversion such as `(320 mi)`."""
+    if not any(mark in text for mark in "[(†‡"):
+        return text
+    return _CONVERSION.sub("", _FOOTNOTE.sub("", text)).strip()
 
 
 def named(name: str, read: Callable[[str], T], text: str) -> T:
@@ -121,6 +132,11 @@ def switch(text: str) -> bool:
     if text.lower() not in _SWITCHES:
         raise ValueError(f"is {shown(text)}; write true or false")
     return _SWITCHES[text.lower()]
+
+
+def is_off(text: str) -> bool:
+    """Return whether a cell says no, in any of the ways that `switch` reads."""
+    return _SWITCHES.get(text.lower()) is False
 
 
 def hours(text: str) -> float:

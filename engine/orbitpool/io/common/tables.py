@@ -12,13 +12,14 @@ from typing import NamedTuple
 
 from orbitpool.errors import InputError, printable
 from orbitpool.io.common.cells import guarded, iso
-from orbitpool.io.common.text import MAX_CELLS, Note, check_count, nearest, shown, too_many_cells
+from orbitpool.io.common.text import MAX_CELLS, Note, check_count, shown, too_many_cells
 
 Row = tuple[int, list[str]]
 """A line number, and that line's cells."""
 
 MAX_COLUMNS = 256
-_TITLE_ROWS = 100
+TITLE_ROWS = 100
+_MOST_NAMED = 20
 _MARKS = ",;\t|"
 _GAPS, _SPACES = "  ", " "
 """Aligned columns are split at gaps of two spaces or more, and failing that at every space."""
@@ -57,33 +58,18 @@ class InputTable:
     """The line of each repeat of the header, and the text just above it."""
     cut_short: dict[int, int] = field(default_factory=dict)
     """For each line with too few separators, how many cells it has."""
+    sheet: str = ""
+    """The title of its sheet, if it is in a workbook."""
 
-    def columns(self, names: Mapping[str, str], unused: Iterable[str] | None = ()) -> dict[str, int]:
-        """Where each known column is. `names` maps every accepted heading to its column.
-
-        Another heading is refused if it looks like a slip for a missing column, and is otherwise warned
-        of, unless it is among `unused` or that is None.
-        """
+    def columns(self, names: Mapping[str, str]) -> dict[str, int]:
+        """Return where each known column is. `names` maps every accepted heading to its column."""
         found: dict[str, int] = {}
-        keys = [_known_key(heading, names) or heading_key(heading) for heading in self.header]
-        for index, key in enumerate(keys):
-            if key in names and found.setdefault(names[key], index) != index:
+        for index, heading in enumerate(self.header):
+            if (key := known_key(heading, names)) and found.setdefault(names[key], index) != index:
                 first = self.header[found[names[key]]]
                 raise self.error(
-                    f"the columns {shown(first)} and {shown(self.header[index])} both give "
-                    f"{names[key]}. Keep one"
+                    f"the columns {shown(first)} and {shown(heading)} both give {names[key]}. Keep one"
                 )
-        if unused is None:
-            return found
-        missing = [key for key, name in names.items() if name not in found and len(key) > 3]
-        for heading, key in zip(self.header, keys, strict=True):
-            if key and key not in names and key not in unused:
-                if meant := nearest(key, missing, 0.82):
-                    raise self.error(
-                        f"unknown column {shown(heading)}. Did you mean {names[meant]}? "
-                        "Rename it, with its values in that unit, or remove it"
-                    )
-                self.warnings.append(Note(self.line, f"the column {shown(heading)} is not used"))
         return found
 
     def error(self, problem: str) -> InputError:
@@ -95,23 +81,40 @@ def heading_key(heading: str) -> str:
     return "_".join(re.findall(r"[^\W_]+", heading[:200].lower().replace("°", " deg")))
 
 
-def _known_key(heading: str, known: Container[str]) -> str | None:
+def known_key(heading: str, known: Container[str]) -> str | None:
     """The key among `known` that a heading has, perhaps behind a qualifier, as in `Site latitude`."""
     key = heading_key(heading)
     bare = "_".join(word for word in key.replace("degrees", "deg").split("_") if word not in _QUALIFIERS)
     return key if key in known else bare if bare in known else None
 
 
+def in_words(names: Sequence[str]) -> str:
+    """Quote names as `'a', 'b' and 'c'`. Of very many, the last are only counted."""
+    *first, last = [*map(shown, names[:_MOST_NAMED])] + (
+        [f"{len(names) - _MOST_NAMED:,} more"] if len(names) > _MOST_NAMED else []
+    )
+    return f"{', '.join(first)} and {last}" if first else last
+
+
+def not_used(names: Sequence[str], noun: str = "column") -> str:
+    """Return the clause that tells a user which columns or attributes play no part."""
+    return (
+        f"the {noun}s {in_words(names)} are not used"
+        if names[1:]
+        else f"the {noun} {in_words(names)} is not used"
+    )
+
+
 def is_workbook(data: bytes | str) -> bool:
     return isinstance(data, bytes) and data.startswith(b"PK\x03\x04")
 
 
-def _scorer(headings: Iterable[str], recognise: Recogniser | None) -> Callable[[list[str]], int]:
+def heading_counter(headings: Iterable[str], recognise: Recogniser | None) -> Callable[[list[str]], int]:
     """Return a function that counts the distinct known headings in a row."""
     known = set(headings)
 
     def meaning(cell: str) -> object:
-        return (recognise and recognise(cell)) or _known_key(cell, known)
+        return (recognise and recognise(cell)) or known_key(cell, known)
 
     return lambda cells: len({meaning(cell) for cell in cells[:MAX_COLUMNS] if cell} - {None})
 
@@ -123,10 +126,10 @@ def text_table(
 
     `recognise` knows further headings. A line is split on spaces only if no separator splits it.
     """
-    score = _scorer(headings, recognise)
+    score = heading_counter(headings, recognise)
     stream = io.StringIO(text)
-    filled = ((number, line[:20_000]) for number, line in enumerate(stream, 1) if line.strip(_MARKS + " \n"))
-    top = list(islice(filled, _TITLE_ROWS))
+    written = ((number, line[:20_000]) for number, line in enumerate(stream, 1) if line.strip(_MARKS + " \n"))
+    top = list(islice(written, TITLE_ROWS))
     candidates = []
     for place, (number, line) in enumerate(top):
         below = [later for _, later in top[place + 1 : place + 5]]
@@ -144,9 +147,9 @@ def text_table(
     stream.seek(0)
     lines = islice(stream, table.line, None)
     if delimiter in _MARKS:
-        return _filled(table, _split(lines, delimiter, table.line + 1, source))
+        return filled(table, _split(lines, delimiter, table.line + 1, source))
     rows = enumerate(lines, table.line + 1)
-    return _filled(table, ((at, _aligned(row, len(header)) or _at_gaps(row)) for at, row in rows))
+    return filled(table, ((at, _aligned(row, len(header)) or _at_gaps(row)) for at, row in rows))
 
 
 def _readings(line: str, below: list[str]) -> Iterator[tuple[str, list[str]]]:
@@ -199,29 +202,8 @@ def _split(lines: Iterable[str], delimiter: str, first: int, source: str = "") -
         ) from None
 
 
-def workbook_table(
-    data: bytes, source: str, headings: Iterable[str], recognise: Recogniser | None = None
-) -> InputTable | None:
-    """The table on the first sheet that has one."""
-    from orbitpool.io.common.workbooks import sheets
-
-    score = _scorer(headings, recognise)
-    table = None
-    for title, rows in sheets(data, source, MAX_COLUMNS):
-        top = list(islice((row for row in rows if any(row[1])), _TITLE_ROWS))
-        scores = [score(cells) for _, cells in top]
-        if max(scores, default=0) < (max(score(table.header) * 2 // 3, 2) if table else 2):
-            continue
-        at = scores.index(max(scores))
-        if table is None:
-            above = "\n".join(" ".join(cells) for _, cells in top[:at])
-            table = _filled(InputTable(source, *top[at], title=above), chain(top[at + 1 :], rows))
-        else:
-            table.warnings.append(Note(table.line, f"only the first table is read, not sheet {shown(title)}"))
-    return table
-
-
-def _filled(table: InputTable, rows: Iterable[Row]) -> InputTable:
+def filled(table: InputTable, rows: Iterable[Row]) -> InputTable:
+    """Return `table` with the rows under its header, less units, rules, comments and footers."""
     width, spaced = len(table.header), table.delimiter in (_GAPS, _SPACES)
     if width > MAX_COLUMNS:
         raise table.error(f"the table has more than {MAX_COLUMNS} columns. Remove those that are not needed")

@@ -2,6 +2,7 @@
 
 import codecs
 import json
+import os
 import re
 from collections.abc import Iterable
 from pathlib import Path
@@ -43,7 +44,23 @@ class Note(NamedTuple):
     reason: str
 
 
+class NamedSheet(bytes):
+    """A workbook's bytes, with the title of the sheet that the user asked for."""
+
+    sheet: str
+
+
 def read_bytes(path: str | Path) -> bytes:
+    """Read a file. `book.xlsx#Stations` names one sheet of a workbook, unless a file has just that name."""
+    for mark in re.finditer("#", "" if os.path.exists(path) else str(path)):  # noqa: PTH110
+        if os.path.isfile(book := str(path)[: mark.start()]):  # noqa: PTH113
+            named = NamedSheet(read_bytes(book))
+            if not named.startswith(b"PK") or b"xl/workbook" not in named:
+                raise InputError(
+                    f"{printable(book)}: only an xlsx workbook has sheets. Remove the # and what follows."
+                )
+            named.sheet = str(path)[mark.end() :].strip()
+            return named
     try:
         with Path(path).open("rb") as file:
             data = file.read(MAX_FILE_BYTES + 1)

@@ -11,8 +11,9 @@ from typing import Any
 
 import openpyxl
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, shown
 from orbitpool.io.common.cells import unmistakable
+from orbitpool.io.common.tables import in_words
 from orbitpool.io.common.text import MAX_CELLS, MAX_FILE_BYTES, check_size, too_many_cells
 
 MAX_PARTS = 2000
@@ -22,13 +23,24 @@ _CELLS_A_ROW = 12
 """The cells that an empty row counts as, so that the size limit also bounds a file of far-apart rows."""
 
 
-def sheets(data: bytes, source: str, columns: int) -> Iterator[tuple[str, Iterator[tuple[int, list[str]]]]]:
-    """Each visible sheet's title and numbered rows. A formula gives the value that was saved with it."""
+def sheets(
+    data: bytes, source: str, columns: int, named: str | None = None
+) -> Iterator[tuple[str, Iterator[tuple[int, list[str]]]]]:
+    """Yield the title and numbered rows of each visible sheet, or of the one that is `named`.
+
+    A formula gives the value that was saved with it.
+    """
     check_size(data, source)
     with _refusing_damage(source):
         _check_archive(data, source)
         book = openpyxl.load_workbook(io.BytesIO(data), read_only=True, data_only=True, keep_links=False)
         visible = [sheet for sheet in book.worksheets if sheet.sheet_state == "visible"]
+    if named is not None:
+        visible = [sheet for sheet in book.worksheets if sheet.title.strip().casefold() == named.casefold()]
+        if not visible:
+            raise InputError(
+                f"{source}: no sheet is called {shown(named)}. It has {in_words(book.sheetnames)}."
+            )
     cells = 0
 
     def rows(sheet: Any) -> Iterator[tuple[int, list[str]]]:

@@ -11,20 +11,20 @@ from dataclasses import replace
 from typing import NamedTuple
 
 from orbitpool.errors import InputError
+from orbitpool.io.common.sheets import Content, workbook_tables
 from orbitpool.io.common.tables import (
     Column,
     InputTable,
     heading_key,
     is_workbook,
     text_table,
-    workbook_table,
 )
 from orbitpool.io.common.text import MAX_FILE_BYTES, Note, check_count, decode, shown
 from orbitpool.io.orbits import almanacs, element_tables, omm, states, tle, wrapped
 from orbitpool.io.orbits import columns as orbit_columns
 from orbitpool.io.orbits.columns import Choices
 from orbitpool.io.orbits.element_sets import OrbitFile
-from orbitpool.io.orbits.headings import meaning_of
+from orbitpool.io.orbits.headings import LOCAL_TIMES, meaning_of
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import MAX_SATELLITES
 
@@ -111,8 +111,7 @@ def _parse(data: bytes | str, source: str, request: _Request) -> OrbitFile:
     if isinstance(data, bytes) and is_workbook(data):
         if (found := _from_archive(data, source, request)) is not None:
             return found
-        table = workbook_table(data, source, _HEADINGS, _column_of)
-        return _from_table(table, request) if table else OrbitFile()
+        return _from_workbook(data, source, request)
     return _from_text(decode(data, source), source, request)
 
 
@@ -192,6 +191,47 @@ def _from_table(table: InputTable, request: _Request) -> OrbitFile:
     return found
 
 
+def _from_workbook(data: bytes, source: str, request: _Request) -> OrbitFile:
+    """Return the orbits on the sheet that fits, or on each year's sheet of a schedule."""
+    wanted: Content = "fleet" if request.fleet else "launches"
+    tables = workbook_tables(
+        data, source, wanted, headings=_HEADINGS, recognise=_column_of, fits=_gives_orbits
+    )
+    if len(tables) == 1:
+        return _from_table(tables[0], request)
+    whole = OrbitFile()
+    for table in tables:
+        headings = {heading.casefold() for heading in table.header}
+        own = {key: name for key, name in request.choices.items() if key.strip().casefold() in headings}
+        if table.rows or table.skipped:
+            found = _from_table(table, request._replace(choices=own))
+            _extend(whole, found, f"sheet {shown(table.sheet)}", source)
+            whole.columns = list(dict.fromkeys([*whole.columns, *found.columns]))
+    return whole
+
+
+def _gives_orbits(header: list[str]) -> bool:
+    names, keys = set(map(_column_of, header)), set(map(heading_key, header))
+    sized = names & {*orbit_columns.SIZES, "orbit"} and names & {
+        "i_deg",
+        "orbit",
+        "sun_synchronous",
+        *LOCAL_TIMES,
+    }
+    return bool(sized or names >= orbit_columns.STATE or keys & {"mean_motion", *wrapped.TLE_HEADINGS})
+
+
+def _extend(whole: OrbitFile, found: OrbitFile, part: str, source: str) -> None:
+    """Add the orbits of one file of an archive, or of one sheet."""
+    whole.sets += found.sets
+    whole.rows += found.rows
+    whole.skipped += [Note(line, f"in {part}, {reason}") for line, reason in found.skipped]
+    whole.warnings += [Note(line, f"in {part}, {reason}") for line, reason in found.warnings]
+    check_count(len(whole.sets) + len(whole.rows), source)
+    if whole.sets and whole.rows:
+        raise InputError(f"{source}: it mixes element sets with other orbits. Keep one kind.")
+
+
 def _from_archive(data: bytes, source: str, request: _Request) -> OrbitFile | None:
     """The orbits of every file in a zip archive, or None if it is a workbook."""
     whole = None
@@ -200,13 +240,7 @@ def _from_archive(data: bytes, source: str, request: _Request) -> OrbitFile | No
         found, whole = _from_text(decode(content, inner), inner, request), whole or OrbitFile()
         if not found.sets and not found.rows:
             raise nothing_read(found.skipped, inner)
-        whole.sets += found.sets
-        whole.rows += found.rows
-        whole.skipped += [Note(line, f"in {shown(name)}, {reason}") for line, reason in found.skipped]
-        whole.warnings += [Note(line, f"in {shown(name)}, {reason}") for line, reason in found.warnings]
-        check_count(len(whole.sets) + len(whole.rows), source)
-    if whole and whole.sets and whole.rows:
-        raise InputError(f"{source}: the archive mixes element sets with other orbits. Keep one kind.")
+        _extend(whole, found, shown(name), source)
     return whole
 
 

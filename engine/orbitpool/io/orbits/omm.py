@@ -99,7 +99,7 @@ def _designator(text: str) -> str:
 
 
 def from_table(table: InputTable) -> OrbitFile:
-    columns = table.columns(HEADINGS, unused=None)
+    columns = table.columns(HEADINGS)
     if missing := [keyword for keyword in ("EPOCH", *_ELEMENTS) if keyword not in columns]:
         raise table.error(
             f"the OMM header lacks {', '.join(missing)}. Download the file again with every column"

@@ -13,6 +13,7 @@ from orbitpool.errors import InputError, printable, shown, warn
 _AS_WGS84 = {f"EPSG:{code}" for code in (4326, 4979, 4269, 4258, 4283, 4674, 7844)}
 """Longitude and latitude on datums within two metres of WGS 84."""
 _CODE = re.compile(r"(?i)(?:\b(EPSG|ESRI)\b.*[:/#\s]|^(?:EPSG)?)(\d{4,6})$")
+_COMPOUND = re.compile(r"(?i)((?:EPSG|ESRI)[:/\d.]*[:/]\d{4,6}|CRS84)(?: ?\+ ?(?:EPSG:)?\d|,crs:|&2=)")
 _WKT = re.compile(r"[A-Za-z_]+\s*[\[(]")
 _OWN_CODE = re.compile(r'(?i)(?:AUTHORITY|ID)\["(EPSG|ESRI)", ?"?(\d{4,6})"?\]\s*\]$')
 _MAY_NAME_A_FILE = re.compile(r"(?i)PARAMETERFILE|EXTENSION|MODEL|\bPROJ\b|[={]")
@@ -67,6 +68,8 @@ def read_crs(definition: str, where: str) -> Crs | None:
     if len(text) > _MAX_DEFINITION:
         raise _unknown(text, where)
     if not _WKT.match(text):
+        if compound := _COMPOUND.search(text[:400]):  # The first is the map, and the second gives heights.
+            text = compound[1]
         if re.search(r"(?i)CRS:?8[34]h?$|^WGS[ _]?84$", text):
             return None
         if not (code := _CODE.search(text[:200])):

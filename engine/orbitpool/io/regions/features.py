@@ -1,18 +1,18 @@
 """The features of any GIS file, gathered into one valid outline and a list of points."""
 
 import re
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
 
 from orbitpool.arrays import Array
-from orbitpool.errors import InputError, nearest, shown, warn
-from orbitpool.io.common.cells import clean_name
+from orbitpool.errors import InputError, shown, warn
+from orbitpool.io.common.cells import unmistakable
+from orbitpool.io.regions.attributes import AttributeTable, Purpose, needs_values, read_attributes
 from orbitpool.io.regions.crs import Crs
-from orbitpool.io.regions.points import NAME_KEYS, WEIGHT_KEYS, weight_of
 from orbitpool.io.regions.rings import LongEdges, polygons_of
 from orbitpool.io.regions.shapes import Shapes
 from orbitpool.orbits.bodies import MAX_POINTS
@@ -21,7 +21,8 @@ MAX_VERTICES = 2_000_000
 MAX_PARTS = 50_000
 
 _SLACK_DEG = 1e-6
-_LIKE_WEIGHT = re.compile(r"weight|priorit|importance|^wg?t$")
+_POSITION = re.compile(r"(?i)(?:lat(?:itude)?|lng|lon(?:g(?:itude)?)?)(?:_deg)?|[xy]")
+"""Attributes that only repeat where a feature is."""
 
 
 class Feature(NamedTuple):
@@ -36,16 +37,21 @@ class Feature(NamedTuple):
     """The coordinate system, or None for longitude and latitude in WGS 84."""
 
 
-def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "by winding") -> Shapes:
-    """The areas and points, with any `weight` attribute, and the points' names. Lines are not used."""
+def gathered(
+    features: Iterable[Feature],
+    source: str,
+    long_edges: LongEdges = "by winding",
+    purpose: Purpose = "targets",
+) -> Shapes:
+    """Return the areas and the points, with their attributes. Lines are not used."""
     polygons: list[Any] = []
     points: list[tuple[float, float]] = []
-    names: list[str] = []
+    heights_m: list[float] = []
     vertices = lines = 0
-    weights: tuple[list[float], list[float]] = [], []
-    unweighted, weighted = [], False
+    owners: tuple[list[int], list[int]] = [], []  # The feature of each point, and of each polygon.
+    wheres: list[str] = []
+    columns: dict[str, dict[int, str]] = defaultdict(dict)
     systems: dict[Crs, None] = {}
-    keys: set[str] = set()
     for where, kind, coordinates, attributes, crs in features:
         if kind.endswith("linestring"):
             lines += 1
@@ -54,7 +60,7 @@ def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "
         if kind.endswith("point"):
             places = _positions(parts, where, crs, MAX_POINTS, ring=False).tolist()
             points += [(lat, lon - 360 * round(lon / 360)) for lon, lat in places]
-            names += [clean_name(_attribute(attributes, NAME_KEYS))] * len(places)
+            heights_m += map(_height_m, parts)
             if len(points) > MAX_POINTS:
                 raise InputError(f"{source}: it holds over {MAX_POINTS:,} points. Use fewer.")
         else:
@@ -66,35 +72,38 @@ def gathered(features: Iterable[Feature], source: str, long_edges: LongEdges = "
                     if vertices > MAX_VERTICES or len(polygons) >= MAX_PARTS:
                         raise too_intricate(source)
                 polygons += polygons_of(rings, where, "short way" if crs and crs.projected else long_edges)
-        weight = _weight(attributes, where)
-        keys.update(attributes)
-        for known, shapes in zip(weights, (points, polygons), strict=True):
-            known += [1.0 if weight is None else weight] * (len(shapes) - len(known))
-        unweighted += [where] if weight is None else []
-        weighted |= weight is not None
+        for key, value in attributes.items():
+            column = columns[key]
+            if value is not None and needs_values(key):
+                column[len(wheres)] = unmistakable(value) if isinstance(value, float) else str(value).strip()
+        for known, shapes in zip(owners, (points, polygons), strict=True):
+            known += [len(wheres)] * (len(shapes) - len(known))
+        wheres.append(where)
         systems |= {crs: None} if crs else {}
     for crs in systems:
         crs.check_fit(source)
-    if weighted and unweighted:
-        warn(f"{unweighted[0]} has no weight, though others have. All {len(unweighted):,} such count as 1.")
-    if not weighted and (passed_over := sorted(filter(_may_be_weight, keys))):
-        warn(
-            f"{source}: the attribute {shown(passed_over[0])} is not used. "
-            "If a greater value should count for more, name it weight."
-        )
     if not polygons and not points:
         remedy = "Lines have no area: buffer them into polygons." if lines else "Give polygons or points."
         raise InputError(f"{source}: it holds no area and no point. {remedy}")
     if lines:
         warn(f"{source}: {lines:,} lines are not used, since they have no area. Buffer them into polygons.")
     rings_of = [[shapely.get_coordinates(r).tolist() for r in shapely.get_rings(each)] for each in polygons]
-    return Shapes(
-        {"type": "MultiPolygon", "coordinates": rings_of} if polygons else None,
-        tuple(points),
-        tuple(weights[0]) if weighted else None,
-        tuple(weights[1]) if weighted else None,
-        tuple(names) if any(names) else (),
-    )
+    others = [(key, given) for key, given in columns.items() if not _POSITION.fullmatch(key.strip())]
+    found = read_attributes(AttributeTable(source, "attribute", wheres, others), purpose)
+    of_points = [
+        found[at]._replace(height_km=height_m / 1000)
+        if height_m and found[at].height_km is None
+        else found[at]
+        for at, height_m in zip(owners[0], heights_m, strict=True)
+    ]
+    outline = {"type": "MultiPolygon", "coordinates": rings_of} if polygons else None
+    return Shapes(outline, tuple(points), tuple(of_points), tuple(found[at] for at in owners[1]))
+
+
+def _height_m(position: Any) -> float:
+    """Return a position's third coordinate, or 0 if it has none."""
+    given = position[2] if len(position) > 2 and type(position[2]) in (int, float) else 0.0
+    return float(given) if abs(given) < 1e9 else 0.0  # A shapefile writes "no data" as -1e38.
 
 
 def too_intricate(source: str) -> InputError:
@@ -103,35 +112,10 @@ def too_intricate(source: str) -> InputError:
     )
 
 
-def is_used(key: str) -> bool:
-    """Whether an attribute of this name is read, or warned of."""
-    return key.strip().lower() in WEIGHT_KEYS + NAME_KEYS or _may_be_weight(key)
-
-
-@lru_cache(maxsize=1024)
-def _may_be_weight(key: str) -> bool:
-    key = key[:200].strip().lower()
-    if key in WEIGHT_KEYS or key.startswith("stroke") or "height" in key:
-        return False
-    return bool(_LIKE_WEIGHT.search(key) or nearest(key, ("weight",), 0.8))
-
-
 def listed(value: Any, where: str) -> list[Any] | tuple[Any, ...]:
     if not isinstance(value, list | tuple):
         raise InputError(f"{where}: a list is expected in place of {shown(value)}. Export the file again.")
     return value
-
-
-def _attribute(attributes: Mapping[str, Any], keys: tuple[str, ...]) -> str:
-    given = (value for key, value in attributes.items() if key.strip().lower() in keys and value is not None)
-    return str(next(given, "")).strip()
-
-
-def _weight(attributes: Mapping[str, Any], where: str) -> float | None:
-    try:
-        return weight_of(text) if (text := _attribute(attributes, WEIGHT_KEYS)) else None
-    except ValueError as error:
-        raise InputError(f"{where}: weight {error}.") from None
 
 
 def _positions(values: Any, where: str, crs: Crs | None, most: int, ring: bool) -> Array:

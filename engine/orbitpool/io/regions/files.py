@@ -5,9 +5,12 @@ from collections.abc import Container, Iterator
 from typing import TYPE_CHECKING
 
 from orbitpool.errors import InputError, printable, shown, warn
-from orbitpool.io.common.tables import InputTable, text_table, workbook_table
+from orbitpool.io.common.sheets import workbook_tables
+from orbitpool.io.common.tables import InputTable, text_table
 from orbitpool.io.common.text import check_size, decode, parse_json
 from orbitpool.io.regions import points
+from orbitpool.io.regions.attributes import Purpose, purpose_of
+from orbitpool.io.regions.coordinates import has_coordinates
 from orbitpool.io.regions.shapes import Shapes
 
 if TYPE_CHECKING:
@@ -24,27 +27,27 @@ _WKT = re.compile(
 _LATITUDE_HEADING = re.compile(r"(?i)(?<![a-z])lat(?:itude)?(?![a-z])")
 
 
-def read_shapes(data: bytes | str, source: str) -> Shapes:
+def read_shapes(data: bytes | str, source: str, purpose: Purpose = "targets") -> Shapes:
     """The areas and points in a file of any of `FORMATS`."""
     check_size(data, source)
     if isinstance(data, bytes) and data.startswith(_SHP):
         raise InputError(f"{source}: this is one part of a shapefile. Zip the .shp with its .dbf and .prj.")
     if isinstance(data, bytes) and data.startswith(_ZIP):
-        return _archive(data, source)
+        return _archive(data, source, purpose)
     if isinstance(data, str) or not data.startswith(_SQLITE):
         data = decode(data, source)
         if not data.lstrip().startswith(("{", "[", "<")):
             wkt = _WKT.search(data)
             if not wkt:
-                return _listed(text_table(data, source, points.HEADINGS), source)
+                return _listed(text_table(data, source, points.HEADINGS), source, purpose)
             # Beside a column of polygons, a latitude and a longitude only give their centres.
             may_be_table = "POLYGON" not in wkt[0].upper() and _LATITUDE_HEADING.search(data, 0, wkt.start())
             if may_be_table and (table := text_table(data, source, points.HEADINGS)):
-                return _listed(table, source)
+                return _listed(table, source, purpose)
     from orbitpool.io.regions.features import gathered
 
     has_winding = isinstance(data, str) and data.lstrip().startswith(("{", "[", "<"))
-    return gathered(_features(data, source), source, "by winding" if has_winding else "as drawn")
+    return gathered(_features(data, source), source, "by winding" if has_winding else "as drawn", purpose)
 
 
 def _features(data: bytes | str, source: str, beside: Container[str] = ()) -> Iterator["Feature"]:
@@ -66,11 +69,14 @@ def _features(data: bytes | str, source: str, beside: Container[str] = ()) -> It
     return wkt_features(text, source)
 
 
-def _archive(data: bytes, source: str) -> Shapes:
+def _archive(data: bytes, source: str, purpose: Purpose) -> Shapes:
     from orbitpool.io.regions.archives import layers
 
     if (found := layers(data, source)) is None:
-        return _listed(workbook_table(data, source, points.HEADINGS), source)
+        tables = workbook_tables(
+            data, source, purpose, headings=points.HEADINGS, fits=has_coordinates, holds=purpose_of
+        )
+        return _listed(tables[0] if tables else None, source, purpose)
     from orbitpool.io.regions.features import gathered
     from orbitpool.io.regions.shapefiles import shapefile_features
 
@@ -86,15 +92,14 @@ def _archive(data: bytes, source: str) -> Shapes:
                 yield feature
 
     has_winding = next(iter(found.values())).keys() & {".kml", ".geojson", ".json"}
-    shapes = gathered(features(), source, "by winding" if has_winding else "as drawn")
+    shapes = gathered(features(), source, "by winding" if has_winding else "as drawn", purpose)
     if len(used) > 1:
         names = ", ".join(map(shown, used[:5]))
         warn(f"{source}: all {len(used):,} layers are used ({names}). To use one, zip it alone.")
     return shapes
 
 
-def _listed(table: InputTable | None, source: str) -> Shapes:
+def _listed(table: InputTable | None, source: str, purpose: Purpose) -> Shapes:
     if table is None:
         raise InputError(f"{source}, line 1: no region is recognised. Give {FORMATS}.")
-    found = points.read_points(table)
-    return Shapes(None, found.points, found.weights, names=found.names)
+    return points.read_points(table, purpose)

@@ -11,8 +11,9 @@ import numpy as np
 
 from orbitpool.errors import InputError, shown, warn
 from orbitpool.io.common.text import MAX_DEPTH, check_count, too_deep
+from orbitpool.io.regions.attributes import needs_values
 from orbitpool.io.regions.crs import Crs, read_crs
-from orbitpool.io.regions.features import MAX_VERTICES, Feature, is_used, too_intricate
+from orbitpool.io.regions.features import MAX_VERTICES, Feature, too_intricate
 
 _ENVELOPE_BYTES = (0, 32, 48, 48, 64)
 _EMPTY = 0x10
@@ -83,10 +84,11 @@ def _layers(database: sqlite3.Connection, source: str) -> Iterator[Feature]:
     for table, column, srs_id in layers:
         layer = f"{source}, layer {shown(table)}"
         crs = _crs(definitions.get(srs_id), layer)
-        keys = list(filter(is_used, stored.get(table.lower(), ())))
+        unread = dict.fromkeys(key for key in stored.get(table.lower(), ()) if key != column.lower())
+        keys = list(filter(needs_values, unread))
         for number, (blob, *values) in enumerate(rows(table, column, *keys), 1):
             check_count(next(features), source)
-            where, attributes = f"{layer}, feature {number}", dict(zip(keys, values, strict=True))
+            where, attributes = f"{layer}, feature {number}", unread | dict(zip(keys, values, strict=True))
             for kind, coordinates in _geometries(blob, where) if blob is not None else ():
                 yield Feature(where, kind, coordinates, attributes, crs)
 
@@ -112,13 +114,13 @@ def _geometries(blob: bytes, where: str) -> Iterator[tuple[str, Any]]:
         at += 4
         return int(struct.unpack_from(f"{order}I", blob, at - 4)[0])
 
-    def positions(order: str, length: int, width: int) -> Any:
+    def positions(order: str, length: int, width: int, kept: int = 2) -> Any:
         nonlocal at
         if length > MAX_VERTICES:
             raise too_intricate(where)
         numbers = np.frombuffer(blob, f"{order}f8", length * width, at)
         at += numbers.nbytes
-        return numbers.reshape(-1, width)[:, :2].tolist()
+        return numbers.reshape(-1, width)[:, :kept].tolist()
 
     def parts(depth: int) -> Iterator[tuple[str, Any]]:
         nonlocal at
@@ -128,7 +130,7 @@ def _geometries(blob: bytes, where: str) -> Iterator[tuple[str, Any]]:
         extra, kind = divmod(integer(order), 1000)
         width = (2, 3, 3, 4)[extra]
         if kind == _POINT:
-            yield "multipoint", positions(order, 1, width)
+            yield "multipoint", positions(order, 1, width, 3 if extra in (1, 3) else 2)
         elif kind == _LINE:
             yield "linestring", positions(order, integer(order), width)
         elif kind == _POLYGON:

@@ -1,5 +1,6 @@
 """KML placemarks. Links, overlays and styles are never opened."""
 
+import html
 import re
 from collections.abc import Container, Iterator
 from typing import Any
@@ -14,8 +15,8 @@ from orbitpool.io.regions.features import Feature
 
 _ROOTS = ("kml", "document", "folder", "placemark")
 _LINES = ("linestring", "track", "multitrack")
-_WEIGHT_IN_BALLOON = re.compile(r"(?i)>weight</t[dh]>\s*<td>([^<]{1,40})<")
-"""A weight in a description's HTML table, the only place where ArcGIS writes attributes."""
+_BALLOON_ROW = re.compile(r"(?i)>([^<>]{1,60})</t[dh]>\s{0,99}<td[^<>]{0,99}>([^<]{0,200})</td")
+"""A name and a value in a description's HTML table, the only place where ArcGIS writes attributes."""
 
 
 def kml_features(text: str, source: str, beside: Container[str] = ()) -> Iterator[Feature]:
@@ -81,10 +82,11 @@ def _attributes(placemark: Element, source: str) -> dict[str, str]:
     for child in placemark:
         if _tag(child) == "name":
             found["name"] = _text(child)
-        elif _tag(child) == "description" and (cell := _WEIGHT_IN_BALLOON.search(_text(child))):
-            found.setdefault("weight", cell[1])
+        elif _tag(child) == "description":
+            for key, value in _BALLOON_ROW.findall(_text(child)):
+                found.setdefault(key.strip().lower(), html.unescape(value))
         elif _tag(child) == "extendeddata":
-            for item in child.iter():
+            for item in (each for each in child.iter() if _tag(each) not in ("value", "displayname")):
                 key = item.get("name", _tag(item)).lower()
                 if value := _text(
                     next(_within(item, "value", source), item) if _tag(item) == "data" else item

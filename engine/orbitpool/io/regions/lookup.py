@@ -5,14 +5,14 @@ from typing import Any
 from pydantic import ValidationError
 
 from orbitpool.errors import InputError, warn
-from orbitpool.io.regions import points
 from orbitpool.io.regions.files import read_shapes
 from orbitpool.io.regions.shapes import Shapes
 from orbitpool.orbits.bodies import MAX_POINTS
 from orbitpool.study import atlas
 from orbitpool.study.box import Box, read_box
+from orbitpool.study.downlink import GivenStation
 from orbitpool.study.messages import explain
-from orbitpool.study.region import Geometry, Points, Region, filled
+from orbitpool.study.region import Geometry, Region, filled
 
 DEFAULT_SPACING_KM: float = Region.model_fields["spacing_km"].default
 
@@ -23,25 +23,27 @@ File = tuple[bytes, str]
 def named_region(name: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
     """A country, a state, a province or `global`."""
     title, outline = atlas.find(name)
-    return _region(title, spacing_km, filled(outline, spacing_km, title), outline, title)
+    return _region(title, spacing_km, outline, title, coordinates=filled(outline, spacing_km, title))
 
 
 def parse_region(data: bytes | str, source: str, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
     """A GIS file, whose areas are filled with a grid and whose points are kept, or a table of points."""
     found = read_shapes(data, source)
     inside = filled(found.outline, spacing_km, source) if found.outline else ()
-    weights = found.weights_for(inside, source)
-    return _region(None, spacing_km, inside + found.points, found.outline, source, weights)
+    return _region(None, spacing_km, found.outline, source, **found.region_keys(inside, source))
 
 
-def parse_stations(data: bytes | str, source: str) -> points.PointTable:
+def parse_stations(data: bytes | str, source: str) -> tuple[GivenStation, ...]:
     """Ground stations, from a table of points or the points of a GIS file."""
-    found = read_shapes(data, source)
+    found = read_shapes(data, source, "stations")
     if found.outline:
         raise InputError(
             f"{source}: it holds areas, and a station is a point. Give a table of lat_deg,lon_deg."
         )
-    return points.PointTable(found.points, found.point_weights, found.names)
+    return tuple(
+        GivenStation(each.name, *place, each.height_km or 0.0, each.mask_deg)
+        for place, each in zip(found.points, found.of_points, strict=True)
+    )
 
 
 def box_region(
@@ -49,7 +51,7 @@ def box_region(
 ) -> Region:
     """The box that runs eastward from `west` to `east`, across the antimeridian if need be."""
     outline = _box((west, south, east, north), "The box", doubt=False).outline()
-    return _region(None, spacing_km, filled(outline, spacing_km, "The box"), outline, "The box")
+    return _region(None, spacing_km, outline, "The box", coordinates=filled(outline, spacing_km, "The box"))
 
 
 def typed_region(given: Any, spacing_km: float = DEFAULT_SPACING_KM) -> Region:
@@ -81,7 +83,7 @@ def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, sour
     if shapes and (name or outline):
         other = "name" if name else "outline"
         raise InputError(f"{source}: region.file and region.{other} both give the area. Keep one.")
-    found, weights = Shapes(None), None
+    found = Shapes(None)
     if keys.get("box") is not None:
         box = _box(keys["box"], f"{source}: region.box", doubt=outline is None and bool(source))
         if shapes or outline not in (None, box.outline()):
@@ -105,33 +107,35 @@ def resolved(keys: dict[str, Any], table: File | None, shapes: File | None, sour
             "or global), or box = [west, south, east, north], or file = a GIS file, "
             "or points = a table of lat_deg,lon_deg."
         )
+    read: dict[str, Any] = {"coordinates": coordinates}
     if table:
-        area, coordinates, weights, *_ = read_shapes(*table)
-        if area:
+        if (listed := read_shapes(*table)).outline:
             raise InputError(f"{source}: region.points names a file of areas. Give it as region.file.")
+        read = listed.region_keys((), source)
     elif coordinates is None:
         inside = filled(outline, spacing_km, f"{source}: region") if outline or not found.points else ()
-        coordinates, weights = inside + found.points, found.weights_for(inside, f"{source}: region")
-    if weights is not None and keys.get("weights") is not None:
-        warn(f"{source}: region.weights is used, and the weights in the region's file are not. Remove one.")
-    return {"weights": weights} | keys | {"name": name, "coordinates": coordinates, "outline": outline}
+        read = found.region_keys(inside, f"{source}: region")
+    if (
+        (table or coordinates is not None)
+        and (found.points or any(any(each[1:]) for each in found.of_areas))
+        and shapes
+    ):
+        raise InputError(
+            f"{source}: beside other points, region.file is only drawn, so its own points, weights and cloud "
+            "would be lost. Put all the points in one file, or give the outline alone."
+        )
+    for key in ("weights", "names", "cloud"):
+        if key in read and keys.get(key) is not None:
+            warn(f"{source}: region.{key} is used in place of what the region's file gives. Remove one.")
+    return read | keys | {"name": name, "coordinates": read["coordinates"], "outline": outline}
 
 
 def _region(
-    name: str | None,
-    spacing_km: float,
-    coordinates: Points,
-    outline: Geometry | None,
-    source: str,
-    weights: tuple[float, ...] | None = None,
+    name: str | None, spacing_km: float, outline: Geometry | None, source: str, **points: Any
 ) -> Region:
-    if len(coordinates) > MAX_POINTS:
-        raise InputError(
-            f"{source}: {len(coordinates):,} points are over the limit of {MAX_POINTS:,}. Use fewer."
-        )
+    if (count := len(points["coordinates"])) > MAX_POINTS:
+        raise InputError(f"{source}: {count:,} points are over the limit of {MAX_POINTS:,}. Use fewer.")
     try:
-        return Region(
-            name=name, spacing_km=spacing_km, coordinates=coordinates, outline=outline, weights=weights
-        )
+        return Region(name=name, spacing_km=spacing_km, outline=outline, **points)
     except ValidationError as error:
         raise explain(error, source) from None

@@ -12,8 +12,9 @@ import shapely
 
 from orbitpool.errors import InputError, warn
 from orbitpool.io.common.text import check_count, decode
+from orbitpool.io.regions.attributes import needs_values
 from orbitpool.io.regions.crs import read_crs
-from orbitpool.io.regions.features import MAX_PARTS, MAX_VERTICES, Feature, is_used, too_intricate
+from orbitpool.io.regions.features import MAX_PARTS, MAX_VERTICES, Feature, too_intricate
 
 _MOST_BYTES_A_VERTEX = 44
 _POINTS = (1, 11, 21, 8, 18, 28)
@@ -35,7 +36,9 @@ def shapefile_features(parts: dict[str, bytes], source: str) -> Iterator[Feature
         if attributes is None or not shape.points:  # Deleted, or empty.
             continue
         if shape.shapeType in _POINTS:
-            yield Feature(where, "multipoint", [tuple(point) for point in shape.points], attributes, crs)
+            heights = getattr(shape, "z", None) or [0] * len(shape.points)
+            places = [(*point[:2], z) for point, z in zip(shape.points, heights, strict=False)]
+            yield Feature(where, "multipoint", places, attributes, crs)
         elif shape.shapeType in _POLYGONS:
             rings = [shape.points[start:end] for start, end in pairwise([*shape.parts, len(shape.points)])]
             yield Feature(where, "multipolygon", _nested(rings, where), attributes, crs)
@@ -60,14 +63,15 @@ def _records(parts: dict[str, bytes], source: str) -> list[tuple[Any, dict[str, 
                 return [(shape, {}) for shape in shapes]
             if reader.numRecords != len(shapes):
                 raise ValueError
-            used = [field[0] for field in reader.fields[1:] if is_used(field[0])]
+            unread = dict.fromkeys(field[0] for field in reader.fields[1:])
+            used = list(filter(needs_values, unread))
             records = list(reader.iterRecords(fields=used, deleted_as_None=True))
             return [
                 (
                     shape,
                     None
                     if record is None
-                    else {key: _text(record[key], parts.get(".cpg", b"")) for key in used},
+                    else unread | {key: _text(record[key], parts.get(".cpg", b"")) for key in used},
                 )
                 for shape, record in zip(shapes, records, strict=True)
             ]

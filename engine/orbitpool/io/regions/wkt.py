@@ -11,8 +11,9 @@ import shapely
 
 from orbitpool.errors import InputError, printable, shown
 from orbitpool.io.common.text import MAX_DEPTH, check_count, too_deep
+from orbitpool.io.regions.attributes import needs_values
 from orbitpool.io.regions.crs import read_crs
-from orbitpool.io.regions.features import MAX_VERTICES, Feature, is_used, too_intricate
+from orbitpool.io.regions.features import MAX_VERTICES, Feature, too_intricate
 from orbitpool.io.regions.geojson import geojson_features
 
 START = re.compile(
@@ -55,7 +56,12 @@ def wkt_features(text: str, source: str) -> Iterator[Feature]:
             ) from None
         stated = (cell.strip() for key, cell in attributes.items() if key.strip().lower() in _CRS_KEYS)
         code = srid or next(stated, None) or (titled and titled[1])
-        yield from geojson_features(geometry, where, attributes, system(code) if code else None)
+        others = {
+            key: cell
+            for key, cell in attributes.items()
+            if _MARK not in cell and key.strip().lower() not in _CRS_KEYS and (key or cell)
+        }
+        yield from geojson_features(geometry, where, others, system(code) if code else None)
 
 
 def _parsed(wkt: str) -> shapely.Geometry:
@@ -93,7 +99,7 @@ def _rows(text: str) -> Iterator[str]:
 
 def _headings_in(row: str) -> int:
     cells = [cell.strip(_PADDING).lower() for cell in re.split(f"[{_DELIMITERS}]", row)]
-    return sum(is_used(cell) or cell in ("wkt", "geom", "geometry") for cell in cells)
+    return sum(needs_values(cell) or cell in ("wkt", "geom", "geometry") for cell in cells)
 
 
 def _attributes(rest: str, geometries: list[_Geometry], source: str) -> Iterator[dict[str, str]]:

@@ -6,7 +6,7 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, warn
 from orbitpool.io.common.keys import checked, misplaced
 from orbitpool.io.common.text import warn_of
 from orbitpool.io.orbits.element_sets import launch_finder
@@ -16,8 +16,10 @@ from orbitpool.io.orbits.reentry import warn_if_down
 from orbitpool.io.regions import lookup
 from orbitpool.missions.kind import Opener
 from orbitpool.study import Region, Study
+from orbitpool.study.cloud import BY_TARGET
+from orbitpool.study.downlink import Downlink, station_keys
 from orbitpool.study.inputs import GivenPlane
-from orbitpool.study.messages import FILE_KEYS
+from orbitpool.study.messages import FILE_KEYS, explain
 
 
 def read_study(model: type[Study], given: dict[str, Any], source: str, opener: Opener) -> Study:
@@ -46,17 +48,14 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
             planes, sets[key] = planes_and_sets(*files[key])
             extend(section, "planes", _with_declared_kinds(planes, values.get("spacecraft")))
     if "downlink.file" in files:
-        stations, beside = lookup.parse_stations(*files["downlink.file"]), values["downlink"]
-        if isinstance(own := beside.get("stations", []), list) and isinstance(
-            names := beside.get("station_names", []), list
-        ):
-            beside["station_names"] = [*names, *[""] * (len(own) - len(names)), *stations.names]
-            beside["stations"] = [*own, *stations.points]
+        values["downlink"] |= _with_stations(values["downlink"], files["downlink.file"], source)
     if isinstance(values.setdefault("region", {}), dict):
         values["region"] = lookup.resolved(
             values["region"], files.get("region.points"), files.get("region.file"), source
         )
     study = model.model_validate(values)
+    if study.region.cloud and (file := files.get("region.points") or files.get("region.file")):
+        _account_for_cloud(study, values, file[1], source)
     if "baseline.file" in files:  # A plane is priced by the launch that it names.
         launch_of = launch_finder([launch.name for launch in study.launches.offers])
         planes = tuple(plane.changed(name=launch_of(plane.name)) for plane in study.baseline.planes)
@@ -69,6 +68,30 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
             end = study.start + timedelta(seconds=study.window_s)
             warn_if_down(compress(sets[key], held[len(held) - len(sets[key]) :]), end, files[key][1])
     return study
+
+
+def _with_stations(keys: dict[str, Any], file: lookup.File, source: str) -> dict[str, Any]:
+    """Return the keys for a study's inline stations, followed by those of its file."""
+    try:
+        inline = Downlink.model_validate(
+            {key: value for key, value in keys.items() if key.startswith("station")}
+        )
+    except ValidationError as error:
+        raise explain(error, f"{source}: downlink") from None
+    return station_keys([*inline.given, *lookup.parse_stations(*file)])
+
+
+def _account_for_cloud(study: Study, values: dict[str, Any], file: str, source: str) -> None:
+    """Refuse a file's cloud if the study says nothing of cloud, and warn if it says otherwise."""
+    if any(kind.cloud and kind.cloud[0] == BY_TARGET for kind in study.kinds_under_cloud):
+        return
+    if study.kinds_under_cloud:
+        warn(f'{source}: the cloud in {file} is not used, since access.cloud is a number and not "targets".')
+    elif "cloud" not in values.get("access", {}):
+        raise InputError(
+            f"{source}: {file} gives the cloud at each point, and no sensor uses it. Under [access] add "
+            'cloud = "targets", or cloud = "none" for a sensor that sees through it.'
+        )
 
 
 def _with_declared_kinds(planes: tuple[GivenPlane, ...], declared: Any) -> tuple[GivenPlane, ...]:
