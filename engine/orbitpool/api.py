@@ -60,10 +60,11 @@ def inspect(
     - "manifest": the bookings, each plane's delta-v and lifetime, and the rules that the design breaks.
     - "reach": the orbits within reach of each booked launch.
     - "losses": the worst loss of each number of satellites, and trials in which each satellite fails with
-      the probability `failure_rate`.
+      the probability `failure_rate`. With a requirement, also the chance of meeting it, by cause.
     - "stations": response, latency and each ground station's share; None if there are no stations.
     - "hold": the planes' drift, and the scores over the mission, month by month, on a finer grid, with other
       phases and with launch dispersions. This is the slowest.
+    - "targets", "years": the metrics at each point of the region, and in each year of service.
     - "sgp4": the scores by SGP4, over the study's window.
 
     With `rivals`, a Walker search's designs, the entry "rival" is the cheapest that does as well, or None.

@@ -63,14 +63,21 @@ def study_and_design(source: str, index: int) -> tuple[Any, Any]:
     return study, None
 
 
-def headlines(study: Any, design: Any, shown: Collection[Any] = ()) -> list["Section"]:
-    """The analyses that belong beside a design's scores, but for those that are `shown` anyway."""
+def headlines(
+    study: Any, design: Any, shown: Collection[Any] = (), *, notes_only: bool = False
+) -> list["Section"]:
+    """The analyses that belong beside a design's scores, but for those that are `shown` anyway.
+
+    With `notes_only`, only those whose sentences are cautions.
+    """
     from orbitpool.missions.registry import kind_of
     from orbitpool.present.analysis import Subject
 
     subject = Subject(study, design, quick=True)
     return [
-        each.section(subject) for each in kind_of(study).analyses() if each.headline and each not in shown
+        each.section(subject)
+        for each in kind_of(study).analyses()
+        if each.headline and each not in shown and (each.warns or not notes_only)
     ]
 
 

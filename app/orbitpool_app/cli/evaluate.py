@@ -61,7 +61,11 @@ def command(
     sections = kind_of(settings).summary(settings, columns)
     if as_json:
         # The checks that take time are for a reader, and for scores that claim the whole mission.
-        checks = headlines(settings, design) if getattr(settings, "horizon", None) == "mission" else []
+        checks = (
+            headlines(settings, design, notes_only=True)
+            if getattr(settings, "horizon", None) == "mission"
+            else []
+        )
         show_notes([*sections, *checks])
         return print_json(second.to_json() | {"secular": secular.to_json()} if second else design.to_json())
     from orbitpool_app.cli.terminal import show

@@ -26,7 +26,7 @@ def command(
     design: DesignOption = 0,
     show: Annotated[
         str,
-        typer.Option(help="Any of manifest, reach, losses, stations, hold and sgp4, with commas between."),
+        typer.Option(help="Any of manifest, reach, losses, stations, targets, years, hold and sgp4."),
     ] = "manifest,losses",
     failure_rate: Annotated[float, typer.Option(help="Each satellite's chance of failing at random.")] = 0.2,
     rival: Annotated[
@@ -50,7 +50,7 @@ def command(
     subject = Subject(study, chosen, failure_rate, rivals=None if rival is None else _rivals(rival, study))
     analyses, summary = analyses_for(kind, topics, rival is not None), kind.summary(study, {"Score": chosen})
     if as_json:
-        show_notes([*summary, *headlines(study, chosen)])
+        show_notes([*summary, *headlines(study, chosen, notes_only=True)])
         return print_json({"design": chosen.to_json()} | document_of(analyses, subject))
     from orbitpool_app.cli import terminal
 

@@ -62,6 +62,10 @@ class Design:
     """The launches whose node is unknown and affects the scores, which hold only for the nodes assumed."""
     over_area: dict[str, Literal["proved", "found"]] = field(default_factory=dict)
     """The longest gaps that cover the whole area, by key: each a proved bound, or else the worst found."""
+    season: tuple[int, int] | None = None
+    """The first and the last month that the scores count, if not all do."""
+    under_cloud: bool = False
+    """Whether cloud thins its looks and lengthens its responses. Its gaps are still those of a clear sky."""
     over_budget: str | None = None
     """Why a design that an earlier release saved no longer closes its delta-v budget, if it does not."""
 
@@ -114,7 +118,7 @@ class Design:
         return self.degraded_days if metric.after_loss else self.scored_days
 
     def to_json(self) -> dict[str, Any]:
-        optional = "named", "meets", "unknown_nodes", "over_area", "over_budget"
+        optional = "named", "meets", "unknown_nodes", "over_area", "over_budget", "season", "under_cloud"
         own = {key: value for key, value in vars(self).items() if key not in optional}
         return (
             own
@@ -122,6 +126,8 @@ class Design:
             | ({} if self.meets is None else {"meets": self.meets})
             | ({"unknown_nodes": list(self.unknown_nodes)} if self.unknown_nodes else {})
             | ({"over_area": dict(self.over_area)} if self.over_area else {})
+            | ({"season": list(self.season)} if self.season else {})
+            | ({"under_cloud": True} if self.under_cloud else {})
             | ({"over_budget": self.over_budget} if self.over_budget else {})
             | {
                 "removed": list(self.removed),

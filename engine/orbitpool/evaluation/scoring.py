@@ -155,27 +155,28 @@ class Scoring:
         return replace(design, named=design.named | {CHANCE_MET.key: chance.share}, meets=meets), work
 
     def chance(self, design: Design, scenario: Scenario | None = None, **options: Any) -> "Chance":
-        """Try a scored design at the region's points and, in an area, at other places. See `Trials.chance`.
-
-        No trial is proved over the area. So each must have as much to spare as the design's own gaps are
-        longer there than at these places.
-        """
-        allowances_h = {}
-        required = [each.metric for each in self.requirements if each.metric.key in design.over_area]
-        if scenario is None:
-            scenario = self.evaluator.scenario
-            if required:
-                others = validation_places(self.study.region, _TRIED_PLACES).points
-                weights = np.r_[scenario.targets.weights, np.zeros(len(others))]
-                scenario = replace(
-                    scenario, targets=Targets(np.vstack([scenario.points, others]), weights=weights)
-                )
-                there = Evaluator(scenario, required, self.evaluator.loss).measure(design.all_planes).scores
-                late_h = scenario.lateness_s(design.all_planes) / HOUR_S
-                allowances_h = {
-                    key: max(design.value(key) - hours - late_h, 0.0) for key, hours in there.items()
-                }
+        """Try a scored design in `scenario`, or else in `tried_scenario`. Options are `Trials.chance`'s."""
+        scenario, allowances_h = (scenario, {}) if scenario else self.tried_scenario(design)
         return self.trials.chance(scenario, design.all_planes, allowances_h=allowances_h, **options)
+
+    def tried_scenario(self, design: Design) -> tuple[Scenario, dict[str, float]]:
+        """Return the region's points and, in an area, other places; and what each longest gap must have to
+        spare.
+
+        No trial is proved over the area. So it is allowed as much less as the design's own gaps are longer
+        there than at these places.
+        """
+        scenario = self.evaluator.scenario
+        if not (
+            required := [each.metric for each in self.requirements if each.metric.key in design.over_area]
+        ):
+            return scenario, {}
+        others = validation_places(self.study.region, _TRIED_PLACES).points
+        weights = np.r_[scenario.targets.weights, np.zeros(len(others))]
+        scenario = replace(scenario, targets=Targets(np.vstack([scenario.points, others]), weights=weights))
+        there = Evaluator(scenario, required, self.evaluator.loss).measure(design.all_planes).scores
+        late_h = scenario.lateness_s(design.all_planes) / HOUR_S
+        return scenario, {key: max(design.value(key) - hours - late_h, 0.0) for key, hours in there.items()}
 
     def _scored(self, planes: Sequence[Plane]) -> tuple[Design, float]:
         every = (*planes, *self.existing)
@@ -263,6 +264,10 @@ class Scoring:
             named={metric.key: values[metric.key] for metric in self.metrics if not metric.standard},
             meets=not self.violation(values) if self.requirements else None,
             unknown_nodes=self._rests_on(planes),
+            season=self.study.season,
+            under_cloud=any(
+                self.study.spacecraft_of(each.spacecraft).cloud for each in (*planes, *self.existing)
+            ),
         )
 
     def _rests_on(self, planes: Sequence[Plane]) -> tuple[str, ...]:

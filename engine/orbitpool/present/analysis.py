@@ -44,6 +44,8 @@ class Analysis(Generic[R]):
     """Whether the analysis's notes belong beside the scores, wherever a design is shown."""
     choice: str | None = None
     """The field of `Subject` that the user may set for this analysis."""
+    warns: bool = True
+    """Whether it can have a `Note`. If not, it need not be worked out where only those are shown."""
 
     def section(self, subject: Subject[Any, Any]) -> Section:
         return Section(self.title, self.parts(subject, self.work(subject)))

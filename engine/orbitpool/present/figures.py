@@ -1,11 +1,13 @@
 """A metric's values as text: with their unit and their span, and as a range where they are not proved."""
 
+import calendar
+import math
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
 from orbitpool.metrics.metric import Metric, Requirement
 from orbitpool.present.sections import Card, Note, Table
-from orbitpool.present.wording import hours, money, span
+from orbitpool.present.wording import hours, listed, money, span
 
 
 class Scored(Protocol):
@@ -20,6 +22,9 @@ def bare(metric: Metric, value: float, digits: int = 2) -> str:
     """Format a value without its unit, for a column whose heading has the unit."""
     if metric.unit == "$":
         return money(value)
+    if metric.is_share:  # Rounded down, so that nothing short of a limit, or of all, reads as that.
+        places = 0 if metric.by_trials else max(digits - 1, 1)
+        return f"{math.floor(value * 10 ** (places + 2) + 1e-6) / 10**places:.{places}f}%"
     if value == int(value) and not metric.unit:
         return f"{value:,.0f}"
     return f"{value:.2g}" if 0 < abs(value) < 10.0 ** (1 - digits) else f"{value:,.{digits}f}"
@@ -68,8 +73,32 @@ def extent(designs: Iterable[Scored], metric: Metric) -> str:
     return "worst found" if "found" in kinds else "worst anywhere"
 
 
+def season_of(design: Scored) -> str:
+    """Return the months that a design's scores count, such as "Apr to Sep", or nothing if all do."""
+    return " to ".join(
+        calendar.month_abbr[each] for each in dict.fromkeys(getattr(design, "season", None) or ())
+    )
+
+
+def sky_of(design: Scored, metric: Metric) -> str:
+    """Return whether a figure allows for cloud, in a study that has any."""
+    if not (getattr(design, "under_cloud", False) and metric.at_points):
+        return ""
+    return "under cloud" if metric.under_cloud else "clear sky"
+
+
+def sky_sentence(design: Scored, metrics: Sequence[Metric]) -> str:
+    """Return a sentence, with a space before it, that names the figures that leave out the study's cloud."""
+    clear = [metric.in_prose for metric in metrics if sky_of(design, metric) == "clear sky"]
+    return f" A clear sky is assumed for {listed(clear)}." if clear else ""
+
+
 def _scope(designs: Sequence[Scored], metric: Metric) -> str:
-    return ", ".join(filter(None, [over(designs[0], metric), extent(designs, metric)]))
+    first = designs[0]
+    season = season_of(first) if over(first, metric) else ""
+    return ", ".join(
+        filter(None, [over(first, metric), season, extent(designs, metric), sky_of(first, metric)])
+    )
 
 
 def cards(design: Scored, metrics: Sequence[Metric]) -> list[Card]:
@@ -98,8 +127,9 @@ def requirement_table(design: Scored, requirements: Sequence[Requirement]) -> Ta
     for requirement in requirements:
         metric, margin = requirement.metric, requirement.margin(cautious(design, requirement.metric))
         spare = ("+" if margin >= 0 else "-") + with_unit(metric, abs(margin))
+        met = "yes, as planned" if metric.at_points else "yes"
         rows.append(
-            [metric.label, score(design, metric), needed(requirement), spare, "NO" if margin < 0 else "yes"]
+            [metric.label, score(design, metric), needed(requirement), spare, "NO" if margin < 0 else met]
         )
     return Table(["Requirement", "Design", "Needed", "Margin", "Met"], rows)
 

@@ -200,8 +200,8 @@ class Trials:
                 own = passes.between(from_s, until_s) if scenario.season else passes
                 limit_s = limit_h * HOUR_S - late_s if limit_h else 0.0
                 starts_s, span_s = np.add(scenario.starts_s, from_s), float(until_s - from_s)
-                terms: Any = (*own, starts_s, span_s, float(max(limit_s, 0.0)), *events)
-                drop_failing(*terms, units=units, lost=lost, holding=bits)
+                terms: Any = (*own, starts_s, span_s, float(max(limit_s, 0.0)), *events, units, lost, bits)
+                drop_failing(*terms)
         return unpacked(bits)
 
     @staticmethod

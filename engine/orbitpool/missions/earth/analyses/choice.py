@@ -7,6 +7,7 @@ import numpy as np
 
 from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
+from orbitpool.metrics.assurance import LIFE_CYCLE
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.revisit import MAX_REVISIT, MEAN_TAG
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES, SATELLITES
@@ -56,10 +57,19 @@ def _badness(study: Study, designs: Sequence[Design]) -> Array:
 
 
 def cheapest_that_meets(designs: Sequence[Design]) -> Design | None:
-    """Return the cheapest design that meets the requirements, and of equals that with the least delta-v."""
+    """Return the cheapest design that meets the requirements, and of equals that with the least delta-v.
+
+    Its price is its life-cycle cost, if it has one.
+    """
     meeting = (design for design in designs if design.meets)
     return min(
-        meeting, key=lambda each: (bool(each.over_budget), round(each.cost_usd, 2), each.dv_m_s), default=None
+        meeting,
+        key=lambda each: (
+            bool(each.over_budget),
+            round(each.named.get(LIFE_CYCLE.key, each.cost_usd), 2),
+            each.dv_m_s,
+        ),
+        default=None,
     )
 
 

@@ -16,7 +16,11 @@ def side_by_side(study: Study, designs: Mapping[str, Design]) -> Table:
     table = score_table(dict(designs), leading_first(study, study.reported_metrics), 2)
     if not study.requirements.listed:
         return table
-    met = ["Meets the requirements", "", *("yes" if design.meets else "NO" for design in designs.values())]
+    met = [
+        "Meets the requirements",
+        "as planned",
+        *("yes" if design.meets else "NO" for design in designs.values()),
+    ]
     return Table(table.header, [*table.rows, met], words=table.words)
 
 

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from orbitpool.access.gaps import gaps_at
-from orbitpool.access.passes import find_passes
+from orbitpool.access.passes import Passes, find_passes
 from orbitpool.arrays import Array
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
@@ -17,11 +17,12 @@ from orbitpool.evaluation.scoring import loss_case_of, scenario_of
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import flying
-from orbitpool.missions.earth.analyses.formatting import gap_extent
+from orbitpool.missions.earth.analyses.formatting import gap_extent, place_name
 from orbitpool.present import charts, maps
+from orbitpool.present.figures import sky_sentence
 from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.sections import Chart, Section
-from orbitpool.present.wording import hours, place, span
+from orbitpool.present.wording import hours, span
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
@@ -88,10 +89,19 @@ def timeline(
     sun_limit_deg = study.access.min_sun_elevation_deg or study.access.max_sun_elevation_deg or 0.0
     days = scenario.daylight(sun_limit_deg)[0][:, :2]
     nights = np.concatenate([[0.0], days.ravel(), [study.window_s]]).reshape(-1, 2)
+
+    def gaps_h(own: Passes) -> Array:
+        stretches = scenario.stretches()
+        found = [
+            from_s + gaps_at(own.between(from_s, until_s), 0, until_s - from_s, fold)
+            for from_s, until_s in stretches
+        ]
+        return np.concatenate(found) / HOUR_S
+
     return Timeline(
         passes.table / [HOUR_S, HOUR_S, 1],
-        gaps_at(passes, 0, study.window_s, fold) / HOUR_S,
-        gaps_at(passes.without(list(failed)), 0, study.window_s, fold) / HOUR_S,
+        gaps_h(passes),
+        gaps_h(passes.without(list(failed))),
         nights[nights[:, 1] > nights[:, 0]] / HOUR_S,
     )
 
@@ -112,7 +122,7 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
     gap, worst, grid = design.longest_gap, design.degraded_gap, map_grid(study, design)
     lead = (
         f"The longest gap{gap_extent(design, MAX_REVISIT)}, {hours(design.max_revisit_h)}, is at "
-        f"{place(gap.lat_deg, gap.lon_deg)}, and opens on "
+        f"{place_name(study, gap)}, and opens on "
         f"{design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
     )
     found, stations = coverage_map(study, design, grid.points), [each[1:] for each in study.downlink.listed]
@@ -127,7 +137,7 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
         )
         for metric in metrics
     ]
-    caption = f"Over {span(study.window_s / DAY_S)}. Darker is worse."
+    caption = f"Over {span(study.window_s / DAY_S)}. Darker is worse.{sky_sentence(design, metrics)}"
     if stations:
         caption += " Triangles are ground stations."
     if any(metric.after_loss for metric in metrics):
@@ -151,7 +161,7 @@ def worst_loss_section(study: Study, design: Design) -> Section:
         sure = design.degraded_exact and over_area != "found"
         section.parts.append(
             f"The worst loss {'' if sure else 'that was found '}is of {which}. It leaves "
-            f"{place(gap.lat_deg, gap.lon_deg)} uncovered for {hours(design.degraded_max_revisit_h)}."
+            f"{place_name(study, gap)} uncovered for {hours(design.degraded_max_revisit_h)}."
             + (" No place in the area waits longer." if sure and over_area else "")
         )
     section.parts.append(_timeline(study, design))
@@ -180,7 +190,7 @@ def _timeline(study: Study, design: Design) -> Chart:
         design.epoch,
     )
     caption = (
-        f"The time around the worst gap, at {place(gap.lat_deg, gap.lon_deg)}. Passes have their launch's "
+        f"The time around the worst gap, at {place_name(study, gap)}. Passes have their launch's "
         "colour. Those of lost satellites are red, as is the gap that they leave."
     )
     return Chart([panel], caption, height_px=130 + 7 * min(max(len(colours), 10), 50))

@@ -6,7 +6,7 @@ from datetime import timedelta
 import numpy as np
 
 from orbitpool.arrays import Array
-from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.design import Design, Gap
 from orbitpool.metrics.metric import Metric
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import Elements
@@ -15,7 +15,7 @@ from orbitpool.present.analysis import Subject
 from orbitpool.present.figures import bare, with_unit
 from orbitpool.present.palette import plane_colours
 from orbitpool.present.sections import Keyed
-from orbitpool.present.wording import launch, listed, span
+from orbitpool.present.wording import launch, listed, place, span
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
@@ -37,6 +37,17 @@ def booking_names(subject: EarthSubject) -> dict[str, Keyed]:
 def heights(orbit: Elements) -> str:
     low, high = (f"{orbit.a_km * (1 + side * orbit.e) - EARTH.radius_km:,.0f}" for side in (-1, 1))
     return low if low == high else f"{low} × {high}"
+
+
+def place_name(study: Study, gap: Gap) -> str:
+    """Return where a gap is: the name of its target if it has one, and its latitude and longitude."""
+    region, point = study.region, (gap.lat_deg, gap.lon_deg)
+    name = (
+        region.name_of(region.coordinates.index(point))
+        if region.names and point in region.coordinates
+        else ""
+    )
+    return f"{name} ({place(*point)})" if name else place(*point)
 
 
 def service_words(plane: Plane, design: Design) -> str:

@@ -7,6 +7,7 @@ from concurrent.futures import ThreadPoolExecutor
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.answer import answer_parts, gain
+from orbitpool.missions.earth.analyses.chance import chance_of, qualified
 from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
     cheapest_that_meets,
@@ -15,7 +16,7 @@ from orbitpool.missions.earth.analyses.choice import (
 )
 from orbitpool.missions.earth.analyses.sensitivity import sensitivity
 from orbitpool.missions.earth.dates import start_sentence
-from orbitpool.present.figures import cell, heading, over, score
+from orbitpool.present.figures import cell, heading, over, score, season_of, sky_sentence
 from orbitpool.present.findings import Findings
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money
@@ -55,9 +56,11 @@ def front_sections(
     caption = f"The best-balanced design of each size, over {spans[0]}"
     if spans[0] != spans[1]:
         caption += f" (losses: {spans[1]})"
+    caption += f", {season}" if (season := season_of(designs[0])) else ""
     parts: list[Part] = [
         Table(header, rows, caption, words=0),
-        f"The front has {count(len(designs), 'design')}. --json lists them all, and --out saves them.",
+        f"The front has {count(len(designs), 'design')}. --json lists them all, and --out saves them."
+        + sky_sentence(designs[0], metrics),
     ]
     parts += _extent([designs[index] for index in shown], shown)
     if in_orbit:
@@ -86,6 +89,10 @@ def front_sections(
         )
     elif nearest := nearest_miss(study, designs):
         parts.append(f"None meets the requirements. Design {designs.index(nearest)} comes nearest.")
+    if cheapest and (
+        said := qualified(study, cheapest, None if hurried else chance_of(study, cheapest, quick=True))
+    ):
+        parts.append(said)
     parts += answer_parts(study, designs, findings)
     if study.horizon == "window":
         parts.append(

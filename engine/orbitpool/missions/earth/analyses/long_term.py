@@ -29,6 +29,7 @@ from orbitpool.missions.earth.analyses.over_area import (
     scored_like,
     with_worst_places,
 )
+from orbitpool.orbits.calendar import stretches_of
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
@@ -80,12 +81,19 @@ def monthly_revisit(
 ) -> list[Month]:
     """Score each month of the mission, or of a year if it has no length. `planes` replace the design's.
 
-    A month is scored over the study's window, or over the month if that is shorter.
+    A month is scored over the study's window, or over the month if that is shorter. One that is mostly out
+    of season is left out.
     """
     if months is None:
         months = math.ceil(12 * (study.lifetime.mission_years or 1) - 1e-9)
     starts = [design.epoch + timedelta(days=month * MONTH_DAYS) for month in range(months)]
     days = min(study.window_s / DAY_S, MONTH_DAYS)
+    if study.season:
+        seasons = [stretches_of(start, 0.0, days * DAY_S, study.season) for start in starts]
+        shares = [sum(until_s - from_s for from_s, until_s in each) / (days * DAY_S) for each in seasons]
+        starts = [
+            start for start, share in zip(starts, shares, strict=True) if share >= min(0.5, max(shares))
+        ]
     cases = [_case_from(study, design, planes or design.all_planes, start, days) for start in starts]
     found = zip(starts, scored_like(study, design, cases), strict=True)
     return [Month(start, days, each.scores, each.over_area) for start, each in found]

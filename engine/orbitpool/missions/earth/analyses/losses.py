@@ -6,6 +6,7 @@ Every figure but `what_if` is over the study's loss window, to stand beside the 
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 from functools import partial
+from itertools import combinations, islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,8 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, WorstLoss
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of
+from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.programme import LAUNCH_LOST as ONE_LAUNCH_LOST
 from orbitpool.metrics.revisit import AS_BUILT, DEGRADED_MAX_REVISIT, MAX_REVISIT, MEAN_TAG
 from orbitpool.metrics.worst_loss.worst import filled_out
 from orbitpool.missions.earth.analyses.booked import flying
@@ -40,14 +43,15 @@ from orbitpool.missions.earth.analyses.over_area import (
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
-from orbitpool.present.figures import bare, heading
+from orbitpool.present.figures import bare, heading, with_unit
 from orbitpool.present.palette import MUTED
 from orbitpool.present.sections import Chart, Part, Table
-from orbitpool.present.wording import count, hours, launch, listed
+from orbitpool.present.wording import count, launch, listed
 from orbitpool.study import Study
 from orbitpool.units import HOUR_S
 
 _MOST_LISTED = 10
+_PASSES_FOR_TRIALS = 4e7
 _CURVE_WORK = 4e7
 """The work of the loss curve's proofs, counted in passes found. The app draws one for each click."""
 
@@ -59,9 +63,21 @@ class CurvePoint(NamedTuple):
     over_area: OverArea = None
 
 
-def _harm(case: WhatIf) -> tuple[float, float]:
-    """Return the key by which cases are ranked: max revisit, then mean TAG."""
-    return case.max_revisit_h, case.scores[MEAN_TAG.key]
+def metrics_after_losses(study: Study) -> tuple[Metric, ...]:
+    """Return the metrics in which a loss is given. The first is the required one, or else max revisit."""
+    required = [
+        each
+        for each, _ in study.requirements.listed
+        if each in study.as_built_metrics and each is not ONE_LAUNCH_LOST
+    ]
+    return tuple(dict.fromkeys([*required, MAX_REVISIT, MEAN_TAG]))
+
+
+def _harm(study: Study, case: WhatIf) -> list[float]:
+    """Return the key by which cases are ranked."""
+    return [
+        case.scores[each.key] * (1 if each.sense == "min" else -1) for each in metrics_after_losses(study)
+    ]
 
 
 def worst_loss_at(study: Study, design: Design, point: tuple[float, float], lost: int) -> WorstLoss:
@@ -136,7 +152,27 @@ def criticality(study: Study, design: Design) -> list[tuple[int, WhatIf]]:
     """Return each satellite with the scores if it alone is lost, the most harmful loss first."""
     alone = [[satellite] for satellite in range(flying(design))]
     cases = _without_each(study, design, alone, study.loss_window_s)
-    return sorted(enumerate(cases), key=lambda case: _harm(case[1]), reverse=True)
+    return sorted(enumerate(cases), key=lambda case: _harm(study, case[1]), reverse=True)
+
+
+def required_worst(study: Study, design: Design, rivals: int = 3) -> tuple[list[int], WhatIf] | None:
+    """Return the study's loss that was found worst in a required metric other than max revisit, if it has
+    one.
+
+    Tried are the loss that is worst for max revisit, and mixtures of the satellites that matter most, alone
+    and by plane.
+    """
+    lost = len(design.removed)
+    if metrics_after_losses(study)[0] is MAX_REVISIT or not lost:
+        return None
+    ranked = [satellite for satellite, _ in criticality(study, design)]
+    plane_of = np.repeat(np.arange(len(design.all_planes)), [plane.satellites for plane in design.all_planes])
+    tried = [design.removed, *islice(map(list, combinations(ranked[: lost + rivals], lost)), 12)]
+    for plane in list(dict.fromkeys(plane_of[ranked].tolist()))[: 2 * rivals]:
+        tried.append(sorted(ranked, key=lambda satellite: plane_of[satellite] != plane)[:lost])
+    cases = _without_each(study, design, tried, study.loss_window_s)
+    removed, case = max(zip(tried, cases, strict=True), key=lambda each: _harm(study, each[1]))
+    return sorted(removed), case
 
 
 def random_losses(study: Study, design: Design, rate: float, samples: int = 200, seed: int = 0) -> Array:
@@ -154,6 +190,12 @@ def _random_cases(
     return _without_each(study, design, failures, study.loss_window_s)
 
 
+def _affordable(study: Study, design: Design) -> int:
+    """Return how many random trials take a few seconds. A metric that reads every pass is far dearer."""
+    dear = any(metric.reads_passes for metric in metrics_after_losses(study))
+    return int(np.clip(_PASSES_FOR_TRIALS / max(design.passes, 1), 40, 200)) if dear else 200
+
+
 def _gaps_h(cases: Sequence[WhatIf]) -> Array:
     return np.array([case.max_revisit_h for case in cases])
 
@@ -166,7 +208,7 @@ def worst_launch_loss(study: Study, design: Design) -> tuple[str, WhatIf]:
         aboard.setdefault(plane.booked_on, []).extend(range(first, first + plane.satellites))
         first += plane.satellites
     cases = _without_each(study, design, list(aboard.values()), study.loss_window_s)
-    return max(zip(aboard, cases, strict=True), key=lambda case: _harm(case[1]))
+    return max(zip(aboard, cases, strict=True), key=lambda case: _harm(study, case[1]))
 
 
 def _without_each(
@@ -174,7 +216,7 @@ def _without_each(
 ) -> list[WhatIf]:
     """Score each set of failures over the loss window or the study's span. None looks like a gain."""
     distinct = list(dict.fromkeys(map(frozenset, failures)))
-    evaluator = Evaluator(with_worst_places(study, design, span_s), AS_BUILT)
+    evaluator = Evaluator(with_worst_places(study, design, span_s), metrics_after_losses(study))
     measured = evaluator.measure_without(design.all_planes, distinct)
     if not beyond_points(design):
         found = [WhatIf(each.scores, each.longest_gap) for each in measured]
@@ -248,42 +290,62 @@ def _curve_json(_: EarthSubject, points: list[CurvePoint]) -> list[dict[str, Any
 def _critical(subject: EarthSubject, ranked: list[tuple[int, WhatIf]]) -> list[Part]:
     sizes = [plane.satellites for plane in subject.design.all_planes]
     colours = np.repeat([name.colour for name in names(subject)], sizes)
-    numbers, gaps_h = [number for number, _ in ranked], [case.max_revisit_h for _, case in ranked]
-    worst = listed([f"satellite {number} ({hours(case.max_revisit_h)})" for number, case in ranked[:3]])
-    rows = [[str(number), *figures(AS_BUILT, case.scores)] for number, case in ranked[:_MOST_LISTED]]
-    panel = charts.bars(
-        numbers, gaps_h, colours[numbers].tolist(), "Satellite lost, alone", MAX_REVISIT.title
+    metrics = metrics_after_losses(subject.study)
+    first, numbers = metrics[0], [number for number, _ in ranked]
+    values = [case.scores[first.key] for _, case in ranked]
+    worst = listed(
+        [f"satellite {number} ({with_unit(first, case.scores[first.key])})" for number, case in ranked[:3]]
     )
+    rows = [[str(number), *figures(metrics, case.scores)] for number, case in ranked[:_MOST_LISTED]]
+    panel = charts.bars(numbers, values, colours[numbers].tolist(), "Satellite lost, alone", first.title)
     return [
-        f"Lost alone, the most missed over {loss_span(subject.study)}: {worst}."
+        f"Lost alone, the most missed over {loss_span(subject.study)}, by {first.in_prose}: {worst}."
         + extent_words(ranked[0][1].over_area),
-        Table(("Satellite", *map(heading, AS_BUILT)), rows, words=0, charted=True),
+        Table(("Satellite", *map(heading, metrics)), rows, words=0, charted=True),
         Chart([panel], "Bars have their launch's colour.", "criticality", 190),
     ]
 
 
 def _random(subject: EarthSubject, cases: list[WhatIf]) -> list[Part]:
-    gaps_h = _gaps_h(cases)
-    median, high = np.percentile(gaps_h, [50, 95]).tolist()
-    lost = count(len(subject.design.removed), "satellite")
-    panel = charts.histogram(gaps_h, subject.design.degraded_bound_h, MAX_REVISIT.title, "Trials")
+    design, first = subject.design, metrics_after_losses(subject.study)[0]
+    values = [case.scores[first.key] for case in cases]
+    median, bad = np.percentile(values, [50, 95 if first.sense == "min" else 5]).tolist()
+    marked = design.degraded_bound_h
+    caption = (
+        f"The dashed line is the worst loss of {count(len(design.removed), 'satellite')}; a trial may lose "
+        "more."
+    )
+    if first is not MAX_REVISIT:
+        marked, caption = (
+            getattr(subject.study.requirements, first.key),
+            "The dashed line is the requirement.",
+        )
     return [
-        f"If each satellite fails with a chance of {subject.failure_rate:.0%}, the median max revisit over "
-        f"{loss_span(subject.study)} is {hours(median)}, and 95% of {len(gaps_h)} trials stay within "
-        f"{hours(high)}.{extent_words(cases[0].over_area)}",
-        Chart(
-            [panel],
-            f"The dashed line is the worst loss of {lost}; a trial may lose more.",
-            "random_losses",
-            190,
-        ),
+        f"If each satellite is out from the start with a chance of {subject.failure_rate:.0%}, the median "
+        f"{first.in_prose} over {loss_span(subject.study)} is {with_unit(first, median)}, and 95% of "
+        f"{len(values)} "
+        f"trials are no worse than {with_unit(first, bad)}.{extent_words(cases[0].over_area)}",
+        Chart([charts.histogram(values, marked, first.title, "Trials")], caption, "random_losses", 190),
+    ]
+
+
+def _required_worst(subject: EarthSubject, found: tuple[list[int], WhatIf] | None) -> list[Part]:
+    if found is None:
+        return []
+    removed, case = found
+    required = metrics_after_losses(subject.study)[:-2] or metrics_after_losses(subject.study)[:1]
+    return [
+        f"The worst loss of {count(len(removed), 'satellite')} that was found is of "
+        f"{listed(list(map(str, removed)))}. "
+        f"Then {in_prose(required, case.scores)} over {loss_span(subject.study)}. Another may be worse."
     ]
 
 
 def _whole_launch(subject: EarthSubject, found: tuple[str, WhatIf]) -> list[Part]:
     name, case = found
     return [
-        f"The worst to lose is {launch(name)}. Without it, {in_prose(AS_BUILT, case.scores)} over "
+        f"The worst to lose is {launch(name)}. Without it, "
+        f"{in_prose(metrics_after_losses(subject.study), case.scores)} over "
         f"{loss_span(subject.study)}.{extent_words(case.over_area)}"
     ]
 
@@ -296,6 +358,17 @@ LOSS_CURVE = Analysis(
     _curve,
     _curve_json,
     "worst",
+)
+
+
+REQUIRED_WORST = Analysis(
+    "The worst loss, in the required metric",
+    "losses",
+    "Losses",
+    lambda at: required_worst(at.study, at.design),
+    _required_worst,
+    lambda _, found: found and {"removed": found[0], **found[1].scores, **extent_json(found[1].over_area)},
+    "worst_required",
 )
 
 
@@ -316,11 +389,11 @@ RANDOM_LOSSES = Analysis(
     "Failures at random",
     "losses",
     "Losses",
-    lambda at: _random_cases(at.study, at.design, at.failure_rate),
+    lambda at: _random_cases(at.study, at.design, at.failure_rate, _affordable(at.study, at.design)),
     _random,
     lambda at, cases: {
         "failure_rate": at.failure_rate,
-        MAX_REVISIT.key: spread_json(_gaps_h(cases)),
+        **{key: spread_json(np.array([case.scores[key] for case in cases])) for key in cases[0].scores},
         **extent_json(cases[0].over_area),
     },
     "random",

@@ -14,7 +14,7 @@ from orbitpool.orbits.bodies import EARTH
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Keyed, Note, Part, Table
 from orbitpool.present.wording import count, crossing, launch, listed, money, years
-from orbitpool.spacecraft.cost import bookings
+from orbitpool.spacecraft.cost import PriceList, bookings, life_cycle
 
 _SUN_SYNCHRONOUS_MIN_DAY = 0.005
 _ROW_KEYS = (
@@ -59,7 +59,19 @@ def _bookings(subject: EarthSubject) -> list[Part]:
         Table(
             ("Launch", "Drop-off", "Sats", "Mass (kg)", "Fare", "Build", "Total"), rows, "Bookings", words=2
         ),
+        *_life_cycle(subject),
     ]
+
+
+def _life_cycle(subject: EarthSubject) -> list[Part]:
+    study, design = subject.study, subject.design
+    if not study.cost.has_programme:
+        return []
+    parts = life_cycle(study, design.planes, PriceList(study, design.dedicated))
+    rows = [
+        [name.capitalize(), "-" * (usd < 0) + money(abs(usd))] for name, usd in parts._asdict().items() if usd
+    ]
+    return [Table(("Part", "Cost"), [*rows, ["All", money(sum(parts))]], "Life-cycle cost")]
 
 
 def _shared_problems(subject: EarthSubject) -> list[str]:

@@ -41,6 +41,8 @@ class Case(NamedTuple):
 
     planes: Sequence[Plane]
     measured: Measurement
+    loss: LossCase | None = None
+    """The loss that it was measured with, if that is not the study's."""
 
 
 class CaseScores(NamedTuple):
@@ -108,7 +110,7 @@ class Prover:
         check_stop()
         if not case.planes:
             return {}
-        loss = loss or loss_case_of(self._study)
+        loss = loss or case.loss or loss_case_of(self._study)
         anywhere = Anywhere(self._study.region, case.measured.scenario, case.planes, loss)
         found = anywhere.longest_gaps(case.measured, {})
         self._last_work = anywhere.work
@@ -123,7 +125,7 @@ def scored_like(study: Study, design: Design, cases: Sequence[Case]) -> list[Cas
     If they cannot all be proved in time, all stay as measured, so that they cover the same places.
     """
     prover, area = Prover(study, design), bool(design.over_area)
-    plain = [CaseScores(each.scores, each.longest_gap, "found" if area else None) for _, each in cases]
+    plain = [CaseScores(each.scores, each.longest_gap, "found" if area else None) for _, each, _ in cases]
     proved = []
     for done, (case, own) in enumerate(zip(cases, plain, strict=True)):
         if not prover.affords(case, len(cases) - done) or (found := prover.gaps(case)) is None:

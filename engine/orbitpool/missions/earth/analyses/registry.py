@@ -3,6 +3,8 @@
 from typing import Any
 
 from orbitpool.missions.earth.analyses import (
+    breakdown,
+    chance,
     decay,
     dispersions,
     drift,
@@ -21,13 +23,18 @@ from orbitpool.present.analysis import Analysis
 
 ANALYSES: tuple[Analysis[Any], ...] = (
     manifest_section.MANIFEST,
+    chance.CAUSES,
+    losses.REQUIRED_WORST,
     losses.LOSS_CURVE,
     losses.CRITICALITY,
     losses.RANDOM_LOSSES,
     losses.LAUNCH_LOST,
     reach.REACH,
     stations.STATIONS,
+    breakdown.TARGETS,
+    breakdown.YEARS,
     long_term.BUILD_UP,
+    chance.ASSUMPTIONS,
     heights.HEIGHTS,
     decay.UNHELD,
     decay.DECAY,

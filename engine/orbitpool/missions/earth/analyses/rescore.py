@@ -6,10 +6,12 @@ from dataclasses import replace
 from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
-from orbitpool.evaluation.scoring import Procurement, score_planes
+from orbitpool.evaluation.scoring import Procurement, Scoring, score_planes
+from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.programme import LAUNCH_LOST
 from orbitpool.metrics.revisit import MAX_REVISIT
+from orbitpool.missions.earth.analyses.booked import as_scored
 from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.analyses.over_area import Case, beyond_points, scored_like, with_worst_places
 from orbitpool.missions.earth.analyses.rival import walker_study
@@ -64,6 +66,8 @@ def further_scores(study: Study, design: Design, metrics: Sequence[Metric]) -> d
         if beyond_points(design):  # No longest gap is shorter than that of the fleet as built.
             gaps = scores.keys() & {MAX_REVISIT.key, LAUNCH_LOST.key}
             scores |= {key: max(scores[key], design.max_revisit_h) for key in gaps}
+    if any(metric.by_trials for metric in metrics):
+        scores[CHANCE_MET.key] = Scoring(as_scored(study, design), design.dedicated).chance(design).share
     return {
         metric.key: metric.of_procurement(bought) if metric.of_procurement else scores[metric.key]
         for metric in metrics

@@ -6,14 +6,14 @@ from datetime import timedelta
 from orbitpool.evaluation.design import Design, Gap
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
-from orbitpool.missions.earth.analyses.formatting import gap_extent
+from orbitpool.missions.earth.analyses.formatting import gap_extent, place_name
 from orbitpool.missions.earth.dates import late_start_warning, start_sentence
 from orbitpool.missions.earth.rules import ROUNDING_KM, fleet_problems, orbit_objection
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.figures import misses, requirement_table, score_table
 from orbitpool.present.sections import Note, Part, Section, Table
-from orbitpool.present.wording import count, hours, listed, moment, place
+from orbitpool.present.wording import count, hours, listed, moment
 from orbitpool.spacecraft.dv_budget import LOW_ORBIT_KM
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
@@ -29,7 +29,7 @@ def score_notes(study: Study, design: Design) -> list[Note]:
     if design.over_budget:
         notes.append(Note(f"{design.over_budget} Search on, to mend it.", "error"))
     has_survivors = design.satellites > len(design.removed)
-    if design.max_revisit_h * HOUR_S >= study.window_s - 1:
+    if design.max_revisit_h * HOUR_S >= max(until_s - from_s for from_s, until_s in study.stretches_s) - 1:
         blind = (
             "Part of the region is never covered"
             if design.passes
@@ -113,10 +113,12 @@ def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
     if changing := service_sentence(design):
         parts.append(changing)
     if design.max_revisit_h > 0:
-        parts.append(f"Longest gap{gap_extent(design, MAX_REVISIT)}: {_where(design, design.longest_gap)}")
+        parts.append(
+            f"Longest gap{gap_extent(design, MAX_REVISIT)}: {_where(study, design, design.longest_gap)}"
+        )
     if design.removed:
         harm = (
-            f"its gap{gap_extent(design, DEGRADED_MAX_REVISIT)}: {_where(design, design.degraded_gap)}"
+            f"its gap{gap_extent(design, DEGRADED_MAX_REVISIT)}: {_where(study, design, design.degraded_gap)}"
             if design.degraded_max_revisit_h
             else "it opens no gap"
         )
@@ -129,9 +131,9 @@ def summary(study: Study, designs: dict[str, Design]) -> list[Section]:
     return [Section("", [*parts, *dict.fromkeys(notes), *rule_notes(study, design)])]
 
 
-def _where(design: Design, gap: Gap) -> str:
+def _where(study: Study, design: Design, gap: Gap) -> str:
     start, end = (moment(design.epoch + timedelta(hours=at_h)) for at_h in (gap.start_h, gap.end_h))
-    return f"{place(gap.lat_deg, gap.lon_deg)}, from {start} to {end} UTC"
+    return f"{place_name(study, gap)}, from {start} to {end} UTC"
 
 
 def _planes(caption: str, planes: Sequence[Plane]) -> list[Part]:

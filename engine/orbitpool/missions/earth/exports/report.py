@@ -7,6 +7,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
 from orbitpool.missions.earth.analyses.answer import answer_parts, gain_sentence
 from orbitpool.missions.earth.analyses.booked import flying
+from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS
 from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
     cheapest_that_meets,
@@ -32,7 +33,7 @@ from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
-_TOPICS = ("stations", "losses", "hold")
+_TOPICS = ("stations", "losses", "targets", "years", "hold")
 _MOST_PASSES_FOR_ALL = 2e7
 """The most passes for a report with every analysis. A larger design gets only the headline ones."""
 
@@ -55,7 +56,9 @@ def report_html(
     analyses = [
         each
         for each in kind_of(study).analyses()
-        if each.topic in _TOPICS and (each.headline or design.passes < _MOST_PASSES_FOR_ALL)
+        if each.topic in _TOPICS
+        and each is not ASSUMPTIONS
+        and (each.headline or design.passes < _MOST_PASSES_FOR_ALL)
     ]
     sections += [_alternatives(study, designs, design, kept), MANIFEST.section(subject)]
     sections += two_at_a_time(
@@ -133,6 +136,7 @@ def _why(
         )
     if requirements := study.requirements.listed:
         parts.append(requirement_table(design, requirements))
+        parts += ASSUMPTIONS.section(Subject(study, design, quick=design.passes > _MOST_PASSES_FOR_ALL)).parts
     if findings.in_orbit and design.planes:
         parts.append(gain_sentence(study, design, findings.in_orbit))
     # A lone design may be the user's own, and not a search's answer.
@@ -159,7 +163,13 @@ def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept:
 def _idle(study: Study) -> list[str]:
     """The settings that play no part in this study."""
     is_idle = {
-        ("downlink.station_names", "region.weights", "launches.colour_order"): True,
+        (
+            "downlink.station_names",
+            "region.weights",
+            "region.names",
+            "region.cloud",
+            "launches.colour_order",
+        ): True,
         ("fleet.planes",): not study.fleet.planes,
         ("loss.fraction",): study.loss.count is not None,
         ("walker", "cost.dedicated_usd"): kind_of(study).uses_launches,
@@ -168,6 +178,14 @@ def _idle(study: Study) -> list[str]:
         ("days", "loss.days"): study.horizon == "mission",
         ("lifetime.disposal_years", "lifetime.spread_days"): not study.lifetime.mission_years,
         ("satellite.track_tolerance_km",): not study.holds_tracks,
+        ("access.cloud_hours",): not study.kinds_under_cloud,
+        ("risk",): not study.risk.stated,
+        (
+            "cost.development_usd",
+            "cost.operations_usd",
+            "cost.insurance",
+            "cost.learning",
+        ): not study.cost.has_programme,
         ("region.spacing_km",): not study.region.has_area,
     }
     return [key for keys, idle in is_idle.items() if idle for key in keys]
@@ -186,7 +204,10 @@ def _model(study: Study, design: Design) -> Section:
     if any(plane.repeat for plane in design.all_planes):
         points.append("The scores allow for each held ground track to be anywhere within its tolerance.")
     points += [
-        "Cloud, terrain, slewing and power are ignored. "
+        "Responses and looks a day are expectations under cloud that persists. Gaps are those of a clear sky."
+        if design.under_cloud
+        else "Cloud is ignored.",
+        "Terrain, slewing and power are ignored. "
         + (
             "A contact of any length sends all that is stored."
             if study.downlink.listed
@@ -207,7 +228,12 @@ def _model(study: Study, design: Design) -> Section:
         if study.lifetime.mission_years
         else "Delta-v pays for the transfer alone. None is kept for spreading out, for drag or for disposal.",
         "Lifetimes depend on the Sun's activity and the drag area, and are estimates.",
-        "Cost is the satellites and their launches, without development, ground stations or operations.",
+        "Cost is the satellites and their launches"
+        + (
+            "; the life-cycle cost adds the rest."
+            if study.cost.has_programme
+            else ", without development or operations."
+        ),
         "The search is heuristic: better designs may exist.",
     ]
     return Section("Assumptions", [points])

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable, Iterator, Sequence
 from datetime import timedelta
+from itertools import repeat
 from typing import Any
 
 import numpy as np
@@ -134,9 +135,9 @@ def coverage_geojson(study: Study, design: Design) -> str:
         {
             "type": "Feature",
             "geometry": {"type": "Point", "coordinates": [lon, lat]},
-            "properties": dict(zip(keys, scores, strict=True)),
+            "properties": ({"name": name} if name else {}) | dict(zip(keys, scores, strict=True)),
         }
-        for lat, lon, *scores in zip(*columns, strict=True)
+        for name, lat, lon, *scores in zip(study.region.names or repeat(""), *columns, strict=False)
     ]
     about = {
         "name": study.name,

@@ -1,6 +1,7 @@
 """One attempt to cover the region from one family of slots, with at most so many satellites."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,8 +11,10 @@ from orbitpool.access.margins import sure_hours
 from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS, Anywhere
 from orbitpool.evaluation.area import covering_places, places_along_parallel
+from orbitpool.evaluation.evaluator import LossCase
 from orbitpool.evaluation.scoring import Scoring, loss_case_of
 from orbitpool.metrics.metric import Metric
+from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
 from orbitpool.missions.earth.rideshare.tracks.annealing import (
     COUNT,
     SEAT,
@@ -40,6 +43,8 @@ class Goal(NamedTuple):
     limit_h: float
     delivered: bool = False
     """Whether a request is answered only once its data is on the ground."""
+    spares: int = 0
+    """So many more satellites must answer each request, against failures."""
 
 
 class Effort(NamedTuple):
@@ -194,12 +199,15 @@ class Coverer:
 
     def _failing_places(self, attempt: Attempt, slots: Array, most: int = 6) -> Array:
         planes = attempt.planes(slots)
-        anywhere = Anywhere(self._study.region, self._scenario, planes, loss_case_of(self._study))
-        found = [
-            anywhere.places_over(goal.metric, goal.limit_h, most)
-            for goal in attempt.goals
-            if goal.metric in LONGEST_GAPS
-        ]
+        loss, found = loss_case_of(self._study), []
+        for metric, limit_h, _, spares in (goal for goal in attempt.goals if goal.metric in LONGEST_GAPS):
+            own = loss
+            if spares:
+                lost = spares + metric.after_loss * loss.lost(int(slots[:, COUNT].sum()))
+                metric, own = DEGRADED_MAX_REVISIT, LossCase(partial(min, lost), self._scenario.span_s)
+            found.append(
+                Anywhere(self._study.region, self._scenario, planes, own).places_over(metric, limit_h, most)
+            )
         return np.concatenate([np.empty((0, 2)), *(each for each in found if each is not None)])
 
     def _demands(self, family: Family, attempt: Attempt, places: Array) -> Array:
@@ -209,9 +217,9 @@ class Coverer:
         weights = np.zeros(len(places))
         weights[: len(self._sample)] = self._sample.weights / self._sample.weights.mean()
         lit_s = self._lit_s(family, places)
-        for metric, limit_h, delivered in attempt.goals:
+        for metric, limit_h, delivered, spares in attempt.goals:
             shared = metric not in LONGEST_GAPS
-            need = 1 + (self._study.loss.lost(satellites) if metric.after_loss else 0)
+            need = 1 + spares + (self._study.loss.lost(satellites) if metric.after_loss else 0)
             limit_s = limit_h * HOUR_S - (0.0 if shared else late_s)
             columns = (
                 np.arange(len(places)),

@@ -16,6 +16,7 @@ from numpy.random import Generator
 from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS
 from orbitpool.evaluation.scoring import Scoring
+from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.metrics.delivery import MEAN_RESPONSE, P90_RESPONSE
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT, MEAN_TAG
 from orbitpool.missions.earth.rideshare.booking import BookingRules
@@ -40,6 +41,7 @@ _LIMIT_OVER_VALUE = {
 }
 """The metrics that a goal can stand for, and its first limit as a multiple of theirs."""
 _MOST_PAIRS, _MOST_FILLINGS, _ENOUGH_LAUNCHES = 6, 10_000, 6
+_FAR_BELOW = 0.7
 _DEAR = 0.05
 """A seat is dear if it costs this share more than the cheapest."""
 
@@ -160,9 +162,25 @@ class TrackSearch(Constructor):
             required[goal.metric] / max(design.value(goal.metric.key), 1e-9) if design else 0.98
             for goal in aim.goals
         ]
+        least_chance = required.get(CHANCE_MET, 0.0)
+        if least_chance and min(ratios) >= 0.98 and not (design and design.meets):
+            return self._add_spares(aim, design.value(CHANCE_MET.key) / least_chance if design else 1.0)
         if design and min(ratios) >= 1:
             aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
-        aim.goals = tuple(map(_corrected, aim.goals, ratios))
+        aim.goals = tuple(
+            map(_corrected, aim.goals, [min(each, 1.0) if least_chance else each for each in ratios])
+        )
+
+    def _add_spares(self, aim: Rung, chance_over_least: float) -> None:
+        """Aim higher after too low a chance: at one more look in each wait, or if it was near, at shorter
+        waits."""
+        gaps = all(goal.metric in LONGEST_GAPS for goal in aim.goals)
+        if gaps and chance_over_least < _FAR_BELOW and aim.ceiling_usd == math.inf:
+            aim.goals = tuple(goal._replace(spares=goal.spares + 1) for goal in aim.goals)
+            aim.records, aim.best = {}, None
+        else:
+            by = 0.97 if chance_over_least > 0.95 else 0.9
+            aim.goals = tuple(goal._replace(limit_h=by * goal.limit_h) for goal in aim.goals)
 
     def _next_rung(self, rng: Generator) -> Rung:
         if self._aim and rng.random() < self._pursuit.aimed_share / (1 if self.progressing else 2):
