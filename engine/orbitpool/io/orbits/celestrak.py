@@ -5,22 +5,16 @@ request. So every answer, good or bad, is remembered on disk for two hours, and 
 """
 
 import hashlib
-import html
-import os
-import re
 import threading
 import time
-import urllib.error
-import urllib.request
 from contextlib import suppress
 from datetime import UTC, datetime
-from http.client import HTTPException
-from importlib.metadata import version
 from pathlib import Path
 
 from orbitpool.errors import InputError
 from orbitpool.folders import home
-from orbitpool.io.common.text import printable, shown, warn
+from orbitpool.io.common.text import warn
+from orbitpool.io.common.web import MAX_EXPLANATION, Refused, WebService
 from orbitpool.io.orbits.files import parse_orbits
 from orbitpool.units import HOUR_S
 
@@ -32,17 +26,17 @@ TIMEOUT_S = 30
 MAX_DOWNLOAD_BYTES = 16 * 2**20
 
 _BY_HAND = "To go on now, load a TLE or OMM file."
-_MAX_EXPLANATION = 600
+_SERVICE = WebService("CelesTrak", URL, "ORBITPOOL_CELESTRAK_URL", _BY_HAND)
 _one_at_a_time = threading.Lock()
 
 
 def fetch_recent() -> bytes:
     """An OMM table of recent launches. If none can be had, the last one is returned with a warning."""
-    url = os.environ.get("ORBITPOOL_CELESTRAK_URL") or URL
+    url = _SERVICE.url
     copy = home() / "downloads" / f"celestrak-{hashlib.sha256(url.encode()).hexdigest()[:12]}.csv"
     with _one_at_a_time:
         try:
-            return copy.read_bytes() if _is_recent(copy) else _refresh(url, copy)
+            return copy.read_bytes() if _is_recent(copy) else _refresh(copy)
         except OSError as error:
             raise InputError(
                 f"{copy.parent}: a download cannot be kept here ({error.strerror}), as CelesTrak requires. "
@@ -55,14 +49,14 @@ def fetch_recent() -> bytes:
             return copy.read_bytes()
 
 
-def _refresh(url: str, copy: Path) -> bytes:
+def _refresh(copy: Path) -> bytes:
     refusal = copy.with_suffix(".refused")
     if not _is_recent(refusal):
         copy.parent.mkdir(parents=True, exist_ok=True)
         refusal.write_text("The last request to CelesTrak was cut short")  # In case this process dies.
         try:
-            data = _download(url)
-        except _Refused as error:
+            data = _download()
+        except Refused as error:
             refusal.write_text(str(error), "utf-8")
         except InputError:
             refusal.unlink()  # The request never arrived, so it does not count.
@@ -71,67 +65,19 @@ def _refresh(url: str, copy: Path) -> bytes:
             refusal.write_bytes(data)
             refusal.replace(copy)
             return data
-    answer = refusal.read_text("utf-8", "replace")[: 2 * _MAX_EXPLANATION]
+    answer = refusal.read_text("utf-8", "replace")[: 2 * MAX_EXPLANATION]
     raise InputError(
         f"{answer}. It blocks addresses that repeat a request, so it "
         f"will not be asked again before {_clock(refusal.stat().st_mtime + REST_S)}. {_BY_HAND}"
     )
 
 
-class _Refused(Exception):
-    """CelesTrak was reached, and gave no launches."""
-
-
-class _NoRedirects(urllib.request.HTTPRedirectHandler):
-    """A handler that follows no redirect, since CelesTrak asks clients to treat one as a refusal."""
-
-    def redirect_request(self, *_: object, **__: object) -> None:
-        return None
-
-
-def _explanation(error: urllib.error.HTTPError) -> str:
-    """Return the target of a redirect, or the text in the body of a refusal."""
-    if 300 <= error.code < 400:
-        target = shown(error.headers.get("Location", ""))
-        return (
-            f", a redirect to {target}, which is not followed; if it has moved, set ORBITPOOL_CELESTRAK_URL"
-        )
-    try:
-        body = error.read1(2**14).decode(errors="replace")
-    except (OSError, HTTPException):
-        return ""
-    plain = html.unescape(re.sub(r"(?is)<(head|style|script)\b.*?</\1>|<[^<>]*>", " ", body))
-    words = " ".join(printable(plain).split())[:_MAX_EXPLANATION].rstrip(".")
-    return f': "{words}"' if words else ""
-
-
-def _download(url: str) -> bytes:
-    if not url.startswith(("https://", "http://")):
-        raise InputError("ORBITPOOL_CELESTRAK_URL must start with https:// or http://. Mend it or unset it.")
-    data, deadline = b"", time.monotonic() + TIMEOUT_S
-    try:
-        request = urllib.request.Request(url, headers={"User-Agent": f"orbitpool/{version('orbitpool')}"})
-        with urllib.request.build_opener(_NoRedirects).open(request, timeout=TIMEOUT_S) as response:
-            while chunk := response.read1(2**16):
-                data += chunk
-                if len(data) > MAX_DOWNLOAD_BYTES or time.monotonic() > deadline:
-                    raise _Refused("CelesTrak's answer was too long or too slow")
-            if response.length:
-                raise _Refused("CelesTrak's answer was cut short")
-    except urllib.error.HTTPError as error:
-        with error:
-            raise _Refused(f"CelesTrak answered with HTTP {error.code}{_explanation(error)}") from None
-    except (urllib.error.URLError, ValueError) as error:
-        reason = getattr(error, "reason", error)
-        raise InputError(
-            f"CelesTrak could not be reached ({reason}). Check the network. {_BY_HAND}"
-        ) from None
-    except (OSError, HTTPException):
-        raise _Refused("CelesTrak's answer was cut short") from None
+def _download() -> bytes:
+    data = _SERVICE.get(max_bytes=MAX_DOWNLOAD_BYTES, timeout_s=TIMEOUT_S)
     with suppress(InputError):
         if parse_orbits(data, SOURCE).sets:
             return data
-    raise _Refused(
+    raise Refused(
         "CelesTrak's answer held no element sets" + (" (No GP data found)" if b"No GP data" in data else "")
     )
 
