@@ -43,3 +43,17 @@ def reference_study():
     from orbitpool import load_study
 
     return load_study(DATA / "reference" / "california.toml")
+
+
+@pytest.fixture
+def power(monkeypatch, tmp_path):
+    """A mock of NASA POWER, to which every download of cloud goes."""
+    from orbitpool.io.regions import cloud_download
+    from power import serving_power
+
+    with serving_power() as server:
+        monkeypatch.setenv("ORBITPOOL_HOME", str(tmp_path))
+        monkeypatch.setenv("ORBITPOOL_POWER_URL", server.url)
+        monkeypatch.setenv("no_proxy", "127.0.0.1")
+        monkeypatch.setattr(cloud_download, "BURST_S", 0)
+        yield server
