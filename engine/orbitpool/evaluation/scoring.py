@@ -47,7 +47,7 @@ def scenario_of(
         study.access_constraints,
         study.access.fold,
         sensors={kind.name: study.spacecraft_of(kind.name).sensor for kind in study.spacecraft},
-        stations=Targets([each[1:] for each in downlink.listed]) if downlink.listed else None,
+        stations=_stations_of(study),
         station_mask_deg=downlink.min_elevation_deg,
         processing_s=60 * downlink.processing_min,
         planes_in_orbit=len(study.fleet.planes),
@@ -61,6 +61,15 @@ def scenario_of(
         sky=_sky_of(study),
         deadline_s=HOUR_S * (study.deadline_h or 0.0),
         uplink=downlink.uplink,
+    )
+
+
+def _stations_of(study: Study) -> Targets | None:
+    if not (downlink := study.downlink).listed:
+        return None
+    masks_deg = downlink.masks_deg if downlink.station_masks_deg else None
+    return Targets(
+        [each[1:] for each in downlink.listed], heights_km=downlink.heights_km, masks_deg=masks_deg
     )
 
 
