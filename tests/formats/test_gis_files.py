@@ -259,7 +259,7 @@ def test_x_and_y_count_only_without_latitude_and_longitude():
 @pytest.mark.parametrize("key", [b"wieght", b"weight_2", b"priority"])
 @pytest.mark.parametrize("write", [as_geojson, as_wkt, as_kml])
 def test_an_attribute_that_may_be_meant_as_a_weight_is_refused(write, key):
-    data = write(SQUARE).replace(b"weight", key).replace(b"Weight", key)
+    data = write([*SQUARE, (shapely.Point(1, 2), "Mine", 3)], key=key.decode())
     with pytest.raises(InputError, match=f"'{key.decode()}' would change the result.*name it weight"):
         parse_region(data, "file")
 

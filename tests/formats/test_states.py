@@ -296,12 +296,13 @@ def test_an_archive_that_unpacks_too_far_is_refused():
 
 def test_published_states_are_read(public_data):
     for name, count in {
-        "OPMExample2.txt": 1,
         "OPMExample3.xml": 1,
         "iss.oem": 1,
         "spacex_opm_1.yaml": 2,
     }.items():
         assert len(parse_fleet((public_data / "more" / name).read_bytes(), name).planes) == count
+    with_manoeuvres = (public_data / "more" / "OPMExample2.txt").read_bytes()
+    assert len(parse_launches(with_manoeuvres, "file").launches) == 1
 
 
 E, TOA, I0, DOT, ROOT_A, NODE, ARGP, M0 = 0.0113, 233472, 0.9865, -7.8e-9, 5153.62, -1.6607, 0.8828, 3.0523

@@ -66,6 +66,6 @@ def _region(given: str, spacing_km: float) -> "Region":
     if not os.path.isfile(given):  # noqa: PTH113
         if re.match(r"(?i)(SRID=\d+;)?[a-z ]+\([ (]*(?:[-+.\d]|[a-z ]+\()", given):
             return parse_region(given, "The WKT", spacing_km)
-        if not re.search(r"[/\\]|\.[^\W\d]\w{2,6}$", given):
+        if not re.search(r"[/\\]|\.[^\W\d]\w{2,6}(?:#.*)?$", given):
             return (typed_region if looks_like_box(given) else named_region)(given, spacing_km)
     return parse_region(read_bytes(given), given, spacing_km)

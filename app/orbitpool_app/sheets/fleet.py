@@ -1,5 +1,6 @@
 """The fleet that is in orbit already, and a design to score, from uploaded files."""
 
+from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
@@ -7,13 +8,14 @@ from orbitpool.errors import InputError
 from orbitpool.io.orbits.fleets import planes_and_columns
 from orbitpool.present.wording import count
 from orbitpool.study.inputs import GivenPlane
+from orbitpool.study.public_sensors import matches, public_sensors, recognised
 from orbitpool_app.sheets.base import body, hint, row, upload
+from orbitpool_app.sheets.catalogue import Catalogue, Planes, named
 from orbitpool_app.sheets.columns import ColumnMenus, Reading, attempt
 from orbitpool_app.state import State
 from orbitpool_app.style import render
 from orbitpool_app.views.base import View
 
-Planes = tuple[GivenPlane, ...]
 _UPLOADS = {"fleet": "Upload a fleet in orbit", "baseline": "Upload a design to score"}
 
 
@@ -44,12 +46,14 @@ class FleetTab(View):
     def __init__(self, state: State) -> None:
         super().__init__(state)
         self.table = self.html(
-            clear=lambda: state.edit(fleet={"planes": ()}),
+            clear=lambda: self._keep(()),
             clear_baseline=lambda: state.edit(baseline={"planes": (), "walker": None, "a_km": None}),
             score=lambda which: state.score_given(with_baseline=which == "baseline"),
             search=state.search_from_baseline,
             kind=self._set_kind,
             remove=self._remove,
+            find=self._find,
+            own_sensors=lambda: self._keep(state.study.fleet.planes, list(self._offered())),
         )
         uploads = (upload(label, partial(self._upload, key)) for key, label in _UPLOADS.items())
         self._menus, self._file = ColumnMenus(), ("fleet", b"", "")
@@ -58,20 +62,79 @@ class FleetTab(View):
         self._found: Planes = ()
         self._applied: tuple[Planes, Planes, str] | None = None
         """The planes before and after the file was used, and how it was."""
-        self.layout = body(row(*uploads, hint("Any orbit file.")), self.question, self.columns, self.table)
+        self._query, self.catalogue = "", Catalogue(state, self._pick)
+        fetch = self.html(fetch=self.catalogue.fetch)
+        fetch.html = '<button data-act="fetch">Pick from CelesTrak</button>'
+        picking = row(upload("Pick from a catalogue file", self.catalogue.open), fetch)
+        self.layout = body(
+            row(*uploads, hint("Any orbit file.")),
+            picking,
+            self.question,
+            self.columns,
+            self.part(self.catalogue),
+            self.table,
+        )
         self.follow(self._draw, "study")
 
     def _draw(self) -> None:
         self.table.html = render(
             "sheets/fleet.html",
             planes=self.state.study.fleet.planes,
+            query=self._query,
+            found=named(self.state.study.fleet.planes, self._query),
+            offered=self._offered(),
+            sensors=public_sensors(),
             study=self.state.study,
             searchable=self.state.kind.uses_launches,
         )
 
     def _remove(self, index: str) -> None:
         planes = self.state.study.fleet.planes
-        self.state.edit(fleet={"planes": [each for at, each in enumerate(planes) if at != int(index)]})
+        self._keep(tuple(each for at, each in enumerate(planes) if at != int(index)))
+
+    def _find(self, query: str) -> None:
+        self._query = query.strip()
+        self._draw()
+
+    def _offered(self) -> dict[str, list[str]]:
+        """Return the bundled sensors of satellites that are scored with the study's, and those satellites."""
+        study = self.state.study
+        names = (
+            plane.name for plane in study.fleet.planes if not (plane.spacecraft or study.fleet.spacecraft)
+        )
+        return recognised(name for name in names if not study.kind_matching(name))
+
+    def _pick(self, picked: Planes, sensors: Sequence[str]) -> None:
+        self._keep(joined(self.state.study.fleet.planes, picked)[0], sensors)
+
+    def _keep(self, planes: Planes, sensors: Sequence[str] = ()) -> None:
+        """Make `planes` the fleet in orbit, and declare the bundled `sensors` and any that the planes name.
+
+        A bundled sensor goes when its last satellite does.
+        """
+        study = self.state.study
+        given, declared = (
+            (*planes, *study.baseline.planes),
+            {kind.name.casefold() for kind in study.spacecraft},
+        )
+        used = {study.fleet.spacecraft, study.baseline.spacecraft}
+        used |= {plane.spacecraft or study.kind_matching(plane.name) for plane in given}
+        wanted = {str(name).casefold() for name in (*used, *sensors)}
+        kinds: list[Any] = [
+            kind
+            for kind in study.spacecraft
+            if not kind.preset or kind.max_count or kind.name.casefold() in wanted
+        ]
+        kinds += [{"preset": name} for name in public_sensors() if name.casefold() in wanted - declared]
+        for name in (
+            name for name in sensors if name.casefold() in declared
+        ):  # The user's own, by that name.
+            patterns = tuple(public_sensors()[name].match)
+            planes = tuple(
+                plane.changed(spacecraft=plane.spacecraft or name) if matches(plane.name, patterns) else plane
+                for plane in planes
+            )
+        self.state.edit(fleet={"planes": planes}, spacecraft=kinds)
 
     def _set_kind(self, which: str, name: str) -> None:
         planes = self.state.study.fleet.planes
@@ -101,7 +164,10 @@ class FleetTab(View):
     def _apply(self, before: Planes, how: str) -> None:
         section, _, name = self._file
         planes, gone = joined(before, self._found) if how == "add" else (self._found, before)
-        self.state.edit(**{section: {"planes": planes}})
+        if section == "fleet":
+            self._keep(planes)
+        else:
+            self.state.edit(baseline={"planes": planes})
         self._applied = before, getattr(self.state.study, section).planes, how
         instead = f", in place of {_satellites(gone)}" if gone else ""
         if gone and how == "add":

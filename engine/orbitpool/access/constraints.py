@@ -21,6 +21,13 @@ def swath_half_angle_deg(swath_km: float, altitude_km: float) -> float:
     )
 
 
+def far_incidence_deg(near_deg: float, swath_km: float, altitude_km: float) -> float:
+    """Return the incidence at the far edge of a side-looking swath, whose near edge is at `near_deg`."""
+    ratio, near = EARTH.radius_km / (EARTH.radius_km + altitude_km), math.radians(near_deg)
+    central = near - math.asin(ratio * math.sin(near)) + swath_km / EARTH.radius_km
+    return min(math.degrees(math.atan2(math.sin(central), math.cos(central) - ratio)), 90.0)
+
+
 def widest_swath_km(altitude_km: float) -> float:
     """Return the width of ground from horizon to horizon, seen from `altitude_km`."""
     return 2 * EARTH.radius_km * math.acos(EARTH.radius_km / (EARTH.radius_km + altitude_km))

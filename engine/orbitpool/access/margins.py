@@ -166,6 +166,25 @@ def sure_hours(
     )
 
 
+def sun_ever_suits(
+    sensor: AccessConstraints, lat_deg: Array, epoch: datetime, span_s: float, season: Season | None = None
+) -> bool:
+    """Return whether the limits on the Sun and the local time ever both hold, at any of these latitudes."""
+    declination, hour_angle = _sun_by_local_time(
+        epoch, min(span_s, (2 if season else 1) * YEAR_DAYS * DAY_S), season
+    )
+    if sensor.local_time_h is not None:
+        hours, (from_h, to_h) = np.arange(hour_angle.shape[1]) * 24 / hour_angle.shape[1], sensor.local_time_h
+        hour_angle = hour_angle[:, (hours - from_h + hours[1]) % 24 <= (to_h - from_h) % 24 + 2 * hours[1]]
+    lat = np.radians(lat_deg)[:, None, None]
+    sine = np.sin(lat) * np.sin(declination) + np.cos(lat) * np.cos(declination) * np.cos(hour_angle)
+    least_deg, most_deg, spare_deg = sensor.min_sun_elevation_deg, sensor.max_sun_elevation_deg, 1.0
+    height_deg = np.degrees(np.arcsin(sine.clip(-1, 1)))
+    return (least_deg is None or height_deg.max() > least_deg - spare_deg) and (
+        most_deg is None or height_deg.min() < most_deg + spare_deg
+    )
+
+
 @lru_cache(maxsize=16)
 def _sun_by_local_time(epoch: datetime, span_s: float, season: Season | None) -> tuple[Array, Array]:
     """Return the Sun's declination every few days, and its hour angle at each 4 minutes of local time."""

@@ -53,6 +53,12 @@ def repeating_a_km(cycle: str, e: float, i_deg: float | None) -> float:
     if parts is None:
         raise ValueError(f"repeat is {cycle[:40]!r}; write revolutions and days, such as 233/16")
     daily = int(parts[1]) / int(parts[2])
+    if 6 <= 1 / daily <= 17:
+        raise ValueError(
+            f"repeat of {parts[1]}/{parts[2]} is {parts[1]} revolutions in {parts[2]} days, far out in "
+            "space. For "
+            f"{parts[2]} revolutions in {parts[1]} days write {parts[2]}/{parts[1]}; for the other, give a_km"
+        )
     a_km = (EARTH.mu_km3_s2 / (daily * EARTH.spin_rad_s) ** 2) ** (1 / 3)
     for _ in range(12):
         if a_km * (1 - e) < EARTH.radius_km:

@@ -19,6 +19,7 @@ from orbitpool.study.base import BaseStudy, Epoch, setting
 from orbitpool.study.cloud import BY_TARGET
 from orbitpool.study.downlink import Downlink
 from orbitpool.study.inputs import Baseline, ExistingFleet, Launch, Launches
+from orbitpool.study.public_sensors import matches, public_sensors
 from orbitpool.study.region import Region
 from orbitpool.study.requirements import Requirements
 from orbitpool.study.risk import Hazards, Risk
@@ -339,13 +340,27 @@ class Study(BaseStudy):
         if same := [each for each in names if each.casefold() == str(name).strip().casefold()]:
             return same[0]
         remedy = f"Write one of {', '.join(map(repr, names))}" if names else "Declare it under [[spacecraft]]"
+        if public := next((each for each in public_sensors() if matches(str(name), (each,))), None):
+            remedy = f'For the bundled sensor, add [[spacecraft]] with preset = "{public}"'
         raise InputError(f"{where} {shown(name)} is not a kind that the study declares. {remedy}.")
 
-    def with_kinds(self, planes: Iterable[Plane], otherwise: str | None = None) -> tuple[Plane, ...]:
-        """`planes` with each kind spelled as it is declared. Raises InputError for an unknown one."""
-        named = (
-            (plane, self._kind_named(plane.spacecraft or otherwise, "The spacecraft")) for plane in planes
-        )
+    def kind_matching(self, satellite: str) -> str | None:
+        """Return the first kind of spacecraft whose `match` fits a name. A launch on offer fits none."""
+        kind = next((each.name for each in self.spacecraft if matches(satellite, each.match)), None)
+        return kind if kind and all(satellite != each.name for each in self.launches.offers) else None
+
+    def with_kinds(
+        self, planes: Iterable[Plane], otherwise: str | None = None, by_name: bool = True
+    ) -> tuple[Plane, ...]:
+        """Return `planes` with each kind spelled as it is declared. Raises InputError for an unknown one.
+
+        A plane that names no kind takes the one that matches its name, if `by_name`, or else `otherwise`.
+        """
+
+        def kind_of(plane: Plane) -> str | None:
+            return plane.spacecraft or (by_name and self.kind_matching(plane.launch)) or otherwise
+
+        named = ((plane, self._kind_named(kind_of(plane), "The spacecraft")) for plane in planes)
         return tuple(
             plane if kind == plane.spacecraft else replace(plane, spacecraft=kind) for plane, kind in named
         )

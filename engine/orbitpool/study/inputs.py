@@ -197,7 +197,9 @@ class Launch(Orbit):
         aliases="mltdn local_time_descending_node local_time_descending",
     )  # fmt: skip
     objects: int = setting(1, "Objects", "How many element sets this row stands for.", ge=1)
-    enabled: bool = setting(True, "On", "Whether the search may book this launch.")
+    enabled: bool = setting(
+        True, "On", "Whether the search may book this launch.", aliases="active operational include in_use"
+    )
     required: bool = setting(False, "Must use", "Every design books this launch.", tab="Terms")
     booked: int | None = setting(
         None, "Booked", "Seats already bought: every design uses just so many.", ge=0, tab="Terms",
@@ -211,7 +213,7 @@ class Launch(Orbit):
         None, "Launch date (UTC)", "Its elements hold then, unless it has an epoch.", tab="Terms",
         aliases="launch_window launch_period net net_date window quarter timeframe when launch_quarter "
         "month launch_month liftoff window_open window_opens window_start earliest earliest_date "
-        "earliest_launch no_earlier_than",
+        "earliest_launch no_earlier_than date_and_time date_time launch_date_and_time",
     )  # fmt: skip
     a_within_km: float = setting(
         0, "Altitude within (km)", "Half the range that the offer quotes.", ge=0, tab="Ranges",
@@ -418,16 +420,19 @@ class GivenPlane(Orbit):
         aliases="sats number_satellites no_satellites num_sats sats_per_plane qty quantity",
     )  # fmt: skip
     spacecraft: str | None = setting(
-        None, "Spacecraft", "Its kind, in a study that declares some.", max_length=60
-    )
+        None, "Spacecraft", "Its kind, in a study that declares some.", max_length=60,
+        aliases="spacecraft_kind spacecraft_type kind sensor sensor_type instrument",
+    )  # fmt: skip
 
     in_service_from: Epoch | None = setting(
         None, "In service from (UTC)", "It counts only from this date.",
-        aliases="in_service service_from service_start start_of_service operational_from",
+        aliases="in_service service_from service_start start_of_service operational_from "
+        "operational_since",
     )  # fmt: skip
     in_service_until: Epoch | None = setting(
         None, "In service until (UTC)", "It counts only until this date.",
-        aliases="in_service_to service_until service_end end_of_service end_of_life eol",
+        aliases="in_service_to service_until service_end end_of_service end_of_life eol "
+        "retirement retirement_date retired decommissioned decay_date end_date",
     )  # fmt: skip
 
     @model_validator(mode="after")

@@ -9,6 +9,7 @@ from orbitpool.access.constraints import (
     AccessConstraints,
     Direction,
     Look,
+    far_incidence_deg,
     swath_half_angle_deg,
     widest_swath_km,
 )
@@ -33,6 +34,9 @@ SENSORS: dict[str, dict[str, Any]] = {
 }
 """Typical limits for each kind of sensor, to start from."""
 HIDDEN_BY_CLOUD = ("optical", "thermal")
+WIDTH_KEYS = ("swath_km", "fov_deg")
+_WIDTHS_AGREE = 0.1
+"""The share by which a datasheet's swath and its field of view may differ."""
 
 
 class Access(Settings):
@@ -53,7 +57,7 @@ class Access(Settings):
     )
     max_range_km: float | None = setting(None, "Maximum range (km)", "From the point to the satellite.", gt=0)
     max_off_nadir_deg: float | None = setting(
-        None, "Maximum off-nadir (deg)", "How far from straight down the sensor can look.", gt=0, le=90
+        None, "Maximum off-nadir (deg)", "How far from straight down the sensor can point.", gt=0, le=90
     )
     min_sun_elevation_deg: float | None = setting(
         None, "Minimum Sun elevation (deg)", "Set it to count passes in daylight only.", ge=-90, le=90
@@ -64,12 +68,20 @@ class Access(Settings):
     local_time_h: tuple[Hour, Hour] | None = setting(
         None, "Local time (h)", "From and to, in mean solar time at the point. It may wrap past midnight."
     )
-    swath_km: float | None = setting(None, "Swath (km)", "Of a scanner that is centred on nadir.", gt=0)
+    swath_km: float | None = setting(
+        None,
+        "Swath (km)",
+        "The full width of the image. It is centred on nadir, unless the sensor points or is a radar.",
+        gt=0,
+    )
     swath_altitude_km: float | None = setting(
         None,
         "Swath altitude (km)",
         "The height at which that swath is quoted. It fixes the half-angle.",
         gt=0,
+    )
+    fov_deg: float | None = setting(
+        None, "Field of view (deg)", "The full angle across the track, in place of a swath.", gt=0, lt=180
     )
     min_incidence_deg: float | None = setting(
         None, "Minimum incidence (deg)", "Of a side-looking radar: 90 less the elevation.", ge=0, lt=90
@@ -96,20 +108,46 @@ class Access(Settings):
     fold: int = setting(1, "Fold", "How many satellites must be in view at once.", ge=1, le=32)
 
     @property
+    def _half_widths_deg(self) -> list[float]:
+        """Half the image's angle, by the swath and by the field of view. A radar has its band instead."""
+        if self.min_incidence_deg:
+            return []
+        by_swath = (
+            self.swath_km
+            and self.swath_altitude_km
+            and swath_half_angle_deg(self.swath_km, self.swath_altitude_km)
+        )
+        return list(filter(None, (by_swath, self.fov_deg and self.fov_deg / 2)))
+
+    @property
+    def _half_width_deg(self) -> float | None:
+        return min(self._half_widths_deg, default=None)
+
+    @property
+    def _far_incidence_deg(self) -> float | None:
+        if (
+            self.max_incidence_deg is None
+            and self.min_incidence_deg
+            and self.swath_km
+            and self.swath_altitude_km
+        ):
+            return far_incidence_deg(self.min_incidence_deg, self.swath_km, self.swath_altitude_km)
+        return self.max_incidence_deg
+
+    @property
+    def points(self) -> bool:
+        """Whether an imager with a swath also turns to its target, so that half its swath adds to that."""
+        return (self.max_off_nadir_deg or 0) > (self._half_width_deg or 90)
+
+    @property
     def scans(self) -> bool:
-        return (self.swath_km, self.min_incidence_deg, self.max_incidence_deg) != (None,) * 3
+        """Whether the sensor sweeps a fixed strip, and so sees a point only at closest approach."""
+        banded = (self.min_incidence_deg, self.max_incidence_deg) != (None, None)
+        return banded or (self._half_width_deg is not None and not self.points)
 
     @model_validator(mode="after")
     def _some_pass_can_count(self) -> Self:
-        if self.swath_km is not None:
-            if self.swath_altitude_km is None:
-                raise ValueError("swath_km needs swath_altitude_km, the height at which it is quoted; add it")
-            if self.swath_km >= (widest_km := widest_swath_km(self.swath_altitude_km)):
-                raise ValueError(
-                    f"swath_km is {self.swath_km:,g}, and from {self.swath_altitude_km:,g} km the horizon "
-                    "is only "
-                    f"{widest_km:,.0f} km across; narrow it, or raise swath_altitude_km"
-                )
+        self._check_widths()
         least = self.min_incidence_deg or 0
         if least >= (self.max_incidence_deg or 90):
             raise ValueError("min_incidence_deg must be below max_incidence_deg; swap or widen them")
@@ -128,28 +166,81 @@ class Access(Settings):
         if self.scans and (self.min_pass_s > 1 or self.fold > 1):
             key = "fold" if self.fold > 1 else "min_pass_s"
             raise ValueError(
-                f"a swath or an incidence band looks for one second, which {key} excludes; remove it"
+                f"a fixed swath or an incidence band looks for one second, which {key} excludes; remove it"
             )
         return self
 
+    def _check_widths(self) -> None:
+        widest_km = widest_swath_km(self.swath_altitude_km) if self.swath_altitude_km else math.inf
+        if self.swath_km and self.swath_km >= widest_km:
+            raise ValueError(
+                f"swath_km is {self.swath_km:,g}, and from {self.swath_altitude_km:,g} km the horizon "
+                f"is only {widest_km:,.0f} km across; narrow it, or raise swath_altitude_km"
+            )
+        has_band = self.min_incidence_deg and self.max_incidence_deg
+        if self.swath_km and self.swath_altitude_km is None and not (has_band or self.fov_deg):
+            raise ValueError("swath_km needs swath_altitude_km, the height at which it is quoted; add it")
+        if self.min_incidence_deg and self.fov_deg and self._far_incidence_deg is None:
+            raise ValueError(
+                "beside min_incidence_deg, fov_deg does not fix the far edge; add max_incidence_deg"
+            )
+        halves_deg = self._half_widths_deg
+        if halves_deg and max(halves_deg) > (1 + _WIDTHS_AGREE) * min(halves_deg):
+            raise ValueError(
+                f"swath_km is a field of view of {2 * halves_deg[0]:.3g} degrees, and fov_deg says "
+                "otherwise; keep one"
+            )
+
+    def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        """Let a new swath take the place of a field of view, and the reverse."""
+        new = any(changes.get(key) not in (None, getattr(self, key)) for key in WIDTH_KEYS)
+        return dict.fromkeys(WIDTH_KEYS) if new else {}
+
+    @property
+    def doubts(self) -> list[str]:
+        """Clauses about limits that undo one another at any height."""
+        found, half_deg, pointing_deg = [], self._half_width_deg, self.max_off_nadir_deg
+        if half_deg and pointing_deg and not self.points:
+            found.append(
+                f"max_off_nadir_deg of {pointing_deg:g} is within the sensor's own {half_deg:.3g} degrees to "
+                "each side, so it is taken to narrow the swath, and not as pointing"
+            )
+        if half_deg and not self.points and self.look != "both":
+            found.append(
+                f'the swath is centred on nadir, so look = "{self.look}" leaves half of it. For a radar, add '
+                "min_incidence_deg"
+            )
+        if self.min_incidence_deg and self.max_incidence_deg:
+            if self.min_elevation_deg > 90 - self.max_incidence_deg:
+                found.append(
+                    f"min_elevation_deg of {self.min_elevation_deg:g} ends the incidence band at "
+                    f"{90 - self.min_elevation_deg:g} degrees"
+                )
+            if self.swath_km and self.swath_altitude_km:
+                far_deg = far_incidence_deg(
+                    self.min_incidence_deg, self.swath_km / 1.25, self.swath_altitude_km
+                )
+                if far_deg > self.max_incidence_deg:
+                    found.append("swath_km is far wider than the incidence band, and only the band is used")
+        return found
+
     def constraints(self, gsd_m: float | None, gsd_altitude_km: float | None) -> AccessConstraints:
         """Return the limits for a satellite whose resolution worsens in proportion to the slant range."""
-        ranges_km, nadirs_deg = [self.max_range_km], [self.max_off_nadir_deg]
+        ranges_km = [self.max_range_km]
         if self.max_gsd_m is not None:
             if gsd_m is None or gsd_altitude_km is None:
                 raise ValueError(
                     "access.max_gsd_m needs satellite.gsd_m and satellite.gsd_altitude_km; add them"
                 )
             ranges_km.append(gsd_altitude_km * self.max_gsd_m / gsd_m)
-        if self.swath_km is not None and self.swath_altitude_km is not None:
-            nadirs_deg.append(swath_half_angle_deg(self.swath_km, self.swath_altitude_km))
+        nadirs_deg = list(filter(None, (self.max_off_nadir_deg, self._half_width_deg)))
         all_day = self.local_time_h is None or math.isclose(
             abs(self.local_time_h[1] - self.local_time_h[0]), 24
         )
         return AccessConstraints(
-            max(self.min_elevation_deg, 90 - (self.max_incidence_deg or 90)),
+            max(self.min_elevation_deg, 90 - (self._far_incidence_deg or 90)),
             min(filter(None, ranges_km), default=None),
-            min(filter(None, nadirs_deg), default=None),
+            min(sum(nadirs_deg), 90) if self.points else min(nadirs_deg, default=None),
             self.min_sun_elevation_deg,
             self.max_sun_elevation_deg,
             None if all_day else self.local_time_h,

@@ -3,16 +3,18 @@
 import math
 import warnings
 from datetime import timedelta
-from typing import TYPE_CHECKING, Any, Literal, NamedTuple, Self
+from typing import TYPE_CHECKING, Annotated, Any, Literal, NamedTuple, Self
 
-from pydantic import create_model, field_validator, model_validator
+from pydantic import Field, create_model, field_validator, model_validator
 
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.errors import InputWarning, warn
 from orbitpool.study.base import Settings, setting
+from orbitpool.study.datasheet import from_datasheet
 from orbitpool.study.messages import UNSET
+from orbitpool.study.public_sensors import public_sensor
 from orbitpool.study.sections import Cost
-from orbitpool.study.sensor import Access
+from orbitpool.study.sensor import SENSORS, WIDTH_KEYS, Access
 from orbitpool.units import G0_M_S2
 
 Thruster = Literal["none", "cold-gas", "monopropellant", "feep", "ion", "hall"]
@@ -24,6 +26,13 @@ THRUSTERS: dict[Thruster, tuple[float, float]] = {
     "hall": (0.0025, 800),
 }
 """Thrust (N) and specific impulse (s): round figures for CubeSat thrusters of each kind."""
+_BAND = ("min_incidence_deg", "max_incidence_deg")
+
+
+def _converted(values: dict[str, Any]) -> dict[str, Any]:
+    """Return a spacecraft's keys with those of a datasheet converted."""
+    isp_s = next((isp_s for name, (_, isp_s) in THRUSTERS.items() if name == values.get("thruster")), None)
+    return from_datasheet(values, isp_s)
 
 
 class Satellite(Settings):
@@ -71,6 +80,9 @@ class Satellite(Settings):
     )
 
     def _implied(self, changes: dict[str, Any]) -> dict[str, Any]:
+        converted = _converted(changes)
+        changes.clear()
+        changes.update(converted)
         if changes.get("thruster") == "none" and self.thruster != "none":
             return {"propellant_kg": 0.0, "keeping": None}
         keys = ("thrust_n", "isp_s", *(["propellant_kg"] if self.thruster == "none" else []))
@@ -80,7 +92,10 @@ class Satellite(Settings):
     @model_validator(mode="before")
     @classmethod
     def _take_preset(cls, values: Any) -> Any:
-        name = values.get("thruster") if isinstance(values, dict) else None
+        if not isinstance(values, dict):
+            return values
+        values = _converted(values)
+        name = values.get("thruster")
         if name == "none":
             if values.get("propellant_kg"):
                 warn('satellite.thruster = "none" leaves no use for propellant_kg. Remove one of the two.')
@@ -144,6 +159,33 @@ class _KindTerms(Settings):
         None, "Sensor", 'Keys of `[access]` that differ for it. `"none"` lifts a limit of the study.'
     )
 
+    match: tuple[Annotated[str, Field(min_length=1, max_length=200)], ...] = setting(
+        (),
+        "Satellites' names",
+        "Given satellites that name no kind are of this one if their names fit. `*` is any text.",
+        max_length=1000,
+    )
+    preset: str | None = setting(
+        None,
+        "Public sensor",
+        "`Sentinel-1`, `Sentinel-2`, `Landsat`, `VIIRS` or `MODIS`. It fills in the keys that are left out.",
+    )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _fill_in(cls, values: Any) -> Any:
+        if not isinstance(values, dict):
+            return values
+        values = _converted(values)
+        if isinstance(values.get("match"), str):
+            values["match"] = (values["match"],)
+        if values.get("preset") is None or not isinstance(values.get("access") or {}, dict):
+            return values
+        sensor, own = public_sensor(values["preset"]), values.get("access") or {}
+        keys = sensor.keys | {key: value for key, value in values.items() if value not in (None, ())}
+        widths = dict.fromkeys(WIDTH_KEYS, UNSET) if own.keys() & {*WIDTH_KEYS} else {}
+        return keys | {"preset": sensor.name, "access": sensor.keys["access"] | widths | own}
+
     @field_validator("access")
     @classmethod
     def _as_written(cls, keys: dict[str, Any] | None) -> dict[str, Any] | None:
@@ -153,18 +195,44 @@ class _KindTerms(Settings):
             for key, value in keys.items()
         }
 
-    def resolved(self, bus: Satellite, access: Access, cost: Cost, over_mission: bool) -> "Spacecraft":
-        """Return the kind with defaults from the study's sections. Raises ValueError if they conflict."""
+    def sensor(self, study: Access) -> tuple[Access, list[str]]:
+        """Return the kind's own limits over the study's, and the study's keys that it does not take.
+
+        A swath, a pointing limit and an incidence band change one another's meaning. So a kind with one of
+        its own does not become a radar, or an imager that points, by what it leaves out.
+        """
         keys = {key: None if value == UNSET else value for key, value in (self.access or {}).items()}
         if "fold" in keys:
             raise ValueError("access.fold is for the whole fleet; move it to [access]")
+        own_width, left = any(keys.get(key) for key in WIDTH_KEYS), dict[str, Any]()
+        if own_width and study.min_incidence_deg and not keys.keys() & {*_BAND}:
+            left = dict.fromkeys(_BAND) | {"look": "both"}
+        implied = dict.fromkeys(WIDTH_KEYS) if own_width or keys.get("min_incidence_deg") else {}
+        if (
+            self.preset
+            and public_sensor(self.preset).kind == "optical"
+            and study.min_sun_elevation_deg is None
+        ):
+            implied["min_sun_elevation_deg"] = SENSORS["optical"]["min_sun_elevation_deg"]
+        access = study.changed(**implied | left | keys)
+        if access.points and own_width != bool(keys.get("max_off_nadir_deg")):
+            left |= dict.fromkeys(["max_off_nadir_deg"] if own_width else WIDTH_KEYS)
+            access = study.changed(**implied | left | keys)
+        return access, [
+            key for key, value in left.items() if key not in keys and getattr(study, key) != value
+        ]
+
+    def resolved(self, bus: Satellite, access: Access, cost: Cost, over_mission: bool) -> "Spacecraft":
+        """Return the kind with defaults from the study's sections. Raises ValueError if they conflict."""
+        if self.preset:  # It outlives the satellites that are bought, unless it is given a life of its own.
+            bus = bus.changed(life_years=None)
         bus = bus.changed(
             **{key: value for key, value in self if key in Satellite.model_fields and value is not None}
         )
         if bus.keeping is None:
             adrift = bus.thruster == "none" or (over_mission and not bus.can_maneuver)
             bus = bus.model_copy(update={"keeping": "none" if adrift else "height"})
-        access = access.changed(**keys)
+        access, _ = self.sensor(access)
         return Spacecraft(
             self.name or None,
             bus,

@@ -17,6 +17,7 @@ from orbitpool.orbits.time import as_utc
 T = TypeVar("T")
 
 MAX_NAME = 200
+SHORT_YEAR = "in a date of three short numbers, the last is taken as the year"
 
 _TIDY = str.maketrans({"\u2212": "-", "\u2013": "-", "\uff0e": ".", "\uff0d": "-", "°": None, "$": None})
 _SPACED = re.compile(r"[+-]?\d{1,3}(?:[ \xa0\u202f\u2009'’]\d{3})+(?:[.,]\d+)?")
@@ -35,6 +36,10 @@ _SWITCHES = dict.fromkeys(("true", "yes", "y", "on", "1", "x", "wahr", "vrai"), 
 _CLOCK = re.compile(
     r"(?:[T ,_]+(\d\d?):(\d\d)(?::(\d\d(?:[.,]\d+)?))? ?([AP]M)?)? ?(?:Z|UTCG?|GMT)?([+-]\d\d:?\d\d)?"
 )
+_PACKED_CLOCK = re.compile(r"^(\d{4} [A-Z]{3} \d\d?) (\d\d)(\d\d)(?!\d)")  # GCAT's 2026 Mar 30 0745.
+_HYPHENED = re.compile(
+    r"^(\d{4}-\d\d-\d\d)(?:-[A-Z]{3})?-(\d\d)-(\d\d)-(\d\d)"
+)  # SpaceX's 2026-10-15-Thu-19-05-00.
 _YEAR_FIRST = re.compile(r"(\d{4})[-/.](\d\d?)[-/.](\d\d?)")
 _DAY_OF_YEAR = re.compile(r"(\d{4})-(\d{3})(\.\d+)?")
 _YEAR_LAST = re.compile(r"(\d\d?)([-/.])(\d\d?)\2(\d{4})")
@@ -134,6 +139,10 @@ def switch(text: str) -> bool:
     return _SWITCHES[text.lower()]
 
 
+def is_switch(text: str) -> bool:
+    return text.lower() in _SWITCHES
+
+
 def is_off(text: str) -> bool:
     """Return whether a cell says no, in any of the ways that `switch` reads."""
     return _SWITCHES.get(text.lower()) is False
@@ -156,7 +165,7 @@ def _hour(digits: str, half: str | None) -> int:
 
 def day_comes_first(dates: Iterable[str]) -> bool | None:
     """Whether dates such as 27/04/2026 in one table put the day first, if any of them shows it."""
-    found = [match for text in dates if (match := _YEAR_LAST.match(with_full_years(text)))]
+    found = [match for text in dates if (match := _YEAR_LAST.match(_with_full_years(text)))]
     orders = {int(match[1]) > 12 for match in found if max(int(match[1]), int(match[3])) > 12}
     return orders.pop() if len(orders) == 1 else None
 
@@ -174,6 +183,7 @@ def moment(text: str, day_first: bool | None = None) -> datetime:
 
 def _spelled_moment(text: str, day_first: bool | None) -> datetime:
     tidy = re.sub(r"^(?:MON|TUE|WED|THU|FRI|SAT|SUN)[A-Z]*,? ", "", " ".join(text[:100].upper().split()))
+    tidy = _HYPHENED.sub(r"\1 \2:\3:\4", _PACKED_CLOCK.sub(r"\1 \2:\3", _with_full_years(tidy)))
     if (match := _YEAR_LAST.match(tidy)) and day_first is None:
         first, second = int(match[1]), int(match[3])
         if match[2] != "." and first != second and max(first, second) <= 12:
@@ -215,7 +225,12 @@ def full_year(digits: str) -> int:
     return int(digits) if len(digits) == 4 else int(digits) + (1900 if int(digits) >= 57 else 2000)
 
 
-def with_full_years(text: str) -> str:
+def has_short_year(text: str) -> bool:
+    """Return whether `moment` has to guess which of a date's numbers is the year. See `SHORT_YEAR`."""
+    return _SHORT_DATE.search(text) is not None
+
+
+def _with_full_years(text: str) -> str:
     """Add the century to a date such as `11/15/27`."""
     return _SHORT_DATE.sub(lambda date: f"{date[1]}{full_year(date[3])}", text)
 

@@ -7,8 +7,9 @@ from typing import Any, get_args
 
 from pydantic import BaseModel
 
-from orbitpool.errors import InputError
-from orbitpool.io.common.cells import moment
+from orbitpool.errors import InputError, warn
+from orbitpool.io.common.cells import SHORT_YEAR, has_short_year, moment
+from orbitpool.study.datasheet import DATASHEET_KEYS
 from orbitpool.study.inputs import CONVERSION_KEYS, Orbit
 from orbitpool.study.messages import FILE_KEYS, UNSET, Location, key_path, unknown_key
 
@@ -40,11 +41,18 @@ def checked(
     for key, value in values.items():
         if key in model.model_fields:
             result[key] = _value(model, key, value, source, (*at, key))
-        elif key in CONVERSION_KEYS and issubclass(model, Orbit):
+        elif _is_converted(model, key):
             result[key] = value
         else:
             raise InputError(f"{source}: {unknown_key(model, str(key), at)}")
     return result
+
+
+def _is_converted(model: type[BaseModel], key: str) -> bool:
+    """Return whether a key is one that a section turns into its own settings."""
+    if issubclass(model, Orbit):
+        return key in CONVERSION_KEYS
+    return str(key).lower() in DATASHEET_KEYS and "propellant_kg" in model.model_fields
 
 
 def _value(model: type[BaseModel], key: str, value: Any, source: str, at: Location) -> Any:
@@ -58,6 +66,8 @@ def _value(model: type[BaseModel], key: str, value: Any, source: str, at: Locati
     if isinstance(value, bool) and bool not in kinds and kinds & {int, float}:
         raise InputError(f"{source}: {key_path(at)} is {str(value).lower()}; write a number.")
     if datetime in kinds:
+        if has_short_year(str(value)):
+            warn(f"{source}: {key_path(at)}: {SHORT_YEAR}.")
         try:
             return moment(value.isoformat() if isinstance(value, date) else str(value).strip())
         except ValueError as error:
@@ -78,6 +88,8 @@ def misplaced(model: type[BaseModel], values: Mapping[str, Any], source: str) ->
         given = values.get(section) if section else values
         for key in given if isinstance(given, dict) else ():
             homes = [name for name, other in sections.items() if key in other.model_fields]
+            if str(key).lower() in DATASHEET_KEYS and section != "satellite" and "satellite" in sections:
+                homes = ["satellite"]
             if homes and key not in kind.model_fields and key not in FILE_KEYS.get(section, ()):
                 places = " or ".join(
                     f"under [{home}]" if home else "above the first section" for home in homes

@@ -1,4 +1,4 @@
-"""The last 30 days' launches from CelesTrak, within its rules.
+"""Recent launches and active satellites from CelesTrak, within its rules.
 
 Its data changes at most every two hours, and it blocks addresses that ask sooner or repeat a refused
 request. So every answer, good or bad, is remembered on disk for two hours, and nothing is retried.
@@ -21,6 +21,7 @@ from orbitpool.units import HOUR_S
 # OMM, because objects with six-digit numbers are left out of its TLE output.
 URL = "https://celestrak.org/NORAD/elements/gp.php?GROUP=last-30-days&FORMAT=CSV"
 SOURCE = "CelesTrak's last 30 days"
+CATALOGUE_SOURCE = "CelesTrak's active satellites"
 REST_S = 2 * HOUR_S
 TIMEOUT_S = 30
 MAX_DOWNLOAD_BYTES = 16 * 2**20
@@ -32,7 +33,17 @@ _one_at_a_time = threading.Lock()
 
 def fetch_recent() -> bytes:
     """An OMM table of recent launches. If none can be had, the last one is returned with a warning."""
-    url = _SERVICE.url
+    return _fetch(_SERVICE.url)
+
+
+def fetch_catalogue() -> bytes:
+    """Return an OMM table of all active satellites, on the same terms as `fetch_recent`."""
+    if "last-30-days" not in (url := _SERVICE.url):
+        raise InputError(f"ORBITPOOL_CELESTRAK_URL has no GROUP=last-30-days to change to active. {_BY_HAND}")
+    return _fetch(url.replace("last-30-days", "active"))
+
+
+def _fetch(url: str) -> bytes:
     copy = home() / "downloads" / f"celestrak-{hashlib.sha256(url.encode()).hexdigest()[:12]}.csv"
     with _one_at_a_time:
         try:

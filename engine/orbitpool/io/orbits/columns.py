@@ -5,11 +5,12 @@ from collections.abc import Callable, Mapping
 from contextlib import suppress
 
 from orbitpool.io.common import cells
-from orbitpool.io.common.tables import Column, InputTable, heading_key
+from orbitpool.io.common.tables import Column, InputTable, heading_key, not_used
 from orbitpool.io.common.text import Note, nearest, shown
 from orbitpool.io.orbits import quotes
 from orbitpool.io.orbits.headings import (
     COLUMNS,
+    ELAPSED,
     LOCAL_TIMES,
     POSITION,
     VELOCITY,
@@ -24,10 +25,27 @@ Choices = Mapping[str, str]
 """The user's overrides: for a heading, the name of the column that it gives, or `IGNORE`."""
 IGNORE = "ignore"
 SIZES = {"a_km", "altitude_km", "altitude_min_km", "repeat", "perigee_km"}
-NODES = {"raan_deg", "node_longitude_deg", *LOCAL_TIMES}
+NODES = {"raan_deg", "node_longitude_deg", "longitude_deg", *LOCAL_TIMES}
 ANOMALIES = {"mean_anomaly_deg", "true_anomaly_deg", "arg_latitude_deg"}
 STATE = {*POSITION, *VELOCITY}
+LAUNCH_TERMS = ("capacity_kg", "price_usd_kg", "min_booking_usd", "required", "booked", "min_seats")
 
+_OF_LAUNCHES = {*LAUNCH_TERMS, "objects", "flags"}
+_OF_FLEETS = {"satellites", "spacecraft", "dv_m_s", "in_service_from", "in_service_until"}
+_OF_A_KIND = re.compile(
+    r"swath|(?:^|_)fov(?:_|$)|field_of_(?:view|regard)|off_?nadir|incidence|look_(?:angle|side|direction)"
+    r"|(?:min|sun)\w*_elev|max_range|pointing_limit|life_years|design_life|keeping$"
+)
+"""Words of a heading that give a setting of a kind of spacecraft, which a fleet's file cannot."""
+_ELAPSED = re.compile(r"(?:\w+_)?elapsed\w*|(?:t|time|met)(?:_(?:s|secs?|seconds|min|minutes|h|hours|days))?")
+_OTHER_HEADINGS = {
+    "raan_deg": ", or node_longitude_deg if it counts from Greenwich",
+    "ltan_h": ", or ltdn_h if it is at the descending node",
+    "mean_anomaly_deg": ", or true_anomaly_deg or arg_latitude_deg for those",
+    "date": ", or epoch if the elements hold then",
+    "price_usd_kg": ", or min_booking_usd if it is for a whole booking",
+}
+"""What else a column could be, whose cells look the same."""
 _MARS_ONLY = ("centre", "radios")
 _SAMPLE_ROWS = 200
 _OWN_ANGLES = {"perigee": "argp_deg", "anomaly": "mean_anomaly_deg"}
@@ -37,7 +55,8 @@ _MOST_USD_KG = 20_000
 _ASIDE = re.compile(
     r"(?:^|_)(?:mass|kg|weight|id|no|nr|number|index|row|norad|cospar|period|drift|lasts|lifetime|vehicle"
     r"|seats|slots|rocket|provider|site|pad|updated|created|deadline|port|ports"
-    r"|power|area|version|priority)(?:_|$)"
+    r"|power|area|version|priority|length|width|diameter|span|size|volume|satcat|cycle|revisit|resolution|gsd"
+    r"|swath|days|years|months|km|m|cm|mm|w|v|hz|mhz|ghz|mbps|gb|pct)(?:_|$)"
 )
 """Words of a heading which show that it gives no part of an orbit."""
 _MONEY = re.compile(r"[$€£¥]|price|cost|usd|eur\b|fee\b", re.IGNORECASE)
@@ -64,10 +83,26 @@ def meanings(
             meaning = meaning if per_kg else None
         elif meaning and meaning.name == "status":
             statuses = (row[index] for _, row in table.rows)
-            tells = not fleet and any(
-                quotes.is_withdrawn(each) or quotes.is_on_sale(each) for each in statuses
-            )
-            meaning = meaning if tells else None
+            telling = (quotes.is_out_of_service,) if fleet else (quotes.is_withdrawn, quotes.is_on_sale)
+            meaning = meaning if any(tells(each) for each in statuses for tells in telling) else None
+        elif (
+            meaning
+            and meaning.name in _OF_FLEETS
+            and meaning.rank > 0
+            and (not fleet or _told_by_cells(_sample(table, index)))
+        ):
+            meaning = None
+        elif meaning and meaning.name in ("enabled", "in_service_from") and meaning.rank > 0:
+            texts = _sample(table, index)
+            if texts and all(map(cells.is_switch, texts)):
+                meaning = Meaning("enabled")
+            elif meaning.name == "enabled":
+                meaning = None
+        elif meaning and meaning.name == "longitude_deg" and meaning.rank >= 0:
+            meaning = meaning if _has_slots(table) else None
+        elif meaning and meaning.name == "repeat" and meaning.rank > 0:
+            only_days = _all(table, index, lambda text: re.fullmatch(r"(?i)[\d.,]+ ?(?:d|days?)?", text))
+            meaning = None if only_days else meaning
         elif heading_key(heading) == "time" and not _all(table, index, _is_date):
             meaning = None
         if meaning and meaning.name != IGNORE:
@@ -77,7 +112,10 @@ def meanings(
             told = _told_by_cells(_sample(table, index))
             if told and told not in {each.name for each in found.values()}:
                 found[index] = Meaning(told)
-    for name in ("name", "epoch", "date"):
+    kinds = sorted((each.rank, index) for index, each in found.items() if each.name == "spacecraft")
+    if len(kinds) > 1 and kinds[0][0] == -1 and all(each.name != "name" for each in found.values()):
+        found[kinds[0][1]] = Meaning("name")  # Beside `Sensor`, the column `Spacecraft` has the names.
+    for name in ("name", "epoch", "date", "spacecraft"):
         rivals = [(each.rank, index) for index, each in found.items() if each.name == name]
         for rank, index in rivals:
             if rank > min(rivals)[0] and (name != "date" or rank > 1):
@@ -86,6 +124,33 @@ def meanings(
         lone = "date_end" if "date_end" in names else "year"
         found = {at: each._replace(name="date") if each.name == lone else each for at, each in found.items()}
     return found
+
+
+def _has_slots(table: InputTable) -> bool:
+    """Return whether some row has the size of a geostationary orbit, and no column gives its anomaly."""
+    names = {
+        index: meaning.name for index, heading in enumerate(table.header) if (meaning := meaning_of(heading))
+    }
+    sizes = (
+        text for index, name in names.items() if name in (*SIZES, "orbit") for text in _sample(table, index)
+    )
+    placed = {*names.values()} >= {"raan_deg"} and {*names.values()} & ANOMALIES
+    return not placed and any(re.search(r"(?<![\d.,])(?:3[56]|42)[,. ]?\d{3}|^1/1$", text) for text in sizes)
+
+
+def idle_columns(found: Mapping[int, Meaning], fleet: bool) -> set[int]:
+    """Return the columns that only a launch list has a use for, if this is a fleet, and the reverse."""
+    return {index for index, each in found.items() if each.name in (_OF_LAUNCHES if fleet else _OF_FLEETS)}
+
+
+def consequence(heading: str, fleet: bool) -> str | None:
+    """Return what to do about an unused column that would change the result, or None if it would not."""
+    if fleet and _OF_A_KIND.search(heading_key(heading)):
+        return (
+            "Declare each sensor and bus under [[spacecraft]], name it in a column spacecraft, and remove "
+            "this one"
+        )
+    return None
 
 
 def _is_bare_price(meaning: Meaning) -> bool:
@@ -138,7 +203,10 @@ def check(table: InputTable, found: Mapping[int, Meaning], choices: Choices, fle
         for index, heading in enumerate(table.header)
         if index not in found and heading.casefold() not in ignored and (heading or _sample(table, index))
     ]
+    _check_times(table, found, unused)
     for index in unused:
+        if _sample(table, index) and (remedy := consequence(table.header[index], fleet)):
+            raise table.error(f"the column {shown(table.header[index])} would change the result. {remedy}")
         _check_spelling(table, table.header[index], names)
     lacking = _lacking(names, fleet)
     for index in unused:
@@ -152,9 +220,11 @@ def check(table: InputTable, found: Mapping[int, Meaning], choices: Choices, fle
         if gap:
             raise table.error(
                 f"the header lacks {gap}, and the column {shown(heading)} is not understood. "
-                f"If it gives {gap}, head it so, with its values in that unit; if not, remove it"
+                f"If it gives {gap}, head it so, with its values in that unit"
+                f"{_OTHER_HEADINGS.get(gap, '')}; if not, remove it"
             )
-        table.warnings.append(Note(table.line, f"the column {shown(heading)} is not used"))
+    if passed_over := sorted({*unused, *idle_columns(found, fleet)}):
+        table.warnings.append(Note(table.line, not_used([table.header[index] for index in passed_over])))
     if not names & (SIZES | NODES | STATE | {"i_deg"}) and (lacking or not _has_km(table, found)):
         raise table.error(
             "the table lists launches but no orbits. Add each one's altitude_km and i_deg, "
@@ -174,6 +244,20 @@ def check(table: InputTable, found: Mapping[int, Meaning], choices: Choices, fle
         table.warnings.append(Note(table.line, reason))
     if "a_km" in names and not names & {"e", "apogee_km"}:
         table.warnings.append(Note(table.line, "there is no column e, so the orbits are taken as circles"))
+
+
+def _check_times(table: InputTable, found: Mapping[int, Meaning], unused: list[int]) -> None:
+    """Refuse rows whose times count from an unknown moment, since they cannot be placed or told apart."""
+    elapsed = [index for index, each in found.items() if each.unit == ELAPSED]
+    if not {each.name for each in found.values()} & {"epoch", "date", "name"}:
+        elapsed += [
+            at for at in unused if _ELAPSED.fullmatch(heading_key(table.header[at])) and _sample(table, at)
+        ]
+    if elapsed:
+        raise table.error(
+            f"the column {shown(table.header[elapsed[0]])} counts from a moment that the file does not give. "
+            "Report the times as dates, in UTCG, or keep one row for each satellite and give it an epoch"
+        )
 
 
 def _may_be_radians(table: InputTable, found: Mapping[int, Meaning]) -> bool:
@@ -213,7 +297,7 @@ def _lacking(names: set[str], fleet: bool) -> list[str]:
     needs = {
         "a_km (or altitude_km)": names & {"orbit", *SIZES} - {"perigee_km"}
         or names >= {"perigee_km", "apogee_km"},
-        "i_deg": names & {"i_deg", "orbit", "sun_synchronous", *LOCAL_TIMES},
+        "i_deg": names & {"i_deg", "orbit", "sun_synchronous", "longitude_deg", *LOCAL_TIMES},
         "raan_deg (or ltan_h)": names & {"orbit", *NODES} or not fleet,
     }
     return [name for name, met in needs.items() if not met]
@@ -231,20 +315,20 @@ def _might_give(table: InputTable, index: int, names: set[str], fleet: bool) -> 
     if "capac" in heading.lower() and not fleet and "capacity_kg" not in names:
         return "capacity_kg"
     counts_rows = texts == [str(number) for number in range(1, len(texts) + 1)] and index == 0
-    if _ASIDE.search(heading_key(heading)) or counts_rows:
+    if _ASIDE.search(heading_key(re.sub(r"(?<=[a-z]{2})(?=[A-Z][a-z])", " ", heading))) or counts_rows:
         return None
     if not names & {"date", "epoch"} and _all(table, index, _is_date):
         return "date"
     if names >= STATE:
         return None
     gaps = [
-        ("i_deg", {"i_deg"}, _between(0, 180)),
+        ("i_deg", {"i_deg", "longitude_deg"}, _between(0, 180)),
         ("raan_deg", NODES, _between(-360, 360)),
         ("ltan_h", NODES, quotes.local_time),
         ("e", {"e", "apogee_km"}, _between(0, 0.999)),
     ]
     if fleet:
-        gaps.append(("mean_anomaly_deg", ANOMALIES, _between(-360, 360)))
+        gaps.append(("mean_anomaly_deg", {*ANOMALIES, "longitude_deg"}, _between(-360, 360)))
     fits = (name for name, given_by, read in gaps if not names & given_by and _all(table, index, read))
     return next(fits, None)
 
@@ -272,5 +356,5 @@ def _is_date(text: str) -> bool:
 
 def _reads_as_date(text: str, day_first: bool) -> bool:
     with suppress(ValueError):
-        return bool(quotes.window(cells.with_full_years(text), day_first))
+        return bool(quotes.window(text, day_first))
     return False

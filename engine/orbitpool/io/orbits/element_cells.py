@@ -13,6 +13,7 @@ from orbitpool.io.common.text import shown
 from orbitpool.io.orbits import quotes
 from orbitpool.io.orbits.columns import NODES, SIZES, STATE
 from orbitpool.io.orbits.headings import COLUMNS, LOCAL_TIMES, Meaning
+from orbitpool.io.regions.coordinates import angle
 from orbitpool.orbits.frames import frame_named, to_utc
 from orbitpool.orbits.osculating import is_osculating
 
@@ -41,7 +42,9 @@ _IF_UNKNOWN = {
     "date": "date unknown: it is taken to be ready when scoring starts",
     "price_usd_kg": "price unknown: the study's price is used",
 }
-_GMAT_DAY_ZERO = datetime(1941, 1, 5, 12, tzinfo=UTC)
+_J2000 = datetime(2000, 1, 1, 12, tzinfo=UTC)
+_DAYS_AT_J2000 = {"JD": 2_451_545.0, "MJD": 51_544.5, "MODJULIAN": 21_545.0}
+"""Each count of days at noon on 1 January 2000. The last is GMAT's own."""
 _SPREADSHEET_DAY_ZERO = datetime(1899, 12, 30, tzinfo=UTC)
 _SERIAL_DAY = re.compile(r"(?:4[3-9]|5[0-4])\d{3}(?:[.,]\d+)?")  # From 2017 to 2050.
 _DATE_PARTS = ("date", "date_end", "year")
@@ -58,7 +61,7 @@ _IN_ORBIT = {
 class RowReader:
     """A reader of one table's rows. `doubts` holds the warnings about the last row read."""
 
-    def __init__(self, table: InputTable, found: Mapping[int, Meaning]) -> None:
+    def __init__(self, table: InputTable, found: Mapping[int, Meaning], fleet: bool) -> None:
         def texts(*names: str) -> list[str]:
             places = [index for index, meaning in found.items() if meaning.name in names]
             return [row[index] for index in places for _, row in table.rows]
@@ -66,7 +69,7 @@ class RowReader:
         def numbers(*names: str) -> list[str]:
             return _NUMBER.findall(" ".join(texts(*names)))
 
-        self._found, self._header = found, table.header
+        self._found, self._header, self._fleet = found, table.header, fleet
         self._mark = cells.decimal_mark(numbers(*_SMALL), numbers(*LARGE))
         # Money has no three decimals, so 7,000 is doubtful only where semicolons hint at decimal commas.
         self._money_mark = self._mark or (None if table.delimiter == ";" else ".")
@@ -91,7 +94,10 @@ class RowReader:
             values["date"] = window[0]
             _widen(values, "date_within_days", window[1])
             flags = [flag for flag in flags if flag != _IF_UNKNOWN["date"]]
-        if quotes.is_withdrawn(status := values.pop("status", "")):
+        status = values.pop("status", "")
+        if self._fleet:
+            values |= {"enabled": False} if quotes.is_out_of_service(status) else {}
+        elif quotes.is_withdrawn(status):
             flags += self._withdraw(values, status)
         elif quotes.is_on_sale(status):
             values.setdefault("enabled", True)
@@ -123,7 +129,9 @@ class RowReader:
             return
         try:
             if name in ("orbit", "repeat"):
-                values[name] = cells.unguarded(text)
+                values[name] = cells.unguarded(text) if name == "orbit" else _cycle(cells.unguarded(text))
+            elif name == "longitude_deg":
+                values[name] = angle(text, "lon_deg", negated=bool(re.search(r"\bW(?:est)?\b", heading)))
             elif name == "sun_synchronous":
                 values[name] = bool(quotes.SUN_SYNCHRONOUS.search(text)) or cells.switch(text)
             elif COLUMNS[name].kind is bool:
@@ -148,7 +156,7 @@ class RowReader:
                 self.doubts.append("a date of five digits is taken as a spreadsheet's day number, from 1900")
                 ends.append((name, day, 0.0))
             elif text:
-                text = self._with_full_years(text)
+                self._doubt_year(text)
                 if year and not re.search(r"\d{4}|\d[/.]\d+[/.]", text):
                     text += f" {year}"
                 ends.append(
@@ -163,17 +171,18 @@ class RowReader:
         return first - timedelta(days=before) + half, half / timedelta(days=1)
 
     def _epoch(self, text: str, meaning: Meaning) -> datetime:
-        clock, _, form = meaning.unit.partition(" ") if meaning.tool == "GMAT" else ("UTC", "", "")
-        if form == "MODJULIAN":
-            if not 6116 <= (days := cells.number(text)) <= 94_000:
+        clock, _, form = meaning.unit.partition(" ") if " " in meaning.unit else ("UTC", "", "")
+        if form in _DAYS_AT_J2000:
+            if not -15_500 <= (days := cells.number(text) - _DAYS_AT_J2000[form]) <= 73_000:
                 raise ValueError(f"is {shown(text)}; give a year from 1957 to 2200")
-            return to_utc(_GMAT_DAY_ZERO + timedelta(days=days), clock)
-        return to_utc(cells.moment(self._with_full_years(text), self.day_first), clock)
+            return to_utc(_J2000 + timedelta(days=days), clock)
+        self._doubt_year(text)
+        if meaning.name != "epoch":
+            return quotes.service_date(text, self.day_first, meaning.name == "in_service_until")
+        return to_utc(cells.moment(text, self.day_first), clock)
 
-    def _with_full_years(self, text: str) -> str:
-        if (full := cells.with_full_years(text)) != text:
-            self.doubts.append("in a date of three short numbers, the last is taken as the year")
-        return full
+    def _doubt_year(self, text: str) -> None:
+        self.doubts += [cells.SHORT_YEAR] if cells.has_short_year(text) else []
 
     def _local_time(self, values: dict[str, Any], name: str, text: str, heading: str) -> None:
         time = quotes.local_time(text)
@@ -247,6 +256,12 @@ class RowReader:
                 found += [window[0]] if (window := self._window(row)) else []
         self.doubts = doubts
         return found
+
+
+def _cycle(text: str) -> str:
+    """Return `233 orbits in 16 days`, in either order, as `233/16`. Any other text is returned as it is."""
+    revolutions, days = (re.search(rf"(?i)(\d+)[ -]?{unit}", text) for unit in ("(?:orbit|rev)", "d"))
+    return f"{revolutions[1]}/{days[1]}" if revolutions and days else text
 
 
 def _text(name: str, text: str) -> dict[str, Any]:

@@ -9,11 +9,13 @@ from orbitpool.io.orbits.headings import POSITION, VELOCITY
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements
 from orbitpool.orbits.osculating import mean_anomaly_deg, state_to_mean, to_mean_teme
-from orbitpool.orbits.repeat import repeating_a_km
+from orbitpool.orbits.repeat import GEOSTATIONARY_KM, repeating_a_km
 from orbitpool.orbits.sun import is_sun_synchronous, raan_for_local_time, sun_synchronous_i_deg
+from orbitpool.study.earth import FALLBACK_EPOCH
 from orbitpool.study.inputs import LOCAL_TIME_KEYS, NODE_AGREEMENT_DEG
 
 _AGREEMENT_KM = 1.0
+_GEOSTATIONARY_WITHIN_KM = 500
 _AGREEMENT_H = 1 / 60
 _AGREEMENT_DEG = 0.5
 
@@ -51,6 +53,8 @@ def settle(values: dict[str, Any], columns: set[str], body: Body, fleet: bool) -
     if "argp_deg" not in values and 0 < e < 1 and (e > 0.01 or "argp_deg" in columns):
         raise ValueError("argp_deg is missing, and the orbit is not a circle; fill it in")
     _anomaly(values)
+    if "longitude_deg" in values:
+        when = _place_in_slot(values, body, when)
     converts = osculating or frame != "teme"
     if converts and not {"i_deg", "raan_deg"} <= values.keys():
         raise ValueError("osculating elements, and those in another frame, need i_deg and raan_deg")
@@ -66,6 +70,29 @@ def settle(values: dict[str, Any], columns: set[str], body: Body, fleet: bool) -
 def _forget(values: dict[str, Any], *keys: str) -> None:
     for key in keys:
         values.pop(key, None)
+
+
+def _place_in_slot(values: dict[str, Any], body: Body, when: datetime | None) -> datetime:
+    """Put a geostationary satellite over its longitude, and return the epoch. For that, any day will do."""
+    longitude_deg = values.pop("longitude_deg")
+    if body is not EARTH or abs(values["a_km"] - GEOSTATIONARY_KM) > _GEOSTATIONARY_WITHIN_KM:
+        raise ValueError("longitude_deg places only a geostationary satellite; leave it empty")
+    if values.keys() & {"node_longitude_deg", *LOCAL_TIME_KEYS} or values.keys() >= {
+        "raan_deg",
+        "mean_anomaly_deg",
+    }:
+        raise ValueError(
+            "longitude_deg places the satellite, and so do its node and anomaly; leave one empty"
+        )
+    if when is None:
+        when = values["epoch"] = FALLBACK_EPOCH
+    values.setdefault("i_deg", 0.0)
+    rest_deg = longitude_deg + math.degrees(EARTH.rotation_rad(when)) - values.get("argp_deg", 0)
+    if "raan_deg" in values:
+        values["mean_anomaly_deg"] = (rest_deg - values["raan_deg"]) % 360
+    else:
+        values["raan_deg"] = (rest_deg - values.get("mean_anomaly_deg", 0)) % 360
+    return when
 
 
 def _anomaly(values: dict[str, Any]) -> None:

@@ -3,7 +3,7 @@
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from typing import Any
@@ -34,6 +34,22 @@ class OrbitFile:
     warnings: list[Note] = field(default_factory=list)
     columns: list[Column] = field(default_factory=list)
     """How each column was taken, if the file is a table."""
+    extras: dict[int, Mapping[str, str]] = field(default_factory=dict)
+    """What was written beside an element set, by its index in `sets`, until that is accounted for."""
+
+
+@dataclass(frozen=True)
+class _SetWithTerms(ElementSet):
+    terms: Mapping[str, Any] = field(default_factory=dict, compare=False)
+
+
+def with_terms(item: ElementSet, terms: Mapping[str, Any]) -> ElementSet:
+    """Return an element set that also has some keys of a `GivenPlane`, such as its kind or its dates."""
+    return _SetWithTerms(**vars(item) | {"terms": terms}) if terms else item
+
+
+def terms_of(item: ElementSet) -> dict[str, Any]:
+    return dict(item.terms) if isinstance(item, _SetWithTerms) else {}
 
 
 def mean_elements(item: ElementSet, epoch: datetime | None = None) -> Elements:

@@ -16,7 +16,7 @@ from orbitpool.io.orbits.columns import NODES, STATE, Choices
 from orbitpool.io.orbits.element_cells import RowReader
 from orbitpool.io.orbits.element_rows import settle
 from orbitpool.io.orbits.element_sets import OrbitFile
-from orbitpool.io.orbits.headings import Meaning
+from orbitpool.io.orbits.headings import Meaning, meaning_of
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.elements import Elements, advance
 from orbitpool.orbits.frames import frame_named, known_frame
@@ -25,12 +25,16 @@ from orbitpool.study.earth import FALLBACK_EPOCH
 _STK_OBJECT = re.compile(r"Satellite-([^\s:]{1,100})")
 _TITLE_FRAME = re.compile(r"(?i)\b(?:teme|j2000|eme2000|icrf|gcrf|ecef|itrf\d*|earth.fixed)\b")
 _SAME_SATELLITE_DEG = 1.0
+_FREE_TEXTS = ("name", "spacecraft", "flags")
 
 
 def read_table(table: InputTable, body: Body, choices: Choices, fleet: bool) -> OrbitFile:
     """Each good row's line and settings, and how the columns were taken. Bad rows go to `table.skipped`."""
+    _drop_footnotes(table)
     found = orbit_columns.meanings(table, choices, body is EARTH, fleet)
     orbit_columns.check(table, found, choices, fleet)
+    for index in orbit_columns.idle_columns(found, fleet):
+        del found[index]
     owners = dict.fromkeys(each.owner for each in found.values() if each.owner and each.name != "epoch")
     rows = []
     for owner in owners or [""]:
@@ -39,10 +43,24 @@ def read_table(table: InputTable, body: Body, choices: Choices, fleet: bool) -> 
     return OrbitFile(rows=rows, columns=orbit_columns.described(table, found))
 
 
+def _drop_footnotes(table: InputTable) -> None:
+    """Clean the cells of a table that was copied from a web page. Names alone do not show it to be one."""
+    cleaned = [(line, list(map(cells.without_footnotes, row))) for line, row in table.rows]
+    texts = {
+        at
+        for at, heading in enumerate(table.header)
+        if (each := meaning_of(heading)) and each.name in _FREE_TEXTS
+    }
+    for (_, old), (_, new) in zip(table.rows, cleaned, strict=True):
+        if old != new and any(old[at] != new[at] for at in range(len(table.header)) if at not in texts):
+            table.rows = cleaned
+            return
+
+
 def _rows(
     table: InputTable, found: Mapping[int, Meaning], body: Body, fleet: bool, owner: str
 ) -> list[tuple[int, dict[str, Any]]]:
-    reader, names = RowReader(table, found), {each.name for each in found.values()}
+    reader, names = RowReader(table, found, fleet), {each.name for each in found.values()}
     tool = max(each.tool for each in found.values())
     implied = _implied(table, found, tool)
     any_day = cache(lambda: min(reader.dates(table), default=FALLBACK_EPOCH))

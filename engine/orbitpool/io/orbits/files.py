@@ -20,10 +20,11 @@ from orbitpool.io.common.tables import (
     text_table,
 )
 from orbitpool.io.common.text import MAX_FILE_BYTES, Note, check_count, decode, shown
-from orbitpool.io.orbits import almanacs, element_tables, omm, states, tle, wrapped
+from orbitpool.io.orbits import almanacs, element_tables, gcat, omm, states, tle, wrapped
 from orbitpool.io.orbits import columns as orbit_columns
 from orbitpool.io.orbits.columns import Choices
 from orbitpool.io.orbits.element_sets import OrbitFile
+from orbitpool.io.orbits.extras import account_for_extras
 from orbitpool.io.orbits.headings import LOCAL_TIMES, meaning_of
 from orbitpool.orbits.bodies import EARTH, Body
 from orbitpool.orbits.fleet import MAX_SATELLITES
@@ -116,7 +117,13 @@ def _parse(data: bytes | str, source: str, request: _Request) -> OrbitFile:
 
 
 def _from_text(text: str, source: str, request: _Request) -> OrbitFile:
-    if found := states.read_states(text, source) or almanacs.read_almanac(text, source):
+    found = _in_any_format(text, source, request)
+    account_for_extras(found, source, request.choices, request.fleet)
+    return found
+
+
+def _in_any_format(text: str, source: str, request: _Request) -> OrbitFile:
+    if found := states.read_states(text, source, request.fleet) or almanacs.read_almanac(text, source):
         if request.body is not EARTH:
             raise InputError(
                 f"{source}: these are orbits of Earth. For {request.body.name}, give an element table."
@@ -176,6 +183,8 @@ def _from_table(table: InputTable, request: _Request) -> OrbitFile:
         found = lines
     elif "mean_motion" in keys or ("norad_cat_id" in keys and not names & orbit_columns.SIZES):
         found = omm.from_table(table)
+    elif request.body is EARTH and gcat.is_gcat(table):
+        found = gcat.read_gcat(table, request.fleet)
     else:
         try:
             found = element_tables.read_table(table, *request)
@@ -186,6 +195,7 @@ def _from_table(table: InputTable, request: _Request) -> OrbitFile:
             taken = orbit_columns.described(table, meanings)
             skipped = error.skipped if isinstance(error, NoOrbitsError) else ()
             raise NoOrbitsError(str(error), skipped, taken) from None
+    account_for_extras(found, table.source, request.choices, request.fleet)
     found.skipped += table.skipped
     found.warnings += table.warnings
     return found

@@ -1,26 +1,34 @@
 """Fleets: any orbit file, read whole or not at all."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 from pydantic import ValidationError
 
-from orbitpool.errors import InputError
-from orbitpool.io.common.tables import Column
+from orbitpool.errors import InputError, shown
+from orbitpool.io.common.tables import Column, in_words
 from orbitpool.io.common.text import Note, warn, warn_of
 from orbitpool.io.orbits.columns import Choices
-from orbitpool.io.orbits.element_sets import OrbitFile, launch_finder, mean_elements, name_and_kind
+from orbitpool.io.orbits.element_sets import (
+    OrbitFile,
+    launch_finder,
+    mean_elements,
+    name_and_kind,
+    terms_of,
+    with_terms,
+)
 from orbitpool.io.orbits.element_tables import apart_deg
 from orbitpool.io.orbits.files import bad_lines, parse_orbits
 from orbitpool.io.orbits.reentry import warn_if_down
 from orbitpool.orbits.bodies import EARTH, Body
-from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet, Plane
+from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet
 from orbitpool.study import Study
 from orbitpool.study.inputs import GivenPlane
 from orbitpool.study.messages import reasons
+from orbitpool.study.public_sensors import matches
 
 STALE_DAYS = 30
 """The longest that an element set can be propagated without drag and still locate its satellite."""
@@ -28,6 +36,25 @@ _RANGES = ("a_within_km", "i_within_deg", "node_within_deg")
 _PLACEHOLDERS = frozenset((*range(90_000, 100_000), *range(11_111, 90_000, 11_111), 12_345))
 """Catalogue numbers that people give to satellites which have none yet."""
 _COMPARED = 20
+
+
+class FleetFile(NamedTuple):
+    """One of the files that make up a fleet."""
+
+    data: bytes | str
+    source: str
+    match: tuple[str, ...] = ("*",)
+    """Patterns of the names of the satellites to take."""
+    spacecraft: str | None = None
+    """The kind of each satellite that names none."""
+
+
+class GivenFleet(NamedTuple):
+    planes: tuple[GivenPlane, ...]
+    """Each at its own epoch."""
+    sets: tuple[ElementSet, ...]
+    """The element sets that the last of `planes` came from."""
+    source: str
 
 
 def parse_fleet(data: bytes | str, source: str, study: Study | None = None) -> Fleet:
@@ -51,15 +78,20 @@ def _set_fleet(sets: tuple[ElementSet, ...], study: Study | None, source: str) -
     epoch = (study.dated_start if study else None) or max(item.epoch for item in sets)
     launch_of = launch_finder([launch.name for launch in study.launches.offers] if study else [])
     kind_of = _kind_finder(study)
-    named = ((item, *name_and_kind(item.name)) for item in sets)
     planes = (
-        Plane(
-            launch_of(name), 1, *mean_elements(item, epoch), spacecraft=kind_of(kind), carried_from=item.epoch
+        replace(
+            plane.plane_at(None).with_orbit(mean_elements(item, epoch)),
+            launch=launch_of(plane.name),
+            spacecraft=kind_of(plane.spacecraft),
         )
-        for item, name, kind in named
+        for item in sets
+        for plane in [_set_plane(item)]
     )
     fleet = Fleet(tuple(planes), epoch, sets)
-    held = [item for item, plane in zip(sets, fleet.planes, strict=True) if is_held(study, plane.spacecraft)]
+    kinds = (
+        plane.spacecraft or (study.kind_matching(plane.launch) if study else None) for plane in fleet.planes
+    )
+    held = [item for item, kind in zip(sets, kinds, strict=True) if is_held(study, kind)]
     warn_if_stale([item.epoch for item in held], epoch, source)
     warn_if_down(held, epoch + timedelta(seconds=study.window_s if study else 0), source)
     return fleet
@@ -77,9 +109,33 @@ def _kind_finder(study: Study | None) -> Callable[[str | None], str | None]:
     return lambda kind: kind and spelled(kind)
 
 
-def planes_and_sets(data: bytes | str, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
-    """Read a fleet's planes, each at its own epoch, and any element sets that they came from."""
-    return _planes_and_sets(whole_file(data, source), source)
+def joined_fleet(files: Sequence[FleetFile]) -> GivenFleet:
+    """Read the fleet that several files make up. A satellite that two of them list counts once."""
+    tabled: list[GivenPlane] = []
+    listed = OrbitFile()
+    for file in files:
+        found = whole_file(file.data, file.source)
+        names = [item.name for _, item in found.sets] + [row["name"] for _, row in found.rows]
+        if missed := [each for each in file.match if not any(matches(name, (each,)) for name in names)]:
+            raise InputError(
+                f"{file.source}: no satellite's name fits {in_words(missed)}. Mend match, or remove it."
+            )
+        kind = {"spacecraft": file.spacecraft} if file.spacecraft else {}
+        found.rows = [(line, kind | row) for line, row in found.rows if matches(row["name"], file.match)]
+        before = {(plane.elements, plane.epoch) for plane in tabled}
+        for plane in _row_planes(found, file.source):
+            if (plane.elements, plane.epoch) in before:
+                warn(f"{file.source}: {shown(plane.name)} is in an earlier file too, and counts once.")
+            else:
+                tabled.append(plane)
+        listed.sets += [
+            (line, with_terms(item, kind | terms_of(item)))
+            for line, item in found.sets
+            if matches(item.name, file.match)
+        ]
+    source = " and ".join(dict.fromkeys(file.source for file in files))
+    sets = _one_set_each(listed, source)
+    return GivenFleet((*tabled, *map(_set_plane, sets)), sets, source)
 
 
 def planes_and_columns(
@@ -87,19 +143,16 @@ def planes_and_columns(
 ) -> tuple[tuple[GivenPlane, ...], list[Column]]:
     """Read a fleet's planes with the user's choice of `columns`, and report how each column was read."""
     found = whole_file(data, source, columns=columns)
-    return _planes_and_sets(found, source)[0], found.columns
+    return (*_row_planes(found, source), *map(_set_plane, _one_set_each(found, source))), found.columns
 
 
-def _planes_and_sets(found: OrbitFile, source: str) -> tuple[tuple[GivenPlane, ...], tuple[ElementSet, ...]]:
-    if found.rows:
-        return _row_planes(found, source), ()
-    sets = _one_set_each(found, source)
-    planes = (
-        GivenPlane(name=name, spacecraft=kind, epoch=item.epoch, **mean_elements(item)._asdict())
-        for item in sets
-        for name, kind in [name_and_kind(item.name)]
-    )
-    return tuple(planes), sets
+def _set_plane(item: ElementSet) -> GivenPlane:
+    name, kind = name_and_kind(item.name)
+    try:
+        keys = {"name": name, "spacecraft": kind, "epoch": item.epoch, **mean_elements(item)._asdict()}
+        return GivenPlane.model_validate(keys | terms_of(item))
+    except ValidationError as error:
+        raise InputError(f"{shown(name)}: {reasons(error)}.") from None
 
 
 def whole_file(
@@ -107,6 +160,7 @@ def whole_file(
 ) -> OrbitFile:
     """The orbits in a file. Raises InputError for any bad line: a fleet must not lose satellites."""
     found = parse_orbits(data, source, body, columns=columns, fleet=True)
+    _leave_out_idle(found, source)
     for line, row in found.rows:
         if row.get("node_within_deg") == 180:
             found.skipped.append(Note(line, "the node is unknown; give raan_deg or a local time"))
@@ -121,6 +175,22 @@ def whole_file(
         )
     warn_of(found.warnings, source)
     return found
+
+
+def _leave_out_idle(found: OrbitFile, source: str) -> None:
+    """Drop the satellites that their file switches off, or marks as out of service."""
+    idle = [(line, row["name"]) for line, row in found.rows if row.get("enabled") is False]
+    idle += [(line, item.name) for line, item in found.sets if terms_of(item).get("enabled") is False]
+    if not idle:
+        return
+    found.rows = [(line, row) for line, row in found.rows if row.get("enabled") is not False]
+    found.sets = [(line, item) for line, item in found.sets if terms_of(item).get("enabled") is not False]
+    if not found.rows and not found.sets:
+        raise InputError(f"{source}: every satellite is switched off or out of service. Mend the file.")
+    names = in_words([name for _, name in idle])
+    found.warnings.append(
+        Note(idle[0][0], f"as switched off or out of service, the fleet leaves out {names}")
+    )
 
 
 def _dv_m_s(row: dict[str, Any]) -> float:
@@ -147,20 +217,23 @@ def _one_set_each(found: OrbitFile, source: str) -> tuple[ElementSet, ...]:
     People make satellites by copying a TLE and editing it, so sets that share a number are all kept
     unless they could be of one satellite.
     """
-    newer: dict[tuple[int, str], list[ElementSet]] = defaultdict(list)
-    seen, dropped = set[object](), set[int]()
-    for place, (_, item) in sorted(enumerate(found.sets), key=lambda each: each[1][1].epoch, reverse=True):
+    sets = [item for _, item in found.sets]
+    newer: dict[tuple[int, str], list[int]] = defaultdict(list)
+    seen, dropped = dict[object, int](), set[int]()
+    for place, item in sorted(enumerate(sets), key=lambda each: each[1].epoch, reverse=True):
         identity = (item.number or item.name, item.epoch, mean_elements(item))
         others = newer[item.number, item.designator] if item.number and item.designator else []
-        if identity in seen or any(_is_older_set(item, other) for other in others[:_COMPARED]):
-            dropped.add(place)
+        later = (at for at in others[:_COMPARED] if _is_older_set(item, sets[at]))
+        if (kept := seen[identity] if identity in seen else next(later, None)) is None:
+            seen[identity] = place
+            others.append(place)
         else:
-            seen.add(identity)
-            others.append(item)
+            dropped.add(place)
+            sets[kept] = with_terms(sets[kept], terms_of(item) | terms_of(sets[kept]))
     repeats = (found.sets[place] for place in sorted(dropped))
     again = "is listed again; only its newest element set counts"
     warn_of((Note(line, f"{item.name} {again}") for line, item in repeats), source)
-    return tuple(item for place, (_, item) in enumerate(found.sets) if place not in dropped)
+    return tuple(item for place, item in enumerate(sets) if place not in dropped)
 
 
 def _is_older_set(item: ElementSet, newer: ElementSet) -> bool:

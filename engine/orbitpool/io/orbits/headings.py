@@ -69,6 +69,10 @@ def _declared(model: type[Settings]) -> Iterator[tuple[str, ColumnSpec]]:
 
 
 _WINDOW_ENDS = "window_close window_closes window_end latest latest_date latest_launch nlt no_later_than"
+_SLOTS = (
+    "lon long slot slot_longitude slot_lon position geo_longitude longitude_w longitude_e longitude_deg_w "
+    "longitude_deg_e"
+)
 # The columns that are not settings themselves, and that reading turns into settings.
 _CONVERTED: list[tuple[Any, ...]] = [
     ("altitude_km", "Altitude (km)", "alt height altitude_range perigee_x_apogee"),
@@ -77,6 +81,7 @@ _CONVERTED: list[tuple[Any, ...]] = [
     ("perigee_km", "Perigee (km)", "perigee_altitude perigee_alt perigee_height altitude_perigee hp"),
     ("apogee_km", "Apogee (km)", "apogee_altitude apogee_alt apogee_height altitude_apogee ha"),
     ("node_longitude_deg", "Node's longitude (deg E)"),
+    ("longitude_deg", "Slot's longitude (deg E)", _SLOTS),
     ("true_anomaly_deg", "True anomaly (deg)", "true_anom ta nu"),
     ("arg_latitude_deg", "Arg. of latitude (deg)", "argument_latitude arg_lat aol"),
     ("local_time_h", "LTAN or LTDN", "mlt lst mlst local_solar_time crossing_time ltan_ltdn ltdn_ltan"),
@@ -88,7 +93,7 @@ _CONVERTED: list[tuple[Any, ...]] = [
     ("frame", "Frame", "ref_frame reference_frame coordinate_system", str),
     ("date_end", "Latest launch date", _WINDOW_ENDS, datetime),
     ("year", "Launch year", "launch_year", int),
-    ("status", "Status", "launch_status booking_status availability", str),
+    ("status", "Status", "launch_status booking_status availability operational_status ops_status", str),
     ("dv_m_s", "Delta-v (m/s)", "delta_v"),
 ]
 COLUMNS = dict([*_declared(Launch), *_declared(GivenPlane), *((row[0], _spec(*row)) for row in _CONVERTED)])
@@ -99,6 +104,20 @@ _SYMBOLS = str.maketrans({"$": " usd ", "€": " eur ", "£": " gbp ", "Ω": "ra
 _GMAT = re.compile(
     r"(\w+)\.(?:(\w+)\.)?(SMA|ECC|INC|RAAN|AOP|TA|MA|V?[XYZ]|(\w+?)(Gregorian|ModJulian))", re.I
 )
+ELAPSED = "ELAPSED"
+"""The unit of a time that counts from a moment which the table does not give."""
+_STK_TIMES = {
+    **{"jdate": "UTC JD", "modjdate": "UTC MJD", "jed": "TDB JD", "jdtdb": "TDB JD", "taij": "TAI JD"},
+    **{"taig": "TAI TEXT", "tdtg": "TT TEXT", "tdbg": "TDB TEXT", "gpsg": "GPS TEXT", "iso_ymd": "UTC TEXT"},
+    **dict.fromkeys(("epsec", "epmin", "ephr", "epday", "epyr", "miselap"), ELAPSED),
+}
+_TIME_FORMATS = _STK_TIMES | {
+    "jd": "UTC JD",
+    "julian_date": "UTC JD",
+    "mjd": "UTC MJD",
+    "modified_julian_date": "UTC MJD",
+}
+_TIME_FORMAT = re.compile(rf"(time_|epoch_|)({'|'.join(_TIME_FORMATS)})")
 _LAN = re.compile(r"(?:mean_)?(?:lan|lon(?:g|gitude)?_(?:of_)?(?:the_)?asc\w*_node)(?:_deg\w*)?")
 
 
@@ -123,7 +142,12 @@ def meaning_of(heading: str) -> Meaning | None:
         return None
     if gmat := _GMAT.fullmatch(heading):
         return _gmat_meaning(gmat)
-    key = heading_key(re.sub(r"±|\+/-", " within ", heading.translate(_SYMBOLS)))
+    key = heading_key(re.sub(r"±|\+/-", " within ", re.sub(r"\[\d+\]", "", heading).translate(_SYMBOLS)))
+    if clock := _TIME_FORMAT.fullmatch(key):
+        form = _TIME_FORMATS[clock[2]]
+        return Meaning(
+            "epoch", rank=1, unit=form, tool="STK" if clock[1] == "time_" and clock[2] in _STK_TIMES else ""
+        )
     key = _WHOLE.get(key, key)
     if key in COLUMNS:
         return Meaning(key, rank=-1)

@@ -4,13 +4,13 @@ import json
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any
 from xml.parsers import expat
 
 from orbitpool.errors import InputError
 from orbitpool.io.common import cells
-from orbitpool.io.common.tables import Column, InputTable
+from orbitpool.io.common.tables import Column, InputTable, heading_key
 from orbitpool.io.common.text import (
     MAX_DEPTH,
     Note,
@@ -42,7 +42,17 @@ _EXPECTED = {
     "MEAN_ELEMENT_THEORY": ("SGP4", "SGP/SGP4", "SGP", "SDP4", "TLE"),
     "EPHEMERIS_TYPE": ("0", "1", "2", "3", "SGP", "SGP4", "0.0"),
 }
-_KEYWORDS = frozenset(("OBJECT_NAME", "OBJECT_ID", "EPOCH", "NORAD_CAT_ID", "BSTAR", *_ELEMENTS, *_EXPECTED))
+_KEYWORDS = frozenset(
+    ("OBJECT_NAME", "OBJECT_ID", "EPOCH", "NORAD_CAT_ID", "BSTAR", "REF_FRAME_EPOCH", *_ELEMENTS, *_EXPECTED)
+)
+_STANDARD = _KEYWORDS | frozenset(
+    """CCSDS_OMM_VERS COMMENT CLASSIFICATION CREATION_DATE ORIGINATOR MESSAGE_ID SEMI_MAJOR_AXIS GM
+    CLASSIFICATION_TYPE ELEMENT_SET_NO REV_AT_EPOCH MEAN_MOTION_DOT MEAN_MOTION_DDOT SEMIMAJOR_AXIS PERIOD
+    APOAPSIS PERIAPSIS OBJECT_TYPE RCS_SIZE COUNTRY_CODE LAUNCH_DATE SITE FILE GP_ID
+    TLE_LINE0 TLE_LINE1 TLE_LINE2 RMS DATA_SOURCE""".split()  # noqa: SIM905
+)
+"""What the standard, CelesTrak and Space-Track write of every object. The rest of it moves no orbit."""
+_COVARIANCE = re.compile(r"C[XYZ](?:_DOT)?_[XYZ](?:_DOT)?|COV_REF_FRAME")
 HEADINGS = {keyword.lower(): keyword for keyword in _KEYWORDS}
 
 _DESIGNATOR = re.compile(r"(\d{4}|\d\d)-?(\d{3}) ?([A-Z]{0,3})", re.ASCII)
@@ -59,7 +69,23 @@ def element_sets(records: Iterable[Record], source: str, day_first: bool | None 
         except ValueError as error:
             name = record.get("OBJECT_NAME") or record.get("NORAD_CAT_ID")
             found.skipped.append(Note(line, f"object {shown(name) if name else count}: {error}"))
+            continue
+        if others := record.keys() - _STANDARD:
+            found.extras[len(found.sets) - 1] = {
+                key: value
+                for key, value in record.items()
+                if key in others and not _COVARIANCE.fullmatch(key)
+            }
     return found
+
+
+@lru_cache(maxsize=1024)
+def _keyword(key: str) -> str:
+    """Return a key in capitals if it is a standard one, and otherwise as the user wrote it."""
+    own = re.sub(r"(?i)^USER_DEFINED_", "", key)
+    if (capitals := own.upper()) not in _STANDARD:
+        return own
+    return key if own != key and capitals in _KEYWORDS else capitals
 
 
 def _element_set(record: Mapping[str, str], day_first: bool | None) -> ElementSet:
@@ -68,6 +94,10 @@ def _element_set(record: Mapping[str, str], day_first: bool | None) -> ElementSe
             raise ValueError(
                 f"{keyword} is {shown(value)}; only SGP4 sets, with {allowed[0]} there, can be read"
             )
+    if record.get("REF_FRAME_EPOCH", "")[:10] not in ("", record.get("EPOCH", "")[:10]):
+        raise ValueError(
+            "REF_FRAME_EPOCH is not the set's own epoch; only SGP4 sets, in TEME of date, can be read"
+        )
     motion, e, i, raan, argp, anomaly = [
         cells.named(key, cells.number, record.get(key, "")) for key in _ELEMENTS
     ]
@@ -104,13 +134,23 @@ def from_table(table: InputTable) -> OrbitFile:
         raise table.error(
             f"the OMM header lacks {', '.join(missing)}. Download the file again with every column"
         )
-    records = ((line, {key: row[index] for key, index in columns.items()}) for line, row in table.rows)
+    others = {
+        heading or f"no. {index + 1}": index
+        for index, heading in enumerate(table.header)
+        if index not in columns.values()
+        and heading_key(heading).upper() not in _STANDARD
+        and (heading or any(row[index] for _, row in table.rows))
+    }
+    read = (columns | others).items()
+    records = ((line, {key: row[index] for key, index in read}) for line, row in table.rows)
     day_first = cells.day_comes_first(row[columns["EPOCH"]] for _, row in table.rows)
     found = element_sets(records, table.source, day_first)
     used = {index: keyword for keyword, index in columns.items()}
     found.columns = [
         Column(heading, used.get(index)) for index, heading in enumerate(table.header) if heading
     ]
+    if any(cells.has_short_year(row[columns["EPOCH"]]) for _, row in table.rows[:1]):
+        found.warnings.append(Note(table.line, cells.SHORT_YEAR))
     if found.sets and all(row[columns["EPOCH"]].count(":") < 2 for _, row in table.rows):
         reason = "the epochs have no seconds, which moves the satellites; use the file as downloaded"
         found.warnings.append(Note(table.line, reason))
@@ -158,20 +198,22 @@ def _messages(item: Any) -> Iterator[dict[str, str]]:
     message = {key: value for part in (*parts, item) for key, value in _keywords(part).items()}
     lists = [] if "MEAN_MOTION" in message else [value for value in item.values() if isinstance(value, list)]
     inner = [_keywords(entry) for entries in lists for entry in entries if isinstance(entry, dict)]
-    yield from inner if any(inner) else [message]
+    yield from inner if any(each.keys() & _KEYWORDS for each in inner) else [message]
 
 
 def _keywords(item: dict[str, Any]) -> dict[str, str]:
     return {
-        keyword: value.strip() if isinstance(value, str) else type(value).__name__
+        keyword: value.strip()
+        if isinstance(value, str)
+        else str(value)[:20]
+        if isinstance(value, bool)
+        else type(value).__name__
         for key, value in item.items()
-        if (keyword := key.upper()) in _KEYWORDS and value is not None
+        if value is not None and ((keyword := _keyword(key)) in _KEYWORDS or not isinstance(value, dict))
     }
 
 
-def xml_records(
-    text: str, source: str, kinds: tuple[str, ...] = ("OMM",), keywords: frozenset[str] = _KEYWORDS
-) -> list[Record]:
+def xml_records(text: str, source: str, kinds: tuple[str, ...] = ("OMM",)) -> list[Record]:
     """Messages at any depth and in any namespace, each with the first value of every keyword.
 
     A document type, and so any entity, is refused.
@@ -179,7 +221,7 @@ def xml_records(
     records: list[tuple[int, dict[str, str]]] = []
     open_tags: list[str] = []
     pieces: list[str] = []
-    unit = ""
+    unit = leaf = ""
     parser = expat.ParserCreate("utf-8")
     parser.buffer_text = True
     stripped = text.lstrip()
@@ -189,19 +231,23 @@ def xml_records(
         return any(kind in open_tags for kind in kinds)
 
     def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal unit
+        nonlocal unit, leaf
         unit = f" [{attributes['units']}]" if "units" in attributes and "OMM" not in kinds else ""
         open_tags.append(tag := tag.rpartition(":")[2].upper())
+        leaf = _keyword(f"USER_DEFINED_{attributes['parameter']}") if "parameter" in attributes else tag
         pieces.clear()
         if len(open_tags) > MAX_DEPTH:
             raise too_deep(source)
-        if tag in kinds or (tag == "SEGMENT" and inside() and records[-1][1]):
+        if tag in kinds or (tag == "SEGMENT" and inside() and records[-1][1].keys() & _KEYWORDS):
             records.append((parser.CurrentLineNumber + lines_before, {}))
             check_count(len(records), source)
 
     def end(_: str) -> None:
-        if (tag := open_tags.pop()) in keywords and inside():
-            records[-1][1].setdefault(tag, "".join(pieces).strip() + unit)
+        nonlocal leaf
+        open_tags.pop()
+        if leaf and inside() and ((value := "".join(pieces).strip()) or leaf in _KEYWORDS):
+            records[-1][1].setdefault(leaf, value + unit)
+        leaf = ""
 
     def refuse(*_: object) -> None:
         raise InputError(
@@ -230,8 +276,12 @@ def kvn_records(text: str) -> Iterator[Record]:
     start, record = 1, dict[str, str]()
     for number, line in enumerate(text.split("\n"), 1):
         key, equals, value = line.partition("=")
-        key = key.strip().upper()
-        if not equals or (key not in _KEYWORDS and key != "CCSDS_OMM_VERS"):
+        key = _keyword(key.strip()[:100])
+        if key not in _KEYWORDS and key != "CCSDS_OMM_VERS":
+            if equals and record and key not in _STANDARD and re.fullmatch(r"\w+", key):
+                record[key] = value.partition("[")[0].strip()
+            continue
+        if not equals:
             continue
         if record and (key in record or key == "CCSDS_OMM_VERS"):
             yield start, record

@@ -50,6 +50,11 @@ _UNKNOWN = re.compile(
 _WITHDRAWN = re.compile(
     r"\W*(?:cancell?ed|withdrawn|sold.?out|full$|fully booked|closed|unavailable|not available)\b", re.I
 )
+_OUT_OF_SERVICE = re.compile(
+    r"\W*(?:retired|decayed|dead|defunct|failed|lost|inactive|(?:non|not|in).?opera|decommissioned|de.?orbited"
+    r"|re.?entered|ended|out.of.service|end.of.life|mission.complete|cancell?ed)",
+    re.I,
+)
 _ON_SALE = re.compile(r"\W*(?:(?:re-?)?open(?:ed)?|available|on sale|bookable|booking|selling)\b", re.I)
 _HEDGES = re.compile(
     r"^(?:[~≈]|approx\w*\.?|about|ca?\.|circa)|\(?\b(?:tb[cd]|nominal|approx\.?|circular)\)?$"
@@ -95,6 +100,17 @@ def is_unknown(text: str) -> bool:
 def is_withdrawn(status: str) -> bool:
     """Whether a launch's status says, as `Cancelled` and `Sold out` do, that no seat can be bought."""
     return _WITHDRAWN.match(status) is not None
+
+
+def is_out_of_service(status: str) -> bool:
+    """Whether a satellite's status says, as `Retired` and `Failed` do, that it no longer works."""
+    return _OUT_OF_SERVICE.match(status) is not None
+
+
+def service_date(text: str, day_first: bool | None, ends: bool) -> datetime:
+    """Read a date of service. Of a period such as `Q4 2027`, only what is sure counts as service."""
+    middle, half_days = window(text, day_first)
+    return middle + timedelta(days=-half_days if ends else half_days)
 
 
 def is_on_sale(status: str) -> bool:

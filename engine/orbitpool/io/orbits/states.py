@@ -10,10 +10,11 @@ from typing import Any
 
 from orbitpool.errors import InputError
 from orbitpool.io.common import cells
+from orbitpool.io.common.tables import not_used
 from orbitpool.io.common.text import Note, check_count, check_size, shown, too_deep
 from orbitpool.io.orbits.element_sets import OrbitFile
 from orbitpool.io.orbits.omm import Record, xml_records
-from orbitpool.orbits.frames import frame_named, to_utc
+from orbitpool.orbits.frames import frame_named, to_teme, to_utc
 from orbitpool.orbits.osculating import state_to_mean
 
 MAX_YAML_BYTES = 4 * 2**20
@@ -21,8 +22,16 @@ NAME_COMMENT = "# Name: "
 """The comment that names the satellite in our STK ephemerides, since STK has no keyword for it."""
 
 _VECTOR = ("X", "Y", "Z", "X_DOT", "Y_DOT", "Z_DOT")
-_ABOUT = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "TIME_SYSTEM")
+_ABOUT = ("OBJECT_NAME", "OBJECT_ID", "CENTER_NAME", "REF_FRAME", "REF_FRAME_EPOCH", "TIME_SYSTEM")
 _KEYWORDS = frozenset((*_ABOUT, "EPOCH", *_VECTOR, "MAN_EPOCH_IGNITION"))
+_STANDARD = re.compile(
+    r"CCSDS_\w+|COMMENT|CLASSIFICATION|CREATION_DATE|ORIGINATOR|MESSAGE_ID|(?:USEABLE_)?ST(?:ART|OP)_TIME|GM"
+    r"|INTERPOLATION\w*|[XYZ]_DDOT|C[XYZ](?:_DOT)?_[XYZ](?:_DOT)?|COV_REF_FRAME|MAN_\w+|SEMI_MAJOR_AXIS"
+    r"|ECCENTRICITY|INCLINATION|RA_OF_ASC_NODE|ARG_OF_PERICENTER|(?:TRUE|MEAN)_ANOMALY"
+)
+"""The other keywords of a message, which repeat its state or do not bear on it."""
+_STK_FRAMES = {"ephemerisecitimeposvel": "J2000", "ephemerisecftimeposvel": "Fixed"}
+"""The older kinds of STK ephemeris, whose names give their frames."""
 _UNITS = {"km": 1.0, "km/s": 1.0, "m": 1e-3, "m/s": 1e-3}
 _STK_UNITS = {"meters": "m", "kilometers": "km"}
 _KVN = re.compile(r"^[^\S\n]*(?:CCSDS_O[PE]M_VERS|X_DOT)[^\S\n]*=", re.MULTILINE | re.IGNORECASE)
@@ -35,21 +44,22 @@ _STATE_LINE = re.compile(
 )
 
 
-def read_states(text: str, source: str) -> OrbitFile | None:
+def read_states(text: str, source: str, fleet: bool) -> OrbitFile | None:
     """The orbits in a file of states, or None if it is not one."""
     if text.lstrip().startswith("<"):
         if not _XML.search(text):
             return None
-        return _orbits(xml_records(text, source, ("OPM", "OEM"), _KEYWORDS), source)
+        return _orbits(xml_records(text, source, ("OPM", "OEM")), source, fleet)
     if _KVN.search(text):
-        return _orbits(_kvn_records(text), source)
+        return _orbits(_kvn_records(text), source, fleet)
     if _STK.search(text):
-        return _orbits([_stk_record(text, source)], source)
-    return _orbits(_separations(text, source), source) if _YAML.search(text) else None
+        return _orbits([_stk_record(text, source)], source, fleet)
+    return _orbits(_separations(text, source), source, fleet) if _YAML.search(text) else None
 
 
-def _orbits(records: Iterable[Record], source: str) -> OrbitFile:
+def _orbits(records: Iterable[Record], source: str, fleet: bool) -> OrbitFile:
     found, epochs = OrbitFile(), dict[tuple[str, str], Any]()
+    unused: dict[str, int] = {}
     for count, (line, record) in enumerate(records, 1):
         check_count(count, source)
         name = cells.clean_name(record.get("OBJECT_NAME") or record.get("OBJECT_ID") or "") or str(count)
@@ -58,12 +68,24 @@ def _orbits(records: Iterable[Record], source: str) -> OrbitFile:
         except ValueError as error:
             found.skipped.append(Note(line, f"object {shown(name)}: {error}"))
             continue
-        if record.get("MAN_EPOCH_IGNITION"):
+        for key in record.keys() - _KEYWORDS:
+            if not _STANDARD.fullmatch(key):
+                unused.setdefault(key, line)
+        if record.get("MAN_EPOCH_IGNITION") and fleet:
+            found.skipped.append(
+                Note(
+                    line,
+                    f"{shown(name)} has manoeuvres, which cannot be flown; give its state after the last",
+                )
+            )
+        elif record.get("MAN_EPOCH_IGNITION"):
             found.warnings.append(Note(line, f"the manoeuvres of {shown(name)} are not applied"))
         if epochs.setdefault((name, record.get("OBJECT_ID", "")), row["epoch"]) == row["epoch"]:
             found.rows.append((line, row))
         else:
             found.warnings.append(Note(line, f"{shown(name)} is listed again; only its first state is used"))
+    if unused:
+        found.warnings.append(Note(min(unused.values()), not_used(sorted(unused), "key")))
     return found
 
 
@@ -74,7 +96,16 @@ def _mean_elements(record: Mapping[str, str]) -> dict[str, Any]:
         raise ValueError(f"it lacks {', '.join(missing)}; give the whole state")
     epoch = to_utc(cells.named("EPOCH", cells.moment, record["EPOCH"]), record.get("TIME_SYSTEM") or "UTC")
     vector = [cells.named(key, _in_km, record[key]) for key in _VECTOR]
-    orbit = state_to_mean(vector[:3], vector[3:], epoch, frame_named(record["REF_FRAME"]))
+    position, velocity, frame = vector[:3], vector[3:], frame_named(record["REF_FRAME"])
+    if record.get("REF_FRAME_EPOCH") and frame in (
+        "teme",
+        "tod",
+        "mod",
+    ):  # Its axes are frozen at that moment.
+        frozen = cells.named("REF_FRAME_EPOCH", cells.moment, record["REF_FRAME_EPOCH"])
+        to_j2000 = to_teme("j2000", frozen).T @ to_teme(frame, frozen)
+        position, velocity, frame = (to_j2000 @ position).tolist(), (to_j2000 @ velocity).tolist(), "j2000"
+    orbit = state_to_mean(position, velocity, epoch, frame)
     return {"epoch": epoch, **orbit._asdict()}
 
 
@@ -97,6 +128,8 @@ def _kvn_records(text: str) -> Iterator[Record]:
         in_covariance = key == "COVARIANCE_START" or (in_covariance and key != "COVARIANCE_STOP")
         begins = key in ("CCSDS_OPM_VERS", "CCSDS_OEM_VERS", "META_START")
         if in_covariance or not (begins or key in _KEYWORDS):
+            if equals and record and not in_covariance and re.fullmatch(r"\w{1,100}", key):
+                record[key] = value.strip()
             continue
         if record and (begins or (key in record and not key.startswith("MAN_"))):
             yield start, record
@@ -130,7 +163,11 @@ def _stk_record(text: str, source: str) -> Record:
 def _stk_state(line: str, kind: str, keys: dict[str, str], where: str) -> dict[str, str]:
     unit, words = _STK_UNITS.get(keys["distanceunit"].lower()), line.split()
     width = 9 if kind.lower().endswith("acc") else 6
-    if not kind.lower().startswith("ephemeristimeposvel") or unit is None or len(words) <= width:
+    if (
+        not kind.lower().startswith(("ephemeristimeposvel", *_STK_FRAMES))
+        or unit is None
+        or len(words) <= width
+    ):
         raise InputError(
             f"{where}: this is not a time, a position and a velocity. "
             "Export it as EphemerisTimePosVel, in Meters or Kilometers."
@@ -146,7 +183,7 @@ def _stk_state(line: str, kind: str, keys: dict[str, str], where: str) -> dict[s
         raise InputError(f"{where}: {error}.") from None
     about = {
         "EPOCH": epoch,
-        "REF_FRAME": keys["coordinatesystem"],
+        "REF_FRAME": _STK_FRAMES.get(kind.lower(), keys["coordinatesystem"]),
         "CENTER_NAME": keys.get("centralbody", ""),
     }
     return about | {key: f"{word} [{unit}]" for key, word in zip(_VECTOR, words[-width:], strict=False)}

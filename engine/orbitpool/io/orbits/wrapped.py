@@ -15,6 +15,10 @@ TLE_HEADINGS = tuple(
     f"{word}{gap}{n}" for word in ("tle", "line", "tle_line") for gap in ("", "_") for n in "012"
 )
 _NAME_KEY = re.compile(r"(?:object|sat|satellite)?_?name|(?:tle|line|tle_line)_?0|title")
+_IN_THE_LINES = re.compile(
+    r"(?:norad|sat|satellite|catalog)_?(?:cat_)?(?:id|no|number)?_?id|norad|epoch|object_id"
+)
+"""Keys that only repeat what a TLE's lines say."""
 
 Item = tuple[int, Any]
 """A line number, and the JSON value that starts there."""
@@ -22,16 +26,20 @@ Item = tuple[int, Any]
 
 def tles_in(items: Iterable[Item], source: str) -> OrbitFile:
     """The element sets whose lines are among the strings of these values, at any depth."""
-    lines = [(line, text) for line, item in items for text in _tle_lines(item, "", 0, source)]
-    found = read_tles("\n".join(text for _, text in lines), source)
+    lines = [(line, *each) for line, item in items for each in _tle_lines(item, "", {}, 0, source)]
+    found = read_tles("\n".join(text for _, text, _ in lines), source)
     return OrbitFile(
+        extras={place: lines[at - 1][2] for place, (at, _) in enumerate(found.sets) if lines[at - 1][2]},
         sets=[(lines[at - 1][0], item) for at, item in found.sets],
         skipped=[Note(lines[at - 1][0], reason) for at, reason in found.skipped],
         warnings=[Note(lines[at - 1][0], reason) for at, reason in found.warnings],
     )
 
 
-def _tle_lines(item: Any, name: str, depth: int, source: str) -> Iterator[str]:
+def _tle_lines(
+    item: Any, name: str, extras: dict[str, str], depth: int, source: str
+) -> Iterator[tuple[str, dict[str, str]]]:
+    """Yield each line of a TLE, with the other values of the objects that hold it."""
     if depth > MAX_DEPTH:
         raise too_deep(source)
     if not isinstance(item, dict | list):
@@ -43,14 +51,24 @@ def _tle_lines(item: Any, name: str, depth: int, source: str) -> Iterator[str]:
         own = [text for _, text in texts] if any(has_tles(text) for _, text in texts) else []
     else:
         own = sorted(text.strip() for key, text in texts if has_tles(text) or _is_line_key(key))
+    extras = extras | {
+        key: str(value).strip()
+        for key, value in pairs
+        if key
+        and isinstance(value, str | bool)
+        and not (
+            has_tles(str(value)) or _is_line_key(heading_key(key)) or _NAME_KEY.fullmatch(heading_key(key))
+        )
+        and not _IN_THE_LINES.fullmatch(heading_key(key))
+    }
     lines = [line for text in own for line in text.splitlines() if line.strip()]
     if name and lines and has_tles(lines[0]):
-        yield "0 " + name.removeprefix("0 ")
-    yield from lines
+        yield "0 " + name.removeprefix("0 "), {}
+    yield from ((line, extras) for line in lines)
     for key, value in pairs:
         if isinstance(value, dict | list):
             yield from _tle_lines(
-                value, name or (key if key.lower() != "tle" and depth else ""), depth + 1, source
+                value, name or (key if key.lower() != "tle" and depth else ""), extras, depth + 1, source
             )
 
 
@@ -63,7 +81,9 @@ def tle_columns(table: InputTable) -> OrbitFile | None:
     keys = list(map(heading_key, table.header))
     if sum(map(_is_line_key, keys)) < 2:
         return None
-    found = tles_in(((line, dict(zip(keys, row, strict=False))) for line, row in table.rows), table.source)
+    found = tles_in(
+        ((line, dict(zip(table.header, row, strict=False))) for line, row in table.rows), table.source
+    )
     found.columns = [
         Column(
             heading,

@@ -11,6 +11,7 @@ from typing import Any, Literal, NamedTuple
 from orbitpool.errors import InputError, nearest, shown, warn
 from orbitpool.io.common import cells
 from orbitpool.io.common.tables import heading_key, not_used
+from orbitpool.metrics.registry import METRICS
 from orbitpool.study.cloud import cloud_shares
 from orbitpool.study.downlink import HEIGHT_RANGE_KM
 
@@ -57,6 +58,7 @@ _BOOKKEEPING = re.compile(
 )
 """Row numbers and styles, which GIS programs add of their own accord."""
 _SWITCH = re.compile(r"enabled?|active|included?|use|used|in_use|on|available|operational")
+_AS_WEIGHT = "If a greater value should count for more, name it weight"
 _ONE_SENSOR = "All targets share the limits of [access]: set it there"
 _CONSEQUENTIAL: dict[Purpose, dict[str, str]] = {
     "targets": {
@@ -137,7 +139,10 @@ def read_attributes(table: AttributeTable, purpose: Purpose) -> list[Attributes]
     known = {meaning for *_, meaning in columns if meaning in _USED[purpose]}
     values: dict[str, dict[int, Any]] = {}
     names: dict[int, str] = {}
-    unused = []
+    unused, is_export = (
+        [],
+        any(heading == "tag_h" for heading, _ in table.columns),
+    )  # It holds scores, not limits.
     for heading, given, meaning in columns:
         if meaning and meaning in known:
             own = values.setdefault(meaning, {})
@@ -147,7 +152,8 @@ def read_attributes(table: AttributeTable, purpose: Purpose) -> list[Attributes]
         elif naming and meaning == naming and given.keys() - names.keys():
             names = dict(given) | names
         elif meaning != "name" or given:
-            _refuse_if_consequential(table, heading, given, purpose, known)
+            if not (is_export and heading in METRICS):
+                _refuse_if_consequential(table, heading, given, purpose, known)
             unused += [] if _BOOKKEEPING.fullmatch(heading_key(heading)) else [heading]
     if unused:
         at_sea_level = purpose == "targets" and "height" in map(meaning_of, unused)
@@ -177,7 +183,7 @@ def _remedy(heading: str, purpose: Purpose, known: set[str]) -> str | None:
             return _ONE_SENSOR
         like_weight = _LIKE_WEIGHT.search(key) or ("height" not in key and nearest(key, ("weight",), 0.8))
         if like_weight and "weight" not in known:
-            return "If a greater value should count for more, name it weight"
+            return _AS_WEIGHT
         if "cloud" in key and known & {"cloud", *_MONTHS}:
             return None
     elif "min_elevation_deg" not in known and nearest(key, ("min_elevation_deg", "min_elevation"), 0.85):
@@ -188,7 +194,9 @@ def _remedy(heading: str, purpose: Purpose, known: set[str]) -> str | None:
 def _refuse_if_consequential(
     table: AttributeTable, heading: str, given: Mapping[int, str], purpose: Purpose, known: set[str]
 ) -> None:
-    if given and (remedy := _remedy(heading, purpose, known)):
+    remedy = _remedy(heading, purpose, known) if given else None
+    uniform = len(given) == len(table.wheres) and len(set(given.values())) == 1
+    if remedy and not (uniform and remedy == _AS_WEIGHT):  # Equal weights are no weights.
         raise InputError(
             f"{table.source}: the {table.noun} {shown(heading)} would change the result, and is not "
             f"understood. {remedy}. Otherwise remove it."

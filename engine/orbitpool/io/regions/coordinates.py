@@ -74,9 +74,7 @@ class Coordinates:
     def place(self, row: list[str]) -> tuple[float, float]:
         """Return a row's latitude and longitude. Raises ValueError, naming the column, for a bad cell."""
         lat, lon = (
-            cells.named(
-                axis, partial(_angle, axis=axis, negated=self._negated[axis]), self._joined(axis, row)
-            )
+            cells.named(axis, partial(angle, axis=axis, negated=self._negated[axis]), self._joined(axis, row))
             for axis in _WORDS
         )
         return lat, lon - 360 if lon > 180 else lon
@@ -188,7 +186,7 @@ class Coordinates:
         return f"{text} {side[0]}"
 
 
-def _angle(text: str, axis: str, negated: bool) -> float:
+def angle(text: str, axis: str, negated: bool) -> float:
     """Read degrees: -116.5, 116.5 W, W116.5, 116°30'W or -116:30. `negated` is for a heading of S or W."""
     sides, (low, high) = "".join(_SIDES[axis][::2]).upper(), _RANGES[axis]
     body, side = text, ""

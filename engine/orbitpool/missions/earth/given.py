@@ -8,6 +8,7 @@ import numpy as np
 
 from orbitpool.errors import InputError
 from orbitpool.io.orbits.element_sets import launch_finder
+from orbitpool.missions.earth.cautions import warn_of_fleet
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.walker import walker_fleet
 from orbitpool.study import Launch, Study
@@ -18,7 +19,7 @@ _ONE_LAUNCH_DEG, _ONE_LAUNCH_SIZE = 1.0, 0.01
 
 def given_fleet(study: Study, fleet: Fleet | None, rideshare: bool) -> tuple[Study, Fleet]:
     """The study as it will be scored, and `fleet` or else the baseline. Refuses an impossible orbit."""
-    fleet = fleet or baseline_fleet(study)
+    is_new, fleet = fleet is not None, fleet or baseline_fleet(study)
     if impossible := next((plane for plane in fleet.planes if not plane.possible), None):
         raise InputError(
             f"{impossible.launch!r} is not a closed orbit clear of Earth: a = {impossible.a_km:,.1f} km, "
@@ -26,7 +27,10 @@ def given_fleet(study: Study, fleet: Fleet | None, rideshare: bool) -> tuple[Stu
         )
     dedicated = fleet.dedicated or not rideshare
     planes = _booked(() if dedicated else study.launches.offers, study.with_kinds(fleet.planes))
-    return dated_by(study, fleet), replace(fleet, planes=planes, dedicated=dedicated)
+    dated = dated_by(study, fleet)
+    if is_new:
+        warn_of_fleet(dated, planes, newly_dated=study.dated_start is None)
+    return dated, replace(fleet, planes=planes, dedicated=dedicated)
 
 
 def _booked(offers: Sequence[Launch], planes: Sequence[Plane]) -> tuple[Plane, ...]:
@@ -69,7 +73,7 @@ def baseline_fleet(study: Study) -> Fleet:
     baseline = study.baseline
     if baseline.walker is not None and baseline.a_km is not None:
         pattern = walker_fleet(baseline.walker, baseline.a_km, baseline.star)
-        return replace(pattern, planes=study.with_kinds(pattern.planes, baseline.spacecraft))
+        return replace(pattern, planes=study.with_kinds(pattern.planes, baseline.spacecraft, by_name=False))
     if not baseline.planes and not study.fleet.planes:
         raise InputError(
             f"The study {study.name!r} has no baseline design to score. Give a fleet file or a Walker "

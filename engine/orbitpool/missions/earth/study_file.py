@@ -6,20 +6,24 @@ from typing import Any
 
 from pydantic import BaseModel, ValidationError
 
-from orbitpool.errors import InputError, warn
+from orbitpool.errors import InputError, shown, warn
 from orbitpool.io.common.keys import checked, misplaced
 from orbitpool.io.common.text import warn_of
 from orbitpool.io.orbits.element_sets import launch_finder
-from orbitpool.io.orbits.fleets import is_held, planes_and_sets, warn_if_stale
+from orbitpool.io.orbits.fleets import FleetFile, GivenFleet, is_held, joined_fleet, warn_if_stale
 from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.io.orbits.reentry import warn_if_down
 from orbitpool.io.regions import lookup
+from orbitpool.missions.earth.cautions import given_planes, offer_public_sensors, warn_of_study
 from orbitpool.missions.kind import Opener
 from orbitpool.study import Region, Study
 from orbitpool.study.cloud import BY_TARGET
 from orbitpool.study.downlink import Downlink, station_keys
 from orbitpool.study.inputs import GivenPlane
 from orbitpool.study.messages import FILE_KEYS, explain
+
+_SEVERAL = ("launches.file", "fleet.file", "baseline.file")
+"""The keys that may name a list of files."""
 
 
 def read_study(model: type[Study], given: dict[str, Any], source: str, opener: Opener) -> Study:
@@ -31,22 +35,24 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
             inline[section] = {key: value for key, value in given[section].items() if key not in keys}
             named |= {f"{section}.{key}": given[section][key] for key in keys if key in given[section]}
     values = checked(model, inline, source)
+    lists = {key: named.pop(key) for key in _SEVERAL if key in named}
     files = {key: opener(key, name) for key, name in named.items()}
 
     def extend(section: str, key: str, items: tuple[BaseModel, ...]) -> None:
         if isinstance(beside := values[section].get(key, []), list):
             values[section][key] = [*beside, *items]  # Inline first, so that messages count as the file does.
 
-    if "launches.file" in files:
-        found = parse_launches(*files["launches.file"])
-        warn_of(found.skipped, files["launches.file"][1], "skipped: ")
-        warn_of(found.warnings, files["launches.file"][1])
+    for name in _listed(lists.get("launches.file", [])):
+        data, file = opener("launches.file", name)
+        found = parse_launches(data, file)
+        warn_of(found.skipped, file, "skipped: ")
+        warn_of(found.warnings, file)
         extend("launches", "offers", found.launches)
-    sets = {}
+    fleets = {}
     for section in ("fleet", "baseline"):
-        if (key := f"{section}.file") in files:
-            planes, sets[key] = planes_and_sets(*files[key])
-            extend(section, "planes", _with_declared_kinds(planes, values.get("spacecraft")))
+        if entries := _listed(lists.get(key := f"{section}.file", [])):
+            fleets[section] = joined_fleet([_fleet_file(key, each, source, opener) for each in entries])
+            extend(section, "planes", _with_declared_kinds(fleets[section].planes, values.get("spacecraft")))
     if "downlink.file" in files:
         values["downlink"] |= _with_stations(values["downlink"], files["downlink.file"], source)
     if isinstance(values.setdefault("region", {}), dict):
@@ -56,18 +62,48 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
     study = model.model_validate(values)
     if study.region.cloud and (file := files.get("region.points") or files.get("region.file")):
         _account_for_cloud(study, values, file[1], source)
-    if "baseline.file" in files:  # A plane is priced by the launch that it names.
+    if "baseline" in fleets:  # A plane is priced by the launch that it names.
         launch_of = launch_finder([launch.name for launch in study.launches.offers])
         planes = tuple(plane.changed(name=launch_of(plane.name)) for plane in study.baseline.planes)
         study = study.changed(baseline={"planes": planes})
-    for key, fleet in (("fleet.file", study.fleet), ("baseline.file", study.baseline)):
-        if key in files:
-            held = [is_held(study, plane.spacecraft or fleet.spacecraft) for plane in fleet.planes]
-            epochs = [plane.epoch for plane in compress(fleet.planes, held) if plane.epoch]
-            warn_if_stale(epochs, study.start, files[key][1])
-            end = study.start + timedelta(seconds=study.window_s)
-            warn_if_down(compress(sets[key], held[len(held) - len(sets[key]) :]), end, files[key][1])
+    for section, fleet in fleets.items():
+        _warn_of_age(study, fleet, getattr(study, section).spacecraft)
+    warn_of_study(study, source)
+    if fleets:
+        offer_public_sensors(given_planes(study))
     return study
+
+
+def _listed(given: Any) -> list[Any]:
+    return given if isinstance(given, list) else [given]
+
+
+def _fleet_file(key: str, entry: Any, source: str, opener: Opener) -> FleetFile:
+    """Open one of a fleet's files, given as a path or as `{ file, match, spacecraft }`."""
+    keys = entry if isinstance(entry, dict) else {"file": entry}
+    patterns, kind = _listed(keys.get("match", "*")), keys.get("spacecraft")
+    if unknown := keys.keys() - {"file", "match", "spacecraft"}:
+        raise InputError(
+            f"{source}: {key} has the unknown key {shown(min(unknown))}. Give file, match and spacecraft."
+        )
+    if not patterns or not all(
+        isinstance(each, str) and each for each in (*patterns, "-" if kind is None else kind)
+    ):
+        raise InputError(f"{source}: in {key}, match and spacecraft are names. Write them in quotes.")
+    return FleetFile(*opener(key, keys.get("file")), match=tuple(patterns), spacecraft=kind)
+
+
+def _warn_of_age(study: Study, fleet: GivenFleet, otherwise: str | None) -> None:
+    """Warn of held satellites whose elements are old, or that their own drag terms bring down."""
+    held = [
+        is_held(study, plane.spacecraft or study.kind_matching(plane.name) or otherwise)
+        for plane in fleet.planes
+    ]
+    warn_if_stale(
+        [plane.epoch for plane in compress(fleet.planes, held) if plane.epoch], study.start, fleet.source
+    )
+    end = study.start + timedelta(seconds=study.window_s)
+    warn_if_down(compress(fleet.sets, held[len(held) - len(fleet.sets) :]), end, fleet.source)
 
 
 def _with_stations(keys: dict[str, Any], file: lookup.File, source: str) -> dict[str, Any]:

@@ -193,7 +193,7 @@ class WalkerProblem(DesignProblem):
         planes, each, phasing, star, altitude_km, i_deg, raan_deg, phase_deg, *_ = genome[0]
         pattern = Walker(i_deg, int(planes * each), int(planes), int(phasing * planes), bool(star))
         found = pattern.at(EARTH.radius_km + altitude_km, raan_deg, phase_deg)
-        return pattern, self._study.with_kinds(found, self._kind(genome).name)
+        return pattern, self._study.with_kinds(found, self._kind(genome).name, by_name=False)
 
 
 def _loads(kind: Spacecraft, planes: int, satellites: int) -> list[Load]:
