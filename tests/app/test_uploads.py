@@ -1,6 +1,8 @@
 """A second upload of a fleet or of stations."""
 
 from app.test_sheets import act
+from formats import samples
+from formats.test_datasheets import CATALOGUE
 from orbitpool_app.sheets.fleet import FleetTab
 from orbitpool_app.sheets.stations import StationsTab
 
@@ -39,3 +41,31 @@ def test_stations_are_never_listed_twice(state):
         state.jobs.deliver(wait=True)
         assert state.notice.text == f"sites.csv: {said}"
     assert state.study.downlink.own == (("Lima", -12, -77), ("Oslo", 59.9, 10.8), ("Perth", -32, 116))
+
+
+def test_a_station_keeps_its_mask_through_edits(state):
+    tab = StationsTab(state)
+    tab._upload(b"name,lat,lon,mask,height_m\nOslo,60,11,,\nAlp,46,8,30,900", "sites.csv")
+    state.jobs.deliver(wait=True)
+    act(tab.table, "remove", "0")
+    act(tab.table, "set", "0 height_km", "1,200")
+    assert state.study.downlink.given == (("Alp", 46, 8, 1.2, 30),)
+
+
+def test_satellites_are_picked_by_name_and_offered_their_sensors(state):
+    tab = FleetTab(state)
+    tab.catalogue.open(samples.tle_text(CATALOGUE).encode(), "active.tle")
+    state.jobs.deliver(wait=True)
+
+    def fleet():
+        return {plane.name: state.study.kind_matching(plane.name) for plane in state.study.fleet.planes}
+
+    act(tab.catalogue.text, "find", "iceye, landsat9")
+    act(tab.catalogue.text, "pick_all")
+    act(tab.catalogue.text, "pick_public", "VIIRS")
+    assert fleet() == {"LANDSAT 9": None, "ICEYE-X2": None, "ICEYE-X4": None, "NOAA 20 (JPSS-1)": "VIIRS"}
+    assert "LANDSAT 9 (OLI" in tab.table.html
+    act(tab.table, "own_sensors")
+    assert fleet()["LANDSAT 9"] == "Landsat" and "own_sensors" not in tab.table.html
+    act(tab.table, "remove", "0")
+    assert len(fleet()) == 3 and [kind.name for kind in state.study.spacecraft] == ["VIIRS"]

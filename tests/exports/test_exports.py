@@ -173,6 +173,21 @@ def test_any_shape_of_orbit_reads_back_from_its_ephemeris(study, design, orbit):
         assert positions_km(plane.elements, 86_400) == pytest.approx(positions_km(expected, 86_400), abs=0.05)
 
 
+def test_a_tle_is_within_two_kilometres_after_three_years(study, design):
+    draws = np.random.default_rng(0).uniform(
+        (6850, 0, 40, 0, 0, 0), (7000, 1e-3, 100, 360, 360, 360), (20, 6)
+    )
+    design = replace(design, planes=tuple(Plane("x", 1, *orbit) for orbit in draws.tolist()))
+    fleet = parse_fleet(text(study, design, "tle"), "export")
+    for ours, again in zip(design.planes, fleet.planes_at(design.epoch), strict=True):
+        assert np.linalg.norm(positions_km(ours.elements, 9.5e7) - positions_km(again.elements, 9.5e7)) < 2
+
+
+def test_an_stk_ephemeris_pads_its_day(study, design):
+    design = replace(design, epoch=design.epoch.replace(month=3, day=1))
+    assert "ScenarioEpoch 01 Mar " in unpacked(data_of(study.changed(days=0.01), design, "stk"))[0]
+
+
 def test_the_workbook_adds_up_to_the_cost(study, design):
     book = openpyxl.load_workbook(io.BytesIO(data_of(study, design, "xlsx")))
     _, *booked = book["Bookings"].values

@@ -7,7 +7,7 @@ from typer.testing import CliRunner
 
 from formats import samples
 from orbitpool import InputError, InputWarning
-from orbitpool.io.orbits.celestrak import fetch_recent
+from orbitpool.io.orbits.celestrak import fetch_catalogue, fetch_recent
 from orbitpool_app.cli import app
 
 TABLE = samples.table_text(samples.omm_rows()).encode()
@@ -16,6 +16,7 @@ TABLE = samples.table_text(samples.omm_rows()).encode()
 class Mock(BaseHTTPRequestHandler):
     def do_GET(self):
         self.server.requests += 1
+        self.server.path = self.path
         status, body, length = self.server.answer
         self.send_response(status)
         self.send_header("Content-Length", str(length or len(body)))
@@ -93,3 +94,11 @@ def test_being_offline_does_not_start_the_wait(server, tmp_path):
     with pytest.raises(InputError, match="could not be reached"):
         fetch_recent()
     assert not list((tmp_path / "downloads").iterdir())
+
+
+def test_the_catalogue_is_asked_for_and_kept_apart(server, monkeypatch):
+    monkeypatch.setenv(
+        "ORBITPOOL_CELESTRAK_URL", f"http://127.0.0.1:{server.server_port}/?GROUP=last-30-days"
+    )
+    assert fetch_recent() == fetch_catalogue() == fetch_catalogue() == TABLE
+    assert (server.requests, server.path) == (2, "/?GROUP=active")

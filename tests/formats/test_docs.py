@@ -32,7 +32,10 @@ def test_the_examples_load(tmp_path, data):
         offers.append(len(load_study(tmp_path / "study.toml").launches.offers))
     assert offers == [18, 1, 0, 0, 0, 0, 0]
     tables = [parse_launches(text, "example") for text in examples(FORMATS_PAGE, "csv")]
-    assert [(found.objects, found.skipped, found.warnings) for found in tables] == [(2, [], [])] * 3
+    assert [(found.objects, found.skipped) for found in tables] == [(2, [])] * 3
+    assert [note.reason for found in tables for note in found.warnings] == [
+        "the column 'satellites' is not used"
+    ]
 
 
 def test_every_column_format_and_bundled_study_is_named():

@@ -27,6 +27,8 @@ _TITLES: dict[Content, str] = {
     "fleet": r"fleet|satellite|constellation|\bplanes\b|in.orbit|spacecraft",
 }
 """Words of a sheet's title that say what it holds. The first that is found decides."""
+_MANIFEST = ["Planes", "Bookings"]
+"""The first sheets of our own export. The rest only restate the first."""
 _PERIOD = re.compile(r"(?:19|20)\d\d|\b[qh][1-4]\b|(?<=[fc]y) ?\d\d\b")
 
 
@@ -54,7 +56,7 @@ def workbook_tables(
     """
     found, titles = _headed_sheets(data, source, heading_counter(headings, recognise))
     fitting = [sheet for sheet in found if fits(sheet.header)]
-    if len(titles) == 1 or not fitting:
+    if len(titles) == 1 or titles[:2] == _MANIFEST or not fitting:
         return [sheet.read() for sheet in (fitting or found)[:1]]
     contents = {sheet.title: _titled(sheet.title) or holds(sheet.header) for sheet in fitting}
     unmarked = [sheet for sheet in fitting if contents[sheet.title] is None]

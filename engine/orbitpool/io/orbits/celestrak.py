@@ -8,6 +8,7 @@ import hashlib
 import threading
 import time
 from contextlib import suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -33,21 +34,23 @@ _one_at_a_time = threading.Lock()
 
 def fetch_recent() -> bytes:
     """An OMM table of recent launches. If none can be had, the last one is returned with a warning."""
-    return _fetch(_SERVICE.url)
+    return _fetch(_SERVICE)
 
 
 def fetch_catalogue() -> bytes:
     """Return an OMM table of all active satellites, on the same terms as `fetch_recent`."""
-    if "last-30-days" not in (url := _SERVICE.url):
-        raise InputError(f"ORBITPOOL_CELESTRAK_URL has no GROUP=last-30-days to change to active. {_BY_HAND}")
-    return _fetch(url.replace("last-30-days", "active"))
+    active = _SERVICE.url.replace("last-30-days", "active")
+    service = replace(_SERVICE, default_url=active, variable="ORBITPOOL_CATALOGUE_URL")
+    if service.url == _SERVICE.url:
+        raise InputError(f"The mirror's address names no group. Set ORBITPOOL_CATALOGUE_URL too. {_BY_HAND}")
+    return _fetch(service)
 
 
-def _fetch(url: str) -> bytes:
-    copy = home() / "downloads" / f"celestrak-{hashlib.sha256(url.encode()).hexdigest()[:12]}.csv"
+def _fetch(service: WebService) -> bytes:
+    copy = home() / "downloads" / f"celestrak-{hashlib.sha256(service.url.encode()).hexdigest()[:12]}.csv"
     with _one_at_a_time:
         try:
-            return copy.read_bytes() if _is_recent(copy) else _refresh(copy)
+            return copy.read_bytes() if _is_recent(copy) else _refresh(service, copy)
         except OSError as error:
             raise InputError(
                 f"{copy.parent}: a download cannot be kept here ({error.strerror}), as CelesTrak requires. "
@@ -60,13 +63,13 @@ def _fetch(url: str) -> bytes:
             return copy.read_bytes()
 
 
-def _refresh(copy: Path) -> bytes:
+def _refresh(service: WebService, copy: Path) -> bytes:
     refusal = copy.with_suffix(".refused")
     if not _is_recent(refusal):
         copy.parent.mkdir(parents=True, exist_ok=True)
         refusal.write_text("The last request to CelesTrak was cut short")  # In case this process dies.
         try:
-            data = _download()
+            data = _download(service)
         except Refused as error:
             refusal.write_text(str(error), "utf-8")
         except InputError:
@@ -83,8 +86,8 @@ def _refresh(copy: Path) -> bytes:
     )
 
 
-def _download() -> bytes:
-    data = _SERVICE.get(max_bytes=MAX_DOWNLOAD_BYTES, timeout_s=TIMEOUT_S)
+def _download(service: WebService) -> bytes:
+    data = service.get(max_bytes=MAX_DOWNLOAD_BYTES, timeout_s=TIMEOUT_S)
     with suppress(InputError):
         if parse_orbits(data, SOURCE).sets:
             return data
