@@ -11,6 +11,8 @@ RELEASES = [
 ]
 PROSE = ("problems", "warnings")
 """Messages may be reworded, and new ones added."""
+CORRECTED = {"evaluate stations.p90_response_h": 1.17017}
+"""Figures that were released wrong. In this one, two of AWS's stations lay at sea."""
 
 
 def assert_kept(now, then, path):
@@ -24,6 +26,7 @@ def assert_kept(now, then, path):
         for index, item in enumerate(then):
             assert_kept(now[index], item, f"{path}[{index}]")
     else:
+        then = CORRECTED.get(path, then)
         assert now == (pytest.approx(then, rel=1e-4, abs=1e-6) if isinstance(then, float) else then), path
 
 

@@ -25,9 +25,9 @@ from orbitpool_app.views.heatmap import label_degrees
 _MOST_TARGETS = 2000
 
 
-def _spot(place: Sequence[float]) -> tuple[float, float]:
+def _spot(station: GivenStation) -> tuple[float, float]:
     """A place to about 100 m."""
-    return round(place[0], 3), round(place[1], 3)
+    return round(station.lat_deg, 3), round(station.lon_deg, 3)
 
 
 def _renewed(old: GivenStation, new: GivenStation) -> GivenStation:
@@ -92,12 +92,12 @@ class StationsTab(View):
 
     def _add(self, source: str, found: Sequence[GivenStation]) -> None:
         """A station that is listed already, by its place or its name, is not listed twice."""
-        own, new = self.state.study.downlink.given, {_spot(each[1:]): each for each in found}
-        spots = {_spot(each[1:]) for each in own}
+        own, new = self.state.study.downlink.given, {_spot(each): each for each in found}
+        spots = {_spot(each) for each in own}
         fresh = [each for spot, each in new.items() if spot not in spots]
         fresh_names = {each.name for each in fresh}
-        kept = [each for each in own if each.name not in fresh_names or _spot(each[1:]) in new]
-        renewed = [_renewed(each, new.get(_spot(each[1:]), each)) for each in kept]
+        kept = [each for each in own if each.name not in fresh_names or _spot(each) in new]
+        renewed = [_renewed(each, new.get(_spot(each), each)) for each in kept]
         self._keep([*renewed, *fresh])
         moved, changed = len(own) - len(kept), sum(map(operator.ne, kept, renewed))
         same = len(found) - len(fresh) - changed

@@ -45,7 +45,8 @@ class _SetWithTerms(ElementSet):
 
 def with_terms(item: ElementSet, terms: Mapping[str, Any]) -> ElementSet:
     """Return an element set that also has some keys of a `GivenPlane`, such as its kind or its dates."""
-    return _SetWithTerms(**vars(item) | {"terms": terms}) if terms else item
+    fields: dict[str, Any] = {**vars(item), "terms": terms}
+    return _SetWithTerms(**fields) if terms else item
 
 
 def terms_of(item: ElementSet) -> dict[str, Any]:

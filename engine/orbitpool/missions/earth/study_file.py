@@ -60,8 +60,8 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
             values["region"], files.get("region.points"), files.get("region.file"), source
         )
     study = model.model_validate(values)
-    if study.region.cloud and (file := files.get("region.points") or files.get("region.file")):
-        _account_for_cloud(study, values, file[1], source)
+    if study.region.cloud and (clouded := files.get("region.points") or files.get("region.file")):
+        _account_for_cloud(study, values, clouded[1], source)
     if "baseline" in fleets:  # A plane is priced by the launch that it names.
         launch_of = launch_finder([launch.name for launch in study.launches.offers])
         planes = tuple(plane.changed(name=launch_of(plane.name)) for plane in study.baseline.planes)
