@@ -60,7 +60,7 @@ def _sort(values: Array, count: int) -> None:
 
 
 @inlined
-def _covers(
+def covers(
     table: LookTable, demand: Array, track: int, low_s: float, high_s: float, spans: Array, used: int
 ) -> int:
     """Append the disjoint spans that a track covers, with looks that are lit at any shift in a range."""
@@ -107,7 +107,7 @@ def _uncovered(
             track, shift_s, members = int(slots[slot, TRACK]), slots[slot, SHIFT], int(slots[slot, COUNT])
             for member in range(members if track >= 0 else 0):
                 own = track + member * table.tracks // members
-                for span in range(_covers(table, demand, own, shift_s, shift_s, spans, 0)):
+                for span in range(covers(table, demand, own, shift_s, shift_s, spans, 0)):
                     starts[count] = start = (spans[span, 0] + shift_s) % cycle_s
                     end = start + spans[span, 1] - spans[span, 0] + 1e-6
                     depth += end >= cycle_s
@@ -166,7 +166,7 @@ def _gains(
         count, weight = 0, weights[index]
         for member in range(members):
             own = track + member * table.tracks // members
-            count = _covers(table, demands[index], own, low_s, high_s, spans, count)
+            count = covers(table, demands[index], own, low_s, high_s, spans, count)
         if members > 1 and demands[index, NEED] == 1:
             _merge(spans, count, table.cycle_s)
         for span in range(count):

@@ -1,7 +1,7 @@
 """One attempt to cover the region from one family of slots, with at most so many satellites."""
 
+import math
 from collections.abc import Sequence
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +11,15 @@ from orbitpool.access.margins import sure_hours
 from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS, Anywhere
 from orbitpool.evaluation.area import covering_places, places_along_parallel
-from orbitpool.evaluation.evaluator import LossCase
 from orbitpool.evaluation.scoring import Scoring, loss_case_of
 from orbitpool.metrics.metric import Metric
-from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT
 from orbitpool.missions.earth.rideshare.tracks.annealing import (
     COUNT,
+    NEED,
+    PLACE,
     SEAT,
     SHARED,
+    SHIFT,
     TRACK,
     WEIGHT,
     Cooling,
@@ -26,14 +27,17 @@ from orbitpool.missions.earth.rideshare.tracks.annealing import (
     anneal,
 )
 from orbitpool.missions.earth.rideshare.tracks.families import Family, joined
+from orbitpool.missions.earth.rideshare.tracks.sparing import cut_risks, spare
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.stopping import check_stop
-from orbitpool.units import DAY_S, HOUR_S
+from orbitpool.units import DAY_S, HOUR_S, YEAR_DAYS
 
 LATE_SHARE = 0.1
 """The share of requests that a goal on anything but a longest gap may answer late."""
+_MISSED_BY_RISK = 0.015
+"""A risk of e times the goal's counts as missing this share of the requests."""
 
 
 class Goal(NamedTuple):
@@ -43,8 +47,8 @@ class Goal(NamedTuple):
     limit_h: float
     delivered: bool = False
     """Whether a request is answered only once its data is on the ground."""
-    spares: int = 0
-    """So many more satellites must answer each request, against failures."""
+    risk: float = 0.0
+    """For a longest gap, the most that failures may put it at risk, as `sparing` counts. 0 ignores them."""
 
 
 class Effort(NamedTuple):
@@ -61,6 +65,8 @@ class Effort(NamedTuple):
     margin_km: float = 1.0
     """In an area, a look must see this far round a place, since the proof gives away some footprint."""
     cooling: Cooling = Cooling()
+    moves_a_step: int = 24
+    """Against failures a plane is moved by trial and error, so many times for each step."""
 
 
 Mixture = tuple[Family, ...]
@@ -99,6 +105,8 @@ class Coverer:
         self._study, self._scenario, self._effort = scoring.study, scoring.evaluator.scenario, effort
         self._sample = covering_places(self._study.region, effort.places)
         self._margin_km = effort.margin_km if self._study.region.scored_as_area else 0.0
+        self.failing = 1 - self._study.hazards.survival(self._scenario.span_s / DAY_S / YEAR_DAYS)
+        """About the share of the satellites that have failed by the end."""
         self._tables: dict[Family, LookTable] = {}
         self._weak: dict[Family, Array] = {}
         self._lit: dict[tuple[str | None, int], tuple[float, float]] = {}
@@ -122,7 +130,8 @@ class Coverer:
                 places = np.concatenate([places, more])
 
         def annealed(slots: Array, steps: int, cooling: Cooling = effort.cooling) -> tuple[float, int]:
-            return self._annealed(attempt._replace(slots=slots), tables, places, steps, cooling, rng)
+            method = self._spared if any(goal.risk for goal in attempt.goals) else self._annealed
+            return method(attempt._replace(slots=slots), tables, places, steps, cooling, rng)
 
         add(self._weak.get(first, weak) if len(attempt.mixture) == 1 else weak)
         slots, covering = attempt.slots.copy(), []
@@ -197,17 +206,41 @@ class Coverer:
                 break
         return missed, taken
 
+    def _spared(
+        self,
+        attempt: Attempt,
+        tables: dict[Family, LookTable],
+        places: Array,
+        steps: int,
+        cooling: Cooling,
+        rng: Generator,
+    ) -> tuple[float, int]:
+        """As `_annealed`, for goals with a risk. These are longest gaps, and so have one family."""
+        (family,), slots, moves = attempt.mixture, attempt.slots, self._effort.moves_a_step
+        table, bands = tables[family], family.bands(attempt.seats, bound=slots[0, SEAT] >= 0)
+        gaps, satellites = self._demands(family, attempt, places), int(slots[:, COUNT].sum())
+        # Near places have the same cut sets, so half of the sample will do.
+        tried = (gaps[:, PLACE] % 2 == 0) | (gaps[:, PLACE] >= len(self._sample))
+        gaps, allowed = gaps[tried & (gaps[:, SHARED] == 0)], max(goal.risk for goal in attempt.goals)
+        warmth = 1.0 if slots[0, TRACK] < 0 else 0.8 if cooling.first_noise > cooling.last_noise else 0.2
+        for slot in (each for each in slots if each[TRACK] < 0):
+            low_s, high_s, _ = rng.choice(bands[bands[:, 2] == slot[SEAT]])
+            slot[TRACK], slot[SHIFT] = rng.integers(table.tracks), rng.uniform(low_s, high_s)
+        check_stop()
+        risks = cut_risks(self.failing, satellites, int(gaps[:, NEED].max()))
+        risk, taken = spare(table, gaps, risks, allowed, bands, slots, steps * moves, warmth, rng)
+        missed, _ = self._annealed(attempt, tables, places, 0, cooling, rng)
+        return missed + _MISSED_BY_RISK * math.log(max(risk / allowed, 1.0)), taken // moves
+
     def _failing_places(self, attempt: Attempt, slots: Array, most: int = 6) -> Array:
-        planes = attempt.planes(slots)
-        loss, found = loss_case_of(self._study), []
-        for metric, limit_h, _, spares in (goal for goal in attempt.goals if goal.metric in LONGEST_GAPS):
-            own = loss
-            if spares:
-                lost = spares + metric.after_loss * loss.lost(int(slots[:, COUNT].sum()))
-                metric, own = DEGRADED_MAX_REVISIT, LossCase(partial(min, lost), self._scenario.span_s)
-            found.append(
-                Anywhere(self._study.region, self._scenario, planes, own).places_over(metric, limit_h, most)
-            )
+        anywhere = Anywhere(
+            self._study.region, self._scenario, attempt.planes(slots), loss_case_of(self._study)
+        )
+        found = [
+            anywhere.places_over(goal.metric, goal.limit_h, most)
+            for goal in attempt.goals
+            if goal.metric in LONGEST_GAPS
+        ]
         return np.concatenate([np.empty((0, 2)), *(each for each in found if each is not None)])
 
     def _demands(self, family: Family, attempt: Attempt, places: Array) -> Array:
@@ -217,9 +250,9 @@ class Coverer:
         weights = np.zeros(len(places))
         weights[: len(self._sample)] = self._sample.weights / self._sample.weights.mean()
         lit_s = self._lit_s(family, places)
-        for metric, limit_h, delivered, spares in attempt.goals:
+        for metric, limit_h, delivered, _ in attempt.goals:
             shared = metric not in LONGEST_GAPS
-            need = 1 + spares + (self._study.loss.lost(satellites) if metric.after_loss else 0)
+            need = 1 + (self._study.loss.lost(satellites) if metric.after_loss else 0)
             limit_s = limit_h * HOUR_S - (0.0 if shared else late_s)
             columns = (
                 np.arange(len(places)),

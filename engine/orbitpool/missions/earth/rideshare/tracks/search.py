@@ -41,7 +41,8 @@ _LIMIT_OVER_VALUE = {
 }
 """The metrics that a goal can stand for, and its first limit as a multiple of theirs."""
 _MOST_PAIRS, _MOST_FILLINGS, _ENOUGH_LAUNCHES = 6, 10_000, 6
-_FAR_BELOW = 0.7
+_SEEN_RISK = 0.7
+"""About this share of a fleet's risk shows at a sample of places. True chances then correct it."""
 _DEAR = 0.05
 """A seat is dear if it costs this share more than the cheapest."""
 
@@ -79,7 +80,10 @@ class TrackSearch(Constructor):
             for metric, limit in study.requirements.listed
             if metric in _LIMIT_OVER_VALUE
         )
-        self._aim = Rung(goals) if goals else None
+        self._least_chance = dict(study.requirements.listed).get(CHANCE_MET, 0.0)
+        risk = _SEEN_RISK * _risk(self._least_chance) * bool(self._least_chance and self._coverer.failing)
+        at_risk = tuple(goal._replace(risk=risk * (goal.metric in LONGEST_GAPS)) for goal in goals)
+        self._aim = Rung(at_risk) if goals else None
         if goals:
             ladder = [
                 tuple(goal._replace(limit_h=by * goal.limit_h) for goal in goals) for by in pursuit.ladder
@@ -162,31 +166,31 @@ class TrackSearch(Constructor):
             required[goal.metric] / max(design.value(goal.metric.key), 1e-9) if design else 0.98
             for goal in aim.goals
         ]
-        least_chance = required.get(CHANCE_MET, 0.0)
-        if least_chance and min(ratios) >= 0.98 and not (design and design.meets):
-            return self._add_spares(aim, design.value(CHANCE_MET.key) / least_chance if design else 1.0)
-        if design and min(ratios) >= 1:
+        if design and (design.meets if self._least_chance else min(ratios) >= 1):
             aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
-        aim.goals = tuple(
-            map(_corrected, aim.goals, [min(each, 1.0) if least_chance else each for each in ratios])
-        )
-
-    def _add_spares(self, aim: Rung, chance_over_least: float) -> None:
-        """Aim higher after too low a chance: at one more look in each wait, or if it was near, at shorter
-        waits."""
-        gaps = all(goal.metric in LONGEST_GAPS for goal in aim.goals)
-        if gaps and chance_over_least < _FAR_BELOW and aim.ceiling_usd == math.inf:
-            aim.goals = tuple(goal._replace(spares=goal.spares + 1) for goal in aim.goals)
-            aim.records, aim.best = {}, None
+        if self._least_chance and min(ratios) >= 0.98:
+            aim.goals = self._for_chance(aim.goals, design.value(CHANCE_MET.key) if design else None)
         else:
-            by = 0.97 if chance_over_least > 0.95 else 0.9
-            aim.goals = tuple(goal._replace(limit_h=by * goal.limit_h) for goal in aim.goals)
+            aim.goals = tuple(map(_corrected, aim.goals, ratios))
+
+    def _for_chance(self, goals: Sequence[Goal], chance: float | None) -> tuple[Goal, ...]:
+        """Correct the risks by a true chance. If failures are not what keeps it low, shorten the waits."""
+        wanted, risk = _risk(self._least_chance), max(goal.risk for goal in goals)
+        by = 0.9 if chance is None else min(max(0.95 * wanted / _risk(chance), 0.5), 1.5)
+        shorter = by**0.2 if by < 0.95 and risk < wanted / 4 else 1.0
+        return tuple(goal._replace(limit_h=shorter * goal.limit_h, risk=by * goal.risk) for goal in goals)
 
     def _next_rung(self, rng: Generator) -> Rung:
+        if self._aim and self._least_chance and self._aim.ceiling_usd == math.inf and self._seeking():
+            return self._aim
         if self._aim and rng.random() < self._pursuit.aimed_share / (1 if self.progressing else 2):
             return self._aim
         chances = np.array([1 / (1 + rung.failures) ** 2 for rung in self._ladder])
         return self._ladder[rng.choice(len(chances), p=chances / chances.sum())]
+
+    def _seeking(self) -> bool:
+        """Whether the aim is young enough to take every attempt. A design for the ladder costs its trials."""
+        return self._aim is not None and self._aim.failures < self._pursuit.patience // 2
 
     def _planned(self, rung: Rung, taken: Collection[Arm], rng: Generator) -> tuple[Arm, Attempt] | None:
         """Choose the next attempt: mostly where the last came nearest, or at a family that is yet untried."""
@@ -308,6 +312,10 @@ class TrackSearch(Constructor):
         return self._rules.cost_usd(
             [int(each[LAUNCH]) for each in genome], [int(each[SATELLITES]) for each in genome]
         )
+
+
+def _risk(chance: float) -> float:
+    return -math.log(min(max(chance, 0.01), 0.998))
 
 
 def _corrected(goal: Goal, required_over_true: float) -> Goal:
