@@ -27,6 +27,11 @@ _PHRASES = {
     r"Declare it under \[\[spacecraft\]\]": "Declare it under Settings > Mixed fleet",
     r"(under|to) \[access\]": r"\1 Settings > Sensor",
     r"\[access\]": "the sensor's limits (Settings > Sensor)",
+    r'add "chance_met" to the metrics': "add chance_met to `metrics`",
+    r"add a cloud column to region.points, or give a number": (
+        "upload targets with a cloud column, get it from NASA POWER, or give a number"
+    ),
+    r"\buplink needs": "The uplink needs",
     r"\[walker\]": "the Walker ranges (Settings > Search)",
     r"\[fleet\]": "the fleet in orbit (Settings > Own fleet)",
     r"a mission length \(lifetime.mission_years\)": "lifetime.mission_years",

@@ -8,6 +8,7 @@ from orbitpool.orbits.bodies import EARTH
 from orbitpool.present import figures
 from orbitpool.present.sections import PART_TESTS
 from orbitpool.present.wording import clock, count, hours, launch, money, place, span, years
+from orbitpool.study import Region
 from orbitpool.units import DAY_S
 from orbitpool_app.spoken import spoken
 from orbitpool_assets import ROOT
@@ -46,6 +47,13 @@ def figure(value: float, digits: int = 0) -> str:
     return f"{round(value, digits) + 0.0:,.{digits}f}"
 
 
+def target(region: Region, lat_deg: float, lon_deg: float) -> str:
+    """Return the name of the region's point at a place, or else its latitude and longitude."""
+    point = lat_deg, lon_deg
+    named = region.names and point in region.coordinates
+    return (region.name_of(region.coordinates.index(point)) if named else "") or place(*point)
+
+
 TEMPLATES = Environment(
     loader=ChoiceLoader(
         [PackageLoader("orbitpool_app"), PrefixLoader({"mars": PackageLoader("orbitpool_app.mars")})]
@@ -60,7 +68,7 @@ TEMPLATES.filters |= {
     each.__name__: each for each in (over, hours, years, launch, money, clock, count, plain, figure, spoken)
 }
 TEMPLATES.tests |= PART_TESTS
-TEMPLATES.globals |= {"place": place, "earth_km": EARTH.radius_km, "figures": figures}
+TEMPLATES.globals |= {"place": place, "target": target, "earth_km": EARTH.radius_km, "figures": figures}
 
 
 def render(template: str, /, **values: Any) -> str:

@@ -18,7 +18,7 @@ function patch(old, fresh, focused, inUse) {
       return
     }
     const {value, checked} = next
-    const rewritten = node.getAttribute("value") !== next.getAttribute("value")
+    const rewritten = ["value", "checked"].some((name) => node.getAttribute(name) !== next.getAttribute(name))
     for (const name of node.getAttributeNames()) {
       if (name !== "open" && !next.hasAttribute(name)) node.removeAttribute(name)
     }
@@ -26,8 +26,9 @@ function patch(old, fresh, focused, inUse) {
       if (node.getAttribute(name) !== value) node.setAttribute(name, value)
     }
     patch(node, next, focused, inUse)
+    if (node === focused && !rewritten) return  // This markup may be older than the user's click.
     if (node.type === "checkbox") node.checked = checked
-    else if (node.matches("input, select") && (node !== focused || rewritten)) node.value = value
+    else if (node.matches("input, select")) node.value = value
   })
   while (old.childNodes.length > wanted.length) {
     leave(old.lastChild)

@@ -33,11 +33,12 @@ class Comparison(View):
         self.layout = self._column = column(
             self.table, sizing_mode="stretch_width", styles={"gap": "8px", "flex": "none"}
         )
-        self.follow(self._draw, "study", "notebook", "selected", "rival", "rival_searching")
+        self.follow(self._draw, "study", "notebook", "selected", "rival", "rival_searching", "assured")
 
     def close(self) -> None:
         super().close()
         self.state.jobs.cancel(_JOB)
+        self.state.assure("compare", ())
 
     def _set_metric(self, key: str) -> None:
         self.metric = key
@@ -50,6 +51,7 @@ class Comparison(View):
             own["Selected"] = state.selected
         match = cheapest_match(next(iter(own.values())), state.rival_designs) if own and state.rival else None
         self.designs = designs = own | ({"Walker": match} if match and match not in own.values() else {})
+        state.assure("compare", designs.values())
         metrics = leading_first(state.study, state.kind.metrics(state.study))
         layers = {metric.key: metric.point_label for metric in metrics if metric.at_points}
         self.metric = self.metric if self.metric in layers else telling_metric(state.study).key

@@ -18,10 +18,15 @@ class NotebookView(View):
             pin=lambda number, on: state.change_line(int(number), pin=on),
             remove=lambda number: state.change_line(int(number), name="", note="", pin=False),
         )
-        self.follow(self._draw, "study", "notebook", "selected", "designs")
+        self.follow(self._draw, "study", "notebook", "selected", "designs", "assured")
+
+    def close(self) -> None:
+        super().close()
+        self.state.assure("notebook", ())
 
     def _draw(self) -> None:
         state = self.state
+        state.assure("notebook", [line.design for line in state.notebook])
         telling = [each for each in state.kind.metrics(state.study) if each.key not in ("planes", "launches")]
         metrics = leading_first(state.study, telling)[:_MOST_METRICS]
         self.text.html = render("details/notebook.html", state=state, metrics=metrics)

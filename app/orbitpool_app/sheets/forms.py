@@ -1,8 +1,10 @@
 """Forms made from the study's own fields, so that a setting is declared once."""
 
-from collections.abc import Iterator, Sequence
+import calendar
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
 from functools import partial, reduce
+from html import escape
 from typing import Any
 
 import panel_material_ui as pmui
@@ -13,8 +15,9 @@ from orbitpool.io.common.keys import field_types, section_of
 from orbitpool.metrics.registry import METRICS
 from orbitpool.present.wording import listed
 from orbitpool.study.base import declared
+from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.overrides import overrides
-from orbitpool_app.sheets.typed import NONE, Path, enter, is_list, literals, withdraw
+from orbitpool_app.sheets.typed import NONE, Path, enter, is_list, is_money, literals, withdraw
 from orbitpool_app.spoken import titled
 from orbitpool_app.state import State
 from orbitpool_app.style import render
@@ -29,6 +32,8 @@ _OWN_EDITORS = (
     ("fleet", "spacecraft"),
     ("launches", "colour_order"),
 )
+_WHOLE_ROW = {"grid-column": "1 / -1"}
+_EXAMPLES = {"season": "such as Nov to Mar", "cloud": "such as 0.6"}
 FIELD: dict[str, Any] = {"size": "small", "sizing_mode": "stretch_width", "margin": 0, "sx": {"mt": "4px"}}
 _OVERRIDDEN_SX = FIELD["sx"] | {"& .MuiFormHelperText-root:not(.Mui-error)": {"color": "warning.main"}}
 
@@ -67,7 +72,9 @@ def _help(field: FieldInfo) -> str:
 
 def as_text(value: Any, key: str = "") -> str:
     """Return a value as a field shows it. Whole sums of money, known by their `key`, get thousands marks."""
-    if key.endswith(("usd", "usd_kg")) and value is not None and value == int(value):
+    if key == "season" and value:
+        return " to ".join(calendar.month_abbr[month] for month in value)
+    if is_money(key) and value is not None and value == int(value):
         return f"{value:,.0f}"
     if isinstance(value, datetime):
         return f"{value:%Y-%m-%d %H:%M:%S}".removesuffix(":00").removesuffix(" 00:00")
@@ -87,15 +94,24 @@ def show_typed(state: State, widget: Any, path: Path, value: Any, help: str) -> 
 class Form(View):
     """A change takes effect at once. A refused one stays in its field, to be tried with the next."""
 
-    def __init__(self, state: State, chosen: Sequence[tuple[Path, FieldInfo]]) -> None:
+    def __init__(
+        self,
+        state: State,
+        chosen: Sequence[tuple[Path, FieldInfo]],
+        headings: Mapping[str, str] | None = None,
+    ) -> None:
+        """`headings` go above the settings whose keys they have."""
         super().__init__(state)
         self._fields, self._filling, self._typed_here = dict(chosen), False, False
         self.widgets = {path: self._widget(path, field) for path, field in chosen}
         self.remedies = self.html(apply=self._apply)
         self.problem = self.html(withdraw=lambda key: withdraw(state, tuple(key.split("."))))
-        self.layout = column(
-            fields(*self.widgets.values()), self.remedies, self.problem, sizing_mode="stretch_width"
-        )
+        parts: list[Any] = []
+        for path, widget in self.widgets.items():
+            if title := (headings or {}).get(".".join(path)):
+                parts.append(Html(html=f'<h3 class="group">{escape(title)}</h3>', styles=_WHOLE_ROW))
+            parts.append(widget)
+        self.layout = column(fields(*parts), self.remedies, self.problem, sizing_mode="stretch_width")
         self.follow(self._fill, "study", "refused")
         self.follow(self._say, "conflict", "refused")
 
@@ -126,7 +142,7 @@ class Form(View):
         elif bool in kinds:
             widget = pmui.Switch(label=field.title, description=field.description, margin=0)
         else:
-            widget = pmui.TextInput(**shared)
+            widget = pmui.TextInput(placeholder=_EXAMPLES.get(path[-1], ""), **shared)
         widget.param.watch(self.on_event(partial(self._change, path)), "value")
         return widget
 
@@ -144,6 +160,7 @@ class Form(View):
                 elif path[0] == "requirements" and path[-1] in METRICS:
                     metric = METRICS[path[-1]]
                     help = f"Require at {'most' if metric.sense == 'min' else 'least'} this. {metric.help}"
+                    help += " Such as 0.9, or 90%." if metric.is_share else ""
                 elif differs(field, value) and (default := as_text(field.default, path[-1])):
                     help += f" Default: {default}."
                 if isinstance(widget, pmui.TextInput):

@@ -1,17 +1,20 @@
 """A new study, from six questions on one screen."""
 
+from contextlib import suppress
 from typing import Any, get_args
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, shown
+from orbitpool.io.common.cells import number
 from orbitpool.io.orbits.launches import LaunchList
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.sensors import sensor_words
 from orbitpool.study import Study
+from orbitpool.study.cloud import BY_TARGET, cloud_shares
 from orbitpool.study.downlink import Network
 from orbitpool.study.requirements import Requirements
 from orbitpool.study.sections import Limits
-from orbitpool.study.sensor import SENSORS, Access
+from orbitpool.study.sensor import HIDDEN_BY_CLOUD, SENSORS, Access
 from orbitpool.study.spacecraft import Lifetime
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.sheets.columns import ColumnMenus, Reading, launches_in
@@ -31,8 +34,31 @@ _FIRST = {
     "limit": "12",
     "years": "3",
     "thruster": "yes",
+    "share": "90",
 }
-_EMPTY = dict.fromkeys(("budget", "launches", "network", "start"), "")
+_EMPTY = dict.fromkeys(("budget", "launches", "network", "start", "cloud"), "")
+
+
+def _cloud(text: str) -> float | tuple[float, ...] | None:
+    if not text.strip():
+        return None
+    try:
+        return cloud_shares(from_text(Access, "cloud", text))
+    except ValueError as error:
+        remedy = str(error).removesuffix(
+            f', or "{BY_TARGET}"'
+        )  # A new study's region has no cloud of its own.
+        raise InputError(f"The cloud: {remedy}.") from None
+
+
+def _share(percent: str) -> float:
+    """Read the percentage of requests that must be served."""
+    with suppress(ValueError):
+        if 1 <= (value := number(percent.rstrip("% "))) <= 100:
+            return value / 100
+    raise InputError(
+        f"The share of requests is {shown(percent)}. Give a percentage from 1 to 100, such as 90."
+    )
 
 
 class NewStudySheet(Sheet):
@@ -86,18 +112,22 @@ class NeedForm(View):
             years = from_text(Lifetime, "mission_years", typed["years"])
             if years is None:
                 raise InputError("Give the mission's length in years.")
+            metric, served = typed["metric"], METRICS[typed["metric"]].needs_deadline
+            hours_setting = (Study, "deadline_h") if served else (Requirements, metric)
             need = Need(
-                first_region(typed["region"]),
-                typed["sensor"],
-                typed["metric"],
-                from_text(Requirements, typed["metric"], typed["limit"]),
-                years,
-                from_text(Limits, "budget_usd", typed["budget"]),
-                typed["launches"],
-                typed["network"] or None,
-                choices,
-                typed["thruster"] == "yes",
-                from_text(Study, "service_start", typed["start"]),
+                region=first_region(typed["region"]),
+                sensor=typed["sensor"],
+                metric=metric,
+                limit_h=from_text(*hours_setting, typed["limit"]),
+                years=years,
+                budget_usd=from_text(Limits, "budget_usd", typed["budget"]),
+                launches=typed["launches"],
+                network=typed["network"] or None,
+                columns=choices,
+                thruster=typed["thruster"] == "yes",
+                service_start=from_text(Study, "service_start", typed["start"]),
+                cloud=_cloud(typed["cloud"]) if typed["sensor"] in HIDDEN_BY_CLOUD else None,
+                share=_share(typed["share"]) if served else None,
             )
             study = study_for(need)
             kind_of(study).problem(study)  # A need that no launch can serve is refused here, beside the form.
@@ -132,7 +162,8 @@ class NeedForm(View):
             typed=typed,
             sensors={name: name.capitalize() for name in SENSORS},
             words=sensor_words(Access(**SENSORS[typed["sensor"]]).constraints(None, None)),
+            sees_cloud=typed["sensor"] in HIDDEN_BY_CLOUD,
             orbits=orbit_limits(typed["sensor"]),
-            metrics={key: each for key, each in METRICS.items() if each.unit == "h"},
+            metrics={key: each for key, each in METRICS.items() if each.unit == "h" or each.needs_deadline},
             networks={"": "None"} | {name: name.upper() for name in get_args(Network)},
         )

@@ -7,7 +7,9 @@ from orbitpool.errors import InputError, shown
 from orbitpool.present.sensors import sensor_words
 from orbitpool.study.sensor import SENSORS, Access, preset
 from orbitpool.study.spacecraft import THRUSTERS, SpacecraftKind
+from orbitpool_app.setting_tabs import HEADINGS
 from orbitpool_app.sheets.base import body
+from orbitpool_app.sheets.cloud import CLOUD_SETTINGS, CloudSection
 from orbitpool_app.sheets.forms import Form, as_text, settings
 from orbitpool_app.sheets.typed import from_text
 from orbitpool_app.state import State
@@ -53,10 +55,11 @@ class SensorTab(View):
             [
                 (path, field)
                 for path, field in settings(state.study)
-                if path[0] == "access" and path[1] != "fold"
+                if path[0] == "access" and path[1] != "fold" and path not in CLOUD_SETTINGS
             ],
+            HEADINGS,
         )
-        self.layout = body(self.part(SensorPresets(state)), self.part(form))
+        self.layout = body(self.part(SensorPresets(state)), self.part(CloudSection(state)), self.part(form))
 
 
 class SpacecraftTab(View):

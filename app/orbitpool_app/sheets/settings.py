@@ -8,7 +8,7 @@ import panel_material_ui as pmui
 from pydantic.fields import FieldInfo
 
 from orbitpool.errors import InputError
-from orbitpool_app.setting_tabs import QUESTIONS, place_of
+from orbitpool_app.setting_tabs import HEADINGS, QUESTIONS, place_of
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.sheets.find import FindTab
 from orbitpool_app.sheets.fleet import FleetTab
@@ -69,7 +69,9 @@ class GroupTab(View):
     def __init__(self, state: State, chosen: Sequence[tuple[Path, FieldInfo]]) -> None:
         super().__init__(state)
         of_search = any(path == ("search", "algorithm") for path, _ in chosen)
-        self.layout = body(self.part(Form(state, chosen)), *([self._run_fields()] if of_search else []))
+        self.layout = body(
+            self.part(Form(state, chosen, HEADINGS)), *([self._run_fields()] if of_search else [])
+        )
 
     def _run_fields(self) -> Any:
         """What belongs to the run, and not to the study."""

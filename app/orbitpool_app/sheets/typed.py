@@ -1,5 +1,6 @@
 """From what is typed in a form to a change of the study. What the study cannot take is kept, with why."""
 
+import calendar
 import re
 from collections.abc import Iterator, Mapping
 from datetime import datetime
@@ -8,9 +9,10 @@ from itertools import combinations
 from typing import Any, Literal, NamedTuple, get_args, get_origin
 
 from pydantic import BaseModel
+from pydantic.fields import FieldInfo
 
-from orbitpool.errors import InputError
-from orbitpool.io.common.cells import large_number, moment
+from orbitpool.errors import InputError, shown
+from orbitpool.io.common.cells import large_number, moment, number
 from orbitpool.io.common.keys import field_types
 from orbitpool.io.orbits.quotes import dollars
 from orbitpool_app.state import State
@@ -41,17 +43,45 @@ def is_list(annotation: Any) -> bool:
     return get_origin(annotation) is tuple or any(map(is_list, get_args(annotation)))
 
 
+def is_money(key: str) -> bool:
+    return "usd" in key.split("_")
+
+
+def _is_share(field: FieldInfo) -> bool:
+    return any(1 in (getattr(limit, "le", None), getattr(limit, "lt", None)) for limit in field.metadata)
+
+
+def _months(text: str) -> list[int]:
+    """Read a season's first and last month, by name or by number. One month stands for both."""
+    names = [name.lower() for name in calendar.month_name]
+    months = []
+    for word in re.findall(r"[^\s,;–\[\]-]+", re.sub(r"\bto\b", " ", text.lower())):
+        named = (month for month, name in enumerate(names) if word[2:] and name.startswith(word))
+        months.append(int(word) if word.isdecimal() else next(named, 0))
+    if len(months) not in (1, 2) or not all(1 <= month <= 12 for month in months):
+        raise ValueError(
+            f"is {shown(text)}; give the first and the last month, such as Nov to Mar, or 11 to 3"
+        )
+    return [months[0], months[-1]]
+
+
 def from_text(model: type[BaseModel], key: str, text: str) -> Any:
     """What was typed for a setting. Emptying a field clears the setting if it is optional."""
     kinds, text, field = field_types(model, key), text.strip(), model.model_fields[key]
     try:
         if not text and type(None) in kinds:
             return None
+        if key == "season":
+            return _months(text)
+        if key == "cloud":  # Twelve figures may be pasted from a row or a column of a spreadsheet.
+            return re.sub(r"\s+%", "%", text).replace(",", " ").replace(";", " ").split()
+        if text.endswith("%") and _is_share(field):
+            return round(number(text[:-1]) / 100, 12)
         if is_list(field.annotation):
             return [part.strip() for part in re.split(r",| to |[–-]" if float in kinds else ",", text)]
         if datetime in kinds:
             return moment(text)
-        if key.endswith(("usd", "usd_kg")):
+        if is_money(key):
             return dollars(text, per_kg=key.endswith("kg"))
         return text if str in kinds else large_number(text, None)
     except ValueError as error:

@@ -10,15 +10,15 @@ from dataclasses import dataclass, field
 from typing import Any, TypeVar
 
 from orbitpool.errors import InputWarning
-from orbitpool.stopping import stop_when
+from orbitpool.stopping import check_stop, stop_when
 
 T = TypeVar("T")
 MOST_OVERTAKEN = 2
 """How many overtaken jobs of one key may still run beside an urgent one. They end at their next check."""
 MOST_YIELDED_S = 1.0
 """How much longer than its delay a job may wait for those that have none."""
-_FILE_JOBS = ("files", "open", "latest")
-"""How the keys begin of jobs that only read the library. They never wait for a slot."""
+_FILE_JOBS = ("files", "open", "latest", "download")
+"""How the keys begin of jobs that only read the library or the network. They never wait for a slot."""
 _here = threading.local()
 
 
@@ -76,6 +76,7 @@ class Jobs:
         self._wanted: dict[str, _Job] = {}
         self._running: set[_Job] = set()
         self._results: queue.SimpleQueue[tuple[_Job, Callable[[Any], object], Any]] = queue.SimpleQueue()
+        self._news: queue.SimpleQueue[tuple[str, Callable[[], object]]] = queue.SimpleQueue()
 
     def submit(
         self,
@@ -94,6 +95,16 @@ class Jobs:
         self._wanted[key] = _Job(key, work, done, failed or self._failed, delay_s, urgent)
         self._start(key)
 
+    def relay(self, key: str, handler: Callable[..., object]) -> Callable[..., None]:
+        """Return a function by which a job reports progress. `handler` gets it on the page's thread."""
+
+        def report(*news: object) -> None:
+            check_stop()
+            self._news.put((key, lambda: handler(*news)))
+            self.wake()
+
+        return report
+
     def cancel(self, key: str) -> None:
         self._wanted.pop(key, None)
 
@@ -109,6 +120,10 @@ class Jobs:
 
     def deliver(self, wait: bool = False) -> None:
         """Hand over the results that are ready, or with `wait` all that are to come."""
+        while not self._news.empty():
+            key, tell = self._news.get()
+            if key in self._wanted:
+                tell()
         while not self._results.empty() or (wait and self._running):
             job, handler, result = self._results.get()
             self._running.remove(job)

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from orbitpool.errors import InputError
 from orbitpool.io.common.text import warn_of
 from orbitpool.io.orbits.launches import parse_launches
+from orbitpool.metrics.delivery import MEAN_RESPONSE
 from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import MAX_REVISIT, MEAN_TAG
 from orbitpool.metrics.size import COST
@@ -28,6 +29,7 @@ class Need(NamedTuple):
     sensor: str
     metric: str
     limit_h: float | None
+    """The most hours allowed or, for a share of requests, their deadline."""
     years: float
     budget_usd: float | None
     launches: str
@@ -38,6 +40,10 @@ class Need(NamedTuple):
     thruster: bool = True
     service_start: datetime | None = None
     """By default, when the launches of the first year on offer have deployed."""
+    cloud: float | tuple[float, ...] | None = None
+    """The share of the time that cloud hides the ground, or twelve by month."""
+    share: float | None = None
+    """The least share of requests to be served, if that is the metric."""
 
 
 def study_for(need: Need) -> Study:
@@ -53,17 +59,24 @@ def study_for(need: Need) -> Study:
         changes["launches"] = {"offers": debris_off(found.launches)}
     if METRICS[need.metric].needs_stations and not need.network:
         raise InputError("Latency needs ground stations. Choose a network.")
+    metric = METRICS[need.metric]
+    if metric.needs_deadline and need.limit_h is None:
+        raise InputError("Give the hours within which a request is to be served.")
     moving = {"keeping": "track"} if need.thruster else {"thruster": "none"}
     study = study.changed(
         name=f"{region_label(need.region)}, {need.sensor}"[:200],
         region=need.region.changed(scored="area"),
-        access=preset(need.sensor),
+        access=preset(need.sensor) | {"cloud": need.cloud},
+        metrics=[*study.metrics, MEAN_RESPONSE.key]
+        if need.cloud and not metric.under_cloud
+        else study.metrics,
+        deadline_h=need.limit_h if metric.needs_deadline else None,
         satellite={"gsd_m": None, "gsd_altitude_km": None, **moving},
         lifetime={"mission_years": need.years},
         deployment={"days": 180 if need.thruster else _SCATTER_DAYS},
         limits={"budget_usd": need.budget_usd},
         downlink={"networks": [need.network] if need.network else []},
-        requirements={need.metric: need.limit_h},
+        requirements={need.metric: need.share if metric.needs_deadline else need.limit_h},
         search={"objectives": list(dict.fromkeys([COST.key, need.metric, MEAN_TAG.key, MAX_REVISIT.key]))},
         **changes,
     )

@@ -1,13 +1,14 @@
 """What a tab looks at: its limits on the front, one point, one moment and the satellites that are out."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import replace
 from typing import Any
 
 import param
 
 from orbitpool.evaluation.design import Design
+from orbitpool.metrics.assurance import LIFE_CYCLE
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.earth.analyses.booked import flying
@@ -15,6 +16,7 @@ from orbitpool.missions.earth.analyses.losses import CurvePoint, WorstLoss, curv
 from orbitpool.missions.earth.analyses.rescore import further_scores
 from orbitpool.missions.registry import kind_of
 from orbitpool.units import HOUR_S
+from orbitpool_app.state.chances import Assurance, after_trials, before_trials, needs_assurance
 from orbitpool_app.state.identity import tag_of
 from orbitpool_app.state.selection import Selection
 from orbitpool_app.state.session import FOUND
@@ -54,6 +56,10 @@ class State(Selection):
         frozenset(), doc="The numbers lost for which the curve has only the worst found in the area."
     )
     failed = param.Parameter[frozenset[int]](frozenset(), doc="The satellites failed by hand, for a what-if.")
+    assured = param.Parameter[dict[str, Assurance]]({}, doc="The chances worked out so far, by design's tag.")
+    cloud_progress = param.Parameter[tuple[int, ...] | None](
+        None, doc="While cloud is downloaded: how many cells have come, and of how many."
+    )
     clock_s = param.Number(0.0)
     night = param.Boolean(False, doc="Whether night is shaded, as it is if only daylight counts.")
     dark = param.Boolean(False)
@@ -63,6 +69,9 @@ class State(Selection):
     )
     pasted = param.String(doc="The launch text, kept whether or not it can be read.")
     tab = param.String(doc="The tab on which the next sheet opens, if it has one of that name.")
+
+    _tried: Mapping[str, tuple[str, Any]] = {}
+    """The design's tag and the study that each job of `assure` last took up."""
 
     @property
     def metrics(self) -> dict[str, Metric]:
@@ -95,7 +104,42 @@ class State(Selection):
             for each in self.designs
             if (each.meets or (self.limits and each.meets is None)) and self.meets_limits(each)
         ]
-        return min(meeting, key=lambda design: (round(design.cost_usd, 2), design.dv_m_s), default=None)
+        return min(
+            meeting,
+            key=lambda design: (bool(design.over_budget), round(self.price_usd(design), 2), design.dv_m_s),
+            default=None,
+        )
+
+    @staticmethod
+    def price_usd(design: Design) -> float:
+        """Return a design's life-cycle cost if its study prices one, or else its cost."""
+        return design.named.get(LIFE_CYCLE.key, design.cost_usd)
+
+    def assurance(self, design: Any) -> Assurance | None:
+        """Return what qualifies a design's meeting the requirements. `assure` adds the chance to it."""
+        if not needs_assurance(self.study, design):
+            return None
+        return self.assured.get(tag_of(design)) or before_trials(self.study_of(design), design)
+
+    def assure(self, job: str, designs: Iterable[Any]) -> None:
+        """Work out the chances that these designs lack, one at a time, in place of those that `job` had."""
+        lacking = [
+            each for each in designs if needs_assurance(self.study, each) and tag_of(each) not in self.assured
+        ]
+        key = f"chance {job}"
+        if not lacking:
+            return self.jobs.cancel(key)
+        design, study, shown = lacking[0], self.study_of(lacking[0]), self.study
+        if self.jobs.pending(key) and self._tried[key] == (tag_of(design), shown):
+            return
+
+        def take(found: Assurance) -> None:
+            if self.study is shown:
+                self.assured = self.assured | {tag_of(design): found}
+                self.assure(job, lacking[1:])
+
+        self._tried = self._tried | {key: (tag_of(design), shown)}
+        self.jobs.submit(key, lambda: after_trials(study, design), take, delay_s=0.3)
 
     def scored(self, design: Any) -> Any:
         """`design` with whichever of the viewed metrics have been worked out for it."""
@@ -160,13 +204,13 @@ class State(Selection):
 
     def _show(self, changes: dict[str, Any], *, opened: bool, edited: bool, names: dict[str, str]) -> None:
         if opened:
-            changes |= {"limits": {}, "viewed": (), "refused": {}}
+            changes |= {"limits": {}, "viewed": (), "refused": {}, "cloud_progress": None}
         if edited:
             study = self.shared.study
             for job in ("loss", "curve", "further"):
                 self.jobs.cancel(job)
             changes |= {"loss": None, "curve": (), "failed": frozenset(), "lost": None, "further": {}}
-            changes |= {"point": None, "clock_s": 0.0}
+            changes |= {"point": None, "clock_s": 0.0, "assured": {}}
             if opened or _in_daylight(study) != _in_daylight(self.study):
                 changes["night"] = _in_daylight(study)
         if edited and not opened:

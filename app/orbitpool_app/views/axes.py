@@ -22,9 +22,11 @@ def spans_decades(study: Any, metric: Metric) -> bool:
 
 
 def span_note(study: Any, metric: Metric) -> str:
-    """What to add to a metric's label if it covers less than the study's span, as the worst loss may."""
+    """What to add to a metric's label if it covers less than the study's span, or leaves out its cloud."""
     shorter = metric.after_loss and study.loss_window_s < study.window_s
-    return f", first {span(study.loss_window_s / DAY_S)}" if shorter else ""
+    clear = metric.at_points and not metric.under_cloud and getattr(study, "kinds_under_cloud", ())
+    note = f", first {span(study.loss_window_s / DAY_S)}" if shorter else ""
+    return f"{note}, clear sky" if clear else note
 
 
 def best_on(designs: Iterable[Any], one: Metric, other: Metric) -> list[Any]:

@@ -8,6 +8,7 @@ from bokeh.models import ColumnDataSource, HoverTool, Range1d
 
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import LAUNCHES, PLANES
+from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS, CAUSES
 from orbitpool.missions.earth.analyses.choice import leading_first, telling_metric
 from orbitpool.missions.earth.analyses.drift import DRIFT
 from orbitpool.missions.earth.analyses.formatting import service_words
@@ -16,7 +17,7 @@ from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.missions.earth.analyses.summary import score_notes
 from orbitpool.missions.earth.dates import start_sentence
-from orbitpool.present.analysis import Subject
+from orbitpool.present.analysis import Analysis, Subject
 from orbitpool.present.palette import LOST, plane_colours
 from orbitpool.present.sections import Note, Section
 from orbitpool.units import HOUR_S
@@ -100,7 +101,8 @@ class Card(View):
             name=lambda tag, text: state.annotate(state.design_of(tag), name=text),
             hold=state.select_tag,
             match=state.select_tag,
-            why=self._why,
+            why=lambda: self._explain(DRIFT),
+            causes=lambda: self._explain(CAUSES),
         )
         self.losses = self.html(
             lost=lambda text: state.set_lost(int(text)), usual=lambda: state.set_lost(None)
@@ -126,11 +128,12 @@ class Card(View):
         self.layout = tile("card", above, self.actions)
         self.follow(self._ask_manifest, "selected")
         self.follow(self._ask_checks, "selected")
+        self.follow(lambda: state.assure("card", [state.selected]), "study", "selected")
         self.follow(self._ask_what_if, "selected", "failed")
         self.follow(
             self._draw_scores, "study", "selected", "designs", "progress", "notebook", "rival",
             "rival_designs", "rival_searching", "rescoring", "curve",
-            "in_orbit", "near_misses",
+            "in_orbit", "near_misses", "assured",
         )  # fmt: skip
         self.follow(self._draw_losses, "loss", "curve")
         self.follow(self._draw_actions, "selected", "notebook", "focused")
@@ -148,12 +151,13 @@ class Card(View):
         if self.state.selected is not None:
             export_design(self.state, self.state.selected, kind, self.actions)
 
-    def _why(self) -> None:
-        self.state.param.update(tab=DRIFT.tab, sheet="Details")
+    def _explain(self, analysis: Analysis[Any]) -> None:
+        self.state.param.update(tab=analysis.tab, sheet="Details")
 
     def _ask_checks(self) -> None:
         """What stands beside the scores: the figures for after the window, and any reliance on luck."""
-        state, design, analyses = self.state, self.state.selected, self.state.kind.analyses()
+        state, design = self.state, self.state.selected
+        analyses = [each for each in state.kind.analyses() if each.headline and each is not ASSUMPTIONS]
         self._checks = None
         if design is None:
             return state.jobs.cancel("checks")
@@ -163,9 +167,7 @@ class Card(View):
             self._checks = [part for each in sections for part in each.parts if isinstance(part, str | Note)]
             self._draw_scores()
 
-        state.jobs.submit(
-            "checks", lambda: [each.section(subject) for each in analyses if each.headline], take, delay_s=0.3
-        )
+        state.jobs.submit("checks", lambda: [each.section(subject) for each in analyses], take, delay_s=0.3)
 
     def _restore(self) -> None:
         self.state.failed = frozenset()

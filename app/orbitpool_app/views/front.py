@@ -11,7 +11,7 @@ from orbitpool.metrics.registry import METRICS
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.metrics.size import COST, SATELLITES
 from orbitpool.missions.earth.analyses.choice import leading_first, telling_metric
-from orbitpool.present.fronts import axis_label, axis_scale
+from orbitpool.present.fronts import axis_label, axis_scale, axis_unit
 from orbitpool.storage.studies import load_study
 from orbitpool_app.state import State
 from orbitpool_app.state.library import Entry, Saved
@@ -71,7 +71,7 @@ class FrontTile(View):
         self.follow(self._suit_axes, "study", "designs", "near_misses", "old_designs", "rival", first=True)
         self.follow(
             self._draw, "designs", "old_designs", "rival", "rival_designs", "rival_searching", "limits",
-            "progress", "focused", "key", "study", "conflict", "further", "near_misses",
+            "progress", "focused", "key", "study", "conflict", "further", "near_misses", "assured",
         )  # fmt: skip
         if not state.key:
             state.jobs.submit("latest", state.library.latest, self._offer)
@@ -152,7 +152,7 @@ class FrontTile(View):
         span = dict(zip(("low", "high"), self.state.limits.get(key, (-math.inf, math.inf)), strict=True))
         try:
             span[end] = (
-                number(text) * axis_scale(self._metrics[key])
+                number(text.rstrip("% ")) * axis_scale(self._metrics[key])
                 if text.strip()
                 else {"low": -math.inf, "high": math.inf}[end]
             )
@@ -175,6 +175,7 @@ class FrontTile(View):
             keys=keys,
             options=self._offered(),
         )
+        state.assure("star", [] if state.live else [state.cheapest])
         meeting = sum(map(state.meets_limits, state.shown_designs))
         self.foot.html = render(
             "front_foot.html",
@@ -186,6 +187,7 @@ class FrontTile(View):
             required={
                 metric.key: limit / axis_scale(metric) for metric, limit in state.study.requirements.listed
             },
+            unit=axis_unit(self._metrics[keys["y"]]),
             inf=math.inf,
             unscored=sum(
                 not all(has(state.scored(each), METRICS[key]) for key in state.viewed)

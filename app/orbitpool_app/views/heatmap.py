@@ -23,8 +23,11 @@ from orbitpool.missions.earth.analyses.choice import telling_metric
 from orbitpool.missions.earth.analyses.coverage import CoverageMap, coverage_map
 from orbitpool.present.cells import Cells, Land, borders, polygon_columns
 from orbitpool.present.figures import colour_range
+from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import MUTED, STATION, WORSE_IS_DARKER
 from orbitpool.present.tracks import Stretch, held_tracks
+from orbitpool.present.wording import place
+from orbitpool.study import Region
 from orbitpool.units import DAY_S
 from orbitpool_app.state import State
 from orbitpool_app.style import PAPER, render
@@ -65,6 +68,9 @@ def layers_of(metrics: Iterable[Metric]) -> dict[str, Layer]:
 # A first, coarse map answers a click at once. Each pair is the most cells, and the most cell-satellite-days.
 STAGES = ((70, 1e5), (900, 1.4e7))
 _SECOND_H = 1 / 3600
+_MOST_NAMED, _NAME_CHARS = 200, 18
+_CHAR_SHARE = 0.028
+"""About how much of the map's width a letter of a target's name takes."""
 _TRACK = "#2F7DE1"
 _PALETTE = interp_palette(WORSE_IS_DARKER, 200)
 _DEGREES = """const turned = ((tick + 180) % 360 + 360) % 360 - 180
@@ -80,6 +86,22 @@ def label_degrees(drawn: Any) -> None:
 
 def _worst(metric: Metric, values: NDArray[np.float64]) -> int:
     return int(values.argmax() if metric.sense == "min" else values.argmin())
+
+
+def _labels(region: Region, land: Land) -> dict[str, list[Any]]:
+    """Return the targets' names to write on the map, but for any that would cover an earlier one."""
+    west, south, east, north = land.bounds
+    across_deg = max(east - west, (north - south) / land.squash, 2)
+    kept: list[tuple[float, float, str]] = []
+    for (lat, lon), name in zip(region.coordinates[:_MOST_NAMED], region.names, strict=False):
+        x, text = float(land.x(lon)), name if len(name) <= _NAME_CHARS else f"{name[: _NAME_CHARS - 1]}…"
+        if name and all(
+            abs(x - x_kept) > _CHAR_SHARE * across_deg * (len(text) + len(text_kept)) / 2
+            or abs(lat - lat_kept) > 2.5 * _CHAR_SHARE * across_deg * land.squash
+            for x_kept, lat_kept, text_kept in kept
+        ):
+            kept.append((x, lat, text))
+    return {key: [each[index] for each in kept] for index, key in enumerate(("x", "y", "name"))}
 
 
 class MapTile(View):
@@ -100,7 +122,12 @@ class MapTile(View):
         self.follow(self._mark, "loss", "point", "watches_loss")
         self.follow(self._ask_tracks, "study", "selected")
         self.follow(self._label, "progress", "rescoring")
-        self.follow(lambda: self._mask.glyph.update(fill_color=PAPER[state.dark]), "dark")
+        self.follow(self._tint, "dark")
+
+    def _tint(self) -> None:
+        dark = self.state.dark
+        self._mask.glyph.fill_color = PAPER[dark]
+        self._labels.glyph.update(text_color=PAPER[not dark], background_fill_color=PAPER[dark])
 
     def _plot(self) -> Any:
         self.frame, self.world, self.worst, self.picked = (
@@ -108,7 +135,8 @@ class MapTile(View):
             for name in ("frame", "world", "worst", "picked")
         )
         self.image = ColumnDataSource({key: [] for key in ("image", "x", "y", "dw", "dh")}, name="map_image")
-        self.dots = ColumnDataSource({"x": [], "y": [], "value": []}, name="map_dots")
+        self.dots = ColumnDataSource({"x": [], "y": [], "value": [], "name": []}, name="map_dots")
+        self.names = ColumnDataSource({"x": [], "y": [], "name": []}, name="map_names", syncable=False)
         self.outside = ColumnDataSource({"xs": [], "ys": []}, name="map_outline")
         self.plot = drawn = plot(
             "map", match_aspect=True, min_border_left=44, x_range=DataRange1d(), y_range=DataRange1d()
@@ -126,6 +154,10 @@ class MapTile(View):
             "x", "y", source=self.picked, size=15, fill_color=None, line_color="#2F7DE1", line_width=2.5
         )
         drawn.scatter("x", "y", source=self.worst, marker="diamond", size=14, color="#FFF", line_color="#000")
+        self._labels = drawn.text(
+            "x", "y", "name", source=self.names, y_offset=-8, text_align="center", text_font_size="11px",
+            background_fill_alpha=0.6, border_radius=3,
+        )  # fmt: skip
         self.stations = ColumnDataSource({"x": [], "y": [], "name": []}, name="map_stations", syncable=False)
         stations = drawn.scatter(
             "x", "y", source=self.stations, marker="triangle", size=9, color=STATION, line_color="#000"
@@ -144,8 +176,8 @@ class MapTile(View):
         )
         drawn.add_layout(self.bar, "right")
         drawn.add_layout(self.flat_bar, "below")
-        for renderer, field in ((image, "image"), (dots, "value")):
-            drawn.add_tools(HoverTool(renderers=[renderer], tooltips=f"@{field}{{0.00[0]}}", visible=False))
+        for renderer, tip in ((image, "@image{0.00[0]}"), (dots, "@name: @value{0.00[0]}")):
+            drawn.add_tools(HoverTool(renderers=[renderer], tooltips=tip, visible=False, limit=3))
         drawn.grid.visible = False
         label_degrees(drawn)
         reset_with(drawn, self.frame, "data")
@@ -165,8 +197,10 @@ class MapTile(View):
         self.plot.min_border_right = 34 if land.wide else BESIDE_BAR_PX - 8
         self._dots.glyph.size = 6 if land.has_area else 13
         self.frame.data = {"x": [west - spare, east + spare], "y": [south - spare, north + spare]}
-        self.outside.data = polygon_columns(land.outside()) if land.has_area else {"xs": [], "ys": []}
+        # The mask keeps its one row, since Bokeh may paint it once more with the old number of rows.
+        self.outside.data = polygon_columns(land.outside()) if land.has_area else {"xs": [[]], "ys": [[]]}
         self.world.data = borders(land.wraps)
+        self.names.data = _labels(region, land)
 
     def _draw_stations(self) -> None:
         listed = self.state.study.downlink.listed
@@ -257,17 +291,23 @@ class MapTile(View):
         if self._found:
             cells, found = self._found
             metric, values = self._layers[self.layer].metric, self._layers[self.layer].values(found)
+            values = values / axis_scale(metric)
             x, worst = self.land.x(found.lon_deg), self._worst_place(found)
             low, high = colour_range(float(values.min()), float(values.max()))
+            if metric.is_share and high > 100:
+                low, high = max(low + 100 - high, 0), 100
             palette = _PALETTE if metric.sense == "min" else _PALETTE[::-1]  # Darker is always worse.
             self.mapper.update(low=low, high=high, palette=palette)
-            self.bar.title = self.flat_bar.title = metric.point_title
+            self.bar.title = self.flat_bar.title = axis_label(metric, metric.point_label)
             blank: dict[str, Any] = {key: [] for key in self.image.data}
             self.image.data = (
                 cells.frame | {"image": [cells.image(values[: len(cells.points)])]} if cells else blank
             )
             lone = cells.specks if cells else slice(None)
-            self.dots.data = {"x": x[lone], "y": found.lat_deg[lone], "value": values[lone]}
+            points = zip(found.lat_deg[lone].tolist(), found.lon_deg[lone].tolist(), strict=True)
+            named = dict(zip(self._region.coordinates, self._region.names, strict=False))
+            names = [named.get(point) or place(*point) for point in points]
+            self.dots.data = {"x": x[lone], "y": found.lat_deg[lone], "value": values[lone], "name": names}
             self.worst.data = {"x": [self.land.x(worst.lon_deg)], "y": [worst.lat_deg]}
         self._label()
 

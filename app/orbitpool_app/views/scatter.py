@@ -32,7 +32,7 @@ _NEVER_SEEN = 0.999
 
 def _label(study: Any, metric: Metric) -> str:
     note = span_note(study, metric)
-    return f"{metric.short_label} ({metric.unit}){note}" if note else axis_label(metric)
+    return axis_label(metric, metric.short_label if note else "") + note
 
 
 class Scatter(View):

@@ -111,6 +111,10 @@ class TimelineTile(View):
         drawn.vstrip(
             "left", "right", source=self.longest, fill_color="colour", fill_alpha=0.09, line_color=None
         )
+        self.off_season = source("off_season", "left", "right")
+        drawn.vstrip(
+            "left", "right", source=self.off_season, fill_color=MUTED, fill_alpha=0.25, line_color=None
+        )
         box = {key: key for key in ("left", "right", "top", "bottom")}
         gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_color=None)
         self.bounds = source("bounds", "left", "right", "top", "bottom", "colour")
@@ -182,6 +186,9 @@ class TimelineTile(View):
         self._epoch_ms = 1000 * design.epoch.timestamp()
         self._draw_clock()
         self._draw_bounds()
+        edges_h = np.r_[0, np.ravel(study.stretches_s), study.window_s].reshape(-1, 2) / HOUR_S
+        left, right = edges_h[edges_h[:, 1] > edges_h[:, 0]].T
+        self._send(self.off_season, {"left": left, "right": right})
         if self._about != (about := (_orbits(design), loss, state.watched)):
             self._about = about
             self._zoom("As built" if state.watches_longest_gap else "Worst gap")
@@ -362,7 +369,12 @@ class TimelineTile(View):
         self.head.html = render("timeline.html", state=self.state, longest=longest, working=self._busy)
         bounds_h = [gap.end_h - gap.start_h for gap in self._bounds.values()]
         self.foot.html = render(
-            "timeline_foot.html", bounds_h=bounds_h, night=self.state.night, overview=not self._sent_h
+            "timeline_foot.html",
+            bounds_h=bounds_h,
+            seasonal=len(self.off_season.data["left"]) > 0,
+            cloudy=bool(self.state.study.kinds_under_cloud),
+            night=self.state.night,
+            overview=not self._sent_h,
         )
 
     def _click(self, click: Click) -> None:

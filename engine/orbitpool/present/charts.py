@@ -152,8 +152,9 @@ def lines(
     def draw(look: Look) -> Any:
         hv, layers = look.hv, []
         for x, y, colour, label, dashed in series:
-            x, y = _x_values(look, x), np.asarray(y)
-            layers.append(look.line(hv.Curve((x, y), x_label, y_label, label=label), colour, dashed=dashed))
+            dated, x, y = _is_dated(x), _x_values(look, x), np.asarray(y)
+            path = _broken_at_pauses(x, y) if dated else (x, y)
+            layers.append(look.line(hv.Curve(path, x_label, y_label, label=label), colour, dashed=dashed))
             if np.size(x) < _MOST_MARKERS and not dashed:
                 layers.append(look.dots(hv.Scatter((x, y), x_label, y_label), colour, 5))
         if marked is not None:
@@ -165,6 +166,15 @@ def lines(
         return look.frame(layers, x_label, y_label, padding=(0.03, 0), **axis, **limits)
 
     return draw
+
+
+def _broken_at_pauses(x: NDArray[Any], y: Array) -> tuple[NDArray[Any], Array]:
+    """Break a line of monthly values where months are missing, as they are out of season."""
+    steps = np.diff(x).astype(float)
+    if len(steps) < 2:
+        return x, y
+    breaks = np.flatnonzero(steps > 1.5 * np.median(steps)) + 1
+    return np.insert(x, breaks, x[breaks]), np.insert(y.astype(float), breaks, np.nan)
 
 
 def _x_limits(look: Look, ends: Any) -> dict[str, Any]:

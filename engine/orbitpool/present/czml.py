@@ -203,7 +203,8 @@ class Scene:
             self._add(id=f"region/{index}", name=region.name or "Region", polyline=line)
         if not rings and len(region.coordinates) <= 300:
             for index, (lat, lon) in enumerate(region.coordinates):
-                self.marker(f"region/{index}", region.name or "Region", lat, lon, "#FFFFFF", 3)
+                name = region.name_of(index) or region.name or "Region"
+                self.marker(f"region/{index}", name, lat, lon, "#FFFFFF", 3)
 
 
 def track_packets(stretches: "Sequence[Stretch]", colours: Sequence[str]) -> list[dict[str, Any]]:

@@ -93,7 +93,8 @@ def sky_sentence(design: Scored, metrics: Sequence[Metric]) -> str:
     return f" A clear sky is assumed for {listed(clear)}." if clear else ""
 
 
-def _scope(designs: Sequence[Scored], metric: Metric) -> str:
+def scope(designs: Sequence[Scored], metric: Metric) -> str:
+    """Return what a metric's figures cover: the span, the season, the ground and the sky."""
     first = designs[0]
     season = season_of(first) if over(first, metric) else ""
     return ", ".join(
@@ -103,7 +104,7 @@ def _scope(designs: Sequence[Scored], metric: Metric) -> str:
 
 def cards(design: Scored, metrics: Sequence[Metric]) -> list[Card]:
     return [
-        Card(each.key, each.label, score(design, each), _scope([design], each), each.help) for each in metrics
+        Card(each.key, each.label, score(design, each), scope([design], each), each.help) for each in metrics
     ]
 
 
@@ -111,7 +112,7 @@ def score_table(columns: dict[str, Scored], metrics: Sequence[Metric], digits: i
     """Tabulate scores, with a row for each metric and a column for each design."""
     designs = list(columns.values())
     rows = [
-        [heading(metric), _scope(designs, metric), *(cell(design, metric, digits) for design in designs)]
+        [heading(metric), scope(designs, metric), *(cell(design, metric, digits) for design in designs)]
         for metric in metrics
     ]
     return Table(["", "Over", *columns], rows, words=2)

@@ -9,12 +9,17 @@ from orbitpool.present.sections import Chart, Section
 
 
 def axis_scale(metric: Metric) -> float:
-    """Return the divisor of a metric's values on an axis. Cost is shown in millions."""
-    return 1e6 if metric.unit == "$" else 1.0
+    """Return the divisor of a metric's values on an axis. Cost is shown in millions, a share in percent."""
+    return 1e6 if metric.unit == "$" else 0.01 if metric.is_share else 1.0
 
 
-def axis_label(metric: Metric) -> str:
-    return f"{metric.label} ($M)" if metric.unit == "$" else metric.title
+def axis_unit(metric: Metric) -> str:
+    return "$M" if metric.unit == "$" else "%" if metric.is_share else metric.unit
+
+
+def axis_label(metric: Metric, label: str = "") -> str:
+    """Return the metric's label, or another for it, with the unit of its axis."""
+    return (label or metric.label) + (f" ({unit})" if (unit := axis_unit(metric)) else "")
 
 
 def front_section(designs: Sequence[Scored], index: int, cost: Metric, metrics: Sequence[Metric]) -> Section:
