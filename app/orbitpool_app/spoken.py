@@ -101,7 +101,8 @@ def _reworded(message: str) -> tuple[str, list[str]]:
     # What stands in quotes is the user's own text.
     parts = _QUOTED.split(message)
     parts[::2] = [_KEY.sub(title, f"{part}'")[:-1] for part in parts[::2]]
-    return "".join(parts).replace("” = ", "” set to "), list(dict.fromkeys(filter(None, places)))
+    text = re.sub(r"(\b[Ss]et “[^”]*”) = ", r"\1 to ", "".join(parts))
+    return text.replace("” = ", "” set to "), list(dict.fromkeys(filter(None, places)))
 
 
 def titled(message: str) -> str:

@@ -75,12 +75,24 @@ class GlobeTile(View):
 
     def _label(self) -> None:
         self.head.html = render("globe.html", state=self.state, globe=self.globe)
-        self.foot.html = render("globe_foot.html", state=self.state, most=MAX_OFFERS_DRAWN)
+        design = self.state.selected
+        planes, middle_s = design.all_planes if design else (), self._from_s + SCENE_S / 2
+        spans_s = (plane.working_s(middle_s + SCENE_S) for plane in planes)
+        self.foot.html = render(
+            "globe_foot.html",
+            state=self.state,
+            most=MAX_OFFERS_DRAWN,
+            absent=sum(
+                plane.satellites
+                for plane, (first, last) in zip(planes, spans_s, strict=True)
+                if not first <= middle_s < last
+            ),
+        )
 
     def _draw(self) -> None:
         state, design, loss = self.state, self.state.selected, self.state.loss
-        self._label()
         self._from_s = max(state.clock_s - 0.1 * SCENE_S, 0)
+        self._label()
         stretch = {"start_s": self._from_s, "span_s": SCENE_S}
         if design is None:
             study, epoch = state.study, state.study.start

@@ -55,6 +55,7 @@ class TimelineTile(View):
         super().__init__(state)
         self._gaps_h: list[NDArray[np.float64]] = []
         self._nights_h = np.zeros((0, 2))
+        self._absent = np.zeros((0, 4))
         self._about: Any = None
         """The orbits and the loss that are drawn."""
         self._epoch_ms = 0.0
@@ -116,6 +117,8 @@ class TimelineTile(View):
             "left", "right", source=self.off_season, fill_color=MUTED, fill_alpha=0.25, line_color=None
         )
         box = {key: key for key in ("left", "right", "top", "bottom")}
+        self.absent = source("absent", *box)
+        drawn.quad(**box, source=self.absent, fill_color=MUTED, fill_alpha=0.25, line_color=None)
         gaps = drawn.quad(**box, source=self.gaps, fill_color="colour", fill_alpha="alpha", line_color=None)
         self.bounds = source("bounds", "left", "right", "top", "bottom", "colour")
         drawn.quad(
@@ -182,7 +185,7 @@ class TimelineTile(View):
         self._satellites, self._gaps_h = sum(counts), lines.gaps_h
         self._passes_h, self._nights_h = lines.worst.passes_h, lines.worst.nights_h
         self._colours, self._removed = np.repeat(plane_colours(study, design), counts), loss.removed
-        self._sent_h = None
+        self._sent_h, self._absent = None, _absences(design, study.window_s)
         self._epoch_ms = 1000 * design.epoch.timestamp()
         self._draw_clock()
         self._draw_bounds()
@@ -238,6 +241,7 @@ class TimelineTile(View):
             self._sent_h = from_h, to_h
             self._draw_passes(self._passes_h[first:last])
             self._draw_gaps([_within(gaps, from_h, to_h) for gaps in self._gaps_h])
+        self._draw_absent()
         self._draw_axis(self._draw_overview(start_h, end_h))
         self._shade()
 
@@ -258,6 +262,12 @@ class TimelineTile(View):
         }
         self._send(self.overview, columns)
         return most_h
+
+    def _draw_absent(self) -> None:
+        """Grey each plane's rows before its service and after it."""
+        left, right, first, past = (self._absent if self._sent_h else self._absent[:0]).T
+        rows = {"top": self._row(first - 0.5), "bottom": self._row(past - 0.5)}
+        self._send(self.absent, {"left": left, "right": right} | rows)
 
     def _row(self, satellite: Any) -> Any:
         return TOP + (1 - TOP) * (satellite + 0.5) / self._satellites
@@ -372,6 +382,7 @@ class TimelineTile(View):
             "timeline_foot.html",
             bounds_h=bounds_h,
             seasonal=len(self.off_season.data["left"]) > 0,
+            absent=len(self.absent.data["left"]) > 0,
             cloudy=bool(self.state.study.kinds_under_cloud),
             night=self.state.night,
             overview=not self._sent_h,
@@ -393,6 +404,18 @@ class TimelineTile(View):
 
 def _orbits(design: Any) -> tuple[Any, ...]:
     return design.epoch, *((plane.satellites, plane.elements) for plane in design.all_planes)
+
+
+def _absences(design: Any, span_s: float) -> NDArray[np.float64]:
+    """Return when planes are not in service: from and to in hours, first satellite, and one past the last."""
+    rows, first = [], 0
+    for plane in design.all_planes:
+        from_s, until_s = plane.working_s(span_s)
+        for start_s, end_s in ((0, from_s), (until_s, span_s)):
+            if end_s > start_s:
+                rows.append((start_s / HOUR_S, end_s / HOUR_S, first, first + plane.satellites))
+        first += plane.satellites
+    return np.reshape(rows, (-1, 4))
 
 
 def _dates() -> DatetimeTickFormatter:

@@ -88,9 +88,10 @@ def sky_of(design: Scored, metric: Metric) -> str:
 
 
 def sky_sentence(design: Scored, metrics: Sequence[Metric]) -> str:
-    """Return a sentence, with a space before it, that names the figures that leave out the study's cloud."""
+    """Return sentences, each after a space, that give the season and the figures that leave out cloud."""
     clear = [metric.in_prose for metric in metrics if sky_of(design, metric) == "clear sky"]
-    return f" A clear sky is assumed for {listed(clear)}." if clear else ""
+    season = f" Only {months} counts." if (months := season_of(design)) else ""
+    return season + (f" A clear sky is assumed for {listed(clear)}." if clear else "")
 
 
 def scope(designs: Sequence[Scored], metric: Metric) -> str:
