@@ -20,6 +20,7 @@ from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.formatting import gap_extent, place_name
 from orbitpool.present import charts, maps
 from orbitpool.present.figures import sky_sentence
+from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.sections import Chart, Section
 from orbitpool.present.wording import hours, span
@@ -129,8 +130,8 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
     panels = [
         maps.coverage(
             grid,
-            found.values[metric.key],
-            metric.point_title,
+            found.values[metric.key] / axis_scale(metric),
+            axis_label(metric, metric.point_label),
             more_is_better=metric.sense == "max",
             stations=stations,
             ringed=(worst.lat_deg, worst.lon_deg) if metric.after_loss else None,

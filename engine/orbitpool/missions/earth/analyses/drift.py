@@ -163,7 +163,11 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
     series = [
         charts.Series(
             when,
-            each.raan_deg + _nodes_deg(plane, times_s) - steady_deg,
+            np.where(
+                times_s < plane.working_s(study.mission_s)[0],
+                np.nan,
+                each.raan_deg + _nodes_deg(plane, times_s) - steady_deg,
+            ),
             name.colour,
             dashed=each.group is None,
         )

@@ -16,7 +16,7 @@ from orbitpool.missions.earth.analyses.choice import (
 )
 from orbitpool.missions.earth.analyses.sensitivity import sensitivity
 from orbitpool.missions.earth.dates import start_sentence
-from orbitpool.present.figures import cell, heading, over, score, season_of, sky_sentence
+from orbitpool.present.figures import cell, heading, over, score, sky_sentence
 from orbitpool.present.findings import Findings
 from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.wording import count, listed, money
@@ -56,7 +56,6 @@ def front_sections(
     caption = f"The best-balanced design of each size, over {spans[0]}"
     if spans[0] != spans[1]:
         caption += f" (losses: {spans[1]})"
-    caption += f", {season}" if (season := season_of(designs[0])) else ""
     parts: list[Part] = [
         Table(header, rows, caption, words=0),
         f"The front has {count(len(designs), 'design')}. --json lists them all, and --out saves them."

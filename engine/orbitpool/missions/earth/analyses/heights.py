@@ -20,6 +20,7 @@ from orbitpool.orbits.fleet import Plane
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import with_unit
+from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import ACCENT, LOST
 from orbitpool.present.sections import Chart, Keyed, Part, Table
 from orbitpool.present.wording import count
@@ -137,8 +138,10 @@ def _panels(subject: EarthSubject, suns: list[UnderSun], metric: Metric) -> tupl
     first_s = min(0.0, *(course.times_s[0] for course in suns[0].courses))
     ends = charts.dates([_date(design, first_s), _date(design, subject.study.mission_s)])
     every_km = np.concatenate([course.heights_km for each in suns for course in each.courses])
-    every_value = [month.scores[metric.key] for each in suns for month in each.months]
-    limits = [each.limit for each in subject.study.requirements.listed if each.metric is metric]
+    every_value = [month.scores[metric.key] / axis_scale(metric) for each in suns for month in each.months]
+    limits = [
+        each.limit / axis_scale(metric) for each in subject.study.requirements.listed if each.metric is metric
+    ]
     heights, scores = [], []
     for sun, courses, months in suns:
         series = [
@@ -151,9 +154,13 @@ def _panels(subject: EarthSubject, suns: list[UnderSun], metric: Metric) -> tupl
         label = f"Date, under {SUNS[sun]}"
         heights.append(charts.courses(series, fallen, ends, (every_km.min(), every_km.max()), label))
         starts = charts.dates([month.start for month in months])
-        drawn = [charts.Series(starts, [month.scores[metric.key] for month in months], ACCENT)]
+        drawn = [
+            charts.Series(starts, [month.scores[metric.key] / axis_scale(metric) for month in months], ACCENT)
+        ]
         drawn += [charts.Series(ends, [limit] * 2, LOST, dashed=True) for limit in limits]
-        scores.append(charts.lines(drawn, label, metric.title, scale=[*every_value, *limits], ends=ends))
+        scores.append(
+            charts.lines(drawn, label, axis_label(metric), scale=[*every_value, *limits], ends=ends)
+        )
     return heights, scores
 
 

@@ -44,6 +44,7 @@ from orbitpool.orbits.fleet import Plane
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import bare, heading, with_unit
+from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import MUTED
 from orbitpool.present.sections import Chart, Part, Table
 from orbitpool.present.wording import count, launch, listed
@@ -292,12 +293,14 @@ def _critical(subject: EarthSubject, ranked: list[tuple[int, WhatIf]]) -> list[P
     colours = np.repeat([name.colour for name in names(subject)], sizes)
     metrics = metrics_after_losses(subject.study)
     first, numbers = metrics[0], [number for number, _ in ranked]
-    values = [case.scores[first.key] for _, case in ranked]
+    values = [case.scores[first.key] / axis_scale(first) for _, case in ranked]
     worst = listed(
         [f"satellite {number} ({with_unit(first, case.scores[first.key])})" for number, case in ranked[:3]]
     )
     rows = [[str(number), *figures(metrics, case.scores)] for number, case in ranked[:_MOST_LISTED]]
-    panel = charts.bars(numbers, values, colours[numbers].tolist(), "Satellite lost, alone", first.title)
+    panel = charts.bars(
+        numbers, values, colours[numbers].tolist(), "Satellite lost, alone", axis_label(first)
+    )
     return [
         f"Lost alone, the most missed over {loss_span(subject.study)}, by {first.in_prose}: {worst}."
         + extent_words(ranked[0][1].over_area),
@@ -325,7 +328,19 @@ def _random(subject: EarthSubject, cases: list[WhatIf]) -> list[Part]:
         f"{first.in_prose} over {loss_span(subject.study)} is {with_unit(first, median)}, and 95% of "
         f"{len(values)} "
         f"trials are no worse than {with_unit(first, bad)}.{extent_words(cases[0].over_area)}",
-        Chart([charts.histogram(values, marked, first.title, "Trials")], caption, "random_losses", 190),
+        Chart(
+            [
+                charts.histogram(
+                    np.divide(values, axis_scale(first)),
+                    marked / axis_scale(first),
+                    axis_label(first),
+                    "Trials",
+                )
+            ],
+            caption,
+            "random_losses",
+            190,
+        ),
     ]
 
 
@@ -335,7 +350,7 @@ def _required_worst(subject: EarthSubject, found: tuple[list[int], WhatIf] | Non
     removed, case = found
     required = metrics_after_losses(subject.study)[:-2] or metrics_after_losses(subject.study)[:1]
     return [
-        f"The worst loss of {count(len(removed), 'satellite')} that was found is of "
+        f"The worst loss of {count(len(removed), 'satellite')} that was found removes sat "
         f"{listed(list(map(str, removed)))}. "
         f"Then {in_prose(required, case.scores)} over {loss_span(subject.study)}. Another may be worse."
     ]
