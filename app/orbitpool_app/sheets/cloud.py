@@ -40,8 +40,7 @@ class CloudSection(View):
             use=lambda typed: enter(state, CLOUD_SETTINGS[0], typed),
         )
         form = Form(state, [(path, field) for path, field in settings(state.study) if path in CLOUD_SETTINGS])
-        grid = form.layout[0]  # Twelve figures need the room.
-        grid.styles = grid.styles | {"grid-template-columns": "5fr 2fr"}
+        form.grid.styles = form.grid.styles | {"grid-template-columns": "5fr 2fr"}  # Room for twelve figures.
         self.layout = column(self.text, self.part(form), sizing_mode="stretch_width", styles={"gap": "8px"})
         self.follow(self._draw, "study", "cloud_progress")
 

@@ -111,7 +111,8 @@ class Form(View):
             if title := (headings or {}).get(".".join(path)):
                 parts.append(Html(html=f'<h3 class="group">{escape(title)}</h3>', styles=_WHOLE_ROW))
             parts.append(widget)
-        self.layout = column(fields(*parts), self.remedies, self.problem, sizing_mode="stretch_width")
+        self.grid = fields(*parts)
+        self.layout = column(self.grid, self.remedies, self.problem, sizing_mode="stretch_width")
         self.follow(self._fill, "study", "refused")
         self.follow(self._say, "conflict", "refused")
 

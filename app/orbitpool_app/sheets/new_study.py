@@ -113,12 +113,12 @@ class NeedForm(View):
             if years is None:
                 raise InputError("Give the mission's length in years.")
             metric, served = typed["metric"], METRICS[typed["metric"]].needs_deadline
-            hours_setting = (Study, "deadline_h") if served else (Requirements, metric)
+            model, key = (Study, "deadline_h") if served else (Requirements, metric)
             need = Need(
                 region=first_region(typed["region"]),
                 sensor=typed["sensor"],
                 metric=metric,
-                limit_h=from_text(*hours_setting, typed["limit"]),
+                limit_h=from_text(model, key, typed["limit"]),
                 years=years,
                 budget_usd=from_text(Limits, "budget_usd", typed["budget"]),
                 launches=typed["launches"],

@@ -138,7 +138,7 @@ class State(Selection):
                 self.assured = self.assured | {tag_of(design): found}
                 self.assure(job, lacking[1:])
 
-        self._tried = self._tried | {key: (tag_of(design), shown)}
+        self._tried = {**self._tried, key: (tag_of(design), shown)}
         self.jobs.submit(key, lambda: after_trials(study, design), take, delay_s=0.3)
 
     def scored(self, design: Any) -> Any:

@@ -24,7 +24,8 @@ def spans_decades(study: Any, metric: Metric) -> bool:
 def span_note(study: Any, metric: Metric) -> str:
     """What to add to a metric's label if it covers less than the study's span, or leaves out its cloud."""
     shorter = metric.after_loss and study.loss_window_s < study.window_s
-    clear = metric.at_points and not metric.under_cloud and getattr(study, "kinds_under_cloud", ())
+    cloudy = bool(getattr(study, "kinds_under_cloud", ()))
+    clear = cloudy and metric.at_points and not metric.under_cloud
     note = f", first {span(study.loss_window_s / DAY_S)}" if shorter else ""
     return f"{note}, clear sky" if clear else note
 
