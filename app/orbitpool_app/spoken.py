@@ -27,11 +27,12 @@ _PHRASES = {
     r"Declare it under \[\[spacecraft\]\]": "Declare it under Settings > Mixed fleet",
     r"(under|to) \[access\]": r"\1 Settings > Sensor",
     r"\[access\]": "the sensor's limits (Settings > Sensor)",
-    r'add "chance_met" to the metrics': "add chance_met to `metrics`",
+    r'add "chance_met" to the metrics': "add Chance of meeting to Also report, under Settings > How often",
     r"add a cloud column to region.points, or give a number": (
         "upload targets with a cloud column, get it from NASA POWER, or give a number"
     ),
     r"\buplink needs": "The uplink needs",
+    r"under \[risk\]": "under Settings > Failures",
     r"\[walker\]": "the Walker ranges (Settings > Search)",
     r"\[fleet\]": "the fleet in orbit (Settings > Own fleet)",
     r"a mission length \(lifetime.mission_years\)": "lifetime.mission_years",
@@ -80,12 +81,18 @@ def _launch_titles() -> dict[str, str]:
     return {key: str(field.title) for key, field in Launch.model_fields.items()} | {"a_km": "Altitude (km)"}
 
 
+def in_page_terms(text: str) -> str:
+    """Return text in which remedies for a file give way to those for a page. Keys stay as they are."""
+    for pattern, words in _PHRASES.items():
+        text = re.sub(pattern, words, text)
+    return text
+
+
 def _reworded(message: str) -> tuple[str, list[str]]:
     """Return a message with titles for keys, and the places of their fields."""
     if re.search(r"\.(toml|json)\b|\bline \d", message):  # Those keys are what is to be mended.
         return message, []
-    for pattern, words in _PHRASES.items():
-        message = re.sub(pattern, words, message)
+    message = in_page_terms(message)
     of_table, places = re.search(r"\.(csv|txt|xlsx)\b", message), []
 
     def title(found: re.Match[str]) -> str:

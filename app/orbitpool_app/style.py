@@ -10,7 +10,7 @@ from orbitpool.present.sections import PART_TESTS
 from orbitpool.present.wording import clock, count, hours, launch, money, place, span, years
 from orbitpool.study import Region
 from orbitpool.units import DAY_S
-from orbitpool_app.spoken import spoken
+from orbitpool_app.spoken import in_page_terms, spoken
 from orbitpool_assets import ROOT
 
 CSS = (ROOT / "css" / "app.css").read_text(encoding="utf-8")
@@ -65,7 +65,8 @@ TEMPLATES = Environment(
     auto_reload=False,
 )
 TEMPLATES.filters |= {
-    each.__name__: each for each in (over, hours, years, launch, money, clock, count, plain, figure, spoken)
+    each.__name__: each
+    for each in (over, hours, years, launch, money, clock, count, plain, figure, spoken, in_page_terms)
 }
 TEMPLATES.tests |= PART_TESTS
 TEMPLATES.globals |= {"place": place, "target": target, "earth_km": EARTH.radius_km, "figures": figures}

@@ -85,13 +85,15 @@ def _editors(study: Any) -> list[Editor]:
         Editor(
             "Region, by name, box or file",
             "Region",
-            f"{_about(Region, 'name', 'coordinates', 'outline', 'box')} upload",
+            f"{_about(Region, 'name', 'coordinates', 'outline', 'box', 'names')} upload",
         ),
         Editor("Grid spacing (km)", "Region", "region points spacing_km"),
         Editor("Longest gaps: the worst anywhere in the area", "Region", "region scored points"),
         Editor("Weight points by area", "Region", "region weights"),
         Editor("Remote islands and territories", "Region", "region"),
-        Editor("Cloud by month, from NASA POWER", "Sensor", "climatology download"),
+        Editor(
+            "Cloud by month, from NASA POWER", "Sensor", f"{_about(Region, 'cloud')} climatology download"
+        ),
         Editor("Sensor presets", "Sensor", "access optical thermal radar sar radio receiver"),
         Editor(
             "Kinds of spacecraft, each with its own price, mass and sensor",
