@@ -25,6 +25,7 @@ _PHRASES = {
         "Upload one under Settings > Own fleet"
     ),
     r"Declare it under \[\[spacecraft\]\]": "Declare it under Settings > Mixed fleet",
+    r"\[\[spacecraft\]\] (?:with )?preset = ": "a kind whose public sensor is ",
     r"(under|to) \[access\]": r"\1 Settings > Sensor",
     r"\[access\]": "the sensor's limits (Settings > Sensor)",
     r'add "chance_met" to the metrics': "add Chance of meeting to Also report, under Settings > How often",

@@ -23,6 +23,7 @@ from orbitpool_app.state.library import Saved
 # These have editors of their own, or are no choice at all.
 ELSEWHERE = {"format", "launches.offers", "fleet.planes", "baseline.planes", "spacecraft", "fleet.spacecraft"}
 ELSEWHERE |= {"downlink.stations", "downlink.station_names", "launches.colour_order"}
+ELSEWHERE |= {"downlink.station_heights_km", "downlink.station_masks_deg"}
 
 
 def leaves(model, at=""):

@@ -52,7 +52,7 @@ def test_a_station_keeps_its_mask_through_edits(state):
     assert state.study.downlink.given == (("Alp", 46, 8, 1.2, 30),)
 
 
-def test_satellites_are_picked_by_name_and_offered_their_sensors(state):
+def test_satellites_are_picked_by_name_and_offered_their_sensors(state, until):
     tab = FleetTab(state)
     tab.catalogue.open(samples.tle_text(CATALOGUE).encode(), "active.tle")
     state.jobs.deliver(wait=True)
@@ -69,3 +69,8 @@ def test_satellites_are_picked_by_name_and_offered_their_sensors(state):
     assert fleet()["LANDSAT 9"] == "Landsat" and "own_sensors" not in tab.table.html
     act(tab.table, "remove", "0")
     assert len(fleet()) == 3 and [kind.name for kind in state.study.spacecraft] == ["VIIRS"]
+    state.edit(access={"max_gsd_m": 100})  # Far finer than VIIRS.
+    until(
+        state,
+        lambda: state.notice and "'NOAA 20 (JPSS-1)', no look is possible: it resolves" in state.notice.text,
+    )

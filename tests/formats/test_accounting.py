@@ -16,6 +16,7 @@ from orbitpool import InputError
 from orbitpool.io.orbits.fleets import parse_fleet
 from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.io.regions.lookup import parse_region, parse_stations
+from orbitpool.storage.studies import parse_study
 
 CASES = Path(__file__).parents[1] / "data" / "cases"
 LINES = samples.tle_text().splitlines()
@@ -153,6 +154,14 @@ def test_what_cannot_be_honoured_is_refused(read, form, heading, message):
     records, write = FLEETS[form]
     with pytest.raises(InputError, match=message):
         read(write(with_column(records, heading, [290] * 4)), "file")
+
+
+@pytest.mark.parametrize("form", ["element table", "OMM table", "TLE table"])
+def test_a_column_of_declared_kinds_is_used_whatever_its_heading(form):
+    records, write = FLEETS[form]
+    study = parse_study("region.coordinates = [[0, 0]]\nspacecraft = [{ name = 'Radar' }]", "study")
+    fleet = parse_fleet(write(with_column(records, "Type", ["radar", "", "Radar", ""])), "file", study)
+    assert [plane.spacecraft for plane in fleet.planes] == ["Radar", None] * 2
 
 
 def test_a_fleets_manoeuvres_are_refused():

@@ -97,10 +97,16 @@ def test_a_slots_longitude(cell):
     assert (math.degrees(math.atan2(y, x)) - 15 * time.gmst) % 360 == pytest.approx(223, abs=0.01)
 
 
+def test_the_hint_for_a_longitude_is_never_the_right_ascension():
+    with pytest.raises(InputError, match="longitude_deg for a geostationary slot") as refusal:
+        parse_launches((CASES / "geo-longitude.csv").read_text().replace("35786", "550"), "file")
+    assert "raan" not in str(refusal.value)
+
+
 def test_moments_of_one_satellite_are_one_satellite():
     fleet = read_fleet(CASES / "stk-jdate.csv")
     assert (len(fleet.planes), fleet.epoch) == (1, datetime(2027, 3, 1, tzinfo=UTC))
-    for heading in ("Time (EpSec)", "Time (s)", "Sat.ElapsedSecs"):
+    for heading in ("Time (EpSec)", "Time (s)", "Sat.ElapsedSecs", "Time (GPS)"):
         with pytest.raises(InputError, match="counts from a moment that the file does not give"):
             parse_launches((CASES / "stk-epsec.csv").read_text().replace("Time (EpSec)", heading), "file")
 

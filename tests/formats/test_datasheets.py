@@ -1,7 +1,9 @@
 """Sensors, spacecraft and fleets as datasheets and catalogues give them."""
 
 import math
+import tempfile
 import warnings
+from pathlib import Path
 
 import pytest
 import shapely
@@ -27,7 +29,9 @@ CATALOGUE = {
 
 
 def study(keys):
-    return parse_study(BASE + keys, "study")
+    with tempfile.TemporaryDirectory() as folder:
+        (path := Path(folder) / "study.toml").write_text(BASE + keys)
+        return load_study(path)
 
 
 def sensor(keys):

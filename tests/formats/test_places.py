@@ -92,7 +92,7 @@ def test_a_files_cloud_needs_a_word_from_the_study(tmp_path):
         (tmp_path / "study.toml").write_text(f'region.points = "sites.csv"\n{keys}')
         return load_study(tmp_path / "study.toml")
 
-    with pytest.raises(InputError, match='add cloud = "targets"'):
+    with pytest.raises(InputError, match=r'Set access\.cloud to "targets"'):
         study("")
     with pytest.warns(InputWarning, match="cloud in .* is not used"):
         study("access.cloud = 0.1")

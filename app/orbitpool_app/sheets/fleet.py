@@ -4,8 +4,10 @@ from collections.abc import Sequence
 from functools import partial
 from typing import Any
 
+import panel_material_ui as pmui
+
 from orbitpool.errors import InputError
-from orbitpool.io.orbits.fleets import planes_and_columns
+from orbitpool.io.orbits.fleets import is_held, planes_and_columns, staleness
 from orbitpool.present.wording import count
 from orbitpool.study.inputs import GivenPlane
 from orbitpool.study.public_sensors import matches, public_sensors, recognised
@@ -63,8 +65,10 @@ class FleetTab(View):
         self._applied: tuple[Planes, Planes, str] | None = None
         """The planes before and after the file was used, and how it was."""
         self._query, self.catalogue = "", Catalogue(state, self._pick)
-        fetch = self.html(fetch=self.catalogue.fetch)
-        fetch.html = '<button data-act="fetch">Pick from CelesTrak</button>'
+        fetch = pmui.Button(
+            label="Pick from CelesTrak", variant="outlined", margin=0, height=32,
+            on_click=self.on_event(lambda _: self.catalogue.fetch()),
+        )  # fmt: skip
         picking = row(upload("Pick from a catalogue file", self.catalogue.open), fetch)
         self.layout = body(
             row(*uploads, hint("Any orbit file.")),
@@ -80,6 +84,7 @@ class FleetTab(View):
         self.table.html = render(
             "sheets/fleet.html",
             planes=self.state.study.fleet.planes,
+            stale=self._staleness(),
             query=self._query,
             found=named(self.state.study.fleet.planes, self._query),
             offered=self._offered(),
@@ -95,6 +100,16 @@ class FleetTab(View):
     def _find(self, query: str) -> None:
         self._query = query.strip()
         self._draw()
+
+    def _staleness(self) -> str | None:
+        study = self.state.study
+        epochs = [
+            plane.epoch
+            for plane in study.fleet.planes
+            if plane.epoch
+            and is_held(study, plane.spacecraft or study.kind_matching(plane.name) or study.fleet.spacecraft)
+        ]
+        return staleness(epochs, study.start)
 
     def _offered(self) -> dict[str, list[str]]:
         """Return the bundled sensors of satellites that are scored with the study's, and those satellites."""

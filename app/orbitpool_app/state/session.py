@@ -53,6 +53,7 @@ class Session(param.Parameterized):
     def __init__(self, saved: Saved, library: Library, searches: Searches) -> None:
         super().__init__()
         self.library, self.searches = library, searches
+        self._cautions: list[str] = []
         self.jobs = Jobs(
             self.report, lambda text: self.tell(text, "warning"), searches.job_slots(library.folder)
         )
@@ -220,6 +221,14 @@ class Session(param.Parameterized):
         def refused(error: Exception) -> None:
             self.conflict = str(error) if isinstance(error, InputError) else ""
 
+        def caution(found: list[str]) -> None:
+            new, self._cautions = [each for each in found if each not in self._cautions], found
+            if new:
+                self.tell("\n".join(new), "warning")
+
+        self.jobs.submit(
+            "cautions", lambda: kind_of(study).cautions(study), caution, lambda _: None, delay_s=0.2
+        )
         self.jobs.submit(
             "check", lambda: kind_of(study).problem(study).warning, lambda _: None, refused, delay_s=0.2
         )

@@ -79,6 +79,10 @@ class MissionKind(ABC, Generic[S, D]):
         misplaced(self.study_type, values, source)
         return self.study_type.model_validate(checked(self.study_type, values, source))
 
+    def cautions(self, study: S) -> list[str]:
+        """Return a sentence on each setting that is valid, but is unlikely to be what was meant."""
+        return []
+
     def keys_to_write(self, study: S, values: dict[str, Any]) -> dict[str, Any]:
         """Return the keys to save in a study file, given `values`, which has them all."""
         return values

@@ -54,7 +54,10 @@ def load_study(path: str | Path) -> Any:
         except InputError as error:
             raise InputError(f"{source}: {key} names {error} Paths count from the study's folder.") from None
 
-    return _build(_toml(read_bytes(file), source), source, beside)
+    study = _build(_toml(read_bytes(file), source), source, beside)
+    for caution in kind_of(study).cautions(study):
+        warn(f"{source}: {caution}")
+    return study
 
 
 def parse_study(data: bytes | str, source: str) -> Any:

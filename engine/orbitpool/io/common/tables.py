@@ -7,7 +7,7 @@ from collections.abc import Callable, Container, Iterable, Iterator, Mapping, Se
 from contextlib import suppress
 from dataclasses import dataclass, field
 from datetime import datetime
-from itertools import chain, islice
+from itertools import chain, islice, zip_longest
 from typing import NamedTuple
 
 from orbitpool.errors import InputError, printable
@@ -246,11 +246,18 @@ def _is_units(table: InputTable, line: int, cells: list[str]) -> bool:
     if any(character.isdigit() for character in "".join(cells)):
         return False
     units = set(map(heading_key, cells))
-    if foreign := sorted(units & _FOREIGN_UNITS):
+    news = {
+        unit
+        for heading, unit in zip_longest(
+            map(heading_key, table.header), map(heading_key, cells), fillvalue=""
+        )
+        if not heading.endswith(f"_{unit}")
+    }
+    if foreign := sorted(news & _FOREIGN_UNITS):
         raise InputError(
             f"{table.source}, line {line}: a column is in {foreign[0]}. Convert it to km, deg or kg."
         )
-    return bool(units & _UNITS) or not "".join(cells).strip("-–°[]()")
+    return bool(units & {*_UNITS, *_FOREIGN_UNITS, "min", "sec"}) or not "".join(cells).strip("-–°[]()")
 
 
 def _footer(cells: list[str]) -> str | None:

@@ -37,7 +37,7 @@ _OF_A_KIND = re.compile(
     r"|(?:min|sun)\w*_elev|max_range|pointing_limit|life_years|design_life|keeping$"
 )
 """Words of a heading that give a setting of a kind of spacecraft, which a fleet's file cannot."""
-_ELAPSED = re.compile(r"(?:\w+_)?elapsed\w*|(?:t|time|met)(?:_(?:s|secs?|seconds|min|minutes|h|hours|days))?")
+_ELAPSED = re.compile(r"(?:\w+_)?elapsed\w*|(?:t|time|epoch|met)(?:_\w+)?")
 _OTHER_HEADINGS = {
     "raan_deg": ", or node_longitude_deg if it counts from Greenwich",
     "ltan_h": ", or ltdn_h if it is at the descending node",
@@ -135,7 +135,14 @@ def _has_slots(table: InputTable) -> bool:
         text for index, name in names.items() if name in (*SIZES, "orbit") for text in _sample(table, index)
     )
     placed = {*names.values()} >= {"raan_deg"} and {*names.values()} & ANOMALIES
-    return not placed and any(re.search(r"(?<![\d.,])(?:3[56]|42)[,. ]?\d{3}|^1/1$", text) for text in sizes)
+    return not placed and any(map(_is_geostationary, sizes))
+
+
+def _is_geostationary(text: str) -> bool:
+    with suppress(ValueError):
+        size_km = quotes.amount(text, lambda part: cells.large_number(part, "."), quotes.KM).value
+        return 35_000 < size_km < 43_000
+    return re.search(r"(?i)\bgeo|^1/1$", text) is not None
 
 
 def idle_columns(found: Mapping[int, Meaning], fleet: bool) -> set[int]:
@@ -217,6 +224,12 @@ def check(table: InputTable, found: Mapping[int, Meaning], choices: Choices, fle
                 f"the column {shown(heading)} may be for a kilogram or for a whole booking. Head it "
                 "price_usd_kg for the first or min_booking_usd for the second, or remove it"
             )
+        if gap and re.search(r"(?i)\blon", heading):
+            raise table.error(
+                f"the column {shown(heading)} is not understood. Head it longitude_deg for a geostationary "
+                "slot, "
+                "or node_longitude_deg for where the orbit crosses the equator at its epoch; or remove it"
+            )
         if gap:
             raise table.error(
                 f"the header lacks {gap}, and the column {shown(heading)} is not understood. "
@@ -249,10 +262,11 @@ def check(table: InputTable, found: Mapping[int, Meaning], choices: Choices, fle
 def _check_times(table: InputTable, found: Mapping[int, Meaning], unused: list[int]) -> None:
     """Refuse rows whose times count from an unknown moment, since they cannot be placed or told apart."""
     elapsed = [index for index, each in found.items() if each.unit == ELAPSED]
-    if not {each.name for each in found.values()} & {"epoch", "date", "name"}:
-        elapsed += [
-            at for at in unused if _ELAPSED.fullmatch(heading_key(table.header[at])) and _sample(table, at)
-        ]
+    places = {each.name: index for index, each in found.items()}
+    names = _sample(table, places["name"]) if "name" in places else []
+    if not places.keys() & {"epoch", "date"} and (not names or len(set(names)) < len(names)):
+        timed = (at for at in unused if _ELAPSED.fullmatch(heading_key(table.header[at])))
+        elapsed += [at for at in timed if len(set(_sample(table, at))) > 1]
     if elapsed:
         raise table.error(
             f"the column {shown(table.header[elapsed[0]])} counts from a moment that the file does not give. "

@@ -6,7 +6,7 @@ import re
 import warnings
 import zipfile
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -57,16 +57,24 @@ class _Request(NamedTuple):
     body: Body
     choices: Choices
     fleet: bool
+    kinds: Collection[str] = ()
 
 
 def parse_orbits(
-    data: bytes | str, source: str, body: Body = EARTH, *, columns: Choices | None = None, fleet: bool = False
+    data: bytes | str,
+    source: str,
+    body: Body = EARTH,
+    *,
+    columns: Choices | None = None,
+    fleet: bool = False,
+    kinds: Collection[str] = (),
 ) -> OrbitFile:
     """Every orbit in a file. Altitudes are above `body`. Raises `InputError` if there is none.
 
     `columns` says what a table's headings mean. The orbits of a `fleet` must each have a known node.
+    A column that names any of these `kinds` of spacecraft gives them, whatever its heading.
     """
-    found = _parse(data, source, _Request(body, columns or {}, fleet))
+    found = _parse(data, source, _Request(body, columns or {}, fleet, kinds))
     found.skipped.sort()
     found.warnings.sort()
     if not found.sets and not found.rows:
@@ -179,6 +187,8 @@ def _from_json(text: str, source: str, request: _Request) -> OrbitFile:
 
 def _from_table(table: InputTable, request: _Request) -> OrbitFile:
     keys, names = set(map(heading_key, table.header)), set(map(_column_of, table.header))
+    if request.kinds and "spacecraft" not in names:
+        request = request._replace(choices={**_kind_column(table, request.kinds), **request.choices})
     if "mean_motion" not in keys and (lines := wrapped.tle_columns(table)):
         found = lines
     elif "mean_motion" in keys or ("norad_cat_id" in keys and not names & orbit_columns.SIZES):
@@ -187,7 +197,7 @@ def _from_table(table: InputTable, request: _Request) -> OrbitFile:
         found = gcat.read_gcat(table, request.fleet)
     else:
         try:
-            found = element_tables.read_table(table, *request)
+            found = element_tables.read_table(table, request.body, request.choices, request.fleet)
             if not found.rows:
                 raise nothing_read(table.skipped, table.source)
         except InputError as error:
@@ -199,6 +209,16 @@ def _from_table(table: InputTable, request: _Request) -> OrbitFile:
     found.skipped += table.skipped
     found.warnings += table.warnings
     return found
+
+
+def _kind_column(table: InputTable, kinds: Collection[str]) -> Choices:
+    """Return the choice that makes a column of declared kinds, such as `Type`, the column `spacecraft`."""
+    known = {kind.casefold() for kind in kinds}
+    for index, heading in enumerate(table.header):
+        texts = {row[index].casefold() for _, row in table.rows} - {""}
+        if texts & known and not _column_of(heading) and not omm.is_standard(heading):
+            return {heading: "spacecraft"}
+    return {}
 
 
 def _from_workbook(data: bytes, source: str, request: _Request) -> OrbitFile:

@@ -24,7 +24,7 @@ from orbitpool.io.orbits.element_tables import apart_deg
 from orbitpool.io.orbits.files import bad_lines, parse_orbits
 from orbitpool.io.orbits.reentry import warn_if_down
 from orbitpool.orbits.bodies import EARTH, Body
-from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet
+from orbitpool.orbits.fleet import MAX_SATELLITES, ElementSet, Fleet, Plane
 from orbitpool.study import Study
 from orbitpool.study.inputs import GivenPlane
 from orbitpool.study.messages import reasons
@@ -59,7 +59,7 @@ class GivenFleet(NamedTuple):
 
 def parse_fleet(data: bytes | str, source: str, study: Study | None = None) -> Fleet:
     """An Earth fleet, with dated orbits carried to the study's start or else to the newest of them."""
-    found = whole_file(data, source)
+    found = whole_file(data, source, kinds=[kind.name for kind in study.spacecraft] if study else ())
     start = study.dated_start if study else None
     if found.sets:
         return _set_fleet(_one_set_each(found, source), study, source)
@@ -78,15 +78,14 @@ def _set_fleet(sets: tuple[ElementSet, ...], study: Study | None, source: str) -
     epoch = (study.dated_start if study else None) or max(item.epoch for item in sets)
     launch_of = launch_finder([launch.name for launch in study.launches.offers] if study else [])
     kind_of = _kind_finder(study)
-    planes = (
-        replace(
-            plane.plane_at(None).with_orbit(mean_elements(item, epoch)),
-            launch=launch_of(plane.name),
-            spacecraft=kind_of(plane.spacecraft),
+    planes = []
+    for item in sets:
+        name, kind = name_and_kind(item.name)
+        terms = _set_plane(item).model_dump(include=set(own)) if (own := terms_of(item)) else {}
+        terms["spacecraft"] = kind_of(terms.get("spacecraft") or kind)
+        planes.append(
+            Plane(launch_of(name), 1, *mean_elements(item, epoch), carried_from=item.epoch, **terms)
         )
-        for item in sets
-        for plane in [_set_plane(item)]
-    )
     fleet = Fleet(tuple(planes), epoch, sets)
     kinds = (
         plane.spacecraft or (study.kind_matching(plane.launch) if study else None) for plane in fleet.planes
@@ -109,12 +108,12 @@ def _kind_finder(study: Study | None) -> Callable[[str | None], str | None]:
     return lambda kind: kind and spelled(kind)
 
 
-def joined_fleet(files: Sequence[FleetFile]) -> GivenFleet:
+def joined_fleet(files: Sequence[FleetFile], kinds: Sequence[str]) -> GivenFleet:
     """Read the fleet that several files make up. A satellite that two of them list counts once."""
     tabled: list[GivenPlane] = []
     listed = OrbitFile()
     for file in files:
-        found = whole_file(file.data, file.source)
+        found = whole_file(file.data, file.source, kinds=kinds)
         names = [item.name for _, item in found.sets] + [row["name"] for _, row in found.rows]
         if missed := [each for each in file.match if not any(matches(name, (each,)) for name in names)]:
             raise InputError(
@@ -156,10 +155,14 @@ def _set_plane(item: ElementSet) -> GivenPlane:
 
 
 def whole_file(
-    data: bytes | str, source: str, body: Body = EARTH, columns: Choices | None = None
+    data: bytes | str,
+    source: str,
+    body: Body = EARTH,
+    columns: Choices | None = None,
+    kinds: Sequence[str] = (),
 ) -> OrbitFile:
     """The orbits in a file. Raises InputError for any bad line: a fleet must not lose satellites."""
-    found = parse_orbits(data, source, body, columns=columns, fleet=True)
+    found = parse_orbits(data, source, body, columns=columns, fleet=True, kinds=kinds)
     _leave_out_idle(found, source)
     for line, row in found.rows:
         if row.get("node_within_deg") == 180:
@@ -246,10 +249,17 @@ def _is_older_set(item: ElementSet, newer: ElementSet) -> bool:
 
 
 def warn_if_stale(epochs: list[datetime], start: datetime, source: str) -> None:
+    if problem := staleness(epochs, start):
+        warn(f"{source}: {problem}")
+
+
+def staleness(epochs: list[datetime], start: datetime) -> str | None:
+    """Return a warning if some held satellites' elements are too far from the start of scoring."""
     days = [abs((start - epoch).days) for epoch in epochs]
-    if stale := sum(age > STALE_DAYS for age in days):
-        warn(
-            f"{source}: {stale:,} of {len(days):,} element sets are up to {max(days):,} days from the start "
-            f"of scoring, {start:%Y-%m-%d}, and are carried there without drag. For the fleet as it really "
-            'flies, set the study\'s epoch near theirs, or keeping = "none" if it does not hold its orbits.'
-        )
+    if not (stale := sum(age > STALE_DAYS for age in days)):
+        return None
+    return (
+        f"{stale:,} of {len(days):,} element sets are up to {max(days):,} days from the start "
+        f"of scoring, {start:%Y-%m-%d}, and are carried there without drag. For the fleet as it really "
+        'flies, set the study\'s epoch near theirs, or keeping = "none" if it does not hold its orbits.'
+    )

@@ -61,7 +61,7 @@ def read_gcat(table: InputTable, fleet: bool) -> OrbitFile:
 
 
 def _object(row: dict[str, str]) -> ElementSet:
-    if row.get("primary", "Earth") != "Earth":
+    if row.get("primary", "Earth").lower() != "earth":
         raise ValueError(f"{shown(row['name'])} is not in an orbit of Earth")
     perigee, apogee, i_deg = (
         cells.named(_USED[key], cells.number, row[key].rstrip("?")) for key in ("perigee", "apogee", "inc")

@@ -128,6 +128,10 @@ def _designator(text: str) -> str:
     return designator(*match.groups()) if match else ""
 
 
+def is_standard(heading: str) -> bool:
+    return heading_key(heading).upper() in _STANDARD
+
+
 def from_table(table: InputTable) -> OrbitFile:
     columns = table.columns(HEADINGS)
     if missing := [keyword for keyword in ("EPOCH", *_ELEMENTS) if keyword not in columns]:
@@ -138,7 +142,7 @@ def from_table(table: InputTable) -> OrbitFile:
         heading or f"no. {index + 1}": index
         for index, heading in enumerate(table.header)
         if index not in columns.values()
-        and heading_key(heading).upper() not in _STANDARD
+        and not is_standard(heading)
         and (heading or any(row[index] for _, row in table.rows))
     }
     read = (columns | others).items()

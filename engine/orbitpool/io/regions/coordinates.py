@@ -1,5 +1,6 @@
 """Latitude and longitude in a table: each in one column, or as degrees, minutes, seconds and hemisphere."""
 
+import math
 import re
 from functools import partial
 from itertools import product
@@ -163,19 +164,22 @@ class Coordinates:
         return bool(texts) and all(re.fullmatch(_SIXTIETHS + "['′\"″]?", text) for text in texts)
 
     def _joined(self, axis: str, row: list[str]) -> str:
-        """Return an axis's cells as the one cell that would say the same, such as `35:46:34 S`."""
+        """Return an axis's cells as the one cell that would say the same, such as `35.776 S`."""
         parts = {part: row[index] for part, index in self.parts[axis].items()}
         text = cells.without_footnotes(parts["degrees"])
         sixtieths = [parts.get(part, "").rstrip("'′’\"″” ") for part in ("minutes", "seconds")]
         if any(sixtieths):
-            sixtieths = sixtieths if sixtieths[1] else sixtieths[:1]
-            text = ":".join(
-                re.sub(r"(?<=\d)[.,]0+$", "", each or "0") for each in (text.rstrip("°º "), *sixtieths)
+            degrees = text.rstrip("°º ")
+            whole, minutes, seconds = (
+                cells.named(axis, cells.number, each)
+                for each in (degrees, *(part or "0" for part in sixtieths))
             )
-            if not _DEGREES_MINUTES.fullmatch(text):
+            if whole % 1 or (seconds and minutes % 1) or not (0 <= minutes < 60 and 0 <= seconds < 60):
                 raise ValueError(
-                    f"{axis} is {shown(text)}; give whole degrees, then minutes and seconds below 60"
+                    f"{axis} is {whole:g}° {minutes:g}′ {seconds:g}″; give whole degrees, then minutes and "
+                    "seconds below 60"
                 )
+            text = f"{math.copysign(abs(whole) + minutes / 60 + seconds / 3600, whole):.12f}"
         if (side := parts.get("hemisphere")) is None or (not side and text.startswith(("-", "−"))):
             return text
         if side.lower().rstrip(".") not in _SIDES[axis]:
@@ -183,7 +187,7 @@ class Coordinates:
             raise ValueError(
                 f"the hemisphere of {axis} is {shown(side) if side else 'empty'}; write {north} or {south}"
             )
-        return f"{text} {side[0]}"
+        return f"{text} {side[0]}" if text else text
 
 
 def angle(text: str, axis: str, negated: bool) -> float:

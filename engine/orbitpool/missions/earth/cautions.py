@@ -19,8 +19,8 @@ _MOST_ORBITS = 200
 _LATITUDES = 9
 
 
-def warn_of_study(study: Study, source: str) -> None:
-    """Warn of what is doubtful in a study's sensors, and in its own planes and launches under them."""
+def study_cautions(study: Study) -> list[str]:
+    """Return a sentence for each doubt about a study's sensors, or its own planes and launches under them."""
     given = given_planes(study)
     found = [*_conflicts(study), *_without_looks(study, given)]
     if study.dated_start:
@@ -33,17 +33,16 @@ def warn_of_study(study: Study, source: str) -> None:
             found += (
                 [f"{_subject(kind.name)}: from the launches on offer, {reasons[0]}"] if all(reasons) else []
             )
-    for clause in found:
-        warn(f"{source}: {clause}.")
+    return [f"{clause}." for clause in found]
 
 
 def warn_of_fleet(study: Study, planes: Sequence[Plane], newly_dated: bool) -> None:
-    """Warn of what `warn_of_study` could not know before this fleet was given."""
+    """Warn of what `study_cautions` could not know before this fleet was given."""
     found = [*_without_looks(study, planes), *(_without_light(study) if newly_dated else ())]
     if not study.fleet.planes and not study.baseline.planes:
         found += _unused_kinds(study, planes, for_sale=any(plane.spacecraft is None for plane in planes))
     for clause in found:
-        warn(f"{clause[0].upper()}{clause[1:]}.")
+        warn(f"{clause}.")
     offer_public_sensors(planes)
 
 
@@ -92,7 +91,7 @@ def _unused_kinds(study: Study, planes: Sequence[Plane], for_sale: bool) -> Iter
     ]:
         yield (
             f"no given satellite is of the kind{'s' if idle[1:] else ''} {in_words(idle)}. Name a kind in a "
-            "fleet's column spacecraft, or give it the satellites' names, as in match = [\"ICEYE-*\"]"
+            "fleet's column spacecraft, or list its satellites' names in its key match"
         )
 
 
@@ -102,17 +101,28 @@ def _without_looks(study: Study, planes: Sequence[Plane]) -> Iterator[str]:
     distinct = {(plane.spacecraft, round(plane.a_km, -1), round(plane.e, 2)): plane for plane in planes}
     for plane in list(distinct.values())[:_MOST_ORBITS]:
         sensor = study.spacecraft_of(plane.spacecraft).sensor
-        if reason := _out_of_reach(sensor, plane.elements) or _cut_band(sensor, plane.elements):
+        reason = _too_coarse(study, plane) or _out_of_reach(sensor, plane.elements)
+        if reason := reason or _cut_band(sensor, plane.elements):
             hit[plane.spacecraft].append((plane.launch, reason))
     for kind, ((name, reason), *others) in hit.items():
         yield f"{_subject(kind)}: for {shown(name)}{' and others' if others else ''}, {reason}"
+
+
+def _too_coarse(study: Study, plane: Plane) -> str | None:
+    own = (kind.sensor(study.access)[0] for kind in study.spacecraft if kind.name == plane.spacecraft)
+    limit_m, bus = next(own, study.access).max_gsd_m, study.spacecraft_of(plane.spacecraft).bus
+    if not (limit_m and bus.gsd_m and bus.gsd_altitude_km):
+        return None
+    best_m = bus.gsd_m * (plane.a_km * (1 - plane.e) - EARTH.radius_km) / bus.gsd_altitude_km
+    coarse = f"no look is possible: it resolves {best_m:,.3g} m at best, and max_gsd_m is {limit_m:g}"
+    return coarse if best_m > limit_m else None
 
 
 def _out_of_reach(sensor: AccessConstraints, orbit: Elements) -> str | None:
     lowest_km = orbit.a_km * (1 - orbit.e) - EARTH.radius_km
     if sensor.max_range_km and sensor.max_range_km < lowest_km:
         return (
-            f"no look is possible: max_range_km or max_gsd_m allows {sensor.max_range_km:,.0f} km, and it "
+            f"no look is possible: max_range_km allows {sensor.max_range_km:,.0f} km, and it "
             f"flies at {lowest_km:,.0f} km or higher"
         )
     slowest_rad_s = math.tau / period_s(orbit.a_km) * (1 - 2 * orbit.e) - EARTH.spin_rad_s

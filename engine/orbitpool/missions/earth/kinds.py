@@ -82,6 +82,11 @@ class EarthKind(MissionKind[Study, Design]):
 
         return read_study(self.study_type, values, source, opener)
 
+    def cautions(self, study: Study) -> list[str]:
+        from orbitpool.missions.earth.cautions import study_cautions
+
+        return study_cautions(study)
+
     def keys_to_write(self, study: Study, values: dict[str, Any]) -> dict[str, Any]:
         from orbitpool.missions.earth.study_file import fewest_keys
 

@@ -14,7 +14,7 @@ from orbitpool.io.orbits.fleets import FleetFile, GivenFleet, is_held, joined_fl
 from orbitpool.io.orbits.launches import parse_launches
 from orbitpool.io.orbits.reentry import warn_if_down
 from orbitpool.io.regions import lookup
-from orbitpool.missions.earth.cautions import given_planes, offer_public_sensors, warn_of_study
+from orbitpool.missions.earth.cautions import given_planes, offer_public_sensors
 from orbitpool.missions.kind import Opener
 from orbitpool.study import Region, Study
 from orbitpool.study.cloud import BY_TARGET
@@ -48,11 +48,13 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
         warn_of(found.skipped, file, "skipped: ")
         warn_of(found.warnings, file)
         extend("launches", "offers", found.launches)
-    fleets = {}
+    fleets, kinds = {}, _declared_kinds(values.get("spacecraft"))
     for section in ("fleet", "baseline"):
         if entries := _listed(lists.get(key := f"{section}.file", [])):
-            fleets[section] = joined_fleet([_fleet_file(key, each, source, opener) for each in entries])
-            extend(section, "planes", _with_declared_kinds(fleets[section].planes, values.get("spacecraft")))
+            fleets[section] = joined_fleet(
+                [_fleet_file(key, each, source, opener) for each in entries], kinds
+            )
+            extend(section, "planes", _with_declared_kinds(fleets[section].planes, kinds))
     if "downlink.file" in files:
         values["downlink"] |= _with_stations(values["downlink"], files["downlink.file"], source)
     if isinstance(values.setdefault("region", {}), dict):
@@ -68,7 +70,6 @@ def read_study(model: type[Study], given: dict[str, Any], source: str, opener: O
         study = study.changed(baseline={"planes": planes})
     for section, fleet in fleets.items():
         _warn_of_age(study, fleet, getattr(study, section).spacecraft)
-    warn_of_study(study, source)
     if fleets:
         offer_public_sensors(given_planes(study))
     return study
@@ -125,19 +126,20 @@ def _account_for_cloud(study: Study, values: dict[str, Any], file: str, source: 
         warn(f'{source}: the cloud in {file} is not used, since access.cloud is a number and not "targets".')
     elif "cloud" not in values.get("access", {}):
         raise InputError(
-            f"{source}: {file} gives the cloud at each point, and no sensor uses it. Under [access] add "
-            'cloud = "targets", or cloud = "none" for a sensor that sees through it.'
+            f"{source}: {file} gives the cloud at each point, and no sensor uses it. Set access.cloud to "
+            '"targets", or to "none" for a sensor that sees through it.'
         )
 
 
-def _with_declared_kinds(planes: tuple[GivenPlane, ...], declared: Any) -> tuple[GivenPlane, ...]:
+def _declared_kinds(declared: Any) -> list[str]:
+    """Return the names of the kinds of spacecraft in a study's keys, which are not yet validated."""
+    names = (each.get("name") or each.get("preset") for each in _listed(declared) if isinstance(each, dict))
+    return [name for name in names if isinstance(name, str)]
+
+
+def _with_declared_kinds(planes: tuple[GivenPlane, ...], kinds: list[str]) -> tuple[GivenPlane, ...]:
     """`planes` with each kind spelled as the study's keys declare it, and not in an export's ASCII."""
-    kinds = (
-        [each.get("name") for each in declared if isinstance(each, dict)]
-        if isinstance(declared, list)
-        else []
-    )
-    spelled = launch_finder([name for name in kinds if isinstance(name, str)])
+    spelled = launch_finder(kinds)
     return tuple(
         plane.changed(spacecraft=spelled(plane.spacecraft)) if plane.spacecraft else plane for plane in planes
     )
