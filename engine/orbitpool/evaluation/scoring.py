@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.sky import Sky
 from orbitpool.access.targets import Targets
-from orbitpool.evaluation.area import lowest_latitude, validation_places
+from orbitpool.evaluation.area import lowest_latitude
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, LossCase, Measurement
 from orbitpool.evaluation.flying import Flying, existing_planes
@@ -29,8 +29,8 @@ from orbitpool.units import DAY_S, HOUR_S
 if TYPE_CHECKING:
     from orbitpool.evaluation.anywhere import Anywhere, LongestGap
     from orbitpool.evaluation.risk.chance import Chance, Trials
+    from orbitpool.evaluation.risk.places import TriedPlaces
 
-_TRIED_PLACES = 18
 _DESIGN_FIELDS = frozenset(field.name for field in fields(Design)) - {"planes"}
 
 
@@ -163,29 +163,14 @@ class Scoring:
         work += 2 * design.passes * max(chance.trials / 256, 4)
         return replace(design, named=design.named | {CHANCE_MET.key: chance.share}, meets=meets), work
 
-    def chance(self, design: Design, scenario: Scenario | None = None, **options: Any) -> "Chance":
-        """Try a scored design in `scenario`, or else in `tried_scenario`. Options are `Trials.chance`'s."""
-        scenario, allowances_h = (scenario, {}) if scenario else self.tried_scenario(design)
-        return self.trials.chance(scenario, design.all_planes, allowances_h=allowances_h, **options)
+    def chance(self, design: Design, places: "TriedPlaces | None" = None, **options: Any) -> "Chance":
+        """Try a scored design at `places`, or else at `tried_places`. Options are `Trials.chance`'s."""
+        return self.trials.chance(places or self.tried_places(design), design.all_planes, **options)
 
-    def tried_scenario(self, design: Design) -> tuple[Scenario, dict[str, float]]:
-        """Return the region's points and, in an area, other places; and what each longest gap must have to
-        spare.
+    def tried_places(self, design: Design, during: tuple[float, float] | None = None) -> "TriedPlaces":
+        from orbitpool.evaluation.risk.places import tried_places
 
-        No trial is proved over the area. So it is allowed as much less as the design's own gaps are longer
-        there than at these places.
-        """
-        scenario = self.evaluator.scenario
-        if not (
-            required := [each.metric for each in self.requirements if each.metric.key in design.over_area]
-        ):
-            return scenario, {}
-        others = validation_places(self.study.region, _TRIED_PLACES).points
-        weights = np.r_[scenario.targets.weights, np.zeros(len(others))]
-        scenario = replace(scenario, targets=Targets(np.vstack([scenario.points, others]), weights=weights))
-        there = Evaluator(scenario, required, self.evaluator.loss).measure(design.all_planes).scores
-        late_h = scenario.lateness_s(design.all_planes) / HOUR_S
-        return scenario, {key: max(design.value(key) - hours - late_h, 0.0) for key, hours in there.items()}
+        return tried_places(self.study.region, self.evaluator, self.requirements, design, during)
 
     def _scored(self, planes: Sequence[Plane]) -> tuple[Design, float]:
         every = (*planes, *self.existing)

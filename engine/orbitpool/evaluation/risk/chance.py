@@ -28,6 +28,7 @@ from orbitpool.evaluation.risk.lives import (
     slips_days,
     unpacked,
 )
+from orbitpool.evaluation.risk.places import TriedPlaces
 from orbitpool.evaluation.sampling import trial_sample
 from orbitpool.metrics._kernels.trials import drop_failing, while_working
 from orbitpool.metrics.metric import Requirement, greatest
@@ -104,24 +105,23 @@ class Trials:
 
     def chance(
         self,
-        scenario: Scenario,
+        places: TriedPlaces,
         planes: Sequence[Plane],
         *,
         causes: Causes | None = None,
         seed: int = 0,
         effort: Effort = Effort(),  # noqa: B008
-        allowances_h: dict[str, float] | None = None,
     ) -> Chance:
-        """Try `planes`, which end with those in orbit, in a scenario of one span.
-
-        `allowances_h` has, by key, how much longer a longest gap is anywhere than at the scenario's targets.
-        """
+        """Try `planes`, which end with those in orbit."""
+        scenario, allowances_h, closing = places
         batches = self._batches(scenario, planes, causes or self.causes, seed, effort)
         gaps = [
-            each._replace(limit=each.limit - (allowances_h or {}).get(each.metric.key, 0.0))
+            each._replace(limit=each.limit - allowances_h.get(each.metric.key, 0.0))
             for each in self.requirements
             if self._by_windows(each, scenario)
         ]
+        whole = self._loss.span_s >= scenario.span_s
+        stages = [(scenario, gaps), (closing, [each for each in gaps if whole or not each.metric.after_loss])]
         means = _Means(
             self._study,
             scenario,
@@ -131,10 +131,12 @@ class Trials:
         shares, trials = list[float](), 0
         for flown, lives, varies in batches:
             holding = np.ones(lives.from_s.shape[1], bool)
-            for _, part in parts_for(scenario, flown) if gaps else ():
-                holding = self.without_gaps(part, flown, find_passes(part, flown), lives, gaps, holding)
-                if not holding.any():
-                    break
+            for stage, limits in stages:
+                for _, part in parts_for(stage, flown) if stage and limits else ():
+                    if holding.any():
+                        holding = self.without_gaps(
+                            part, flown, find_passes(part, flown), lives, limits, holding
+                        )
             shares.append(float(means.holding(flown, lives, holding).mean()))
             trials += len(holding)
             share = float(np.mean(shares))

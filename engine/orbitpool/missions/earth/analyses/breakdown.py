@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 from orbitpool.access.targets import Targets
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.risk.places import TriedPlaces
 from orbitpool.evaluation.scoring import Scoring, loss_case_of
 from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.metrics.metric import Metric
@@ -55,7 +56,7 @@ def by_target(study: Study, design: Design) -> list[dict[str, Any]]:
     points = study.region.coordinates
     if (scoring := _chance_scoring(study, design)) and len(points) <= _MOST_LISTED:
         alone = (replace(scoring.evaluator.scenario, targets=Targets([point])) for point in points)
-        values[CHANCE_MET.key] = [scoring.chance(design, scenario).share for scenario in alone]
+        values[CHANCE_MET.key] = [scoring.chance(design, TriedPlaces(each)).share for each in alone]
     return [
         {"name": study.region.name_of(index) or place(*point), "lat_deg": point[0], "lon_deg": point[1]}
         | {key: each[index] for key, each in values.items()}
@@ -79,8 +80,8 @@ def by_year(study: Study, design: Design) -> list[Year]:
         cases.append(Case(planes, evaluator.measure(planes)._replace(pools={}), loss))
         years.append(Year(number + 1, start, span_s / DAY_S, {}))
         if scoring:
-            scenario = replace(scoring.tried_scenario(design)[0], starts_s=(from_s,), span_s=span_s)
-            years[-1].scores[CHANCE_MET.key] = scoring.chance(design, scenario).share
+            places = scoring.tried_places(design, (from_s, span_s))
+            years[-1].scores[CHANCE_MET.key] = scoring.chance(design, places).share
     found = zip(years, scored_like(study, design, cases), strict=True)
     return [year._replace(scores=each.scores | year.scores, over_area=each.over_area) for year, each in found]
 

@@ -151,7 +151,7 @@ def _parts(subject: EarthSubject, found: ByCause | None) -> list[Part]:
         f"{chance.trials:,} trials. {_risks_sentence(study)}"
     )
     if subject.design.over_area:
-        lead += " Trials are scored at a sample of places, with the margin that the whole area needs."
+        lead += " Trials are scored at several hundred places, and not proved between them."
     ranked = sorted(alone, key=lambda name: (alone[name], -without[name]))
     if not ranked:
         return [lead]

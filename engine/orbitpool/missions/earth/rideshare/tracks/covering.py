@@ -222,7 +222,7 @@ class Coverer:
         # Near places have the same cut sets, so half of the sample will do.
         tried = (gaps[:, PLACE] % 2 == 0) | (gaps[:, PLACE] >= len(self._sample))
         gaps, allowed = gaps[tried & (gaps[:, SHARED] == 0)], max(goal.risk for goal in attempt.goals)
-        warmth = 1.0 if slots[0, TRACK] < 0 else 0.8 if cooling.first_noise > cooling.last_noise else 0.2
+        warmth = 1.0 if cooling.first_noise > cooling.last_noise else 0.2
         for slot in (each for each in slots if each[TRACK] < 0):
             low_s, high_s, _ = rng.choice(bands[bands[:, 2] == slot[SEAT]])
             slot[TRACK], slot[SHIFT] = rng.integers(table.tracks), rng.uniform(low_s, high_s)

@@ -133,7 +133,11 @@ class TrackSearch(Constructor):
         rungs = [self._next_rung(rng) for _ in range(self._pursuit.attempts)]
         planned: list[tuple[Rung, Arm, Attempt]] = []
         for rung in rungs:
-            if found := self._planned(rung, [arm for own, arm, _ in planned if own is rung], rng):
+            # Spares are placed by trial and error: once every family is tried, the best is tried often.
+            again = any(goal.risk for goal in rung.goals) and not any(self._untried(rung))
+            if found := self._planned(
+                rung, [arm for own, arm, _ in planned if own is rung and not again], rng
+            ):
                 planned.append((rung, *found))
             else:
                 rung.failures += 1

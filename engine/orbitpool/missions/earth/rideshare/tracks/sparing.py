@@ -15,6 +15,7 @@ from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel
 from orbitpool.missions.earth.rideshare.tracks.annealing import (
     COUNT,
+    LIMIT,
     NEED,
     SEAT,
     SHIFT,
@@ -26,9 +27,10 @@ from orbitpool.missions.earth.rideshare.tracks.annealing import (
 _TIME, _MARK, _SLOT = range(3)
 """The columns of an event, at which a satellite begins or ceases to answer. Its mark is negative as it
 ceases. Marks are random, so that their sum tells one set of satellites from another."""
-_CELLS, _NEGLIGIBLE = 1 << 14, 3e-6
-_FIRST_BLUR_S, _LAST_BLUR_S = 600.0, 10.0
-"""While it anneals, a cut set that lasts this long counts half, so that shortening one is a gain."""
+_CELLS, _NEGLIGIBLE, _GAP_SLOPE = 1 << 14, 3e-6, 6.0
+_FIRST_BLUR, _LAST_BLUR = 1 / 6, 1 / 360
+"""While it anneals, a cut set that lasts this share of the limit counts half, so that to shorten one gains.
+"""
 _FIRST_NOISE, _LAST_NOISE = 0.06, 0.003
 _JUMPS = 0.06
 """This share of the steps tries a plane anywhere, and as many beside another, whose cut sets it then shares.
@@ -128,8 +130,8 @@ def _risk(
                 counts, cell = by_size[size] * (time - since) / (time - since + blur_s), int(key) % _CELLS
                 while cells[cell, 1] and cells[cell, 0] != key:
                     cell = (cell + 1) % _CELLS
-                if not size or found == len(filled):
-                    total += counts
+                if size < demands[index, NEED] or found == len(filled):  # A gap counts more the longer it is.
+                    total += counts + by_size[size] * (time - since) / demands[index, LIMIT] * _GAP_SLOPE
                 elif counts > cells[cell, 1]:
                     filled[found], found = cell, found + (cells[cell, 1] == 0)
                     total += counts - cells[cell, 1]
@@ -169,6 +171,7 @@ def spare(
     for row in range(len(slots)):
         _put(table, demands, slots[row], row, marks[row], fleet, work)
     day_s, best, least = table.cycle_s / table.days, slots.copy(), np.inf
+    limit_s = min(demands[:, LIMIT].min(), day_s / 2)
     step, risk, blur_s, noise = 0, 0.0, 0.0, 0.0
     while True:
         if step % 64 == 0 or step == steps:
@@ -181,7 +184,7 @@ def spare(
                     slots[row, TRACK], slots[row, SHIFT] = best[row, TRACK], best[row, SHIFT]
                 return least, step
             heat = warmth * (1 - step / steps)
-            blur_s = _LAST_BLUR_S * (_FIRST_BLUR_S / _LAST_BLUR_S) ** heat
+            blur_s = limit_s * _LAST_BLUR * (_FIRST_BLUR / _LAST_BLUR) ** heat
             noise = _LAST_NOISE * (_FIRST_NOISE / _LAST_NOISE) ** heat
             risk = _risk(table, demands, risks, *first, blur_s, np.inf, work, cells, filled)
         step, row = step + 1, int(rng.random() * len(slots))
@@ -196,7 +199,9 @@ def spare(
             slot[TRACK] = (
                 slot[TRACK] + round(rng.standard_normal() * reach * table.tracks / 120)
             ) % table.tracks
-        slot[SHIFT] = (slot[SHIFT] + rng.standard_normal() * 30.0 ** rng.random() * 40) % table.cycle_s
+        slot[SHIFT] = (
+            slot[SHIFT] + rng.standard_normal() * limit_s / 3 / 30.0 ** rng.random()
+        ) % table.cycle_s
         reached = False
         for low_s, high_s, seat in bands:
             reached |= seat == slot[SEAT] and (slot[SHIFT] - low_s) % day_s <= high_s - low_s

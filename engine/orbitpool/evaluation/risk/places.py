@@ -1,0 +1,61 @@
+"""Where a design is tried. No trial is proved over an area, so more places than its points stand for it."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from orbitpool.access.scenario import Scenario
+from orbitpool.access.targets import Targets
+from orbitpool.evaluation.area import validation_places
+from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.metrics.metric import Requirement
+from orbitpool.study.region import Region
+from orbitpool.units import DAY_S, HOUR_S
+
+_THROUGHOUT, _AT_THE_END = 18, 600
+_END_DAYS, _END_GAPS = 6, 6
+"""The end is at least so many days, and so many of the longest gaps that are allowed."""
+
+
+class TriedPlaces(NamedTuple):
+    scenario: Scenario
+    """Of one span. Its means are those of the region's points."""
+    allowances_h: dict[str, float] = {}  # noqa: RUF012
+    """By key, how much a longest gap must have to spare at these places."""
+    closing: Scenario | None = None
+    """Many more places, over the end of the span, by when the most satellites have failed."""
+
+
+def tried_places(
+    region: Region,
+    evaluator: Evaluator,
+    requirements: Sequence[Requirement],
+    design: Design,
+    during: tuple[float, float] | None = None,
+) -> TriedPlaces:
+    """Return the region's points and, in an area, others, over the span or `during` a start and a length (s).
+
+    Tracks that drift have rare long gaps that any sample misses. Their trials are allowed as much less as the
+    design's own gaps are longer anywhere than at these places.
+    """
+    scenario, planes = evaluator.scenario, design.all_planes
+    part = replace(scenario, starts_s=during[:1], span_s=during[1]) if during else scenario
+    if not (required := [each for each in requirements if each.metric.key in design.over_area]):
+        return TriedPlaces(part)
+    others = validation_places(region, _THROUGHOUT).points
+    weights = np.r_[scenario.targets.weights, np.zeros(len(others))]
+    scenario = replace(scenario, targets=Targets(np.vstack([scenario.points, others]), weights=weights))
+    repeating = all(plane.repeat for plane in planes)
+    unsure = [metric for metric, limit_h in required if not repeating or design.value(metric.key) > limit_h]
+    there = Evaluator(scenario, unsure, evaluator.loss).measure(planes).scores if unsure else {}
+    late_h = scenario.lateness_s(planes) / HOUR_S
+    allowances_h = {each.key: max(design.value(each.key) - there[each.key] - late_h, 0.0) for each in unsure}
+    cycle_days = max(int((plane.repeat or "/0").partition("/")[2]) for plane in planes)
+    gap_s = HOUR_S * max(each.limit for each in required)
+    from_s, until_s = part.stretches()[-1]
+    from_s = max(from_s, until_s - max(_END_DAYS * DAY_S, _END_GAPS * gap_s, cycle_days * DAY_S + gap_s))
+    closing = replace(part.between(from_s, until_s), targets=validation_places(region, _AT_THE_END))
+    return TriedPlaces(replace(part, targets=scenario.targets), allowances_h, closing)
