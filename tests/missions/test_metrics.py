@@ -37,7 +37,8 @@ OFFERS = [
     {"name": "A", "a_km": 7000, "i_deg": 70, "raan_deg": 40},
     {"name": "B", "a_km": 7500, "i_deg": 52, "raan_deg": 200},
 ]
-NAMED = [key for key, metric in METRICS.items() if not metric.standard]
+TESTED_ELSEWHERE = ("served_fraction", "least_served_fraction", "chance_met", "life_cycle_usd")
+NAMED = [key for key, metric in METRICS.items() if not (metric.standard or key in TESTED_ELSEWHERE)]
 
 
 def study_of(**changes):
