@@ -136,13 +136,20 @@ def requirement_table(design: Scored, requirements: Sequence[Requirement]) -> Ta
     return Table(["Requirement", "Design", "Needed", "Margin", "Met"], rows)
 
 
+def _shortfall(requirement: Requirement, value: float) -> str:
+    """Format a miss. That of a share is rounded up, as the share is rounded down, so it never reads as 0."""
+    metric, miss = requirement.metric, -requirement.margin(value)
+    steps = 100 if metric.by_trials else 1000
+    return with_unit(metric, math.ceil(miss * steps - 1e-6) / steps if metric.is_share else miss)
+
+
 def misses(design: Scored, requirements: Sequence[Requirement]) -> list[Note]:
     """The requirements that a design misses, the furthest first, and by how much."""
     values = {each: cautious(design, each.metric) for each in requirements}
     return [
         Note(
             f"{each.metric.label} is {score(design, each.metric)} and must be {needed(each)}: "
-            f"it misses by {with_unit(each.metric, -each.margin(values[each]))}.",
+            f"it misses by {_shortfall(each, values[each])}.",
             "error",
         )
         for each in sorted(requirements, key=lambda each: -each.violation(values[each]))
