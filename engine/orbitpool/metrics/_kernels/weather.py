@@ -6,8 +6,9 @@ at a look, and ρ = exp(-Δt / persistence) to the next, whose share is c':
     P(next is cloudy | this is clear) = c' - ρ c        P(next is cloudy | this is cloudy) = c' + ρ (1 - c)
 
 Going backwards through the looks, the *outlook* is the distribution of the first delivery from this look on,
-given a clear and given a cloudy sky now. A clear look caps it at its own delivery. Deliveries that are too
-far off to be capped or told apart are lumped, keeping their chance and their mean.
+given a clear and given a cloudy sky now. A clear look caps it at its own delivery. So deliveries that are
+later than those of all earlier looks come first only if the sky is cloudy now, and keep their proportions.
+They are the *lump*, which takes one multiplication a look however many they are.
 """
 
 import math
@@ -19,15 +20,20 @@ from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel
 from orbitpool.metrics._kernels.delivery import DEADLINE, DELIVERY, LOOK, met_at, offers_of, served_s
-from orbitpool.metrics._kernels.histogram import add_ramp
 
+Times = tuple[float, float, float]
+"""The span, the processing and the deadline, in seconds."""
 _WHEN, _CLEAR, _CLOUDY = range(3)
 """An outlook's columns. Its rows run from the latest delivery to the earliest."""
-_MASS, _MOMENT, _FIRST = range(3)
-"""An outlook's first two rows are the lump: its chance, and that times its mean time of readiness."""
+_SUM = 1
+"""The lump's rows run likewise. Beside each time is the sum of the chances up to it, on a scale of its own.
+"""
 _SEEN, _SHARE, _DELIVERED, _ASKED_BY, _LATEST_DELIVERY, _LATEST_DEADLINE, _SURE, _KEPT = range(8)
-_TAIL = 0.004
-"""In a distribution, a tail with less than this chance is put at its mean."""
+_TAIL = 1e-4
+"""In a distribution, a tail with less than this chance is put at its start."""
+_RAMPS, _RAMPS_A_LOOK = 20_000, 1
+"""The work that spreading the lump over a distribution may take, at one point. Past that, it is spread for
+evenly spaced requests, each of which stands for its neighbours."""
 
 
 @kernel
@@ -65,12 +71,11 @@ def clear_looks(
     return counts
 
 
-@inlined
-def _in_order_seen(
-    rows: Array, offers: Array, cloudy: Array, blinded: NDArray[np.bool_], persistence_s: float
-) -> Array:
-    """Return a row for each offer, in order of its look's middle, with the columns from `_SEEN` on."""
-    looks = np.empty((len(offers), 8))
+@kernel
+def _put_in_order_seen(
+    rows: Array, offers: Array, cloudy: Array, blinded: NDArray[np.bool_], persistence_s: float, looks: Array
+) -> None:
+    """Fill `looks` with a row for each offer, in order of its look's middle."""
     for offer in range(len(offers)):
         row = int(offers[offer, LOOK])
         seen_s, at = (rows[row, RISE] + rows[row, SET]) / 2, offer
@@ -88,40 +93,83 @@ def _in_order_seen(
         looks[at, _KEPT] = math.exp(
             (looks[at, _SEEN] - looks[min(at + 1, len(looks) - 1), _SEEN]) / persistence_s
         )
-    return looks
 
 
 @inlined
 def _step_back(
-    outlook: Array, head: int, past: int, looks: Array, look: int, later: int, persistence_s: float
-) -> int:
-    """Turn the outlook from look `later` into that from an earlier `look`. Return its new end."""
+    outlook: Array, first: int, past: int, looks: Array, look: int, later: int, persistence_s: float
+) -> float:
+    """Turn the outlook from look `later` into that from an earlier `look`, which adds a row at `past`.
+
+    Return the factor by which the lump's chance changes.
+    """
+    after_cloud = 1.0
     if later < len(looks):
         kept = looks[look, _KEPT]
         if later > look + 1:
             kept = math.exp((looks[look, _SEEN] - looks[later, _SEEN]) / persistence_s)
         after_clear = looks[later, _SHARE] - kept * looks[look, _SHARE]
         after_clear, after_cloud = max(after_clear, 0.0), min(after_clear + kept, 1.0)
-        for row in range(head - _FIRST, past):
+        for row in range(first, past):
             clear, more = outlook[row, _CLEAR], outlook[row, _CLOUDY] - outlook[row, _CLEAR]
             outlook[row, _CLEAR], outlook[row, _CLOUDY] = (
                 clear + after_clear * more,
                 clear + after_cloud * more,
             )
     delivery_s, at, clear, cloudy = looks[look, _DELIVERED], past, 1.0, 1.0
-    while at > head and outlook[at - 1, _WHEN] < delivery_s:
+    while at > first and outlook[at - 1, _WHEN] < delivery_s:
         for column in range(3):
             outlook[at, column] = outlook[at - 1, column]
         clear, cloudy, at = clear - outlook[at, _CLEAR], cloudy - outlook[at, _CLOUDY], at - 1
     sure = looks[look, _SURE]
-    for row in range(head - _FIRST, at):
+    for row in range(first, at):
         outlook[row, _CLEAR], outlook[row, _CLOUDY] = 0.0, (1 - sure) * outlook[row, _CLOUDY]
     outlook[at, _WHEN], outlook[at, _CLEAR], outlook[at, _CLOUDY] = (
         delivery_s,
         max(clear, 0.0),
         sure * max(cloudy, 0.0),
     )
-    return past + 1
+    return (1 - sure) * after_cloud
+
+
+@inlined
+def _add_to_lump(lump: Array, last: int, when_s: float, older: float) -> None:
+    """Write row `last`, after which the earlier rows hold the share `older` of the lump."""
+    lump[last, _WHEN] = when_s
+    if lump[last - 1, _SUM] < 1e100 * older:
+        lump[last, _SUM] = lump[last - 1, _SUM] / older
+        return
+    lump[last, _SUM], scale, row = 1.0, older / lump[last - 1, _SUM], last - 1
+    while row >= 0 and lump[row, _SUM] > 0:
+        lump[row, _SUM] *= scale if lump[row, _SUM] * scale > 1e-30 else 0.0
+        row -= 1
+
+
+@kernel
+def _spread(
+    lump: Array,
+    last: int,
+    from_s: float,
+    to_s: float,
+    chance: float,
+    weight: float,
+    times_s: Times,
+    pool: Array,
+) -> int:
+    """Add the lump's responses to `pool`, and return how many of its rows that took."""
+    row, scale = last, chance / lump[last, _SUM]
+    while row > 0 and lump[row, _SUM] * scale > _TAIL:
+        met_at(
+            from_s,
+            to_s,
+            lump[row, _WHEN],
+            times_s,
+            (lump[row, _SUM] - lump[row - 1, _SUM]) * scale * weight,
+            pool,
+        )
+        row -= 1
+    met_at(from_s, to_s, lump[row, _WHEN], times_s, lump[row, _SUM] * scale * weight, pool)
+    return last - row + 1
 
 
 @kernel
@@ -131,7 +179,7 @@ def responses_under_cloud(
     contacts: Array,
     contact_offsets: Indices,
     spans: int,
-    times_s: tuple[float, float, float],
+    times_s: Times,
     uplink: bool,
     weights: Array,
     first: int,
@@ -146,70 +194,79 @@ def responses_under_cloud(
     """`delivery.responses`, where cloud hides the looks of the `blinded` satellites."""
     span_s, processing_s, deadline_s = times_s
     found, offers = np.zeros((2, past - first)), np.empty((64, 3))
+    room, outlook, lump = np.empty((0, 8)), np.empty((0, 3)), np.empty((0, 2))
     for sample in range(first, past):
         rows, span = table[offsets[sample] : offsets[sample + 1]], sample // len(shares)
         density = weights[sample] / span_s
         offers, count = offers_of(rows, contacts, contact_offsets, spans, span, uplink, offers)
         cloudy = cloudy_shares(rows, starts_s[span], month_starts_s, shares[sample % len(shares)])
-        looks = _in_order_seen(rows, offers[:count], cloudy, blinded, persistence_s)
-        # The lump lies just before `head`, and moves up with it. The second half is for working copies.
-        half = count + _FIRST + 1
-        outlook, head, end, taken, to_s = np.empty((2 * half, 3)), _FIRST, _FIRST, count, span_s
-        for column in (_CLEAR, _CLOUDY):
-            outlook[_MASS, column], outlook[_MOMENT, column] = 1.0, span_s
+        if count >= len(room):  # The outlook's second half is for working copies.
+            size = count + count // 8 + 1
+            room, outlook, lump = np.empty((size, 8)), np.empty((2 * size, 3)), np.empty((size, 2))
+        looks = room[:count]
+        _put_in_order_seen(rows, offers[:count], cloudy, blinded, persistence_s, looks)
+        lump[0, _WHEN], lump[0, _SUM], last, late, lumped, lump_ready_s = math.inf, 1.0, 0, 0, 1.0, span_s
+        end, taken, to_s, total_s, in_time_s = 0, count, span_s, 0.0, 0.0
+        budget, owed_s, stride_s = _RAMPS + _RAMPS_A_LOOK * count, 0.0, 0.0
+        cloudy_s = span_s * cloudy.mean() if len(pool) and count else 0.0
         for offer in range(count - 1, -2, -1):
             from_s = offers[offer, DEADLINE] if offer >= 0 else 0.0
             if from_s >= to_s:
                 continue
             while taken > 0 and looks[taken - 1, _ASKED_BY] >= to_s:
-                end = _step_back(outlook, head, end, looks, taken - 1, taken, persistence_s)
-                taken -= 1
-            capped_s = max(
-                looks[taken - 1, _LATEST_DELIVERY] if taken else 0.0, to_s, to_s + deadline_s - processing_s
-            )
-            while head < end and outlook[head, _WHEN] > capped_s:
-                matters = len(pool) > 0 and outlook[head, _CLEAR] + outlook[head, _CLOUDY] > 1e-9
-                if matters and outlook[head - _FIRST, _CLOUDY] + outlook[head, _CLOUDY] > _TAIL:
-                    break
-                ready_s = min(outlook[head, _WHEN] + processing_s, span_s)
-                for column in (_CLEAR, _CLOUDY):
-                    mass, moment, more = (
-                        outlook[head - 2, column],
-                        outlook[head - 1, column],
-                        outlook[head, column],
-                    )
-                    outlook[head - 1, column], outlook[head, column] = mass + more, moment + more * ready_s
-                head += 1
+                lumped *= _step_back(outlook, 0, end, looks, taken - 1, taken, persistence_s)
+                taken, end = taken - 1, end + 1
+            capped_s, gone = max(looks[taken - 1, _LATEST_DELIVERY] if taken else 0.0, to_s), 0
+            while gone < end and outlook[gone, _WHEN] > capped_s and outlook[gone, _CLEAR] == 0:
+                more = outlook[gone, _CLOUDY]
+                if more > 0:
+                    last, older, lumped = last + 1, lumped / (lumped + more), lumped + more
+                    ready_s = min(outlook[gone, _WHEN] + processing_s, span_s)
+                    lump_ready_s = ready_s + older * (lump_ready_s - ready_s)
+                    _add_to_lump(lump, last, outlook[gone, _WHEN], older)
+                gone += 1
+            end -= gone
+            for row in range(end if gone else 0):
+                for column in range(3):
+                    outlook[row, column] = outlook[row + gone, column]
+
             # Earlier looks may serve these requests too, though not all of them: add those to a copy.
-            own_head, own_end, earliest, look = head, end, taken, taken - 1
+            own, own_end, chance, earliest, look = 0, end, lumped, taken, taken - 1
             while look >= 0 and looks[look, _LATEST_DEADLINE] >= to_s:
                 if looks[look, _ASKED_BY] >= to_s:
-                    if own_head == head:
-                        own_head, own_end = half + _FIRST, half + _FIRST + end - head
-                        for row in range(end - head + _FIRST):
+                    if not own:
+                        own, own_end = len(room), len(room) + end
+                        for row in range(end):
                             for column in range(3):
-                                outlook[half + row, column] = outlook[head - _FIRST + row, column]
-                    own_end = _step_back(outlook, own_head, own_end, looks, look, earliest, persistence_s)
-                    earliest = look
+                                outlook[own + row, column] = outlook[row, column]
+                    chance *= _step_back(outlook, own, own_end, looks, look, earliest, persistence_s)
+                    earliest, own_end = look, own_end + 1
                 look -= 1
-            share, total_s, in_time_s = looks[earliest, _SHARE] if earliest < count else 0.0, 0.0, 0.0
-            for row in range(own_head, own_end):
-                chance = outlook[row, _CLEAR] + share * (outlook[row, _CLOUDY] - outlook[row, _CLEAR])
-                if chance > 0:
-                    when_s = outlook[row, _WHEN]
-                    total_s += chance * met_at(from_s, to_s, when_s, times_s, chance * density, pool)
-                    in_time_s += chance * served_s(from_s, to_s, when_s, times_s)
-            lump = own_head - _FIRST
-            chance = outlook[lump, _CLEAR] + share * (outlook[lump, _CLOUDY] - outlook[lump, _CLEAR])
-            if chance > 1e-15:
-                moment = outlook[lump + 1, _CLEAR] + share * (
-                    outlook[lump + 1, _CLOUDY] - outlook[lump + 1, _CLEAR]
-                )
-                ready_s = max(moment / chance, to_s)
-                total_s += chance * (to_s - from_s) * (ready_s - (from_s + to_s) / 2)
-                if len(pool):
-                    add_ramp(pool, ready_s - to_s, ready_s - from_s, chance * density)
-            found[0, sample - first] += total_s / span_s
-            found[1, sample - first] += in_time_s
+            share = looks[earliest, _SHARE] if earliest < count else 1.0
+            for row in range(own, own_end):
+                first_then = outlook[row, _CLEAR] + share * (outlook[row, _CLOUDY] - outlook[row, _CLEAR])
+                when_s = outlook[row, _WHEN]
+                total_s += first_then * met_at(from_s, to_s, when_s, times_s, first_then * density, pool)
+                in_time_s += first_then * served_s(from_s, to_s, when_s, times_s)
+
+            chance *= share
+            lumped_s = chance * (to_s - from_s)
+            total_s += lumped_s * (lump_ready_s - (from_s + to_s) / 2)
+            while late < last and lump[late + 1, _WHEN] + processing_s >= to_s + deadline_s:
+                late += 1
+            for row in range(late + 1, last + 1):
+                whole = lump[row, _WHEN] + processing_s <= from_s + deadline_s  # And so are all after it.
+                part = (lump[last if whole else row, _SUM] - lump[row - 1, _SUM]) / lump[last, _SUM]
+                in_time_s += chance * part * served_s(from_s, to_s, lump[row, _WHEN], times_s)
+                if whole:
+                    break
+            if len(pool) and lumped_s > 0:
+                owed_s += lumped_s * (lumped_s < stride_s)
+                if lumped_s >= stride_s or owed_s >= stride_s / 2:
+                    owed_s -= stride_s * (lumped_s < stride_s)
+                    weight = density * max(stride_s / lumped_s, 1.0)
+                    ramps = _spread(lump, last, from_s, to_s, chance, weight, times_s, pool)
+                    stride_s = cloudy_s * ramps / budget if ramps * count > budget else 0.0
             to_s = from_s
+        found[0, sample - first], found[1, sample - first] = total_s / span_s, in_time_s
     return found
