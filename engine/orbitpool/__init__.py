@@ -7,7 +7,7 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from orbitpool.api import evaluate, evaluate_sgp4, inspect, optimize, read_fleet
+    from orbitpool.api import compare, evaluate, evaluate_sgp4, inspect, optimize, read_fleet, sweep
     from orbitpool.errors import InputError, InputWarning
     from orbitpool.evaluation.design import Design
     from orbitpool.orbits.walker import walker_fleet
@@ -18,6 +18,7 @@ __all__ = [
     "Design",
     "InputError",
     "InputWarning",
+    "compare",
     "evaluate",
     "evaluate_sgp4",
     "inspect",
@@ -25,6 +26,7 @@ __all__ = [
     "optimize",
     "read_fleet",
     "read_run",
+    "sweep",
     "walker_fleet",
 ]
 
@@ -33,6 +35,7 @@ _HOMES = {
     "Design": "evaluation.design",
     "InputError": "errors",
     "InputWarning": "errors",
+    "compare": "api",
     "evaluate": "api",
     "evaluate_sgp4": "api",
     "inspect": "api",
@@ -40,6 +43,7 @@ _HOMES = {
     "optimize": "api",
     "read_fleet": "api",
     "read_run": "storage.runs",
+    "sweep": "api",
     "walker_fleet": "orbits.walker",
 }
 

@@ -1,7 +1,8 @@
 """The public functions that serve any kind of mission. They check arguments and call the study's kind."""
 
 import os
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from contextlib import closing
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -18,6 +19,8 @@ from orbitpool.study.base import BaseStudy
 
 if TYPE_CHECKING:
     from orbitpool.run import Run, Snapshot
+    from orbitpool.storage.runs import SavedRun
+    from orbitpool.trades.sweep import Sweep, SweepResult
 
 
 @overload
@@ -143,8 +146,7 @@ def optimize(
     from orbitpool.storage.runs import read_run, same_scores
 
     _kind(study)
-    if scheduler is not None and not isinstance(scheduler, str):
-        raise wrong_type("scheduler", scheduler, "Give a Dask scheduler's address: client.scheduler.address.")
+    _check_scheduler(scheduler)
     if seconds is None and evaluations is None:
         seconds = DEFAULT_SECONDS
     target = None if out is None else as_path("out", out, "a run file to write")
@@ -191,6 +193,73 @@ def _snapshots(run: "Run") -> Iterator["Snapshot"]:
     finally:
         run.stop()
         run.wait()
+
+
+def sweep(
+    study: BaseStudy,
+    vary: Mapping[str, Iterable[Any]],
+    *,
+    seeds: int = 1,
+    seed: int = 0,
+    seconds: float | None = None,
+    evaluations: int | None = None,
+    workers: int | None = None,
+    out: str | Path | None = None,
+    scheduler: str | None = None,
+    start: Fleet | None = None,
+) -> Iterator["SweepResult"]:
+    """Find the cheapest design that meets the requirements, for every combination of the values in `vary`.
+
+        *_, result = sweep(study, {"satellite.propellant_kg": [1, 2]}, seeds=3, seconds=20)
+
+    Yields the result so far after each search, and the last is complete. It has `cases`, each with its
+    `changes`, its `study`, its `cheapest` design (or None), `costs_usd` by seed, and its `run` file. Every
+    case is checked at once, but nothing runs until you iterate, and leaving the loop stops the sweep.
+
+    The sweep is repeated with `seeds` seeds, from `seed` up. `seconds` and `evaluations` limit each search,
+    and one that starts from a neighbouring case's designs ends sooner if it stops finding cheaper ones. The
+    other options are those of `optimize`, but `out` is a folder, by default among the user's data. The same
+    call goes on from what is saved there. A folder that holds a different sweep is refused.
+    """
+    from orbitpool.trades.plan import Plan, checked_vary
+    from orbitpool.trades.sweep import Sweep
+
+    _kind(study)
+    _check_scheduler(scheduler)
+    plan = Plan(study, checked_vary(vary), start=None if start is None else evaluate(study, start))
+    plan = plan.with_options(seed=seed, seeds=seeds, seconds=seconds, evaluations=evaluations)
+    folder = None if out is None else as_path("out", out, "a folder for the runs")
+    return _results(Sweep(plan, folder, workers=workers, scheduler=scheduler))
+
+
+def _results(sweep: "Sweep") -> Iterator["SweepResult"]:
+    with closing(sweep.steps()) as steps:
+        for step in steps:
+            if step.saved:
+                yield sweep.result()
+    yield sweep.result()
+
+
+def compare(a: "str | Path | SavedRun", b: "str | Path | SavedRun") -> dict[str, Any]:
+    """Set two runs side by side. Each is a run file's path, or what `read_run` returns.
+
+    Returns a JSON-ready dict. `settings` lists those that differ, each with its `key` and its values `a` and
+    `b`. `cheapest` has each run's cheapest design that meets its own requirements, or None. `searches` has
+    each run's `seed`, `evaluations` and `seconds`. The scores are those that were saved.
+    """
+    from orbitpool.storage.runs import SavedRun, read_run
+    from orbitpool.trades.comparison import Comparison
+
+    first, second = (
+        run if isinstance(run, SavedRun) else read_run(as_path(name, run, "a run file"))
+        for name, run in (("a", a), ("b", b))
+    )
+    return Comparison((first, second)).to_json()
+
+
+def _check_scheduler(scheduler: object) -> None:
+    if scheduler is not None and not isinstance(scheduler, str):
+        raise wrong_type("scheduler", scheduler, "Give a Dask scheduler's address: client.scheduler.address.")
 
 
 def _kind(study: object) -> MissionKind[Any, Any]:

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
 from orbitpool.compiled import compiling, working_clock
 from orbitpool.errors import InputError
@@ -36,6 +36,13 @@ GRACE_S = 0.7
 """How long the designs under way get to finish, once a run is to end."""
 _WARM_UP_S = 1.5
 _HISTORY = 400
+
+
+class Patience(NamedTuple):
+    """How long a search that meets the requirements goes on with no gain in its first objective."""
+
+    evaluations: float = math.inf
+    seconds: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -102,7 +109,8 @@ class Run:
 
     `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped. Without
     `searching`, that is all that the run does, and a design that is kept stays beside any repaired one that
-    beats it. `start` holds the user's own designs, to be scored first and searched from.
+    beats it. `start` holds the user's own designs, to be scored first and searched from. With `patience`, the
+    run may end before its limits.
     """
 
     def __init__(
@@ -119,6 +127,7 @@ class Run:
         carry: Sequence[Any] = (),
         searching: bool = True,
         start: Sequence[Any] = (),
+        patience: Patience | None = None,
     ) -> None:
         for name, value in (("seconds", seconds), ("evaluations", evaluations), ("workers", workers)):
             if value is not None and not value > 0:
@@ -127,6 +136,9 @@ class Run:
             raise InputError("Give a seed of 0 or more, and at most 256 workers.")
         self.study, self.seed, self.out = study, seed, out
         self._seconds, self._evaluations = seconds or math.inf, evaluations
+        self._patience = patience or Patience()
+        self._gain = math.inf, math.inf, math.inf
+        """The best niche that meets the requirements, and the evaluations and seconds when it was reached."""
         self._workers, self._scheduler = workers or default_workers(), scheduler
         self._continued = resume if resume is not None and same_study(resume.study, study) else None
         self._notebook = resume.notebook if resume else ()
@@ -290,11 +302,11 @@ class Run:
         if not self._searching:
             self._stopping.set()
         try:
-            while not (search.finished or self._interrupted() or search.evaluations == self._evaluations):
+            while not (search.finished or self._interrupted() or (left := self._left(search)) == 0):
                 while self._wishes:
                     design = self._wishes.pop(0)
                     search.focus(search.repaired(search.problem.adopt(design)) if design else None)
-                search.step(self._evaluations and self._evaluations - search.evaluations, self._interrupted)
+                search.step(left, self._interrupted)
                 if working_clock() - published > PUBLISH_EVERY_S or not self._snapshot.designs:
                     self._publish(search)
                     published = working_clock()
@@ -306,6 +318,17 @@ class Run:
         finally:
             self._publish(search, measure=True)
             self._save()
+
+    def _left(self, search: Search) -> int | None:
+        """Return how many more designs the limit and the patience allow, or None for any number."""
+        elapsed = working_clock() - self._began
+        if search.published.best_niche < self._gain[0]:
+            self._gain = search.published.best_niche, search.evaluations, elapsed
+        _, evaluations, seconds = self._gain
+        if elapsed > seconds + self._patience.seconds:
+            return 0
+        last = min(self._evaluations or math.inf, evaluations + self._patience.evaluations)
+        return None if last == math.inf else max(math.ceil(last) - search.evaluations, 0)
 
     def _warm_up(self, search: Search) -> float:
         """When the clock starts: once the kernels are loaded, or at once if the wait is for a slow design."""

@@ -13,7 +13,19 @@ import typer
 from orbitpool.errors import InputError, InputWarning
 from orbitpool_app.cli.output import caution, note
 
-_OWN = ("serve", "optimize", "evaluate", "inspect", "replan", "reach", "launches", "grid", "export")
+_OWN = (
+    "serve",
+    "optimize",
+    "evaluate",
+    "inspect",
+    "replan",
+    "sweep",
+    "compare",
+    "reach",
+    "launches",
+    "grid",
+    "export",
+)
 COMMANDS = {name: f"{__name__}.{name}" for name in _OWN} | {"phobos": "orbitpool_app.mars.phobos"}
 """Each command's module."""
 _OBJECTS_BETWEEN_COLLECTIONS = 500_000
