@@ -40,6 +40,16 @@ def test_the_commands_run(folder):
     assert "<svg" in (folder / "report.html").read_text("utf-8")
 
 
+def test_the_recipe_for_a_trade_runs(folder, capsys):
+    (example,) = re.findall(
+        r"```python\n(.*?)```", (ROOT / "docs" / "trades.md").read_text("utf-8"), re.DOTALL
+    )
+    exec(example, names := {})
+    tight, loose = (case.cheapest for case in names["result"].cases)
+    assert tight.cost_usd >= loose.cost_usd and tight.max_revisit_h <= 6
+    assert "'key': 'requirements.max_revisit_h', 'a': 6.0, 'b': 12.0" in capsys.readouterr().out
+
+
 def test_the_python_runs_and_every_public_name_is_described(folder, capsys):
     (example,) = blocks("python")
     exec(example, {})

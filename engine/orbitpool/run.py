@@ -12,7 +12,7 @@ from typing import Any, Literal, NamedTuple, Self
 from orbitpool.compiled import compiling, working_clock
 from orbitpool.errors import InputError
 from orbitpool.missions.registry import kind_of
-from orbitpool.search.driver import Search
+from orbitpool.search.driver import Schedule, Search
 from orbitpool.search.problem import Member, fits
 from orbitpool.stopping import Stopped, stop_when
 from orbitpool.storage.destinations import claim_for_run
@@ -260,7 +260,9 @@ class Run:
         problem, algorithm = kind_of(self.study).problem(self.study), self.study.search.algorithm
         seed = (self.seed, self._before.evaluations)
         if self._scheduler is None:
-            return Search(problem, algorithm, seed, self._workers)
+            # A patient run refines what it was given, so the local search need not wait for a first front.
+            schedule = Schedule() if self._patience == Patience() else Schedule(opening_batches=2)
+            return Search(problem, algorithm, seed, self._workers, schedule)
         from orbitpool.islands import Islands
 
         return Islands(self.study, problem, seed, self._scheduler)

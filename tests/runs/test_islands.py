@@ -102,3 +102,18 @@ def test_islands_hold_tracks_and_report_near_misses(cluster):
     held = next(design for design in last.designs if design.holds_tracks)
     assert held.meets and orbitpool.evaluate(study, held.fleet) == held
     assert last.near_misses and not any(design.meets for design in last.near_misses)
+
+
+def test_a_sweep_searches_each_case_on_the_cluster(study, cluster, tmp_path, monkeypatch):
+    sent, submit = set(), islands.Islands._submit
+
+    def noted(self, order, worker):
+        sent.add(order.study.requirements.max_revisit_h)
+        return submit(self, order, worker)
+
+    monkeypatch.setattr(islands.Islands, "_submit", noted)
+    vary = {"requirements.max_revisit_h": [12, 20]}
+    *_, result = orbitpool.sweep(
+        study, vary, evaluations=100, scheduler=cluster.scheduler_address, out=tmp_path
+    )
+    assert sent == {12, 20} and result.finished and all(case.cheapest.meets for case in result.cases)
