@@ -1,13 +1,11 @@
 """Two runs side by side."""
 
 import json
-from dataclasses import replace
 
 import pytest
 from typer.testing import CliRunner
 
 import orbitpool
-from orbitpool.storage.runs import write_run
 from orbitpool.trades.keys import differences, with_changes
 from orbitpool_app.cli import app
 
@@ -44,8 +42,9 @@ def test_figures_over_different_spans_say_so(files):
 
 def test_a_run_that_meets_nothing_has_no_answer(files, tmp_path):
     run = orbitpool.read_run(files[0])
-    write_run(replace(run, designs=run.near_misses), tmp_path / "missed.json")
-    assert run.near_misses and orbitpool.compare(tmp_path / "missed.json", run)["cheapest"][0] is None
+    tight = run.study.changed(requirements={"max_revisit_h": 0.1})
+    list(orbitpool.optimize(tight, evaluations=8, out=tmp_path / "missed.json"))
+    assert orbitpool.compare(tmp_path / "missed.json", run)["cheapest"][0] is None
     assert (
         "A: No design" in CliRunner().invoke(app, ["compare", str(tmp_path / "missed.json"), files[0]]).stdout
     )
