@@ -25,6 +25,9 @@ def main() -> None:
         _work_through(_brief(load_study(name)))
     for sensor in SENSORS:
         _work_through(track_study(sensor))
+    _work_through(
+        track_study("radio receiver").changed(requirements={"chance_met": 0.8}, risk={"survival": 0.9})
+    )
     california = load_study("california")
     small = california.changed(days=2, limits={"max_satellites": 6})
     without_stations = [key for key, metric in METRICS.items() if small.can_score(metric)]

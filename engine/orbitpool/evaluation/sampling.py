@@ -27,6 +27,8 @@ from orbitpool.units import DAY_S, HOUR_S
 CHEAP_POINT_DAYS = 3000
 """Up to so many points times days, a sample would save too little to be worth its errors."""
 _CHEAP_TRIAL_POINT_DAYS, _FEW_TARGETS = 300, 60
+_SPANS, _SPANS_WITH_DATES = 6, 16
+"""The fewest spans in a sample. It takes more to see what a launch adds that serves only for a while."""
 SAMPLED_S = 28 * DAY_S
 """The total length of a sample's weighted spans."""
 TRACK_SPACING_KM = 2000.0
@@ -52,7 +54,7 @@ class Sampling(NamedTuple):
             return "Designs are ranked by their true scores."
         sample = "a few places from all over the area" if self.off_grid else "a few of the points"
         if self.spans:
-            sample += " and about a month of the span"
+            sample += " and short parts of the span"
         if self.phasing:
             sample += ", with the phasing between planes redrawn"
         return f"Designs are ranked on {sample}. Each one shown is scored in full."
@@ -116,6 +118,7 @@ class Sampler:
         self._scenario, self._sampling, self._probes = scenario, sampling, probes
         self._outline, self._wait_s = study.region.outline, _long_wait_s(study)
         self._ground = dense_places(study.region, scenario.targets) if sampling.off_grid else scenario.targets
+        self._spans = _SPANS_WITH_DATES if _comes_and_goes(study) else _SPANS
         # One band for each 4 degrees. Where every point costs the whole span there are fewer.
         self._bands = int(np.clip(np.ptp(self._ground.points[:, 0]) / 4, 4, 16 if sampling.spans else 6))
 
@@ -125,7 +128,8 @@ class Sampler:
         worst = gaps if self._sampling.spans else gaps + [design.degraded_gap for design in designs]
         probes = [worst[index] for index in rng.permutation(len(worst))[: self._probes]]
         if self._sampling.spans:
-            sample, probes = _in_spans(sample, self._wait_s, gaps, probes, rng), probes[: self._probes // 2]
+            sample = _in_spans(sample, self._wait_s, gaps, probes, rng, self._spans)
+            probes = probes[: self._probes // 2]
         places = random_places(self._ground, self._outline, bands=self._bands, probes=probes, rng=rng)
         phasing = Phasing.drawn(len(sample.starts_s), rng) if self._sampling.phasing else None
         return replace(sample, targets=places), phasing
@@ -146,6 +150,15 @@ def trial_sample(study: Study, whole: Scenario, spans: int = 16) -> Scenario:
     return replace(sample, targets=random_places(whole.targets, None, bands=8, probes=(), rng=rng))
 
 
+def _comes_and_goes(study: Study) -> bool:
+    """Return whether bought satellites may begin or cease to serve within the span."""
+    start = study.service_start
+    late = any(
+        start and each.date and each.date + study.deployment.length > start for each in study.launches.offers
+    )
+    return late or study.buys_unheld or any(kind.bus.life_years for kind in study.kinds_to_buy)
+
+
 def _long_wait_s(study: Study) -> float:
     """Return about how long the waits are that a study's metrics of response turn on, or 0 if it has none."""
     if not any(metric.under_cloud for metric in study.reported_metrics):
@@ -163,7 +176,7 @@ def _in_spans(
     gaps: Sequence[Gap],
     probes: Sequence[Gap],
     rng: Generator,
-    fewest: int = 6,
+    fewest: int,
     ends: bool = True,
 ) -> Scenario:
     """Return `whole` as short spans spread over its seasons, and one more around each of `probes`.

@@ -118,7 +118,11 @@ def by_cause(study: Study, design: Design) -> ByCause | None:
 
     if not study.can_score(CHANCE_MET):
         return None
-    scoring, hazards, effort = _scoring(study, design), hazards_of(study), Effort(trials=512, most_orbits=8)
+    scoring, hazards, effort = (
+        _scoring(study, design),
+        hazards_of(study),
+        Effort(512, most_orbits=48, error=0.03),
+    )
     whole = scoring.chance(design, causes=Causes(hazards))
     calm = scoring.chance(design, causes=Causes(Hazards(), False, False), effort=effort).share
     alone, without = {}, {}
@@ -126,7 +130,7 @@ def by_cause(study: Study, design: Design) -> ByCause | None:
         if (
             share := scoring.chance(design, causes=only, effort=effort).share
         ) < 1 or only.hazards != Hazards():
-            alone[name] = share
+            alone[name] = max(share, whole.share)  # Less than that is the trials' noise.
             without[name] = max(scoring.chance(design, causes=others, effort=effort).share, whole.share)
     return ByCause(whole, alone, without)
 
