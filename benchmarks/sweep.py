@@ -1,6 +1,6 @@
 """A sweep of five cases, against one search and against five separate ones.
 
-python benchmarks/sweep.py [--evaluations N] [--seeds N] [TRADE ...]
+python benchmarks/sweep.py [--seconds S] [--seeds N] [TRADE ...]
 
 The targets: a sweep takes at most 3 times one search, and its prices are within 7% of the separate ones.
 """
@@ -34,14 +34,14 @@ TRADES: dict[str, tuple[Any, dict[str, Any], str, list[float]]] = {
 """By name: a study, changes to it, and the key to vary with its values."""
 
 
-def searched(study: Any, seed: int, evaluations: int) -> float | None:
-    *_, last = orbitpool.optimize(study, seed, evaluations=evaluations)
+def searched(study: Any, seed: int, seconds: float) -> float | None:
+    *_, last = orbitpool.optimize(study, seed, seconds=seconds)
     return (design := cheapest(last.designs)) and design.cost_usd
 
 
-def swept(study: Any, vary: dict[str, list[float]], seed: int, evaluations: int) -> list[float | None]:
+def swept(study: Any, vary: dict[str, list[float]], seed: int, seconds: float) -> list[float | None]:
     with tempfile.TemporaryDirectory() as folder:
-        *_, last = orbitpool.sweep(study, vary, seed=seed, evaluations=evaluations, out=folder)
+        *_, last = orbitpool.sweep(study, vary, seed=seed, seconds=seconds, out=folder)
     return [case.costs_usd[0] for case in last.cases]
 
 
@@ -49,13 +49,13 @@ def millions(prices_usd: list[float | None]) -> str:
     return ", ".join("none" if each is None else f"{each / 1e6:.1f}" for each in prices_usd)
 
 
-def row(name: str, seed: int, evaluations: int) -> list[object]:
+def row(name: str, seed: int, seconds: float) -> list[object]:
     source, changes, key, values = TRADES[name]
     study = with_changes(orbitpool.load_study(source), changes)
     cases = [with_changes(study, {key: value}) for value in values]
-    searched(cases[0], seed, 100)  # Loads the kernels.
-    times_s, apart = zip(*(timed(partial(searched, case, seed, evaluations)) for case in cases), strict=True)
-    sweep_s, together = timed(partial(swept, study, {key: values}, seed, evaluations))
+    searched(cases[0], seed, 0.5)  # Loads the kernels.
+    times_s, apart = zip(*(timed(partial(searched, case, seed, seconds)) for case in cases), strict=True)
+    sweep_s, together = timed(partial(swept, study, {key: values}, seed, seconds))
     ratios = [(ours or float("inf")) / theirs for ours, theirs in zip(together, apart, strict=True) if theirs]
     return [
         name,
@@ -74,7 +74,7 @@ def main() -> None:
     parser.add_argument(
         "trades", nargs="*", metavar="TRADE", help=f"Any of {', '.join(TRADES)}; by default all."
     )
-    parser.add_argument("--evaluations", type=int, default=10_000)
+    parser.add_argument("--seconds", type=float, default=8, help="The limit of one search.")
     parser.add_argument("--seeds", type=int, default=1)
     options = parser.parse_args()
     warnings.simplefilter("ignore", orbitpool.InputWarning)
@@ -82,7 +82,7 @@ def main() -> None:
     print_table(
         [*headings, "Mean price", "Worst case"],
         (
-            row(name, seed, options.evaluations)
+            row(name, seed, options.seconds)
             for name in options.trades or TRADES
             for seed in range(options.seeds)
         ),

@@ -7,6 +7,7 @@ from orbitpool_app.details.analysis import AnalysisView
 from orbitpool_app.details.compare import Comparison
 from orbitpool_app.details.notebook import NotebookView
 from orbitpool_app.details.replan import ReplanView
+from orbitpool_app.details.trade import TradeView
 from orbitpool_app.sheets.base import Sheet, body
 from orbitpool_app.state import State
 from orbitpool_app.views.base import View
@@ -18,7 +19,11 @@ def tabs_of(state: State) -> dict[str, tuple[Callable[[State], View], ...]]:
     for analysis in state.kind.analyses():
         if analysis.tab:
             tabs[analysis.tab] = (*tabs.get(analysis.tab, ()), partial(AnalysisView, analysis=analysis))
-    return tabs | ({"Re-plan": (ReplanView,)} if state.kind.uses_launches else {})
+    if state.kind.uses_launches:
+        tabs["Re-plan"] = (ReplanView,)
+    if hasattr(state.study, "requirements"):
+        tabs["Trade"] = (TradeView,)
+    return tabs
 
 
 class Stack(View):

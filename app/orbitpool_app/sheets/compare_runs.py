@@ -72,4 +72,6 @@ class CompareRunsTab(View):
         return read_run(library.file(key))
 
     def _draw(self, sections: list[Section]) -> None:
-        self.text.html = render("sheets/compare_runs.html", names=self._names, chosen=self.chosen, sections=sections)
+        self.text.html = render(
+            "sheets/compare_runs.html", names=self._names, chosen=self.chosen, sections=sections
+        )

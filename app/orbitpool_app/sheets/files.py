@@ -7,6 +7,7 @@ from orbitpool.storage.runs import dump_run
 from orbitpool.storage.studies import bundled_studies, dump_study, load_study
 from orbitpool_app.components.html import Html
 from orbitpool_app.sheets.base import Sheet, body, hint, row, upload
+from orbitpool_app.sheets.compare_runs import CompareRunsTab
 from orbitpool_app.state import State
 from orbitpool_app.state.library import RUN, Entry, Saved, Version
 from orbitpool_app.style import render
@@ -15,7 +16,7 @@ from orbitpool_app.views.base import View
 
 class FilesSheet(Sheet):
     def __init__(self, state: State) -> None:
-        super().__init__(state, "Files", {"Files": FilesTab})
+        super().__init__(state, "Files", {"Saved": FilesTab, "Compare runs": CompareRunsTab})
 
 
 class FilesTab(View):

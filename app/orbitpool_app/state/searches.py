@@ -3,12 +3,11 @@
 import threading
 from collections import Counter
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any, Protocol
 from weakref import WeakSet, WeakValueDictionary
 
 from orbitpool.errors import InputError
 from orbitpool.present.wording import count
-from orbitpool.run import Run
 from orbitpool_app.memory import release_freed
 
 if TYPE_CHECKING:
@@ -20,7 +19,16 @@ JOBS_PER_USER = 4
 """How many background jobs one user of a shared server may run at once, over all their tabs."""
 
 
-def _clear_away(run: Run) -> None:
+class Running(Protocol):
+    """A run or a sweep. Its snapshot has a `state`."""
+
+    def start(self) -> object: ...
+    def stop(self) -> None: ...
+    def wait(self, timeout: float | None = None) -> bool: ...
+    def snapshot(self) -> Any: ...
+
+
+def _clear_away(run: Running) -> None:
     """Free a search's cache of passes at once. Otherwise a series of edits piles up one for each."""
     run.wait()
     release_freed()
@@ -41,15 +49,15 @@ class Searches:
         """The saved studies that tabs have open, by their main files."""
         self.interrupted: set[Path] = set()
         """Those whose search was running when their last tab closed."""
-        self._runs: dict[Path, Run] = {}
-        self._displaced: WeakSet[Run] = WeakSet()
+        self._runs: dict[Path, Running] = {}
+        self._displaced: WeakSet[Running] = WeakSet()
         self._job_slots: WeakValueDictionary[Path, threading.Semaphore] = WeakValueDictionary()
 
     def __len__(self) -> int:
         self._runs = {path: run for path, run in self._runs.items() if run.snapshot().state in LIVE}
         return len(self._runs)
 
-    def start(self, run: Run, path: Path) -> None:
+    def start(self, run: Running, path: Path) -> None:
         self.stop(self._runs.get(path))
         full = len(self) >= self.limit
         surplus = self._surplus(path.parent) if full else None
@@ -62,7 +70,7 @@ class Searches:
             self.stop(surplus)
             self._displaced.add(surplus)
 
-    def _surplus(self, user: Path) -> Run | None:
+    def _surplus(self, user: Path) -> Running | None:
         """The search that gives way to `user`: one of whoever has most, if that is at least two more.
 
         It is a paused one if there is any, and the latest started.
@@ -74,7 +82,7 @@ class Searches:
         theirs = [run for path, run in reversed(self._runs.items()) if path.parent == busiest]
         return max(theirs, key=lambda run: run.snapshot().state == "paused")
 
-    def gave_way(self, run: Run | None) -> bool:
+    def gave_way(self, run: Running | None) -> bool:
         """Whether `run` was stopped to make room for another user. It is said once."""
         if run is None or run not in self._displaced:
             return False
@@ -85,7 +93,7 @@ class Searches:
         """What the background jobs of all of a user's tabs share, if there are other users."""
         return self._job_slots.setdefault(user, threading.Semaphore(JOBS_PER_USER)) if self.shared else None
 
-    def stop(self, run: Run | None) -> None:
+    def stop(self, run: Running | None) -> None:
         if run is not None and run in self._runs.values():
             run.stop()
             self._runs = {path: other for path, other in self._runs.items() if other is not run}

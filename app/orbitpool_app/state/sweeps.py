@@ -86,7 +86,10 @@ def variable_settings(study: BaseModel) -> dict[str, dict[str, str]]:
     found = {}
     for name in sorted(sections, key=lambda name: name != "requirements"):
         title = (type(study).model_fields[name].title or name) if name else "Study"
-        found[title] = {f"{name}.{key}".removeprefix("."): text for key, text in _single_values(sections[name])}
+        lead = "Required: " if name == "requirements" else ""
+        found[title] = {
+            f"{name}.{key}".removeprefix("."): lead + text for key, text in _single_values(sections[name])
+        }
     return {title: settings for title, settings in found.items() if settings}
 
 

@@ -168,6 +168,35 @@ def lines(
     return draw
 
 
+def least_of_repeats(
+    x: Sequence[float], repeats: Sequence[Sequence[float]], x_label: str, y_label: str, *, joined: bool
+) -> Panel:
+    """The least of each x's repeated values, with a bar up to the most and a small dot for each.
+
+    Unless `joined` by a line, the x values are the numbers of cases. One with no value is left empty.
+    """
+
+    def draw(look: Look) -> Any:
+        hv, labels = look.hv, (x_label, y_label)
+        columns = sorted(zip(x, repeats, strict=True))
+        least = [(at, min(values, default=np.nan)) for at, values in columns]
+        every = [(at, value) for at, values in columns for value in values]
+        layers = [
+            look.line(hv.Curve([(at, min(values)), (at, max(values))], *labels), MUTED, 1.5)
+            for at, values in columns
+            if values
+        ]
+        layers.append(look.dots(hv.Scatter(every, *labels), MUTED, 5))
+        if joined:
+            layers.append(look.line(hv.Curve(least, *labels), ACCENT))
+        layers.append(look.dots(hv.Scatter(least, *labels), ACCENT, 9))
+        ticks = [(at, f"{at:,.10g}") for at, _ in columns]
+        limits = _x_limits(look, (min(x), max(x))) | {"ylim": (0, 1.1 * max(y for _, y in every) or 1)}
+        return look.frame(layers, x_label, y_label, xticks=ticks, **limits)
+
+    return draw
+
+
 def _broken_at_pauses(x: NDArray[Any], y: Array) -> tuple[NDArray[Any], Array]:
     """Break a line of monthly values where months are missing, as they are out of season."""
     steps = np.diff(x).astype(float)

@@ -1,7 +1,7 @@
 """A sweep and a comparison as sections, for the terminal and the app, and a sweep as a CSV table."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from orbitpool.io.common.tables import write_table
@@ -9,12 +9,13 @@ from orbitpool.metrics.assurance import LIFE_CYCLE
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import COST
 from orbitpool.missions.registry import kind_of
+from orbitpool.present.charts import least_of_repeats
 from orbitpool.present.figures import cell, heading, scope
-from orbitpool.present.sections import Note, Part, Section, Table
+from orbitpool.present.sections import Chart, Note, Part, Section, Table
 from orbitpool.present.wording import count, money
 from orbitpool.trades.answers import lacks_requirements, price_usd
 from orbitpool.trades.comparison import Comparison
-from orbitpool.trades.plan import case_name, value_text
+from orbitpool.trades.plan import all_numbers, case_name, value_text
 from orbitpool.trades.sweep import Case, SweepResult
 
 _MOST_SETTINGS = 40
@@ -23,14 +24,18 @@ _NO_FIGURE = "-"
 _SPANS = ("scored_days", "degraded_days")
 
 
-def sweep_sections(result: SweepResult) -> list[Section]:
-    """Word the cheapest price of each case, its spread over seeds, and the scores that are required."""
+def sweep_sections(result: SweepResult, titles: Mapping[str, str] | None = None) -> list[Section]:
+    """Word the cheapest price of each case, its spread over seeds, and the scores that are required.
+
+    `titles` are names to show for the varied keys.
+    """
     cases, several = result.cases, len(result.seeds) > 1
-    keys = list(cases[0].changes)
+    keys = [(titles or {}).get(key, key) for key in cases[0].changes]
     required = {metric.key: metric for case in cases for metric in _required(case.study) if metric.at_points}
     scopes = {key: _common_scope(cases, metric) for key, metric in required.items()}
     programme = any(hasattr(case.cheapest, LIFE_CYCLE.key) for case in cases)
-    header = ["Case", *keys, LIFE_CYCLE.label if programme else "Price"]
+    price = LIFE_CYCLE.label if programme else "Price"
+    header = ["Case", *keys, price]
     header += ["Over seeds"] if several else []
     header += [
         "Satellites",
@@ -44,7 +49,8 @@ def sweep_sections(result: SweepResult) -> list[Section]:
         row += [str(design.satellites) if design else _NO_FIGURE]
         row += [_figure(design, case.study, required[key], scoped=not scopes[key]) for key in required]
         rows.append(row)
-    parts: list[Part] = [Table(header, rows, words=1 + len(keys)), _noise(result)]
+    parts: list[Part] = [*_charts(cases, keys[0], price), Table(header, rows, words=1 + len(keys))]
+    parts.append(_noise(result))
     parts += [Note(f"{case_name(case.changes)}: {case.problem}") for case in cases if case.problem]
     if any(_ignores_price(case.study) for case in cases):
         parts.append(
@@ -52,6 +58,19 @@ def sweep_sections(result: SweepResult) -> list[Section]:
             "To have it do so, add cost_usd to search.objectives."
         )
     return [Section("The cheapest design that meets the requirements", parts)]
+
+
+def _charts(cases: Sequence[Case], setting: str, price: str) -> list[Chart]:
+    """Chart the price against the setting if just one number varies, or else against the case's number."""
+    prices = [[price_usd(design) / 1e6 for design in case.designs if design] for case in cases]
+    if len(cases) < 2 or not any(prices):
+        return []
+    values = [value for case in cases for value in case.changes.values()]
+    joined = len(values) == len(cases) and all_numbers(values)
+    x, x_label = (values, setting) if joined else (list(range(len(cases))), "Case")
+    panel = least_of_repeats(x, prices, x_label, f"{price} ($M)", joined=joined)
+    caption = "Large dots are the cheapest found. Small dots above them are the other seeds' answers."
+    return [Chart([panel], caption, "trade")]
 
 
 def _required(study: Any) -> list[Metric]:
@@ -110,8 +129,11 @@ def _noise(result: SweepResult) -> str:
     return f"Seeds differ by up to {max(spreads):.1%} in a case. A smaller step between cases may be noise."
 
 
-def sweep_csv(result: SweepResult) -> str:
-    """Tabulate each case and seed, with its cheapest design's metrics and the spans that they cover."""
+def sweep_csv(result: SweepResult, *, files: bool = True) -> str:
+    """Tabulate each case and seed, with its cheapest design's metrics and the spans that they cover.
+
+    With `files`, the last column is the run's path.
+    """
     metrics = {each.key: None for case in result.cases for each in kind_of(case.study).metrics(case.study)}
     figures = [*metrics, *_SPANS]
     rows = [
@@ -123,12 +145,14 @@ def sweep_csv(result: SweepResult) -> str:
             ),
             seed,
             *map(_figures(design, case.study).get, figures),
-            file and str(file),
+            *([file and str(file)] if files else []),
         ]
         for number, case in enumerate(result.cases)
         for seed, design, file in zip(result.seeds, case.designs, case.runs, strict=True)
     ]
-    return write_table(["case", *result.cases[0].changes, "seed", *figures, "run"], rows)
+    return write_table(
+        ["case", *result.cases[0].changes, "seed", *figures, *(["run"] if files else [])], rows
+    )
 
 
 def _figures(design: Any | None, study: Any) -> dict[str, float | None]:
