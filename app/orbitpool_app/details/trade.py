@@ -45,7 +45,7 @@ class TradeView(View):
         self._running: BackgroundSweep | None = None
         self.form = self.html(
             key=self._choose,
-            field=lambda name, text: self.typed.update({name: text.strip()}) or self._draw_form(),
+            field=self._type,
             go=self._go,
             stop=lambda: state.searches.stop(self._running),
         )
@@ -65,6 +65,10 @@ class TradeView(View):
 
     def _choose(self, key: str) -> None:
         self.key = key
+        self._draw_form()
+
+    def _type(self, name: str, text: str) -> None:
+        self.typed[name] = text.strip()
         self._draw_form()
 
     def _recall(self) -> None:
