@@ -90,3 +90,25 @@ def test_a_saved_design_that_no_longer_closes_its_budget_is_marked(data):
             del plane["at_end"]  # As the releases that did not charge for the Sun's tilt wrote it.
         (design,) = parse_run(json.dumps(written).encode(), "earlier").designs
         assert bool(design.over_budget) == marked and design.planes == saved.designs[0].planes
+
+
+def test_a_report_opens_with_the_answer_and_values_each_launch():
+    study = study_of(
+        offer("First", -0.1),
+        offer("Second", -0.05),
+        service_start=START,
+        lifetime={"mission_years": 0.1},
+        season=[6, 7],
+        region={"coordinates": [(39.5, -8.0)], "names": ["<b>Tomar"]},
+        requirements={"max_revisit_h": 20},
+        risk={"launch_success": 0.5},
+    )
+    planes = Plane("First", 1, 6838, 0, 97.4, 30, 0), Plane("Second", 1, 6838, 0, 97.4, 90, 0)
+    design = evaluate(study, Fleet(planes))
+    page = export(study, [design], 0, "report")[1].decode()
+    first, rest = page.split("<h2>Why this design")
+    assert "2 satellites on 2 launches" in first and "fly from 2027-04-25 to 2027-05-14" in first
+    assert re.search(r"Launches lost: with this alone, the chance of meeting the requirements is 7\d%", first)
+    alone = evaluate(study, Fleet(design.planes[1:], START))
+    assert f"Without First</td><td>1</td><td>$700,000</td><td>{alone.max_revisit_h:.2f}" in rest
+    assert "<td>6, 7</td>" in rest and "<b>Tomar" not in page and "&lt;b&gt;Tomar" in rest

@@ -14,6 +14,7 @@ from orbitpool.present.palette import LOST, MUTED, STATION, WORSE_IS_DARKER
 from orbitpool.study import Region
 
 _SATELLITE_POINT_DAYS = 1.4e7
+_MOST_NAMED = 15
 _LEAST_RANGE = 0.01
 """The least span of a map's colour scale, so that differences of seconds do not look large."""
 _BLUE_TO_ORANGE = ["#2166AC", "#67A9CF", "#D1E5F0", "#F7F7F7", "#FEE0B6", "#F1A340", "#B35806"]
@@ -71,8 +72,12 @@ def coverage(
     difference: bool = False,
     stations: Sequence[tuple[float, float]] = (),
     ringed: tuple[float, float] | None = None,
+    names: Sequence[str] = (),
 ) -> Panel:
-    """Draw a map on which darker is worse. A `difference` is blue where better, and orange where worse."""
+    """Draw a map on which darker is worse. A `difference` is blue where better, and orange where worse.
+
+    `names` label a list of places, if it is short.
+    """
     land, cells, (xlim, ylim) = ground.land, ground.cells, ground.frame
     low, high = colour_range(float(values.min()), float(values.max()))
     if difference:
@@ -127,6 +132,16 @@ def coverage(
             )
             layers.append(
                 look.styled(dots, styles[0], styles[1], color="value", **scale | ({} if cells else bar))
+            )
+        if not cells and 0 < len(names) <= _MOST_NAMED:
+            rise = 0.055 * (ylim[1] - ylim[0])
+            texts = hv.Labels(
+                (land.x(ground.points[:, 1]), ground.points[:, 0] + rise, list(names)), vdims="name"
+            )
+            layers.append(
+                look.styled(
+                    texts, {"text_font_size": "8pt", "text_color": MUTED}, {"size": 8, "color": MUTED}
+                )
             )
         if stations:
             marks = hv.Points([(land.x(lon), lat) for lat, lon in stations])

@@ -57,7 +57,7 @@ def _settings(
             continue
         if isinstance(value, BaseModel):
             inner += _settings(value, label, f"{path}{key}.", idle)
-        elif isinstance(value, tuple) and not all(isinstance(item, str | float) for item in value):
+        elif isinstance(value, tuple) and not all(isinstance(item, str | float | int) for item in value):
             rows.append((label, f"{len(value):,}"))
         elif value not in (None, ()) and not isinstance(value, dict):
             rows.append((label, _text(value)))

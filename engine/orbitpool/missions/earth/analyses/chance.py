@@ -69,7 +69,7 @@ def assumptions(study: Study, design: Design) -> str:
 
 def _in_percent(chance: "Chance") -> str:
     rough = f", give or take {math.ceil(200 * chance.error)}," if chance.error > 0.025 else ""
-    return bare(CHANCE_MET, chance.share) + rough
+    return ("over 99%" if chance.share > 0.995 else bare(CHANCE_MET, chance.share)) + rough
 
 
 def qualified(study: Study, design: Design, chance: "Chance | None") -> str | None:
@@ -139,7 +139,7 @@ def _risks_sentence(study: Study) -> str:
     hazards, years = hazards_of(study), study.lifetime.mission_years or study.days / YEAR_DAYS
     said = [
         f"{hazards.survival(years):.0%} of the satellites still work {span(years * YEAR_DAYS)} after launch",
-        f"{hazards.launch_success:.1%} of the launches reach orbit",
+        f"{100 * hazards.launch_success:.3g}% of the launches reach orbit",
         f"their median slip is {hazards.slip_days:g} days" if hazards.slip_days else "none is late",
     ]
     source = "" if hazards == study.hazards else " These are published figures; state your own under [risk]."

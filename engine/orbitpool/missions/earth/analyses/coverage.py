@@ -134,6 +134,7 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
             axis_label(metric, metric.point_label),
             more_is_better=metric.sense == "max",
             stations=stations,
+            names=study.region.names,
             ringed=(worst.lat_deg, worst.lon_deg) if metric.after_loss else None,
         )
         for metric in metrics

@@ -203,13 +203,17 @@ def _gaps_h(cases: Sequence[WhatIf]) -> Array:
 
 def worst_launch_loss(study: Study, design: Design) -> tuple[str, WhatIf]:
     """The booked launch whose failure opens the longest gap."""
+    cases = without_each_launch(study, design, study.loss_window_s)
+    return max(cases.items(), key=lambda case: _harm(study, case[1]))
+
+
+def without_each_launch(study: Study, design: Design, span_s: float) -> dict[str, WhatIf]:
     aboard: dict[str, list[int]] = {}
     first = 0
     for plane in design.planes or design.existing_planes:
         aboard.setdefault(plane.booked_on, []).extend(range(first, first + plane.satellites))
         first += plane.satellites
-    cases = _without_each(study, design, list(aboard.values()), study.loss_window_s)
-    return max(zip(aboard, cases, strict=True), key=lambda case: _harm(study, case[1]))
+    return dict(zip(aboard, _without_each(study, design, list(aboard.values()), span_s), strict=True))
 
 
 def _without_each(

@@ -6,8 +6,8 @@ from functools import partial
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
 from orbitpool.missions.earth.analyses.answer import answer_parts, gain_sentence
-from orbitpool.missions.earth.analyses.booked import flying
-from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS
+from orbitpool.missions.earth.analyses.booked import as_scored, flying
+from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS, CAUSES, ByCause, by_cause, chance_of
 from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
     cheapest_that_meets,
@@ -17,23 +17,28 @@ from orbitpool.missions.earth.analyses.choice import (
 )
 from orbitpool.missions.earth.analyses.compare import side_by_side
 from orbitpool.missions.earth.analyses.coverage import coverage_section, worst_loss_section
+from orbitpool.missions.earth.analyses.formatting import figures
+from orbitpool.missions.earth.analyses.losses import metrics_after_losses, without_each_launch
 from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
-from orbitpool.missions.earth.analyses.summary import score_notes, service_sentence
+from orbitpool.missions.earth.analyses.summary import score_notes
+from orbitpool.missions.earth.exports.opening import opening
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Subject, notes_of
-from orbitpool.present.figures import cards, needed, requirement_table
+from orbitpool.present.figures import cards, heading
 from orbitpool.present.findings import Findings
 from orbitpool.present.fronts import front_section
 from orbitpool.present.kept import Kept, letters
 from orbitpool.present.page import render
-from orbitpool.present.sections import Note, Part, Section
+from orbitpool.present.sections import Note, Part, Section, Table
 from orbitpool.present.sensors import sensor_words
-from orbitpool.present.wording import count, money, span
+from orbitpool.present.wording import count, launch, money, span
+from orbitpool.spacecraft.cost import PriceList, loads_of
 from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
 _TOPICS = ("stations", "losses", "targets", "years", "hold")
+_MOST_VALUED = 12
 _MOST_PASSES_FOR_ALL = 2e7
 """The most passes for a report with every analysis. A larger design gets only the headline ones."""
 
@@ -51,7 +56,12 @@ def report_html(
     mapped = list(
         dict.fromkeys([*(each for each in study.reported_metrics if each.standard), *traded_metrics(study)])
     )
-    sections = [_need(study, design), _why(study, designs, design, kept, findings)]
+    if design.passes < _MOST_PASSES_FOR_ALL:
+        causes = by_cause(study, design)
+    else:
+        chance = chance_of(study, design, quick=True)
+        causes = chance and ByCause(chance, {}, {})
+    sections = [opening(study, design, causes), _why(study, designs, design, kept, findings)]
     sections += [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
     analyses = [
         each
@@ -61,11 +71,12 @@ def report_html(
         and (each.headline or design.passes < _MOST_PASSES_FOR_ALL)
     ]
     sections += [_alternatives(study, designs, design, kept), MANIFEST.section(subject)]
+    tried = Section(CAUSES.title, CAUSES.parts(subject, causes))
     sections += two_at_a_time(
         [
             partial(coverage_section, study, design, [each for each in mapped if each.at_points]),
             partial(worst_loss_section, study, design),
-            *(partial(each.section, subject) for each in analyses),
+            *(partial(each.section, subject) if each is not CAUSES else lambda: tried for each in analyses),
         ]
     )
     cautions = [note.text for note in (*score_notes(study, design), *notes_of(sections))]
@@ -101,21 +112,6 @@ def _name(designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> st
     return next((each.name for each in kept if each.design == design and each.name), numbered)
 
 
-def _need(study: Study, design: Design) -> Section:
-    where = study.region.name or count(
-        len(study.region.coordinates), "point" if study.region.has_area else "place"
-    )
-    needs = [f"{each.metric.label}: {needed(each)}." for each in study.requirements.listed]
-    needs += [f"Cost: at most {money(study.limits.budget_usd)}."] if study.limits.budget_usd else []
-    launches = count(len(study.launches.enabled), "launch")
-    offers = f", from {launches} on offer" if kind_of(study).uses_launches else ""
-    lead = (
-        f"To watch {where} for {span(study.window_s / DAY_S)}, with up to "
-        f"{count(study.limits.max_satellites, 'satellite')}{offers}."
-    )
-    return Section("The need", [lead, *filter(None, [service_sentence(design)]), *([needs] if needs else [])])
-
-
 def _why(
     study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept], findings: Findings
 ) -> Section:
@@ -134,14 +130,27 @@ def _why(
         parts.append(
             f"Of the {len(designs):,} designs found, it best balances the size of the fleet against coverage."
         )
-    if requirements := study.requirements.listed:
-        parts.append(requirement_table(design, requirements))
-        parts += ASSUMPTIONS.section(Subject(study, design, quick=design.passes > _MOST_PASSES_FOR_ALL)).parts
+    parts += _worth(study, design)
     if findings.in_orbit and design.planes:
         parts.append(gain_sentence(study, design, findings.in_orbit))
     # A lone design may be the user's own, and not a search's answer.
     searched = len(designs) > 1 or findings != Findings()
     return Section("Why this design", [*parts, *(answer_parts(study, designs, findings) if searched else ())])
+
+
+def _worth(study: Study, design: Design) -> list[Part]:
+    """Tabulate what each booked launch costs, and what the scores would be without it."""
+    if not 1 < design.launches <= _MOST_VALUED or design.passes > _MOST_PASSES_FOR_ALL:
+        return []
+    metrics, prices = metrics_after_losses(study)[:2], PriceList(as_scored(study, design), design.dedicated)
+    whole = {each.key: design.value(each.key) for each in metrics}
+    rows = [["With every launch", f"{design.satellites:,}", money(design.cost_usd), *figures(metrics, whole)]]
+    for name, case in without_each_launch(study, design, study.window_s).items():
+        left = [plane for plane in design.planes if plane.booked_on != name]
+        size, usd = sum(plane.satellites for plane in left), prices.cost_usd(loads_of(study, left))
+        rows.append([f"Without {launch(name)}", f"{size:,}", money(usd), *figures(metrics, case.scores)])
+    caption = f"What each launch is worth, over {span(study.window_s / DAY_S)}"
+    return [Table(["", "Satellites", "Cost", *map(heading, metrics)], rows, caption)]
 
 
 def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:
@@ -178,6 +187,9 @@ def _idle(study: Study) -> list[str]:
         ("days", "loss.days"): study.horizon == "mission",
         ("lifetime.disposal_years", "lifetime.spread_days"): not study.lifetime.mission_years,
         ("satellite.track_tolerance_km",): not study.holds_tracks,
+        tuple(f"satellite.{key}" for key in ("thrust_n", "isp_s", "dv_margin", "duty_cycle")): not any(
+            kind.bus.can_maneuver for kind in study.kinds_to_buy
+        ),
         ("access.cloud_hours",): not study.kinds_under_cloud,
         ("risk",): not study.risk.stated,
         (
