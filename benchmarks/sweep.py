@@ -25,6 +25,12 @@ TRADES: dict[str, tuple[Any, dict[str, Any], str, list[float]]] = {
     "revisit": ("california", BY_PRICE, "requirements.max_revisit_h", [4, 4.5, 5, 5.5, 6]),
     "tank": (
         "california",
+        BY_PRICE | {"requirements.max_revisit_h": 5},
+        "satellite.propellant_kg",
+        [0.2, 0.5, 0.9, 1.4, 2],
+    ),
+    "out-of-reach": (  # The smaller tanks meet nothing, and such a case is searched to its limit.
+        "california",
         BY_PRICE | {"requirements.max_revisit_h": 4},
         "satellite.propellant_kg",
         [0.2, 0.5, 0.9, 1.4, 2],
@@ -74,7 +80,7 @@ def main() -> None:
     parser.add_argument(
         "trades", nargs="*", metavar="TRADE", help=f"Any of {', '.join(TRADES)}; by default all."
     )
-    parser.add_argument("--seconds", type=float, default=8, help="The limit of one search.")
+    parser.add_argument("--seconds", type=float, default=6, help="The limit of one search.")
     parser.add_argument("--seeds", type=int, default=1)
     options = parser.parse_args()
     warnings.simplefilter("ignore", orbitpool.InputWarning)
