@@ -1,7 +1,6 @@
 """Extreme and contradictory studies give a front, or a refusal that names the cause."""
 
 import json
-from functools import partial
 
 import pytest
 from typer.testing import CliRunner
@@ -118,7 +117,7 @@ def test_a_fleet_in_orbit_that_is_too_large_to_score_is_too_large_to_search(stud
 
 def test_a_search_that_finds_nothing_says_why_and_fails(study, tmp_path, monkeypatch):
     """Only two kinds together could fill the seats, and they would take two planes."""
-    monkeypatch.setattr("orbitpool.run.Search", partial(Search, schedule=Schedule(barren_batches=2)))
+    monkeypatch.setattr("orbitpool.run.Search", lambda *terms: Search(*terms[:4], Schedule(barren_batches=2)))
     stuck = study.changed(
         spacecraft=[{"name": name, "max_count": 1} for name in "XY"],
         launches={"offers": [POLAR | {"booked": 2}]},

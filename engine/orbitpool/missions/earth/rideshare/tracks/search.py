@@ -180,7 +180,7 @@ class TrackSearch(Constructor):
     def _for_chance(self, goals: Sequence[Goal], chance: float | None) -> tuple[Goal, ...]:
         """Correct the risks by a true chance. If failures are not what keeps it low, shorten the waits."""
         wanted, risk = _risk(self._least_chance), max(goal.risk for goal in goals)
-        by = 0.9 if chance is None else min(max(0.95 * wanted / _risk(chance), 0.5), 1.5)
+        by = 0.9 if chance is None else min(max(0.98 * wanted / _risk(chance), 0.5), 1.5)
         shorter = by**0.2 if by < 0.95 and risk < wanted / 4 else 1.0
         return tuple(goal._replace(limit_h=shorter * goal.limit_h, risk=by * goal.risk) for goal in goals)
 
@@ -300,9 +300,9 @@ class TrackSearch(Constructor):
             return result, None
         offered = [seat for family in attempt.mixture for seat in family.reach_s]
         planned = result.proved[:, SEAT].astype(int).tolist()
-        return result, seated(
-            attempt.planes(result.proved), planned, offered, self._reachable, self._rules, rng
-        )
+        youngest = any(goal.risk for goal in attempt.goals) and not self._study.risk.slip_days
+        planes = attempt.planes(result.proved)
+        return result, seated(planes, planned, offered, self._reachable, self._rules, rng, youngest)
 
     def _record(self, rung: Rung, arm: Arm, attempt: Attempt, result: Result, won: bool) -> None:
         rung.failures = 0 if won else rung.failures + 1

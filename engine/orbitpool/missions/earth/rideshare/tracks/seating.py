@@ -18,21 +18,28 @@ def seated(
     reachable: ReachableSet,
     rules: BookingRules,
     rng: Generator,
+    youngest: bool = False,
 ) -> Genome | None:
     """Return the genome of `planes` on some of `seats`, or None if one of them is out of every seat's reach.
 
     Each of a few trials starts from the `planned` seats, or fills the launches in a random order, and then
-    moves planes while that helps.
+    moves planes while that helps. With `youngest`, later launches count before delta-v, since fewer of their
+    satellites will have failed by the end.
     """
     options = [_options(plane, seats, reachable) for plane in planes]
     if not all(options):
         return None
     counts = [plane.satellites for plane in planes]
+    dates_s = {
+        seat: date.timestamp() if youngest and (date := reachable.launches[seat].date) else 0.0
+        for seat in seats
+    }
 
-    def badness(chosen: Sequence[Segment]) -> tuple[int, float, float]:
+    def badness(chosen: Sequence[Segment]) -> tuple[int, float, float, float]:
         booked = [int(segment[LAUNCH]) for segment in chosen]
         dv_m_s = sum(own[segment] for own, segment in zip(options, chosen, strict=True))
-        return rules.breaches(booked, counts), round(rules.cost_usd(booked, counts), 2), dv_m_s
+        age_s = -sum(count * dates_s[seat] for seat, count in zip(booked, counts, strict=True))
+        return rules.breaches(booked, counts), round(rules.cost_usd(booked, counts), 2), age_s, dv_m_s
 
     def descended(chosen: list[Segment]) -> list[Segment]:
         while True:
