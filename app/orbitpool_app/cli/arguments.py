@@ -24,6 +24,13 @@ class LossMethod(StrEnum):
     enumerate = "enumerate"
 
 
+WorkersOption = Annotated[int | None, typer.Option(help="Threads; by default one a core.")]
+StartOption = Annotated[
+    Path | None,
+    typer.Option(metavar="FLEET", help="Search from this fleet too. Name its planes' launches."),
+]
+SchedulerOption = Annotated[str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")]
+AlgorithmOption = Annotated[str | None, typer.Option(help="In place of the study's search.algorithm.")]
 LossMethodOption = Annotated[
     LossMethod | None, typer.Option(help="How to find the worst loss; milp is the paper's.")
 ]

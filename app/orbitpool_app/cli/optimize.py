@@ -8,8 +8,12 @@ import typer
 
 from orbitpool.errors import InputError
 from orbitpool_app.cli.arguments import (
+    AlgorithmOption,
     JsonOption,
     LossMethodOption,
+    SchedulerOption,
+    StartOption,
+    WorkersOption,
     about,
     changed,
     fleet_in,
@@ -34,21 +38,16 @@ def command(
         float | None, typer.Option(help="Stop after this long; 60 if no limit is given.")
     ] = None,
     evaluations: Annotated[int | None, typer.Option(help="Stop after scoring this many designs.")] = None,
-    workers: Annotated[int | None, typer.Option(help="Threads; by default one a core.")] = None,
+    workers: WorkersOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="RUN", help="Save the run here every few seconds.")
     ] = None,
     resume: Annotated[
         Path | None, typer.Option(metavar="RUN", help="Go on from this run file, and save there.")
     ] = None,
-    start: Annotated[
-        Path | None,
-        typer.Option(metavar="FLEET", help="Search from this fleet too. Name its planes' launches."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
-    ] = None,
-    algorithm: Annotated[str | None, typer.Option(help="In place of the study's search.algorithm.")] = None,
+    start: StartOption = None,
+    scheduler: SchedulerOption = None,
+    algorithm: AlgorithmOption = None,
     loss_method: LossMethodOption = None,
     as_json: JsonOption = False,
 ) -> None:

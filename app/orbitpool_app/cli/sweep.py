@@ -11,7 +11,16 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from orbitpool.errors import InputError
-from orbitpool_app.cli.arguments import JsonOption, LossMethodOption, changed, fleet_in
+from orbitpool_app.cli.arguments import (
+    AlgorithmOption,
+    JsonOption,
+    LossMethodOption,
+    SchedulerOption,
+    StartOption,
+    WorkersOption,
+    changed,
+    fleet_in,
+)
 from orbitpool_app.cli.output import caution, note, print_json, show_notes
 from orbitpool_app.cli.signals import on_termination
 
@@ -39,21 +48,16 @@ def command(
         float | None, typer.Option(help="The longest that one search runs; 60 if no limit is given.")
     ] = None,
     evaluations: Annotated[int | None, typer.Option(help="The most designs that one search scores.")] = None,
-    workers: Annotated[int | None, typer.Option(help="Threads; by default one a core.")] = None,
+    workers: WorkersOption = None,
     out: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Save the runs here. The same sweep goes on there.")
     ] = None,
     resume: Annotated[
         Path | None, typer.Option(metavar="FOLDER", help="Go on with the sweep that is saved here.")
     ] = None,
-    start: Annotated[
-        Path | None,
-        typer.Option(metavar="FLEET", help="Search from this fleet too. Name its planes' launches."),
-    ] = None,
-    scheduler: Annotated[
-        str | None, typer.Option(metavar="ADDRESS", help="Search on this Dask cluster.")
-    ] = None,
-    algorithm: Annotated[str | None, typer.Option(help="In place of the study's search.algorithm.")] = None,
+    start: StartOption = None,
+    scheduler: SchedulerOption = None,
+    algorithm: AlgorithmOption = None,
     loss_method: LossMethodOption = None,
     as_csv: Annotated[bool, typer.Option("--csv", help="Print a table of every case and seed.")] = False,
     as_json: JsonOption = False,
