@@ -38,8 +38,9 @@ def _purchase(study: Study, design: Design) -> str:
     launches = count(design.launches, "launch")
     if kind_of(study).uses_launches and not design.dedicated and study.launches.enabled:
         launches += f" (of {len(study.launches.enabled):,} on offer)"
-    budget = f", within a budget of {money(usd)}" if (usd := study.limits.budget_usd) else ""
-    budget = budget.replace("within", "over") if usd and design.cost_usd > usd else budget
+    budget = ""
+    if usd := study.limits.budget_usd:
+        budget = f", {'over' if design.cost_usd > usd else 'within'} a budget of {money(usd)}"
     missed = " It does not meet the requirements." if design.meets is False else ""
     return (
         f"{need}, this design buys {count(design.satellites, 'satellite')} on {launches}, for "

@@ -42,7 +42,8 @@ _LIMIT_OVER_VALUE = {
 """The metrics that a goal can stand for, and its first limit as a multiple of theirs."""
 _MOST_PAIRS, _MOST_FILLINGS, _ENOUGH_LAUNCHES = 6, 10_000, 6
 _SEEN_RISK = 0.7
-"""About this share of a fleet's risk shows at a sample of places. True chances then correct it."""
+"""The first limit on the risk, as a share of what the required chance allows. The annealing sees only a
+sample of places, and no satellite's age at the start. True chances then correct it."""
 _DEAR = 0.05
 """A seat is dear if it costs this share more than the cheapest."""
 
@@ -193,7 +194,7 @@ class TrackSearch(Constructor):
         return self._ladder[rng.choice(len(chances), p=chances / chances.sum())]
 
     def _seeking(self) -> bool:
-        """Whether the aim is young enough to take every attempt. A design for the ladder costs its trials."""
+        """Whether the aim has failed so seldom that it takes every attempt, as trials of others are dear."""
         return self._aim is not None and self._aim.failures < self._pursuit.patience // 2
 
     def _planned(self, rung: Rung, taken: Collection[Arm], rng: Generator) -> tuple[Arm, Attempt] | None:
@@ -319,6 +320,7 @@ class TrackSearch(Constructor):
 
 
 def _risk(chance: float) -> float:
+    """Return the sum over cut sets, as in `sparing`, that leaves about this chance of no gap."""
     return -math.log(min(max(chance, 0.01), 0.998))
 
 
