@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import orbitpool
-from orbitpool.missions.earth.analyses import losses
+from orbitpool.missions.earth.analyses import losses, random_losses
 from orbitpool.missions.earth.analyses.coverage import coverage_map, timeline
 from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
@@ -40,8 +40,9 @@ def test_single_whole_launch_and_random_losses(case):
         )
     worst = max(without(study, design, [first, first + 1]).max_revisit_h for first in range(0, 8, 2))
     assert losses.worst_launch_loss(study, design)[1].max_revisit_h == pytest.approx(worst, abs=1e-4)
-    assert losses.random_losses(study, design, 0, 3).tolist() == pytest.approx([design.max_revisit_h] * 3)
-    assert losses.random_losses(study, design, 1, 3).tolist() == [48] * 3
+    for rate, gap_h in ((0, design.max_revisit_h), (1, 48)):
+        cases = random_losses.at_rate(study, design, rate, 3).cases
+        assert [case.max_revisit_h for case in cases] == pytest.approx([gap_h] * 3)
 
 
 def test_the_map_and_the_timeline_agree_with_the_scores(case):

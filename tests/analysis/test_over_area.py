@@ -7,6 +7,7 @@ import pytest
 
 from held import FLEET, HELD
 from orbitpool import evaluate, inspect
+from orbitpool.evaluation.risk.orbits import slipped, with_injection_error
 from orbitpool.metrics.programme import LAUNCH_LOST
 from orbitpool.missions.earth.analyses import dispersions, long_term, losses, over_area
 from orbitpool.missions.earth.analyses.rescore import further_scores
@@ -88,7 +89,7 @@ def test_held_planes_are_not_scrambled(design):
     for cause in (dispersions.Cause.INJECTION, dispersions.Cause.PHASING):
         assert spreads[cause].scores["max_revisit_h"] == pytest.approx(design.max_revisit_h, abs=SECONDS_H)
     assert spreads[dispersions.TRACKS_UNHELD].scores["max_revisit_h"].max() > design.max_revisit_h
-    assert dispersions.with_injection_error(design.planes[0], (1.0, 0.0, 0.0), 0.0).repeat is None
+    assert with_injection_error(design.planes[0], (1.0, 0.0, 0.0), 0.0).repeat is None
 
 
 def test_a_slipped_plane_keeps_its_track(design):
@@ -99,7 +100,7 @@ def test_a_slipped_plane_keeps_its_track(design):
 
     plane = design.planes[0]
     scenario = scenario_of(HELD, [(lat, -8.0) for lat in range(30, 46)], nodal_day_s(plane.elements))
-    late = dispersions.slipped(plane, 11.3)
+    late = slipped(plane, 11.3)
     lengths_s = [
         np.sort(np.diff(find_passes(scenario, [each]).table[:, :2]).ravel()) for each in (plane, late)
     ]

@@ -11,6 +11,8 @@ import pytest
 
 from orbitpool import evaluate, inspect
 from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS
+from orbitpool.missions.earth.analyses.dispersions import dispersed_scores
+from orbitpool.missions.earth.analyses.random_losses import RANDOM_LOSSES, under_risks
 from orbitpool.missions.earth.rideshare.tracks.annealing import LookTable
 from orbitpool.missions.earth.rideshare.tracks.sparing import cut_risks, spare
 from orbitpool.orbits.fleet import Fleet, Plane
@@ -117,7 +119,24 @@ def test_a_slip_counts_once_it_passes_the_start_of_service():
         deployment={"days": 30},
     )
     in_time = NormalDist().cdf(math.log(70 / 40) / SLIP_SPREAD)
-    assert evaluate(study, RING).chance_met == pytest.approx(in_time, abs=0.03)
+    design = evaluate(study, RING)
+    assert design.chance_met == pytest.approx(in_time, abs=0.03)
+    # The table of dispersions draws the same slips. The ring's first gap lasts until it arrives.
+    gaps_h = dispersed_scores(study, design, 30)[0].scores["max_revisit_h"]
+    assert np.mean(gaps_h <= allowing(0)) == pytest.approx(in_time, abs=1 / 30)
+    late_days = 40 * math.exp(SLIP_SPREAD * NormalDist().inv_cdf(0.75)) - 70
+    assert np.percentile(gaps_h, 75) / 24 == pytest.approx(late_days, abs=10)
+
+
+def test_failures_at_random_follow_the_studys_risks():
+    study = study_of({"max_revisit_h": allowing(1)}, {"survival": 0.8, "launch_success": 0.75})
+    design = evaluate(study, RING)
+    found = under_risks(study, design, 400)
+    assert found.failure_rate == pytest.approx(1 - 0.8 * 0.75, abs=0.01)
+    holding = np.mean([case.max_revisit_h <= allowing(1) for case in found.cases])
+    assert holding == pytest.approx(0.75 * ring_chance(0.8, lambda each: longest_run(each) <= 1), abs=0.05)
+    assert "Under the study's risks, 40%" in RANDOM_LOSSES.section(Subject(study, design)).parts[0]
+    assert under_risks(study_of({}, {"slip_days": 9}, metrics=[]), design) is None
 
 
 def test_the_presets_give_the_published_survival():

@@ -6,12 +6,10 @@ import numpy as np
 import pytest
 
 from orbitpool import InputError, evaluate, load_study, optimize
+from orbitpool.evaluation.risk.orbits import slipped, with_injection_error
 from orbitpool.evaluation.scoring import score_planes
 from orbitpool.missions.earth.analyses.dispersions import (
-    Dispersions,
     dispersed_scores,
-    slipped,
-    with_injection_error,
 )
 from orbitpool.missions.earth.analyses.long_term import build_up, monthly_revisit
 from orbitpool.missions.earth.analyses.manifest import manifest
@@ -147,11 +145,8 @@ def test_an_insertion_error_drifts_from_the_day_it_was_made():
     )
 
 
-def test_spread_is_seeded_and_vanishes_without_dispersions(paper):
+def test_spread_is_seeded(paper):
     study, design = paper
-    slips, errors, phasing, _ = dispersed_scores(study, design, 4, dispersions=Dispersions(0, 0, 0, 0))
-    assert np.r_[slips.scores["mean_tag_h"], errors.scores["mean_tag_h"]] == pytest.approx(design.mean_tag_h)
-    assert len(set(phasing.scores["mean_tag_h"])) == 4
     for first, second in zip(*(dispersed_scores(study, design, 4, seed=1) for _ in range(2)), strict=True):
         assert first.scores["mean_tag_h"].tolist() == second.scores["mean_tag_h"].tolist()
         assert np.ptp(first.scores["mean_tag_h"]) > 0

@@ -6,8 +6,10 @@ from typing import Literal, NamedTuple
 from orbitpool.study.base import Settings, setting
 from orbitpool.units import DAY_S, YEAR_DAYS
 
+PUBLISHED_SLIP_DAYS = 128.0
+"""The median slip of small satellites' launches, from Bryce (2020)."""
 SLIP_SPREAD = 1.35
-"""The standard deviation of a slip's logarithm. Bryce (2020) found a median of 128 days, and 14% over 548."""
+"""The standard deviation of a slip's logarithm, which fits the 14% that Bryce found over 548 days."""
 
 
 class Hazards(NamedTuple):

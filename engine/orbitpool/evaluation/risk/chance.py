@@ -5,7 +5,7 @@ satellites work when. Batches are added until their spread leaves the share good
 """
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -17,11 +17,10 @@ from orbitpool.access.passes import Passes, find_passes, parts_for
 from orbitpool.access.scenario import Scenario
 from orbitpool.arrays import Array
 from orbitpool.evaluation.evaluator import Evaluator, LossCase
-from orbitpool.evaluation.risk import orbits
+from orbitpool.evaluation.risk.draws import Causes, Draws
 from orbitpool.evaluation.risk.lives import (
     Flags,
     Lives,
-    Passenger,
     draw_lives,
     launch_windows_days,
     packed,
@@ -36,7 +35,6 @@ from orbitpool.metrics.programme import LAUNCH_LOST, launch_groups
 from orbitpool.orbits.fleet import Plane
 from orbitpool.stopping import check_stop
 from orbitpool.study import Study
-from orbitpool.study.risk import Hazards
 from orbitpool.units import HOUR_S
 
 _CALIBRATED = 3
@@ -52,16 +50,6 @@ class Effort(NamedTuple):
     """The standard error at which no more orbits are drawn."""
 
 
-class Causes(NamedTuple):
-    """What varies from trial to trial."""
-
-    hazards: Hazards
-    ranges: bool = True
-    """Whether launches fall anywhere in their quoted ranges, and unheld orbits keep their insertion errors.
-    """
-    phasing: bool = True
-
-
 class Chance(NamedTuple):
     share: float
     error: float
@@ -73,35 +61,9 @@ class Trials:
     """Tries the fleets of one study against its requirements on coverage. Any thread may use it."""
 
     def __init__(self, study: Study, loss: LossCase, dedicated: bool = False) -> None:
-        self._study, self._start, self._loss, self._dedicated = (
-            study,
-            study.start,
-            replace(loss, method="fast"),
-            dedicated,
-        )
-        self._offers = {} if dedicated else {launch.name: launch for launch in study.launches.offers}
+        self._study, self._loss, self._draws = study, replace(loss, method="fast"), Draws(study, dedicated)
         self.requirements = [each for each in study.requirements.listed if each.metric.at_points]
         self.causes = Causes(study.hazards)
-
-    def passengers(self, planes: Sequence[Plane], in_orbit: int, ranges: bool = True) -> list[Passenger]:
-        """Return what the risks of `planes` depend on. The last `in_orbit` of them have been launched."""
-        numbers, found = dict[str, int](), []
-        for index, plane in enumerate(planes):
-            flown = index >= len(planes) - in_orbit
-            launch = -1 if flown else numbers.setdefault(plane.booked_on, len(numbers))
-            offer = None if flown else self._offers.get(plane.launch)
-            if offer and offer.date:
-                launched_s = (offer.date - self._start).total_seconds()
-                ready_s = launched_s + self._study.deployment.length.total_seconds()
-                found.append(
-                    Passenger(plane.satellites, launch, launched_s, ready_s, ranges * offer.date_within_days)
-                )
-            elif plane.in_service_from:
-                ready_s = (plane.in_service_from - self._start).total_seconds()
-                found.append(Passenger(plane.satellites, launch, ready_s, ready_s))
-            else:
-                found.append(Passenger(plane.satellites, launch, 0.0, -math.inf))
-        return found
 
     def chance(
         self,
@@ -114,7 +76,15 @@ class Trials:
     ) -> Chance:
         """Try `planes`, which end with those in orbit."""
         scenario, allowances_h, closing = places
-        batches = self._batches(scenario, planes, causes or self.causes, seed, effort)
+        batches = self._draws.batches(
+            planes,
+            scenario.planes_in_orbit,
+            causes or self.causes,
+            count=effort.most_orbits,
+            trials=effort.trials // effort.fewest_orbits,
+            trials_if_fixed=effort.trials,
+            seed=seed,
+        )
         gaps = [
             each._replace(limit=each.limit - allowances_h.get(each.metric.key, 0.0))
             for each in self.requirements
@@ -161,7 +131,7 @@ class Trials:
 
         The orbits do not vary, and a mean is taken to worsen with the share of the fleet's time that is lost.
         """
-        passengers, seed = self.passengers(planes, sample.planes_in_orbit), (1,)
+        passengers, seed = self._draws.passengers(planes, sample.planes_in_orbit), (1,)
         late_days = slips_days(self.causes.hazards, launch_windows_days(passengers), seed, trials)
         lives, holding = (
             draw_lives(passengers, self.causes.hazards, seed, trials, late_days),
@@ -209,49 +179,6 @@ class Trials:
     @staticmethod
     def _by_windows(requirement: Requirement, scenario: Scenario) -> bool:
         return requirement.metric.reduce is greatest and scenario.fold == 1
-
-    def _batches(
-        self, scenario: Scenario, planes: Sequence[Plane], causes: Causes, seed: int, effort: Effort
-    ) -> Iterator[tuple[list[Plane], Lives, bool]]:
-        """Yield each draw of the orbits with its trials' lives, and whether another draw would differ."""
-        hazards, split = causes.hazards, len(planes) - scenario.planes_in_orbit
-        bought, in_orbit = planes[:split], planes[split:]
-        passengers = self.passengers(planes, len(in_orbit), causes.ranges)
-        windows_days = launch_windows_days(passengers)
-        turning = [
-            bool(hazards.slip_days or each.window_days)
-            and plane.launch in self._offers
-            and orbits.moves_with_a_slip(plane)
-            for plane, each in zip(bought, passengers, strict=False)
-        ]
-        ranges = causes.ranges and any(
-            orbits.is_off_nominal(each, self._offers.get(each.launch)) for each in bought
-        )
-        phasing = causes.phasing and orbits.has_free_phasing(bought, in_orbit, self._dedicated)
-        varies = ranges or phasing or any(turning)
-        trials, rng = (
-            effort.trials // (effort.fewest_orbits if varies else 1),
-            np.random.default_rng([seed, 0]),
-        )
-        by_orbits_days = slips_days(hazards, windows_days, (seed, 0), effort.most_orbits)
-        turned = sorted({each.launch for each, turns in zip(passengers, turning, strict=False) if turns})
-        for batch in range(effort.most_orbits):
-            check_stop()
-            late_days = slips_days(hazards, windows_days, (seed, 1, batch), trials)
-            late_days[turned] = by_orbits_days[
-                turned, batch, None
-            ]  # A whole batch shares a slip that moves a node.
-            flown = [
-                orbits.slipped(plane, late_days[each.launch, 0]) if turns else plane
-                for plane, each, turns in zip(bought, passengers, turning, strict=False)
-            ]
-            flown = orbits.as_launched(flown, self._offers, rng) if ranges else flown
-            flown = orbits.rephased(flown, rng, self._dedicated) if phasing else flown
-            yield (
-                [*flown, *in_orbit],
-                draw_lives(passengers, hazards, (seed, 1, batch), trials, late_days),
-                varies,
-            )
 
 
 class _Means:

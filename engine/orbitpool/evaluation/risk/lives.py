@@ -114,7 +114,8 @@ def draw_lives(
         passengers, [each.satellites for each in passengers], axis=0
     ).T
     launch, bought = launch.astype(int), (launch >= 0)[:, None]
-    luck = uniform(seed, _SATELLITE, len(launch), trials) / np.where(bought, 1 - hazards.dead_on_arrival, 1.0)
+    arriving = np.where(bought, max(1 - hazards.dead_on_arrival, 1e-12), 1.0)
+    luck = uniform(seed, _SATELLITE, len(launch), trials) / arriving
     age_s = np.full(luck.shape, math.inf)
     if hazards.scale_years < math.inf:
         age_s = hazards.scale_s * (-np.log(np.minimum(luck, 1))) ** (1 / hazards.shape)

@@ -8,12 +8,15 @@ from fractions import Fraction
 from numpy.random import Generator
 
 from orbitpool.orbits.bodies import EARTH
+from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import ON_STATION_KM, Plane
 from orbitpool.orbits.repeat import is_geostationary
 from orbitpool.orbits.sun import is_sun_synchronous, local_time_drift_min_day
 from orbitpool.spacecraft.dv_budget import INJECTION_A_KM, INJECTION_I_DEG
 from orbitpool.study import Launch
+
+INJECTION_RAAN_DEG = 0.1
 
 
 def on_track(plane: Plane, planned: Plane) -> Plane:
@@ -61,11 +64,26 @@ def with_injection_error(plane: Plane, errors: Sequence[float], flown_s: float) 
     )
 
 
+def insertion_error(rng: Generator) -> list[float]:
+    """Draw a launcher's errors in a (km), i (deg) and the node (deg), which all its satellites share."""
+    return list(rng.normal(0, (INJECTION_A_KM, INJECTION_I_DEG, INJECTION_RAAN_DEG)).tolist())
+
+
+def trimmed(planes: Sequence[Plane], mission_s: float, rng: Generator) -> list[Plane]:
+    """Return `planes` at random altitudes within their tolerances. Rows of one orbit keep their spacing."""
+    errors_km: dict[tuple[float, ...], float] = {}
+    for plane in planes:
+        within_km = min(tolerances(plane.elements, mission_s)[0], INJECTION_A_KM)
+        errors_km.setdefault(_orbit(plane), rng.uniform(-within_km, within_km))
+    return [with_injection_error(plane, (errors_km[_orbit(plane)], 0.0, 0.0), 0.0) for plane in planes]
+
+
 def _orbit(plane: Plane) -> tuple[float, ...]:
     return round(plane.a_km), round(plane.i_deg, 1), round(plane.raan_deg)
 
 
-def _keeps_phase(plane: Plane, dedicated: bool) -> bool:
+def keeps_phase(plane: Plane, dedicated: bool) -> bool:
+    """Return whether a plane's phase is held: on a ground track, in a slot, or in a Walker pattern."""
     held = dedicated or is_geostationary(plane.elements, ON_STATION_KM)
     return bool(plane.repeat) or (held and not plane.decay)
 
@@ -73,7 +91,7 @@ def _keeps_phase(plane: Plane, dedicated: bool) -> bool:
 def has_free_phasing(planes: Sequence[Plane], in_orbit: Sequence[Plane], dedicated: bool) -> bool:
     """Return whether any of the bought `planes` may drift in phase against another satellite."""
     alone = len({*map(_orbit, planes)}) == 1 and not in_orbit and not any(plane.decay for plane in planes)
-    return not alone and not all(_keeps_phase(plane, dedicated) for plane in planes)
+    return not alone and not all(keeps_phase(plane, dedicated) for plane in planes)
 
 
 def rephased(planes: Sequence[Plane], rng: Generator, dedicated: bool = False) -> list[Plane]:
@@ -84,7 +102,7 @@ def rephased(planes: Sequence[Plane], rng: Generator, dedicated: bool = False) -
         if plane.decay:
             decay = plane.decay._replace(seed=int(rng.integers(2**20, 2**40)))
             plane = replace(plane, mean_anomaly_deg=rng.uniform(0, 360), decay=decay)
-        elif not _keeps_phase(plane, dedicated):
+        elif not keeps_phase(plane, dedicated):
             shift_deg = shifts_deg.setdefault(_orbit(plane), rng.uniform(0, 360))
             plane = replace(plane, mean_anomaly_deg=(plane.mean_anomaly_deg + shift_deg) % 360)
         found.append(plane)
@@ -93,14 +111,15 @@ def rephased(planes: Sequence[Plane], rng: Generator, dedicated: bool = False) -
 
 def is_off_nominal(plane: Plane, offer: Launch | None) -> bool:
     """Return whether `as_launched` can change a plane."""
-    return offer is not None and bool(plane.decay or offer.node_within_deg)
+    if offer is None:
+        return False
+    return bool(offer.node_within_deg or (plane.decay and (offer.a_within_km or offer.i_within_deg)))
 
 
 def as_launched(planes: Sequence[Plane], offers: Mapping[str, Launch], rng: Generator) -> list[Plane]:
     """Return `planes` with each launch's orbit drawn from its quoted ranges, and their routes unchanged.
 
-    A held plane trims out the errors of height and inclination. An unheld one keeps them, and the launcher's
-    own.
+    A held plane trims out the errors of height and inclination. An unheld one keeps them.
     """
     errors = {}
     for name in dict.fromkeys(
@@ -108,7 +127,7 @@ def as_launched(planes: Sequence[Plane], offers: Mapping[str, Launch], rng: Gene
     ):
         offer = offers[name]
         quoted = rng.uniform(-1, 1, 3) * (offer.a_within_km, offer.i_within_deg, offer.node_within_deg)
-        errors[name] = (quoted + rng.normal(0, (INJECTION_A_KM, INJECTION_I_DEG, 0))).tolist()
+        errors[name] = quoted.tolist()
     return [
         plane
         if plane.launch not in errors

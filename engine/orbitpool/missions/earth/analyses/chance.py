@@ -4,6 +4,7 @@ import math
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from orbitpool.evaluation.design import Design
+from orbitpool.evaluation.risk.draws import CALM, Causes
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.missions.earth.analyses.booked import as_scored
@@ -17,7 +18,7 @@ from orbitpool.study.risk import PRESETS, Hazards
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 if TYPE_CHECKING:
-    from orbitpool.evaluation.risk.chance import Causes, Chance
+    from orbitpool.evaluation.risk.chance import Chance
 
 _QUICK_PASSES, _QUICK_ORBITS = 1e7, 12
 """The most passes of a design that is tried while a user waits, and the most draws of its orbits then."""
@@ -43,7 +44,7 @@ def _scoring(study: Study, design: Design) -> Scoring:
 
 def chance_of(study: Study, design: Design, quick: bool = False) -> "Chance | None":
     """Return a design's chance, or None if there is no requirement to try, or it cannot be `quick`."""
-    from orbitpool.evaluation.risk.chance import Causes, Chance, Effort
+    from orbitpool.evaluation.risk.chance import Chance, Effort
 
     if not study.can_score(CHANCE_MET):
         return None
@@ -87,11 +88,9 @@ def qualified(study: Study, design: Design, chance: "Chance | None") -> str | No
     return f"{text} With {risks}, the chance is {_in_percent(chance)} over {span(study.window_s / DAY_S)}."
 
 
-def _causes(whole: Hazards) -> "dict[str, tuple[Causes, Causes]]":
+def _causes(whole: Hazards) -> dict[str, tuple[Causes, Causes]]:
     """Return each cause alone, and all but it."""
-    from orbitpool.evaluation.risk.chance import Causes
-
-    none, calm = Hazards(), Causes(Hazards(), ranges=False, phasing=False)
+    none = Hazards()
     keys = {
         "Failures in orbit": ("scale_years", "shape"),
         "Dead on arrival": ("dead_on_arrival",),
@@ -100,21 +99,24 @@ def _causes(whole: Hazards) -> "dict[str, tuple[Causes, Causes]]":
     }
     found = {
         name: (
-            calm._replace(hazards=none._replace(**{key: getattr(whole, key) for key in own})),
+            CALM._replace(hazards=none._replace(**{key: getattr(whole, key) for key in own})),
             Causes(whole._replace(**{key: getattr(none, key) for key in own})),
         )
         for name, own in keys.items()
         if getattr(whole, own[0]) != getattr(none, own[0])
     }
     return found | {
-        "The launches' ranges and errors": (calm._replace(ranges=True), Causes(whole, ranges=False)),
-        "Phasing that is not held": (calm._replace(phasing=True), Causes(whole, phasing=False)),
+        "The launches' ranges and errors": (
+            CALM._replace(ranges=True, insertion=True),
+            Causes(whole, ranges=False, insertion=False),
+        ),
+        "Phasing that is not held": (CALM._replace(phasing=True), Causes(whole, phasing=False)),
     }
 
 
 def by_cause(study: Study, design: Design) -> ByCause | None:
     """Return the chance, and what it would be with each cause that acts alone or taken away."""
-    from orbitpool.evaluation.risk.chance import Causes, Effort
+    from orbitpool.evaluation.risk.chance import Effort
 
     if not study.can_score(CHANCE_MET):
         return None
@@ -124,7 +126,7 @@ def by_cause(study: Study, design: Design) -> ByCause | None:
         Effort(512, most_orbits=48, error=0.03),
     )
     whole = scoring.chance(design, causes=Causes(hazards))
-    calm = scoring.chance(design, causes=Causes(Hazards(), False, False), effort=effort).share
+    calm = scoring.chance(design, causes=CALM, effort=effort).share
     alone, without = {}, {}
     for name, (only, others) in _causes(hazards).items() if calm else ():
         if (

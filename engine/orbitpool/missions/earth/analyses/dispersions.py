@@ -1,7 +1,7 @@
 """Monte Carlo trials of a design under launch slips, insertion errors and uncontrolled phasing."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from enum import StrEnum
 from functools import partial
 from typing import NamedTuple
@@ -14,10 +14,11 @@ from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.flying import as_flown, existing_planes
-from orbitpool.evaluation.risk.orbits import rephased, slipped, with_injection_error
+from orbitpool.evaluation.risk.draws import CALM, Causes, Draws, arriving_late
+from orbitpool.evaluation.risk.orbits import INJECTION_RAAN_DEG, keeps_phase, trimmed
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.revisit import MAX_REVISIT
-from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers, departures, flying
+from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers, flying
 from orbitpool.missions.earth.analyses.formatting import EarthSubject, figures, own_span, spread_json
 from orbitpool.missions.earth.analyses.over_area import (
     Case,
@@ -30,7 +31,6 @@ from orbitpool.missions.earth.analyses.over_area import (
     with_worst_places,
 )
 from orbitpool.missions.earth.rideshare.refly import drawn_launch, reflown, with_launches
-from orbitpool.orbits.drift import tolerances
 from orbitpool.orbits.fleet import Plane
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import bare, cell, heading
@@ -39,6 +39,7 @@ from orbitpool.present.wording import hours
 from orbitpool.spacecraft.dv_budget import INJECTION_A_KM, INJECTION_I_DEG
 from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Launch, Study
+from orbitpool.study.risk import PUBLISHED_SLIP_DAYS, Hazards
 from orbitpool.units import DAY_S
 
 _MOST_TRIALS, _FEWEST_TRIALS = 30, 3
@@ -67,78 +68,20 @@ class Spread(NamedTuple):
     """The undisturbed design's scores at the trials' places, if its own longest gaps cover more."""
 
 
-@dataclass(frozen=True)
-class Dispersions:
-    """Launch dispersions. Errors are standard deviations, shared by a launch's satellites."""
-
-    max_slip_days: float = 30.0
-    a_km: float = INJECTION_A_KM
-    i_deg: float = INJECTION_I_DEG
-    raan_deg: float = 0.1
+def slip_days_of(study: Study) -> float:
+    """Return the median slip that is tried: the study's, or the published one if it states none."""
+    return study.hazards.slip_days or PUBLISHED_SLIP_DAYS
 
 
-def _late(plane: Plane, days: float) -> Plane:
-    """Return the plane if its launch slips. One that is due after the start counts only from later."""
-    if plane.service is None or plane.service.from_s is None:
-        return slipped(plane, days)
-    return replace(
-        slipped(plane, days), service=plane.service._replace(from_s=plane.service.from_s + days * DAY_S)
-    )
+def _counts_lateness(study: Study) -> bool:
+    """Return whether a late launch misses the start of service. If not, service waits for the last."""
+    return bool(study.hazards.slip_days) or study.service_start is not None
 
 
-def _trimmed(plane: Plane, mission_s: float, rng: Generator) -> Plane:
-    """Return the plane with its insertion errors trimmed to a random altitude within its tolerance."""
-    within_km = min(tolerances(plane.elements, mission_s)[0], INJECTION_A_KM)
-    return with_injection_error(plane, (rng.uniform(-within_km, within_km), 0.0, 0.0), 0.0)
-
-
-def _trial(
-    study: Study, design: Design, dispersions: Dispersions, causes: Sequence[Cause], rng: Generator
-) -> list[Plane]:
-    """Draw one fleet. A held plane's errors are trimmed to its tolerance, which the scores allow for."""
-    planes, names = list(design.planes), list(dict.fromkeys(plane.booked_on for plane in design.planes))
-    if Cause.SLIPS in causes and not design.dedicated:  # A dedicated launch is aimed at its plane anew.
-        slips = {name: rng.uniform(0, dispersions.max_slip_days) for name in names}
-        planes = [_late(plane, slips[plane.booked_on]) for plane in planes]
-    if Cause.INJECTION in causes and study.horizon == "mission":
-        sizes = [dispersions.a_km, dispersions.i_deg, dispersions.raan_deg]
-        untrimmed = {
-            name: rng.normal(0, sizes).tolist()
-            for name in dict.fromkeys(each.booked_on for each in planes if each.decay)
-        }
-        planes = [
-            with_injection_error(plane, untrimmed[plane.booked_on], 0.0)
-            if plane.decay
-            else plane
-            if plane.repeat
-            else _trimmed(plane, study.mission_s, rng)
-            for plane in planes
-        ]
-    elif Cause.INJECTION in causes:
-        flown_s = {
-            name: (design.epoch - date).total_seconds() for name, date in departures(study, design).items()
-        }
-        errors = {
-            name: rng.normal(0, [dispersions.a_km, dispersions.i_deg, dispersions.raan_deg]).tolist()
-            for name in names
-        }
-        planes = [
-            plane
-            if plane.repeat
-            else with_injection_error(plane, errors[plane.booked_on], flown_s.get(plane.launch, 0.0))
-            for plane in planes
-        ]
-    if Cause.PHASING in causes:
-        planes = [each for plane in planes for each in ([plane] if plane.repeat else _scattered(plane, rng))]
-    return [*planes, *design.existing_planes]
-
-
-def _scattered(plane: Plane, rng: Generator) -> list[Plane]:
-    if plane.decay:
-        return rephased([plane], rng)
-    return [
-        replace(plane, satellites=1, mean_anomaly_deg=rng.uniform(0, 360)) for _ in range(plane.satellites)
-    ]
+def _fleets(study: Study, design: Design, causes: Causes, samples: int, seed: int) -> list[tuple[Plane, ...]]:
+    draws = Draws(as_scored(study, design), design.dedicated)
+    trials = draws.fleets(design.all_planes, len(design.existing_planes), causes, count=samples, seed=seed)
+    return [tuple(arriving_late(each) if _counts_lateness(study) else each.planes) for each in trials]
 
 
 def _with_tracks_unheld(study: Study, design: Design, rng: Generator) -> Spread:
@@ -146,7 +89,7 @@ def _with_tracks_unheld(study: Study, design: Design, rng: Generator) -> Spread:
     evaluator, cases = Evaluator(with_worst_places(study, design), study.as_built_metrics), []
     for _ in range(_UNHELD_DRAWS):
         planes = [
-            replace(_trimmed(plane, study.mission_s, rng), mean_anomaly_deg=rng.uniform(0, 360))
+            replace(trimmed([plane], study.mission_s, rng)[0], mean_anomaly_deg=rng.uniform(0, 360))
             if plane.repeat
             else plane
             for plane in design.all_planes
@@ -187,12 +130,10 @@ def affordable_trials(study: Study, design: Design) -> int:
     return int(np.clip(_PASSES_FOR_TRIALS / (4 * passes), _FEWEST_TRIALS, _MOST_TRIALS))
 
 
-def dispersed_scores(
-    study: Study, design: Design, samples: int = 30, seed: int = 0, dispersions: Dispersions | None = None
-) -> list[Spread]:
+def dispersed_scores(study: Study, design: Design, samples: int = 30, seed: int = 0) -> list[Spread]:
     """Score random trials of launch slips, insertion errors and unheld phasing: each alone, then all three.
 
-    Insertion errors are left uncorrected over a window. Over the mission they are trimmed, as is paid for.
+    They are drawn as for the chance of meeting the requirements, but no satellite fails.
     If a booked launch has ranges of its own, or an unknown node, a further spread draws from those.
     If the fleet holds ground tracks, a last one lets them go.
     """
@@ -201,12 +142,14 @@ def dispersed_scores(
     rng = np.random.default_rng(seed)
     # The design's worst places are left out: a trial's own lie elsewhere, so it would look like a gain.
     evaluator = Evaluator(scenario_of(study, epoch=design.epoch), study.as_built_metrics)
-    trials = {
-        label: [
-            tuple(_trial(study, design, dispersions or Dispersions(), acting, rng)) for _ in range(samples)
-        ]
-        for label, acting in [*((cause.value, [cause]) for cause in Cause), ("All three", list(Cause))]
+    late = Hazards(slip_days=slip_days_of(study))
+    acting = {
+        Cause.SLIPS.value: CALM._replace(hazards=late),
+        Cause.INJECTION.value: CALM._replace(insertion=True),
+        Cause.PHASING.value: CALM._replace(phasing=True),
+        "All three": Causes(late, ranges=False),
     }
+    trials = {label: _fleets(study, design, causes, samples, seed) for label, causes in acting.items()}
     planned = [design.all_planes] if beyond_points(design) else []
     fleets = list(dict.fromkeys([*planned, *(fleet for drawn in trials.values() for fleet in drawn)]))
     cases = two_at_a_time([partial(_case, evaluator, planes) for planes in fleets])
@@ -233,8 +176,17 @@ def _unheld_line(design: Design, unheld: Spread) -> str:
     return f"{lead} the longest gap{where} goes from {hours(design.max_revisit_h)} to {becomes}, {draws}."
 
 
+def _slip_words(study: Study) -> str:
+    source = "" if study.hazards.slip_days else ", as is published for small satellites"
+    late = "serve that much later" if _counts_lateness(study) else "service waits for the last"
+    return (
+        f"Half of the launches slip by over {slip_days_of(study):g} days{source}. They fly their routes "
+        f"unchanged, and {late}."
+    )
+
+
 def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
-    study, sizes, metrics = subject.study, Dispersions(), subject.study.as_built_metrics
+    study, metrics = subject.study, subject.study.as_built_metrics
 
     def middle_and_worst(spread: Spread) -> list[str]:
         cells = []
@@ -250,7 +202,8 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
     if not design.planes:
         return [*unheld]
     all_held = all(plane.repeat for plane in design.planes)
-    idle = (Cause.INJECTION, Cause.PHASING, "All three") if all_held else ()
+    in_phase = all(keeps_phase(plane, design.dedicated) for plane in design.planes)
+    idle = (Cause.INJECTION, Cause.PHASING, "All three") if in_phase else ()
     spreads = [each for each in spreads if each.cause not in (TRACKS_UNHELD, *idle)]
     own = figures(metrics, planned) if planned else [cell(design, each) for each in metrics]
     rows = [["As planned", *own]]
@@ -258,12 +211,14 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
     errors = (
         "Insertion errors are trimmed to anywhere within each plane's tolerance of height."
         if study.horizon == "mission" and not all(plane.decay for plane in design.planes)
-        else f"Insertion errors go uncorrected, with standard deviations of {sizes.a_km:g} km, "
-        f"{sizes.i_deg:g}° of inclination and {sizes.raan_deg:g}° of node."
+        else f"Insertion errors go uncorrected, with standard deviations of {INJECTION_A_KM:g} km, "
+        f"{INJECTION_I_DEG:g}° of inclination and {INJECTION_RAAN_DEG:g}° of node."
     )
     trials = len(spreads[0].scores[metrics[0].key])
-    errors += " Unheld phasing puts each satellite anywhere along its orbit."
-    if design.holds_tracks:
+    errors += " Unheld phasing puts each plane anywhere along its orbit."
+    if in_phase and not all_held:
+        errors = "Each plane trims out its insertion errors, and holds its phase."
+    elif design.holds_tracks:
         held = "A held plane keeps its track: its errors are trimmed to the tolerance that the scores allow."
         errors = held if all_held else f"{errors} {held}"
     where = extent_words(over_area)
@@ -273,7 +228,7 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
         f"The median (and the worst) of {trials} random trials of each cause, over {own_span(subject)}."
         + where,
         Table(("Cause", *map(heading, metrics)), rows),
-        f"Launches slip by up to {sizes.max_slip_days:g} days, and fly their routes unchanged. {errors}",
+        f"{_slip_words(study)} {errors}",
     ]
     if spreads[-1].cause == OWN_RANGES:
         parts.append(

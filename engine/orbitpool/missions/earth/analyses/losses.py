@@ -1,4 +1,4 @@
-"""The effect of losing satellites: the worst of any number, chosen ones, random ones, or a whole launch.
+"""The effect of losing satellites: the worst of any number, chosen ones, or a whole launch.
 
 Every figure but `what_if` is over the study's loss window, to stand beside the degraded max revisit.
 """
@@ -11,8 +11,6 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from orbitpool.arrays import Array
-from orbitpool.errors import InputError
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator, WorstLoss
 from orbitpool.evaluation.scoring import loss_case_of, scenario_of
@@ -27,7 +25,6 @@ from orbitpool.missions.earth.analyses.formatting import (
     in_prose,
     loss_span,
     names,
-    spread_json,
 )
 from orbitpool.missions.earth.analyses.over_area import (
     Case,
@@ -52,7 +49,6 @@ from orbitpool.study import Study
 from orbitpool.units import HOUR_S
 
 _MOST_LISTED = 10
-_PASSES_FOR_TRIALS = 4e7
 _CURVE_WORK = 4e7
 """The work of the loss curve's proofs, counted in passes found. The app draws one for each click."""
 
@@ -146,13 +142,13 @@ def _intact(study: Study, design: Design) -> CurvePoint:
 
 def what_if(study: Study, design: Design, failed: Collection[int]) -> WhatIf:
     """Score the design without `failed`, over the study's whole span like the design's own scores."""
-    return _without_each(study, design, [failed], study.window_s)[0]
+    return without_each(study, design, [failed], study.window_s)[0]
 
 
 def criticality(study: Study, design: Design) -> list[tuple[int, WhatIf]]:
     """Return each satellite with the scores if it alone is lost, the most harmful loss first."""
     alone = [[satellite] for satellite in range(flying(design))]
-    cases = _without_each(study, design, alone, study.loss_window_s)
+    cases = without_each(study, design, alone, study.loss_window_s)
     return sorted(enumerate(cases), key=lambda case: _harm(study, case[1]), reverse=True)
 
 
@@ -171,34 +167,9 @@ def required_worst(study: Study, design: Design, rivals: int = 3) -> tuple[list[
     tried = [design.removed, *islice(map(list, combinations(ranked[: lost + rivals], lost)), 12)]
     for plane in list(dict.fromkeys(plane_of[ranked].tolist()))[: 2 * rivals]:
         tried.append(sorted(ranked, key=lambda satellite: plane_of[satellite] != plane)[:lost])
-    cases = _without_each(study, design, tried, study.loss_window_s)
+    cases = without_each(study, design, tried, study.loss_window_s)
     removed, case = max(zip(tried, cases, strict=True), key=lambda each: _harm(study, each[1]))
     return sorted(removed), case
-
-
-def random_losses(study: Study, design: Design, rate: float, samples: int = 200, seed: int = 0) -> Array:
-    """The max revisit (h) of each of `samples` fleets, in which each satellite fails with chance `rate`."""
-    return _gaps_h(_random_cases(study, design, rate, samples, seed))
-
-
-def _random_cases(
-    study: Study, design: Design, rate: float, samples: int = 200, seed: int = 0
-) -> list[WhatIf]:
-    if not 0 <= rate <= 1 or not 1 <= samples <= 100_000:
-        raise InputError("Give a failure rate from 0 to 1, and from 1 to 100,000 samples.")
-    rng = np.random.default_rng(seed)
-    failures = [np.flatnonzero(rng.random(flying(design)) < rate).tolist() for _ in range(samples)]
-    return _without_each(study, design, failures, study.loss_window_s)
-
-
-def _affordable(study: Study, design: Design) -> int:
-    """Return how many random trials take a few seconds. A metric that reads every pass is far dearer."""
-    dear = any(metric.reads_passes for metric in metrics_after_losses(study))
-    return int(np.clip(_PASSES_FOR_TRIALS / max(design.passes, 1), 40, 200)) if dear else 200
-
-
-def _gaps_h(cases: Sequence[WhatIf]) -> Array:
-    return np.array([case.max_revisit_h for case in cases])
 
 
 def worst_launch_loss(study: Study, design: Design) -> tuple[str, WhatIf]:
@@ -213,10 +184,10 @@ def without_each_launch(study: Study, design: Design, span_s: float) -> dict[str
     for plane in design.planes or design.existing_planes:
         aboard.setdefault(plane.booked_on, []).extend(range(first, first + plane.satellites))
         first += plane.satellites
-    return dict(zip(aboard, _without_each(study, design, list(aboard.values()), span_s), strict=True))
+    return dict(zip(aboard, without_each(study, design, list(aboard.values()), span_s), strict=True))
 
 
-def _without_each(
+def without_each(
     study: Study, design: Design, failures: Sequence[Collection[int]], span_s: float
 ) -> list[WhatIf]:
     """Score each set of failures over the loss window or the study's span. None looks like a gain."""
@@ -313,41 +284,6 @@ def _critical(subject: EarthSubject, ranked: list[tuple[int, WhatIf]]) -> list[P
     ]
 
 
-def _random(subject: EarthSubject, cases: list[WhatIf]) -> list[Part]:
-    design, first = subject.design, metrics_after_losses(subject.study)[0]
-    values = [case.scores[first.key] for case in cases]
-    median, bad = np.percentile(values, [50, 95 if first.sense == "min" else 5]).tolist()
-    marked = design.degraded_bound_h
-    caption = (
-        f"The dashed line is the worst loss of {count(len(design.removed), 'satellite')}; a trial may lose "
-        "more."
-    )
-    if first is not MAX_REVISIT:
-        marked, caption = (
-            getattr(subject.study.requirements, first.key),
-            "The dashed line is the requirement.",
-        )
-    return [
-        f"If each satellite is out from the start with a chance of {subject.failure_rate:.0%}, the median "
-        f"{first.in_prose} over {loss_span(subject.study)} is {with_unit(first, median)}, and 95% of "
-        f"{len(values)} "
-        f"trials are no worse than {with_unit(first, bad)}.{extent_words(cases[0].over_area)}",
-        Chart(
-            [
-                charts.histogram(
-                    np.divide(values, axis_scale(first)),
-                    marked / axis_scale(first),
-                    axis_label(first),
-                    "Trials",
-                )
-            ],
-            caption,
-            "random_losses",
-            190,
-        ),
-    ]
-
-
 def _required_worst(subject: EarthSubject, found: tuple[list[int], WhatIf] | None) -> list[Part]:
     if found is None:
         return []
@@ -401,22 +337,6 @@ CRITICALITY = Analysis(
         {"satellite": number, **case.scores, **extent_json(case.over_area)} for number, case in ranked
     ],
     "satellites",
-)
-
-
-RANDOM_LOSSES = Analysis(
-    "Failures at random",
-    "losses",
-    "Losses",
-    lambda at: _random_cases(at.study, at.design, at.failure_rate, _affordable(at.study, at.design)),
-    _random,
-    lambda at, cases: {
-        "failure_rate": at.failure_rate,
-        **{key: spread_json(np.array([case.scores[key] for case in cases])) for key in cases[0].scores},
-        **extent_json(cases[0].over_area),
-    },
-    "random",
-    choice="failure_rate",
 )
 
 

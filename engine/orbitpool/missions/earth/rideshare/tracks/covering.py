@@ -219,8 +219,9 @@ class Coverer:
         (family,), slots, moves = attempt.mixture, attempt.slots, self._effort.moves_a_step
         table, bands = tables[family], family.bands(attempt.seats, bound=slots[0, SEAT] >= 0)
         gaps, satellites = self._demands(family, attempt, places), int(slots[:, COUNT].sum())
-        # Near places have the same cut sets, so half of the sample will do.
-        tried = (gaps[:, PLACE] % 2 == 0) | (gaps[:, PLACE] >= len(self._sample))
+        # Near places in an area have the same cut sets, so half of its sample will do. Every target counts.
+        every = 2 if self._study.region.scored_as_area else 1
+        tried = (gaps[:, PLACE] % every == 0) | (gaps[:, PLACE] >= len(self._sample))
         gaps, allowed = gaps[tried & (gaps[:, SHARED] == 0)], max(goal.risk for goal in attempt.goals)
         warmth = 1.0 if cooling.first_noise > cooling.last_noise else 0.2
         for slot in (each for each in slots if each[TRACK] < 0):
