@@ -3,6 +3,7 @@
 import os
 from collections.abc import Collection, Iterable, Iterator, Mapping
 from contextlib import closing
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, overload
 
@@ -14,6 +15,7 @@ from orbitpool.missions.kind import MissionKind
 from orbitpool.missions.registry import kind_of
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.present.analysis import Analysis, Subject, document_of
+from orbitpool.present.findings import Findings
 from orbitpool.study import Study
 from orbitpool.study.base import BaseStudy
 
@@ -55,12 +57,15 @@ def inspect(
     *,
     failure_rate: float = 0.2,
     rivals: Iterable[Design] | None = None,
+    run: "SavedRun | Snapshot | None" = None,
 ) -> dict[str, Any]:
     """Analyse one design of an Earth study, from `evaluate`, `optimize` or `read_run`.
 
     Returns a JSON-ready dict with an entry for each of `topics`:
 
     - "manifest": the bookings, each plane's delta-v and lifetime, and the rules that the design breaks.
+    - "why": what each launch is worth and which limits bind. With the `run` that found the design, from
+      `optimize` or `read_run`, also what the next cheaper designs give up.
     - "reach": the orbits within reach of each booked launch.
     - "losses": the worst loss of each number of satellites, and trials in which each satellite fails with
       the probability `failure_rate`. With a requirement, also the chance of meeting it, by cause.
@@ -88,6 +93,11 @@ def inspect(
             f"Only Earth designs can be inspected. A {kind.name} design's own fields hold all of it."
         )
     subject = Subject(study, design, float(failure_rate), rivals=rivals)
+    if run is not None:
+        if not hasattr(run, "near_misses"):
+            raise wrong_type("run", run, "Give what read_run returns, or a snapshot from optimize.")
+        front = _listed("run.designs", run.designs, Design, "Give the run that found the design.")
+        subject = replace(subject, front=front, findings=Findings.of(run))
     return document_of(analyses_for(kind, topics, rivals is not None), subject)
 
 

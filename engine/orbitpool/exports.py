@@ -1,6 +1,7 @@
 """A design, or the front that it is on, as a file for other tools."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -8,7 +9,7 @@ from orbitpool.errors import InputError
 from orbitpool.io.common.text import nearest, shown
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.findings import Findings
-from orbitpool.present.kept import Kept
+from orbitpool.present.kept import Kept, name_in
 from orbitpool.storage.runs import design_at
 from orbitpool.storage.studies import dump_study
 
@@ -46,6 +47,14 @@ class Export(NamedTuple):
     data: bytes
 
 
+def _slug(name: str) -> str:
+    """Return the part of a name that is safe in any file's name."""
+    unaccented = "".join(
+        each for each in unicodedata.normalize("NFKD", name) if not unicodedata.combining(each)
+    )
+    return "-".join(re.findall(r"[a-z0-9]+", unaccented.lower()))[:60]
+
+
 def export(
     study: Any,
     designs: Sequence[Any],
@@ -75,8 +84,8 @@ def export(
     endings = _SUFFIXES.get(format, (".csv",))
     if suffix is None or suffix not in endings:
         suffix = ".oem" if suffix and format == "oem" and not suffix.endswith(".zip") else endings[0]
-    stem = "-".join(re.findall(r"[a-z0-9]+", study.name.lower()))[:60] or "study"
-    part = "front" if format == "front" else f"design-{index}"
+    stem = _slug(study.name) or "study"
+    part = "front" if format == "front" else _slug(name_in(kept, designs[index])) or f"design-{index}"
     if format in ("omm", "oem", "stk", "passes"):
         part += f"-{format}"
     if format == "report":

@@ -12,7 +12,9 @@ from orbitpool.errors import InputError
 from orbitpool_app.cli.output import note_columns
 
 if TYPE_CHECKING:
+    from orbitpool.present.findings import Findings
     from orbitpool.present.sections import Section
+    from orbitpool.storage.runs import SavedRun
 
 DesignOption = Annotated[int, typer.Option(metavar="N", help="The design's place in the run, from 0.")]
 JsonOption = Annotated[bool, typer.Option("--json", help="Print one JSON document and nothing else.")]
@@ -58,16 +60,29 @@ def about(source: object) -> Iterator[None]:
 
 def study_and_design(source: str, index: int) -> tuple[Any, Any]:
     """A run's study and its design `index`; or a study and None, which stands for its baseline."""
+    return study_design_and_run(source, index)[:2]
+
+
+def study_design_and_run(source: str, index: int) -> "tuple[Any, Any, SavedRun | None]":
+    """Return what `study_and_design` does, and the run if `source` is one."""
     from orbitpool.storage.runs import design_at, run_in
     from orbitpool.storage.studies import load_study
 
     if saved := run_in(source):
         with about(source):
-            return saved.study, design_at(saved.designs, index)
+            return saved.study, design_at(saved.designs, index), saved
     study = load_study(source)
     if index:
         raise InputError(f"{source}: a study has no design {index}. Give a run, or leave out --design.")
-    return study, None
+    return study, None, None
+
+
+def findings_of(saved: "SavedRun") -> "Findings":
+    """Return what a saved search found beside its front, and whether it was still improving."""
+    from orbitpool.present.findings import Findings
+    from orbitpool.run import is_improving
+
+    return Findings.of(saved)._replace(improving=is_improving(saved.records, saved.evaluations))
 
 
 def headlines(

@@ -10,8 +10,9 @@ from orbitpool.errors import InputError
 from orbitpool_app.cli.arguments import (
     DesignOption,
     about,
+    findings_of,
 )
-from orbitpool_app.cli.output import note
+from orbitpool_app.cli.output import note, showing_progress
 
 _FORMAT_OF = {
     ".csv": "csv",
@@ -53,7 +54,6 @@ def command(
 ) -> None:
     """Write a design, its coverage or the whole front in a format that other tools read."""
     from orbitpool.exports import export
-    from orbitpool.present.findings import Findings
     from orbitpool.storage.destinations import write_export
     from orbitpool.storage.runs import read_run
 
@@ -66,12 +66,8 @@ def command(
         raise InputError(f"{out}: its ending does not say which format to write. Add --format.")
     piped = out is None or str(out) == "-"
     ending = (".oem" if format == "oem" else None) if piped else suffix
-    findings = Findings.of(saved)
-    if format == "report":
-        from orbitpool.run import is_improving
-
-        findings = findings._replace(improving=is_improving(saved.records, saved.evaluations))
-    with about(run):
+    findings = findings_of(saved) if format == "report" else None
+    with about(run), showing_progress(f"Preparing the {format} export"):
         result = export(
             saved.study,
             saved.designs,

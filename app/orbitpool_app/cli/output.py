@@ -2,7 +2,8 @@
 
 import json
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from typing import TYPE_CHECKING, Any
 
 from orbitpool.errors import printable
@@ -22,6 +23,24 @@ def note(text: str) -> None:
 
 def caution(text: object) -> None:
     note(f"Warning: {text}")
+
+
+@contextmanager
+def showing_progress(first: str) -> Iterator[None]:
+    """Show the step under way on standard error, if that is a terminal. It starts with `first`."""
+    if not sys.stderr.isatty():
+        yield
+        return
+    from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
+
+    from orbitpool.present.progress import reporting_to
+    from orbitpool_app.cli.console import err
+
+    columns = SpinnerColumn(), TimeElapsedColumn(), TextColumn("{task.description}", markup=False)
+    with Progress(*columns, console=err, transient=True, redirect_stdout=False) as bar:
+        task = bar.add_task(first, total=None)
+        with reporting_to(lambda step: bar.update(task, description=str(step), refresh=True)):
+            yield
 
 
 def column_lines(columns: Sequence["Column"]) -> str:

@@ -15,6 +15,7 @@ from orbitpool_app.sheets.base import row
 from orbitpool_app.state import State
 from orbitpool_app.style import PAPER, render
 from orbitpool_app.views.base import View, column, pane, tooltip
+from orbitpool_app.views.exporting import subject_of
 
 _MOST_LAUNCHES = 300
 _IF_EMPTY = {"stations": "The study has no ground stations. Add some under Settings > Stations."}
@@ -32,7 +33,16 @@ class AnalysisView(View):
         self.section: Section | None = None
         self.head = self.html(failure_rate=self._set_rate, launch=self._set_launch)
         self.layout = self._column = column(self.head, sizing_mode="stretch_width", styles=_STACK)
+        self._front: tuple[Any, ...] = ()
         self.follow(self._ask, "selected")
+        if analysis.choice == "front":
+            self.follow(self._ask_if_front_changed, "designs", "progress", "rival_searching")
+
+    def _ask_if_front_changed(self) -> None:
+        """Catch up with a front that has come to rest. A growing one would keep the section hidden."""
+        state = self.state
+        if not (state.searching or state.rival_searching) and state.shown_designs != self._front:
+            self._ask()
 
     def close(self) -> None:
         super().close()
@@ -63,12 +73,14 @@ class AnalysisView(View):
 
     def _ask(self) -> None:
         design, jobs, launches = self.state.selected, self.state.jobs, self._launches()
-        self.section = None
+        self.section, self._front = None, self.state.shown_designs
         self.launch = self.launch if self.launch in launches else next(iter(launches), None)
         self._show("Working…" if design else "Select a design on the front.", [])
         if design is None:
             return jobs.cancel(self.analysis.title)
         subject = Subject(self.state.study_of(design), design, self.failure_rate, self.launch)
+        if self.analysis.choice == "front":
+            subject = subject_of(self.state, design)
 
         def work() -> Section:
             section = self.analysis.section(subject)

@@ -135,7 +135,14 @@ class Notebook:
         """For a report or a run file: the entries that have scores, and the selected design."""
         chosen = None if selected is None else self.line_of(selected)
         kept = [
-            Kept(line.design, line.entry.name, line.entry.note, bool(line.entry.letter), line is chosen)
+            Kept(
+                line.design,
+                line.entry.name,
+                line.entry.note,
+                pinned=bool(line.entry.letter),
+                selected=line is chosen,
+                letter=line.entry.letter,
+            )
             for line in self.lines
             if line.design is not None
         ]

@@ -1,11 +1,13 @@
 """Exports of a design, saved by the browser."""
 
-from collections.abc import Sequence
 from typing import Any
 
 from orbitpool.exports import FORMATS, Export, export
+from orbitpool.missions.earth.analyses.rival import held_to
 from orbitpool.missions.registry import kind_of
+from orbitpool.present.analysis import Subject
 from orbitpool.present.findings import Findings
+from orbitpool.present.progress import reporting_to
 from orbitpool.run import is_improving
 from orbitpool_app.components.html import Html
 from orbitpool_app.state import State
@@ -16,28 +18,42 @@ def export_menu(study: Any) -> dict[str, str]:
     return {kind: FORMATS[kind] for kind in kind_of(study).export_formats}
 
 
-def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
-    study = state.study_of(design)
-    front: Sequence[Any] = state.rival_designs if state.is_rival(design) else state.designs
-    place, kept = state.place_of(design), state.shared.notebook.kept(design)
-    designs, index = [*front], len(front) if place is None else place
-    designs[index : index + 1] = [design]
-    if line := state.line_of(design):  # The notebook's copy may differ in its last digits.
-        kept = tuple(each._replace(design=design) if each.design is line.design else each for each in kept)
+def subject_of(state: State, design: Any) -> Subject[Any, Any]:
+    """Return a design with the front that it is set against. A Walker rival is held to the study's budget."""
+    place = state.place_of(design)
+    if state.is_rival(design):
+        study, (design, *front) = held_to(state.study, [design, *state.rival_designs])
+        findings = Findings(rideshare=state.designs)
+    else:
+        study, front = state.study, [*state.designs]
+        improving = is_improving(state.progress.records, state.progress.evaluations)
+        findings = Findings(state.near_misses, state.without_tracks, state.in_orbit, improving)
+    if place is not None:  # The front's copy may differ in its last digits.
+        front[place] = design
+    return Subject(study, design, front=front, findings=findings)
 
-    progress = state.progress
-    improving = is_improving(progress.records, progress.evaluations)
-    findings = (
-        None
-        if state.is_rival(design)
-        else Findings(state.near_misses, state.without_tracks, state.in_orbit, improving)
-    )
+
+def export_design(state: State, design: Any, kind: str, saver: Html) -> None:
+    subject, place = subject_of(state, design), state.place_of(design)
+    designs = [*subject.front] if place is not None else [*subject.front, subject.design]
+    index = len(designs) - 1 if place is None else place
+    kept = [
+        each._replace(
+            name=state.name_of(each.design), design=subject.design if each.selected else each.design
+        )
+        for each in state.shared.notebook.kept(design)
+    ]
+
+    job, preparing = f"export {kind}", f"Preparing the {kind} export"
+    report = state.jobs.relay(job, lambda step: state.tell(f"{preparing}: {step}…", "busy"))
+
+    def work() -> Export:
+        with reporting_to(report):
+            return export(subject.study, designs, index, kind, kept=kept, findings=subject.findings)
 
     def save(made: Export) -> None:
         saver.download(made.filename, made.data)
         state.tell(f"Exported {made.filename}")
 
-    state.tell(f"Preparing the {kind} export…", "busy")
-    state.jobs.submit(
-        f"export {kind}", lambda: export(study, designs, index, kind, kept=kept, findings=findings), save
-    )
+    state.tell(f"{preparing}…", "busy")
+    state.jobs.submit(job, work, save)

@@ -1,9 +1,12 @@
 """An analysis of one design: worked out once, worded once, and shown in any medium."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from functools import partial
 from typing import Any, Generic, TypeVar
 
+from orbitpool.present.findings import Findings
+from orbitpool.present.progress import Progress
 from orbitpool.present.sections import Note, Part, Section
 
 S = TypeVar("S")
@@ -23,6 +26,9 @@ class Subject(Generic[S, D]):
     rivals: Sequence[D] | None = None
     quick: bool = False
     """Whether to leave out what would take more than a few seconds."""
+    front: Sequence[D] = ()
+    """The designs that the search found, if the design comes from one."""
+    findings: Findings = field(default_factory=Findings)
 
 
 @dataclass(frozen=True)
@@ -43,7 +49,7 @@ class Analysis(Generic[R]):
     headline: bool = False
     """Whether the analysis's notes belong beside the scores, wherever a design is shown."""
     choice: str | None = None
-    """The field of `Subject` that the user may set for this analysis."""
+    """The field of `Subject` that only this analysis reads."""
     warns: bool = True
     """Whether it can have a `Note`. If not, it need not be worked out where only those are shown."""
 
@@ -51,16 +57,23 @@ class Analysis(Generic[R]):
         return Section(self.title, self.parts(subject, self.work(subject)))
 
 
+def sections_of(analyses: Sequence[Analysis[Any]], subject: Subject[Any, Any]) -> list[Section]:
+    """Work out and word each analysis, reporting progress."""
+    progress = Progress(len(analyses))
+    return [progress.step(each.title, partial(each.section, subject)) for each in analyses]
+
+
 def notes_of(sections: Iterable[Section]) -> list[Note]:
     """Return the sections' notes, without repeats."""
     return list(dict.fromkeys(part for each in sections for part in each.parts if isinstance(part, Note)))
 
 
-def document_of(analyses: Iterable[Analysis[Any]], subject: Subject[Any, Any]) -> dict[str, Any]:
+def document_of(analyses: Sequence[Analysis[Any]], subject: Subject[Any, Any]) -> dict[str, Any]:
     """The analyses' results as JSON-ready data, by topic."""
     document: dict[str, Any] = {}
+    progress = Progress(len(analyses))
     for analysis in analyses:
-        data = analysis.to_json(subject, analysis.work(subject))
+        data = analysis.to_json(subject, progress.step(analysis.title, partial(analysis.work, subject)))
         if analysis.key is None:
             document[analysis.topic] = data
         else:

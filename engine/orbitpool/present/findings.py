@@ -11,6 +11,8 @@ class Findings(NamedTuple):
     in_orbit: Any | None = None
     improving: bool = False
     """Whether the search was still improving as it stopped."""
+    rideshare: tuple[Any, ...] | None = None
+    """The rideshare front, if these are the findings of its Walker rival."""
 
     @classmethod
     def of(cls, run: Any) -> Self:

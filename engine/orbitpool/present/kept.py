@@ -1,6 +1,6 @@
 """Designs that the user has selected, named or pinned."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import count, product
 from string import ascii_uppercase
 from typing import Any, NamedTuple
@@ -14,6 +14,13 @@ class Kept(NamedTuple):
     note: str = ""
     pinned: bool = False
     selected: bool = False
+    letter: str = ""
+    """The letter of its pin, if it is known."""
+
+
+def name_in(kept: Iterable[Kept], design: Any) -> str:
+    """Return the name under which a design is kept, or nothing."""
+    return next((each.name for each in kept if each.name and each.design == design), "")
 
 
 def letters() -> Iterator[str]:

@@ -74,6 +74,7 @@ class _KeptEntry(BaseModel):
     note: str = ""
     pinned: bool = False
     selected: bool = False
+    letter: str = ""
 
 
 class _NotebookEntry(BaseModel):

@@ -136,11 +136,14 @@ class FleetRules:
                 yield Breach("min_seats", seats, launch.min_seats, launch.name)
 
 
+def distinct_orbits(planes: Sequence[Plane]) -> int:
+    """Count a fleet's planes. One that is read from element sets has a row for each satellite."""
+    return len({(round(plane.a_km), round(plane.i_deg, 1), round(plane.raan_deg) % 360) for plane in planes})
+
+
 def fleet_breaches(study: Study, planes: Sequence[Plane], dedicated: bool) -> list[Breach]:
     """Return the limits that the bought `planes` break together, in the order that a user reads them."""
-    # A fleet that is read from element sets has a row for each satellite, so rows are not planes.
-    orbits = {(round(plane.a_km), round(plane.i_deg, 1), round(plane.raan_deg) % 360) for plane in planes}
-    found = FleetRules(study, dedicated).breaches(loads_of(study, planes), len(orbits))
+    found = FleetRules(study, dedicated).breaches(loads_of(study, planes), distinct_orbits(planes))
     first = ("capacity_kg", "max_satellites", "max_planes", "max_launches", "budget_usd", "max_count")
     return sorted(found, key=lambda breach: first.index(breach.key) if breach.key in first else len(first))
 

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.metric import Metric
 from orbitpool.metrics.size import COST, SATELLITES
-from orbitpool.missions.earth.analyses.choice import cheapest_that_meets, telling_metric
+from orbitpool.missions.earth.analyses.choice import cheaper_designs, cheapest_that_meets, telling_metric
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.figures import cautious, cell, heading, score, with_unit
 from orbitpool.present.findings import Findings
@@ -14,18 +14,26 @@ from orbitpool.present.sections import Part, Table
 from orbitpool.present.wording import count, money
 from orbitpool.study import Study
 
-_MOST_MISSES = 3
-
 
 def answer_parts(study: Study, designs: Sequence[Design], findings: Findings) -> list[Part]:
     """Word what is known about the cheapest design that meets the requirements, if there is one."""
     cheapest = cheapest_that_meets(designs)
     if cheapest is None or not cheapest.planes:
         return []
+    return [
+        *answer_sentences(study, cheapest, findings),
+        *_near_misses(study, cheapest, findings.near_misses),
+    ]
+
+
+def answer_sentences(study: Study, cheapest: Design, findings: Findings) -> list[str]:
+    """Say how far from the best the cheapest design that meets the requirements may be."""
+    if not cheapest.planes:
+        return []
     said = [_bound(study, cheapest), _saving(cheapest, findings.without_tracks)]
     if findings.improving:
         said.append("The search was still improving as it stopped, so a longer one may find a better design.")
-    return [*filter(None, said), *_near_misses(study, cheapest, findings.near_misses)]
+    return list(filter(None, said))
 
 
 def gain(design: Design, in_orbit: Design, metric: Metric) -> str:
@@ -65,12 +73,7 @@ def _saving(cheapest: Design, without: Design | None) -> str | None:
 
 def _near_misses(study: Study, cheapest: Design, misses: Sequence[Design]) -> list[Part]:
     """Tabulate the nearest miss of each size, for the few that cost just less than the answer."""
-    required = study.requirements.listed
-    by_size: dict[int, Design] = {}
-    for miss in sorted(misses, key=lambda each: sum(r.violation(cautious(each, r.metric)) for r in required)):
-        if miss.cost_usd < cheapest.cost_usd:
-            by_size.setdefault(miss.satellites, miss)
-    shown = sorted(by_size.values(), key=lambda miss: -miss.cost_usd)[:_MOST_MISSES]
+    required, shown = study.requirements.listed, cheaper_designs(study, cheapest, misses)
     metrics = list(dict.fromkeys([SATELLITES, COST, *(each.metric for each in required)]))
     rows = [[cell(miss, each) for each in metrics] for miss in shown]
     caption = "Cheaper designs that miss the requirements"

@@ -56,31 +56,44 @@ def _badness(study: Study, designs: Sequence[Design]) -> Array:
     return np.asarray(np.log(values + 0.01) * [1 if metric.sense == "min" else -1 for metric in metrics])
 
 
-def cheapest_that_meets(designs: Sequence[Design]) -> Design | None:
-    """Return the cheapest design that meets the requirements, and of equals that with the least delta-v.
+def price_usd(design: Design) -> float:
+    """Return the price by which designs are ranked: the life-cycle cost if there is one, else the cost."""
+    return design.named.get(LIFE_CYCLE.key, design.cost_usd)
 
-    Its price is its life-cycle cost, if it has one.
-    """
+
+def cheapest_that_meets(designs: Sequence[Design]) -> Design | None:
+    """Return the cheapest design that meets the requirements, and of equals that with the least delta-v."""
     meeting = (design for design in designs if design.meets)
     return min(
         meeting,
-        key=lambda each: (
-            bool(each.over_budget),
-            round(each.named.get(LIFE_CYCLE.key, each.cost_usd), 2),
-            each.dv_m_s,
-        ),
+        key=lambda each: (bool(each.over_budget), round(price_usd(each), 2), each.dv_m_s),
         default=None,
     )
+
+
+def _violation(study: Study, design: Design) -> float:
+    return sum(each.violation(cautious(design, each.metric)) for each in study.requirements.listed)
+
+
+def cheaper_designs(study: Study, design: Design, others: Sequence[Design], most: int = 3) -> list[Design]:
+    """Return the best of each size among the `others` that cost less than `design`, the dearest first.
+
+    Those that meet the requirements come before those that do not.
+    """
+    cheaper = [each for each in others if price_usd(each) <= price_usd(design) - 1 and not each.over_budget]
+    if not cheaper:
+        return []
+    badness, by_size = _badness(study, cheaper).sum(axis=1), dict[int, Design]()
+    for at in sorted(range(len(cheaper)), key=lambda at: (_violation(study, cheaper[at]), badness[at])):
+        by_size.setdefault(cheaper[at].satellites, cheaper[at])
+    return sorted(by_size.values(), key=lambda each: (not each.meets, -price_usd(each)))[:most]
 
 
 def nearest_miss(study: Study, designs: Sequence[Design]) -> Design | None:
     """The design that comes nearest to the requirements, if there are some and none meets them."""
     if not designs or any(design.meets is not False for design in designs):
         return None
-    listed = study.requirements.listed
-    return min(
-        designs, key=lambda design: sum(each.violation(cautious(design, each.metric)) for each in listed)
-    )
+    return min(designs, key=lambda design: _violation(study, design))
 
 
 def preferred(study: Study, designs: Sequence[Design]) -> Design:

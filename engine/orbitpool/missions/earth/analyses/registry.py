@@ -19,11 +19,13 @@ from orbitpool.missions.earth.analyses import (
     sensitivity,
     sgp4,
     stations,
+    why,
 )
 from orbitpool.present.analysis import Analysis
 
 ANALYSES: tuple[Analysis[Any], ...] = (
     manifest_section.MANIFEST,
+    why.WHY,
     chance.CAUSES,
     losses.REQUIRED_WORST,
     losses.LOSS_CURVE,

@@ -1,13 +1,14 @@
 """The Walker designs on dedicated launches that compete with a rideshare design."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.earth.analyses.formatting import EarthSubject
 from orbitpool.missions.earth.analyses.over_area import extent_words
 from orbitpool.present.analysis import Analysis
-from orbitpool.present.figures import cautious
+from orbitpool.present.figures import cautious, misses
 from orbitpool.present.sections import Part
 from orbitpool.present.wording import money
 from orbitpool.study import Study
@@ -24,6 +25,17 @@ def walker_study(study: Study) -> Study:
         requirements={metric.key: None for metric in study.reported_metrics if metric.of_procurement},
         search={"objectives": None},
     )
+
+
+def held_to(study: Study, rivals: Iterable[Design]) -> tuple[Study, list[Design]]:
+    """Return the rival's study and designs, judged by the budget and the requirements that its search left
+    out."""
+    limits, required = study.limits, study.requirements.listed
+    judged = walker_study(study).changed(
+        limits={"budget_usd": limits.budget_usd, "max_launches": limits.max_launches},
+        requirements={each.metric.key: each.limit for each in required},
+    )
+    return judged, [replace(each, meets=not misses(each, required)) if required else each for each in rivals]
 
 
 def why_not_rivals(study: Study, rival: BaseStudy) -> str | None:

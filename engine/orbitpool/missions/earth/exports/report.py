@@ -1,44 +1,41 @@
 """One web page about a design, for someone who will not run Orbitpool."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
-from orbitpool.missions.earth.analyses.answer import answer_parts, gain_sentence
-from orbitpool.missions.earth.analyses.booked import as_scored, flying
+from orbitpool.missions.earth.analyses.booked import flying
 from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS, CAUSES, ByCause, by_cause, chance_of
 from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
-    cheapest_that_meets,
     leading_first,
-    preferred,
     traded_metrics,
 )
 from orbitpool.missions.earth.analyses.compare import side_by_side
 from orbitpool.missions.earth.analyses.coverage import coverage_section, worst_loss_section
-from orbitpool.missions.earth.analyses.formatting import figures
-from orbitpool.missions.earth.analyses.losses import metrics_after_losses, without_each_launch
 from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
 from orbitpool.missions.earth.analyses.summary import score_notes
+from orbitpool.missions.earth.analyses.why import WHY
 from orbitpool.missions.earth.exports.opening import opening
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.analysis import Subject, notes_of
-from orbitpool.present.figures import cards, heading
+from orbitpool.present.figures import cards
 from orbitpool.present.findings import Findings
 from orbitpool.present.fronts import front_section
-from orbitpool.present.kept import Kept, letters
+from orbitpool.present.kept import Kept, letters, name_in
 from orbitpool.present.page import render
-from orbitpool.present.sections import Note, Part, Section, Table
+from orbitpool.present.progress import Progress
+from orbitpool.present.sections import Note, Section
 from orbitpool.present.sensors import sensor_words
-from orbitpool.present.wording import count, launch, money, span
-from orbitpool.spacecraft.cost import PriceList, loads_of
+from orbitpool.present.wording import count, span
 from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
 _TOPICS = ("stations", "losses", "targets", "years", "hold")
-_MOST_VALUED = 12
 _MOST_PASSES_FOR_ALL = 2e7
 """The most passes for a report with every analysis. A larger design gets only the headline ones."""
 
@@ -52,33 +49,38 @@ def report_html(
     findings: Findings,
 ) -> str:
     design = designs[index]
-    subject = Subject(study, design, study.loss.fraction)
-    mapped = list(
-        dict.fromkeys([*(each for each in study.reported_metrics if each.standard), *traded_metrics(study)])
-    )
-    if design.passes < _MOST_PASSES_FOR_ALL:
-        causes = by_cause(study, design)
-    else:
-        chance = chance_of(study, design, quick=True)
-        causes = chance and ByCause(chance, {}, {})
-    sections = [opening(study, design, causes), _why(study, designs, design, kept, findings)]
-    sections += [front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []
+    # A lone design may be the user's own, and not a search's answer.
+    front = designs if len(designs) > 1 or findings != Findings() else ()
+    subject = Subject(study, design, study.loss.fraction, front=front, findings=findings)
+    is_large = design.passes >= _MOST_PASSES_FOR_ALL
+    standard = [each for each in study.reported_metrics if each.standard]
+    mapped = [each for each in dict.fromkeys([*standard, *traded_metrics(study)]) if each.at_points]
     analyses = [
         each
         for each in kind_of(study).analyses()
-        if each.topic in _TOPICS
-        and each is not ASSUMPTIONS
-        and (each.headline or design.passes < _MOST_PASSES_FOR_ALL)
+        if each.topic in _TOPICS and each not in (ASSUMPTIONS, CAUSES) and (each.headline or not is_large)
     ]
-    sections += [_alternatives(study, designs, design, kept), MANIFEST.section(subject)]
-    tried = Section(CAUSES.title, CAUSES.parts(subject, causes))
-    sections += two_at_a_time(
-        [
-            partial(coverage_section, study, design, [each for each in mapped if each.at_points]),
-            partial(worst_loss_section, study, design),
-            *(partial(each.section, subject) if each is not CAUSES else lambda: tried for each in analyses),
-        ]
-    )
+    steps: list[tuple[str, Callable[[], Any]]] = [
+        (CAUSES.title, partial(_quick_chance if is_large else by_cause, study, design)),
+        (WHY.title, partial(WHY.section, replace(subject, quick=is_large))),
+        (MANIFEST.title, partial(MANIFEST.section, subject)),
+        ("The maps", partial(coverage_section, study, design, mapped)),
+        ("The worst loss", partial(worst_loss_section, study, design)),
+        *((each.title, partial(each.section, subject)) for each in analyses),
+    ]
+    progress = Progress(len(steps) + 1)
+    causes, why, booked, covered, *others = two_at_a_time([partial(progress.step, *each) for each in steps])
+    notes = [each.note for each in kept if each.design == design and each.note]
+    sections = [
+        opening(study, design, causes),
+        Section(why.title, [*notes, *why.parts]),
+        *([front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []),
+        _alternatives(study, designs, design, kept),
+        booked,
+        covered,
+        Section(CAUSES.title, [] if is_large else CAUSES.parts(subject, causes)),
+        *others,
+    ]
     cautions = [note.text for note in (*score_notes(study, design), *notes_of(sections))]
     sections = [
         Section(each.title, [*parts])
@@ -96,7 +98,8 @@ def report_html(
         f"from {design.epoch:%Y-%m-%d %H:%M} UTC."
     )
     shown = [each for each in leading_first(study, study.reported_metrics) if each not in (PLANES, LAUNCHES)]
-    return render(
+    page = partial(
+        render,
         study,
         about,
         cards(design, shown),
@@ -105,66 +108,31 @@ def report_html(
         _idle(study),
         study_text,
     )
+    return progress.step("Drawing the charts", page)
+
+
+def _quick_chance(study: Study, design: Design) -> ByCause | None:
+    chance = chance_of(study, design, quick=True)
+    return chance and ByCause(chance, {}, {})
 
 
 def _name(designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> str:
     numbered = f"Design {designs.index(design)}" if design in designs else "Pinned design"
-    return next((each.name for each in kept if each.design == design and each.name), numbered)
-
-
-def _why(
-    study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept], findings: Findings
-) -> Section:
-    parts: list[Part] = [each.note for each in kept if each.design == design and each.note]
-    cheapest = cheapest_that_meets(designs)
-    if design.meets and not design.planes:
-        parts.append("The fleet in orbit meets the requirements, so nothing need be bought.")
-    elif design == cheapest and len(designs) > 1:
-        parts.append(f"It is the cheapest of the {len(designs):,} designs found that meet the requirements.")
-    elif cheapest and design.meets and design != cheapest:
-        parts.append(
-            f"It meets the requirements, for {money(design.cost_usd - cheapest.cost_usd)} more than the "
-            "cheapest that does."
-        )
-    elif len(designs) > 1 and design == preferred(study, designs) and design.meets is None:
-        parts.append(
-            f"Of the {len(designs):,} designs found, it best balances the size of the fleet against coverage."
-        )
-    parts += _worth(study, design)
-    if findings.in_orbit and design.planes:
-        parts.append(gain_sentence(study, design, findings.in_orbit))
-    # A lone design may be the user's own, and not a search's answer.
-    searched = len(designs) > 1 or findings != Findings()
-    return Section("Why this design", [*parts, *(answer_parts(study, designs, findings) if searched else ())])
-
-
-def _worth(study: Study, design: Design) -> list[Part]:
-    """Tabulate what each booked launch costs, and what the scores would be without it."""
-    if not 1 < design.launches <= _MOST_VALUED or design.passes > _MOST_PASSES_FOR_ALL:
-        return []
-    metrics, prices = metrics_after_losses(study)[:2], PriceList(as_scored(study, design), design.dedicated)
-    whole = {each.key: design.value(each.key) for each in metrics}
-    rows = [["With every launch", f"{design.satellites:,}", money(design.cost_usd), *figures(metrics, whole)]]
-    for name, case in without_each_launch(study, design, study.window_s).items():
-        left = [plane for plane in design.planes if plane.booked_on != name]
-        size, usd = sum(plane.satellites for plane in left), prices.cost_usd(loads_of(study, left))
-        rows.append([f"Without {launch(name)}", f"{size:,}", money(usd), *figures(metrics, case.scores)])
-    caption = f"What each launch is worth, over {span(study.window_s / DAY_S)}"
-    return [Table(["", "Satellites", "Cost", *map(heading, metrics)], rows, caption)]
+    return name_in(kept, design) or numbered
 
 
 def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept: Sequence[Kept]) -> Section:
     """Compare the design with the pinned ones, or else with the best of the neighbouring sizes."""
-    others = [each.design for each in kept if each.pinned and each.design != design]
+    unused = (each for each in letters() if all(each != own.letter for own in kept))
+    pins = {each.design: f"{each.letter or next(unused)}: " for each in kept if each.pinned}
+    others = [each for each in pins if each != design]
     if not others:
         best = [designs[index] for index in best_of_each_size(study, designs)]
         others = [each for each in best if each.satellites < design.satellites][-1:]
         others += [each for each in best if each.satellites > design.satellites][:2]
     # The design stands first in each table, so that any number of pins fit the page.
-    named = [
-        (f"{at}: {_name(designs, each, kept)}", each)
-        for at, each in zip(letters(), [design, *others], strict=False)
-    ]
+    named = [(f"{pins.get(design, '')}{_name(designs, design, kept)} (this design)", design)]
+    named += [(pins.get(each, "") + _name(designs, each, kept), each) for each in others]
     tables = (dict([named[0], *named[first : first + 4]]) for first in range(1, len(named), 4))
     return Section("Alternatives", [side_by_side(study, columns) for columns in tables])
 
