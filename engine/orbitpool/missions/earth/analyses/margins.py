@@ -66,7 +66,7 @@ def _tanks(study: Study, design: Design) -> Iterator[Margin]:
         allowed = own[0].budget_m_s
         yield Margin(
             "spacecraft.propellant_kg" if kind else "satellite.propellant_kg",
-            f"Delta-v of the neediest {kind or 'satellite'}",
+            f"Most delta-v of any {kind or 'satellite'}",
             used=max(row.total_m_s or 0.0 for row in own),
             allowed=allowed,
             unit="m/s",

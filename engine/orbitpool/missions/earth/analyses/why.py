@@ -26,11 +26,13 @@ from orbitpool.missions.earth.analyses.losses import WhatIf, metrics_after_losse
 from orbitpool.missions.earth.analyses.margins import NEAR, Margin, margins
 from orbitpool.missions.earth.analyses.over_area import extent_json, extent_words
 from orbitpool.present.analysis import Analysis
-from orbitpool.present.figures import cautious, cell, heading, needed, over, score, with_unit
+from orbitpool.present.figures import cautious, cell, heading, needed, score, with_unit
 from orbitpool.present.sections import Keyed, Part, Table
 from orbitpool.present.wording import count, listed, money
 from orbitpool.spacecraft.cost import bookings
+from orbitpool.study import Study
 
+_MOST_COLUMNS = 6
 _STATES = {"room": "has room", "reached": "reached", "broken": "BROKEN"}
 
 
@@ -142,33 +144,29 @@ def _limit_parts(subject: EarthSubject, limits: Sequence[Margin]) -> list[Part]:
     ]
     if all(each.state == "room" for each in limits):
         said.append("The design reaches none of these limits.")
-    elif any(each.state == "reached" for each in limits):
-        said.append(
-            f"A limit is reached if it has no room for one more, or under {NEAR:.0%} of a delta-v or an "
-            "orbit's limit is left. Only a search with it eased shows what that would gain."
-        )
+    said.append(
+        f"A limit is reached if it has no room for one more or, for delta-v and orbits, if under {NEAR:.0%} "
+        "of it is left. Only a new search shows what easing one would gain."
+    )
     if design.meets and (tightest := _tightest(subject)):
-        metric = tightest.metric
-        which = (
-            "The least margin is in"
-            if len(subject.study.requirements.listed) > 1
-            else "The requirement is on"
-        )
-        said.append(
-            f"{which} {metric.in_prose}: {score(design, metric)} against {needed(tightest)}, with "
-            f"{with_unit(metric, tightest.margin(cautious(design, metric)))} to spare."
+        metric, margin = tightest.metric, tightest.margin(cautious(design, tightest.metric))
+        which = "tightest requirement" if len(subject.study.requirements.listed) > 1 else "requirement"
+        said.insert(
+            0,
+            f"The {which}, {metric.in_prose} of {needed(tightest)}, has {with_unit(metric, margin)} to "
+            "spare.",
         )
     return [Table(("Limit", "Design", "Allowed", "State"), rows, "Which limits bind"), " ".join(said)]
 
 
-def _given_up(subject: EarthSubject, cheaper: Design) -> list[Metric]:
-    """Return the metrics of service in which `cheaper` is worse than the design."""
+def _worse_in(study: Study, design: Design, than: Design) -> list[Metric]:
+    """Return the metrics of service in which `design` is worse, by enough to show in their figures."""
     return [
         each
-        for each in leading_first(subject.study, subject.study.reported_metrics)
+        for each in leading_first(study, study.reported_metrics)
         if not each.of_procurement
-        and score(cheaper, each) != score(subject.design, each)
-        and (cautious(cheaper, each) > cautious(subject.design, each)) == (each.sense == "min")
+        and score(design, each) != score(than, each)
+        and (cautious(design, each) > cautious(than, each)) == (each.sense == "min")
     ]
 
 
@@ -176,22 +174,26 @@ def _cheaper_parts(subject: EarthSubject, cheaper: Sequence[Design]) -> list[Par
     study, design = subject.study, subject.design
     if not cheaper:
         return ["The search kept no cheaper design."] if len(subject.front) > 1 and design.planes else []
-    first, worse = cheaper[0], _given_up(subject, cheaper[0])
-    changes = [
-        f"{each.in_prose} goes from {score(design, each)} to {score(first, each)} over {over(first, each)}"
-        for each in worse[:3]
-    ]
+    first = cheaper[0]
+    verdict = {None: "", True: ", and meets the requirements", False: ", but misses the requirements"}
     said = (
-        f"The next cheaper design found has {count(first.satellites, 'satellite')}, and saves "
-        f"{money(price_usd(design) - price_usd(first))}. "
-        + (f"With it, {listed(changes)}." if changes else "It is no worse in any figure of coverage.")
-        + {None: "", True: " It meets the requirements.", False: " It misses the requirements."}[first.meets]
+        f"The next cheaper design found has {count(first.satellites, 'satellite')} and saves "
+        f"{money(price_usd(design) - price_usd(first))}{verdict[first.meets]}."
     )
+    worse, better = _worse_in(study, first, design), _worse_in(study, design, first)
+    for word, differing in (("worse", worse), ("better", better)):
+        changes = [f"{each.in_prose} ({score(first, each)}, not {score(design, each)})" for each in differing]
+        said += f" It is {word} in {listed(changes)}." if changes else ""
+    if not worse:
+        said += " It is no worse in any figure of coverage."
     shown = [design, *cheaper]
     if any("found" in each.over_area.values() for each in shown):
         said += extent_words("found")
     required = [each.metric for each in study.requirements.listed]
-    metrics = list(dict.fromkeys([SATELLITES, COST, *required, *metrics_after_losses(study)]))
+    metrics = list(
+        dict.fromkeys([SATELLITES, COST, *required, *metrics_after_losses(study), *worse, *better])
+    )
+    metrics = metrics[: max(_MOST_COLUMNS, 2 + len(required))]
     rows = [
         [
             "This design" if each is design else f"{money(price_usd(design) - price_usd(each))} less",
@@ -234,7 +236,7 @@ def _json(subject: EarthSubject, found: Reasons) -> dict[str, Any]:
         "cheaper": [
             {
                 "saves_usd": price_usd(design) - price_usd(each),
-                "worse_in": [metric.key for metric in _given_up(subject, each)],
+                "worse_in": [metric.key for metric in _worse_in(subject.study, each, design)],
                 "design": each.to_json(),
             }
             for each in found.cheaper
