@@ -1,11 +1,14 @@
-"""The worst-loss methods side by side, and Iridium and GPS on a global grid.
+"""The worst-loss methods side by side, Iridium and GPS on a global grid, and how `inspect` grows with a
+fleet.
 
-Run: uv run python benchmarks/losses.py [--limit SECONDS]
+Run: uv run python benchmarks/losses.py [--limit SECONDS] [--growth]
 """
 
 import argparse
 import time
-from collections.abc import Iterator
+import timeit
+from collections.abc import Callable, Iterator
+from functools import partial
 
 from common import REFERENCE, print_table, timed
 
@@ -55,10 +58,32 @@ def examples() -> Iterator[tuple[object, ...]]:
             yield name, f"{len(study.region.coordinates):,}", lost, *gap, f"{seconds:.2f} s"
 
 
+def _cpu_s(task: Callable[[], object]) -> float:
+    """Return the median processor time of three runs, after one that loads the kernels."""
+    task()
+    return sorted(timeit.repeat(task, timer=time.process_time, repeat=3, number=1))[1]
+
+
+def growth() -> Iterator[tuple[object, ...]]:
+    """Time `inspect --show losses` for a small fleet and a large one, against their passes."""
+    base = orbitpool.load_study(REFERENCE / "california.toml").changed(days=90, loss={"days": 90})
+    for requirement in ("", "max_revisit_h", "p90_revisit_h"):
+        study = base.changed(requirements={requirement: 6}) if requirement else base
+        few, many = (
+            orbitpool.evaluate(study, orbitpool.walker_fleet(pattern, 7000))
+            for pattern in ("55:45/9/1", "55:450/30/1")
+        )
+        few_s, many_s = (_cpu_s(partial(orbitpool.inspect, study, each, ["losses"])) for each in (few, many))
+        times = f"{few_s:.2f} s", f"{many_s:.2f} s"
+        yield requirement or "none", *times, f"{many_s / few_s:.1f}", f"{many.passes / few.passes:.1f}"
+
+
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--limit", type=float, default=20, help="seconds for each method on each case")
-    print_table(
-        ("Lost, fold, points x days", "fast", "enumerate", "milp"), methods(parser.parse_args().limit)
-    )
-    print_table(("Study", "Points", "Lost", "Longest gap", "Exact", "Whole evaluate"), examples())
+    parser.add_argument("--growth", action="store_true", help="time only how inspect grows with the fleet")
+    options = parser.parse_args()
+    if not options.growth:
+        print_table(("Lost, fold, points x days", "fast", "enumerate", "milp"), methods(options.limit))
+        print_table(("Study", "Points", "Lost", "Longest gap", "Exact", "Whole evaluate"), examples())
+    print_table(("Requirement", "45 satellites", "450", "Ratio of CPU time", "Ratio of passes"), growth())

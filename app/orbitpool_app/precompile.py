@@ -50,6 +50,7 @@ def main() -> None:
         _work_through(small.changed(**changes))
     for method in ("milp", "enumerate"):
         evaluate(small.changed(loss={"method": method}), walker_fleet("50:6/2/1", 7000))
+    inspect(small, evaluate(small, walker_fleet("50:6/2/1", 7000)), ["losses"])
     for name in ("gps", "iridium", "mars"):
         evaluate(load_study(name))
     _work_through(load_study("mars"))

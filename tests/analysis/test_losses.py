@@ -1,13 +1,21 @@
 """The closer looks against scoring, from scratch, the fleets that they describe."""
 
+from dataclasses import astuple
+from datetime import UTC, datetime
+
 import numpy as np
 import pytest
 
 import orbitpool
+from orbitpool.access import passes
+from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.scoring import loss_case_of, scenario_of
+from orbitpool.metrics.revisit import AS_BUILT
 from orbitpool.missions.earth.analyses import losses, random_losses
 from orbitpool.missions.earth.analyses.coverage import coverage_map, timeline
 from orbitpool.missions.earth.analyses.rival import cheapest_match
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
+from orbitpool.present.analysis import Subject
 
 
 @pytest.fixture(scope="module", params=[1, 2])
@@ -43,6 +51,37 @@ def test_single_whole_launch_and_random_losses(case):
     for rate, gap_h in ((0, design.max_revisit_h), (1, 48)):
         cases = random_losses.at_rate(study, design, rate, 3).cases
         assert [case.max_revisit_h for case in cases] == pytest.approx([gap_h] * 3)
+
+
+def test_the_sweeps_span_parts_and_seasons(reference_study, monkeypatch):
+    monkeypatch.setattr(passes, "_PART_SATELLITE_POINT_DAYS", 1e4)
+    epoch = datetime(2027, 1, 30, tzinfo=UTC)
+    study = reference_study.changed(epoch=epoch, days=338, season=[1, 1], loss={"days": 338})
+    planes = orbitpool.walker_fleet("55:6/3/1", 7000).planes
+    evaluator = Evaluator(scenario_of(study), AS_BUILT, loss_case_of(study))
+    assert len(evaluator.scenario.stretches()) == 2
+    for lost, swept in enumerate(evaluator.worst_losses(planes, range(7))):
+        (alone,) = evaluator.worst_losses(planes, [lost])
+        assert swept.max_revisit_h == pytest.approx(alone.max_revisit_h)
+        assert lost > 3 or swept == alone
+    evaluator = Evaluator(evaluator.scenario, AS_BUILT)
+    for number, swept in enumerate(evaluator.measure_without(planes, [[each] for each in range(6)])):
+        (alone,) = evaluator.measure_without(planes, [[number]])
+        assert swept.scores == pytest.approx(alone.scores) and swept.passes == alone.passes
+        assert astuple(swept.longest_gap) == pytest.approx(astuple(alone.longest_gap))
+
+
+def test_a_large_fleet_is_ranked_in_a_dear_metric_only_in_part_and_says_so(reference_study, monkeypatch):
+    study = reference_study.changed(days=1, requirements={"p90_revisit_h": 3})
+    design = orbitpool.evaluate(study, orbitpool.walker_fleet("55:24/4/1", 7000))
+    whole = dict(losses.criticality(study, design))
+    monkeypatch.setattr(losses, "_SCORING_WORK", 0)
+    ranked = losses.criticality(study, design)
+    assert sorted(dict(ranked)) == list(range(24))
+    assert ["p90_revisit_h" in case.scores for _, case in ranked] == [True] * 20 + [False] * 4
+    for number, case in ranked:
+        assert case.scores == pytest.approx({key: whole[number].scores[key] for key in case.scores})
+    assert "only the 20 whose" in losses.CRITICALITY.parts(Subject(study, design), ranked)[0]
 
 
 def test_the_map_and_the_timeline_agree_with_the_scores(case):

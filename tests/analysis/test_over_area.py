@@ -30,7 +30,9 @@ def design():
 
 
 def without(design, failed):
-    return evaluate(HELD, Fleet(tuple(losses._survivors(design.planes, failed)))).max_revisit_h
+    singly = (satellite for plane in design.planes for satellite in plane.split())
+    left = tuple(each for number, each in enumerate(singly) if number not in failed)
+    return evaluate(HELD, Fleet(left)).max_revisit_h
 
 
 def test_the_area_waits_longer_than_its_points(design):

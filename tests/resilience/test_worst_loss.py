@@ -12,6 +12,8 @@ import pytest
 from orbitpool.access.passes import Passes, find_passes
 from orbitpool.metrics.worst_loss import covering, solver
 from orbitpool.metrics.worst_loss.covering import covering_loss
+from orbitpool.metrics.worst_loss.each_alone import gaps_without_each
+from orbitpool.metrics.worst_loss.every_count import longer_outages
 from orbitpool.metrics.worst_loss.milp import milp_loss
 from orbitpool.metrics.worst_loss.worst import worst_gaps_by_point_s, worst_loss
 from orbitpool.orbits.bodies import EARTH
@@ -154,3 +156,38 @@ def test_a_search_that_pauses_after_every_interval_against_enumeration(monkeypat
     for _ in range(15):
         passes, seen, satellites, lost = random_case(rng)
         assert covering_loss(passes, WINDOW, satellites, lost, 2).length_s == enumerate_all(seen, lost, 2)
+
+
+def gap_lengths(seen, lost, fold):
+    """The gaps at one point, from who is in view in each second."""
+    covered = np.delete(seen, list(lost), axis=0)[:, :WINDOW].sum(axis=0) >= fold
+    return np.diff(np.flatnonzero(np.diff(np.r_[True, covered, True])))[::2]
+
+
+def test_one_sweep_gives_the_worst_loss_of_every_number():
+    rng = np.random.default_rng(5)
+    for _ in range(40):
+        passes, seen = random_case(rng, 7)[:2]
+        satellites = seen.shape[1]
+        found = longer_outages(passes, WINDOW, np.zeros(satellites + 1))
+        for lost in range(satellites + 1):
+            choices = list(combinations(range(satellites), lost))
+            longest = max(gap_lengths(at, each, 1).max(initial=0) for at in seen for each in choices)
+            assert (found[lost].length_s if lost in found else 0) == longest
+            if outage := found.get(lost):
+                assert len(outage.removed) <= lost
+                assert gap_lengths(seen[outage.point], outage.removed, 1).max() == longest
+
+
+@pytest.mark.parametrize("fold", [1, 2, 3])
+def test_one_sweep_gives_the_gaps_without_each_satellite(fold):
+    rng = np.random.default_rng(fold)
+    for _ in range(40):
+        passes, seen = random_case(rng)[:2]
+        found = gaps_without_each(passes, WINDOW, seen.shape[1], fold)
+        for point, satellite in np.ndindex(seen.shape[:2]):
+            lengths = gap_lengths(seen[point], [satellite], fold)
+            tag_s, longest_s, start_s = (each[satellite, point] for each in found)
+            assert (tag_s, longest_s) == pytest.approx(((lengths**2).sum() / WINDOW, lengths.max(initial=0)))
+            others = np.delete(seen[point], satellite, axis=0).sum(axis=0)
+            assert (others[int(start_s) : int(start_s + longest_s)] < fold).all()

@@ -15,12 +15,15 @@ import numpy as np
 from orbitpool.access.contacts import Contacts, find_contacts
 from orbitpool.access.gaps import GapScores, gap_scores
 from orbitpool.access.passes import Passes, PlanePasses, find_passes, merge, parts_for, passes_by_plane
+from orbitpool.access.rows import SATELLITE
 from orbitpool.access.scenario import SEGMENT_S, Scenario
 from orbitpool.arrays import Array, Indices
 from orbitpool.evaluation.design import Gap
 from orbitpool.evaluation.fused import Sweep, sweep_fleets, sweep_segments
 from orbitpool.metrics.coverage import Coverage
 from orbitpool.metrics.metric import Metric, Pool, greatest
+from orbitpool.metrics.worst_loss.each_alone import gaps_without_each
+from orbitpool.metrics.worst_loss.every_count import longer_outages
 from orbitpool.metrics.worst_loss.outage import NO_OUTAGE, LossMethod, Outage
 from orbitpool.metrics.worst_loss.worst import filled_out, worse_of, worst_gaps_by_point_s, worst_loss
 from orbitpool.orbits.fleet import Plane
@@ -151,9 +154,34 @@ class Evaluator:
         self, planes: Sequence[Plane], failures: Sequence[Collection[int]]
     ) -> list[Measurement]:
         """Score `planes` with each of these sets of satellites failed. The passes are found once."""
+        of_gaps = self.loss is None and not any(metric.reads_passes for metric in self.metrics)
+        if of_gaps and len(failures) > 1 and all(len(each) == 1 for each in failures):
+            alone = self._without_each_satellite(planes)
+            return [alone[satellite] for (satellite,) in failures]
         return self.measure_each(
             planes, [partial(Passes.without, satellites=list(each)) for each in failures]
         )
+
+    def _without_each_satellite(self, planes: Sequence[Plane]) -> list[Measurement]:
+        """Score the loss of each satellite alone, in metrics that read only the gaps, in one sweep."""
+        satellites, samples, stretches = _size(planes), self.scenario.samples, self.scenario.stretches()
+        scores, seen = np.empty((3, satellites, samples)), np.zeros(satellites, np.int64)
+        for indices, scenario in parts_for(self.scenario, planes):
+            passes, found = find_passes(scenario, planes), []
+            seen += np.bincount(passes.table[:, SATELLITE].astype(np.int64), minlength=satellites)
+            for from_s, until_s in stretches:
+                check_stop()
+                own = passes.between(from_s, until_s) if scenario.season else passes
+                found.append(gaps_without_each(own, until_s - from_s, satellites, scenario.fold))
+            scores[:, :, indices] = _over_stretches(found, stretches)
+        contacts, measured = self._contacts(planes), []
+        for satellite, left in enumerate((seen.sum() - seen).tolist()):
+            sweep = Sweep(GapScores(*scores[:, satellite]), np.zeros(samples), NO_OUTAGE, left)
+            part = self._part(
+                self.scenario, planes, sweep, partial(find_passes, self.scenario, planes), contacts
+            )
+            measured.append(self._whole(planes, part))
+        return measured
 
     def measure_each(
         self, planes: Sequence[Plane], changes: Sequence[Callable[[Passes], Passes]]
@@ -182,6 +210,15 @@ class Evaluator:
             passes = find_passes(scenario, planes)
             for from_s, until_s in scenario.stretches(span_s):
                 own = passes.between(from_s, until_s) if scenario.season else passes
+                if fold == 1 and len(counts) > 1:
+                    to_beat_s = np.full(satellites + 1, np.inf)
+                    to_beat_s[list(counts)] = [each.length_s for each in outages]
+                    longer = longer_outages(own, until_s - from_s, to_beat_s)
+                    outages = [
+                        _worse(_later(longer[lost], from_s), indices, known) if lost in longer else known
+                        for lost, known in zip(counts, outages, strict=True)
+                    ]
+                    continue
                 for case, lost in enumerate(counts):
                     known = outages[case]
                     if case and outages[case - 1].length_s > known.length_s:  # More losses do no less harm.
@@ -296,11 +333,7 @@ class Evaluator:
                 )
             )
         shares = np.diff(stretches).ravel() / np.diff(stretches).sum()
-        tag_s, longest_s, longest_start_s = np.stack([each.gaps for each in coverages], axis=1)
-        longest = longest_s.argmax(axis=0), np.arange(scenario.samples)
-        gaps = GapScores(
-            shares @ tag_s, longest_s[longest], (longest_start_s + np.array(stretches)[:, :1])[longest]
-        )
+        gaps = _over_stretches([each.gaps for each in coverages], stretches)
         return _Part(*self._read(coverages, shares.tolist()), gaps, outage, len(passes.table))
 
     def _part(
@@ -346,6 +379,14 @@ class Evaluator:
         return Measurement(self.scenario, scores, *part, satellites, self._lost(satellites))
 
 
+def _over_stretches(found: Sequence[GapScores], stretches: Sequence[tuple[float, float]]) -> GapScores:
+    """Combine the gap scores of several stretches, each of which counts its times from its own start."""
+    lengths_s = np.diff(stretches).ravel()
+    tag_s, longest_s, start_s = (np.stack(each, axis=-1) for each in zip(*found, strict=True))
+    start_s = np.take_along_axis(start_s + np.array(stretches)[:, 0], longest_s.argmax(-1)[..., None], -1)
+    return GapScores(tag_s @ (lengths_s / lengths_s.sum()), longest_s.max(-1), start_s[..., 0])
+
+
 def _gathered(
     pool: Pool, coverages: Sequence[Coverage], shares: Sequence[float], weights: Array, samples: range
 ) -> Array:
@@ -368,7 +409,10 @@ def _combined(metric: Metric, coverages: Sequence[Coverage], shares: Sequence[fl
 
 
 def _later(outage: Outage, by_s: float) -> Outage:
-    return outage._replace(start_s=outage.start_s + by_s, end_s=outage.end_s + by_s) if by_s else outage
+    """Count a stretch's outage from the start of the span. One that came from elsewhere is so already."""
+    if not by_s or outage.point < 0:
+        return outage
+    return outage._replace(start_s=outage.start_s + by_s, end_s=outage.end_s + by_s)
 
 
 def _size(planes: Sequence[Plane]) -> int:

@@ -16,7 +16,7 @@ from orbitpool.arguments import as_path
 from orbitpool.errors import InputError
 from orbitpool.io.common.text import decode, parse_json, read_bytes
 from orbitpool.missions.registry import kind_of
-from orbitpool.present.kept import Kept
+from orbitpool.present.kept import Kept, letters
 from orbitpool.search.problem import Genome
 from orbitpool.storage.studies import study_from_dict
 from orbitpool.study.messages import explain
@@ -74,7 +74,7 @@ class _KeptEntry(BaseModel):
     note: str = ""
     pinned: bool = False
     selected: bool = False
-    letter: str = ""
+    letter: str | None = None
 
 
 class _NotebookEntry(BaseModel):
@@ -113,6 +113,17 @@ def is_run(data: bytes) -> bool:
     """Whether `data` is a run file, even a damaged one."""
     text = data.replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xff\xfe \t\r\n")
     return text.startswith(b"{") and _KIND.encode() in text
+
+
+def _lettered(kept: Sequence[_KeptEntry]) -> list[_KeptEntry]:
+    """Letter the pins of a run that was saved without their letters, in order."""
+    unused = letters()
+    return [
+        each.model_copy(update={"letter": next(unused) if each.pinned else ""})
+        if each.letter is None
+        else each
+        for each in kept
+    ]
 
 
 def run_in(path: str | Path) -> SavedRun | None:
@@ -182,7 +193,7 @@ def parse_run(data: bytes, source: str) -> SavedRun:
         document.records,
         tuple(
             Kept(**dict(each) | {"design": _design(study, each.design, f"{source}, a kept design")})
-            for each in document.kept
+            for each in _lettered(document.kept)
         ),
         tuple(
             NotebookEntry(**dict(each) | {"design": _design(study, each.design, f"{source}, the notebook")})

@@ -37,7 +37,6 @@ from orbitpool.missions.earth.analyses.over_area import (
     scored_like,
     with_worst_places,
 )
-from orbitpool.orbits.fleet import Plane
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.figures import bare, heading, with_unit
@@ -51,6 +50,8 @@ from orbitpool.units import HOUR_S
 _MOST_LISTED = 10
 _CURVE_WORK = 4e7
 """The work of the loss curve's proofs, counted in passes found. The app draws one for each click."""
+_SCORING_WORK = 1e8
+"""The most passes that are read again in ranking the satellites: about a second's work."""
 
 WhatIf = CaseScores
 
@@ -146,10 +147,19 @@ def what_if(study: Study, design: Design, failed: Collection[int]) -> WhatIf:
 
 
 def criticality(study: Study, design: Design) -> list[tuple[int, WhatIf]]:
-    """Return each satellite with the scores if it alone is lost, the most harmful loss first."""
-    alone = [[satellite] for satellite in range(flying(design))]
-    cases = without_each(study, design, alone, study.loss_window_s)
-    return sorted(enumerate(cases), key=lambda case: _harm(study, case[1]), reverse=True)
+    """Return each satellite with the scores if it alone is lost, the most harmful loss first.
+
+    A required metric that reads every pass takes a scoring for each satellite. In a large fleet only those
+    whose loss adds most to mean TAG get one. The rest follow them, with the metrics of gaps alone.
+    """
+    numbers, rest, span_s = list(range(flying(design))), [], study.loss_window_s
+    most = max(int(_SCORING_WORK * study.window_s / span_s / max(design.passes, 1)), 2 * _MOST_LISTED)
+    if len(numbers) > most and any(metric.reads_passes for metric in metrics_after_losses(study)):
+        screened = without_each(study, design, [[each] for each in numbers], span_s, (MAX_REVISIT, MEAN_TAG))
+        ranked = sorted(enumerate(screened), key=lambda case: -case[1].scores[MEAN_TAG.key])
+        numbers, rest = [number for number, _ in ranked[:most]], ranked[most:]
+    cases = zip(numbers, without_each(study, design, [[each] for each in numbers], span_s), strict=True)
+    return [*sorted(cases, key=lambda case: _harm(study, case[1]), reverse=True), *rest]
 
 
 def required_worst(study: Study, design: Design, rivals: int = 3) -> tuple[list[int], WhatIf] | None:
@@ -188,16 +198,21 @@ def without_each_launch(study: Study, design: Design, span_s: float) -> dict[str
 
 
 def without_each(
-    study: Study, design: Design, failures: Sequence[Collection[int]], span_s: float
+    study: Study,
+    design: Design,
+    failures: Sequence[Collection[int]],
+    span_s: float,
+    metrics: Sequence[Metric] = (),
 ) -> list[WhatIf]:
     """Score each set of failures over the loss window or the study's span. None looks like a gain."""
     distinct = list(dict.fromkeys(map(frozenset, failures)))
-    evaluator = Evaluator(with_worst_places(study, design, span_s), metrics_after_losses(study))
+    evaluator = Evaluator(with_worst_places(study, design, span_s), metrics or metrics_after_losses(study))
     measured = evaluator.measure_without(design.all_planes, distinct)
     if not beyond_points(design):
         found = [WhatIf(each.scores, each.longest_gap) for each in measured]
     else:
-        left = (_survivors(design.all_planes, failed) for failed in distinct)
+        singly = [satellite for plane in design.all_planes for satellite in plane.split()]
+        left = ([each for number, each in enumerate(singly) if number not in failed] for failed in distinct)
         found = scored_like(study, design, list(map(Case, left, measured)))
         gap, gap_h = design.longest_gap, design.max_revisit_h
         if span_s < study.window_s:
@@ -210,12 +225,6 @@ def without_each(
         ]
     by_failure = dict(zip(distinct, found, strict=True))
     return [by_failure[frozenset(failed)] for failed in failures]
-
-
-def _survivors(planes: Sequence[Plane], failed: Collection[int]) -> list[Plane]:
-    """Return a plane for each satellite that has not failed."""
-    each = (satellite for plane in planes for satellite in plane.split())
-    return [satellite for number, satellite in enumerate(each) if number not in failed]
 
 
 def _curve(subject: EarthSubject, points: list[CurvePoint]) -> list[Part]:
@@ -238,20 +247,24 @@ def _curve(subject: EarthSubject, points: list[CurvePoint]) -> list[Part]:
         exact = f"With {which} lost it is only the worst found in the area: other places may wait longer."
     elif subject.design.over_area:
         exact = "Each figure is the worst anywhere in the area."
-    # With every satellite lost the gap is the whole span, which would flatten the rest.
-    drawn = curve[: max(len(curve) - 1, len(subject.design.removed) + 1, 2)]
+    # A gap of the whole span would flatten the rest.
+    whole_h = max(until_s - from_s for from_s, until_s in subject.study.stretches_s)
+    whole_h = (min(whole_h, subject.study.loss_window_s) - 1) / HOUR_S
+    blind = next((each.lost for each in curve if each.max_revisit_h >= whole_h), len(curve) - 1)
+    drawn, lost = curve[: max(blind, 2)], len(subject.design.removed)
+    if 0 < blind < len(curve) - 1:
+        exact += f" With {blind:,} or more lost, some place may never be seen."
     series = [charts.Series(range(len(drawn)), [each.bound_h for each in drawn], MUTED)]
-    panel = charts.lines(
-        series, "Satellites lost, in the worst combination", MAX_REVISIT.title, len(subject.design.removed)
-    )
+    marked = lost if lost < len(drawn) else None
+    panel = charts.lines(series, "Satellites lost, in the worst combination", MAX_REVISIT.title, marked)
+    captions = [
+        *([] if marked is None else ["The study's number of losses is red."]),
+        *([] if proved else ["A range is drawn at its worse end."]),
+    ]
     return [
         f"The longest gap over {loss_span(subject.study)}, for each number of satellites lost. {exact}",
         Table(("Lost", MAX_REVISIT.title, "Satellites"), rows, words=0, charted=True),
-        Chart(
-            [panel],
-            "The study's number of losses is red. A range is drawn at its worse end.",
-            "loss_curve_whole",
-        ),
+        Chart([panel], " ".join(captions), "loss_curve_whole"),
     ]
 
 
@@ -267,7 +280,14 @@ def _critical(subject: EarthSubject, ranked: list[tuple[int, WhatIf]]) -> list[P
     sizes = [plane.satellites for plane in subject.design.all_planes]
     colours = np.repeat([name.colour for name in names(subject)], sizes)
     metrics = metrics_after_losses(subject.study)
-    first, numbers = metrics[0], [number for number, _ in ranked]
+    first, screened = metrics[0], ""
+    ranked = [(number, case) for number, case in ranked if len(case.scores) == len(metrics)]
+    if len(ranked) < sum(sizes):
+        screened = (
+            f" Of the {sum(sizes):,}, only the {len(ranked):,} whose loss adds most to mean TAG were scored "
+            "so: another may be missed more."
+        )
+    numbers = [number for number, _ in ranked]
     values = [case.scores[first.key] / axis_scale(first) for _, case in ranked]
     worst = listed(
         [f"satellite {number} ({with_unit(first, case.scores[first.key])})" for number, case in ranked[:3]]
@@ -278,6 +298,7 @@ def _critical(subject: EarthSubject, ranked: list[tuple[int, WhatIf]]) -> list[P
     )
     return [
         f"Lost alone, the most missed over {loss_span(subject.study)}, by {first.in_prose}: {worst}."
+        + screened
         + extent_words(ranked[0][1].over_area),
         Table(("Satellite", *map(heading, metrics)), rows, words=0, charted=True),
         Chart([panel], "Bars have their launch's colour.", "criticality", 190),
