@@ -19,8 +19,8 @@ FORMATS = {
     "omm": "An orbit mean-elements message for each satellite",
     "oem": "A CCSDS ephemeris for each satellite",
     "stk": "An STK ephemeris (.e) for each satellite",
-    "xlsx": "The manifest, as a workbook",
-    "czml": "The design in motion, for CesiumJS",
+    "xlsx": "The manifest and the scores, as a workbook",
+    "czml": "The design's first day in motion, for CesiumJS",
     "geojson": "The scores at each point of the region",
     "passes": "Every pass over every point, as a table",
     "front": "Every design's scores, as a table",
@@ -67,7 +67,8 @@ def export(
 ) -> Export:
     """Design `index` of `designs`, counting from 0. `suffix` chooses among a format's encodings.
 
-    A report also tells of the designs that the user `kept`, and of the search's `findings`.
+    The file is named after the design, if the user `kept` it under a name. A report also tells of the other
+    designs kept, and of the search's `findings`.
     """
     if format not in FORMATS:
         hint = f"Did you mean {meant}? " if (meant := nearest(format, FORMATS)) else ""
@@ -84,12 +85,14 @@ def export(
     endings = _SUFFIXES.get(format, (".csv",))
     if suffix is None or suffix not in endings:
         suffix = ".oem" if suffix and format == "oem" and not suffix.endswith(".zip") else endings[0]
-    stem = _slug(study.name) or "study"
-    part = "front" if format == "front" else _slug(name_in(kept, designs[index])) or f"design-{index}"
+    stem, name = _slug(study.name) or "study", name_in(kept, designs[index])
+    part = "front" if format == "front" else _slug(name) or f"design-{index}"
     if format in ("omm", "oem", "stk", "passes"):
         part += f"-{format}"
     if format == "report":
         made = kind.report(study, designs, index, kept, dump_study(study), findings)
+    elif format == "xlsx":
+        made = kind.workbook(study, designs, index, name or f"Design {index}")
     else:
         made = kind.export(study, designs, index, format, suffix)
     return Export(

@@ -8,7 +8,7 @@ def test_from_the_published_design_to_a_front(new_tab):
     page = tab.page
     tab.click("Files", "Mars navigation and voice")
     tab.sees("85.2:45/5/1 at 9,818 km")
-    assert tab.text("[data-part=verdict]") == "Meets every requirement."
+    assert tab.text("[data-part=verdict]") == "Meets every requirement if no satellite fails."
     assert tab.text("[data-score=cost_usd]") == "$2.87B"
     assert "Eb/N0 (dB) 7.31" in tab.text(".budgets")
     tab.until(lambda: sum(name.startswith("satellite/") for name in tab.globe()) == 45)

@@ -87,7 +87,7 @@ def test_named_and_pinned_designs_reach_the_report_and_outlast_a_reload(tab):
         tab.page.locator("button[data-act=unpin]").wait_for()
     tab.enter("Note on this design", "Fits this year's money.")
     report = html.unescape(export(tab, "report").decode())
-    assert all(text in report for text in ("A: Lean", "B: Richer <b>", "Fits this year's money."))
+    assert all(text in report for text in ("B: Lean", "A: Richer <b>", "Fits this year's money."))
     assert (
         parse_study(re.search(r"<pre>(.*)</pre>", report, re.DOTALL)[1].encode(), "report").name
         == "Greece, thermal"

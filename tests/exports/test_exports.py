@@ -18,11 +18,14 @@ from skyfield.iokit import parse_tle_file
 from typer.testing import CliRunner
 
 from orbitpool import InputError, evaluate, load_study, read_fleet
+from orbitpool.errors import InputWarning
 from orbitpool.exports import FORMATS, export
 from orbitpool.io.orbits.fleets import parse_fleet
 from orbitpool.io.regions.lookup import box_region, named_region, parse_region
+from orbitpool.missions.earth.exports import ephemerides
 from orbitpool.orbits.elements import positions_km
 from orbitpool.orbits.fleet import Fleet, Plane, satellite_orbits
+from orbitpool.present.kept import Kept
 from orbitpool.present.wording import hours, money
 from orbitpool.storage.studies import dump_study
 from orbitpool.study import Launch
@@ -193,6 +196,24 @@ def test_the_workbook_adds_up_to_the_cost(study, design):
     _, *booked = book["Bookings"].values
     assert [row[0] for row in booked] == NAMES
     assert sum(row[-1] for row in booked) == pytest.approx(design.cost_usd)
+
+
+def test_a_workbook_has_the_designs_name_and_its_scores(study, design):
+    study = study.changed(requirements={"max_revisit_h": 1})
+    made = export(study, [design], 0, "xlsx", kept=[Kept(design, "=../Léan")])
+    assert made.filename == "title-b-fire-lean.xlsx"
+    (title, *_), _, required, *others = openpyxl.load_workbook(io.BytesIO(made.data))["Scores"].values
+    assert title.endswith("Fire: =../Léan")
+    gap_h = design.max_revisit_h
+    assert required == pytest.approx(("Max revisit", gap_h, "h", "5 days", "at most 1.00 h", 1 - gap_h, "NO"))
+    assert {row[0]: row[1] for row in others}["Mean TAG"] == pytest.approx(design.mean_tag_h)
+    assert export(study, [design], 0, "csv", kept=[Kept(design, "発射")]).filename.endswith("design-0.csv")
+
+
+def test_ephemerides_that_are_cut_short_say_so(study, design, monkeypatch):
+    monkeypatch.setattr(ephemerides, "MAX_STATES", 8 * 145)
+    with pytest.warns(InputWarning, match="0.1 of the 5 days scored"):
+        assert "the first 0.10 of 5 days scored" in text(study, design, "oem", ".oem")
 
 
 def test_kinds_and_awkward_names_survive_every_export(study, design, tmp_path):

@@ -166,6 +166,10 @@ class MissionKind(ABC, Generic[S, D]):
         """The `report` export, which may show the designs that the user `kept`, and the study as TOML."""
         return self.export(study, designs, index, "report", ".html")
 
+    def workbook(self, study: S, designs: Sequence[D], index: int, name: str) -> str | bytes:
+        """The `xlsx` export, which may show the design's `name`."""
+        return self.export(study, designs, index, "xlsx", ".xlsx")
+
     def export(self, study: S, designs: Sequence[D], index: int, format: str, suffix: str) -> str | bytes:
         """The content of design `index` in one of `export_formats`, for a file that ends in `suffix`."""
         raise NotImplementedError(format)

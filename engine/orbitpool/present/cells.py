@@ -57,6 +57,19 @@ class Land:
         simple = shapely.simplify(self.area, max(east - west, north - south) / 2000)
         return shapely.box(west - 360, south - 180, east + 360, north + 180).difference(simple)
 
+    def neighbours(self, xlim: tuple[float, float], ylim: tuple[float, float]) -> Any:
+        """Return the land within a frame, in coarse outline, that is not of the region."""
+        frame, world = shapely.box(xlim[0], ylim[0], xlim[1], ylim[1]), _world_parts()
+        parts = (
+            np.r_[world, shapely.transform(world, lambda xy: xy + np.array([360, 0]))]
+            if self.wraps
+            else world
+        )
+        near = shapely.intersection(parts[shapely.intersects(parts, frame)], frame)
+        # The region's own coarse outline would show as a fringe round its finer one.
+        own = shapely.area(shapely.intersection(near, self.area)) > 0.7 * shapely.area(near)
+        return shapely.difference(shapely.union_all(near[~own]), self.area)
+
 
 class Cells:
     """About `count` cells that meet the region, each with a point inside it to be scored."""
@@ -106,6 +119,11 @@ def borders(wraps: bool = False) -> dict[str, NDArray[np.float32]]:
     line = _world_line()
     x, y = (np.vstack([line, line + np.array([360, 0])]) if wraps else line).astype(np.float32).T
     return {"x": x.copy(), "y": y.copy()}
+
+
+@cache
+def _world_parts() -> Any:
+    return shapely.make_valid(shapely.get_parts(shape(world_outline())))
 
 
 @cache

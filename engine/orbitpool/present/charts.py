@@ -269,17 +269,26 @@ def bars(x: ArrayLike, y: ArrayLike, colours: Sequence[str], x_label: str, y_lab
     return draw
 
 
+def _log_ticks(least: float, most: float) -> list[tuple[float, str]]:
+    """Return ticks for an axis on which the logarithms of values from `least` to `most` are plotted."""
+    values = (step * 10.0**power for power in range(-6, 9) for step in (1, 3))
+    return [(float(np.log10(each)), f"{each:,g}") for each in values if least / 1.2 <= each <= 1.2 * most]
+
+
 def histogram(values: ArrayLike, marked: float, x_label: str, y_label: str) -> Panel:
     """Draw a histogram of `values`, with a dashed line at `marked`."""
 
     def draw(look: Look) -> Any:
-        counts, edges = np.histogram(values, 30)
+        least, most = float(np.min(values)), float(np.max(values))
+        # A few trials that leave a place unseen for months would squeeze all the others into one bar.
+        ticks = _log_ticks(min(least, marked or least), most) if most > 30 * least > 0 else []
+        counts, edges = np.histogram(values, np.geomspace(least, most, 41) if ticks else 30)
+        edges, at = (np.log10(edges), np.log10(marked or least)) if ticks else (edges, marked)
         top = 1.1 * counts.max()
         boxes = look.hv.Rectangles((edges[:-1], 0 * counts, edges[1:], counts))
-        line = look.line(look.hv.Curve([(marked, 0), (marked, top)]), LOST, dashed=True)
-        return look.frame(
-            [look.filled(boxes, ACCENT, 0.6), line], x_label, y_label, ylim=(0, top), padding=0.04
-        )
+        line = look.line(look.hv.Curve([(at, 0), (at, top)]), LOST, dashed=True)
+        layers, axis = [look.filled(boxes, ACCENT, 0.6), line], {"xticks": ticks} if ticks else {}
+        return look.frame(layers, x_label, y_label, ylim=(0, top), padding=0.04, **axis)
 
     return draw
 

@@ -25,6 +25,8 @@ def bare(metric: Metric, value: float, digits: int = 2) -> str:
     if metric.is_share:  # Rounded down, so that nothing short of a limit, or of all, reads as that.
         places = 0 if metric.by_trials else max(digits - 1, 1)
         return f"{math.floor(value * 10 ** (places + 2) + 1e-6) / 10**places:.{places}f}%"
+    if metric.unit == "days":
+        return f"{value:,.1f}".removesuffix(".0")
     if value == int(value) and not metric.unit:
         return f"{value:,.0f}"
     return f"{value:.2g}" if 0 < abs(value) < 10.0 ** (1 - digits) else f"{value:,.{digits}f}"

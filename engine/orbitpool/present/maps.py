@@ -63,6 +63,20 @@ def _ticks(span: tuple[float, float], sides: str) -> list[tuple[float, str]]:
     ]
 
 
+def _filled(look: Look, geometry: Any, fill: str, edge: str | None) -> Any:
+    polygons = [
+        {"x": xs[0], "y": ys[0], "holes": [list(map(np.column_stack, zip(xs[1:], ys[1:], strict=True)))]}
+        for xs, ys in zip(
+            *(each[0] if each else [] for each in polygon_columns(geometry).values()), strict=True
+        )
+    ]
+    return look.styled(
+        look.hv.Polygons(polygons),
+        {"fill_color": fill, "line_color": edge},
+        {"facecolor": fill, "edgecolor": edge or "none", "linewidth": 0.6},
+    )
+
+
 def coverage(
     ground: MapGrid,
     values: Array,
@@ -92,22 +106,9 @@ def coverage(
             west, south, east, north = land.area.bounds
             image = hv.Image(cells.image(values)[::-1], bounds=(west, south, east, north))
             layers.append(look.styled(image, {}, {}, **scale, **bar))
-            outside = polygon_columns(land.outside())
-            polygons = [
-                {
-                    "x": xs[0],
-                    "y": ys[0],
-                    "holes": [list(map(np.column_stack, zip(xs[1:], ys[1:], strict=True)))],
-                }
-                for xs, ys in zip(*(each[0] for each in outside.values()), strict=True)
-            ]
-            layers.append(
-                look.styled(
-                    hv.Polygons(polygons),
-                    {"fill_color": look.paper, "line_color": MUTED},
-                    {"facecolor": look.paper, "edgecolor": MUTED, "linewidth": 0.6},
-                )
-            )
+            layers.append(_filled(look, land.outside(), look.paper, MUTED))
+        if not (neighbours := land.neighbours(xlim, ylim)).is_empty:
+            layers.append(_filled(look, neighbours, MUTED, None).opts(backend=look.backend, alpha=0.15))
         world = borders(land.wraps)
         near = ~(
             (np.abs(world["x"] - np.mean(xlim)) > np.ptp(xlim) + 5)

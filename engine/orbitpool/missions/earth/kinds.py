@@ -166,6 +166,11 @@ class EarthKind(MissionKind[Study, Design]):
 
         return report_html(study, designs, index, kept, study_text, findings or Findings())
 
+    def workbook(self, study: Study, designs: Sequence[Design], index: int, name: str) -> bytes:
+        from orbitpool.missions.earth.exports.workbook import manifest_workbook
+
+        return manifest_workbook(study, designs[index], name)
+
     def export(
         self, study: Study, designs: Sequence[Design], index: int, format: str, suffix: str
     ) -> str | bytes:

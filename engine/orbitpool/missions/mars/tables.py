@@ -19,7 +19,11 @@ def gdop_text(gdop: float) -> str:
 
 def verdict(design: MarsDesign) -> str:
     missed = sum(not requirement.met for requirement in design.requirements)
-    return f"Misses {count(missed, 'requirement')}" if missed else "Meets every requirement"
+    return (
+        f"Misses {count(missed, 'requirement')}"
+        if missed
+        else "Meets every requirement if no satellite fails"
+    )
 
 
 def assurance(design: MarsDesign) -> str:

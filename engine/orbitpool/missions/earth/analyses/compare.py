@@ -8,6 +8,7 @@ from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool.missions.earth.analyses.coverage import coverage_map, map_charts, map_grid
 from orbitpool.present import maps
 from orbitpool.present.figures import score_table
+from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.sections import Chart, Table
 from orbitpool.study import Study
 
@@ -32,8 +33,8 @@ def difference_maps(study: Study, designs: Mapping[str, Design], metric: Metric)
     panels = [
         maps.coverage(
             grid,
-            coverage_map(study, design, grid.points).values[metric.key] - before,
-            f"{name} less {first}" + (f" ({metric.unit})" if metric.unit else ""),
+            (coverage_map(study, design, grid.points).values[metric.key] - before) / axis_scale(metric),
+            axis_label(metric, f"{name} less {first}"),
             more_is_better=metric.sense == "max",
             difference=True,
         )

@@ -23,7 +23,7 @@ from orbitpool.present.figures import sky_sentence
 from orbitpool.present.fronts import axis_label, axis_scale
 from orbitpool.present.palette import ACCENT, LOST, MUTED, plane_colours
 from orbitpool.present.sections import Chart, Section
-from orbitpool.present.wording import hours, span
+from orbitpool.present.wording import hours, listed, span
 from orbitpool.study import Study
 from orbitpool.units import DAY_S, HOUR_S
 
@@ -114,7 +114,7 @@ def map_grid(study: Study, *designs: Design) -> maps.MapGrid:
 def map_charts(grid: maps.MapGrid, panels: list[charts.Panel], caption: str, name: str = "") -> list[Chart]:
     """Lay maps out three to a row, or one to a row if they are wide."""
     across = 1 if grid.shape < _WIDE else 3
-    height_px = int(min(grid.shape * (640 if across == 1 else 185), 380)) + 40
+    height_px = int(min(grid.shape * (640 if across == 1 else 185), 250 if across == 1 else 380)) + 40
     rows = [panels[first : first + across] for first in range(0, len(panels), across)]
     return [Chart(row, caption if row is rows[-1] else "", name, height_px, grid.shape) for row in rows]
 
@@ -126,7 +126,12 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
         f"{place_name(study, gap)}, and opens on "
         f"{design.epoch + timedelta(hours=gap.start_h):%Y-%m-%d at %H:%M} UTC."
     )
-    found, stations = coverage_map(study, design, grid.points), [each[1:] for each in study.downlink.listed]
+    found, ((west, east), (south, north)) = coverage_map(study, design, grid.points), grid.frame
+    stations = [
+        (lat_deg, lon_deg)
+        for _, lat_deg, lon_deg in study.downlink.listed
+        if south <= lat_deg <= north and west <= grid.land.x(lon_deg) <= east
+    ]
     panels = [
         maps.coverage(
             grid,
@@ -158,7 +163,7 @@ def coverage_section(study: Study, design: Design, metrics: list[Metric]) -> Sec
 def worst_loss_section(study: Study, design: Design) -> Section:
     gap, section = design.degraded_gap, Section("If satellites fail")
     if design.removed and design.degraded_max_revisit_h:
-        which = f"satellite{'s' if len(design.removed) > 1 else ''} {', '.join(map(str, design.removed))}"
+        which = f"satellite{'s' if len(design.removed) > 1 else ''} {listed(list(map(str, design.removed)))}"
         over_area = design.over_area.get(DEGRADED_MAX_REVISIT.key)
         sure = design.degraded_exact and over_area != "found"
         section.parts.append(

@@ -1,5 +1,6 @@
 """Nodal drift: which planes of a design precess together, and how closely each must be kept."""
 
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import datetime, timedelta
@@ -18,7 +19,7 @@ from orbitpool.orbits.time import days_since_j2000
 from orbitpool.present import charts
 from orbitpool.present.analysis import Analysis
 from orbitpool.present.sections import Chart, Keyed, Part, Table
-from orbitpool.present.wording import count, listed
+from orbitpool.present.wording import listed
 from orbitpool.spacecraft.tilt import tilt_m_s
 from orbitpool.study import Study
 from orbitpool.units import DAY_S
@@ -133,7 +134,8 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
     sizes = np.bincount([each.group for each in drifts if each.group is not None]).tolist()
     if sizes:
         lead = (
-            f"{count(sum(sizes), 'plane')} of {len(drifts)} drift together, in "
+            f"{'All' if sum(sizes) == len(drifts) else f'{sum(sizes)} of the'} {len(drifts)} planes drift "
+            "together, in "
             f"{'one group' if len(sizes) == 1 else 'groups of ' + listed(list(map(str, sizes)))}: over "
             f"{mission_span(study)} the nodes of a group move against each other by less than "
             f"{LOCKED_DEG:g}°."
@@ -154,7 +156,16 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
         ]
         for name, each in shown
     ]
-    header = ("Launch", "Group", "Drift (deg/day)", "Slip", "Hold height to (km)", "And inclination to (deg)")
+    rows = [[name, f"{planes:,}", *cells] for (name, *cells), planes in Counter(map(tuple, rows)).items()]
+    header = (
+        "Launch",
+        "Planes",
+        "Group",
+        "Drift (deg/day)",
+        "Slip",
+        "Hold height to (km)",
+        "And inclination to (deg)",
+    )
     shares = np.linspace(0, 1, 2000)
     start = subject.design.epoch
     when = charts.dates([start + timedelta(seconds=share * study.mission_s) for share in shares])
@@ -185,7 +196,7 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
             f"Each plane's node, less the drift of {against}. Locked planes are solid and run side by side.",
             "nodes",
         ),
-        Table(header, rows, words=2),
+        Table(header, rows),
         f"Slip is against {against}." + (kept if any(each.held for each in drifts) else ""),
         *_tilt_sentence(study, drifts),
     ]

@@ -1,5 +1,6 @@
 """The manifest in tables and JSON: the bookings, and each satellite's orbit, delta-v and maneuvers."""
 
+import re
 from collections.abc import Iterator
 from datetime import UTC, datetime, timedelta
 from itertools import accumulate
@@ -79,17 +80,28 @@ def _shared_problems(subject: EarthSubject) -> list[str]:
     return fleet_problems(study, design.planes, design.dedicated)
 
 
+def _around_first_figure(text: str) -> tuple[str, str, str]:
+    """Split a note at its first figure, so that those which differ only in it can be said once."""
+    found = re.search(r"(?<= )\d+(?:,\d{3})*(?:\.\d+)?(?= )", text)
+    return (text[: found.start()], found[0], text[found.end() :]) if found else (text, "", "")
+
+
 def _notes(subject: EarthSubject, rows: list[ManifestRow]) -> Iterator[Note]:
     shared, offers = _shared_problems(subject), booked_offers(subject.study, subject.design)
     yield from (Note(text, "error") for text in shared)
-    said: dict[Note, list[str]] = {}
+    said: dict[tuple[str, ...], list[tuple[str, Note]]] = {}
     for row in rows:
         own = [Note(text, "error") for text in row.problems if text not in shared]
         for note in (*own, *map(Note, row.warnings)):
-            said.setdefault(note, []).append(launch(row.launch))
-    for note, whose in said.items():
-        who = f"A plane from {whose[0]}" if len(whose) == 1 else f"Each of {len(whose):,} planes"
-        yield note._replace(text=f"{who}: {note.text}")
+            before, _, after = _around_first_figure(note.text)
+            said.setdefault((note.kind, before, after), []).append((launch(row.launch), note))
+    for (_, before, after), alike in said.items():
+        (whose, note), figures = alike[0], {_around_first_figure(each.text)[1] for _, each in alike}
+        ordered = sorted(figures, key=lambda figure: float(figure.replace(",", "") or 0))
+        who = f"A plane from {whose}" if len(alike) == 1 else f"Each of {len(alike):,} planes"
+        yield note._replace(
+            text=f"{who}: {before}{' to '.join(dict.fromkeys([ordered[0], ordered[-1]]))}{after}"
+        )
     epochs = {name: offer.epoch for name, offer in offers.items() if offer.epoch and not offer.date}
     if past := [launch(name) for name, epoch in epochs.items() if epoch < datetime.now(UTC)]:
         yield Note(
@@ -156,6 +168,20 @@ def _parts(subject: EarthSubject, rows: list[ManifestRow]) -> list[Part]:
     return [*booked, orbits, *spent, legend, *tracks, *_disposal(subject, pairs), *_plans(pairs)]
 
 
+def _merged(rows: list[list[str | Keyed]]) -> list[list[str | Keyed]]:
+    """Join neighbouring rows that differ only in their satellites' numbers, which are the second cell."""
+    merged: list[list[str | Keyed]] = []
+    for name, numbers, *cells in rows:
+        first, last = (int(str(numbers).split("–")[end]) for end in (0, -1))
+        if merged and [name, *cells] == [merged[-1][0], *merged[-1][2:]]:
+            earlier = str(merged[-1][1]).split("–")
+            if int(earlier[-1]) + 1 == first:
+                merged[-1][1] = f"{earlier[0]}–{last}"
+                continue
+        merged.append([name, numbers, *cells])
+    return merged
+
+
 def _disposal(subject: EarthSubject, pairs: Labelled) -> list[Part]:
     """Tabulate the time to re-entry, and the cost of holding, if the Sun is not as the study has it."""
     rows = [
@@ -172,7 +198,7 @@ def _disposal(subject: EarthSubject, pairs: Labelled) -> list[Part]:
     header = ("Launch", "Sat no.", "As planned", "Forecast Sun", "Quiet Sun", "Holding, active Sun (m/s)")
     rule = subject.study.lifetime.disposal_years
     return [
-        Table(header[: len(rows[0])], rows, "Re-entry after service", words=2),
+        Table(header[: len(rows[0])], _merged(rows), "Re-entry after service", words=2),
         f"The rule allows {rule:g} years. A quiet and an active Sun are ECSS's lasting extremes, F10.7 of 65 "
         "and 250: no cycle stays at either.",
     ]
@@ -196,7 +222,7 @@ def _held_tracks(pairs: Labelled, paid: bool) -> list[Part]:
     header = ("Cycle (orbits/days)", "Within (km)", "Burns a year", "In the densest air", "m/s a year")
     budget = 'is that of "Holding altitude", not more' if paid else "is not in the totals above"
     return [
-        Table(("Launch", "Sat no.", *header), rows, "Held ground tracks", words=3),
+        Table(("Launch", "Sat no.", *header), _merged(rows), "Held ground tracks", words=3),
         f"The burns cancel drag, so their delta-v {budget}. The scores hold only while each track is kept.",
     ]
 

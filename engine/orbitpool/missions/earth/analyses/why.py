@@ -33,6 +33,8 @@ from orbitpool.spacecraft.cost import bookings
 from orbitpool.study import Study
 
 _MOST_COLUMNS = 6
+_BY_COUNT = ("mean_revisit_h", "median_revisit_h", "p90_revisit_h")
+"""The metrics that weigh every gap alike."""
 _STATES = {"room": "has room", "reached": "reached", "broken": "BROKEN"}
 
 
@@ -112,10 +114,17 @@ def _launch_parts(subject: EarthSubject, launches: Sequence[LaunchWorth]) -> lis
     ]
     header = ["Launch", "Satellites", "Cost", *(f"{heading(each)} without it" for each in metrics)]
     whole = listed([f"{each.in_prose} is {score(design, each)}" for each in metrics])
+    improved = [
+        metric.in_prose
+        for metric in metrics
+        if metric.key in _BY_COUNT
+        and any(each.without.scores[metric.key] < design.value(metric.key) for each in launches)
+    ]
+    oddity = f" A loss can lower {listed(improved)}, which counts a long gap as just one." if improved else ""
     return [
         Table(header, rows, f"What each launch is worth, over {own_span(subject)}"),
         f"With every launch, {whole}. Without one, the other satellites stay where they are: a fleet that is "
-        f"planned without it may do better.{extent_words(launches[0].without.over_area)}",
+        f"planned without it may do better.{oddity}{extent_words(launches[0].without.over_area)}",
     ]
 
 
@@ -175,10 +184,10 @@ def _cheaper_parts(subject: EarthSubject, cheaper: Sequence[Design]) -> list[Par
     if not cheaper:
         return ["The search kept no cheaper design."] if len(subject.front) > 1 and design.planes else []
     first = cheaper[0]
-    verdict = {None: "", True: ", and meets the requirements", False: ", but misses the requirements"}
+    verdict = {None: "", True: " It meets the requirements.", False: " It misses the requirements."}
     said = (
         f"The next cheaper design found has {count(first.satellites, 'satellite')} and saves "
-        f"{money(price_usd(design) - price_usd(first))}{verdict[first.meets]}."
+        f"{money(price_usd(design) - price_usd(first))}.{verdict[first.meets]}"
     )
     worse, better = _worse_in(study, first, design), _worse_in(study, design, first)
     for word, differing in (("worse", worse), ("better", better)):

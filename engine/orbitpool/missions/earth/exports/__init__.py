@@ -22,10 +22,6 @@ def export_file(study: Study, designs: Sequence[Design], index: int, format: str
         from orbitpool.missions.earth.exports.ephemerides import oem_file, stk_file
 
         return (oem_file if format == "oem" else stk_file)(study, design, suffix)
-    if format == "xlsx":
-        from orbitpool.missions.earth.exports.workbook import manifest_workbook
-
-        return manifest_workbook(study, design)
     from orbitpool.missions.earth.exports import tables
 
     if format == "front":

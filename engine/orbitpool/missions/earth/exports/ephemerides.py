@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from orbitpool.errors import InputError
+from orbitpool.errors import InputError, warn
 from orbitpool.evaluation.design import Design
 from orbitpool.io.common.cells import MONTHS
 from orbitpool.io.orbits.element_sets import mean_elements
@@ -46,7 +46,7 @@ class _Ephemeris(NamedTuple):
 
 
 def _ephemerides(study: Study, design: Design) -> Iterator[_Ephemeris]:
-    most_steps = MAX_STATES // max(design.satellites, 1) - 1
+    most_steps, shortest_s = MAX_STATES // max(design.satellites, 1) - 1, np.inf
     to_teme = cache(
         lambda epoch, steps: icrf_to_teme(days_since_j2000(epoch) + np.arange(steps) * STEP_S / DAY_S)
     )
@@ -65,9 +65,17 @@ def _ephemerides(study: Study, design: Design) -> Iterator[_Ephemeris]:
             [np.einsum("tji,tj->ti", to_teme(item.epoch, flown), vector) for vector in vectors]
         )
         about = "SGP4 with a drag term for the first day's decay" if item.bstar else "SGP4 without drag"
-        if times_s[-1] < left_s:
+        if times_s[-1] < left_s - STEP_S:
             about += f", the first {times_s[-1] / DAY_S:.2f} of {left_s / DAY_S:g} days scored"
+            shortest_s = min(shortest_s, times_s[-1])
+        else:
+            about += f", all {left_s / DAY_S:g} days scored"
         yield _Ephemeris(item, times_s, [_STATE % tuple(state) for state in states.tolist()], about)
+    if shortest_s < np.inf:
+        warn(
+            f"The ephemerides are cut short, to as little as {shortest_s / DAY_S:.3g} of the "
+            f"{study.window_s / DAY_S:,.4g} days scored. For the whole span, export omm or csv."
+        )
 
 
 def _oem_header(about: str) -> str:
@@ -114,4 +122,4 @@ def stk_file(study: Study, design: Design, suffix: str) -> str | bytes:
         + "\nEND Ephemeris\n"
         for item, times_s, states, about in _ephemerides(study, design)
     )
-    return next(texts) if suffix == ".e" else file_for_each(texts, ".e")
+    return "".join(texts) if suffix == ".e" else file_for_each(texts, ".e")

@@ -8,6 +8,7 @@ from typing import Any
 from orbitpool.evaluation.design import Design
 from orbitpool.metrics.size import COST, LAUNCHES, PLANES
 from orbitpool.missions.earth.analyses.booked import flying
+from orbitpool.missions.earth.analyses.breakdown import YEARS
 from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS, CAUSES, ByCause, by_cause, chance_of
 from orbitpool.missions.earth.analyses.choice import (
     best_of_each_size,
@@ -16,12 +17,15 @@ from orbitpool.missions.earth.analyses.choice import (
 )
 from orbitpool.missions.earth.analyses.compare import side_by_side
 from orbitpool.missions.earth.analyses.coverage import coverage_section, worst_loss_section
+from orbitpool.missions.earth.analyses.dispersions import DISPERSIONS
+from orbitpool.missions.earth.analyses.losses import LAUNCH_LOST
 from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
 from orbitpool.missions.earth.analyses.summary import score_notes
 from orbitpool.missions.earth.analyses.why import WHY
-from orbitpool.missions.earth.exports.opening import opening
+from orbitpool.missions.earth.exports.idle import idle_settings
+from orbitpool.missions.earth.exports.opening import opening, own_chances
 from orbitpool.missions.registry import kind_of
-from orbitpool.present.analysis import Subject, notes_of
+from orbitpool.present.analysis import Analysis, Subject, notes_of
 from orbitpool.present.figures import cards
 from orbitpool.present.findings import Findings
 from orbitpool.present.fronts import front_section
@@ -33,7 +37,7 @@ from orbitpool.present.sensors import sensor_words
 from orbitpool.present.wording import count, span
 from orbitpool.stopping import two_at_a_time
 from orbitpool.study import Study
-from orbitpool.units import DAY_S
+from orbitpool.units import DAY_S, YEAR_DAYS
 
 _TOPICS = ("stations", "losses", "targets", "years", "hold")
 _MOST_PASSES_FOR_ALL = 2e7
@@ -55,31 +59,40 @@ def report_html(
     is_large = design.passes >= _MOST_PASSES_FOR_ALL
     standard = [each for each in study.reported_metrics if each.standard]
     mapped = [each for each in dict.fromkeys([*standard, *traded_metrics(study)]) if each.at_points]
+    told: list[Analysis[Any]] = [ASSUMPTIONS, CAUSES]
+    if design.launches > 1:  # "Why this design" has the loss of every launch.
+        told.append(LAUNCH_LOST)
+    if not study.lifetime.mission_years and study.window_s <= YEAR_DAYS * DAY_S:  # One year is the scores.
+        told.append(YEARS)
     analyses = [
         each
         for each in kind_of(study).analyses()
-        if each.topic in _TOPICS and each not in (ASSUMPTIONS, CAUSES) and (each.headline or not is_large)
+        if each.topic in _TOPICS and each not in told and (each.headline or not is_large)
     ]
     steps: list[tuple[str, Callable[[], Any]]] = [
         (CAUSES.title, partial(_quick_chance if is_large else by_cause, study, design)),
+        ("Each requirement's chance", partial(own_chances, study, design, is_large)),
         (WHY.title, partial(WHY.section, replace(subject, quick=is_large))),
         (MANIFEST.title, partial(MANIFEST.section, subject)),
         ("The maps", partial(coverage_section, study, design, mapped)),
         ("The worst loss", partial(worst_loss_section, study, design)),
-        *((each.title, partial(each.section, subject)) for each in analyses),
+        *((each.title, partial(each.work, subject)) for each in analyses),
     ]
     progress = Progress(len(steps) + 1)
-    causes, why, booked, covered, *others = two_at_a_time([partial(progress.step, *each) for each in steps])
+    done = two_at_a_time([partial(progress.step, *each) for each in steps])
+    causes, chances, why, booked, covered, worst, *found = done
+    results = dict(zip(analyses, found, strict=True))
     notes = [each.note for each in kept if each.design == design and each.note]
     sections = [
-        opening(study, design, causes),
+        opening(study, design, causes, chances, results.get(DISPERSIONS, ())),
         Section(why.title, [*notes, *why.parts]),
         *([front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []),
         _alternatives(study, designs, design, kept),
         booked,
         covered,
         Section(CAUSES.title, [] if is_large else CAUSES.parts(subject, causes)),
-        *others,
+        worst,
+        *(Section(each.title, each.parts(subject, result)) for each, result in results.items()),
     ]
     cautions = [note.text for note in (*score_notes(study, design), *notes_of(sections))]
     sections = [
@@ -90,7 +103,7 @@ def report_html(
     points, existing = count(len(study.region.coordinates), "point"), flying(design) - design.satellites
     bought = f"{count(len(design.planes), 'plane')} from {count(design.launches, 'launch')}"
     about = (
-        f"{_name(designs, design, kept)}{f' (Walker {design.pattern})' if design.pattern else ''}: "
+        f"{_name(designs, design, kept)}{f', a Walker {design.pattern}' if design.pattern else ''}: "
         f"{bought if design.planes else 'nothing is bought'}"
         f"{f', beside {existing:,} satellites in orbit' if existing else ''}. Scored over "
         f"{f'{study.region.name} ({points})' if study.region.name else points} for "
@@ -105,7 +118,7 @@ def report_html(
         cards(design, shown),
         cautions,
         [*sections, _model(study, design)],
-        _idle(study),
+        idle_settings(study),
         study_text,
     )
     return progress.step("Drawing the charts", page)
@@ -135,40 +148,6 @@ def _alternatives(study: Study, designs: Sequence[Design], design: Design, kept:
     named += [(pins.get(each, "") + _name(designs, each, kept), each) for each in others]
     tables = (dict([named[0], *named[first : first + 4]]) for first in range(1, len(named), 4))
     return Section("Alternatives", [side_by_side(study, columns) for columns in tables])
-
-
-def _idle(study: Study) -> list[str]:
-    """The settings that play no part in this study."""
-    is_idle = {
-        (
-            "downlink.station_names",
-            "region.weights",
-            "region.names",
-            "region.cloud",
-            "launches.colour_order",
-        ): True,
-        ("fleet.planes",): not study.fleet.planes,
-        ("loss.fraction",): study.loss.count is not None,
-        ("walker", "cost.dedicated_usd"): kind_of(study).uses_launches,
-        ("launches", "cost.rideshare_usd_kg"): not kind_of(study).uses_launches,
-        ("downlink",): not study.downlink.listed,
-        ("days", "loss.days"): study.horizon == "mission",
-        ("lifetime.disposal_years", "lifetime.spread_days"): not study.lifetime.mission_years,
-        ("satellite.track_tolerance_km",): not study.holds_tracks,
-        tuple(f"satellite.{key}" for key in ("thrust_n", "isp_s", "dv_margin", "duty_cycle")): not any(
-            kind.bus.can_maneuver for kind in study.kinds_to_buy
-        ),
-        ("access.cloud_hours",): not study.kinds_under_cloud,
-        ("risk",): not study.risk.stated,
-        (
-            "cost.development_usd",
-            "cost.operations_usd",
-            "cost.insurance",
-            "cost.learning",
-        ): not study.cost.has_programme,
-        ("region.spacing_km",): not study.region.has_area,
-    }
-    return [key for keys, idle in is_idle.items() if idle for key in keys]
 
 
 def _model(study: Study, design: Design) -> Section:

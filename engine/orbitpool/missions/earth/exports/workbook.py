@@ -1,4 +1,5 @@
-"""A design's manifest as a workbook. Its first sheet is an element table, which reads back as the fleet."""
+"""A design's manifest and scores as a workbook. Its first sheet is an element table, which reads back as the
+fleet."""
 
 import io
 import re
@@ -13,9 +14,13 @@ from orbitpool.errors import printable
 from orbitpool.evaluation.design import Design
 from orbitpool.io.common.cells import guarded, iso, unguarded
 from orbitpool.missions.earth.analyses.booked import booked_offers
+from orbitpool.missions.earth.analyses.chance import assumptions
+from orbitpool.missions.earth.analyses.choice import leading_first
 from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
+from orbitpool.missions.earth.analyses.summary import score_notes
 from orbitpool.missions.earth.exports.tables import plane_rows
 from orbitpool.present.analysis import Subject
+from orbitpool.present.figures import cautious, needed, scope
 from orbitpool.present.sections import Note, Table
 from orbitpool.spacecraft.cost import bookings
 from orbitpool.study import Study
@@ -24,11 +29,13 @@ _FIGURE = re.compile(r"[+-]?\d[\d,]*(?:\.\d+)?")
 _MAX_WIDTH = 100
 
 
-def manifest_workbook(study: Study, design: Design) -> bytes:
+def manifest_workbook(study: Study, design: Design, name: str = "") -> bytes:
     book = openpyxl.Workbook()
     book.remove(book.active)
     _add_sheet(book, "Planes", *plane_rows(study, design))
-    dates = {name: offer.date and offer.date.date() for name, offer in booked_offers(study, design).items()}
+    dates = {
+        launch: offer.date and offer.date.date() for launch, offer in booked_offers(study, design).items()
+    }
     _add_sheet(
         book,
         "Bookings",
@@ -38,6 +45,7 @@ def manifest_workbook(study: Study, design: Design) -> bytes:
             for each in bookings(study, design.planes, design.dedicated)
         ),
     )
+    _add_scores(book, study, design, f"{study.name}: {name}" if name else study.name)
     parts = MANIFEST.section(Subject(study, design)).parts
     for table in parts:
         if isinstance(table, Table) and table.caption not in book.sheetnames:
@@ -46,10 +54,27 @@ def manifest_workbook(study: Study, design: Design) -> bytes:
                 for row in table.rows
             )
             _add_sheet(book, re.split(r",| \(", table.caption)[0][:31], table.header, rows, table.caption)
-    notes = (part.text if isinstance(part, Note) else part for part in parts if isinstance(part, Note | str))
+    said = [*score_notes(study, design), *parts]
+    notes = [part.text if isinstance(part, Note) else part for part in said if isinstance(part, Note | str)]
+    if design.meets:
+        notes.insert(0, f"The requirements are met {assumptions(study, design)}.")
     _add_sheet(book, "Notes", (study.name,), ([note] for note in notes))
     book.save(out := io.BytesIO())
     return out.getvalue()
+
+
+def _add_scores(book: openpyxl.Workbook, study: Study, design: Design, caption: str) -> None:
+    """Add the scores as numbers. One that is not proved exactly is given at its worse bound."""
+    required, rows = {each.metric: each for each in study.requirements.listed}, []
+    for metric in leading_first(study, study.reported_metrics):
+        value, unit = cautious(design, metric), "share" if metric.is_share else metric.unit
+        row: list[object] = [metric.label, value, unit, scope([design], metric)]
+        if requirement := required.get(metric):
+            margin = requirement.margin(value)
+            row += [needed(requirement), margin, "NO" if margin < 0 else "yes, as planned"]
+        rows.append(row)
+    header = ("Metric", "Value", "Unit", "Over", *(("Needed", "Margin", "Met") if required else ()))
+    _add_sheet(book, "Scores", header, rows, caption)
 
 
 def _number(text: str) -> float | str:
