@@ -37,6 +37,11 @@ def test_an_edit_two_imports_away_takes_effect(tmp_path):
     assert run() == ["21.0", "1"]
     (package / "constants.py").write_text("SCALE = 3.0\n")
     assert run() == ["31.0", "0"]
+    outer = package / "outer.py"
+    outer.write_text(outer.read_text().replace("+ 1", "+ 2"))
+    (linked,) = package.glob("__pycache__/inner.*.nbc")
+    written = linked.stat().st_mtime_ns
+    assert run() == ["32.0", "0"] and linked.stat().st_mtime_ns == written  # The callee came from disk.
     assert len(list(package.glob("__pycache__/outer.*.nbc"))) == 1
 
 

@@ -3,7 +3,6 @@
 import time
 from collections.abc import Callable
 from contextlib import AbstractContextManager
-from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -12,7 +11,7 @@ from numba.core import cgutils, event
 from numba.core.compiler_lock import global_compiler_lock
 from numba.extending import intrinsic
 
-from orbitpool.kernel_cache import KernelCache
+from orbitpool.linking import Kernel, LinkedKernel
 
 F = TypeVar("F", bound=Callable[..., Any])
 
@@ -64,12 +63,9 @@ def working_clock() -> float:
     return (_WATCH.began if compiling() else time.monotonic()) - _WATCH.spent_s
 
 
-def _compile(function: F, **changes: Any) -> F:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True} | changes
-    dispatcher: Any = numba.njit(**options)(function)
-    if Path(function.__code__.co_filename).is_file():  # Not so for one that is typed at a prompt.
-        dispatcher._cache = KernelCache(function)
-    return cast(F, dispatcher)
+def _compile(function: F, kind: type[Kernel | LinkedKernel] = Kernel, **changes: Any) -> F:
+    options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(F, kind(function, options | changes))
 
 
 def kernel(function: F) -> F:
@@ -89,7 +85,7 @@ def vector_kernel(function: F) -> F:
 
 def inlined(function: F) -> F:
     """Compile a small helper into each kernel that calls it. Python cannot call it."""
-    return _compile(function, fastmath=_FAST_MATH, forceinline=True, no_cpython_wrapper=True)
+    return _compile(function, LinkedKernel, fastmath=_FAST_MATH, forceinline=True)
 
 
 @inlined

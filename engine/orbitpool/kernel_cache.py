@@ -101,12 +101,20 @@ def _write(file: Path, data: bytes) -> None:
 class KernelCache(NullCache):
     """The cache of one function, which takes the place of its numba dispatcher's own."""
 
+    suffix = ""
+    """Sets apart the files of another form of the same function."""
+
     def __init__(self, function: Any) -> None:
         self._function = function
         self._module = Path(function.__code__.co_filename).stem
         self._digest = source_digest(function.__module__)
         name = re.sub("[<>]", "", function.__qualname__)
-        self._stem = f"{self._module}.{name}-{function.__code__.co_firstlineno}.{self._digest}"
+        self._stem = f"{self._module}.{name}{self.suffix}-{function.__code__.co_firstlineno}.{self._digest}"
+
+    @classmethod
+    def of(cls, function: Any) -> NullCache:
+        """Return a function's cache. One that is typed at a prompt has no file to be cached by."""
+        return cls(function) if Path(function.__code__.co_filename).is_file() else NullCache()
 
     def is_empty(self) -> bool:
         """Return whether no folder holds the kernel, for any types of argument."""
@@ -128,14 +136,14 @@ class KernelCache(NullCache):
             if checksum == hashlib.sha256(data).digest():
                 stored_sig, parts = pickle.loads(data)
                 if stored_sig == sig:  # Two types may print alike.
-                    return CompileResult._rebuild(target_context, *parts)
+                    return self._unpacked(parts, target_context)
         return None
 
     def save_overload(self, sig: Any, compiled: CompileResult) -> None:
         """Keep a kernel in the first folder that takes it. If none does, the next process compiles it too."""
         if compiled.library.has_dynamic_globals:  # It holds addresses that are valid in this process alone.
             return
-        name, data = self._file_name(sig, compiled.codegen), dumps((sig, compiled._reduce()))
+        name, data = self._file_name(sig, compiled.codegen), dumps((sig, self._packed(compiled)))
         for folder in _folders(self._function):
             with suppress(OSError):
                 for file in _listed(folder, f"{self._module}.*.nb[ic]"):
@@ -143,6 +151,12 @@ class KernelCache(NullCache):
                         file.unlink(missing_ok=True)
             with suppress(OSError):
                 return _write(folder / name, hashlib.sha256(data).digest() + data)
+
+    def _packed(self, compiled: CompileResult) -> Any:
+        return compiled._reduce()
+
+    def _unpacked(self, parts: Any, context: Any) -> CompileResult:
+        return CompileResult._rebuild(context, *parts)
 
     def _file_name(self, sig: Any, codegen: Any) -> str:
         """Return a name for all that decides the machine code: source, types, processor and versions."""

@@ -1,6 +1,6 @@
 """The growing table of (rise, set, satellite) rows that the pass kernels write."""
 
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
 
@@ -8,8 +8,6 @@ from orbitpool.arrays import Array
 from orbitpool.compiled import inlined, kernel
 
 RISE, SET, SATELLITE = 0, 1, 2
-NO_ROWS = cast(int, np.int64(0))
-"""A row count of zero. A plain 0 would make numba compile each callee a second time, for that literal."""
 
 
 @kernel

@@ -21,7 +21,7 @@ from orbitpool.access._finder.motion import (
     state,
 )
 from orbitpool.access._finder.stepping import ViewLimits
-from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
+from orbitpool.access.rows import RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.units import TAU
@@ -215,7 +215,7 @@ def judge_approaches(
     """The passes that the rules keep, or for a sensor that scans, its looks within them."""
     rate = track.anomaly_rate * math.sqrt(1 + track.e) / (1 - track.e) ** 1.5 + abs(track.node_rate)
     brief_s, step_s = _BRIEF_RAD / rate, _BRACKET_RAD / rate
-    kept, kept_ranges, used = np.empty((len(table), 3)), np.empty_like(ranges), NO_ROWS
+    kept, kept_ranges, used = np.empty((len(table), 3)), np.empty_like(ranges), 0
     phases, times, verdicts = np.empty(len(table)), np.empty(len(table)), np.full(len(table), -1.0)
     for row in range(len(table)):
         phases[row], times[row] = (
@@ -271,7 +271,7 @@ def long_enough(table: Array, ranges: Indices, least_s: float, span_s: float) ->
 
     They were found in a span widened by `least_s` at each end, so that none is judged by a part of it.
     """
-    kept, kept_ranges, used = np.empty((len(table), 3)), np.empty_like(ranges), NO_ROWS
+    kept, kept_ranges, used = np.empty((len(table), 3)), np.empty_like(ranges), 0
     for point in range(len(ranges)):
         kept_ranges[point, 0] = used
         for row in range(ranges[point, 0], ranges[point, 1]):

@@ -6,7 +6,7 @@ import numpy as np
 
 from orbitpool.access._finder.motion import dot, sin_cos, turned
 from orbitpool.access._finder.stepping import SHORTEST_STEP_S, safe_step
-from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
+from orbitpool.access.rows import RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel
 from orbitpool.units import DAY_S
@@ -41,7 +41,7 @@ def daylight_rows(
     steep crossings, Newton's method finds the next from the day before's. `sun_km` has the Sun's inertial
     position once a day, interpolated linearly. The body has turned by `rotation` + `spin` t.
     """
-    table, used, least = np.empty((0, 3)), NO_ROWS, math.sin(elevation)
+    table, used, least = np.empty((0, 3)), 0, math.sin(elevation)
     offsets = np.zeros(len(sites) + 1, np.int64)
     for point in range(len(sites)):
         site, steep = sites[point], 0
@@ -90,7 +90,7 @@ def cut_to_windows(
 
     With `whole`, a pass is not cut: it is kept if its middle lies in one.
     """
-    lit, used = np.empty((len(table), 3)), NO_ROWS
+    lit, used = np.empty((len(table), 3)), 0
     lit_ranges = np.empty_like(ranges)
     for point in range(len(ranges)):
         lit_ranges[point, 0] = used

@@ -13,7 +13,7 @@ from orbitpool.access._finder.segments import segment_rows
 from orbitpool.access._finder.stepping import ViewLimits
 from orbitpool.access._finder.tiles import binding_limits
 from orbitpool.access._finder.visits import find_visits, visit_span
-from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put, trimmed, with_room
+from orbitpool.access.rows import RISE, SATELLITE, SET, put, trimmed, with_room
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel, vector_kernel
 
@@ -38,7 +38,7 @@ def plane_rows(
     A range is (first, one past the last). A point's rows are not sorted. If `any_orbit` is None, only the
     code for low, near-circular orbits is compiled, and any other orbit gets no ranges at all.
     """
-    table, used = np.empty((0, 3)), NO_ROWS
+    table, used = np.empty((0, 3)), 0
     ranges = np.zeros((len(sites), 2), np.int64)
     work = np.empty(WORK)
     for index in range(len(tiles)):

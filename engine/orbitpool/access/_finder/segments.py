@@ -33,7 +33,7 @@ from orbitpool.access._finder.nodes import (
 )
 from orbitpool.access._finder.stepping import ViewLimits, step_through
 from orbitpool.access._finder.tiles import DEFLECTION, FURTHEST
-from orbitpool.access.rows import NO_ROWS, RISE, SATELLITE, SET, put, with_room
+from orbitpool.access.rows import RISE, SATELLITE, SET, put, with_room
 from orbitpool.arrays import Array, Indices
 from orbitpool.compiled import inlined, kernel, vector_kernel
 from orbitpool.units import TAU
@@ -262,9 +262,7 @@ def segment_rows(
             if taken < len(left):
                 k = left[taken]
                 slot, rise, end = nodes[SLOT, k], max(times[k], 0.0), min(times[k + 1], window_s)
-                stepped, rows = step_through(
-                    track, slot * spacing, slot, site, limits, rise, end, stepped, NO_ROWS
-                )
+                stepped, rows = step_through(track, slot * spacing, slot, site, limits, rise, end, stepped, 0)
                 table = with_room(table, used, rows)
                 for row in range(rows):
                     used = _extend(table, first, used, stepped[row, RISE], stepped[row, SET], slot)

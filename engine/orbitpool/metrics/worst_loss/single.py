@@ -38,12 +38,15 @@ def single_fold_loss(passes: Passes, window_s: float, satellites: int, lost: int
 @brief_kernel
 def seen_within(rows: Array, start: float, end: float, satellites: int) -> Indices:
     """The satellites that have a pass between `start` and `end`. `rows` are in order of rise."""
-    seen = np.zeros(satellites, np.bool_)
+    seen, count = np.zeros(satellites, np.int64), 0
     for row in range(len(rows)):
         if rows[row, RISE] >= end:
             break
         seen[int(rows[row, SATELLITE])] |= max(start, rows[row, RISE]) < min(end, rows[row, SET])
-    return np.flatnonzero(seen)
+    for satellite in range(satellites):  # `np.flatnonzero` takes most of a second to compile.
+        if seen[satellite]:
+            seen[count], count = satellite, count + 1
+    return seen[:count]
 
 
 @inlined
