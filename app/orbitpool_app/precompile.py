@@ -13,8 +13,9 @@ from orbitpool.exports import export
 from orbitpool.metrics.registry import METRICS
 from orbitpool.missions.mars.phobos import closest_approaches
 from orbitpool.missions.registry import kind_of
-from orbitpool.study.sensor import SENSORS
-from orbitpool_app.warmup import track_study, try_out
+from orbitpool.study.sensor import SENSORS, preset
+from orbitpool_app import OPENING_STUDY
+from orbitpool_app.warmup import try_out
 
 _DESIGNS = 64
 
@@ -24,9 +25,9 @@ def main() -> None:
     for name in ("california", "california-walker", "market", "fire-watch"):
         _work_through(_brief(load_study(name)))
     for sensor in SENSORS:
-        _work_through(track_study(sensor))
+        _work_through(_track_study(sensor))
     _work_through(
-        track_study("radio receiver").changed(requirements={"chance_met": 0.8}, risk={"survival": 0.9})
+        _track_study("radio receiver").changed(requirements={"chance_met": 0.8}, risk={"survival": 0.9})
     )
     california = load_study("california")
     small = california.changed(days=2, limits={"max_satellites": 6})
@@ -55,6 +56,13 @@ def main() -> None:
         evaluate(load_study(name))
     _work_through(load_study("mars"))
     closest_approaches(9000.0, 10.0, 1, 0.01, seed=0, workers=1)
+
+
+def _track_study(sensor: str) -> Any:
+    """Return a small study that takes the kernels of a New study: an area, held tracks and a sensor."""
+    return _brief(load_study(OPENING_STUDY)).changed(
+        access=preset(sensor), limits={"max_satellites": 8}, requirements={"max_revisit_h": 30}
+    )
 
 
 def _brief(study: Any) -> Any:

@@ -11,6 +11,7 @@ import warnings
 import webbrowser
 from contextlib import suppress
 from pathlib import Path
+from subprocess import Popen
 from typing import Any
 
 import panel as pn
@@ -76,9 +77,15 @@ def _tab(opening: Saved, searches: Searches) -> Any:
 
 
 def serve(
-    start: str, port: int, access: Access, max_searches: int, scheduler: str | None, browser: bool
+    start: str,
+    port: int,
+    access: Access,
+    max_searches: int,
+    scheduler: str | None,
+    browser: bool,
+    second_compiler: Popen[bytes] | None = None,
 ) -> None:
-    """Serve until interrupted."""
+    """Serve until interrupted. `second_compiler` is the process that shares the work of a first start."""
     share_heaps()
     opening = _opening(start)
     _hush()
@@ -114,7 +121,8 @@ def serve(
     sys.setswitchinterval(0.001)
     gc.freeze()  # Collections then skip the libraries, and do not stall the pages.
     route_warnings()
-    threading.Thread(target=warm_up, args=[opening.study], name="warm-up", daemon=True).start()
+    warming = opening.study, second_compiler, lambda: len(searches) > 0
+    threading.Thread(target=warm_up, args=warming, name="warm-up", daemon=True).start()
     loop = server.io_loop
     server.start()
     url = f"http://{'localhost' if access.address in ('0.0.0.0', '::', '::1') else host}:{port}"

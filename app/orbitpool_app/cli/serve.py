@@ -5,11 +5,13 @@ from typing import Annotated
 
 import typer
 
+from orbitpool_app import OPENING_STUDY
+
 
 def command(
     start: Annotated[
         str, typer.Argument(metavar="[STUDY or RUN]", help="What a new tab opens: a file or a bundled study.")
-    ] = "market",
+    ] = OPENING_STUDY,
     port: Annotated[int, typer.Option(min=0, max=65535, help="0 picks a free one.")] = 5006,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")] = False,
     address: Annotated[
@@ -41,6 +43,10 @@ def command(
 
     access = Access.of(address, password, users, allow_anyone, public_url or ())
 
+    from orbitpool_app.warmup import second_compiler
+
+    second = second_compiler()  # It gets going while the server's libraries load.
+
     from orbitpool_app.server import serve
 
-    serve(start, port, access, max_searches, scheduler, browser=not no_browser)
+    serve(start, port, access, max_searches, scheduler, browser=not no_browser, second_compiler=second)
