@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, Self
 
 from orbitpool.compiled import compiling, working_clock
 from orbitpool.errors import InputError
@@ -36,13 +36,6 @@ GRACE_S = 0.7
 """How long the designs under way get to finish, once a run is to end."""
 _WARM_UP_S = 1.5
 _HISTORY = 400
-
-
-class Patience(NamedTuple):
-    """How long a search that meets the requirements goes on with no gain in its first objective."""
-
-    evaluations: float = math.inf
-    seconds: float = math.inf
 
 
 @dataclass(frozen=True)
@@ -109,8 +102,7 @@ class Run:
 
     `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped. Without
     `searching`, that is all that the run does, and a design that is kept stays beside any repaired one that
-    beats it. `start` holds the user's own designs, to be scored first and searched from. With `patience`, the
-    run may end before its limits.
+    beats it. `start` holds the user's own designs, to be scored first and searched from.
     """
 
     def __init__(
@@ -127,7 +119,7 @@ class Run:
         carry: Sequence[Any] = (),
         searching: bool = True,
         start: Sequence[Any] = (),
-        patience: Patience | None = None,
+        schedule: Schedule = Schedule(),  # noqa: B008
     ) -> None:
         for name, value in (("seconds", seconds), ("evaluations", evaluations), ("workers", workers)):
             if value is not None and not value > 0:
@@ -136,9 +128,7 @@ class Run:
             raise InputError("Give a seed of 0 or more, and at most 256 workers.")
         self.study, self.seed, self.out = study, seed, out
         self._seconds, self._evaluations = seconds or math.inf, evaluations
-        self._patience = patience or Patience()
-        self._gain = math.inf, math.inf, math.inf
-        """The best niche that meets the requirements, and the evaluations and seconds when it was reached."""
+        self._schedule = schedule
         self._workers, self._scheduler = workers or default_workers(), scheduler
         self._continued = resume if resume is not None and same_study(resume.study, study) else None
         self._notebook = resume.notebook if resume else ()
@@ -260,9 +250,7 @@ class Run:
         problem, algorithm = kind_of(self.study).problem(self.study), self.study.search.algorithm
         seed = (self.seed, self._before.evaluations)
         if self._scheduler is None:
-            # A patient run refines what it was given, so the local search need not wait for a first front.
-            schedule = Schedule() if self._patience == Patience() else Schedule(opening_batches=2)
-            return Search(problem, algorithm, seed, self._workers, schedule)
+            return Search(problem, algorithm, seed, self._workers, self._schedule)
         from orbitpool.islands import Islands
 
         return Islands(self.study, problem, seed, self._scheduler)
@@ -322,15 +310,8 @@ class Run:
             self._save()
 
     def _left(self, search: Search) -> int | None:
-        """Return how many more designs the limit and the patience allow, or None for any number."""
-        elapsed = working_clock() - self._began
-        if search.published.best_niche < self._gain[0]:
-            self._gain = search.published.best_niche, search.evaluations, elapsed
-        _, evaluations, seconds = self._gain
-        if elapsed > seconds + self._patience.seconds:
-            return 0
-        last = min(self._evaluations or math.inf, evaluations + self._patience.evaluations)
-        return None if last == math.inf else max(math.ceil(last) - search.evaluations, 0)
+        """Return how many more designs the limit allows, or None for any number."""
+        return self._evaluations and max(self._evaluations - search.evaluations, 0)
 
     def _warm_up(self, search: Search) -> float:
         """When the clock starts: once the kernels are loaded, or at once if the wait is for a slow design."""

@@ -17,6 +17,7 @@ from orbitpool.missions.earth.analyses.choice import cheapest_that_meets
 from orbitpool.missions.earth.analyses.manifest import manifest
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.tracks import annealing
+from orbitpool.missions.earth.rideshare.tracks.covering import Coverer
 from orbitpool.missions.earth.rideshare.tracks.families import families_of
 from orbitpool.missions.earth.scorer import objectives_of
 from orbitpool.orbits.fleet import Fleet, Plane
@@ -248,3 +249,12 @@ def test_a_walker_pattern_keeps_to_them_too(study):
     assert designs and not [
         problem for each in designs for row in manifest(walker, each) for problem in row.problems
     ]
+
+
+def test_a_search_from_held_designs_first_tries_their_family(study, star, monkeypatch):
+    tried, cover = [], Coverer.cover
+    monkeypatch.setattr(Coverer, "cover", lambda *given: tried.append(given[1]) or cover(*given))
+    tighter = study.changed(requirements={"max_revisit_h": 0.9 * star.max_revisit_h})
+    assert Run(tighter, carry=[star], evaluations=1).start().wait()
+    assert len(tried) == 4 and all(each.mixture[0].contains(star.planes[0].elements) for each in tried)
+    assert {each.goals[0].limit_h for each in tried} == {tighter.requirements.max_revisit_h}

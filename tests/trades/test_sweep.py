@@ -11,7 +11,6 @@ from typer.testing import CliRunner
 
 import orbitpool
 from orbitpool import InputError, InputWarning
-from orbitpool.run import Patience, Run
 from orbitpool.trades.plan import Plan
 from orbitpool.trades.sweep import Sweep
 from orbitpool.trades.typed import parse_vary
@@ -61,19 +60,19 @@ def test_a_case_takes_a_cheaper_answer_from_a_later_one(study, tmp_path):
     assert result.cases[0].cheapest.cost_usd <= price and orbitpool.read_run(loose).evaluations == 1
 
 
-def test_a_case_that_starts_from_its_neighbour_ends_when_it_stalls(study, tmp_path):
+def test_a_case_that_starts_from_its_neighbour_takes_part_of_the_limit(study, tmp_path):
     *_, result = orbitpool.sweep(study, {"cost.satellite_usd": [4e5, 8e5]}, evaluations=640, out=tmp_path)
     first, second = (orbitpool.read_run(case.run) for case in result.cases)
-    assert (first.evaluations, second.evaluations) == (640, 300)
+    assert (first.evaluations, second.evaluations) == (640, 256)
     cheap, dear = (case.cheapest for case in result.cases)
     assert second.records[0][0] == 0 and dear.cost_usd == cheap.cost_usd + 4e5 * cheap.satellites
 
 
-def test_patience_does_not_end_a_search_that_meets_nothing(study):
-    run = Run(
-        study.changed(requirements={"max_revisit_h": 0.1}), evaluations=130, patience=Patience(10)
-    ).start()
-    assert run.wait() and run.snapshot().evaluations == 130
+def test_a_case_that_meets_nothing_is_searched_to_the_limit(study, tmp_path):
+    vary = {"requirements.max_revisit_h": [0.1, 0.2]}
+    *_, result = orbitpool.sweep(study, vary, evaluations=80, out=tmp_path)
+    assert [orbitpool.read_run(case.run).evaluations for case in result.cases] == [80, 80]
+    assert [case.cheapest for case in result.cases] == [None, None]
 
 
 def test_a_stopped_sweep_goes_on_to_the_same_answers(study, swept, tmp_path):

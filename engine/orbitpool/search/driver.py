@@ -182,7 +182,8 @@ class Search:
         def side_by_side(jobs: Sequence[Callable[[], Any]]) -> list[Any]:
             return self._pool.finish(Job(lambda at: [jobs[at.start]()], len(jobs), 1, interrupted))
 
-        built = constructor.construct(self.published.front(), self._rng, side_by_side)
+        known = [*self.published.front(), *self.published.misses]
+        built = constructor.construct(known, self._rng, side_by_side)
         constructor.tell(self._publish(list(filter(None, map(self.repaired, built))), bool))
         self._construct_at = self._batches + self._schedule.construct_every[not constructor.progressing]
 

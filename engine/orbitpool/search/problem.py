@@ -155,13 +155,14 @@ class Constructor(Protocol):
 
     def construct(
         self,
-        front: Sequence[Member],
+        published: Sequence[Member],
         rng: Generator,
         side_by_side: Callable[[Sequence[Callable[[], Any]]], list[Any]],
     ) -> list[Genome]:
         """Do one round of work, and return any genomes that are worth scoring truly.
 
-        `side_by_side` runs jobs in threads, and returns their results in order, up to any interruption.
+        `published` is the front and the near misses. `side_by_side` runs jobs in threads, and returns their
+        results in order, up to any interruption.
         """
 
     def tell(self, verified: Sequence[Member]) -> None:

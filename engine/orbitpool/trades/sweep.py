@@ -15,15 +15,17 @@ from typing import Any, NamedTuple
 from orbitpool.arguments import as_count
 from orbitpool.errors import InputError, warn
 from orbitpool.missions.registry import kind_of
-from orbitpool.run import Patience, Run
+from orbitpool.run import Run
+from orbitpool.search.driver import Schedule
 from orbitpool.storage.runs import SavedRun, read_run
 from orbitpool.trades.answers import cheapest, lacks_requirements, price_usd
 from orbitpool.trades.folder import SweepFolder, default_folder
 from orbitpool.trades.plan import Plan, case_name
 
-PATIENCE_SHARE = 0.25
-"""A search from a neighbour's designs ends after this share of its limit without a cheaper design."""
-LEAST_PATIENCE = Patience(evaluations=300, seconds=1.0)
+FOLLOWING_SHARE = 0.4
+"""The share of the limit for a case that starts from its neighbours' designs, if it then has an answer."""
+_FOLLOWING = Schedule(opening_batches=2)
+"""Such a case refines what it is given, so its local search need not wait for a first front."""
 MOST_CARRIED = 24
 """How many of a neighbour's designs a search starts from, cheapest first, besides its near misses."""
 _POLL_S = 0.1
@@ -158,13 +160,8 @@ class Sweep:
         return run and cheapest(run.designs)
 
     def _search(self, case: int, seed: int) -> Iterator[Step]:
-        """Search one case for what is left of its limit."""
-        plan, saved = self.plan, self._runs.get((case, seed))
-        before = saved or SavedRun(None, seed, 0, 0.0, ())
-        seconds = plan.seconds and plan.seconds - before.seconds
-        evaluations = plan.evaluations and plan.evaluations - before.evaluations
-        if any(left is not None and left <= 0 for left in (seconds, evaluations)):
-            return
+        """Search one case for what is left of its share of the limit."""
+        plan = self.plan
         searched = [each for each in self._cases if (each, seed) in self._folder.searched]
         neighbours = [
             self._runs[each, seed] for each in plan.nearest(case, searched) if (each, seed) in self._runs
@@ -174,21 +171,25 @@ class Sweep:
             for run in neighbours
             for design in (*sorted(run.designs, key=price_usd)[:MOST_CARRIED], *run.near_misses)
         ]
-        patience = Patience(
-            evaluations=max(PATIENCE_SHARE * (plan.evaluations or math.inf), LEAST_PATIENCE.evaluations),
-            seconds=max(PATIENCE_SHARE * (plan.seconds or math.inf), LEAST_PATIENCE.seconds),
-        )
-        yield from self._follow(
-            case,
-            seed,
-            "searching",
-            seconds=seconds,
-            evaluations=evaluations,
-            scheduler=self._scheduler,
-            carry=carry,
-            patience=patience if carry else None,
-            start=[plan.start] if plan.start and not carry else (),
-        )
+        start = [plan.start] if plan.start and not carry else ()
+        for share in (FOLLOWING_SHARE, 1.0) if carry else (1.0,):
+            before = self._runs.get((case, seed)) or SavedRun(None, seed, 0, 0.0, ())
+            seconds = plan.seconds and share * plan.seconds - before.seconds
+            evaluations = plan.evaluations and math.ceil(share * plan.evaluations) - before.evaluations
+            if all(left is None or left > 0 for left in (seconds, evaluations)):
+                yield from self._follow(
+                    case,
+                    seed,
+                    "searching",
+                    seconds=seconds,
+                    evaluations=evaluations,
+                    scheduler=self._scheduler,
+                    carry=carry,
+                    schedule=_FOLLOWING if carry else Schedule(),
+                    start=start,
+                )
+            if self._stopping.is_set() or self._answer(case, seed):
+                return
 
     def _exchange(self, seed: int) -> Iterator[Step]:
         """Give each case any neighbour's answer that beats its own, until none does."""

@@ -69,6 +69,11 @@ class Family:
             if found
         }
 
+    def contains(self, orbit: Elements, within_km: float = 0.5, within_deg: float = 0.02) -> bool:
+        """Return whether an orbit has this family's height and inclination."""
+        near_km, near_deg = abs(orbit.a_km - self.orbit.a_km), abs(orbit.i_deg - self.orbit.i_deg)
+        return near_km <= within_km and near_deg <= within_deg
+
     def bands(self, seats: Sequence[int], bound: bool) -> Array:
         """Return rows of the shifts that `seats` reach, each with its seat if slots are `bound`, or -1."""
         groups = {seat: [seat] for seat in seats} if bound else {-1: list(seats)}

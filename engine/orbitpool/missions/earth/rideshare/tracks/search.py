@@ -61,6 +61,8 @@ class Pursuit(NamedTuple):
     """The share of attempts that are drawn with no regard to the record."""
     patience: int = 40
     """After so many aimed attempts in a row fail, and every family is tried, it has stalled."""
+    following: int = 8
+    """From inherited designs, it keeps to their families and the aim until so many attempts in a row fail."""
     most_satellites: int = 120
     """A step of annealing takes a time that grows with the square of this."""
     effort: Effort = Effort()
@@ -102,6 +104,8 @@ class TrackSearch(Constructor):
             pairs = [pair for pair in daily if pair[0].reach_s.keys().isdisjoint(pair[1].reach_s)]
             self._mixtures = [*pairs[:_MOST_PAIRS], *self._mixtures]
         self._winners: list[Mixture] = []
+        self._inherited: list[Mixture] | None = None
+        """The families of the designs that the search began with. None until the first round."""
         self._prices_usd = {seat: rules.cost_usd([seat], [1]) for seat in rules.bookable}
         self._required = {seat for seats in rules.required.values() for seat in seats}
         self._proposed: Genome | None = None
@@ -124,18 +128,23 @@ class TrackSearch(Constructor):
 
     def construct(
         self,
-        front: Sequence[Member],
+        published: Sequence[Member],
         rng: Generator,
         side_by_side: Callable[[Sequence[Callable[[], Any]]], list[Any]],
     ) -> list[Genome]:
-        if self._aim and front:
-            met_usd = [self._cost_usd(member.genome) for member in front if not member.outcome.violation]
+        if self._inherited is None:
+            self._inherited = self._families_of(published)
+        if self._aim is None or self._aim.failures >= self._pursuit.following:
+            self._inherited = []
+        if self._aim:
+            met_usd = [self._cost_usd(each.genome) for each in published if not each.outcome.violation]
             self._aim.ceiling_usd = min([self._aim.ceiling_usd, *met_usd])
         rungs = [self._next_rung(rng) for _ in range(self._pursuit.attempts)]
         planned: list[tuple[Rung, Arm, Attempt]] = []
         for rung in rungs:
             # Spares are placed by trial and error: once every family is tried, the best is tried often.
-            again = any(goal.risk for goal in rung.goals) and not any(self._untried(rung))
+            sparing = any(goal.risk for goal in rung.goals) and not any(self._untried(rung))
+            again = sparing or bool(self._inherited)
             if found := self._planned(
                 rung, [arm for own, arm, _ in planned if own is rung and not again], rng
             ):
@@ -185,7 +194,26 @@ class TrackSearch(Constructor):
         shorter = by**0.2 if by < 0.95 and risk < wanted / 4 else 1.0
         return tuple(goal._replace(limit_h=shorter * goal.limit_h, risk=by * goal.risk) for goal in goals)
 
+    def _families_of(self, members: Sequence[Member]) -> list[Mixture]:
+        """Return the families of the two nearest misses and of the cheapest design that meets the aim."""
+        held = [member for member in members if self.is_constructed(member.genome)]
+        meeting = [member.genome for member in held if not member.outcome.violation]
+        misses = sorted((each.outcome.violation, each.genome) for each in held if each.outcome.violation)
+        genomes = [*sorted(meeting, key=self._cost_usd)[:1], *(genome for _, genome in misses[:2])]
+        found = []
+        for segment in (segment for genome in genomes for segment in genome):
+            seat = int(segment[LAUNCH])
+            orbit = self._reachable.models[seat].arrival(tuple(segment[CHANGE]))  # type: ignore[arg-type]
+            found += [
+                mixture
+                for mixture in self._mixtures
+                if any(family.contains(orbit) and seat in family.reach_s for family in mixture)
+            ]
+        return list(dict.fromkeys(found))
+
     def _next_rung(self, rng: Generator) -> Rung:
+        if self._aim and self._inherited:
+            return self._aim
         if self._aim and self._least_chance and self._aim.ceiling_usd == math.inf and self._seeking():
             return self._aim
         if self._aim and rng.random() < self._pursuit.aimed_share / (1 if self.progressing else 2):
@@ -200,7 +228,9 @@ class TrackSearch(Constructor):
     def _planned(self, rung: Rung, taken: Collection[Arm], rng: Generator) -> tuple[Arm, Attempt] | None:
         """Choose the next attempt: mostly where the last came nearest, or at a family that is yet untried."""
         pursuit, winners = self._pursuit, self._winners[-8:]
-        if rung is not self._aim and winners and rng.random() > pursuit.exploring:
+        if rung is self._aim and self._inherited:
+            mixtures = self._inherited
+        elif rung is not self._aim and winners and rng.random() > pursuit.exploring:
             mixtures = list(dict.fromkeys(reversed(winners)))
         else:
             mixtures = [*rung.records, *islice(self._untried(rung), pursuit.attempts)]
