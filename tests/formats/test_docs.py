@@ -30,7 +30,7 @@ def test_the_examples_load(tmp_path, data):
     for text in examples(STUDY_PAGE, "toml"):
         (tmp_path / "study.toml").write_text(text)
         offers.append(len(load_study(tmp_path / "study.toml").launches.offers))
-    assert offers == [18, 1, 0, 0, 0, 0, 0, 0, 0]
+    assert offers == [18, 1, 0, 0, 0, 0]
     tables = [parse_launches(text, "example") for text in examples(FORMATS_PAGE, "csv")]
     assert [(found.objects, found.skipped) for found in tables] == [(2, [])] * 3
     assert [note.reason for found in tables for note in found.warnings] == [

@@ -150,8 +150,9 @@ def _show_progress(run: "Run", said: list[str]) -> None:
                 said.append(snapshot.warning)
                 caution(snapshot.warning)
             bar.update(task, completed=run.done_share(), description=_status(snapshot))
-            compiles = snapshot.state == "compiling" and not compiled
-            if not err.is_terminal and (compiles or time.monotonic() - logged > _LOG_EVERY_S):
+            compiles = snapshot.state == "compiling"
+            due = not compiled if compiles else time.monotonic() - logged > _LOG_EVERY_S
+            if due and not err.is_terminal:
                 note(_status(snapshot))
                 logged = time.monotonic()
             compiled |= compiles

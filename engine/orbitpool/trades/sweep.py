@@ -254,6 +254,7 @@ class Sweep:
 def _problems(plan: Plan) -> dict[int, str]:
     """Return why each case that cannot be searched cannot, and warn of doubtful ones. Raises if none can."""
     problems, said = {}, set(kind_of(plan.study).cautions(plan.study))
+    doubted: dict[str, list[int]] = {}
     for case, study in enumerate(plan.studies):
         try:
             warning = kind_of(study).problem(study).warning
@@ -262,8 +263,10 @@ def _problems(plan: Plan) -> dict[int, str]:
             continue
         for caution in filter(None, [*kind_of(study).cautions(study), warning]):
             if caution not in said:
-                said.add(caution)
-                warn(f"The case {case_name(plan.changes[case])}: {caution}")
+                doubted.setdefault(caution, []).append(case)
+    for caution, cases in doubted.items():
+        every = len(cases) == len(plan.studies)
+        warn(caution if every else f"The case {case_name(plan.changes[cases[0]])}: {caution}")
     if len(problems) == len(plan.studies):
         raise InputError(f"No case can be searched. {case_name(plan.changes[0])}: {problems[0]}")
     if all(map(lacks_requirements, plan.studies)):

@@ -1,10 +1,11 @@
 """The final orbits that a seat on each launch can buy."""
 
 import math
+import re
 from collections.abc import Callable, Collection, Sequence
 from datetime import timedelta
 from functools import lru_cache
-from itertools import islice, product
+from itertools import product
 
 from orbitpool.missions.earth.rideshare.scale import Change
 from orbitpool.missions.earth.rideshare.transfer_model import STAY, TransferModel
@@ -95,16 +96,18 @@ class ReachableSet:
         return self._models
 
     def _left_out(self) -> str | None:
-        """Return which launches no design may use, and why."""
+        """Return which launches no design may use, and why. A reason is not repeated with other figures."""
         if not self.excluded:
             return None
-        said = [
-            f"{wording.launch(name)} is left out: {why}"
-            for name, why in islice(self.excluded.items(), _MOST_NAMED)
-        ]
-        more = list(map(wording.launch, self.excluded))[_MOST_NAMED:]
+        by_reason: dict[str, str] = {}
+        for name, why in self.excluded.items():
+            by_reason.setdefault(re.sub(r"[\d.,]+", "", why), name)
+        named = list(by_reason.values())[:_MOST_NAMED]
+        said = [f"{wording.launch(name)} is left out: {self.excluded[name]}" for name in named]
+        more = [wording.launch(name) for name in self.excluded if name not in named]
         others = listed(more) if len(more) <= 2 * _MOST_NAMED else f"{len(more):,} more launches"
-        return " ".join([*said, *([f"So {'is' if len(more) == 1 else 'are'} {others}."] if more else [])])
+        verb = "is" if len(more) == 1 else "are"
+        return " ".join([*said, *([f"{others} {verb} left out too."] if more else [])])
 
     def _anchor(self, model: TransferModel) -> Change | None:
         """A reachable orbit for this launch, used to repair unreachable ones.
