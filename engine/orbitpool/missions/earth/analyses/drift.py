@@ -156,11 +156,14 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
         ]
         for name, each in shown
     ]
-    rows = [[name, f"{planes:,}", *cells] for (name, *cells), planes in Counter(map(tuple, rows)).items()]
+    rows = [
+        [name, group, f"{planes:,}", *cells]
+        for (name, group, *cells), planes in Counter(map(tuple, rows)).items()
+    ]
     header = (
         "Launch",
-        "Planes",
         "Group",
+        "Planes",
         "Drift (deg/day)",
         "Slip",
         "Hold height to (km)",
@@ -196,7 +199,7 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
             f"Each plane's node, less the drift of {against}. Locked planes are solid and run side by side.",
             "nodes",
         ),
-        Table(header, rows),
+        Table(header, rows, words=2),
         f"Slip is against {against}." + (kept if any(each.held for each in drifts) else ""),
         *_tilt_sentence(study, drifts),
     ]
