@@ -35,6 +35,7 @@ def test_a_sweep_is_charted_recalled_opened_and_compared(state, view, until):
     state.jobs.deliver(wait=True)
     assert again.typed["values"] == "10, 20" and again.result.to_json() == view.result.to_json()
     again.close()
+    assert "has finished" in state.notice.text
     state.library.add(view.result.cases[0].run.read_bytes(), "the tighter case")
     act(view.figures, "open", "1")
     state.jobs.deliver(wait=True)
@@ -43,17 +44,23 @@ def test_a_sweep_is_charted_recalled_opened_and_compared(state, view, until):
     state.jobs.deliver(wait=True)
     text = markup(compared)
     assert "requirements.max_revisit_h" in text and "&lt;img" in text and "<img" not in text
+    (folder,) = view._saved
+    assert "Of other settings" in markup(view) and "<img" not in markup(view)
+    act(view.listing, "delete", folder.name)
+    assert not folder.exists() and "Saved sweeps" not in markup(view)
 
 
-def test_a_sweep_counts_against_the_servers_limit_and_ends_with_its_tab(state, view, searches):
+@pytest.mark.parametrize("end", [lambda state: state.close(), lambda state: state.edit(days=2)])
+def test_a_sweep_counts_as_a_search_and_outlives_its_view(state, view, searches, end):
     act(view.form, "field", "seconds", "60")
     act(view.form, "go")
-    while view._running is None:
+    view.close()
+    while state.sweep is None:
         assert view.status, state.notice
         state.poll()
-    running = view._running
-    assert len(searches) == 1
-    view.close()
+    running, again = state._sweeping, TradeView(state)
+    assert len(searches) == 1 and "Stop the sweep" in markup(again)
+    end(state)
     assert running.wait(60) and len(searches) == 0 and not running.snapshot().result.finished
 
 

@@ -18,8 +18,10 @@ from orbitpool.missions.registry import kind_of
 from orbitpool.units import HOUR_S
 from orbitpool_app.state.chances import Assurance, after_trials, before_trials, needs_assurance
 from orbitpool_app.state.identity import tag_of
+from orbitpool_app.state.searches import GAVE_WAY
 from orbitpool_app.state.selection import Selection
 from orbitpool_app.state.session import FOUND
+from orbitpool_app.state.sweeps import BackgroundSweep, SweepSnapshot
 
 CURVE_LIMIT_S = 15
 """With a fold above 1, proving every worst loss can take minutes. What is not proved by now is a bound."""
@@ -69,7 +71,9 @@ class State(Selection):
     )
     pasted = param.String(doc="The launch text, kept whether or not it can be read.")
     tab = param.String(doc="The tab on which the next sheet opens, if it has one of that name.")
+    sweep = param.Parameter[SweepSnapshot | None](None, doc="This tab's sweep of the study, while it runs.")
 
+    _sweeping: BackgroundSweep | None = None
     _tried: Mapping[str, tuple[str, Any]] = {}
     """The design's tag and the study that each job of `assure` last took up."""
 
@@ -202,9 +206,41 @@ class State(Selection):
         self.hold_selection()
         self.clock_s = min(max(time_h, 0), self.study.window_s / HOUR_S) * HOUR_S
 
+    def start_sweep(self, running: BackgroundSweep) -> None:
+        """Run a sweep as one of the user's searches, until it ends, the study changes or the tab closes."""
+        self.stop_sweep()
+        self.searches.start(running, self.library.folder / running.snapshot().result.folder.name)
+        self._sweeping, self.sweep = running, running.snapshot()
+
+    def stop_sweep(self) -> None:
+        self.searches.stop(self._sweeping)
+
+    def poll(self) -> None:
+        super().poll()
+        if (running := self._sweeping) is None:
+            return
+        ended, now = running.wait(0), running.snapshot()
+        if self.sweep is None or now.doing != self.sweep.doing or now.result is not self.sweep.result:
+            self.sweep = now
+        if ended:
+            self._sweeping = self.sweep = None
+            if now.error:
+                self.report(now.error)
+            elif self.searches.gave_way(running):
+                self.tell(f"The sweep {GAVE_WAY}", "warning")
+            elif now.result.finished:
+                self.tell("The sweep has finished. It is under Details, Trade.")
+
+    def close(self) -> None:
+        self.stop_sweep()
+        super().close()
+
     def _show(self, changes: dict[str, Any], *, opened: bool, edited: bool, names: dict[str, str]) -> None:
         if opened:
             changes |= {"limits": {}, "viewed": (), "refused": {}, "cloud_progress": None}
+        if edited and self._sweeping:
+            self.stop_sweep()
+            self._sweeping, changes["sweep"] = None, None
         if edited:
             study = self.shared.study
             for job in ("loss", "curve", "further"):

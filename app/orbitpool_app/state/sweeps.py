@@ -1,17 +1,18 @@
 """A sweep as one of the server's searches, and the sweeps that a user has saved."""
 
+import shutil
 import threading
 from collections.abc import Iterator
 from contextlib import closing, suppress
 from datetime import datetime
 from pathlib import Path
-from typing import Any, NamedTuple, Self
+from typing import NamedTuple, Self
 
 from pydantic import BaseModel
 
 from orbitpool.errors import InputError
 from orbitpool.io.common.keys import field_types, section_of
-from orbitpool.storage.runs import same_scores
+from orbitpool.storage.locks import WriteLock
 from orbitpool.trades.folder import INDEX, default_folder, read_plan
 from orbitpool.trades.plan import Plan
 from orbitpool.trades.sweep import Sweep, SweepResult
@@ -66,14 +67,21 @@ def folder_for(plan: Plan, library: Library) -> Path:
     return _sweeps_of(library) / default_folder(plan).name
 
 
-def latest_sweep(study: Any, library: Library) -> Sweep | None:
-    """Return the sweep of `study` that the user last worked on, if it is among their latest."""
+def saved_sweeps(library: Library) -> dict[Path, Plan]:
+    """Return the plans of the sweeps that the user last worked on, by their folders, the latest first."""
     indexes = sorted(_sweeps_of(library).glob(f"*/{INDEX}"), key=lambda file: -file.stat().st_mtime_ns)
+    found = {}
     for index in indexes[:_MOST_LOOKED_AT]:
         with suppress(InputError):
-            if same_scores((plan := read_plan(index.parent)).study, study):
-                return Sweep(plan, index.parent)
-    return None
+            found[index.parent] = read_plan(index.parent)
+    return found
+
+
+def delete_sweep(folder: Path) -> None:
+    """Delete a saved sweep. Raises InputError while it is being written."""
+    if folder.exists():
+        WriteLock(folder / INDEX).release()
+        shutil.rmtree(folder)
 
 
 def _sweeps_of(library: Library) -> Path:
