@@ -289,6 +289,7 @@ class Run:
         self._began = published = working_clock() if len(search.published) else self._warm_up(search)
         saved = -math.inf
         self._publish(search)
+        search.watch(lambda: self._publish(search))
         if not self._searching:
             self._stopping.set()
         try:

@@ -91,6 +91,10 @@ class Search:
     def close(self) -> None:
         self._pool.close()
 
+    def watch(self, published: Callable[[], object]) -> None:
+        """Have `published` called within a step, whenever a design that is dear to score is published."""
+        self._verifier.on_published = published
+
     def warm_up(self) -> None:
         """Try a few genomes and keep nothing, so that the kernels are compiled or loaded."""
         rng, spare = np.random.default_rng(0), Archive(self.problem.objectives)
@@ -192,9 +196,7 @@ class Search:
         confirmed: dict[Genome, bool] = {}
         self._confirm_all(genomes, confirmed, interrupted)
         members = [Member(genome, Outcome(()), None) for genome in genomes if confirmed.get(genome)]
-        verified = self._verifier.robust(self._verifier.verify(members, interrupted))
-        self._verifier.admit(verified)
-        return verified
+        return [member for member, stands in self._verifier.publish_each(members, interrupted) if stands]
 
     def _next_batch(self, most: int | None, interrupted: Interrupted) -> _Batch:
         self._batches += 1

@@ -6,7 +6,7 @@ takes several indices through each stage together. Runs shrink as work runs out,
 
 import threading
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, field
 from typing import Any, Generic, TypeVar
@@ -63,24 +63,34 @@ class WorkerPool:
 
     def finish(self, job: Job[T]) -> list[T]:
         """Put `job` first, and give its results in order, up to its size or an interruption."""
+        return list(self.results(job))
+
+    def results(self, job: Job[T]) -> Iterator[T]:
+        """Like `finish`, but yield each result as soon as the calling thread is free to."""
         with self._changed:
             self._jobs = [job, *(other for other in self._jobs if other is not job)]
         if self._pool is not None:
             for _ in range(self._workers - 1):
                 self._pool.submit(self._help)
-        while job.running or job.open:
-            if not self._work():
-                with self._changed:
-                    self._changed.wait_for(lambda: not job.running)
-        with self._changed:
-            self._jobs.remove(job)
-            self._changed.wait_for(lambda: not job.running)
+        given = 0
+        try:
+            while job.running or job.open:
+                if not self._work():
+                    with self._changed:
+                        while job.running and not job.results.get(given):
+                            self._changed.wait()
+                while run := job.results.get(given):
+                    given += len(run)
+                    yield from run
+        finally:
+            with self._changed:
+                self._jobs = [other for other in self._jobs if other is not job]
+                self._changed.wait_for(lambda: not job.running)
         if job.error is not None and not (isinstance(job.error, Stopped) and job.interrupted()):
             raise job.error
-        results: list[T] = []
-        while run := job.results.get(len(results)):
-            results += run
-        return results
+        while run := job.results.get(given):
+            given += len(run)
+            yield from run
 
     def _help(self) -> None:
         while self._work():

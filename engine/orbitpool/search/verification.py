@@ -7,7 +7,7 @@ depends only on their number and the seed.
 
 import math
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import compress
 
 import numpy as np
@@ -51,7 +51,9 @@ class Verifier:
         self.published = Archive(problem.objectives)
         self.bred = Archive(problem.objectives) if constructor else self.published
         """The best true scores among genomes that are not the constructor's, which breeding is to beat."""
-        self._constructor = constructor
+        self.on_published: Callable[[], object] = bool
+        """Called after each design that took a true score of its own, since the next may take long."""
+        self._constructor, self._has_constructed = constructor, False
         self._verified: set[Genome] = set()
         self._bias: dict[int, Array] = {}
         """By niche: how many boxes worse than the surrogate's a true score has lately been."""
@@ -63,8 +65,13 @@ class Verifier:
 
     @property
     def _waits(self) -> bool:
-        """Whether bred designs, which are dear to score, should wait until the constructor has stalled."""
-        return self._constructor is not None and self._constructor.progressing
+        """Whether bred designs, which are dear to score, should wait until the constructor has stalled.
+
+        One that has built nothing keeps them waiting only at first.
+        """
+        if self._constructor is None or not self._constructor.progressing:
+            return False
+        return self._has_constructed or self._scored < _FIRST_SCORES
 
     def publish(self, entered: Sequence[Member], scored: int, interrupted: Callable[[], bool]) -> None:
         """Go on after `scored` more evaluations, of which these members `entered` the archive."""
@@ -72,7 +79,7 @@ class Verifier:
             return self.admit(self.verify(entered, bool))
         self._budget += self._share * scored / self.inexact.cost_ratio
         self._scored += scored
-        if self._waits and (len(self.published) or self._scored < _FIRST_SCORES):
+        if self._waits:
             return
         groups = min(int(self._budget) // self._group, 3)
         self._verify_groups(groups if len(self.published) else max(groups, 1), interrupted)
@@ -92,21 +99,37 @@ class Verifier:
             self.published.add(member)
             if self._constructor and not self._constructor.is_constructed(member.genome):
                 self.bred.add(member)
+            elif self._constructor:
+                self._has_constructed = True
             if self.inexact:
                 self._verified.add(member.genome)
 
     def verify(self, members: Sequence[Member], interrupted: Callable[[], bool]) -> list[Member]:
         """Return confirmed members with their designs and true outcomes, up to any interruption."""
+        return list(self._each_verified(members, interrupted))
 
+    def publish_each(
+        self, members: Sequence[Member], interrupted: Callable[[], bool]
+    ) -> list[tuple[Member, bool]]:
+        """Verify confirmed members, and publish each that is robust as it comes. Say which were."""
+        found = []
+        for member in self._each_verified(members, interrupted):
+            if stands := bool(self.robust([member])):
+                self.admit([member])
+                self.on_published()
+            found.append((member, stands))
+        return found
+
+    def _each_verified(self, members: Sequence[Member], interrupted: Callable[[], bool]) -> Iterator[Member]:
         def with_design(indices: range) -> list[Member]:
             genome, outcome, _ = members[indices.start]
             design = self._problem.design(genome)
             return [Member(genome, self.inexact.true_outcome(design) if self.inexact else outcome, design)]
 
-        verified = self._pool.finish(Job(with_design, len(members), 1, interrupted)) if members else []
-        if self.inexact:
-            self._verified.update(member.genome for member in verified)
-        return verified
+        for member in self._pool.results(Job(with_design, len(members), 1, interrupted)) if members else ():
+            if self.inexact:
+                self._verified.add(member.genome)
+            yield member
 
     def robust(self, verified: Sequence[Member]) -> list[Member]:
         """Return `verified` without any that would be the first to meet the requirements, but by luck."""
@@ -130,10 +153,10 @@ class Verifier:
             tried = float(len(chosen))
             if self.inexact.proves and len(self.published):
                 tried, chosen = _SCREEN_COST * tried, self._screened(chosen, interrupted)[:1]
-            verified = self.verify(chosen, interrupted)
+            chosen.sort(key=lambda member: member.scores)  # Only a new cheapest is tried for robustness.
+            verified = self.publish_each(chosen, interrupted)
             self._budget -= tried + (further := self.inexact.further_cost() / self.inexact.cost_ratio)
-            self.admit(self.robust(verified))
-            for estimated, true in zip(chosen, verified, strict=False):
+            for estimated, (true, _) in zip(chosen, verified, strict=False):
                 niche = self._archive.niche(estimated.scores)
                 error = np.subtract(position(true.scores), position(estimated.scores))
                 self._bias[niche] = memory * self._bias.get(niche, 0.0) + (1 - memory) * error
