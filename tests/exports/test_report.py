@@ -8,12 +8,14 @@ from orbitpool import evaluate, walker_fleet
 from orbitpool.io.regions.lookup import named_region
 from orbitpool.missions.earth.analyses.chance import ByCause, chance_of
 from orbitpool.missions.earth.analyses.dispersions import Cause, Spread
+from orbitpool.missions.earth.analyses.losses import required_worst
 from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
 from orbitpool.missions.earth.exports.idle import idle_settings
 from orbitpool.missions.earth.exports.opening import opening, own_chances
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.present.analysis import Subject, notes_of
 from orbitpool.present.cells import Land
+from orbitpool.present.wording import hours
 from orbitpool.study import Study
 
 FLEET = walker_fleet("55:4/2/1", 7000)
@@ -44,6 +46,13 @@ def test_slips_are_a_main_risk_if_they_break_a_requirement_and_the_chance_leaves
 
     assert says_so([10, 30, 40]) and not says_so([10, 20, 30])
     assert not says_so([10, 30, 40], ByCause(chance_of(study, design), {Cause.SLIPS.value: 0.5}, {}))
+
+
+def test_the_worst_loss_is_given_in_the_required_metric(study):
+    design = evaluate(study, FLEET)
+    worst = required_worst(study, design)
+    said = opening(study, design, None, {}, (), worst).parts[-1][-1]
+    assert f"mean TAG is {hours(worst[1].scores['mean_tag_h'])} over 1 day" in said
 
 
 def test_only_settings_that_exist_are_idle_and_none_that_was_changed(reference_study):

@@ -110,5 +110,5 @@ def test_a_report_opens_with_the_answer_and_values_each_launch():
     assert "2 satellites on 2 launches" in first and "fly from 2027-04-25 to 2027-05-14" in first
     assert re.search(r"Launches lost: with this alone, the chance of meeting the requirements is 7\d%", first)
     alone = evaluate(study, Fleet(design.planes[1:], START))
-    assert f"Without First</td><td>1</td><td>$700,000</td><td>{alone.max_revisit_h:.2f}" in rest
+    assert f"First</td><td>1</td><td>$700,000</td><td>{alone.max_revisit_h:.2f}" in rest
     assert "<td>6, 7</td>" in rest and "<b>Tomar" not in page and "&lt;b&gt;Tomar" in rest

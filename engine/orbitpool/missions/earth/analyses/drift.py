@@ -25,6 +25,8 @@ from orbitpool.study import Study
 from orbitpool.units import DAY_S
 
 _MOST_PLANES = 40
+_MOST_TURNS = 4
+"""The chart ends once a node has gone round so often. More turns would hide the other lines."""
 _WIDE_KM, _WIDE_DEG = 100, 5
 """The largest tolerances shown. They come from a linearised drift, which fails for larger errors."""
 
@@ -133,12 +135,11 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
     study, shown = subject.study, list(zip(names(subject), drifts, strict=True))[:_MOST_PLANES]
     sizes = np.bincount([each.group for each in drifts if each.group is not None]).tolist()
     if sizes:
+        who = "The" if sum(sizes) == len(drifts) else f"{sum(sizes)} of the"
+        how = "together, in one group" if len(sizes) == 1 else f"in groups of {listed(list(map(str, sizes)))}"
         lead = (
-            f"{'All' if sum(sizes) == len(drifts) else f'{sum(sizes)} of the'} {len(drifts)} planes drift "
-            "together, in "
-            f"{'one group' if len(sizes) == 1 else 'groups of ' + listed(list(map(str, sizes)))}: over "
-            f"{mission_span(study)} the nodes of a group move against each other by less than "
-            f"{LOCKED_DEG:g}°."
+            f"{who} {len(drifts)} planes drift {how}: over {mission_span(study)} the nodes of a group move "
+            f"against each other by less than {LOCKED_DEG:g}°."
         )
     elif not any(each.held for each in drifts):
         lead = "No orbit is held. Each node drifts faster as its orbit sinks, and the scores follow that."
@@ -169,7 +170,8 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
         "Hold height to (km)",
         "And inclination to (deg)",
     )
-    shares = np.linspace(0, 1, 2000)
+    most_turns = max(abs(each.slip_deg) for _, each in shown) / 360
+    shares = np.linspace(0, _MOST_TURNS / max(most_turns, _MOST_TURNS), 2000)
     start = subject.design.epoch
     when = charts.dates([start + timedelta(seconds=share * study.mission_s) for share in shares])
     times_s = shares * study.mission_s
@@ -188,6 +190,7 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
         for (name, each), plane in zip(shown, subject.design.all_planes, strict=False)
     ]
     against = "the first group" if sizes else "the first plane"
+    cut = f" in the first {times_s[-1] / DAY_S:,.0f} days" if most_turns > _MOST_TURNS else ""
     kept = (
         f" A steady error as large as either tolerance moves a node by up to {SLIP_DEG:g}° in "
         f"{mission_span(study)}. The scores count on every node, locked or free."
@@ -196,7 +199,8 @@ def _parts(subject: EarthSubject, drifts: list[PlaneDrift]) -> list[Part]:
         lead,
         Chart(
             [charts.angles(series, "Date", "Node (deg)")],
-            f"Each plane's node, less the drift of {against}. Locked planes are solid and run side by side.",
+            f"Each plane's node{cut}, less the drift of {against}. Locked planes are solid and run side by "
+            "side.",
             "nodes",
         ),
         Table(header, rows, words=2),

@@ -311,7 +311,8 @@ def _required_worst(subject: EarthSubject, found: tuple[list[int], WhatIf] | Non
     removed, case = found
     required = metrics_after_losses(subject.study)[:-2] or metrics_after_losses(subject.study)[:1]
     return [
-        f"The worst loss of {count(len(removed), 'satellite')} that was found removes sat "
+        f"The worst loss of {count(len(removed), 'satellite')} that was found removes "
+        f"satellite{'s' if len(removed) > 1 else ''} "
         f"{listed(list(map(str, removed)))}. "
         f"Then {in_prose(required, case.scores)} over {loss_span(subject.study)}. Another may be worse."
     ]

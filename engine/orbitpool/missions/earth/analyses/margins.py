@@ -79,7 +79,9 @@ def _purchase(study: Study, design: Design) -> Iterator[Margin]:
     """Yield the limits on what is bought. One is reached if it has no room for one more satellite."""
     limits, rules, loads = study.limits, FleetRules(study, design.dedicated), loads_of(study, design.planes)
     yield Margin("limits.max_satellites", "Satellites", design.satellites, limits.max_satellites)
-    yield Margin("limits.max_planes", "Planes", distinct_orbits(design.planes), limits.max_planes)
+    # A search counts each row as a plane. A given fleet may have a row for each satellite.
+    planes = len(design.planes) if len(design.planes) <= limits.max_planes else distinct_orbits(design.planes)
+    yield Margin("limits.max_planes", "Planes", planes, limits.max_planes)
     if limits.max_launches:
         yield Margin("limits.max_launches", "Launches", design.launches, limits.max_launches)
     if limits.budget_usd:

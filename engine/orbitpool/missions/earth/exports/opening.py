@@ -14,7 +14,8 @@ from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import departures
 from orbitpool.missions.earth.analyses.chance import ByCause, chance_of, qualified
 from orbitpool.missions.earth.analyses.dispersions import TRACKS_UNHELD, Cause, Spread, slip_days_of
-from orbitpool.missions.earth.analyses.formatting import in_prose
+from orbitpool.missions.earth.analyses.formatting import in_prose, loss_span
+from orbitpool.missions.earth.analyses.losses import WhatIf, metrics_after_losses
 from orbitpool.missions.earth.analyses.summary import service_sentence
 from orbitpool.missions.registry import kind_of
 from orbitpool.present.figures import bare, over, requirement_table, score
@@ -35,8 +36,9 @@ def opening(
     causes: ByCause | None,
     chances: Mapping[str, Chance],
     spreads: Sequence[Spread],
+    worst: tuple[list[int], WhatIf] | None = None,
 ) -> Section:
-    """Word the first page. `chances` are those of `own_chances`."""
+    """Word the first page. `chances` are those of `own_chances`, and `worst` that of `required_worst`."""
     parts: list[Part | None] = [_purchase(study, design)]
     if study.requirements.listed:
         parts += [_requirements(study, design, causes, chances), _basis(study, design, causes)]
@@ -44,7 +46,7 @@ def opening(
     if risks := [
         *_likely_causes(causes),
         *_untried_causes(study, design, causes, spreads),
-        *_worst_loss(design),
+        *_worst_loss(study, design, worst),
     ]:
         parts += ["The main risks:", risks]
     return Section("The answer", [part for part in parts if part])
@@ -160,9 +162,15 @@ def _untried_causes(
     return risks
 
 
-def _worst_loss(design: Design) -> list[str]:
+def _worst_loss(study: Study, design: Design, worst: tuple[list[int], WhatIf] | None) -> list[str]:
     if not design.removed:
         return []
+    if worst:
+        metric, lost = metrics_after_losses(study)[0], count(len(design.removed), "satellite")
+        return [
+            f"After the worst loss of {lost} that was found, {in_prose([metric], worst[1].scores)} over "
+            f"{loss_span(study)}. With none lost, it is {score(design, metric)} over {over(design, metric)}."
+        ]
     return [
         f"The worst loss of {count(len(design.removed), 'satellite')} leaves a gap of "
         f"{score(design, DEGRADED_MAX_REVISIT)} over {over(design, DEGRADED_MAX_REVISIT)}. With none "

@@ -18,7 +18,8 @@ from orbitpool.missions.earth.analyses.choice import (
 from orbitpool.missions.earth.analyses.compare import side_by_side
 from orbitpool.missions.earth.analyses.coverage import coverage_section, worst_loss_section
 from orbitpool.missions.earth.analyses.dispersions import DISPERSIONS
-from orbitpool.missions.earth.analyses.losses import LAUNCH_LOST
+from orbitpool.missions.earth.analyses.grid_refinement import GRID_REFINEMENT
+from orbitpool.missions.earth.analyses.losses import LAUNCH_LOST, REQUIRED_WORST
 from orbitpool.missions.earth.analyses.manifest_section import MANIFEST
 from orbitpool.missions.earth.analyses.summary import score_notes
 from orbitpool.missions.earth.analyses.why import WHY
@@ -59,15 +60,17 @@ def report_html(
     is_large = design.passes >= _MOST_PASSES_FOR_ALL
     standard = [each for each in study.reported_metrics if each.standard]
     mapped = [each for each in dict.fromkeys([*standard, *traded_metrics(study)]) if each.at_points]
-    told: list[Analysis[Any]] = [ASSUMPTIONS, CAUSES]
+    left_out: list[Analysis[Any]] = [ASSUMPTIONS, CAUSES]
     if design.launches > 1:  # "Why this design" has the loss of every launch.
-        told.append(LAUNCH_LOST)
+        left_out.append(LAUNCH_LOST)
     if not study.lifetime.mission_years and study.window_s <= YEAR_DAYS * DAY_S:  # One year is the scores.
-        told.append(YEARS)
+        left_out.append(YEARS)
+    if not study.region.has_area:
+        left_out.append(GRID_REFINEMENT)
     analyses = [
         each
         for each in kind_of(study).analyses()
-        if each.topic in _TOPICS and each not in told and (each.headline or not is_large)
+        if each.topic in _TOPICS and each not in left_out and (each.headline or not is_large)
     ]
     steps: list[tuple[str, Callable[[], Any]]] = [
         (CAUSES.title, partial(_quick_chance if is_large else by_cause, study, design)),
@@ -84,7 +87,14 @@ def report_html(
     results = dict(zip(analyses, found, strict=True))
     notes = [each.note for each in kept if each.design == design and each.note]
     sections = [
-        opening(study, design, causes, chances, results.get(DISPERSIONS, ())),
+        opening(
+            study,
+            design,
+            causes,
+            chances,
+            spreads=results.get(DISPERSIONS, ()),
+            worst=results.get(REQUIRED_WORST),
+        ),
         Section(why.title, [*notes, *why.parts]),
         *([front_section(designs, index, COST, traded_metrics(study))] if len(designs) > 1 else []),
         _alternatives(study, designs, design, kept),
