@@ -2,8 +2,9 @@
 
 Run: python benchmarks/app.py [--study STUDY] [--minutes M] [--clicks N]
 Kernels are warmed first. Times are taken inside the page, from the click to the frame that shows the result.
-Exits with 1 if the first designs take over 2 s, if the median click takes over 0.5 s, or if the server's
-memory ends above 700 MB or grows by more than a tenth over the second half of the run.
+Exits with 1 if the first designs take over 2 s (5 s on held tracks, which are built and proved
+first), if the median click takes over 0.3 s, or if the server's memory ends above 700 MB or grows by more
+than a tenth over the second half of the run.
 """
 
 import argparse
@@ -17,10 +18,15 @@ from pathlib import Path
 import psutil
 from playwright.sync_api import sync_playwright
 
+from orbitpool import load_study
+from orbitpool_app import OPENING_STUDY
+
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 from browser.driver import MODEL, Server, Tab, launch_chromium, serving
 
-FIRST_DESIGNS_S, CLICK_S, MOST_MB, GROWTH = 2.0, 0.5, 700, 1.1
+FIRST_DESIGNS_S, FIRST_ON_TRACKS_S, CLICK_S, MOST_MB, GROWTH = 2.0, 5.0, 0.3, 700, 1.1
+APART = 3
+"""How far along the front a click lands from the last, in satellites or millions of dollars."""
 
 # Resolves to the milliseconds from the next click until each named source has new data, and is painted.
 STOPWATCH = """names => {
@@ -48,7 +54,7 @@ def first_designs_s(tab: Tab) -> float:
 def click_s(tab: Tab, rng: random.Random) -> float:
     """A design of another size is clicked, and the front's mark, the map and the timeline follow."""
     front, chosen = tab.data("front_own"), tab.data("front_marks")["x"]
-    others = [(x, y) for x, y in zip(front["x"], front["y"], strict=True) if abs(x - chosen[-1]) > 3]
+    others = [(x, y) for x, y in zip(front["x"], front["y"], strict=True) if abs(x - chosen[-1]) > APART]
     pixel = tab.pixel("front", *rng.choice(others))
     tab.page.evaluate(STOPWATCH, ["front_marks", "map_worst", "timeline_gaps"])
     tab.page.mouse.click(*pixel)
@@ -66,7 +72,7 @@ def memory_mb(tab: Tab, server: Server) -> tuple[float, float]:
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--study", default="california")
+    parser.add_argument("--study", default=OPENING_STUDY)
     parser.add_argument("--minutes", type=float, default=10)
     parser.add_argument("--clicks", type=int, default=20)
     options = parser.parse_args()
@@ -78,7 +84,7 @@ def main() -> int:
     ):
         context = launch_chromium(playwright).new_context(viewport={"width": 1440, "height": 900})
         tab = Tab(context, server.url).open()
-        tab.run()
+        tab.run(1)
         tab.stop()
         tab.until(lambda: tab.data("timeline_gaps")["left"] and tab.data("map_worst")["x"])
 
@@ -86,6 +92,7 @@ def main() -> int:
         first_s, began = first_designs_s(tab), time.monotonic()
         print(f"First designs after Run: {first_s:.2f} s")
         tab.page.wait_for_timeout(10_000)
+        tab.until(lambda: max(x := tab.data("front_own")["x"]) - min(x) > 2 * APART)
         clicks = []
         for _ in range(options.clicks):
             tab.globe()
@@ -104,7 +111,8 @@ def main() -> int:
             print(f"{(time.monotonic() - began) / 60:7.1f}  {samples[-1][0]:11.0f}  {samples[-1][1]:14.0f}")
         print(tab.text("[data-part=status]"), *tab.problems, sep="\n")
     grew = samples[-1][0] > min(MOST_MB, GROWTH * samples[4][0])
-    return int(first_s > FIRST_DESIGNS_S or median_s > CLICK_S or grew or bool(tab.problems))
+    allowed_s = FIRST_ON_TRACKS_S if load_study(options.study).holds_tracks else FIRST_DESIGNS_S
+    return int(first_s > allowed_s or median_s > CLICK_S or grew or bool(tab.problems))
 
 
 if __name__ == "__main__":

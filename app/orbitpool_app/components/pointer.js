@@ -12,7 +12,7 @@ const STILL_PX = 5, REACH_PX = 16, AIM_EVERY_MS = 400
 function plotAt(event) {
   const path = event.composedPath()
   if (!path[0].classList?.contains("bk-events")) return null
-  const view = Bokeh.index.query_one((each) => each.model.tags?.[0]?.clickable && path.includes(each.canvas_view.el))
+  const view = Bokeh.index.query_one((each) => each.model.tags?.[0]?.reporter && path.includes(each.canvas_view.el))
   if (!view) return null
   const box = view.canvas_view.el.getBoundingClientRect(), sx = event.clientX - box.left, sy = event.clientY - box.top
   return view.frame.bbox.contains(sx, sy) ? {view, sx, sy} : null
@@ -38,7 +38,7 @@ function lineAt({view, sx, sy}, {ys, tag, alpha}) {
 }
 
 let pressed = null, sent = 0, aimedAt = -Infinity
-const report = ({model}, message) => (model.tags = [model.tags[0], {...message, number: ++sent}])
+const report = ({model}, message) => (model.tags[0].reporter.tags = [{...message, number: ++sent}])
 
 // What is clicked is decided as the button goes down, from what is drawn then.
 window.addEventListener("pointerdown", (event) => {

@@ -49,6 +49,7 @@ class TradeView(View):
         self.layout = column(*parts, sizing_mode="stretch_width", styles=_STACK)
         self.follow(self._take_study, "study", first=True)
         self.follow(self._take_progress, "sweep")
+        self.follow(self._draw_form, "designs")
 
     @property
     def status(self) -> str:
@@ -179,6 +180,9 @@ class TradeView(View):
             view=self,
             settings=self._settings,
             fields=FIELDS,
+            star_usd=min(
+                (self.state.price_usd(each) for each in self.state.designs if each.meets), default=None
+            ),
             running=self.state.sweep is not None,
             now=value_text(now if isinstance(now, float | int | None) else str(now)[:40]),
         )

@@ -3,6 +3,8 @@
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
+from bokeh.models import CustomJS
+
 from orbitpool_app.views.base import View
 
 
@@ -28,8 +30,9 @@ def on_click(view: View, drawn: Any, act: Callable[[Click], object], targets: An
         else:
             view.state.hold_front()
 
-    drawn.tags = [{"clickable": True, "targets": targets and targets.id}]
-    drawn.on_change("tags", reported)
+    reporter = CustomJS(code="")  # Any model will do but the plot, which a change would repaint.
+    reporter.on_change("tags", reported)
+    drawn.tags = [{"reporter": reporter, "targets": targets and targets.id}]
 
 
 def select_on_click(view: View, drawn: Any, targets: Any) -> None:

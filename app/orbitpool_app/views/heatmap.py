@@ -120,7 +120,6 @@ class MapTile(View):
         self.follow(self._ask, "study", "selected", "lost", "failed")
         self.follow(self._watch, "study", "selected")
         self.follow(self._mark, "loss", "point", "watches_loss")
-        self.follow(self._ask_tracks, "study", "selected")
         self.follow(self._label, "progress", "rescoring")
         self.follow(self._tint, "dark")
 
@@ -207,15 +206,6 @@ class MapTile(View):
         x, y = [float(self.land.x(each.lon_deg)) for each in listed], [each.lat_deg for each in listed]
         self.stations.data = {"x": x, "y": y, "name": [each.name for each in listed]}
 
-    def _ask_tracks(self) -> None:
-        design, land = self.state.selected, self.land
-        self._draw_tracks([])
-        if design is None or not any(plane.repeat for plane in design.all_planes):
-            return self.state.jobs.cancel("tracks")
-        self.state.jobs.submit(
-            "tracks", lambda: held_tracks(design.all_planes, design.epoch, land), self._draw_tracks
-        )
-
     def _draw_tracks(self, stretches: list[Stretch]) -> None:
         if stretches or self.tracks.data["xs"]:
             self._tracks.glyph.line_alpha = 0.5 if len(stretches) < 40 else 0.25
@@ -223,7 +213,6 @@ class MapTile(View):
                 "xs": [each.lon_deg for each in stretches],
                 "ys": [each.lat_deg for each in stretches],
             }
-            self._label()
 
     def _ask(self, stage: int = 0) -> None:
         state, design, land, kept = self.state, self.state.selected, self.land, self._cells
@@ -232,6 +221,7 @@ class MapTile(View):
             self._found, self._busy = None, design is not None
             self._label()
         if design is None:
+            self._draw_tracks([])
             state.jobs.cancel("map 0")
             return state.jobs.cancel("map 1")
         study, lost, failed = state.study_of(design), state.lost_count, sorted(state.failed)
@@ -250,19 +240,26 @@ class MapTile(View):
             if not land.has_area:
                 return None, coverage_map(study, design, own, lost, failed)
             cells = kept[count] = kept.get(count) or Cells(land, count)
-            # The study's own points come too, so that the map's worst is never better than the card's.
-            points = np.vstack([cells.points, own]) if stage or len(own) < 100 else cells.points
+            # The worst places or the study's points come too, so that the map is never better than the card.
+            with_own = stage or (len(own) < 100 and not worst_places)
+            points = np.vstack([cells.points, own]) if with_own else cells.points
             return cells, coverage_map(study, design, np.vstack([points, *worst_places]), lost, failed)
 
-        def take(found: tuple[Cells | None, CoverageMap]) -> None:
-            self._found, self._busy = found, False
+        def work_out() -> tuple[tuple[Cells | None, CoverageMap], list[Stretch]]:
+            """The tracks come with the first map, so that the browser paints it once."""
+            held = stage == 0 and any(plane.repeat for plane in design.all_planes)
+            return score(), held_tracks(design.all_planes, design.epoch, land) if held else []
+
+        def take(found: tuple[tuple[Cells | None, CoverageMap], list[Stretch]]) -> None:
+            (self._found, tracks), self._busy = found, False
             self._draw()
             if stage == 0:
+                self._draw_tracks(tracks)
                 self._mark()
                 if land.has_area:
                     self._ask(1)
 
-        state.jobs.submit(f"map {stage}", score, take, delay_s=0.4 * stage)
+        state.jobs.submit(f"map {stage}", work_out, take, delay_s=0.4 * stage)
         state.jobs.cancel(f"map {1 - stage}")
 
     def _watch(self) -> None:

@@ -33,6 +33,8 @@ TOP = BAND * len(ROWS) + 0.02
 MOST_PASSES, MOST_GAPS = 6000, 400
 """With more of either in view, they give way to the longest gap in each of `_BUCKETS` stretches of time."""
 _BUCKETS = 240
+_SPARE_PASSES = 250
+"""At least so many on either side of the view are sent with it, to pan and zoom into."""
 _AS_LONG = 0.98
 """A drawn gap that is this share of the card's stands for it."""
 _HOUR_MS = 1000 * HOUR_S
@@ -229,7 +231,7 @@ class TimelineTile(View):
             return
         rises_h = self._passes_h[:, 0]
         first, last = np.searchsorted(rises_h, [start_h, end_h]).tolist()
-        spare = (MOST_PASSES - last + first) // 2
+        spare = min((MOST_PASSES - last + first) // 2, max(2 * (last - first), _SPARE_PASSES))
         if crowded or spare < 0:
             self._sent_h = None
             self._draw_passes(self._passes_h[:0])

@@ -69,6 +69,7 @@ class Scenario:
     """The response within which a request is served."""
     uplink: bool = False
     """Whether a satellite learns of a request only at a contact."""
+    segment_s: float = SEGMENT_S
 
     def __post_init__(self) -> None:
         if 0 < self.span_s < _SHORTEST_SPAN_S:
@@ -187,11 +188,11 @@ class Scenario:
 
     @cached_property
     def segments(self) -> list[Self]:
-        """This scenario's single span, split into consecutive scenarios of at most `SEGMENT_S`."""
+        """This scenario's single span, split into consecutive scenarios of at most `segment_s`."""
         (start_s,) = self.starts_s
         return [
-            replace(self, starts_s=(start_s + from_s,), span_s=min(SEGMENT_S, self.span_s - from_s))
-            for from_s in np.arange(0, self.span_s, SEGMENT_S).tolist()
+            replace(self, starts_s=(start_s + from_s,), span_s=min(self.segment_s, self.span_s - from_s))
+            for from_s in np.arange(0, self.span_s, self.segment_s).tolist()
         ]
 
     @cached_property

@@ -123,7 +123,8 @@ class Evaluator:
             return self.measure_each(planes, [lambda passes: passes])[0]
         parts, outage = list[tuple[Indices, _Part]](), NO_OUTAGE
         allowed_s, contacts = self._time_limit_s, self._contacts(planes)
-        for indices, scenario in parts_for(self.scenario, planes, SEGMENT_S if self._segmented else np.inf):
+        held_s = self.scenario.segment_s if self._segmented else np.inf
+        for indices, scenario in parts_for(self.scenario, planes, held_s):
             if self._segmented:
                 part = self._segmented_part(scenario, planes)
             else:

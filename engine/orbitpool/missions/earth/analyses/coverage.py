@@ -29,6 +29,9 @@ from orbitpool.units import DAY_S, HOUR_S
 
 _TIMELINE_H = 72
 _WIDE = 0.7
+_SEGMENT_SATELLITE_POINT_DAYS = 50_000
+"""A map of few points is scored in segments of this size. Months would take longer to set up than to score.
+"""
 
 
 class CoverageMap(NamedTuple):
@@ -70,6 +73,8 @@ def coverage_map(
         ).at_points
 
     scenario = scenario_of(study, points, epoch=design.epoch)
+    segment_days = _SEGMENT_SATELLITE_POINT_DAYS // max(flying(design) * len(scenario.targets), 1)
+    scenario = replace(scenario, segment_s=max(scenario.segment_s, segment_days * DAY_S))
     loss = replace(loss_case_of(study), method="fast", at_every_point=True)
     if lost is not None:
         loss = replace(loss, lost=lambda _: lost)
