@@ -25,6 +25,7 @@ from typing import Any
 import numpy as np
 from common import REFERENCE, print_table
 from numba.core.dispatcher import Dispatcher
+from repeat import median_with_range
 
 import orbitpool
 from orbitpool.io.orbits.launches import read_launches
@@ -74,7 +75,7 @@ def finer(study: Study, evaluations: int, seeds: int, sensors: int) -> Iterator[
                 assert between is not None, "the region must be an area"
                 found.append(between.scores[key] / design.value(key))
         ratios = np.reshape(found, (-1, len(REVISIT))).T
-        yield sensor, *(f"{np.exp(np.log(each).mean()):.2f}, {each.max():.2f}" for each in ratios)
+        yield sensor, *(median_with_range([f"{ratio:.2f}" for ratio in each]) for each in ratios)
 
 
 def advance(search: Search, evaluations: int) -> None:
@@ -149,7 +150,7 @@ def algorithms(study: Study, marks: list[int], seeds: int, names: str) -> Iterat
             *volumes, restarts = found.T
             yield (
                 name,
-                *(f"{each.mean():.4f} ± {each.std(ddof=1):.4f}" for each in volumes),
+                *(median_with_range([f"{volume:.3f}" for volume in each]) for each in volumes),
                 f"{restarts.min():.0f} to {restarts.max():.0f}",
             )
 
