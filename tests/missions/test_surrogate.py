@@ -14,8 +14,10 @@ from orbitpool.io.regions.lookup import box_region
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.grid_refinement import GRID_REFINEMENT, refined_scores
 from orbitpool.missions.earth.analyses.sensitivity import SENSITIVITY, sensitivity
+from orbitpool.missions.registry import kind_of
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Fleet, Plane
+from orbitpool.orbits.repeat import repeating_a_km
 from orbitpool.present.analysis import Subject
 from orbitpool.present.sections import Note
 from orbitpool.study import Study
@@ -95,6 +97,19 @@ def test_the_best_designs_are_about_as_good_between_the_points(study):
         assert best.max_revisit_h == pytest.approx(evaluate(study, best.fleet).max_revisit_h)
         ratios.append(refined_scores(study, best).scores[MAX_REVISIT.key] / best.max_revisit_h)
     assert np.mean(ratios) < 1.5
+
+
+def test_a_track_that_threads_the_points_is_not_published(study):
+    """One satellite passes over a small area's only point every day, and never over the rest."""
+    plane = Plane("a", 1, repeating_a_km("15/1", 0.0, 60.0), 0, 60, 0, 0)
+    narrow = study.changed(days=12, region={"box": (0, 40, 4, 43), "spacing_km": 600})
+    threading = (replace(plane, raan_deg=node_deg) for node_deg in np.arange(0, 24, 0.5))
+    lucky = next(
+        each for plane in threading if (each := evaluate(narrow, Fleet((plane,)))).max_revisit_h < 25
+    )
+    honest = evaluate(narrow, Fleet((Plane("a", 12, 7400, 0, 45, 0, 0),)))
+    surrogate = kind_of(narrow).problem(narrow).surrogate
+    assert surrogate.misleads(lucky) and not surrogate.misleads(honest)
 
 
 def test_luck_in_the_degraded_figure_is_told(study):

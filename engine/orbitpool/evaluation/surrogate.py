@@ -27,6 +27,7 @@ from orbitpool.evaluation.sampling import Phasing, Sampler, choose_sampling
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.metrics.metric import greatest
+from orbitpool.metrics.revisit import AS_BUILT, DEGRADED_MAX_REVISIT
 from orbitpool.orbits.fleet import Plane
 from orbitpool.search.problem import Objective, Outcome
 from orbitpool.study import Study
@@ -36,6 +37,8 @@ CACHED_SATELLITE_POINT_DAYS = 4e5
 """A larger design is scored a few points at a time, with no cache, to bound memory."""
 _ESTIMATE_WORK = 1.5e4
 """The work of breeding and estimating one design, counted as a proof's is."""
+_BETWEEN_POINTS, _MISLEADING = 90, 1.3
+"""A design misleads if, at so many places between the points, its revisit is this many times as long."""
 _FIRST_MISS_SCALE = 2.0
 _SCATTERS = 64
 """How many draws of spacing the unheld planes of a search's estimates share."""
@@ -82,6 +85,12 @@ class CoverageSurrogate(Generic[K]):
         sampling = choose_sampling(study, dedicated)
         self.exact, self.description = not sampling.points, sampling.description
         self.proves = study.region.scored_as_area
+        self._between_points: Evaluator | None = None
+        if sampling.off_grid and not self.proves:
+            revisit = [each for each in self._ranked_by if each in (*AS_BUILT, DEGRADED_MAX_REVISIT)]
+            loss = scoring.evaluator.loss if any(each.after_loss for each in revisit) else None
+            others = replace(whole, targets=validation_places(study.region, _BETWEEN_POINTS))
+            self._between_points = Evaluator(others, revisit, loss) if revisit else None
         self._sampler = Sampler(study, whole, sampling)
         self._rank_in(*(whole, None) if self.exact else self._sampler.draw((), np.random.default_rng(0)))
 
@@ -146,6 +155,19 @@ class CoverageSurrogate(Generic[K]):
             rephased(design.planes, rng, design.dedicated) for _ in range(scatters if scattered else draws)
         )
         return all(map(scoring.meets, redrawn))
+
+    def misleads(self, design: Design) -> bool:
+        """Return whether a narrow sensor's revisit is far longer between an area's points than at them.
+
+        A track that nearly repeats can thread its swath through every point, and miss the ground between.
+        """
+        if (between := self._between_points) is None:
+            return False
+        self._proofs.append(
+            self.cost_ratio * between.scenario.samples / len(self._scoring.study.region.coordinates)
+        )
+        scores = between.measure(design.all_planes).scores
+        return any(scores[each.key] > _MISLEADING * design.value(each.key) for each in between.metrics)
 
     def _means_hold_off_grid(self, design: Design, places: int = 120) -> bool:
         """Return whether each required mean or percentile is met on another grid too."""

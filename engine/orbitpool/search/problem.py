@@ -143,6 +143,10 @@ class Surrogate(Protocol):
         """Return whether a design that meets the requirements still does when all that is not held varies."""
         return True
 
+    def misleads(self, design: Any) -> bool:
+        """Return whether a bred design owes its true scores to where they are taken, and so is not shown."""
+        return False
+
     def resample(self, designs: Sequence[Any], rng: Generator) -> None:
         """Estimate differently from now on, having learnt from the best designs. Nothing else is running."""
 

@@ -114,11 +114,18 @@ class Verifier:
         """Verify confirmed members, and publish each that is robust as it comes. Say which were."""
         found = []
         for member in self._each_verified(members, interrupted):
-            if stands := bool(self.robust([member])):
+            if stands := not self._misleads(member) and bool(self.robust([member])):
                 self.admit([member])
                 self.on_published()
             found.append((member, stands))
         return found
+
+    def _misleads(self, member: Member) -> bool:
+        """Check only a bred member that would change a front that already has something to show."""
+        if self.inexact is None or (self._constructor and self._constructor.is_constructed(member.genome)):
+            return False
+        entering = len(self.bred) > 0 and self.bred.would_keep(member.outcome)
+        return entering and self.inexact.misleads(member.design)
 
     def _each_verified(self, members: Sequence[Member], interrupted: Callable[[], bool]) -> Iterator[Member]:
         def with_design(indices: range) -> list[Member]:
