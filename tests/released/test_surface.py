@@ -13,6 +13,10 @@ PROSE = ("problems", "warnings")
 """Messages may be reworded, and new ones added."""
 CORRECTED = {"evaluate stations.p90_response_h": 1.17017}
 """Figures that were released wrong. In this one, two of AWS's stations lay at sea."""
+SAMPLED = ("inspect.losses.random.max_revisit_h", "inspect.hold.upsets[1]", "inspect.hold.upsets[2]")
+"""Statistics of a few random trials, which other draws from the same distribution move by up to a tenth."""
+TOO_CALM = ("inspect.hold.upsets[0]", "inspect.hold.upsets[3]")
+"""Released for slips of at most 30 days, which is under a quarter of the published median."""
 
 
 def assert_kept(now, then, path):
@@ -25,9 +29,12 @@ def assert_kept(now, then, path):
         assert len(now) >= len(then), path
         for index, item in enumerate(then):
             assert_kept(now[index], item, f"{path}[{index}]")
+    elif path.startswith(TOO_CALM) and isinstance(then, float):
+        assert now > 0.9 * then, path
     else:
         then = CORRECTED.get(path, then)
-        assert now == (pytest.approx(then, rel=1e-4, abs=1e-6) if isinstance(then, float) else then), path
+        share = 0.1 if path.startswith(SAMPLED) else 1e-4
+        assert now == (pytest.approx(then, rel=share, abs=1e-6) if isinstance(then, float) else then), path
 
 
 def test_what_is_returned_keeps_its_attributes():

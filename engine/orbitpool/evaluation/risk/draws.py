@@ -35,6 +35,8 @@ class Causes(NamedTuple):
     insertion: bool = True
     """Whether each launcher adds an error of its own."""
     phasing: bool = True
+    spacing: bool = False
+    """Whether satellites also lose their even spacing in a plane, which a study takes to be held."""
 
 
 CALM = Causes(Hazards(), ranges=False, insertion=False, phasing=False)
@@ -100,9 +102,9 @@ class Draws:
         ranges = causes.ranges and any(
             orbits.is_off_nominal(each, self._offers.get(each.launch)) for each in bought
         )
-        insertion = causes.insertion and not all(orbits.keeps_phase(each, self._dedicated) for each in bought)
+        insertion = causes.insertion and not all(map(self._trims_out, bought))
         phasing = causes.phasing and orbits.has_free_phasing(bought, flying, self._dedicated)
-        varies = ranges or insertion or phasing or any(turning)
+        varies = ranges or insertion or phasing or causes.spacing or any(turning)
         trials, rng = trials if varies else trials_if_fixed or trials, np.random.default_rng([seed, 0])
         by_orbits_days = slips_days(hazards, windows_days, (seed, 0), count)
         # A whole batch shares a slip that moves a node. Single trials spread their slips over the batches.
@@ -119,6 +121,7 @@ class Draws:
             flown = orbits.as_launched(flown, self._offers, rng) if ranges else flown
             flown = orbits.rephased(flown, rng, self._dedicated) if phasing else flown
             flown = self._inserted(flown, rng) if insertion else flown
+            flown = orbits.scattered(flown, rng) if causes.spacing else flown
             lives = draw_lives(passengers, hazards, (seed, 1, batch), trials, late_days)
             yield Batch([*flown, *flying], lives, varies)
 
@@ -137,6 +140,11 @@ class Draws:
         ends_s = [plane.working_s(self._study.window_s)[1] for plane in planes]
         return np.asarray(np.repeat(ends_s, [plane.satellites for plane in planes]) > batch.lives.until_s.T)
 
+    def _trims_out(self, plane: Plane) -> bool:
+        """Return whether holding a plane's track, or its phase over a mission, leaves no insertion error."""
+        mission = self._study.horizon == "mission"
+        return bool(plane.repeat) or (mission and orbits.keeps_phase(plane, self._dedicated))
+
     def _inserted(self, planes: Sequence[Plane], rng: Generator) -> list[Plane]:
         """Return `planes` with their launchers' errors, as far as they are left uncorrected.
 
@@ -146,7 +154,7 @@ class Draws:
         study, found = self._study, []
         errors = {name: orbits.insertion_error(rng) for name in dict.fromkeys(p.booked_on for p in planes)}
         for plane, trimmed in zip(planes, orbits.trimmed(planes, study.mission_s, rng), strict=True):
-            if orbits.keeps_phase(plane, self._dedicated):
+            if self._trims_out(plane):
                 found.append(plane)
             elif study.horizon == "mission" and not plane.decay:
                 found.append(trimmed)

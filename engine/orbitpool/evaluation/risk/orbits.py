@@ -109,6 +109,17 @@ def rephased(planes: Sequence[Plane], rng: Generator, dedicated: bool = False) -
     return found
 
 
+def scattered(planes: Sequence[Plane], rng: Generator) -> list[Plane]:
+    """Return `planes` with each satellite anywhere along its orbit. Those that decay scatter of themselves."""
+    found = []
+    for plane in planes:
+        loose = range(0 if plane.repeat or plane.decay else plane.satellites)
+        found += [replace(plane, satellites=1, mean_anomaly_deg=rng.uniform(0, 360)) for _ in loose] or [
+            plane
+        ]
+    return found
+
+
 def is_off_nominal(plane: Plane, offer: Launch | None) -> bool:
     """Return whether `as_launched` can change a plane."""
     if offer is None:

@@ -15,7 +15,7 @@ from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.evaluation.flying import as_flown, existing_planes
 from orbitpool.evaluation.risk.draws import CALM, Causes, Draws, arriving_late
-from orbitpool.evaluation.risk.orbits import INJECTION_RAAN_DEG, keeps_phase, trimmed
+from orbitpool.evaluation.risk.orbits import INJECTION_RAAN_DEG, trimmed
 from orbitpool.evaluation.scoring import scenario_of
 from orbitpool.metrics.revisit import MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import as_scored, booked_offers, flying
@@ -146,8 +146,8 @@ def dispersed_scores(study: Study, design: Design, samples: int = 30, seed: int 
     acting = {
         Cause.SLIPS.value: CALM._replace(hazards=late),
         Cause.INJECTION.value: CALM._replace(insertion=True),
-        Cause.PHASING.value: CALM._replace(phasing=True),
-        "All three": Causes(late, ranges=False),
+        Cause.PHASING.value: CALM._replace(phasing=True, spacing=True),
+        "All three": Causes(late, ranges=False, spacing=True),
     }
     trials = {label: _fleets(study, design, causes, samples, seed) for label, causes in acting.items()}
     planned = [design.all_planes] if beyond_points(design) else []
@@ -202,8 +202,7 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
     if not design.planes:
         return [*unheld]
     all_held = all(plane.repeat for plane in design.planes)
-    in_phase = all(keeps_phase(plane, design.dedicated) for plane in design.planes)
-    idle = (Cause.INJECTION, Cause.PHASING, "All three") if in_phase else ()
+    idle = (Cause.INJECTION, Cause.PHASING, "All three") if all_held else ()
     spreads = [each for each in spreads if each.cause not in (TRACKS_UNHELD, *idle)]
     own = figures(metrics, planned) if planned else [cell(design, each) for each in metrics]
     rows = [["As planned", *own]]
@@ -215,10 +214,8 @@ def _parts(subject: EarthSubject, spreads: list[Spread]) -> list[Part]:
         f"{INJECTION_I_DEG:g}° of inclination and {INJECTION_RAAN_DEG:g}° of node."
     )
     trials = len(spreads[0].scores[metrics[0].key])
-    errors += " Unheld phasing puts each plane anywhere along its orbit."
-    if in_phase and not all_held:
-        errors = "Each plane trims out its insertion errors, and holds its phase."
-    elif design.holds_tracks:
+    errors += " Unheld phasing puts each satellite anywhere along its orbit, as if spacing were not held."
+    if design.holds_tracks:
         held = "A held plane keeps its track: its errors are trimmed to the tolerance that the scores allow."
         errors = held if all_held else f"{errors} {held}"
     where = extent_words(over_area)
