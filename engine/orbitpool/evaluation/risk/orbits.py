@@ -110,7 +110,7 @@ def rephased(planes: Sequence[Plane], rng: Generator, dedicated: bool = False) -
 
 
 def scattered(planes: Sequence[Plane], rng: Generator) -> list[Plane]:
-    """Return `planes` with each satellite anywhere along its orbit. Those that decay scatter of themselves."""
+    """Return `planes` with each satellite anywhere along its orbit. Those that decay scatter anyway."""
     found = []
     for plane in planes:
         loose = range(0 if plane.repeat or plane.decay else plane.satellites)
