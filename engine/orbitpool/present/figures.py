@@ -130,7 +130,8 @@ def requirement_table(design: Scored, requirements: Sequence[Requirement]) -> Ta
     rows = []
     for requirement in requirements:
         metric, margin = requirement.metric, requirement.margin(cautious(design, requirement.metric))
-        spare = ("+" if margin >= 0 else "-") + with_unit(metric, abs(margin))
+        spare = with_unit(metric, abs(margin))
+        spare = ("+" if margin >= 0 else "-") + spare if not spare.startswith("under") else spare
         met = "yes, as planned" if metric.at_points else "yes"
         rows.append(
             [metric.label, score(design, metric), needed(requirement), spare, "NO" if margin < 0 else met]
