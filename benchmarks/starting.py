@@ -59,7 +59,9 @@ def warm(browser: Browser, rounds: int) -> None:
     print(f"Until every view and the globe are drawn: {whole_s:.2f} s, {mb:.1f} MB")
 
 
-def first_s(browser: Browser) -> float:
+def first_s(browser: Browser) -> tuple[float, float]:
+    """Return the seconds until the first design: from opening the page, and from starting the server."""
+    started = time.monotonic()
     with (
         tempfile.TemporaryDirectory() as home,
         serving(home, NUMBA_CACHE_DIR=f"{home}/kernels") as server,
@@ -67,7 +69,7 @@ def first_s(browser: Browser) -> float:
     ):
         began = time.monotonic()
         Tab(context, server.url).open().run(1)
-        return time.monotonic() - began
+        return time.monotonic() - began, time.monotonic() - started
 
 
 if __name__ == "__main__":
@@ -76,5 +78,7 @@ if __name__ == "__main__":
     with sync_playwright() as playwright:
         chromium = launch_chromium(playwright)
         warm(chromium, parser.parse_args().rounds)
-        firsts = ", ".join(f"{first_s(chromium):.1f}" for _ in range(3))
-        print(f"Three first starts, from opening the page to the first design: {firsts} s")
+        page_s, command_s = first_s(chromium)
+        print(
+            f"A first start's first design: {page_s:.1f} s from the page, {command_s:.1f} s from the command"
+        )
