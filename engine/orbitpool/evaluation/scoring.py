@@ -28,8 +28,9 @@ from orbitpool.units import DAY_S, HOUR_S
 
 if TYPE_CHECKING:
     from orbitpool.evaluation.anywhere import Anywhere, LongestGap
-    from orbitpool.evaluation.risk.chance import Chance, Trials
+    from orbitpool.evaluation.risk.chance import Trials
     from orbitpool.evaluation.risk.places import TriedPlaces
+    from orbitpool.evaluation.risk.tally import Chance
 
 _DESIGN_FIELDS = frozenset(field.name for field in fields(Design)) - {"planes"}
 
@@ -160,7 +161,7 @@ class Scoring:
         """Return `design` with its chance, and `work` with that of the trials."""
         chance, least = self.chance(design), getattr(self.study.requirements, CHANCE_MET.key)
         meets = design.meets and (least is None or chance.share >= least)
-        work += 2 * design.passes * max(chance.trials / 256, 4)
+        work += 2 * design.passes * max(chance.work, 4)
         return replace(design, named=design.named | {CHANCE_MET.key: chance.share}, meets=meets), work
 
     def chance(self, design: Design, places: "TriedPlaces | None" = None, **options: Any) -> "Chance":

@@ -1,14 +1,16 @@
 """The chance that a fleet meets its requirements: the share of random trials in which it does.
 
 Finding passes is the dear part, so each draw of the orbits serves a batch of trials that differ in which
-satellites work when. Batches are added until their spread leaves the share good to about 0.03.
+satellites work when. Batches are added until their spread leaves the share good to about 0.03, and most
+are tried only where gaps open first.
 """
 
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
-from typing import Any, NamedTuple
+from itertools import chain
+from typing import Any
 
 import numpy as np
 
@@ -27,7 +29,8 @@ from orbitpool.evaluation.risk.lives import (
     slips_days,
     unpacked,
 )
-from orbitpool.evaluation.risk.places import TriedPlaces
+from orbitpool.evaluation.risk.places import TriedPlaces, sentinels_and_others
+from orbitpool.evaluation.risk.tally import Chance, Effort, Tally
 from orbitpool.evaluation.sampling import trial_sample
 from orbitpool.metrics._kernels.trials import drop_failing, while_working
 from orbitpool.metrics.metric import Requirement, greatest
@@ -39,22 +42,10 @@ from orbitpool.units import HOUR_S
 
 _CALIBRATED = 3
 """So many of the trials that are nearest a limit on a mean are scored in full."""
-
-
-class Effort(NamedTuple):
-    trials: int = 1024
-    """A multiple of 64 times `fewest_orbits`."""
-    fewest_orbits: int = 4
-    most_orbits: int = 64
-    error: float = 0.02
-    """The standard error at which no more orbits are drawn."""
-
-
-class Chance(NamedTuple):
-    share: float
-    error: float
-    """Its standard error."""
-    trials: int
+_LEAST_SCREENING = 1 / 16
+"""Drawing the orbits and sweeping their planes is this share of a full try's work, however few the places."""
+_FEW_PLACES = 16
+"""With fewer places no screen saves much, but a draw is cheap, so more of them are allowed."""
 
 
 class Trials:
@@ -76,11 +67,13 @@ class Trials:
     ) -> Chance:
         """Try `planes`, which end with those in orbit."""
         scenario, allowances_h, closing = places
+        affordable = min(max(_FEW_PLACES // len(scenario.targets), 1), 4)
+        effort = effort._replace(most_orbits=affordable * effort.most_orbits)
         batches = self._draws.batches(
             planes,
             scenario.planes_in_orbit,
             causes or self.causes,
-            count=effort.most_orbits,
+            count=round(effort.most_orbits / _LEAST_SCREENING),
             trials=effort.trials // effort.fewest_orbits,
             trials_if_fixed=effort.trials,
             seed=seed,
@@ -91,33 +84,43 @@ class Trials:
             if self._by_windows(each, scenario)
         ]
         whole = self._loss.span_s >= scenario.span_s
-        stages = [(scenario, gaps), (closing, [each for each in gaps if whole or not each.metric.after_loss])]
+        closing_gaps = [each for each in gaps if whole or not each.metric.after_loss]
         means = _Means(
             self._study,
             scenario,
             self._loss,
             [each for each in self.requirements if not self._by_windows(each, scenario)],
         )
-        shares, trials = list[float](), 0
-        for flown, lives, varies in batches:
-            holding = np.ones(lives.from_s.shape[1], bool)
-            for stage, limits in stages:
-                for _, part in parts_for(stage, flown) if stage and limits else ():
-                    if holding.any():
-                        holding = self.without_gaps(
-                            part, flown, find_passes(part, flown), lives, limits, holding
-                        )
-            shares.append(float(means.holding(flown, lives, holding).mean()))
-            trials += len(holding)
-            share = float(np.mean(shares))
-            error = math.sqrt(max(share * (1 - share), 0.0) / trials)
-            if varies and len(shares) > 1:
-                error = max(error, float(np.std(shares, ddof=1)) / math.sqrt(len(shares)))
-            # A few draws that all agree may only have missed a rare one that does not.
-            fewest = effort.fewest_orbits * (2 if min(shares) > 0.98 else 1)
-            if not varies or (len(shares) >= fewest and error <= effort.error):
+        first = next(batches)
+        sentinels, others = (
+            sentinels_and_others(scenario, planes) if gaps and first.varies else (None, scenario)
+        )
+        screening = len(sentinels.targets) / len(scenario.targets) if sentinels else 1.0
+        tally = Tally(effort, max(screening, _LEAST_SCREENING))
+        for flown, lives, varies in chain([first], batches):
+            screened = self._at(sentinels, flown, lives, gaps, np.ones(lives.from_s.shape[1], bool))
+            held = None
+            if tally.wants_full:
+                holding = self._at(others, flown, lives, gaps, screened)
+                holding = self._at(closing, flown, lives, closing_gaps, holding)
+                held = float(means.holding(flown, lives, holding).mean())
+            tally.add(len(screened), float(screened.mean()), held)
+            if not varies or tally.is_done:
                 break
-        return Chance(share, error, trials)
+        return tally.chance
+
+    def _at(
+        self,
+        places: Scenario | None,
+        planes: Sequence[Plane],
+        lives: Lives,
+        gaps: Sequence[Requirement],
+        holding: Flags,
+    ) -> Flags:
+        for _, part in parts_for(places, planes) if places and gaps else ():
+            if holding.any():
+                holding = self.without_gaps(part, planes, find_passes(part, planes), lives, gaps, holding)
+        return holding
 
     def estimate(
         self,

@@ -9,7 +9,6 @@ from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from numpy.random import Generator
 
 from orbitpool.evaluation.risk import orbits
 from orbitpool.evaluation.risk.lives import (
@@ -24,6 +23,11 @@ from orbitpool.orbits.fleet import Plane, Service
 from orbitpool.stopping import check_stop
 from orbitpool.study import Study
 from orbitpool.study.risk import Hazards
+
+_MOST_LIVES = 8192
+"""After so many trials the same lives come round again, on new orbits, since they are dear to draw."""
+_MOST_STRATA = 48
+"""Each run of so many draws has a slip from each equal part of the range, as the draws may stop early."""
 
 
 class Causes(NamedTuple):
@@ -106,23 +110,25 @@ class Draws:
         phasing = causes.phasing and orbits.has_free_phasing(bought, flying, self._dedicated)
         varies = ranges or insertion or phasing or causes.spacing or any(turning)
         trials, rng = trials if varies else trials_if_fixed or trials, np.random.default_rng([seed, 0])
-        by_orbits_days = slips_days(hazards, windows_days, (seed, 0), count)
+        strata = min(count, _MOST_STRATA)
         # A whole batch shares a slip that moves a node. Single trials spread their slips over the batches.
         slipping = zip(passengers, turning, strict=False)
         shared = sorted({each.launch for each, turns in slipping if turns or trials == 1})
         for batch in range(count):
             check_stop()
-            late_days = slips_days(hazards, windows_days, (seed, 1, batch), trials)
-            late_days[shared] = by_orbits_days[shared, batch, None]
+            luck = seed, 1, batch % max(_MOST_LIVES // trials, 1)
+            late_days = slips_days(hazards, windows_days, luck, trials)
+            by_orbits_days = slips_days(hazards, windows_days, (seed, 0, batch // strata), strata)
+            late_days[shared] = by_orbits_days[shared, batch % strata, None]
             flown = [
                 orbits.slipped(plane, late_days[each.launch, 0]) if turns else plane
                 for plane, each, turns in zip(bought, passengers, turning, strict=False)
             ]
             flown = orbits.as_launched(flown, self._offers, rng) if ranges else flown
             flown = orbits.rephased(flown, rng, self._dedicated) if phasing else flown
-            flown = self._inserted(flown, rng) if insertion else flown
+            flown = self._inserted(flown, seed, batch) if insertion else flown
             flown = orbits.scattered(flown, rng) if causes.spacing else flown
-            lives = draw_lives(passengers, hazards, (seed, 1, batch), trials, late_days)
+            lives = draw_lives(passengers, hazards, luck, trials, late_days)
             yield Batch([*flown, *flying], lives, varies)
 
     def fleets(
@@ -145,15 +151,19 @@ class Draws:
         mission = self._study.horizon == "mission"
         return bool(plane.repeat) or (mission and orbits.keeps_phase(plane, self._dedicated))
 
-    def _inserted(self, planes: Sequence[Plane], rng: Generator) -> list[Plane]:
+    def _inserted(self, planes: Sequence[Plane], seed: int, draw: int) -> list[Plane]:
         """Return `planes` with their launchers' errors, as far as they are left uncorrected.
 
         Over a mission a held plane pays to trim them to its tolerance. Over a window it keeps them, and they
-        have drifted since its launch.
+        have drifted since its launch. Each odd draw has the opposite errors of the one before (antithetic
+        variates), so that most of their effect cancels in a pair.
         """
         study, found = self._study, []
-        errors = {name: orbits.insertion_error(rng) for name in dict.fromkeys(p.booked_on for p in planes)}
-        for plane, trimmed in zip(planes, orbits.trimmed(planes, study.mission_s, rng), strict=True):
+        rng, sign = np.random.default_rng([seed, 2, draw // 2]), (-1) ** draw
+        errors = {
+            name: orbits.insertion_error(rng, sign) for name in dict.fromkeys(p.booked_on for p in planes)
+        }
+        for plane, trimmed in zip(planes, orbits.trimmed(planes, study.mission_s, rng, sign), strict=True):
             if self._trims_out(plane):
                 found.append(plane)
             elif study.horizon == "mission" and not plane.decay:

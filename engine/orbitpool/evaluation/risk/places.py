@@ -12,6 +12,7 @@ from orbitpool.evaluation.area import validation_places
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
 from orbitpool.metrics.metric import Requirement
+from orbitpool.orbits.fleet import Plane
 from orbitpool.study.region import Region
 from orbitpool.units import DAY_S, HOUR_S
 
@@ -59,3 +60,14 @@ def tried_places(
     from_s = max(from_s, until_s - max(_END_DAYS * DAY_S, _END_GAPS * gap_s, cycle_days * DAY_S + gap_s))
     closing = replace(part.between(from_s, until_s), targets=validation_places(region, _AT_THE_END))
     return TriedPlaces(replace(part, targets=scenario.targets), allowances_h, closing)
+
+
+def sentinels_and_others(scenario: Scenario, planes: Sequence[Plane]) -> tuple[Scenario, Scenario | None]:
+    """Split off the few places that wait longest for `planes` on average, where a gap tends to open first."""
+    places = len(scenario.targets)
+    if places == 1:
+        return scenario, None
+    waits_s = Evaluator(scenario, []).measure(planes).gaps.tag_s.reshape(-1, places).sum(axis=0)
+    worst_first, count = np.argsort(-waits_s, kind="stable"), max(1 + (places >= 8), places // 16)
+    few, rest = (scenario.targets.chosen(each) for each in np.split(worst_first, [count]))
+    return replace(scenario, targets=few), replace(scenario, targets=rest)

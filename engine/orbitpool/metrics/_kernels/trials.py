@@ -2,6 +2,7 @@
 
 A gap longer than L begins where a pass sets, or at the start. So each such moment opens a window of L, and a
 trial holds if every window has a pass of a satellite that works in that trial, or of enough different ones.
+A window is read from its end, since the passes that fill it there also fill every later one until they set.
 """
 
 import numpy as np
@@ -79,6 +80,7 @@ def drop_failing(
         rows = table[offsets[sample] : offsets[sample + 1]]
         states = _states(rows, starts_s[sample // points], times_s, event_offsets)
         under_way, open_count = np.empty(len(rows), np.int64), 0
+        past, filled_from_s, filled_until_s = 0, 0.0, 0.0
         for anchor in range(-1, len(rows)):
             from_s = rows[anchor, SET] if anchor >= 0 else 0.0
             if anchor > 0:
@@ -87,19 +89,22 @@ def drop_failing(
                     under_way[kept] = under_way[index]
                     kept += rows[under_way[index], SET] > rows[anchor, RISE]
                 open_count = kept
-            if from_s + limit_s >= span_s:
+            if from_s + limit_s >= span_s or filled_from_s <= from_s < filled_until_s:
                 continue
-            window += 1
+            while past < len(rows) and rows[past, RISE] <= from_s + limit_s:
+                past += 1
+            while past > anchor + 1 and rows[past - 1, RISE] > from_s + limit_s:
+                past -= 1
+            window, filled_from_s, filled_until_s = window + 1, from_s, span_s
             for level in range(lost + 1):
                 for word in range(words):
                     short[level, word] = holding[word]
             left = ~_NONE
-            for index in range(anchor + 1 - open_count, len(rows)):
+            for index in range(past - 1, anchor - open_count, -1):
                 row = index if index > anchor else under_way[anchor - index]
-                if rows[row, RISE] > from_s + limit_s:
-                    break
                 if rows[row, SET] <= from_s:
                     continue
+                filled_until_s = min(filled_until_s, rows[row, SET])
                 unit, left = units[int(rows[row, SATELLITE])] if lost else -1, _NONE
                 for word in range(words):
                     works = bits[states[row, 0], word] & bits[states[row, 1], word]

@@ -18,7 +18,7 @@ from orbitpool.study.risk import PRESETS, Hazards
 from orbitpool.units import DAY_S, YEAR_DAYS
 
 if TYPE_CHECKING:
-    from orbitpool.evaluation.risk.chance import Chance
+    from orbitpool.evaluation.risk.tally import Chance
 
 _QUICK_PASSES, _QUICK_ORBITS = 1e7, 12
 """The most passes of a design that is tried while a user waits, and the most draws of its orbits then."""
@@ -44,7 +44,7 @@ def _scoring(study: Study, design: Design) -> Scoring:
 
 def chance_of(study: Study, design: Design, quick: bool = False) -> "Chance | None":
     """Return a design's chance, or None if there is no requirement to try, or it cannot be `quick`."""
-    from orbitpool.evaluation.risk.chance import Chance, Effort
+    from orbitpool.evaluation.risk.tally import Chance, Effort
 
     if not study.can_score(CHANCE_MET):
         return None
@@ -116,7 +116,7 @@ def _causes(whole: Hazards) -> dict[str, tuple[Causes, Causes]]:
 
 def by_cause(study: Study, design: Design) -> ByCause | None:
     """Return the chance, and what it would be with each cause that acts alone or taken away."""
-    from orbitpool.evaluation.risk.chance import Effort
+    from orbitpool.evaluation.risk.tally import Effort
 
     if not study.can_score(CHANCE_MET):
         return None

@@ -8,7 +8,7 @@ from datetime import timedelta
 import numpy as np
 
 from orbitpool.evaluation.design import Design
-from orbitpool.evaluation.risk.chance import Chance
+from orbitpool.evaluation.risk.tally import Chance
 from orbitpool.metrics.assurance import CHANCE_MET
 from orbitpool.metrics.revisit import DEGRADED_MAX_REVISIT, MAX_REVISIT
 from orbitpool.missions.earth.analyses.booked import departures
