@@ -58,7 +58,8 @@ def scores() -> Iterator[list[str]]:
         "Cloud, on the share served, with stations": cloudy("served_fraction", downlink=stations),
         "Chance of a max revisit, on held tracks": tried(base, "max_revisit_h", tracks, 1.5),
         "Chance of a max revisit, with phases redrawn": tried(held, "max_revisit_h", free, 1.5),
-        "Chance of a max revisit, decaying": tried(unheld, "max_revisit_h", free, 1.2),
+        "Chance of a max revisit, decaying": tried(unheld, "max_revisit_h", free, 1.5),
+        "The same, with less to spare": tried(unheld, "max_revisit_h", free, 1.2),
         "Chance of a mean response, on held tracks": tried(base, "mean_response_h", tracks, 1.2),
     }.items():
         (without_s, _), (with_s, design) = (

@@ -65,6 +65,7 @@ def working_clock() -> float:
 
 def _compile(function: F, kind: type[Kernel | LinkedKernel] = Kernel, **changes: Any) -> F:
     options = {"nopython": True, "nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options["_nrt"] = True  # Or else it would follow whichever caller is compiled first.
     return cast(F, kind(function, options | changes))
 
 
@@ -86,6 +87,14 @@ def vector_kernel(function: F) -> F:
 def inlined(function: F) -> F:
     """Compile a small helper into each kernel that calls it. Python cannot call it."""
     return _compile(function, LinkedKernel, fastmath=_FAST_MATH, forceinline=True)
+
+
+def borrowing(function: F) -> F:
+    """As `inlined`, for a helper that only reads and writes its caller's arrays, and makes or returns none.
+
+    It counts no references to them, which in a branching helper can take longer than its work.
+    """
+    return _compile(function, LinkedKernel, fastmath=_FAST_MATH, forceinline=True, _nrt=False)
 
 
 @inlined

@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from orbitpool.arrays import Array
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import borrowing, inlined, kernel
 
 RISE, SET, SATELLITE = 0, 1, 2
 
@@ -33,7 +33,7 @@ def _copied(table: Array, used: int, rows: int) -> Array:
     return copy
 
 
-@inlined
+@borrowing
 def put(table: Array, row: Any, rise: float, end: float, satellite: float) -> None:
     table[row, RISE] = rise
     table[row, SET] = end

@@ -18,7 +18,7 @@ from orbitpool.access.contacts import STATION
 from orbitpool.access.rows import RISE, SATELLITE, SET, put, with_room
 from orbitpool.access.sorting import insertion_sort
 from orbitpool.arrays import Array, Indices
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import borrowing, inlined, kernel
 from orbitpool.metrics._kernels.histogram import add_ramp, add_value
 
 DEADLINE, DELIVERY, LOOK = range(3)
@@ -63,7 +63,7 @@ def offers_of(
     return offers, used
 
 
-@inlined
+@borrowing
 def _wait(from_s: float, to_s: float, ready_s: float, density: float, pool: Array) -> float:
     """Requests from `from_s` to `to_s` are all met at `ready_s`. Returns the integral of their waits."""
     if to_s <= from_s:
@@ -73,7 +73,7 @@ def _wait(from_s: float, to_s: float, ready_s: float, density: float, pool: Arra
     return (to_s - from_s) * (ready_s - (from_s + to_s) / 2)
 
 
-@inlined
+@borrowing
 def met_at(
     from_s: float,
     to_s: float,

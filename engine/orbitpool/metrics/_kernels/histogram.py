@@ -11,7 +11,7 @@ so the bins of x and y each also hold a change of F's slope and of its intercept
 import numpy as np
 
 from orbitpool.arrays import Array
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import borrowing, inlined, kernel
 
 _SHIFT, _FIRST = 42, (1023 - 1) << 10
 BINS = 32 << 10
@@ -33,14 +33,14 @@ def _top(index: int) -> float:
     return np.int64((index + 1 + _FIRST) << _SHIFT).view(np.float64)  # type: ignore[return-value]
 
 
-@inlined
+@borrowing
 def add_value(pool: Array, seconds: float, weight: float) -> None:
     index = _bin(seconds)
     pool[index, WEIGHT] += weight
     pool[index, SUM] += weight * seconds
 
 
-@inlined
+@borrowing
 def add_ramp(pool: Array, least_s: float, most_s: float, density: float) -> None:
     """Spread `density` of weight over each second from `least_s` to `most_s`."""
     low, high = _bin(least_s), _bin(most_s)

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.arrays import Array, Indices
-from orbitpool.compiled import inlined, kernel
+from orbitpool.compiled import borrowing, kernel
 from orbitpool.metrics._kernels.delivery import DEADLINE, DELIVERY, LOOK, met_at, offers_of, served_s
 
 Times = tuple[float, float, float]
@@ -71,7 +71,7 @@ def clear_looks(
     return counts
 
 
-@kernel
+@borrowing
 def _put_in_order_seen(
     rows: Array, offers: Array, cloudy: Array, blinded: NDArray[np.bool_], persistence_s: float, looks: Array
 ) -> None:
@@ -95,7 +95,7 @@ def _put_in_order_seen(
         )
 
 
-@inlined
+@borrowing
 def _step_back(
     outlook: Array, first: int, past: int, looks: Array, look: int, later: int, persistence_s: float
 ) -> float:
@@ -132,7 +132,7 @@ def _step_back(
     return (1 - sure) * after_cloud
 
 
-@inlined
+@borrowing
 def _add_to_lump(lump: Array, last: int, when_s: float, older: float) -> None:
     """Write row `last`, after which the earlier rows hold the share `older` of the lump."""
     lump[last, _WHEN] = when_s
@@ -145,7 +145,7 @@ def _add_to_lump(lump: Array, last: int, when_s: float, older: float) -> None:
         row -= 1
 
 
-@kernel
+@borrowing
 def _spread(
     lump: Array,
     last: int,
@@ -172,6 +172,85 @@ def _spread(
     return last - row + 1
 
 
+@borrowing
+def _go_back(
+    offers: Array,
+    looks: Array,
+    outlook: Array,
+    lump: Array,
+    times_s: Times,
+    persistence_s: float,
+    cloudy_s: float,
+    density: float,
+    pool: Array,
+) -> tuple[float, float]:
+    """Return the integral of one sample's expected responses, and the time in which requests are served."""
+    (span_s, processing_s, deadline_s), count = times_s, len(looks)
+    lump[0, _WHEN], lump[0, _SUM], last, late, lumped, lump_ready_s = math.inf, 1.0, 0, 0, 1.0, span_s
+    end, taken, to_s, total_s, in_time_s = 0, count, span_s, 0.0, 0.0
+    budget, owed_s, stride_s = _RAMPS + _RAMPS_A_LOOK * count, 0.0, 0.0
+    for offer in range(count - 1, -2, -1):
+        from_s = offers[offer, DEADLINE] if offer >= 0 else 0.0
+        if from_s >= to_s:
+            continue
+        while taken > 0 and looks[taken - 1, _ASKED_BY] >= to_s:
+            lumped *= _step_back(outlook, 0, end, looks, taken - 1, taken, persistence_s)
+            taken, end = taken - 1, end + 1
+        capped_s, gone = max(looks[taken - 1, _LATEST_DELIVERY] if taken else 0.0, to_s), 0
+        while gone < end and outlook[gone, _WHEN] > capped_s and outlook[gone, _CLEAR] == 0:
+            more = outlook[gone, _CLOUDY]
+            if more > 0:
+                last, older, lumped = last + 1, lumped / (lumped + more), lumped + more
+                ready_s = min(outlook[gone, _WHEN] + processing_s, span_s)
+                lump_ready_s = ready_s + older * (lump_ready_s - ready_s)
+                _add_to_lump(lump, last, outlook[gone, _WHEN], older)
+            gone += 1
+        end -= gone
+        for row in range(end if gone else 0):
+            for column in range(3):
+                outlook[row, column] = outlook[row + gone, column]
+
+        # Earlier looks may serve these requests too, though not all of them: add those to a copy.
+        own, own_end, chance, earliest, look = 0, end, lumped, taken, taken - 1
+        while look >= 0 and looks[look, _LATEST_DEADLINE] >= to_s:
+            if looks[look, _ASKED_BY] >= to_s:
+                if not own:
+                    own, own_end = len(lump), len(lump) + end
+                    for row in range(end):
+                        for column in range(3):
+                            outlook[own + row, column] = outlook[row, column]
+                chance *= _step_back(outlook, own, own_end, looks, look, earliest, persistence_s)
+                earliest, own_end = look, own_end + 1
+            look -= 1
+        share = looks[earliest, _SHARE] if earliest < count else 1.0
+        for row in range(own, own_end):
+            first_then = outlook[row, _CLEAR] + share * (outlook[row, _CLOUDY] - outlook[row, _CLEAR])
+            when_s = outlook[row, _WHEN]
+            total_s += first_then * met_at(from_s, to_s, when_s, times_s, first_then * density, pool)
+            in_time_s += first_then * served_s(from_s, to_s, when_s, times_s)
+
+        chance *= share
+        lumped_s = chance * (to_s - from_s)
+        total_s += lumped_s * (lump_ready_s - (from_s + to_s) / 2)
+        while late < last and lump[late + 1, _WHEN] + processing_s >= to_s + deadline_s:
+            late += 1
+        for row in range(late + 1, last + 1):
+            whole = lump[row, _WHEN] + processing_s <= from_s + deadline_s  # And so are all after it.
+            part = (lump[last if whole else row, _SUM] - lump[row - 1, _SUM]) / lump[last, _SUM]
+            in_time_s += chance * part * served_s(from_s, to_s, lump[row, _WHEN], times_s)
+            if whole:
+                break
+        if len(pool) and lumped_s > 0:
+            owed_s += lumped_s * (lumped_s < stride_s)
+            if lumped_s >= stride_s or owed_s >= stride_s / 2:
+                owed_s -= stride_s * (lumped_s < stride_s)
+                weight = density * max(stride_s / lumped_s, 1.0)
+                ramps = _spread(lump, last, from_s, to_s, chance, weight, times_s, pool)
+                stride_s = cloudy_s * ramps / budget if ramps * count > budget else 0.0
+        to_s = from_s
+    return total_s, in_time_s
+
+
 @kernel
 def responses_under_cloud(
     table: Array,
@@ -192,7 +271,7 @@ def responses_under_cloud(
     persistence_s: float,
 ) -> Array:
     """`delivery.responses`, where cloud hides the looks of the `blinded` satellites."""
-    span_s, processing_s, deadline_s = times_s
+    span_s = times_s[0]
     found, offers = np.zeros((2, past - first)), np.empty((64, 3))
     room, outlook, lump = np.empty((0, 8)), np.empty((0, 3)), np.empty((0, 2))
     for sample in range(first, past):
@@ -205,68 +284,9 @@ def responses_under_cloud(
             room, outlook, lump = np.empty((size, 8)), np.empty((2 * size, 3)), np.empty((size, 2))
         looks = room[:count]
         _put_in_order_seen(rows, offers[:count], cloudy, blinded, persistence_s, looks)
-        lump[0, _WHEN], lump[0, _SUM], last, late, lumped, lump_ready_s = math.inf, 1.0, 0, 0, 1.0, span_s
-        end, taken, to_s, total_s, in_time_s = 0, count, span_s, 0.0, 0.0
-        budget, owed_s, stride_s = _RAMPS + _RAMPS_A_LOOK * count, 0.0, 0.0
         cloudy_s = span_s * cloudy.mean() if len(pool) and count else 0.0
-        for offer in range(count - 1, -2, -1):
-            from_s = offers[offer, DEADLINE] if offer >= 0 else 0.0
-            if from_s >= to_s:
-                continue
-            while taken > 0 and looks[taken - 1, _ASKED_BY] >= to_s:
-                lumped *= _step_back(outlook, 0, end, looks, taken - 1, taken, persistence_s)
-                taken, end = taken - 1, end + 1
-            capped_s, gone = max(looks[taken - 1, _LATEST_DELIVERY] if taken else 0.0, to_s), 0
-            while gone < end and outlook[gone, _WHEN] > capped_s and outlook[gone, _CLEAR] == 0:
-                more = outlook[gone, _CLOUDY]
-                if more > 0:
-                    last, older, lumped = last + 1, lumped / (lumped + more), lumped + more
-                    ready_s = min(outlook[gone, _WHEN] + processing_s, span_s)
-                    lump_ready_s = ready_s + older * (lump_ready_s - ready_s)
-                    _add_to_lump(lump, last, outlook[gone, _WHEN], older)
-                gone += 1
-            end -= gone
-            for row in range(end if gone else 0):
-                for column in range(3):
-                    outlook[row, column] = outlook[row + gone, column]
-
-            # Earlier looks may serve these requests too, though not all of them: add those to a copy.
-            own, own_end, chance, earliest, look = 0, end, lumped, taken, taken - 1
-            while look >= 0 and looks[look, _LATEST_DEADLINE] >= to_s:
-                if looks[look, _ASKED_BY] >= to_s:
-                    if not own:
-                        own, own_end = len(room), len(room) + end
-                        for row in range(end):
-                            for column in range(3):
-                                outlook[own + row, column] = outlook[row, column]
-                    chance *= _step_back(outlook, own, own_end, looks, look, earliest, persistence_s)
-                    earliest, own_end = look, own_end + 1
-                look -= 1
-            share = looks[earliest, _SHARE] if earliest < count else 1.0
-            for row in range(own, own_end):
-                first_then = outlook[row, _CLEAR] + share * (outlook[row, _CLOUDY] - outlook[row, _CLEAR])
-                when_s = outlook[row, _WHEN]
-                total_s += first_then * met_at(from_s, to_s, when_s, times_s, first_then * density, pool)
-                in_time_s += first_then * served_s(from_s, to_s, when_s, times_s)
-
-            chance *= share
-            lumped_s = chance * (to_s - from_s)
-            total_s += lumped_s * (lump_ready_s - (from_s + to_s) / 2)
-            while late < last and lump[late + 1, _WHEN] + processing_s >= to_s + deadline_s:
-                late += 1
-            for row in range(late + 1, last + 1):
-                whole = lump[row, _WHEN] + processing_s <= from_s + deadline_s  # And so are all after it.
-                part = (lump[last if whole else row, _SUM] - lump[row - 1, _SUM]) / lump[last, _SUM]
-                in_time_s += chance * part * served_s(from_s, to_s, lump[row, _WHEN], times_s)
-                if whole:
-                    break
-            if len(pool) and lumped_s > 0:
-                owed_s += lumped_s * (lumped_s < stride_s)
-                if lumped_s >= stride_s or owed_s >= stride_s / 2:
-                    owed_s -= stride_s * (lumped_s < stride_s)
-                    weight = density * max(stride_s / lumped_s, 1.0)
-                    ramps = _spread(lump, last, from_s, to_s, chance, weight, times_s, pool)
-                    stride_s = cloudy_s * ramps / budget if ramps * count > budget else 0.0
-            to_s = from_s
+        total_s, in_time_s = _go_back(
+            offers, looks, outlook, lump, times_s, persistence_s, cloudy_s, density, pool
+        )
         found[0, sample - first], found[1, sample - first] = total_s / span_s, in_time_s
     return found
