@@ -103,6 +103,9 @@ class Run:
     `carry` holds designs from an earlier version of the study, to be kept, repaired or dropped. Without
     `searching`, that is all that the run does, and a design that is kept stays beside any repaired one that
     beats it. `start` holds the user's own designs, to be scored first and searched from.
+
+    With `patience`, a share of the limit over all starts, the run ends sooner: once a design meets the
+    requirements, and none that leads it by a box of the first objective has been found for so long.
     """
 
     def __init__(
@@ -120,6 +123,7 @@ class Run:
         searching: bool = True,
         start: Sequence[Any] = (),
         schedule: Schedule = Schedule(),  # noqa: B008
+        patience: float = 1.0,
     ) -> None:
         for name, value in (("seconds", seconds), ("evaluations", evaluations), ("workers", workers)):
             if value is not None and not value > 0:
@@ -128,7 +132,8 @@ class Run:
             raise InputError("Give a seed of 0 or more, and at most 256 workers.")
         self.study, self.seed, self.out = study, seed, out
         self._seconds, self._evaluations = seconds or math.inf, evaluations
-        self._schedule = schedule
+        self._schedule, self._patience = schedule, patience
+        self._best_niche, self._ends_after_s, self._ends_after = math.inf, self._seconds, evaluations
         self._workers, self._scheduler = workers or default_workers(), scheduler
         self._continued = resume if resume is not None and same_study(resume.study, study) else None
         self._notebook = resume.notebook if resume else ()
@@ -292,12 +297,14 @@ class Run:
         search.watch(lambda: self._publish(search))
         if not self._searching:
             self._stopping.set()
+        self._renew_patience(search)
         try:
             while not (search.finished or self._interrupted() or (left := self._left(search)) == 0):
                 while self._wishes:
                     design = self._wishes.pop(0)
                     search.focus(search.repaired(search.problem.adopt(design)) if design else None)
                 search.step(left, self._interrupted)
+                self._renew_patience(search)
                 if working_clock() - published > PUBLISH_EVERY_S or not self._snapshot.designs:
                     self._publish(search)
                     published = working_clock()
@@ -310,9 +317,20 @@ class Run:
             self._publish(search, measure=True)
             self._save()
 
+    def _renew_patience(self, search: Search) -> None:
+        """Set when the run ends, if its answer has just improved."""
+        if search.published.best_niche >= self._best_niche:
+            return
+        self._best_niche, before = search.published.best_niche, self._before
+        wait_s = self._patience * (before.seconds + self._seconds)
+        self._ends_after_s = min(working_clock() - self._began + wait_s, self._seconds)
+        if self._evaluations:
+            wait = math.ceil(self._patience * (before.evaluations + self._evaluations))
+            self._ends_after = min(search.evaluations + wait, self._evaluations)
+
     def _left(self, search: Search) -> int | None:
         """Return how many more designs the limit allows, or None for any number."""
-        return self._evaluations and max(self._evaluations - search.evaluations, 0)
+        return self._ends_after and max(self._ends_after - search.evaluations, 0)
 
     def _warm_up(self, search: Search) -> float:
         """When the clock starts: once the kernels are loaded, or at once if the wait is for a slow design."""
@@ -325,12 +343,11 @@ class Run:
         return working_clock()
 
     def _overdue(self) -> bool:
-        if self._due_at == math.inf and self._interrupted():
-            self._due_at = working_clock() + GRACE_S
+        self._due_at = min(self._due_at, working_clock() + GRACE_S) if self._interrupted() else math.inf
         return working_clock() > self._due_at
 
     def _interrupted(self) -> bool:
-        return self._stopping.is_set() or working_clock() - self._began > self._seconds
+        return self._stopping.is_set() or working_clock() - self._began > self._ends_after_s
 
     def _rest(self, search: Search) -> None:
         self._publish(search, "paused")

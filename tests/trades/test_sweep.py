@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 
 import orbitpool
 from orbitpool import InputError, InputWarning
+from orbitpool.run import Run
 from orbitpool.trades.plan import Plan
 from orbitpool.trades.sweep import Sweep
 from orbitpool.trades.typed import parse_vary
@@ -63,9 +64,22 @@ def test_a_case_takes_a_cheaper_answer_from_a_later_one(study, tmp_path):
 def test_a_case_that_starts_from_its_neighbour_takes_part_of_the_limit(study, tmp_path):
     *_, result = orbitpool.sweep(study, {"cost.satellite_usd": [4e5, 8e5]}, evaluations=640, out=tmp_path)
     first, second = (orbitpool.read_run(case.run) for case in result.cases)
-    assert (first.evaluations, second.evaluations) == (640, 256)
+    assert first.evaluations == 640 and second.evaluations == second.records[-1][0] + 192 < 640
     cheap, dear = (case.cheapest for case in result.cases)
     assert second.records[0][0] == 0 and dear.cost_usd == cheap.cost_usd + 4e5 * cheap.satellites
+
+
+def test_each_better_answer_renews_the_patience_of_a_run(study, monkeypatch):
+    monkeypatch.setattr("orbitpool.run.PUBLISH_EVERY_S", -1)  # So that `records` has every step.
+    tight = study.changed(requirements={"max_revisit_h": 5})
+    ended = []
+    for workers in (1, 2):
+        run = Run(tight, evaluations=4000, patience=0.05, workers=workers).start()
+        run.wait()
+        ended.append(run.saved())
+    (first, _), *_, (last, _) = ended[0].records
+    assert first < last and ended[0].evaluations == last + 200 < 4000
+    assert ended[0].designs == ended[1].designs
 
 
 def test_a_case_that_meets_nothing_is_searched_to_the_limit(study, tmp_path):

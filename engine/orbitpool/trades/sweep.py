@@ -5,7 +5,6 @@ Within a seed, one case is searched from nothing, and each of the others from it
 neighbours exchange their answers, so that none is dearer than a design that the case beside it has found.
 """
 
-import math
 import threading
 from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
@@ -22,8 +21,8 @@ from orbitpool.trades.answers import cheapest, lacks_requirements, price_usd
 from orbitpool.trades.folder import SweepFolder, default_folder
 from orbitpool.trades.plan import Plan, case_name
 
-FOLLOWING_SHARE = 0.4
-"""The share of the limit for a case that starts from its neighbours' designs, if it then has an answer."""
+FOLLOWING_PATIENCE = 0.3
+"""A case that starts from its neighbours' designs ends once its answer stands for this share of the limit."""
 _FOLLOWING = Schedule(opening_batches=2)
 """Such a case refines what it is given, so its local search need not wait for a first front."""
 MOST_CARRIED = 24
@@ -160,7 +159,7 @@ class Sweep:
         return run and cheapest(run.designs)
 
     def _search(self, case: int, seed: int) -> Iterator[Step]:
-        """Search one case for what is left of its share of the limit."""
+        """Search one case for what is left of the limit, or until a follower's answer settles."""
         plan = self.plan
         searched = [each for each in self._cases if (each, seed) in self._folder.searched]
         neighbours = [
@@ -171,25 +170,23 @@ class Sweep:
             for run in neighbours
             for design in (*sorted(run.designs, key=price_usd)[:MOST_CARRIED], *run.near_misses)
         ]
-        start = [plan.start] if plan.start and not carry else ()
-        for share in (FOLLOWING_SHARE, 1.0) if carry else (1.0,):
-            before = self._runs.get((case, seed)) or SavedRun(None, seed, 0, 0.0, ())
-            seconds = plan.seconds and share * plan.seconds - before.seconds
-            evaluations = plan.evaluations and math.ceil(share * plan.evaluations) - before.evaluations
-            if all(left is None or left > 0 for left in (seconds, evaluations)):
-                yield from self._follow(
-                    case,
-                    seed,
-                    "searching",
-                    seconds=seconds,
-                    evaluations=evaluations,
-                    scheduler=self._scheduler,
-                    carry=carry,
-                    schedule=_FOLLOWING if carry else Schedule(),
-                    start=start,
-                )
-            if self._stopping.is_set() or self._answer(case, seed):
-                return
+        before = self._runs.get((case, seed)) or SavedRun(None, seed, 0, 0.0, ())
+        seconds = plan.seconds and plan.seconds - before.seconds
+        evaluations = plan.evaluations and plan.evaluations - before.evaluations
+        if any(left is not None and left <= 0 for left in (seconds, evaluations)):
+            return
+        options: dict[str, Any] = {"start": [plan.start] if plan.start else ()}
+        if carry:
+            options = {"carry": carry, "schedule": _FOLLOWING, "patience": FOLLOWING_PATIENCE}
+        yield from self._follow(
+            case,
+            seed,
+            "searching",
+            seconds=seconds,
+            evaluations=evaluations,
+            scheduler=self._scheduler,
+            **options,
+        )
 
     def _exchange(self, seed: int) -> Iterator[Step]:
         """Give each case any neighbour's answer that beats its own, until none does."""
