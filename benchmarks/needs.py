@@ -1,9 +1,9 @@
 """The cheapest design that meets a user's requirement, by seed and against time.
 
 Run: uv run python benchmarks/needs.py
-Each study of benchmarks/studies/needs is searched on two cores, `ports` for twice as long. Each starred
-design is then scored plainly at random places, with its held tracks at an edge of their tolerance and other
-phases redrawn. --plain scores at points and holds no tracks.
+The app's opening study and each of benchmarks/studies/needs is searched on two cores, `ports` for twice as
+long. Each starred design is then scored plainly at random places, with its held tracks at an edge of their
+tolerance and other phases redrawn. --plain scores at points and holds no tracks.
 """
 
 import argparse
@@ -30,7 +30,8 @@ from orbitpool.orbits.bodies import EARTH
 from orbitpool.run import default_workers
 from orbitpool.study import Study
 
-STUDIES = Path(__file__).with_name("studies") / "needs"
+STUDIES: dict[str, Path | str] = {"california-thermal": "california-thermal"}
+STUDIES |= {path.stem: path for path in sorted(Path(__file__).parent.glob("studies/needs/*.toml"))}
 SHARES_OF_TIME = (1 / 6, 1 / 3, 1)
 
 
@@ -62,7 +63,7 @@ def strayed_share(study: Study, design: Design, rng: Generator, places: int = 15
 
 
 def search(name: str, seed: int, marks_s: Sequence[float], workers: int, plain: bool) -> Result:
-    study, costs_usd = orbitpool.load_study(STUDIES / f"{name}.toml"), [math.inf] * len(marks_s)
+    study, costs_usd = orbitpool.load_study(STUDIES[name]), [math.inf] * len(marks_s)
     if plain:
         study = study.changed(region={"scored": "points"}, satellite={"keeping": "height"})
     for snapshot in orbitpool.optimize(study, seed, seconds=marks_s[-1], workers=workers):
@@ -86,7 +87,7 @@ def rows(
     names: Sequence[str], seeds: range, seconds: float, workers: int, plain: bool
 ) -> Iterator[list[str]]:
     for name in names:  # Compiles the kernels once, for all the processes.
-        list(orbitpool.optimize(orbitpool.load_study(STUDIES / f"{name}.toml"), evaluations=20))
+        list(orbitpool.optimize(orbitpool.load_study(STUDIES[name]), evaluations=20))
     with ProcessPoolExecutor(max(default_workers() // workers, 1), max_tasks_per_child=1) as pool:
         for name in names:
             marks_s = [share * seconds * (2 if name == "ports" else 1) for share in SHARES_OF_TIME]
@@ -105,7 +106,7 @@ def rows(
 
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
-    parser.add_argument("--studies", nargs="+", default=sorted(path.stem for path in STUDIES.glob("*.toml")))
+    parser.add_argument("--studies", nargs="+", choices=STUDIES, default=list(STUDIES))
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--first-seed", type=int, default=1)
