@@ -192,3 +192,14 @@ def test_inherited_genomes_are_bred_from(algorithm, source):
     while search.evaluations < 3000:
         search.step()
     assert search.published.front()[0].scores < outcome.scores
+
+
+@pytest.mark.parametrize("seed", range(10))
+def test_the_archive_never_gives_up_its_cheapest_member(seed):
+    price, wait = (Objective(key, 0.03, 1, 10, relative=True) for key in ("price", "wait"))
+    archive, cheapest = Archive([price, wait]), math.inf
+    for scores in map(tuple, np.random.default_rng(seed).uniform([6.6, 4], [7.2, 5], (100, 2)).tolist()):
+        wanted = archive.would_keep(Outcome(scores))
+        assert archive.add(Member((scores,), Outcome(scores), None)) == wanted
+        cheapest = min(cheapest, scores[0])
+        assert archive.front()[0].scores[0] == cheapest

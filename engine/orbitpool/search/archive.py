@@ -20,7 +20,8 @@ class Archive:
     """The best members that meet the requirements: one to a box, and no box dominated by another.
 
     A niche is one box of the first objective, such as one number of satellites. Boxes alone would let a
-    niche's best value of another objective slip by up to epsilon, so its holder, an elite, is kept too.
+    niche's best value of another objective slip by up to epsilon, so its holder, an elite, is kept too. So is
+    the leader in the first objective, which may be the cheapest design and so the answer.
 
     A few near misses are kept apart, from niches better than any in which the requirements have been met.
     They are parents from which to meet them there, and the front while nothing meets them.
@@ -37,6 +38,7 @@ class Archive:
         self.boxed: list[Member] = []
         self.elites: dict[tuple[int, int], Member] = {}
         """By niche and objective."""
+        self._leader: Member | None = None
         self._held: list[Member] = []
         self.misses: list[Member] = []
         """The nearest first. No other is both nearer and in as good a niche."""
@@ -60,6 +62,8 @@ class Archive:
         """Return whether `add` would keep this outcome. In another thread the answer may be stale."""
         if outcome.violation:
             return self._nearer_by(outcome) > 0
+        if self._leads(outcome.scores):
+            return True
         position = self.position(outcome.scores)
         return bool(self._elites_beaten(outcome.scores, position)) or _admits(
             self._positions, np.array(position)
@@ -115,14 +119,19 @@ class Archive:
         return hypervolume([member.scores for member in self.front()] if self.boxed else [], self.objectives)
 
     def _feasible(self) -> list[Member]:
-        return [*self.boxed, *self.elites.values(), *self._held]
+        return [*self.boxed, *self.elites.values(), *filter(None, [self._leader]), *self._held]
+
+    def _leads(self, scores: Scores) -> bool:
+        return (leader := self._leader) is None or scores < leader.scores
 
     def _add_feasible(self, member: Member) -> bool:
         position = self.position(member.scores)
         beaten = self._elites_beaten(member.scores, position)
         self.elites.update(dict.fromkeys(beaten, member))
+        if leads := self._leads(member.scores):
+            self._leader = member
         if not _admits(self._positions, np.array(position)):
-            return bool(beaten)
+            return leads or bool(beaten)
         boxes, box = np.floor(self._positions), np.floor(position)
         self.progress += not (boxes == box).all(axis=1).any()
         staying = (boxes < box).any(axis=1)
