@@ -44,7 +44,7 @@ def search_for(run: Run, seconds: float) -> None:
 def rows(study: Study, client: Client, workers: int, seconds: float, late: list[float]) -> Iterator[tuple]:
     whole = 0.0
     for name, faults in FAULTS.items():
-        client.wait_for_workers(workers)
+        client.wait_for_workers(workers, timeout=60)
         Run(study, evaluations=20 * workers, scheduler=client.scheduler.address).start().wait()  # Warm up.
         run = Run(study, seed=1, seconds=seconds, scheduler=client.scheduler.address).start()
         search_for(run, seconds / 3)
