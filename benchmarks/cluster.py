@@ -62,7 +62,7 @@ def rows(study: Study, client: Client, workers: int, seconds: float, late: list[
 
 
 def stop_s(study: Study, client: Client, workers: int) -> float:
-    client.wait_for_workers(workers)
+    client.wait_for_workers(workers, timeout=60)
     run = Run(study, scheduler=client.scheduler.address).start()
     search_for(run, 0)
     with ExitStack() as afterwards:

@@ -104,8 +104,9 @@ class Run:
     `searching`, that is all that the run does, and a design that is kept stays beside any repaired one that
     beats it. `start` holds the user's own designs, to be scored first and searched from.
 
-    With `patience`, a share of the limit over all starts, the run ends sooner: once a design meets the
-    requirements, and none that leads it by a box of the first objective has been found for so long.
+    `patience` ends the run early, once its best design that meets the requirements has stood for that share
+    of the limit, earlier starts included. Only a step to a better epsilon box of the first objective, such
+    as one satellite fewer, counts as an improvement.
     """
 
     def __init__(
@@ -133,7 +134,7 @@ class Run:
         self.study, self.seed, self.out = study, seed, out
         self._seconds, self._evaluations = seconds or math.inf, evaluations
         self._schedule, self._patience = schedule, patience
-        self._best_niche, self._ends_after_s, self._ends_after = math.inf, self._seconds, evaluations
+        self._best_niche, self._ends_after_s, self._ends_after_designs = math.inf, self._seconds, evaluations
         self._workers, self._scheduler = workers or default_workers(), scheduler
         self._continued = resume if resume is not None and same_study(resume.study, study) else None
         self._notebook = resume.notebook if resume else ()
@@ -326,11 +327,11 @@ class Run:
         self._ends_after_s = min(working_clock() - self._began + wait_s, self._seconds)
         if self._evaluations:
             wait = math.ceil(self._patience * (before.evaluations + self._evaluations))
-            self._ends_after = min(search.evaluations + wait, self._evaluations)
+            self._ends_after_designs = min(search.evaluations + wait, self._evaluations)
 
     def _left(self, search: Search) -> int | None:
         """Return how many more designs the limit allows, or None for any number."""
-        return self._ends_after and max(self._ends_after - search.evaluations, 0)
+        return self._ends_after_designs and max(self._ends_after_designs - search.evaluations, 0)
 
     def _warm_up(self, search: Search) -> float:
         """When the clock starts: once the kernels are loaded, or at once if the wait is for a slow design."""

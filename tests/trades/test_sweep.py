@@ -64,7 +64,7 @@ def test_a_case_takes_a_cheaper_answer_from_a_later_one(study, tmp_path):
 def test_a_case_that_starts_from_its_neighbour_takes_part_of_the_limit(study, tmp_path):
     *_, result = orbitpool.sweep(study, {"cost.satellite_usd": [4e5, 8e5]}, evaluations=640, out=tmp_path)
     first, second = (orbitpool.read_run(case.run) for case in result.cases)
-    assert first.evaluations == 640 and second.evaluations == second.records[-1][0] + 192 < 640
+    assert (first.evaluations, second.evaluations) == (640, 192)
     cheap, dear = (case.cheapest for case in result.cases)
     assert second.records[0][0] == 0 and dear.cost_usd == cheap.cost_usd + 4e5 * cheap.satellites
 

@@ -159,7 +159,7 @@ class Sweep:
         return run and cheapest(run.designs)
 
     def _search(self, case: int, seed: int) -> Iterator[Step]:
-        """Search one case for what is left of the limit, or until a follower's answer settles."""
+        """Search one case for what is left of the limit, or less if it starts from a neighbour."""
         plan = self.plan
         searched = [each for each in self._cases if (each, seed) in self._folder.searched]
         neighbours = [
