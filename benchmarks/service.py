@@ -60,6 +60,7 @@ def scores() -> Iterator[list[str]]:
         "Chance of a max revisit, with phases redrawn": tried(held, "max_revisit_h", free, 1.5),
         "Chance of a max revisit, decaying": tried(unheld, "max_revisit_h", free, 1.5),
         "The same, with less to spare": tried(unheld, "max_revisit_h", free, 1.2),
+        "The same, of an imager": tried(unheld.changed(access=imager), "max_revisit_h", free, 1.2),
         "Chance of a mean response, on held tracks": tried(base, "mean_response_h", tracks, 1.2),
     }.items():
         (without_s, _), (with_s, design) = (

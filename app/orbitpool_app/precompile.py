@@ -52,6 +52,8 @@ def main() -> None:
     for method in ("milp", "enumerate"):
         evaluate(small.changed(loss={"method": method}), walker_fleet("50:6/2/1", 7000))
     inspect(small, evaluate(small, walker_fleet("50:6/2/1", 7000)), ["losses"])
+    unheld = small.changed(days=200, satellite={"thruster": "none"}, requirements={"max_revisit_h": 12})
+    evaluate(unheld.changed(metrics=["chance_met"]), walker_fleet("50:12/2/1", 7000))
     for name in ("gps", "iridium", "mars"):
         evaluate(load_study(name))
     _work_through(load_study("mars"))

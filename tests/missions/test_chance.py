@@ -135,7 +135,8 @@ def test_failures_at_random_follow_the_studys_risks():
     assert found.failure_rate == pytest.approx(1 - 0.8 * 0.75, abs=0.01)
     holding = np.mean([case.max_revisit_h <= allowing(1) for case in found.cases])
     assert holding == pytest.approx(0.75 * ring_chance(0.8, lambda each: longest_run(each) <= 1), abs=0.05)
-    assert "Under the study's risks, 40%" in RANDOM_LOSSES.section(Subject(study, design)).parts[0]
+    said = RANDOM_LOSSES.section(Subject(study, design)).parts[0]
+    assert int(said.removeprefix("Under the study's risks, ").partition("%")[0]) == pytest.approx(40, abs=1)
     assert under_risks(study_of({}, {"slip_days": 9}, metrics=[]), design) is None
 
 

@@ -7,6 +7,7 @@ import pytest
 
 from orbitpool import evaluate
 from orbitpool.access.passes import Passes, find_passes
+from orbitpool.evaluation.risk.gaps import GapTrials, has_sure_looks
 from orbitpool.evaluation.risk.lives import Lives, packed, unpacked
 from orbitpool.evaluation.risk.tally import Effort, Tally
 from orbitpool.evaluation.scoring import Scoring
@@ -64,6 +65,39 @@ def test_the_share_is_unbiased_and_good_to_three_points(good_draws, caught):
     assert np.std(shares) < 0.033
 
 
+UNHELD = {"thruster": "none", "propellant_kg": 0, "keeping": "none"}
+
+
+@pytest.mark.parametrize(
+    ("changes", "margin"),
+    [
+        ({"satellite": UNHELD}, 1.0),
+        ({"satellite": UNHELD, "season": [11, 2], "access": {"fov_deg": 100, "min_sun_elevation_deg": 0}}, 1.03),
+        ({"access": {"min_incidence_deg": 20, "max_incidence_deg": 50, "look": "left"}}, 1.03),
+    ],
+    ids=["decaying radios", "scanners in season", "held radars"],
+)
+def test_sure_looks_leave_each_trial_the_verdict_of_all_its_passes(changes, margin):
+    study = Study(
+        epoch="2027-01-01T00:00:00Z",
+        horizon="mission",
+        lifetime={"mission_years": 0.5},
+        region={"coordinates": [(35, 0), (37, 2), (-20, 60)]},
+        risk={"survival": 0.7},
+    ).changed(**changes)
+    fleet = Fleet(tuple(Plane(f"P{n}", 4, 6920 + 7 * n, 0, 55, 72 * n, 0) for n in range(5)))
+    study = study.changed(requirements={"max_revisit_h": margin * evaluate(study, fleet).max_revisit_h})
+    scoring, design = Scoring(study), evaluate(study, fleet)
+    trials, places, verdicts = scoring.trials, scoring.tried_places(design).scenario, []
+    assert has_sure_looks(places, design.all_planes, trials.requirements)
+    for flown, lives, _ in trials._draws.batches(design.all_planes, 0, trials.causes, count=25, trials=64):
+        drawn, every = GapTrials(flown, lives, trials._loss, places.span_s), np.ones(64, bool)
+        expected = drawn.holding_with(find_passes(places, flown), places, trials.requirements, every)
+        assert drawn.holding(places, trials.requirements, every).tolist() == expected.tolist()
+        verdicts += expected.tolist()
+    assert 0.1 < np.mean(verdicts) < 0.95
+
+
 def test_screening_at_sentinels_gives_the_chance_of_trying_every_place():
     study = Study(
         epoch="2027-01-01T00:00:00Z",
@@ -81,11 +115,11 @@ def test_screening_at_sentinels_gives_the_chance_of_trying_every_place():
     every = np.ones(64, bool)
     expected = np.mean(
         [
-            trials.without_gaps(places, flown, find_passes(places, flown), lives, trials.requirements, every)
+            GapTrials(flown, lives, trials._loss, places.span_s).holding(places, trials.requirements, every)
             for flown, lives, _ in draws
         ]
     )
     found = [scoring.chance(design, seed=seed) for seed in range(3)]
     assert 0.1 < expected < 0.9
     assert np.mean([each.share for each in found]) == pytest.approx(expected, abs=0.03)
-    assert all(each.work < each.trials / 256 for each in found)
+    assert all(each.work < each.trials / 64 for each in found)

@@ -10,18 +10,21 @@ from functools import lru_cache
 import numpy as np
 
 from orbitpool.access._finder.motion import track_of
-from orbitpool.access._finder.spans import FROM, LIMITS, UNTIL
+from orbitpool.access._finder.spans import COUNT, FIRST_SLOT, FROM, LIMITS, UNTIL
 from orbitpool.access.constraints import AccessConstraints
-from orbitpool.access.scenario import Scenario
+from orbitpool.access.scenario import SEGMENT_S, Scenario
 from orbitpool.arrays import Array, Indices
+from orbitpool.compiled import brief_kernel
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.elements import secular_rates
 from orbitpool.orbits.fleet import Plane
+from orbitpool.orbits.flight import A_KM, ANOMALY, INCLINATION, NODE, PERIGEE, TIME, E
 from orbitpool.units import DAY_S
 
 _HEIGHT_BAND = 1.15
 """A margin on the ground is turned into limits for each band of heights with this ratio."""
 _ALWAYS = -math.inf, math.inf
+_SPIN_RAD_S = EARTH.spin_rad_s
 
 
 def legs_of(scenario: Scenario, sensor: AccessConstraints, planes: Sequence[Plane]) -> tuple[Array, Indices]:
@@ -32,16 +35,35 @@ def legs_of(scenario: Scenario, sensor: AccessConstraints, planes: Sequence[Plan
         return np.array(rows), np.arange(len(planes) + 1)
     assert body is EARTH
     from_s, until_s = min(scenario.starts_s), max(scenario.starts_s) + scenario.span_s
-    tables = []
+    # Flights are of a few lengths, so that the segments of a long span share them.
+    months = until_s / SEGMENT_S + 0.1
+    flown_s, tables = (
+        SEGMENT_S * (2 ** math.ceil(math.log2(max(months, 1))) if from_s > 0 else math.ceil(months)),
+        [],
+    )
     for plane in planes:
         if plane.decay is None:
             tables.append(np.array([_held_leg(plane, limits, scenario)]))
             continue
-        legs = _flown_legs(plane, rotation_rad, 2 ** math.ceil(math.log2(max(until_s, DAY_S))))
-        legs = legs[(legs[:, UNTIL] > from_s) & (legs[:, FROM] < until_s)]
+        legs = _flown_legs(plane, rotation_rad, flown_s)
+        legs = legs.compress((legs[:, UNTIL] > from_s) & (legs[:, FROM] < until_s), axis=0)
         legs[:, LIMITS:] = _sure_limits(scenario, plane, legs) if scenario.margin_km and len(legs) else limits
         tables.append(legs)
     return np.concatenate(tables), np.cumsum([0, *map(len, tables)])
+
+
+def legs_during(legs: Array, first_legs: Indices, stretches_s: Array) -> tuple[Array, Indices]:
+    """Cut legs to ordered, disjoint rows of (from_s, until_s). Return them, and each plane's first."""
+    first = stretches_s[:, 1].searchsorted(legs[:, FROM], "right")
+    counts = np.maximum(stretches_s[:, 0].searchsorted(legs[:, UNTIL]) - first, 0)
+    offsets = np.concatenate([[0], counts.cumsum()])
+    own_s = stretches_s[np.arange(offsets[-1]) + np.repeat(first - offsets[:-1], counts)]
+    cut = np.repeat(legs, counts, axis=0)
+    cut[:, FROM], cut[:, UNTIL] = (
+        np.maximum(cut[:, FROM], own_s[:, 0]),
+        np.minimum(cut[:, UNTIL], own_s[:, 1]),
+    )
+    return cut, offsets[first_legs]
 
 
 def _limits(sensor: AccessConstraints) -> tuple[float, ...]:
@@ -73,29 +95,47 @@ def _flown_legs(plane: Plane, rotation_rad: float, until_s: float) -> Array:
     steps = plane.flight(until_s).steps
     steps = steps[: 1 + int(steps[:, 0].searchsorted(until_s - plane.decay.from_s))]
     # One more step, at the secular rates, stands for all the time before the flight.
-    before = steps[0] - DAY_S * np.array([1, 0, 0, 0, *secular_rates(*plane.elements[:3])])
-    flown_s, a_km, e, i, node, perigee, anomaly = np.vstack([before, steps]).T
-    times_s = flown_s + plane.decay.from_s
-    anomalies = anomaly + plane.scatter_rad(np.maximum(flown_s, 0))
-
-    def middle(values: Array) -> Array:
-        return (values[1:] + values[:-1]) / 2
-
-    def line(angles: Array) -> tuple[Array, Array]:
-        rates = np.diff(angles) / np.diff(times_s)
-        return angles[..., :-1] - rates * times_s[:-1], rates
-
-    first_s, last_s = _flown_s(plane)
-    columns = (
-        *(middle(a_km), middle(e), np.cos(middle(i)), np.sin(middle(i))),
-        *line(node - rotation_rad - EARTH.spin_rad_s * times_s),
-        *line(perigee),
-        *line(anomalies),
-        *(1, np.arange(plane.satellites)[:, None]),
-        *(np.maximum(np.r_[-math.inf, times_s[1:-1]], first_s), np.minimum(times_s[1:], last_s)),
-        *(0, 0, 0, 0),
+    before = steps[:1] - DAY_S * np.array([1, 0, 0, 0, *secular_rates(*plane.elements[:3])])
+    steps = np.concatenate([before, steps])
+    leads_rad = plane.scatter_rad(np.maximum(steps[:, TIME], 0))
+    return _legs_between(
+        steps, leads_rad, float(plane.decay.from_s), rotation_rad, *map(float, _flown_s(plane))
     )
-    return np.stack(np.broadcast_arrays(*columns), axis=-1).reshape(-1, len(columns))
+
+
+@brief_kernel
+def _legs_between(
+    steps: Array, leads_rad: Array, free_s: float, rotation_rad: float, first_s: float, last_s: float
+) -> Array:
+    """Return a leg for each satellite and step. The flight began at `free_s`, and each has a row of leads."""
+    count = len(steps) - 1
+    legs = np.zeros((len(leads_rad) * count, LIMITS + 4))
+    for step in range(count):
+        early, late = steps[step], steps[step + 1]
+        from_s, until_s, tilt = (
+            early[TIME] + free_s,
+            late[TIME] + free_s,
+            (early[INCLINATION] + late[INCLINATION]) / 2,
+        )
+        length_s, cos_i, sin_i = until_s - from_s, math.cos(tilt), math.sin(tilt)
+        node_rate, argp_rate = (
+            (late[NODE] - early[NODE]) / length_s,
+            (late[PERIGEE] - early[PERIGEE]) / length_s,
+        )
+        for slot in range(len(leads_rad)):
+            leg, anomaly = legs[slot * count + step], early[ANOMALY] + leads_rad[slot, step]
+            rate = (late[ANOMALY] + leads_rad[slot, step + 1] - anomaly) / length_s
+            leg[0], leg[1], leg[2], leg[3] = (
+                (early[A_KM] + late[A_KM]) / 2,
+                (early[E] + late[E]) / 2,
+                cos_i,
+                sin_i,
+            )
+            leg[4], leg[5] = early[NODE] - rotation_rad - node_rate * from_s, node_rate - _SPIN_RAD_S
+            leg[6], leg[7] = early[PERIGEE] - argp_rate * from_s, argp_rate
+            leg[8], leg[9], leg[COUNT], leg[FIRST_SLOT] = anomaly - rate * from_s, rate, 1, slot
+            leg[FROM], leg[UNTIL] = max(from_s, first_s) if step else first_s, min(until_s, last_s)
+    return legs
 
 
 def _sure_limits(scenario: Scenario, plane: Plane, legs: Array) -> Array:

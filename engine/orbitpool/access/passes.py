@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from orbitpool.access._finder.approach import ApproachRules
 from orbitpool.access._finder.spans import rows_by_plane
 from orbitpool.access.constraints import AccessConstraints
-from orbitpool.access.legs import legs_of
-from orbitpool.access.rows import RISE, SATELLITE
+from orbitpool.access.legs import legs_during, legs_of
+from orbitpool.access.rows import RISE, SATELLITE, SET
 from orbitpool.access.scenario import Scenario
 from orbitpool.access.service import cut_to_service
 from orbitpool.access.sorting import gather_all
@@ -97,6 +97,23 @@ def find_passes(scenario: Scenario, planes: Sequence[Plane]) -> Passes:
     return merge(passes_by_plane(scenario, planes), scenario)
 
 
+def passes_during(scenario: Scenario, planes: Sequence[Plane], stretches_s: Array, pass_s: float) -> Passes:
+    """Return the passes within some stretches of a single span, given as ordered rows of (from_s, until_s).
+
+    No pass may be longer than `pass_s`, and the stretches must be twice that apart. At all other times one
+    more satellite, numbered after the last, is in view of every target, so that no gap opens there.
+    """
+    searched_s = stretches_s + np.array([-pass_s, pass_s]) + scenario.starts_s[0]
+    between = np.zeros((len(stretches_s) + 1, 3))
+    between[1:, RISE], between[:-1, SET], between[-1, SET] = (
+        stretches_s[:, 1],
+        stretches_s[:, 0],
+        scenario.span_s,
+    )
+    spare = _with_handle(between, np.array([[0, len(between)]] * scenario.samples), 1)
+    return merge([*plane_passes(scenario, planes, during_s=searched_s), spare], scenario)
+
+
 def passes_in_parts(scenario: Scenario, planes: Sequence[Plane]) -> Iterator[tuple[Indices, Passes]]:
     """`find_passes` for a few targets at a time, with their samples' indices, so that memory is bounded."""
     for indices, part in parts_for(scenario, planes):
@@ -139,22 +156,26 @@ def passes_by_plane(scenario: Scenario, planes: Sequence[Plane]) -> list[PlanePa
 
 
 def plane_passes(
-    scenario: Scenario, planes: Sequence[Plane], phases_rad: Array | None = None
+    scenario: Scenario,
+    planes: Sequence[Plane],
+    phases_rad: Array | None = None,
+    during_s: Array | None = None,
 ) -> list[PlanePasses]:
     """Each plane's passes. One kernel call, free of the GIL, finds all those of one sensor.
 
     `phases_rad`, shaped (planes, spans), puts each plane's first satellite at that argument of latitude
-    at the start of each span, in place of where it would be, unless it is NaN.
+    at the start of each span, in place of where it would be, unless it is NaN. With `during_s`, only those
+    ordered rows of (from_s, until_s) since the epoch are searched.
     """
     check_stop()
     if scenario.targets.masks_deg is not None:
-        by_mask = [plane_passes(part, planes, phases_rad) for _, part in scenario.by_mask]
+        by_mask = [plane_passes(part, planes, phases_rad, during_s) for _, part in scenario.by_mask]
         return [_over_all_masks(parts, scenario) for parts in zip(*by_mask, strict=True)]
     found: list[PlanePasses] = []
     for constraints, group in groupby(planes, scenario.sensor_of):
         alike = list(group)
         phases = _OWN_PHASES if phases_rad is None else phases_rad[len(found) : len(found) + len(alike)]
-        found += _sensor_passes(scenario, constraints, alike, phases)
+        found += _sensor_passes(scenario, constraints, alike, phases, during_s)
     return [_in_service(*each, scenario) for each in zip(found, planes, strict=True)]
 
 
@@ -178,19 +199,25 @@ def _with_handle(table: Array, ranges: Indices, satellites: int) -> PlanePasses:
     return PlanePasses(table, ranges, satellites, handle.tobytes())
 
 
+def approach_rules(sensor: AccessConstraints) -> ApproachRules:
+    margin_km = float(sensor.approach_margin_km)
+    return ApproachRules(sensor.scans, _SIGNS[sensor.look], _SIGNS[sensor.direction], margin_km)
+
+
 def _sensor_passes(
-    scenario: Scenario, constraints: AccessConstraints, planes: Sequence[Plane], phases_rad: Array
+    scenario: Scenario,
+    constraints: AccessConstraints,
+    planes: Sequence[Plane],
+    phases_rad: Array,
+    during_s: Array | None,
 ) -> list[PlanePasses]:
     body, sizes = scenario.body, np.array([plane.satellites for plane in planes], np.int64)
     least_s = 0.0 if constraints.scans else float(constraints.min_pass_s)
     scenario = scenario.padded(least_s)
-    rules = ApproachRules(
-        constraints.scans,
-        _SIGNS[constraints.look],
-        _SIGNS[constraints.direction],
-        float(constraints.approach_margin_km),
-    )
+    rules = approach_rules(constraints)
     legs, first_legs = legs_of(scenario, constraints, planes)
+    if during_s is not None:
+        legs, first_legs = legs_during(legs, first_legs, during_s)
     windows = scenario.windows(constraints) if constraints.depends_on_time else _ANY_TIME
 
     def find(chosen: Indices, any_orbit: bool | None) -> list[PlanePasses]:

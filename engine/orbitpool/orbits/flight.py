@@ -63,9 +63,8 @@ def flight(
 
     `ballistic_m2_kg` is Cd A / m. A longer span only adds steps to those of a shorter one.
     """
-    return _flight(
-        orbit, ballistic_m2_kg, solar_activity, days, 4 ** math.ceil(math.log(1 + max(span_s, 1) / YEAR_S, 4))
-    )
+    years = 2 ** math.ceil(math.log2(max(span_s / YEAR_S + 0.25, 2)))  # The last step may be cut short.
+    return _flight(orbit, ballistic_m2_kg, solar_activity, days, years)
 
 
 @lru_cache(maxsize=4096)

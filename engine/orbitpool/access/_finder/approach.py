@@ -33,7 +33,7 @@ _SPARE_KM = 15.0
 """Further than any satellite flies in a second."""
 _TILT_RAD = 0.0034
 """The most that the local vertical leans from the line to the centre."""
-_TURN_FACTOR = 3.0
+TURN_FACTOR = 3.0
 """Below 5,000 km, `northward` changes by less than this times |r x v| for each km along the ground track."""
 _BRIEF_RAD, _BRACKET_RAD = 1.2, 0.1
 
@@ -102,7 +102,7 @@ def _allowed(r: Vector, v: Vector, ground: Vector, up: Vector, rules: ApproachRu
     margin = rules.margin_km * math.sqrt(dot(right, right))
     return (
         (rules.side * dot(line, right) <= -abs(rules.side) * margin)
-        & (rules.heading * northward >= abs(rules.heading) * _TURN_FACTOR * margin)
+        & (rules.heading * northward >= abs(rules.heading) * TURN_FACTOR * margin)
         & (in_view | (not rules.scans))
     )
 

@@ -61,6 +61,8 @@ def plane_rows(
         else:
             intervals = tile_intervals(track, satellites, tile, cap, limits.range_km, window_s)
             visits, half_s, lengthy = split_brief(track, intervals, smooth)
+        if not len(visits) and not len(lengthy):
+            continue
         samples = fitted.sample_visits(track, satellites, visits, half_s)
         table = with_room(table, used, len(visits) * len(points))
         for point in points:

@@ -132,6 +132,7 @@ def _joined(
     for piece in range(len(pieces)):
         (table, own), (span, slot, begins_s, ends_s) = pieces[piece], places[piece]
         follows = piece > 0 and places[piece - 1, _SPAN] == span and places[piece - 1, _SLOT] == slot
+        follows = follows and places[piece - 1, _ENDS] > begins_s - _TOUCHING_S
         for point in range(points):
             sample, earlier = int(span) * points + point, under_way[point] if follows else -1
             used, under_way[point] = ranges[sample, 1], -1

@@ -127,6 +127,8 @@ def find_visits(
     between knots, and then corrected by one step of Newton's method.
     """
     intervals = near_plane_intervals(track, tile, band_rad, -half_s, window_s + half_s)
+    if not len(intervals):
+        return np.empty((0, 3))
     knots, firsts = _knots(intervals, _KNOT_RAD / abs(track.node_rate))
     spacing, orbit_rate = TAU / satellites, track.anomaly_rate + track.argp_rate
     leads, most = _leads(track, tile, knots)[0], 0

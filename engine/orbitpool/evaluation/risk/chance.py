@@ -10,7 +10,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import cache, partial
 from itertools import chain
-from typing import Any
 
 import numpy as np
 
@@ -20,30 +19,31 @@ from orbitpool.access.scenario import Scenario
 from orbitpool.arrays import Array
 from orbitpool.evaluation.evaluator import Evaluator, LossCase
 from orbitpool.evaluation.risk.draws import Causes, Draws
+from orbitpool.evaluation.risk.gaps import WORD, GapTrials, has_sure_looks
 from orbitpool.evaluation.risk.lives import (
     Flags,
     Lives,
     draw_lives,
     launch_windows_days,
-    packed,
     slips_days,
-    unpacked,
 )
 from orbitpool.evaluation.risk.places import TriedPlaces, sentinels_and_others
 from orbitpool.evaluation.risk.tally import Chance, Effort, Tally
 from orbitpool.evaluation.sampling import trial_sample
-from orbitpool.metrics._kernels.trials import drop_failing, while_working
+from orbitpool.metrics._kernels.trials import while_working
 from orbitpool.metrics.metric import Requirement, greatest
-from orbitpool.metrics.programme import LAUNCH_LOST, launch_groups
 from orbitpool.orbits.fleet import Plane
 from orbitpool.stopping import check_stop
 from orbitpool.study import Study
-from orbitpool.units import HOUR_S
 
 _CALIBRATED = 3
 """So many of the trials that are nearest a limit on a mean are scored in full."""
 _LEAST_SCREENING = 1 / 16
 """Drawing the orbits and sweeping their planes is this share of a full try's work, however few the places."""
+_SURE_SHARE, _SURE_OVERHEAD = 1 / 8, 6
+"""A place's sure looks take this share of the work of its passes, and the rest of a draw that of so many."""
+_MOST_DRAWS, _FEW_TRIALS = 1024, 16
+"""Once there are trials enough, the error is that of the orbits, so a draw is screened with only a few."""
 _FEW_PLACES = 16
 """With fewer places no screen saves much, but a draw is cheap, so more of them are allowed."""
 
@@ -67,17 +67,6 @@ class Trials:
     ) -> Chance:
         """Try `planes`, which end with those in orbit."""
         scenario, allowances_h, closing = places
-        affordable = min(max(_FEW_PLACES // len(scenario.targets), 1), 4)
-        effort = effort._replace(most_orbits=affordable * effort.most_orbits)
-        batches = self._draws.batches(
-            planes,
-            scenario.planes_in_orbit,
-            causes or self.causes,
-            count=round(effort.most_orbits / _LEAST_SCREENING),
-            trials=effort.trials // effort.fewest_orbits,
-            trials_if_fixed=effort.trials,
-            seed=seed,
-        )
         gaps = [
             each._replace(limit=each.limit - allowances_h.get(each.metric.key, 0.0))
             for each in self.requirements
@@ -91,36 +80,40 @@ class Trials:
             self._loss,
             [each for each in self.requirements if not self._by_windows(each, scenario)],
         )
+        affordable = min(max(_FEW_PLACES // len(scenario.targets), 1), 4)
+        effort = effort._replace(most_orbits=affordable * effort.most_orbits)
+        batches = self._draws.batches(
+            planes,
+            scenario.planes_in_orbit,
+            causes or self.causes,
+            count=_MOST_DRAWS,
+            trials=WORD,
+            trials_if_fixed=effort.trials,
+            seed=seed,
+        )
         first = next(batches)
         sentinels, others = (
             sentinels_and_others(scenario, planes) if gaps and first.varies else (None, scenario)
         )
-        screening = len(sentinels.targets) / len(scenario.targets) if sentinels else 1.0
-        tally = Tally(effort, max(screening, _LEAST_SCREENING))
+        sure = first.varies and has_sure_looks(scenario, planes, gaps)
+        full = _work(scenario, scenario, sure and not means.requirements)
+        tally = Tally(effort, _work(sentinels, scenario, sure) if sentinels and others else full, full)
+        screen, rest = (_parts(each, planes) if gaps else [] for each in (sentinels, others))
+        at_the_end = _parts(closing, planes) if closing_gaps else []
         for flown, lives, varies in chain([first], batches):
-            screened = self._at(sentinels, flown, lives, gaps, np.ones(lives.from_s.shape[1], bool))
-            held = None
-            if tally.wants_full:
-                holding = self._at(others, flown, lives, gaps, screened)
-                holding = self._at(closing, flown, lives, closing_gaps, holding)
-                held = float(means.holding(flown, lives, holding).mean())
-            tally.add(len(screened), float(screened.mean()), held)
+            drawn = GapTrials(flown, lives, self._loss, max(scenario.starts_s) + scenario.span_s)
+            in_full, screened, held = tally.wants_full, np.ones(lives.from_s.shape[1], bool), None
+            if sure and not in_full and tally.has_enough_trials:
+                screened[_FEW_TRIALS:] = False
+            trials = int(screened.sum())
+            screened = _holding(drawn, screen, gaps, screened)
+            if in_full:
+                holding = _holding(drawn, at_the_end, closing_gaps, _holding(drawn, rest, gaps, screened))
+                held = means.holding(flown, lives, holding).sum() / trials
+            tally.add(trials, screened.sum() / trials, held)
             if not varies or tally.is_done:
                 break
         return tally.chance
-
-    def _at(
-        self,
-        places: Scenario | None,
-        planes: Sequence[Plane],
-        lives: Lives,
-        gaps: Sequence[Requirement],
-        holding: Flags,
-    ) -> Flags:
-        for _, part in parts_for(places, planes) if places and gaps else ():
-            if holding.any():
-                holding = self.without_gaps(part, planes, find_passes(part, planes), lives, gaps, holding)
-        return holding
 
     def estimate(
         self,
@@ -147,41 +140,33 @@ class Trials:
                 holding &= value / left <= limit
             else:
                 holding &= (1 - (1 - min(value, 1)) ** left if metric.is_share else value * left) >= limit
-        return float(
-            (self.without_gaps(sample, planes, passes(), lives, gaps, holding) if gaps else holding).mean()
-        )
-
-    def without_gaps(
-        self,
-        scenario: Scenario,
-        planes: Sequence[Plane],
-        passes: Passes,
-        lives: Lives,
-        gaps: Sequence[Requirement],
-        holding: Flags,
-    ) -> Flags:
-        """Return the trials among `holding` in which every limit on a longest gap is met."""
-        events, bits = lives.events(max(scenario.starts_s) + scenario.span_s), packed(holding)
-        satellites = len(lives.from_s)
-        late_s = scenario.lateness_s(planes)
-        for metric, limit_h in gaps:
-            units, lost = (
-                np.arange(satellites),
-                min(self._loss.lost(satellites), satellites) * metric.after_loss,
-            )
-            if metric is LAUNCH_LOST:
-                units, lost = launch_groups(planes, scenario.planes_in_orbit), 1
-            for from_s, until_s in scenario.stretches(self._loss.span_s if metric.after_loss else math.inf):
-                own = passes.between(from_s, until_s) if scenario.season else passes
-                limit_s = limit_h * HOUR_S - late_s if limit_h else 0.0
-                starts_s, span_s = np.add(scenario.starts_s, from_s), float(until_s - from_s)
-                terms: Any = (*own, starts_s, span_s, float(max(limit_s, 0.0)), *events, units, lost, bits)
-                drop_failing(*terms)
-        return unpacked(bits)
+        if gaps:
+            drawn = GapTrials(planes, lives, self._loss, max(sample.starts_s) + sample.span_s)
+            holding = drawn.holding_with(passes(), sample, gaps, holding)
+        return float(holding.mean())
 
     @staticmethod
     def _by_windows(requirement: Requirement, scenario: Scenario) -> bool:
         return requirement.metric.reduce is greatest and scenario.fold == 1
+
+
+def _work(places: Scenario, whole: Scenario, sure: bool) -> float:
+    """Return the work of trying one draw at some places, with or without sure looks, in plain scores."""
+    if sure:
+        return _SURE_SHARE * (len(places.targets) + _SURE_OVERHEAD) / len(whole.targets)
+    return max(len(places.targets) / len(whole.targets), _LEAST_SCREENING)
+
+
+def _parts(places: Scenario | None, planes: Sequence[Plane]) -> list[Scenario]:
+    return [part for _, part in parts_for(places, planes)] if places else []
+
+
+def _holding(
+    drawn: GapTrials, parts: Sequence[Scenario], gaps: Sequence[Requirement], holding: Flags
+) -> Flags:
+    for part in parts:
+        holding = drawn.holding(part, gaps, holding) if holding.any() else holding
+    return holding
 
 
 class _Means:
@@ -194,7 +179,7 @@ class _Means:
     def __init__(
         self, study: Study, whole: Scenario, loss: LossCase, requirements: Sequence[Requirement]
     ) -> None:
-        self._requirements = requirements
+        self.requirements = requirements
         metrics = [each.metric for each in requirements]
         case = loss if any(metric.after_loss for metric in metrics) else None
         self._whole = Evaluator(whole, metrics, case)
@@ -208,7 +193,7 @@ class _Means:
         """What the full scores add to the sample's: with every satellite working, and near the limits."""
 
     def holding(self, planes: Sequence[Plane], lives: Lives, holding: Flags) -> Flags:
-        if not self._requirements or not holding.any():
+        if not self.requirements or not holding.any():
             return holding
         sample, tried = self._sample.scenario, np.flatnonzero(holding)
         passes, contacts = find_passes(sample, planes), cache(partial(_contacts, sample, planes))
@@ -242,7 +227,7 @@ class _Means:
         return holding
 
     def _values(self, scores: dict[str, float]) -> Array:
-        return np.array([scores[each.metric.key] for each in self._requirements])
+        return np.array([scores[each.metric.key] for each in self.requirements])
 
     def _margins(self, values: Array) -> Array:
         """Return each trial's least margin, as a share of its limit."""

@@ -126,7 +126,7 @@ class Draws:
             ]
             flown = orbits.as_launched(flown, self._offers, rng) if ranges else flown
             flown = orbits.rephased(flown, rng, self._dedicated) if phasing else flown
-            flown = self._inserted(flown, seed, batch) if insertion else flown
+            flown = self._inserted(flown, rng) if insertion else flown
             flown = orbits.scattered(flown, rng) if causes.spacing else flown
             lives = draw_lives(passengers, hazards, luck, trials, late_days)
             yield Batch([*flown, *flying], lives, varies)
@@ -151,23 +151,23 @@ class Draws:
         mission = self._study.horizon == "mission"
         return bool(plane.repeat) or (mission and orbits.keeps_phase(plane, self._dedicated))
 
-    def _inserted(self, planes: Sequence[Plane], seed: int, draw: int) -> list[Plane]:
+    def _inserted(self, planes: Sequence[Plane], rng: np.random.Generator) -> list[Plane]:
         """Return `planes` with their launchers' errors, as far as they are left uncorrected.
 
         Over a mission a held plane pays to trim them to its tolerance. Over a window it keeps them, and they
-        have drifted since its launch. Each odd draw has the opposite errors of the one before (antithetic
-        variates), so that most of their effect cancels in a pair.
+        have drifted since its launch.
         """
         study, found = self._study, []
-        rng, sign = np.random.default_rng([seed, 2, draw // 2]), (-1) ** draw
-        errors = {
-            name: orbits.insertion_error(rng, sign) for name in dict.fromkeys(p.booked_on for p in planes)
-        }
-        for plane, trimmed in zip(planes, orbits.trimmed(planes, study.mission_s, rng, sign), strict=True):
+        errors = {name: orbits.insertion_error(rng) for name in dict.fromkeys(p.booked_on for p in planes)}
+        held = [plane for plane in planes if study.horizon == "mission" and not plane.decay]
+        trimmed = iter(
+            orbits.trimmed([plane for plane in held if not self._trims_out(plane)], study.mission_s, rng)
+        )
+        for plane in planes:
             if self._trims_out(plane):
                 found.append(plane)
             elif study.horizon == "mission" and not plane.decay:
-                found.append(trimmed)
+                found.append(next(trimmed))
             else:
                 offer, flown_s = self._offers.get(plane.launch), 0.0
                 if offer and study.horizon == "window":

@@ -61,6 +61,11 @@ class Lives(NamedTuple):
         first = packed((self.from_s <= 0) & ~never)
         return Events(times_s, offsets, working_bits(times_s, column[order] % never.shape[1], offsets, first))
 
+    def with_a_spare(self) -> "Lives":
+        """Return these lives, and after them that of a satellite that always works."""
+        always = np.full((1, self.from_s.shape[1]), math.inf)
+        return Lives(np.concatenate([self.from_s, -always]), np.concatenate([self.until_s, always]))
+
     def working_shares(self, span_s: float) -> Array:
         """Return the share of the fleet's time within the span that is worked, in each trial."""
         worked_s = np.minimum(self.until_s, span_s) - np.maximum(self.from_s, 0)
@@ -77,23 +82,22 @@ def unpacked(bits: Bits) -> Flags:
 
 @lru_cache(maxsize=256)
 def _uniform(seed: tuple[int, ...], purpose: int, rows: int, trials: int) -> Array:
-    def row(number: int) -> Array:
-        rng = np.random.default_rng([*seed, purpose, number])
-        return (rng.permutation(trials) + rng.uniform(1e-9, 1, trials)) / trials
-
-    return np.array([row(number) for number in range(rows)]).reshape(rows, trials)
+    drawn = np.random.default_rng([*seed, purpose]).uniform(1e-9, 1, (rows, 2, trials))
+    return np.asarray((drawn[:, 0].argsort(axis=1) + drawn[:, 1]) / trials)
 
 
 def uniform(seed: tuple[int, ...], purpose: int, rows: int, trials: int) -> Array:
     """Return stratified draws in (0, 1), shaped (rows, trials). More rows leave the first as they are."""
-    return _uniform(seed, purpose, -(-rows // 16) * 16, trials)[:rows]
+    return _uniform(seed, purpose, -(-rows // 8) * 8, trials)[:rows]
 
 
 def slips_days(hazards: Hazards, windows_days: Array, seed: tuple[int, ...], trials: int) -> Array:
     """Return each launch's delay, shaped (launches, trials): its place in its window, and then its slip."""
-    late_days = windows_days[:, None] * (2 * uniform(seed, _WINDOW, len(windows_days), trials) - 1)
+    late_days = np.zeros((len(windows_days), trials))
+    if windows_days.any():
+        late_days = windows_days[:, None] * (2 * uniform(seed, _WINDOW, len(windows_days), trials) - 1)
     if not hazards.slip_days:
-        return np.asarray(late_days)
+        return late_days
     shares = uniform(seed, _SLIP, len(windows_days), trials).clip(1e-9, 1 - 1e-9)
     normal = np.vectorize(NormalDist().inv_cdf, otypes=[float])(shares)
     return np.asarray(late_days + hazards.slip_days * np.exp(SLIP_SPREAD * normal))

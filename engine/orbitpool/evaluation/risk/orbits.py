@@ -64,17 +64,17 @@ def with_injection_error(plane: Plane, errors: Sequence[float], flown_s: float) 
     )
 
 
-def insertion_error(rng: Generator, sign: int = 1) -> list[float]:
+def insertion_error(rng: Generator) -> list[float]:
     """Draw a launcher's errors in a (km), i (deg) and the node (deg), which all its satellites share."""
-    return list((sign * rng.normal(0, (INJECTION_A_KM, INJECTION_I_DEG, INJECTION_RAAN_DEG))).tolist())
+    return list((rng.standard_normal(3) * (INJECTION_A_KM, INJECTION_I_DEG, INJECTION_RAAN_DEG)).tolist())
 
 
-def trimmed(planes: Sequence[Plane], mission_s: float, rng: Generator, sign: int = 1) -> list[Plane]:
+def trimmed(planes: Sequence[Plane], mission_s: float, rng: Generator) -> list[Plane]:
     """Return `planes` at random altitudes within their tolerances. Rows of one orbit keep their spacing."""
     errors_km: dict[tuple[float, ...], float] = {}
     for plane in planes:
         within_km = min(tolerances(plane.elements, mission_s)[0], INJECTION_A_KM)
-        errors_km.setdefault(_orbit(plane), sign * rng.uniform(-within_km, within_km))
+        errors_km.setdefault(_orbit(plane), rng.uniform(-within_km, within_km))
     return [with_injection_error(plane, (errors_km[_orbit(plane)], 0.0, 0.0), 0.0) for plane in planes]
 
 

@@ -67,7 +67,8 @@ def sentinels_and_others(scenario: Scenario, planes: Sequence[Plane]) -> tuple[S
     places = len(scenario.targets)
     if places == 1:
         return scenario, None
-    waits_s = Evaluator(scenario, []).measure(planes).gaps.tag_s.reshape(-1, places).sum(axis=0)
+    sample = scenario if scenario.season or scenario.starts_s[0] else scenario.thinned()
+    waits_s = Evaluator(sample, []).measure(planes).gaps.tag_s.reshape(-1, places).sum(axis=0)
     worst_first, count = np.argsort(-waits_s, kind="stable"), max(1 + (places >= 8), places // 16)
     few, rest = (scenario.targets.chosen(each) for each in np.split(worst_first, [count]))
     return replace(scenario, targets=few), replace(scenario, targets=rest)

@@ -15,11 +15,11 @@ _FEWEST_SCREENED, _THEIR_MOST_WORK = 48, 12
 
 class Effort(NamedTuple):
     trials: int = 1024
-    """A multiple of 64 times `fewest_orbits`."""
+    """The fewest trials, a multiple of 64."""
     fewest_orbits: int = 4
     """So many draws are tried in full."""
     most_orbits: int = 64
-    """The most work, in draws that are tried in full."""
+    """The most work, in plain scores of the fleet."""
     error: float = 0.02
     """The standard error at which no more orbits are drawn."""
 
@@ -30,51 +30,62 @@ class Chance(NamedTuple):
     """Its standard error."""
     trials: int
     work: float = 0.0
-    """In draws that are tried in full."""
+    """In plain scores of the fleet."""
 
 
 class Tally:
-    """Counts the draws, and says how to spend the next. Screening one takes `screening` of a full try's work.
+    """Counts the draws, and says how to spend the next.
 
-    With no screen that is 1, and every trial passes it.
+    Screening a draw, and trying it in full, take so many plain scores' work. With no screen they are equal,
+    and every trial passes it.
     """
 
-    def __init__(self, effort: Effort, screening: float) -> None:
-        self._effort, self._screening, self._trials = effort, screening, 0
-        self._screened, self._in_full = list[float](), list[tuple[float, float]]()
+    def __init__(self, effort: Effort, screening: float, full: float = 1.0) -> None:
+        self._effort, self._screening, self._full, self._trials = effort, screening, full, 0
+        self._draws, self._passing, self._sum, self._squares = 0, 0, 0.0, 0.0
+        self._in_full: list[tuple[float, float]] = []
+        self._ratio, self._residual = 1.0, 0.0
 
     def add(self, trials: int, screened: float, held: float | None) -> None:
         """Enter the shares of a draw's trials that passed the screen and, if they were tried, that held."""
-        self._trials += trials
-        self._screened.append(screened)
+        self._trials, self._draws = self._trials + trials, self._draws + 1
+        self._sum, self._squares = self._sum + float(screened), self._squares + float(screened) ** 2
+        self._passing += bool(screened)
         if held is not None and screened:
             self._in_full.append((screened, held))
+            passed, holding = np.array(self._in_full).T
+            self._ratio = float(holding.sum() / passed.sum())
+            self._residual = float(np.sum((holding - self._ratio * passed) ** 2))
 
     @property
     def chance(self) -> Chance:
-        share = float(np.mean(self._screened)) * self._ratio
+        share = self._sum / self._draws * self._ratio
         variance = max(sum(self._variances), share * (1 - share) / self._trials)
         return Chance(share, math.sqrt(variance), self._trials, self._work)
 
     @property
+    def has_enough_trials(self) -> bool:
+        return self._trials >= self._effort.trials and not self._lacks_screened
+
+    @property
     def wants_full(self) -> bool:
         """Return whether a full try would cut the error by more for its work than a screening."""
-        if self._screening >= 1 or self._lacks_full:
+        if self._screening >= self._full or self._lacks_full:
             return True
         of_screen, of_rest = self._variances
-        gain = of_screen / len(self._screened) / self._screening
-        return not self._lacks_screened and of_rest / max(len(self._in_full), 1) > gain
+        gain = of_screen / self._draws / self._screening
+        return not self._lacks_screened and of_rest / max(len(self._in_full), 1) / self._full > gain
 
     @property
     def is_done(self) -> bool:
         if self._work >= self._effort.most_orbits:
             return True
-        settled = self.chance.error <= self._effort.error and not self._lacks_screened
-        return settled and not (self._lacks_full and np.mean(self._screened) > self._effort.error)
+        settled = self.has_enough_trials and self.chance.error <= self._effort.error
+        return settled and not (self._lacks_full and self._sum / self._draws > self._effort.error)
 
     @property
     def _work(self) -> float:
-        return len(self._in_full) + self._screening * (len(self._screened) - len(self._in_full))
+        return self._full * len(self._in_full) + self._screening * (self._draws - len(self._in_full))
 
     @property
     def _lacks_full(self) -> bool:
@@ -82,22 +93,16 @@ class Tally:
 
     @property
     def _lacks_screened(self) -> bool:
-        return len(self._screened) < min(_FEWEST_SCREENED, _THEIR_MOST_WORK / self._screening)
-
-    @property
-    def _ratio(self) -> float:
-        screened, held = np.sum(self._in_full or [(1, 1)], axis=0)
-        return float(held / screened)
+        return self._draws < min(_FEWEST_SCREENED, _THEIR_MOST_WORK / self._screening)
 
     @property
     def _variances(self) -> tuple[float, float]:
         """Return what the screened draws, and the few full ones, add to the share's variance."""
-        screened, count = np.array(self._screened), len(self._in_full)
-        pairs = screened[: len(screened) // 2 * 2].reshape(-1, 2).mean(axis=1)  # Their errors are opposite.
-        of_screen = float(self._ratio**2 * pairs.var(ddof=1) / len(pairs)) if len(pairs) > 1 else 0.0
+        draws, count = self._draws, len(self._in_full)
+        spread = max(self._squares - self._sum**2 / draws, 0.0) / max(draws - 1, 1)
+        of_screen = self._ratio**2 * spread / draws
         if count < 2:
             return of_screen, 0.0
-        passed, held = np.array(self._in_full).T
         # The full draws may have missed one that fails only away from the sentinels, so one is assumed.
-        squares = np.sum((held - self._ratio * passed) ** 2) + screened.var() / 4 * (self._screening < 1)
-        return of_screen, float(np.mean(screened > 0) ** 2 * squares / (count - 1) / count)
+        squares = self._residual + (spread / 4 if self._screening < self._full else 0.0)
+        return of_screen, (self._passing / draws) ** 2 * squares / (count - 1) / count

@@ -1,0 +1,131 @@
+"""Which trials of one draw of the orbits keep every limit on a longest gap.
+
+Nearly all of a long mission is far from its limit. Sure looks prove that cheaply, so passes are found only in
+the stretches that they leave in doubt, and the verdicts are those that all the passes would give.
+"""
+
+import math
+from collections.abc import Sequence
+from itertools import count
+from typing import Any
+
+import numpy as np
+
+from orbitpool.access.passes import Passes, find_passes, passes_during
+from orbitpool.access.scenario import Scenario
+from orbitpool.access.sure import longest_pass_s, sure_looks
+from orbitpool.arrays import Array
+from orbitpool.evaluation.evaluator import LossCase
+from orbitpool.evaluation.risk.lives import Flags, Lives, packed, unpacked
+from orbitpool.metrics._kernels.trials import WINDOW_SLICES, Bits, doubtful_stretches, drop_failing
+from orbitpool.metrics.metric import Requirement
+from orbitpool.metrics.programme import LAUNCH_LOST, launch_groups
+from orbitpool.orbits.fleet import Plane
+from orbitpool.units import DAY_S, HOUR_S
+
+WORD = 64
+"""Sure looks serve so many trials at once."""
+_FEWEST_SATELLITE_DAYS, _SHORTEST_LIMIT_S, _MOST_SLICES = 2000, 1200.0, 4e6
+"""With fewer days or a shorter limit sure looks save nothing, and with more slices they take much memory."""
+_FEW_DOUBTS, _LONGEST, _GREEDY_ATTEMPTS = 16, 6, 2
+"""Of more doubts, the few longest and each trial's longest go first: a trial that fails needs no more."""
+_MOST_IN_DOUBT = 0.2
+"""With a larger share of the span in doubt, all of it is searched."""
+
+
+class GapTrials:
+    """One draw of a fleet's orbits, with the lives of its trials up to `until_s`."""
+
+    def __init__(self, planes: Sequence[Plane], lives: Lives, loss: LossCase, until_s: float) -> None:
+        self._planes, self._loss, self._satellites = planes, loss, len(lives.from_s)
+        self._events = lives.with_a_spare().events(until_s)
+
+    def holding(self, scenario: Scenario, gaps: Sequence[Requirement], holding: Flags) -> Flags:
+        """Return the trials among `holding` that keep to `gaps` at all the scenario's targets."""
+        planes = self._planes
+        if len(holding) != WORD or not has_sure_looks(scenario, planes, gaps):
+            return self.holding_with(find_passes(scenario, planes), scenario, gaps, holding)
+        pass_s, limit_s = longest_pass_s(planes), min(_limit_s(each, scenario, planes) for each in gaps)
+        assert pass_s is not None
+        stretches_s, trials = self._doubts(scenario, limit_s, pass_s, holding)
+        for attempt in count():
+            if not len(trials):
+                return holding
+            chosen = np.ones(len(trials), bool)
+            if len(trials) > _FEW_DOUBTS and attempt < _GREEDY_ATTEMPTS:
+                so_far = np.bitwise_or.accumulate(trials)
+                chosen[1:] = so_far[1:] != so_far[:-1]
+                chosen[:_LONGEST] = True
+            in_doubt_s = _joined(stretches_s[chosen].clip(0, scenario.span_s), 2 * pass_s)
+            if (in_doubt_s[:, 1] - in_doubt_s[:, 0] + 2 * pass_s).sum() > _MOST_IN_DOUBT * scenario.span_s:
+                break
+            passes = passes_during(scenario, planes, in_doubt_s, pass_s)
+            holding = self.holding_with(passes, scenario, gaps, holding)
+            trials &= packed(holding)
+            left = ~chosen & (trials != 0)
+            stretches_s, trials = stretches_s[left], trials[left]
+        return self.holding_with(find_passes(scenario, planes), scenario, gaps, holding)
+
+    def _doubts(
+        self, scenario: Scenario, limit_s: float, pass_s: float, holding: Flags
+    ) -> tuple[Array, Bits]:
+        """Return the stretches that may hold a long gap, longest first, and in which trials."""
+        start_s, bits = float(scenario.starts_s[0]), packed(holding)[0]
+        found = [
+            doubtful_stretches(
+                *looks, start_s, float(from_s), float(until_s), limit_s, pass_s, *self._events, bits
+            )
+            for looks in sure_looks(scenario, self._planes)
+            for from_s, until_s in scenario.stretches()
+        ]
+        if not found:
+            return np.empty((0, 2)), np.empty(0, np.uint64)
+        stretches_s, trials = map(np.concatenate, zip(*found, strict=True))
+        longest_first = np.argsort(stretches_s[:, 0] - stretches_s[:, 1], kind="stable")
+        return stretches_s[longest_first], trials[longest_first]
+
+    def holding_with(
+        self, passes: Passes, scenario: Scenario, gaps: Sequence[Requirement], holding: Flags
+    ) -> Flags:
+        """As `holding`, from passes that have been found."""
+        bits, satellites = packed(holding), self._satellites
+        for each in gaps:
+            units, lost = np.arange(satellites), 0
+            if each.metric is LAUNCH_LOST:
+                units, lost = launch_groups(self._planes, scenario.planes_in_orbit), 1
+            elif each.metric.after_loss:
+                lost = min(self._loss.lost(satellites), satellites)
+            limit_s = _limit_s(each, scenario, self._planes)
+            for from_s, until_s in scenario.stretches(
+                self._loss.span_s if each.metric.after_loss else math.inf
+            ):
+                own = passes.between(from_s, until_s) if scenario.season else passes
+                starts_s, span_s = np.add(scenario.starts_s, from_s), float(until_s - from_s)
+                terms: Any = (*own, starts_s, span_s, limit_s, *self._events, units, lost, bits)
+                drop_failing(*terms)
+        return unpacked(bits)
+
+
+def has_sure_looks(scenario: Scenario, planes: Sequence[Plane], gaps: Sequence[Requirement]) -> bool:
+    """Return whether sure looks can try `gaps`, and would be quicker than finding all the passes."""
+    if not gaps or any(each.metric.after_loss or each.metric is LAUNCH_LOST for each in gaps):
+        return False
+    limit_s = min(each.limit for each in gaps) * HOUR_S
+    return (
+        scenario.targets.masks_deg is None
+        and sum(plane.satellites for plane in planes) * scenario.span_s >= _FEWEST_SATELLITE_DAYS * DAY_S
+        and limit_s >= max(_SHORTEST_LIMIT_S, WINDOW_SLICES * scenario.span_s / _MOST_SLICES)
+        and longest_pass_s(planes) is not None
+    )
+
+
+def _joined(stretches_s: Array, within_s: float) -> Array:
+    """Return rows of (from_s, until_s) in order, with those that come `within_s` of each other made one."""
+    from_s, until_s = np.sort(stretches_s, axis=0).T
+    apart = np.ones(len(from_s) + 1, bool)
+    apart[1:-1] = from_s[1:] - until_s[:-1] > within_s
+    return np.array([from_s[apart[:-1]], until_s[apart[1:]]]).T
+
+
+def _limit_s(gap: Requirement, scenario: Scenario, planes: Sequence[Plane]) -> float:
+    return float(max(gap.limit * HOUR_S - scenario.lateness_s(planes), 0.0))
