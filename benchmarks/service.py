@@ -61,7 +61,10 @@ def scores() -> Iterator[list[str]]:
         "Chance of a max revisit, decaying": tried(unheld, "max_revisit_h", free, 1.5),
         "The same, with less to spare": tried(unheld, "max_revisit_h", free, 1.2),
         "The same, of an imager": tried(unheld.changed(access=imager), "max_revisit_h", free, 1.2),
+        "The same, after the worst loss": tried(unheld, "degraded_max_revisit_h", free, 1.2),
+        "The same, with a launch lost": tried(unheld, "launch_lost_max_revisit_h", free, 1.2),
         "Chance of a mean response, on held tracks": tried(base, "mean_response_h", tracks, 1.2),
+        "Chance of a mean response, decaying": tried(unheld, "mean_response_h", free, 1.2),
     }.items():
         (without_s, _), (with_s, design) = (
             min((timed(lambda: orbitpool.evaluate(each, fleet)) for _ in range(4)), key=lambda run: run[0])

@@ -52,7 +52,8 @@ def main() -> None:
     for method in ("milp", "enumerate"):
         evaluate(small.changed(loss={"method": method}), walker_fleet("50:6/2/1", 7000))
     inspect(small, evaluate(small, walker_fleet("50:6/2/1", 7000)), ["losses"])
-    unheld = small.changed(days=200, satellite={"thruster": "none"}, requirements={"max_revisit_h": 12})
+    gaps = {"max_revisit_h": 24, "degraded_max_revisit_h": 48}
+    unheld = small.changed(days=200, satellite={"thruster": "none"}, requirements=gaps)
     evaluate(unheld.changed(metrics=["chance_met"]), walker_fleet("50:12/2/1", 7000))
     for name in ("gps", "iridium", "mars"):
         evaluate(load_study(name))

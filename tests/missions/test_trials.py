@@ -68,33 +68,47 @@ def test_the_share_is_unbiased_and_good_to_three_points(good_draws, caught):
 UNHELD = {"thruster": "none", "propellant_kg": 0, "keeping": "none"}
 
 
-@pytest.mark.parametrize(
-    ("changes", "margin"),
-    [
-        ({"satellite": UNHELD}, 1.0),
-        ({"satellite": UNHELD, "season": [11, 2], "access": {"fov_deg": 100, "min_sun_elevation_deg": 0}}, 1.03),
-        ({"access": {"min_incidence_deg": 20, "max_incidence_deg": 50, "look": "left"}}, 1.03),
-    ],
-    ids=["decaying radios", "scanners in season", "held radars"],
-)
-def test_sure_looks_leave_each_trial_the_verdict_of_all_its_passes(changes, margin):
+SURE_CASES = {
+    "decaying radios": ({"satellite": UNHELD}, "max_revisit_h", 1.0),
+    "scanners in season": (
+        {"satellite": UNHELD, "season": [11, 2], "access": {"fov_deg": 100, "min_sun_elevation_deg": 0}},
+        "max_revisit_h",
+        1.03,
+    ),
+    "held radars": (
+        {"access": {"min_incidence_deg": 20, "max_incidence_deg": 50, "look": "left"}},
+        "max_revisit_h",
+        1.03,
+    ),
+    "after a loss": ({"satellite": UNHELD, "loss": {"count": 2}}, "degraded_max_revisit_h", 1.1),
+    "a launch lost": ({"satellite": UNHELD}, "launch_lost_max_revisit_h", 1.1),
+}
+
+
+@pytest.mark.parametrize(("changes", "key", "margin"), SURE_CASES.values(), ids=SURE_CASES)
+def test_sure_looks_leave_each_trial_the_verdict_of_all_its_passes(changes, key, margin):
     study = Study(
         epoch="2027-01-01T00:00:00Z",
         horizon="mission",
         lifetime={"mission_years": 0.5},
         region={"coordinates": [(35, 0), (37, 2), (-20, 60)]},
         risk={"survival": 0.7},
+        metrics=[key],
     ).changed(**changes)
     fleet = Fleet(tuple(Plane(f"P{n}", 4, 6920 + 7 * n, 0, 55, 72 * n, 0) for n in range(5)))
-    study = study.changed(requirements={"max_revisit_h": margin * evaluate(study, fleet).max_revisit_h})
+    study = study.changed(requirements={key: margin * evaluate(study, fleet).value(key)})
     scoring, design = Scoring(study), evaluate(study, fleet)
     trials, places, verdicts = scoring.trials, scoring.tried_places(design).scenario, []
+    rng = np.random.default_rng(0)
     assert has_sure_looks(places, design.all_planes, trials.requirements)
     for flown, lives, _ in trials._draws.batches(design.all_planes, 0, trials.causes, count=25, trials=64):
-        drawn, every = GapTrials(flown, lives, trials._loss, places.span_s), np.ones(64, bool)
+        late = lives._replace(
+            from_s=np.where(rng.random((20, 64)) < 0.05, rng.uniform(0, 9e6, (20, 64)), -1e9)
+        )
+        drawn, every = GapTrials(flown, late, trials._loss, places.span_s), rng.random(64) < 0.9
         expected = drawn.holding_with(find_passes(places, flown), places, trials.requirements, every)
         assert drawn.holding(places, trials.requirements, every).tolist() == expected.tolist()
-        verdicts += expected.tolist()
+        verdicts += expected[every].tolist()
     assert 0.1 < np.mean(verdicts) < 0.95
 
 
@@ -123,3 +137,33 @@ def test_screening_at_sentinels_gives_the_chance_of_trying_every_place():
     assert 0.1 < expected < 0.9
     assert np.mean([each.share for each in found]) == pytest.approx(expected, abs=0.03)
     assert all(each.work < each.trials / 64 for each in found)
+
+
+def test_the_chance_of_a_mean_does_not_rest_on_one_draw_of_a_decaying_fleet():
+    study = Study(
+        epoch="2027-01-01T00:00:00Z",
+        horizon="mission",
+        lifetime={"mission_years": 1},
+        region={"coordinates": [(35, 0), (37, 2)]},
+        satellite=UNHELD,
+        risk={"survival": 0.9},
+        metrics=["mean_response_h"],
+    )
+    fleet = Fleet(tuple(Plane(f"P{n}", 3, 6950, 0, 55, 180 * n, 0) for n in range(2)))
+    limit_h = 1.03 * evaluate(study, fleet).value("mean_response_h")
+    study = study.changed(requirements={"mean_response_h": limit_h})
+    scoring, design = Scoring(study), evaluate(study, fleet)
+    trials, places, holding = scoring.trials, scoring.tried_places(design).scenario, []
+    for flown, lives, _ in trials._draws.batches(
+        design.all_planes, 0, trials.causes, count=400, trials=1, seed=9
+    ):
+        passes = find_passes(places, flown)
+        for point in range(2):
+            rows = passes.at(point)
+            rows = rows[rows[:, 1] <= lives.until_s[rows[:, 2].astype(int), 0]]
+            gaps_s = (np.r_[rows[:, 0], places.span_s] - np.r_[0, np.maximum.accumulate(rows[:, 1])]).clip(0)
+            holding.append((gaps_s**2).sum() / 2 / places.span_s / 3600)
+    expected = np.mean(np.reshape(holding, (-1, 2)).mean(axis=1) <= limit_h)
+    assert 0.2 < expected < 0.8
+    found = [scoring.chance(design, seed=seed).share for seed in range(4)]
+    assert found == pytest.approx([expected] * 4, abs=0.07)

@@ -135,19 +135,27 @@ class Sampler:
         return replace(sample, targets=places), phasing
 
 
-def trial_sample(study: Study, whole: Scenario, spans: int = 16) -> Scenario:
-    """Return the part of `whole` on which each random trial is scored. If that is cheap, it is all of it."""
+def trial_samples(study: Study, whole: Scenario, count: int, spans: int = 16) -> list[Scenario]:
+    """Return parts of `whole` on which to score random trials, or only all of it if that is cheap.
+
+    Each has other points, and spans that are moved on by an equal step, so together they leave out little.
+    """
     if len(whole.targets) * whole.span_s / DAY_S <= _CHEAP_TRIAL_POINT_DAYS:
-        return whole
-    rng, wait_s = np.random.default_rng(0), _long_wait_s(study)
+        return [whole]
+    wait_s, found = _long_wait_s(study), []
     long = whole.span_s > spans * max(4 * wait_s, 2 * DAY_S)
-    sample = _in_spans(whole, wait_s, (), (), rng, spans, ends=False) if long else whole
-    if (
-        any(each.metric.reduce is least for each in study.requirements.listed)
-        and len(whole.targets) <= _FEW_TARGETS
-    ):
-        return sample
-    return replace(sample, targets=random_places(whole.targets, None, bands=8, probes=(), rng=rng))
+    by_worst = any(each.metric.reduce is least for each in study.requirements.listed)
+    every_point = by_worst and len(whole.targets) <= _FEW_TARGETS
+    if every_point and not long:
+        return [whole]
+    for number in range(count):
+        rng = np.random.default_rng(0)
+        sample = _in_spans(whole, wait_s, (), (), rng, spans, shift=number / count) if long else whole
+        if not every_point:
+            rng = np.random.default_rng(number) if number else rng
+            sample = replace(sample, targets=random_places(whole.targets, None, bands=8, probes=(), rng=rng))
+        found.append(sample)
+    return found
 
 
 def _comes_and_goes(study: Study) -> bool:
@@ -177,12 +185,12 @@ def _in_spans(
     probes: Sequence[Gap],
     rng: Generator,
     fewest: int,
-    ends: bool = True,
+    shift: float | None = None,
 ) -> Scenario:
     """Return `whole` as short spans spread over its seasons, and one more around each of `probes`.
 
     A span's ends cut gaps short, so it lasts four times the median of `gaps` or `wait_s`, and at least two
-    days.
+    days. With a `shift`, each is moved on by that share of its part of the mission, and none is at an end.
     """
     typical_s = max(float(np.median([gap.end_h - gap.start_h for gap in gaps] or [0])) * HOUR_S, wait_s)
     firsts_s, lasts_s = np.array(whole.stretches()).T + whole.starts_s[0]
@@ -194,8 +202,8 @@ def _in_spans(
     count, before_s = max(round(SAMPLED_S / span_s), fewest), np.r_[0, (lasts_s - firsts_s).cumsum()]
     # One span falls at random in each equal part of the mission, so that none falls in step with the Sun or
     # the nodes. The outer two are at the very ends, where planes that drift are furthest from their plan.
-    along_s = (np.arange(count) + rng.random(count)) / count * before_s[-1]
-    if ends:
+    along_s = (np.arange(count) + (rng.random(count) + (shift or 0)) % 1) / count * before_s[-1]
+    if shift is None:
         along_s[[0, -1]] = 0.0, before_s[-1]
     stretch = np.minimum(before_s.searchsorted(along_s, "right"), len(firsts_s)) - 1
     starts_s = (firsts_s[stretch] + along_s - before_s[stretch]).tolist()

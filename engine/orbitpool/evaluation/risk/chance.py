@@ -5,45 +5,36 @@ satellites work when. Batches are added until their spread leaves the share good
 are tried only where gaps open first.
 """
 
-import math
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from functools import cache, partial
 from itertools import chain
 
 import numpy as np
 
-from orbitpool.access.contacts import Contacts, find_contacts
-from orbitpool.access.passes import Passes, find_passes, parts_for
+from orbitpool.access.passes import Passes, parts_for
 from orbitpool.access.scenario import Scenario
-from orbitpool.arrays import Array
-from orbitpool.evaluation.evaluator import Evaluator, LossCase
+from orbitpool.evaluation.evaluator import LossCase
 from orbitpool.evaluation.risk.draws import Causes, Draws
 from orbitpool.evaluation.risk.gaps import WORD, GapTrials, has_sure_looks
 from orbitpool.evaluation.risk.lives import (
     Flags,
-    Lives,
     draw_lives,
     launch_windows_days,
     slips_days,
 )
+from orbitpool.evaluation.risk.means import MeanTrials
 from orbitpool.evaluation.risk.places import TriedPlaces, sentinels_and_others
 from orbitpool.evaluation.risk.tally import Chance, Effort, Tally
-from orbitpool.evaluation.sampling import trial_sample
-from orbitpool.metrics._kernels.trials import while_working
 from orbitpool.metrics.metric import Requirement, greatest
 from orbitpool.orbits.fleet import Plane
-from orbitpool.stopping import check_stop
 from orbitpool.study import Study
 
-_CALIBRATED = 3
-"""So many of the trials that are nearest a limit on a mean are scored in full."""
 _LEAST_SCREENING = 1 / 16
 """Drawing the orbits and sweeping their planes is this share of a full try's work, however few the places."""
 _SURE_SHARE, _SURE_OVERHEAD = 1 / 8, 6
 """A place's sure looks take this share of the work of its passes, and the rest of a draw that of so many."""
 _MOST_DRAWS, _FEW_TRIALS = 1024, 16
-"""Once there are trials enough, the error is that of the orbits, so a draw is screened with only a few."""
+"""Once there are trials enough, the error is that of the orbits, so a draw has only a few."""
 _FEW_PLACES = 16
 """With fewer places no screen saves much, but a draw is cheap, so more of them are allowed."""
 
@@ -74,12 +65,6 @@ class Trials:
         ]
         whole = self._loss.span_s >= scenario.span_s
         closing_gaps = [each for each in gaps if whole or not each.metric.after_loss]
-        means = _Means(
-            self._study,
-            scenario,
-            self._loss,
-            [each for each in self.requirements if not self._by_windows(each, scenario)],
-        )
         affordable = min(max(_FEW_PLACES // len(scenario.targets), 1), 4)
         effort = effort._replace(most_orbits=affordable * effort.most_orbits)
         batches = self._draws.batches(
@@ -95,21 +80,24 @@ class Trials:
         sentinels, others = (
             sentinels_and_others(scenario, planes) if gaps and first.varies else (None, scenario)
         )
-        sure = first.varies and has_sure_looks(scenario, planes, gaps)
-        full = _work(scenario, scenario, sure and not means.requirements)
+        sure, means = first.varies and has_sure_looks(scenario, planes, gaps), None
+        if scored := [each for each in self.requirements if not self._by_windows(each, scenario)]:
+            rephased = first.varies and not all(plane.repeat for plane in planes)
+            means = MeanTrials(self._study, scenario, self._loss, scored, rephased)
+        full = min((_work(scenario, scenario, sure) if gaps else 0) + (means.work if means else 0), 1) or 1
         tally = Tally(effort, _work(sentinels, scenario, sure) if sentinels and others else full, full)
         screen, rest = (_parts(each, planes) if gaps else [] for each in (sentinels, others))
         at_the_end = _parts(closing, planes) if closing_gaps else []
         for flown, lives, varies in chain([first], batches):
             drawn = GapTrials(flown, lives, self._loss, max(scenario.starts_s) + scenario.span_s)
             in_full, screened, held = tally.wants_full, np.ones(lives.from_s.shape[1], bool), None
-            if sure and not in_full and tally.has_enough_trials:
+            if tally.has_enough_trials and (sure and not in_full if gaps else means):
                 screened[_FEW_TRIALS:] = False
             trials = int(screened.sum())
             screened = _holding(drawn, screen, gaps, screened)
             if in_full:
                 holding = _holding(drawn, at_the_end, closing_gaps, _holding(drawn, rest, gaps, screened))
-                held = means.holding(flown, lives, holding).sum() / trials
+                held = (means.holding(flown, lives, holding) if means else holding).sum() / trials
             tally.add(trials, screened.sum() / trials, held)
             if not varies or tally.is_done:
                 break
@@ -167,81 +155,3 @@ def _holding(
     for part in parts:
         holding = drawn.holding(part, gaps, holding) if holding.any() else holding
     return holding
-
-
-class _Means:
-    """Tries the requirements that need a trial to be scored: means, percentiles, and gaps at a higher fold.
-
-    If the scenario is large, each trial is scored on a sample of it. That is corrected by the full scores of
-    the whole fleet and of a few trials that come near a limit.
-    """
-
-    def __init__(
-        self, study: Study, whole: Scenario, loss: LossCase, requirements: Sequence[Requirement]
-    ) -> None:
-        self.requirements = requirements
-        metrics = [each.metric for each in requirements]
-        case = loss if any(metric.after_loss for metric in metrics) else None
-        self._whole = Evaluator(whole, metrics, case)
-        sample = trial_sample(study, whole) if requirements else whole
-        self._sample = Evaluator(
-            sample, metrics, case and replace(case, span_s=min(case.span_s, sample.span_s))
-        )
-        self._signs = np.array([1 if metric.sense == "min" else -1 for metric in metrics])
-        self._limits = np.array([each.limit for each in requirements])
-        self._errors: tuple[Array, Array] | None = None
-        """What the full scores add to the sample's: with every satellite working, and near the limits."""
-
-    def holding(self, planes: Sequence[Plane], lives: Lives, holding: Flags) -> Flags:
-        if not self.requirements or not holding.any():
-            return holding
-        sample, tried = self._sample.scenario, np.flatnonzero(holding)
-        passes, contacts = find_passes(sample, planes), cache(partial(_contacts, sample, planes))
-        from_s, until_s = (np.ascontiguousarray(each[:, tried].T) for each in lives)
-        end_s = max(self._whole.scenario.starts_s) + self._whole.scenario.span_s
-        intact = np.asarray(((from_s <= 0) & (until_s >= end_s)).all(axis=1))
-        known: dict[bytes, Array] = {}
-
-        def sampled(from_s: Array, until_s: Array) -> Array:
-            ends_s = min(sample.starts_s), max(sample.starts_s) + sample.span_s
-            if (key := np.clip([from_s, until_s], *ends_s).tobytes()) not in known:
-                check_stop()
-                left = Passes(*while_working(*passes, np.array(sample.starts_s, float), from_s, until_s))
-                known[key] = self._values(self._sample.measure_passes(planes, left, contacts).scores)
-            return known[key]
-
-        values = np.array(list(map(sampled, from_s, until_s)))
-        if sample is not self._whole.scenario:
-            if self._errors is None:
-                always = np.full(from_s.shape[1], math.inf)
-                whole = self._values(self._whole.measure(planes).scores) - sampled(-always, always)
-                nearness = np.abs(self._margins(values + whole)) + 1e9 * intact
-                near = np.argsort(nearness, kind="stable")[: min(_CALIBRATED, int((~intact).sum()))]
-                found = [
-                    self._in_full(planes, from_s[trial], until_s[trial]) - values[trial] for trial in near
-                ]
-                self._errors = whole, np.median(found, axis=0) if found else whole
-            values += np.where(intact[:, None], *self._errors)
-        holding = holding.copy()
-        holding[tried] = self._margins(values) >= -1e-12
-        return holding
-
-    def _values(self, scores: dict[str, float]) -> Array:
-        return np.array([scores[each.metric.key] for each in self.requirements])
-
-    def _margins(self, values: Array) -> Array:
-        """Return each trial's least margin, as a share of its limit."""
-        return np.asarray(
-            (self._signs * (self._limits - values) / np.maximum(self._limits, 1e-9)).min(axis=1)
-        )
-
-    def _in_full(self, planes: Sequence[Plane], from_s: Array, until_s: Array) -> Array:
-        starts_s = np.array(self._whole.scenario.starts_s, float)
-        (measured,) = self._whole.measure_each(
-            planes, [lambda passes: Passes(*while_working(*passes, starts_s, from_s, until_s))]
-        )
-        return self._values(measured.scores)
-
-
-def _contacts(scenario: Scenario, planes: Sequence[Plane]) -> Contacts:
-    return Contacts.joined([]) if scenario.downlink is None else find_contacts(scenario.downlink, planes)

@@ -5,7 +5,7 @@ the stretches that they leave in doubt, and the verdicts are those that all the 
 """
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import count
 from typing import Any
 
@@ -13,13 +13,22 @@ import numpy as np
 
 from orbitpool.access.passes import Passes, find_passes, passes_during
 from orbitpool.access.scenario import Scenario
-from orbitpool.access.sure import longest_pass_s, sure_looks
-from orbitpool.arrays import Array
+from orbitpool.access.sure import SureLooks, longest_pass_s, sure_looks
+from orbitpool.arrays import Array, Indices
 from orbitpool.evaluation.evaluator import LossCase
 from orbitpool.evaluation.risk.lives import Flags, Lives, packed, unpacked
-from orbitpool.metrics._kernels.trials import WINDOW_SLICES, Bits, doubtful_stretches, drop_failing
+from orbitpool.metrics._kernels.doubts import (
+    MOST_SATELLITES,
+    WINDOW_SLICES,
+    Slicing,
+    doubts,
+    doubts_after_a_loss,
+    slice_width_s,
+)
+from orbitpool.metrics._kernels.trials import Bits, drop_failing
 from orbitpool.metrics.metric import Requirement
 from orbitpool.metrics.programme import LAUNCH_LOST, launch_groups
+from orbitpool.orbits.calendar import Stretch
 from orbitpool.orbits.fleet import Plane
 from orbitpool.units import DAY_S, HOUR_S
 
@@ -37,7 +46,7 @@ class GapTrials:
     """One draw of a fleet's orbits, with the lives of its trials up to `until_s`."""
 
     def __init__(self, planes: Sequence[Plane], lives: Lives, loss: LossCase, until_s: float) -> None:
-        self._planes, self._loss, self._satellites = planes, loss, len(lives.from_s)
+        self._planes, self._loss, self._lives = planes, loss, lives
         self._events = lives.with_a_spare().events(until_s)
 
     def holding(self, scenario: Scenario, gaps: Sequence[Requirement], holding: Flags) -> Flags:
@@ -45,9 +54,9 @@ class GapTrials:
         planes = self._planes
         if len(holding) != WORD or not has_sure_looks(scenario, planes, gaps):
             return self.holding_with(find_passes(scenario, planes), scenario, gaps, holding)
-        pass_s, limit_s = longest_pass_s(planes), min(_limit_s(each, scenario, planes) for each in gaps)
+        pass_s = longest_pass_s(planes)
         assert pass_s is not None
-        stretches_s, trials = self._doubts(scenario, limit_s, pass_s, holding)
+        stretches_s, trials = self._doubts(scenario, gaps, pass_s, holding)
         for attempt in count():
             if not len(trials):
                 return holding
@@ -67,53 +76,85 @@ class GapTrials:
         return self.holding_with(find_passes(scenario, planes), scenario, gaps, holding)
 
     def _doubts(
-        self, scenario: Scenario, limit_s: float, pass_s: float, holding: Flags
+        self, scenario: Scenario, gaps: Sequence[Requirement], pass_s: float, holding: Flags
     ) -> tuple[Array, Bits]:
         """Return the stretches that may hold a long gap, longest first, and in which trials."""
-        start_s, bits = float(scenario.starts_s[0]), packed(holding)[0]
-        found = [
-            doubtful_stretches(
-                *looks, start_s, float(from_s), float(until_s), limit_s, pass_s, *self._events, bits
-            )
-            for looks in sure_looks(scenario, self._planes)
-            for from_s, until_s in scenario.stretches()
-        ]
-        if not found:
-            return np.empty((0, 2)), np.empty(0, np.uint64)
+        found = [(np.empty((0, 2)), np.empty(0, np.uint64))]
+        for looks in sure_looks(scenario, self._planes):
+            for gap in gaps:
+                found += self._doubts_of(looks, scenario, gap, pass_s, holding)
         stretches_s, trials = map(np.concatenate, zip(*found, strict=True))
         longest_first = np.argsort(stretches_s[:, 0] - stretches_s[:, 1], kind="stable")
         return stretches_s[longest_first], trials[longest_first]
+
+    def _doubts_of(
+        self, looks: SureLooks, scenario: Scenario, gap: Requirement, pass_s: float, holding: Flags
+    ) -> Iterator[tuple[Array, Bits]]:
+        limit_s, (units, lost) = _limit_s(gap, scenario, self._planes), self._losing(gap, scenario)
+        width_s, start_s = slice_width_s(limit_s, looks.error_s), float(scenario.starts_s[0])
+        for from_s, until_s in self._stretches(gap, scenario):
+            terms = (
+                looks.times_s,
+                looks.runs,
+                Slicing(start_s, float(from_s), float(until_s), width_s, looks.error_s, pass_s),
+            )
+            if 4 * looks.error_s > limit_s:
+                yield np.array([[from_s, until_s]], float), packed(holding)
+            elif not lost:
+                yield doubts(*terms, *self._events, packed(holding)[0])
+            else:
+                by_launch = gap.metric is LAUNCH_LOST
+                launches = [
+                    sum(1 << n for n, each in enumerate(units.tolist()) if each == unit)
+                    for unit in range(units.max() + 1 if by_launch else 0)
+                ]
+                lives, numbers = map(np.ascontiguousarray, self._lives), np.flatnonzero(holding)
+                yield doubts_after_a_loss(
+                    *terms,
+                    next(lives),
+                    next(lives),
+                    numbers,
+                    0 if by_launch else lost,
+                    np.array(launches, np.uint64),
+                )
 
     def holding_with(
         self, passes: Passes, scenario: Scenario, gaps: Sequence[Requirement], holding: Flags
     ) -> Flags:
         """As `holding`, from passes that have been found."""
-        bits, satellites = packed(holding), self._satellites
-        for each in gaps:
-            units, lost = np.arange(satellites), 0
-            if each.metric is LAUNCH_LOST:
-                units, lost = launch_groups(self._planes, scenario.planes_in_orbit), 1
-            elif each.metric.after_loss:
-                lost = min(self._loss.lost(satellites), satellites)
-            limit_s = _limit_s(each, scenario, self._planes)
-            for from_s, until_s in scenario.stretches(
-                self._loss.span_s if each.metric.after_loss else math.inf
-            ):
+        bits = packed(holding)
+        for gap in gaps:
+            limit_s, losing = _limit_s(gap, scenario, self._planes), self._losing(gap, scenario)
+            for from_s, until_s in self._stretches(gap, scenario):
                 own = passes.between(from_s, until_s) if scenario.season else passes
                 starts_s, span_s = np.add(scenario.starts_s, from_s), float(until_s - from_s)
-                terms: Any = (*own, starts_s, span_s, limit_s, *self._events, units, lost, bits)
+                terms: Any = (*own, starts_s, span_s, limit_s, *self._events, *losing, bits)
                 drop_failing(*terms)
         return unpacked(bits)
+
+    def _losing(self, gap: Requirement, scenario: Scenario) -> tuple[Indices, int]:
+        """Return each satellite's unit of loss, or -1 if it cannot be lost; and how many units go."""
+        satellites = len(self._lives.from_s)
+        if gap.metric is LAUNCH_LOST:
+            return np.append(launch_groups(self._planes, scenario.planes_in_orbit), -1), 1
+        units = np.arange(satellites + 1)
+        units[-1] = -1
+        return units, min(self._loss.lost(satellites), satellites) if gap.metric.after_loss else 0
+
+    def _stretches(self, gap: Requirement, scenario: Scenario) -> tuple[Stretch, ...]:
+        return scenario.stretches(self._loss.span_s if gap.metric.after_loss else math.inf)
 
 
 def has_sure_looks(scenario: Scenario, planes: Sequence[Plane], gaps: Sequence[Requirement]) -> bool:
     """Return whether sure looks can try `gaps`, and would be quicker than finding all the passes."""
-    if not gaps or any(each.metric.after_loss or each.metric is LAUNCH_LOST for each in gaps):
+    satellites = sum(plane.satellites for plane in planes)
+    losing = any(each.metric.after_loss or each.metric is LAUNCH_LOST for each in gaps)
+    if not gaps or (losing and satellites > MOST_SATELLITES):
         return False
     limit_s = min(each.limit for each in gaps) * HOUR_S
     return (
         scenario.targets.masks_deg is None
-        and sum(plane.satellites for plane in planes) * scenario.span_s >= _FEWEST_SATELLITE_DAYS * DAY_S
+        and satellites * scenario.span_s >= _FEWEST_SATELLITE_DAYS * DAY_S
         and limit_s >= max(_SHORTEST_LIMIT_S, WINDOW_SLICES * scenario.span_s / _MOST_SLICES)
         and longest_pass_s(planes) is not None
     )

@@ -65,7 +65,7 @@ class Tally:
 
     @property
     def has_enough_trials(self) -> bool:
-        return self._trials >= self._effort.trials and not self._lacks_screened
+        return self._trials >= self._effort.trials
 
     @property
     def wants_full(self) -> bool:
@@ -80,7 +80,9 @@ class Tally:
     def is_done(self) -> bool:
         if self._work >= self._effort.most_orbits:
             return True
-        settled = self.has_enough_trials and self.chance.error <= self._effort.error
+        settled = (
+            self.has_enough_trials and not self._lacks_screened and self.chance.error <= self._effort.error
+        )
         return settled and not (self._lacks_full and self._sum / self._draws > self._effort.error)
 
     @property

@@ -14,8 +14,6 @@ from orbitpool.compiled import inlined, kernel
 
 Bits = NDArray[np.uint64]
 _NONE = np.uint64(0)
-WINDOW_SLICES = 24
-"""`doubtful_stretches` tells times apart to this part of the limit."""
 
 
 @kernel
@@ -130,77 +128,6 @@ def drop_failing(
                     left |= holding[word]
                 if not left:
                     return
-
-
-@kernel
-def doubtful_stretches(
-    looks_s: Array,
-    runs: Indices,
-    error_s: float,
-    start_s: float,
-    from_s: float,
-    until_s: float,
-    limit_s: float,
-    pass_s: float,
-    times_s: Array,
-    event_offsets: Indices,
-    bits: Bits,
-    holding: np.uint64,
-) -> tuple[Array, Bits]:
-    """Return stretches that hold every gap over `limit_s` between two times, and the trials in doubt in each.
-
-    The first three arguments are one target's `SureLooks`, and `holding` is one word of trials. Time is cut
-    into slices, so narrow that a long gap leaves `WINDOW_SLICES` in a row with no look. Every such window
-    is the end of one block of slices and the start of the next (van Herk 1992).
-    """
-    width_s = (limit_s - 2 * error_s) / (WINDOW_SLICES + 1)
-    if width_s < limit_s / (2 * WINDOW_SLICES):
-        whole = np.empty((1, 2))
-        whole[0, 0], whole[0, 1] = from_s, until_s
-        return whole, np.full(1, holding)
-    slices, per_s = int((until_s - from_s) / width_s), 1 / width_s
-    seen = np.zeros(slices + 2 * WINDOW_SLICES, np.uint64)
-    first, clear_s = 0, pass_s + error_s
-    for run in range(len(runs)):
-        satellite, after_s, before_s, works = runs[run, 0], 0.0, 0.0, _NONE
-        earliest, past = event_offsets[satellite], event_offsets[satellite + 1]
-        for look in range(first, runs[run, 1]):
-            t = looks_s[np.uint64(look)]
-            if not after_s < t < before_s:  # Between these, a pass meets none of its satellite's events.
-                event = earliest
-                while event < past and times_s[event] < start_s + t:
-                    event += 1
-                after_s = max(times_s[event - 1] - start_s + clear_s, from_s) if event > earliest else from_s
-                before_s = min(times_s[event] - start_s - clear_s, until_s) if event < past else until_s
-                works = bits[event + satellite, 0]
-                if not after_s < t < before_s:
-                    continue
-            seen[np.uint64((t - from_s) * per_s)] |= works
-        first = runs[run, 1]
-    stretches_s, trials = np.empty((slices // 2 + 1, 2)), np.empty(slices // 2 + 1, np.uint64)
-    ending, count, latest = np.empty(WINDOW_SLICES, np.uint64), 0, -2
-    for block in range(0, slices - WINDOW_SLICES + 1, WINDOW_SLICES):
-        late = early = ~holding  # Each window holds this block's second half, or the next one's first.
-        for each in range(WINDOW_SLICES // 2):
-            late |= seen[np.uint64(block + WINDOW_SLICES // 2 + each)]
-            early |= seen[np.uint64(block + WINDOW_SLICES + each)]
-        if not ~(late & early):
-            continue
-        so_far = ~holding
-        for each in range(WINDOW_SLICES - 1, -1, -1):
-            so_far |= seen[np.uint64(block + each)]
-            ending[each] = so_far
-        so_far = _NONE
-        for each in range(WINDOW_SLICES):
-            unseen, window = ~(ending[each] | so_far), block + each
-            if unseen and window + WINDOW_SLICES <= slices:
-                if window > latest + 1:
-                    stretches_s[count, 0], trials[count] = from_s + (window - 1) * width_s - error_s, _NONE
-                    count += 1
-                stretches_s[count - 1, 1] = from_s + (window + WINDOW_SLICES + 1) * width_s + error_s
-                trials[count - 1], latest = trials[count - 1] | unseen, window
-            so_far |= seen[np.uint64(window + WINDOW_SLICES)]
-    return stretches_s[:count].copy(), trials[:count].copy()
 
 
 @kernel
