@@ -143,6 +143,8 @@ def test_failures_at_random_follow_the_studys_risks():
 def test_the_presets_give_the_published_survival():
     for name, alive in {"smallsat": (0.96, 0.94, 0.94), "cubesat": (0.60, 0.52, 0.45)}.items():
         assert [PRESETS[name].survival(years) for years in (1, 3, 5)] == pytest.approx(alive, abs=0.015)
+    early = [PRESETS["cubesat"].survival(years) for years in (30 / 365, 2)]
+    assert early == pytest.approx((0.74, 0.56), abs=0.015)
 
 
 def test_met_is_said_with_its_assumption_and_the_dearest_cause():

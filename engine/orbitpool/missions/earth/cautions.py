@@ -105,7 +105,8 @@ def _without_looks(study: Study, planes: Sequence[Plane]) -> Iterator[str]:
         if reason := reason or _cut_band(sensor, plane.elements):
             hit[plane.spacecraft].append((plane.launch, reason))
     for kind, ((name, reason), *others) in hit.items():
-        yield f"{_subject(kind)}: for {shown(name)}{' and others' if others else ''}, {reason}"
+        first = shown(name) if name else "a plane with no name"
+        yield f"{_subject(kind)}: for {first}{' and others' if others else ''}, {reason}"
 
 
 def _too_coarse(study: Study, plane: Plane) -> str | None:
