@@ -15,10 +15,13 @@ from orbitpool.evaluation.surrogate import CoverageSurrogate
 from orbitpool.metrics.revisit import MAX_REVISIT
 from orbitpool.missions.earth.analyses.choice import cheapest_that_meets
 from orbitpool.missions.earth.analyses.manifest import manifest
+from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.tracks import annealing
+from orbitpool.missions.earth.rideshare.tracks.arms import Arm, Record, Rung
 from orbitpool.missions.earth.rideshare.tracks.covering import Coverer
 from orbitpool.missions.earth.rideshare.tracks.families import families_of
+from orbitpool.missions.earth.rideshare.tracks.planning import AttemptPlanner
 from orbitpool.missions.earth.scorer import objectives_of
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.orbits.sun import local_time_drift_min_day
@@ -208,6 +211,49 @@ def test_a_design_that_rests_on_unheld_phasing_is_not_robust(study, star):
     surrogate = CoverageSurrogate(unheld, objectives_of(unheld, 1e8), Plane)
     assert design.meets and not surrogate.is_robust(design)
     assert CoverageSurrogate(study, objectives_of(study, 1e8), Plane).is_robust(star)
+
+
+def test_a_miss_from_launches_that_reach_few_nodes_does_not_rule_out_more_launches(family):
+    tried, more, other = Arm((family,), 10, 3), Arm((family,), 8, 5), Arm((family,), 8, 3)
+    for reach, first in {0.5: more, 1.0: other}.items():
+        rung = Rung(())
+        rung.enter(tried, Record(0.07, (), None, reach))
+        assert rung.ranked([other, more])[0] == first
+    every = list(family.reach_s)
+    assert family.reach([]) == 0 < family.reach(every[:1]) <= family.reach(every) == 1
+
+
+def test_a_round_repeats_an_arm_only_if_the_others_are_far_worse(family):
+    near, far = Arm((family,), 8, 3), Arm((family,), 7, 4)
+    for missed, second in {0.005: far, 0.3: near}.items():
+        rung = Rung(())
+        rung.enter(near, Record(0.004, (), None, 1.0))
+        rung.enter(far, Record(missed, (), None, 1.0))
+        assert rung.ranked([far, near])[0] == near
+        assert rung.ranked([far, near], taken=[near])[0] == second
+
+
+def test_planes_move_between_launches_only_within_their_seats_and_the_ceiling(study):
+    scarce = study.changed(
+        launches={"offers": [each.changed(capacity_kg=32) for each in study.launches.offers]}
+    )
+    reachable = ReachableSet(scarce)
+    rules = BookingRules(scarce, reachable.launches, reachable.kinds)
+    mixture = (
+        next(each for each in families_of(scarce, reachable, rules.bookable, 1) if len(each.reach_s) > 4),
+    )
+    rung, rng = Rung((), ceiling_usd=8e6), np.random.default_rng(0)
+    planner = AttemptPlanner(rules, None, most_planes=12, most_satellites=10)
+    arm = planner.arms(rung, mixture)[0]
+    bookings = set()
+    for tries in range(40):
+        attempt = planner.attempt(rung, arm, rng)
+        seats, counts = attempt.slots[:, [annealing.SEAT, annealing.COUNT]].astype(int).T.tolist()
+        assert rules.allows(seats, counts) and rules.cost_usd(seats, counts) < 8e6
+        assert sum(counts) == arm.satellites and set(seats) <= set(attempt.seats)
+        rung.enter(arm, Record(1 / (2 + tries), attempt.seats, attempt.slots, 1.0))
+        bookings.add(tuple(sorted(np.repeat(seats, counts))))
+    assert len(bookings) > 15
 
 
 def test_a_response_is_met_from_two_inclinations_where_one_lacks_the_seats(study):

@@ -142,7 +142,7 @@ class Coverer:
             if missed:
                 break
             covering.append(slots := slots[slots[:, TRACK] >= 0])
-            slots, left = _without_one(slots, attempt.dear, rng), left - steps
+            slots, left = without_one(slots, attempt.dear, rng), left - steps
         cool = effort.cooling._replace(first_noise=effort.cooling.last_noise)
         for slots in covering[:-3:-1]:
             for proof in range(effort.proofs):
@@ -284,7 +284,7 @@ class Coverer:
         return np.column_stack([((from_h - places[:, 1] / 15) * HOUR_S - start_s) % DAY_S, length_h * HOUR_S])
 
 
-def _without_one(slots: Array, dear: frozenset[int], rng: Generator) -> Array:
+def without_one(slots: Array, dear: frozenset[int], rng: Generator) -> Array:
     """Return `slots` less one satellite: from a dear seat if there is one, and from the fullest plane."""
     slots = slots.copy()
     fullness = slots[:, COUNT] + rng.random(len(slots))

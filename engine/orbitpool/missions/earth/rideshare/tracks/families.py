@@ -94,6 +94,12 @@ class Family:
         edges = [np.linspace(*each, int((each[1] - each[0]) / _LIT_BAND_S) + 2) for each in merged]
         return np.concatenate([np.column_stack([each[:-1], each[1:]]) for each in edges])
 
+    def reach(self, seats: Iterable[int]) -> float:
+        """Return the share that some seats reach of all the shifts that any does."""
+        own = [seat for seat in seats if seat in self.reach_s]
+        widths_s = [np.diff(self._shifts(each)).sum() if each else 0.0 for each in (own, list(self.reach_s))]
+        return float(widths_s[0] / widths_s[1]) if widths_s[1] else 1.0
+
     def moved_to(self, slots: Array, seats: Sequence[int]) -> Array:
         """Return `slots` on the same tracks, each at the nearest shift that one of `seats` can reach."""
         moved, (low_s, high_s) = slots.copy(), self._shifts(seats).T

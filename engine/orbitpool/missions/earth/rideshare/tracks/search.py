@@ -5,7 +5,7 @@ The rest aim at a ladder of tighter and looser limits, which fills the front and
 """
 
 import math
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import combinations, islice
 from typing import Any, NamedTuple
@@ -13,7 +13,6 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
-from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.assurance import CHANCE_MET
@@ -24,8 +23,16 @@ from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, SATELLITES
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.tracks.annealing import COUNT, SEAT
 from orbitpool.missions.earth.rideshare.tracks.arms import Arm, Record, Rung
-from orbitpool.missions.earth.rideshare.tracks.covering import Attempt, Coverer, Effort, Goal, Mixture, Result
+from orbitpool.missions.earth.rideshare.tracks.covering import (
+    Attempt,
+    Coverer,
+    Effort,
+    Goal,
+    Mixture,
+    Result,
+)
 from orbitpool.missions.earth.rideshare.tracks.families import families_of
+from orbitpool.missions.earth.rideshare.tracks.planning import AttemptPlanner, reach_of
 from orbitpool.missions.earth.rideshare.tracks.seating import seated
 from orbitpool.orbits.repeat import cycle_of
 from orbitpool.search.operators import below
@@ -40,12 +47,10 @@ _LIMIT_OVER_VALUE = {
     MEAN_TAG: 1.1,
 }
 """The metrics that a goal can stand for, and its first limit as a multiple of theirs."""
-_MOST_PAIRS, _MOST_FILLINGS, _ENOUGH_LAUNCHES = 6, 10_000, 6
+_MOST_PAIRS = 6
 _SEEN_RISK = 0.7
 """The first limit on the risk, as a share of what the required chance allows. The annealing sees only a
 sample of places, and no satellite's age at the start. True chances then correct it."""
-_DEAR = 0.05
-"""A seat is dear if it costs this share more than the cheapest."""
 
 
 class Pursuit(NamedTuple):
@@ -60,7 +65,9 @@ class Pursuit(NamedTuple):
     exploring: float = 0.15
     """The share of attempts that are drawn with no regard to the record."""
     patience: int = 40
-    """After so many aimed attempts in a row fail, and every family is tried, it has stalled."""
+    """After so many aimed attempts in a row come no nearer, and every family is tried, it has stalled."""
+    unproved_patience: int = 6
+    """It has so many times the patience if no goal is a longest gap, as attempts without proofs are cheap."""
     following: int = 8
     """From inherited designs, it keeps to their families and the aim until so many attempts in a row fail."""
     most_satellites: int = 120
@@ -106,17 +113,19 @@ class TrackSearch(Constructor):
         self._winners: list[Mixture] = []
         self._inherited: list[Mixture] | None = None
         """The families of the designs that the search began with. None until the first round."""
-        self._prices_usd = {seat: rules.cost_usd([seat], [1]) for seat in rules.bookable}
-        self._required = {seat for seats in rules.required.values() for seat in seats}
+        self._planner = AttemptPlanner(
+            rules, self._aim, most_planes=study.limits.max_planes, most_satellites=pursuit.most_satellites
+        )
         self._proposed: Genome | None = None
         """What the last round found for the aim."""
-        self._fillings: dict[tuple[float, tuple[int, ...]], list[int]] = {}
 
     @property
     def progressing(self) -> bool:  # type: ignore[override]
         if self._aim is None:
             return min(rung.failures for rung in self._ladder) < 2
-        return self._aim.failures < self._pursuit.patience or any(self._untried(self._aim))
+        proving = any(goal.metric in LONGEST_GAPS for goal in self._aim.goals)
+        patience = self._pursuit.patience * (1 if proving else self._pursuit.unproved_patience)
+        return self._aim.stale < patience or any(self._untried(self._aim))
 
     def is_constructed(self, genome: Genome) -> bool:
         reachable = self._reachable
@@ -150,7 +159,7 @@ class TrackSearch(Constructor):
             ):
                 planned.append((rung, *found))
             else:
-                rung.failures += 1
+                rung.failures, rung.stale = rung.failures + 1, rung.stale + 1
         generators = rng.spawn(len(planned))
         jobs = [
             partial(self._made, attempt, own) for (*_, attempt), own in zip(planned, generators, strict=True)
@@ -165,8 +174,6 @@ class TrackSearch(Constructor):
         for rung, genome in cheapest.items():
             if rung is not self._aim:
                 rung.ceiling_usd = self._cost_usd(genome)
-        if len(self._fillings) > _MOST_FILLINGS:
-            self._fillings = {}
         self._proposed = cheapest.get(self._aim) if self._aim else None
         return list(cheapest.values())
 
@@ -225,7 +232,7 @@ class TrackSearch(Constructor):
         """Whether the aim has failed so seldom that it takes every attempt, as trials of others are dear."""
         return self._aim is not None and self._aim.failures < self._pursuit.patience // 2
 
-    def _planned(self, rung: Rung, taken: Collection[Arm], rng: Generator) -> tuple[Arm, Attempt] | None:
+    def _planned(self, rung: Rung, taken: Sequence[Arm], rng: Generator) -> tuple[Arm, Attempt] | None:
         """Choose the next attempt: mostly where the last came nearest, or at a family that is yet untried."""
         pursuit, winners = self._pursuit, self._winners[-8:]
         if rung is self._aim and self._inherited:
@@ -234,96 +241,16 @@ class TrackSearch(Constructor):
             mixtures = list(dict.fromkeys(reversed(winners)))
         else:
             mixtures = [*rung.records, *islice(self._untried(rung), pursuit.attempts)]
-        arms = rung.ranked(arm for each in mixtures for arm in self._arms(rung, each) if arm not in taken)
+        arms = rung.ranked((arm for each in mixtures for arm in self._planner.arms(rung, each)), taken)
         if not arms:
             rung.records |= {each: {} for each in mixtures if each not in rung.records}
             return None
         rank = below(len(arms), rng) if rng.random() < pursuit.exploring else rng.geometric(0.7) - 1
         arm = arms[min(rank, len(arms) - 1)]
-        return arm, self._attempt(rung, arm, rng)
+        return arm, self._planner.attempt(rung, arm, rng)
 
     def _untried(self, rung: Rung) -> Iterator[Mixture]:
         return (each for each in self._mixtures if each not in rung.records and each[0].reach_s)
-
-    def _arms(self, rung: Rung, mixture: Mixture) -> list[Arm]:
-        """Return each fleet size that some number of launches can carry for less than the ceiling.
-
-        Each has the most launches that allow it, or enough of them. The largest comes first.
-        """
-        order, most = self._by_price(mixture), dict[int, int]()
-        for launches in range(1, len(order) + 1):
-            satellites = sum(self._filled(rung, order[:launches]))
-            if not satellites or (launches > _ENOUGH_LAUNCHES and satellites <= max(most)):
-                break
-            most = {size: each for size, each in most.items() if size > satellites} | {satellites: launches}
-        return [Arm(mixture, satellites, launches) for satellites, launches in most.items()][::-1]
-
-    def _by_price(self, mixture: Mixture, rng: Generator | None = None) -> list[int]:
-        """Return the seats that reach a mixture: the required, then the cheapest, with noise from `rng`."""
-        offered = [seat for family in mixture for seat in family.reach_s]
-        least_usd = min(map(self._prices_usd.__getitem__, offered))
-        noise = rng.gumbel(size=len(offered)) if rng else np.zeros(len(offered))
-        ranks = {
-            seat: (seat not in self._required, self._prices_usd[seat] + _DEAR * least_usd * each)
-            for seat, each in zip(offered, noise.tolist(), strict=True)
-        }
-        return sorted(offered, key=ranks.__getitem__)[: self._study.limits.max_planes]
-
-    def _attempt(self, rung: Rung, arm: Arm, rng: Generator) -> Attempt:
-        """Draw an arm's launches and planes. Half the time, its best attempt so far is taken up again."""
-        record, cheapest = rung.record_of(arm), self._by_price(arm.mixture)
-        choices = [tuple(self._by_price(arm.mixture, rng)[: arm.launches]), tuple(cheapest[: arm.launches])]
-        if record and rng.random() < 0.5:
-            choices.insert(0, record.seats)
-        seats = next(each for each in choices if sum(self._filled(rung, each)) >= arm.satellites)
-        dear = frozenset(
-            seat for seat in seats if self._prices_usd[seat] > (1 + _DEAR) * self._prices_usd[cheapest[0]]
-        )
-        if record and record.slots is not None and seats == record.seats and rng.random() < 0.4:
-            return Attempt(arm.mixture, seats, rung.goals, record.slots, dear)
-        slots = self._slots(arm.mixture, seats, self._filled(rung, seats), record is None, rng)
-        mixture, best = rung.best or ((), slots)
-        same_fleet = mixture == arm.mixture and best[:, COUNT].sum() == arm.satellites
-        if same_fleet and slots[0, SEAT] < 0 and (record is None or rng.random() < 0.3):
-            slots = mixture[0].moved_to(best, seats)
-        return Attempt(arm.mixture, seats, rung.goals, slots, dear)
-
-    def _filled(self, rung: Rung, seats: Sequence[int]) -> list[int]:
-        """Return the most satellites, spread evenly over `seats`, within the limits and the ceiling."""
-        ceiling_usd = rung.ceiling_usd
-        if self._aim and rung.goals[0].limit_h > self._aim.goals[0].limit_h:
-            ceiling_usd = min(ceiling_usd, self._aim.ceiling_usd)
-        key = ceiling_usd, tuple(seats)
-        if key not in self._fillings:
-            self._fillings[key] = self._rules.filled(seats, ceiling_usd - 0.01, self._pursuit.most_satellites)
-        return self._fillings[key]
-
-    def _slots(
-        self, mixture: Mixture, seats: Sequence[int], counts: Sequence[int], first: bool, rng: Generator
-    ) -> Array:
-        """Deal satellites into planes. Each is bound to its seat if any launch could not carry them all."""
-        satellites, size = sum(counts), 1
-        if first or rng.random() < 0.5:
-            size = mixture[0].together
-        elif rng.random() < 0.4:  # Even spacing in a plane is a shortcut to tracks that just touch.
-            size = 1 + below(satellites, rng)
-        bound = len(mixture) > 1 or any(self._rules.exceeds([seat], [satellites]) for seat in seats)
-        groups = dict(zip(seats, counts, strict=True)) if bound else {-1: satellites}
-        planes = {seat: math.ceil(count / size) for seat, count in groups.items()}
-        while sum(planes.values()) > self._study.limits.max_planes:
-            planes[
-                min(
-                    (seat for seat in groups if planes[seat] > 1),
-                    key=lambda seat: groups[seat] / planes[seat],
-                )
-            ] -= 1
-        return np.array(
-            [
-                (-1.0, 0.0, (count + plane) // planes[seat], seat)
-                for seat, count in groups.items()
-                for plane in range(planes[seat])
-            ]
-        )
 
     def _made(self, attempt: Attempt, rng: Generator) -> tuple[Result, Genome | None]:
         result = self._coverer.cover(attempt, rng)
@@ -341,7 +268,8 @@ class TrackSearch(Constructor):
             self._winners.append(arm.mixture)
             rung.best = arm.mixture, result.nearest
         usable = result.proved is None and result.nearest[:, COUNT].sum() == arm.satellites
-        rung.enter(arm, Record(result.missed, attempt.seats, result.nearest if usable else None))
+        slots, reach = result.nearest if usable else None, reach_of(arm.mixture, attempt.seats)
+        rung.enter(arm, Record(result.missed, attempt.seats, slots, reach))
 
     def _cost_usd(self, genome: Genome) -> float:
         return self._rules.cost_usd(
