@@ -51,6 +51,11 @@ class Rung:
     best: tuple[Mixture, Array] | None = None
     """The slots that last lowered the ceiling."""
 
+    @property
+    def sparing(self) -> bool:
+        """Whether its goals limit the risk from failures."""
+        return any(goal.risk for goal in self.goals)
+
     def record_of(self, arm: Arm) -> Record | None:
         return self.records.get(arm.mixture, {}).get(arm)
 
@@ -65,11 +70,13 @@ class Rung:
     def ranked(self, arms: Iterable[Arm], taken: Sequence[Arm] = ()) -> list[Arm]:
         """Return `arms` with the most promising first, for their work. Equals keep their order.
 
-        Each time that an arm is among those `taken` for this round, it goes well back.
+        Each time that an arm is among those `taken` for this round, it goes well back. Long cycles are slow
+        to anneal, but are not put back where spares are placed, which they suit.
         """
 
         def rank(arm: Arm) -> float:
-            return self._doubt(arm) * max(family.days for family in arm.mixture) * _TAKEN ** taken.count(arm)
+            work = 1 if self.sparing else max(family.days for family in arm.mixture)
+            return self._doubt(arm) * work * _TAKEN ** taken.count(arm)
 
         return sorted(arms, key=rank)
 

@@ -38,6 +38,8 @@ LATE_SHARE = 0.1
 """The share of requests that a goal on anything but a longest gap may answer late."""
 _MISSED_BY_RISK = 0.015
 """A risk of e times the goal's counts as missing this share of the requests."""
+_AIMED_RISK = 0.75
+"""Spares are placed for this share of the risk that is allowed, as the annealing does not see all of it."""
 
 
 class Goal(NamedTuple):
@@ -229,7 +231,9 @@ class Coverer:
             slot[TRACK], slot[SHIFT] = rng.integers(table.tracks), rng.uniform(low_s, high_s)
         check_stop()
         risks = cut_risks(self.failing, satellites, int(gaps[:, NEED].max()))
-        risk, taken = spare(table, gaps, risks, allowed, bands, slots, steps * moves, warmth, rng)
+        risk, taken = spare(
+            table, gaps, risks, _AIMED_RISK * allowed, bands, slots, steps * moves, warmth, rng
+        )
         missed, _ = self._annealed(attempt, tables, places, 0, cooling, rng)
         return missed + _MISSED_BY_RISK * math.log(max(risk / allowed, 1.0)), taken // moves
 

@@ -71,11 +71,19 @@ class AttemptPlanner:
         dear = frozenset(
             seat for seat in seats if self._prices_usd[seat] > (1 + _DEAR) * self._prices_usd[cheapest[0]]
         )
+        if rung.sparing:  # Spares do best in small planes, and are seldom bettered from an earlier attempt's.
+            slots = self._slots(arm.mixture, seats, self._filled(rung, seats), 1)
+            return Attempt(arm.mixture, seats, rung.goals, slots, dear)
         if record and record.slots is not None and record.slots[0, SEAT] >= 0 and rng.random() < 0.6:
             return self._reseated(rung, arm.mixture, record.slots, dear, rng)
         if record and record.slots is not None and seats == record.seats and rng.random() < 0.4:
             return Attempt(arm.mixture, seats, rung.goals, record.slots, dear)
-        slots = self._slots(arm.mixture, seats, self._filled(rung, seats), record is None, rng)
+        counts, size = self._filled(rung, seats), 1
+        if record is None or rng.random() < 0.5:
+            size = arm.mixture[0].together
+        elif rng.random() < 0.4:  # Even spacing in a plane is a shortcut to tracks that just touch.
+            size = 1 + below(sum(counts), rng)
+        slots = self._slots(arm.mixture, seats, counts, size)
         mixture, best = rung.best or ((), slots)
         if record is None and mixture == arm.mixture and best[0, SEAT] >= 0 and rng.random() < 0.7:
             while best[:, COUNT].sum() > arm.satellites:
@@ -119,15 +127,9 @@ class AttemptPlanner:
             self._fillings[key] = self._rules.filled(seats, ceiling_usd - 0.01, self._most_satellites)
         return self._fillings[key]
 
-    def _slots(
-        self, mixture: Mixture, seats: Sequence[int], counts: Sequence[int], first: bool, rng: Generator
-    ) -> Array:
-        """Deal satellites into planes. Each is bound to its seat if any launch could not carry them all."""
-        satellites, size = sum(counts), 1
-        if first or rng.random() < 0.5:
-            size = mixture[0].together
-        elif rng.random() < 0.4:  # Even spacing in a plane is a shortcut to tracks that just touch.
-            size = 1 + below(satellites, rng)
+    def _slots(self, mixture: Mixture, seats: Sequence[int], counts: Sequence[int], size: int) -> Array:
+        """Deal satellites into planes of about `size`, bound to seats if a launch cannot carry them all."""
+        satellites = sum(counts)
         bound = len(mixture) > 1 or any(self._rules.exceeds([seat], [satellites]) for seat in seats)
         groups = dict(zip(seats, counts, strict=True)) if bound else {-1: satellites}
         planes = {seat: math.ceil(count / size) for seat, count in groups.items()}

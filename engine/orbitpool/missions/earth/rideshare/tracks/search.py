@@ -51,6 +51,9 @@ _MOST_PAIRS = 6
 _SEEN_RISK = 0.7
 """The first limit on the risk, as a share of what the required chance allows. The annealing sees only a
 sample of places, and no satellite's age at the start. True chances then correct it."""
+_EASING = 1.08
+"""Until a design has the required chance, a corrected limit eases by this in each round that finds nothing.
+Designs of equal risk differ in true chance, so a limit that is just out of reach must not end the trials."""
 
 
 class Pursuit(NamedTuple):
@@ -116,6 +119,8 @@ class TrackSearch(Constructor):
         self._planner = AttemptPlanner(
             rules, self._aim, most_planes=study.limits.max_planes, most_satellites=pursuit.most_satellites
         )
+        self._tightened = False
+        """Whether a true chance has corrected the aim's risks."""
         self._proposed: Genome | None = None
         """What the last round found for the aim."""
 
@@ -152,7 +157,7 @@ class TrackSearch(Constructor):
         planned: list[tuple[Rung, Arm, Attempt]] = []
         for rung in rungs:
             # Spares are placed by trial and error: once every family is tried, the best is tried often.
-            sparing = any(goal.risk for goal in rung.goals) and not any(self._untried(rung))
+            sparing = rung.sparing and not any(self._untried(rung))
             again = sparing or bool(self._inherited)
             if found := self._planned(
                 rung, [arm for own, arm, _ in planned if own is rung and not again], rng
@@ -164,22 +169,28 @@ class TrackSearch(Constructor):
         jobs = [
             partial(self._made, attempt, own) for (*_, attempt), own in zip(planned, generators, strict=True)
         ]
-        cheapest: dict[Rung, Genome] = {}
+        cheapest, runners_up = dict[Rung, Genome](), list[Genome]()
         for (rung, arm, attempt), (result, genome) in zip(planned, side_by_side(jobs), strict=False):
             self._coverer.remember(attempt.mixture[0], result.weak_places)
             won = genome is not None and self._cost_usd(genome) < rung.ceiling_usd
             self._record(rung, arm, attempt, result, won)
             if genome and won:
+                if rung.sparing and rung.ceiling_usd == math.inf:  # Any of them may have the required chance.
+                    runners_up.append(genome)
                 cheapest[rung] = min(cheapest.get(rung, genome), genome, key=self._cost_usd)
         for rung, genome in cheapest.items():
             if rung is not self._aim:
                 rung.ceiling_usd = self._cost_usd(genome)
         self._proposed = cheapest.get(self._aim) if self._aim else None
-        return list(cheapest.values())
+        return list(dict.fromkeys([*cheapest.values(), *runners_up]))
 
     def tell(self, verified: Sequence[Member]) -> None:
         """Correct the aim's limits by the true scores of what it proposed, or tighten them if that fell."""
-        if (aim := self._aim) is None or self._proposed is None:
+        if (aim := self._aim) is None:
+            return
+        if self._proposed is None:
+            if aim.ceiling_usd == math.inf and self._tightened:
+                aim.goals = tuple(goal._replace(risk=_EASING * goal.risk) for goal in aim.goals)
             return
         required = dict(self._study.requirements.listed)
         design = next((each.design for each in verified if each.genome == self._proposed), None)
@@ -190,6 +201,7 @@ class TrackSearch(Constructor):
         if design and (design.meets if self._least_chance else min(ratios) >= 1):
             aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
         if self._least_chance and min(ratios) >= 0.98:
+            self._tightened = True
             aim.goals = self._for_chance(aim.goals, design.value(CHANCE_MET.key) if design else None)
         else:
             aim.goals = tuple(map(_corrected, aim.goals, ratios))
