@@ -103,19 +103,13 @@ class GapTrials:
             elif not lost:
                 yield doubts(*terms, *self._events, packed(holding)[0])
             else:
-                by_launch = gap.metric is LAUNCH_LOST
-                launches = [
-                    sum(1 << n for n, each in enumerate(units.tolist()) if each == unit)
-                    for unit in range(units.max() + 1 if by_launch else 0)
-                ]
-                lives, numbers = map(np.ascontiguousarray, self._lives), np.flatnonzero(holding)
+                launches = _launch_sets(units) if gap.metric is LAUNCH_LOST else []
+                most = max(
+                    (each.bit_count() for each in launches), default=0 if gap.metric is LAUNCH_LOST else lost
+                )
+                (begins_s, ends_s), numbers = map(np.ascontiguousarray, self._lives), np.flatnonzero(holding)
                 yield doubts_after_a_loss(
-                    *terms,
-                    next(lives),
-                    next(lives),
-                    numbers,
-                    0 if by_launch else lost,
-                    np.array(launches, np.uint64),
+                    *terms, begins_s, ends_s, numbers, most, np.array(launches, np.uint64)
                 )
 
     def holding_with(
@@ -158,6 +152,15 @@ def has_sure_looks(scenario: Scenario, planes: Sequence[Plane], gaps: Sequence[R
         and limit_s >= max(_SHORTEST_LIMIT_S, WINDOW_SLICES * scenario.span_s / _MOST_SLICES)
         and longest_pass_s(planes) is not None
     )
+
+
+def _launch_sets(launches: Indices) -> list[int]:
+    """Return the satellites of each launch as the bits of a number, given each satellite's launch or -1."""
+    sets = [0] * (launches.max() + 1)
+    for satellite, launch in enumerate(launches.tolist()):
+        if launch >= 0:
+            sets[launch] |= 1 << satellite
+    return sets
 
 
 def _joined(stretches_s: Array, within_s: float) -> Array:

@@ -99,7 +99,7 @@ def doubts_after_a_loss(
     lost: int,
     launches: Bits,
 ) -> tuple[Array, Bits]:
-    """As `doubts`, once any `lost` satellites are gone too, or any one of `launches`, each a set of them.
+    """As `doubts`, once any `lost` satellites are gone too. If there are `launches`, all from one such set.
 
     The trials have these `numbers`, and the `Lives` given by `from_s` and `until_s`.
     """
@@ -165,9 +165,13 @@ def _left_unseen(looking: np.uint64, working: Bits, numbers: Indices, lost: int,
     unseen = _NONE
     for trial in range(len(working)):
         unseen |= np.uint64(_count(looking & working[trial]) <= lost) << np.uint64(numbers[trial])
-    for launch in range(len(launches)):
-        for trial in range(len(working)):
-            unseen |= np.uint64(not looking & working[trial] & ~launches[launch]) << np.uint64(numbers[trial])
+    for trial in range(len(working) if unseen and len(launches) else 0):
+        own = _ONE << np.uint64(numbers[trial])
+        if unseen & own:
+            together = False
+            for launch in range(len(launches)):
+                together |= not looking & working[trial] & ~launches[launch]
+            unseen ^= _NONE if together else own
     return unseen
 
 
