@@ -32,9 +32,10 @@ from orbitpool.study import Study
 _LEAST_SCREENING = 1 / 16
 """Drawing the orbits and sweeping their planes is this share of a full try's work, however few the places."""
 _SURE_SHARE, _SURE_OVERHEAD = 1 / 8, 6
-"""A place's sure looks take this share of the work of its passes, and the rest of a draw that of so many."""
-_MOST_DRAWS, _FEW_TRIALS = 1024, 16
-"""Once there are trials enough, the error is that of the orbits, so a draw has only a few."""
+"""Sure looks cost this share of finding a place's passes. A draw's fixed cost is that of so many places."""
+_MOST_DRAWS = 1024
+_FEW_TRIALS = 16
+"""The trials in a draw once there are enough in all, when the error left comes from the orbits."""
 _FEW_PLACES = 16
 """With fewer places no screen saves much, but a draw is cheap, so more of them are allowed."""
 
@@ -91,7 +92,8 @@ class Trials:
         for flown, lives, varies in chain([first], batches):
             drawn = GapTrials(flown, lives, self._loss, max(scenario.starts_s) + scenario.span_s)
             in_full, screened, held = tally.wants_full, np.ones(lives.from_s.shape[1], bool), None
-            if tally.has_enough_trials and (sure and not in_full if gaps else means):
+            fewer_save_work = (sure and not in_full) if gaps else means is not None
+            if tally.has_enough_trials and fewer_save_work:
                 screened[_FEW_TRIALS:] = False
             trials = int(screened.sum())
             screened = _holding(drawn, screen, gaps, screened)

@@ -47,7 +47,7 @@ class GapTrials:
 
     def __init__(self, planes: Sequence[Plane], lives: Lives, loss: LossCase, until_s: float) -> None:
         self._planes, self._loss, self._lives = planes, loss, lives
-        self._events = lives.with_a_spare().events(until_s)
+        self._events = lives.with_filler().events(until_s)
 
     def holding(self, scenario: Scenario, gaps: Sequence[Requirement], holding: Flags) -> Flags:
         """Return the trials among `holding` that keep to `gaps` at all the scenario's targets."""

@@ -61,8 +61,8 @@ class Lives(NamedTuple):
         first = packed((self.from_s <= 0) & ~never)
         return Events(times_s, offsets, working_bits(times_s, column[order] % never.shape[1], offsets, first))
 
-    def with_a_spare(self) -> "Lives":
-        """Return these lives, and after them that of a satellite that always works."""
+    def with_filler(self) -> "Lives":
+        """Return these lives, then an endless one for the satellite that `passes_during` adds."""
         always = np.full((1, self.from_s.shape[1]), math.inf)
         return Lives(np.concatenate([self.from_s, -always]), np.concatenate([self.until_s, always]))
 

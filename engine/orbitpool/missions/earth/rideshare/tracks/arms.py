@@ -13,6 +13,7 @@ _NEAR = 2e-3
 _PROMISING, _NEARER = 0.1, 0.9
 """An arm that misses less than the first share gains ground if an attempt cuts that to the second of it."""
 _TAKEN = 3.0
+"""Each attempt that an arm already has in this round multiplies its expected miss by this."""
 
 
 class Arm(NamedTuple):

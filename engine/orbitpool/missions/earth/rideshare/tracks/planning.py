@@ -59,7 +59,7 @@ class AttemptPlanner:
         return sorted(offered, key=ranks.__getitem__)[: self._most_planes]
 
     def attempt(self, rung: Rung, arm: Arm, rng: Generator) -> Attempt:
-        """Draw an arm's launches and planes. Half the time, its best attempt so far is taken up again."""
+        """Draw an arm's launches and planes. Some attempts start from its best so far, or the rung's."""
         record, cheapest = rung.record_of(arm), self._by_price(arm.mixture)
         choices = [tuple(self._by_price(arm.mixture, rng)[: arm.launches]) for _ in range(_SEAT_DRAWS)]
         if record is None or rng.random() < 0.5:

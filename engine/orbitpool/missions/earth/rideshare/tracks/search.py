@@ -119,7 +119,7 @@ class TrackSearch(Constructor):
         self._planner = AttemptPlanner(
             rules, self._aim, most_planes=study.limits.max_planes, most_satellites=pursuit.most_satellites
         )
-        self._tightened = False
+        self._risks_corrected = False
         """Whether a true chance has corrected the aim's risks."""
         self._proposed: Genome | None = None
         """What the last round found for the aim."""
@@ -189,7 +189,7 @@ class TrackSearch(Constructor):
         if (aim := self._aim) is None:
             return
         if self._proposed is None:
-            if aim.ceiling_usd == math.inf and self._tightened:
+            if aim.ceiling_usd == math.inf and self._risks_corrected:
                 aim.goals = tuple(goal._replace(risk=_EASING * goal.risk) for goal in aim.goals)
             return
         required = dict(self._study.requirements.listed)
@@ -201,7 +201,7 @@ class TrackSearch(Constructor):
         if design and (design.meets if self._least_chance else min(ratios) >= 1):
             aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
         if self._least_chance and min(ratios) >= 0.98:
-            self._tightened = True
+            self._risks_corrected = True
             aim.goals = self._for_chance(aim.goals, design.value(CHANCE_MET.key) if design else None)
         else:
             aim.goals = tuple(map(_corrected, aim.goals, ratios))
