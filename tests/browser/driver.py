@@ -183,6 +183,29 @@ class Tab:
             [name, coordinate],
         )
 
+    def is_logarithmic(self, name):
+        return self.page.evaluate(f"name => {MODEL}.y_scale.type", name) == "LogScale"
+
+    @contextmanager
+    def slow_line(self):
+        """Hold back what the tab sends. Yields a function that lets it through, as far as a given text."""
+        self.page.evaluate(
+            """() => {
+                const {send} = WebSocket.prototype, held = []
+                WebSocket.prototype.send = function (frame) { held.push([this, frame]) }
+                window.deliver = (text) => {
+                    const last = text ? held.findIndex(([, frame]) => frame.includes?.(text)) : held.length
+                    for (const [socket, frame] of held.splice(0, last + 1)) send.call(socket, frame)
+                    if (!text) WebSocket.prototype.send = send
+                    return last >= 0
+                }
+            }"""
+        )
+        try:
+            yield lambda text: self.page.wait_for_function("text => deliver(text)", arg=text)
+        finally:
+            self.page.evaluate("deliver()")
+
     def pixel(self, name, x, y):
         """Where on screen a named plot has the point (x, y), once all that it was sent is painted."""
         return self.page.wait_for_function(

@@ -33,6 +33,22 @@ def test_a_name_typed_during_the_search_goes_to_the_design_that_it_was_begun_on(
     tab.click("Close")
 
 
+def test_the_answer_to_one_click_does_not_undo_the_next_on_a_slow_line(tab):
+    tab.stop()
+    log = tab.page.get_by_label("Log")
+    was_log = tab.is_logarithmic("front")
+    with tab.slow_line() as deliver:
+        log.click()
+        log.click()
+        deliver('"log"')
+        tab.until(lambda: tab.is_logarithmic("front") != was_log)
+        assert log.is_checked() == was_log
+    tab.until(lambda: tab.is_logarithmic("front") == was_log)
+    assert log.is_checked() == was_log
+    log.uncheck()  # The axes now stay linear.
+    tab.until(lambda: not tab.is_logarithmic("front"))
+
+
 def test_the_dot_under_the_press_opens_though_the_front_changes_before_the_release(tab):
     tab.page.evaluate(
         """() => window.addEventListener("pointerdown", () => {
@@ -40,9 +56,6 @@ def test_the_dot_under_the_press_opens_though_the_front_changes_before_the_relea
             window.drawnAtPress = Object.fromEntries([...data.tag].map((tag, at) => [tag, data.x[at]]))
         }, true)"""
     )
-    tab.page.get_by_label("Log").check()  # The axes now stay as they are.
-    tab.page.get_by_label("Log").uncheck()
-    tab.stop()
     tab.click("Resume")
     best = tab.data("front_best")
     tab.page.mouse.move(*tab.pixel("front", best["x"][0], best["y"][0]))
@@ -89,6 +102,7 @@ def test_every_button_is_on_a_small_screen_with_a_long_name(tab):
 
 
 def test_a_second_tab_shares_the_notebook_and_back_returns_to_the_study(tab, open_tabs):
+    assert tab.button("Resume").is_visible(), "The front must stand still, but its search is running."
     front, other = tab.data("front_own")["y"], Tab(tab.page.context, tab.url, globe=False)
     open_tabs.append(other)
     other.open("?" + tab.page.url.partition("?")[2])

@@ -2,7 +2,9 @@ const HOVER_EVERY_MS = 400
 
 // Make `old`'s children like `fresh`'s while keeping the nodes, and with them focus and scroll.
 // The field `inUse` is left as it is, so what is typed there goes to what it stood for when the typing began.
-function patch(old, fresh, focused, inUse) {
+// So is a field that is `unanswered`: this markup is older than the user's last change to it.
+function patch(old, fresh, fields) {
+  const {focused, inUse, unanswered} = fields
   const leave = (node) => node.contains(inUse) && inUse.blur()  // This sends what was typed.
   const wanted = [...fresh.childNodes]
   wanted.forEach((next, index) => {
@@ -12,7 +14,7 @@ function patch(old, fresh, focused, inUse) {
       leave(node)
       return node.replaceWith(next)
     }
-    if (node === inUse) return
+    if (node === inUse || unanswered(node)) return
     if (node.nodeType !== Node.ELEMENT_NODE) {
       if (node.nodeValue !== next.nodeValue) node.nodeValue = next.nodeValue
       return
@@ -25,8 +27,8 @@ function patch(old, fresh, focused, inUse) {
     for (const {name, value} of next.attributes) {
       if (node.getAttribute(name) !== value) node.setAttribute(name, value)
     }
-    patch(node, next, focused, inUse)
-    if (node === focused && !rewritten) return  // This markup may be older than the user's click.
+    patch(node, next, fields)
+    if (node === focused && !rewritten) return  // The server may still be working on the change.
     if (node.type === "checkbox") node.checked = checked
     else if (node.matches("input, select")) node.value = value
   })
@@ -55,15 +57,16 @@ const pointer = (window.orbitpoolPointer ??= (() => {
 
 export function render({model, el}) {
   el.classList.add("html")
-  let typing = null, hoveredAt = -Infinity
+  let typing = null, hoveredAt = -Infinity, changes = model.answered
+  const lastChange = new WeakMap(), unanswered = (field) => lastChange.get(field) > model.answered
   const show = () => {
     if (pointer.down && el.firstChild) return pointer.waiting.add(show)
     const fresh = document.createElement("template"), focused = el.getRootNode().activeElement
     fresh.innerHTML = model.html
-    patch(el, fresh.content, focused, focused?.dataset.focus ? focused : typing)
+    patch(el, fresh.content, {focused, inUse: focused?.dataset.focus ? focused : typing, unanswered})
   }
-  const send = (act, {dataset}, ...values) =>
-    model.send_msg({act, args: "arg" in dataset ? [dataset.arg, ...values] : values})
+  const message = (act, {dataset}, ...values) => ({act, args: "arg" in dataset ? [dataset.arg, ...values] : values})
+  const send = (act, control) => model.send_msg(message(act, control))
 
   el.addEventListener("click", ({target}) => {
     const control = target.closest("[data-act]")
@@ -78,7 +81,11 @@ export function render({model, el}) {
   el.addEventListener("input", ({target}) => (typing = target))
   el.addEventListener("change", ({target}) => {
     typing = null
-    if (target.dataset.act) send(target.dataset.act, target, target.type === "checkbox" ? target.checked : target.value)
+    if (target.dataset.act) {
+      const value = target.type === "checkbox" ? target.checked : target.value
+      lastChange.set(target, ++changes)
+      model.send_msg({...message(target.dataset.act, target, value), change: changes})
+    }
     if (target.dataset.focus) target.blur()
   })
   el.addEventListener("pointermove", ({target, timeStamp}) => {
@@ -104,5 +111,6 @@ export function render({model, el}) {
     setTimeout(() => URL.revokeObjectURL(link.href), 60000)
   })
   model.on("html", show)
+  model.on("answered", show)
   show()
 }

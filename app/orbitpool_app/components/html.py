@@ -19,6 +19,7 @@ class Html(JSComponent):
     """
 
     html = param.String()
+    answered = param.Integer(doc="The number of the last change to a field that `html` takes account of.")
 
     _esm = "html.js"
     _stylesheets = [CSS]  # noqa: RUF012
@@ -28,7 +29,10 @@ class Html(JSComponent):
         self._actions = actions or {}
 
     def _handle_msg(self, data: dict[str, Any]) -> None:
-        self._actions[data["act"]](*data["args"])
+        try:
+            self._actions[data["act"]](*data["args"])
+        finally:
+            self.answered = data.get("change", self.answered)
 
     def download(self, filename: str, data: bytes) -> None:
         """Have the browser save a file."""
