@@ -3,7 +3,8 @@
 Run: uv run python benchmarks/needs.py
 The app's opening study and each of benchmarks/studies/needs is searched on two cores, `ports` for twice as
 long. Each starred design is then scored plainly at random places, with its held tracks at an edge of their
-tolerance and other phases redrawn. --plain scores at points and holds no tracks.
+tolerance and other phases redrawn. --plain scores at points and holds no tracks. --chance
+requires one, with 85% survival or the --preset's risks.
 """
 
 import argparse
@@ -14,7 +15,7 @@ from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import shapely
@@ -29,6 +30,7 @@ from orbitpool.missions.earth.analyses.choice import cheapest_that_meets
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.run import default_workers
 from orbitpool.study import Study
+from orbitpool.study.risk import PRESETS
 
 STUDIES: dict[str, Path | str] = {"california-thermal": "california-thermal"}
 STUDIES |= {path.stem: path for path in sorted(Path(__file__).parent.glob("studies/needs/*.toml"))}
@@ -58,14 +60,12 @@ def strayed_share(study: Study, design: Design, rng: Generator, places: int = 15
         else replace(plane, mean_anomaly_deg=rng.uniform(0, 360))
         for plane in design.planes
     ]
-    ((metric, limit),) = study.requirements.listed
+    ((metric, limit),) = (each for each in study.requirements.listed if each.metric.at_points)
     return Evaluator(scenario_of(study, points), [metric]).measure(planes).scores[metric.key] / limit
 
 
-def search(name: str, seed: int, marks_s: Sequence[float], workers: int, plain: bool) -> Result:
-    study, costs_usd = orbitpool.load_study(STUDIES[name]), [math.inf] * len(marks_s)
-    if plain:
-        study = study.changed(region={"scored": "points"}, satellite={"keeping": "height"})
+def search(name: str, seed: int, marks_s: Sequence[float], workers: int, changes: dict[str, Any]) -> Result:
+    study, costs_usd = orbitpool.load_study(STUDIES[name]).changed(**changes), [math.inf] * len(marks_s)
     for snapshot in orbitpool.optimize(study, seed, seconds=marks_s[-1], workers=workers):
         cheapest = cheapest_that_meets(snapshot.designs)
         for index, mark_s in enumerate(marks_s):
@@ -84,15 +84,15 @@ def millions(cost_usd: float) -> str:
 
 
 def rows(
-    names: Sequence[str], seeds: range, seconds: float, workers: int, plain: bool
+    names: Sequence[str], seeds: range, seconds: float, workers: int, changes: dict[str, Any]
 ) -> Iterator[list[str]]:
     for name in names:  # Compiles the kernels once, for all the processes.
-        list(orbitpool.optimize(orbitpool.load_study(STUDIES[name]), evaluations=20))
+        list(orbitpool.optimize(orbitpool.load_study(STUDIES[name]).changed(**changes), evaluations=20))
     with ProcessPoolExecutor(max(default_workers() // workers, 1), max_tasks_per_child=1) as pool:
         for name in names:
             marks_s = [share * seconds * (2 if name == "ports" else 1) for share in SHARES_OF_TIME]
             results = list(
-                pool.map(partial(search, name, marks_s=marks_s, workers=workers, plain=plain), seeds)
+                pool.map(partial(search, name, marks_s=marks_s, workers=workers, changes=changes), seeds)
             )
             by_mark = zip(*(result.costs_usd for result in results), strict=True)
             yield [
@@ -112,10 +112,16 @@ if __name__ == "__main__":
     parser.add_argument("--first-seed", type=int, default=1)
     parser.add_argument("--workers", type=int, default=2, help="cores for each search")
     parser.add_argument("--plain", action="store_true")
+    parser.add_argument("--chance", type=float)
+    parser.add_argument("--preset", choices=PRESETS)
     options = parser.parse_args()
+    changes = {"region": {"scored": "points"}, "satellite": {"keeping": "height"}} if options.plain else {}
+    if options.chance:
+        risk = {"preset": options.preset} if options.preset else {"survival": 0.85}
+        changes |= {"requirements": {"chance_met": options.chance}, "risk": risk}
     chosen = range(options.first_seed, options.first_seed + options.seeds)
     marks = (f"$M after {share * options.seconds:g} s" for share in SHARES_OF_TIME)
     print_table(
         ["Study", *marks, "Strayed, over the limit", "$M found with no held track", "Peak MB"],
-        rows(options.studies, chosen, options.seconds, options.workers, options.plain),
+        rows(options.studies, chosen, options.seconds, options.workers, changes),
     )

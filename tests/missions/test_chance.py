@@ -14,7 +14,7 @@ from orbitpool.missions.earth.analyses.chance import ASSUMPTIONS
 from orbitpool.missions.earth.analyses.dispersions import dispersed_scores
 from orbitpool.missions.earth.analyses.random_losses import RANDOM_LOSSES, under_risks
 from orbitpool.missions.earth.rideshare.tracks.annealing import LookTable
-from orbitpool.missions.earth.rideshare.tracks.sparing import cut_risks, spare
+from orbitpool.missions.earth.rideshare.tracks.cut_sets import CutRisks, cut_risks, spare
 from orbitpool.orbits.fleet import Fleet, Plane
 from orbitpool.present.analysis import Subject
 from orbitpool.study import Study
@@ -167,6 +167,11 @@ def test_spares_go_where_the_fewest_cut_sets_remain():
     table = LookTable(np.array([[0.0, 1000.0, 0.0]]), np.array([0, 1]), 1, 86400.0, 1)
     demands, bands = np.array([[0, 38000, 1, 0, 1, 0, 0, 86400.0]]), np.array([[0, 86400.0, -1]])
     slots, rng = np.array([[0, 14400.0 * n, 1, -1] for n in range(6)]), np.random.default_rng(0)
-    terms = table, demands, cut_risks(0.1, 6, 1), 0.0, bands, slots
-    assert spare(*terms, 0, 1.0, rng)[0] == pytest.approx(0.06, abs=0.002)
-    assert spare(*terms, 20_000, 0.0, rng)[0] == pytest.approx(0.03, abs=0.003)
+    terms = table, demands, CutRisks(cut_risks(0.1, 6, 1)), bands, slots
+    assert spare(*terms, 0, 1.0, 0.0, rng) == pytest.approx(0.06, abs=0.002)
+    assert spare(*terms, 20_000, 0.0, 0.0, rng) == pytest.approx(0.03, abs=0.003)
+    # With each twin's partner on the other launch, either may be lost. On the same one, its loss opens a gap.
+    twins = np.array([[0, 28800.0 * (n // 2), 1, -1] for n in range(6)])
+    for launches, risk in (([0, 1, 0, 1, 0, 1], 3 * (0.01 + 0.005)), ([0, 0, 0, 1, 0, 1], 0.03 + 0.04)):
+        risks = CutRisks(cut_risks(0.1, 6, 1), np.array(launches), np.array([0.03, 0.02]))
+        assert spare(table, demands, risks, bands, twins, 0, 0.0, 0.0, rng) == pytest.approx(risk)

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from orbitpool.arrays import Array
 
@@ -69,11 +70,17 @@ class Cover:
         rows[:, 2] /= 2
         return self._touching(Cells(rows, cells.level - 1))
 
+    def contains(self, lat_lon_deg: Array) -> NDArray[np.bool_]:
+        """Return whether each place is within the outline, or on it."""
+        import shapely
+
+        return np.asarray(shapely.intersects_xy(self._shape, lat_lon_deg[:, 1], lat_lon_deg[:, 0]))
+
     def _touching(self, cells: Cells) -> Cells:
         import shapely
 
         (lat, lon, width), height = cells.rows.T, cells.half_height_deg
-        touching = shapely.intersects_xy(self._shape, lon, lat)
+        touching = self.contains(cells.centres)
         boxes = shapely.box(
             *(side[~touching] for side in (lon - width, lat - height, lon + width, lat + height))
         )

@@ -77,12 +77,8 @@ class Proof:
         tolerances_km = np.repeat([scenario.tolerance_km(plane) for plane in planes], sizes)
         self._lateness_s = tolerances_km / (EARTH.radius_km * EARTH.spin_rad_s)
         self._scan_s_km = max(map(scan_s_km, sensors, [plane.elements for plane in planes]))
-        outer_km = np.array(
-            [each.footprint_km(plane.a_km) for each, plane in zip(sensors, planes, strict=True)]
-        )
-        inner_km = np.array([each.blind_km(plane.a_km) for each, plane in zip(sensors, planes, strict=True)])
-        half_strip_km = float(np.median(np.where(inner_km > 1, (outer_km - inner_km) / 2, outer_km)))
-        self._first_level = int(np.clip(math.log2(max(half_strip_km / 3 / SMALLEST_RADIUS_KM, 1)), 1, 8))
+        outer_km = np.array([scenario.sensor_of(plane).footprint_km(plane.a_km) for plane in planes])
+        self._first_level = first_level(scenario, planes)
         self._counted_s = scenario.stretches()
         self._timed = any(sensor.depends_on_time for sensor in sensors)
         daily = float((0.5 + outer_km / 400) @ sizes) + (_DAYLIGHT_WORK if self._timed else 0.0)
@@ -240,6 +236,14 @@ class Proof:
             season=None,
         )
         return find_passes(window, self._planes)
+
+
+def first_level(scenario: Scenario, planes: Sequence[Plane]) -> int:
+    """Return the level of the cells with which a proof begins, which are well within a sensor's strip."""
+    outer_km = np.array([scenario.sensor_of(plane).footprint_km(plane.a_km) for plane in planes])
+    inner_km = np.array([scenario.sensor_of(plane).blind_km(plane.a_km) for plane in planes])
+    half_strip_km = float(np.median(np.where(inner_km > 1, (outer_km - inner_km) / 2, outer_km)))
+    return int(np.clip(math.log2(max(half_strip_km / 3 / SMALLEST_RADIUS_KM, 1)), 1, 8))
 
 
 def _worst_of(cells: Cells, stretches: Array) -> Worst:

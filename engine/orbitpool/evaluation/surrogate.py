@@ -140,8 +140,7 @@ class CoverageSurrogate(Generic[K]):
         scoring, rng = self._scoring, np.random.default_rng(0)
         study = scoring.study
         if self._least_chance is not None:  # Its trials redraw the phases, so only they are drawn afresh.
-            fresh = scoring.chance(design, seed=1)
-            return fresh.share + fresh.error >= self._least_chance and (
+            return self._has_chance_afresh(design, self._least_chance) and (
                 not study.region.scored_as_area or self._means_hold_off_grid(design)
             )
         scattered = any(plane.decay for plane in design.planes)
@@ -155,6 +154,19 @@ class CoverageSurrogate(Generic[K]):
             rephased(design.planes, rng, design.dedicated) for _ in range(scatters if scattered else draws)
         )
         return all(map(scoring.meets, redrawn))
+
+    def _has_chance_afresh(self, design: Design, least: float, most_seeds: int = 6) -> bool:
+        """Return whether the chance is at least `least` on draws that the search has not chosen by.
+
+        Seeds are added while their mean is within two standard errors of it, so that luck does not decide.
+        """
+        margins, variance = 0.0, 0.0
+        for seed in range(1, most_seeds + 1):
+            fresh = self._scoring.chance(design, seed=seed)
+            margins, variance = margins + fresh.share - least, variance + fresh.error**2
+            if abs(margins) >= 2 * math.sqrt(variance):
+                break
+        return margins >= 0
 
     def misleads(self, design: Design) -> bool:
         """Return whether a narrow sensor's revisit is far longer between an area's points than at them.

@@ -1,6 +1,7 @@
 """Settings for what can go wrong: satellites that fail, and launches that are lost or late."""
 
 import math
+from statistics import NormalDist
 from typing import Literal, NamedTuple
 
 from orbitpool.study.base import Settings, setting
@@ -28,6 +29,13 @@ class Hazards(NamedTuple):
 
     def survival(self, years: float) -> float:
         return (1 - self.dead_on_arrival) * math.exp(-((years / self.scale_years) ** self.shape))
+
+    def launch_risk(self, spare_days: float) -> float:
+        """Return the chance that a launch is lost, or slips by more than `spare_days`."""
+        in_time = 1.0
+        if self.slip_days:
+            in_time = NormalDist(math.log(self.slip_days), SLIP_SPREAD).cdf(math.log(max(spare_days, 1e-9)))
+        return 1 - self.launch_success * in_time
 
 
 _LAUNCHES_OF_2025 = 321 / 329

@@ -7,6 +7,7 @@ are tried only where gaps open first.
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from functools import partial
 from itertools import chain
 
 import numpy as np
@@ -18,9 +19,7 @@ from orbitpool.evaluation.risk.draws import Causes, Draws
 from orbitpool.evaluation.risk.gaps import WORD, GapTrials, has_sure_looks
 from orbitpool.evaluation.risk.lives import (
     Flags,
-    draw_lives,
-    launch_windows_days,
-    slips_days,
+    Lives,
 )
 from orbitpool.evaluation.risk.means import MeanTrials
 from orbitpool.evaluation.risk.places import TriedPlaces, sentinels_and_others
@@ -34,6 +33,8 @@ _LEAST_SCREENING = 1 / 16
 _SURE_SHARE, _SURE_OVERHEAD = 1 / 8, 6
 """Sure looks cost this share of finding a place's passes. A draw's fixed cost is that of so many places."""
 _MOST_DRAWS = 1024
+_FURTHER_SEED = 100
+"""It is none of those on which a design is scored or checked."""
 _FEW_TRIALS = 16
 """The trials in a draw once there are enough in all, when the error left comes from the orbits."""
 _FEW_PLACES = 16
@@ -64,8 +65,7 @@ class Trials:
             for each in self.requirements
             if self._by_windows(each, scenario)
         ]
-        whole = self._loss.span_s >= scenario.span_s
-        closing_gaps = [each for each in gaps if whole or not each.metric.after_loss]
+        closing_gaps = self._lasting(gaps, scenario)
         affordable = min(max(_FEW_PLACES // len(scenario.targets), 1), 4)
         effort = effort._replace(most_orbits=affordable * effort.most_orbits)
         batches = self._draws.batches(
@@ -88,7 +88,7 @@ class Trials:
         full = min((_work(scenario, scenario, sure) if gaps else 0) + (means.work if means else 0), 1) or 1
         tally = Tally(effort, _work(sentinels, scenario, sure) if sentinels and others else full, full)
         screen, rest = (_parts(each, planes) if gaps else [] for each in (sentinels, others))
-        at_the_end = _parts(closing, planes) if closing_gaps else []
+        proved = bool(closing and closing_gaps)
         for flown, lives, varies in chain([first], batches):
             drawn = GapTrials(flown, lives, self._loss, max(scenario.starts_s) + scenario.span_s)
             in_full, screened, held = tally.wants_full, np.ones(lives.from_s.shape[1], bool), None
@@ -98,12 +98,30 @@ class Trials:
             trials = int(screened.sum())
             screened = _holding(drawn, screen, gaps, screened)
             if in_full:
-                holding = _holding(drawn, at_the_end, closing_gaps, _holding(drawn, rest, gaps, screened))
+                holding = _holding(drawn, rest, gaps, screened)
+                if closing and closing_gaps and holding.any():
+                    holding, everywhere = closing.holding(drawn, closing_gaps, holding)
+                    proved &= everywhere
                 held = (means.holding(flown, lives, holding) if means else holding).sum() / trials
             tally.add(trials, screened.sum() / trials, held)
             if not varies or tally.is_done:
                 break
-        return tally.chance
+        return tally.chance._replace(proved=proved)
+
+    def on_planned_orbits(
+        self, scenario: Scenario, planes: Sequence[Plane], further_trials: int = 0
+    ) -> tuple[GapTrials, list[Requirement]]:
+        """Return the lives that `chance` first tries, then others, and the limits that last until the end."""
+        draw = partial(self._draws.lives, planes, scenario.planes_in_orbit, self.causes.hazards)
+        lives = draw(Effort().trials, 0)
+        if further_trials:
+            lives = Lives(*map(np.hstack, zip(lives, draw(further_trials, _FURTHER_SEED), strict=True)))
+        gaps = [each for each in self.requirements if self._by_windows(each, scenario)]
+        return GapTrials(planes, lives, self._loss, scenario.span_s), self._lasting(gaps, scenario)
+
+    def _lasting(self, gaps: Sequence[Requirement], scenario: Scenario) -> list[Requirement]:
+        """Return `gaps` without those after a loss, if a loss is scored over only a part of the span."""
+        return [each for each in gaps if self._loss.span_s >= scenario.span_s or not each.metric.after_loss]
 
     def estimate(
         self,
@@ -117,12 +135,8 @@ class Trials:
 
         The orbits do not vary, and a mean is taken to worsen with the share of the fleet's time that is lost.
         """
-        passengers, seed = self._draws.passengers(planes, sample.planes_in_orbit), (1,)
-        late_days = slips_days(self.causes.hazards, launch_windows_days(passengers), seed, trials)
-        lives, holding = (
-            draw_lives(passengers, self.causes.hazards, seed, trials, late_days),
-            np.ones(trials, bool),
-        )
+        lives = self._draws.lives(planes, sample.planes_in_orbit, self.causes.hazards, trials, _FURTHER_SEED)
+        holding = np.ones(trials, bool)
         gaps = [each for each in self.requirements if self._by_windows(each, sample)]
         for metric, limit in (each for each in self.requirements if each not in gaps):
             value, left = values[metric.key], lives.working_shares(self._study.window_s).clip(1e-3) ** 1.3

@@ -131,6 +131,14 @@ class Draws:
             lives = draw_lives(passengers, hazards, luck, trials, late_days)
             yield Batch([*flown, *flying], lives, varies)
 
+    def lives(
+        self, planes: Sequence[Plane], in_orbit: int, hazards: Hazards, trials: int, seed: int
+    ) -> Lives:
+        """Return the lives of a seed's first batch, as they are where no draw of the orbits differs."""
+        passengers, luck = self.passengers(planes, in_orbit), (seed, 1, 0)
+        late_days = slips_days(hazards, launch_windows_days(passengers), luck, trials)
+        return draw_lives(passengers, hazards, luck, trials, late_days)
+
     def fleets(
         self, planes: Sequence[Plane], in_orbit: int, causes: Causes, *, count: int, seed: int = 0
     ) -> Iterator[Batch]:

@@ -25,7 +25,7 @@ from orbitpool.metrics._kernels.doubts import (
     doubts_after_a_loss,
     slice_width_s,
 )
-from orbitpool.metrics._kernels.trials import Bits, drop_failing
+from orbitpool.metrics._kernels.trials import Bits, drop_failing, drop_failing_by_place
 from orbitpool.metrics.metric import Requirement
 from orbitpool.metrics.programme import LAUNCH_LOST, launch_groups
 from orbitpool.orbits.calendar import Stretch
@@ -46,12 +46,16 @@ class GapTrials:
     """One draw of a fleet's orbits, with the lives of its trials up to `until_s`."""
 
     def __init__(self, planes: Sequence[Plane], lives: Lives, loss: LossCase, until_s: float) -> None:
-        self._planes, self._loss, self._lives = planes, loss, lives
+        self.planes, self._loss, self._lives = planes, loss, lives
         self._events = lives.with_filler().events(until_s)
+
+    @property
+    def trials(self) -> int:
+        return int(self._lives.from_s.shape[1])
 
     def holding(self, scenario: Scenario, gaps: Sequence[Requirement], holding: Flags) -> Flags:
         """Return the trials among `holding` that keep to `gaps` at all the scenario's targets."""
-        planes = self._planes
+        planes = self.planes
         if len(holding) != WORD or not has_sure_looks(scenario, planes, gaps):
             return self.holding_with(find_passes(scenario, planes), scenario, gaps, holding)
         pass_s = longest_pass_s(planes)
@@ -80,7 +84,7 @@ class GapTrials:
     ) -> tuple[Array, Bits]:
         """Return the stretches that may hold a long gap, longest first, and in which trials."""
         found = [(np.empty((0, 2)), np.empty(0, np.uint64))]
-        for looks in sure_looks(scenario, self._planes):
+        for looks in sure_looks(scenario, self.planes):
             for gap in gaps:
                 found += self._doubts_of(looks, scenario, gap, pass_s, holding)
         stretches_s, trials = map(np.concatenate, zip(*found, strict=True))
@@ -90,7 +94,7 @@ class GapTrials:
     def _doubts_of(
         self, looks: SureLooks, scenario: Scenario, gap: Requirement, pass_s: float, holding: Flags
     ) -> Iterator[tuple[Array, Bits]]:
-        limit_s, (units, lost) = _limit_s(gap, scenario, self._planes), self._losing(gap, scenario)
+        limit_s, (units, lost) = _limit_s(gap, scenario, self.planes), self._losing(gap, scenario)
         width_s, start_s = slice_width_s(limit_s, looks.error_s), float(scenario.starts_s[0])
         for from_s, until_s in self._stretches(gap, scenario):
             terms = (
@@ -117,20 +121,35 @@ class GapTrials:
     ) -> Flags:
         """As `holding`, from passes that have been found."""
         bits = packed(holding)
+        for terms in self._kernel_terms(passes, scenario, gaps, bits):
+            drop_failing(*terms)
+        return unpacked(bits)
+
+    def failing_by_place(
+        self, passes: Passes, scenario: Scenario, gaps: Sequence[Requirement], holding: Flags
+    ) -> Bits:
+        """Return the trials among `holding` that fail at each target of a single span, as a row of bits."""
+        bits = np.tile(packed(holding), (scenario.samples, 1))
+        for terms in self._kernel_terms(passes, scenario, gaps, bits):
+            drop_failing_by_place(*terms)
+        return bits ^ packed(holding)
+
+    def _kernel_terms(
+        self, passes: Passes, scenario: Scenario, gaps: Sequence[Requirement], bits: Bits
+    ) -> Iterator[Any]:
+        """Yield the arguments of `drop_failing` for each gap and each stretch that counts."""
         for gap in gaps:
-            limit_s, losing = _limit_s(gap, scenario, self._planes), self._losing(gap, scenario)
+            limit_s, losing = _limit_s(gap, scenario, self.planes), self._losing(gap, scenario)
             for from_s, until_s in self._stretches(gap, scenario):
                 own = passes.between(from_s, until_s) if scenario.season else passes
                 starts_s, span_s = np.add(scenario.starts_s, from_s), float(until_s - from_s)
-                terms: Any = (*own, starts_s, span_s, limit_s, *self._events, *losing, bits)
-                drop_failing(*terms)
-        return unpacked(bits)
+                yield *own, starts_s, span_s, limit_s, *self._events, *losing, bits
 
     def _losing(self, gap: Requirement, scenario: Scenario) -> tuple[Indices, int]:
         """Return each satellite's unit of loss, or -1 if it cannot be lost; and how many units go."""
         satellites = len(self._lives.from_s)
         if gap.metric is LAUNCH_LOST:
-            return np.append(launch_groups(self._planes, scenario.planes_in_orbit), -1), 1
+            return np.append(launch_groups(self.planes, scenario.planes_in_orbit), -1), 1
         units = np.arange(satellites + 1)
         units[-1] = -1
         return units, min(self._loss.lost(satellites), satellites) if gap.metric.after_loss else 0

@@ -1,4 +1,4 @@
-"""Where a design is tried. No trial is proved over an area, so more places than its points stand for it."""
+"""Where a design is tried. In an area, more places than its points stand for it through the span."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -11,14 +11,13 @@ from orbitpool.access.targets import Targets
 from orbitpool.evaluation.area import validation_places
 from orbitpool.evaluation.design import Design
 from orbitpool.evaluation.evaluator import Evaluator
+from orbitpool.evaluation.risk.closing import Closing
 from orbitpool.metrics.metric import Requirement
 from orbitpool.orbits.fleet import Plane
 from orbitpool.study.region import Region
-from orbitpool.units import DAY_S, HOUR_S
+from orbitpool.units import HOUR_S
 
-_THROUGHOUT, _AT_THE_END = 18, 600
-_END_DAYS, _END_GAPS = 6, 6
-"""The end is at least so many days, and so many of the longest gaps that are allowed."""
+_THROUGHOUT = 18
 
 
 class TriedPlaces(NamedTuple):
@@ -26,8 +25,8 @@ class TriedPlaces(NamedTuple):
     """Of one span. Its means are those of the region's points."""
     allowances_h: dict[str, float] = {}  # noqa: RUF012
     """By key, how much a longest gap must have to spare at these places."""
-    closing: Scenario | None = None
-    """Many more places, over the end of the span, by when the most satellites have failed."""
+    closing: Closing | None = None
+    """The end of the span, over which the rest of an area is tried."""
 
 
 def tried_places(
@@ -54,11 +53,7 @@ def tried_places(
     there = Evaluator(scenario, unsure, evaluator.loss).measure(planes).scores if unsure else {}
     late_h = scenario.lateness_s(planes) / HOUR_S
     allowances_h = {each.key: max(design.value(each.key) - there[each.key] - late_h, 0.0) for each in unsure}
-    cycle_days = max(int((plane.repeat or "/0").partition("/")[2]) for plane in planes)
-    gap_s = HOUR_S * max(each.limit for each in required)
-    from_s, until_s = part.stretches()[-1]
-    from_s = max(from_s, until_s - max(_END_DAYS * DAY_S, _END_GAPS * gap_s, cycle_days * DAY_S + gap_s))
-    closing = replace(part.between(from_s, until_s), targets=validation_places(region, _AT_THE_END))
+    closing = Closing(region, part, planes, max(each.limit for each in required))
     return TriedPlaces(replace(part, targets=scenario.targets), allowances_h, closing)
 
 

@@ -31,6 +31,8 @@ class Chance(NamedTuple):
     trials: int
     work: float = 0.0
     """In plain scores of the fleet."""
+    proved: bool = False
+    """Whether the end of the span was tried all over an area, and not just at a sample of its places."""
 
 
 class Tally:

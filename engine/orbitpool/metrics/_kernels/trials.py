@@ -131,6 +131,26 @@ def drop_failing(
 
 
 @kernel
+def drop_failing_by_place(
+    table: Array,
+    offsets: Indices,
+    starts_s: Array,
+    span_s: float,
+    limit_s: float,
+    times_s: Array,
+    event_offsets: Indices,
+    bits: Bits,
+    units: Indices,
+    lost: int,
+    holding: Bits,
+) -> None:
+    """As `drop_failing`, over a single span, with a row of `holding` for each place."""
+    for place in range(len(holding)):
+        own, events = offsets[place : place + 2], (times_s, event_offsets, bits)
+        drop_failing(table, own, starts_s, span_s, limit_s, *events, units, lost, holding[place])
+
+
+@kernel
 def while_working(
     table: Array, offsets: Indices, starts_s: Array, from_s: Array, until_s: Array
 ) -> tuple[Array, Indices]:

@@ -156,7 +156,9 @@ def _parts(subject: EarthSubject, found: ByCause | None) -> list[Part]:
         f"Every requirement on coverage is met over {own_span(subject)} in {_in_percent(chance)} of "
         f"{chance.trials:,} trials. {_risks_sentence(study)}"
     )
-    if subject.design.over_area:
+    if chance.proved:
+        lead += " Over its last days, when the most have failed, the trials are proved all over the area."
+    elif subject.design.over_area:
         lead += " Trials are scored at several hundred places, and not proved between them."
     ranked = sorted(alone, key=lambda name: (alone[name], -without[name]))
     if not ranked:

@@ -83,7 +83,7 @@ class RideshareProblem(DesignProblem):
             return None
         from orbitpool.missions.earth.rideshare.tracks.search import TrackSearch
 
-        return TrackSearch(self._study, self._reachable, self._rules)
+        return TrackSearch(self._study, self._reachable, self._rules, self._plane)
 
     def draw(self, rng: Generator) -> Genome:
         counts = self._random_counts(rng)

@@ -1,13 +1,13 @@
 """One attempt to cover the region from one family of slots, with at most so many satellites."""
 
-import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from orbitpool.access.margins import sure_hours
+from orbitpool.access.scenario import Scenario
 from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS, Anywhere
 from orbitpool.evaluation.area import covering_places, places_along_parallel
@@ -15,11 +15,8 @@ from orbitpool.evaluation.scoring import Scoring, loss_case_of
 from orbitpool.metrics.metric import Metric
 from orbitpool.missions.earth.rideshare.tracks.annealing import (
     COUNT,
-    NEED,
-    PLACE,
     SEAT,
     SHARED,
-    SHIFT,
     TRACK,
     WEIGHT,
     Cooling,
@@ -27,19 +24,14 @@ from orbitpool.missions.earth.rideshare.tracks.annealing import (
     anneal,
 )
 from orbitpool.missions.earth.rideshare.tracks.families import Family, joined
-from orbitpool.missions.earth.rideshare.tracks.sparing import cut_risks, spare
 from orbitpool.orbits.bodies import EARTH
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.time import days_since_j2000
 from orbitpool.stopping import check_stop
-from orbitpool.units import DAY_S, HOUR_S, YEAR_DAYS
+from orbitpool.units import DAY_S, HOUR_S
 
 LATE_SHARE = 0.1
 """The share of requests that a goal on anything but a longest gap may answer late."""
-_MISSED_BY_RISK = 0.015
-"""A risk of e times the goal's counts as missing this share of the requests."""
-_AIMED_RISK = 0.75
-"""Spares are placed for this share of the risk that is allowed, as the annealing does not see all of it."""
 
 
 class Goal(NamedTuple):
@@ -50,7 +42,7 @@ class Goal(NamedTuple):
     delivered: bool = False
     """Whether a request is answered only once its data is on the ground."""
     risk: float = 0.0
-    """For a longest gap, the most that failures may put it at risk, as `sparing` counts. 0 ignores them."""
+    """For a longest gap, the most that failures may put it at risk, as `cut_sets` counts. 0 ignores them."""
 
 
 class Effort(NamedTuple):
@@ -67,8 +59,6 @@ class Effort(NamedTuple):
     margin_km: float = 1.0
     """In an area, a look must see this far round a place, since the proof gives away some footprint."""
     cooling: Cooling = Cooling()
-    moves_a_step: int = 24
-    """Against failures a plane is moved by trial and error, so many times for each step."""
 
 
 Mixture = tuple[Family, ...]
@@ -83,6 +73,19 @@ class Attempt(NamedTuple):
     """Where it starts. Their counts add up to the most satellites that it may use."""
     dear: frozenset[int] = frozenset()
     """The seats to give up first."""
+    launch_risks: Mapping[int, float] | None = None
+    """Each seat's chance of being lost, if spares are to make up for that. Slots are then bound to seats."""
+    diligence: float = 1.0
+    """The share of the usual moves with which spares are placed."""
+
+    @property
+    def risk(self) -> float:
+        return max(goal.risk for goal in self.goals)
+
+    @property
+    def bands(self) -> Array:
+        """The shifts that the slots may take, if they are all of one family."""
+        return self.mixture[0].bands(self.seats, bound=self.slots[0, SEAT] >= 0)
 
     def family_of(self, seat: float) -> Family:
         return next((each for each in self.mixture if seat in each.reach_s), self.mixture[0])
@@ -96,8 +99,25 @@ class Result(NamedTuple):
     """The slots of the smallest fleet that was found to meet the goals."""
     missed: float
     nearest: Array
-    """If none was, the share of requests that the best slots miss, and those slots."""
+    """If none was, the share of requests that the best slots miss, or ln(risk / goal); and those slots."""
     weak_places: Array
+
+
+class Tabled:
+    """The places of one attempt, of which the first are `sampled`, and each family's looks at them."""
+
+    def __init__(
+        self, tables: dict[Family, LookTable], places: Array, scenario: Scenario, margin_km: float
+    ) -> None:
+        self.tables, self.places, self.sampled = tables, places, len(places)
+        self._scenario, self._margin_km = scenario, margin_km
+
+    def add(self, places: Array) -> None:
+        """Table more places for the first family. A mixture of two is never given any."""
+        if len(places):
+            family, table = next(iter(self.tables.items()))
+            self.tables[family] = joined(table, family.look_table(self._scenario, places, self._margin_km))
+            self.places = np.concatenate([self.places, places])
 
 
 class Coverer:
@@ -107,8 +127,6 @@ class Coverer:
         self._study, self._scenario, self._effort = scoring.study, scoring.evaluator.scenario, effort
         self._sample = covering_places(self._study.region, effort.places)
         self._margin_km = effort.margin_km if self._study.region.scored_as_area else 0.0
-        self.failing = 1 - self._study.hazards.survival(self._scenario.span_s / DAY_S / YEAR_DAYS)
-        """About the share of the satellites that have failed by the end."""
         self._tables: dict[Family, LookTable] = {}
         self._weak: dict[Family, Array] = {}
         self._lit: dict[tuple[str | None, int], tuple[float, float]] = {}
@@ -118,24 +136,22 @@ class Coverer:
         known = self._weak.get(family, np.empty((0, 2)))
         self._weak[family] = np.concatenate([known, weak_places])[-self._effort.more_places :]
 
+    def tabled(self, mixture: Mixture) -> Tabled:
+        """Return the looks of a mixture at the sample, for one attempt to add to."""
+        for family in (each for each in mixture if each not in self._tables):
+            self._tables[family] = family.look_table(self._scenario, self._sample.points, self._margin_km)
+        tables = {family: self._tables[family] for family in mixture}
+        return Tabled(tables, self._sample.points, self._scenario, self._margin_km)
+
     def cover(self, attempt: Attempt, rng: Generator) -> Result:
         """Anneal the slots, take one satellite away while they meet the goals, and prove the smallest."""
         effort, first, weak = self._effort, attempt.mixture[0], np.empty((0, 2))
-        for family in (each for each in attempt.mixture if each not in self._tables):
-            self._tables[family] = family.look_table(self._scenario, self._sample.points, self._margin_km)
-        tables, places = {family: self._tables[family] for family in attempt.mixture}, self._sample.points
-
-        def add(more: Array) -> None:
-            nonlocal places
-            if len(more):
-                tables[first] = joined(tables[first], first.look_table(self._scenario, more, self._margin_km))
-                places = np.concatenate([places, more])
+        tabled = self.tabled(attempt.mixture)
 
         def annealed(slots: Array, steps: int, cooling: Cooling = effort.cooling) -> tuple[float, int]:
-            method = self._spared if any(goal.risk for goal in attempt.goals) else self._annealed
-            return method(attempt._replace(slots=slots), tables, places, steps, cooling, rng)
+            return self._annealed(attempt._replace(slots=slots), tabled, steps, cooling, rng)
 
-        add(self._weak.get(first, weak) if len(attempt.mixture) == 1 else weak)
+        tabled.add(self._weak.get(first, weak) if len(attempt.mixture) == 1 else weak)
         slots, covering = attempt.slots.copy(), []
         left = effort.steps_a_plane * max(len(slots), 6)
         missed, _ = annealed(slots, left // 4)
@@ -148,11 +164,11 @@ class Coverer:
         cool = effort.cooling._replace(first_noise=effort.cooling.last_noise)
         for slots in covering[:-3:-1]:
             for proof in range(effort.proofs):
-                if not len(failing := self._failing_places(attempt, slots)):
+                if not len(failing := self.failing_places(attempt, slots)):
                     return Result(slots, 0.0, slots, weak)
-                add(failing)
+                tabled.add(failing)
                 if self._margin_km and proof % 3 == 2:  # A strip that keeps moving aside cannot cross a row.
-                    add(
+                    tabled.add(
                         places_along_parallel(self._study.region, failing[0], 2 * self._margin_km, effort.row)
                     )
                 weak = np.concatenate([weak, failing])
@@ -163,8 +179,7 @@ class Coverer:
     def _annealed(
         self,
         attempt: Attempt,
-        tables: dict[Family, LookTable],
-        places: Array,
+        tabled: Tabled,
         steps: int,
         cooling: Cooling,
         rng: Generator,
@@ -180,7 +195,7 @@ class Coverer:
         for family, most in [(each, 0) for each in families[1:]] + turns:
             check_stop()
             rows = np.array([owner is family for owner in owners])
-            own, demands = slots[rows], self._demands(family, attempt, places)
+            own, demands = slots[rows], self.demands(family, attempt, tabled.places)
             whole_s, shared_s = (
                 demands[:, WEIGHT] @ np.c_[np.ones(len(demands)), demands[:, SHARED]] * family.cycle_s
             )
@@ -189,7 +204,7 @@ class Coverer:
             seats = [seat for seat in attempt.seats if attempt.family_of(seat) is family]
             bands = family.bands(seats, bound=own[0, SEAT] >= 0)
             missed_s, used, totals_s = anneal(
-                tables[family],
+                tabled.tables[family],
                 demands,
                 LATE_SHARE * shared_s,
                 bands,
@@ -208,36 +223,15 @@ class Coverer:
                 break
         return missed, taken
 
-    def _spared(
-        self,
-        attempt: Attempt,
-        tables: dict[Family, LookTable],
-        places: Array,
-        steps: int,
-        cooling: Cooling,
-        rng: Generator,
-    ) -> tuple[float, int]:
-        """As `_annealed`, for goals with a risk. These are longest gaps, and so have one family."""
-        (family,), slots, moves = attempt.mixture, attempt.slots, self._effort.moves_a_step
-        table, bands = tables[family], family.bands(attempt.seats, bound=slots[0, SEAT] >= 0)
-        gaps, satellites = self._demands(family, attempt, places), int(slots[:, COUNT].sum())
-        # Near places in an area have the same cut sets, so half of its sample will do. Every target counts.
-        every = 2 if self._study.region.scored_as_area else 1
-        tried = (gaps[:, PLACE] % every == 0) | (gaps[:, PLACE] >= len(self._sample))
-        gaps, allowed = gaps[tried & (gaps[:, SHARED] == 0)], max(goal.risk for goal in attempt.goals)
-        warmth = 1.0 if cooling.first_noise > cooling.last_noise else 0.2
-        for slot in (each for each in slots if each[TRACK] < 0):
-            low_s, high_s, _ = rng.choice(bands[bands[:, 2] == slot[SEAT]])
-            slot[TRACK], slot[SHIFT] = rng.integers(table.tracks), rng.uniform(low_s, high_s)
-        check_stop()
-        risks = cut_risks(self.failing, satellites, int(gaps[:, NEED].max()))
-        risk, taken = spare(
-            table, gaps, risks, _AIMED_RISK * allowed, bands, slots, steps * moves, warmth, rng
+    def is_often_late(self, attempt: Attempt, tabled: Tabled, rng: Generator) -> bool:
+        """Return whether the attempt's slots, as they stand, miss a goal that lets some requests be late."""
+        shared = attempt._replace(
+            goals=tuple(goal for goal in attempt.goals if goal.metric not in LONGEST_GAPS)
         )
-        missed, _ = self._annealed(attempt, tables, places, 0, cooling, rng)
-        return missed + _MISSED_BY_RISK * math.log(max(risk / allowed, 1.0)), taken // moves
+        return bool(shared.goals and self._annealed(shared, tabled, 0, self._effort.cooling, rng)[0])
 
-    def _failing_places(self, attempt: Attempt, slots: Array, most: int = 6) -> Array:
+    def failing_places(self, attempt: Attempt, slots: Array, most: int = 6) -> Array:
+        """Return places at which `slots` cannot be proved to meet the goals on longest gaps."""
         anywhere = Anywhere(
             self._study.region, self._scenario, attempt.planes(slots), loss_case_of(self._study)
         )
@@ -248,7 +242,7 @@ class Coverer:
         ]
         return np.concatenate([np.empty((0, 2)), *(each for each in found if each is not None)])
 
-    def _demands(self, family: Family, attempt: Attempt, places: Array) -> Array:
+    def demands(self, family: Family, attempt: Attempt, places: Array) -> Array:
         """Return a row for each goal and place, with the columns that `anneal` takes."""
         kind, satellites, rows = family.kind, int(attempt.slots[:, COUNT].sum()), []
         late_s = 2 * kind.bus.track_tolerance_km / (EARTH.radius_km * EARTH.spin_rad_s) + 2

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
@@ -22,13 +23,40 @@ _DEAR = 0.05
 """A seat is dear if it costs this share more than the cheapest."""
 
 
+class Odds(NamedTuple):
+    """The chance of each way to start an attempt, where it is open and those before it were not taken."""
+
+    widest_reach: float = 0.5
+    """Of the seats drawn, it takes those that reach the most nodes."""
+    same_seats: float = 0.5
+    """It takes the seats of its arm's best attempt."""
+    reseating: float = 0.6
+    """It takes that attempt's slots, if they are bound to seats, and puts some on other launches."""
+    resuming: float = 0.4
+    """It takes them as they are."""
+    repeating_planes: float = 0.5
+    """Its planes have just enough satellites to repeat their looks within the limit."""
+    any_planes: float = 0.4
+    """They have any number. Even spacing in a plane is a short cut to tracks that just touch."""
+    thinning_winner: float = 0.7
+    """An arm's first attempt takes the rung's best slots, if bound to seats, less some satellites."""
+    moving_winner: float = 0.3
+    """A later one takes them to its own launches, if it has as many satellites."""
+
+
 class AttemptPlanner:
     """Plans fleets that cost less than a rung's ceiling. `aim` is the rung of the study's requirements."""
 
     def __init__(
-        self, rules: BookingRules, aim: Rung | None, *, most_planes: int, most_satellites: int
+        self,
+        rules: BookingRules,
+        aim: Rung | None,
+        *,
+        most_planes: int,
+        most_satellites: int,
+        odds: Odds = Odds(),  # noqa: B008
     ) -> None:
-        self._rules, self._aim = rules, aim
+        self._rules, self._aim, self._odds = rules, aim, odds
         self._most_planes, self._most_satellites = most_planes, most_satellites
         self._prices_usd = {seat: rules.cost_usd([seat], [1]) for seat in rules.bookable}
         self._required = {seat for seats in rules.required.values() for seat in seats}
@@ -60,40 +88,49 @@ class AttemptPlanner:
 
     def attempt(self, rung: Rung, arm: Arm, rng: Generator) -> Attempt:
         """Draw an arm's launches and planes. Some attempts start from its best so far, or the rung's."""
-        record, cheapest = rung.record_of(arm), self._by_price(arm.mixture)
+        record, seats, odds = rung.record_of(arm), self._drawn_seats(rung, arm, rng), self._odds
+        least_usd = self._prices_usd[self._by_price(arm.mixture)[0]]
+        dear = frozenset(seat for seat in seats if self._prices_usd[seat] > (1 + _DEAR) * least_usd)
+        if record and record.slots is not None:
+            if record.slots[0, SEAT] >= 0 and rng.random() < odds.reseating:
+                return self._reseated(rung, arm.mixture, record.slots, dear, rng)
+            if seats == record.seats and rng.random() < odds.resuming:
+                return Attempt(arm.mixture, seats, rung.goals, record.slots, dear)
+        counts = self._filled(rung, seats)
+        slots = self._slots(arm.mixture, seats, counts, self._drawn_size(rung, arm, sum(counts), rng))
+        return self._from_winner(rung, arm, Attempt(arm.mixture, seats, rung.goals, slots, dear), rng)
+
+    def _drawn_seats(self, rung: Rung, arm: Arm, rng: Generator) -> tuple[int, ...]:
+        """Return cheap seats that can carry an arm's satellites."""
+        record = rung.record_of(arm)
         choices = [tuple(self._by_price(arm.mixture, rng)[: arm.launches]) for _ in range(_SEAT_DRAWS)]
-        if record is None or rng.random() < 0.5:
+        if record is None or rng.random() < self._odds.widest_reach:
             choices.sort(key=lambda seats: -reach_of(arm.mixture, seats))
-        choices.append(tuple(cheapest[: arm.launches]))
-        if record and rng.random() < 0.5:
+        choices.append(tuple(self._by_price(arm.mixture)[: arm.launches]))
+        if record and rng.random() < self._odds.same_seats:
             choices.insert(0, record.seats)
-        seats = next(each for each in choices if sum(self._filled(rung, each)) >= arm.satellites)
-        dear = frozenset(
-            seat for seat in seats if self._prices_usd[seat] > (1 + _DEAR) * self._prices_usd[cheapest[0]]
-        )
-        if rung.sparing:  # Spares do best in small planes, and are seldom bettered from an earlier attempt's.
-            slots = self._slots(arm.mixture, seats, self._filled(rung, seats), 1)
-            return Attempt(arm.mixture, seats, rung.goals, slots, dear)
-        if record and record.slots is not None and record.slots[0, SEAT] >= 0 and rng.random() < 0.6:
-            return self._reseated(rung, arm.mixture, record.slots, dear, rng)
-        if record and record.slots is not None and seats == record.seats and rng.random() < 0.4:
-            return Attempt(arm.mixture, seats, rung.goals, record.slots, dear)
-        counts, size = self._filled(rung, seats), 1
-        if record is None or rng.random() < 0.5:
-            size = arm.mixture[0].together
-        elif rng.random() < 0.4:  # Even spacing in a plane is a shortcut to tracks that just touch.
-            size = 1 + below(sum(counts), rng)
-        slots = self._slots(arm.mixture, seats, counts, size)
-        mixture, best = rung.best or ((), slots)
-        if record is None and mixture == arm.mixture and best[0, SEAT] >= 0 and rng.random() < 0.7:
+        return next(each for each in choices if sum(self._filled(rung, each)) >= arm.satellites)
+
+    def _drawn_size(self, rung: Rung, arm: Arm, satellites: int, rng: Generator) -> int:
+        """Return how many satellites a plane is to have."""
+        if rung.record_of(arm) is None or rng.random() < self._odds.repeating_planes:
+            return arm.mixture[0].together
+        return 1 + below(satellites, rng) if rng.random() < self._odds.any_planes else 1
+
+    def _from_winner(self, rung: Rung, arm: Arm, fresh: Attempt, rng: Generator) -> Attempt:
+        """Return `fresh`, or in its place an attempt from the slots that last lowered the rung's ceiling."""
+        if rung.best is None or rung.best[0] != arm.mixture:
+            return fresh
+        best, untried = rung.best[1], rung.record_of(arm) is None
+        if untried and best[0, SEAT] >= 0 and rng.random() < self._odds.thinning_winner:
             while best[:, COUNT].sum() > arm.satellites:
-                best = without_one(best, dear, rng)
+                best = without_one(best, fresh.dear, rng)
             if best[:, COUNT].sum() == arm.satellites:
-                return self._reseated(rung, arm.mixture, best, dear, rng)
-        same_fleet = mixture == arm.mixture and best[:, COUNT].sum() == arm.satellites
-        if same_fleet and slots[0, SEAT] < 0 and (record is None or rng.random() < 0.3):
-            slots = mixture[0].moved_to(best, seats)
-        return Attempt(arm.mixture, seats, rung.goals, slots, dear)
+                return self._reseated(rung, arm.mixture, best, fresh.dear, rng)
+        movable = best[:, COUNT].sum() == arm.satellites and fresh.slots[0, SEAT] < 0
+        if movable and (untried or rng.random() < self._odds.moving_winner):
+            return fresh._replace(slots=arm.mixture[0].moved_to(best, fresh.seats))
+        return fresh
 
     def _reseated(
         self, rung: Rung, mixture: Mixture, slots: Array, dear: frozenset[int], rng: Generator

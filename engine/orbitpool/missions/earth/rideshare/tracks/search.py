@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.random import Generator
 
+from orbitpool.arrays import Array
 from orbitpool.evaluation.anywhere import LONGEST_GAPS
 from orbitpool.evaluation.scoring import Scoring
 from orbitpool.metrics.assurance import CHANCE_MET
@@ -22,7 +23,7 @@ from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.genes import CHANGE, LAUNCH, SATELLITES
 from orbitpool.missions.earth.rideshare.reachable import ReachableSet
 from orbitpool.missions.earth.rideshare.tracks.annealing import COUNT, SEAT
-from orbitpool.missions.earth.rideshare.tracks.arms import Arm, Record, Rung
+from orbitpool.missions.earth.rideshare.tracks.arms import Arm, Record, Rung, SparingRung
 from orbitpool.missions.earth.rideshare.tracks.covering import (
     Attempt,
     Coverer,
@@ -32,12 +33,16 @@ from orbitpool.missions.earth.rideshare.tracks.covering import (
     Result,
 )
 from orbitpool.missions.earth.rideshare.tracks.families import families_of
-from orbitpool.missions.earth.rideshare.tracks.planning import AttemptPlanner, reach_of
+from orbitpool.missions.earth.rideshare.tracks.planning import AttemptPlanner, Odds, reach_of
 from orbitpool.missions.earth.rideshare.tracks.seating import seated
+from orbitpool.missions.earth.rideshare.tracks.sparing import Sparer, SparingEffort, risk_of_chance
+from orbitpool.missions.earth.rideshare.tracks.sparing_plans import SparingPlanner
+from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.repeat import cycle_of
 from orbitpool.search.operators import below
-from orbitpool.search.problem import Constructor, Genome, Member
-from orbitpool.study import Study
+from orbitpool.search.problem import Constructor, Genome, Member, Segment
+from orbitpool.study import Launch, Study
+from orbitpool.units import DAY_S
 
 _LIMIT_OVER_VALUE = {
     MAX_REVISIT: 1.0,
@@ -48,12 +53,8 @@ _LIMIT_OVER_VALUE = {
 }
 """The metrics that a goal can stand for, and its first limit as a multiple of theirs."""
 _MOST_PAIRS = 6
-_SEEN_RISK = 0.7
-"""The first limit on the risk, as a share of what the required chance allows. The annealing sees only a
-sample of places, and no satellite's age at the start. True chances then correct it."""
-_EASING = 1.08
-"""Until a design has the required chance, a corrected limit eases by this in each round that finds nothing.
-Designs of equal risk differ in true chance, so a limit that is just out of reach must not end the trials."""
+_EASING = 1.03
+"""A limit on the risk that true chances have tightened eases by this in each round that finds nothing."""
 
 
 class Pursuit(NamedTuple):
@@ -75,7 +76,9 @@ class Pursuit(NamedTuple):
     """From inherited designs, it keeps to their families and the aim until so many attempts in a row fail."""
     most_satellites: int = 120
     """A step of annealing takes a time that grows with the square of this."""
+    odds: Odds = Odds()
     effort: Effort = Effort()
+    sparing: SparingEffort = SparingEffort()
 
 
 class TrackSearch(Constructor):
@@ -84,19 +87,27 @@ class TrackSearch(Constructor):
         study: Study,
         reachable: ReachableSet,
         rules: BookingRules,
+        plane_for: Callable[[Segment], Plane],
         pursuit: Pursuit = Pursuit(),  # noqa: B008
     ) -> None:
         self._study, self._reachable, self._rules, self._pursuit = study, reachable, rules, pursuit
-        self._coverer = Coverer(Scoring(study), pursuit.effort)
+        self._coverer = Coverer(scoring := Scoring(study), pursuit.effort)
+        self._sparer = Sparer(scoring, self._coverer, self._booked, plane_for, pursuit.sparing)
         goals = tuple(
             Goal(metric, _LIMIT_OVER_VALUE[metric] * limit, metric in (P90_RESPONSE, MEAN_RESPONSE))
             for metric, limit in study.requirements.listed
             if metric in _LIMIT_OVER_VALUE
         )
         self._least_chance = dict(study.requirements.listed).get(CHANCE_MET, 0.0)
-        risk = _SEEN_RISK * _risk(self._least_chance) * bool(self._least_chance and self._coverer.failing)
+        self._launch_risks = {
+            seat: study.hazards.launch_risk(_spare_days(study, reachable.launches[seat]))
+            for seat in rules.bookable
+        }
+        risk = risk_of_chance(self._least_chance)
+        if not (self._least_chance and (self._sparer.failing or min(self._launch_risks.values()) > risk)):
+            risk = 0.0  # No spares are needed.
         at_risk = tuple(goal._replace(risk=risk * (goal.metric in LONGEST_GAPS)) for goal in goals)
-        self._aim = Rung(at_risk) if goals else None
+        self._aim = (SparingRung if any(goal.risk for goal in at_risk) else Rung)(at_risk) if goals else None
         if goals:
             ladder = [
                 tuple(goal._replace(limit_h=by * goal.limit_h) for goal in goals) for by in pursuit.ladder
@@ -105,7 +116,9 @@ class TrackSearch(Constructor):
             response = not {P90_RESPONSE.key, MEAN_RESPONSE.key}.isdisjoint(study.search.objectives or ())
             metric = P90_RESPONSE if response else MAX_REVISIT
             ladder = [(Goal(metric, limit_h, response),) for limit_h in pursuit.free_ladder_h]
-        self._ladder = [Rung(each) for each in ladder]
+        self._unspared = Rung(goals) if isinstance(self._aim, SparingRung) else None
+        """The aim without its risk. Its designs are the near misses that show what the spares cost."""
+        self._ladder = [*map(Rung, ladder), *filter(None, [self._unspared])]
         limit_days = min((goal.limit_h for goal in goals), default=24) / 24
         families = families_of(study, reachable, rules.bookable, limit_days)
         self._mixtures: list[Mixture] = [(family,) for family in families]
@@ -116,11 +129,9 @@ class TrackSearch(Constructor):
         self._winners: list[Mixture] = []
         self._inherited: list[Mixture] | None = None
         """The families of the designs that the search began with. None until the first round."""
-        self._planner = AttemptPlanner(
-            rules, self._aim, most_planes=study.limits.max_planes, most_satellites=pursuit.most_satellites
-        )
-        self._risks_corrected = False
-        """Whether a true chance has corrected the aim's risks."""
+        sizes = {"most_planes": study.limits.max_planes, "most_satellites": pursuit.most_satellites}
+        self._planner = AttemptPlanner(rules, self._aim, odds=pursuit.odds, **sizes)
+        self._sparing_planner = SparingPlanner(rules, self._launch_risks, **sizes)
         self._proposed: Genome | None = None
         """What the last round found for the aim."""
 
@@ -154,14 +165,12 @@ class TrackSearch(Constructor):
             met_usd = [self._cost_usd(each.genome) for each in published if not each.outcome.violation]
             self._aim.ceiling_usd = min([self._aim.ceiling_usd, *met_usd])
         rungs = [self._next_rung(rng) for _ in range(self._pursuit.attempts)]
+        if self._unspared and not self._unspared.records and not self._inherited:
+            rungs[-1] = self._unspared
         planned: list[tuple[Rung, Arm, Attempt]] = []
         for rung in rungs:
-            # Spares are placed by trial and error: once every family is tried, the best is tried often.
-            sparing = rung.sparing and not any(self._untried(rung))
-            again = sparing or bool(self._inherited)
-            if found := self._planned(
-                rung, [arm for own, arm, _ in planned if own is rung and not again], rng
-            ):
+            taken = [] if self._inherited else [arm for own, arm, _ in planned if own is rung]
+            if found := self._planned(rung, taken, rng):
                 planned.append((rung, *found))
             else:
                 rung.failures, rung.stale = rung.failures + 1, rung.stale + 1
@@ -169,28 +178,26 @@ class TrackSearch(Constructor):
         jobs = [
             partial(self._made, attempt, own) for (*_, attempt), own in zip(planned, generators, strict=True)
         ]
-        cheapest, runners_up = dict[Rung, Genome](), list[Genome]()
+        cheapest: dict[Rung, Genome] = {}
         for (rung, arm, attempt), (result, genome) in zip(planned, side_by_side(jobs), strict=False):
             self._coverer.remember(attempt.mixture[0], result.weak_places)
             won = genome is not None and self._cost_usd(genome) < rung.ceiling_usd
             self._record(rung, arm, attempt, result, won)
             if genome and won:
-                if rung.sparing and rung.ceiling_usd == math.inf:  # Any of them may have the required chance.
-                    runners_up.append(genome)
                 cheapest[rung] = min(cheapest.get(rung, genome), genome, key=self._cost_usd)
         for rung, genome in cheapest.items():
             if rung is not self._aim:
                 rung.ceiling_usd = self._cost_usd(genome)
         self._proposed = cheapest.get(self._aim) if self._aim else None
-        return list(dict.fromkeys([*cheapest.values(), *runners_up]))
+        return list(dict.fromkeys(cheapest.values()))
 
     def tell(self, verified: Sequence[Member]) -> None:
         """Correct the aim's limits by the true scores of what it proposed, or tighten them if that fell."""
         if (aim := self._aim) is None:
             return
         if self._proposed is None:
-            if aim.ceiling_usd == math.inf and self._risks_corrected:
-                aim.goals = tuple(goal._replace(risk=_EASING * goal.risk) for goal in aim.goals)
+            most = risk_of_chance(self._least_chance)
+            aim.goals = tuple(goal._replace(risk=min(_EASING * goal.risk, most)) for goal in aim.goals)
             return
         required = dict(self._study.requirements.listed)
         design = next((each.design for each in verified if each.genome == self._proposed), None)
@@ -201,17 +208,20 @@ class TrackSearch(Constructor):
         if design and (design.meets if self._least_chance else min(ratios) >= 1):
             aim.ceiling_usd = min(aim.ceiling_usd, design.cost_usd)
         if self._least_chance and min(ratios) >= 0.98:
-            self._risks_corrected = True
             aim.goals = self._for_chance(aim.goals, design.value(CHANCE_MET.key) if design else None)
         else:
             aim.goals = tuple(map(_corrected, aim.goals, ratios))
 
     def _for_chance(self, goals: Sequence[Goal], chance: float | None) -> tuple[Goal, ...]:
         """Correct the risks by a true chance. If failures are not what keeps it low, shorten the waits."""
-        wanted, risk = _risk(self._least_chance), max(goal.risk for goal in goals)
-        by = 0.9 if chance is None else min(max(0.98 * wanted / _risk(chance), 0.5), 1.5)
+        wanted, risk = risk_of_chance(self._least_chance), max(goal.risk for goal in goals)
+        by = 0.96 if risk else 0.9  # With no chance to go by, as the design fell when it was checked.
+        if chance is not None:
+            by = min(max(0.98 * wanted / risk_of_chance(chance), 0.5), 1.5)
         shorter = by**0.2 if by < 0.95 and risk < wanted / 4 else 1.0
-        return tuple(goal._replace(limit_h=shorter * goal.limit_h, risk=by * goal.risk) for goal in goals)
+        return tuple(
+            goal._replace(limit_h=shorter * goal.limit_h, risk=min(by * goal.risk, wanted)) for goal in goals
+        )
 
     def _families_of(self, members: Sequence[Member]) -> list[Mixture]:
         """Return the families of the two nearest misses and of the cheapest design that meets the aim."""
@@ -247,38 +257,43 @@ class TrackSearch(Constructor):
     def _planned(self, rung: Rung, taken: Sequence[Arm], rng: Generator) -> tuple[Arm, Attempt] | None:
         """Choose the next attempt: mostly where the last came nearest, or at a family that is yet untried."""
         pursuit, winners = self._pursuit, self._winners[-8:]
+        planner = self._sparing_planner if isinstance(rung, SparingRung) else self._planner
         if rung is self._aim and self._inherited:
             mixtures = self._inherited
         elif rung is not self._aim and winners and rng.random() > pursuit.exploring:
             mixtures = list(dict.fromkeys(reversed(winners)))
         else:
             mixtures = [*rung.records, *islice(self._untried(rung), pursuit.attempts)]
-        arms = rung.ranked((arm for each in mixtures for arm in self._planner.arms(rung, each)), taken)
+        arms = rung.ranked((arm for each in mixtures for arm in planner.arms(rung, each)), taken)
         if not arms:
             rung.records |= {each: {} for each in mixtures if each not in rung.records}
             return None
         rank = below(len(arms), rng) if rng.random() < pursuit.exploring else rng.geometric(0.7) - 1
         arm = arms[min(rank, len(arms) - 1)]
-        return arm, self._planner.attempt(rung, arm, rng)
+        return arm, planner.attempt(rung, arm, rng)
 
     def _untried(self, rung: Rung) -> Iterator[Mixture]:
         return (each for each in self._mixtures if each not in rung.records and each[0].reach_s)
 
     def _made(self, attempt: Attempt, rng: Generator) -> tuple[Result, Genome | None]:
+        if attempt.risk:
+            return self._sparer.place(attempt, rng)
         result = self._coverer.cover(attempt, rng)
-        if result.proved is None:
-            return result, None
+        return result, None if result.proved is None else self._booked(attempt, result.proved, rng)
+
+    def _booked(self, attempt: Attempt, slots: Array, rng: Generator) -> Genome | None:
         offered = [seat for family in attempt.mixture for seat in family.reach_s]
-        planned = result.proved[:, SEAT].astype(int).tolist()
-        youngest = any(goal.risk for goal in attempt.goals) and not self._study.risk.slip_days
-        planes = attempt.planes(result.proved)
-        return result, seated(planes, planned, offered, self._reachable, self._rules, rng, youngest)
+        planned = slots[:, SEAT].astype(int).tolist()
+        risks, seats = self._launch_risks if attempt.risk else None, None if attempt.launch_risks else offered
+        return seated(attempt.planes(slots), planned, seats, self._reachable, self._rules, rng, risks)
 
     def _record(self, rung: Rung, arm: Arm, attempt: Attempt, result: Result, won: bool) -> None:
         rung.failures = 0 if won else rung.failures + 1
         if won:
             self._winners.append(arm.mixture)
             rung.best = arm.mixture, result.nearest
+        if attempt.risk:  # Its miss is that of the fleet with which it ended.
+            arm = arm._replace(satellites=int(result.nearest[:, COUNT].sum()))
         usable = result.proved is None and result.nearest[:, COUNT].sum() == arm.satellites
         slots, reach = result.nearest if usable else None, reach_of(arm.mixture, attempt.seats)
         rung.enter(arm, Record(result.missed, attempt.seats, slots, reach))
@@ -289,9 +304,11 @@ class TrackSearch(Constructor):
         )
 
 
-def _risk(chance: float) -> float:
-    """Return the sum over cut sets, as in `sparing`, that leaves about this chance of no gap."""
-    return -math.log(min(max(chance, 0.01), 0.998))
+def _spare_days(study: Study, launch: Launch) -> float:
+    """Return how far a launch may slip and still be in service at the start. An undated one cannot slip."""
+    if launch.date is None:
+        return math.inf
+    return (study.start - launch.date - study.deployment.length).total_seconds() / DAY_S
 
 
 def _corrected(goal: Goal, required_over_true: float) -> Goal:

@@ -1,6 +1,6 @@
 """The launches for planes whose orbits are settled: the cheapest booking, and of those the least delta-v."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from numpy.random import Generator
 
@@ -14,32 +14,39 @@ from orbitpool.search.problem import Genome, Segment
 def seated(
     planes: Sequence[Plane],
     planned: Sequence[int],
-    seats: Sequence[int],
+    seats: Sequence[int] | None,
     reachable: ReachableSet,
     rules: BookingRules,
     rng: Generator,
-    youngest: bool = False,
+    launch_risks: Mapping[int, float] | None = None,
 ) -> Genome | None:
     """Return the genome of `planes` on some of `seats`, or None if one of them is out of every seat's reach.
 
-    Each of a few trials starts from the `planned` seats, or fills the launches in a random order, and then
-    moves planes while that helps. With `youngest`, later launches count before delta-v, since fewer of their
-    satellites will have failed by the end.
+    With no `seats`, each plane keeps its `planned` one. Otherwise each of a few trials starts from those, or
+    fills the launches in a random order, and then moves planes while that helps. `launch_risks` has each
+    seat's chance of being lost or late. With them, their least sum counts before delta-v, and then later
+    launches, whose satellites end the span younger.
     """
-    options = [_options(plane, seats, reachable) for plane in planes]
+    options = [
+        _options(plane, seats or [seat], reachable) for plane, seat in zip(planes, planned, strict=True)
+    ]
     if not all(options):
         return None
+    if not seats:
+        return tuple(sorted(segment for own in options for segment in own))
     counts = [plane.satellites for plane in planes]
     dates_s = {
-        seat: date.timestamp() if youngest and (date := reachable.launches[seat].date) else 0.0
+        seat: date.timestamp() if launch_risks and (date := reachable.launches[seat].date) else 0.0
         for seat in seats
     }
 
-    def badness(chosen: Sequence[Segment]) -> tuple[int, float, float, float]:
+    def badness(chosen: Sequence[Segment]) -> tuple[float, ...]:
         booked = [int(segment[LAUNCH]) for segment in chosen]
         dv_m_s = sum(own[segment] for own, segment in zip(options, chosen, strict=True))
         age_s = -sum(count * dates_s[seat] for seat, count in zip(booked, counts, strict=True))
-        return rules.breaches(booked, counts), round(rules.cost_usd(booked, counts), 2), age_s, dv_m_s
+        at_risk = round(sum(launch_risks[seat] for seat in set(booked)), 9) if launch_risks else 0.0
+        cost_usd = round(rules.cost_usd(booked, counts), 2)
+        return rules.breaches(booked, counts), cost_usd, at_risk, age_s, dv_m_s
 
     def descended(chosen: list[Segment]) -> list[Segment]:
         while True:

@@ -1,215 +1,254 @@
-"""Annealing of slots against failures: the spares go where they leave the fewest ways to open a gap.
+"""One attempt at a fleet on held tracks that has a required chance: where its spares go, and how few will do.
 
-The satellites that answer one request are a cut set: a gap opens if they all fail. A fleet's risk is the sum,
-over its distinct cut sets, of the chance of that. The chance of no gap is then about exp(-risk) or more
-(Esary and Proschan, 1963). A set counts once however many requests rest on it, so this is not the time left
-uncovered.
+Slots are annealed against the cut sets at a few places, and soon fit those places alone. So the fleet is put
+through the trials of the chance again and again, and the places at which they fail join the annealing.
 """
 
 import math
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 from numpy.random import Generator
 
 from orbitpool.arrays import Array, Indices
-from orbitpool.compiled import inlined, kernel
-from orbitpool.missions.earth.rideshare.tracks.annealing import (
-    COUNT,
-    LIMIT,
-    NEED,
-    SEAT,
-    SHIFT,
-    TRACK,
-    LookTable,
-    covers,
-)
+from orbitpool.evaluation.risk.closing import Closing, Finding, TooLongToTry
+from orbitpool.evaluation.risk.lives import Flags, packed
+from orbitpool.evaluation.scoring import Scoring
+from orbitpool.missions.earth.rideshare.tracks.annealing import COUNT, NEED, PLACE, SEAT, SHARED, SHIFT, TRACK
+from orbitpool.missions.earth.rideshare.tracks.covering import Attempt, Coverer, Result, Tabled
+from orbitpool.missions.earth.rideshare.tracks.cut_sets import CutRisks, cut_risks, spare
+from orbitpool.orbits.fleet import Plane
+from orbitpool.search.problem import Genome, Segment
+from orbitpool.stopping import check_stop
+from orbitpool.units import DAY_S, YEAR_DAYS
 
-_TIME, _MARK, _SLOT = range(3)
-"""The columns of an event, at which a satellite begins or ceases to answer. Its mark is negative as it
-ceases. Marks are random, so that their sum tells one set of satellites from another."""
-_CELLS, _NEGLIGIBLE, _GAP_SLOPE = 1 << 14, 3e-6, 6.0
-_FIRST_BLUR, _LAST_BLUR = 1 / 6, 1 / 360
-"""While it anneals, a cut set that lasts this share of the limit counts half, so that to shorten one gains.
-"""
-_FIRST_NOISE, _LAST_NOISE = 0.06, 0.003
-_JUMPS = 0.06
-"""This share of the steps tries a plane anywhere, and as many beside another, whose cut sets it then shares.
-"""
+_NOWHERE = np.empty((0, 2))
+_TRAILING_S = 3.0
+"""A twin begins up to this far ahead or behind, since two planes in one place would be booked as one."""
 
 
-def cut_risks(failing: float, satellites: int, most_needed: int) -> Array:
-    """Return, at [k, n], the chance that fewer than k of n satellites work, each `failing` by itself."""
-    risks = np.zeros((most_needed + 1, satellites + 1))
-    for need, size in np.ndindex(risks.shape):
-        risks[need, size] = sum(
-            math.comb(size, left) * (1 - failing) ** left * failing ** (size - left)
-            for left in range(min(need, size + 1))
-        )
-    return risks
+class SparingEffort(NamedTuple):
+    moves_a_plane: int = 1000
+    """The moves of a whole annealing, for each plane."""
+    stages: int = 10
+    """How often places are added in the course of it."""
+    touching_up: tuple[float, float] = (0.15, 0.05)
+    """The warmth of a brief annealing, and its share of the moves."""
+    touches: int = 8
+    """How often a fleet that fails its trials is touched up."""
+    first_places: int = 32
+    """The most of the sample with which an annealing begins."""
+    new_places: int = 8
+    """The most that are added at once."""
+    hopeless: tuple[float, float] = (1.6, 20.0)
+    """An attempt ends if its risk is so many times the goal's: when it is cold, and when it is hottest."""
+    stacked_share: float = 0.5
+    """The share of fresh attempts that try to begin with twins."""
+    reheating: float = 0.4
+    """The warmth from which slots that have already been placed are annealed."""
+    further_trials: int = 3072
+    """A fleet must pass with these too, by a standard error, or the first to pass would be a lucky one."""
 
 
-@inlined
-def _events(table: LookTable, demand: Array, slot: Array, marks: Array, spans: Array, events: Array) -> int:
-    """Write one plane's events in order of time, with those under way at the cycle's start at time -1."""
-    count, members = 0, int(slot[COUNT])
-    for member in range(members):
-        track = int(slot[TRACK]) + member * table.tracks // members
-        for span in range(covers(table, demand, track, slot[SHIFT], slot[SHIFT], spans, 0)):
-            start = (spans[span, 0] + slot[SHIFT]) % table.cycle_s
-            end = start + spans[span, 1] - spans[span, 0] + 1e-6
-            wraps = end >= table.cycle_s
-            for edge in range(2 + wraps):
-                time = start if edge == 0 else end - wraps * table.cycle_s if edge == 1 else -1.0
-                at = count
-                while at and events[at - 1, _TIME] > time:
-                    events[at, _TIME], events[at, _MARK] = events[at - 1, _TIME], events[at - 1, _MARK]
-                    at -= 1
-                events[at, _TIME], events[at, _MARK] = time, -marks[member] if edge == 1 else marks[member]
-                count += 1
-    events[count, _TIME] = np.inf
-    return count
+class Trial(NamedTuple):
+    risk: float
+    """That of the trials, as far as they were taken."""
+    weak_places: Array
+    """Where they fail, besides the places that the annealing already has."""
 
 
-@kernel
-def _put(
-    table: LookTable, demands: Array, slot: Array, row: int, marks: Array, fleet: Array, work: Array
-) -> None:
-    """Replace the events of the plane in `row` by those of `slot`. Each demand's end at an infinite time."""
-    spans, events, merged = work[0], work[1], work[2]
-    for index in range(len(demands)):
-        _events(table, demands[index], slot, marks, spans, events)
-        others, new, old, used = fleet[index], 0, 0, 0
-        while min(others[old, _TIME], events[new, _TIME]) < np.inf:
-            if events[new, _TIME] < others[old, _TIME]:
-                merged[used, _TIME], merged[used, _MARK] = events[new, _TIME], events[new, _MARK]
-                merged[used, _SLOT], new, used = row, new + 1, used + 1
-            else:
-                for column in range(3):
-                    merged[used, column] = others[old, column]
-                old, used = old + 1, used + (others[old, _SLOT] != row)
-        merged[used, _TIME] = np.inf
-        for at in range(used + 1):
-            for column in range(3):
-                others[at, column] = merged[at, column]
+class Sparer:
+    """Places spares for attempts whose goals have a risk. `place` may run in any thread.
 
-
-@kernel
-def _risk(
-    table: LookTable,
-    demands: Array,
-    risks: Array,
-    slot: Array,
-    row: int,
-    marks: Array,
-    fleet: Array,
-    blur_s: float,
-    most: float,
-    work: Array,
-    cells: Array,
-    filled: Indices,
-) -> float:
-    """Return the risk with `slot` in place of the plane in `row`, or once it passes `most`, the risk so far.
-
-    `cells` is a hash table of each cut set's sum of marks and what it has counted for. It is left empty.
+    `book` returns the launches for an attempt's slots, or None if it finds none, and `plane_for` the plane of
+    each booking.
     """
-    spans, events, total, found = work[0], work[1], 0.0, 0
-    for index in range(len(demands)):
-        _events(table, demands[index], slot, marks, spans, events)
-        others, by_size = fleet[index], risks[int(demands[index, NEED])]
-        new, old, size, key, since, shrank = 0, 0, 0, 0.0, 0.0, True
-        while since < table.cycle_s:
-            if events[new, _TIME] < others[old, _TIME]:
-                time, mark, new = events[new, _TIME], events[new, _MARK], new + 1
-            else:
-                time, mark, old = others[old, _TIME], others[old, _MARK], old + 1
-                if time == np.inf:
-                    time, mark = table.cycle_s, 1.0
-                elif others[old - 1, _SLOT] == row:
-                    continue
-            if shrank and mark > 0 and time > since and by_size[size] > _NEGLIGIBLE:
-                counts, cell = by_size[size] * (time - since) / (time - since + blur_s), int(key) % _CELLS
-                while cells[cell, 1] and cells[cell, 0] != key:
-                    cell = (cell + 1) % _CELLS
-                if size < demands[index, NEED] or found == len(filled):  # A gap counts more the longer it is.
-                    total += counts + by_size[size] * (time - since) / demands[index, LIMIT] * _GAP_SLOPE
-                elif counts > cells[cell, 1]:
-                    filled[found], found = cell, found + (cells[cell, 1] == 0)
-                    total += counts - cells[cell, 1]
-                    cells[cell, 0], cells[cell, 1] = key, counts
-            since, shrank = max(time, 0.0), mark < 0 or time < 0
-            size, key = size + (1 if mark > 0 else -1), key + mark
-        if total > most:
-            break
-    for at in range(found):
-        cells[filled[at], 1] = 0.0
-    return total
+
+    def __init__(
+        self,
+        scoring: Scoring,
+        coverer: Coverer,
+        book: Callable[[Attempt, Array, Generator], Genome | None],
+        plane_for: Callable[[Segment], Plane],
+        effort: SparingEffort = SparingEffort(),  # noqa: B008
+    ) -> None:
+        self._scoring, self._coverer, self._book, self._plane_for = scoring, coverer, book, plane_for
+        self._effort, self._scenario = effort, scoring.evaluator.scenario
+        self.failing = 1 - scoring.study.hazards.survival(self._scenario.span_s / DAY_S / YEAR_DAYS)
+        """About the share of the satellites that have failed by the end."""
+        self._closings: dict[tuple[int, float], Closing] = {}
+
+    def place(self, attempt: Attempt, rng: Generator) -> tuple[Result, Genome | None]:
+        """Anneal the slots, and thin them out while they pass their trials. Return the last that did."""
+        tabled, allowed = self._coverer.tabled(attempt.mixture), attempt.risk
+        slots = attempt.slots.copy() if attempt.slots[0, TRACK] >= 0 else self._stacked(attempt, rng)
+        attempt = attempt._replace(slots=self._scattered(attempt, rng) if slots is None else slots)
+        self._anneal_in_stages(attempt, tabled, 1.0 if slots is None else self._effort.reheating, rng)
+        risk, genome = self._touch_up(attempt, tabled, rng)
+        if genome is None:
+            return Result(None, max(math.log(max(risk, 1e-9) / allowed), 1e-6), attempt.slots, _NOWHERE), None
+        while len(slots := self._thinned(attempt, tabled, (allowed - risk) / 2, rng)):
+            risk, leaner = self._touch_up(attempt._replace(slots=slots), tabled, rng)
+            if leaner is None:
+                break
+            attempt, genome = attempt._replace(slots=slots), leaner
+        return Result(attempt.slots, 0.0, attempt.slots, _NOWHERE), genome
+
+    def _stacked(self, attempt: Attempt, rng: Generator) -> Array | None:
+        """Sometimes, where twins could meet the goal, return copies of the planes of a fleet with no spares.
+
+        Twins share their cut sets, so the leanest fleet has the fewest. Annealing seldom comes upon it.
+        """
+        satellites, half = attempt.slots[:, COUNT].sum(), attempt.slots[: len(attempt.slots) // 2]
+        twins_risk = satellites / 2 * self.failing**2
+        if attempt.launch_risks or not len(half) or twins_risk > 1.5 * attempt.risk:
+            return None
+        if rng.random() >= self._effort.stacked_share:
+            return None
+        goals = tuple(goal._replace(risk=0.0) for goal in attempt.goals)
+        if (lean := self._coverer.cover(attempt._replace(goals=goals, slots=half), rng).proved) is None:
+            return None
+        slots = np.resize(rng.permutation(lean), attempt.slots.shape)
+        slots[len(lean) :, SHIFT] += rng.uniform(-_TRAILING_S, _TRAILING_S, len(slots) - len(lean))
+        return np.asarray(slots[slots[:, COUNT].cumsum() <= satellites])
+
+    def _scattered(self, attempt: Attempt, rng: Generator) -> Array:
+        """Return the attempt's slots, each on a random track and at a shift that its launches reach."""
+        slots, bands = attempt.slots.copy(), attempt.bands
+        for slot in slots:
+            low_s, high_s, _ = rng.choice(bands[bands[:, 2] == slot[SEAT]])
+            slot[TRACK], slot[SHIFT] = rng.integers(attempt.mixture[0].tracks), rng.uniform(low_s, high_s)
+        return slots
+
+    def _anneal_in_stages(
+        self, attempt: Attempt, tabled: Tabled, first_warmth: float, rng: Generator
+    ) -> None:
+        stages = self._effort.stages
+        for warmth in pairwise(np.linspace(first_warmth, 0, round(first_warmth * stages) + 1).tolist()):
+            if warmth[0] < 1:
+                tabled.add(
+                    self._tried(attempt, tabled, attempt.planes(attempt.slots), everywhere=False).weak_places
+                )
+            if self._is_hopeless(attempt, self._anneal(attempt, tabled, warmth, 1 / stages, rng), warmth[1]):
+                return
+
+    def _touch_up(self, attempt: Attempt, tabled: Tabled, rng: Generator) -> tuple[float, Genome | None]:
+        """Improve the slots in place until they pass their trials. Return their risk, and any booking."""
+        (warmth, share), risk = self._effort.touching_up, math.inf
+        for _ in range(self._effort.touches):
+            risk = self._anneal(attempt, tabled, (warmth, 0.0), share, rng)
+            if self._is_hopeless(attempt, risk, 0.0):
+                break
+            if self._coverer.is_often_late(attempt, tabled, rng):
+                return 2 * attempt.risk, None
+            if not len(weak_places := self._coverer.failing_places(attempt, attempt.slots)):
+                if (genome := self._book(attempt, attempt.slots, rng)) is None:
+                    break
+                planes = self._scoring.flying.fleet(map(self._plane_for, genome))
+                risk, weak_places = self._tried(attempt, tabled, planes, everywhere=True)
+                if risk <= attempt.risk:
+                    return risk, genome
+                if not len(weak_places):
+                    break
+            tabled.add(weak_places)
+        return risk, None
+
+    def _is_hopeless(self, attempt: Attempt, risk: float, warmth: float) -> bool:
+        return warmth < 0.75 and risk > attempt.risk * float(np.interp(warmth, (0, 1), self._effort.hopeless))
+
+    def _thinned(self, attempt: Attempt, tabled: Tabled, further_risk: float, rng: Generator) -> Array:
+        """Return the slots less what is missed least: a satellite or plane, or more for `further_risk`."""
+
+        def risk_of(slots: Array) -> float:
+            if not len(slots):
+                return math.inf
+            return self._anneal(attempt._replace(slots=slots), tabled, (0.0, 0.0), 0.0, rng)
+
+        slots, risk = attempt.slots, risk_of(attempt.slots)
+        most = risk + further_risk
+        while True:
+            fewer = [
+                (_without(slots, row, taken), taken)
+                for row, count in enumerate(slots[:, COUNT].tolist())
+                for taken in {1, count}
+            ]
+            risks = np.array([risk_of(each) for each, _ in fewer])
+            least = int(np.argmin((risks - risk) / [taken for _, taken in fewer]))
+            if risks[least] > most:
+                return fewer[least][0] if slots is attempt.slots else slots
+            slots, risk = fewer[least][0], float(risks[least])
+
+    def _anneal(
+        self, attempt: Attempt, tabled: Tabled, warmth: tuple[float, float], share: float, rng: Generator
+    ) -> float:
+        """Move the slots in place, for a `share` of the moves. Return their risk at the places it sees."""
+        check_stop()
+        (family,), slots = attempt.mixture, attempt.slots
+        demands = self._coverer.demands(family, attempt, tabled.places)
+        demands = demands[np.isin(demands[:, PLACE], self._rows(tabled)) & (demands[:, SHARED] == 0)]
+        risks = CutRisks(cut_risks(self.failing, int(slots[:, COUNT].sum()), int(demands[:, NEED].max())))
+        if attempt.launch_risks:
+            seats, launches = np.unique(slots[:, SEAT].astype(int), return_inverse=True)
+            losing = np.array([attempt.launch_risks[seat] for seat in seats.tolist()])
+            risks = risks._replace(launches=launches.astype(np.int64), losing=losing)
+        moves = int(share * attempt.diligence * self._effort.moves_a_plane * max(len(slots), 6))
+        return spare(tabled.tables[family], demands, risks, attempt.bands, slots, moves, *warmth, rng)
+
+    def _rows(self, tabled: Tabled) -> Indices:
+        """Return which places the annealing sees: a part of the sample, and all that have been added."""
+        every = math.ceil(tabled.sampled / self._effort.first_places)
+        return np.r_[: tabled.sampled : every, tabled.sampled : len(tabled.places)]
+
+    def _tried(self, attempt: Attempt, tabled: Tabled, planes: Sequence[Plane], everywhere: bool) -> Trial:
+        """Try `planes` at the end of the span, until too many trials fail. Not `everywhere`, try a sample."""
+        scoring, fleet = self._scoring, (*planes, *self._scoring.existing)
+        further_trials = self._effort.further_trials if everywhere else 0
+
+        def risk_of(holding: Flags) -> float:
+            share, scored = holding.mean(), holding[: len(holding) - further_trials].mean()
+            return risk_of_chance(min(share - math.sqrt(share * (1 - share) / len(holding)), scored))
+
+        drawn, gaps = scoring.trials.on_planned_orbits(self._scenario, fleet, further_trials)
+        if not gaps:
+            return Trial(0.0, _NOWHERE)
+        key = attempt.mixture[0].days, max(each.limit for each in gaps)
+        if key not in self._closings:
+            self._closings[key] = Closing(scoring.study.region, self._scenario, fleet, key[1])
+        closing, holding = self._closings[key], np.ones(drawn.trials, bool)
+        if everywhere:
+            holding = drawn.holding(closing.opening, gaps, holding)
+        known = closing.at(tabled.places[self._rows(tabled)], drawn, gaps, holding).holding
+        found = []
+        with suppress(TooLongToTry):
+            for finding in closing.findings(drawn, gaps, holding, math.exp(-attempt.risk / 2)):
+                found.append(finding)
+                if not everywhere or risk_of(finding.holding) > attempt.risk:
+                    break
+        risk = risk_of(found[-1].holding)
+        if everywhere and risk_of(known) > attempt.risk:
+            return Trial(risk, _NOWHERE)
+        return Trial(risk, _weakest(found, known, self._effort.new_places))
 
 
-@kernel
-def spare(
-    table: LookTable,
-    demands: Array,
-    risks: Array,
-    allowed: float,
-    bands: Array,
-    slots: Array,
-    steps: int,
-    warmth: float,
-    rng: Generator,
-) -> tuple[float, int]:
-    """Move `slots` in place until their risk is `allowed`. Return the risk, and the steps taken.
+def risk_of_chance(chance: float) -> float:
+    """Return the sum over cut sets that leaves about this chance of no gap."""
+    return -math.log(min(max(chance, 0.01), 0.998))
 
-    `risks` is as from `cut_risks`. A `warmth` of 1 anneals from the start, and 0 only descends.
-    """
-    most = 1
-    for at in range(len(table.offsets) - 1):
-        most = max(most, table.offsets[at + 1] - table.offsets[at])
-    most = 3 * most * int(slots[:, COUNT].sum()) + 2
-    work, fleet = np.zeros((3, most, 3)), np.full((len(demands), most, 3), np.inf)
-    marks = np.floor(1 + 2.0**40 * rng.random((len(slots), int(slots[:, COUNT].max()))))
-    cells, filled = np.zeros((_CELLS, 2)), np.empty(_CELLS // 2, np.int64)
-    for row in range(len(slots)):
-        _put(table, demands, slots[row], row, marks[row], fleet, work)
-    day_s, best, least = table.cycle_s / table.days, slots.copy(), np.inf
-    limit_s = min(demands[:, LIMIT].min(), day_s / 2)
-    step, risk, blur_s, noise = 0, 0.0, 0.0, 0.0
-    while True:
-        if step % 64 == 0 or step == steps:
-            first = slots[0], 0, marks[0], fleet
-            sharp = _risk(table, demands, risks, *first, 0.0, np.inf, work, cells, filled)
-            if sharp < least:
-                least, best = sharp, slots.copy()
-            if least <= allowed or step == steps:
-                for row in range(len(slots)):
-                    slots[row, TRACK], slots[row, SHIFT] = best[row, TRACK], best[row, SHIFT]
-                return least, step
-            heat = warmth * (1 - step / steps)
-            blur_s = limit_s * _LAST_BLUR * (_FIRST_BLUR / _LAST_BLUR) ** heat
-            noise = _LAST_NOISE * (_FIRST_NOISE / _LAST_NOISE) ** heat
-            risk = _risk(table, demands, risks, *first, blur_s, np.inf, work, cells, filled)
-        step, row = step + 1, int(rng.random() * len(slots))
-        slot, reach = slots[row].copy(), 30.0 ** rng.random()
-        jump = rng.random()
-        if jump < _JUMPS:
-            slot[TRACK], slot[SHIFT] = int(rng.random() * table.tracks), rng.random() * table.cycle_s
-        elif jump < 2 * _JUMPS:
-            other = int(rng.random() * len(slots))
-            slot[TRACK], slot[SHIFT] = slots[other, TRACK], slots[other, SHIFT]
-        elif rng.random() < 0.6:
-            slot[TRACK] = (
-                slot[TRACK] + round(rng.standard_normal() * reach * table.tracks / 120)
-            ) % table.tracks
-        slot[SHIFT] = (
-            slot[SHIFT] + rng.standard_normal() * limit_s / 3 / 30.0 ** rng.random()
-        ) % table.cycle_s
-        reached = False
-        for low_s, high_s, seat in bands:
-            reached |= seat == slot[SEAT] and (slot[SHIFT] - low_s) % day_s <= high_s - low_s
-        bar = risk * (1 - noise * math.log(1 - rng.random()))
-        if reached:
-            tried = _risk(
-                table, demands, risks, slot, row, marks[row], fleet, blur_s, bar, work, cells, filled
-            )
-            if tried <= bar:
-                risk, slots[row, TRACK], slots[row, SHIFT] = tried, slot[TRACK], slot[SHIFT]
-                _put(table, demands, slot, row, marks[row], fleet, work)
+
+def _weakest(findings: Sequence[Finding], holding: Flags, most: int) -> Array:
+    """Return up to `most` places, each of which fails the most of `holding` that those before it leave."""
+    places = np.concatenate([each.places for each in findings])
+    failing, chosen = np.concatenate([each.failing for each in findings]) & packed(holding), list[int]()
+    while len(chosen) < most and failing.any():
+        chosen.append(int(np.bitwise_count(failing).sum(axis=1).argmax()))
+        failing &= ~failing[chosen[-1]]
+    return np.asarray(places[chosen])
+
+
+def _without(slots: Array, row: int, satellites: float) -> Array:
+    slots = slots.copy()
+    slots[row, COUNT] -= satellites
+    return np.asarray(slots[slots[:, COUNT] > 0])
