@@ -172,6 +172,7 @@ def test_spares_go_where_the_fewest_cut_sets_remain():
     assert spare(*terms, 20_000, 0.0, 0.0, rng) == pytest.approx(0.03, abs=0.003)
     # With each twin's partner on the other launch, either may be lost. On the same one, its loss opens a gap.
     twins = np.array([[0, 28800.0 * (n // 2), 1, -1] for n in range(6)])
-    for launches, risk in (([0, 1, 0, 1, 0, 1], 3 * (0.01 + 0.005)), ([0, 0, 0, 1, 0, 1], 0.03 + 0.04)):
+    apart, together = (1 - 0.97 * 0.9) * (1 - 0.98 * 0.9), 1 - 0.97 * 0.99
+    for launches, risk in (([0, 1, 0, 1, 0, 1], 3 * apart), ([0, 0, 0, 1, 0, 1], together + 2 * apart)):
         risks = CutRisks(cut_risks(0.1, 6, 1), np.array(launches), np.array([0.03, 0.02]))
         assert spare(table, demands, risks, bands, twins, 0, 0.0, 0.0, rng) == pytest.approx(risk)

@@ -9,7 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from orbitpool.access._finder.motion import track_of
+from orbitpool.access._finder.motion import Track, track_of
 from orbitpool.access._finder.spans import COUNT, FIRST_SLOT, FROM, LIMITS, UNTIL
 from orbitpool.access.constraints import AccessConstraints
 from orbitpool.access.scenario import SEGMENT_S, Scenario
@@ -125,15 +125,14 @@ def _legs_between(
         for slot in range(len(leads_rad)):
             leg, anomaly = legs[slot * count + step], early[ANOMALY] + leads_rad[slot, step]
             rate = (late[ANOMALY] + leads_rad[slot, step + 1] - anomaly) / length_s
-            leg[0], leg[1], leg[2], leg[3] = (
-                (early[A_KM] + late[A_KM]) / 2,
-                (early[E] + late[E]) / 2,
-                cos_i,
-                sin_i,
-            )
-            leg[4], leg[5] = early[NODE] - rotation_rad - node_rate * from_s, node_rate - _SPIN_RAD_S
-            leg[6], leg[7] = early[PERIGEE] - argp_rate * from_s, argp_rate
-            leg[8], leg[9], leg[COUNT], leg[FIRST_SLOT] = anomaly - rate * from_s, rate, 1, slot
+            track = Track(
+                (early[A_KM] + late[A_KM]) / 2, (early[E] + late[E]) / 2, cos_i, sin_i,
+                early[NODE] - rotation_rad - node_rate * from_s, node_rate - _SPIN_RAD_S,
+                early[PERIGEE] - argp_rate * from_s, argp_rate, anomaly - rate * from_s, rate,
+            )  # fmt: skip
+            for column in range(COUNT):
+                leg[column] = track[column]
+            leg[COUNT], leg[FIRST_SLOT] = 1, slot
             leg[FROM], leg[UNTIL] = max(from_s, first_s) if step else first_s, min(until_s, last_s)
     return legs
 

@@ -199,6 +199,11 @@ def _with_handle(table: Array, ranges: Indices, satellites: int) -> PlanePasses:
     return PlanePasses(table, ranges, satellites, handle.tobytes())
 
 
+def shortest_pass_s(sensor: AccessConstraints) -> float:
+    """Return the least length of a pass that counts. None applies to a scanner, whose look is a moment."""
+    return 0.0 if sensor.scans else float(sensor.min_pass_s)
+
+
 def approach_rules(sensor: AccessConstraints) -> ApproachRules:
     margin_km = float(sensor.approach_margin_km)
     return ApproachRules(sensor.scans, _SIGNS[sensor.look], _SIGNS[sensor.direction], margin_km)
@@ -212,7 +217,7 @@ def _sensor_passes(
     during_s: Array | None,
 ) -> list[PlanePasses]:
     body, sizes = scenario.body, np.array([plane.satellites for plane in planes], np.int64)
-    least_s = 0.0 if constraints.scans else float(constraints.min_pass_s)
+    least_s = shortest_pass_s(constraints)
     scenario = scenario.padded(least_s)
     rules = approach_rules(constraints)
     legs, first_legs = legs_of(scenario, constraints, planes)

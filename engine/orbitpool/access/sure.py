@@ -11,7 +11,7 @@ from orbitpool.access._finder.conjunctions import sure_conjunctions
 from orbitpool.access._finder.motion import LOW_ECCENTRICITY
 from orbitpool.access._finder.spans import FIRST_SLOT, FROM, UNTIL
 from orbitpool.access.legs import legs_of
-from orbitpool.access.passes import approach_rules
+from orbitpool.access.passes import approach_rules, shortest_pass_s
 from orbitpool.access.scenario import Scenario
 from orbitpool.arrays import Array, Indices
 from orbitpool.orbits.bodies import EARTH
@@ -69,9 +69,10 @@ def sure_looks(scenario: Scenario, planes: Sequence[Plane]) -> Iterator[SureLook
             if sensor.depends_on_time:
                 table, offsets = scenario.windows(sensor)
                 windows = table[offsets[point] : offsets[point + 1]]
-            least_s = 0.0 if sensor.scans else float(sensor.min_pass_s)
             looks = SureLooks(
-                *sure_conjunctions(legs, site, approach_rules(sensor), least_s, windows, float(start_s))
+                *sure_conjunctions(
+                    legs, site, approach_rules(sensor), shortest_pass_s(sensor), windows, float(start_s)
+                )
             )
             looks.runs[:, 1] += before
             before += len(looks.times_s)

@@ -6,6 +6,7 @@ the stretches that they leave in doubt, and the verdicts are those that all the 
 
 import math
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -16,7 +17,7 @@ from orbitpool.access.scenario import Scenario
 from orbitpool.access.sure import SureLooks, longest_pass_s, sure_looks
 from orbitpool.arrays import Array, Indices
 from orbitpool.evaluation.evaluator import LossCase
-from orbitpool.evaluation.risk.lives import Flags, Lives, packed, unpacked
+from orbitpool.evaluation.risk.lives import Events, Flags, Lives, packed, unpacked
 from orbitpool.metrics._kernels.doubts import (
     MOST_SATELLITES,
     WINDOW_SLICES,
@@ -47,7 +48,11 @@ class GapTrials:
 
     def __init__(self, planes: Sequence[Plane], lives: Lives, loss: LossCase, until_s: float) -> None:
         self.planes, self._loss, self._lives = planes, loss, lives
-        self._events = lives.with_filler().events(until_s)
+        self._until_s = until_s
+
+    @cached_property
+    def _events(self) -> Events:
+        return self._lives.with_filler().events(self._until_s)
 
     @property
     def trials(self) -> int:

@@ -39,7 +39,7 @@ _JUMPS = 0.06
 
 
 class CutRisks(NamedTuple):
-    """What a cut set's risk follows from. At most one launch is taken to be lost, with all it carries."""
+    """What a cut set's risk follows from."""
 
     by_size: Array
     """As from `cut_risks`."""
@@ -105,6 +105,21 @@ def _put(
                 others[at, column] = merged[at, column]
 
 
+@inlined
+def _set_risk(by_size: Array, size: int, aboard: Indices, losing: Array, one_will_do: bool) -> float:
+    """Return the chance that too few of a cut set work. If several must, at most one launch is lost."""
+    if one_will_do and len(aboard):
+        risk = 1.0
+        for launch in range(len(aboard)):
+            risk *= losing[launch] + (1 - losing[launch]) * by_size[aboard[launch]]
+        return risk
+    risk = by_size[size]
+    for launch in range(len(aboard)):
+        if aboard[launch]:
+            risk += losing[launch] * by_size[size - aboard[launch]]
+    return risk
+
+
 @kernel
 def _risk(
     table: LookTable,
@@ -145,10 +160,7 @@ def _risk(
                         continue
             risk = 0.0
             if shrank and mark > 0 and time > since:
-                risk = by_size[size]
-                for launch in range(len(aboard)):
-                    if aboard[launch]:
-                        risk += risks.losing[launch] * by_size[size - aboard[launch]]
+                risk = _set_risk(by_size, size, aboard, risks.losing, demands[index, NEED] == 1)
             if risk > _NEGLIGIBLE:
                 counts, cell = risk * (time - since) / (time - since + blur_s), int(key) % _CELLS
                 while cells[cell, 1] and cells[cell, 0] != key:

@@ -36,7 +36,7 @@ from orbitpool.missions.earth.rideshare.tracks.families import families_of
 from orbitpool.missions.earth.rideshare.tracks.planning import AttemptPlanner, Odds, reach_of
 from orbitpool.missions.earth.rideshare.tracks.seating import seated
 from orbitpool.missions.earth.rideshare.tracks.sparing import Sparer, SparingEffort, risk_of_chance
-from orbitpool.missions.earth.rideshare.tracks.sparing_plans import SparingPlanner
+from orbitpool.missions.earth.rideshare.tracks.sparing_plans import RISKY_LAUNCH, SparingPlanner
 from orbitpool.orbits.fleet import Plane
 from orbitpool.orbits.repeat import cycle_of
 from orbitpool.search.operators import below
@@ -104,7 +104,8 @@ class TrackSearch(Constructor):
             for seat in rules.bookable
         }
         risk = risk_of_chance(self._least_chance)
-        if not (self._least_chance and (self._sparer.failing or min(self._launch_risks.values()) > risk)):
+        risky = self._sparer.failing or min(self._launch_risks.values()) > RISKY_LAUNCH * risk
+        if not (self._least_chance and risky):
             risk = 0.0  # No spares are needed.
         at_risk = tuple(goal._replace(risk=risk * (goal.metric in LONGEST_GAPS)) for goal in goals)
         self._aim = (SparingRung if any(goal.risk for goal in at_risk) else Rung)(at_risk) if goals else None

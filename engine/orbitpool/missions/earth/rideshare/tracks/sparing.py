@@ -90,11 +90,15 @@ class Sparer:
         risk, genome = self._touch_up(attempt, tabled, rng)
         if genome is None:
             return Result(None, max(math.log(max(risk, 1e-9) / allowed), 1e-6), attempt.slots, _NOWHERE), None
-        while len(slots := self._thinned(attempt, tabled, (allowed - risk) / 2, rng)):
-            risk, leaner = self._touch_up(attempt._replace(slots=slots), tabled, rng)
-            if leaner is None:
-                break
-            attempt, genome = attempt._replace(slots=slots), leaner
+        leaner = self._thinned(attempt, tabled, (allowed - risk) / 2, rng)
+        while leaner:
+            tried = attempt._replace(slots=leaner[-1])
+            risk, booked = self._touch_up(tried, tabled, rng)
+            if booked is None:
+                leaner = leaner[: len(leaner) // 2]
+            else:
+                attempt, genome = tried, booked
+                leaner = self._thinned(attempt, tabled, (allowed - risk) / 2, rng)
         return Result(attempt.slots, 0.0, attempt.slots, _NOWHERE), genome
 
     def _stacked(self, attempt: Attempt, rng: Generator) -> Array | None:
@@ -159,27 +163,30 @@ class Sparer:
     def _is_hopeless(self, attempt: Attempt, risk: float, warmth: float) -> bool:
         return warmth < 0.75 and risk > attempt.risk * float(np.interp(warmth, (0, 1), self._effort.hopeless))
 
-    def _thinned(self, attempt: Attempt, tabled: Tabled, further_risk: float, rng: Generator) -> Array:
-        """Return the slots less what is missed least: a satellite or plane, or more for `further_risk`."""
+    def _thinned(self, attempt: Attempt, tabled: Tabled, further_risk: float, rng: Generator) -> list[Array]:
+        """Return ever leaner fleets, each without the satellite or plane that is missed least.
+
+        All but the first keep within `further_risk`.
+        """
 
         def risk_of(slots: Array) -> float:
-            if not len(slots):
-                return math.inf
             return self._anneal(attempt._replace(slots=slots), tabled, (0.0, 0.0), 0.0, rng)
 
-        slots, risk = attempt.slots, risk_of(attempt.slots)
-        most = risk + further_risk
-        while True:
-            fewer = [
-                (_without(slots, row, taken), taken)
-                for row, count in enumerate(slots[:, COUNT].tolist())
-                for taken in {1, count}
-            ]
+        slots, found = attempt.slots, list[Array]()
+        most = (risk := risk_of(slots)) + further_risk
+        while fewer := [
+            (_without(slots, row, taken), taken)
+            for row, count in enumerate(slots[:, COUNT].tolist())
+            for taken in sorted({1, count})
+            if taken < slots[:, COUNT].sum()
+        ]:
             risks = np.array([risk_of(each) for each, _ in fewer])
             least = int(np.argmin((risks - risk) / [taken for _, taken in fewer]))
-            if risks[least] > most:
-                return fewer[least][0] if slots is attempt.slots else slots
             slots, risk = fewer[least][0], float(risks[least])
+            if risk > most:
+                return found or [slots]
+            found.append(slots)
+        return found
 
     def _anneal(
         self, attempt: Attempt, tabled: Tabled, warmth: tuple[float, float], share: float, rng: Generator

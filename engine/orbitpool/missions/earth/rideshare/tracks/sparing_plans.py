@@ -21,7 +21,7 @@ _WORTH_REHEATING, _REHEATED = 0.3, 0.4
 """If an arm's best slots miss by under the first in ln(risk), the second share of its attempts use them."""
 _FIRST_DILIGENCE = 0.4
 """A family's first attempt is brief, since most families come to nothing."""
-_RISKY_LAUNCH = 0.3
+RISKY_LAUNCH = 0.3
 """Fleets that outlast a launch are tried if even the safest has this share of the risk that is allowed."""
 _LAUNCHES_RISK = (0.4, 2.0)
 """The risks of an attempt's launches add up to at most a multiple of its goal's, drawn from this range."""
@@ -56,7 +56,7 @@ class SparingPlanner(AttemptPlanner):
             found += [each for each in sized if each.satellites >= _LEAST_FILLED * most]
         least = min((self._launch_risks[seat] for seat in mixture[0].reach_s), default=0.0) / _risk_of(rung)
         outlasting = [arm._replace(outlasts_a_launch=True) for arm in found if arm.launches > 1]
-        if least > _RISKY_LAUNCH:
+        if least > RISKY_LAUNCH:
             found = outlasting if least > 1 else [*found, *outlasting]
         return list(dict.fromkeys(found))
 
