@@ -34,7 +34,7 @@ _SURE_SHARE, _SURE_OVERHEAD = 1 / 8, 6
 """Sure looks cost this share of finding a place's passes. A draw's fixed cost is that of so many places."""
 _MOST_DRAWS = 1024
 _FURTHER_SEED = 100
-"""It is none of those on which a design is scored or checked."""
+"""The seed of trials that only guide a search. No design is scored or checked on it."""
 _FEW_TRIALS = 16
 """The trials in a draw once there are enough in all, when the error left comes from the orbits."""
 _FEW_PLACES = 16

@@ -79,16 +79,18 @@ class Closing:
     ) -> Iterator[Finding]:
         """Yield the failures at `places`, and then in ever smaller cells. Raises `TooLongToTry`.
 
-        The last counts what is left in doubt as failed. That ends it once the share `enough` is sure to hold.
+        The last finding counts doubtful trials as failed. It comes early if the share `enough` surely holds.
         """
         yield (finding := self.at(self.places, drawn, gaps, holding))
         if not self._region.scored_as_area or not finding.holding.any():
             return
-        planes, cover = drawn.planes, Cover(self._region.outline)
+        if not self._provable(planes := drawn.planes):
+            raise TooLongToTry
+        cover = Cover(self._region.outline)
         satellite_days = sum(plane.satellites for plane in planes) * self._scenario.span_s / DAY_S
         cells_left = min(_MOST_SATELLITE_CELL_DAYS / satellite_days, _MOST_CELLS)
         level = first_level(self._scenario, planes)
-        if not self._provable(planes) or (cells := cover.cells(level, cells_left / 4)) is None:
+        if (cells := cover.cells(level, cells_left / 4)) is None:
             raise TooLongToTry
         while len(cells.rows):
             if (cells_left := cells_left - len(cells.rows)) < 0:

@@ -65,7 +65,7 @@ class Rung:
     """The slots that last lowered the ceiling."""
 
     promising: ClassVar[tuple[float, float]] = (_NEAR, 0.1)
-    """An arm that misses by this much gains ground if an attempt comes a tenth nearer."""
+    """The range of misses within which an attempt that comes a tenth nearer counts as progress."""
 
     def record_of(self, arm: Arm) -> Record | None:
         return self.records.get(arm.mixture, {}).get(arm)

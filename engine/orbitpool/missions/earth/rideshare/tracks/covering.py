@@ -45,6 +45,11 @@ class Goal(NamedTuple):
     """For a longest gap, the most that failures may put it at risk, as `cut_sets` counts. 0 ignores them."""
 
 
+def allowed_risk(goals: Sequence[Goal]) -> float:
+    """Return the risk from failures that `goals` allow, or 0 if they ignore failures."""
+    return max(goal.risk for goal in goals)
+
+
 class Effort(NamedTuple):
     steps_a_plane: int = 36
     hopeless: float = 0.03
@@ -80,7 +85,7 @@ class Attempt(NamedTuple):
 
     @property
     def risk(self) -> float:
-        return max(goal.risk for goal in self.goals)
+        return allowed_risk(self.goals)
 
     @property
     def bands(self) -> Array:

@@ -31,6 +31,7 @@ from orbitpool.missions.earth.rideshare.tracks.covering import (
     Goal,
     Mixture,
     Result,
+    allowed_risk,
 )
 from orbitpool.missions.earth.rideshare.tracks.families import families_of
 from orbitpool.missions.earth.rideshare.tracks.planning import AttemptPlanner, Odds, reach_of
@@ -215,7 +216,7 @@ class TrackSearch(Constructor):
 
     def _for_chance(self, goals: Sequence[Goal], chance: float | None) -> tuple[Goal, ...]:
         """Correct the risks by a true chance. If failures are not what keeps it low, shorten the waits."""
-        wanted, risk = risk_of_chance(self._least_chance), max(goal.risk for goal in goals)
+        wanted, risk = risk_of_chance(self._least_chance), allowed_risk(goals)
         by = 0.96 if risk else 0.9  # With no chance to go by, as the design fell when it was checked.
         if chance is not None:
             by = min(max(0.98 * wanted / risk_of_chance(chance), 0.5), 1.5)

@@ -10,7 +10,7 @@ from orbitpool.arrays import Array
 from orbitpool.missions.earth.rideshare.booking import BookingRules
 from orbitpool.missions.earth.rideshare.tracks.annealing import COUNT, SEAT
 from orbitpool.missions.earth.rideshare.tracks.arms import Arm, Rung
-from orbitpool.missions.earth.rideshare.tracks.covering import Attempt, Mixture
+from orbitpool.missions.earth.rideshare.tracks.covering import Attempt, Mixture, allowed_risk
 from orbitpool.missions.earth.rideshare.tracks.planning import AttemptPlanner
 from orbitpool.search.operators import below
 
@@ -54,7 +54,8 @@ class SparingPlanner(AttemptPlanner):
                 sized += [arm._replace(satellites=each, plane_size=size) for each in (even, most)]
             found += [each for each in sized if each.satellites >= _WELL_FILLED * most]
             found += [each for each in sized if each.satellites >= _LEAST_FILLED * most]
-        least = min((self._launch_risks[seat] for seat in mixture[0].reach_s), default=0.0) / _risk_of(rung)
+        safest = min((self._launch_risks[seat] for seat in mixture[0].reach_s), default=0.0)
+        least = safest / allowed_risk(rung.goals)
         outlasting = [arm._replace(outlasts_a_launch=True) for arm in found if arm.launches > 1]
         if least > RISKY_LAUNCH:
             found = outlasting if least > 1 else [*found, *outlasting]
@@ -70,7 +71,7 @@ class SparingPlanner(AttemptPlanner):
         if arm.outlasts_a_launch:
             fewest = 2 + below(len(seats) - 1, rng)
         else:
-            most = _risk_of(rung) * rng.uniform(*_LAUNCHES_RISK)
+            most = allowed_risk(rung.goals) * rng.uniform(*_LAUNCHES_RISK)
             fewest = int(np.sum(np.cumsum([self._launch_risks[seat] for seat in seats]) <= most))
         while len(seats) > fewest and seats[-1] not in self._required:
             if sum(self._filled(rung, seats[:-1])) < arm.satellites:
@@ -91,7 +92,3 @@ class SparingPlanner(AttemptPlanner):
                 emptiest = int(room.argmax())
                 slot[SEAT], room[emptiest] = seats[emptiest], room[emptiest] - slot[COUNT]
         return slots
-
-
-def _risk_of(rung: Rung) -> float:
-    return max(goal.risk for goal in rung.goals)
